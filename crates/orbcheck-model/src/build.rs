@@ -1,0 +1,193 @@
+//! The constructors of expressions, which fold constants as they go.
+
+use rustc_hash::FxHashMap;
+
+use crate::deep;
+use crate::expr::{BinaryOp, Expr, ExprId, Exprs, FailureId, Type, UnaryOp};
+use crate::value::Value;
+
+impl Exprs {
+    pub fn constant(&mut self, value: Value) -> ExprId {
+        let ty = Type::of(&value);
+        self.intern(Expr::Const(value), ty)
+    }
+
+    pub fn bool(&mut self, truth: bool) -> ExprId {
+        self.constant(Value::Bool(truth))
+    }
+
+    pub fn int(&mut self, number: i128) -> ExprId {
+        self.constant(Value::Int(number))
+    }
+
+    pub fn fail(&mut self, failure: FailureId, ty: Type) -> ExprId {
+        self.intern(Expr::Fail(failure, ty), ty)
+    }
+
+    pub fn unary(&mut self, op: UnaryOp, operand: ExprId) -> ExprId {
+        match self.get(operand) {
+            Expr::Const(value) => self.constant(op.apply(value)),
+            &Expr::Unary(UnaryOp::Not, inner) if op == UnaryOp::Not => inner,
+            _ => self.intern(Expr::Unary(op, operand), op.result_type(self.ty(operand))),
+        }
+    }
+
+    pub fn binary(&mut self, op: BinaryOp, left: ExprId, right: ExprId) -> ExprId {
+        if let (Some(a), Some(b)) = (self.as_const(left), self.as_const(right)) {
+            return self.constant(op.apply(a, b));
+        }
+        if op == BinaryOp::Equal {
+            for (known, other) in [(left, right), (right, left)] {
+                if let Some(truth) = self.as_bool(known) {
+                    return if truth { other } else { self.not(other) };
+                }
+            }
+        }
+        self.intern(Expr::Binary(op, left, right), op.result_type(self.ty(left), self.ty(right)))
+    }
+
+    pub fn not(&mut self, operand: ExprId) -> ExprId {
+        self.unary(UnaryOp::Not, operand)
+    }
+
+    pub fn equal(&mut self, left: ExprId, right: ExprId) -> ExprId {
+        self.binary(BinaryOp::Equal, left, right)
+    }
+
+    pub fn less(&mut self, left: ExprId, right: ExprId) -> ExprId {
+        self.binary(BinaryOp::Less, left, right)
+    }
+
+    pub fn at_most(&mut self, left: ExprId, right: ExprId) -> ExprId {
+        let greater = self.less(right, left);
+        self.not(greater)
+    }
+
+    pub fn implies(&mut self, premise: ExprId, conclusion: ExprId) -> ExprId {
+        let denied = self.not(premise);
+        self.or([denied, conclusion])
+    }
+
+    pub fn and(&mut self, operands: impl IntoIterator<Item = ExprId>) -> ExprId {
+        self.junction(operands, true, Expr::And)
+    }
+
+    pub fn or(&mut self, operands: impl IntoIterator<Item = ExprId>) -> ExprId {
+        self.junction(operands, false, Expr::Or)
+    }
+
+    fn junction(
+        &mut self,
+        operands: impl IntoIterator<Item = ExprId>,
+        neutral: bool,
+        node: fn(Box<[ExprId]>) -> Expr,
+    ) -> ExprId {
+        let kept: Vec<_> = operands.into_iter().filter(|&id| self.as_bool(id) != Some(neutral)).collect();
+        match kept[..] {
+            [] => self.bool(neutral),
+            [only] => only,
+            _ if kept.iter().any(|&id| self.as_bool(id).is_some()) => self.bool(!neutral),
+            _ => self.intern(node(kept.into()), Type::Bool),
+        }
+    }
+
+    pub fn ite(&mut self, when: ExprId, then: ExprId, otherwise: ExprId) -> ExprId {
+        self.case([(when, then)], otherwise)
+    }
+
+    pub fn case(&mut self, branches: impl IntoIterator<Item = (ExprId, ExprId)>, default: ExprId) -> ExprId {
+        let (mut kept, mut default) = (Vec::new(), default);
+        for (when, then) in branches {
+            match self.as_bool(when) {
+                Some(true) => {
+                    default = then;
+                    break;
+                }
+                Some(false) => {}
+                None => kept.push((when, then)),
+            }
+        }
+        while kept.last().is_some_and(|&(when, then)| then == default && !self.facts(when).can_fail) {
+            kept.pop();
+        }
+        if kept.is_empty() {
+            return default;
+        }
+        let ty = self.joined_type(kept.iter().map(|&(_, then)| then).chain([default]));
+        self.intern(Expr::Case(kept.into(), default), ty)
+    }
+
+    /// The union of at least one value or set.
+    pub fn union(&mut self, members: impl IntoIterator<Item = ExprId>) -> ExprId {
+        let members: Vec<_> = members.into_iter().collect();
+        if members.iter().all(|&member| member == members[0]) {
+            return members[0];
+        }
+        let ty = self.joined_type(members.iter().copied());
+        self.intern(Expr::Union(members.into()), ty)
+    }
+
+    pub fn range(&mut self, low: i128, high: i128) -> ExprId {
+        if low == high { self.int(low) } else { self.intern(Expr::Range(low, high), Type::Int { low, high }) }
+    }
+
+    pub fn member(&mut self, value: ExprId, set: ExprId) -> ExprId {
+        if self.facts(set).is_set {
+            self.intern(Expr::In(value, set), Type::Bool)
+        } else {
+            self.equal(value, set)
+        }
+    }
+
+    fn joined_type(&self, values: impl Iterator<Item = ExprId>) -> Type {
+        let join = |a: Type, b: Type| a.join(b).expect("the frontend checked that these types join");
+        values.map(|value| self.ty(value)).reduce(join).expect("there is at least one value")
+    }
+
+    /// `expr` evaluated in the next state. It must read neither inputs nor the next state.
+    pub fn next(&mut self, expr: ExprId) -> ExprId {
+        let mut done = std::mem::take(&mut self.in_next_state);
+        let shifted = self.rewrite(expr, &mut done, &mut |exprs, id| match *exprs.get(id) {
+            Expr::Var(var) => Some(exprs.intern(Expr::Next(var), exprs.ty(id))),
+            _ => None,
+        });
+        self.in_next_state = done;
+        shifted
+    }
+
+    /// Rebuilds `expr` with each part for which `replace` gives a substitute replaced, outermost first.
+    /// `done` remembers results, and can be shared between calls with the same `replace`.
+    pub fn rewrite(
+        &mut self,
+        expr: ExprId,
+        done: &mut FxHashMap<ExprId, ExprId>,
+        replace: &mut dyn FnMut(&mut Self, ExprId) -> Option<ExprId>,
+    ) -> ExprId {
+        if let Some(&known) = done.get(&expr) {
+            return known;
+        }
+        let result = replace(self, expr).unwrap_or_else(|| {
+            let node = self.get(expr).clone();
+            node.for_each_operand(|operand| _ = deep(|| self.rewrite(operand, done, replace)));
+            self.rebuild(expr, |operand| done[&operand])
+        });
+        done.insert(expr, result);
+        result
+    }
+
+    /// `expr` with each operand replaced by its image under `new`.
+    pub fn rebuild(&mut self, expr: ExprId, new: impl Fn(ExprId) -> ExprId) -> ExprId {
+        match self.get(expr).clone() {
+            Expr::Const(_) | Expr::Var(_) | Expr::Next(_) | Expr::Fail(..) | Expr::Range(..) => expr,
+            Expr::Unary(op, a) => self.unary(op, new(a)),
+            Expr::Binary(op, a, b) => self.binary(op, new(a), new(b)),
+            Expr::And(all) => self.and(all.into_iter().map(new)),
+            Expr::Or(all) => self.or(all.into_iter().map(new)),
+            Expr::Union(all) => self.union(all.into_iter().map(new)),
+            Expr::In(value, set) => self.member(new(value), new(set)),
+            Expr::Case(branches, default) => {
+                self.case(branches.iter().map(|&(when, then)| (new(when), new(then))), new(default))
+            }
+        }
+    }
+}

@@ -1,0 +1,194 @@
+//! Temporal formulas over any kind of atom, in a small core that every other operator is built from.
+
+use std::hash::Hash;
+
+use rustc_hash::FxHashMap;
+
+use crate::expr::id;
+
+id!(FormulaId);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Temporal<A> {
+    True,
+    Atom(A),
+    Not(FormulaId),
+    And(FormulaId, FormulaId),
+    Iff(FormulaId, FormulaId),
+    /// LTL `X`.
+    Next(FormulaId),
+    /// LTL `U`.
+    Until(FormulaId, FormulaId),
+    /// LTL `Y`: false in the first state.
+    Yesterday(FormulaId),
+    /// LTL `S`.
+    Since(FormulaId, FormulaId),
+    /// CTL `EX`. Like the two below, it ranges over infinite fair paths.
+    Ex(FormulaId),
+    /// CTL `E[_ U _]`.
+    Eu(FormulaId, FormulaId),
+    /// CTL `EG`.
+    Eg(FormulaId),
+}
+
+impl<A: Copy> Temporal<A> {
+    pub fn map<B>(
+        self,
+        atom: impl FnOnce(A) -> B,
+        mut operand: impl FnMut(FormulaId) -> FormulaId,
+    ) -> Temporal<B> {
+        match self {
+            Self::True => Temporal::True,
+            Self::Atom(a) => Temporal::Atom(atom(a)),
+            Self::Not(a) => Temporal::Not(operand(a)),
+            Self::And(a, b) => Temporal::And(operand(a), operand(b)),
+            Self::Iff(a, b) => Temporal::Iff(operand(a), operand(b)),
+            Self::Next(a) => Temporal::Next(operand(a)),
+            Self::Until(a, b) => Temporal::Until(operand(a), operand(b)),
+            Self::Yesterday(a) => Temporal::Yesterday(operand(a)),
+            Self::Since(a, b) => Temporal::Since(operand(a), operand(b)),
+            Self::Ex(a) => Temporal::Ex(operand(a)),
+            Self::Eu(a, b) => Temporal::Eu(operand(a), operand(b)),
+            Self::Eg(a) => Temporal::Eg(operand(a)),
+        }
+    }
+}
+
+/// A hashed graph of subformulas in which every operand has a smaller id than its user.
+#[derive(Clone, Debug)]
+pub struct Formula<A> {
+    nodes: Vec<Temporal<A>>,
+    ids: FxHashMap<Temporal<A>, FormulaId>,
+    pub root: FormulaId,
+}
+
+impl<A: Copy + Eq + Hash> Default for Formula<A> {
+    fn default() -> Self {
+        let ids = FxHashMap::from_iter([(Temporal::True, Self::TRUE)]);
+        Self { nodes: vec![Temporal::True], ids, root: Self::TRUE }
+    }
+}
+
+impl<A: Copy + Eq + Hash> Formula<A> {
+    pub const TRUE: FormulaId = FormulaId(0);
+
+    /// The formula whose root `build` returns.
+    pub fn with(build: impl FnOnce(&mut Self) -> FormulaId) -> Self {
+        let mut formula = Self::default();
+        formula.root = build(&mut formula);
+        formula
+    }
+
+    /// Every subformula, indexed by id. Some may not be used by the root.
+    pub fn nodes(&self) -> &[Temporal<A>] {
+        &self.nodes
+    }
+
+    pub fn get(&self, id: FormulaId) -> Temporal<A> {
+        self.nodes[id.index()]
+    }
+
+    pub fn atoms(&self) -> impl Iterator<Item = A> + '_ {
+        self.nodes.iter().filter_map(|node| if let &Temporal::Atom(atom) = node { Some(atom) } else { None })
+    }
+
+    /// The same formula over other atoms. Subformulas keep their ids.
+    pub fn map_atoms<B: Copy + Eq + Hash>(&self, mut atom: impl FnMut(A) -> B) -> Formula<B> {
+        let nodes: Vec<_> = self.nodes.iter().map(|node| node.map(&mut atom, |id| id)).collect();
+        let ids = nodes.iter().copied().zip((0..).map(FormulaId)).collect();
+        Formula { nodes, ids, root: self.root }
+    }
+
+    pub fn add(&mut self, node: Temporal<A>) -> FormulaId {
+        *self.ids.entry(node).or_insert_with(|| {
+            self.nodes.push(node);
+            FormulaId(self.nodes.len() as u32 - 1)
+        })
+    }
+
+    pub fn atom(&mut self, atom: A) -> FormulaId {
+        self.add(Temporal::Atom(atom))
+    }
+
+    pub fn not(&mut self, a: FormulaId) -> FormulaId {
+        if let Temporal::Not(inner) = self.get(a) { inner } else { self.add(Temporal::Not(a)) }
+    }
+
+    pub fn and(&mut self, a: FormulaId, b: FormulaId) -> FormulaId {
+        self.add(Temporal::And(a, b))
+    }
+
+    pub fn or(&mut self, a: FormulaId, b: FormulaId) -> FormulaId {
+        self.dual2(Temporal::And, a, b)
+    }
+
+    pub fn implies(&mut self, a: FormulaId, b: FormulaId) -> FormulaId {
+        let denied = self.not(a);
+        self.or(denied, b)
+    }
+
+    /// `!op(!a)`: `AX` from `Ex`, `AF` from `Eg`, `Z` from `Yesterday`.
+    pub fn dual(&mut self, op: impl FnOnce(FormulaId) -> Temporal<A>, a: FormulaId) -> FormulaId {
+        let denied = self.not(a);
+        let inner = self.add(op(denied));
+        self.not(inner)
+    }
+
+    /// `!op(!a, !b)`: `V` from `Until`, `T` from `Since`.
+    pub fn dual2(
+        &mut self,
+        op: fn(FormulaId, FormulaId) -> Temporal<A>,
+        a: FormulaId,
+        b: FormulaId,
+    ) -> FormulaId {
+        let denied = self.not(a);
+        self.dual(|other| op(denied, other), b)
+    }
+
+    pub fn eventually(&mut self, a: FormulaId) -> FormulaId {
+        self.add(Temporal::Until(Self::TRUE, a))
+    }
+
+    pub fn globally(&mut self, a: FormulaId) -> FormulaId {
+        self.dual(|denied| Temporal::Until(Self::TRUE, denied), a)
+    }
+
+    pub fn once(&mut self, a: FormulaId) -> FormulaId {
+        self.add(Temporal::Since(Self::TRUE, a))
+    }
+
+    pub fn historically(&mut self, a: FormulaId) -> FormulaId {
+        self.dual(|denied| Temporal::Since(Self::TRUE, denied), a)
+    }
+
+    pub fn weak_until(&mut self, a: FormulaId, b: FormulaId) -> FormulaId {
+        let either = self.or(a, b);
+        self.dual2(Temporal::Until, b, either)
+    }
+
+    pub fn ef(&mut self, a: FormulaId) -> FormulaId {
+        self.add(Temporal::Eu(Self::TRUE, a))
+    }
+
+    pub fn ag(&mut self, a: FormulaId) -> FormulaId {
+        self.dual(|denied| Temporal::Eu(Self::TRUE, denied), a)
+    }
+
+    /// `A[a W b]`.
+    pub fn aw(&mut self, a: FormulaId, b: FormulaId) -> FormulaId {
+        let either = self.or(a, b);
+        self.dual2(Temporal::Eu, b, either)
+    }
+
+    /// `A[a U b]`.
+    pub fn au(&mut self, a: FormulaId, b: FormulaId) -> FormulaId {
+        let (weak, ends) = (self.aw(a, b), self.dual(Temporal::Eg, b));
+        self.and(weak, ends)
+    }
+
+    /// `E[a W b]`.
+    pub fn ew(&mut self, a: FormulaId, b: FormulaId) -> FormulaId {
+        let (strong, forever) = (self.add(Temporal::Eu(a, b)), self.add(Temporal::Eg(a)));
+        self.or(strong, forever)
+    }
+}

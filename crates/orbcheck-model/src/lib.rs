@@ -1,0 +1,30 @@
+//! The flat, typed, word-level transition system and its evaluator.
+//!
+//! Internal to orbcheck: only the `orbcheck` crate has a stable API.
+
+pub mod expr;
+pub mod formula;
+pub mod ops;
+pub mod source;
+pub mod system;
+pub mod trace;
+pub mod value;
+
+mod build;
+
+pub use expr::{BinaryOp, Expr, ExprId, Exprs, FailureId, Type, UnaryOp, VarId};
+pub use formula::{Formula, FormulaId, Temporal};
+pub use source::{Diagnostic, FileId, Severity, Sources, Span};
+pub use system::{
+    Assignment, Constraint, Define, Domain, Failure, Model, Property, PropertyKind, Spec, VarKind, Variable,
+};
+pub use trace::Trace;
+pub use value::{SymbolId, Symbols, Value, Word};
+
+/// Runs `work`, on a fresh stack segment if this one is nearly full.
+///
+/// Every function that recurses over user input goes through this, since generated models nest deeply.
+#[inline]
+pub fn deep<R>(work: impl FnOnce() -> R) -> R {
+    stacker::maybe_grow(128 << 10, 4 << 20, work)
+}

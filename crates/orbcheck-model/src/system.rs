@@ -1,0 +1,184 @@
+//! The transition system and its properties.
+//!
+//! A state gives each state variable a value in its domain, and satisfies every `invar` constraint and
+//! `always` assignment. An initial state also satisfies `init`. A step picks input values and a next state
+//! that satisfy `trans` and the `next` assignments. An assignment whose value can lie outside the
+//! variable's domain is a run-time error, like [`Expr::Fail`]; a constraint merely removes behaviour.
+
+use crate::expr::{Expr, ExprId, Exprs, FailureId, Type, VarId};
+use crate::formula::Formula;
+use crate::source::{Diagnostic, Span};
+use crate::value::{Symbols, Value};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Domain {
+    Bool,
+    Range {
+        low: i128,
+        high: i128,
+    },
+    /// Distinct integers and symbolic constants, at least one.
+    Enum(Vec<Value>),
+    Word {
+        width: u32,
+        signed: bool,
+    },
+}
+
+impl Domain {
+    pub fn ty(&self) -> Type {
+        match *self {
+            Self::Bool => Type::Bool,
+            Self::Range { low, high } => Type::Int { low, high },
+            Self::Word { width, signed } => Type::Word { width, signed },
+            Self::Enum(ref values) => {
+                let joined = values.iter().map(|value| Some(Type::of(value))).reduce(|a, b| a?.join(b?));
+                joined.flatten().expect("an enumeration holds integers and symbols, at least one")
+            }
+        }
+    }
+
+    pub fn contains(&self, value: &Value) -> bool {
+        match (self, value) {
+            (Self::Range { low, high }, Value::Int(number)) => (low..=high).contains(&number),
+            (Self::Range { .. }, _) => false,
+            (Self::Enum(values), _) => values.contains(value),
+            _ => self.ty() == Type::of(value),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum VarKind {
+    State,
+    /// A state variable that never changes. It has no `next` and no `always` assignment.
+    Frozen,
+    /// Part of a step, not of a state. It has no assignments.
+    Input,
+}
+
+/// A value, or a set to choose from. Assignments never depend on each other in a circle.
+#[derive(Clone, Copy, Debug)]
+pub struct Assignment {
+    pub value: ExprId,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Variable {
+    /// The full name, as in `bus.cache[2].valid`.
+    pub name: String,
+    pub domain: Domain,
+    pub kind: VarKind,
+    pub span: Span,
+    pub init: Option<Assignment>,
+    /// May read inputs and the next state.
+    pub next: Option<Assignment>,
+    /// Holds in every state. It excludes the other two.
+    pub always: Option<Assignment>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Constraint {
+    pub holds: ExprId,
+    pub span: Span,
+}
+
+/// A named expression. Its uses are already expanded; the name is kept for traces.
+#[derive(Clone, Debug)]
+pub struct Define {
+    pub name: String,
+    pub value: ExprId,
+    pub span: Span,
+}
+
+/// What an [`Expr::Fail`] means.
+#[derive(Clone, Debug)]
+pub struct Failure {
+    /// As in "division by zero".
+    pub cause: String,
+    pub span: Span,
+}
+
+/// The keyword that introduced a property, in the order in which properties are listed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum PropertyKind {
+    Ctl,
+    Compute,
+    Ltl,
+    Psl,
+    Invar,
+}
+
+#[derive(Clone, Debug)]
+pub enum Spec {
+    /// True in every reachable state, or, if it reads inputs or the next state, on every step from one.
+    Invariant(ExprId),
+    /// True on every infinite fair path. Atoms may read inputs and the next state.
+    Ltl(Formula<ExprId>),
+    /// True in every initial state that starts an infinite fair path. Compassion is ignored.
+    Ctl(Formula<ExprId>),
+    /// `COMPUTE MIN`, between two CTL formulas.
+    Shortest(Formula<ExprId>, Formula<ExprId>),
+    /// `COMPUTE MAX`, between two CTL formulas.
+    Longest(Formula<ExprId>, Formula<ExprId>),
+    /// Read, but beyond every engine for the reason given.
+    Unsupported(String),
+}
+
+#[derive(Clone, Debug)]
+pub struct Property {
+    pub name: Option<String>,
+    pub kind: PropertyKind,
+    /// The formula as the user wrote it, on one line.
+    pub text: String,
+    pub span: Span,
+    pub spec: Spec,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Model {
+    pub symbols: Symbols,
+    pub exprs: Exprs,
+    pub vars: Vec<Variable>,
+    pub defines: Vec<Define>,
+    pub init: Vec<Constraint>,
+    pub invar: Vec<Constraint>,
+    pub trans: Vec<Constraint>,
+    /// Each is true infinitely often on a fair path. They may read inputs.
+    pub justice: Vec<Constraint>,
+    /// On a fair path, if the first is true infinitely often, so is the second.
+    pub compassion: Vec<(Constraint, Constraint)>,
+    pub properties: Vec<Property>,
+    pub failures: Vec<Failure>,
+    /// A hint, with no effect on meaning: the variable that picks which part of the system moves.
+    pub selector: Option<VarId>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl Model {
+    pub fn add_var(&mut self, name: String, domain: Domain, kind: VarKind, span: Span) -> VarId {
+        self.vars.push(Variable { name, domain, kind, span, init: None, next: None, always: None });
+        VarId(self.vars.len() as u32 - 1)
+    }
+
+    pub fn var(&self, id: VarId) -> &Variable {
+        &self.vars[id.index()]
+    }
+
+    pub fn var_ids(&self) -> impl Iterator<Item = VarId> + use<> {
+        (0..self.vars.len() as u32).map(VarId)
+    }
+
+    /// The expression that reads a variable. Its domain and kind must not change afterwards.
+    pub fn read(&mut self, id: VarId) -> ExprId {
+        let var = &self.vars[id.index()];
+        self.exprs.intern_leaf(Expr::Var(id), var.domain.ty(), var.kind == VarKind::Input)
+    }
+
+    /// An expression of type `ty` that is a run-time error.
+    pub fn fail(&mut self, cause: impl Into<String>, span: Span, ty: Type) -> ExprId {
+        self.failures.push(Failure { cause: cause.into(), span });
+        self.exprs.fail(FailureId(self.failures.len() as u32 - 1), ty)
+    }
+}

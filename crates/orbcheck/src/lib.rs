@@ -1,0 +1,1 @@
+//! A symbolic model checker for SMV and BIP models.
