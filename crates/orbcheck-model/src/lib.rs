@@ -2,9 +2,11 @@
 //!
 //! Internal to orbcheck: only the `orbcheck` crate has a stable API.
 
+pub mod eval;
 pub mod expr;
 pub mod formula;
 pub mod ops;
+pub mod replay;
 pub mod source;
 pub mod system;
 pub mod trace;
