@@ -4,8 +4,18 @@
 
 pub mod aig;
 pub mod circuit;
+pub mod cone;
+pub mod encode;
+pub mod linear;
+pub mod simulate;
+pub mod tableau;
 pub mod task;
+
+mod walk;
 
 pub use aig::{Aig, Lit, Node};
 pub use circuit::{Circuit, Frame, Input, Latch, Witness};
+pub use cone::{Cone, cone};
+pub use encode::{Encoding, encode};
+pub use tableau::{Tableau, tableau};
 pub use task::{Answer, Board, Certificate, Distance, Goal, GoalId, Stop, Task};

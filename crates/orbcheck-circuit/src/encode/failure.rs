@@ -1,0 +1,233 @@
+//! The conditions under which evaluation is a run-time error.
+//!
+//! A variable whose assignment fails counts as failed itself, and a constraint that fails counts as not
+//! false. Otherwise the meaningless bits that a failure leaves could make a constraint hide it.
+
+use orbcheck_model::{Expr, ExprId, Span, VarId, deep};
+use rustc_hash::FxHashMap;
+
+use super::blast::{Blaster, Storage, Time};
+use super::rules::{Phase, Rule};
+use crate::aig::Lit;
+
+/// When a run-time error happens.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stage {
+    /// While an initial state is chosen.
+    Initial,
+    /// In a property or a fairness constraint.
+    Observer,
+    /// While a step is taken.
+    Step,
+}
+
+#[derive(Clone, Debug)]
+pub struct FailureSite {
+    /// True for the values, reachable or not, that make this place fail.
+    pub possible: Lit,
+    pub stage: Stage,
+    pub span: Span,
+    /// What can happen, as in "the value for `x` can lie outside its range".
+    pub cause: String,
+}
+
+/// Everything that can go wrong at run time.
+#[derive(Clone, Debug)]
+pub struct Failures {
+    /// Empty for most models. If no site's condition is satisfiable, neither are the two below.
+    pub sites: Vec<FailureSite>,
+    /// Satisfiable, under the circuit's `domains` alone, if choosing an initial state can fail.
+    pub initial: Lit,
+    /// The `Goal::Unreachable` literal for every later failure.
+    pub later: Lit,
+    /// The part of `later` that needs a step to show.
+    pub(super) in_step: Lit,
+}
+
+const EXPRESSION_FAILS: &str = "an expression here can fail (a `case` with no true branch, a division by zero or an index out of bounds)";
+
+/// How failure spreads through expressions, either while an initial state is chosen or afterwards.
+struct Spread<'a, 'm> {
+    blaster: &'a mut Blaster<'m>,
+    initial: bool,
+    done: FxHashMap<(ExprId, Time), Lit>,
+    sites: Vec<FailureSite>,
+}
+
+impl<'a, 'm> Spread<'a, 'm> {
+    fn new(blaster: &'a mut Blaster<'m>, initial: bool) -> Self {
+        Self { blaster, initial, done: FxHashMap::default(), sites: Vec::new() }
+    }
+
+    /// The rule that gives `var` the value being chosen, and the state in which that rule reads.
+    fn rule(&self, var: VarId) -> Option<(Rule, Time)> {
+        let rules = self.blaster.rules;
+        let own =
+            rules.get(var, if self.initial { Phase::Init } else { Phase::Next }).map(|it| (it, Time::Now));
+        own.or(rules.get(var, Phase::Always).map(|rule| (rule, self.chosen())))
+    }
+
+    fn chosen(&self) -> Time {
+        if self.initial { Time::Now } else { Time::Next }
+    }
+
+    /// Whether the expression of a variable's rule fails, and whether its value lies outside the domain.
+    fn outcome(&mut self, var: VarId) -> Option<(Rule, Lit, Lit)> {
+        let (rule, time) = self.rule(var)?;
+        let expr = rule.expr()?;
+        Some((rule, self.fails(expr, time), self.blaster.strays(var, expr, time)))
+    }
+
+    fn variable_fails(&mut self, var: VarId) -> Lit {
+        let Some((rule, fails, strays)) = self.outcome(var) else { return Lit::FALSE };
+        if rule.recovered_from.is_some() { fails } else { self.blaster.circuit.aig.or(fails, strays) }
+    }
+
+    fn fails(&mut self, expr: ExprId, time: Time) -> Lit {
+        let exprs = &self.blaster.model.exprs;
+        let facts = exprs.facts(expr);
+        if !(facts.can_fail || facts.reads_next || time == self.chosen()) {
+            return Lit::FALSE;
+        }
+        if let Some(&known) = self.done.get(&(expr, time)) {
+            return known;
+        }
+        let result = deep(|| match *exprs.get(expr) {
+            Expr::Fail(..) => Lit::TRUE,
+            Expr::Var(var) | Expr::Next(var) => self.variable_fails(var),
+            Expr::And(ref parts) => self.junction_fails(parts, false, time),
+            Expr::Or(ref parts) => self.junction_fails(parts, true, time),
+            Expr::Case(ref branches, default) => self.case_fails(branches, default, time),
+            ref node => {
+                let mut ways = Vec::new();
+                node.for_each_operand(|operand| ways.push(self.fails(operand, time)));
+                self.blaster.circuit.aig.any(ways)
+            }
+        });
+        self.done.insert((expr, time), result);
+        result
+    }
+
+    fn junction_fails(&mut self, parts: &[ExprId], decisive: bool, time: Time) -> Lit {
+        let failing: Vec<_> = parts.iter().map(|&part| self.fails(part, time)).collect();
+        let any = self.blaster.circuit.aig.any(failing.iter().copied());
+        if any == Lit::FALSE {
+            return any;
+        }
+        let mut conditions = vec![any];
+        for (&part, fails) in parts.iter().zip(failing) {
+            let undecided = self.blaster.lit(part, time).negate_if(decisive);
+            conditions.push(self.blaster.circuit.aig.or(fails, undecided));
+        }
+        self.blaster.circuit.aig.all(conditions)
+    }
+
+    fn case_fails(&mut self, branches: &[(ExprId, ExprId)], default: ExprId, time: Time) -> Lit {
+        branches.iter().rev().fold(self.fails(default, time), |rest, &(when, then)| {
+            let (asked, taken) = (self.fails(when, time), self.fails(then, time));
+            let holds = if taken == rest { Lit::TRUE } else { self.blaster.lit(when, time) };
+            let answered = self.blaster.circuit.aig.ite(holds, taken, rest);
+            self.blaster.circuit.aig.or(asked, answered)
+        })
+    }
+
+    fn note(&mut self, possible: Lit, stage: Stage, span: Span, cause: impl FnOnce() -> String) {
+        if possible != Lit::FALSE {
+            self.sites.push(FailureSite { possible, stage, span, cause: cause() });
+        }
+    }
+
+    /// Notes the sites of one stage, and returns the condition that nothing rules the choice out.
+    fn choice(&mut self, stage: Stage) -> Lit {
+        let (model, rules, chosen) = (self.blaster.model, self.blaster.rules, self.chosen());
+        let mut allowed = Vec::new();
+        let mut in_domains = Vec::new();
+        for var in model.var_ids() {
+            if let Some((rule, fails, strays)) = self.outcome(var) {
+                if rule.expr().is_some_and(|expr| model.exprs.facts(expr).can_fail) {
+                    self.note(fails, stage, rule.span, || EXPRESSION_FAILS.into());
+                }
+                if rule.recovered_from.is_some() {
+                    allowed.push(self.blaster.circuit.aig.implies(strays, fails));
+                } else {
+                    let strays = self.blaster.circuit.aig.and(strays, !fails);
+                    let cause =
+                        || format!("the value for `{}` can lie outside its range", model.var(var).name);
+                    self.note(strays, stage, rule.span, cause);
+                }
+            }
+            if let Storage::Latches(_) = self.blaster.storage[var.index()] {
+                let (bits, fails) = (self.blaster.bits(var, chosen), self.variable_fails(var));
+                let valid = self.blaster.codes[var.index()].is_valid(&mut self.blaster.circuit.aig, &bits);
+                in_domains.push(self.blaster.circuit.aig.or(valid, fails));
+            }
+        }
+        let own = if self.initial { Phase::Init } else { Phase::Next };
+        for (phase, time) in [(own, Time::Now), (Phase::Always, chosen)] {
+            for &clause in rules.remaining(phase) {
+                let (holds, fails) = (self.blaster.clause(clause, time), self.fails(clause.expr, time));
+                if model.exprs.facts(clause.expr).can_fail {
+                    self.note(fails, stage, clause.span, || EXPRESSION_FAILS.into());
+                }
+                allowed.push(self.blaster.circuit.aig.or(holds, fails));
+            }
+        }
+        let aig = &mut self.blaster.circuit.aig;
+        let in_domains = aig.all(in_domains);
+        allowed.push(in_domains);
+        let allowed = aig.all(allowed);
+        if !self.initial {
+            self.sites.iter_mut().for_each(|site| site.possible = aig.and(site.possible, in_domains));
+        }
+        allowed
+    }
+
+    fn any_site(&mut self, from: usize, condition: Lit) -> Lit {
+        let aig = &mut self.blaster.circuit.aig;
+        let any = aig.any(self.sites[from..].iter().map(|site| site.possible));
+        aig.and(any, condition)
+    }
+}
+
+/// `observed` lists the expressions that properties and fairness constraints evaluate.
+pub fn find(blaster: &mut Blaster<'_>, observed: &[(ExprId, Span)]) -> Failures {
+    let model = blaster.model;
+    let mut start = Spread::new(blaster, true);
+    let mut conditions = vec![start.choice(Stage::Initial)];
+    if !start.sites.is_empty() {
+        for var in model.var_ids() {
+            let fails = start.variable_fails(var);
+            let (Storage::Latches(latches), circuit) =
+                (&start.blaster.storage[var.index()], &mut start.blaster.circuit)
+            else {
+                continue;
+            };
+            for &latch in latches {
+                let latch = circuit.latches[latch];
+                let agrees = latch.init.map_or(Lit::TRUE, |init| circuit.aig.iff(latch.current, init));
+                conditions.push(circuit.aig.or(agrees, fails));
+            }
+        }
+    }
+    let allowed = start.blaster.circuit.aig.all(conditions);
+    let initial = start.any_site(0, allowed);
+    let mut sites = start.sites;
+
+    let mut later = Spread::new(blaster, false);
+    let allowed = later.choice(Stage::Step);
+    let mut observe = |of_steps: bool, condition: Lit, from: Option<usize>| {
+        let from = from.unwrap_or(later.sites.len());
+        for &(expr, span) in observed {
+            let facts = model.exprs.facts(expr);
+            if facts.can_fail && of_steps == (facts.reads_input || facts.reads_next) {
+                let fails = later.fails(expr, Time::Now);
+                later.note(fails, Stage::Observer, span, || EXPRESSION_FAILS.into());
+            }
+        }
+        later.any_site(from, condition)
+    };
+    let in_step = observe(true, allowed, Some(0));
+    let in_state = observe(false, Lit::TRUE, None);
+    sites.append(&mut later.sites);
+    Failures { sites, initial, later: blaster.circuit.aig.or(in_step, in_state), in_step }
+}

@@ -1,0 +1,79 @@
+//! Walks over a circuit's gates, none of them recursive.
+
+use crate::aig::{Lit, Node};
+use crate::circuit::Circuit;
+
+impl Circuit {
+    /// The nodes under `roots`, each after its operands. A leaf's operand is whatever `behind` gives it.
+    pub fn postorder(
+        &self,
+        roots: impl IntoIterator<Item = Lit>,
+        behind: impl Fn(Node) -> Option<Lit>,
+    ) -> Vec<usize> {
+        let mut seen = vec![false; self.aig.nodes().len()];
+        let (mut order, mut stack) = (Vec::new(), Vec::new());
+        for root in roots {
+            stack.push((root.node(), false));
+            while let Some((node, operands_done)) = stack.pop() {
+                if operands_done {
+                    order.push(node);
+                } else if !std::mem::replace(&mut seen[node], true) {
+                    stack.push((node, true));
+                    match self.aig.nodes()[node] {
+                        Node::And(a, b) => stack.extend([(b.node(), false), (a.node(), false)]),
+                        leaf => stack.extend(behind(leaf).map(|lit| (lit.node(), false))),
+                    }
+                }
+            }
+        }
+        order
+    }
+
+    pub fn next_function(&self, node: Node) -> Option<Lit> {
+        if let Node::Primed(latch) = node { self.latches[latch as usize].next } else { None }
+    }
+
+    pub fn init_function(&self, node: Node) -> Option<Lit> {
+        if let Node::Latch(latch) = node { self.latches[latch as usize].init } else { None }
+    }
+
+    /// The leaves that `root` reads, at a cost that depends on its own size alone.
+    pub fn leaves(&self, root: Lit) -> Vec<Lit> {
+        let (mut seen, mut stack, mut found) =
+            (rustc_hash::FxHashSet::default(), vec![root.positive()], Vec::new());
+        while let Some(lit) = stack.pop() {
+            match self.aig.node(lit) {
+                _ if !seen.insert(lit) => {}
+                Node::And(a, b) => stack.extend([b.positive(), a.positive()]),
+                Node::False => {}
+                _ => found.push(lit),
+            }
+        }
+        found
+    }
+
+    /// Whether `lit` speaks of a step, that is, reads an input or a primed latch.
+    pub fn reads_step(&self, lit: Lit) -> bool {
+        self.leaves(lit).into_iter().any(|leaf| !matches!(self.aig.node(leaf), Node::Latch(_)))
+    }
+
+    /// `roots` with each leaf for which `replace` gives a literal replaced by it.
+    pub fn substitute(&mut self, roots: &[Lit], replace: impl Fn(Lit) -> Option<Lit>) -> Vec<Lit> {
+        let mut map = vec![Lit::FALSE; self.aig.nodes().len()];
+        for node in self.postorder(roots.iter().copied(), |_| None) {
+            let lit = Lit::new(node, false);
+            map[node] = match self.aig.node(lit) {
+                Node::And(a, b) => self.aig.and(a.through(&map), b.through(&map)),
+                _ => replace(lit).unwrap_or(lit),
+            };
+        }
+        roots.iter().map(|root| root.through(&map)).collect()
+    }
+
+    /// `roots`, which read only latches, in the next state.
+    pub fn primed(&mut self, roots: &[Lit]) -> Vec<Lit> {
+        let partners: rustc_hash::FxHashMap<_, _> =
+            self.latches.iter().map(|it| (it.current, it.primed)).collect();
+        self.substitute(roots, |leaf| partners.get(&leaf).copied())
+    }
+}
