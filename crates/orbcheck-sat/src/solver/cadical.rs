@@ -1,0 +1,71 @@
+//! CaDiCaL, which the meter can interrupt.
+
+use orbcheck_circuit::Stop;
+
+use super::{Guard, SatLit, Solver};
+use crate::meter::Meter;
+
+/// CaDiCaL asks whether to stop after every ten or so decisions and conflicts.
+const TICKS_PER_CALLBACK: u64 = 4000;
+const TICKS_PER_QUERY: u64 = 1000;
+
+struct Terminator<'a> {
+    meter: &'a Meter<'a>,
+    stop: Option<Stop>,
+}
+
+impl cadical::Callbacks for Terminator<'_> {
+    fn terminate(&mut self) -> bool {
+        self.stop = self.stop.or_else(|| self.meter.spend(TICKS_PER_CALLBACK).err());
+        self.stop.is_some()
+    }
+}
+
+pub struct Cadical<'a> {
+    inner: cadical::Solver<Terminator<'a>>,
+    meter: &'a Meter<'a>,
+    variables: usize,
+    guard: Guard,
+}
+
+impl<'a> Cadical<'a> {
+    pub fn new(meter: &'a Meter<'a>) -> Self {
+        let mut inner = cadical::Solver::new();
+        inner.set_callbacks(Some(Terminator { meter, stop: None }));
+        Self { inner, meter, variables: 0, guard: Guard::default() }
+    }
+}
+
+fn dimacs(lit: SatLit) -> i32 {
+    let number = lit.var() as i32 + 1;
+    if lit.is_negated() { -number } else { number }
+}
+
+impl Solver for Cadical<'_> {
+    fn variable(&mut self, _operands: &[SatLit]) -> SatLit {
+        self.variables += 1;
+        SatLit::of(self.variables - 1)
+    }
+
+    fn add(&mut self, clause: &[SatLit]) {
+        self.inner.add_clause(clause.iter().copied().map(dimacs));
+    }
+
+    fn solve_with(&mut self, assumptions: &[SatLit], clause: Option<&[SatLit]>) -> Result<bool, Stop> {
+        self.meter.spend(TICKS_PER_QUERY)?;
+        let mut guard = std::mem::take(&mut self.guard);
+        let active = guard.replace(self, clause);
+        self.guard = guard;
+        let found = self.inner.solve_with(assumptions.iter().copied().chain(active).map(dimacs));
+        let stop = self.inner.get_callbacks().and_then(|terminator| terminator.stop.take());
+        found.ok_or(stop.unwrap_or(Stop::Budget))
+    }
+
+    fn value(&self, lit: SatLit) -> Option<bool> {
+        Some(self.inner.value(dimacs(lit.positive()))? != lit.is_negated())
+    }
+
+    fn failed(&self, assumption: SatLit) -> bool {
+        self.inner.failed(dimacs(assumption))
+    }
+}

@@ -1,0 +1,68 @@
+//! varisat, which cannot be interrupted within a query.
+
+use orbcheck_circuit::Stop;
+use varisat::ExtendFormula;
+
+use super::{Guard, SatLit, Solver};
+use crate::meter::Meter;
+
+const TICKS_PER_QUERY: u64 = 1000;
+
+pub struct Varisat<'a> {
+    inner: varisat::Solver<'static>,
+    meter: &'a Meter<'a>,
+    model: Vec<Option<bool>>,
+    /// Sorted.
+    core: Vec<varisat::Lit>,
+    guard: Guard,
+}
+
+impl<'a> Varisat<'a> {
+    pub fn new(meter: &'a Meter<'a>) -> Self {
+        let inner = varisat::Solver::new();
+        Self { inner, meter, model: Vec::new(), core: Vec::new(), guard: Guard::default() }
+    }
+}
+
+fn convert(lit: SatLit) -> varisat::Lit {
+    varisat::Lit::from_index(lit.var(), !lit.is_negated())
+}
+
+impl Solver for Varisat<'_> {
+    fn variable(&mut self, _operands: &[SatLit]) -> SatLit {
+        self.model.push(None);
+        SatLit::of(self.model.len() - 1)
+    }
+
+    fn add(&mut self, clause: &[SatLit]) {
+        self.inner.add_clause(&clause.iter().copied().map(convert).collect::<Vec<_>>());
+    }
+
+    fn solve_with(&mut self, assumptions: &[SatLit], clause: Option<&[SatLit]>) -> Result<bool, Stop> {
+        self.meter.spend(TICKS_PER_QUERY + self.model.len() as u64)?;
+        let mut guard = std::mem::take(&mut self.guard);
+        let active = guard.replace(self, clause);
+        self.guard = guard;
+        let assumed: Vec<_> = assumptions.iter().copied().chain(active).map(convert).collect();
+        self.inner.assume(&assumed);
+        let found = self.inner.solve().expect("varisat fails only when it writes a proof");
+        if found {
+            self.model.fill(None);
+            for lit in self.inner.model().unwrap_or_default() {
+                self.model[lit.index()] = Some(lit.is_positive());
+            }
+        } else {
+            self.core = self.inner.failed_core().unwrap_or_default().to_vec();
+            self.core.sort_unstable();
+        }
+        Ok(found)
+    }
+
+    fn value(&self, lit: SatLit) -> Option<bool> {
+        Some(self.model[lit.var()]? != lit.is_negated())
+    }
+
+    fn failed(&self, assumption: SatLit) -> bool {
+        self.core.binary_search(&convert(assumption)).is_ok()
+    }
+}
