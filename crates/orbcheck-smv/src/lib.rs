@@ -1,3 +1,64 @@
 //! SMV text to model, and back.
 //!
 //! Internal to orbcheck: only the `orbcheck` crate has a stable API.
+
+pub mod limits;
+mod lower;
+mod syntax;
+mod text;
+
+use orbcheck_model::{Diagnostic, ExprId, FileId, Model, Sources, Span};
+
+pub use lower::Tap;
+use lower::{Lowerer, Scope};
+use syntax::Syntax;
+pub use text::decode;
+
+/// Reads a model, and then each property file in the scope of its `main`.
+pub fn load(sources: &Sources, model: FileId, property_files: &[FileId]) -> Result<Model, Diagnostic> {
+    Ok(load_tapped(sources, model, property_files, &[])?.0)
+}
+
+/// Like [`load`], but whatever reads a variable or a `DEFINE` named in `taps` reads a placeholder instead.
+///
+/// There is one [`Tap`] for each name, in order. The placeholders are the model's last variables.
+pub fn load_tapped(
+    sources: &Sources,
+    file: FileId,
+    property_files: &[FileId],
+    taps: &[String],
+) -> Result<(Model, Vec<Tap>), Diagnostic> {
+    let mut syntax = Syntax::default();
+    let mut parse = |&file: &FileId| syntax.file(file, sources.text(file));
+    let items = parse(&file)?;
+    let extra = property_files.iter().map(parse).collect::<Result<Vec<_>, _>>()?;
+    let mut model = Model::default();
+    let mut lowerer = Lowerer::new(&syntax, sources, &mut model, Scope::default());
+    let taps = lowerer.program(file, &items, taps)?;
+    extra.iter().try_for_each(|items| lowerer.property_file(items))?;
+    Ok((model, taps))
+}
+
+/// Adds the specifications and `DEFINE`s of a file to a flat model of any origin.
+pub fn add_properties(model: &mut Model, sources: &Sources, file: FileId) -> Result<(), Diagnostic> {
+    let mut syntax = Syntax::default();
+    let items = syntax.file(file, sources.text(file))?;
+    let scope = Scope::of_flat_model(model, &mut syntax.names);
+    Lowerer::new(&syntax, sources, model, scope).property_file(&items)
+}
+
+/// Reads the expression at `span` over a flat model. It may be of any type but an array, and may be a set.
+pub fn expression(model: &mut Model, sources: &Sources, span: Span) -> Result<ExprId, Diagnostic> {
+    let mut syntax = Syntax::default();
+    let node = syntax.expression(sources.text(span.file), span)?;
+    let scope = Scope::of_flat_model(model, &mut syntax.names);
+    Lowerer::new(&syntax, sources, model, scope).lone_expression(node)
+}
+
+/// Checks that `text` is one expression, with no temporal operator at its top. An error's span is within `text`.
+pub fn check_syntax(text: &str) -> Result<(), Diagnostic> {
+    let mut syntax = Syntax::default();
+    let node = syntax.expression(text, Span::new(FileId::default(), 0, text.len()))?;
+    let node = syntax.ast[node];
+    if node.temporal { Err(lower::misplaced_temporal(node.span)) } else { Ok(()) }
+}

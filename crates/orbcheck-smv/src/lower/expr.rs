@@ -1,0 +1,250 @@
+//! Lowers and type-checks expressions.
+
+use orbcheck_model::{Diagnostic, ExprId, Span, UnaryOp, Value};
+
+use super::arrays::Shape;
+use super::scope::EntityId;
+use super::term::{Scalar, Sort, Term, type_error};
+use super::{Lowerer, Reach, Result, error};
+use crate::limits;
+use crate::syntax::ast::{Dimension, Kind, NodeId, Operator};
+
+pub fn misplaced_temporal(span: Span) -> Diagnostic {
+    Diagnostic::error(span, "a temporal operator cannot stand here").with_help(
+        "temporal operators belong in `SPEC` and `LTLSPEC`, under nothing but each other and boolean connectives",
+    )
+}
+
+impl Lowerer<'_> {
+    pub(super) fn term(&mut self, node: NodeId, at: EntityId) -> Result<Term> {
+        self.nested(self.ast[node].span, |this| this.lower(node, at))
+    }
+
+    /// A value or a set.
+    pub(super) fn scalar(&mut self, node: NodeId, at: EntityId) -> Result<Scalar> {
+        as_scalar(self.term(node, at)?, self.ast[node].span)
+    }
+
+    /// A value that is no set.
+    pub(super) fn single(&mut self, node: NodeId, at: EntityId) -> Result<Scalar> {
+        match self.scalar(node, at)? {
+            set if set.is_set => error(self.ast[node].span, format!("expected one value, found {set}")),
+            value => Ok(value),
+        }
+    }
+
+    pub(super) fn boolean(&mut self, node: NodeId, at: EntityId) -> Result<ExprId> {
+        let value = self.scalar(node, at)?;
+        if value.is(Sort::Bool) {
+            return Ok(value.id);
+        }
+        Err(type_error(
+            self.ast[node].span,
+            format!("expected a boolean, found {value}"),
+            [Sort::Bool, value.sort],
+        ))
+    }
+
+    pub(super) fn constant(&mut self, node: NodeId, at: EntityId) -> Result<i64> {
+        let (value, span) = (self.single(node, at)?, self.ast[node].span);
+        match self.model.exprs.as_const(value.id) {
+            Some(&Value::Int(number)) => {
+                number.try_into().or_else(|_| error(span, "this constant is too large"))
+            }
+            _ if value.sort == Sort::Int => {
+                error(span, "a constant is needed here, and this can vary or fail")
+            }
+            _ => error(span, format!("expected a constant integer, found {value}")),
+        }
+    }
+
+    pub(super) fn range(&mut self, first: NodeId, last: NodeId, at: EntityId) -> Result<(i64, i64)> {
+        let (low, high) = (self.constant(first, at)?, self.constant(last, at)?);
+        let span = Span { end: self.ast[last].span.end, ..self.ast[first].span };
+        if low <= high { Ok((low, high)) } else { error(span, format!("the range {low}..{high} is empty")) }
+    }
+
+    pub(super) fn width(&mut self, node: NodeId, at: EntityId) -> Result<u32> {
+        match self.constant(node, at)? {
+            ..=0 => error(self.ast[node].span, "a word needs at least one bit"),
+            width => Ok(limits::WORD_WIDTH.check(width, self.ast[node].span)? as u32),
+        }
+    }
+
+    pub(super) fn plain(&self, id: ExprId) -> Term {
+        Term::Scalar(Scalar::plain(id, &self.model.exprs))
+    }
+
+    /// Only dispatches, so that its stack frame stays small.
+    fn lower(&mut self, node: NodeId, at: EntityId) -> Result<Term> {
+        let (ast, span) = (self.ast, self.ast[node].span);
+        match ast[node].kind {
+            Kind::Bool(truth) => self.literal(Value::Bool(truth), span),
+            Kind::Int(number) => self.literal(Value::Int(number.into()), span),
+            Kind::Word(index) => self.literal(Value::Word(ast.words[index as usize].clone()), span),
+            Kind::Name(_) | Kind::This | Kind::Field(..) | Kind::Index(..) => {
+                self.resolve(node, at).and_then(|resolved| self.term_of(resolved, span))
+            }
+            Kind::Slice(word, high, low) => self.slice(word, high, low, at, span),
+            Kind::Not(operand) => self.unary(UnaryOp::Not, operand, at, span),
+            Kind::Negate(operand) => self.unary(UnaryOp::Negate, operand, at, span),
+            Kind::Next(operand) => self.next(operand, at, span),
+            Kind::Binary(..) => self.chain(node, at),
+            Kind::Range(first, last) => self.range(first, last, at).map(|(low, high)| {
+                let id = self.model.exprs.range(low.into(), high.into());
+                Term::Scalar(Scalar { id, sort: Sort::Int, is_set: true })
+            }),
+            Kind::Set(members) => {
+                self.terms(&ast[members], at).and_then(|members| self.union(&members, span))
+            }
+            Kind::Array(cells) => self
+                .terms(&ast[cells], at)
+                .and_then(|cells| self.array(Shape { low: 0, len: cells.len() }, cells, span)),
+            Kind::FillLike(like, value) => self.fill_like(like, value, at, span),
+            Kind::Fill(width, value) => {
+                self.shape(Dimension::Word(width), at).and_then(|shape| self.fill(shape, value, at, span))
+            }
+            Kind::Conditional(..) => self.conditional(node, at),
+            Kind::Case(parts) => self.case(&ast[parts], None, at, span),
+            Kind::Call(function, arguments) => self.call(function, &ast[arguments], at, span),
+            Kind::Prefix(..) | Kind::Infix(..) => Err(misplaced_temporal(span)),
+        }
+    }
+
+    fn terms(&mut self, nodes: &[NodeId], at: EntityId) -> Result<Vec<Term>> {
+        nodes.iter().map(|&node| self.term(node, at)).collect()
+    }
+
+    fn literal(&mut self, value: Value, span: Span) -> Result<Term> {
+        let id = self.model.exprs.constant(value);
+        self.checked(id, span)
+    }
+
+    fn unary(&mut self, op: UnaryOp, operand: NodeId, at: EntityId, span: Span) -> Result<Term> {
+        let value = self.single(operand, at)?;
+        let (sign, sort, wanted) =
+            if op == UnaryOp::Not { ('!', Sort::Bool, "a boolean") } else { ('-', Sort::Int, "an integer") };
+        if value.sort != sort && !value.sort.is_word() {
+            let message = format!("`{sign}` needs {wanted} or a word, not {value}");
+            return Err(type_error(span, message, [sort, value.sort]));
+        }
+        let id = self.model.exprs.unary(op, value.id);
+        self.checked(id, span)
+    }
+
+    fn next(&mut self, operand: NodeId, at: EntityId, span: Span) -> Result<Term> {
+        let term = self.term(operand, at)?;
+        self.map_cells(term, span, &mut |this, cell| {
+            this.check_reach(cell, span, Reach::State, "the operand of `next`")?;
+            Ok(this.model.exprs.next(cell))
+        })
+    }
+
+    /// Binary operators. A chain that leans left is walked in a loop, and a run of one of `&`, `|` and
+    /// `union` becomes one node.
+    fn chain(&mut self, node: NodeId, at: EntityId) -> Result<Term> {
+        let (mut links, mut first) = (Vec::new(), node);
+        while let Kind::Binary(op, left, right) = self.ast[first].kind {
+            links.push((op, right, self.ast[first].span));
+            first = left;
+        }
+        links.reverse();
+        let mut result = self.term(first, at)?;
+        for run in links.chunk_by(|a, b| a.0 == b.0) {
+            let (op, _, whole) = run[run.len() - 1];
+            result = match (op, result) {
+                (Operator::And | Operator::Or, Term::Scalar(left)) if left.is(Sort::Bool) => {
+                    let mut operands = vec![left.id];
+                    for link in run {
+                        operands.push(self.boolean(link.1, at)?);
+                    }
+                    let exprs = &mut self.model.exprs;
+                    let id = if op == Operator::And { exprs.and(operands) } else { exprs.or(operands) };
+                    self.plain(id)
+                }
+                (Operator::Union, _) => {
+                    let mut members = vec![result];
+                    for link in run {
+                        members.push(self.term(link.1, at)?);
+                    }
+                    self.union(&members, whole)?
+                }
+                _ => run.iter().try_fold(result, |left, &(_, right, span)| {
+                    let right = self.term(right, at)?;
+                    self.binary(op, left, right, span)
+                })?,
+            };
+        }
+        Ok(result)
+    }
+
+    fn union(&mut self, members: &[Term], span: Span) -> Result<Term> {
+        if let &[only] = members {
+            return Ok(only);
+        }
+        let members = members.iter().map(|&member| as_scalar(member, span)).collect::<Result<Vec<_>>>()?;
+        let sort = common_sort(&members, "members of a set", span)?;
+        if sort.is_word() {
+            return Err(Diagnostic::error(span, "there are no sets of words")
+                .with_help("choose between words with `case` and an input variable"));
+        }
+        let id = self.model.exprs.union(members.iter().map(|member| member.id));
+        Ok(Term::Scalar(Scalar { id, sort, is_set: true }))
+    }
+
+    /// `a ? x : b ? y : z`, as one `case`.
+    fn conditional(&mut self, node: NodeId, at: EntityId) -> Result<Term> {
+        let (mut parts, mut rest) = (Vec::new(), node);
+        while let Kind::Conditional(when, then, otherwise) = self.ast[rest].kind {
+            parts.extend([when, then]);
+            rest = otherwise;
+        }
+        self.case(&parts, Some(rest), at, self.ast[node].span)
+    }
+
+    fn case(&mut self, parts: &[NodeId], default: Option<NodeId>, at: EntityId, span: Span) -> Result<Term> {
+        let (mut conditions, mut values) = (Vec::new(), Vec::new());
+        for &[when, then] in parts.as_chunks().0 {
+            conditions.push(self.boolean(when, at)?);
+            values.push(self.term(then, at)?);
+        }
+        if let Some(default) = default {
+            values.push(self.term(default, at)?);
+        }
+        self.choose(&conditions, &values, span)
+    }
+
+    /// The value of the first true condition. If none is true, it is the extra value at the end, or else a
+    /// run-time error.
+    pub(super) fn choose(&mut self, conditions: &[ExprId], values: &[Term], span: Span) -> Result<Term> {
+        if let Term::Array(_) = values[0] {
+            return self.cellwise(values, span, &mut |this, cells| this.choose(conditions, cells, span));
+        }
+        let values = values.iter().map(|&value| as_scalar(value, span)).collect::<Result<Vec<_>>>()?;
+        let sort = common_sort(&values, "branches", span)?;
+        let taken = conditions.iter().position(|&when| self.model.exprs.as_bool(when) == Some(true));
+        let default = match values.get(taken.unwrap_or(conditions.len())) {
+            Some(value) => value.id,
+            None => self.failure("no branch of this `case` applies", span, values[0].id),
+        };
+        let branches = conditions.iter().zip(&values).map(|(&when, then)| (when, then.id));
+        let id = self.model.exprs.case(branches, default);
+        Ok(Term::Scalar(Scalar { id, sort, is_set: values.iter().any(|value| value.is_set) }))
+    }
+}
+
+pub fn as_scalar(term: Term, span: Span) -> Result<Scalar> {
+    match term {
+        Term::Scalar(scalar) => Ok(scalar),
+        Term::Array(_) => error(span, "expected a single value, found an array"),
+    }
+}
+
+pub fn common_sort(values: &[Scalar], what: &str, span: Span) -> Result<Sort> {
+    values.iter().try_fold(values[0].sort, |sort, value| {
+        sort.join(value.sort).ok_or_else(|| {
+            let message = format!("the {what} differ in type: {} and {value}", values[0]);
+            type_error(span, message, [sort, value.sort])
+        })
+    })
+}

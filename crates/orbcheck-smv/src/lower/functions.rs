@@ -1,0 +1,179 @@
+//! The built-in functions and the selection of bits.
+
+use num_bigint::BigInt;
+use orbcheck_model::{BinaryOp, ExprId, Span, UnaryOp, Value, Word};
+
+use super::scope::EntityId;
+use super::term::{Scalar, Sort, Term, type_error};
+use super::{Lowerer, Result, error};
+use crate::limits;
+use crate::syntax::ast::{Function, NodeId};
+
+const BIT: Sort = Sort::Word { width: 1, signed: false };
+
+fn arity(function: Function) -> Option<usize> {
+    use Function::*;
+    match function {
+        Count => None,
+        Abs | ToInt | Bool | Word1 | Sign { .. } | SizeOf => Some(1),
+        Min | Max | WordConstant { .. } | Extend | Resize | Read => Some(2),
+        Write => Some(3),
+    }
+}
+
+impl Lowerer<'_> {
+    pub(super) fn call(
+        &mut self,
+        function: Function,
+        arguments: &[NodeId],
+        at: EntityId,
+        span: Span,
+    ) -> Result<Term> {
+        if let Some(wanted) = arity(function).filter(|&wanted| wanted != arguments.len()) {
+            let plural = if wanted == 1 { "" } else { "s" };
+            return error(
+                span,
+                format!("this function takes {wanted} argument{plural}, not {}", arguments.len()),
+            );
+        }
+        let id = match function {
+            Function::Read | Function::Write => return self.word_array_access(arguments, at, span),
+            Function::Count => self.count(arguments, at, span),
+            Function::Min | Function::Max => self.extreme(function, arguments, at, span),
+            Function::WordConstant { signed } => self.word_constant(arguments, signed, at, span),
+            Function::Extend | Function::Resize => self.resize(function, arguments, at, span),
+            _ => self.single(arguments[0], at).and_then(|value| self.convert(function, value, span)),
+        }?;
+        self.checked(id, span)
+    }
+
+    /// The functions of one argument.
+    fn convert(&mut self, function: Function, value: Scalar, span: Span) -> Result<ExprId> {
+        let (id, zero) = (value.id, self.number(0, value.sort));
+        let exprs = &mut self.model.exprs;
+        let wanted = match (function, value.sort) {
+            (Function::ToInt, Sort::Int) | (Function::Bool, Sort::Bool) => return Ok(id),
+            (Function::ToInt, Sort::Bool | Sort::Word { .. }) => return Ok(exprs.unary(UnaryOp::ToInt, id)),
+            (Function::Bool, Sort::Int | BIT) => {
+                let is_zero = exprs.equal(id, zero);
+                return Ok(exprs.not(is_zero));
+            }
+            (Function::Abs, Sort::Int | Sort::Word { signed: true, .. }) => {
+                let (negative, negated) = (exprs.less(id, zero), exprs.unary(UnaryOp::Negate, id));
+                return Ok(exprs.ite(negative, negated, id));
+            }
+            (Function::Word1, Sort::Bool) => {
+                return Ok(exprs.unary(UnaryOp::ToWord { width: 1, signed: false }, id));
+            }
+            (Function::Sign { signed }, Sort::Word { width, signed: was }) if signed != was => {
+                return Ok(exprs.unary(UnaryOp::ToWord { width, signed }, id));
+            }
+            (Function::SizeOf, Sort::Word { width, .. }) => return Ok(exprs.int(width.into())),
+            (Function::ToInt, _) => "a boolean, an integer or a word",
+            (Function::Bool, _) => "a boolean, an integer or an unsigned word[1]",
+            (Function::Abs, _) => "an integer or a signed word",
+            (Function::Word1, _) => "a boolean",
+            (Function::Sign { signed: true }, _) => "an unsigned word",
+            (Function::Sign { signed: false }, _) => "a signed word",
+            _ => "a word",
+        };
+        error(span, format!("this function needs {wanted}, not {value}"))
+    }
+
+    /// A balanced sum, which keeps the adders narrow.
+    fn count(&mut self, arguments: &[NodeId], at: EntityId, span: Span) -> Result<ExprId> {
+        if let &[only] = arguments {
+            let truth = self.boolean(only, at)?;
+            return Ok(self.model.exprs.unary(UnaryOp::ToInt, truth));
+        }
+        let (left, right) = arguments.split_at(arguments.len() / 2);
+        let mut half = |half| self.nested(span, |this| this.count(half, at, span));
+        let (left, right) = (half(left)?, half(right)?);
+        Ok(self.model.exprs.binary(BinaryOp::Add, left, right))
+    }
+
+    fn extreme(
+        &mut self,
+        function: Function,
+        arguments: &[NodeId],
+        at: EntityId,
+        span: Span,
+    ) -> Result<ExprId> {
+        let (a, b) = (self.single(arguments[0], at)?, self.single(arguments[1], at)?);
+        if a.sort != b.sort || !(a.sort == Sort::Int || a.sort.is_word()) {
+            return Err(type_error(span, format!("cannot order {a} and {b}"), [a.sort, b.sort]));
+        }
+        let less = self.model.exprs.less(a.id, b.id);
+        let (then, otherwise) = if function == Function::Min { (a.id, b.id) } else { (b.id, a.id) };
+        Ok(self.model.exprs.ite(less, then, otherwise))
+    }
+
+    fn word_constant(
+        &mut self,
+        arguments: &[NodeId],
+        signed: bool,
+        at: EntityId,
+        span: Span,
+    ) -> Result<ExprId> {
+        let (number, width) = (BigInt::from(self.constant(arguments[0], at)?), self.width(arguments[1], at)?);
+        let word = Word::wrapping(&number, width, signed);
+        if word.number() != number {
+            let sign = if signed { "a signed" } else { "an unsigned" };
+            return error(span, format!("{number} does not fit in {sign} word[{width}]"));
+        }
+        Ok(self.model.exprs.constant(Value::Word(word)))
+    }
+
+    fn word(&mut self, node: NodeId, at: EntityId) -> Result<(ExprId, u32, bool)> {
+        match self.single(node, at)? {
+            Scalar { id, sort: Sort::Word { width, signed }, .. } => Ok((id, width, signed)),
+            other => error(self.ast[node].span, format!("expected a word, found {other}")),
+        }
+    }
+
+    fn resize(
+        &mut self,
+        function: Function,
+        arguments: &[NodeId],
+        at: EntityId,
+        span: Span,
+    ) -> Result<ExprId> {
+        let (mut id, old, signed) = self.word(arguments[0], at)?;
+        let width = if function == Function::Resize {
+            self.width(arguments[1], at)?
+        } else {
+            match self.constant(arguments[1], at)? {
+                ..0 => return error(span, "a word cannot be extended by a negative number of bits"),
+                extra => limits::WORD_WIDTH.check(extra.saturating_add(old.into()), span)? as u32,
+            }
+        };
+        let exprs = &mut self.model.exprs;
+        // A signed word that shrinks keeps its sign bit.
+        if signed && width < old {
+            let mut kept = exprs.unary(UnaryOp::Slice { high: old - 1, low: old - 1 }, id);
+            if width > 1 {
+                let rest = exprs.unary(UnaryOp::Slice { high: width - 2, low: 0 }, id);
+                kept = exprs.binary(BinaryOp::Concat, kept, rest);
+            }
+            id = kept;
+        }
+        Ok(if width == old { id } else { exprs.unary(UnaryOp::ToWord { width, signed }, id) })
+    }
+
+    pub(super) fn slice(
+        &mut self,
+        word: NodeId,
+        high: NodeId,
+        low: NodeId,
+        at: EntityId,
+        span: Span,
+    ) -> Result<Term> {
+        let (id, width, _) = self.word(word, at)?;
+        let (high, low) = (self.constant(high, at)?, self.constant(low, at)?);
+        if !(0 <= low && low <= high && high < width.into()) {
+            return error(span, format!("cannot select bits {high} down to {low} of a word of {width} bits"));
+        }
+        let id = self.model.exprs.unary(UnaryOp::Slice { high: high as u32, low: low as u32 }, id);
+        self.checked(id, span)
+    }
+}

@@ -1,0 +1,209 @@
+//! From a reference such as `bus.cache[2].valid` to what it names, and on to its value.
+
+use orbcheck_model::{Diagnostic, Span, SymbolId, Value};
+
+use super::scope::{EntityId, Key, Meaning, Progress, ROOT, Resolved};
+use super::term::Term;
+use super::{Lowerer, Result, error};
+use crate::syntax::ast::{Kind, Name, NodeId};
+use crate::syntax::one_line;
+use crate::text::{quoted, suggestion};
+
+impl Lowerer<'_> {
+    /// What any expression stands for in the instance `at`, with parameters followed to their arguments.
+    pub(super) fn resolve(&mut self, node: NodeId, at: EntityId) -> Result<Resolved> {
+        let span = self.ast[node].span;
+        match self.ast[node].kind {
+            Kind::This => Ok(Resolved::Entity(at)),
+            Kind::Name(name) => self.resolve_name(name, at, span),
+            Kind::Field(base, name) => self.nested(span, |this| this.resolve_field(node, base, name, at)),
+            Kind::Index(base, index) => self.nested(span, |this| this.resolve_index(base, index, at, span)),
+            _ => self.term(node, at).map(Resolved::Term),
+        }
+    }
+
+    fn resolve_name(&mut self, name: Name, at: EntityId, span: Span) -> Result<Resolved> {
+        let owner = if name == Name::SELECTOR && self.model.selector.is_some() { ROOT } else { at };
+        let constant = self.scope.constants.get(&name).copied();
+        let Some(entity) = self.scope.child(owner, Key::Field(name)) else {
+            // The names of processes are constants too, but yield to any declaration.
+            let symbol = constant.or_else(|| self.model.symbols.find(self.names.text(name)));
+            let symbol = symbol.ok_or_else(|| self.undefined(self.names.text(name), at, true, span))?;
+            return Ok(Resolved::Term(self.symbol(symbol)));
+        };
+        let resolved = self.follow(entity, span)?;
+        if constant.is_some()
+            && !matches!(resolved, Resolved::Entity(found) if !self.scope[found].has_value())
+        {
+            let name = quoted(self.names.text(name));
+            let place = self.place_of(self.scope[entity].span, span);
+            return error(
+                span,
+                format!("{name} is ambiguous: it is a symbolic constant, and declared at {place}"),
+            );
+        }
+        Ok(resolved)
+    }
+
+    fn resolve_field(&mut self, node: NodeId, base: NodeId, name: Name, at: EntityId) -> Result<Resolved> {
+        let span = self.ast[node].span;
+        if self.scope.constant_tails.contains(&name) {
+            let text = self.spelling(node);
+            self.spend(text.len() / 8, span)?;
+            if let (Some(symbol), None) = (self.model.symbols.find(&text), self.scope.find(&text, self.names))
+            {
+                return Ok(Resolved::Term(self.symbol(symbol)));
+            }
+        }
+        let Resolved::Entity(parent) = self.resolve(base, at)? else {
+            return error(span, format!("{} is not a module instance", quoted(&self.spelling(base))));
+        };
+        match self.scope.child(parent, Key::Field(name)) {
+            Some(entity) => self.follow(entity, span),
+            None => Err(self.undefined(self.names.text(name), parent, false, span)),
+        }
+    }
+
+    fn resolve_index(&mut self, base: NodeId, index: NodeId, at: EntityId, span: Span) -> Result<Resolved> {
+        let (array, position) = (self.resolve(base, at)?, self.single(index, at)?);
+        let position = self.array_index(position, self.ast[index].span)?;
+        if let (Resolved::Entity(parent), Some(&Value::Int(number))) =
+            (array, self.model.exprs.as_const(position))
+        {
+            let cell =
+                i64::try_from(number).ok().and_then(|number| self.scope.child(parent, Key::Index(number)));
+            if let Some(cell) = cell {
+                return self.follow(cell, span);
+            } else if !self.scope[parent].has_value() {
+                let name = format!("{}[{number}]", self.full_name(parent, span)?);
+                return error(span, format!("{} is not declared", quoted(&name)));
+            }
+        }
+        match self.term_of(array, self.ast[base].span)? {
+            Term::Array(array) => self.subscript(array, position, span).map(Resolved::Term),
+            Term::Scalar(scalar) => {
+                let wrong = Diagnostic::error(span, format!("only an array has cells, and this is {scalar}"));
+                let help = scalar.sort.is_word().then(|| "one bit of a word is written `w[3:3]`".into());
+                Err(Diagnostic { help, ..wrong })
+            }
+        }
+    }
+
+    fn follow(&mut self, entity: EntityId, span: Span) -> Result<Resolved> {
+        match self.scope[entity].meaning {
+            Meaning::Parameter(argument, outside) => {
+                self.once(entity, span, |this| this.resolve(argument, outside))
+            }
+            _ => Ok(Resolved::Entity(entity)),
+        }
+    }
+
+    /// Works out what `entity` stands for on first use, and remembers it.
+    fn once(
+        &mut self,
+        entity: EntityId,
+        span: Span,
+        work: impl FnOnce(&mut Self) -> Result<Resolved>,
+    ) -> Result<Resolved> {
+        match self.scope[entity].progress {
+            Progress::Done(resolved) => Ok(resolved),
+            Progress::Active => error(
+                span,
+                format!("{} is defined in terms of itself", quoted(&self.full_name(entity, span)?)),
+            ),
+            Progress::Fresh => {
+                self.scope[entity].progress = Progress::Active;
+                let resolved = self.nested(span, work)?;
+                self.scope[entity].progress = Progress::Done(resolved);
+                Ok(resolved)
+            }
+        }
+    }
+
+    pub(super) fn term_of(&mut self, resolved: Resolved, span: Span) -> Result<Term> {
+        match resolved {
+            Resolved::Term(term) => Ok(term),
+            Resolved::Entity(entity) => self.value_of(entity, span),
+        }
+    }
+
+    pub(super) fn value_of(&mut self, entity: EntityId, span: Span) -> Result<Term> {
+        let resolved = self.once(entity, span, |this| {
+            let term = this.untapped_value_of(entity, span)?;
+            this.tap(entity, term).map(Resolved::Term)
+        })?;
+        self.term_of(resolved, span)
+    }
+
+    fn untapped_value_of(&mut self, entity: EntityId, span: Span) -> Result<Term> {
+        match self.scope[entity].meaning {
+            Meaning::Variable(var) => {
+                let id = self.model.read(var);
+                Ok(self.plain(id))
+            }
+            Meaning::Lowered(id) => Ok(self.plain(id)),
+            Meaning::Define(node, at) | Meaning::Parameter(node, at) => self.term(node, at),
+            Meaning::Array(shape) => {
+                let cells = shape.indices().map(|index| {
+                    let cell = self.scope.child_or_stem(entity, Key::Index(index));
+                    self.value_of(cell, span)
+                });
+                let cells = cells.collect::<Result<_>>()?;
+                self.array(shape, cells, span)
+            }
+            Meaning::Untyped => {
+                let name = quoted(&self.full_name(entity, span)?);
+                error(span, format!("a constant is needed here, and {name} is a variable"))
+            }
+            Meaning::Stem | Meaning::Instance => self.namesake(entity, span),
+        }
+    }
+
+    /// The constant that has the name of an instance, which is what that name means as a value.
+    fn namesake(&mut self, entity: EntityId, span: Span) -> Result<Term> {
+        let name = if entity == ROOT { "self".into() } else { self.full_name(entity, span)? };
+        let by_last_part = match self.scope[entity].key {
+            Key::Field(last) => self.scope.constants.get(&last).copied(),
+            Key::Index(_) => None,
+        };
+        match (by_last_part.or_else(|| self.model.symbols.find(&name)), self.scope[entity].meaning) {
+            (Some(symbol), _) => Ok(self.symbol(symbol)),
+            (None, Meaning::Instance) => {
+                error(span, format!("{} is a module instance, not a value", quoted(&name)))
+            }
+            (None, _) => {
+                error(span, format!("{} is only the start of other names, not a value", quoted(&name)))
+            }
+        }
+    }
+
+    fn symbol(&mut self, symbol: SymbolId) -> Term {
+        let id = self.model.exprs.constant(Value::Symbol(symbol));
+        self.plain(id)
+    }
+
+    /// A reference as written, without spaces and comments.
+    pub(super) fn spelling(&self, node: NodeId) -> String {
+        let text = one_line(self.source(self.ast[node].span));
+        if text.contains('"') { text } else { text.replace(' ', "") }
+    }
+
+    fn undefined(&self, name: &str, parent: EntityId, bare: bool, span: Span) -> Diagnostic {
+        let mut message = format!("{} is not declared", quoted(name));
+        if parent != ROOT {
+            message += &format!(" in {}", quoted(&self.scope.full_name(parent, self.names)));
+        }
+        let local = || self.scope.fields(parent).map(|field| self.names.text(field));
+        let global = self.model.symbols.names().iter().map(String::as_str).chain(["TRUE", "FALSE"]);
+        let help = match name.rsplit_once('-') {
+            Some((start, _)) if local().any(|field| field == start) => {
+                Some("`-` can be part of a name: put a space before `-`, `->` and `--`".into())
+            }
+            _ if name == "running" => {
+                Some("only `main` and the instances declared `process` have one".into())
+            }
+            _ => suggestion(name, local().chain(global.filter(|_| bare))),
+        };
+        Diagnostic { help, ..Diagnostic::error(span, message) }
+    }
+}

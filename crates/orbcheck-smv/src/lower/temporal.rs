@@ -1,0 +1,145 @@
+//! Temporal formulas, brought down to the model's core operators.
+
+use orbcheck_model::{Diagnostic, ExprId, Formula, FormulaId, Temporal};
+
+use super::scope::EntityId;
+use super::{Lowerer, Reach, Result};
+use crate::syntax::ast::{Bounds, Infix, Kind, NodeId, Operator, Path, Prefix};
+
+type Graph = Formula<ExprId>;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Logic {
+    Linear,
+    Branching,
+}
+
+impl Logic {
+    pub fn of(path: Path) -> Self {
+        if matches!(path, Path::Future | Path::Past) { Self::Linear } else { Self::Branching }
+    }
+}
+
+impl Lowerer<'_> {
+    pub(super) fn formula(&mut self, node: NodeId, at: EntityId, logic: Logic) -> Result<Graph> {
+        let mut graph = Graph::default();
+        graph.root = self.subformula(node, at, logic, &mut graph)?;
+        Ok(graph)
+    }
+
+    fn subformula(
+        &mut self,
+        node: NodeId,
+        at: EntityId,
+        logic: Logic,
+        graph: &mut Graph,
+    ) -> Result<FormulaId> {
+        let (kind, span) = (self.ast[node].kind, self.ast[node].span);
+        if !self.ast[node].temporal {
+            return self.atom(node, at, logic, graph);
+        }
+        if let Kind::Prefix(path, _, bounds, _) | Kind::Infix(path, _, bounds, ..) = kind {
+            if Logic::of(path) != logic {
+                let (found, place, keyword) = if logic == Logic::Linear {
+                    ("a CTL", "an LTL", "SPEC")
+                } else {
+                    ("an LTL", "a CTL", "LTLSPEC")
+                };
+                return Err(Diagnostic::error(
+                    span,
+                    format!("{found} operator cannot stand in {place} formula"),
+                )
+                .with_help(format!("it belongs under `{keyword}`")));
+            }
+            self.spend(24 * (1 + bounds.map_or(0, |(_, last)| last as usize)), span)?;
+        }
+        let mut operand = |node| self.nested(span, |this| this.subformula(node, at, logic, graph));
+        Ok(match kind {
+            Kind::Not(a) => operand(a).map(|a| graph.not(a))?,
+            Kind::Prefix(path, op, bounds, a) => operand(a).map(|a| prefix(graph, path, op, bounds, a))?,
+            Kind::Binary(op, a, b) => {
+                let (a, b) = (operand(a)?, operand(b)?);
+                connective(graph, op, a, b)
+            }
+            Kind::Infix(path, op, bounds, a, b) => {
+                let (a, b) = (operand(a)?, operand(b)?);
+                infix(graph, path, op, bounds, a, b)
+            }
+            _ => unreachable!("nothing else is marked temporal"),
+        })
+    }
+
+    fn atom(&mut self, node: NodeId, at: EntityId, logic: Logic, graph: &mut Graph) -> Result<FormulaId> {
+        let reach = if logic == Logic::Linear { Reach::Step } else { Reach::State };
+        let holds = self.constraint(node, at, reach, "a CTL formula")?.holds;
+        Ok(match self.model.exprs.as_bool(holds) {
+            Some(true) => Graph::TRUE,
+            Some(false) => graph.not(Graph::TRUE),
+            None => graph.atom(holds),
+        })
+    }
+}
+
+fn connective(graph: &mut Graph, op: Operator, a: FormulaId, b: FormulaId) -> FormulaId {
+    match op {
+        Operator::And => graph.and(a, b),
+        Operator::Or => graph.or(a, b),
+        Operator::Implies => graph.implies(a, b),
+        Operator::Xor => {
+            let same = graph.add(Temporal::Iff(a, b));
+            graph.not(same)
+        }
+        _ => graph.add(Temporal::Iff(a, b)),
+    }
+}
+
+fn step(graph: &mut Graph, path: Path, a: FormulaId) -> FormulaId {
+    match path {
+        Path::Future => graph.add(Temporal::Next(a)),
+        Path::Past => graph.add(Temporal::Yesterday(a)),
+        Path::Some => graph.add(Temporal::Ex(a)),
+        Path::All => graph.dual(Temporal::Ex, a),
+    }
+}
+
+fn prefix(graph: &mut Graph, path: Path, op: Prefix, bounds: Bounds, a: FormulaId) -> FormulaId {
+    let dual = |graph: &mut Graph, op| {
+        let opposite = match path {
+            Path::Some => Path::All,
+            Path::All => Path::Some,
+            linear => linear,
+        };
+        let denied = graph.not(a);
+        let inner = prefix(graph, opposite, op, bounds, denied);
+        graph.not(inner)
+    };
+    match (op, path, bounds) {
+        (Prefix::Next, ..) => step(graph, path, a),
+        (Prefix::WeakNext, ..) => dual(graph, Prefix::Next),
+        (Prefix::Finally, Path::All, None) => graph.dual(Temporal::Eg, a),
+        (Prefix::Finally, ..) => infix(graph, path, Infix::Until, bounds, Graph::TRUE, a),
+        (Prefix::Globally, ..) => dual(graph, Prefix::Finally),
+    }
+}
+
+fn infix(graph: &mut Graph, path: Path, op: Infix, bounds: Bounds, a: FormulaId, b: FormulaId) -> FormulaId {
+    if let Some((first, last)) = bounds {
+        // As in NuSMV, `a` must hold from now on, and not only from step `first`.
+        return (0..last).rev().fold(b, |later, now| {
+            let onward = step(graph, path, later);
+            let held = if a == Graph::TRUE { onward } else { graph.and(a, onward) };
+            if now >= first { graph.or(b, held) } else { held }
+        });
+    }
+    match (op, path) {
+        (Infix::Until, Path::Future) => graph.add(Temporal::Until(a, b)),
+        (Infix::Until, Path::Past) => graph.add(Temporal::Since(a, b)),
+        (Infix::Until, Path::Some) => graph.add(Temporal::Eu(a, b)),
+        (Infix::Until, Path::All) => graph.au(a, b),
+        (Infix::WeakUntil, Path::Some) => graph.ew(a, b),
+        (Infix::WeakUntil, Path::All) => graph.aw(a, b),
+        (Infix::WeakUntil, _) => graph.weak_until(a, b),
+        (Infix::Releases, Path::Past) => graph.dual2(Temporal::Since, a, b),
+        (Infix::Releases, _) => graph.dual2(Temporal::Until, a, b),
+    }
+}

@@ -1,0 +1,67 @@
+//! Syntax errors in plain words.
+
+use lalrpop_util::ParseError;
+use orbcheck_model::{Diagnostic, FileId, Span};
+
+use super::token::Token;
+use crate::text::quoted;
+
+pub fn explain<T>(error: ParseError<u32, T, Diagnostic>, file: FileId, text: &str) -> Diagnostic {
+    let (start, end, expected) = match error {
+        ParseError::User { error } => return error,
+        ParseError::InvalidToken { location } => (location, location, Vec::new()),
+        ParseError::UnrecognizedEof { location, expected } => (location, location, expected),
+        ParseError::UnrecognizedToken { token: (start, _, end), expected } => (start, end, expected),
+        ParseError::ExtraToken { token: (start, _, end) } => (start, end, Vec::new()),
+    };
+    let (before, found) = (text[..start as usize].trim_end(), &text[start as usize..end as usize]);
+    let expected: Vec<_> = expected.iter().map(|terminal| terminal.trim_matches('"')).collect();
+    let shown = if found.is_empty() { "end of input".into() } else { quoted(found) };
+    let message = match summary(&expected) {
+        Some(wanted) => format!("syntax error: unexpected {shown}, expected {wanted}"),
+        None => format!("syntax error: unexpected {shown}"),
+    };
+    let error = Diagnostic::error(Span { file, start, end }, message);
+    Diagnostic { help: help(before, found, &expected), ..error }
+}
+
+fn summary(expected: &[&str]) -> Option<String> {
+    let has = |terminal| expected.contains(&terminal);
+    let mut wanted: Vec<String> = Vec::new();
+    let marks = [";", ":", ":=", ",", "..", ")", "]", "}", "esac", "of", "path U"];
+    wanted.extend(
+        marks.into_iter().filter(|&mark| has(mark)).map(|mark| quoted(mark.trim_start_matches("path "))),
+    );
+    let classes =
+        [("boolean", "a type"), ("TRUE", "an expression"), ("name", "a name"), ("number", "a number")];
+    wanted.extend(classes.into_iter().find(|&(terminal, _)| has(terminal)).map(|(_, class)| class.into()));
+    if has("*") || has("&") {
+        wanted.push("an operator".into());
+    }
+    if has("MODULE") {
+        wanted.push("a section such as `VAR` or `MODULE`".into());
+    }
+    if wanted.is_empty() {
+        wanted.extend(expected.iter().map(|terminal| quoted(terminal)));
+    }
+    let last = wanted.pop()?;
+    Some(if wanted.is_empty() { last } else { format!("{} or {last}", wanted.join(", ")) })
+}
+
+fn help(before: &str, found: &str, expected: &[&str]) -> Option<String> {
+    let is_name = |letter: char| letter.is_ascii_alphanumeric() || "_$#-".contains(letter);
+    let last_word = &before[before.trim_end_matches(is_name).len()..];
+    let reserved = |word| Token::keyword(word).is_some_and(|token| !token.starts_section());
+    let not_a_name = |word| Some(format!("{} is a reserved word, and cannot be a name", quoted(word)));
+    match found {
+        "=" | "&" | "|" if before.ends_with(found) => Some(format!("write a single `{found}`")),
+        "=" if expected.contains(&":=") => Some("an assignment is written `:=`".into()),
+        "/" | "*" if before.ends_with('/') => Some("a comment starts with `--`".into()),
+        _ if reserved(found) && found != "esac" && expected.contains(&"name") => not_a_name(found),
+        _ if reserved(last_word) && !expected.contains(&";") && !found.is_empty() => not_a_name(last_word),
+        _ if expected.contains(&";") && !expected.contains(&"MODULE") => {
+            Some("a `;` may be missing before this".into())
+        }
+        _ => None,
+    }
+}

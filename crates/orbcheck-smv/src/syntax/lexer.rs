@@ -1,0 +1,133 @@
+//! The token stream: keywords and names told apart, the `U` of CTL marked, and sizes held to their limits.
+
+use logos::Logos;
+use orbcheck_model::{Diagnostic, Span};
+
+use super::ast::{Names, Path};
+use super::token::{BadToken, Token};
+use crate::limits;
+
+/// An open bracket of any shape.
+struct Bracket {
+    /// Whether it follows `A` or `E`.
+    quantified: bool,
+    depth_outside: usize,
+}
+
+pub struct Lexer<'a> {
+    raw: logos::Lexer<'a, Token>,
+    whole: Span,
+    names: &'a mut Names,
+    previous: Token,
+    brackets: Vec<Bracket>,
+    /// A bound on what the parser has on its stack: open brackets, and operators that group to the right.
+    depth: usize,
+    prefixes_in_a_row: usize,
+    count: usize,
+}
+
+impl<'a> Lexer<'a> {
+    /// Reads `text`, which lies at `whole`.
+    pub fn new(text: &'a str, whole: Span, names: &'a mut Names) -> Self {
+        let (raw, previous, brackets) = (Token::lexer(text), Token::Ignored, Vec::new());
+        Self { raw, whole, names, previous, brackets, depth: 0, prefixes_in_a_row: 0, count: 0 }
+    }
+
+    fn span(&self) -> Span {
+        let (range, offset) = (self.raw.span(), self.whole.start as usize);
+        Span::new(self.whole.file, offset + range.start, offset + range.end)
+    }
+
+    fn classify(&mut self, text: &str) -> Token {
+        let quantified = self.brackets.last().is_some_and(|bracket| bracket.quantified);
+        // After a dot nothing is reserved, so that names from other languages can be written.
+        match Token::keyword(text).filter(|_| self.previous != Token::Dot) {
+            Some(Token::Until(Path::Future)) if quantified => Token::PathUntil,
+            Some(keyword) => keyword,
+            None if text != "W" => Token::Identifier(self.names.intern(text)),
+            None if quantified => Token::PathWeak(self.names.intern(text)),
+            None => Token::Weak(self.names.intern(text)),
+        }
+    }
+
+    fn track_depth(&mut self, token: Token) {
+        use Token::{BoundablePrefix, BoundedPrefix, Minus, Not, Prefix};
+        match token {
+            Not | Minus => self.prefixes_in_a_row += 1,
+            Prefix(_) | BoundablePrefix(_) | BoundedPrefix(_) => self.prefixes_in_a_row += 1,
+            Token::OpenParen | Token::OpenBracket | Token::OpenBrace | Token::Case => {
+                let quantified = matches!(self.previous, Token::Quantifier(_));
+                self.brackets.push(Bracket { quantified, depth_outside: self.depth });
+                self.depth += 1 + std::mem::take(&mut self.prefixes_in_a_row);
+            }
+            Token::CloseParen | Token::CloseBracket | Token::CloseBrace | Token::Esac => {
+                self.depth = self.brackets.pop().map_or(0, |bracket| bracket.depth_outside);
+            }
+            Token::Implies | Token::Question | Token::Array => self.depth += 1,
+            _ if matches!(token, Token::Semicolon | Token::Comma) || token.starts_section() => {
+                self.depth = self.brackets.last().map_or(0, |bracket| bracket.depth_outside + 1);
+            }
+            _ => self.prefixes_in_a_row = 0,
+        }
+    }
+
+    fn accept(&mut self, raw: Result<Token, BadToken>) -> Result<(u32, Token, u32), Diagnostic> {
+        let (span, text) = (self.span(), self.raw.slice());
+        let token = match raw.map_err(|bad| bad_token(bad, text, span))? {
+            Token::Letters => self.classify(text),
+            token => token,
+        };
+        self.track_depth(token);
+        self.previous = token;
+        self.count += 1;
+        limits::TOKENS.check(self.count, span)?;
+        limits::NESTING.check(self.depth + self.prefixes_in_a_row, span)?;
+        Ok((span.start, token, span.end))
+    }
+}
+
+impl Iterator for Lexer<'_> {
+    type Item = Result<(u32, Token, u32), Diagnostic>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let raw = self.raw.next()?;
+        Some(self.accept(raw))
+    }
+}
+
+fn bad_token(bad: BadToken, text: &str, span: Span) -> Diagnostic {
+    let first = text.chars().next().unwrap_or_default();
+    match bad {
+        BadToken::OpenComment => Diagnostic::error(span, "this comment is never closed by `--/`"),
+        BadToken::Real => Diagnostic::error(span, "real numbers are not supported")
+            .with_help("scale the quantity to a range of integers"),
+        BadToken::Character => {
+            let shown = if first.is_ascii_graphic() {
+                format!("`{first}`")
+            } else {
+                format!("U+{:04X}", u32::from(first))
+            };
+            let error = Diagnostic::error(span, format!("unexpected character {shown}"));
+            match first {
+                '#' => error.with_help("run the C preprocessor first, or use `orbcheck nusmv -pre cpp`"),
+                '%' => error.with_help("the remainder is written `mod`"),
+                '~' => error.with_help("negation is written `!`"),
+                '"' => error.with_help("a quoted name must end on the line where it starts"),
+                _ => error,
+            }
+        }
+    }
+}
+
+/// `text` without comments, and with each gap between tokens made one space.
+pub fn one_line(text: &str) -> String {
+    let (mut line, mut end) = (String::new(), 0);
+    for (_, range) in Token::lexer(text).spanned() {
+        if range.start > end && !line.is_empty() {
+            line.push(' ');
+        }
+        end = range.end;
+        line.push_str(&text[range]);
+    }
+    line
+}

@@ -1,0 +1,58 @@
+//! Text to syntax tree.
+
+pub mod ast;
+mod builder;
+mod errors;
+mod lexer;
+mod token;
+
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::all)]
+    grammar,
+    "/syntax/grammar.rs"
+);
+
+use orbcheck_model::{Diagnostic, FileId, Span};
+
+use self::ast::{Ast, Item, Names, NodeId};
+use self::builder::Builder;
+use self::lexer::Lexer;
+pub use self::lexer::one_line;
+use self::token::Token;
+use crate::limits;
+
+/// Everything parsed so far. Files that share one can refer to each other's names.
+#[derive(Default)]
+pub struct Syntax {
+    pub ast: Ast,
+    pub names: Names,
+}
+
+impl Syntax {
+    pub fn file(&mut self, file: FileId, text: &str) -> Result<Vec<Item>, Diagnostic> {
+        limits::FILE_SIZE.check(text.len(), Span::new(file, 0, 0))?;
+        let start = text.len() - text.trim_start_matches('\u{feff}').len();
+        Ok(self.parse(text, Span::new(file, start, text.len()), None)?.0)
+    }
+
+    /// Parses the part of `text` at `span`.
+    pub fn expression(&mut self, text: &str, span: Span) -> Result<NodeId, Diagnostic> {
+        let (_, node) = self.parse(text, span, Some(Token::LoneExpression))?;
+        Ok(node.expect("the marker selects the rule for one expression"))
+    }
+
+    fn parse(
+        &mut self,
+        text: &str,
+        span: Span,
+        marker: Option<Token>,
+    ) -> Result<(Vec<Item>, Option<NodeId>), Diagnostic> {
+        let lexer = Lexer::new(&text[span.start as usize..span.end as usize], span, &mut self.names);
+        let tokens = marker.map(|marker| Ok((span.start, marker, span.start))).into_iter().chain(lexer);
+        let mut builder = Builder { ast: &mut self.ast, items: Vec::new(), file: span.file, text };
+        match grammar::UnitParser::new().parse(&mut builder, tokens) {
+            Ok(node) => Ok((builder.items, node)),
+            Err(error) => Err(errors::explain(error, span.file, text)),
+        }
+    }
+}

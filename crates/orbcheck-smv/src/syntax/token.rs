@@ -1,0 +1,259 @@
+//! The tokens, as far as they can be told apart without context.
+
+use logos::{FilterResult, Logos};
+use orbcheck_model::{PropertyKind, VarKind};
+
+use super::ast::{ConstraintKind, Function, Name, Operator, Path, Prefix};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum BadToken {
+    #[default]
+    Character,
+    OpenComment,
+    Real,
+}
+
+fn line_comment(lexer: &mut logos::Lexer<Token>) -> logos::Skip {
+    let rest = lexer.remainder();
+    lexer.bump(rest.find('\n').unwrap_or(rest.len()));
+    logos::Skip
+}
+
+fn real(_: &mut logos::Lexer<Token>) -> Result<(), BadToken> {
+    Err(BadToken::Real)
+}
+
+fn block_comment(lexer: &mut logos::Lexer<Token>) -> FilterResult<(), BadToken> {
+    match lexer.remainder().find("--/") {
+        Some(length) => {
+            lexer.bump(length + "--/".len());
+            FilterResult::Skip
+        }
+        None => FilterResult::Error(BadToken::OpenComment),
+    }
+}
+
+#[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
+#[logos(error = BadToken)]
+#[logos(skip r"[ \t\r\n\x0c]+")]
+pub enum Token {
+    /// An identifier or a keyword, before [`Token::keyword`] tells which.
+    #[regex(r"[A-Za-z_][A-Za-z0-9_$#\-]*")]
+    #[regex(r#""[^"\n]*""#)]
+    Letters,
+    #[regex("[0-9]+")]
+    Number,
+    #[regex("0[us]?[bBoOdDhH][0-9]*_[0-9a-fA-F_]*")]
+    WordConstant,
+    /// Never yielded.
+    #[token("--", line_comment)]
+    #[token("/--", block_comment)]
+    #[regex(r"[0-9]+\.[0-9]+", real)]
+    Ignored,
+
+    #[token("(")]
+    OpenParen,
+    #[token(")")]
+    CloseParen,
+    #[token("[")]
+    OpenBracket,
+    #[token("]")]
+    CloseBracket,
+    #[token("{")]
+    OpenBrace,
+    #[token("}")]
+    CloseBrace,
+    #[token(",")]
+    Comma,
+    #[token(";")]
+    Semicolon,
+    #[token(":")]
+    Colon,
+    #[token(":=")]
+    Becomes,
+    #[token(".")]
+    Dot,
+    #[token("..")]
+    Dots,
+    #[token("?")]
+    Question,
+    #[token("!")]
+    Not,
+    #[token("+")]
+    Plus,
+    #[token("-")]
+    Minus,
+    #[token("->")]
+    Implies,
+    #[token("<->")]
+    Iff,
+    #[token("&")]
+    And,
+    #[token("::")]
+    Concat,
+    #[token("|", |_| Operator::Or)]
+    Disjunction(Operator),
+    #[token("=", |_| Operator::Equal)]
+    #[token("!=", |_| Operator::NotEqual)]
+    #[token("<", |_| Operator::Less)]
+    #[token(">", |_| Operator::Greater)]
+    #[token("<=", |_| Operator::AtMost)]
+    #[token(">=", |_| Operator::AtLeast)]
+    Comparison(Operator),
+    #[token("<<", |_| Operator::ShiftLeft)]
+    #[token(">>", |_| Operator::ShiftRight)]
+    Shift(Operator),
+    #[token("*", |_| Operator::Multiply)]
+    #[token("/", |_| Operator::Divide)]
+    Product(Operator),
+
+    Identifier(Name),
+    Bool(bool),
+    Function(Function),
+    Sign(bool),
+    Variables(VarKind),
+    Constraint(ConstraintKind),
+    Specification(PropertyKind),
+    Extreme(bool),
+    /// `X`, `Y`, `Z` and the operators of CTL.
+    Prefix((Path, Prefix)),
+    /// `G`, `F`, `H` and `O`, which may take `[low, high]`.
+    BoundablePrefix((Path, Prefix)),
+    /// `EBF` and its kin, which take `low..high`.
+    BoundedPrefix((Path, Prefix)),
+    /// `U` and `S`.
+    Until(Path),
+    /// `V` and `T`.
+    Releases(Path),
+    Quantifier(Path),
+    BoundedUntil,
+    /// `W`, which is an operator only after an operand.
+    Weak(Name),
+    /// `U` directly inside `A[..]` or `E[..]`, where it binds more loosely than in LTL.
+    PathUntil,
+    /// `W` in the same place.
+    PathWeak(Name),
+    /// Put before a text that is one expression.
+    LoneExpression,
+
+    Module,
+    Define,
+    Constants,
+    Assign,
+    Compassion,
+    Isa,
+    Compute,
+    Named,
+    InContext,
+    Process,
+    Array,
+    Of,
+    Boolean,
+    Word,
+    Case,
+    Esac,
+    Init,
+    Next,
+    In,
+    Union,
+    This,
+    ConstArray,
+    TypeOf,
+}
+
+impl Token {
+    pub fn keyword(text: &str) -> Option<Self> {
+        use Path::{All, Future, Past};
+        use Prefix::{Finally, Globally};
+        Some(match text {
+            "MODULE" => Self::Module,
+            "VAR" => Self::Variables(VarKind::State),
+            "IVAR" => Self::Variables(VarKind::Input),
+            "FROZENVAR" => Self::Variables(VarKind::Frozen),
+            "DEFINE" | "MDEFINE" => Self::Define,
+            "CONSTANTS" => Self::Constants,
+            "ASSIGN" => Self::Assign,
+            "INIT" => Self::Constraint(ConstraintKind::Init),
+            "INVAR" => Self::Constraint(ConstraintKind::Invar),
+            "TRANS" => Self::Constraint(ConstraintKind::Trans),
+            "FAIRNESS" | "JUSTICE" => Self::Constraint(ConstraintKind::Justice),
+            "COMPASSION" => Self::Compassion,
+            "ISA" => Self::Isa,
+            "SPEC" | "CTLSPEC" => Self::Specification(PropertyKind::Ctl),
+            "LTLSPEC" => Self::Specification(PropertyKind::Ltl),
+            "PSLSPEC" => Self::Specification(PropertyKind::Psl),
+            "INVARSPEC" => Self::Specification(PropertyKind::Invar),
+            "COMPUTE" => Self::Compute,
+            "NAME" => Self::Named,
+            "IN" => Self::InContext,
+            "MIN" => Self::Extreme(false),
+            "MAX" => Self::Extreme(true),
+            "process" => Self::Process,
+            "array" => Self::Array,
+            "of" => Self::Of,
+            "boolean" => Self::Boolean,
+            "word" => Self::Word,
+            "signed" => Self::Sign(true),
+            "unsigned" => Self::Sign(false),
+            "case" => Self::Case,
+            "esac" => Self::Esac,
+            "init" => Self::Init,
+            "next" => Self::Next,
+            "in" => Self::In,
+            "union" => Self::Union,
+            "self" => Self::This,
+            "TRUE" => Self::Bool(true),
+            "FALSE" => Self::Bool(false),
+            "mod" => Self::Product(Operator::Remainder),
+            "xor" => Self::Disjunction(Operator::Xor),
+            "xnor" => Self::Disjunction(Operator::Xnor),
+            "abs" => Self::Function(Function::Abs),
+            "min" => Self::Function(Function::Min),
+            "max" => Self::Function(Function::Max),
+            "count" => Self::Function(Function::Count),
+            "toint" => Self::Function(Function::ToInt),
+            "bool" => Self::Function(Function::Bool),
+            "word1" => Self::Function(Function::Word1),
+            "swconst" => Self::Function(Function::WordConstant { signed: true }),
+            "uwconst" => Self::Function(Function::WordConstant { signed: false }),
+            "sizeof" => Self::Function(Function::SizeOf),
+            "extend" => Self::Function(Function::Extend),
+            "resize" => Self::Function(Function::Resize),
+            "READ" => Self::Function(Function::Read),
+            "WRITE" => Self::Function(Function::Write),
+            "CONSTARRAY" => Self::ConstArray,
+            "typeof" => Self::TypeOf,
+            "X" => Self::Prefix((Future, Prefix::Next)),
+            "Y" => Self::Prefix((Past, Prefix::Next)),
+            "Z" => Self::Prefix((Past, Prefix::WeakNext)),
+            "F" => Self::BoundablePrefix((Future, Finally)),
+            "G" => Self::BoundablePrefix((Future, Globally)),
+            "O" => Self::BoundablePrefix((Past, Finally)),
+            "H" => Self::BoundablePrefix((Past, Globally)),
+            "U" => Self::Until(Future),
+            "S" => Self::Until(Past),
+            "V" => Self::Releases(Future),
+            "T" => Self::Releases(Past),
+            "EX" => Self::Prefix((Path::Some, Prefix::Next)),
+            "AX" => Self::Prefix((All, Prefix::Next)),
+            "EF" => Self::Prefix((Path::Some, Finally)),
+            "AF" => Self::Prefix((All, Finally)),
+            "EG" => Self::Prefix((Path::Some, Globally)),
+            "AG" => Self::Prefix((All, Globally)),
+            "EBF" => Self::BoundedPrefix((Path::Some, Finally)),
+            "ABF" => Self::BoundedPrefix((All, Finally)),
+            "EBG" => Self::BoundedPrefix((Path::Some, Globally)),
+            "ABG" => Self::BoundedPrefix((All, Globally)),
+            "E" => Self::Quantifier(Path::Some),
+            "A" => Self::Quantifier(All),
+            "BU" => Self::BoundedUntil,
+            _ => return None,
+        })
+    }
+
+    pub fn starts_section(self) -> bool {
+        use Token::{Assign, Compassion, Compute, Constants, Define, Isa, Module};
+        matches!(self, Self::Variables(_) | Self::Constraint(_) | Self::Specification(_))
+            || matches!(self, Module | Define | Constants | Assign | Compassion | Isa | Compute)
+    }
+}

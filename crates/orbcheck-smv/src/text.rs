@@ -1,0 +1,49 @@
+//! Bytes to text, and pieces of text for messages.
+
+/// Reads a file as UTF-8, or as UTF-16 if its byte-order mark says so. Bytes that are not UTF-8 are Latin-1.
+/// The mark is dropped, and lines end in `\n`.
+pub fn decode(bytes: &[u8]) -> String {
+    let utf16 = |rest: &[u8], unit: fn([u8; 2]) -> u16| {
+        let (pairs, odd) = rest.as_chunks();
+        let text = String::from_utf16_lossy(&pairs.iter().copied().map(unit).collect::<Vec<_>>());
+        if odd.is_empty() { text } else { text + "\u{fffd}" }
+    };
+    let text = match bytes {
+        [0xff, 0xfe, rest @ ..] => utf16(rest, u16::from_le_bytes),
+        [0xfe, 0xff, rest @ ..] => utf16(rest, u16::from_be_bytes),
+        [0xef, 0xbb, 0xbf, rest @ ..] | rest => {
+            let mut text = String::with_capacity(rest.len());
+            for chunk in rest.utf8_chunks() {
+                text.push_str(chunk.valid());
+                text.extend(chunk.invalid().iter().copied().map(char::from));
+            }
+            text
+        }
+    };
+    match (text.contains('\r'), text.contains('\n')) {
+        (false, _) => text,
+        (true, true) => text.replace("\r\n", "\n"),
+        (true, false) => text.replace('\r', "\n"),
+    }
+}
+
+/// Longer names are cut short in messages, and get no suggestion.
+const LONGEST_SHOWN: usize = 120;
+
+pub fn quoted(text: &str) -> String {
+    let shown = &text[..text.floor_char_boundary(LONGEST_SHOWN)];
+    format!("`{shown}{}`", if shown.len() < text.len() { "…" } else { "" })
+}
+
+/// A hint that names the candidate nearest to a misspelt name, if one is near.
+pub fn suggestion<'a>(misspelt: &str, candidates: impl Iterator<Item = &'a str>) -> Option<String> {
+    let (wanted, most) = (misspelt.to_lowercase(), misspelt.len().div_ceil(3));
+    let (_, nearest) = candidates
+        .filter(|candidate| {
+            candidate.len() <= LONGEST_SHOWN && candidate.len().abs_diff(wanted.len()) <= most
+        })
+        .map(|candidate| (strsim::osa_distance(&wanted, &candidate.to_lowercase()), candidate))
+        .filter(|&(distance, _)| distance <= most && distance < wanted.len())
+        .min()?;
+    Some(format!("did you mean {}?", quoted(nearest)))
+}
