@@ -1,4 +1,4 @@
-//! Bytes to text, and pieces of text for messages.
+//! Bytes to text, and the text of names.
 
 /// Reads a file as UTF-8, or as UTF-16 if its byte-order mark says so. Bytes that are not UTF-8 are Latin-1.
 /// The mark is dropped, and lines end in `\n`.
@@ -46,4 +46,20 @@ pub fn suggestion<'a>(misspelt: &str, candidates: impl Iterator<Item = &'a str>)
         .filter(|&(distance, _)| distance <= most && distance < wanted.len())
         .min()?;
     Some(format!("did you mean {}?", quoted(nearest)))
+}
+
+/// Splits `a.b[2]` into `a`, `b` and `[2]`.
+pub fn parts(mut name: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        let first = name.chars().next()?;
+        let skip = if first == '"' { name[1..].find('"').map_or(1, |end| end + 2) } else { first.len_utf8() };
+        let (part, rest) = name.split_at(name[skip..].find(['.', '[']).map_or(name.len(), |end| skip + end));
+        name = rest.strip_prefix('.').unwrap_or(rest);
+        Some(part)
+    })
+}
+
+/// The number in a part such as `[2]`.
+pub fn index_in(part: &str) -> Option<i64> {
+    part.strip_prefix('[')?.strip_suffix(']')?.parse().ok()
 }

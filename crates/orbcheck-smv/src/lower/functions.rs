@@ -117,7 +117,13 @@ impl Lowerer<'_> {
     ) -> Result<ExprId> {
         let (number, width) = (BigInt::from(self.constant(arguments[0], at)?), self.width(arguments[1], at)?);
         let word = Word::wrapping(&number, width, signed);
-        if word.number() != number {
+        // NuSMV also takes a negative number for an unsigned word, and any other for a single signed bit.
+        let wraps = if signed {
+            width == 1 && number > BigInt::ZERO
+        } else {
+            Word::wrapping(&number, width, true).number() == number
+        };
+        if word.number() != number && !wraps {
             let sign = if signed { "a signed" } else { "an unsigned" };
             return error(span, format!("{number} does not fit in {sign} word[{width}]"));
         }

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::arrays::Shape;
 use super::term::Term;
 use crate::syntax::ast::{Name, Names, NodeId};
+use crate::text::{index_in, parts};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct EntityId(u32);
@@ -104,7 +105,10 @@ impl Scope {
             model.defines.iter().map(|define| (&define.name, Meaning::Lowered(define.value), define.span));
         for (name, meaning, span) in vars.chain(defines) {
             let entity = parts(name).fold(ROOT, |parent, part| {
-                scope.child_or_stem(parent, index(part).unwrap_or_else(|| Key::Field(names.intern(part))))
+                scope.child_or_stem(
+                    parent,
+                    index_in(part).map(Key::Index).unwrap_or_else(|| Key::Field(names.intern(part))),
+                )
             });
             (scope[entity].meaning, scope[entity].span) = (meaning, span);
         }
@@ -164,7 +168,7 @@ impl Scope {
 
     pub fn find(&self, full_name: &str, names: &Names) -> Option<EntityId> {
         parts(full_name).try_fold(ROOT, |parent, part| {
-            self.child(parent, index(part).or_else(|| names.find(part).map(Key::Field))?)
+            self.child(parent, index_in(part).map(Key::Index).or_else(|| names.find(part).map(Key::Field))?)
         })
     }
 
@@ -184,21 +188,6 @@ impl Scope {
     pub fn forget_values(&mut self) {
         self.entities.iter_mut().for_each(|entity| entity.progress = Progress::Fresh);
     }
-}
-
-/// Splits `a.b[2]` into `a`, `b` and `[2]`.
-pub fn parts(mut name: &str) -> impl Iterator<Item = &str> {
-    std::iter::from_fn(move || {
-        let first = name.chars().next()?;
-        let skip = if first == '"' { name[1..].find('"').map_or(1, |end| end + 2) } else { first.len_utf8() };
-        let (part, rest) = name.split_at(name[skip..].find(['.', '[']).map_or(name.len(), |end| skip + end));
-        name = rest.strip_prefix('.').unwrap_or(rest);
-        Some(part)
-    })
-}
-
-pub fn index(part: &str) -> Option<Key> {
-    part.strip_prefix('[')?.strip_suffix(']')?.parse().ok().map(Key::Index)
 }
 
 impl std::ops::Index<EntityId> for Scope {

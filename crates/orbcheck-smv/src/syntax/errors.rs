@@ -28,15 +28,17 @@ pub fn explain<T>(error: ParseError<u32, T, Diagnostic>, file: FileId, text: &st
 fn summary(expected: &[&str]) -> Option<String> {
     let has = |terminal| expected.contains(&terminal);
     let mut wanted: Vec<String> = Vec::new();
-    let marks = [";", ":", ":=", ",", "..", ")", "]", "}", "esac", "of", "path U"];
+    let marks = [";", ":", ":=", ",", ")", "]", "}", "esac", "of", "path U"];
     wanted.extend(
         marks.into_iter().filter(|&mark| has(mark)).map(|mark| quoted(mark.trim_start_matches("path "))),
     );
     let classes =
         [("boolean", "a type"), ("TRUE", "an expression"), ("name", "a name"), ("number", "a number")];
     wanted.extend(classes.into_iter().find(|&(terminal, _)| has(terminal)).map(|(_, class)| class.into()));
-    if has("*") || has("&") {
+    if has("&") {
         wanted.push("an operator".into());
+    } else if has("..") {
+        wanted.push(quoted(".."));
     }
     if has("MODULE") {
         wanted.push("a section such as `VAR` or `MODULE`".into());
@@ -55,6 +57,7 @@ fn help(before: &str, found: &str, expected: &[&str]) -> Option<String> {
     let not_a_name = |word| Some(format!("{} is a reserved word, and cannot be a name", quoted(word)));
     match found {
         "=" | "&" | "|" if before.ends_with(found) => Some(format!("write a single `{found}`")),
+        "esac" if last_word == "case" => Some("a `case` needs at least one branch".into()),
         "=" if expected.contains(&":=") => Some("an assignment is written `:=`".into()),
         "/" | "*" if before.ends_with('/') => Some("a comment starts with `--`".into()),
         _ if reserved(found) && found != "esac" && expected.contains(&"name") => not_a_name(found),

@@ -56,3 +56,9 @@ impl Syntax {
         }
     }
 }
+
+/// Whether `text` is an identifier with no need of quotes, or one that has them.
+pub fn is_identifier(text: &str) -> bool {
+    let mut lexer = <Token as logos::Logos>::lexer(text);
+    lexer.next() == Some(Ok(Token::Letters)) && lexer.slice() == text && Token::keyword(text).is_none()
+}
