@@ -1,0 +1,34 @@
+//! Loads models, schedules the engines and checks their answers.
+//!
+//! [`load`] reads files into a [`Project`], and [`decide`] gives the verdicts on its properties.
+//!
+//! Internal to orbcheck: only the `orbcheck` crate has a stable API.
+
+pub mod memory;
+
+mod decide;
+mod describe;
+mod error;
+mod journal;
+mod load;
+mod runtime_error;
+mod schedule;
+mod settings;
+mod side;
+mod worker;
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+pub use decide::{Outcome, Questions, decide, decide_with};
+pub use describe::{describe, distance_text};
+pub use error::{Error, Halt};
+pub use journal::Journal;
+pub use load::{Inputs, Project, load, read_file, read_source};
+pub use schedule::{Decision, Verdict};
+pub use settings::{Engine, Settings};
+pub use worker::catch_panic;
+
+/// A panic is reported where it is caught, so a poisoned lock has nothing to add.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

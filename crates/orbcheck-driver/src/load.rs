@@ -1,0 +1,80 @@
+//! Files to a model. Each frontend is chosen here.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use orbcheck_model::{Diagnostic, FileId, Model, Sources};
+
+use crate::{Error, Settings};
+
+const FILE_SIZE_LIMIT: u64 = orbcheck_smv::limits::FILE_SIZE.most as u64;
+
+#[derive(Clone, Debug, Default)]
+pub struct Inputs {
+    pub model: PathBuf,
+    pub properties: Vec<PathBuf>,
+}
+
+/// A model with its properties, and the text that its spans point into. Cloning is cheap.
+#[derive(Clone, Debug)]
+pub struct Project {
+    pub sources: Arc<Sources>,
+    pub model: Arc<Model>,
+}
+
+impl Project {
+    pub fn new(sources: Sources, model: Model) -> Self {
+        Self { sources: Arc::new(sources), model: Arc::new(model) }
+    }
+
+    /// A model derived from this one.
+    pub fn with_model(&self, model: Model) -> Self {
+        Self { sources: self.sources.clone(), model: Arc::new(model) }
+    }
+
+    pub fn all_properties(&self) -> Vec<usize> {
+        (0..self.model.properties.len()).collect()
+    }
+
+    pub fn error(&self, diagnostic: &Diagnostic) -> Error {
+        Error::at(&self.sources, diagnostic)
+    }
+}
+
+/// Reads a file or a pipe of any kind, up to the size limit.
+pub fn read_file(path: &Path) -> Result<Vec<u8>, Error> {
+    let failed = |why: std::io::Error| Error::usage(format!("cannot read {}: {why}", path.display()));
+    let file = File::open(path).map_err(failed)?;
+    let size = file.metadata().map_err(failed)?.len();
+    let mut bytes = Vec::new();
+    if size <= FILE_SIZE_LIMIT {
+        bytes.reserve(size as usize);
+        file.take(FILE_SIZE_LIMIT + 1).read_to_end(&mut bytes).map_err(failed)?;
+    }
+    if size.max(bytes.len() as u64) > FILE_SIZE_LIMIT {
+        let limit = FILE_SIZE_LIMIT >> 20;
+        return Err(Error::usage(format!("{} passes the limit of {limit} MiB in a file", path.display())));
+    }
+    Ok(bytes)
+}
+
+/// Reads and decodes a text file.
+pub fn read_source(sources: &mut Sources, path: &Path) -> Result<FileId, Error> {
+    Ok(sources.add(path.display().to_string(), orbcheck_smv::decode(&read_file(path)?)))
+}
+
+pub fn load(inputs: &Inputs, settings: &Settings) -> Result<Project, Error> {
+    let inputs = inputs.clone();
+    settings.supervise("load", move |_| read_project(&inputs))?
+}
+
+fn read_project(inputs: &Inputs) -> Result<Project, Error> {
+    let mut sources = Sources::default();
+    let model = read_source(&mut sources, &inputs.model)?;
+    let properties: Vec<_> =
+        inputs.properties.iter().map(|path| read_source(&mut sources, path)).collect::<Result<_, _>>()?;
+    let model = orbcheck_smv::load(&sources, model, &properties).map_err(|why| Error::at(&sources, &why))?;
+    Ok(Project::new(sources, model))
+}

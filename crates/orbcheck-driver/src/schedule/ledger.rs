@@ -1,0 +1,86 @@
+//! What is known of one goal.
+
+use std::time::Duration;
+
+use orbcheck_circuit::{Answer, Distance};
+use orbcheck_model::Trace;
+
+use super::portfolio::Family;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Verdict {
+    Holds,
+    Violated,
+    Computed(Distance),
+    #[default]
+    Unknown,
+}
+
+impl Verdict {
+    pub(super) fn of(answer: &Answer) -> Self {
+        match answer {
+            Answer::Holds(_) => Self::Holds,
+            Answer::Violated(_) => Self::Violated,
+            &Answer::Computed(distance) => Self::Computed(distance),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Decision {
+    /// The property's place in the model's list.
+    pub index: usize,
+    pub verdict: Verdict,
+    pub engine: Option<&'static str>,
+    /// From the start of the engines.
+    pub time: Duration,
+    /// No counterexample has this many steps or fewer.
+    pub bound: Option<usize>,
+    /// When BMC cleared each depth. Of the large ones only a sample is kept.
+    pub bounds: Vec<(usize, Duration)>,
+    /// A counterexample that has been replayed on the model.
+    pub trace: Option<Trace>,
+    /// What the proof was checked against.
+    pub certified: Option<String>,
+    /// The engine of the other family that gave the same verdict.
+    pub confirmed_by: Option<&'static str>,
+    /// Why the verdict is unknown.
+    pub reasons: Vec<String>,
+}
+
+#[derive(Default)]
+pub(super) struct Ledger {
+    pub decision: Decision,
+    /// The first answer. It becomes the verdict once its trace has been replayed.
+    pub claim: Option<(Verdict, &'static str, Family)>,
+    /// How many answers are being replayed or certified.
+    pub being_checked: usize,
+    pub settled: bool,
+}
+
+impl Ledger {
+    pub fn note(&mut self, reason: String) {
+        if !self.decision.reasons.contains(&reason) {
+            self.decision.reasons.push(reason);
+        }
+    }
+
+    pub fn clear(&mut self, depth: usize, now: Duration) {
+        let Decision { bound, bounds, .. } = &mut self.decision;
+        *bound = Some(depth).max(*bound);
+        if bounds.last().is_none_or(|&(last, _)| depth > last + last / 50) {
+            bounds.push((depth, now));
+        }
+    }
+
+    pub fn settle(&mut self, now: Duration) -> Decision {
+        self.settled = true;
+        let mut decision = std::mem::take(&mut self.decision);
+        if decision.verdict == Verdict::Unknown {
+            decision.time = now;
+        } else {
+            decision.reasons.clear();
+        }
+        decision
+    }
+}

@@ -1,0 +1,96 @@
+//! Work on a thread of its own, so that limits hold even where the work never looks at them.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::{Duration, Instant};
+
+use orbcheck_circuit::{Answer, Board, GoalId, Stop};
+
+use crate::{Error, Halt, Journal, Settings, memory};
+
+/// How often limits are looked at. Results never wait for it.
+pub(crate) const TICK: Duration = Duration::from_millis(10);
+
+/// BDD operations recurse once for each variable. Only the pages that are touched cost memory.
+const STACK_BYTES: u64 = 512 << 20;
+
+/// Starts a thread that nobody joins.
+pub(crate) fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> Result<(), Halt> {
+    let stack = memory::address_space().map_or(STACK_BYTES, |limit| STACK_BYTES.min(limit / 32));
+    let builder = std::thread::Builder::new().name(name.to_owned()).stack_size(stack as usize);
+    builder.spawn(work).map(drop).map_err(|_| Halt::OutOfMemory)
+}
+
+/// Turns a panic into an internal error.
+pub fn catch_panic<T>(name: &str, work: impl FnOnce() -> T) -> Result<T, Error> {
+    catch_unwind(AssertUnwindSafe(work)).map_err(|panic| {
+        let text = panic.downcast_ref::<String>().map(String::as_str);
+        let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
+        Error::Internal(format!("{name} panicked: {text}"))
+    })
+}
+
+/// The board of work that has no goals and no rivals.
+struct Alone {
+    phase: &'static str,
+    cancelled: AtomicBool,
+    journal: Arc<Journal>,
+}
+
+impl Board for Alone {
+    fn is_open(&self, _: GoalId) -> bool {
+        self.poll().is_ok()
+    }
+
+    fn focus(&self, _: &[GoalId]) {}
+
+    fn poll(&self) -> Result<(), Stop> {
+        if self.cancelled.load(Ordering::Relaxed) { Err(Stop::Cancelled) } else { Ok(()) }
+    }
+
+    fn answer(&self, _: GoalId, _: &'static str, _: Answer) {}
+
+    fn give_up(&self, _: GoalId, _: &str) {}
+
+    fn log(&self, message: std::fmt::Arguments<'_>) {
+        self.journal.log(self.phase, message);
+    }
+
+    fn count(&self, counter: &'static str, amount: u64) {
+        self.journal.count(counter, amount);
+    }
+}
+
+impl Settings {
+    /// Runs `work` until it ends or a limit is reached. Then it is left behind, and its board says so.
+    pub fn supervise<T: Send + 'static>(
+        &self,
+        phase: &'static str,
+        work: impl FnOnce(&dyn Board) -> T + Send + 'static,
+    ) -> Result<T, Error> {
+        let started = Instant::now();
+        let board = Arc::new(Alone { phase, cancelled: false.into(), journal: self.journal.clone() });
+        let (sender, receiver) = channel();
+        let its_board = board.clone();
+        spawn(phase, move || _ = sender.send(catch_panic(phase, || work(&*its_board))))?;
+        let result = loop {
+            match receiver.recv_timeout(TICK) {
+                Ok(result) => break result,
+                Err(RecvTimeoutError::Disconnected) => break Err(Error::Internal(format!("{phase} died"))),
+                Err(RecvTimeoutError::Timeout) => {}
+            }
+            if let Err(halt) = self.check_time() {
+                break Err(halt.into());
+            }
+            if memory::resident() > self.memory {
+                break Err(Halt::OutOfMemory.into());
+            }
+        };
+        board.cancelled.store(true, Ordering::Relaxed);
+        self.journal.count_time(phase, started.elapsed());
+        self.journal.log(phase, format_args!("took {:.3} s", started.elapsed().as_secs_f64()));
+        result
+    }
+}

@@ -1,0 +1,83 @@
+//! `orbcheck check`.
+
+mod live;
+mod shard;
+
+use std::mem::ManuallyDrop;
+use std::path::PathBuf;
+
+use orbcheck_driver::{Error, Questions, decide_with, describe};
+use orbcheck_report::Report;
+
+use self::live::Live;
+use self::shard::Slice;
+use crate::options::{EngineArgs, InputArgs, LimitArgs, read_order, select_properties};
+use crate::output;
+use crate::process::Exit;
+use crate::results::{Format, ResultArgs};
+
+#[derive(clap::Args, Debug)]
+pub struct Args {
+    #[command(flatten)]
+    input: InputArgs,
+    /// Check only this property; may be repeated
+    #[arg(short, long = "property", value_name = "NAME|INDEX")]
+    properties: Vec<String>,
+    /// Check only the I-th of N parts of the properties, counted from 1
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Slice>,
+    /// The variable order that BDDs start from, one name a line
+    #[arg(long, value_name = "FILE")]
+    order: Option<PathBuf>,
+    #[command(flatten)]
+    results: ResultArgs,
+    #[command(flatten)]
+    engines: EngineArgs,
+    #[command(flatten)]
+    limits: LimitArgs,
+}
+
+pub fn run(args: Args) -> Result<Exit, Error> {
+    let mut settings = args.engines.apply(args.limits.settings());
+    args.results.prepare(args.input.paths())?;
+    let mut report = Report::new(args.input.model.display().to_string());
+    let project = match args.input.load(&settings) {
+        Err(Error::Halted(halt)) => {
+            report.stopped = Some(format!("{halt} while reading the model"));
+            return args.results.deliver(&report, |_| false).and(Err(halt.into()));
+        }
+        // The process ends next, and freeing a large model takes time.
+        loaded => ManuallyDrop::new(loaded?),
+    };
+    let model = &project.model;
+    if let Some(path) = &args.order {
+        settings.order = read_order(path, model)?;
+    }
+    let mut wanted = select_properties(model, &project.all_properties(), &args.properties)?;
+    report.shard = args.shard.map(|slice| slice.take(&project, &mut wanted));
+    report.warnings = output::warn(&project, &model.warnings);
+
+    let describe = |decision: &_| describe(model, decision, &settings);
+    let mut live = Live::new(wanted.len(), args.results.format == Format::Text, &settings);
+    let questions = Questions { wanted: &wanted, ..Questions::default() };
+    let outcome = decide_with(&project, questions, &settings, &mut |settled| live.update(settled, describe));
+    let mut shown = live.finish();
+    let outcome = ManuallyDrop::new(outcome.inspect_err(|_| {
+        if !shown.is_empty() {
+            output::note("The error below voids the verdicts above.");
+        }
+    })?);
+
+    let shown_indices: std::collections::HashSet<_> = shown.keys().copied().collect();
+    let described =
+        outcome.decisions.iter().map(|it| shown.remove(&it.index).unwrap_or_else(|| describe(it)));
+    report.properties = described.collect();
+    report.stopped = outcome.halt.map(|halt| halt.to_string());
+    report.warnings.extend(output::warn(&project, &outcome.warnings));
+    report.stats = settings.journal.counters();
+    let exit = args.results.deliver(&report, |index| shown_indices.contains(&index));
+    if args.results.format != Format::Json {
+        output::note_stats(&settings);
+    }
+    exit
+}

@@ -1,0 +1,40 @@
+//! `orbcheck export`.
+
+use std::path::PathBuf;
+
+use clap::ValueEnum;
+use orbcheck_driver::{Error, Settings};
+
+use crate::options::InputArgs;
+use crate::output;
+use crate::process::Exit;
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum Language {
+    /// One flat module that NuSMV reads
+    Smv,
+}
+
+#[derive(clap::Args, Debug)]
+pub struct Args {
+    #[command(flatten)]
+    input: InputArgs,
+    /// The language to write
+    #[arg(long, value_enum, value_name = "LANGUAGE")]
+    to: Language,
+    /// Write to this file instead of standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+pub fn run(args: Args) -> Result<Exit, Error> {
+    args.output.as_deref().map_or(Ok(()), |path| output::check_target(path, args.input.paths()))?;
+    let settings = Settings::default();
+    let project = args.input.load(&settings)?;
+    output::warn(&project, &project.model.warnings);
+    let contents = settings.supervise("export", move |_| match args.to {
+        Language::Smv => orbcheck_smv::print(&project.model).into_bytes(),
+    })?;
+    output::write_or_print(args.output.as_deref(), contents)?;
+    Ok(Exit::Success)
+}

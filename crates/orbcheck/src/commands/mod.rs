@@ -1,0 +1,45 @@
+//! The subcommands, one module each.
+
+mod check;
+mod export;
+mod merge;
+
+use clap::{Parser, Subcommand};
+use orbcheck_driver::Error;
+
+use crate::process::Exit;
+
+const EXIT_CODES: &str = "Exit codes:
+  0  every property holds
+  1  a property is violated
+  2  bad input or usage
+  3  none is violated, but one is undecided
+  4  internal error";
+
+/// A symbolic model checker for SMV and BIP models
+#[derive(Debug, Parser)]
+#[command(name = "orbcheck", version, after_help = EXIT_CODES)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// Decide a model's properties
+    Check(check::Args),
+    /// Write a model in another language
+    Export(export::Args),
+    /// Join the JSON results of runs with --shard
+    Merge(merge::Args),
+}
+
+impl Command {
+    pub fn run(self) -> Result<Exit, Error> {
+        match self {
+            Self::Check(args) => check::run(args),
+            Self::Export(args) => export::run(args),
+            Self::Merge(args) => merge::run(args),
+        }
+    }
+}

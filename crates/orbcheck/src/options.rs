@@ -1,0 +1,225 @@
+//! The groups of options that several subcommands share.
+
+use std::collections::HashSet;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use bytesize::ByteSize;
+use clap::{Args, ValueEnum};
+use orbcheck_driver::{Engine, Error, Inputs, Journal, Project, Settings, read_source};
+use orbcheck_model::{Diagnostic, Model, Sources, Span};
+use orbcheck_report::diagnostic;
+use orbcheck_sat::SolverKind;
+
+use crate::{output, process};
+
+#[derive(Args, Debug)]
+pub struct InputArgs {
+    /// The model
+    pub model: PathBuf,
+    /// Files with more properties
+    #[arg(value_name = "PROPERTY_FILE")]
+    pub property_files: Vec<PathBuf>,
+}
+
+impl InputArgs {
+    pub fn inputs(&self) -> Inputs {
+        Inputs { model: self.model.clone(), properties: self.property_files.clone() }
+    }
+
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        std::iter::once(&self.model).chain(&self.property_files).map(PathBuf::as_path)
+    }
+
+    pub fn load(&self, settings: &Settings) -> Result<Project, Error> {
+        orbcheck_driver::load(&self.inputs(), settings)
+    }
+}
+
+pub fn seconds(text: &str) -> Result<Duration, String> {
+    let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    time.filter(|time| !time.is_zero()).ok_or("expected a positive number of seconds".into())
+}
+
+fn bytes(text: &str) -> Result<u64, String> {
+    let size = text.parse::<ByteSize>().ok().map(|size| size.as_u64());
+    size.filter(|&bytes| bytes >= 1_000_000)
+        .ok_or("expected a size of at least 1M, such as 500M or 8GiB".into())
+}
+
+#[derive(Args, Debug)]
+#[command(next_help_heading = "Limits")]
+pub struct LimitArgs {
+    /// Stop the whole run after this many seconds
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
+    /// Stay within this much memory, such as 500M or 8GiB [default: what is free]
+    #[arg(long, value_name = "SIZE", value_parser = bytes)]
+    pub memory: Option<u64>,
+    /// Say on standard error what the engines are doing
+    #[arg(short, long)]
+    pub verbose: bool,
+    /// Report the time of each phase and the engines' counters
+    #[arg(long)]
+    pub stats: bool,
+}
+
+impl LimitArgs {
+    /// Starts the clock, and makes Ctrl-C end the work instead of the process.
+    pub fn settings(&self) -> Settings {
+        let defaults = Settings::default();
+        Settings {
+            deadline: self.timeout.and_then(|time| Instant::now().checked_add(time)),
+            memory: self.memory.unwrap_or(defaults.memory),
+            interrupt: process::interrupt_flag(),
+            journal: Arc::new(Journal::new(self.verbose, self.stats)),
+            ..defaults
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum EngineName {
+    /// BDD and SAT engines side by side; the first answer wins
+    Auto,
+    /// Fixed points on binary decision diagrams
+    Bdd,
+    /// Bounded model checking, which finds shortest counterexamples
+    Bmc,
+    /// Bounded model checking with a completeness check, which also proves
+    BmcComplete,
+    /// k-induction
+    Kind,
+    /// IC3, with reductions for liveness
+    Ic3,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum SolverName {
+    /// CaDiCaL, and a built-in solver for small queries
+    Auto,
+    Cadical,
+    Varisat,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+enum LtlMethod {
+    /// Plain fixed points where the formula is also CTL
+    Auto,
+    /// Always a tableau
+    Tableau,
+}
+
+#[derive(Args, Debug)]
+#[command(next_help_heading = "Engines")]
+pub struct EngineArgs {
+    /// The method of checking
+    #[arg(long, value_enum, default_value = "auto")]
+    engine: EngineName,
+    /// The most steps that bmc, bmc-complete and kind unroll
+    #[arg(long, value_name = "K")]
+    bound: Option<usize>,
+    /// The SAT solver that searches
+    #[arg(long, value_enum, value_name = "SOLVER", default_value = "auto")]
+    sat: SolverName,
+    /// How the BDD engine checks LTL
+    #[arg(long, value_enum, value_name = "METHOD", default_value = "auto")]
+    ltl: LtlMethod,
+    /// How many engines run at once [default: the number of cores]
+    #[arg(short, long, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+    /// Give up on a property after this many seconds of work on it
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    property_timeout: Option<Duration>,
+    /// Check each proof that rests on an invariant again, with another solver
+    #[arg(long)]
+    certify: bool,
+    /// Decide each property with both a BDD and a SAT engine
+    #[arg(long)]
+    cross_check: bool,
+}
+
+impl EngineArgs {
+    pub fn apply(&self, settings: Settings) -> Settings {
+        let engine = match self.engine {
+            EngineName::Auto => Engine::Auto,
+            EngineName::Bdd => Engine::Bdd,
+            EngineName::Bmc => Engine::Bmc,
+            EngineName::BmcComplete => Engine::BmcComplete,
+            EngineName::Kind => Engine::Kind,
+            EngineName::Ic3 => Engine::Ic3,
+        };
+        let solver = match self.sat {
+            SolverName::Auto => SolverKind::Auto,
+            SolverName::Cadical => SolverKind::Cadical,
+            SolverName::Varisat => SolverKind::Varisat,
+        };
+        Settings {
+            engine,
+            sat: orbcheck_sat::Options { solver, bound: self.bound },
+            force_tableau: self.ltl == LtlMethod::Tableau,
+            jobs: self.jobs.map_or(settings.jobs, usize::from),
+            property_timeout: self.property_timeout,
+            certify: self.certify,
+            cross_check: self.cross_check,
+            ..settings
+        }
+    }
+}
+
+/// Reads a variable order in NuSMV's format: one name a line, or one bit as `name.0`, and `--` comments.
+pub fn read_order(path: &Path, model: &Model) -> Result<Vec<String>, Error> {
+    let mut sources = Sources::default();
+    let file = read_source(&mut sources, path)?;
+    let known: HashSet<_> = model.vars.iter().map(|var| var.name.as_str()).collect();
+    let (mut order, mut seen, mut strangers, mut offset) = (Vec::new(), HashSet::new(), Vec::new(), 0);
+    for line in sources.text(file).split_inclusive('\n') {
+        let entry = line.split_once("--").map_or(line, |(entry, _)| entry).trim();
+        let whole =
+            entry.rsplit_once('.').filter(|(_, bit)| bit.parse::<u32>().is_ok()).map(|(name, _)| name);
+        match [Some(entry), whole].into_iter().flatten().find(|name| known.contains(name)) {
+            Some(name) => order.extend(seen.insert(name).then(|| name.to_owned())),
+            None if entry.is_empty() => {}
+            None => strangers.push((entry, Span::new(file, offset, offset + line.trim_end().len()))),
+        }
+        offset += line.len();
+    }
+    if let Some(&(name, span)) = strangers.first() {
+        let message = format!("`{name}` is not a variable of the model");
+        if order.is_empty() {
+            return Err(Error::at(&sources, &Diagnostic::error(span, message)));
+        }
+        let help = format!("lines ignored for this reason: {}", strangers.len());
+        output::note(&diagnostic::render(&sources, &Diagnostic::warning(span, message).with_help(help)));
+    }
+    Ok(order)
+}
+
+/// The properties that `--property` options pick, or all if there are none.
+pub fn select_properties(model: &Model, among: &[usize], choices: &[String]) -> Result<Vec<usize>, Error> {
+    if choices.is_empty() {
+        return Ok(among.to_vec());
+    }
+    let mut chosen = std::collections::BTreeSet::new();
+    for choice in choices {
+        let named = |&&index: &&usize| model.properties[index].name.as_ref() == Some(choice);
+        let numbered = || among.iter().find(|&&index| choice.parse() == Ok(index));
+        let index = among.iter().find(named).or_else(numbered).ok_or_else(|| {
+            let names: Vec<_> = among.iter().filter_map(|&it| model.properties[it].name.as_deref()).collect();
+            let names = if names.is_empty() {
+                String::new()
+            } else {
+                format!(", and the names are {}", names.join(", "))
+            };
+            let names = orbcheck_report::escape::shortened(&names, 500);
+            Error::usage(format!(
+                "there is no property `{choice}`: there are {}, numbered from 0{names}",
+                among.len()
+            ))
+        })?;
+        chosen.insert(*index);
+    }
+    Ok(chosen.into_iter().collect())
+}

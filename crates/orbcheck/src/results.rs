@@ -1,0 +1,111 @@
+//! Where the results of `check` and `merge` go.
+
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueEnum};
+use orbcheck_driver::Error;
+use orbcheck_report::{PropertyReport, Report, TraceReport, html, junit, text, trace_file};
+
+use crate::output;
+use crate::process::Exit;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    Text,
+    Json,
+    Junit,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum TraceFormat {
+    /// For `orbcheck simulate --replay`
+    Json,
+    /// For waveform viewers
+    Vcd,
+    /// For spreadsheets
+    Csv,
+    /// For NuSMV's `read_trace`
+    Xml,
+}
+
+impl TraceFormat {
+    pub fn extension(self) -> &'static str {
+        match self {
+            Self::Json => "json",
+            Self::Vcd => "vcd",
+            Self::Csv => "csv",
+            Self::Xml => "xml",
+        }
+    }
+
+    pub fn render(self, trace: &TraceReport, description: &str) -> String {
+        match self {
+            Self::Json => trace_file::json(trace, description),
+            Self::Vcd => trace_file::vcd(trace),
+            Self::Csv => trace_file::csv(trace),
+            Self::Xml => trace_file::xml(trace, description),
+        }
+    }
+}
+
+#[derive(Args, Debug)]
+#[command(next_help_heading = "Output")]
+pub struct ResultArgs {
+    /// What goes to standard output
+    #[arg(long, value_enum, default_value = "text")]
+    pub format: Format,
+    /// Also write the results as one HTML page
+    #[arg(long, value_name = "FILE.html")]
+    pub report: Option<PathBuf>,
+    /// Also save each trace as a file in this folder
+    #[arg(long, value_name = "DIR")]
+    pub trace_dir: Option<PathBuf>,
+    /// The formats of those files, separated by commas
+    #[arg(
+        long,
+        value_enum,
+        value_name = "FORMATS",
+        value_delimiter = ',',
+        default_value = "json",
+        requires = "trace_dir"
+    )]
+    trace_format: Vec<TraceFormat>,
+}
+
+/// The index keeps file names apart, and nothing in a property's name can lead out of the folder.
+fn file_stem(property: &PropertyReport) -> String {
+    let name = property.name.as_deref().unwrap_or("trace").chars().take(80);
+    let safe = |letter: char| if letter.is_ascii_alphanumeric() || letter == '-' { letter } else { '_' };
+    format!("{}-{}", property.index, name.map(safe).collect::<String>())
+}
+
+impl ResultArgs {
+    /// Finds out before the work starts whether its results have somewhere to go.
+    pub fn prepare<'a>(&self, inputs: impl IntoIterator<Item = &'a Path>) -> Result<(), Error> {
+        self.trace_dir.as_deref().map_or(Ok(()), output::create_folder)?;
+        self.report.as_deref().map_or(Ok(()), |path| output::check_target(path, inputs))
+    }
+
+    /// Prints and saves a report. Text leaves out the properties that have been `shown` already.
+    pub fn deliver(&self, report: &Report, shown: impl Fn(usize) -> bool) -> Result<Exit, Error> {
+        let printed = match self.format {
+            Format::Text => {
+                let rest = report.properties.iter().filter(|property| !shown(property.index));
+                output::print(rest.map(text::property).collect::<String>() + &text::closing(report))
+            }
+            Format::Json => output::print_json(report),
+            Format::Junit => output::print(junit::render(report)),
+        };
+        if let Some(path) = &self.report {
+            output::write_file(path, html::render(report))?;
+        }
+        for property in &report.properties {
+            let (Some(folder), Some(trace)) = (&self.trace_dir, &property.trace) else { continue };
+            for format in &self.trace_format {
+                let path = folder.join(file_stem(property)).with_extension(format.extension());
+                output::write_file(&path, format.render(trace, &property.formula))?;
+            }
+        }
+        printed.map(|()| Exit::from(report))
+    }
+}
