@@ -20,6 +20,7 @@ impl Limit {
 pub const FILE_SIZE: Limit = Limit { most: 64 << 20, unit: "bytes in a file" };
 pub const TOKENS: Limit = Limit { most: 8_000_000, unit: "tokens in a file" };
 pub const NESTING: Limit = Limit { most: 250_000, unit: "levels of nesting" };
+pub const PSL_NESTING: Limit = Limit { most: 10_000, unit: "levels of nesting in PSL" };
 pub const WORD_WIDTH: Limit = Limit { most: 65_536, unit: "bits in a word" };
 pub const ARRAY_CELLS: Limit = Limit { most: 500_000, unit: "cells in an array" };
 pub const INSTANCES: Limit = Limit { most: 100_000, unit: "module instances" };

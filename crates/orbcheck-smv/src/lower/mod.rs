@@ -32,7 +32,7 @@ pub use self::taps::Tap;
 use self::term::Term;
 use crate::limits;
 use crate::syntax::Syntax;
-use crate::syntax::ast::{Ast, ConstraintKind, Item, ItemKind, Names, NodeId};
+use crate::syntax::ast::{Ast, ConstraintKind, Item, ItemKind, Name, Names, NodeId};
 use crate::text::quoted;
 
 type Result<T> = std::result::Result<T, Diagnostic>;
@@ -60,6 +60,8 @@ pub struct Lowerer<'a> {
     failures: FxHashMap<(Span, String, Type), ExprId>,
     taps: FxHashMap<EntityId, Option<Tap>>,
     property_names: FxHashSet<String>,
+    /// The values of the names that `forall` binds around the current expression.
+    bound: FxHashMap<Name, Term>,
     depth: usize,
     spent: usize,
 }
@@ -77,6 +79,7 @@ impl<'a> Lowerer<'a> {
             failures: FxHashMap::default(),
             taps: FxHashMap::default(),
             property_names,
+            bound: FxHashMap::default(),
             depth: 0,
             spent: 0,
         }

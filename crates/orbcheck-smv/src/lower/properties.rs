@@ -1,6 +1,6 @@
 //! Specifications, in a model or in a file of their own.
 
-use orbcheck_model::{Diagnostic, Property, PropertyKind, Span, Spec};
+use orbcheck_model::{Diagnostic, Property, Span, Spec};
 
 use super::instantiate::Placed;
 use super::scope::{EntityId, Meaning, ROOT, Resolved};
@@ -57,11 +57,14 @@ impl Lowerer<'_> {
                 _ => return error(self.ast[context].span, "`IN` needs a module instance"),
             };
         }
-        let spec = match (claim, kind) {
-            (Claim::Formula(node), PropertyKind::Invar) => Spec::Invariant(self.boolean(node, at)?),
-            (Claim::Formula(node), PropertyKind::Ltl) => Spec::Ltl(self.formula(node, at, Logic::Linear)?),
-            (Claim::Formula(node), _) => Spec::Ctl(self.formula(node, at, Logic::Branching)?),
-            (Claim::Compute { longest, from, to }, _) => {
+        let spec = match claim {
+            Claim::Unsupported(construct) => {
+                Spec::Unsupported(format!("PSL with {construct} is not supported"))
+            }
+            Claim::Invariant(node) => Spec::Invariant(self.boolean(node, at)?),
+            Claim::Ltl(node) => Spec::Ltl(self.formula(node, at, Logic::Linear)?),
+            Claim::Ctl(node) => Spec::Ctl(self.formula(node, at, Logic::Branching)?),
+            Claim::Compute { longest, from, to } => {
                 let (from, to) =
                     (self.formula(from, at, Logic::Branching)?, self.formula(to, at, Logic::Branching)?);
                 if longest { Spec::Longest(from, to) } else { Spec::Shortest(from, to) }

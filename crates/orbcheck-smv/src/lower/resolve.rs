@@ -15,6 +15,7 @@ impl Lowerer<'_> {
         let span = self.ast[node].span;
         match self.ast[node].kind {
             Kind::This => Ok(Resolved::Entity(at)),
+            Kind::Name(name) if let Some(&value) = self.bound.get(&name) => Ok(Resolved::Term(value)),
             Kind::Name(name) => self.resolve_name(name, at, span),
             Kind::Field(base, name) => self.nested(span, |this| this.resolve_field(node, base, name, at)),
             Kind::Index(base, index) => self.nested(span, |this| this.resolve_index(base, index, at, span)),
@@ -113,7 +114,9 @@ impl Lowerer<'_> {
             ),
             Progress::Fresh => {
                 self.scope[entity].progress = Progress::Active;
+                let bound = std::mem::take(&mut self.bound);
                 let resolved = self.nested(span, work)?;
+                self.bound = bound;
                 self.scope[entity].progress = Progress::Done(resolved);
                 Ok(resolved)
             }

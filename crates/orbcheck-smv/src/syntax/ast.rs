@@ -191,6 +191,8 @@ pub enum Kind {
     Call(Function, List),
     Prefix(Path, Prefix, Bounds, NodeId),
     Infix(Path, Infix, Bounds, NodeId, NodeId),
+    /// PSL's `forall`, over values and ranges.
+    ForAll(Name, List, NodeId),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -241,8 +243,16 @@ pub enum ConstraintKind {
 
 #[derive(Clone, Copy, Debug)]
 pub enum Claim {
-    Formula(NodeId),
-    Compute { longest: bool, from: NodeId, to: NodeId },
+    Invariant(NodeId),
+    Ltl(NodeId),
+    Ctl(NodeId),
+    /// PSL with the construct named, which has no translation.
+    Unsupported(&'static str),
+    Compute {
+        longest: bool,
+        from: NodeId,
+        to: NodeId,
+    },
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -266,6 +276,8 @@ pub enum ItemKind {
     Compassion(NodeId, NodeId),
     Isa(Name),
     Specification(Specification),
+    /// The text after `PSLSPEC`, until its own parser has made a specification of it.
+    Psl,
 }
 
 #[derive(Clone, Debug)]
@@ -285,13 +297,17 @@ impl Ast {
     pub fn add(&mut self, kind: Kind, span: Span) -> NodeId {
         use Operator::{And, Iff, Implies, Or, Xnor, Xor};
         let temporal = match kind {
-            Kind::Prefix(..) | Kind::Infix(..) => true,
+            Kind::Prefix(..) | Kind::Infix(..) | Kind::ForAll(..) => true,
             Kind::Not(a) => self[a].temporal,
             Kind::Binary(And | Or | Xor | Xnor | Implies | Iff, a, b) => self[a].temporal || self[b].temporal,
             _ => false,
         };
         self.nodes.push(Node { kind, span, temporal });
         NodeId(self.nodes.len() as u32 - 1)
+    }
+
+    pub fn len(&self) -> usize {
+        self.nodes.len()
     }
 
     pub fn add_list(&mut self, nodes: &[NodeId]) -> List {

@@ -82,7 +82,26 @@ impl<'a> Lexer<'a> {
         self.count += 1;
         limits::TOKENS.check(self.count, span)?;
         limits::NESTING.check(self.depth + self.prefixes_in_a_row, span)?;
+        if token == Token::Psl {
+            return Ok((span.end, token, self.skip_to_next_section()?));
+        }
         Ok((span.start, token, span.end))
+    }
+
+    /// Returns the end of the last token skipped.
+    fn skip_to_next_section(&mut self) -> Result<u32, Diagnostic> {
+        let mut ahead = self.raw.clone();
+        while let Some(token) = ahead.next() {
+            if self.raw.slice() != "." && Token::keyword(ahead.slice()).is_some_and(Token::starts_section) {
+                break;
+            }
+            self.raw = ahead.clone();
+            self.count = limits::TOKENS.check(self.count + 1, self.span())?;
+            if let Err(bad @ (BadToken::OpenComment | BadToken::Real)) = token {
+                return Err(bad_token(bad, self.raw.slice(), self.span()));
+            }
+        }
+        Ok(self.span().end)
     }
 }
 

@@ -4,6 +4,7 @@ pub mod ast;
 mod builder;
 mod errors;
 mod lexer;
+mod psl;
 mod token;
 
 lalrpop_util::lalrpop_mod!(
@@ -14,7 +15,7 @@ lalrpop_util::lalrpop_mod!(
 
 use orbcheck_model::{Diagnostic, FileId, Span};
 
-use self::ast::{Ast, Item, Names, NodeId};
+use self::ast::{Ast, Item, ItemKind, Names, NodeId};
 use self::builder::Builder;
 use self::lexer::Lexer;
 pub use self::lexer::one_line;
@@ -50,10 +51,13 @@ impl Syntax {
         let lexer = Lexer::new(&text[span.start as usize..span.end as usize], span, &mut self.names);
         let tokens = marker.map(|marker| Ok((span.start, marker, span.start))).into_iter().chain(lexer);
         let mut builder = Builder { ast: &mut self.ast, items: Vec::new(), file: span.file, text };
-        match grammar::UnitParser::new().parse(&mut builder, tokens) {
-            Ok(node) => Ok((builder.items, node)),
-            Err(error) => Err(errors::explain(error, span.file, text)),
+        let parsed = grammar::UnitParser::new().parse(&mut builder, tokens);
+        let node = parsed.map_err(|error| errors::explain(error, span.file, text))?;
+        let mut items = std::mem::take(&mut builder.items);
+        for item in items.iter_mut().filter(|item| matches!(item.kind, ItemKind::Psl)) {
+            *item = psl::specification(&mut builder, &mut self.names, item.span)?;
         }
+        Ok((items, node))
     }
 }
 

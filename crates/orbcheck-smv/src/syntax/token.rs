@@ -114,6 +114,8 @@ pub enum Token {
     Variables(VarKind),
     Constraint(ConstraintKind),
     Specification(PropertyKind),
+    /// The keyword. The parser gets it with the span of the whole property that follows.
+    Psl,
     Extreme(bool),
     /// `X`, `Y`, `Z` and the operators of CTL.
     Prefix((Path, Prefix)),
@@ -181,7 +183,7 @@ impl Token {
             "ISA" => Self::Isa,
             "SPEC" | "CTLSPEC" => Self::Specification(PropertyKind::Ctl),
             "LTLSPEC" => Self::Specification(PropertyKind::Ltl),
-            "PSLSPEC" => Self::Specification(PropertyKind::Psl),
+            "PSLSPEC" => Self::Psl,
             "INVARSPEC" => Self::Specification(PropertyKind::Invar),
             "COMPUTE" => Self::Compute,
             "NAME" => Self::Named,
@@ -254,6 +256,6 @@ impl Token {
     pub fn starts_section(self) -> bool {
         use Token::{Assign, Compassion, Compute, Constants, Define, Isa, Module};
         matches!(self, Self::Variables(_) | Self::Constraint(_) | Self::Specification(_))
-            || matches!(self, Module | Define | Constants | Assign | Compassion | Isa | Compute)
+            || matches!(self, Module | Define | Constants | Assign | Compassion | Isa | Compute | Self::Psl)
     }
 }
