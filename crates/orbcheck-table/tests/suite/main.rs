@@ -1,0 +1,16 @@
+mod binding;
+mod formats;
+mod guards;
+mod refusals;
+
+use orbcheck_table::{Logic, Table, Template};
+
+const HEADER: &str = "Mode,Priority,Guard,Target mode,Atomic\n";
+
+fn read(bytes: impl AsRef<[u8]>) -> Result<Table, String> {
+    Table::read([("t.csv", bytes.as_ref())]).map_err(|error| error.message)
+}
+
+fn properties(bytes: impl AsRef<[u8]>) -> String {
+    Template::new(Logic::Ltl, "mode").unwrap().properties(&read(bytes).unwrap())
+}

@@ -1,0 +1,57 @@
+use crate::{HEADER, read};
+
+#[test]
+fn an_ambiguous_cell_is_named_by_row_and_column() {
+    for (rows, message) in [
+        (
+            "a,1,g,b,yes\n\n,1,h,b,no",
+            "row 4, column Priority: mode `a` already has priority 1 in t.csv, row 2",
+        ),
+        (",1,g,b,yes", "row 2, column Mode: the cell is empty"),
+        ("a,high,g,b,yes", "row 2, column Priority: `high` is no whole number"),
+        ("a,1.000,g,b,yes", "row 2, column Priority"),
+        ("a,1,,b,yes", "row 2, column Guard: the cell is empty"),
+        ("a,1,g,safe mode,yes", "row 2, column Target mode: `safe mode` is no SMV name"),
+        ("a,1,g,b,maybe", "row 2, column Atomic: `maybe` is none of"),
+        ("a,1,g,b,yes\na,2,h,b,", "row 3, column Atomic: the cell is empty"),
+        ("a,1,g,b,", "row 2, column Atomic: the cell is empty"),
+        ("a,1,g,b,yes\nB,2,h,b,no", "row 3, column Mode: `B` is spelt `b` in t.csv, row 2"),
+        ("a,1,k in {x,y},b,yes", "row 2: the row has more cells"),
+        ("a,1,g,b,yes\na,2,h,b,\"no\nb,1,g,a,no", "a quotation mark in row 3 is never closed"),
+        ("", "the table has no rows"),
+    ] {
+        let error = read(format!("{HEADER}{rows}")).unwrap_err();
+        assert!(error.contains(message), "{rows}: {error}");
+    }
+}
+
+#[test]
+fn a_header_needs_each_column_once() {
+    let error = |header: &str| read(format!("title\n{header}\na,1,g,b,yes")).unwrap_err();
+    assert_eq!(
+        error("Mode,Priority,Guard,Target"),
+        "t.csv, row 2, column Atomic: the header has no such column"
+    );
+    assert!(
+        error("Mode,Priority,Guard,Target,Atomic,guard").ends_with("Guard: the header has this column twice")
+    );
+    assert!(error("a,b,c").contains("no row is the header"));
+}
+
+#[test]
+fn damaged_files_are_read_or_refused_without_a_panic() {
+    let samples: [&[u8]; 3] = [
+        include_bytes!("../../../../properties/aocs/modes.csv"),
+        include_bytes!("../data/modes.xlsx"),
+        include_bytes!("../data/modes.ods"),
+    ];
+    let mut random = fastrand::Rng::with_seed(1);
+    for sample in samples {
+        assert!(read(&sample[..45]).is_err());
+        for _ in 0..40 {
+            let mut bytes = sample.to_vec();
+            (0..3).for_each(|_| bytes[random.usize(..sample.len())] = random.u8(..));
+            assert!(read(bytes).err().is_none_or(|message| message.starts_with("t.csv")));
+        }
+    }
+}
