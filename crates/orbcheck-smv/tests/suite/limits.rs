@@ -1,0 +1,41 @@
+use crate::{load, refusal};
+
+const LONG: usize = 100_000;
+
+#[test]
+fn long_chains_and_deep_nesting_overflow_no_stack() {
+    let defines: String = (0..LONG / 5).map(|n| format!("d{n} := !d{};", n + 1)).collect();
+    let bodies = [
+        format!("INIT x{}", " & x".repeat(LONG)),
+        format!("INIT case {} esac", "x : x;".repeat(LONG)),
+        format!("TRANS next({}x{})", "(x xor ".repeat(LONG / 5), ")".repeat(LONG / 5)),
+        format!("LTLSPEC {}x", "X ".repeat(LONG / 5)),
+        format!("DEFINE {defines} d{} := x;", LONG / 5),
+    ];
+    for body in bodies {
+        let model = load(&format!("VAR x : boolean; {body}"));
+        assert!(orbcheck_smv::print(&model).starts_with("MODULE main"));
+    }
+}
+
+#[test]
+fn past_a_limit_the_model_is_refused() {
+    let doubling: String = (0..40).map(|n| format!("MODULE m{n} VAR a : m{0}; b : m{0}; ", n + 1)).collect();
+    let squares: String = (0..10).map(|n| format!("d{} := d{n} * d{n};", n + 1)).collect();
+    let bodies = [
+        (format!("INIT {}", "(".repeat(300_000)), "levels of nesting"),
+        (format!("INIT {}", "!".repeat(300_000)), "levels of nesting"),
+        (format!("PSLSPEC {}", "(".repeat(20_000)), "levels of nesting in PSL"),
+        ("VAR w : word[1000000];".into(), "bits in a word"),
+        ("DEFINE w := 0ud99999999999999999999_1;".into(), "bits in a word"),
+        ("VAR a : array 0..999 of array 0..999 of boolean;".into(), "cells in an array"),
+        ("VAR a : array word[64] of boolean;".into(), "cells in an array"),
+        (format!("VAR m : m0; {doubling} MODULE m40"), "module instances"),
+        ("LTLSPEC F[0,1000000] TRUE".into(), "bounded temporal operator"),
+        (format!("VAR d0 : 0..9; DEFINE {squares}"), "2^120"),
+    ];
+    for (body, limit) in bodies {
+        let error = refusal(&body);
+        assert!(error.message.contains(limit), "{body:.60}: {error:?}");
+    }
+}

@@ -1,0 +1,150 @@
+use orbcheck_model::{ExprId, Formula, Model, Spec, Temporal, Value};
+
+use crate::load;
+
+const ATOMS: &str = "VAR a : boolean; b : boolean; c : boolean; DEFINE W := c; v := [a, b, c];";
+
+fn formula(spec: &Spec) -> &Formula<ExprId> {
+    let (Spec::Ltl(formula) | Spec::Ctl(formula)) = spec else { panic!("not a formula: {spec:?}") };
+    formula
+}
+
+/// The truth of a formula at the start of a run that stays in its last state. A single run makes CTL linear.
+fn truth(model: &Model, formula: &Formula<ExprId>, run: &[Vec<Value>]) -> bool {
+    let (last, mut eval) = (run.len() - 1, orbcheck_model::eval::Evaluator::new(model));
+    let mut rows: Vec<Vec<bool>> = Vec::new();
+    for &node in formula.nodes() {
+        let at = |id: orbcheck_model::FormulaId, time: usize| rows[id.index()][time];
+        let row = (0..=last).map(|now| match node {
+            Temporal::True => true,
+            Temporal::Atom(atom) => eval.at(&run[now], None).truth(atom).unwrap(),
+            Temporal::Not(a) => !at(a, now),
+            Temporal::And(a, b) => at(a, now) && at(b, now),
+            Temporal::Iff(a, b) => at(a, now) == at(b, now),
+            Temporal::Next(a) | Temporal::Ex(a) => at(a, last.min(now + 1)),
+            Temporal::Until(a, b) | Temporal::Eu(a, b) => {
+                (now..=last).any(|end| at(b, end) && (now..end).all(|time| at(a, time)))
+            }
+            Temporal::Eg(a) => (now..=last).all(|time| at(a, time)),
+            Temporal::Yesterday(a) => now > 0 && at(a, now - 1),
+            Temporal::Since(a, b) => {
+                (0..=now).any(|start| at(b, start) && (start + 1..=now).all(|time| at(a, time)))
+            }
+        });
+        let row = row.collect();
+        rows.push(row);
+    }
+    rows[formula.root.index()][0]
+}
+
+/// Each line has a property, then `===`, then plain LTL that means the same on random runs.
+fn assert_alike(keyword: &str, pairs: &str) {
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut state = || (0..3).map(|_| Value::Bool(random.bool())).collect();
+    let runs: Vec<Vec<_>> = (0..300).map(|_| (0..6).map(|_| state()).collect()).collect();
+    for (left, right) in pairs.lines().map(|line| line.split_once("===").unwrap()) {
+        let truths = |property: String| {
+            let model = load(&format!("{ATOMS} {property};"));
+            let reprinted = crate::try_load(&orbcheck_smv::print(&model)).1.unwrap();
+            let on_runs = |model: &Model| -> Vec<_> {
+                runs.iter().map(|run| truth(model, formula(&model.properties[0].spec), run)).collect()
+            };
+            assert!(on_runs(&model) == on_runs(&reprinted), "printed wrongly: {property}");
+            on_runs(&model)
+        };
+        let expected = truths(format!("LTLSPEC {right}"));
+        assert!(expected.contains(&true) && expected.contains(&false), "tells nothing: {right}");
+        assert!(truths(format!("{keyword} {left}")) == expected, "{left}");
+    }
+}
+
+#[test]
+fn ltl() {
+    assert_alike(
+        "LTLSPEC",
+        "a U b & c === (a U b) & c
+         G a U b === (G a) U b
+         !F a = b === !(F (a = b))
+         a V b === G b | (b U (a & b))
+         a W b === G a | (a U b)
+         W W a === G c | (c U a)
+         X a xor b === (X a & !b) | (!X a & b)
+         F[1,2] a === X a | X X a
+         G[0,1] a === a & X a
+         a U[1,2] b === a & X (b | a & X b)
+         X H[1,2] a === a
+         X X O[1,2] a === a | X a
+         X X (a S[1,1] b) === X X a & X b
+         Z a & X Z b & !Y c === b
+         X (a T b) === X b & (X a | b)",
+    );
+}
+
+#[test]
+fn ctl() {
+    assert_alike(
+        "SPEC",
+        "A[a & b U b -> c] === (a & b) U (b -> c)
+         E[a U b] & AX c === (a U b) & X c
+         A[a W b] === G a | (a U b)
+         E[W W b | a] === G c | (c U (b | a))
+         EG a | AF AG b === G a | F G b
+         EBF 1..2 a === X a | X X a
+         ABG 1..2 a === X a & X X a
+         A[a BU 1..2 b] === a & X (b | a & X b)",
+    );
+}
+
+#[test]
+fn bounded_ctl_keeps_its_quantifier() {
+    let model = load(&format!("{ATOMS} SPEC EBF 1..1 a SPEC ABF 1..1 a SPEC EBG 1..1 a SPEC ABG 1..1 a"));
+    let shown = |spec| orbcheck_smv::print_formula(&model, formula(spec), formula(spec).root);
+    let texts: Vec<_> = model.properties.iter().map(|property| shown(&property.spec)).collect();
+    assert_eq!(texts, ["EX a", "AX a", "EX a", "AX a"]);
+}
+
+#[test]
+fn psl() {
+    assert_alike(
+        "PSLSPEC",
+        "always a -> b === G (a -> b)
+         never a & b === G !(a & b)
+         eventually! a & b -> c === F (a & b) -> c
+         a -> b -> c === (a -> b) -> c
+         a && b | c === a & (b | c)
+         X a until! b === (X a) U b
+         next a until! b === X (a U b)
+         a until_ b === G a | (a U (a & b))
+         a before! b === !b U (a & !b)
+         a before_ b === G !b | (!b U a)
+         [a W b] === G a | (a U b)
+         next![2](a) & next_e[0:1](b) === X X a & (b | X b)
+         next_a[1:2](a) === X a & X X a
+         next_event!(a)[2](b) === !a U (a & X (!a U (a & b)))
+         next_event_e!(a)[1:2](b) === !a U (a & (b | X (!a U (a & b))))
+         next_event(a)(b) === G !a | (!a U (a & b))
+         forall i in {0:1} : v[i] -> X v[i + 1] === (a -> X b) & (b -> X c)
+         AG a | b === G (a | b)
+         {a; b}(c) === a & X b -> X c
+         {{a} | {b; b}}(c) === (a -> c) & (b & X b -> X c)
+         {a} |=> {b[*]; c}! === a -> X (b U c)
+         {a} |-> {{b[+]} : {c}}! === a -> b U (b & c)
+         {a} |-> {{{b; c} & {c}}; a}! === a -> b & c & X (c & X a)
+         never {a[*2]; b} === G !(a & X a & X X b)
+         eventually! {{a; b} && {c; c}} === F (a & c & X (b & c))",
+    );
+}
+
+#[test]
+fn psl_beyond_ltl_is_read_and_left_undecided() {
+    for text in ["a abort b", "{a} |-> {b}", "never {{a; b}[*]; c}", "never {a[=2]}", "within(a, b){c}"] {
+        let model = load(&format!("{ATOMS} PSLSPEC {text};"));
+        assert!(matches!(model.properties[0].spec, Spec::Unsupported(_)), "{text}");
+    }
+}
+
+#[test]
+fn a_part_with_no_temporal_operator_is_one_atom() {
+    let model = load(&format!("{ATOMS} LTLSPEC G (a & !b | c -> F (a <-> b))"));
+    assert_eq!(formula(&model.properties[0].spec).atoms().count(), 2);
+}
