@@ -42,6 +42,7 @@ pub fn describe(model: &Model, decision: &Decision, settings: &Settings) -> Prop
         cross_checked: (settings.cross_check && decided).then_some(decision.confirmed_by.is_some()),
         cross_checked_by: decision.confirmed_by.map(str::to_owned),
         vacuous_parts: None,
+        row: None,
         trace: decision.trace.as_ref().map(|trace| TraceReport::new(model, trace, &[])),
     }
 }

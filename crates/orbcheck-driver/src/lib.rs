@@ -6,6 +6,7 @@
 
 pub mod memory;
 
+mod audit;
 mod decide;
 mod describe;
 mod error;
@@ -19,6 +20,7 @@ mod worker;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+pub use audit::Audit;
 pub use decide::{Outcome, Questions, decide, decide_with};
 pub use describe::{describe, distance_text};
 pub use error::{Error, Halt};

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use orbcheck_model::{Diagnostic, FileId, Model, Sources};
+use orbcheck_table::{Binding, Table, Template};
 
 use crate::{Error, Settings};
 
@@ -15,6 +16,8 @@ const FILE_SIZE_LIMIT: u64 = orbcheck_smv::limits::FILE_SIZE.most as u64;
 pub struct Inputs {
     pub model: PathBuf,
     pub properties: Vec<PathBuf>,
+    /// How the rows of the priority tables among them become properties.
+    pub template: Template,
 }
 
 /// A model with its properties, and the text that its spans point into. Cloning is cheap.
@@ -22,16 +25,17 @@ pub struct Inputs {
 pub struct Project {
     pub sources: Arc<Sources>,
     pub model: Arc<Model>,
+    pub table: Option<Arc<Binding>>,
 }
 
 impl Project {
     pub fn new(sources: Sources, model: Model) -> Self {
-        Self { sources: Arc::new(sources), model: Arc::new(model) }
+        Self { sources: Arc::new(sources), model: Arc::new(model), table: None }
     }
 
     /// A model derived from this one.
     pub fn with_model(&self, model: Model) -> Self {
-        Self { sources: self.sources.clone(), model: Arc::new(model) }
+        Self { sources: self.sources.clone(), model: Arc::new(model), table: None }
     }
 
     pub fn all_properties(&self) -> Vec<usize> {
@@ -73,8 +77,34 @@ pub fn load(inputs: &Inputs, settings: &Settings) -> Result<Project, Error> {
 fn read_project(inputs: &Inputs) -> Result<Project, Error> {
     let mut sources = Sources::default();
     let model = read_source(&mut sources, &inputs.model)?;
-    let properties: Vec<_> =
-        inputs.properties.iter().map(|path| read_source(&mut sources, path)).collect::<Result<_, _>>()?;
+    let (properties, table) = read_properties(&mut sources, &inputs.properties)?;
     let model = orbcheck_smv::load(&sources, model, &properties).map_err(|why| Error::at(&sources, &why))?;
-    Ok(Project::new(sources, model))
+    with_table(sources, model, table.as_ref(), &inputs.template)
+}
+
+/// The files of SMV text, and the priority tables joined into one.
+fn read_properties(sources: &mut Sources, paths: &[PathBuf]) -> Result<(Vec<FileId>, Option<Table>), Error> {
+    let (mut texts, mut tables) = (Vec::new(), Vec::new());
+    for path in paths {
+        let (name, bytes) = (path.display().to_string(), read_file(path)?);
+        if orbcheck_table::is_table(path, &bytes) {
+            tables.push((name, bytes));
+        } else {
+            texts.push(sources.add(name, orbcheck_smv::decode(&bytes)));
+        }
+    }
+    let files = tables.iter().map(|(name, bytes)| (name.as_str(), &bytes[..]));
+    let table = (!tables.is_empty()).then(|| Table::read(files)).transpose();
+    Ok((texts, table.map_err(|why| Error::at(sources, &why))?))
+}
+
+fn with_table(
+    mut sources: Sources,
+    mut model: Model,
+    table: Option<&Table>,
+    template: &Template,
+) -> Result<Project, Error> {
+    let binding = table.map(|table| orbcheck_table::bind(table, template, &mut model, &mut sources));
+    let table = binding.transpose().map_err(|why| Error::at(&sources, &why))?.map(Arc::new);
+    Ok(Project { table, ..Project::new(sources, model) })
 }

@@ -7,6 +7,7 @@ pub mod escape;
 pub mod html;
 pub mod junit;
 pub mod merge;
+pub mod table;
 pub mod text;
 pub mod trace_file;
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::{Report, SCHEMA};
+use crate::{Report, SCHEMA, Shard};
 
 const NAMED_SHARDS_LIMIT: usize = 50;
 
@@ -16,12 +16,15 @@ pub fn parse(json: &[u8]) -> Result<Report, String> {
     Ok(report)
 }
 
-/// The result that a single run would give. Each shard comes with the name of its file.
-pub fn merge(parts: Vec<(String, Report)>) -> Result<Report, String> {
+/// The parts in order, if they are all the shards of one run. Each comes with the name of its file.
+pub fn whole_set<T>(
+    parts: Vec<(String, T)>,
+    shard_of: impl Fn(&T) -> Option<Shard>,
+) -> Result<Vec<T>, String> {
     let mut by_index = BTreeMap::new();
     let mut first = None;
-    for (file, mut report) in parts {
-        let shard = report.shard.take().filter(|shard| (1..=shard.count).contains(&shard.index));
+    for (file, report) in parts {
+        let shard = shard_of(&report).filter(|shard| (1..=shard.count).contains(&shard.index));
         let shard = shard.ok_or_else(|| format!("{file} is not the result of a run with --shard"))?;
         let (first_file, expected) = first.get_or_insert_with(|| (file.clone(), shard.clone()));
         if shard.fingerprint != expected.fingerprint {
@@ -44,8 +47,16 @@ pub fn merge(parts: Vec<(String, Report)>) -> Result<Report, String> {
         let more = if by_index.len() + missing.len() < count { ", ..." } else { "" };
         return Err(format!("missing shards: {}{more}", missing.join(", ")));
     }
-    let mut merged = Report::new(&by_index[&1].1.model);
-    for (_, report) in by_index.into_values() {
+    Ok(by_index.into_values().map(|(_, part)| part).collect())
+}
+
+/// The result that a single run would give.
+pub fn merge(parts: Vec<(String, Report)>) -> Result<Report, String> {
+    let reports = whole_set(parts, |report| report.shard.clone())?;
+    let mut merged = Report::new(&reports[0].model);
+    for report in reports {
+        // The first shard is the one that looks for mode changes without a row.
+        merged.table = merged.table.or(report.table);
         let fresh: Vec<_> = report.warnings.into_iter().filter(|it| !merged.warnings.contains(it)).collect();
         merged.warnings.extend(fresh);
         merged.properties.extend(report.properties);

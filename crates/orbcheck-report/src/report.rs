@@ -6,6 +6,7 @@ use orbcheck_model::PropertyKind;
 use serde::{Deserialize, Serialize};
 
 use crate::TraceReport;
+use crate::table::{RowReport, TableReport};
 
 pub const SCHEMA: u32 = 1;
 
@@ -97,6 +98,9 @@ pub struct PropertyReport {
     /// The parts that do not matter. Present if that was asked and found out.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub vacuous_parts: Option<Vec<String>>,
+    /// Present if the property came from a priority table.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub row: Option<RowReport>,
     pub trace: Option<TraceReport>,
 }
 
@@ -113,6 +117,7 @@ impl PropertyReport {
             remarks.push(format!("no counterexample of up to {}", crate::text::counted(bound, "step")));
         }
         remarks.extend(self.reason.clone());
+        remarks.extend(self.row.as_ref().and_then(RowReport::vacuity));
         remarks.extend(self.certified.map(|_| match &self.certified_against {
             Some(circuit) => format!("certified against {circuit}"),
             None => "not certified".into(),
@@ -177,6 +182,8 @@ pub struct Report {
     pub stopped: Option<String>,
     pub properties: Vec<PropertyReport>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    pub table: Option<TableReport>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub coverage: Option<Coverage>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub stats: Option<BTreeMap<String, u64>>,
@@ -193,6 +200,7 @@ impl Report {
             warnings: Vec::new(),
             stopped: None,
             properties: Vec::new(),
+            table: None,
             coverage: None,
             stats: None,
             figures: Vec::new(),

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use crate::escape::{shortened, terminal};
-use crate::{Coverage, PropertyReport, Report, TraceReport, Verdict, push_line};
+use crate::{Coverage, PropertyReport, Report, TraceReport, Verdict, push_line, table};
 
 const FORMULA_LIMIT: usize = 160;
 const LIST_LIMIT: usize = 40;
@@ -46,7 +46,8 @@ pub fn trace(trace: &TraceReport) -> String {
 pub fn property(property: &PropertyReport) -> String {
     let (verdict, kind) = (property.verdict.name(), property.kind.name());
     let name = property.name.as_ref().map(|name| format!(" {name}:")).unwrap_or_default();
-    let formula = shortened(&property.formula, FORMULA_LIMIT);
+    let row = property.row.as_ref().map(|row| row.title().into());
+    let formula = row.unwrap_or_else(|| shortened(&property.formula, FORMULA_LIMIT));
     let mut out = format!("{verdict:<8} [{}] {kind}{name} {formula}", property.index);
     out.extend(property.value.as_ref().map(|value| format!(" = {value}")));
     out.extend(property.engine.as_ref().map(|engine| format!("  ({engine}, {:.2} s)", property.seconds)));
@@ -107,6 +108,7 @@ pub fn summary(report: &Report) -> String {
 /// What follows the properties.
 pub fn closing(report: &Report) -> String {
     let mut lines = report.coverage.as_ref().map(coverage).unwrap_or_default();
+    lines.extend(table::summary(report));
     lines.push(summary(report));
-    terminal(&(lines.join("\n") + "\n")).into_owned()
+    table::changes_text(report) + &terminal(&(lines.join("\n") + "\n"))
 }

@@ -1,6 +1,6 @@
 //! A table tied to a model: its properties, and the questions whose answers audit it.
 
-use orbcheck_model::{Diagnostic, Domain, Expr, ExprId, Model, Property, Sources, Span, Type};
+use orbcheck_model::{Diagnostic, Domain, Expr, ExprId, FileId, Model, Property, Sources, Span, Type};
 
 use crate::header::Column;
 use crate::table::{Row, Table, quoted};
@@ -13,6 +13,8 @@ const MAX_MODES_PAIRED: usize = 16;
 /// Each question is an index into [`Binding::questions`], and says that something never happens.
 #[derive(Clone, Debug)]
 pub struct Binding {
+    /// The text of the rows' properties.
+    pub file: FileId,
     /// Those of the table first, then the mode variable's other values.
     pub modes: Vec<String>,
     pub rows: Vec<BoundRow>,
@@ -86,7 +88,7 @@ pub fn bind(
             changes.push(Change { from: from.clone(), to: None, has_row: false, never_unasked });
         }
     }
-    Ok(Binding { modes, rows, changes, questions: questions.compile(model, sources)? })
+    Ok(Binding { file, modes, rows, changes, questions: questions.compile(model, sources)? })
 }
 
 #[derive(Default)]

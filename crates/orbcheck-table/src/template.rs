@@ -1,9 +1,7 @@
 //! The property of a row: template (1) of Gan, Dubrovin and Heljanko (AVoCS 2011), and its CTL form (6).
 
-use orbcheck_model::Diagnostic;
-
 use crate::guard::is_name;
-use crate::table::{Row, Table, quoted};
+use crate::table::{Row, Table};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Logic {
@@ -14,19 +12,22 @@ pub enum Logic {
 
 #[derive(Clone, Debug)]
 pub struct Template {
-    logic: Logic,
-    pub(crate) mode_var: String,
+    pub logic: Logic,
+    pub mode_var: String,
+}
+
+impl Default for Template {
+    fn default() -> Self {
+        Self { logic: Logic::default(), mode_var: Self::DEFAULT_MODE_VAR.into() }
+    }
 }
 
 impl Template {
-    pub fn new(logic: Logic, mode_var: &str) -> Result<Self, Diagnostic> {
-        if !is_name(&mode_var.replace(['[', ']'], "")) || orbcheck_smv::check_syntax(mode_var).is_err() {
-            return Err(Diagnostic::error(
-                None,
-                format!("the mode variable {} is no name", quoted(mode_var)),
-            ));
-        }
-        Ok(Self { logic, mode_var: mode_var.to_owned() })
+    pub const DEFAULT_MODE_VAR: &str = "mode";
+
+    /// Whether `name` has the form of a variable, as in `unit[2].mode`.
+    pub fn is_variable(name: &str) -> bool {
+        is_name(&name.replace(['[', ']'], "")) && orbcheck_smv::check_syntax(name).is_ok()
     }
 
     /// SMV text with one named property for each row. It depends on the rows alone, not on their file.

@@ -13,20 +13,27 @@ use orbcheck_model::{Diagnostic, Model, Sources, Span};
 use orbcheck_report::diagnostic;
 use orbcheck_sat::SolverKind;
 
+use crate::commands::generate::TemplateArgs;
 use crate::{output, process};
 
 #[derive(Args, Debug)]
 pub struct InputArgs {
     /// The model
     pub model: PathBuf,
-    /// Files with more properties
+    /// Files with more properties, or priority tables
     #[arg(value_name = "PROPERTY_FILE")]
     pub property_files: Vec<PathBuf>,
+    #[command(flatten)]
+    template: TemplateArgs,
 }
 
 impl InputArgs {
     pub fn inputs(&self) -> Inputs {
-        Inputs { model: self.model.clone(), properties: self.property_files.clone() }
+        Inputs {
+            model: self.model.clone(),
+            properties: self.property_files.clone(),
+            template: self.template.template(),
+        }
     }
 
     pub fn paths(&self) -> impl Iterator<Item = &Path> {

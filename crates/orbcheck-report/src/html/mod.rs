@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use crate::escape::{shortened, xml};
-use crate::{PropertyReport, Report, TraceReport, push_line, text};
+use crate::{Figure, PropertyReport, Report, TraceReport, push_line, table, text};
 
 const STYLE: &str = include_str!("page.css");
 const SCRIPT: &str = include_str!("timeline.js");
@@ -35,7 +35,17 @@ pub fn render(report: &Report) -> String {
     out += "</section>\n";
     let coverage = report.coverage.as_ref().map(text::coverage).unwrap_or_default();
     list(&mut out, "coverage", "What the bound covered", &coverage);
-    for figure in &report.figures {
+    list(&mut out, "table", "The table", table::summary(report).as_slice());
+    for change in report.table.iter().flat_map(|table| &table.unallowed_changes) {
+        let trace = change.trace.as_ref().map(|trace| timeline(trace, false)).unwrap_or_default();
+        push_line!(
+            out,
+            "<article class=\"property violated\"><b>{}</b>\n{trace}</article>",
+            xml(&change.title())
+        );
+    }
+    let diagram = table::diagram(report).map(|svg| Figure { title: "Mode diagram".into(), svg });
+    for figure in diagram.iter().chain(&report.figures) {
         // The shadow tree keeps a figure's styles and ids to itself.
         push_line!(out, "<section><h2>{}</h2><div class=\"figure\">", xml(&figure.title));
         push_line!(out, "<template shadowrootmode=\"open\">{}</template></div></section>", figure.svg);
@@ -58,6 +68,7 @@ fn property(property: &PropertyReport, open: bool) -> String {
         property.engine.as_ref().map(|engine| format!(", {}, {:.2} s", xml(engine), property.seconds));
     push_line!(out, "<div class=\"heading\"><span class=\"verdict\">{verdict}</span><b>[{index}] {name}</b>");
     push_line!(out, "<span class=\"origin\">{kind}{}</span></div>", origin.unwrap_or_default());
+    out.extend(property.row.as_ref().map(|row| format!("<p>{}</p>\n", xml(&row.title()))));
     let value = property.value.as_ref().map(|value| format!(" = {}", xml(value))).unwrap_or_default();
     let start = shortened(&property.formula, FORMULA_LIMIT);
     push_line!(out, "<code>{}{value}</code>", xml(&start));
@@ -69,14 +80,16 @@ fn property(property: &PropertyReport, open: bool) -> String {
         );
     }
     property.remarks().iter().for_each(|remark| push_line!(out, "<p class=\"remark\">{}</p>", xml(remark)));
-    if let Some(trace) = &property.trace {
-        let (open, steps) = (if open { " open" } else { "" }, text::counted(trace.length - 1, "step"));
-        let cycle =
-            trace.loop_start.map(|start| format!(", looping back to step {start}")).unwrap_or_default();
-        push_line!(out, "<details class=\"trace\"{open}><summary>Trace of {steps}{cycle}</summary>");
-        push_line!(out, "<script type=\"application/json\">{}</script></details>", trace_data(trace));
-    }
+    out.extend(property.trace.as_ref().map(|trace| timeline(trace, open)));
     out + "</article>\n"
+}
+
+fn timeline(trace: &TraceReport, open: bool) -> String {
+    let (open, steps) = (if open { " open" } else { "" }, text::counted(trace.length - 1, "step"));
+    let cycle = trace.loop_start.map(|start| format!(", looping back to step {start}")).unwrap_or_default();
+    let mut out = format!("<details class=\"trace\"{open}><summary>Trace of {steps}{cycle}</summary>\n");
+    push_line!(out, "<script type=\"application/json\">{}</script></details>", trace_data(trace));
+    out
 }
 
 fn trace_data(trace: &TraceReport) -> String {

@@ -9,7 +9,8 @@ fn bound(mode_var: &str, rows: &str) -> Result<Binding, String> {
     let mut sources = Sources::default();
     let file = sources.add("m.smv", MODEL);
     let mut model = orbcheck_smv::load(&sources, file, &[]).unwrap();
-    let (table, template) = (read(format!("{HEADER}{rows}"))?, Template::new(Logic::Ltl, mode_var).unwrap());
+    let (table, template) =
+        (read(format!("{HEADER}{rows}"))?, Template { logic: Logic::Ltl, mode_var: mode_var.into() });
     bind(&table, &template, &mut model, &mut sources).map_err(|error| error.message)
 }
 

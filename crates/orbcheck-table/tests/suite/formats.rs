@@ -19,7 +19,7 @@ fn assert_same(bytes: impl AsRef<[u8]>) {
 #[test]
 fn rows_follow_the_template_in_either_logic() {
     let formulas = |logic| {
-        let text = Template::new(logic, "m").unwrap().properties(&read(PLAIN).unwrap());
+        let text = Template { logic, mode_var: "m".into() }.properties(&read(PLAIN).unwrap());
         text.lines().filter_map(|line| line.strip_prefix("  ")).map(String::from).collect::<Vec<_>>()
     };
     assert_eq!(

@@ -3,7 +3,7 @@ mod formats;
 mod guards;
 mod refusals;
 
-use orbcheck_table::{Logic, Table, Template};
+use orbcheck_table::{Table, Template};
 
 const HEADER: &str = "Mode,Priority,Guard,Target mode,Atomic\n";
 
@@ -12,5 +12,5 @@ fn read(bytes: impl AsRef<[u8]>) -> Result<Table, String> {
 }
 
 fn properties(bytes: impl AsRef<[u8]>) -> String {
-    Template::new(Logic::Ltl, "mode").unwrap().properties(&read(bytes).unwrap())
+    Template::default().properties(&read(bytes).unwrap())
 }

@@ -1,7 +1,9 @@
 //! The subcommands, one module each.
 
+mod bench;
 mod check;
 mod export;
+pub mod generate;
 mod merge;
 
 use clap::{Parser, Subcommand};
@@ -28,6 +30,10 @@ pub struct Cli {
 pub enum Command {
     /// Decide a model's properties
     Check(check::Args),
+    /// Turn a priority table into LTL or CTL properties
+    Generate(generate::Args),
+    /// Compare engines on a suite of models
+    Bench(bench::Args),
     /// Write a model in another language
     Export(export::Args),
     /// Join the JSON results of runs with --shard
@@ -38,6 +44,8 @@ impl Command {
     pub fn run(self) -> Result<Exit, Error> {
         match self {
             Self::Check(args) => check::run(args),
+            Self::Generate(args) => generate::run(args),
+            Self::Bench(args) => bench::run(args),
             Self::Export(args) => export::run(args),
             Self::Merge(args) => merge::run(args),
         }

@@ -1,17 +1,18 @@
 //! `orbcheck check`.
 
 mod live;
-mod shard;
+pub mod shard;
 
 use std::mem::ManuallyDrop;
 use std::path::PathBuf;
+use std::time::Duration;
 
-use orbcheck_driver::{Error, Questions, decide_with, describe};
-use orbcheck_report::Report;
+use orbcheck_driver::{Audit, Decision, Error, Questions, decide_with, describe};
+use orbcheck_report::{PropertyReport, Report};
 
 use self::live::Live;
 use self::shard::Slice;
-use crate::options::{EngineArgs, InputArgs, LimitArgs, read_order, select_properties};
+use crate::options::{EngineArgs, InputArgs, LimitArgs, read_order, seconds, select_properties};
 use crate::output;
 use crate::process::Exit;
 use crate::results::{Format, ResultArgs};
@@ -29,12 +30,19 @@ pub struct Args {
     /// The variable order that BDDs start from, one name a line
     #[arg(long, value_name = "FILE")]
     order: Option<PathBuf>,
+    /// How long the search for a table's dead rows and unallowed mode changes may outlast the verdicts; 0 skips it
+    #[arg(long, value_name = "SECONDS", default_value = "20", value_parser = seconds_or_zero)]
+    analysis_timeout: Duration,
     #[command(flatten)]
     results: ResultArgs,
     #[command(flatten)]
     engines: EngineArgs,
     #[command(flatten)]
     limits: LimitArgs,
+}
+
+fn seconds_or_zero(text: &str) -> Result<Duration, String> {
+    if text.parse() == Ok(0.0) { Ok(Duration::ZERO) } else { seconds(text) }
 }
 
 pub fn run(args: Args) -> Result<Exit, Error> {
@@ -57,10 +65,16 @@ pub fn run(args: Args) -> Result<Exit, Error> {
     report.shard = args.shard.map(|slice| slice.take(&project, &mut wanted));
     report.warnings = output::warn(&project, &model.warnings);
 
-    let describe = |decision: &_| describe(model, decision, &settings);
+    let with_changes = args.properties.is_empty() && args.shard.is_none_or(|slice| slice.index == 1);
+    let audit = Audit::new(&project, &wanted, with_changes, args.analysis_timeout);
+    let describe = |decision: &Decision| PropertyReport {
+        row: audit.as_ref().and_then(|audit| audit.row(decision.index)),
+        ..describe(model, decision, &settings)
+    };
     let mut live = Live::new(wanted.len(), args.results.format == Format::Text, &settings);
-    let questions = Questions { wanted: &wanted, ..Questions::default() };
-    let outcome = decide_with(&project, questions, &settings, &mut |settled| live.update(settled, describe));
+    let (asked, advisory) = audit.as_ref().map_or((&*project, &[][..]), |it| (&it.project, &it.questions));
+    let questions = Questions { wanted: &wanted, advisory, advisory_grace: args.analysis_timeout };
+    let outcome = decide_with(asked, questions, &settings, &mut |settled| live.update(settled, describe));
     let mut shown = live.finish();
     let outcome = ManuallyDrop::new(outcome.inspect_err(|_| {
         if !shown.is_empty() {
@@ -74,6 +88,10 @@ pub fn run(args: Args) -> Result<Exit, Error> {
     report.properties = described.collect();
     report.stopped = outcome.halt.map(|halt| halt.to_string());
     report.warnings.extend(output::warn(&project, &outcome.warnings));
+    if let Some(audit) = &audit {
+        let findings = audit.conclude(&outcome.advisory, &settings, &mut report)?;
+        report.warnings.extend(output::warn(&project, &findings));
+    }
     report.stats = settings.journal.counters();
     let exit = args.results.deliver(&report, |index| shown_indices.contains(&index));
     if args.results.format != Format::Json {
