@@ -5,11 +5,12 @@
 //! Internal to orbcheck: only the `orbcheck` crate has a stable API.
 
 pub mod memory;
+pub mod simulate;
 
 mod audit;
 mod decide;
-mod describe;
 mod error;
+mod explain;
 mod journal;
 mod load;
 mod runtime_error;
@@ -22,8 +23,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use audit::Audit;
 pub use decide::{Outcome, Questions, decide, decide_with};
-pub use describe::{describe, distance_text};
 pub use error::{Error, Halt};
+pub use explain::{Detail, Vacuity, coverage, describe, distance_text, vacuity};
 pub use journal::Journal;
 pub use load::{Inputs, Project, load, read_file, read_source};
 pub use schedule::{Decision, Verdict};

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use crate::{Halt, Journal, memory};
+use crate::{Detail, Halt, Journal, memory};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Engine {
@@ -30,6 +30,7 @@ pub struct Settings {
     pub cross_check: bool,
     /// Whether to look for run-time errors, dead ends and a lack of initial states or fair paths.
     pub side_questions: bool,
+    pub detail: Detail,
     pub deadline: Option<Instant>,
     pub property_timeout: Option<Duration>,
     /// The most resident memory of the whole process, in bytes.
@@ -50,6 +51,7 @@ impl Default for Settings {
             certify: false,
             cross_check: false,
             side_questions: true,
+            detail: Detail::default(),
             deadline: None,
             property_timeout: None,
             memory: memory::available(),

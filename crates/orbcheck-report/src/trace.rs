@@ -115,7 +115,7 @@ impl TraceReport {
 
     /// The value of one of this trace's signals, if it has one at that step.
     pub fn value<'a>(&self, signal: &'a Signal, step: usize) -> Option<&'a str> {
-        signal.value_at(step).filter(|_| step + usize::from(signal.role.is_of_step()) < self.length)
+        signal.value_at(step).filter(|_| step < self.length - usize::from(signal.role.is_of_step()))
     }
 
     pub fn with_role(&self, role: Role) -> impl Iterator<Item = &Signal> + Clone {
@@ -162,7 +162,9 @@ impl Serialize for TraceReport {
         map.serialize_entry("defines", &Rows(self, Role::Define))?;
         map.serialize_entry("step_defines", &Rows(self, Role::StepDefine))?;
         map.serialize_entry("causes", &self.causes)?;
-        map.serialize_entry("subformulas", &self.subformulas)?;
+        if !self.subformulas.is_empty() {
+            map.serialize_entry("subformulas", &self.subformulas)?;
+        }
         map.end()
     }
 }

@@ -77,7 +77,7 @@ pub fn xml(trace: &TraceReport, description: &str) -> String {
 }
 
 /// The number that a boolean, an integer or a word stands for, and the bits that it takes.
-fn number(value: &str) -> Option<(BigInt, u32)> {
+pub fn number(value: &str) -> Option<(BigInt, u32)> {
     if let Some(bit) = ["FALSE", "TRUE"].iter().position(|&text| text == value) {
         return Some((bit.into(), 1));
     }

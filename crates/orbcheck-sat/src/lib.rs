@@ -8,11 +8,13 @@ mod certify;
 mod essential;
 mod meter;
 mod plain;
+mod sample;
 mod solver;
 
 use orbcheck_circuit::{Answer, Board, Circuit, Frame, Goal, Lit, Task, Witness};
 
 pub use certify::{Unconfirmed, certify};
+pub use sample::{Sketch, Timed, sample};
 pub use solver::SolverKind;
 
 use crate::meter::Meter;

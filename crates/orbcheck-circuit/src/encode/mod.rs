@@ -6,6 +6,7 @@ mod decode;
 mod failure;
 mod number;
 mod rules;
+mod spell;
 mod term;
 mod vector;
 

@@ -2,9 +2,12 @@
 
 mod bench;
 mod check;
+mod example;
 mod export;
 pub mod generate;
+mod manual;
 mod merge;
+mod simulate;
 
 use clap::{Parser, Subcommand};
 use orbcheck_driver::Error;
@@ -38,6 +41,14 @@ pub enum Command {
     Export(export::Args),
     /// Join the JSON results of runs with --shard
     Merge(merge::Args),
+    /// Run a model at random or step by step, or replay a saved trace
+    Simulate(simulate::Args),
+    /// Write out a case study to start from
+    Example(example::Args),
+    /// Print the completion script for a shell
+    Completions(manual::CompletionArgs),
+    /// Write the man pages
+    Man(manual::ManArgs),
 }
 
 impl Command {
@@ -48,6 +59,10 @@ impl Command {
             Self::Bench(args) => bench::run(args),
             Self::Export(args) => export::run(args),
             Self::Merge(args) => merge::run(args),
+            Self::Simulate(args) => simulate::run(args),
+            Self::Example(args) => example::run(args),
+            Self::Completions(args) => manual::completions(args),
+            Self::Man(args) => manual::man(args),
         }
     }
 }

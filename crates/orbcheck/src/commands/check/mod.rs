@@ -1,5 +1,6 @@
 //! `orbcheck check`.
 
+mod follow_up;
 mod live;
 pub mod shard;
 
@@ -7,7 +8,7 @@ use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use orbcheck_driver::{Audit, Decision, Error, Questions, decide_with, describe};
+use orbcheck_driver::{Audit, Decision, Detail, Error, Questions, decide_with, describe};
 use orbcheck_report::{PropertyReport, Report};
 
 use self::live::Live;
@@ -27,6 +28,9 @@ pub struct Args {
     /// Check only the I-th of N parts of the properties, counted from 1
     #[arg(long, value_name = "I/N")]
     shard: Option<Slice>,
+    /// Name the parts of true properties that do not matter
+    #[arg(long)]
+    vacuity: bool,
     /// The variable order that BDDs start from, one name a line
     #[arg(long, value_name = "FILE")]
     order: Option<PathBuf>,
@@ -47,6 +51,12 @@ fn seconds_or_zero(text: &str) -> Result<Duration, String> {
 
 pub fn run(args: Args) -> Result<Exit, Error> {
     let mut settings = args.engines.apply(args.limits.settings());
+    let has_page = args.results.report.is_some();
+    settings.detail = Detail {
+        // `merge` can make a page of a shard's result.
+        subformulas: has_page || args.shard.is_some(),
+        all_defines: has_page || args.results.trace_dir.is_some(),
+    };
     args.results.prepare(args.input.paths())?;
     let mut report = Report::new(args.input.model.display().to_string());
     let project = match args.input.load(&settings) {
@@ -71,7 +81,7 @@ pub fn run(args: Args) -> Result<Exit, Error> {
         row: audit.as_ref().and_then(|audit| audit.row(decision.index)),
         ..describe(model, decision, &settings)
     };
-    let mut live = Live::new(wanted.len(), args.results.format == Format::Text, &settings);
+    let mut live = Live::new(wanted.len(), args.results.format == Format::Text && !args.vacuity, &settings);
     let (asked, advisory) = audit.as_ref().map_or((&*project, &[][..]), |it| (&it.project, &it.questions));
     let questions = Questions { wanted: &wanted, advisory, advisory_grace: args.analysis_timeout };
     let outcome = decide_with(asked, questions, &settings, &mut |settled| live.update(settled, describe));
@@ -92,6 +102,10 @@ pub fn run(args: Args) -> Result<Exit, Error> {
         let findings = audit.conclude(&outcome.advisory, &settings, &mut report)?;
         report.warnings.extend(output::warn(&project, &findings));
     }
+    if args.vacuity {
+        follow_up::add_vacuity(&mut report, &project, &settings)?;
+    }
+    follow_up::add_coverage(&mut report, &project, &settings)?;
     report.stats = settings.journal.counters();
     let exit = args.results.deliver(&report, |index| shown_indices.contains(&index));
     if args.results.format != Format::Json {
