@@ -12,7 +12,7 @@ use orbcheck_model::{Diagnostic, ExprId, FileId, Model, Sources, Span};
 
 pub use lower::Tap;
 use lower::{Lowerer, Scope};
-pub use print::{print, print_expression, print_formula};
+pub use print::{print, print_domain, print_expression, print_formula};
 use syntax::Syntax;
 pub use text::decode;
 

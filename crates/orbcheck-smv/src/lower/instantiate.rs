@@ -109,6 +109,13 @@ impl<'a> Lowerer<'a> {
         let body = out.modules[&name].body;
         self.spend(4 * body.len(), span)?;
         for item in body {
+            if let ItemKind::Define(name, _) = item.kind
+                && let Kind::Name(bare) = self.ast[name].kind
+            {
+                self.refuse_constant(bare, self.ast[name].span)?;
+            }
+        }
+        for item in body {
             self.nested(item.span, |this| this.unfold_item(Placed { item, at, process }, out))?;
         }
         out.open.remove(&name);

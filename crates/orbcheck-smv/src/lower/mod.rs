@@ -30,6 +30,7 @@ pub use self::scope::Scope;
 use self::scope::{EntityId, ROOT};
 pub use self::taps::Tap;
 use self::term::Term;
+pub use self::variables::only_value;
 use crate::limits;
 use crate::syntax::Syntax;
 use crate::syntax::ast::{Ast, ConstraintKind, Item, ItemKind, Name, Names, NodeId};

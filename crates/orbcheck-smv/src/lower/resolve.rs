@@ -4,6 +4,7 @@ use orbcheck_model::{Diagnostic, Span, SymbolId, Value};
 
 use super::scope::{EntityId, Key, Meaning, Progress, ROOT, Resolved};
 use super::term::Term;
+use super::variables::only_value;
 use super::{Lowerer, Result, error};
 use crate::syntax::ast::{Kind, Name, NodeId};
 use crate::syntax::one_line;
@@ -141,7 +142,11 @@ impl Lowerer<'_> {
     fn untapped_value_of(&mut self, entity: EntityId, span: Span) -> Result<Term> {
         match self.scope[entity].meaning {
             Meaning::Variable(var) => {
-                let id = self.model.read(var);
+                // As in NuSMV, a variable of one value is a constant. What is put into a tap may widen it, though.
+                let id = match only_value(&self.model.var(var).domain).filter(|_| self.taps.is_empty()) {
+                    Some(value) => self.model.exprs.constant(value),
+                    None => self.model.read(var),
+                };
                 Ok(self.plain(id))
             }
             Meaning::Lowered(id) => Ok(self.plain(id)),

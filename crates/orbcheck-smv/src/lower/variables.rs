@@ -11,6 +11,14 @@ use crate::limits;
 use crate::syntax::ast::{Dimension, Element, Kind, Name, NodeId};
 use crate::text::quoted;
 
+pub fn only_value(domain: &Domain) -> Option<Value> {
+    match domain {
+        Domain::Range { low, high } if low == high => Some(Value::Int(*low)),
+        Domain::Enum(values) if values.len() == 1 => Some(values[0].clone()),
+        _ => None,
+    }
+}
+
 impl Lowerer<'_> {
     pub(super) fn declare_variables(&mut self, variables: &[Declared]) -> Result<()> {
         for &Declared { entity, kind, ty, at } in variables {

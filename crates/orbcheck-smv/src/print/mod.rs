@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 
 use self::expr::{Level, Printer, is_word_set};
 use self::names::{Names, Spellings};
+use crate::lower::only_value;
 
 /// A subexpression nested this deep gets a name, for the sake of readers that recurse.
 const DEEPEST: u32 = 100;
@@ -48,8 +49,21 @@ pub fn print_formula(model: &Model, formula: &Formula<ExprId>, part: FormulaId) 
     shown(model, |printer| printer.formula(formula, part))
 }
 
+/// A variable's type, in the manner of [`print_expression`].
+pub fn print_domain(model: &Model, domain: &Domain) -> String {
+    shown_with(model, FxHashMap::default(), |printer| printer.domain(domain))
+}
+
 fn shown(model: &Model, write: impl FnOnce(&mut Printer)) -> String {
     let named = first_defines(model, model.defines.iter().map(|define| define.name.as_str()));
+    shown_with(model, named, write)
+}
+
+fn shown_with<'a>(
+    model: &'a Model,
+    named: FxHashMap<ExprId, &'a str>,
+    write: impl FnOnce(&mut Printer),
+) -> String {
     let mut printer = Printer { model, names: None, named, out: String::new(), room: LONGEST_SHOWN };
     write(&mut printer);
     let mut text = printer.out;
@@ -138,6 +152,23 @@ impl Printer<'_> {
         self.text(";\n");
     }
 
+    fn domain(&mut self, domain: &Domain) {
+        match domain {
+            Domain::Bool => self.text("boolean"),
+            Domain::Range { low, high } => self.text(&format!("{low}..{high}")),
+            Domain::Word { width, signed } => {
+                self.text(&format!("{}signed word[{width}]", if *signed { "" } else { "un" }));
+            }
+            Domain::Enum(values) => {
+                for (position, value) in values.iter().enumerate() {
+                    self.text(if position == 0 { "{" } else { ", " });
+                    self.value(value);
+                }
+                self.text("}");
+            }
+        }
+    }
+
     fn declarations(&mut self, names: &Names) {
         let mut section = None;
         for (var, name) in self.model.vars.iter().zip(&names.vars) {
@@ -149,20 +180,7 @@ impl Printer<'_> {
                 });
             }
             self.text(&format!("  {name} : "));
-            match &var.domain {
-                Domain::Bool => self.text("boolean"),
-                Domain::Range { low, high } => self.text(&format!("{low}..{high}")),
-                Domain::Word { width, signed } => {
-                    self.text(&format!("{}signed word[{width}]", if *signed { "" } else { "un" }));
-                }
-                Domain::Enum(values) => {
-                    for (position, value) in values.iter().enumerate() {
-                        self.text(if position == 0 { "{" } else { ", " });
-                        self.value(value);
-                    }
-                    self.text("}");
-                }
-            }
+            self.domain(&var.domain);
             self.text(";\n");
         }
         if !names.symbols.is_empty() {
@@ -198,6 +216,12 @@ impl Printer<'_> {
                 Some(set) if is_word_set(self.model, set) => {
                     self.out.extend([section, " "]);
                     self.membership(&|this| this.text(subject), set);
+                    self.text(";\n");
+                }
+                // NuSMV takes a variable of one value for a constant, which cannot be assigned.
+                Some(value) if only_value(&var.domain).is_some() => {
+                    self.out.extend([section, " ", subject, " in "]);
+                    self.expr(value, Level::Set);
                     self.text(";\n");
                 }
                 Some(value) => self.line(&format!("ASSIGN {target} := "), value),

@@ -94,6 +94,15 @@ fn properties_are_sorted_by_kind_and_then_by_place() {
 }
 
 #[test]
+fn a_variable_of_one_value_is_a_constant() {
+    let model = load(
+        "VAR n : 2..2; a : array 1..n of boolean; IVAR i : {go}; ASSIGN init(a[n]) := i = go; next(n) := n;",
+    );
+    assert_eq!(names(&model), ["n", "a[1]", "a[2]", "i"]);
+    assert!(!orbcheck_smv::print(&model).contains("next(n) :="));
+}
+
+#[test]
 fn what_is_never_used_is_not_checked() {
     let model = load("VAR m : used(nothing); MODULE used(p) VAR x : boolean; MODULE unused VAR y : missing;");
     assert_eq!(names(&model), ["m.x"]);

@@ -11,6 +11,7 @@ const REFUSED: &str = "
     VAR x : boolean; x : boolean; => already declared
     VAR e : {x}; x : boolean; => also declared as a symbolic constant
     VAR x : boolean; e : {x}; INIT x => ambiguous
+    VAR e : {x}; m : m; MODULE m DEFINE x := 1; => also declared as a symbolic constant
     VAR m : m; MODULE m VAR n : m; => contains itself
     VAR m : m(1); MODULE m => takes 0 parameters, not 1
     VAR m : array 0..1 of m; MODULE m => cannot be module instances
