@@ -1,3 +1,71 @@
 //! BIP text and architecture styles to model.
 //!
+//! Text becomes syntax trees (`syntax`, `library`), the trees a flat [`system::System`] (`elaborate`,
+//! `styles`), and that a [`Model`] (`ranges`, `lower`).
+//!
 //! Internal to orbcheck: only the `orbcheck` crate has a stable API.
+
+pub mod system;
+
+mod elaborate;
+mod library;
+mod limits;
+mod lower;
+mod predicates;
+mod ranges;
+mod styles;
+mod syntax;
+
+use orbcheck_model::{Diagnostic, FileId, Model, Sources, Span};
+
+pub use library::Reader;
+pub use lower::{Purpose, drop_aliases, lower};
+pub use predicates::spell_out_predicates;
+pub use syntax::begins_like_bip;
+
+type Result<T> = std::result::Result<T, Diagnostic>;
+
+fn refuse<T>(span: Span, message: impl Into<String>) -> Result<T> {
+    Err(Diagnostic::error(span, message))
+}
+
+/// The error for a name that is not among `known`, with the nearest one as a hint.
+fn unknown<'a>(span: Span, what: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> Diagnostic {
+    let error = Diagnostic::error(span, format!("unknown {what} `{name}`"));
+    let near = |other: &&str| name.len() < 200 && other.len().abs_diff(name.len()) <= 2;
+    let distances = known.into_iter().filter(near).map(|other| (strsim::osa_distance(name, other), other));
+    match distances.min().filter(|&(distance, _)| distance <= name.len().div_ceil(3).min(2)) {
+        Some((_, nearest)) => error.with_help(format!("did you mean `{nearest}`?")),
+        None => error,
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Options {
+    /// The top component's type, with any arguments.
+    pub root: Option<String>,
+    /// The width of integers that have no annotation: 1 to 32, which is the default.
+    pub int_bits: Option<u32>,
+}
+
+/// Reads `file` and the packages that it uses, and instantiates the top component.
+pub fn elaborate(
+    sources: &mut Sources,
+    file: FileId,
+    options: &Options,
+    read: Reader,
+) -> Result<system::System> {
+    let library = library::Library::load(sources, file, read)?;
+    let root = options.root.as_deref().map(|text| syntax::parse_root(sources.add("--root", text), text));
+    elaborate::system(&library, root.transpose()?.as_ref(), options.int_bits.unwrap_or(32))
+}
+
+pub fn load(
+    sources: &mut Sources,
+    file: FileId,
+    options: &Options,
+    purpose: Purpose,
+    read: Reader,
+) -> Result<Model> {
+    lower(&elaborate(sources, file, options, read)?, purpose)
+}

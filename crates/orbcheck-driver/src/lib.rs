@@ -8,6 +8,7 @@ pub mod memory;
 pub mod simulate;
 
 mod audit;
+mod bip;
 mod decide;
 mod error;
 mod explain;
@@ -27,6 +28,7 @@ pub use error::{Error, Halt};
 pub use explain::{Detail, Vacuity, coverage, describe, distance_text, vacuity};
 pub use journal::Journal;
 pub use load::{Inputs, Project, load, read_file, read_source};
+pub use orbcheck_bip::{Options as BipOptions, Purpose};
 pub use schedule::{Decision, Verdict};
 pub use settings::{Engine, Settings};
 pub use worker::catch_panic;

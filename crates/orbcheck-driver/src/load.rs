@@ -8,7 +8,7 @@ use std::sync::Arc;
 use orbcheck_model::{Diagnostic, FileId, Model, Sources};
 use orbcheck_table::{Binding, Table, Template};
 
-use crate::{Error, Settings};
+use crate::{BipOptions, Error, Purpose, Settings, bip};
 
 const FILE_SIZE_LIMIT: u64 = orbcheck_smv::limits::FILE_SIZE.most as u64;
 
@@ -18,6 +18,9 @@ pub struct Inputs {
     pub properties: Vec<PathBuf>,
     /// How the rows of the priority tables among them become properties.
     pub template: Template,
+    pub bip: BipOptions,
+    /// What a BIP model is lowered for.
+    pub purpose: Purpose,
 }
 
 /// A model with its properties, and the text that its spans point into. Cloning is cheap.
@@ -78,7 +81,14 @@ fn read_project(inputs: &Inputs) -> Result<Project, Error> {
     let mut sources = Sources::default();
     let model = read_source(&mut sources, &inputs.model)?;
     let (properties, table) = read_properties(&mut sources, &inputs.properties)?;
-    let model = orbcheck_smv::load(&sources, model, &properties).map_err(|why| Error::at(&sources, &why))?;
+    let model = if bip::is_bip(&inputs.model, sources.text(model)) {
+        bip::load(&mut sources, model, &properties, inputs)
+    } else if inputs.bip == BipOptions::default() {
+        orbcheck_smv::load(&sources, model, &properties)
+    } else {
+        return Err(Error::usage("--root and --int-bits are for BIP models"));
+    };
+    let model = model.map_err(|why| Error::at(&sources, &why))?;
     with_table(sources, model, table.as_ref(), &inputs.template)
 }
 

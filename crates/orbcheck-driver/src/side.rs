@@ -107,6 +107,7 @@ pub(crate) fn warnings(
     let warning = |message: &str| Diagnostic::warning(None, message);
     let is =
         |side, verdict| answers.iter().any(|(asked, answer)| (*asked, answer.verdict) == (side, verdict));
+    let sites = if model.failures_are_routine { &[] } else { sites };
     let mut warnings = failure_sites(sites, !is(Side::RuntimeError, Verdict::Unknown));
     if is(Side::InitialState, Verdict::Holds) {
         warnings.push(warning("THE MODEL HAS NO INITIAL STATE, so every property holds vacuously"));

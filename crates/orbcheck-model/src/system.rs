@@ -151,6 +151,8 @@ pub struct Model {
     pub compassion: Vec<(Constraint, Constraint)>,
     pub properties: Vec<Property>,
     pub failures: Vec<Failure>,
+    /// The frontend added the failures as checks, so one that cannot be reached deserves no warning.
+    pub failures_are_routine: bool,
     /// A hint, with no effect on meaning: the variable that picks which part of the system moves.
     pub selector: Option<VarId>,
     pub warnings: Vec<Diagnostic>,

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use bytesize::ByteSize;
 use clap::{Args, ValueEnum};
-use orbcheck_driver::{Engine, Error, Inputs, Journal, Project, Settings, read_source};
+use orbcheck_driver::{BipOptions, Engine, Error, Inputs, Journal, Project, Purpose, Settings, read_source};
 use orbcheck_model::{Diagnostic, Model, Sources, Span};
 use orbcheck_report::diagnostic;
 use orbcheck_sat::SolverKind;
@@ -23,6 +23,12 @@ pub struct InputArgs {
     /// Files with more properties, or priority tables
     #[arg(value_name = "PROPERTY_FILE")]
     pub property_files: Vec<PathBuf>,
+    /// The type of a BIP model's top component, as in `System` or `Ring(3)`
+    #[arg(long, value_name = "TYPE")]
+    root: Option<String>,
+    /// The width of a BIP model's integers, where no annotation gives one [default: 32]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=32))]
+    int_bits: Option<u32>,
     #[command(flatten)]
     template: TemplateArgs,
 }
@@ -33,6 +39,8 @@ impl InputArgs {
             model: self.model.clone(),
             properties: self.property_files.clone(),
             template: self.template.template(),
+            bip: BipOptions { root: self.root.clone(), int_bits: self.int_bits },
+            purpose: Purpose::Check,
         }
     }
 
@@ -41,7 +49,11 @@ impl InputArgs {
     }
 
     pub fn load(&self, settings: &Settings) -> Result<Project, Error> {
-        orbcheck_driver::load(&self.inputs(), settings)
+        self.load_for(Purpose::Check, settings)
+    }
+
+    pub fn load_for(&self, purpose: Purpose, settings: &Settings) -> Result<Project, Error> {
+        orbcheck_driver::load(&Inputs { purpose, ..self.inputs() }, settings)
     }
 }
 

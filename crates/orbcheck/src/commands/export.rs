@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::ValueEnum;
-use orbcheck_driver::{Error, Settings};
+use orbcheck_driver::{Error, Purpose, Settings};
 
 use crate::options::InputArgs;
 use crate::output;
@@ -30,7 +30,7 @@ pub struct Args {
 pub fn run(args: Args) -> Result<Exit, Error> {
     args.output.as_deref().map_or(Ok(()), |path| output::check_target(path, args.input.paths()))?;
     let settings = Settings::default();
-    let project = args.input.load(&settings)?;
+    let project = args.input.load_for(Purpose::Export, &settings)?;
     output::warn(&project, &project.model.warnings);
     let contents = settings.supervise("export", move |_| match args.to {
         Language::Smv => orbcheck_smv::print(&project.model).into_bytes(),

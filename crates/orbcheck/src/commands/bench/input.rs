@@ -10,7 +10,12 @@ pub fn load(case: &Case, logic: Logic) -> Result<Loaded, Error> {
         logic: if logic == Logic::Ctl { orbcheck_table::Logic::Ctl } else { orbcheck_table::Logic::Ltl },
         mode_var: case.mode_var.clone().unwrap_or(Template::DEFAULT_MODE_VAR.into()),
     };
-    let inputs = Inputs { model: case.model.clone(), properties: case.properties.clone(), template };
+    let inputs = Inputs {
+        model: case.model.clone(),
+        properties: case.properties.clone(),
+        template,
+        ..Inputs::default()
+    };
     let project = orbcheck_driver::load(&inputs, &Settings::default())?;
     Ok(Loaded {
         names: project.model.properties.iter().map(|property| property.name.clone()).collect(),

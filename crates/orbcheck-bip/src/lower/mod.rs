@@ -1,0 +1,221 @@
+//! A [`System`] to a [`Model`].
+//!
+//! One variable, `interaction`, picks the step. Each other variable's next value is a case on it, and one
+//! constraint for each step says that it is enabled when picked, so the engines can split the relation.
+//! Values are total: whatever can go wrong is collected in one constraint of its own.
+
+mod atoms;
+mod claims;
+mod code;
+mod names;
+mod offers;
+mod steps;
+
+use orbcheck_model::{
+    Assignment, Constraint, Diagnostic, Domain, ExprId, Model, Span, Type, Value, VarId, VarKind,
+};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use self::atoms::Control;
+pub use self::names::drop_aliases;
+use self::offers::Readiness;
+use crate::limits::Budget;
+use crate::system::{Fact, Interval, Moment, Role, SlotId, System};
+use crate::{Result, ranges};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Purpose {
+    /// A state includes the interaction chosen in it. A deadlocked state repeats for ever.
+    #[default]
+    Check,
+    /// A state is places and data alone, and a deadlocked one has no successor. There are no properties.
+    Reach,
+    /// Like `Check`, for a checker that knows no run-time errors.
+    Export,
+}
+
+/// A run-time error, and when it happens.
+struct Fault {
+    when: ExprId,
+    cause: String,
+    span: Span,
+}
+
+struct Lowering<'a> {
+    system: &'a System,
+    purpose: Purpose,
+    model: Model,
+    budget: Budget,
+    /// The expressions that the budget has paid for.
+    paid: usize,
+    ranges: Vec<Interval>,
+    /// For each slot but scratch ones.
+    vars: Vec<Option<VarId>>,
+    controls: Vec<Control>,
+    /// That no internal transition is enabled.
+    settled: ExprId,
+    readiness: Vec<Option<Readiness>>,
+    /// For each offer, whether a larger one is enabled.
+    outgrown: Vec<Option<ExprId>>,
+    /// For each ranking and rule, whether it favours something that is enabled.
+    overriding: Vec<Option<Vec<ExprId>>>,
+    /// For each step, that it is the one chosen.
+    chosen: Vec<ExprId>,
+    faults: Vec<Fault>,
+    names: FxHashSet<String>,
+    facts: FxHashMap<(Fact, String), ExprId>,
+}
+
+pub fn lower(system: &System, purpose: Purpose) -> Result<Model> {
+    let mut model =
+        Model { warnings: system.warnings.clone(), failures_are_routine: true, ..Model::default() };
+    let mut lowering = Lowering {
+        system,
+        purpose,
+        settled: model.exprs.bool(true),
+        model,
+        budget: Budget::default(),
+        paid: 0,
+        ranges: ranges::infer(system),
+        vars: vec![None; system.slots.len()],
+        controls: Vec::new(),
+        readiness: vec![None; system.offers.len()],
+        outgrown: vec![None; system.offers.len()],
+        overriding: vec![None; system.rankings.len()],
+        chosen: Vec::new(),
+        faults: Vec::new(),
+        names: FxHashSet::default(),
+        facts: FxHashMap::default(),
+    };
+    lowering.build()?;
+    Ok(lowering.model)
+}
+
+impl Lowering<'_> {
+    fn build(&mut self) -> Result<()> {
+        let stuck = self.declare_selector()?;
+        self.declare_variables()?;
+        (0..self.system.atoms.len()).try_for_each(|atom| self.initialise(atom))?;
+        let at_start = std::mem::take(&mut self.faults);
+        self.find_enabled_transitions()?;
+        self.constrain_selector(stuck)?;
+        self.assign_successors()?;
+        self.leave_constants_unassigned();
+        if self.purpose != Purpose::Reach {
+            self.define_names()?;
+            self.add_properties(stuck)?;
+        }
+        let later = std::mem::take(&mut self.faults);
+        if self.purpose == Purpose::Export && !(at_start.is_empty() && later.is_empty()) {
+            let message = "the export leaves out run-time errors, such as an overflow or a second token";
+            self.model
+                .warnings
+                .push(Diagnostic::warning(None, message).with_help("`orbcheck check` finds them"));
+        } else {
+            let (at_start, later) = (self.raise(at_start), self.raise(later));
+            self.model.init.extend(at_start);
+            self.model.trans.extend(later);
+        }
+        Ok(())
+    }
+
+    /// Charges the budget for the expressions built since the last call, and for `work` more.
+    fn pay(&mut self, work: usize, span: Span) -> Result<()> {
+        let built = self.model.exprs.len();
+        self.budget.spend(work + 8 * (built - std::mem::replace(&mut self.paid, built)), span)
+    }
+
+    fn add_var(&mut self, name: &str, domain: Domain, kind: VarKind, span: Span) -> VarId {
+        let name = names::unique(&mut self.names, name);
+        self.model.add_var(name, domain, kind, span)
+    }
+
+    fn symbol(&mut self, name: &str) -> Value {
+        Value::Symbol(self.model.symbols.intern(name))
+    }
+
+    fn has_value(&mut self, var: VarId, value: Value) -> ExprId {
+        let (var, value) = (self.model.read(var), self.model.exprs.constant(value));
+        self.model.exprs.equal(var, value)
+    }
+
+    /// Each atom's variables stay together, which is a good order for BDDs.
+    fn declare_variables(&mut self) -> Result<()> {
+        let system = self.system;
+        for (id, atom) in system.atoms.iter().enumerate() {
+            self.declare_places(id);
+            atom.data.clone().for_each(|slot| self.declare(slot, VarKind::State));
+        }
+        for (id, slot) in system.slots.iter().enumerate() {
+            match (slot.role, self.purpose) {
+                (Role::Result(Moment::Start), Purpose::Reach) => {
+                    let message =
+                        "states cannot be counted while an initial transition computes with this result";
+                    return Err(Diagnostic::error(slot.span, message)
+                        .with_help("store it in a variable of its own first, as in `x = f();`"));
+                }
+                (Role::Result(Moment::Step), _) | (Role::Result(_), Purpose::Reach) => {
+                    self.declare(id, VarKind::Input)
+                }
+                // Whether an interaction is enabled is a matter of the state.
+                (Role::Result(_), _) => self.declare(id, VarKind::State),
+                (Role::Seed(home), _) => self.vars[id] = self.vars[home],
+                (Role::Data(_) | Role::Scratch, _) => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn declare(&mut self, id: SlotId, kind: VarKind) {
+        let (slot, Interval { low, high }) = (&self.system.slots[id], self.ranges[id]);
+        let domain = if slot.boolean { Domain::Bool } else { Domain::Range { low, high } };
+        if self.purpose == Purpose::Export && high - low >= 1 << 16 {
+            let message = format!("`{}` has {} values, and NuSMV lists each one", slot.name, high - low + 1);
+            let help = "narrow it with `@range`, `@bits` or `--int-bits`";
+            self.model.warnings.push(Diagnostic::warning(slot.span, message).with_help(help));
+        }
+        self.vars[id] = Some(self.add_var(&slot.name, domain, kind, slot.span));
+    }
+
+    /// NuSMV refuses an assignment to a variable that has one value.
+    fn leave_constants_unassigned(&mut self) {
+        for var in &mut self.model.vars {
+            let constant = match &var.domain {
+                Domain::Range { low, high } => low == high,
+                Domain::Enum(values) => values.len() == 1,
+                _ => false,
+            };
+            if constant {
+                (var.init, var.next) = (None, None);
+            }
+        }
+    }
+
+    fn assignment(&self, var: VarId, value: ExprId) -> Option<Assignment> {
+        Some(Assignment { value, span: self.model.var(var).span })
+    }
+
+    fn fault(
+        &mut self,
+        conditions: impl IntoIterator<Item = ExprId>,
+        span: Span,
+        cause: impl FnOnce() -> String,
+    ) {
+        let when = self.model.exprs.and(conditions);
+        if self.model.exprs.as_bool(when) != Some(false) {
+            self.faults.push(Fault { when, cause: cause(), span });
+        }
+    }
+
+    /// A constraint that removes no behaviour, and fails where one of `faults` happens.
+    fn raise(&mut self, faults: Vec<Fault>) -> Option<Constraint> {
+        let span = faults.first()?.span;
+        let branch = |Fault { when, cause, span }| (when, self.model.fail(cause, span, Type::Bool));
+        let branches: Vec<_> = faults.into_iter().map(branch).collect();
+        let exprs = &mut self.model.exprs;
+        let fine = exprs.bool(true);
+        let outcome = exprs.case(branches, fine);
+        let denied = exprs.not(outcome);
+        Some(Constraint { holds: exprs.or([outcome, denied]), span })
+    }
+}

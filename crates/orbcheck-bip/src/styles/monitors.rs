@@ -1,0 +1,48 @@
+//! The styles that watch their operands.
+
+use super::design::{Design, after, any_fact, either, marked, not, owner};
+use super::roles::Bindings;
+use crate::system::Fact;
+use crate::{Result, refuse};
+
+pub fn failure_monitoring(bindings: &Bindings, design: &mut Design) -> Result<()> {
+    let operands = bindings.at_least_one("operand")?;
+    if let Some(second) = operands.get(1) {
+        return refuse(second.kind.span, "a failure monitor has one operand: apply the style once for each");
+    }
+    for (from, port, to) in [
+        ("NOMINAL", "finish", "NOMINAL"),
+        ("NOMINAL", "success", "NOMINAL"),
+        ("NOMINAL", "failure", "ANOMALY"),
+        ("ANOMALY", "failure", "ANOMALY"),
+        ("ANOMALY", "success", "NOMINAL"),
+        ("ANOMALY", "timeout", "CRITICAL_FAILURE"),
+        ("CRITICAL_FAILURE", "request", "RESETTING"),
+        ("RESETTING", "reset", "NOMINAL"),
+    ] {
+        design.transition(from, port, to);
+    }
+    let operand = operands[0];
+    let fail = design.event("failure", operand.role("fail")?);
+    let resume = design.event("success", operand.role("resume")?);
+    let finish = design.event("finish", operand.role("finish")?);
+    design.event("timeout", &[]);
+    design.event("request", &bindings.gathered("recovery", "request"));
+    let reset = design.event("reset", &bindings.gathered("recovery", "reset"));
+    let paused = match operand.optional("paused") {
+        [] => not(&any_fact(Fact::Moves, &[owner(&operand.role("fail")?[0])])),
+        places => marked(places),
+    };
+    design.assume("pauses", after(&fail, paused, &resume));
+    design.guarantee("recovers_first", after(&fail, not(&finish), &either(&resume, &reset)));
+    Ok(())
+}
+
+pub fn event_monitoring(bindings: &Bindings, design: &mut Design) -> Result<()> {
+    design.transition("WAITING", "receive", "PENDING");
+    design.transition("PENDING", "report", "WAITING");
+    let event = design.event("receive", &bindings.required("source", "event")?);
+    let report = design.event("report", &bindings.gathered("service", "report"));
+    design.guarantee("reported", after(&event, not(&event), &report));
+    Ok(())
+}
