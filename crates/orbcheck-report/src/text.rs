@@ -1,9 +1,9 @@
 //! Results for a terminal.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use crate::escape::{shortened, terminal};
-use crate::{Coverage, PropertyReport, Report, TraceReport, Verdict, push_line, table};
+use crate::{Coverage, PropertyReport, Report, Role, Signal, TraceReport, Verdict, push_line, table};
 
 const FORMULA_LIMIT: usize = 160;
 const LIST_LIMIT: usize = 40;
@@ -13,10 +13,15 @@ pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-/// The first state in full, and then what changes or causes the violation.
+/// The first state in full, and then what changes or causes the violation. Only `DEFINE`s that are causes appear.
 pub fn trace(trace: &TraceReport) -> String {
     let places: HashMap<_, _> = trace.signals.iter().map(|signal| &signal.name).zip(0..).collect();
-    let listed = |changed: Vec<usize>| changed.into_iter().map(|signal| (signal, false)).collect();
+    let blamed: HashSet<_> = trace.causes.iter().map(|cause| &cause.name).collect();
+    let is_shown =
+        |signal: &Signal| matches!(signal.role, Role::State | Role::Input) || blamed.contains(&signal.name);
+    let listed = |changed: Vec<usize>| {
+        changed.into_iter().filter(|&at| is_shown(&trace.signals[at])).map(|at| (at, false)).collect()
+    };
     let mut steps: Vec<BTreeMap<usize, bool>> = trace.changes_by_step().into_iter().map(listed).collect();
     for cause in &trace.causes {
         steps[cause.step].extend(places.get(&cause.name).map(|&signal| (signal, true)));
@@ -67,7 +72,7 @@ pub fn coverage(coverage: &Coverage) -> Vec<String> {
     let (reached, missed) = (coverage.reached.len(), lists.iter().map(|(_, list)| list.len()).sum::<usize>());
     let bound = counted(coverage.bound, "step");
     let mut lines =
-        vec![format!("a bound of {bound} reaches {reached} of {} values, labels and rows", reached + missed)];
+        vec![format!("a bound of {bound} reaches {reached} of {} values and rows", reached + missed)];
     for (title, list) in lists.into_iter().filter(|(_, list)| !list.is_empty()) {
         let more = if list.len() > LIST_LIMIT {
             format!(" and {} more", list.len() - LIST_LIMIT)

@@ -22,13 +22,21 @@ pub(super) struct Parts {
     pub formula: Graph,
     /// Each part comes before its operands, and the first is the whole.
     pub list: Vec<Part>,
+    /// The parts that were written as `!(a & b)`, which is the same graph as `a -> !b`.
+    exclusions: FxHashSet<FormulaId>,
 }
 
 impl Parts {
     /// An invariant counts as its expression. A `COMPUTE` has no parts.
     pub fn of(model: &Model, spec: &Spec) -> Option<Self> {
         let named = model.defines.iter().map(|define| define.value).collect();
-        let mut opener = Opener { model, named, formula: Graph::default(), budget: MOST_PARTS };
+        let mut opener = Opener {
+            model,
+            named,
+            exclusions: FxHashSet::default(),
+            formula: Graph::default(),
+            budget: MOST_PARTS,
+        };
         opener.formula.root = match spec {
             &Spec::Invariant(holds) => {
                 opener.named.remove(&holds);
@@ -37,13 +45,18 @@ impl Parts {
             Spec::Ltl(formula) | Spec::Ctl(formula) => opener.copy(formula),
             _ => return None,
         };
-        let mut parts = Self { formula: opener.formula, list: Vec::new() };
+        let mut parts = Self { formula: opener.formula, list: Vec::new(), exclusions: opener.exclusions };
         parts.add(parts.formula.root, Some(true), 0);
         Some(parts)
     }
 
     pub fn text(&self, model: &Model, part: &Part) -> String {
-        orbcheck_smv::print_formula(model, &self.formula, part.id)
+        let print = |id| orbcheck_smv::print_formula(model, &self.formula, id);
+        if self.exclusions.contains(&part.id) {
+            format!("!({})", print(self.unsigned(part.id).0))
+        } else {
+            print(part.id)
+        }
     }
 
     /// The subformula under a negation, if there is one, and whether there is none.
@@ -75,6 +88,7 @@ impl Parts {
             Temporal::Until(a, b) | Temporal::Since(a, b) => vec![a, b],
             Temporal::Iff(a, b) => return vec![(a, None), (b, None)],
             Temporal::Eu(a, b) => return vec![(a, Some(plain)), (b, Some(plain))],
+            Temporal::And(..) if self.exclusions.contains(&id) => return vec![(inner, Some(false))],
             Temporal::And(a, b) if !plain && self.unsigned(a).1 => {
                 return vec![(a, Some(false)), (self.formula.not(b), Some(true))];
             }
@@ -97,6 +111,7 @@ impl Parts {
 struct Opener<'a> {
     model: &'a Model,
     named: FxHashSet<ExprId>,
+    exclusions: FxHashSet<FormulaId>,
     formula: Graph,
     budget: usize,
 }
@@ -118,8 +133,11 @@ impl Opener<'_> {
         let (operands, join): (_, fn(&mut Graph, _, _) -> _) = match self.model.exprs.get(expr) {
             _ if self.named.contains(&expr) => return self.formula.atom(expr),
             &Expr::Unary(UnaryOp::Not, inner) if self.reads_well_negated(inner) => {
-                let inner = self.open(inner);
-                return self.formula.not(inner);
+                let opened = self.open(inner);
+                let denied = self.formula.not(opened);
+                self.exclusions
+                    .extend(matches!(self.formula.get(opened), Temporal::And(..)).then_some(denied));
+                return denied;
             }
             Expr::And(all) if all.len() <= self.budget => (all, Graph::and),
             Expr::Or(all) if all.len() <= self.budget => (all, Graph::or),
