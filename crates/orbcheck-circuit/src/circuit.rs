@@ -27,8 +27,8 @@ pub struct Input {
 pub struct Group {
     pub name: String,
     pub bits: Vec<Lit>,
-    /// Whether the bits are the digits of a number, rather than a code for a symbol.
-    pub numeric: bool,
+    /// For a number, a key that it shares with the numbers whose digits meet its own.
+    pub family: Option<usize>,
     /// Whether the frontend says that this variable picks which part of the system moves.
     pub selector: bool,
 }

@@ -40,7 +40,7 @@ impl Builder<'_> {
         let latch = self.circuit.add_latch();
         self.circuit.latches[latch].init = Some(Lit::constant(initially));
         let (name, bits) = (format!("tableau {latch}"), vec![self.circuit.latches[latch].current]);
-        self.circuit.groups.push(Group { name, bits, numeric: false, selector: false });
+        self.circuit.groups.push(Group { name, bits, family: None, selector: false });
         latch
     }
 

@@ -37,10 +37,18 @@ impl Circuit {
         if let Node::Latch(latch) = node { self.latches[latch as usize].init } else { None }
     }
 
-    /// The leaves that `root` reads, at a cost that depends on its own size alone.
     pub fn leaves(&self, root: Lit) -> Vec<Lit> {
-        let (mut seen, mut stack, mut found) =
-            (rustc_hash::FxHashSet::default(), vec![root.positive()], Vec::new());
+        self.leaves_of([root])
+    }
+
+    pub fn leaves_of(&self, roots: impl IntoIterator<Item = Lit>) -> Vec<Lit> {
+        self.leaves_and_size(roots).0
+    }
+
+    /// The leaves that `roots` read and the number of nodes under them, at a cost that depends on that alone.
+    pub fn leaves_and_size(&self, roots: impl IntoIterator<Item = Lit>) -> (Vec<Lit>, usize) {
+        let mut stack: Vec<_> = roots.into_iter().map(Lit::positive).collect();
+        let (mut seen, mut found) = (rustc_hash::FxHashSet::default(), Vec::new());
         while let Some(lit) = stack.pop() {
             match self.aig.node(lit) {
                 _ if !seen.insert(lit) => {}
@@ -49,7 +57,7 @@ impl Circuit {
                 _ => found.push(lit),
             }
         }
-        found
+        (found, seen.len())
     }
 
     /// Whether `lit` speaks of a step, that is, reads an input or a primed latch.

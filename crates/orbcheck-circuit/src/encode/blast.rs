@@ -49,6 +49,7 @@ pub struct Blaster<'a> {
 impl<'a> Blaster<'a> {
     pub fn new(model: &'a Model, rules: &'a Rules) -> Self {
         let codes: Vec<_> = model.vars.iter().map(|var| Code::of(&var.domain)).collect();
+        let families = super::families::families(model, &codes);
         let mut circuit = Circuit::default();
         let store = |id: VarId| {
             let (var, code) = (model.var(id), &codes[id.index()]);
@@ -70,7 +71,12 @@ impl<'a> Blaster<'a> {
             circuit.domains.extend((valid != Lit::TRUE).then_some(valid));
             if !bits.is_empty() {
                 let (name, selector) = (var.name.clone(), model.selector == Some(id));
-                circuit.groups.push(Group { name, bits, numeric: code.is_numeric(), selector });
+                circuit.groups.push(Group {
+                    name,
+                    bits,
+                    family: code.is_numeric().then_some(families[id.index()]),
+                    selector,
+                });
             }
             storage
         };

@@ -4,11 +4,11 @@
 //! false. Otherwise the meaningless bits that a failure leaves could make a constraint hide it.
 
 use orbcheck_model::{Expr, ExprId, Span, VarId, deep};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::blast::{Blaster, Storage, Time};
 use super::rules::{Phase, Rule};
-use crate::aig::Lit;
+use crate::aig::{Lit, Node};
 
 /// When a run-time error happens.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,11 +52,12 @@ struct Spread<'a, 'm> {
     initial: bool,
     done: FxHashMap<(ExprId, Time), Lit>,
     sites: Vec<FailureSite>,
+    primed_below: Vec<bool>,
 }
 
 impl<'a, 'm> Spread<'a, 'm> {
     fn new(blaster: &'a mut Blaster<'m>, initial: bool) -> Self {
-        Self { blaster, initial, done: FxHashMap::default(), sites: Vec::new() }
+        Self { blaster, initial, done: FxHashMap::default(), sites: Vec::new(), primed_below: Vec::new() }
     }
 
     /// The rule that gives `var` the value being chosen, and the state in which that rule reads.
@@ -133,6 +134,7 @@ impl<'a, 'm> Spread<'a, 'm> {
 
     fn note(&mut self, possible: Lit, stage: Stage, span: Span, cause: impl FnOnce() -> String) {
         if possible != Lit::FALSE {
+            let possible = self.in_domains(possible);
             self.sites.push(FailureSite { possible, stage, span, cause: cause() });
         }
     }
@@ -141,7 +143,6 @@ impl<'a, 'm> Spread<'a, 'm> {
     fn choice(&mut self, stage: Stage) -> Lit {
         let (model, rules, chosen) = (self.blaster.model, self.blaster.rules, self.chosen());
         let mut allowed = Vec::new();
-        let mut in_domains = Vec::new();
         for var in model.var_ids() {
             if let Some((rule, fails, strays)) = self.outcome(var) {
                 if rule.expr().is_some_and(|expr| model.exprs.facts(expr).can_fail) {
@@ -156,11 +157,6 @@ impl<'a, 'm> Spread<'a, 'm> {
                     self.note(strays, stage, rule.span, cause);
                 }
             }
-            if let Storage::Latches(_) = self.blaster.storage[var.index()] {
-                let (bits, fails) = (self.blaster.bits(var, chosen), self.variable_fails(var));
-                let valid = self.blaster.codes[var.index()].is_valid(&mut self.blaster.circuit.aig, &bits);
-                in_domains.push(self.blaster.circuit.aig.or(valid, fails));
-            }
         }
         let own = if self.initial { Phase::Init } else { Phase::Next };
         for (phase, time) in [(own, Time::Now), (Phase::Always, chosen)] {
@@ -172,14 +168,41 @@ impl<'a, 'm> Spread<'a, 'm> {
                 allowed.push(self.blaster.circuit.aig.or(holds, fails));
             }
         }
-        let aig = &mut self.blaster.circuit.aig;
-        let in_domains = aig.all(in_domains);
-        allowed.push(in_domains);
-        let allowed = aig.all(allowed);
-        if !self.initial {
-            self.sites.iter_mut().for_each(|site| site.possible = aig.and(site.possible, in_domains));
+        let allowed = self.blaster.circuit.aig.all(allowed);
+        if self.initial { allowed } else { self.in_domains(allowed) }
+    }
+
+    /// `lit`, and the condition that the primed latches that it reads spell values of their variables.
+    fn in_domains(&mut self, lit: Lit) -> Lit {
+        if !self.reads_primed(lit) {
+            return lit;
         }
-        allowed
+        let circuit = &self.blaster.circuit;
+        let read: FxHashSet<_> =
+            circuit.postorder([lit], |node| circuit.next_function(node)).into_iter().collect();
+        let mut conditions = vec![lit];
+        for var in self.blaster.model.var_ids() {
+            if let Storage::Latches(latches) = &self.blaster.storage[var.index()]
+                && latches
+                    .iter()
+                    .any(|&latch| read.contains(&self.blaster.circuit.latches[latch].primed.node()))
+            {
+                let (bits, fails) = (self.blaster.bits(var, Time::Next), self.variable_fails(var));
+                let valid = self.blaster.codes[var.index()].is_valid(&mut self.blaster.circuit.aig, &bits);
+                conditions.push(self.blaster.circuit.aig.or(valid, fails));
+            }
+        }
+        self.blaster.circuit.aig.all(conditions)
+    }
+
+    fn reads_primed(&mut self, lit: Lit) -> bool {
+        for &node in &self.blaster.circuit.aig.nodes()[self.primed_below.len()..] {
+            self.primed_below.push(match node {
+                Node::And(a, b) => self.primed_below[a.node()] || self.primed_below[b.node()],
+                leaf => matches!(leaf, Node::Primed(_)),
+            });
+        }
+        self.primed_below[lit.node()]
     }
 
     fn any_site(&mut self, from: usize, condition: Lit) -> Lit {

@@ -4,8 +4,10 @@ mod blast;
 mod code;
 mod decode;
 mod failure;
+mod families;
 mod number;
 mod rules;
+mod simplify;
 mod spell;
 mod term;
 mod vector;
@@ -111,7 +113,9 @@ fn constraints(blaster: &mut Blaster<'_>, phase: Phase, time: Time) -> Vec<Lit> 
 
 /// `step` remembers the condition that the inputs and the next state make a step.
 fn goal(blaster: &mut Blaster<'_>, spec: &Spec, step: &mut Option<Lit>) -> Option<Goal> {
-    let mut formula = |formula: &Formula<ExprId>| formula.map_atoms(|atom| blaster.lit(atom, Time::Now));
+    let mut formula = |formula: &Formula<ExprId>| {
+        simplify::simplified(&formula.map_atoms(|atom| blaster.lit(atom, Time::Now)))
+    };
     Some(match spec {
         Spec::Ltl(it) => Goal::Ltl(formula(it)),
         Spec::Ctl(it) => Goal::Ctl(formula(it)),

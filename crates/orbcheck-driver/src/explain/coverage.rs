@@ -2,9 +2,12 @@
 
 use std::time::Duration;
 
+use orbcheck_bdd::Strategy;
+use orbcheck_circuit::{Stop, encode};
 use orbcheck_model::{Domain, ExprId, Exprs, Model, Property, PropertyKind, Span, Spec, Temporal, VarKind};
-use orbcheck_report::Coverage;
+use orbcheck_report::{Coverage, StateShare};
 
+use crate::schedule::portfolio::bdd_options;
 use crate::{Engine, Error, Project, Settings, Verdict, decide};
 
 /// The least time that each of the three analyses may take. They get more if the check itself took more.
@@ -85,5 +88,25 @@ pub fn coverage(project: &Project, bound: usize, settings: &Settings) -> Result<
         };
         list.push(text(decision.index));
     }
+    coverage.states = share_of_states(project, bound, &settings.within(time))?;
     Ok(coverage)
+}
+
+fn share_of_states(
+    project: &Project,
+    bound: usize,
+    settings: &Settings,
+) -> Result<Option<StateShare>, Error> {
+    let (model, options) = (project.model.clone(), bdd_options(settings, Strategy::Forward));
+    let counted = settings.supervise("coverage", move |board| -> Result<_, Stop> {
+        let circuit = encode(&model).circuit;
+        Ok(StateShare {
+            reachable: orbcheck_bdd::reach(&circuit, board, &options)?.states.to_string(),
+            within_bound: orbcheck_bdd::states_within(&circuit, board, &options, bound)?.to_string(),
+        })
+    });
+    match counted {
+        Err(Error::Halted(_)) => Ok(None),
+        other => other.map(Result::ok),
+    }
 }

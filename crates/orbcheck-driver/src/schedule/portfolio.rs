@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use orbcheck_bdd::Strategy;
 use orbcheck_circuit::{Board, Task};
 
 use crate::{Engine, Settings};
@@ -46,13 +47,29 @@ macro_rules! sat {
     };
 }
 
+macro_rules! bdd {
+    ($name:literal, $strategy:ident) => {
+        Entry::new($name, Family::Bdd, |task, board, settings| {
+            orbcheck_bdd::check(task, board, &bdd_options(settings, Strategy::$strategy));
+        })
+    };
+}
+
+const BDD: Entry = bdd!("bdd", Forward);
+const BDD_BACKWARD: Entry = bdd!("bdd-backward", Backward);
 const BMC: Entry = sat!("bmc", bmc);
 const BMC_COMPLETE: Entry = sat!("bmc-complete", bmc_complete);
 const KIND: Entry = sat!("kind", kind);
 const IC3: Entry = sat!("ic3", ic3);
 
 /// The engines of `auto`. When memory runs out they are dismissed in this order.
-const AUTO: &[Entry] = &[BMC.share(2, 4), KIND.share(1, 20), IC3.share(5, 4)];
+const AUTO: &[Entry] = &[
+    BDD_BACKWARD.share(2, 500),
+    Entry { keeps_a_job: true, ..BDD.share(8, 0) },
+    BMC.share(2, 4),
+    KIND.share(1, 20),
+    IC3.share(5, 4),
+];
 
 pub(crate) fn entries(settings: &Settings) -> Vec<Entry> {
     let of_family = |family| AUTO.iter().copied().filter(move |entry| entry.family == family);
@@ -68,4 +85,14 @@ pub(crate) fn entries(settings: &Settings) -> Vec<Entry> {
         chosen.extend(of_family(if settings.engine == Engine::Bdd { Family::Sat } else { Family::Bdd }));
     }
     chosen
+}
+
+pub(crate) fn bdd_options(settings: &Settings, strategy: Strategy) -> orbcheck_bdd::Options {
+    let tenths = if strategy == Strategy::Forward { 6 } else { 2 };
+    orbcheck_bdd::Options {
+        memory: usize::try_from(settings.memory / 10 * tenths).unwrap_or(usize::MAX),
+        order: settings.order.clone(),
+        force_tableau: settings.force_tableau,
+        strategy,
+    }
 }

@@ -7,6 +7,7 @@ mod export;
 pub mod generate;
 mod manual;
 mod merge;
+mod reach;
 mod simulate;
 
 use clap::{Parser, Subcommand};
@@ -33,6 +34,8 @@ pub struct Cli {
 pub enum Command {
     /// Decide a model's properties
     Check(check::Args),
+    /// Count a model's reachable states, and look for dead ends
+    Reach(reach::Args),
     /// Turn a priority table into LTL or CTL properties
     Generate(generate::Args),
     /// Compare engines on a suite of models
@@ -55,6 +58,7 @@ impl Command {
     pub fn run(self) -> Result<Exit, Error> {
         match self {
             Self::Check(args) => check::run(args),
+            Self::Reach(args) => reach::run(args),
             Self::Generate(args) => generate::run(args),
             Self::Bench(args) => bench::run(args),
             Self::Export(args) => export::run(args),

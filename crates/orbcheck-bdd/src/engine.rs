@@ -1,0 +1,217 @@
+//! Takes the groups of goals in turn, with growing budgets, so that a hard goal holds up no easy one.
+
+use std::cell::OnceCell;
+
+use orbcheck_circuit::linear::as_invariant;
+use orbcheck_circuit::{Answer, Board, Certificate, Goal, GoalId, Lit, Stop, Task};
+
+use crate::prepare::{Prepared, prepare};
+use crate::session::{Outcome, Session};
+use crate::space::Space;
+use crate::store::{Bdd, Manager};
+use crate::{Options, Strategy, groups};
+
+const FIRST_BUDGET: u64 = 4_000_000;
+const BUDGET_GROWTH: u64 = 4;
+
+pub struct Context<'a> {
+    pub task: &'a Task,
+    pub board: &'a dyn Board,
+    pub options: &'a Options,
+    pub poll: &'a dyn Fn() -> Result<(), Stop>,
+}
+
+impl<'a> Context<'a> {
+    pub fn ground(&self, goals: &[GoalId], roots: &[Lit]) -> (Space<'a>, Prepared) {
+        let (circuit, prepared) = prepare(self.task, goals, roots, self.options);
+        self.board.log(format_args!(
+            "bdd: {} goals on {} latches ({} transient), {} inputs, {} events",
+            goals.len(),
+            circuit.latches.len(),
+            prepared.transients.len(),
+            circuit.inputs.len(),
+            prepared.partition.events.len(),
+        ));
+        (Space { circuit, bdds: Manager::new(&prepared.order, self.options.memory, self.poll) }, prepared)
+    }
+}
+
+pub fn check(task: &Task, board: &dyn Board, options: &Options) {
+    let poll = || board.poll();
+    let context = Context { task, board, options, poll: &poll };
+    let mut open = Vec::new();
+    for goal in (0..task.goals.len()).filter(|&goal| board.is_open(goal)) {
+        match &task.goals[goal] {
+            Goal::Ctl(it) | Goal::Ltl(it) if it.root == orbcheck_model::Formula::<Lit>::TRUE => {
+                board.answer(goal, "bdd", Answer::Holds(None));
+            }
+            _ => open.push(goal),
+        }
+    }
+    if open.is_empty() {
+        return;
+    }
+    let groups = groups::group(task, open);
+    let grounds: Vec<_> = groups.iter().map(|_| OnceCell::new()).collect();
+    let mut workers: Vec<_> =
+        groups.into_iter().zip(&grounds).map(|(goals, ground)| Worker::new(goals, ground)).collect();
+    let mut budget = FIRST_BUDGET;
+    while !workers.is_empty() {
+        let is_alone = workers.len() == 1;
+        for worker in &mut workers {
+            let outcome = worker.turn(&context, budget, is_alone);
+            worker.report_work(board);
+            if outcome == Err(Stop::OutOfMemory) {
+                worker.goals.drain(..).for_each(|goal| board.give_up(goal, "the BDDs ran out of memory"));
+                if board.poll() == Err(Stop::OutOfMemory) {
+                    return (0..task.goals.len())
+                        .for_each(|goal| board.give_up(goal, "the BDDs ran out of memory"));
+                }
+            }
+            worker.goals.retain(|&goal| board.is_open(goal));
+            if worker.goals.is_empty() {
+                worker.release();
+            }
+        }
+        workers.retain(|worker| !worker.goals.is_empty());
+        budget = budget.saturating_mul(BUDGET_GROWTH);
+    }
+}
+
+struct Worker<'a> {
+    goals: Vec<GoalId>,
+    ground: &'a OnceCell<(Space<'a>, Prepared)>,
+    session: Option<Session<'a>>,
+    reported: crate::store::Statistics,
+}
+
+impl<'a> Worker<'a> {
+    fn new(goals: Vec<GoalId>, ground: &'a OnceCell<(Space<'a>, Prepared)>) -> Self {
+        Self { goals, ground, session: None, reported: Default::default() }
+    }
+
+    fn release(&mut self) {
+        self.session = None;
+        self.ground.get().inspect(|(space, _)| space.bdds.release());
+    }
+
+    fn report_work(&mut self, board: &dyn Board) {
+        let Some((space, _)) = self.ground.get() else { return };
+        let now = space.bdds.statistics();
+        let before = std::mem::replace(&mut self.reported, now);
+        board.count("bdd.steps", now.ticks - before.ticks);
+        board.count("bdd.sifting_steps", now.sifting_ticks - before.sifting_ticks);
+        board.count("bdd.reorderings", now.reorderings - before.reorderings);
+        board.count("bdd.collections", now.collections - before.collections);
+        board.count("bdd.peak_live_nodes", (now.peak_nodes - before.peak_nodes) as u64);
+    }
+
+    /// The shared work gets `budget` once, and then each goal gets it, unless nothing else is waiting.
+    fn turn(&mut self, context: &Context<'a>, budget: u64, is_alone: bool) -> Result<(), Stop> {
+        let board = context.board;
+        self.goals.retain(|&goal| board.is_open(goal));
+        board.focus(&self.goals);
+        board.poll()?;
+        let (space, prepared) = self.ground.get_or_init(|| context.ground(&self.goals, &[]));
+        space.bdds.set_budget(if is_alone { u64::MAX } else { budget });
+        if self.session.is_none() {
+            let session = Session::new(space, prepared, context.options.strategy)?;
+            let clusters: usize = session.system.events.iter().map(|event| event.parts.len()).sum();
+            board.log(format_args!(
+                "bdd: relation in {clusters} clusters after {} steps",
+                space.bdds.statistics().ticks
+            ));
+            self.session = Some(session);
+        }
+        if context.options.strategy == Strategy::Forward {
+            self.search(context, prepared)?;
+        }
+        let budget = budget.max(space.bdds.statistics().ticks);
+        for (goal, question) in prepared.questions.iter().filter(|(goal, _)| board.is_open(*goal)) {
+            let is_last = is_alone && self.goals.iter().all(|other| other == goal || !board.is_open(*other));
+            space.bdds.set_budget(if is_last { u64::MAX } else { budget });
+            board.focus(&[*goal]);
+            match self.session.as_mut().expect("it was just made").decide(question) {
+                Ok(outcome) => self.answer(context, *goal, outcome),
+                Err(Stop::OutOfMemory) if board.poll().is_ok() => {
+                    board.give_up(*goal, "the BDDs ran out of memory");
+                }
+                Err(Stop::OutOfMemory) => return Err(Stop::OutOfMemory),
+                Err(Stop::Budget | Stop::Cancelled) => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// Finds the reachable states, refuting invariants on the way.
+    fn search(&mut self, context: &Context<'a>, prepared: &'a Prepared) -> Result<(), Stop> {
+        let board = context.board;
+        let Some(session) = self.session.as_mut().filter(|session| !session.search.is_complete) else {
+            return Ok(());
+        };
+        let mut watched = Vec::new();
+        for (goal, question) in prepared.questions.iter().filter(|(goal, _)| board.is_open(*goal)) {
+            watched.extend(
+                session.bad_states(question)?.filter(|it| it.1).map(|(bad, _)| (*goal, question, bad)),
+            );
+        }
+        let mut fresh = session.search.reached.clone();
+        while let Some(session) = self.session.as_mut().filter(|session| !session.search.is_complete) {
+            let mut refuted = Vec::new();
+            for (goal, question, bad) in watched.iter().filter(|(goal, ..)| board.is_open(*goal)) {
+                if session.system.has_valid(&fresh, bad)? {
+                    refuted.push((*goal, session.refute(question, bad)?));
+                }
+            }
+            refuted.into_iter().for_each(|(goal, outcome)| self.answer(context, goal, outcome));
+            board.poll()?;
+            let session = self.session.as_mut().expect("it was there above");
+            fresh = session.search.advance(&session.system)?;
+            let (search, bdds) = (&session.search, session.system.bdds());
+            if search.is_complete || search.rounds.is_power_of_two() {
+                let state = if search.is_complete { "all reached" } else { "searching" };
+                let (nodes, ticks) = (bdds.size(&search.reached), bdds.statistics().ticks);
+                board
+                    .log(format_args!("bdd: {state}, round {}, {nodes} nodes, {ticks} steps", search.rounds));
+            }
+        }
+        Ok(())
+    }
+
+    fn answer(&mut self, context: &Context<'a>, goal: GoalId, outcome: Outcome) {
+        let Some((space, prepared)) = self.ground.get() else { return };
+        self.report_work(context.board);
+        let answer = match outcome {
+            Outcome::Holds(Some(closed)) if context.board.wants_certificates() => {
+                Answer::Holds(certificate(context.task, goal, space, prepared, &closed).map(Box::new))
+            }
+            outcome => outcome.answer(prepared),
+        };
+        context.board.answer(goal, "bdd", answer);
+    }
+}
+
+/// The set `closed` as an invariant of the whole circuit. Latches that the engine added only watch it.
+fn certificate(
+    task: &Task,
+    goal: GoalId,
+    space: &Space<'_>,
+    prepared: &Prepared,
+    closed: &Bdd,
+) -> Option<Certificate> {
+    let (mut circuit, origins) = (task.circuit.clone(), &prepared.cone.latch_origins);
+    let added = space.bdds.support(closed).into_iter().filter(|var| var.pair() >= origins.len());
+    let closed = space.bdds.apply(closed, &space.bdds.plan(added, [])).ok()?;
+    let invariant = space.bdds.fold(
+        &closed,
+        Lit::TRUE,
+        |&lit| !lit,
+        |var, low, high| circuit.aig.ite(circuit.latches[origins[var.pair()]].current, high, low),
+    );
+    let bad = match &task.goals[goal] {
+        &Goal::Unreachable(bad) => bad,
+        Goal::Ctl(formula) | Goal::Ltl(formula) => !as_invariant(&mut circuit.aig, formula)?,
+        _ => return None,
+    };
+    Some(Certificate { circuit, invariant, bad, depth: 1, against: "the whole circuit".into() })
+}

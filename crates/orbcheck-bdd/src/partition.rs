@@ -1,0 +1,229 @@
+//! Splits the transition relation into events, each of which changes only some latches.
+//!
+//! An interleaved model is a disjunction: over the values of a selector or a program counter, or spelt out
+//! in a constraint. Its events need no frame conditions, and can be applied in any order. A synchronous model
+//! is one event. All of this happens on gates, before any diagram is built.
+
+use orbcheck_circuit::{Circuit, Lit, Node};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+const MOST_SELECTOR_BITS: usize = 12;
+const SELECTORS_TRIED: usize = 3;
+/// Gates visited while cofactoring on one selector.
+const MOST_WORK: usize = 60_000_000;
+
+#[derive(Clone)]
+pub struct EventGates {
+    /// Their conjunction relates the current state, the inputs and the primed latches in `changed`.
+    pub parts: Vec<Lit>,
+    pub changed: Vec<usize>,
+}
+
+pub struct Partition {
+    pub events: Vec<EventGates>,
+    /// The leaves that tell the events apart, if a variable does.
+    pub selector: Vec<Lit>,
+}
+
+/// Next functions and constraints, possibly specialised to one event.
+#[derive(Clone)]
+struct Relation {
+    next: Vec<Option<Lit>>,
+    constraints: Vec<Lit>,
+}
+
+struct Splitter<'a> {
+    circuit: &'a mut Circuit,
+    /// The latches that take part; the others are transient or belong to a tableau.
+    stateful: &'a [bool],
+    /// The latches whose primed variable something besides the relation reads.
+    watched: &'a [bool],
+    frames: FxHashMap<Lit, usize>,
+}
+
+pub fn partition(circuit: &mut Circuit, stateful: &[bool], watched: &[bool]) -> Partition {
+    let latches = circuit.latches.clone();
+    let frames = latches
+        .iter()
+        .enumerate()
+        .map(|(index, it)| (circuit.aig.iff(it.current, it.primed), index))
+        .collect();
+    let next = latches.iter().zip(stateful).map(|(latch, &counts)| latch.next.filter(|_| counts)).collect();
+    let constraints = circuit.aig.conjuncts(circuit.invar.iter().chain(&circuit.trans).copied());
+    let mut splitter = Splitter { circuit, stateful, watched, frames };
+    let whole = Relation { next, constraints };
+
+    let moving = splitter.changed(&whole).len();
+    let mut best = (vec![whole.clone()], Vec::new());
+    let mut best_share = crate::knob("SHARE", 40) as f64 / 100.0;
+    let mut consider = |splitter: &Splitter<'_>, relations: Vec<Relation>, selector: Vec<Lit>, bonus: f64| {
+        let changes: usize = relations.iter().map(|relation| splitter.changed(relation).len()).sum();
+        let share = changes as f64 / (relations.len() * moving) as f64 * bonus;
+        if relations.len() > 1 && share < best_share {
+            (best, best_share) = ((relations, selector), share);
+        }
+    };
+    if moving >= 8 {
+        for (selector, declared) in splitter.selectors(&whole) {
+            let relations = splitter.by_value(&whole, &selector);
+            consider(&splitter, relations, selector, if declared { 0.5 } else { 1.0 });
+        }
+        let relations = splitter.by_disjunct(&whole);
+        consider(&splitter, relations, Vec::new(), 1.0);
+    }
+    let (relations, selector) = best;
+    let domains = splitter.domains();
+    Partition {
+        events: relations.iter().map(|relation| splitter.event(relation, &domains)).collect(),
+        selector,
+    }
+}
+
+impl Splitter<'_> {
+    fn changed(&self, relation: &Relation) -> Vec<usize> {
+        let framed: FxHashSet<_> =
+            relation.constraints.iter().filter_map(|lit| self.frames.get(lit)).collect();
+        let stays = |latch: usize| {
+            let own = self.circuit.latches[latch].current;
+            relation.next[latch].map_or(framed.contains(&latch), |next| next == own)
+        };
+        (0..self.stateful.len()).filter(|&it| self.stateful[it] && (self.watched[it] || !stays(it))).collect()
+    }
+
+    /// The declared selector, or else the small variables that the most gates hang on.
+    fn selectors(&self, whole: &Relation) -> Vec<(Vec<Lit>, bool)> {
+        let small = self.circuit.groups.iter().filter(|group| group.bits.len() <= MOST_SELECTOR_BITS);
+        if let Some(declared) = small.clone().find(|group| group.selector) {
+            return vec![(declared.bits.clone(), true)];
+        }
+        // Each gate gets the mask of the candidates under it, 64 candidates at a time.
+        let candidates: Vec<_> = small.filter(|group| group.bits.len() >= 2).take(64 * 16).collect();
+        let nodes = self.circuit.aig.nodes();
+        let mut scored = Vec::new();
+        for batch in candidates.chunks(64) {
+            let mut masks = vec![0u64; nodes.len()];
+            for (position, group) in batch.iter().enumerate() {
+                group.bits.iter().for_each(|bit| masks[bit.node()] = 1 << position);
+            }
+            for (index, &node) in nodes.iter().enumerate() {
+                if let Node::And(a, b) = node {
+                    masks[index] = masks[a.node()] | masks[b.node()];
+                }
+            }
+            let roots = || whole.next.iter().flatten().chain(&whole.constraints);
+            let readers =
+                |position: usize| roots().filter(|root| masks[root.node()] >> position & 1 == 1).count();
+            for (position, group) in batch.iter().enumerate() {
+                let is_input = matches!(self.circuit.aig.node(group.bits[0]), Node::Input(_));
+                scored.push((readers(position), is_input, group.bits.len(), &group.bits));
+            }
+        }
+        scored.sort_by_key(|&(readers, is_input, width, _)| std::cmp::Reverse((readers, is_input, width)));
+        scored.into_iter().take(SELECTORS_TRIED).map(|(.., bits)| (bits.clone(), false)).collect()
+    }
+
+    /// One relation for each value of `selector` that allows a step.
+    fn by_value(&mut self, whole: &Relation, selector: &[Lit]) -> Vec<Relation> {
+        let own_domains =
+            self.circuit.domains.iter().filter(|&&it| selector.contains(&self.circuit.leaves(it)[0]));
+        let constraints: Vec<_> = own_domains.chain(&whole.constraints).copied().collect();
+        let roots = whole.next.iter().flatten().chain(&constraints).copied();
+        let mut depends = vec![false; self.circuit.aig.nodes().len()];
+        selector.iter().for_each(|bit| depends[bit.node()] = true);
+        let mut gates = Vec::new();
+        for node in self.circuit.postorder(roots, |_| None) {
+            if let Node::And(a, b) = self.circuit.aig.nodes()[node]
+                && (depends[a.node()] || depends[b.node()])
+            {
+                depends[node] = true;
+                gates.push((node, a, b));
+            }
+        }
+        if gates.len() << selector.len() > MOST_WORK {
+            return Vec::new();
+        }
+        let mut map: Vec<_> = (0..depends.len()).map(|node| Lit::new(node, false)).collect();
+        let mut relations = Vec::new();
+        for value in 0..1usize << selector.len() {
+            let is_set = |position: usize| value >> position & 1 == 1;
+            selector
+                .iter()
+                .enumerate()
+                .for_each(|(position, bit)| map[bit.node()] = Lit::constant(is_set(position)));
+            gates
+                .iter()
+                .for_each(|&(node, a, b)| map[node] = self.circuit.aig.and(a.through(&map), b.through(&map)));
+            let chosen = selector.iter().enumerate().map(|(position, bit)| bit.negate_if(!is_set(position)));
+            let constraints =
+                self.circuit.aig.conjuncts(constraints.iter().map(|it| it.through(&map)).chain(chosen));
+            if !constraints.contains(&Lit::FALSE) {
+                let next = whole.next.iter().map(|next| next.map(|lit| lit.through(&map))).collect();
+                relations.push(Relation { next, constraints });
+            }
+        }
+        relations
+    }
+
+    /// One relation for each disjunct of the constraint that has the most.
+    fn by_disjunct(&mut self, whole: &Relation) -> Vec<Relation> {
+        let disjuncts = |&lit: &Lit| (lit, self.circuit.aig.conjuncts([!lit]));
+        let widest = whole.constraints.iter().map(disjuncts).max_by_key(|(_, denied)| denied.len());
+        let Some((split, denied)) =
+            widest.filter(|(_, denied)| denied.len() * whole.next.len() <= MOST_WORK / 4)
+        else {
+            return Vec::new();
+        };
+        let others = || whole.constraints.iter().copied().filter(move |&lit| lit != split);
+        let relation = |denied: Lit| Relation {
+            next: whole.next.clone(),
+            constraints: self.circuit.aig.conjuncts(others().chain([!denied])),
+        };
+        denied.into_iter().map(relation).collect()
+    }
+
+    /// For each leaf, the constraint that keeps a step from choosing an unused code with it.
+    fn domains(&mut self) -> FxHashMap<Lit, Lit> {
+        let now = self.circuit.domains.clone();
+        let next = self.circuit.primed(&now);
+        let mut by_leaf = FxHashMap::default();
+        for (now, next) in now.into_iter().zip(next) {
+            let is_stateful =
+                |leaf| matches!(self.circuit.aig.node(leaf), Node::Latch(it) if self.stateful[it as usize]);
+            let domain = if self.circuit.leaves(now).into_iter().any(is_stateful) { next } else { now };
+            by_leaf.extend(self.circuit.leaves(domain).into_iter().map(|leaf| (leaf, domain)));
+        }
+        by_leaf
+    }
+
+    fn event(&mut self, relation: &Relation, domains: &FxHashMap<Lit, Lit>) -> EventGates {
+        let changed = self.changed(relation);
+        let is_idle_frame =
+            |lit: &Lit| self.frames.get(lit).is_some_and(|latch| changed.binary_search(latch).is_err());
+        let mut parts: Vec<_> =
+            relation.constraints.iter().copied().filter(|lit| !is_idle_frame(lit)).collect();
+        let mut leaves = Vec::new();
+        for &latch in &changed {
+            let primed = self.circuit.latches[latch].primed;
+            parts.extend(relation.next[latch].map(|next| self.circuit.aig.iff(primed, next)));
+            leaves.push(primed);
+        }
+        leaves.extend(self.circuit.leaves_of(parts.iter().copied()));
+        let mut seen = FxHashSet::default();
+        parts.extend(
+            leaves.iter().filter_map(|leaf| domains.get(leaf)).filter(|&&domain| seen.insert(domain)),
+        );
+
+        let idle = |leaf: Lit| match self.circuit.aig.node(leaf) {
+            Node::Primed(latch) if changed.binary_search(&(latch as usize)).is_err() => {
+                Some((leaf, self.circuit.latches[latch as usize].current))
+            }
+            _ => None,
+        };
+        let unprimed: FxHashMap<_, _> =
+            self.circuit.leaves_of(parts.iter().copied()).into_iter().filter_map(idle).collect();
+        if !unprimed.is_empty() {
+            parts = self.circuit.substitute(&parts, |leaf| unprimed.get(&leaf).copied());
+        }
+        EventGates { parts, changed }
+    }
+}

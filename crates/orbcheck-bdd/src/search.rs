@@ -1,0 +1,118 @@
+//! The forward search for the reachable states. It can be interrupted and taken up again.
+
+use orbcheck_circuit::Stop;
+
+use crate::saturate::Saturation;
+use crate::store::Bdd;
+use crate::system::System;
+
+/// Breadth-first search. `rings[k]` holds the states first reached after `k` steps.
+pub struct Layers {
+    pub rings: Vec<Bdd>,
+    pub reached: Bdd,
+    pub is_complete: bool,
+}
+
+impl Layers {
+    pub fn from(start: &Bdd) -> Self {
+        Self { rings: vec![start.clone()], reached: start.clone(), is_complete: false }
+    }
+
+    pub fn newest(&self) -> &Bdd {
+        &self.rings[self.rings.len() - 1]
+    }
+
+    /// Adds the ring that `image` gives, and tells whether there was one.
+    pub fn grow(
+        &mut self,
+        system: &System<'_>,
+        image: impl FnOnce(&Bdd) -> Result<Bdd, Stop>,
+    ) -> Result<bool, Stop> {
+        if self.is_complete {
+            return Ok(false);
+        }
+        let bdds = system.bdds();
+        // Any set between the newest ring and all that is reached has the same new successors.
+        let frontier = match crate::knob("FR", 1) {
+            0 => self.newest().clone(),
+            _ if bdds.size(self.newest()) < 200 => self.newest().clone(),
+            _ => bdds.simplify(self.newest(), &bdds.or(self.newest(), &!&self.reached)?)?,
+        };
+        let fresh = bdds.minus(&image(&frontier)?, &self.reached)?;
+        self.is_complete = !bdds.meets(&fresh, &system.valid)?;
+        self.reached = bdds.or(&self.reached, &fresh)?;
+        if !self.is_complete {
+            self.rings.push(fresh);
+        }
+        Ok(!self.is_complete)
+    }
+}
+
+/// Finds all reachable states in whichever order is quickest: by layers if the system is synchronous, and
+/// otherwise by saturation, or by chaining one event after another.
+pub struct Search {
+    pub layers: Layers,
+    /// For an interleaved system, the cores reached by at least one step so far.
+    chained: Option<Bdd>,
+    saturation: Option<Saturation>,
+    pub reached: Bdd,
+    pub is_complete: bool,
+    pub rounds: usize,
+}
+
+impl Search {
+    pub fn new(system: &System<'_>) -> Self {
+        let (layers, reached) = (Layers::from(&system.initial), system.initial.clone());
+        Self { layers, chained: None, saturation: None, reached, is_complete: false, rounds: 0 }
+    }
+
+    /// Does one round, and returns a set that holds what it added.
+    pub fn advance(&mut self, system: &System<'_>) -> Result<Bdd, Stop> {
+        let bdds = system.bdds();
+        self.rounds += 1;
+        if !system.is_interleaved() {
+            self.is_complete = !self.layers.grow(system, |frontier| system.post(frontier))?;
+            self.reached = self.layers.reached.clone();
+            return Ok(self.layers.newest().clone());
+        }
+        let cores = match &mut self.chained {
+            Some(cores) => cores,
+            None => {
+                self.saturation = Saturation::of(system)?;
+                self.chained.insert(system.post(&system.initial)?)
+            }
+        };
+        let closed = if let Some(saturation) = &self.saturation {
+            saturation.advance(bdds, cores)?
+        } else {
+            let before = cores.clone();
+            for event in &system.events {
+                *cores = bdds.or(cores, &system.post_by(event, cores)?)?;
+            }
+            *cores == before
+        };
+        self.reached = bdds.or(&system.initial, cores)?;
+        self.is_complete = closed;
+        Ok(self.reached.clone())
+    }
+
+    pub fn complete(&mut self, system: &System<'_>) -> Result<(), Stop> {
+        while !self.is_complete {
+            self.advance(system)?;
+        }
+        Ok(())
+    }
+
+    /// The rings up to the first that holds a valid member of `target`, which is reachable.
+    pub fn rings_to(&mut self, system: &System<'_>, target: &Bdd) -> Result<&[Bdd], Stop> {
+        let mut depth = 0;
+        while !system.has_valid(&self.layers.rings[depth], target)? {
+            depth += 1;
+            if depth == self.layers.rings.len() {
+                let grew = self.layers.grow(system, |frontier| system.post(frontier))?;
+                assert!(grew, "the target is reachable");
+            }
+        }
+        Ok(&self.layers.rings[..=depth])
+    }
+}

@@ -1,0 +1,383 @@
+//! Decides the goals of one cone, on one relation, one reachable set and one fair set.
+
+use orbcheck_circuit::{Answer, Distance, Lit, Stop, Witness};
+use orbcheck_model::{Formula, FormulaId, Temporal};
+
+use crate::Strategy;
+use crate::ctl::{Evaluator, is_universal};
+use crate::fixpoint::Fairness;
+use crate::path::{StepGates, Walker};
+use crate::prepare::{Automaton, Prepared, Question};
+use crate::product::{Part, cluster, project};
+use crate::search::{Layers, Search};
+use crate::space::Space;
+use crate::store::{Bdd, Var};
+use crate::system::{Event, System, events};
+
+pub enum Outcome {
+    /// With an inductive set of states that excludes the bad ones, if the goal is an invariant.
+    Holds(Option<Bdd>),
+    Violated(Witness),
+    Computed(Distance),
+}
+
+impl Outcome {
+    pub fn answer(self, prepared: &Prepared) -> Answer {
+        match self {
+            Self::Holds(_) => Answer::Holds(None),
+            Self::Violated(witness) => Answer::Violated(Some(prepared.cone.lift(&witness))),
+            Self::Computed(distance) => Answer::Computed(distance),
+        }
+    }
+}
+
+/// The system to take backward images in, and the cores that they are kept inside.
+struct Known<'a> {
+    system: System<'a>,
+    care: Bdd,
+    /// Without and with compassion.
+    fairness: [Fairness; 2],
+}
+
+pub struct Session<'a> {
+    prepared: &'a Prepared,
+    pub system: System<'a>,
+    pub search: Search,
+    strategy: Strategy,
+    known: Option<std::rc::Rc<Known<'a>>>,
+    fair: [Option<Bdd>; 2],
+}
+
+impl<'a> Session<'a> {
+    pub fn new(space: &'a Space<'a>, prepared: &'a Prepared, strategy: Strategy) -> Result<Self, Stop> {
+        let (bdds, circuit) = (&space.bdds, &space.circuit);
+        let state_domains = circuit.domains.iter().filter(|&&domain| !circuit.reads_step(domain));
+        let valid =
+            bdds.all(space.many(circuit.aig.conjuncts(state_domains.chain(&circuit.invar).copied()))?)?;
+        let initial =
+            project(bdds, space.many(prepared.gates.initial.clone())?, &space.inputs().collect::<Vec<_>>())?;
+        let events =
+            events(space, &prepared.partition.events, &prepared.shared_inputs, &prepared.transients)?;
+        let read = events.iter().flat_map(|event| &event.parts).flat_map(|part| &part.support);
+        let mut inputs: Vec<_> =
+            read.chain(&prepared.shared_inputs).copied().filter(|&var| space.is_input(var)).collect();
+        inputs.sort_unstable();
+        inputs.dedup();
+        let initial = stay_in_domains(space, prepared, &initial)?;
+        let system = System::new(
+            space,
+            events,
+            prepared.stateful.clone(),
+            (prepared.transients.clone(), inputs),
+            (valid, initial),
+        );
+        Ok(Self { prepared, search: Search::new(&system), system, strategy, known: None, fair: [None, None] })
+    }
+
+    /// The states whose being reachable would refute the question, and whether that is all there is to it.
+    pub fn bad_states(&self, question: &Question) -> Result<Option<(Bdd, bool)>, Stop> {
+        let (space, bdds) = (self.system.space, self.system.bdds());
+        Ok(match question {
+            Question::Unreachable { alternatives, reads_step: false } => {
+                Some((space.one(alternatives[0][0])?, true))
+            }
+            Question::Unreachable { alternatives, .. } => {
+                let hidden: Vec<_> =
+                    space.inputs().chain((0..space.circuit.latches.len()).map(Var::primed)).collect();
+                let add = |bad: Bdd, parts: &Vec<Lit>| {
+                    bdds.or(&bad, &project(bdds, space.many(parts.clone())?, &hidden)?)
+                };
+                Some((alternatives.iter().try_fold(bdds.constant(false), add)?, true))
+            }
+            &Question::Ctl { invariant: Some(holds), .. } => {
+                Some((space.one(!holds)?, space.circuit.every_path_is_fair()))
+            }
+            _ => None,
+        })
+    }
+
+    fn walker<'s>(&self, system: &'s System<'a>, start: Bdd) -> Walker<'s, 'a> {
+        Walker::new(system, start, self.strategy == Strategy::Backward)
+    }
+
+    /// A shortest path to `target`, which is reachable.
+    fn walk_to(&mut self, target: &Bdd) -> Result<Walker<'_, 'a>, Stop> {
+        let (system, any) = (&self.system, self.system.bdds().constant(true));
+        let mut walker = self.walker(system, system.initial.clone());
+        match self.strategy {
+            Strategy::Forward => walker.follow_rings(self.search.rings_to(system, target)?, &any, target)?,
+            Strategy::Backward => {
+                assert!(walker.go(&system.filter(&any), &any, target)?, "the target is reachable")
+            }
+        }
+        Ok(walker)
+    }
+
+    /// The outcome for a question one of whose `bad` states is reachable.
+    pub fn refute(&mut self, question: &Question, bad: &Bdd) -> Result<Outcome, Stop> {
+        let (space, prepared) = (self.system.space, self.prepared);
+        let walker = self.walk_to(bad)?;
+        let mut last = None;
+        if let Question::Unreachable { alternatives, reads_step: true } = question {
+            for parts in alternatives {
+                let state = walker.last_state();
+                let fixed = |var: Var| state.get(var.pair()).copied().filter(|_| !var.is_primed());
+                if !space.bdds.all(space.run(&space.compile(parts.clone()), fixed)?)?.is_false() {
+                    last = Some(parts.clone());
+                    break;
+                }
+            }
+        }
+        Ok(Outcome::Violated(walker.path.witness(space, &prepared.gates, last)?))
+    }
+
+    fn known(&mut self) -> Result<std::rc::Rc<Known<'a>>, Stop> {
+        if let Some(known) = &self.known {
+            return Ok(known.clone());
+        }
+        let (space, circuit) = (self.system.space, &self.system.space.circuit);
+        let care = match self.strategy {
+            Strategy::Forward => {
+                self.search.complete(&self.system)?;
+                self.system.core(&self.search.reached)?
+            }
+            Strategy::Backward => self.system.core(&space.bdds.constant(true))?,
+        };
+        let justice: Vec<_> =
+            circuit.justice.iter().copied().zip(space.many(circuit.justice.clone())?).collect();
+        let pair = |&(often, then): &(Lit, Lit)| Ok((space.one(often)?, space.one(then)?));
+        let compassion = circuit.compassion.iter().map(pair).collect::<Result<_, _>>()?;
+        let fairness =
+            [Fairness { justice: justice.clone(), compassion: Vec::new() }, Fairness { justice, compassion }];
+        let known = Known { system: self.system.simplified(&care)?, care, fairness };
+        Ok(self.known.insert(known.into()).clone())
+    }
+
+    /// The states that start a fair path.
+    fn fair(&mut self, compassion: bool) -> Result<Bdd, Stop> {
+        let (circuit, bdds) = (&self.system.space.circuit, self.system.bdds());
+        let which = usize::from(compassion && !circuit.compassion.is_empty());
+        if circuit.every_path_is_fair() {
+            return Ok(bdds.constant(true));
+        }
+        if let Some(fair) = &self.fair[which] {
+            return Ok(fair.clone());
+        }
+        let (known, forever) =
+            (self.known()?, Formula::with(|it| it.add(Temporal::Eg(Formula::<Lit>::TRUE))));
+        let fair =
+            Evaluator::new(&known.system, &forever, &known.fairness[which], &known.care, bdds.constant(true))
+                .set(forever.root)?;
+        let fair = if known.system.has_valid(&known.care, &!&fair)? { fair } else { bdds.constant(true) };
+        Ok(self.fair[which].insert(fair).clone())
+    }
+
+    /// Whether a valid member of `target` is reachable; if not, an inductive set that excludes them.
+    fn unreachable(&mut self, target: &Bdd) -> Result<Option<Bdd>, Stop> {
+        let known = self.known()?;
+        let (system, bdds) = (&known.system, known.system.bdds());
+        let closed = match self.strategy {
+            Strategy::Forward => self.search.reached.clone(),
+            Strategy::Backward => {
+                let (any, nothing) = (bdds.constant(true), Formula::default());
+                // An initial state need not allow every transient value, but its successors do.
+                let enough = if system.transients.is_empty() {
+                    system.initial.clone()
+                } else {
+                    system.post(&system.initial)?
+                };
+                let doomed = Evaluator::new(system, &nothing, &known.fairness[0], &known.care, any.clone())
+                    .until(&any, target, Some(&enough))?;
+                return Ok((!system.has_valid(&doomed, &system.initial)?).then(|| !&doomed));
+            }
+        };
+        Ok((!system.has_valid(&closed, target)?).then_some(closed))
+    }
+
+    pub fn decide(&mut self, question: &Question) -> Result<Outcome, Stop> {
+        if let Some((bad, is_decisive)) = self.bad_states(question)? {
+            match self.unreachable(&bad)? {
+                Some(closed) => return Ok(Outcome::Holds(Some(closed))),
+                None if is_decisive => return self.refute(question, &bad),
+                None => {}
+            }
+        }
+        match question {
+            Question::Ctl { formula, compassion, .. } => self.ctl(formula, *compassion),
+            Question::Automaton(automaton) => self.automaton(automaton),
+            Question::Shortest(from, to) => self.distance(from, to, false).map(Outcome::Computed),
+            Question::Longest(from, to) => self.distance(from, to, true).map(Outcome::Computed),
+            Question::NoDeadEnd => {
+                let stuck = self.dead_ends()?;
+                if self.unreachable(&stuck)?.is_some() {
+                    Ok(Outcome::Holds(None))
+                } else {
+                    self.refute(question, &stuck)
+                }
+            }
+            Question::Unreachable { .. } => unreachable!("its bad states decide it"),
+        }
+    }
+
+    /// A set that is right on the reachable states.
+    pub fn dead_ends(&mut self) -> Result<Bdd, Stop> {
+        let known = self.known()?;
+        let viable = known.system.core(&known.system.bdds().constant(true))?;
+        Ok(!&known.system.pre(&viable)?)
+    }
+
+    fn ctl(&mut self, formula: &Formula<Lit>, compassion: bool) -> Result<Outcome, Stop> {
+        let (known, space) = (self.known()?, self.system.space);
+        let fairness = &known.fairness[usize::from(compassion)];
+        let evaluator = |fair: Bdd| Evaluator::new(&known.system, formula, fairness, &known.care, fair);
+        // Most universal properties hold whichever states are fair, and the fair set can be dear.
+        let is_lenient = is_universal(formula);
+        let mut values =
+            evaluator(if is_lenient { space.bdds.constant(true) } else { self.fair(compassion)? });
+        let mut found = self.violation(&mut values)?;
+        if found.is_some() && is_lenient && !self.fair(compassion)?.is_true() {
+            values = evaluator(self.fair(compassion)?);
+            found = self.violation(&mut values)?;
+        }
+        let Some((culprit, truth, is_initial)) = found else { return Ok(Outcome::Holds(None)) };
+        let target = values.fair_where(culprit, truth)?;
+        let mut walker = self.walker(&known.system, space.bdds.and(&known.system.initial, &target)?);
+        if !is_initial {
+            walker.path = self.walk_to(&target)?.path;
+        }
+        values.explain(&mut walker, culprit, truth)?;
+        Ok(Outcome::Violated(walker.path.witness(space, &self.prepared.gates, None)?))
+    }
+
+    /// A subformula, and a value of it that violates the formula in an initial state or, if the last is
+    /// false, in some reachable state. An outer `AG` thus needs no fixed point of its own.
+    fn violation(&mut self, values: &mut Evaluator<'_, 'a>) -> Result<Option<(FormulaId, bool, bool)>, Stop> {
+        let mut pending = vec![(values.formula.root, false, true)];
+        while let Some((id, truth, is_initial)) = pending.pop() {
+            match (values.formula.get(id), truth) {
+                (Temporal::Not(a), _) => pending.push((a, !truth, is_initial)),
+                (Temporal::And(a, b), false) => {
+                    pending.extend([(b, false, is_initial), (a, false, is_initial)])
+                }
+                (Temporal::Eu(a, b), true) if a == Formula::<Lit>::TRUE => pending.push((b, true, false)),
+                _ => {
+                    let target = values.fair_where(id, truth)?;
+                    let occurs = if is_initial {
+                        self.system.has_valid(&self.system.initial, &target)?
+                    } else {
+                        self.unreachable(&target)?.is_none()
+                    };
+                    if occurs {
+                        return Ok(Some((id, truth, is_initial)));
+                    }
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    fn automaton(&mut self, automaton: &Automaton) -> Result<Outcome, Stop> {
+        let known = self.known()?;
+        let (space, bdds) = (self.system.space, self.system.bdds());
+        let added = cluster(bdds, space.many(automaton.parts.clone())?, &|_| false, &|var| !var.is_primed())?;
+        let extend = |event: &Event| {
+            let parts: Vec<Part> = event.parts.iter().chain(&added).cloned().collect();
+            Event::new(bdds, parts, event.changed.iter().chain(&automaton.latches).copied().collect())
+        };
+        let initial = bdds.and(&self.system.initial, &bdds.all(space.many(automaton.initial.clone())?)?)?;
+        let product = known.system.variant(
+            known.system.events.iter().map(extend).collect(),
+            &automaton.latches,
+            initial,
+        );
+        let mut fairness = known.fairness[1].clone();
+        let any = bdds.constant(true);
+        let everywhere = product.filter(&any);
+
+        // Where every violation settles, only the system's own fairness is left to ask for.
+        let mut hull = None;
+        let target = if let Some(settled) = automaton.settled {
+            space.one(settled)?
+        } else {
+            fairness
+                .justice
+                .extend(automaton.justice.iter().copied().zip(space.many(automaton.justice.clone())?));
+            product.pre(hull.insert(product.fair_hull(&everywhere, &fairness, &known.care)?))?
+        };
+        let reaches = |target: &Bdd| {
+            let cores = product.reaching(
+                &bdds.and(&product.core(target)?, &known.care)?,
+                &everywhere,
+                &known.care,
+                None,
+            )?;
+            Ok(product
+                .has_valid(&product.initial, &bdds.or(target, &product.pre(&cores)?)?)?
+                .then_some(cores))
+        };
+        let Some(mut doomed) = reaches(&target)? else { return Ok(Outcome::Holds(None)) };
+        let mut target = target;
+        if hull.is_none() && !self.fair(true)?.is_true() {
+            target = bdds.and(&target, &self.fair(true)?)?;
+            let Some(fewer) = reaches(&target)? else { return Ok(Outcome::Holds(None)) };
+            doomed = fewer;
+        }
+        let mut walker = self.walker(&product, product.initial.clone());
+        assert!(walker.go(&everywhere, &doomed, &target)?, "the fixed point promised a path");
+        if let Some(hull) = &hull {
+            walker.close_loop(&everywhere, &fairness, hull)?;
+        }
+        let step = self.prepared.gates.step.iter().chain(&automaton.parts).copied().collect();
+        let gates = StepGates { initial: self.prepared.gates.initial.clone(), step };
+        Ok(Outcome::Violated(walker.path.witness(space, &gates, None)?))
+    }
+
+    /// `COMPUTE`, over the reachable states that start a fair path.
+    fn distance(&mut self, from: &Formula<Lit>, to: &Formula<Lit>, longest: bool) -> Result<Distance, Stop> {
+        self.search.complete(&self.system)?;
+        let (known, fair) = (self.known()?, self.fair(false)?);
+        let (system, bdds) = (&known.system, known.system.bdds());
+        let counted = bdds.and(&bdds.and(&self.search.reached, &fair)?, &system.valid)?;
+        // With no fair state at all, NuSMV's maximum looks at the reachable ones, and finds no path.
+        let is_void = longest && counted.is_false();
+        let counted = if is_void { bdds.and(&self.search.reached, &system.valid)? } else { counted };
+        let states = |formula: &Formula<Lit>| {
+            bdds.and(
+                &counted,
+                &Evaluator::new(system, formula, &known.fairness[0], &known.care, fair.clone())
+                    .set(formula.root)?,
+            )
+        };
+        let (from, to) = (states(from)?, states(to)?);
+        if !longest {
+            let mut layers = Layers::from(&from);
+            while !bdds.meets(layers.newest(), &to)? {
+                if !layers.grow(system, |frontier| system.post(frontier))? {
+                    return Ok(Distance::Infinity);
+                }
+            }
+            return Ok(Distance::Steps(layers.rings.len() as u64 - 1));
+        }
+        if from.is_false() || to.is_false() {
+            return Ok(Distance::Undefined);
+        }
+        let (mut avoiding, mut steps) = (bdds.minus(&counted, &to)?, 0);
+        while !is_void && bdds.meets(&avoiding, &from)? {
+            let longer = bdds.and(&avoiding, &system.pre(&system.core(&avoiding)?)?)?;
+            if longer == avoiding {
+                return Ok(Distance::Infinity);
+            }
+            (avoiding, steps) = (longer, steps + 1);
+        }
+        Ok(Distance::Steps(steps))
+    }
+}
+
+/// Limits the stateful latches of `states` to their domains, and leaves the transient ones alone.
+fn stay_in_domains(space: &Space<'_>, prepared: &Prepared, states: &Bdd) -> Result<Bdd, Stop> {
+    let is_stateful = |domain: &Lit| {
+        prepared.stateful.binary_search(&space.var(space.circuit.leaves(*domain)[0]).pair()).is_ok()
+    };
+    let domains = space.many(space.circuit.domains.iter().copied().filter(is_stateful).collect())?;
+    space.bdds.and(states, &space.bdds.all(domains)?)
+}

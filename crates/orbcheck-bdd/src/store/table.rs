@@ -1,0 +1,240 @@
+//! The node table and the operation cache: the only code that skips bounds checks.
+//!
+//! Invariant: every [`Edge`] that exists outside this module points into `nodes`, every node's level has a
+//! subtable, and each subtable and the cache have a power of two of slots.
+#![allow(unsafe_code)]
+
+/// A node's index, doubled, plus one if the function is negated. A node's `high` edge is never negated.
+pub type Edge = u32;
+pub const TRUE: Edge = 0;
+pub const FALSE: Edge = 1;
+/// The level of the one terminal node, and of free slots.
+pub const BOTTOM: u32 = u32::MAX;
+
+#[derive(Clone, Copy)]
+#[repr(align(16))]
+pub struct Node {
+    pub level: u32,
+    pub low: Edge,
+    pub high: Edge,
+    /// The next node in the same bucket, or in the free list; 0 ends both.
+    pub next: u32,
+}
+
+pub struct Subtable {
+    pub buckets: Vec<u32>,
+    pub count: usize,
+}
+
+impl Subtable {
+    pub fn sized_for(count: usize) -> Self {
+        Self { buckets: vec![0; (count + count / 2).next_power_of_two().max(4)], count: 0 }
+    }
+
+    #[inline]
+    fn bucket(&self, low: Edge, high: Edge) -> usize {
+        mix(low, high, 0) & (self.buckets.len() - 1)
+    }
+}
+
+#[inline]
+fn mix(a: u32, b: u32, c: u32) -> usize {
+    let key =
+        (u64::from(a) << 32 | u64::from(b)).wrapping_add(u64::from(c).wrapping_mul(0xC2B2_AE3D_27D4_EB4F));
+    let product = u128::from(key) * 0x9E37_79B9_7F4A_7C15;
+    (product as u64 ^ (product >> 64) as u64) as usize
+}
+
+/// Random access to a large table is bound by address translation, which huge pages relieve.
+fn with_huge_pages<T>(capacity: usize) -> Vec<T> {
+    let vector = Vec::<T>::with_capacity(capacity);
+    #[cfg(target_os = "linux")]
+    {
+        const HUGE_PAGE: usize = 2 << 20;
+        let (start, bytes) = (vector.as_ptr() as usize, capacity * size_of::<T>());
+        let aligned = start.next_multiple_of(4096);
+        if bytes >= 2 * HUGE_PAGE {
+            // SAFETY: the range lies inside the allocation, and the advice does not change its contents.
+            unsafe {
+                libc::madvise(aligned as *mut _, (start + bytes - aligned) & !4095, libc::MADV_HUGEPAGE)
+            };
+        }
+    }
+    vector
+}
+
+pub struct Table {
+    pub nodes: Vec<Node>,
+    pub levels: Vec<Subtable>,
+    pub free: u32,
+    /// Nodes in the subtables, garbage included.
+    pub used: usize,
+}
+
+impl Table {
+    pub fn new(levels: usize) -> Self {
+        let terminal = Node { level: BOTTOM, low: TRUE, high: TRUE, next: 0 };
+        Self {
+            nodes: vec![terminal],
+            levels: (0..levels).map(|_| Subtable::sized_for(0)).collect(),
+            free: 0,
+            used: 0,
+        }
+    }
+
+    #[inline]
+    pub fn node(&self, edge: Edge) -> Node {
+        debug_assert!(((edge >> 1) as usize) < self.nodes.len());
+        // SAFETY: edges point into `nodes`, which never shrinks.
+        unsafe { *self.nodes.get_unchecked((edge >> 1) as usize) }
+    }
+
+    /// The function's values for false and true at `level`, which is not below its own.
+    #[inline]
+    pub fn cofactors(&self, edge: Edge, level: u32) -> (Edge, Edge) {
+        let node = self.node(edge);
+        if node.level == level { (node.low ^ (edge & 1), node.high ^ (edge & 1)) } else { (edge, edge) }
+    }
+
+    /// The edge for "if `level` then `high` else `low`".
+    #[inline]
+    pub fn make(&mut self, level: u32, low: Edge, high: Edge) -> Edge {
+        if low == high {
+            return low;
+        }
+        let sign = high & 1;
+        let (low, high) = (low ^ sign, high ^ sign);
+        let subtable = &self.levels[level as usize];
+        // SAFETY: `bucket` masks the index with the length.
+        let mut index = unsafe { *subtable.buckets.get_unchecked(subtable.bucket(low, high)) };
+        while index != 0 {
+            let node = self.node(index << 1);
+            if node.low == low && node.high == high {
+                return index << 1 | sign;
+            }
+            index = node.next;
+        }
+        let index = self.allocate(Node { level, low, high, next: 0 });
+        self.link(index);
+        index << 1 | sign
+    }
+
+    #[inline]
+    fn allocate(&mut self, node: Node) -> u32 {
+        self.used += 1;
+        if self.free != 0 {
+            let index = self.free;
+            self.free = std::mem::replace(&mut self.nodes[index as usize], node).next;
+            return index;
+        }
+        if self.nodes.len() == self.nodes.capacity() {
+            self.grow();
+        }
+        self.nodes.push(node);
+        self.nodes.len() as u32 - 1
+    }
+
+    #[cold]
+    fn grow(&mut self) {
+        let mut larger = with_huge_pages((2 * self.nodes.len()).max(1024));
+        larger.extend_from_slice(&self.nodes);
+        self.nodes = larger;
+    }
+
+    /// Frees a node that is in no subtable.
+    pub fn release(&mut self, index: u32) {
+        self.nodes[index as usize] = Node { level: BOTTOM, low: TRUE, high: TRUE, next: self.free };
+        self.free = index;
+        self.used -= 1;
+    }
+
+    /// Enters a node in the subtable of its level.
+    #[inline]
+    pub fn link(&mut self, index: u32) {
+        let node = &mut self.nodes[index as usize];
+        let level = node.level;
+        let subtable = &mut self.levels[level as usize];
+        let bucket = subtable.bucket(node.low, node.high);
+        node.next = std::mem::replace(&mut subtable.buckets[bucket], index);
+        subtable.count += 1;
+        if subtable.count > subtable.buckets.len() {
+            self.refit(level);
+        }
+    }
+
+    pub fn unlink(&mut self, index: u32) {
+        let node = self.nodes[index as usize];
+        let subtable = &mut self.levels[node.level as usize];
+        let bucket = subtable.bucket(node.low, node.high);
+        subtable.count -= 1;
+        let mut before = subtable.buckets[bucket];
+        if before == index {
+            subtable.buckets[bucket] = node.next;
+            return;
+        }
+        while self.nodes[before as usize].next != index {
+            before = self.nodes[before as usize].next;
+        }
+        self.nodes[before as usize].next = node.next;
+    }
+
+    /// Gives a subtable the right number of buckets for its nodes.
+    #[cold]
+    pub fn refit(&mut self, level: u32) {
+        let fitted = Subtable::sized_for(self.levels[level as usize].count);
+        for mut index in std::mem::replace(&mut self.levels[level as usize], fitted).buckets {
+            while index != 0 {
+                let next = self.nodes[index as usize].next;
+                self.link(index);
+                index = next;
+            }
+        }
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+#[repr(align(16))]
+pub struct Entry {
+    /// Two edges, and a third edge or a tag with the top bit set. No key is all zero.
+    pub key: [u32; 3],
+    pub result: Edge,
+}
+
+pub struct Cache {
+    pub entries: Vec<Entry>,
+}
+
+impl Cache {
+    pub fn new(size: usize) -> Self {
+        let mut entries = with_huge_pages(size.next_power_of_two());
+        entries.resize(size.next_power_of_two(), Entry::default());
+        Self { entries }
+    }
+
+    #[inline]
+    fn slot(&self, [a, b, c]: [u32; 3]) -> usize {
+        mix(a, b, c) & (self.entries.len() - 1)
+    }
+
+    #[inline]
+    pub fn get(&self, key: [u32; 3]) -> Option<Edge> {
+        // SAFETY: `slot` masks the index with the length.
+        let entry = unsafe { self.entries.get_unchecked(self.slot(key)) };
+        (entry.key[0] == key[0] && entry.key[1] == key[1] && entry.key[2] == key[2]).then_some(entry.result)
+    }
+
+    #[inline]
+    pub fn put(&mut self, key: [u32; 3], result: Edge) {
+        let slot = self.slot(key);
+        // SAFETY: as in `get`.
+        *unsafe { self.entries.get_unchecked_mut(slot) } = Entry { key, result };
+    }
+
+    pub fn double(&mut self) {
+        let old = std::mem::replace(self, Self::new(2 * self.entries.len()));
+        old.entries
+            .iter()
+            .filter(|entry| entry.key != [0; 3])
+            .for_each(|entry| self.put(entry.key, entry.result));
+    }
+}

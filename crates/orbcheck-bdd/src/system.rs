@@ -1,0 +1,231 @@
+//! The transition relation as diagrams, and images under it.
+//!
+//! A *transient* latch has a fresh value in every state, which only the state's own constraints limit: a free
+//! variable of the environment, or the interaction chosen in a component system. Fixed points leave these out
+//! and work on *cores*: sets over the other latches. A set of states always means its `valid` members.
+
+use std::cell::OnceCell;
+
+use orbcheck_circuit::Stop;
+use rustc_hash::FxHashMap;
+
+use crate::partition::EventGates;
+use crate::product::{Part, Schedule, cluster};
+use crate::space::Space;
+use crate::store::{Bdd, Manager, Plan, Var};
+
+pub struct Event {
+    pub parts: Vec<Part>,
+    pub changed: Vec<usize>,
+    prime: Plan,
+    forward: OnceCell<Schedule>,
+    /// One schedule that keeps the transient latches and one that does not.
+    backward: [OnceCell<Schedule>; 2],
+}
+
+impl Event {
+    pub fn new(bdds: &Manager<'_>, parts: Vec<Part>, changed: Vec<usize>) -> Self {
+        let prime = bdds.plan([], changed.iter().map(|&latch| Var::current(latch)));
+        Self { parts, changed, prime, forward: OnceCell::new(), backward: Default::default() }
+    }
+}
+
+/// Limits the steps that an image follows.
+#[derive(Clone)]
+pub struct Filter {
+    /// The states that they may start from.
+    pub states: Bdd,
+    /// A condition on inputs and primed latches as well.
+    pub steps: Bdd,
+    reads_transients: bool,
+}
+
+pub struct System<'a> {
+    pub space: &'a Space<'a>,
+    pub events: Vec<Event>,
+    /// The latches of a core.
+    pub stateful: Vec<usize>,
+    pub transients: Vec<Var>,
+    /// The inputs that the events or a filter may read.
+    pub inputs: Vec<Var>,
+    pub valid: Bdd,
+    pub initial: Bdd,
+    drop_transients: Plan,
+}
+
+/// Builds the events, merging those that change the same latches. `shared` inputs are not quantified away.
+pub fn events(
+    space: &Space<'_>,
+    gates: &[EventGates],
+    shared: &[Var],
+    transients: &[Var],
+) -> Result<Vec<Event>, Stop> {
+    let bdds = &space.bdds;
+    let mut parts = space.many(gates.iter().flat_map(|event| &event.parts).copied().collect())?.into_iter();
+    let private = |var: Var| space.is_input(var) && shared.binary_search(&var).is_err();
+    let is_state =
+        |var: Var| !var.is_primed() && !space.is_input(var) && transients.binary_search(&var).is_err();
+    let (mut events, mut by_changes) = (Vec::<(Vec<Part>, &Vec<usize>)>::new(), FxHashMap::default());
+    for event in gates {
+        let clusters = cluster(bdds, parts.by_ref().take(event.parts.len()).collect(), &private, &is_state)?;
+        if clusters.iter().any(|part| part.bdd.is_false()) {
+            continue;
+        }
+        let twin = if clusters.len() == 1 {
+            *by_changes.entry(&event.changed).or_insert(events.len())
+        } else {
+            events.len()
+        };
+        if let Some((merged, _)) = events.get_mut(twin) {
+            if let Some(neither) = bdds.and_within(&!&merged[0].bdd, &!&clusters[0].bdd, 2000)? {
+                merged[0] = Part::new(bdds, !&neither);
+                continue;
+            }
+            by_changes.insert(&event.changed, events.len());
+        }
+        events.push((clusters, &event.changed));
+    }
+    Ok(events.into_iter().map(|(parts, changed)| Event::new(bdds, parts, changed.clone())).collect())
+}
+
+impl<'a> System<'a> {
+    /// `transients` and `inputs` are sorted.
+    pub fn new(
+        space: &'a Space<'a>,
+        events: Vec<Event>,
+        stateful: Vec<usize>,
+        (transients, inputs): (Vec<Var>, Vec<Var>),
+        (valid, initial): (Bdd, Bdd),
+    ) -> Self {
+        let drop_transients = space.bdds.plan(transients.iter().copied(), []);
+        Self { space, events, stateful, transients, inputs, valid, initial, drop_transients }
+    }
+
+    pub fn bdds(&self) -> &'a Manager<'a> {
+        &self.space.bdds
+    }
+
+    /// The same system with other events, and `added` latches.
+    pub fn variant(&self, events: Vec<Event>, added: &[usize], initial: Bdd) -> Self {
+        let stateful = self.stateful.iter().chain(added).copied().collect();
+        Self::new(
+            self.space,
+            events,
+            stateful,
+            (self.transients.clone(), self.inputs.clone()),
+            (self.valid.clone(), initial),
+        )
+    }
+
+    /// A system with smaller diagrams that has the same steps from the cores in `care`.
+    pub fn simplified(&self, care: &Bdd) -> Result<Self, Stop> {
+        let bdds = self.bdds();
+        let simplify = |part: &Part| Ok(Part::new(bdds, bdds.simplify(&part.bdd, care)?));
+        let event = |event: &Event| {
+            let parts = if event.parts.len() > 1 {
+                event.parts.iter().map(simplify).collect::<Result<_, _>>()?
+            } else {
+                event.parts.clone()
+            };
+            Ok(Event::new(bdds, parts, event.changed.clone()))
+        };
+        Ok(self.variant(self.events.iter().map(event).collect::<Result<_, _>>()?, &[], self.initial.clone()))
+    }
+
+    pub fn is_interleaved(&self) -> bool {
+        self.events.len() > 1
+    }
+
+    pub fn filter(&self, states: &Bdd) -> Filter {
+        let reads = |var: &Var| self.transients.binary_search(var).is_ok();
+        let reads_transients = !self.transients.is_empty() && self.bdds().support(states).iter().any(reads);
+        Filter { states: states.clone(), steps: self.bdds().constant(true), reads_transients }
+    }
+
+    /// `filter` narrowed to the steps that satisfy `condition`.
+    pub fn narrowed(&self, filter: &Filter, condition: &Bdd) -> Result<Filter, Stop> {
+        if self.bdds().support(condition).into_iter().any(|var| var.is_primed() || self.space.is_input(var)) {
+            return Ok(Filter { steps: self.bdds().and(&filter.steps, condition)?, ..filter.clone() });
+        }
+        Ok(Filter {
+            steps: filter.steps.clone(),
+            ..self.filter(&self.bdds().and(&filter.states, condition)?)
+        })
+    }
+
+    /// The cores of the valid members of `states`.
+    pub fn core(&self, states: &Bdd) -> Result<Bdd, Stop> {
+        self.bdds().product(states, &self.valid, &self.drop_transients)
+    }
+
+    pub fn has_valid(&self, a: &Bdd, b: &Bdd) -> Result<bool, Stop> {
+        let bdds = self.bdds();
+        Ok(bdds.meets(a, b)? && bdds.meets(&bdds.and(a, b)?, &self.valid)?)
+    }
+
+    /// The cores that `event` leads to. `from` may also hold a condition on the step.
+    pub fn post_by(&self, event: &Event, from: &Bdd) -> Result<Bdd, Stop> {
+        let schedule = event.forward.get_or_init(|| {
+            let replaced = event.changed.iter().map(|&latch| Var::current(latch));
+            let hidden: Vec<_> =
+                replaced.chain(self.transients.iter().chain(&self.inputs).copied()).collect();
+            let renamed: Vec<_> = event.changed.iter().map(|&latch| Var::primed(latch)).collect();
+            let present = |var: Var| {
+                !var.is_primed() && !self.space.is_input(var) && self.transients.binary_search(&var).is_err()
+            };
+            Schedule::new(self.bdds(), &event.parts, &hidden, &present, &renamed)
+        });
+        schedule.run(self.bdds(), from)
+    }
+
+    pub fn post(&self, from: &Bdd) -> Result<Bdd, Stop> {
+        self.union(|event| self.post_by(event, from))
+    }
+
+    /// The states, or their cores if `as_core`, from which `event` leads into the cores `to` by a step that
+    /// satisfies `condition`.
+    pub fn pre_by(&self, event: &Event, to: &Bdd, condition: &Bdd, as_core: bool) -> Result<Bdd, Stop> {
+        let as_core = as_core && !self.transients.is_empty();
+        let schedule = event.backward[usize::from(as_core)].get_or_init(|| {
+            let dropped = self.transients.iter().filter(|_| as_core).chain(&self.inputs).copied();
+            let hidden: Vec<_> =
+                event.changed.iter().map(|&latch| Var::primed(latch)).chain(dropped).collect();
+            Schedule::new(self.bdds(), &event.parts, &hidden, &|var| var.is_primed(), &[])
+        });
+        let bdds = self.bdds();
+        schedule.run(bdds, &bdds.and(&bdds.apply(to, &event.prime)?, condition)?)
+    }
+
+    /// The states with a step into the cores `to`.
+    pub fn pre(&self, to: &Bdd) -> Result<Bdd, Stop> {
+        let any = self.bdds().constant(true);
+        self.union(|event| self.pre_by(event, to, &any, false))
+    }
+
+    /// The cores from which `event` leads into the cores `to` by a step that passes `filter`.
+    pub fn back_by(&self, event: &Event, to: &Bdd, filter: &Filter) -> Result<Bdd, Stop> {
+        let before = self.pre_by(event, to, &filter.steps, !filter.reads_transients)?;
+        if filter.reads_transients {
+            self.bdds().product(&before, &filter.states, &self.drop_transients)
+        } else {
+            self.bdds().and(&before, &filter.states)
+        }
+    }
+
+    pub fn back(&self, to: &Bdd, filter: &Filter) -> Result<Bdd, Stop> {
+        self.union(|event| self.back_by(event, to, filter))
+    }
+
+    /// The union over all events, in a balanced tree, since neighbouring events have similar images.
+    pub fn union(&self, mut image: impl FnMut(&Event) -> Result<Bdd, Stop>) -> Result<Bdd, Stop> {
+        let mut pending = Vec::new();
+        for (count, event) in (1u32..).zip(&self.events) {
+            let mut merged = image(event)?;
+            for earlier in pending.split_off(pending.len() - count.trailing_zeros() as usize).iter().rev() {
+                merged = self.bdds().or(earlier, &merged)?;
+            }
+            pending.push(merged);
+        }
+        pending.iter().try_rfold(self.bdds().constant(false), |all, more| self.bdds().or(&all, more))
+    }
+}
