@@ -114,7 +114,7 @@ fn constraints(blaster: &mut Blaster<'_>, phase: Phase, time: Time) -> Vec<Lit> 
 /// `step` remembers the condition that the inputs and the next state make a step.
 fn goal(blaster: &mut Blaster<'_>, spec: &Spec, step: &mut Option<Lit>) -> Option<Goal> {
     let mut formula = |formula: &Formula<ExprId>| {
-        simplify::simplified(&formula.map_atoms(|atom| blaster.lit(atom, Time::Now)))
+        simplify::simplified(formula.map_atoms(|atom| blaster.lit(atom, Time::Now)))
     };
     Some(match spec {
         Spec::Ltl(it) => Goal::Ltl(formula(it)),

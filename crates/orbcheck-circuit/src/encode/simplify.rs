@@ -1,4 +1,4 @@
-//! Folds constants out of temporal formulas.
+//! Recognises temporal formulas that constants alone make true.
 //!
 //! Only states that start an infinite fair path count, so there `EX TRUE` and `EG TRUE` are simply true.
 
@@ -6,7 +6,8 @@ use orbcheck_model::{Formula, FormulaId, Temporal};
 
 use crate::aig::Lit;
 
-pub fn simplified(formula: &Formula<Lit>) -> Formula<Lit> {
+/// Any other formula is kept as written, since its counterexample has to follow it.
+pub fn simplified(formula: Formula<Lit>) -> Formula<Lit> {
     let mut folded = Formula::default();
     let truth = Formula::<Lit>::TRUE;
     let falsity = folded.not(truth);
@@ -28,29 +29,5 @@ pub fn simplified(formula: &Formula<Lit>) -> Formula<Lit> {
             other => folded.add(other),
         });
     }
-    without_unused(&folded, new[formula.root.index()])
-}
-
-/// Atoms that no longer matter must not widen the cone.
-fn without_unused(formula: &Formula<Lit>, root: FormulaId) -> Formula<Lit> {
-    let mut used = vec![false; formula.nodes().len()];
-    used[root.index()] = true;
-    for (index, node) in formula.nodes().iter().enumerate().rev() {
-        let is_used = used[index];
-        node.map(
-            |atom| atom,
-            |operand| {
-                used[operand.index()] |= is_used;
-                operand
-            },
-        );
-    }
-    Formula::with(|kept| {
-        let mut new: Vec<FormulaId> = Vec::new();
-        for (node, is_used) in formula.nodes().iter().zip(used) {
-            let copy = node.map(|atom| atom, |operand| new[operand.index()]);
-            new.push(if is_used { kept.add(copy) } else { Formula::<Lit>::TRUE });
-        }
-        new[root.index()]
-    })
+    if new[formula.root.index()] == truth { Formula::default() } else { formula }
 }
