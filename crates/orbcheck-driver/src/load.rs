@@ -74,17 +74,21 @@ pub fn read_source(sources: &mut Sources, path: &Path) -> Result<FileId, Error> 
 
 pub fn load(inputs: &Inputs, settings: &Settings) -> Result<Project, Error> {
     let inputs = inputs.clone();
-    settings.supervise("load", move |_| read_project(&inputs))?
+    settings.supervise("load", move |_| read_project(Sources::default(), &inputs, orbcheck_smv::load))?
 }
 
-fn read_project(inputs: &Inputs) -> Result<Project, Error> {
-    let mut sources = Sources::default();
+/// Like [`load`], but with no limits, after any `sources` already read, and with `read_smv` for an SMV model.
+pub fn read_project(
+    mut sources: Sources,
+    inputs: &Inputs,
+    read_smv: impl FnOnce(&Sources, FileId, &[FileId]) -> Result<Model, Diagnostic>,
+) -> Result<Project, Error> {
     let model = read_source(&mut sources, &inputs.model)?;
     let (properties, table) = read_properties(&mut sources, &inputs.properties)?;
     let model = if bip::is_bip(&inputs.model, sources.text(model)) {
         bip::load(&mut sources, model, &properties, inputs)
     } else if inputs.bip == BipOptions::default() {
-        orbcheck_smv::load(&sources, model, &properties)
+        read_smv(&sources, model, &properties)
     } else {
         return Err(Error::usage("--root and --int-bits are for BIP models"));
     };

@@ -1,3 +1,18 @@
 //! Fault lists, fault injection, cut sets and their probability.
 //!
 //! Internal to orbcheck: only the `orbcheck` crate has a stable API.
+
+pub mod report;
+
+mod analysis;
+mod hypothesis;
+mod inject;
+mod list;
+mod load;
+mod probability;
+mod search;
+
+pub use analysis::{Analysis, FaultSummary, PropertyAnalysis, analyse};
+pub use hypothesis::Hypothesis;
+pub use inject::Injected;
+pub use load::load;

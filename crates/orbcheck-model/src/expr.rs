@@ -185,7 +185,7 @@ pub struct Facts {
 #[derive(Clone, Debug, Default)]
 pub struct Exprs {
     nodes: Vec<(Expr, Facts)>,
-    ids: FxHashMap<Expr, ExprId>,
+    pub(crate) ids: FxHashMap<Expr, ExprId>,
     pub(crate) in_next_state: FxHashMap<ExprId, ExprId>,
 }
 

@@ -13,6 +13,7 @@ pub mod trace;
 pub mod value;
 
 mod build;
+mod substitute;
 
 pub use expr::{BinaryOp, Expr, ExprId, Exprs, FailureId, Type, UnaryOp, VarId};
 pub use formula::{Formula, FormulaId, Temporal};

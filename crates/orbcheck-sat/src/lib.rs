@@ -5,6 +5,7 @@
 #![allow(dead_code)]
 
 mod certify;
+mod enumerate;
 mod essential;
 mod meter;
 mod plain;
@@ -14,6 +15,7 @@ mod solver;
 use orbcheck_circuit::{Answer, Board, Circuit, Frame, Goal, Lit, Task, Witness};
 
 pub use certify::{Unconfirmed, certify};
+pub use enumerate::enumerate;
 pub use sample::{Sketch, Timed, sample};
 pub use solver::SolverKind;
 

@@ -52,7 +52,8 @@ impl Arguments {
         if let Some(nusmv) = &self.nusmv {
             let (found, counts) = tools::nusmv(nusmv, model);
             // NuSMV sees a division by zero in some LTL atoms that have none.
-            if matches!(found, Outcome::Failed(_)) {
+            if let Outcome::Failed(why) = found {
+                eprintln!("NuSMV refuses a model: {}", why.replace('\n', " "));
                 tally.refused_by_nusmv += 1;
                 return Ok(());
             }
@@ -87,7 +88,7 @@ impl Arguments {
 
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
-    let options = Options { errors: arguments.nusmv.is_none(), ..Options::default() };
+    let options = Options { for_nusmv: arguments.nusmv.is_some(), ..Options::default() };
     let mut tally = Tally::default();
     for seed in arguments.from..arguments.from + arguments.count {
         let model = generate::model(seed, options);

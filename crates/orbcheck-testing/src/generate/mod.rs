@@ -11,13 +11,14 @@ use expr::{Sort, Term, Writer, pick};
 pub struct Options {
     /// A limit on the product of the state variables' domain sizes.
     pub max_states: usize,
-    /// Whether some models may have run-time errors, reachable or not. NuSMV refuses those.
-    pub errors: bool,
+    /// Leaves out run-time errors, which NuSMV refuses, and compassion beside inputs or processes, which it
+    /// gets wrong: under any `COMPASSION` it misses the loops along which an input changes.
+    pub for_nusmv: bool,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { max_states: 96, errors: true }
+        Self { max_states: 96, for_nusmv: false }
     }
 }
 
@@ -25,7 +26,7 @@ impl Default for Options {
 pub fn model(seed: u64, options: Options) -> String {
     let mut draft =
         Draft { rng: Rng::with_seed(seed), lines: vec!["MODULE main".into()], ..Draft::default() };
-    draft.risky = draft.one_in(8) && options.errors;
+    draft.risky = draft.one_in(8) && !options.for_nusmv;
     draft.declare(options.max_states);
     draft.initialise();
     match draft.rng.u8(..8) {
@@ -34,6 +35,7 @@ pub fn model(seed: u64, options: Options) -> String {
         _ => draft.assign(),
     }
     draft.constrain();
+    draft.be_fair(!options.for_nusmv || (draft.inputs.is_empty() && draft.modules.is_empty()));
     draft.specify();
     draft.lines.extend(draft.modules);
     draft.lines.join("\n") + "\n"
@@ -146,7 +148,9 @@ impl Draft {
             match self.rng.u8(..12) {
                 0 => {}
                 1 => self.add(|d| format!("TRANS next({text}) = {}", d.over_step(primed).value(sort, 2))),
-                2 => self.add(|d| format!("TRANS next({text}) in {}", d.over_step(primed).choice(sort))),
+                2 if !matches!(sort, Sort::Word { .. }) => {
+                    self.add(|d| format!("TRANS next({text}) in {}", d.over_step(primed).choice(sort)))
+                }
                 3 => self.add(|d| {
                     let mut writer = d.over_step(primed);
                     let (when, then, otherwise) =
@@ -227,10 +231,13 @@ impl Draft {
         if !aside.is_empty() {
             self.lines.push(format!("VAR aside : 0..2; {aside}"));
         }
+    }
+
+    fn be_fair(&mut self, compassion: bool) {
         for _ in 0..pick(&mut self.rng, &[0, 0, 0, 0, 1, 1, 2]) {
             self.add(|d| format!("JUSTICE {}", d.over_step(0).condition(1)));
         }
-        for _ in 0..pick(&mut self.rng, &[0, 0, 0, 0, 0, 0, 1, 2]) {
+        for _ in 0..pick(&mut self.rng, &[0, 0, 0, 0, 0, 1, 2]) * u8::from(compassion) {
             self.add(|d| format!("COMPASSION ({}, {})", d.over(&[]).condition(1), d.over(&[]).condition(1)));
         }
     }

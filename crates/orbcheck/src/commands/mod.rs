@@ -4,6 +4,7 @@ mod bench;
 mod check;
 mod example;
 mod export;
+mod faults;
 pub mod generate;
 mod manual;
 mod merge;
@@ -42,6 +43,8 @@ pub enum Command {
     Bench(bench::Args),
     /// Write a model in another language
     Export(export::Args),
+    /// Find the combinations of faults that break each property
+    Faults(faults::Args),
     /// Join the JSON results of runs with --shard
     Merge(merge::Args),
     /// Run a model at random or step by step, or replay a saved trace
@@ -62,6 +65,7 @@ impl Command {
             Self::Generate(args) => generate::run(args),
             Self::Bench(args) => bench::run(args),
             Self::Export(args) => export::run(args),
+            Self::Faults(args) => faults::run(args),
             Self::Merge(args) => merge::run(args),
             Self::Simulate(args) => simulate::run(args),
             Self::Example(args) => example::run(args),

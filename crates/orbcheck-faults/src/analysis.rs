@@ -1,0 +1,191 @@
+//! The result of a fault analysis. Its JSON form is a contract: fields may be added, and never change.
+
+use std::collections::BTreeMap;
+
+use orbcheck_driver::{Error, Settings};
+use orbcheck_model::{Diagnostic, Spec};
+use orbcheck_report::{Kind, TraceReport, diagnostic};
+use serde::Serialize;
+
+use crate::probability::{self, Bounds};
+use crate::search::{Finding, Search};
+use crate::{Hypothesis, Injected};
+
+#[derive(Debug, Serialize)]
+pub struct Analysis {
+    pub schema: u32,
+    pub max_order: Option<usize>,
+    pub min_probability: Option<f64>,
+    pub warnings: Vec<String>,
+    /// The limit that ended the run early.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stopped: Option<String>,
+    pub faults: Vec<FaultSummary>,
+    pub properties: Vec<PropertyAnalysis>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stats: Option<BTreeMap<String, u64>>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct FaultSummary {
+    pub name: String,
+    pub target: String,
+    pub probability: Option<f64>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct PropertyAnalysis {
+    pub index: usize,
+    pub name: Option<String>,
+    pub kind: Kind,
+    pub formula: String,
+    /// By size, and then in the order of the fault list.
+    pub cut_sets: Vec<Vec<String>>,
+    /// There is no other minimal cut set within the hypothesis.
+    pub complete: bool,
+    /// There is no other at all.
+    pub exhaustive: bool,
+    /// Within the hypothesis, there is no other of up to this many faults.
+    pub complete_to_order: Option<usize>,
+    /// Exact, or else an upper bound. Absent if a fault that it depends on has no probability.
+    pub probability: Option<f64>,
+    pub probability_exact: bool,
+    pub probability_lower: Option<f64>,
+    pub probability_upper: Option<f64>,
+    /// Why the list is not complete.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+    /// Present if certificates were asked for and the list is complete.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub certified: Option<bool>,
+    /// One for each cut set.
+    pub traces: Vec<TraceReport>,
+}
+
+impl Analysis {
+    pub(crate) fn hypothesis(&self) -> Hypothesis {
+        Hypothesis { max_order: self.max_order, min_probability: self.min_probability }
+    }
+
+    pub(crate) fn probability_of(&self, set: &[String]) -> Option<f64> {
+        set.iter().map(|name| self.faults.iter().find(|fault| fault.name == *name)?.probability).product()
+    }
+}
+
+impl PropertyAnalysis {
+    /// The name, or else the formula.
+    pub fn title(&self) -> &str {
+        self.name.as_deref().unwrap_or(&self.formula)
+    }
+}
+
+/// Analyses those of `properties`, by rising index, that are invariants or LTL. Returns its warnings too.
+pub fn analyse(
+    injected: &Injected,
+    properties: &[usize],
+    hypothesis: Hypothesis,
+    settings: &Settings,
+) -> Result<(Analysis, Vec<Diagnostic>), Error> {
+    let model = &injected.project.model;
+    let is_linear =
+        |&index: &usize| matches!(model.properties[index].spec, Spec::Invariant(_) | Spec::Ltl(_));
+    let (linear, others): (Vec<_>, Vec<_>) = properties.iter().copied().partition(is_linear);
+    if linear.is_empty() {
+        return Err(Error::usage("there is no invariant and no LTL property to analyse"));
+    }
+    let mut warnings = model.warnings.clone();
+    warnings.extend(others.iter().map(|&index| {
+        Diagnostic::warning(
+            model.properties[index].span,
+            "not analysed: only invariants and LTL have cut sets",
+        )
+    }));
+    let unrated = injected
+        .faults
+        .iter()
+        .filter(|fault| fault.probability.is_none() && hypothesis.min_probability.is_some());
+    warnings.extend(unrated.map(|fault| {
+        Diagnostic::warning(
+            fault.target_span,
+            format!("`{}` has no probability, so it counts as certain", fault.name),
+        )
+    }));
+    let Search { findings, warnings: found, halt, .. } =
+        Search::run(injected, &linear, hypothesis, settings)?;
+    warnings.extend(found);
+    let summary = |fault: &crate::list::Fault| FaultSummary {
+        name: fault.name.clone(),
+        target: fault.target.clone(),
+        probability: fault.probability,
+    };
+    let analysis = Analysis {
+        schema: orbcheck_report::SCHEMA,
+        max_order: hypothesis.max_order,
+        min_probability: hypothesis.min_probability,
+        warnings: warnings
+            .iter()
+            .map(|warning| diagnostic::one_line(&injected.project.sources, warning))
+            .collect(),
+        stopped: halt.map(|halt| halt.to_string()),
+        faults: injected.faults.iter().map(summary).collect(),
+        properties: findings
+            .into_iter()
+            .map(|finding| conclude(injected, hypothesis, settings, finding))
+            .collect(),
+        stats: settings.journal.counters(),
+    };
+    Ok((analysis, warnings))
+}
+
+fn conclude(
+    injected: &Injected,
+    hypothesis: Hypothesis,
+    settings: &Settings,
+    mut finding: Finding,
+) -> PropertyAnalysis {
+    let (property, probabilities) =
+        (&injected.project.model.properties[finding.property], injected.probabilities());
+    let (bounds, highest) =
+        (bounds(injected, hypothesis, &finding), hypothesis.highest_order(&probabilities));
+    let complete_to_order = if finding.exhaustive { Some(highest) } else { finding.proved_order };
+    let (complete, found) = (complete_to_order == Some(highest), finding.cut_sets.len());
+    finding.cut_sets.retain(|cut| hypothesis.admits(&cut.faults, &probabilities));
+    finding.cut_sets.sort_by(|a, b| (a.faults.len(), &a.faults).cmp(&(b.faults.len(), &b.faults)));
+    let exhaustive = finding.exhaustive && finding.cut_sets.len() == found;
+    let names = |faults: &[usize]| faults.iter().map(|&fault| injected.faults[fault].name.clone()).collect();
+    let (cut_sets, traces) = finding.cut_sets.into_iter().map(|cut| (names(&cut.faults), cut.trace)).unzip();
+    PropertyAnalysis {
+        index: finding.property,
+        name: property.name.clone(),
+        kind: property.kind.into(),
+        formula: property.text.clone(),
+        cut_sets,
+        complete,
+        exhaustive,
+        complete_to_order,
+        probability: bounds.map(|bounds| bounds.upper),
+        probability_exact: finding.exhaustive && bounds.is_some_and(|bounds| bounds.lower == bounds.upper),
+        probability_lower: bounds.map(|bounds| bounds.lower),
+        probability_upper: bounds.map(|bounds| bounds.upper),
+        reason: (!complete && !finding.reasons.is_empty()).then(|| finding.reasons.join("; ")),
+        certified: (settings.certify && complete).then_some(finding.certified),
+        traces,
+    }
+}
+
+/// A cut set that was not found can only occur if the faults that occur are outside what has been proved.
+fn bounds(injected: &Injected, hypothesis: Hypothesis, finding: &Finding) -> Option<Bounds> {
+    let sets: Vec<_> = finding.cut_sets.iter().map(|cut| cut.faults.clone()).collect();
+    let matters = |fault: &usize| !finding.exhaustive || sets.iter().any(|set| set.contains(fault));
+    if (0..injected.faults.len()).filter(matters).any(|fault| injected.faults[fault].probability.is_none()) {
+        return None;
+    }
+    let probabilities = injected.probabilities();
+    let found = probability::of_any(sets, &probabilities);
+    let missed = match finding.proved_order {
+        _ if finding.exhaustive => 0.0,
+        Some(order) => Hypothesis { max_order: Some(order), ..hypothesis }.chance_outside(&probabilities),
+        None => 1.0,
+    };
+    Some(Bounds { upper: (found.upper + missed).min(1.0), ..found })
+}

@@ -1,0 +1,191 @@
+//! When each fault on one target is active, and what readers see while it is.
+
+use orbcheck_model::{
+    Assignment, BinaryOp, Diagnostic, Domain, ExprId, Model, Sources, Span, Type, Value, VarId, VarKind, Word,
+};
+use orbcheck_smv::Tap;
+
+use super::Switch;
+use super::rewire::{depends_on, replace};
+use crate::list::{Duration, Effect, Fault};
+
+pub(super) struct Target<'a> {
+    pub model: &'a mut Model,
+    pub sources: &'a Sources,
+    pub tap: &'a Tap,
+    pub declared: &'a Domain,
+    /// The variables added here that mean nothing to a reader of a trace.
+    pub hidden: &'a mut Vec<VarId>,
+}
+
+fn describe(ty: Type) -> String {
+    match ty {
+        Type::Bool => "a boolean".into(),
+        Type::Int { .. } => "an integer".into(),
+        Type::Symbol => "a symbolic constant".into(),
+        Type::Mixed { .. } => "an integer or a symbolic constant".into(),
+        Type::Word { width, signed } => {
+            format!("{} word[{width}]", if signed { "a signed" } else { "an unsigned" })
+        }
+    }
+}
+
+impl Target<'_> {
+    /// Assigns the placeholder what readers see, and returns a switch for each fault.
+    pub fn inject(&mut self, faults: &[&Fault]) -> Result<Vec<Switch>, Diagnostic> {
+        let switches = self.switches(faults);
+        let (mut free, mut branches) = (None, Vec::new());
+        for (fault, switch) in faults.iter().zip(&switches) {
+            let value = self.faulty_value(fault, &mut free)?;
+            branches.push((self.model.read(switch.active), value));
+        }
+        let value = self.model.exprs.case(branches, self.tap.original);
+        let placeholder = &mut self.model.vars[self.tap.placeholder.index()];
+        placeholder.always = Some(Assignment { value, span: faults[0].target_span });
+        match faults.iter().find_map(|fault| fault.value) {
+            Some(span) if depends_on(self.model, value, self.tap.placeholder) => {
+                let message =
+                    format!("a faulty value of `{}` depends on itself within one step", self.tap.name);
+                Err(Diagnostic::error(span, message))
+            }
+            _ => Ok(switches),
+        }
+    }
+
+    fn hidden_var(&mut self, role: &str, domain: Domain, kind: VarKind, span: Span) -> VarId {
+        let var = self.model.add_var(format!("{role}#{}", self.tap.name), domain, kind, span);
+        self.hidden.push(var);
+        var
+    }
+
+    /// Activity is assigned rather than constrained, so that a model whose every state has a step stays so.
+    fn switches(&mut self, faults: &[&Fault]) -> Vec<Switch> {
+        let model = &mut *self.model;
+        let mut declare = |fault: &&Fault| {
+            let mut add = |role, kind| {
+                model.add_var(format!("{role}#{}", fault.name), Domain::Bool, kind, fault.target_span)
+            };
+            Switch { allowed: add("allowed", VarKind::Frozen), active: add("fault", VarKind::State) }
+        };
+        let switches: Vec<_> = faults.iter().map(&mut declare).collect();
+        let active: Vec<_> = switches.iter().map(|switch| model.read(switch.active)).collect();
+        let lasting = faults.iter().zip(&active).filter(|(fault, _)| fault.duration == Duration::Permanent);
+        let lasting = model.exprs.or(lasting.map(|(_, &active)| active));
+        let [no, yes] = [false, true].map(|truth| model.exprs.bool(truth));
+        let either = model.exprs.union([no, yes]);
+        for (index, (fault, switch)) in faults.iter().zip(&switches).enumerate() {
+            let (allowed, exprs) = (model.read(switch.allowed), &mut model.exprs);
+            let taken = exprs.or(active[..index].iter().copied());
+            let taken_next = exprs.next(taken);
+            let stays = if fault.duration == Duration::Permanent { active[index] } else { no };
+            let init = exprs.case([(taken, no), (allowed, either)], no);
+            let next = exprs.case([(lasting, stays), (taken_next, no), (allowed, either)], no);
+            let var = &mut model.vars[switch.active.index()];
+            [var.init, var.next] = [init, next].map(|value| Some(Assignment { value, span: var.span }));
+            self.hidden.push(switch.allowed);
+        }
+        switches
+    }
+
+    fn faulty_value(&mut self, fault: &Fault, free: &mut Option<ExprId>) -> Result<ExprId, Diagnostic> {
+        let ty = self.declared.ty();
+        let value = fault.value.map(|span| self.written_value(span)).transpose()?;
+        // One free choice serves all the faults, since only one is active at a time.
+        let mut free = |this: &mut Self| {
+            *free.get_or_insert_with(|| {
+                let var = this.hidden_var("choice", this.declared.clone(), VarKind::State, fault.effect_span);
+                this.model.read(var)
+            })
+        };
+        match (fault.effect, ty) {
+            (Effect::StuckAt | Effect::Expression, _) => Ok(value.expect("the list gives these a value")),
+            (Effect::Any, _) => Ok(free(self)),
+            (Effect::Frozen, _) => Ok(self.previous(fault)),
+            (Effect::Inverted, Type::Bool | Type::Word { .. }) => Ok(self.model.exprs.not(self.tap.original)),
+            (Effect::Above | Effect::Below, Type::Int { .. } | Type::Word { .. }) => {
+                let free = free(self);
+                self.beyond(fault, value, free)
+            }
+            _ => {
+                let wanted = if fault.effect == Effect::Inverted { "a boolean" } else { "an integer" };
+                let message = format!(
+                    "this effect is for {wanted} or a word, but `{}` is {}",
+                    self.tap.name,
+                    describe(ty)
+                );
+                Err(Diagnostic::error(fault.effect_span, message))
+            }
+        }
+    }
+
+    /// In its own fault's value, the target stands for its healthy value.
+    fn written_value(&mut self, span: Span) -> Result<ExprId, Diagnostic> {
+        let value = orbcheck_smv::expression(self.model, self.sources, span)?;
+        let (facts, wanted) = (self.model.exprs.facts(value), self.declared.ty());
+        let fits = match (wanted, facts.ty) {
+            (Type::Int { .. }, Type::Int { .. })
+            | (Type::Mixed { .. }, Type::Int { .. } | Type::Symbol | Type::Mixed { .. }) => true,
+            (wanted, found) => wanted == found,
+        };
+        let name = &self.tap.name;
+        let message = if !fits {
+            format!("this is {}, but `{name}` is {}", describe(facts.ty), describe(wanted))
+        } else if facts.is_set || facts.reads_next {
+            "a faulty value cannot be a set or use `next`".into()
+        } else if facts.reads_input && !self.model.exprs.facts(self.tap.original).reads_input {
+            format!("this reads an input, but `{name}` is part of the state")
+        } else {
+            let placeholder = self.model.read(self.tap.placeholder);
+            return Ok(replace(&mut self.model.exprs, value, placeholder, self.tap.original));
+        };
+        Err(Diagnostic::error(span, message))
+    }
+
+    /// What readers saw a step ago. At the first step that is the healthy value.
+    fn previous(&mut self, fault: &Fault) -> ExprId {
+        let (span, domain) = (fault.effect_span, self.model.var(self.tap.placeholder).domain.clone());
+        let held = self.hidden_var(&format!("held#{}", fault.name), domain, VarKind::State, span);
+        let seen = self.model.read(self.tap.placeholder);
+        let assign = |value| Some(Assignment { value, span });
+        self.model.vars[held.index()].next = assign(seen);
+        let before = self.model.read(held);
+        if !self.model.exprs.facts(self.tap.original).reads_input {
+            self.model.vars[held.index()].init = assign(self.tap.original);
+            return before;
+        }
+        let started = self.hidden_var(&format!("started#{}", fault.name), Domain::Bool, VarKind::State, span);
+        let [no, yes] = [false, true].map(|truth| assign(self.model.exprs.bool(truth)));
+        (self.model.vars[started.index()].init, self.model.vars[started.index()].next) = (no, yes);
+        let started = self.model.read(started);
+        self.model.exprs.ite(started, before, self.tap.original)
+    }
+
+    /// Any value of the declared type that is past `limit`, or the nearest one outside the type.
+    fn beyond(&mut self, fault: &Fault, limit: Option<ExprId>, free: ExprId) -> Result<ExprId, Diagnostic> {
+        let (exprs, above) = (&mut self.model.exprs, fault.effect == Effect::Above);
+        let (limit, fallback) = match (self.declared.ty(), limit) {
+            (Type::Int { low, high }, _) => {
+                let step = exprs.int(if above { 1 } else { -1 });
+                let edge = exprs.int(if above { high } else { low });
+                let nearest = exprs.binary(BinaryOp::Add, limit.unwrap_or(edge), step);
+                let Some(limit) = limit else { return Ok(nearest) };
+                (limit, nearest)
+            }
+            (Type::Word { width, signed }, limit) => {
+                let mut extreme = Word::wrapping(&(-i8::from(above)).into(), width, signed);
+                if signed {
+                    extreme.bits.set_bit(u64::from(width) - 1, !above);
+                }
+                let extreme = exprs.constant(Value::Word(extreme));
+                let limit = limit.filter(|&limit| limit != extreme).ok_or_else(|| {
+                    Diagnostic::error(fault.effect_span, "a word cannot leave its range")
+                        .with_help("give a `value` for it to pass")
+                })?;
+                (limit, extreme)
+            }
+            (other, _) => unreachable!("{other:?} has no order"),
+        };
+        let past = if above { exprs.less(limit, free) } else { exprs.less(free, limit) };
+        Ok(exprs.ite(past, free, fallback))
+    }
+}

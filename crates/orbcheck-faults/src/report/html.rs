@@ -1,0 +1,38 @@
+//! The analysis on the page that `check` uses, with a fault tree for each property that can fail.
+
+use orbcheck_report::{Figure, PropertyReport, Report, Verdict};
+
+use super::{extent, fault_trees, probability_text, set_text};
+use crate::{Analysis, PropertyAnalysis};
+
+fn entry(analysis: &Analysis, property: &PropertyAnalysis) -> PropertyReport {
+    let verdict = match (property.cut_sets.is_empty(), property.complete) {
+        (false, _) => Verdict::Violated,
+        (true, true) => Verdict::Holds,
+        (true, false) => Verdict::Unknown,
+    };
+    let shown = property.cut_sets.first().map(|set| format!("the trace shows {}", set_text(set)));
+    let remarks =
+        [Some(extent(analysis, property)), property.reason.clone(), probability_text(property), shown];
+    PropertyReport {
+        index: property.index,
+        name: property.name.clone(),
+        kind: property.kind,
+        formula: property.formula.clone(),
+        verdict,
+        reason: Some(remarks.into_iter().flatten().collect::<Vec<_>>().join("; ")),
+        trace: property.traces.first().cloned(),
+        ..PropertyReport::default()
+    }
+}
+
+pub fn html(analysis: &Analysis, model: &str) -> String {
+    let mut report = Report::new(model);
+    (report.warnings, report.stopped) = (analysis.warnings.clone(), analysis.stopped.clone());
+    report.properties = analysis.properties.iter().map(|property| entry(analysis, property)).collect();
+    for property in analysis.properties.iter().filter(|property| !property.cut_sets.is_empty()) {
+        let svg = fault_trees(analysis, std::slice::from_ref(property));
+        report.figures.push(Figure { title: format!("Fault tree of {}", property.title()), svg });
+    }
+    orbcheck_report::html::render(&report)
+}

@@ -1,0 +1,56 @@
+//! An analysis for people, spreadsheets and other tools.
+
+mod fmea;
+mod html;
+mod open_psa;
+mod text;
+mod tree;
+
+pub use fmea::fmea;
+pub use html::html;
+pub use open_psa::open_psa;
+pub use text::text;
+pub use tree::fault_trees;
+
+use orbcheck_report::text::counted;
+
+use crate::{Analysis, PropertyAnalysis};
+
+/// Four significant digits, as in `2.997e-10`.
+fn number(probability: f64) -> String {
+    if probability == 0.0 || probability == 1.0 {
+        probability.to_string()
+    } else {
+        format!("{probability:.3e}")
+    }
+}
+
+fn set_text(set: &[String]) -> String {
+    if set.is_empty() { "no fault at all".into() } else { set.join(" & ") }
+}
+
+/// How many cut sets there are, and what is known of others.
+fn extent(analysis: &Analysis, property: &PropertyAnalysis) -> String {
+    let count = match property.cut_sets.len() {
+        0 => "no cut set".into(),
+        count => counted(count, "cut set"),
+    };
+    let order = analysis.max_order.map(|order| format!(" up to order {order}")).unwrap_or_default();
+    let likely =
+        analysis.min_probability.map(|least| format!(" down to probability {least:e}")).unwrap_or_default();
+    match (property.complete, property.complete_to_order) {
+        _ if property.exhaustive => format!("{count}, complete at every order"),
+        (true, _) => format!("{count}, complete{order}{likely}"),
+        (false, Some(order)) => format!("{count} so far, INCOMPLETE beyond order {order}"),
+        (false, None) => format!("{count} so far, INCOMPLETE"),
+    }
+}
+
+fn probability_text(property: &PropertyAnalysis) -> Option<String> {
+    let (lower, upper) = (number(property.probability_lower?), number(property.probability_upper?));
+    Some(if property.probability_exact {
+        format!("probability {upper} (exact)")
+    } else {
+        format!("probability at least {lower}, at most {upper}")
+    })
+}

@@ -1,0 +1,50 @@
+//! The model and properties that ask for one more cut set.
+
+use orbcheck_driver::Project;
+use orbcheck_model::{Constraint, ExprId, Exprs, Formula, Span, Spec, Temporal};
+
+use super::Finding;
+use crate::{Hypothesis, Injected};
+
+/// The model in which each of these properties is excused unless the faults allowed are within `hypothesis`
+/// and include none of its known cut sets. So a violation is a new cut set, and a proof says there is none.
+pub(super) fn pose<'a>(
+    injected: &Injected,
+    hypothesis: Hypothesis,
+    findings: impl Iterator<Item = &'a Finding>,
+) -> Project {
+    let mut model = (*injected.project.model).clone();
+    let allowed: Vec<_> = injected.switches.iter().map(|switch| model.read(switch.allowed)).collect();
+    let within = hypothesis.condition(&mut model.exprs, &allowed, &injected.probabilities());
+    // As a constraint it spares BDDs the other combinations; in the properties it spares IC3 learning it.
+    if model.exprs.as_bool(within).is_none() {
+        model.init.push(Constraint { holds: within, span: Span::default() });
+    }
+    for finding in findings {
+        let exprs = &mut model.exprs;
+        let mut excuses = vec![exprs.not(within)];
+        excuses
+            .extend(finding.cut_sets.iter().map(|cut| exprs.and(cut.faults.iter().map(|&it| allowed[it]))));
+        let excused = exprs.or(excuses);
+        match &mut model.properties[finding.property].spec {
+            Spec::Invariant(holds) => *holds = exprs.or([excused, *holds]),
+            Spec::Ltl(formula) => excuse(exprs, formula, excused),
+            other => unreachable!("{other:?} has no cut sets"),
+        }
+    }
+    injected.project.with_model(model)
+}
+
+/// `excused` never changes, so it can go under a leading `G`, where engines still see their usual shapes.
+fn excuse(exprs: &mut Exprs, formula: &mut Formula<ExprId>, excused: ExprId) {
+    let counts = formula.atom(exprs.not(excused));
+    let violated = formula.not(formula.root);
+    let violated = match formula.get(violated) {
+        Temporal::Until(Formula::<ExprId>::TRUE, bad) => {
+            let bad = formula.and(counts, bad);
+            formula.eventually(bad)
+        }
+        _ => formula.and(counts, violated),
+    };
+    formula.root = formula.not(violated);
+}

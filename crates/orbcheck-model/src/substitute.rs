@@ -1,0 +1,64 @@
+//! Changes to every use of a variable in a finished model.
+
+use rustc_hash::FxHashMap;
+
+use crate::expr::{Expr, ExprId, Exprs, VarId};
+use crate::system::{Constraint, Domain, Model, Spec};
+
+impl Exprs {
+    /// What stands in for `expr`, if it is a variable that has a value in `values`, or the next of one.
+    pub fn substitute(&mut self, expr: ExprId, values: &FxHashMap<VarId, ExprId>) -> Option<ExprId> {
+        match *self.get(expr) {
+            Expr::Var(var) => values.get(&var).copied(),
+            Expr::Next(var) => values.get(&var).map(|&value| self.next(value)),
+            _ => None,
+        }
+    }
+}
+
+impl Model {
+    /// Every constraint, fairness included.
+    pub fn constraints_mut(&mut self) -> impl Iterator<Item = &mut Constraint> {
+        let pairs = self.compassion.iter_mut().flat_map(|(premise, response)| [premise, response]);
+        [&mut self.init, &mut self.invar, &mut self.trans, &mut self.justice]
+            .into_iter()
+            .flatten()
+            .chain(pairs)
+    }
+
+    /// Makes whatever reads one of these variables read the expression beside it instead.
+    pub fn substitute(&mut self, values: &FxHashMap<VarId, ExprId>) {
+        let (mut exprs, mut done) = (std::mem::take(&mut self.exprs), FxHashMap::default());
+        let mut map = |root| exprs.rewrite(root, &mut done, &mut |exprs, id| exprs.substitute(id, values));
+        self.constraints_mut().for_each(|constraint| constraint.holds = map(constraint.holds));
+        let assignments =
+            self.vars.iter_mut().flat_map(|var| [&mut var.init, &mut var.next, &mut var.always]);
+        assignments.flatten().for_each(|assignment| assignment.value = map(assignment.value));
+        self.defines.iter_mut().for_each(|define| define.value = map(define.value));
+        for property in &mut self.properties {
+            match &mut property.spec {
+                Spec::Invariant(holds) => *holds = map(*holds),
+                Spec::Ltl(formula) | Spec::Ctl(formula) => *formula = formula.map_atoms(&mut map),
+                Spec::Shortest(from, to) | Spec::Longest(from, to) => {
+                    (*from, *to) = (from.map_atoms(&mut map), to.map_atoms(&mut map));
+                }
+                Spec::Unsupported(_) => {}
+            }
+        }
+        self.exprs = exprs;
+    }
+
+    /// Gives variables new domains, and works out the types of their readers again. Ids of such readers that
+    /// are kept outside the model go stale.
+    pub fn change_domains(&mut self, domains: impl IntoIterator<Item = (VarId, Domain)>) {
+        let mut fresh = FxHashMap::default();
+        for (var, domain) in domains {
+            self.vars[var.index()].domain = domain;
+            for leaf in [Expr::Var(var), Expr::Next(var)] {
+                self.exprs.ids.remove(&leaf);
+            }
+            fresh.insert(var, self.read(var));
+        }
+        self.substitute(&fresh);
+    }
+}

@@ -1,0 +1,119 @@
+//! `orbcheck faults`.
+
+use std::path::PathBuf;
+
+use clap::ValueEnum;
+use orbcheck_driver::Error;
+use orbcheck_faults::{Analysis, Hypothesis, analyse, report};
+
+use crate::options::{EngineArgs, InputArgs, LimitArgs, select_properties};
+use crate::output;
+use crate::process::Exit;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+enum Format {
+    Text,
+    Json,
+}
+
+#[derive(clap::Args, Debug)]
+#[command(
+    after_help = "Exits with 0 if there is no cut set, 1 if there is one, and otherwise as `check` does."
+)]
+#[command(mut_arg("model", |it| it.index(1)), mut_arg("property_files", |it| it.index(3)))]
+pub struct Args {
+    #[command(flatten)]
+    input: InputArgs,
+    /// The list of faults
+    #[arg(value_name = "FAULTS.toml", index = 2)]
+    faults: PathBuf,
+    /// Analyse only this property; may be repeated
+    #[arg(short, long = "property", value_name = "NAME|INDEX")]
+    properties: Vec<String>,
+    /// Consider combinations of at most this many faults [default: all]
+    #[arg(long, value_name = "N")]
+    max_order: Option<usize>,
+    /// Consider only combinations that are at least this probable
+    #[arg(long, value_name = "P", value_parser = probability)]
+    min_probability: Option<f64>,
+    #[command(flatten)]
+    outputs: Outputs,
+    #[command(flatten)]
+    engines: EngineArgs,
+    #[command(flatten)]
+    limits: LimitArgs,
+}
+
+#[derive(clap::Args, Debug)]
+#[command(next_help_heading = "Output")]
+struct Outputs {
+    /// What goes to standard output
+    #[arg(long, value_enum, default_value = "text")]
+    format: Format,
+    /// Show each cut set's trace in the text; JSON always has them
+    #[arg(long)]
+    traces: bool,
+    /// Also draw the fault trees
+    #[arg(long, value_name = "FILE.svg")]
+    fault_tree: Option<PathBuf>,
+    /// Also write the fault trees in the Open-PSA exchange format
+    #[arg(long, value_name = "FILE.xml")]
+    open_psa: Option<PathBuf>,
+    /// Also write the table of single faults against properties
+    #[arg(long, value_name = "FILE.csv")]
+    fmea: Option<PathBuf>,
+    /// Also write the results and the fault trees as one HTML page
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
+}
+
+fn probability(text: &str) -> Result<f64, String> {
+    text.parse().ok().filter(|it| (0.0..=1.0).contains(it)).ok_or("expected a number from 0 to 1".into())
+}
+
+impl Outputs {
+    fn files(&self) -> [&Option<PathBuf>; 4] {
+        [&self.fault_tree, &self.open_psa, &self.fmea, &self.report]
+    }
+
+    fn deliver(&self, analysis: &Analysis, model: &str) -> Result<(), Error> {
+        let printed = match self.format {
+            Format::Text => output::print(report::text(analysis, self.traces)),
+            Format::Json => output::print_json(analysis),
+        };
+        let contents: [&dyn Fn() -> Vec<u8>; 4] = [
+            &|| report::fault_trees(analysis, &analysis.properties).into(),
+            &|| report::open_psa(analysis).into(),
+            &|| report::fmea(analysis),
+            &|| report::html(analysis, model).into(),
+        ];
+        for (path, contents) in self.files().into_iter().zip(contents) {
+            path.as_deref().map_or(Ok(()), |path| output::write_file(path, contents()))?;
+        }
+        printed
+    }
+}
+
+pub fn run(args: Args) -> Result<Exit, Error> {
+    let settings = args.engines.apply(args.limits.settings());
+    for path in args.outputs.files().into_iter().flatten() {
+        output::check_target(path, args.input.paths().chain([args.faults.as_path()]))?;
+    }
+    let injected = orbcheck_faults::load(&args.input.inputs(), &args.faults, &settings)?;
+    let project = &injected.project;
+    let wanted = select_properties(&project.model, &project.all_properties(), &args.properties)?;
+    let hypothesis = Hypothesis { max_order: args.max_order, min_probability: args.min_probability };
+    let (analysis, warnings) = analyse(&injected, &wanted, hypothesis, &settings)?;
+    output::warn(project, &warnings);
+    args.outputs.deliver(&analysis, &args.input.model.display().to_string())?;
+    if args.outputs.format == Format::Text {
+        output::note_stats(&settings);
+    }
+    Ok(if analysis.properties.iter().any(|property| !property.cut_sets.is_empty()) {
+        Exit::Violated
+    } else if analysis.properties.iter().all(|property| property.complete) {
+        Exit::Success
+    } else {
+        Exit::Undecided
+    })
+}

@@ -1,0 +1,85 @@
+//! Every engine against the explicit-state checker, on seeded random models.
+
+use std::ops::Range;
+use std::path::Path;
+
+use orbcheck_testing::generate::{self, Options};
+use orbcheck_testing::outcome::{Demands, Outcome};
+use orbcheck_testing::{explicit, shrink, tools};
+
+const EVERYTHING: Demands = Demands { decides_all: true, shortest_traces: false };
+
+fn binary() -> &'static Path {
+    Path::new(env!("CARGO_BIN_EXE_orbcheck"))
+}
+
+/// Fails with a shrunken model on the first disagreement. Returns the share of properties that were decided.
+fn agrees(flags: &str, seeds: Range<u64>, demands: Demands) -> f64 {
+    let flags: Vec<_> = flags.split_whitespace().collect();
+    let run = |model: &str| (tools::check(binary(), &flags, model), explicit::check_text(model).0);
+    let trouble = |model: &str| match run(model) {
+        (_, Outcome::Failed(_)) => None,
+        (found, expected) => found.disagreement(&expected, demands),
+    };
+    let (mut decided, mut asked) = (0, 0);
+    for seed in seeds {
+        let model = generate::model(seed, Options::default());
+        let (found, expected) = run(&model);
+        if let Some(how) = found.disagreement(&expected, demands) {
+            panic!("seed {seed}: {how}\n{}", shrink(&model, |text| trouble(text).is_some()));
+        }
+        (decided, asked) = (decided + found.decided(), asked + expected.decided());
+    }
+    decided as f64 / asked as f64
+}
+
+#[test]
+fn auto_with_certificates() {
+    agrees("--certify", 0..40, EVERYTHING);
+}
+
+#[test]
+fn bdd() {
+    agrees("--engine bdd --certify", 40..80, EVERYTHING);
+}
+
+#[test]
+fn bdd_with_a_tableau() {
+    agrees("--engine bdd --ltl tableau", 80..110, EVERYTHING);
+}
+
+#[test]
+fn bmc() {
+    let demands = Demands { shortest_traces: true, ..Demands::default() };
+    assert!(agrees("--engine bmc --bound 12", 110..140, demands) > 0.2);
+}
+
+#[test]
+fn bmc_complete() {
+    assert!(agrees("--engine bmc-complete --bound 12", 140..170, Demands::default()) > 0.4);
+}
+
+#[test]
+fn k_induction() {
+    assert!(agrees("--engine kind --bound 12 --certify", 170..200, Demands::default()) > 0.2);
+}
+
+#[test]
+fn ic3() {
+    assert!(agrees("--engine ic3 --certify", 200..240, Demands::default()) > 0.5);
+}
+
+#[test]
+fn ic3_on_varisat() {
+    assert!(agrees("--engine ic3 --sat varisat", 240..250, Demands::default()) > 0.5);
+}
+
+#[test]
+fn reach() {
+    for seed in 250..290 {
+        let model = generate::model(seed, Options::default());
+        if let (_, Some(expected)) = explicit::check_text(&model) {
+            assert_eq!(tools::reach(binary(), &model), Ok(expected), "seed {seed}\n{model}");
+        }
+    }
+}
