@@ -5,8 +5,12 @@
 pub mod aig;
 pub mod circuit;
 pub mod cone;
+pub mod constants;
 pub mod encode;
+pub mod functional;
 pub mod linear;
+pub mod liveness;
+pub mod monitor;
 pub mod simulate;
 pub mod tableau;
 pub mod task;

@@ -49,8 +49,8 @@ pub fn certify(certificate: &Certificate, board: &dyn Board) -> Result<(), Uncon
     let safe_outright = refutes(&mut step, *bad, 0)?;
     step.enter(1);
     prove(&mut step, &lemmas, 1, Unconfirmed::NotInductive)?;
-    if safe_outright {
-        return Ok(());
+    if safe_outright || *depth == 0 {
+        return if safe_outright { Ok(()) } else { Err(Unconfirmed::NotSafe) };
     }
 
     for frame in 0..*depth {
@@ -68,7 +68,7 @@ pub fn certify(certificate: &Certificate, board: &dyn Board) -> Result<(), Uncon
     let latches = essential_latches(circuit, *bad);
     let mut state = |frame| latches.iter().map(|&latch| step.lit(latch, frame)).collect();
     let states: Vec<Vec<_>> = (0..=*depth).map(&mut state).collect();
-    while *depth > 0 {
+    loop {
         if refutes(&mut step, *bad, *depth)? {
             return Ok(());
         }

@@ -21,8 +21,17 @@ impl<'a> Meter<'a> {
         Self { board: None, spent: Cell::new(0), limit: Cell::new(u64::MAX) }
     }
 
-    pub fn spend(&self, ticks: u64) -> Result<(), Stop> {
+    pub fn spent(&self) -> u64 {
+        self.spent.get()
+    }
+
+    /// Counts work that is already done and must not be lost.
+    pub fn charge(&self, ticks: u64) {
         self.spent.set(self.spent.get() + ticks);
+    }
+
+    pub fn spend(&self, ticks: u64) -> Result<(), Stop> {
+        self.charge(ticks);
         self.board.map_or(Ok(()), Board::poll)?;
         if self.spent.get() > self.limit.get() { Err(Stop::Budget) } else { Ok(()) }
     }

@@ -22,6 +22,11 @@ impl<'a> Varisat<'a> {
         let inner = varisat::Solver::new();
         Self { inner, meter, model: Vec::new(), core: Vec::new(), guard: Guard::default() }
     }
+
+    fn is_satisfiable(&mut self, assumptions: &[varisat::Lit]) -> bool {
+        self.inner.assume(assumptions);
+        self.inner.solve().expect("varisat fails only when it writes a proof")
+    }
 }
 
 fn convert(lit: SatLit) -> varisat::Lit {
@@ -44,15 +49,16 @@ impl Solver for Varisat<'_> {
         let active = guard.replace(self, clause);
         self.guard = guard;
         let assumed: Vec<_> = assumptions.iter().copied().chain(active).map(convert).collect();
-        self.inner.assume(&assumed);
-        let found = self.inner.solve().expect("varisat fails only when it writes a proof");
+        let found = self.is_satisfiable(&assumed);
         if found {
             self.model.fill(None);
             for lit in self.inner.model().unwrap_or_default() {
                 self.model[lit.index()] = Some(lit.is_positive());
             }
         } else {
-            self.core = self.inner.failed_core().unwrap_or_default().to_vec();
+            // varisat 0.2.2 can leave a needed assumption out of its core, so the core is tried by itself.
+            let core = self.inner.failed_core().unwrap_or_default().to_vec();
+            self.core = if assumed.len() > 1 && !self.is_satisfiable(&core) { core } else { assumed };
             self.core.sort_unstable();
         }
         Ok(found)

@@ -201,7 +201,9 @@ impl Solver for Light<'_> {
             if self.buffer.is_empty() {
                 return Ok(false);
             }
-            let active = self.guard.unwrap_or_else(|| self.variable(&[]));
+            // An earlier query may have refuted the guard outright.
+            let usable = self.guard.filter(|guard| self.values[guard.index()] != Value::False);
+            let active = usable.unwrap_or_else(|| self.variable(&[]));
             (self.guard, guard) = (Some(active), Some(active));
             self.include(active, true);
             self.buffer.push(!active);

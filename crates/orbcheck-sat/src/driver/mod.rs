@@ -1,0 +1,169 @@
+//! Runs one engine on all the goals of a task.
+//!
+//! Each goal becomes one or more jobs. The job that has had the least work goes next, for as much again, so a
+//! hard goal never holds up an easy one. Proved lemmas and found runs are shared between them.
+
+mod conclude;
+mod plan;
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use orbcheck_circuit::liveness::Lassos;
+use orbcheck_circuit::{Board, GoalId, Lit, Stop, Task};
+
+use self::conclude::Extension;
+use self::plan::Role;
+use crate::Options;
+use crate::fairness::Fairness;
+use crate::meter::Meter;
+use crate::prover::{Progress, Prover, Style, Target};
+use crate::system::System;
+
+const FIRST_SLICE: u64 = 200_000;
+/// With more jobs than this, those that wait free their solvers.
+const MOST_RESIDENT: usize = 8;
+
+struct Question<'a, P: Prover> {
+    role: Role<'a>,
+    target: Target,
+    search: Option<P::Search>,
+}
+
+enum Work<'a, P: Prover> {
+    Ask(Question<'a, P>),
+    Extend(Box<Extension<'a>>),
+}
+
+struct Job<'a, P: Prover> {
+    goal: GoalId,
+    work: Work<'a, P>,
+}
+
+#[derive(Clone, Default)]
+struct GoalState {
+    jobs: usize,
+    /// No counterexample has fewer steps.
+    depth: usize,
+    has_liveness: bool,
+}
+
+pub struct Driver<'a, P: Prover> {
+    task: &'a Task,
+    board: &'a dyn Board,
+    meter: &'a Meter<'a>,
+    options: Options,
+    prover: P,
+    system: System,
+    lassos: Lassos,
+    fairness: Fairness<'a>,
+    goals: Vec<GoalState>,
+    jobs: Vec<Option<Job<'a, P>>>,
+    /// The ticks that each job has had.
+    queue: BinaryHeap<Reverse<(u64, usize)>>,
+    /// The ticks that the running job may spend.
+    slice: u64,
+}
+
+impl<'a, P: Prover> Driver<'a, P> {
+    pub fn new(
+        task: &'a Task,
+        board: &'a dyn Board,
+        meter: &'a Meter<'a>,
+        options: Options,
+        system: System,
+        prover: P,
+    ) -> Self {
+        let (fairness, goals) =
+            (Fairness::new(meter, options.solver), vec![GoalState::default(); task.goals.len()]);
+        let (lassos, jobs, queue) = Default::default();
+        Self { task, board, meter, options, prover, system, lassos, fairness, goals, jobs, queue, slice: 0 }
+    }
+
+    pub fn run(mut self) -> Result<(), Stop> {
+        for goal in (0..self.goals.len()).filter(|&goal| self.board.is_open(goal)) {
+            self.board.poll()?;
+            self.plan(goal).unwrap_or_else(|reason| self.board.give_up(goal, reason));
+        }
+        while let Some(Reverse((spent, index))) = self.queue.pop() {
+            let Some(mut job) = self.jobs[index].take() else { continue };
+            let (goal, before) = (job.goal, self.meter.spent());
+            if !self.board.is_open(goal) {
+                continue;
+            }
+            self.board.focus(&[goal]);
+            self.slice = spent.max(FIRST_SLICE);
+            let outcome = match &mut job.work {
+                Work::Ask(question) => self.meter.allow(self.slice, || self.pursue(goal, question)),
+                Work::Extend(extension) => self.extend(goal, extension),
+            };
+            match outcome {
+                Ok(true) | Err(Stop::Budget) => {
+                    self.queue.push(Reverse((spent + 1 + self.meter.spent() - before, index)));
+                    self.jobs[index] = Some(job);
+                }
+                Ok(false) => self.retire(goal),
+                Err(Stop::Cancelled) if !self.board.is_open(goal) => {}
+                Err(stop) => return Err(stop),
+            }
+        }
+        Ok(())
+    }
+
+    fn ask(&mut self, goal: GoalId, role: Role<'a>, target: Target) {
+        self.add_job(goal, Work::Ask(Question { role, target, search: None }));
+    }
+
+    fn add_job(&mut self, goal: GoalId, work: Work<'a, P>) {
+        self.goals[goal].jobs += 1;
+        self.queue.push(Reverse((0, self.jobs.len())));
+        self.jobs.push(Some(Job { goal, work }));
+    }
+
+    /// Notes that one of the goal's jobs is over.
+    fn retire(&mut self, goal: GoalId) {
+        self.goals[goal].jobs -= 1;
+        if self.goals[goal].jobs == 0 && self.board.is_open(goal) {
+            let reason = match (self.prover.style(), self.options.bound) {
+                (Style::Random, _) => "random runs show no violation".to_owned(),
+                (Style::Unrolling, Some(bound)) => format!("no counterexample of up to {bound} steps"),
+                _ => "the steps are too varied to show that each state has one".to_owned(),
+            };
+            self.board.give_up(goal, &reason);
+        }
+    }
+
+    /// Works on a question for one slice. Returns whether it is still open.
+    fn pursue(&mut self, goal: GoalId, question: &mut Question<'a, P>) -> Result<bool, Stop> {
+        loop {
+            if question.target.bad == Lit::FALSE && self.prover.style() != Style::Random {
+                self.unreachable(goal, question, Some(1));
+                return Ok(false);
+            }
+            let search =
+                question.search.get_or_insert_with(|| self.prover.start(&mut self.system, question.target));
+            let progress = self.prover.resume(&mut self.system, search);
+            if progress.is_err() && self.queue.len() > MOST_RESIDENT {
+                self.prover.rest(search);
+            }
+            match progress? {
+                // Going one step at a time keeps the goals level on their shared unrolling.
+                Progress::Cleared(depth) if self.prover.style() == Style::Unrolling => {
+                    if depth >= self.goals[goal].depth {
+                        self.goals[goal].depth = depth + 1;
+                        self.board.cleared(goal, depth);
+                    }
+                    return Ok(true);
+                }
+                Progress::Cleared(_) => {}
+                Progress::Working => return Ok(true),
+                Progress::Reached(run) if self.reached(goal, question, &run)? => {}
+                Progress::Reached(_) | Progress::Exhausted => return Ok(false),
+                Progress::Unreachable(depth) => {
+                    self.unreachable(goal, question, depth);
+                    return Ok(false);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,58 @@
+use orbcheck_circuit::{Answer, Certificate, Goal, Lit, Task};
+use orbcheck_sat::{Options, Unconfirmed, certify, ic3, kind, satisfy};
+
+use crate::board::{Engine, Recorder, run};
+use crate::generate::{counter, equals};
+
+fn verdict(certificate: &Certificate) -> Result<(), Unconfirmed> {
+    certify(certificate, &Recorder::new(0, u64::MAX))
+}
+
+/// A proof that a counter from 0 to 9 never shows 13, and the counter's bits.
+fn proof(engine: Engine) -> (Certificate, Vec<Lit>) {
+    let (mut circuit, bits) = counter(4, 9);
+    let goals = vec![Goal::Unreachable(equals(&mut circuit, &bits, 13))];
+    let answer = run(engine, &Task { circuit, goals }, Options::default(), u64::MAX).remove(0).answer;
+    let Some(Answer::Holds(Some(certificate))) = answer else { panic!("{answer:?}") };
+    assert_eq!(verdict(&certificate), Ok(()));
+    (*certificate, bits)
+}
+
+#[test]
+fn a_corrupted_invariant_is_rejected() {
+    let (good, bits) = proof(ic3);
+    for (excluded, flaw) in [(0, Unconfirmed::NotInitial), (5, Unconfirmed::NotInductive)] {
+        let mut bad = good.clone();
+        let state = equals(&mut bad.circuit, &bits, excluded);
+        bad.invariant = bad.circuit.aig.and(bad.invariant, !state);
+        assert_eq!(verdict(&bad), Err(flaw));
+    }
+    assert_eq!(verdict(&Certificate { invariant: Lit::TRUE, ..good }), Err(Unconfirmed::NotSafe));
+}
+
+#[test]
+fn an_induction_that_is_too_shallow_or_has_no_base_is_rejected() {
+    let (mut good, bits) = proof(kind);
+    assert_eq!(good.depth, 4);
+    assert_eq!(verdict(&Certificate { depth: 3, ..good.clone() }), Err(Unconfirmed::NotSafe));
+    let bad = equals(&mut good.circuit, &bits, 7);
+    assert_eq!(verdict(&Certificate { bad, depth: 20, ..good }), Err(Unconfirmed::NotSafe));
+}
+
+#[test]
+fn a_bad_state_with_no_step_is_not_overlooked() {
+    let (mut circuit, bits) = counter(2, 3);
+    let bad = equals(&mut circuit, &bits, 2);
+    circuit.trans.push(!bad);
+    let certificate = Certificate { circuit, invariant: Lit::TRUE, bad, depth: 1, against: String::new() };
+    assert_eq!(verdict(&certificate), Err(Unconfirmed::NotSafe));
+}
+
+#[test]
+fn satisfy_keeps_to_the_domains() {
+    let (mut circuit, bits) = counter(2, 2);
+    let three = equals(&mut circuit, &bits, 3);
+    circuit.domains.push(!three);
+    assert_eq!(satisfy(&circuit, three), None);
+    assert_eq!(satisfy(&circuit, bits[1]).unwrap().latches, [Some(false), Some(true)]);
+}
