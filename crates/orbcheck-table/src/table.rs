@@ -219,8 +219,12 @@ fn mode_name(cell: &str) -> Result<String, String> {
     Err(format!("{} is no SMV name or number", quoted(cell)))
 }
 
-/// Exports write 2 as `2.0` or `2,00` too. `2.000` could be two thousand.
+/// Exports write 2 as `2.0`, `2,00` or `2.00E+00` too. `2.000` could be two thousand.
 fn whole_number(cell: &str) -> Option<u32> {
+    if cell.contains(['e', 'E']) {
+        let number: f64 = cell.replace(',', ".").parse().ok()?;
+        return number.to_string().parse().ok();
+    }
     let whole = [".0", ",0", ".00", ",00"].iter().find_map(|zero| cell.strip_suffix(zero));
     whole.unwrap_or(cell).parse().ok()
 }

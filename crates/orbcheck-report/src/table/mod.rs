@@ -100,7 +100,7 @@ fn rows(report: &Report) -> impl Iterator<Item = &RowReport> {
     report.properties.iter().filter_map(|property| property.row.as_ref())
 }
 
-/// As in "table: 27 of 28 rows fire, 1 vacuous; every mode change follows a row".
+/// As in "table of 28 rows: 27 can fire, 1 vacuous; every mode change follows a row".
 pub fn summary(report: &Report) -> Option<String> {
     let table = report.table.as_ref()?;
     let count = |is: fn(Firing) -> bool| rows(report).filter(|row| is(row.firing)).count();
@@ -109,16 +109,16 @@ pub fn summary(report: &Report) -> Option<String> {
     if undecided == all && table.undecided_changes.is_none() {
         return None;
     }
-    let mut out = format!("table: {firing} of {} can fire", counted(all, "row"));
+    let counts = [(firing, "can fire"), (vacuous, "vacuous"), (undecided, "not analysed")];
+    let parts: Vec<_> = counts.iter().filter(|it| it.0 > 0).map(|(count, what)| format!("{count} {what}")).collect();
+    let mut out = format!("table of {}: {}", counted(all, "row"), parts.join(", "));
     out.extend((firing == all).then_some(", none vacuous"));
-    out.extend((vacuous > 0).then(|| format!(", {vacuous} vacuous")));
-    out.extend((undecided > 0).then(|| format!(", {undecided} undecided")));
     let (found, open) = (table.unallowed_changes.len(), table.undecided_changes.unwrap_or(0));
     out.extend(
         (found == 0 && table.undecided_changes == Some(0)).then_some("; every mode change follows a row"),
     );
     out.extend((found > 0).then(|| format!("; {} that no row allows", counted(found, "mode change"))));
-    out.extend((open > 0).then(|| format!("; {} undecided", counted(open, "possible mode change"))));
+    out.extend((open > 0).then(|| format!("; {} not analysed", counted(open, "possible mode change"))));
     Some(out)
 }
 

@@ -37,7 +37,7 @@ fn rows_follow_the_template_in_either_logic() {
 fn separators_titles_blanks_and_orders_do_not_matter() {
     assert_same(
         "sep=;\r\nMode table;;\r\n\r\nNote;ATOMIC?;target_mode;guard;Prio;MODE\r\n\
-         a, b;;run;key in {a, b};2,0;idle\r\n;;;;;\r\n;X;off;fault OR stop;1;\r\n;x;idle;true;1;run\r\n",
+         a, b;;run;key in {a, b};2,0;idle\r\n;;;;;\r\n;X;off;fault OR stop;1;\r\n;x;idle;true;1,00E+00;run\r\n",
     );
     assert_same(
         "Mode\tPriority\tGuard\tTarget\tAtomic\ridle\r\t1\tfault or stop\toff\tTrue\r# remark\r\t2\tkey in {a, b}\trun\tFALSE\rrun\t1\tTRUE\tidle\t1",
