@@ -110,7 +110,8 @@ pub fn summary(report: &Report) -> Option<String> {
         return None;
     }
     let counts = [(firing, "can fire"), (vacuous, "vacuous"), (undecided, "not analysed")];
-    let parts: Vec<_> = counts.iter().filter(|it| it.0 > 0).map(|(count, what)| format!("{count} {what}")).collect();
+    let parts: Vec<_> =
+        counts.iter().filter(|it| it.0 > 0).map(|(count, what)| format!("{count} {what}")).collect();
     let mut out = format!("table of {}: {}", counted(all, "row"), parts.join(", "));
     out.extend((firing == all).then_some(", none vacuous"));
     let (found, open) = (table.unallowed_changes.len(), table.undecided_changes.unwrap_or(0));

@@ -1,8 +1,11 @@
 //! Tests of the `orbcheck` command, run as a user runs it.
 
+mod aocs;
+mod bench;
 mod faults;
 mod install;
 mod output_files;
 mod random;
 mod sandbox;
 mod simulate;
+mod tables;

@@ -1,0 +1,136 @@
+//! `generate`, and `check` with a priority table.
+
+use serde_json::Value;
+
+use crate::sandbox::{Sandbox, repository};
+
+fn pump() -> Sandbox {
+    let text = |path| std::fs::read_to_string(repository(path)).unwrap();
+    Sandbox::with(&[
+        ("pump.smv", &text("models/tutorial/pump.smv")),
+        ("pump.csv", &text("properties/tutorial/pump.csv")),
+        ("draft.csv", &text("properties/tutorial/draft.csv")),
+    ])
+}
+
+fn of_rows(report: &Value, field: &str) -> Vec<String> {
+    let rows = report["properties"].as_array().unwrap().iter();
+    rows.map(|property| property["row"][field].to_string().replace('"', "")).collect()
+}
+
+fn changes(report: &Value) -> Vec<String> {
+    let changes = report["table"]["unallowed_changes"].as_array().unwrap().iter();
+    changes.map(|it| format!("{} {} {}", it["from"], it["to"], it["has_row"]).replace('"', "")).collect()
+}
+
+/// Table 1 of the AOCS paper, with the guards of its formulas (2) to (5).
+const TABLE_1: &str = "Mode\tPriority\tGuard\tTarget mode\tAtomic
+safe\t1\tmode_trans_error != none\tsafe\tyes
+\t2\tattitude_error != none\toff\tyes
+\t3\tunit_error\toff\tyes
+\t4\tcoarse_pointing_reached\tnominal\tno
+";
+const FORMULAS_2_TO_5: [&str; 4] = [
+    "G ((mode = safe & mode_trans_error != none) -> X (mode = safe U mode = safe))",
+    "G ((mode = safe & mode_trans_error = none & attitude_error != none) -> X (mode = safe U mode = off))",
+    "G ((mode = safe & mode_trans_error = none & attitude_error = none & unit_error)
+        -> X (mode = safe U mode = off))",
+    "G ((mode = safe & mode_trans_error = none & attitude_error = none & !unit_error & coarse_pointing_reached)
+        -> X (mode = safe U (mode = nominal | mode_trans_error != none | attitude_error != none | unit_error)))",
+];
+const FORMULA_6: &str = "AG ((mode = safe & mode_trans_error != none) -> AX A [mode = safe U mode = safe])";
+/// Every sequence of values is a run of it, so an equivalence that it satisfies is valid.
+const FREE_MODEL: &str = "MODULE main
+VAR mode : {off, safe, nominal, other}; mode_trans_error : {none, e1, e2}; attitude_error : {none, e1, e2};
+unit_error : boolean; coarse_pointing_reached : boolean;
+";
+
+#[test]
+fn table_1_gives_formulas_equivalent_to_the_papers_and_to_no_other_of_them() {
+    let sandbox = Sandbox::with(&[("table.tsv", TABLE_1)]);
+    let generated = sandbox.run("generate table.tsv").stdout;
+    let mut model = FREE_MODEL.to_owned();
+    for ours in generated.lines().filter(|line| line.starts_with("  ")) {
+        model.extend(FORMULAS_2_TO_5.map(|theirs| format!("LTLSPEC ({ours}) <-> ({theirs})\n")));
+    }
+    sandbox.write("free.smv", &model);
+    let diagonal: Vec<_> = (0..16).map(|at| if at % 5 == 0 { "holds" } else { "violated" }).collect();
+    assert_eq!(sandbox.run("check free.smv --format json").verdicts(), diagonal);
+}
+
+#[test]
+fn the_ctl_form_is_formula_6() {
+    let generated = Sandbox::with(&[("table.tsv", TABLE_1)]).run("generate table.tsv --logic ctl").stdout;
+    let bare = |formula: &str| formula.replace(['(', ')', ' '], "");
+    assert_eq!(bare(generated.lines().nth(2).unwrap()), bare(FORMULA_6));
+}
+
+#[test]
+fn a_right_table_is_proved_in_either_logic_and_from_the_generated_file() {
+    let sandbox = pump();
+    for logic in ["ltl", "ctl"] {
+        let run = sandbox.run(&format!("check pump.smv pump.csv --logic {logic}"));
+        run.exits(0).prints("row 3, stopped -> running if demand").prints("6 properties: 6 hold");
+        run.prints("6 can fire, none vacuous; every mode change follows a row");
+        sandbox.run(&format!("generate pump.csv --logic {logic} -o rows.smv")).exits(0);
+        sandbox.run("check pump.smv rows.smv").exits(0).prints(&format!("{logic} stopped_2"));
+    }
+}
+
+#[test]
+fn a_draft_shows_its_aborted_transition_its_shadowed_row_and_its_missing_row() {
+    let sandbox = pump();
+    let run = sandbox.run("check pump.smv draft.csv --format json --report page.html");
+    run.exits(1).complains("draft.csv, row 6 (running_3) never fires");
+    assert_eq!(run.verdicts(), ["holds", "violated", "holds", "holds", "holds"]);
+    let report = run.json();
+    assert_eq!(of_rows(&report, "firing"), ["fires", "fires", "fires", "fires", "shadowed"]);
+    assert_eq!(changes(&report), ["tripped stopped false"]);
+    let states = report["table"]["unallowed_changes"][0]["trace"]["states"].as_array().unwrap();
+    assert!(states.windows(2).any(|step| step[0]["mode"] == "tripped" && step[1]["mode"] == "stopped"));
+
+    let page = sandbox.read("page.html");
+    for arrow in
+        ["if demand: violated", "if overheat &amp; reset: never fires", "if !demand: holds", "no row allows"]
+    {
+        assert!(page.contains(arrow), "{arrow}");
+    }
+}
+
+#[test]
+fn each_cause_of_a_dead_row_is_told_apart_and_unfair_runs_do_not_count() {
+    let model = "MODULE main VAR state : {a, b, c}; go : boolean; doomed : boolean;
+        ASSIGN init(state) := a; next(state) := state = a & go ? b : a; next(doomed) := doomed;
+        FAIRNESS !doomed";
+    let table = "mode,priority,guard,target,atomic\na,1,go,b,no\n,2,doomed,c,no\nb,1,go,a,no\nc,1,go,a,no";
+    let sandbox = Sandbox::with(&[("m.smv", model), ("t.csv", table)]);
+    sandbox.run("check m.smv t.csv").exits(2).complains("--mode-var");
+    let report = sandbox.run("check m.smv t.csv --mode-var state --format json").exits(0).json();
+    assert_eq!(of_rows(&report, "firing"), ["fires", "guard_unreachable", "fires", "mode_unreachable"]);
+    assert_eq!(changes(&report), ["b a true"]);
+}
+
+#[test]
+fn rows_keep_their_places_among_other_properties() {
+    let sandbox = pump();
+    sandbox.write("more.smv", "INVARSPEC priming < 3\nCTLSPEC EF mode = tripped");
+    let report = sandbox.run("check pump.smv pump.csv more.smv --format json").exits(0).json();
+    assert_eq!(of_rows(&report, "number"), ["null", "2", "3", "4", "5", "6", "7", "null"]);
+}
+
+#[test]
+fn a_skipped_analysis_claims_nothing() {
+    let run = pump().run("check pump.smv pump.csv --analysis-timeout 0");
+    assert!(!run.exits(0).stdout.contains("vacuous") && !run.stdout.contains("mode change"));
+}
+
+#[test]
+fn merged_shards_keep_the_findings() {
+    let script =
+        "for i in 1 2; do orbcheck check pump.smv draft.csv --shard $i/2 --format json >$i.json; done
+        orbcheck merge 2.json 1.json";
+    pump()
+        .shell(script)
+        .exits(1)
+        .prints("table of 5 rows: 4 can fire, 1 vacuous; 1 mode change that no row allows");
+}
