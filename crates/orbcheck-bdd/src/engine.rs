@@ -37,6 +37,9 @@ impl<'a> Context<'a> {
 }
 
 pub fn check(task: &Task, board: &dyn Board, options: &Options) {
+    if crate::knob("ONLY", 0) == 1 + usize::from(options.strategy == Strategy::Forward) {
+        return;
+    }
     let poll = || board.poll();
     let context = Context { task, board, options, poll: &poll };
     let mut open = Vec::new();

@@ -7,6 +7,7 @@ pub mod store;
 mod ctl;
 mod engine;
 mod fixpoint;
+mod frames;
 mod groups;
 mod order;
 mod partition;

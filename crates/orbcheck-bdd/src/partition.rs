@@ -7,6 +7,8 @@
 use orbcheck_circuit::{Circuit, Lit, Node};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::frames::Frames;
+
 const MOST_SELECTOR_BITS: usize = 12;
 const SELECTORS_TRIED: usize = 3;
 /// Gates visited while cofactoring on one selector.
@@ -38,38 +40,35 @@ struct Splitter<'a> {
     stateful: &'a [bool],
     /// The latches whose primed variable something besides the relation reads.
     watched: &'a [bool],
-    frames: FxHashMap<Lit, usize>,
+    frames: Frames,
 }
 
 pub fn partition(circuit: &mut Circuit, stateful: &[bool], watched: &[bool]) -> Partition {
-    let latches = circuit.latches.clone();
-    let frames = latches
-        .iter()
-        .enumerate()
-        .map(|(index, it)| (circuit.aig.iff(it.current, it.primed), index))
-        .collect();
-    let next = latches.iter().zip(stateful).map(|(latch, &counts)| latch.next.filter(|_| counts)).collect();
+    let frames = Frames::new(circuit);
+    let next =
+        circuit.latches.iter().zip(stateful).map(|(latch, &counts)| latch.next.filter(|_| counts)).collect();
     let constraints = circuit.aig.conjuncts(circuit.invar.iter().chain(&circuit.trans).copied());
     let mut splitter = Splitter { circuit, stateful, watched, frames };
     let whole = Relation { next, constraints };
 
     let moving = splitter.changed(&whole).len();
     let mut best = (vec![whole.clone()], Vec::new());
-    let mut best_share = crate::knob("SHARE", 40) as f64 / 100.0;
-    let mut consider = |splitter: &Splitter<'_>, relations: Vec<Relation>, selector: Vec<Lit>, bonus: f64| {
-        let changes: usize = relations.iter().map(|relation| splitter.changed(relation).len()).sum();
-        let share = changes as f64 / (relations.len() * moving) as f64 * bonus;
-        if relations.len() > 1 && share < best_share {
-            (best, best_share) = ((relations, selector), share);
-        }
-    };
+    let mut best_share = crate::knob("SHARE", 70) as f64 / 100.0;
+    let mut consider =
+        |splitter: &mut Splitter<'_>, relations: Vec<Relation>, selector: Vec<Lit>, bonus: f64| {
+            let changes: usize = relations.iter().map(|relation| splitter.changed(relation).len()).sum();
+            let share = changes as f64 / (relations.len() * moving) as f64 * bonus;
+            if relations.len() > 1 && share < best_share {
+                (best, best_share) = ((relations, selector), share);
+            }
+        };
     if moving >= 8 {
         for (selector, declared) in splitter.selectors(&whole) {
             let relations = splitter.by_value(&whole, &selector);
-            consider(&splitter, relations, selector, if declared { 0.5 } else { 1.0 });
+            consider(&mut splitter, relations, selector, if declared { 0.5 } else { 1.0 });
         }
         let relations = splitter.by_disjunct(&whole);
-        consider(&splitter, relations, Vec::new(), 1.0);
+        consider(&mut splitter, relations, Vec::new(), 1.0);
     }
     let (relations, selector) = best;
     let domains = splitter.domains();
@@ -80,12 +79,11 @@ pub fn partition(circuit: &mut Circuit, stateful: &[bool], watched: &[bool]) -> 
 }
 
 impl Splitter<'_> {
-    fn changed(&self, relation: &Relation) -> Vec<usize> {
-        let framed: FxHashSet<_> =
-            relation.constraints.iter().filter_map(|lit| self.frames.get(lit)).collect();
+    fn changed(&mut self, relation: &Relation) -> Vec<usize> {
+        let is_kept = self.frames.kept_by(self.circuit, &relation.constraints);
         let stays = |latch: usize| {
             let own = self.circuit.latches[latch].current;
-            relation.next[latch].map_or(framed.contains(&latch), |next| next == own)
+            relation.next[latch].map_or(is_kept(latch), |next| next == own)
         };
         (0..self.stateful.len()).filter(|&it| self.stateful[it] && (self.watched[it] || !stays(it))).collect()
     }
@@ -197,10 +195,7 @@ impl Splitter<'_> {
 
     fn event(&mut self, relation: &Relation, domains: &FxHashMap<Lit, Lit>) -> EventGates {
         let changed = self.changed(relation);
-        let is_idle_frame =
-            |lit: &Lit| self.frames.get(lit).is_some_and(|latch| changed.binary_search(latch).is_err());
-        let mut parts: Vec<_> =
-            relation.constraints.iter().copied().filter(|lit| !is_idle_frame(lit)).collect();
+        let mut parts = relation.constraints.clone();
         let mut leaves = Vec::new();
         for &latch in &changed {
             let primed = self.circuit.latches[latch].primed;
@@ -224,6 +219,6 @@ impl Splitter<'_> {
         if !unprimed.is_empty() {
             parts = self.circuit.substitute(&parts, |leaf| unprimed.get(&leaf).copied());
         }
-        EventGates { parts, changed }
+        EventGates { parts: self.circuit.aig.conjuncts(parts), changed }
     }
 }

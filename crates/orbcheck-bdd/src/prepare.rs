@@ -1,6 +1,6 @@
 //! Gets a group of goals ready on the level of gates: their common cone, the tableaux, the events, the order.
 
-use orbcheck_circuit::linear::{as_invariant, ltl_as_ctl};
+use orbcheck_circuit::linear::{as_invariant, ltl_as_ctl, ltl_conjuncts};
 use orbcheck_circuit::{Circuit, Cone, Goal, GoalId, Lit, Node, Task, cone, tableau};
 use orbcheck_model::Formula;
 
@@ -23,6 +23,8 @@ pub enum Question {
         invariant: Option<Lit>,
     },
     Automaton(Automaton),
+    /// The conjuncts of an LTL formula, which are cheaper one by one.
+    All(Vec<Question>),
     Shortest(Formula<Lit>, Formula<Lit>),
     Longest(Formula<Lit>, Formula<Lit>),
     NoDeadEnd,
@@ -70,8 +72,10 @@ pub fn prepare(task: &Task, goals: &[GoalId], roots: &[Lit], options: &Options) 
     };
     let questions: Vec<_> = goals.iter().map(&mut ask).collect();
 
-    let automata =
-        questions.iter().filter_map(|(_, it)| if let Question::Automaton(it) = it { Some(it) } else { None });
+    let simple = questions
+        .iter()
+        .flat_map(|(_, it)| if let Question::All(parts) = it { parts } else { std::slice::from_ref(it) });
+    let automata = simple.filter_map(|it| if let Question::Automaton(it) = it { Some(it) } else { None });
     let observed: Vec<_> =
         automata.flat_map(|it| it.parts.iter().chain(&it.justice)).chain(&circuit.justice).copied().collect();
     let mut watched = vec![false; circuit.latches.len()];
@@ -170,10 +174,17 @@ fn question(circuit: &mut Circuit, goal: Goal, options: &Options) -> Question {
     match goal {
         Goal::Unreachable(bad) => unreachable_question(circuit, bad),
         Goal::Ctl(formula) => ctl(circuit, formula, false),
-        Goal::Ltl(formula) => match ltl_as_ctl(circuit, &formula).filter(|_| !options.force_tableau) {
-            Some(formula) => ctl(circuit, formula, true),
-            None => Question::Automaton(automaton(circuit, &formula)),
-        },
+        Goal::Ltl(formula) if options.force_tableau => Question::Automaton(automaton(circuit, &formula)),
+        Goal::Ltl(formula) => {
+            if let Some(formula) = ltl_as_ctl(circuit, &formula) {
+                return ctl(circuit, formula, true);
+            }
+            let conjunct = |part: Formula<Lit>| match ltl_as_ctl(circuit, &part) {
+                Some(part) => ctl(circuit, part, true),
+                None => Question::Automaton(automaton(circuit, &part)),
+            };
+            Question::All(ltl_conjuncts(&formula).into_iter().map(conjunct).collect())
+        }
         Goal::Shortest(from, to) => Question::Shortest(from, to),
         Goal::Longest(from, to) => Question::Longest(from, to),
         Goal::NoDeadEnd => Question::NoDeadEnd,

@@ -204,6 +204,12 @@ impl<'a> Session<'a> {
         }
         match question {
             Question::Ctl { formula, compassion, .. } => self.ctl(formula, *compassion),
+            Question::All(parts) => {
+                let mut outcomes = parts.iter().map(|part| self.decide(part));
+                outcomes
+                    .find(|outcome| !matches!(outcome, Ok(Outcome::Holds(_))))
+                    .unwrap_or(Ok(Outcome::Holds(None)))
+            }
             Question::Automaton(automaton) => self.automaton(automaton),
             Question::Shortest(from, to) => self.distance(from, to, false).map(Outcome::Computed),
             Question::Longest(from, to) => self.distance(from, to, true).map(Outcome::Computed),

@@ -4,7 +4,7 @@
 //! at a time. There, "some path has this shape" and the chain of `EX`, `EU` and `EG` say the same.
 
 use orbcheck_model::{Formula, FormulaId, Temporal, deep};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::aig::{Aig, Lit};
 use crate::circuit::Circuit;
@@ -45,6 +45,42 @@ pub fn as_invariant(aig: &mut Aig, formula: &Formula<Lit>) -> Option<Lit> {
     Some(aig.all(holds))
 }
 
+/// Formulas whose conjunction is this LTL formula: `G (a & b)` is `G a` and `G b`.
+pub fn ltl_conjuncts(formula: &Formula<Lit>) -> Vec<Formula<Lit>> {
+    let (mut stack, mut found, mut seen) =
+        (vec![(formula.root, true, false)], Vec::new(), FxHashSet::default());
+    let lits = propositions(&mut Aig::default(), &formula.map_atoms(|_| Lit::TRUE));
+    while let Some((id, truth, always)) = stack.pop() {
+        match (formula.get(id), truth) {
+            _ if !seen.insert((id, truth, always)) => {}
+            (Temporal::Not(a), _) => stack.push((a, !truth, always)),
+            (Temporal::And(a, b), true) if lits[id.index()].is_none() => {
+                stack.extend([(b, true, always), (a, true, always)])
+            }
+            (Temporal::Until(a, b), false) if a == Formula::<Lit>::TRUE => stack.push((b, false, true)),
+            _ => found.push(Formula::with(|part| {
+                let copy = copy_into(part, formula, id, &mut FxHashMap::default());
+                let signed = if truth { copy } else { part.not(copy) };
+                if always { part.globally(signed) } else { signed }
+            })),
+        }
+    }
+    found
+}
+
+fn copy_into(
+    to: &mut Formula<Lit>,
+    from: &Formula<Lit>,
+    id: FormulaId,
+    done: &mut FxHashMap<FormulaId, FormulaId>,
+) -> FormulaId {
+    if let Some(&known) = done.get(&id) {
+        return known;
+    }
+    let node = from.get(id).map(|atom| atom, |operand| deep(|| copy_into(to, from, operand, done)));
+    *done.entry(id).or_insert(to.add(node))
+}
+
 /// The LTL formula with the same verdict as a CTL one, under the same fairness.
 pub fn ctl_as_ltl(formula: &Formula<Lit>) -> Option<Formula<Lit>> {
     Translation::run(formula, false)
@@ -62,6 +98,8 @@ struct Translation<'a> {
     /// The copy of each subformula without a temporal operator.
     plain: Vec<Option<FormulaId>>,
     done: FxHashMap<(FormulaId, bool), FormulaId>,
+    /// Splitting into cases is exponential, so it gives up after a few times the size of the formula.
+    splits_left: usize,
 }
 
 impl Translation<'_> {
@@ -77,7 +115,9 @@ impl Translation<'_> {
             let copy = node.map(|atom| atom, operand);
             plain.push(is_plain.then(|| to.add(copy)));
         }
-        let mut translation = Translation { from, to, to_ctl, plain, done: FxHashMap::default() };
+        let splits_left = 200 + 20 * plain.len();
+        let mut translation =
+            Translation { from, to, to_ctl, plain, splits_left, done: FxHashMap::default() };
         let violated = translation.path(from.root, false)?;
         translation.to.root = translation.to.not(violated);
         Some(translation.to)
@@ -98,9 +138,54 @@ impl Translation<'_> {
         Some(result)
     }
 
+    /// "Some one path gives each LTL subformula its value." Obligations for the next step are merged into
+    /// one, and a disjunction among several obligations is split into cases.
+    fn joint_path(&mut self, mut wanted: Vec<(FormulaId, bool)>) -> Option<FormulaId> {
+        self.splits_left = self.splits_left.checked_sub(1)?;
+        let (mut now, mut next, mut others) = (Vec::new(), Vec::new(), Vec::new());
+        while let Some((id, truth)) = wanted.pop() {
+            match (self.from.get(id), truth) {
+                _ if self.plain[id.index()].is_some() => now.push((id, truth)),
+                (Temporal::Not(a), _) => wanted.push((a, !truth)),
+                (Temporal::And(a, b), true) => wanted.extend([(a, true), (b, true)]),
+                (Temporal::Next(a), _) => next.push(((id, truth), (a, truth))),
+                _ => others.push((id, truth)),
+            }
+            self.splits_left = self.splits_left.checked_sub(1)?;
+        }
+        let mut result = match (&others[..], next.is_empty()) {
+            ([], true) => Formula::<Lit>::TRUE,
+            ([], false) => {
+                let rest = deep(|| self.joint_path(next.into_iter().map(|(_, inner)| inner).collect()))?;
+                self.to.add(Temporal::Ex(rest))
+            }
+            (&[(id, truth)], true) if !matches!(self.from.get(id), Temporal::Iff(..)) => {
+                self.path(id, truth)?
+            }
+            _ => {
+                let (id, truth) = others.pop()?;
+                let cases = match self.from.get(id) {
+                    Temporal::And(a, b) => [vec![(a, false)], vec![(b, false)]],
+                    Temporal::Iff(a, b) => [vec![(a, true), (b, truth)], vec![(a, false), (b, !truth)]],
+                    _ => return None,
+                };
+                others.extend(next.into_iter().map(|(whole, _)| whole));
+                let [one, other] =
+                    cases.map(|case| deep(|| self.joint_path([case, others.clone()].concat())));
+                self.to.or(one?, other?)
+            }
+        };
+        for (id, truth) in now {
+            let condition = self.plain(id, truth)?;
+            result = self.to.and(condition, result);
+        }
+        Some(result)
+    }
+
     fn temporal_path(&mut self, id: FormulaId, truth: bool) -> Option<FormulaId> {
         let node = match (self.from.get(id), truth) {
             (Temporal::Not(a), _) => return self.path(a, !truth),
+            (Temporal::And(..), true) if self.to_ctl => return self.joint_path(vec![(id, true)]),
             (Temporal::And(a, b), true) => {
                 self.plain[a.index()].or(self.plain[b.index()])?;
                 Temporal::And(self.path(a, true)?, self.path(b, true)?)
@@ -109,6 +194,7 @@ impl Translation<'_> {
                 let (a, b) = (self.path(a, false)?, self.path(b, false)?);
                 return Some(self.to.or(a, b));
             }
+            (Temporal::Iff(..), _) if self.to_ctl => return self.joint_path(vec![(id, truth)]),
             (Temporal::Next(a), _) if self.to_ctl => Temporal::Ex(self.path(a, truth)?),
             (Temporal::Until(a, b), true) if self.to_ctl => {
                 Temporal::Eu(self.plain(a, true)?, self.path(b, true)?)

@@ -44,6 +44,14 @@ impl Store<'_> {
         self.table.node(edge).level
     }
 
+    /// Starts loading what the second half of a recursion will need, while the first half runs.
+    #[inline]
+    fn expect(&self, f: Edge, g: Edge, tag: u32) {
+        self.cache.prefetch([f.min(g), f.max(g), tag]);
+        self.table.prefetch(f);
+        self.table.prefetch(g);
+    }
+
     /// Passes on the second half of a recursion. If it gave up, the first half is kept alive, so that
     /// sifting sees what was being built.
     #[inline]
@@ -76,6 +84,7 @@ impl Store<'_> {
         }
         self.tick()?;
         let ((f0, f1), (g0, g1)) = (self.table.cofactors(f, level), self.table.cofactors(g, level));
+        self.expect(f1, g1, AND);
         let low = self.and(f0, g0)?;
         let high = self.and(f1, g1);
         let high = self.second(low, high)?;
@@ -155,6 +164,7 @@ impl Store<'_> {
         }
         self.tick()?;
         let ((f0, f1), (g0, g1)) = (self.table.cofactors(f, level), self.table.cofactors(g, level));
+        self.expect(f1, g1, actions.tag);
         let low = self.product(f0, g0, actions)?;
         if action == Action::Quantify && low == TRUE {
             self.cache.put(key, TRUE);
@@ -172,6 +182,14 @@ impl Store<'_> {
                 return Ok(either);
             }
         };
+        if action == Action::Keep && (low, high) == (g0, g1) {
+            self.cache.put(key, g);
+            return Ok(g);
+        }
+        if action == Action::Keep && (low, high) == (f0, f1) {
+            self.cache.put(key, f);
+            return Ok(f);
+        }
         Ok(self.finish(key, level, low, high))
     }
 

@@ -181,8 +181,7 @@ impl<'a> Manager<'a> {
     }
 
     pub fn wants_reordering(&self) -> bool {
-        let store = self.store.borrow();
-        store.live > store.reorder_at
+        self.store.borrow().wants_reordering()
     }
 
     pub fn reorder(&self) -> Result<(), Stop> {

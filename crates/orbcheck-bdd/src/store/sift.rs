@@ -1,11 +1,12 @@
 //! Rudell's sifting, over blocks of variables that stay together.
 //!
-//! While it runs, a node's `level` is only the name of its subtable, so that a swap touches just the nodes
-//! that change. The names are turned back into levels at the end. The table must hold no garbage.
+//! While it runs, a node's `level` is only the name of its variable, so that a swap touches just the nodes
+//! that change; its `next` counts its references; and levels are plain lists, since a swap looks nodes up in
+//! one level only. The table must hold no garbage before, and needs a collection afterwards to rehash it.
 
 use orbcheck_circuit::Stop;
 
-use super::table::{BOTTOM, Edge, Node, Subtable, Table};
+use super::table::{BOTTOM, Edge, Node, Table, mix};
 use super::upkeep::Store;
 
 /// Above this, the matrix of which variables share a function would cost more than it saves.
@@ -13,32 +14,49 @@ const MOST_VARIABLES_IN_MATRIX: usize = 1 << 13;
 
 struct Sifter<'a> {
     table: &'a mut Table,
-    references: Vec<u32>,
-    /// The subtables of each block, top first.
+    /// The nodes of each variable.
+    lists: Vec<Vec<u32>>,
+    /// The variables of each block, top first.
     blocks: Vec<Vec<u32>>,
     /// Indices into `blocks`, top first.
     order: Vec<usize>,
     together: Option<Vec<Vec<u64>>>,
     moved: Vec<u32>,
+    /// An open-addressed table of the nodes of the variable that is sinking.
+    index: Vec<u32>,
     work: u64,
 }
 
 pub fn sift(store: &mut Store<'_>) -> Result<(), Stop> {
     let roots = store.root_indices();
-    let mut references = vec![0; store.table.nodes.len()];
-    for node in store.table.nodes.iter().filter(|node| node.level != BOTTOM) {
-        references[(node.low >> 1) as usize] += 1;
-        references[(node.high >> 1) as usize] += 1;
+    let mut lists = vec![Vec::new(); store.table.levels.len()];
+    let nodes = &mut store.table.nodes;
+    nodes.iter_mut().filter(|node| node.level != BOTTOM).for_each(|node| node.next = 0);
+    for index in 0..nodes.len() {
+        let node = nodes[index];
+        if node.level != BOTTOM {
+            lists[node.level as usize].push(index as u32);
+            nodes[(node.low >> 1) as usize].next += 1;
+            nodes[(node.high >> 1) as usize].next += 1;
+        }
     }
-    let together =
-        shared_functions(&store.table, roots.iter().copied().filter(|&root| references[root as usize] == 0));
-    roots.iter().for_each(|&root| references[root as usize] += 1);
+    let outermost = roots.iter().copied().filter(|&root| store.table.nodes[root as usize].next == 0);
+    let together = shared_functions(&store.table, outermost);
+    roots.iter().for_each(|&root| store.table.nodes[root as usize].next += 1);
     let mut names = 0..;
     let blocks: Vec<Vec<u32>> =
         store.blocks.iter().map(|&size| names.by_ref().take(size).collect()).collect();
     let order = (0..blocks.len()).collect();
-    let mut sifter =
-        Sifter { table: &mut store.table, references, blocks, order, together, moved: Vec::new(), work: 0 };
+    let mut sifter = Sifter {
+        table: &mut store.table,
+        lists,
+        blocks,
+        order,
+        together,
+        moved: Vec::new(),
+        index: Vec::new(),
+        work: 0,
+    };
 
     let earned = store.statistics.ticks * crate::knob("SE", 1) as u64;
     let outcome = sifter.run(store.poll, earned.saturating_sub(store.statistics.sifting_ticks));
@@ -56,8 +74,6 @@ fn rename_to_levels(store: &mut Store<'_>, names: &[u32]) {
     for node in store.table.nodes.iter_mut().filter(|node| node.level != BOTTOM) {
         node.level = level_of_name[node.level as usize];
     }
-    let mut subtables: Vec<Option<Subtable>> = store.table.levels.drain(..).map(Some).collect();
-    store.table.levels = names.iter().filter_map(|&name| subtables[name as usize].take()).collect();
     store.var_at = names.iter().map(|&name| store.var_at[name as usize]).collect();
     store.var_at.iter().zip(0..).for_each(|(var, level)| store.level_of[var.index()] = level);
 }
@@ -109,7 +125,7 @@ impl Sifter<'_> {
     }
 
     fn size(&self, block: usize) -> usize {
-        self.blocks[block].iter().map(|&name| self.table.levels[name as usize].count).sum()
+        self.blocks[block].iter().map(|&name| self.lists[name as usize].len()).sum()
     }
 
     fn sift_block(&mut self, block: usize, poll: &dyn Fn() -> Result<(), Stop>) -> Result<(), Stop> {
@@ -160,72 +176,110 @@ impl Sifter<'_> {
     fn swap(&mut self, upper: u32, lower: u32) {
         let apart =
             |matrix: &Vec<Vec<u64>>| matrix[upper as usize][lower as usize / 64] >> (lower % 64) & 1 == 0;
-        if self.together.as_ref().is_some_and(apart) || self.table.levels[lower as usize].count == 0 {
+        if self.together.as_ref().is_some_and(apart) || self.lists[lower as usize].is_empty() {
             return;
         }
-        self.take_dependent(upper, lower);
-        while let Some(index) = self.moved.pop() {
-            let node = self.table.nodes[index as usize];
-            let ((f00, f01), (f10, f11)) =
-                (self.table.cofactors(node.low, lower), self.table.cofactors(node.high, lower));
-            let (low, high) = (self.hold(upper, f00, f10), self.hold(upper, f01, f11));
-            self.table.nodes[index as usize] = Node { level: lower, low, high, next: 0 };
-            self.table.link(index);
-            self.let_go(node.low);
-            self.let_go(node.high);
+        let mut staying = std::mem::take(&mut self.lists[upper as usize]);
+        self.take_dependent(&mut staying, lower);
+        if !self.moved.is_empty() {
+            self.index.clear();
+            self.index.resize((2 * staying.len() + 4 * self.moved.len()).next_power_of_two(), 0);
+            for &index in &staying {
+                let node = self.table.node(index << 1);
+                let slot = self.slot(node.low, node.high);
+                self.index[slot] = index;
+            }
+            for position in 0..self.moved.len() {
+                let index = self.moved[position];
+                let node = self.table.node(index << 1);
+                let [(f00, f01), (f10, f11)] =
+                    [node.low, node.high].map(|edge| self.table.cofactors(edge, lower));
+                let (low, high) =
+                    (self.hold(upper, f00, f10, &mut staying), self.hold(upper, f01, f11, &mut staying));
+                let changed = &mut self.table.nodes[index as usize];
+                *changed = Node { level: lower, low, high, next: changed.next };
+                self.count_children(node, -1);
+            }
+            self.drop_unused(lower);
+            self.lists[lower as usize].extend(&self.moved);
         }
+        self.work += (staying.len() / 4 + self.moved.len()) as u64;
+        self.lists[upper as usize] = staying;
     }
 
-    /// Moves the nodes of `upper` that have a child in `lower` out of their subtable, into `moved`.
-    fn take_dependent(&mut self, upper: u32, lower: u32) {
-        let subtable = &self.table.levels[upper as usize];
-        if subtable.buckets.len() > 4 * subtable.count + 4 {
-            self.table.refit(upper);
+    /// Moves the nodes that have a child in `lower` from `list` to `moved`, with no branch to mispredict.
+    fn take_dependent(&mut self, list: &mut Vec<u32>, lower: u32) {
+        self.moved.resize(list.len(), 0);
+        let (mut staying, mut moving) = (0, 0);
+        for position in 0..list.len() {
+            let index = list[position];
+            let node = self.table.node(index << 1);
+            let moves =
+                (self.table.node(node.low).level == lower) | (self.table.node(node.high).level == lower);
+            (list[staying], self.moved[moving]) = (index, index);
+            (staying, moving) = (staying + usize::from(!moves), moving + usize::from(moves));
         }
-        let (subtable, nodes) = (&mut self.table.levels[upper as usize], &mut self.table.nodes);
-        for head in &mut subtable.buckets {
-            let mut index = std::mem::take(head);
-            while index != 0 {
-                let node = nodes[index as usize];
-                if (nodes[(node.low >> 1) as usize].level == lower)
-                    | (nodes[(node.high >> 1) as usize].level == lower)
-                {
-                    self.moved.push(index);
-                } else {
-                    nodes[index as usize].next = std::mem::replace(head, index);
-                }
-                index = node.next;
-            }
-        }
-        self.work += (subtable.count / 4 + self.moved.len()) as u64;
-        subtable.count -= self.moved.len();
+        list.truncate(staying);
+        self.moved.truncate(moving);
     }
 
-    /// Finds or makes a node, and counts one more reference to it.
-    fn hold(&mut self, level: u32, low: Edge, high: Edge) -> Edge {
-        let before = self.table.used;
-        let edge = self.table.make(level, low, high);
-        if self.table.used > before {
-            if self.references.len() < self.table.nodes.len() {
-                self.references.push(0);
+    /// The slot of `index` that holds the node with these children, or would.
+    #[inline]
+    fn slot(&self, low: Edge, high: Edge) -> usize {
+        let mask = self.index.len() - 1;
+        let mut slot = mix(low, high, 0) & mask;
+        while self.index[slot] != 0 {
+            let node = self.table.node(self.index[slot] << 1);
+            if node.low == low && node.high == high {
+                break;
             }
-            self.references[(low >> 1) as usize] += 1;
-            self.references[(high >> 1) as usize] += 1;
+            slot = (slot + 1) & mask;
         }
-        self.references[(edge >> 1) as usize] += 1;
+        slot
+    }
+
+    #[inline]
+    fn count(&mut self, edge: Edge, change: i32) {
+        let references = &mut self.table.nodes[(edge >> 1) as usize].next;
+        *references = references.wrapping_add_signed(change);
+    }
+
+    #[inline]
+    fn count_children(&mut self, node: Node, change: i32) {
+        self.count(node.low, change);
+        self.count(node.high, change);
+    }
+
+    /// Finds or makes a node of the sinking variable, and counts one more reference to it.
+    #[inline(always)]
+    fn hold(&mut self, level: u32, low: Edge, high: Edge, list: &mut Vec<u32>) -> Edge {
+        let mut edge = low;
+        if low != high {
+            let sign = high & 1;
+            let node = Node { level, low: low ^ sign, high: high ^ sign, next: 0 };
+            let slot = self.slot(node.low, node.high);
+            if self.index[slot] == 0 {
+                self.index[slot] = self.table.allocate(node);
+                list.push(self.index[slot]);
+                self.count_children(node, 1);
+            }
+            edge = self.index[slot] << 1 | sign;
+        }
+        self.count(edge, 1);
         edge
     }
 
     /// A node freed here has handed its children on to the new nodes, so freeing never cascades.
-    fn let_go(&mut self, edge: Edge) {
-        let index = edge >> 1;
-        self.references[index as usize] -= 1;
-        if self.references[index as usize] == 0 && index != 0 {
-            let node = self.table.node(edge);
-            self.references[(node.low >> 1) as usize] -= 1;
-            self.references[(node.high >> 1) as usize] -= 1;
-            self.table.unlink(index);
-            self.table.release(index);
-        }
+    fn drop_unused(&mut self, level: u32) {
+        let mut list = std::mem::take(&mut self.lists[level as usize]);
+        list.retain(|&index| {
+            let node = self.table.node(index << 1);
+            if node.next == 0 {
+                self.count_children(node, -1);
+                self.table.release(index);
+            }
+            node.next != 0
+        });
+        self.lists[level as usize] = list;
     }
 }

@@ -31,6 +31,15 @@ impl Subtable {
         Self { buckets: vec![0; (count + count / 2).next_power_of_two().max(4)], count: 0 }
     }
 
+    pub fn empty_for(&mut self, count: usize) {
+        if (count..=8 * count + 4).contains(&self.buckets.len()) {
+            self.buckets.fill(0);
+            self.count = 0;
+        } else {
+            *self = Self::sized_for(count);
+        }
+    }
+
     #[inline]
     fn bucket(&self, low: Edge, high: Edge) -> usize {
         mix(low, high, 0) & (self.buckets.len() - 1)
@@ -38,7 +47,16 @@ impl Subtable {
 }
 
 #[inline]
-fn mix(a: u32, b: u32, c: u32) -> usize {
+fn prefetch<T>(_address: *const T) {
+    // SAFETY: a prefetch is a hint, and faults on no address.
+    #[cfg(target_arch = "x86_64")]
+    unsafe {
+        std::arch::x86_64::_mm_prefetch(_address.cast(), std::arch::x86_64::_MM_HINT_T0);
+    }
+}
+
+#[inline]
+pub fn mix(a: u32, b: u32, c: u32) -> usize {
     let key =
         (u64::from(a) << 32 | u64::from(b)).wrapping_add(u64::from(c).wrapping_mul(0xC2B2_AE3D_27D4_EB4F));
     let product = u128::from(key) * 0x9E37_79B9_7F4A_7C15;
@@ -69,6 +87,8 @@ pub struct Table {
     pub free: u32,
     /// Nodes in the subtables, garbage included.
     pub used: usize,
+    /// The node made last, which can have no parent yet.
+    pub newest: u32,
 }
 
 impl Table {
@@ -79,6 +99,7 @@ impl Table {
             levels: (0..levels).map(|_| Subtable::sized_for(0)).collect(),
             free: 0,
             used: 0,
+            newest: u32::MAX,
         }
     }
 
@@ -97,34 +118,39 @@ impl Table {
     }
 
     /// The edge for "if `level` then `high` else `low`".
-    #[inline]
+    #[inline(always)]
     pub fn make(&mut self, level: u32, low: Edge, high: Edge) -> Edge {
         if low == high {
             return low;
         }
         let sign = high & 1;
         let (low, high) = (low ^ sign, high ^ sign);
-        let subtable = &self.levels[level as usize];
-        // SAFETY: `bucket` masks the index with the length.
-        let mut index = unsafe { *subtable.buckets.get_unchecked(subtable.bucket(low, high)) };
-        while index != 0 {
-            let node = self.node(index << 1);
-            if node.low == low && node.high == high {
-                return index << 1 | sign;
+        // Most new nodes sit on the newest one. Not searching for those spares a wait for memory.
+        if low >> 1 != self.newest && high >> 1 != self.newest {
+            let subtable = &self.levels[level as usize];
+            // SAFETY: `bucket` masks the index with the length.
+            let mut index = unsafe { *subtable.buckets.get_unchecked(subtable.bucket(low, high)) };
+            while index != 0 {
+                let node = self.node(index << 1);
+                if node.low == low && node.high == high {
+                    return index << 1 | sign;
+                }
+                index = node.next;
             }
-            index = node.next;
         }
         let index = self.allocate(Node { level, low, high, next: 0 });
         self.link(index);
+        self.newest = index;
         index << 1 | sign
     }
 
     #[inline]
-    fn allocate(&mut self, node: Node) -> u32 {
+    pub fn allocate(&mut self, node: Node) -> u32 {
         self.used += 1;
         if self.free != 0 {
             let index = self.free;
             self.free = std::mem::replace(&mut self.nodes[index as usize], node).next;
+            prefetch(self.nodes.as_ptr().wrapping_add(self.free as usize));
             return index;
         }
         if self.nodes.len() == self.nodes.capacity() {
@@ -141,7 +167,7 @@ impl Table {
         self.nodes = larger;
     }
 
-    /// Frees a node that is in no subtable.
+    /// Frees a node while the subtables are out of use.
     pub fn release(&mut self, index: u32) {
         self.nodes[index as usize] = Node { level: BOTTOM, low: TRUE, high: TRUE, next: self.free };
         self.free = index;
@@ -158,37 +184,28 @@ impl Table {
         node.next = std::mem::replace(&mut subtable.buckets[bucket], index);
         subtable.count += 1;
         if subtable.count > subtable.buckets.len() {
-            self.refit(level);
+            self.enlarge(level);
         }
     }
 
-    pub fn unlink(&mut self, index: u32) {
-        let node = self.nodes[index as usize];
-        let subtable = &mut self.levels[node.level as usize];
-        let bucket = subtable.bucket(node.low, node.high);
-        subtable.count -= 1;
-        let mut before = subtable.buckets[bucket];
-        if before == index {
-            subtable.buckets[bucket] = node.next;
-            return;
-        }
-        while self.nodes[before as usize].next != index {
-            before = self.nodes[before as usize].next;
-        }
-        self.nodes[before as usize].next = node.next;
-    }
-
-    /// Gives a subtable the right number of buckets for its nodes.
     #[cold]
-    pub fn refit(&mut self, level: u32) {
-        let fitted = Subtable::sized_for(self.levels[level as usize].count);
-        for mut index in std::mem::replace(&mut self.levels[level as usize], fitted).buckets {
-            while index != 0 {
-                let next = self.nodes[index as usize].next;
-                self.link(index);
-                index = next;
+    fn enlarge(&mut self, level: u32) {
+        let larger = Subtable::sized_for(2 * self.levels[level as usize].count);
+        // Taking the chains abreast lets the loads of their nodes overlap.
+        let mut heads = std::mem::replace(&mut self.levels[level as usize], larger).buckets;
+        heads.retain(|&head| head != 0);
+        while !heads.is_empty() {
+            for head in &mut heads {
+                let next = self.nodes[*head as usize].next;
+                self.link(std::mem::replace(head, next));
             }
+            heads.retain(|&head| head != 0);
         }
+    }
+
+    #[inline]
+    pub fn prefetch(&self, edge: Edge) {
+        prefetch(self.nodes.as_ptr().wrapping_add((edge >> 1) as usize));
     }
 }
 
@@ -214,6 +231,11 @@ impl Cache {
     #[inline]
     fn slot(&self, [a, b, c]: [u32; 3]) -> usize {
         mix(a, b, c) & (self.entries.len() - 1)
+    }
+
+    #[inline]
+    pub fn prefetch(&self, key: [u32; 3]) {
+        prefetch(self.entries.as_ptr().wrapping_add(self.slot(key)));
     }
 
     #[inline]

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use orbcheck_circuit::Stop;
 
 use super::kernels::{Abort, Attempt, TAG};
-use super::table::{BOTTOM, Cache, Edge, Entry, Subtable, Table};
+use super::table::{BOTTOM, Cache, Edge, Entry, Table};
 use super::{Statistics, Var};
 
 const TICKS_PER_POLL: u64 = 1 << 11;
@@ -92,10 +92,10 @@ impl<'a> Store<'a> {
         // The cache grows with the work, but not far past the nodes, so that it stays in the processor's.
         let size = self.cache.entries.len();
         let misses = (self.statistics.ticks - self.cache_grown_at) as usize;
-        let patience = if size < self.table.nodes.len() {
+        let patience = if size < self.table.nodes.len() / crate::knob("CD", 1) {
             2
         } else {
-            32 * size / self.table.nodes.len().max(1 << 14) + 2
+            crate::knob("CP", 32) * size / self.table.nodes.len().max(1 << 14) + 2
         };
         if misses > patience * size && 2 * size <= self.most_nodes {
             self.cache.double();
@@ -147,7 +147,7 @@ impl<'a> Store<'a> {
     pub fn tidy(&mut self) -> Result<(), Stop> {
         self.collect();
         self.statistics.peak_nodes = self.statistics.peak_nodes.max(self.live);
-        if self.may_reorder && self.live > self.reorder_at {
+        if self.may_reorder && self.wants_reordering() {
             self.reorder()?;
         }
         self.floor = (self.floor + self.floor / 2).min(crate::knob("FLOOR", LARGEST_FLOOR));
@@ -156,12 +156,20 @@ impl<'a> Store<'a> {
         if self.live > self.most_nodes / 8 * 7 { Err(Stop::OutOfMemory) } else { Ok(()) }
     }
 
+    /// Sifting waits until the operations have done as much work as it will, unless the nodes explode.
+    pub fn wants_reordering(&self) -> bool {
+        let cost = self.statistics.sifting_ticks * crate::knob("SW", 1) as u64
+            + (self.live * crate::knob("SC", 20)) as u64;
+        self.live > self.reorder_at
+            && (self.statistics.ticks > cost || self.live > crate::knob("EX", 8) * self.reorder_at)
+    }
+
     pub fn reorder(&mut self) -> Result<(), Stop> {
         let before = self.live;
         let outcome = super::sift::sift(self);
         self.cache.entries.fill(Entry::default());
         self.statistics.reorderings += 1;
-        self.live = self.table.used;
+        self.collect();
         // An order that sifting hardly improves is left alone for longer.
         let helped = self.live < before / 4 * 3;
         self.reorder_at = (self.live * if helped { crate::knob("RH", 2) } else { crate::knob("RN", 4) })
@@ -184,23 +192,27 @@ impl<'a> Store<'a> {
     pub fn collect(&mut self) {
         let mut alive = vec![0u64; self.table.nodes.len().div_ceil(64)];
         let mut counts = vec![0; self.table.levels.len()];
-        let mut stack = self.root_indices();
+        // Marking a whole generation at a time lets the loads of its nodes overlap.
+        let mut generation = self.root_indices();
         alive[0] = 1;
-        while let Some(index) = stack.pop() {
-            let (word, bit) = (&mut alive[index as usize / 64], 1 << (index % 64));
-            if *word & bit == 0 {
-                *word |= bit;
+        while !generation.is_empty() {
+            generation.retain(|&index| {
+                let (word, bit) = (&mut alive[index as usize / 64], 1 << (index % 64));
+                std::mem::replace(word, *word | bit) & bit == 0
+            });
+            let children = |&index: &u32| {
                 let node = self.table.node(index << 1);
                 counts[node.level as usize] += 1;
-                stack.extend([node.low >> 1, node.high >> 1]);
-            }
+                [node.low >> 1, node.high >> 1]
+            };
+            generation = generation.iter().flat_map(children).collect();
         }
         let is_alive = |index: u32| alive[index as usize / 64] >> (index % 64) & 1 == 1;
         for (subtable, &count) in self.table.levels.iter_mut().zip(&counts) {
             // A level tends to fill up again as far as it did.
-            *subtable = Subtable::sized_for(count.max(subtable.count / 2));
+            subtable.empty_for(count.max(subtable.count));
         }
-        self.table.free = 0;
+        (self.table.free, self.table.newest) = (0, u32::MAX);
         for index in (1..self.table.nodes.len() as u32).rev() {
             if is_alive(index) {
                 self.table.link(index);
