@@ -8,7 +8,8 @@ use crate::path::Walker;
 use crate::store::Bdd;
 use crate::system::System;
 
-/// Gives each subformula a set that is right on the reachable states that start a fair path.
+/// Gives each subformula a set that is right on the states that start a fair path and that its context can
+/// ask about: in `AG (p -> AF q)`, only those that `p` reaches without passing `q`.
 pub struct Evaluator<'s, 'a> {
     pub system: &'s System<'a>,
     pub formula: &'s Formula<Lit>,
@@ -17,6 +18,11 @@ pub struct Evaluator<'s, 'a> {
     pub care: &'s Bdd,
     /// The states that start a fair path. With more than those, existential formulas come out too large.
     pub fair: Bdd,
+    /// Whether to search forward for those states. Without it, every reachable state counts.
+    pub narrows: bool,
+    /// For each subformula, whether it has only one context.
+    is_private: Vec<bool>,
+    is_plain: Vec<bool>,
     sets: Vec<Option<Bdd>>,
     hulls: Vec<Option<Bdd>>,
 }
@@ -30,15 +36,7 @@ pub fn is_universal(formula: &Formula<Lit>) -> bool {
             Temporal::Not(a) => stack.push((a, !truth)),
             Temporal::Iff(a, b) => stack.extend([(a, true), (a, false), (b, true), (b, false)]),
             Temporal::Ex(_) | Temporal::Eu(..) | Temporal::Eg(_) if !truth => return false,
-            node => {
-                _ = node.map(
-                    |atom| atom,
-                    |operand| {
-                        stack.push((operand, truth));
-                        operand
-                    },
-                )
-            }
+            node => stack.extend(node.operands().map(|operand| (operand, truth))),
         }
     }
     true
@@ -53,7 +51,31 @@ impl<'s, 'a> Evaluator<'s, 'a> {
         fair: Bdd,
     ) -> Self {
         let sets = vec![None; formula.nodes().len()];
-        Self { system, formula, fairness, care, fair, hulls: sets.clone(), sets }
+        let (mut uses, mut is_plain) = (vec![0; sets.len()], Vec::<bool>::new());
+        for node in formula.nodes() {
+            let mut plain = !matches!(node, Temporal::Ex(_) | Temporal::Eu(..) | Temporal::Eg(_));
+            for operand in node.operands() {
+                uses[operand.index()] += 1;
+                plain &= is_plain[operand.index()];
+            }
+            is_plain.push(plain);
+        }
+        let mut is_private: Vec<_> = uses.into_iter().map(|count| count <= 1).collect();
+        for (index, node) in formula.nodes().iter().enumerate().rev() {
+            node.operands().for_each(|operand| is_private[operand.index()] &= is_private[index]);
+        }
+        Self {
+            system,
+            formula,
+            fairness,
+            care,
+            fair,
+            narrows: false,
+            is_private,
+            is_plain,
+            hulls: sets.clone(),
+            sets,
+        }
     }
 
     /// The fair states in which the subformula has the value `truth`.
@@ -62,61 +84,113 @@ impl<'s, 'a> Evaluator<'s, 'a> {
     }
 
     pub fn set(&mut self, id: FormulaId) -> Result<Bdd, Stop> {
+        self.set_in(id, self.care)
+    }
+
+    /// The set of a subformula, right at least on the states in `context`.
+    pub fn set_in(&mut self, id: FormulaId, context: &Bdd) -> Result<Bdd, Stop> {
         if let Some(known) = &self.sets[id.index()] {
             return Ok(known.clone());
         }
-        let set = deep(|| self.evaluate(id))?;
+        let context = if self.narrows && self.is_private[id.index()] { context } else { self.care };
+        let set = deep(|| self.evaluate(id, context))?;
         self.sets[id.index()] = Some(set.clone());
         Ok(set)
     }
 
-    fn cores(&self, states: &Bdd) -> Result<Bdd, Stop> {
-        self.system.bdds().and(&self.system.core(states)?, self.care)
+    /// The operands of a conjunction, the one that narrows the other's context first.
+    fn in_order(&self, a: FormulaId, b: FormulaId) -> (FormulaId, FormulaId) {
+        if self.is_plain[b.index()] { (b, a) } else { (a, b) }
     }
 
-    /// The states in `through` that reach `target`, or some of them if those meet `enough`.
-    pub fn until(&self, through: &Bdd, target: &Bdd, enough: Option<&Bdd>) -> Result<Bdd, Stop> {
+    /// The cores on the paths from `context` through `through`.
+    fn region(&self, context: &Bdd, through: &Bdd) -> Result<Bdd, Stop> {
         let (system, bdds) = (self.system, self.system.bdds());
-        let cores = system.reaching(&self.cores(target)?, &system.filter(through), self.care, enough)?;
-        if system.transients.is_empty() {
-            Ok(cores)
+        if context == self.care {
+            return Ok(context.clone());
+        }
+        bdds.or(&system.core(context)?, &system.reached_from(context, &system.filter(through))?)
+    }
+
+    /// The states of `context` in `through` that have a step into the cores `to`.
+    fn entering(&self, context: &Bdd, through: &Bdd, to: &Bdd) -> Result<Bdd, Stop> {
+        let (system, bdds) = (self.system, self.system.bdds());
+        if to.is_false() || !bdds.meets(context, through)? {
+            Ok(bdds.constant(false))
         } else {
-            bdds.or(target, &bdds.and(through, &system.pre(&cores)?)?)
+            bdds.and(through, &system.pre(to)?)
         }
     }
 
-    fn evaluate(&mut self, id: FormulaId) -> Result<Bdd, Stop> {
+    /// The states in the cores `region` that reach `target` through `through`, or some of them if those meet
+    /// `enough`.
+    pub fn until(
+        &self,
+        region: &Bdd,
+        through: &Bdd,
+        target: &Bdd,
+        enough: Option<&Bdd>,
+    ) -> Result<Bdd, Stop> {
+        let (system, bdds) = (self.system, self.system.bdds());
+        let cores = system.reaching(
+            &bdds.and(&system.core(target)?, region)?,
+            &system.filter(through),
+            region,
+            enough,
+        )?;
+        if system.transients.is_empty() {
+            Ok(cores)
+        } else {
+            bdds.or(target, &self.entering(region, through, &cores)?)
+        }
+    }
+
+    fn evaluate(&mut self, id: FormulaId, context: &Bdd) -> Result<Bdd, Stop> {
         let (system, bdds) = (self.system, self.system.bdds());
         match self.formula.get(id) {
             Temporal::True => Ok(bdds.constant(true)),
             Temporal::Atom(lit) => system.space.one(lit),
-            Temporal::Not(a) => Ok(!&self.set(a)?),
+            Temporal::Not(a) => Ok(!&self.set_in(a, context)?),
+            Temporal::And(a, b) if self.is_plain[id.index()] => bdds.and(&self.set(a)?, &self.set(b)?),
             Temporal::And(a, b) => {
-                let first = self.set(a)?;
-                if bdds.meets(&first, self.care)? { bdds.and(&first, &self.set(b)?) } else { Ok(first) }
+                let (a, b) = self.in_order(a, b);
+                let first = self.set_in(a, context)?;
+                if !system.has_valid(&first, context)? {
+                    return Ok(bdds.constant(false));
+                }
+                bdds.and(&first, &self.set_in(b, &bdds.and(context, &first)?)?)
             }
-            Temporal::Iff(a, b) => bdds.iff(&self.set(a)?, &self.set(b)?),
+            Temporal::Iff(a, b) => bdds.iff(&self.set_in(a, context)?, &self.set_in(b, context)?),
             Temporal::Ex(a) => {
-                let target = self.fair_where(a, true)?;
-                system.pre(&bdds.simplify(&self.cores(&target)?, self.care)?)
+                let after = if context == self.care { context.clone() } else { system.post(context)? };
+                let target = bdds.and(&self.set_in(a, &after)?, &self.fair)?;
+                let cores = bdds.and(&system.core(&target)?, &after)?;
+                self.entering(context, &bdds.constant(true), &bdds.simplify(&cores, &after)?)
             }
             Temporal::Eu(a, b) => {
-                let (through, target) = (self.set(a)?, self.fair_where(b, true)?);
-                self.until(&through, &target, None)
+                if self.is_plain[b.index()] && !system.has_valid(&self.set(b)?, self.care)? {
+                    return Ok(bdds.constant(false));
+                }
+                let through = self.set(a)?;
+                // With nothing to hem it in, a forward search would only find most reachable states again.
+                let region = self.region(if through.is_true() { self.care } else { context }, &through)?;
+                let target = bdds.and(&self.set_in(b, &region)?, &self.fair)?;
+                self.until(&region, &through, &target, None)
             }
             Temporal::Eg(a) => {
                 let through = self.set(a)?;
-                let hull = system.fair_hull(&system.filter(&through), self.fairness, self.care)?;
+                let region = self.region(context, &through)?;
+                let hull = system.fair_hull(&system.filter(&through), self.fairness, &region)?;
                 self.hulls[id.index()] = Some(hull.clone());
                 let entry = if system.transients.is_empty() {
                     hull
                 } else {
-                    bdds.and(&through, &system.pre(&hull)?)?
+                    self.entering(&region, &through, &hull)?
                 };
                 if self.fairness.compassion.is_empty() {
                     Ok(entry)
                 } else {
-                    self.until(&through, &entry, None)
+                    self.until(&region, &through, &entry, None)
                 }
             }
             _ => unreachable!("LTL in a CTL formula"),
@@ -153,6 +227,7 @@ impl<'s, 'a> Evaluator<'s, 'a> {
                 (Temporal::Not(a), _) => (a, !truth),
                 (Temporal::And(a, b), true) => (if self.needs_path(b, true) { b } else { a }, true),
                 (Temporal::And(a, b), false) => {
+                    let (a, b) = self.in_order(a, b);
                     let without_a = !&self.set(a)?;
                     let culprit = if system.has_valid(&walker.here(), &without_a)? { a } else { b };
                     walker.start = bdds.minus(&walker.start, &self.set(culprit)?)?;
@@ -175,10 +250,11 @@ impl<'s, 'a> Evaluator<'s, 'a> {
                     (b, true)
                 }
                 (Temporal::Eg(a), true) => {
-                    let filter = system.filter(&self.set(a)?);
+                    let through = self.set(a)?;
+                    let filter = system.filter(&through);
                     let hull = self.hulls[id.index()].clone().expect("the formula was evaluated");
                     if !self.fairness.compassion.is_empty() {
-                        walker.go(&filter, self.care, &bdds.and(&filter.states, &system.pre(&hull)?)?)?;
+                        walker.go(&filter, self.care, &bdds.and(&through, &system.pre(&hull)?)?)?;
                     }
                     return walker.close_loop(&filter, self.fairness, &hull);
                 }

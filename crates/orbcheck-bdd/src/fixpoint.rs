@@ -1,7 +1,8 @@
-//! Backward fixed points over cores, inside a set of cores that holds every reachable one.
+//! Fixed points over cores.
 
 use orbcheck_circuit::{Lit, Stop};
 
+use crate::saturate::{Direction, Moves};
 use crate::search::Layers;
 use crate::store::Bdd;
 use crate::system::{Filter, System};
@@ -14,8 +15,33 @@ pub struct Fairness {
 }
 
 impl System<'_> {
-    /// The cores in `within` that reach `target` by steps that pass `filter`. Once the result meets `enough`,
-    /// it may be only a part of them.
+    /// `start` and what `moves` lead to inside `allowed`. Once that meets `enough`, it may be only a part.
+    fn closure(
+        &self,
+        moves: &Moves<'_, '_>,
+        start: &Bdd,
+        allowed: &Bdd,
+        enough: Option<&Bdd>,
+    ) -> Result<Bdd, Stop> {
+        let bdds = self.bdds();
+        let suffices =
+            |found: &Bdd| Ok(found == allowed || enough.map_or(Ok(false), |it| bdds.meets(found, it))?);
+        if self.is_interleaved() {
+            let (mut found, mut ticks) = (start.clone(), if enough.is_some() { 100_000 } else { u64::MAX });
+            while !suffices(&found)? && !moves.advance(&mut found, allowed, ticks)? {
+                ticks = ticks.saturating_mul(2);
+            }
+            return Ok(found);
+        }
+        let mut layers = Layers::from(start);
+        while !suffices(&layers.reached)? && layers.grow(self, |frontier| moves.image(frontier, allowed))? {
+            layers.rings.drain(..layers.rings.len() - 1);
+        }
+        Ok(layers.reached)
+    }
+
+    /// `target` and the cores in `within` that reach it by steps that pass `filter`. Once the result meets
+    /// `enough`, it may be only a part of them.
     pub fn reaching(
         &self,
         target: &Bdd,
@@ -23,28 +49,21 @@ impl System<'_> {
         within: &Bdd,
         enough: Option<&Bdd>,
     ) -> Result<Bdd, Stop> {
+        if target.is_false() {
+            return Ok(target.clone());
+        }
+        let moves = Moves::new(self, Direction::Backward, &filter.steps)?;
+        self.closure(&moves, target, &self.bdds().and(within, &filter.cores)?, enough)
+    }
+
+    /// The cores that one or more steps that pass `filter` lead to from the states `from`.
+    pub fn reached_from(&self, from: &Bdd, filter: &Filter) -> Result<Bdd, Stop> {
         let bdds = self.bdds();
-        let suffices =
-            |found: &Bdd| Ok(found == within || enough.map_or(Ok(false), |it| bdds.meets(found, it))?);
-        if !self.is_interleaved() {
-            let mut layers = Layers::from(target);
-            while !suffices(&layers.reached)?
-                && layers.grow(self, |to| bdds.and(&self.back(to, filter)?, within))?
-            {
-                layers.rings.drain(..layers.rings.len() - 1);
-            }
-            return Ok(layers.reached);
-        }
-        let (mut found, mut idle) = (target.clone(), 0);
-        for event in self.events.iter().rev().cycle() {
-            if idle == self.events.len() || suffices(&found)? {
-                break;
-            }
-            let grown = bdds.or(&found, &bdds.and(&self.back_by(event, &found, filter)?, within)?)?;
-            idle = if grown == found { idle + 1 } else { 0 };
-            found = grown;
-        }
-        Ok(found)
+        let first = self.post(&bdds.and(&bdds.and(from, &filter.cores)?, &filter.steps)?)?;
+        let moves = Moves::new(self, Direction::Forward, &filter.steps)?;
+        let inner = self.closure(&moves, &bdds.and(&first, &filter.cores)?, &filter.cores, None)?;
+        let border = moves.image(&inner, &!&filter.cores)?;
+        bdds.or(&bdds.or(&first, &inner)?, &border)
     }
 
     /// A part of `within` that holds every fair cycle of steps that pass `filter`, and in which each core
@@ -53,7 +72,7 @@ impl System<'_> {
         let bdds = self.bdds();
         let narrowed = |(_, condition): &(Lit, Bdd)| self.narrowed(filter, condition);
         let just_steps = fairness.justice.iter().map(narrowed).collect::<Result<Vec<_>, _>>()?;
-        let mut hull = bdds.and(within, &self.core(&filter.states)?)?;
+        let mut hull = bdds.and(within, &filter.cores)?;
         let conditions = 1 + just_steps.len() + fairness.compassion.len();
         let mut idle = 0;
         for turn in (0..conditions).cycle() {
@@ -63,7 +82,7 @@ impl System<'_> {
             let kept = if turn == 0 {
                 self.trimmed(&hull, filter)?
             } else if let Some(just) = just_steps.get(turn - 1) {
-                self.reaching(&bdds.and(&hull, &self.back(&hull, just)?)?, filter, &hull, None)?
+                self.reaching(&self.back(&hull, just, &hull)?, filter, &hull, None)?
             } else {
                 let (often, then) = &fairness.compassion[turn - 1 - just_steps.len()];
                 let served = self.reaching(&bdds.and(&hull, then)?, filter, &hull, None)?;
@@ -77,9 +96,9 @@ impl System<'_> {
 
     /// The cores in `cores` that start an infinite path inside it.
     fn trimmed(&self, cores: &Bdd, filter: &Filter) -> Result<Bdd, Stop> {
-        let mut kept = cores.clone();
+        let (moves, mut kept) = (Moves::new(self, Direction::Backward, &filter.steps)?, cores.clone());
         loop {
-            let fewer = self.bdds().and(&kept, &self.back(&kept, filter)?)?;
+            let fewer = moves.image(&kept, &kept)?;
             if fewer == kept {
                 return Ok(kept);
             }

@@ -102,12 +102,13 @@ impl<'s, 'a> Walker<'s, 'a> {
 
     /// Goes to `target` by a shortest path through `through`, staying in the cores `within`, if there is one.
     pub fn go(&mut self, through: &Filter, within: &Bdd, target: &Bdd) -> Result<bool, Stop> {
+        let bdds = self.system.bdds();
         if self.backward {
             return self.go_backward(through, within, target);
         }
         let (layers, arrived) = self.explore(through, within, target)?;
         if arrived {
-            self.follow_rings(&layers.rings, &through.states, target)?;
+            self.follow_rings(&layers.rings, &bdds.and(&through.cores, &through.steps)?, target)?;
         }
         Ok(arrived)
     }
@@ -116,9 +117,9 @@ impl<'s, 'a> Walker<'s, 'a> {
         let (system, bdds) = (self.system, self.system.bdds());
         let mut layers = Layers::from(&self.here());
         while !system.has_valid(layers.newest(), target)? {
-            if !layers
-                .grow(system, |from| bdds.and(&system.post(&bdds.and(from, &through.states)?)?, within))?
-            {
+            if !layers.grow(system, |from| {
+                bdds.and(&system.post(&bdds.and(from, &bdds.and(&through.cores, &through.steps)?)?)?, within)
+            })? {
                 return Ok((layers, false));
             }
         }
@@ -131,11 +132,11 @@ impl<'s, 'a> Walker<'s, 'a> {
         if system.has_valid(&here, target)? {
             return self.settle(target).map(|()| true);
         }
-        let leaving = bdds.and(&here, &through.states)?;
+        let leaving = bdds.and(&here, &bdds.and(&through.cores, &through.steps)?)?;
         let (successors, mut layers) =
             (system.post(&leaving)?, Layers::from(&bdds.and(&system.core(target)?, within)?));
         while !bdds.meets(layers.newest(), &successors)? {
-            if !layers.grow(system, |to| bdds.and(&system.back(to, through)?, within))? {
+            if !layers.grow(system, |to| system.back(to, through, within))? {
                 return Ok(false);
             }
         }
@@ -143,7 +144,8 @@ impl<'s, 'a> Walker<'s, 'a> {
         let mut source = leaving;
         for (position, ring) in layers.rings.iter().rev().enumerate() {
             let onward = system.union(|event| system.pre_by(event, ring, &source, false))?;
-            let state = self.pick(&onward, &through.states, self.path.states.last())?;
+            let state =
+                self.pick(&onward, &bdds.and(&through.cores, &through.steps)?, self.path.states.last())?;
             source = system.post(&self.whole(&state))?;
             source = bdds.and(&source, ring)?;
             if position == 0 {
@@ -161,7 +163,7 @@ impl<'s, 'a> Walker<'s, 'a> {
         let any = bdds.constant(true);
         let onward = |condition: &Bdd| {
             let sources = system.union(|event| system.pre_by(event, hull, condition, false))?;
-            bdds.and(&bdds.and(&sources, &filter.states)?, hull)
+            bdds.and(&bdds.and(&sources, &bdds.and(&filter.cores, &filter.steps)?)?, hull)
         };
         let inside = onward(&any)?;
         let just =
@@ -190,7 +192,7 @@ impl<'s, 'a> Walker<'s, 'a> {
             }
             let (layers, closed) = self.explore(filter, hull, &anchor)?;
             if closed {
-                self.follow_rings(&layers.rings, &filter.states, &anchor)?;
+                self.follow_rings(&layers.rings, &bdds.and(&filter.cores, &filter.steps)?, &anchor)?;
                 self.path.loop_start = Some(first);
                 return Ok(());
             }
@@ -199,7 +201,7 @@ impl<'s, 'a> Walker<'s, 'a> {
             while !system.has_valid(&rings[rings.len() - 1], &inside)? {
                 rings = &rings[..rings.len() - 1];
             }
-            self.follow_rings(rings, &filter.states, &inside)?;
+            self.follow_rings(rings, &bdds.and(&filter.cores, &filter.steps)?, &inside)?;
             self.path.duties.truncate(duties);
         }
     }

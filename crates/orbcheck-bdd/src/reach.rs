@@ -10,8 +10,8 @@ use crate::{Options, Strategy};
 
 /// Saturation finds the states without their distances. Finding those too may take this many times its
 /// work, plus the allowance.
-const DIAMETER_FACTOR: u64 = 4;
-const DIAMETER_ALLOWANCE: u64 = 20_000_000;
+const DIAMETER_FACTOR: u64 = 2;
+const DIAMETER_ALLOWANCE: u64 = 2_000_000;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Reach {

@@ -1,129 +1,216 @@
-//! Saturation (Ciardo, Lüttgen and Siminiceanu): closes each subdiagram under the events that lie wholly
-//! within it before any event above is applied. Sets then stay near their final size.
+//! Images and closures of interleaved systems that apply each event only to the subdiagrams it touches.
+//!
+//! The closure is saturation (Ciardo, Lüttgen and Siminiceanu): each subdiagram is closed under the events
+//! that lie wholly within it before any event above is applied, so sets stay near their final size.
+
+use std::collections::BTreeMap;
 
 use orbcheck_circuit::Stop;
 use rustc_hash::FxHashMap;
 
-use crate::store::{Bdd, Identity, Manager, Plan, Var};
-use crate::system::System;
+use crate::store::{Bdd, Identity, Var};
+use crate::system::{Event, System};
 
 const MOST_REMEMBERED: usize = 1 << 21;
 
-struct LocalEvent {
-    relation: Bdd,
-    plan: Plan,
-    support: Vec<Var>,
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Direction {
+    Forward,
+    Backward,
 }
 
-pub struct Saturation {
-    events: Vec<LocalEvent>,
+struct Move<'s> {
+    event: &'s Event,
+    condition: Bdd,
+    /// The latches of a core that it reads or writes.
+    touched: Vec<Var>,
 }
 
-struct Round<'a, 'm> {
-    bdds: &'a Manager<'m>,
-    /// The events by their top level, top first.
-    layers: Vec<(u32, Vec<&'a LocalEvent>)>,
-    /// The operand is held too, so that its identity stays its own.
-    done: FxHashMap<(Identity, usize), (Bdd, Bdd)>,
-    /// Once set, every call returns what it has, which is sound but no fixed point.
+/// The events that can take a step that satisfies some condition, as maps from cores to cores.
+pub struct Moves<'s, 'a> {
+    system: &'s System<'a>,
+    direction: Direction,
+    moves: Vec<Move<'s>>,
+}
+
+impl<'s, 'a> Moves<'s, 'a> {
+    pub fn new(system: &'s System<'a>, direction: Direction, condition: &Bdd) -> Result<Self, Stop> {
+        let bdds = system.bdds();
+        let condition_reads = bdds.support(condition);
+        let mut moves = Vec::new();
+        'events: for event in &system.events {
+            // A condition on the selector mostly just keeps or drops an event.
+            let mut is_implied = condition.is_true();
+            for part in event.parts.iter().filter(|_| !condition.is_true()) {
+                if !bdds.meets(&part.bdd, condition)? {
+                    continue 'events;
+                }
+                is_implied |= !bdds.meets(&part.bdd, &!condition)?;
+            }
+            let read = event
+                .parts
+                .iter()
+                .flat_map(|part| &part.support)
+                .chain(condition_reads.iter().filter(|_| !is_implied));
+            let pairs = read.map(|var| var.pair()).chain(event.changed.iter().copied());
+            let touched = pairs.map(Var::current).filter(|&var| system.is_in_core(var)).collect();
+            moves.push(Move {
+                event,
+                condition: if is_implied { bdds.constant(true) } else { condition.clone() },
+                touched,
+            });
+        }
+        if direction == Direction::Backward {
+            moves.reverse();
+        }
+        Ok(Self { system, direction, moves })
+    }
+
+    fn apply(&self, chosen: &Move<'_>, cores: &Bdd) -> Result<Bdd, Stop> {
+        match self.direction {
+            Direction::Forward => {
+                self.system.post_by(chosen.event, &self.system.bdds().and(cores, &chosen.condition)?)
+            }
+            Direction::Backward => self.system.pre_by(chosen.event, cores, &chosen.condition, true),
+        }
+    }
+
+    fn round(&self) -> Round<'_, 's, 'a> {
+        let bdds = self.system.bdds();
+        let mut layers = BTreeMap::<_, Vec<_>>::new();
+        for it in &self.moves {
+            layers
+                .entry(it.touched.iter().map(|&var| bdds.level(var)).min().unwrap_or(0))
+                .or_default()
+                .push(it);
+        }
+        Round {
+            moves: self,
+            layers: layers.into_iter().collect(),
+            done: FxHashMap::default(),
+            pause_at: u64::MAX,
+            cut_short: None,
+        }
+    }
+
+    /// The cores in `allowed` that one move leads to.
+    pub fn image(&self, cores: &Bdd, allowed: &Bdd) -> Result<Bdd, Stop> {
+        let bdds = self.system.bdds();
+        if let [only] = &self.moves[..] {
+            return bdds.and(&self.apply(only, cores)?, allowed);
+        }
+        bdds.without_reordering(|| self.round().image(cores, allowed, 0))
+    }
+
+    /// Adds to `cores` what moves inside `allowed` lead to, and tells whether nothing is left to add.
+    /// It pauses to reorder, and after about `ticks`.
+    pub fn advance(&self, cores: &mut Bdd, allowed: &Bdd, ticks: u64) -> Result<bool, Stop> {
+        let bdds = self.system.bdds();
+        let mut round = Round { pause_at: bdds.statistics().ticks.saturating_add(ticks), ..self.round() };
+        *cores = bdds.without_reordering(|| round.close(cores, allowed, 0));
+        let cut_short = round.cut_short;
+        drop(round);
+        match cut_short {
+            None => Ok(true),
+            Some(Some(stop)) => Err(stop),
+            Some(None) if bdds.wants_reordering() => bdds.reorder().map(|()| false),
+            Some(None) => Ok(false),
+        }
+    }
+}
+
+/// One traversal, under one variable order.
+struct Round<'m, 's, 'a> {
+    moves: &'m Moves<'s, 'a>,
+    /// The moves by their top level, top first.
+    layers: Vec<(u32, Vec<&'m Move<'s>>)>,
+    /// The result comes first. The operands are held too, so that their identities stay their own.
+    done: FxHashMap<(Identity, Identity, usize), [Bdd; 3]>,
+    pause_at: u64,
+    /// Once set, every call of `close` returns what it has, which is sound but no fixed point.
     cut_short: Option<Option<Stop>>,
 }
 
-impl Saturation {
-    /// `None` unless the system is interleaved, and most of its events start well below the top.
-    pub fn of(system: &System<'_>) -> Result<Option<Self>, Stop> {
-        if !system.is_interleaved()
-            || system.events.iter().any(|event| event.parts.len() > 1)
-            || crate::knob("SAT", 1) == 0
-        {
-            return Ok(None);
-        }
-        let bdds = system.bdds();
-        let hide = bdds.plan(system.transients.iter().chain(&system.inputs).copied(), []);
-        let mut events = Vec::new();
-        for event in &system.events {
-            let relation = bdds.apply(&event.parts[0].bdd, &hide)?;
-            let current = || event.changed.iter().map(|&latch| Var::current(latch));
-            let plan = bdds.plan(current(), event.changed.iter().map(|&latch| Var::primed(latch)));
-            let support = bdds
-                .support(&relation)
-                .into_iter()
-                .map(|var| Var::current(var.pair()))
-                .chain(current())
-                .collect();
-            events.extend((!event.changed.is_empty()).then_some(LocalEvent { relation, plan, support }));
-        }
-        Ok(Some(Self { events }))
+impl Round<'_, '_, '_> {
+    fn known(&self, set: &Bdd, allowed: &Bdd, layer: usize) -> Option<Bdd> {
+        self.done.get(&(set.into(), allowed.into(), layer)).map(|[result, ..]| result.clone())
     }
 
-    /// Grows the cores in `reached`, and tells whether they are now closed. It pauses to reorder.
-    pub fn advance(&self, bdds: &Manager<'_>, reached: &mut Bdd) -> Result<bool, Stop> {
-        let mut layers = std::collections::BTreeMap::<_, Vec<_>>::new();
-        for event in &self.events {
-            layers
-                .entry(event.support.iter().map(|&var| bdds.level(var)).min().unwrap_or(0))
-                .or_default()
-                .push(event);
-        }
-        let mut round =
-            Round { bdds, layers: layers.into_iter().collect(), done: FxHashMap::default(), cut_short: None };
-        *reached = bdds.without_reordering(|| round.close(reached, 0));
-        round.done = FxHashMap::default();
-        match round.cut_short {
-            None => Ok(true),
-            Some(Some(stop)) => Err(stop),
-            Some(None) => bdds.reorder().map(|()| false),
-        }
-    }
-}
-
-impl Round<'_, '_> {
-    /// Closes `set` under the events of `layer` and those below.
-    fn close(&mut self, set: &Bdd, layer: usize) -> Bdd {
-        let Some((level, low, high)) = self.bdds.split(set) else { return set.clone() };
-        if layer == self.layers.len() || self.cut_short.is_some() {
-            return set.clone();
-        }
-        if let Some((_, known)) = self.done.get(&(set.into(), layer)) {
-            return known.clone();
-        }
-        let closed = if level < self.layers[layer].0 {
-            let (low, high) = (self.close(&low, layer), self.close(&high, layer));
-            self.bdds.join(level, &low, &high)
-        } else {
-            self.fire(set, layer)
-        };
-        // Remembered sets count as live nodes, so they go before they can call for a reordering.
+    fn remember(&mut self, set: &Bdd, allowed: &Bdd, layer: usize, result: &Bdd) {
         if self.done.len() > MOST_REMEMBERED {
             self.done.clear();
         }
-        self.done.insert((set.into(), layer), (set.clone(), closed.clone()));
-        self.done.insert(((&closed).into(), layer), (closed.clone(), closed.clone()));
+        self.done.insert((set.into(), allowed.into(), layer), [result, set, allowed].map(Bdd::clone));
+    }
+
+    /// The top level of the two sets, if that is above every move of `layer`.
+    fn level_above(&self, set: &Bdd, allowed: &Bdd, layer: usize) -> Option<u32> {
+        let bdds = self.moves.system.bdds();
+        Some(bdds.top(set).min(bdds.top(allowed))).filter(|&level| level < self.layers[layer].0)
+    }
+
+    fn image(&mut self, set: &Bdd, allowed: &Bdd, layer: usize) -> Result<Bdd, Stop> {
+        let bdds = self.moves.system.bdds();
+        if layer == self.layers.len() || set.is_false() || allowed.is_false() {
+            return Ok(bdds.constant(false));
+        }
+        if let Some(known) = self.known(set, allowed, layer) {
+            return Ok(known);
+        }
+        let result = if let Some(level) = self.level_above(set, allowed, layer) {
+            let ([low, high], [left, right]) = (bdds.split(set, level), bdds.split(allowed, level));
+            let (low, high) = (self.image(&low, &left, layer)?, self.image(&high, &right, layer)?);
+            bdds.join(level, &low, &high)
+        } else {
+            let own = bdds.any(self.layers[layer].1.iter().map(|it| self.moves.apply(it, set)))?;
+            bdds.or(&bdds.and(&own, allowed)?, &self.image(set, allowed, layer + 1)?)?
+        };
+        self.remember(set, allowed, layer, &result);
+        Ok(result)
+    }
+
+    /// Closes `set` under the moves of `layer` and those below.
+    fn close(&mut self, set: &Bdd, allowed: &Bdd, layer: usize) -> Bdd {
+        let is_settled = set.is_false() || set.is_true() || allowed.is_false() || set == allowed;
+        if is_settled || layer == self.layers.len() || self.cut_short.is_some() {
+            return set.clone();
+        }
+        if let Some(known) = self.known(set, allowed, layer) {
+            return known;
+        }
+        let bdds = self.moves.system.bdds();
+        let closed = if let Some(level) = self.level_above(set, allowed, layer) {
+            let ([low, high], [left, right]) = (bdds.split(set, level), bdds.split(allowed, level));
+            let (low, high) = (self.close(&low, &left, layer), self.close(&high, &right, layer));
+            bdds.join(level, &low, &high)
+        } else {
+            self.fire(set, allowed, layer)
+        };
+        self.remember(set, allowed, layer, &closed);
+        self.remember(&closed, allowed, layer, &closed);
         closed
     }
 
-    fn fire(&mut self, set: &Bdd, layer: usize) -> Bdd {
-        let mut closed = self.close(set, layer + 1);
-        loop {
-            let before = closed.clone();
-            for position in 0..self.layers[layer].1.len() {
-                if self.bdds.wants_reordering() {
-                    self.cut_short.get_or_insert(None);
-                }
-                if self.cut_short.is_some() {
-                    return closed;
-                }
-                let event = self.layers[layer].1[position];
-                let image = self.bdds.product(&closed, &event.relation, &event.plan);
-                match image.and_then(|image| self.bdds.or(&closed, &image)) {
-                    Ok(grown) if grown == closed => {}
-                    Ok(grown) => closed = self.close(&grown, layer + 1),
-                    Err(stop) => self.cut_short = Some(Some(stop)),
-                }
+    fn fire(&mut self, set: &Bdd, allowed: &Bdd, layer: usize) -> Bdd {
+        let bdds = self.moves.system.bdds();
+        let (mut closed, mut idle) = (self.close(set, allowed, layer + 1), 0);
+        let count = self.layers[layer].1.len();
+        for position in (0..count).cycle() {
+            if idle == count || self.cut_short.is_some() {
+                break;
             }
-            if closed == before {
-                return closed;
+            let image = self.moves.apply(self.layers[layer].1[position], &closed);
+            match image.and_then(|image| bdds.or(&closed, &bdds.and(&image, allowed)?)) {
+                Ok(grown) if grown == closed => idle += 1,
+                Ok(grown) => {
+                    (closed, idle) = (self.close(&grown, allowed, layer + 1), 0);
+                    if bdds.wants_reordering() || bdds.statistics().ticks > self.pause_at {
+                        self.cut_short.get_or_insert(None);
+                    }
+                }
+                Err(stop) => self.cut_short = Some(Some(stop)),
             }
         }
+        closed
     }
 }

@@ -2,7 +2,7 @@
 
 use orbcheck_circuit::Stop;
 
-use crate::saturate::Saturation;
+use crate::saturate::{Direction, Moves};
 use crate::store::Bdd;
 use crate::system::System;
 
@@ -49,12 +49,11 @@ impl Layers {
 }
 
 /// Finds all reachable states in whichever order is quickest: by layers if the system is synchronous, and
-/// otherwise by saturation, or by chaining one event after another.
+/// otherwise by saturation.
 pub struct Search {
     pub layers: Layers,
     /// For an interleaved system, the cores reached by at least one step so far.
-    chained: Option<Bdd>,
-    saturation: Option<Saturation>,
+    saturated: Option<Bdd>,
     pub reached: Bdd,
     pub is_complete: bool,
     pub rounds: usize,
@@ -63,7 +62,7 @@ pub struct Search {
 impl Search {
     pub fn new(system: &System<'_>) -> Self {
         let (layers, reached) = (Layers::from(&system.initial), system.initial.clone());
-        Self { layers, chained: None, saturation: None, reached, is_complete: false, rounds: 0 }
+        Self { layers, saturated: None, reached, is_complete: false, rounds: 0 }
     }
 
     /// Does one round, and returns a set that holds what it added.
@@ -75,22 +74,13 @@ impl Search {
             self.reached = self.layers.reached.clone();
             return Ok(self.layers.newest().clone());
         }
-        let cores = match &mut self.chained {
+        let cores = match &mut self.saturated {
             Some(cores) => cores,
-            None => {
-                self.saturation = Saturation::of(system)?;
-                self.chained.insert(system.post(&system.initial)?)
-            }
+            None => self.saturated.insert(system.post(&system.initial)?),
         };
-        let closed = if let Some(saturation) = &self.saturation {
-            saturation.advance(bdds, cores)?
-        } else {
-            let before = cores.clone();
-            for event in &system.events {
-                *cores = bdds.or(cores, &system.post_by(event, cores)?)?;
-            }
-            *cores == before
-        };
+        // The pauses let the caller look for violations, and grow so that they cost little.
+        let (any, pause) = (bdds.constant(true), 2 * bdds.statistics().ticks + 200_000);
+        let closed = Moves::new(system, Direction::Forward, &any)?.advance(cores, &any, pause)?;
         self.reached = bdds.or(&system.initial, cores)?;
         self.is_complete = closed;
         Ok(self.reached.clone())

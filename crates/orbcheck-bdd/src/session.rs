@@ -187,7 +187,7 @@ impl<'a> Session<'a> {
                     system.post(&system.initial)?
                 };
                 let doomed = Evaluator::new(system, &nothing, &known.fairness[0], &known.care, any.clone())
-                    .until(&any, target, Some(&enough))?;
+                    .until(&known.care, &any, target, Some(&enough))?;
                 return Ok((!system.has_valid(&doomed, &system.initial)?).then(|| !&doomed));
             }
         };
@@ -235,7 +235,12 @@ impl<'a> Session<'a> {
     fn ctl(&mut self, formula: &Formula<Lit>, compassion: bool) -> Result<Outcome, Stop> {
         let (known, space) = (self.known()?, self.system.space);
         let fairness = &known.fairness[usize::from(compassion)];
-        let evaluator = |fair: Bdd| Evaluator::new(&known.system, formula, fairness, &known.care, fair);
+        let narrows = self.strategy == Strategy::Forward && crate::knob("NARROW", 1) == 1;
+        let evaluator = |fair: Bdd| {
+            let mut evaluator = Evaluator::new(&known.system, formula, fairness, &known.care, fair);
+            evaluator.narrows = narrows;
+            evaluator
+        };
         // Most universal properties hold whichever states are fair, and the fair set can be dear.
         let is_lenient = is_universal(formula);
         let mut values =
@@ -267,6 +272,9 @@ impl<'a> Session<'a> {
                 }
                 (Temporal::Eu(a, b), true) if a == Formula::<Lit>::TRUE => pending.push((b, true, false)),
                 _ => {
+                    if is_initial {
+                        values.set_in(id, &self.system.initial)?;
+                    }
                     let target = values.fair_where(id, truth)?;
                     let occurs = if is_initial {
                         self.system.has_valid(&self.system.initial, &target)?

@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 
 use crate::partition::EventGates;
 use crate::product::{Part, Schedule, cluster};
+use crate::saturate::{Direction, Moves};
 use crate::space::Space;
 use crate::store::{Bdd, Manager, Plan, Var};
 
@@ -33,11 +34,10 @@ impl Event {
 /// Limits the steps that an image follows.
 #[derive(Clone)]
 pub struct Filter {
-    /// The states that they may start from.
-    pub states: Bdd,
-    /// A condition on inputs and primed latches as well.
+    /// The cores that they may start from.
+    pub cores: Bdd,
+    /// A condition that also reads transient latches, inputs or primed latches.
     pub steps: Bdd,
-    reads_transients: bool,
 }
 
 pub struct System<'a> {
@@ -136,20 +136,29 @@ impl<'a> System<'a> {
         self.events.len() > 1
     }
 
-    pub fn filter(&self, states: &Bdd) -> Filter {
-        let reads = |var: &Var| self.transients.binary_search(var).is_ok();
-        let reads_transients = !self.transients.is_empty() && self.bdds().support(states).iter().any(reads);
-        Filter { states: states.clone(), steps: self.bdds().constant(true), reads_transients }
+    pub fn is_in_core(&self, var: Var) -> bool {
+        !var.is_primed() && !self.space.is_input(var) && self.transients.binary_search(&var).is_err()
     }
 
-    /// `filter` narrowed to the steps that satisfy `condition`.
-    pub fn narrowed(&self, filter: &Filter, condition: &Bdd) -> Result<Filter, Stop> {
-        if self.bdds().support(condition).into_iter().any(|var| var.is_primed() || self.space.is_input(var)) {
-            return Ok(Filter { steps: self.bdds().and(&filter.steps, condition)?, ..filter.clone() });
+    fn is_core(&self, set: &Bdd) -> bool {
+        self.bdds().support(set).into_iter().all(|var| self.is_in_core(var))
+    }
+
+    /// The filter for the steps that satisfy `condition`.
+    pub fn filter(&self, condition: &Bdd) -> Filter {
+        let (condition, any) = (condition.clone(), self.bdds().constant(true));
+        if self.is_core(&condition) {
+            Filter { cores: condition, steps: any }
+        } else {
+            Filter { cores: any, steps: condition }
         }
+    }
+
+    pub fn narrowed(&self, filter: &Filter, condition: &Bdd) -> Result<Filter, Stop> {
+        let (bdds, other) = (self.bdds(), self.filter(condition));
         Ok(Filter {
-            steps: filter.steps.clone(),
-            ..self.filter(&self.bdds().and(&filter.states, condition)?)
+            cores: bdds.and(&filter.cores, &other.cores)?,
+            steps: bdds.and(&filter.steps, &other.steps)?,
         })
     }
 
@@ -170,15 +179,16 @@ impl<'a> System<'a> {
             let hidden: Vec<_> =
                 replaced.chain(self.transients.iter().chain(&self.inputs).copied()).collect();
             let renamed: Vec<_> = event.changed.iter().map(|&latch| Var::primed(latch)).collect();
-            let present = |var: Var| {
-                !var.is_primed() && !self.space.is_input(var) && self.transients.binary_search(&var).is_err()
-            };
-            Schedule::new(self.bdds(), &event.parts, &hidden, &present, &renamed)
+            Schedule::new(self.bdds(), &event.parts, &hidden, &|var| self.is_in_core(var), &renamed)
         });
         schedule.run(self.bdds(), from)
     }
 
     pub fn post(&self, from: &Bdd) -> Result<Bdd, Stop> {
+        if self.is_interleaved() && self.is_core(from) {
+            let any = self.bdds().constant(true);
+            return Moves::new(self, Direction::Forward, &any)?.image(from, &any);
+        }
         self.union(|event| self.post_by(event, from))
     }
 
@@ -199,33 +209,19 @@ impl<'a> System<'a> {
     /// The states with a step into the cores `to`.
     pub fn pre(&self, to: &Bdd) -> Result<Bdd, Stop> {
         let any = self.bdds().constant(true);
+        if self.transients.is_empty() {
+            return self.back(to, &self.filter(&any), &any);
+        }
         self.union(|event| self.pre_by(event, to, &any, false))
     }
 
-    /// The cores from which `event` leads into the cores `to` by a step that passes `filter`.
-    pub fn back_by(&self, event: &Event, to: &Bdd, filter: &Filter) -> Result<Bdd, Stop> {
-        let before = self.pre_by(event, to, &filter.steps, !filter.reads_transients)?;
-        if filter.reads_transients {
-            self.bdds().product(&before, &filter.states, &self.drop_transients)
-        } else {
-            self.bdds().and(&before, &filter.states)
-        }
+    /// The cores in `within` with a step that passes `filter` into the cores `to`.
+    pub fn back(&self, to: &Bdd, filter: &Filter, within: &Bdd) -> Result<Bdd, Stop> {
+        Moves::new(self, Direction::Backward, &filter.steps)?
+            .image(to, &self.bdds().and(within, &filter.cores)?)
     }
 
-    pub fn back(&self, to: &Bdd, filter: &Filter) -> Result<Bdd, Stop> {
-        self.union(|event| self.back_by(event, to, filter))
-    }
-
-    /// The union over all events, in a balanced tree, since neighbouring events have similar images.
-    pub fn union(&self, mut image: impl FnMut(&Event) -> Result<Bdd, Stop>) -> Result<Bdd, Stop> {
-        let mut pending = Vec::new();
-        for (count, event) in (1u32..).zip(&self.events) {
-            let mut merged = image(event)?;
-            for earlier in pending.split_off(pending.len() - count.trailing_zeros() as usize).iter().rev() {
-                merged = self.bdds().or(earlier, &merged)?;
-            }
-            pending.push(merged);
-        }
-        pending.iter().try_rfold(self.bdds().constant(false), |all, more| self.bdds().or(&all, more))
+    pub fn union(&self, image: impl FnMut(&Event) -> Result<Bdd, Stop>) -> Result<Bdd, Stop> {
+        self.bdds().any(self.events.iter().map(image))
     }
 }

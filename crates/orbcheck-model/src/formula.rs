@@ -32,6 +32,15 @@ pub enum Temporal<A> {
 }
 
 impl<A: Copy> Temporal<A> {
+    pub fn operands(self) -> impl Iterator<Item = FormulaId> {
+        let mut found = Vec::new();
+        self.map(drop, |operand| {
+            found.push(operand);
+            operand
+        });
+        found.into_iter()
+    }
+
     pub fn map<B>(
         self,
         atom: impl FnOnce(A) -> B,

@@ -15,7 +15,7 @@ use std::ops::Not;
 use orbcheck_circuit::Stop;
 
 use self::kernels::{Action, Actions, Attempt, FIRST_PLAN_TAG};
-use self::table::{BOTTOM, Edge, FALSE, TRUE};
+use self::table::{Edge, FALSE, TRUE};
 use self::upkeep::{Roots, Store};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -161,7 +161,7 @@ impl<'a> Manager<'a> {
     /// Lets operations run for this many more ticks before they fail with `Stop::Budget`.
     pub fn set_budget(&self, ticks: u64) {
         let mut store = self.store.borrow_mut();
-        store.deadline = store.statistics.ticks.saturating_add(ticks);
+        store.deadline = (store.statistics.ticks + store.statistics.sifting_ticks).saturating_add(ticks);
     }
 
     /// Gives the memory back, if no function is held any more.
@@ -228,12 +228,15 @@ impl<'a> Manager<'a> {
         self.store.borrow().level_of[var.index()]
     }
 
-    /// The top level of `f` and its values for false and true there, unless it is constant.
-    pub fn split(&self, f: &Bdd) -> Option<(u32, Bdd, Bdd)> {
-        let table = &self.store.borrow().table;
-        let level = table.node(f.edge).level;
-        let (low, high) = table.cofactors(f.edge, level);
-        (level != BOTTOM).then(|| (level, Bdd::new(low, &self.roots), Bdd::new(high, &self.roots)))
+    /// The level of the top variable of `f`. That of a constant is below all.
+    pub fn top(&self, f: &Bdd) -> u32 {
+        self.store.borrow().table.node(f.edge).level
+    }
+
+    /// The values of `f` for false and true at `level`, which is not below its top.
+    pub fn split(&self, f: &Bdd, level: u32) -> [Bdd; 2] {
+        let (low, high) = self.store.borrow().table.cofactors(f.edge, level);
+        [low, high].map(|edge| Bdd::new(edge, &self.roots))
     }
 
     /// The inverse of [`Self::split`].
@@ -267,7 +270,7 @@ impl<'a> Manager<'a> {
 
     /// The conjunction of many, in a balanced tree over their top variables.
     pub fn all(&self, mut parts: Vec<Bdd>) -> Result<Bdd, Stop> {
-        parts.sort_by_cached_key(|part| self.store.borrow().table.node(part.edge).level);
+        parts.sort_by_cached_key(|part| self.top(part));
         while parts.len() > 1 {
             parts = parts
                 .chunks(2)
@@ -275,6 +278,19 @@ impl<'a> Manager<'a> {
                 .collect::<Result<_, _>>()?;
         }
         Ok(parts.pop().unwrap_or_else(|| self.constant(true)))
+    }
+
+    /// The union of many, in a balanced tree, since neighbours tend to be alike.
+    pub fn any(&self, parts: impl Iterator<Item = Result<Bdd, Stop>>) -> Result<Bdd, Stop> {
+        let mut pending = Vec::new();
+        for (count, part) in (1u32..).zip(parts) {
+            let mut merged = part?;
+            for earlier in pending.split_off(pending.len() - count.trailing_zeros() as usize).iter().rev() {
+                merged = self.or(earlier, &merged)?;
+            }
+            pending.push(merged);
+        }
+        pending.iter().try_rfold(self.constant(false), |all, more| self.or(&all, more))
     }
 
     /// The conjunction, if it has at most `limit` nodes.
