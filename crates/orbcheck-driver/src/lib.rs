@@ -9,6 +9,7 @@ pub mod simulate;
 
 mod audit;
 mod bip;
+mod dead_end;
 mod decide;
 mod error;
 mod explain;
@@ -24,6 +25,7 @@ mod worker;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use audit::Audit;
+pub use dead_end::find_dead_end;
 pub use decide::{Outcome, Questions, decide, decide_with};
 pub use error::{Error, Halt};
 pub use explain::{Detail, Vacuity, coverage, describe, distance_text, vacuity};

@@ -49,6 +49,9 @@ pub enum Command {
     Merge(merge::Args),
     /// Run a model at random or step by step, or replay a saved trace
     Simulate(simulate::Args),
+    /// Take NuSMV's flags and scripts, and answer in its layout
+    #[command(disable_help_flag = true)]
+    Nusmv(crate::nusmv::Args),
     /// Write out a case study to start from
     Example(example::Args),
     /// Print the completion script for a shell
@@ -68,6 +71,7 @@ impl Command {
             Self::Faults(args) => faults::run(args),
             Self::Merge(args) => merge::run(args),
             Self::Simulate(args) => simulate::run(args),
+            Self::Nusmv(args) => crate::nusmv::run(args),
             Self::Example(args) => example::run(args),
             Self::Completions(args) => manual::completions(args),
             Self::Man(args) => manual::man(args),

@@ -4,6 +4,7 @@ mod aocs;
 mod bench;
 mod faults;
 mod install;
+mod nusmv;
 mod output_files;
 mod random;
 mod sandbox;
