@@ -2,11 +2,17 @@
 
 mod aocs;
 mod bench;
+mod browser;
+mod check;
+mod documents;
+mod explain;
 mod faults;
 mod install;
+mod limits;
 mod nusmv;
 mod output_files;
 mod random;
 mod sandbox;
+mod shards;
 mod simulate;
 mod tables;

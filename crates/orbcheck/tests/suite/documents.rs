@@ -1,0 +1,75 @@
+//! Runs the commands that the README and the tutorial print.
+//!
+//! In an `sh` block those are the calls of `orbcheck`. In a `console` block they follow `$ `, and each line
+//! shown under one must be in its output, with `...` standing for anything.
+
+use crate::sandbox::{Sandbox, repository};
+
+struct Example {
+    command: String,
+    shown: Vec<String>,
+}
+
+fn examples(markdown: &str) -> Vec<Example> {
+    let (mut found, mut language) = (Vec::<Example>::new(), None);
+    for line in markdown.replace("\\\n", "").lines() {
+        let example = |command: &str| Example {
+            command: command.replace("cargo run --release -- ", "orbcheck "),
+            shown: Vec::new(),
+        };
+        match (line.strip_prefix("```"), language.as_deref(), line.strip_prefix("$ ")) {
+            (Some(fence), ..) => language = language.is_none().then(|| fence.to_owned()),
+            (_, Some("sh"), _) => {
+                found.extend(Some(example(line)).filter(|it| it.command.starts_with("orbcheck ")))
+            }
+            (_, Some("console"), Some(command)) => found.push(example(command)),
+            (_, Some("console"), None) => {
+                found.last_mut().expect("output follows a command").shown.push(line.into())
+            }
+            _ => {}
+        }
+    }
+    found.retain(|example| !example.command.starts_with("cargo "));
+    found
+}
+
+/// A line without the engine and the time, which differ from run to run.
+fn stable(line: &str) -> &str {
+    line.rsplit_once("  (").filter(|(_, tail)| tail.ends_with(" s)")).map_or(line, |(start, _)| start).trim()
+}
+
+fn matches(shown: &str, actual: &str) -> bool {
+    match shown.split_once("...") {
+        None => shown == actual,
+        Some((start, rest)) => actual.strip_prefix(start.trim_end()).is_some_and(|tail| {
+            (0..=tail.len()).filter_map(|at| tail.get(at..)).any(|end| matches(rest.trim_start(), end))
+        }),
+    }
+}
+
+fn run_document(path: &str) {
+    let examples = examples(&std::fs::read_to_string(repository(path)).unwrap());
+    assert!(!examples.is_empty(), "{path} has no commands");
+    let sandbox = Sandbox::with(&[]);
+    sandbox.shell(&format!("cp -r '{}'{{models,properties,benchmarks}} .", repository(""))).exits(0);
+    for Example { command, shown } in examples {
+        let run = sandbox.shell(&command);
+        let output = format!("{}\n{}", run.stdout, run.stderr);
+        let shows_error = shown.iter().any(|line| line.starts_with("error"));
+        assert!(matches!(run.code, Some(0 | 1 | 3)) || shows_error, "{path}: `{command}` failed:\n{output}");
+        for line in shown {
+            let is_printed = output.lines().any(|actual| matches(stable(&line), stable(actual)));
+            assert!(is_printed, "{path}: `{command}` does not print\n{line}\nbut\n{output}");
+        }
+    }
+}
+
+#[test]
+fn the_tutorial_is_right() {
+    run_document("docs/tutorial.md");
+}
+
+#[test]
+fn the_page_on_results_is_right() {
+    run_document("docs/results.md");
+}

@@ -1,0 +1,53 @@
+//! Time-outs, memory and Ctrl-C.
+
+use std::io::{BufRead, BufReader, Read};
+use std::process::Stdio;
+
+use crate::sandbox::Sandbox;
+
+/// The first property has a counterexample of about 2^127 steps, and the second is easy.
+const ENDLESS: &str = "MODULE main
+VAR x : unsigned word[128];
+ASSIGN init(x) := 0ud128_0; next(x) := x + 0ud128_1;
+INVARSPEC x[127:127] = 0ub1_0
+INVARSPEC x != 0ud128_3
+";
+
+#[test]
+fn a_time_limit_leaves_the_hard_property_unknown() {
+    let sandbox = Sandbox::with(&[("m.smv", ENDLESS)]);
+    for limit in ["--timeout 2", "--property-timeout 2 --jobs 1"] {
+        let run = sandbox.run(&format!("check m.smv --format json {limit}"));
+        assert_eq!(run.exits(1).prints("time limit").verdicts(), ["unknown", "violated"]);
+    }
+    let run = sandbox.run("reach m.smv --format json --timeout 0.1");
+    assert!(run.exits(3).complains("time limit reached").json()["reachable"].is_null());
+}
+
+#[test]
+fn a_time_limit_ends_a_read_that_never_returns() {
+    let run = Sandbox::with(&[]).shell("mkfifo m.smv; orbcheck check m.smv --timeout 0.1 --format json");
+    assert_eq!(run.exits(3).json()["stopped"], "time limit reached while reading the model");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn running_out_of_memory_is_a_message() {
+    Sandbox::with(&[("m.smv", ENDLESS)]).run("check m.smv -p 0 --memory 1M").exits(3).prints("out of memory");
+}
+
+#[test]
+fn results_stream_out_and_ctrl_c_prints_the_rest() {
+    let sandbox = Sandbox::with(&[("m.smv", ENDLESS)]);
+    let mut child =
+        sandbox.command(&["check", "m.smv", "--timeout", "120"]).stdout(Stdio::piped()).spawn().unwrap();
+    let (mut output, mut text) = (BufReader::new(child.stdout.take().unwrap()), String::new());
+    output.read_line(&mut text).unwrap();
+    sandbox.shell(&format!("kill -INT {}", child.id())).exits(0);
+    output.read_to_string(&mut text).unwrap();
+    assert_eq!(child.wait().unwrap().code(), Some(1));
+    assert!(
+        text.starts_with("violated [1]") && text.ends_with("1 violated, 1 unknown (interrupted)\n"),
+        "{text}"
+    );
+}
