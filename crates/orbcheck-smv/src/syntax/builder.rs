@@ -3,12 +3,14 @@
 use num_bigint::BigUint;
 use orbcheck_model::{Diagnostic, FileId, Span, Word};
 
-use super::ast::{Ast, Bounds, Item, ItemKind, Kind, NodeId};
+use super::ast::{Ast, Bounds, Dimension, Element, Item, ItemKind, Kind, Name, NodeId};
+use super::chain::Pending;
 use crate::limits;
 
 pub struct Builder<'a> {
     pub ast: &'a mut Ast,
     pub items: Vec<Item>,
+    pub pending: Vec<Pending>,
     pub file: FileId,
     /// The whole file.
     pub text: &'a str,
@@ -25,6 +27,32 @@ impl Builder<'_> {
 
     pub fn item(&mut self, start: u32, kind: ItemKind, end: u32) {
         self.items.push(Item { kind, span: self.span(start, end) });
+    }
+
+    pub fn dimension(&self, node: NodeId) -> Result<Dimension, Diagnostic> {
+        match self.ast[node].kind {
+            Kind::Range(low, high) => Ok(Dimension::Range(low, high)),
+            _ => Err(Diagnostic::error(
+                self.ast[node].span,
+                "expected the bounds of the array, such as `0..3`",
+            )),
+        }
+    }
+
+    /// The types that are written like expressions.
+    pub fn element(&mut self, node: NodeId) -> Result<Element, Diagnostic> {
+        match self.ast[node].kind {
+            Kind::Range(low, high) => Ok(Element::Range(low, high)),
+            Kind::Set(values) => Ok(Element::Enum(values)),
+            Kind::Name(module) => Ok(self.instance(module, None, false)),
+            _ => {
+                Err(Diagnostic::error(self.ast[node].span, "expected a type, such as `0..3` or `{on, off}`"))
+            }
+        }
+    }
+
+    pub fn instance(&mut self, module: Name, arguments: Option<Vec<NodeId>>, process: bool) -> Element {
+        Element::Instance { module, arguments: self.ast.add_list(&arguments.unwrap_or_default()), process }
     }
 
     pub fn number(&self, start: u32, end: u32) -> Result<i64, Diagnostic> {

@@ -37,7 +37,7 @@ fn summary(expected: &[&str]) -> Option<String> {
     wanted.extend(classes.into_iter().find(|&(terminal, _)| has(terminal)).map(|(_, class)| class.into()));
     if has("&") {
         wanted.push("an operator".into());
-    } else if has("..") {
+    } else if has("..") && wanted.is_empty() {
         wanted.push(quoted(".."));
     }
     if has("MODULE") {

@@ -2,6 +2,7 @@
 
 pub mod ast;
 mod builder;
+mod chain;
 mod errors;
 mod lexer;
 mod psl;
@@ -50,7 +51,8 @@ impl Syntax {
     ) -> Result<(Vec<Item>, Option<NodeId>), Diagnostic> {
         let lexer = Lexer::new(&text[span.start as usize..span.end as usize], span, &mut self.names);
         let tokens = marker.map(|marker| Ok((span.start, marker, span.start))).into_iter().chain(lexer);
-        let mut builder = Builder { ast: &mut self.ast, items: Vec::new(), file: span.file, text };
+        let mut builder =
+            Builder { ast: &mut self.ast, items: Vec::new(), pending: Vec::new(), file: span.file, text };
         let parsed = grammar::UnitParser::new().parse(&mut builder, tokens);
         let node = parsed.map_err(|error| errors::explain(error, span.file, text))?;
         let mut items = std::mem::take(&mut builder.items);

@@ -3,6 +3,8 @@ use crate::{refusal, try_load};
 /// A body, then part of the message.
 const REFUSED: &str = "
     VAR x : boolean => expected `;`
+    VAR x : 3; => expected a type
+    VAR x : array 3 of boolean; => bounds of the array
     VAR x : 3..1; => the range 3..1 is empty
     VAR x : 0..y; y : 0..1; => `y` is a variable
     VAR x : {a, a}; => listed twice
