@@ -32,7 +32,7 @@ impl<'a> Context<'a> {
             circuit.inputs.len(),
             prepared.partition.events.len(),
         ));
-        (Space { circuit, bdds: Manager::new(&prepared.order, self.options.memory, self.poll) }, prepared)
+        (Space { circuit, bdds: Manager::new(&prepared.orders[0], self.options.memory, self.poll) }, prepared)
     }
 }
 
@@ -95,7 +95,7 @@ impl<'a> Worker<'a> {
 
     fn release(&mut self) {
         self.session = None;
-        self.ground.get().inspect(|(space, _)| space.bdds.release());
+        self.ground.get().inspect(|(space, _)| space.bdds.restart(&space.bdds.order()));
     }
 
     fn report_work(&mut self, board: &dyn Board) {
@@ -204,7 +204,8 @@ fn certificate(
 ) -> Option<Certificate> {
     let (mut circuit, origins) = (task.circuit.clone(), &prepared.cone.latch_origins);
     let added = space.bdds.support(closed).into_iter().filter(|var| var.pair() >= origins.len());
-    let closed = space.bdds.apply(closed, &space.bdds.plan(added, [])).ok()?;
+    let closed = space.bdds.or(closed, &space.one(!prepared.kept).ok()?).ok()?;
+    let closed = space.bdds.apply(&closed, &space.bdds.plan(added, [])).ok()?;
     let invariant = space.bdds.fold(
         &closed,
         Lit::TRUE,

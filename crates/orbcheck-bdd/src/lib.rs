@@ -9,6 +9,7 @@ mod engine;
 mod fixpoint;
 mod frames;
 mod groups;
+mod implied;
 mod order;
 mod partition;
 mod path;

@@ -46,16 +46,34 @@ impl Unit {
     }
 }
 
-/// Blocks of pairs, top first. `observed` lists more literals whose leaves belong together.
-pub fn initial_order(
+/// Blocks of pairs, top first.
+pub type Order = Vec<Vec<usize>>;
+
+/// Orders worth trying, the likeliest first. `observed` lists more literals whose leaves belong together.
+pub fn initial_orders(
     circuit: &Circuit,
     partition: &Partition,
     observed: &[Lit],
     wanted: &[String],
-) -> Vec<Vec<usize>> {
-    let (mut units, mut unit_of) = units(circuit, partition, wanted);
+) -> Vec<Order> {
     let pieces = pieces(circuit, partition, observed);
-    let followers = attach_choices(circuit, &pieces, &mut units, &mut unit_of);
+    let (joined, apart) = (units(circuit, partition, wanted, true), units(circuit, partition, wanted, false));
+    // Interleaving is what arithmetic needs, and the worst case for an array or a multiplexer.
+    let alternative = (apart.0.len() != joined.0.len()).then_some(apart);
+    [joined]
+        .into_iter()
+        .chain(alternative)
+        .map(|(units, unit_of)| arrange(circuit, &pieces, units, unit_of))
+        .collect()
+}
+
+fn arrange(
+    circuit: &Circuit,
+    pieces: &[Vec<usize>],
+    mut units: Vec<Unit>,
+    mut unit_of: Vec<Option<usize>>,
+) -> Order {
+    let followers = attach_choices(circuit, pieces, &mut units, &mut unit_of);
     let mut edges: Vec<Vec<usize>> = pieces
         .iter()
         .map(|piece| {
@@ -89,17 +107,22 @@ pub fn initial_order(
     order.into_iter().flat_map(|unit| units[unit].blocks()).map(with_followers).collect()
 }
 
-fn units(circuit: &Circuit, partition: &Partition, wanted: &[String]) -> (Vec<Unit>, Vec<Option<usize>>) {
+fn units(
+    circuit: &Circuit,
+    partition: &Partition,
+    wanted: &[String],
+    interleave: bool,
+) -> (Vec<Unit>, Vec<Option<usize>>) {
     let ranks: FxHashMap<_, _> =
         wanted.iter().enumerate().map(|(rank, name)| (name.as_str(), rank)).collect();
     let (mut units, mut of_family) = (Vec::<Unit>::new(), FxHashMap::default());
     let mut unit_of = vec![None; circuit.latches.len() + circuit.inputs.len()];
     for group in &circuit.groups {
         let rank = ranks.get(group.name.as_str()).copied();
-        let is_selector = group.selector || group.bits == partition.selector;
-        let family = group
-            .family
-            .filter(|_| group.bits.len() >= crate::knob("WIDE", WIDE) && !is_selector && rank.is_none());
+        let is_selector = group.selector || partition.selector.contains(&group.bits[0]);
+        let family = group.family.filter(|_| {
+            interleave && group.bits.len() >= crate::knob("WIDE", WIDE) && !is_selector && rank.is_none()
+        });
         let unit = family.map_or(units.len(), |family| *of_family.entry(family).or_insert(units.len()));
         if unit == units.len() {
             units.push(Unit { members: Vec::new(), rank, is_selector });

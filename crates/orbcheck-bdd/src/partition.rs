@@ -8,11 +8,16 @@ use orbcheck_circuit::{Circuit, Lit, Node};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::frames::Frames;
+use crate::implied::exclusive_inputs;
 
 const MOST_SELECTOR_BITS: usize = 12;
+const MOST_GUESSED_BITS: usize = 9;
 const SELECTORS_TRIED: usize = 3;
+const FEWEST_LATCHES: usize = 8;
+/// Once the average event changes this share of the latches or less, no selector is guessed.
+const GOOD_SHARE: f64 = 0.25;
 /// Gates visited while cofactoring on one selector.
-const MOST_WORK: usize = 60_000_000;
+const MOST_WORK: usize = 30_000_000;
 
 #[derive(Clone)]
 pub struct EventGates {
@@ -34,6 +39,13 @@ struct Relation {
     constraints: Vec<Lit>,
 }
 
+enum Way {
+    Disjuncts,
+    Declared(Vec<Lit>),
+    Flags(Vec<Lit>),
+    Guessed(Vec<Lit>),
+}
+
 struct Splitter<'a> {
     circuit: &'a mut Circuit,
     /// The latches that take part; the others are transient or belong to a tableau.
@@ -51,26 +63,7 @@ pub fn partition(circuit: &mut Circuit, stateful: &[bool], watched: &[bool]) -> 
     let mut splitter = Splitter { circuit, stateful, watched, frames };
     let whole = Relation { next, constraints };
 
-    let moving = splitter.changed(&whole).len();
-    let mut best = (vec![whole.clone()], Vec::new());
-    let mut best_share = crate::knob("SHARE", 70) as f64 / 100.0;
-    let mut consider =
-        |splitter: &mut Splitter<'_>, relations: Vec<Relation>, selector: Vec<Lit>, bonus: f64| {
-            let changes: usize = relations.iter().map(|relation| splitter.changed(relation).len()).sum();
-            let share = changes as f64 / (relations.len() * moving) as f64 * bonus;
-            if relations.len() > 1 && share < best_share {
-                (best, best_share) = ((relations, selector), share);
-            }
-        };
-    if moving >= 8 {
-        for (selector, declared) in splitter.selectors(&whole) {
-            let relations = splitter.by_value(&whole, &selector);
-            consider(&mut splitter, relations, selector, if declared { 0.5 } else { 1.0 });
-        }
-        let relations = splitter.by_disjunct(&whole);
-        consider(&mut splitter, relations, Vec::new(), 1.0);
-    }
-    let (relations, selector) = best;
+    let (relations, selector) = splitter.best_split(whole);
     let domains = splitter.domains();
     Partition {
         events: relations.iter().map(|relation| splitter.event(relation, &domains)).collect(),
@@ -79,6 +72,51 @@ pub fn partition(circuit: &mut Circuit, stateful: &[bool], watched: &[bool]) -> 
 }
 
 impl Splitter<'_> {
+    fn best_split(&mut self, whole: Relation) -> (Vec<Relation>, Vec<Lit>) {
+        let moving = self.changed(&whole).len();
+        let mut best = (crate::knob("SHARE", 70) as f64 / 100.0, Vec::new(), Vec::new());
+        if moving < FEWEST_LATCHES {
+            return (vec![whole], Vec::new());
+        }
+        let share = |this: &mut Self, relations: &[Relation]| {
+            let changes: usize = relations.iter().map(|relation| this.changed(relation).len()).sum();
+            changes as f64 / (relations.len() * moving) as f64
+        };
+        let digit = |value: usize, bit: usize| value >> bit & 1 == 1;
+        let declared =
+            self.circuit.groups.iter().find(|it| it.selector && it.bits.len() <= MOST_SELECTOR_BITS);
+        let mut ways = vec![Way::Disjuncts];
+        if let Some(declared) = declared {
+            ways = vec![Way::Declared(declared.bits.clone())];
+        } else {
+            ways.push(Way::Flags(exclusive_inputs(self.circuit, &whole.constraints)));
+            ways.extend(self.likely_selectors(&whole).into_iter().map(Way::Guessed));
+        }
+        for way in ways {
+            // Where the model itself takes turns, even events that share most latches pay.
+            let (relations, selector, weight) = match way {
+                Way::Disjuncts => (self.by_disjunct(&whole), Vec::new(), 1.0),
+                Way::Declared(bits) => (self.by_value(&whole, &bits, 1 << bits.len(), digit), bits, 0.5),
+                Way::Flags(flags) if flags.len() > 2 => {
+                    (self.by_value(&whole, &flags, flags.len() + 1, |value, flag| value == flag), flags, 0.5)
+                }
+                Way::Guessed(bits) if best.0 > GOOD_SHARE => {
+                    let sample = self.by_value(&whole, &bits, 4, digit);
+                    if bits.len() > 3 && share(self, &sample) > best.0.max(0.8) {
+                        continue;
+                    }
+                    (self.by_value(&whole, &bits, 1 << bits.len(), digit), bits, 1.0)
+                }
+                _ => continue,
+            };
+            let score = share(self, &relations) * weight;
+            if relations.len() > 1 && score < best.0 {
+                best = (score, relations, selector);
+            }
+        }
+        if best.1.is_empty() { (vec![whole], Vec::new()) } else { (best.1, best.2) }
+    }
+
     fn changed(&mut self, relation: &Relation) -> Vec<usize> {
         let is_kept = self.frames.kept_by(self.circuit, &relation.constraints);
         let stays = |latch: usize| {
@@ -88,12 +126,9 @@ impl Splitter<'_> {
         (0..self.stateful.len()).filter(|&it| self.stateful[it] && (self.watched[it] || !stays(it))).collect()
     }
 
-    /// The declared selector, or else the small variables that the most gates hang on.
-    fn selectors(&self, whole: &Relation) -> Vec<(Vec<Lit>, bool)> {
-        let small = self.circuit.groups.iter().filter(|group| group.bits.len() <= MOST_SELECTOR_BITS);
-        if let Some(declared) = small.clone().find(|group| group.selector) {
-            return vec![(declared.bits.clone(), true)];
-        }
+    /// The small variables that the most functions and constraints read.
+    fn likely_selectors(&self, whole: &Relation) -> Vec<Vec<Lit>> {
+        let small = self.circuit.groups.iter().filter(|group| group.bits.len() <= MOST_GUESSED_BITS);
         // Each gate gets the mask of the candidates under it, 64 candidates at a time.
         let candidates: Vec<_> = small.filter(|group| group.bits.len() >= 2).take(64 * 16).collect();
         let nodes = self.circuit.aig.nodes();
@@ -117,11 +152,17 @@ impl Splitter<'_> {
             }
         }
         scored.sort_by_key(|&(readers, is_input, width, _)| std::cmp::Reverse((readers, is_input, width)));
-        scored.into_iter().take(SELECTORS_TRIED).map(|(.., bits)| (bits.clone(), false)).collect()
+        scored.into_iter().take(SELECTORS_TRIED).map(|(.., bits)| bits.clone()).collect()
     }
 
-    /// One relation for each value of `selector` that allows a step.
-    fn by_value(&mut self, whole: &Relation, selector: &[Lit]) -> Vec<Relation> {
+    /// One relation for each value of `selector` that allows a step. `is_set` spells a value in its bits.
+    fn by_value(
+        &mut self,
+        whole: &Relation,
+        selector: &[Lit],
+        values: usize,
+        is_set: fn(usize, usize) -> bool,
+    ) -> Vec<Relation> {
         let own_domains =
             self.circuit.domains.iter().filter(|&&it| selector.contains(&self.circuit.leaves(it)[0]));
         let constraints: Vec<_> = own_domains.chain(&whole.constraints).copied().collect();
@@ -137,13 +178,13 @@ impl Splitter<'_> {
                 gates.push((node, a, b));
             }
         }
-        if gates.len() << selector.len() > MOST_WORK {
+        if gates.len() * values > MOST_WORK {
             return Vec::new();
         }
         let mut map: Vec<_> = (0..depends.len()).map(|node| Lit::new(node, false)).collect();
         let mut relations = Vec::new();
-        for value in 0..1usize << selector.len() {
-            let is_set = |position: usize| value >> position & 1 == 1;
+        for value in 0..values {
+            let is_set = |position: usize| is_set(value, position);
             selector
                 .iter()
                 .enumerate()

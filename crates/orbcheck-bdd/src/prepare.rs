@@ -5,7 +5,8 @@ use orbcheck_circuit::{Circuit, Cone, Goal, GoalId, Lit, Node, Task, cone, table
 use orbcheck_model::Formula;
 
 use crate::Options;
-use crate::order::{initial_order, pair_of};
+use crate::implied::irreversible;
+use crate::order::{Order, initial_orders, pair_of};
 use crate::partition::{Partition, partition};
 use crate::path::StepGates;
 use crate::store::Var;
@@ -50,7 +51,9 @@ pub struct Prepared {
     pub transients: Vec<Var>,
     /// The inputs that fairness conditions and tableaux read.
     pub shared_inputs: Vec<Var>,
-    pub order: Vec<Vec<usize>>,
+    pub orders: Vec<Order>,
+    /// Over latches. Runs that leave these states can never reach a bad one, and are not followed.
+    pub kept: Lit,
 }
 
 pub fn is_temporal(goal: &Goal) -> bool {
@@ -63,6 +66,10 @@ pub fn prepare(task: &Task, goals: &[GoalId], roots: &[Lit], options: &Options) 
     let mut cone = cone(&task.circuit, lits, goals.iter().any(|&goal| is_temporal(&task.goals[goal])));
     let mut circuit = std::mem::take(&mut cone.circuit);
     latch_compassion(&mut circuit);
+    let bad = |&goal: &GoalId| {
+        if let Goal::Unreachable(bad) = task.goals[goal] { cone.lit(bad) } else { Lit::TRUE }
+    };
+    let kept = discard_hopeless_runs(&mut circuit, &goals.iter().map(bad).collect::<Vec<_>>());
     let own_latches = circuit.latches.len();
     let mut gates = latch_gates(&mut circuit, 0);
     gates.initial.extend(circuit.aig.conjuncts(circuit.init.iter().copied()));
@@ -101,10 +108,20 @@ pub fn prepare(task: &Task, goals: &[GoalId], roots: &[Lit], options: &Options) 
     let partition = partition(&mut circuit, &is_stateful, &watched);
     circuit.trans.truncate(constraints);
 
-    let order = initial_order(&circuit, &partition, &observed, &options.order);
+    let orders = initial_orders(&circuit, &partition, &observed, &options.order);
     let (stateful, transients): (Vec<_>, Vec<_>) = (0..own_latches).partition(|&latch| is_stateful[latch]);
     let transients = transients.into_iter().map(Var::current).collect();
-    (circuit, Prepared { cone, questions, partition, gates, stateful, transients, shared_inputs, order })
+    (
+        circuit,
+        Prepared { cone, questions, partition, gates, stateful, transients, shared_inputs, orders, kept },
+    )
+}
+
+fn discard_hopeless_runs(circuit: &mut Circuit, bad: &[Lit]) -> Lit {
+    let (now, next): (Vec<_>, Vec<_>) = irreversible(circuit, bad).into_iter().unzip();
+    circuit.init.extend(&now);
+    circuit.trans.extend(next);
+    circuit.aig.all(now)
 }
 
 /// The domains of the transient latches, which any filter may read.

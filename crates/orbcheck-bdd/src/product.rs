@@ -6,7 +6,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::store::{Bdd, Manager, Plan, Var};
 
-const CLUSTER_NODES: usize = 2500;
+const CLUSTER_NODES: usize = 4000;
+/// A relation that fits in one diagram this large needs no schedule, and loses all its private variables.
+const WHOLE_NODES: usize = 25_000;
+const WHOLE_TICKS: u64 = 100_000;
 
 #[derive(Clone)]
 pub struct Part {
@@ -62,6 +65,23 @@ pub fn cluster(
     private: &dyn Fn(Var) -> bool,
     is_state: &dyn Fn(Var) -> bool,
 ) -> Result<Vec<Part>, Stop> {
+    let clusters = cluster_up_to(bdds, parts, private, is_state, crate::knob("CL", CLUSTER_NODES))?;
+    if !(2..=5).contains(&clusters.len()) || crate::knob("WHOLE", 1) == 0 {
+        return Ok(clusters);
+    }
+    let parts = clusters.iter().map(|part| part.bdd.clone()).collect();
+    let merge = || cluster_up_to(bdds, parts, private, is_state, WHOLE_NODES);
+    let whole = bdds.without_reordering(|| bdds.attempt(WHOLE_TICKS, merge))?;
+    Ok(whole.filter(|whole| whole.len() == 1).unwrap_or(clusters))
+}
+
+fn cluster_up_to(
+    bdds: &Manager<'_>,
+    parts: Vec<Bdd>,
+    private: &dyn Fn(Var) -> bool,
+    is_state: &dyn Fn(Var) -> bool,
+    limit: usize,
+) -> Result<Vec<Part>, Stop> {
     let parts: Vec<_> =
         parts.into_iter().filter(|part| !part.is_true()).map(|part| Part::new(bdds, part)).collect();
     let mut readers = FxHashMap::<Var, usize>::default();
@@ -73,11 +93,8 @@ pub fn cluster(
     let (mut clusters, mut open, mut read_here) =
         (Vec::new(), bdds.constant(true), FxHashMap::<Var, usize>::default());
     for part in order.into_iter().filter_map(|index| parts[index].take()) {
-        let joined = if open.is_true() {
-            Some(part.bdd.clone())
-        } else {
-            bdds.and_within(&open, &part.bdd, crate::knob("CL", CLUSTER_NODES))?
-        };
+        let joined =
+            if open.is_true() { Some(part.bdd.clone()) } else { bdds.and_within(&open, &part.bdd, limit)? };
         open = joined.unwrap_or_else(|| {
             clusters.push(Part::new(bdds, open.clone()));
             read_here.clear();

@@ -14,6 +14,8 @@ use crate::space::Space;
 use crate::store::{Bdd, Var};
 use crate::system::{Event, System, events};
 
+const FIRST_TRIAL: u64 = 250_000;
+
 pub enum Outcome {
     /// With an inductive set of states that excludes the bad ones, if the goal is an invariant.
     Holds(Option<Bdd>),
@@ -49,7 +51,25 @@ pub struct Session<'a> {
 }
 
 impl<'a> Session<'a> {
+    /// Builds the relation under each of the orders in turn, with growing budgets, until one succeeds.
     pub fn new(space: &'a Space<'a>, prepared: &'a Prepared, strategy: Strategy) -> Result<Self, Stop> {
+        if prepared.orders.len() == 1 {
+            return Self::build(space, prepared, strategy);
+        }
+        let (bdds, mut orders, mut ticks) = (&space.bdds, prepared.orders.clone(), FIRST_TRIAL);
+        loop {
+            for order in &mut orders {
+                bdds.restart(order);
+                if let Some(session) = bdds.attempt(ticks, || Self::build(space, prepared, strategy))? {
+                    return Ok(session);
+                }
+                *order = bdds.order();
+            }
+            ticks *= 4;
+        }
+    }
+
+    fn build(space: &'a Space<'a>, prepared: &'a Prepared, strategy: Strategy) -> Result<Self, Stop> {
         let (bdds, circuit) = (&space.bdds, &space.circuit);
         let state_domains = circuit.domains.iter().filter(|&&domain| !circuit.reads_step(domain));
         let valid =
@@ -149,7 +169,8 @@ impl<'a> Session<'a> {
         let compassion = circuit.compassion.iter().map(pair).collect::<Result<_, _>>()?;
         let fairness =
             [Fairness { justice: justice.clone(), compassion: Vec::new() }, Fairness { justice, compassion }];
-        let known = Known { system: self.system.simplified(&care)?, care, fairness };
+        let known =
+            Known { system: self.system.simplified(&care, &self.prepared.shared_inputs)?, care, fairness };
         Ok(self.known.insert(known.into()).clone())
     }
 
@@ -174,24 +195,23 @@ impl<'a> Session<'a> {
 
     /// Whether a valid member of `target` is reachable; if not, an inductive set that excludes them.
     fn unreachable(&mut self, target: &Bdd) -> Result<Option<Bdd>, Stop> {
+        if self.strategy == Strategy::Forward {
+            self.search.complete(&self.system)?;
+            return Ok(
+                (!self.system.has_valid(&self.search.reached, target)?).then(|| self.search.reached.clone())
+            );
+        }
         let known = self.known()?;
-        let (system, bdds) = (&known.system, known.system.bdds());
-        let closed = match self.strategy {
-            Strategy::Forward => self.search.reached.clone(),
-            Strategy::Backward => {
-                let (any, nothing) = (bdds.constant(true), Formula::default());
-                // An initial state need not allow every transient value, but its successors do.
-                let enough = if system.transients.is_empty() {
-                    system.initial.clone()
-                } else {
-                    system.post(&system.initial)?
-                };
-                let doomed = Evaluator::new(system, &nothing, &known.fairness[0], &known.care, any.clone())
-                    .until(&known.care, &any, target, Some(&enough))?;
-                return Ok((!system.has_valid(&doomed, &system.initial)?).then(|| !&doomed));
-            }
+        let (system, any, nothing) = (&known.system, known.system.bdds().constant(true), Formula::default());
+        // An initial state need not allow every transient value, but its successors do.
+        let enough = if system.transients.is_empty() {
+            system.initial.clone()
+        } else {
+            system.post(&system.initial)?
         };
-        Ok((!system.has_valid(&closed, target)?).then_some(closed))
+        let evaluator = Evaluator::new(system, &nothing, &known.fairness[0], &known.care, any.clone());
+        let doomed = evaluator.until(&known.care, &any, target, Some(&enough))?;
+        Ok((!system.has_valid(&doomed, &system.initial)?).then(|| !&doomed))
     }
 
     pub fn decide(&mut self, question: &Question) -> Result<Outcome, Stop> {
@@ -235,12 +255,7 @@ impl<'a> Session<'a> {
     fn ctl(&mut self, formula: &Formula<Lit>, compassion: bool) -> Result<Outcome, Stop> {
         let (known, space) = (self.known()?, self.system.space);
         let fairness = &known.fairness[usize::from(compassion)];
-        let narrows = self.strategy == Strategy::Forward && crate::knob("NARROW", 1) == 1;
-        let evaluator = |fair: Bdd| {
-            let mut evaluator = Evaluator::new(&known.system, formula, fairness, &known.care, fair);
-            evaluator.narrows = narrows;
-            evaluator
-        };
+        let evaluator = |fair: Bdd| Evaluator::new(&known.system, formula, fairness, &known.care, fair);
         // Most universal properties hold whichever states are fair, and the fair set can be dear.
         let is_lenient = is_universal(formula);
         let mut values =
@@ -272,6 +287,7 @@ impl<'a> Session<'a> {
                 }
                 (Temporal::Eu(a, b), true) if a == Formula::<Lit>::TRUE => pending.push((b, true, false)),
                 _ => {
+                    values.narrows = is_initial || self.strategy == Strategy::Forward;
                     if is_initial {
                         values.set_in(id, &self.system.initial)?;
                     }

@@ -118,15 +118,16 @@ impl<'a> System<'a> {
     }
 
     /// A system with smaller diagrams that has the same steps from the cores in `care`.
-    pub fn simplified(&self, care: &Bdd) -> Result<Self, Stop> {
+    pub fn simplified(&self, care: &Bdd, shared: &[Var]) -> Result<Self, Stop> {
         let bdds = self.bdds();
-        let simplify = |part: &Part| Ok(Part::new(bdds, bdds.simplify(&part.bdd, care)?));
+        let private = |var: Var| self.space.is_input(var) && shared.binary_search(&var).is_err();
         let event = |event: &Event| {
-            let parts = if event.parts.len() > 1 {
-                event.parts.iter().map(simplify).collect::<Result<_, _>>()?
-            } else {
-                event.parts.clone()
-            };
+            let mut parts = event.parts.clone();
+            if parts.len() > 1 {
+                let simpler =
+                    parts.iter().map(|part| bdds.simplify(&part.bdd, care)).collect::<Result<_, _>>()?;
+                parts = cluster(bdds, simpler, &private, &|var| self.is_in_core(var))?;
+            }
             Ok(Event::new(bdds, parts, event.changed.clone()))
         };
         Ok(self.variant(self.events.iter().map(event).collect::<Result<_, _>>()?, &[], self.initial.clone()))

@@ -12,35 +12,43 @@ impl Lit {
     pub const FALSE: Self = Self(0);
     pub const TRUE: Self = Self(1);
 
+    #[inline]
     pub fn new(node: usize, negated: bool) -> Self {
         Self((node as u32) << 1 | u32::from(negated))
     }
 
+    #[inline]
     pub fn constant(truth: bool) -> Self {
         Self(truth.into())
     }
 
+    #[inline]
     pub fn node(self) -> usize {
         (self.0 >> 1) as usize
     }
 
+    #[inline]
     pub fn is_negated(self) -> bool {
         self.0 & 1 == 1
     }
 
+    #[inline]
     pub fn positive(self) -> Self {
         Self(self.0 & !1)
     }
 
+    #[inline]
     pub fn negate_if(self, negate: bool) -> Self {
         Self(self.0 ^ u32::from(negate))
     }
 
+    #[inline]
     pub fn as_constant(self) -> Option<bool> {
         (self.node() == 0).then_some(self == Self::TRUE)
     }
 
     /// This literal's image under a map from nodes to literals.
+    #[inline]
     pub fn through(self, map: &[Self]) -> Self {
         map[self.node()].negate_if(self.is_negated())
     }
@@ -49,6 +57,7 @@ impl Lit {
 impl Not for Lit {
     type Output = Self;
 
+    #[inline]
     fn not(self) -> Self {
         Self(self.0 ^ 1)
     }
@@ -79,10 +88,12 @@ impl Default for Aig {
 }
 
 impl Aig {
+    #[inline]
     pub fn nodes(&self) -> &[Node] {
         &self.nodes
     }
 
+    #[inline]
     pub fn node(&self, lit: Lit) -> Node {
         self.nodes[lit.node()]
     }

@@ -140,9 +140,16 @@ pub struct Statistics {
     pub peak_nodes: usize,
 }
 
+impl Statistics {
+    pub fn work(&self) -> u64 {
+        self.ticks + self.sifting_ticks
+    }
+}
+
 pub struct Manager<'a> {
     store: RefCell<Store<'a>>,
     roots: Roots,
+    memory: usize,
     next_tag: Cell<u32>,
 }
 
@@ -150,7 +157,12 @@ impl<'a> Manager<'a> {
     /// `blocks` lists the pairs `0..n`, top first; those of one block stay together. `poll` is called often.
     pub fn new(blocks: &[Vec<usize>], memory: usize, poll: &'a dyn Fn() -> Result<(), Stop>) -> Self {
         let store = Store::new(blocks, memory, poll);
-        Self { roots: store.roots.clone(), store: RefCell::new(store), next_tag: Cell::new(FIRST_PLAN_TAG) }
+        Self {
+            roots: store.roots.clone(),
+            store: RefCell::new(store),
+            memory,
+            next_tag: Cell::new(FIRST_PLAN_TAG),
+        }
     }
 
     pub fn statistics(&self) -> Statistics {
@@ -161,14 +173,35 @@ impl<'a> Manager<'a> {
     /// Lets operations run for this many more ticks before they fail with `Stop::Budget`.
     pub fn set_budget(&self, ticks: u64) {
         let mut store = self.store.borrow_mut();
-        store.deadline = (store.statistics.ticks + store.statistics.sifting_ticks).saturating_add(ticks);
+        store.deadline = store.statistics.work().saturating_add(ticks);
     }
 
-    /// Gives the memory back, if no function is held any more.
-    pub fn release(&self) {
+    /// The current order, in the form that `new` takes.
+    pub fn order(&self) -> Vec<Vec<usize>> {
+        let store = self.store.borrow();
+        let mut pairs = store.var_at.iter().step_by(2).map(|var| var.pair());
+        store.blocks.iter().map(|levels| pairs.by_ref().take(levels / 2).collect()).collect()
+    }
+
+    /// Gives the memory back and starts afresh under another order. No function may be held.
+    pub fn restart(&self, blocks: &[Vec<usize>]) {
         let mut store = self.store.borrow_mut();
-        if store.root_indices().is_empty() {
-            (store.table, store.cache) = (table::Table::new(store.var_at.len()), table::Cache::new(1));
+        assert!(store.root_indices().is_empty(), "a function outlives its table");
+        let fresh = Store::new(blocks, self.memory, store.poll);
+        let old = std::mem::replace(&mut *store, fresh);
+        (store.roots, store.statistics, store.deadline) = (old.roots, old.statistics, old.deadline);
+    }
+
+    /// Runs `work` with at most `ticks` of the budget. `None` if those are not enough.
+    pub fn attempt<T>(&self, ticks: u64, work: impl FnOnce() -> Result<T, Stop>) -> Result<Option<T>, Stop> {
+        let outer = self.store.borrow().deadline;
+        let inner = self.statistics().work().saturating_add(ticks).min(outer);
+        self.store.borrow_mut().deadline = inner;
+        let outcome = work();
+        self.store.borrow_mut().deadline = outer;
+        match outcome {
+            Err(Stop::Budget) if inner < outer => Ok(None),
+            outcome => outcome.map(Some),
         }
     }
 

@@ -86,7 +86,7 @@ impl<'a> Store<'a> {
     #[cold]
     fn check_limits(&mut self) -> Result<(), Abort> {
         (self.poll)().map_err(Abort::Stop)?;
-        if self.statistics.ticks + self.statistics.sifting_ticks > self.deadline {
+        if self.statistics.work() > self.deadline {
             return Err(Abort::Stop(Stop::Budget));
         }
         // The cache grows with the work, but not far past the nodes, so that it stays in the processor's.
