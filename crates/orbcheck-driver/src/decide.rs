@@ -9,7 +9,7 @@ use orbcheck_model::{Diagnostic, Model, Spec, Trace, replay};
 
 use crate::schedule::{Event, Job, Race, portfolio};
 use crate::side::{self, Side};
-use crate::{Decision, Error, Halt, Project, Settings, Verdict, runtime_error};
+use crate::{Decision, Error, Halt, Project, Settings, Verdict, prefix, runtime_error};
 
 /// Properties by their place in the model's list.
 #[derive(Clone, Copy, Debug, Default)]
@@ -165,7 +165,14 @@ fn replay(
         .map_or_else(|| replay::check_run(model, &trace), |spec| replay::check_violation(model, spec, &trace))
     {
         Ok(()) => Ok(Some(trace)),
-        Err(mismatch) => Err(runtime_error::explain_mismatch(project, &trace, &role.name(), &mismatch)),
+        Err(mismatch) => {
+            if let Role::Wanted(index) | Role::Advisory(index) = role
+                && let Some(longer) = prefix::replayed_with_last_step(model, encoding, index, witness)
+            {
+                return Ok(Some(longer));
+            }
+            Err(runtime_error::explain_mismatch(project, &trace, &role.name(), &mismatch))
+        }
     }
 }
 

@@ -15,6 +15,7 @@ mod error;
 mod explain;
 mod journal;
 mod load;
+mod prefix;
 mod reach;
 mod runtime_error;
 mod schedule;

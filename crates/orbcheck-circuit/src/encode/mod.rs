@@ -113,12 +113,11 @@ fn constraints(blaster: &mut Blaster<'_>, phase: Phase, time: Time) -> Vec<Lit> 
 
 /// `step` remembers the condition that the inputs and the next state make a step.
 fn goal(blaster: &mut Blaster<'_>, spec: &Spec, step: &mut Option<Lit>) -> Option<Goal> {
-    let mut formula = |formula: &Formula<ExprId>| {
-        simplify::simplified(formula.map_atoms(|atom| blaster.lit(atom, Time::Now)))
-    };
+    let mut formula = |formula: &Formula<ExprId>| formula.map_atoms(|atom| blaster.lit(atom, Time::Now));
     Some(match spec {
-        Spec::Ltl(it) => Goal::Ltl(formula(it)),
-        Spec::Ctl(it) => Goal::Ctl(formula(it)),
+        Spec::Ltl(it) => Goal::Ltl(simplify::simplified(formula(it))),
+        Spec::Ctl(it) => Goal::Ctl(simplify::simplified(formula(it))),
+        // These can count states that start no fair path, so they are not simplified.
         Spec::Shortest(from, to) => Goal::Shortest(formula(from), formula(to)),
         Spec::Longest(from, to) => Goal::Longest(formula(from), formula(to)),
         Spec::Unsupported(_) => return None,

@@ -75,6 +75,23 @@ fn ic3_on_varisat() {
 }
 
 #[test]
+fn models_that_once_went_wrong() {
+    let models = [
+        "IVAR i : 0..2; VAR x : boolean; LTLSPEC G (i > 2 | x)",
+        "VAR x : 1..2; y : boolean; TRANS next(y) LTLSPEC X O (next(x) > 2)",
+        "VAR x : boolean; LTLSPEC X (x & !x) SPEC AF (x & !x)",
+        "VAR x : boolean; TRANS FALSE COMPUTE MAX[EX TRUE, TRUE] COMPUTE MAX[AX x, TRUE]",
+    ];
+    for model in models.map(|body| format!("MODULE main {body}")) {
+        for engine in ["bdd", "bmc", "kind", "ic3"] {
+            let found = tools::check(binary(), &["--engine", engine, "--bound", "5"], &model);
+            let expected = explicit::check_text(&model).0;
+            assert_eq!(found.disagreement(&expected, Demands::default()), None, "{engine}: {model}");
+        }
+    }
+}
+
+#[test]
 fn reach() {
     for seed in 250..290 {
         let model = generate::model(seed, Options::default());
