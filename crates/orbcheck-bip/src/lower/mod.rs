@@ -100,7 +100,6 @@ impl Lowering<'_> {
         self.find_enabled_transitions()?;
         self.constrain_selector(stuck)?;
         self.assign_successors()?;
-        self.leave_constants_unassigned();
         if self.purpose != Purpose::Reach {
             self.define_names()?;
             self.add_properties(stuck)?;
@@ -175,20 +174,6 @@ impl Lowering<'_> {
             self.model.warnings.push(Diagnostic::warning(slot.span, message).with_help(help));
         }
         self.vars[id] = Some(self.add_var(&slot.name, domain, kind, slot.span));
-    }
-
-    /// NuSMV refuses an assignment to a variable that has one value.
-    fn leave_constants_unassigned(&mut self) {
-        for var in &mut self.model.vars {
-            let constant = match &var.domain {
-                Domain::Range { low, high } => low == high,
-                Domain::Enum(values) => values.len() == 1,
-                _ => false,
-            };
-            if constant {
-                (var.init, var.next) = (None, None);
-            }
-        }
     }
 
     fn assignment(&self, var: VarId, value: ExprId) -> Option<Assignment> {

@@ -22,6 +22,11 @@ pub fn failure_monitoring(bindings: &Bindings, design: &mut Design) -> Result<()
     ] {
         design.transition(from, port, to);
     }
+    // A monitor that refused a report could keep its operand from freeing what the reset needs.
+    for place in ["CRITICAL_FAILURE", "RESETTING"] {
+        design.transition(place, "failure", place);
+        design.transition(place, "success", place);
+    }
     let operand = operands[0];
     let fail = design.event("failure", operand.role("fail")?);
     let resume = design.event("success", operand.role("resume")?);
@@ -33,8 +38,9 @@ pub fn failure_monitoring(bindings: &Bindings, design: &mut Design) -> Result<()
         [] => not(&any_fact(Fact::Moves, &[owner(&operand.role("fail")?[0])])),
         places => marked(places),
     };
-    design.assume("pauses", after(&fail, paused, &resume));
-    design.guarantee("recovers_first", after(&fail, not(&finish), &either(&resume, &reset)));
+    let recovers = either(&resume, &reset);
+    design.assume("pauses", after(&fail, paused, &recovers));
+    design.guarantee("recovers_first", after(&fail, not(&finish), &recovers));
     Ok(())
 }
 
