@@ -57,6 +57,12 @@ macro_rules! bdd {
 
 const BDD: Entry = bdd!("bdd", Forward);
 const BDD_BACKWARD: Entry = bdd!("bdd-backward", Backward);
+const BDD_LOCALISED: Entry = Entry::new("bdd-localised", Family::Bdd, |task, board, settings| {
+    let options = bdd_options(settings, Strategy::Forward);
+    orbcheck_localise::localise(task, board, &|task, board| orbcheck_bdd::check(task, board, &options));
+});
+const EXPLORE: Entry =
+    Entry::new("explore", Family::Sat, |task, board, _| orbcheck_explore::explore(task, board));
 const BMC: Entry = sat!("bmc", bmc);
 const BMC_COMPLETE: Entry = sat!("bmc-complete", bmc_complete);
 const KIND: Entry = sat!("kind", kind);
@@ -66,6 +72,8 @@ const IC3: Entry = sat!("ic3", ic3);
 const AUTO: &[Entry] = &[
     BDD_BACKWARD.share(2, 500),
     Entry { keeps_a_job: true, ..BDD.share(8, 0) },
+    BDD_LOCALISED.share(6, 100),
+    EXPLORE.share(4, 300),
     BMC.share(2, 4),
     KIND.share(1, 20),
     IC3.share(5, 4),
