@@ -95,9 +95,9 @@ impl Shared {
         }
     }
 
-    fn give_up(&self, state: &mut State, seat: usize, goal: GoalId, reason: impl FnOnce() -> String) {
+    fn give_up(&self, state: &mut State, seat: usize, goal: GoalId, reason: &str) {
         if self.is_open(seat, goal) {
-            state.ledgers[goal].note(reason());
+            state.ledgers[goal].note(Some(self.entries[seat].name), reason);
             self.close(state, goal, |other| other == seat);
         }
     }
@@ -106,7 +106,7 @@ impl Shared {
     pub fn dismiss(&self, state: &mut State, seat: usize, stop: Stop, reason: &str) {
         state.desks[seat].stop.get_or_insert(stop);
         for goal in 0..state.ledgers.len() {
-            self.give_up(state, seat, goal, || format!("{}: {reason}", self.entries[seat].name));
+            self.give_up(state, seat, goal, reason);
         }
         state.turns.leave(seat, Instant::now());
         self.deal(state);
@@ -132,7 +132,7 @@ impl Shared {
         desk.focus.iter().for_each(|&goal| desk.spent[goal] += time);
         let overdue: Vec<_> = desk.focus.iter().copied().filter(|&goal| desk.spent[goal] >= limit).collect();
         for goal in overdue {
-            self.give_up(state, seat, goal, || "time limit for one property reached".into());
+            self.give_up(state, seat, goal, "time limit for one property reached");
         }
     }
 
@@ -308,8 +308,7 @@ impl Board for Seat {
     }
 
     fn give_up(&self, goal: GoalId, reason: &str) {
-        self.shared
-            .give_up(&mut self.state(), self.index, goal, || format!("{}: {reason}", self.entry().name));
+        self.shared.give_up(&mut self.state(), self.index, goal, reason);
     }
 
     fn cleared(&self, goal: GoalId, depth: usize) {

@@ -44,7 +44,7 @@ pub struct Decision {
     pub certified: Option<String>,
     /// The engine of the other family that gave the same verdict.
     pub confirmed_by: Option<&'static str>,
-    /// Why the verdict is unknown.
+    /// Why the verdict is unknown, the last straw first.
     pub reasons: Vec<String>,
 }
 
@@ -56,12 +56,16 @@ pub(super) struct Ledger {
     /// How many answers are being replayed or certified.
     pub being_checked: usize,
     pub settled: bool,
+    /// Each reason for giving up, with the engines that gave it.
+    reasons: Vec<(String, Vec<&'static str>)>,
 }
 
 impl Ledger {
-    pub fn note(&mut self, reason: String) {
-        if !self.decision.reasons.contains(&reason) {
-            self.decision.reasons.push(reason);
+    /// Notes why an engine gave up. A limit names none, since it is the same for all.
+    pub fn note(&mut self, engine: Option<&'static str>, reason: &str) {
+        match self.reasons.iter_mut().find(|(known, _)| known == reason) {
+            Some((_, engines)) => engines.extend(engine),
+            None => self.reasons.push((reason.to_owned(), engine.into_iter().collect())),
         }
     }
 
@@ -77,9 +81,11 @@ impl Ledger {
         self.settled = true;
         let mut decision = std::mem::take(&mut self.decision);
         if decision.verdict == Verdict::Unknown {
+            let text = |(reason, engines): (String, Vec<_>)| {
+                if engines.is_empty() { reason } else { format!("{}: {reason}", engines.join(", ")) }
+            };
             decision.time = now;
-        } else {
-            decision.reasons.clear();
+            decision.reasons = self.reasons.drain(..).rev().map(text).collect();
         }
         decision
     }

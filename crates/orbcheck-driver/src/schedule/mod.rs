@@ -137,7 +137,7 @@ impl Race {
             }
         }
         for (goal, ledger) in state.ledgers.iter_mut().enumerate().filter(|(_, ledger)| !ledger.settled) {
-            ledger.note(reason.to_owned());
+            ledger.note(None, reason);
             rest.push((goal, ledger.settle(self.shared.started.elapsed())));
         }
         Ok(rest)

@@ -68,7 +68,7 @@ fn a_late_engine_starts_at_once_if_the_others_give_up() {
     let late = Entry { delay: Duration::from_secs(600), ..PROVES };
     let decisions = run(2, &[quits, late], &Settings::default()).unwrap();
     assert_eq!([decisions[0].verdict, decisions[1].verdict], [Verdict::Holds, Verdict::Unknown]);
-    assert_eq!(decisions[1].reasons[0], "quits: too hard");
+    assert_eq!(decisions[1].reasons, ["proves: ended with no answer", "quits: too hard"]);
 }
 
 #[test]

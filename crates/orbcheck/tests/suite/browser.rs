@@ -119,7 +119,14 @@ impl Drop for Browser {
 fn the_aborted_transition_can_be_stepped_through_and_filtered() {
     let sandbox = Sandbox::with(&[]);
     let inputs = ["models/aocs/aocs.smv", "properties/aocs/aborted-transition.smv"].map(repository);
-    let run = sandbox.run_with(&["check", &inputs[0], &inputs[1], "--format", "json", "--report", "r.html"]);
+    let run = sandbox.run_with(&[
+        "check",
+        &inputs[0],
+        &inputs[1],
+        "--format=json",
+        "--report=r.html",
+        "--timeout=200",
+    ]);
     let trace = run.exits(1).json()["properties"][0]["trace"].take();
     let states = trace["states"].as_array().unwrap();
     let last = states.len() - 1;
