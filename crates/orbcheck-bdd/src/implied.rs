@@ -84,3 +84,12 @@ pub fn exclusive_inputs(circuit: &Circuit, constraints: &[Lit]) -> Vec<Lit> {
     chosen.reverse();
     chosen
 }
+
+/// Those of `constraints` that are true if the primed latches have their constant initial values.
+pub fn true_of_initial_values(circuit: &Circuit, constraints: &[Lit]) -> Vec<Lit> {
+    let mut lanes = Lanes::over(circuit, constraints);
+    lanes.run(
+        circuit.latches.iter().filter_map(|it| Some((it.primed.negate_if(!it.init?.as_constant()?), 1))),
+    );
+    constraints.iter().copied().filter(|&lit| lanes.surely(lit) & 1 == 1).collect()
+}

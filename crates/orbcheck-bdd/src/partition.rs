@@ -8,7 +8,7 @@ use orbcheck_circuit::{Circuit, Lit, Node};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::frames::Frames;
-use crate::implied::exclusive_inputs;
+use crate::implied::{exclusive_inputs, true_of_initial_values};
 
 const MOST_SELECTOR_BITS: usize = 12;
 const MOST_GUESSED_BITS: usize = 9;
@@ -53,14 +53,17 @@ struct Splitter<'a> {
     /// The latches whose primed variable something besides the relation reads.
     watched: &'a [bool],
     frames: Frames,
+    /// Constraints on the next state that every state satisfies already, with the latches that they read.
+    /// An event that changes none of those needs no such constraint, and stays local.
+    standing: FxHashMap<Lit, Vec<usize>>,
 }
 
 pub fn partition(circuit: &mut Circuit, stateful: &[bool], watched: &[bool]) -> Partition {
     let frames = Frames::new(circuit);
     let next =
         circuit.latches.iter().zip(stateful).map(|(latch, &counts)| latch.next.filter(|_| counts)).collect();
-    let constraints = circuit.aig.conjuncts(circuit.invar.iter().chain(&circuit.trans).copied());
-    let mut splitter = Splitter { circuit, stateful, watched, frames };
+    let (constraints, standing) = constraints(circuit, stateful);
+    let mut splitter = Splitter { circuit, stateful, watched, frames, standing };
     let whole = Relation { next, constraints };
 
     let (relations, selector) = splitter.best_split(whole);
@@ -69,6 +72,28 @@ pub fn partition(circuit: &mut Circuit, stateful: &[bool], watched: &[bool]) -> 
         events: relations.iter().map(|relation| splitter.event(relation, &domains)).collect(),
         selector,
     }
+}
+
+/// The conjuncts that a step has to satisfy, and those among them that are standing.
+fn constraints(circuit: &mut Circuit, stateful: &[bool]) -> (Vec<Lit>, FxHashMap<Lit, Vec<usize>>) {
+    let latches = |circuit: &Circuit, lit: Lit, primed: bool| -> Option<Vec<usize>> {
+        let latch = |leaf: Lit| match (circuit.aig.node(leaf), primed) {
+            (Node::Latch(it), false) | (Node::Primed(it), true) => {
+                Some(it as usize).filter(|&it| stateful[it])
+            }
+            _ => None,
+        };
+        circuit.leaves(lit).into_iter().map(latch).collect()
+    };
+    let invar = circuit.aig.conjuncts(circuit.invar.iter().copied());
+    let (of_cores, mut all): (Vec<_>, Vec<_>) =
+        invar.into_iter().partition(|&lit| latches(circuit, lit, false).is_some());
+    let mut standing = circuit.primed(&of_cores);
+    let trans = circuit.aig.conjuncts(circuit.trans.iter().copied());
+    all.extend(standing.iter().chain(&trans));
+    standing.extend(true_of_initial_values(circuit, &trans));
+    let read = |lit: Lit| Some((lit, latches(circuit, lit, true).filter(|read| !read.is_empty())?));
+    (all, standing.into_iter().filter_map(read).collect())
 }
 
 impl Splitter<'_> {
@@ -236,7 +261,10 @@ impl Splitter<'_> {
 
     fn event(&mut self, relation: &Relation, domains: &FxHashMap<Lit, Lit>) -> EventGates {
         let changed = self.changed(relation);
+        let is_idle =
+            |latches: &Vec<usize>| latches.iter().all(|latch| changed.binary_search(latch).is_err());
         let mut parts = relation.constraints.clone();
+        parts.retain(|lit| !self.standing.get(lit).is_some_and(is_idle));
         let mut leaves = Vec::new();
         for &latch in &changed {
             let primed = self.circuit.latches[latch].primed;

@@ -83,7 +83,8 @@ impl<'a> Session<'a> {
             read.chain(&prepared.shared_inputs).copied().filter(|&var| space.is_input(var)).collect();
         inputs.sort_unstable();
         inputs.dedup();
-        let initial = stay_in_domains(space, prepared, &initial)?;
+        let initial =
+            bdds.and(&initial, &bdds.apply(&valid, &bdds.plan(prepared.transients.iter().copied(), []))?)?;
         let system = System::new(
             space,
             events,
@@ -401,13 +402,4 @@ impl<'a> Session<'a> {
         }
         Ok(Distance::Steps(steps))
     }
-}
-
-/// Limits the stateful latches of `states` to their domains, and leaves the transient ones alone.
-fn stay_in_domains(space: &Space<'_>, prepared: &Prepared, states: &Bdd) -> Result<Bdd, Stop> {
-    let is_stateful = |domain: &Lit| {
-        prepared.stateful.binary_search(&space.var(space.circuit.leaves(*domain)[0]).pair()).is_ok()
-    };
-    let domains = space.many(space.circuit.domains.iter().copied().filter(is_stateful).collect())?;
-    space.bdds.and(states, &space.bdds.all(domains)?)
 }

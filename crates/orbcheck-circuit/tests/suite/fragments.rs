@@ -1,0 +1,62 @@
+//! Which formulas LTL and CTL share. The random tests of the engines check what the translations mean.
+
+use orbcheck_circuit::linear::{ctl_as_ltl, ltl_as_ctl, ltl_conjuncts};
+use orbcheck_circuit::{Circuit, Lit};
+use orbcheck_model::{Formula, FormulaId, Temporal};
+
+fn formula(build: impl FnOnce(&mut Formula<Lit>, [FormulaId; 3]) -> FormulaId) -> (Circuit, Formula<Lit>) {
+    let mut circuit = Circuit::default();
+    let latches = [(); 3].map(|()| circuit.add_latch());
+    let formula = Formula::with(|f| {
+        let atoms = latches.map(|latch| f.atom(circuit.latches[latch].current));
+        build(f, atoms)
+    });
+    (circuit, formula)
+}
+
+#[test]
+fn the_table_template_needs_no_tableau() {
+    let (circuit, template) = formula(|f, [p, a, b]| {
+        let until = f.add(Temporal::Until(a, b));
+        let (premise, next) = (f.add(Temporal::Next(p)), f.add(Temporal::Next(until)));
+        let rule = f.implies(premise, next);
+        f.globally(rule)
+    });
+    assert!(ctl_as_ltl(&ltl_as_ctl(&circuit, &template).unwrap()).is_some());
+}
+
+#[test]
+fn persistence_belongs_to_neither_logic_in_the_other() {
+    let (circuit, ltl) = formula(|f, [p, ..]| {
+        let always = f.globally(p);
+        f.eventually(always)
+    });
+    assert!(ltl_as_ctl(&circuit, &ltl).is_none());
+    let (_, ctl) = formula(|f, [p, ..]| {
+        let always = f.ag(p);
+        f.dual(Temporal::Eg, always)
+    });
+    assert!(ctl_as_ltl(&ctl).is_none());
+}
+
+#[test]
+fn two_successors_are_not_one_path() {
+    let (_, ctl) = formula(|f, [p, q, _]| {
+        let (a, b) = (f.dual(Temporal::Ex, p), f.dual(Temporal::Ex, q));
+        f.or(a, b)
+    });
+    assert!(ctl_as_ltl(&ctl).is_none());
+}
+
+#[test]
+fn globally_distributes_over_conjunction_and_eventually_does_not() {
+    let count = |outer: fn(&mut Formula<Lit>, FormulaId) -> FormulaId| {
+        let (_, whole) = formula(|f, [p, q, _]| {
+            let (a, b) = (f.eventually(p), f.eventually(q));
+            let both = f.and(a, b);
+            outer(f, both)
+        });
+        ltl_conjuncts(&whole).len()
+    };
+    assert_eq!((count(Formula::globally), count(Formula::eventually)), (2, 1));
+}
