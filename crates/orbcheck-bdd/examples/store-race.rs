@@ -8,8 +8,8 @@ use orbcheck_bdd::store::{Bdd, Manager, Var};
 use oxidd::bcdd::{BCDDFunction, BCDDManagerRef};
 use oxidd::{BooleanFunction, BooleanFunctionQuant, BooleanOperator, Function, Manager as _, ManagerRef};
 
-const CELLS: usize = 44;
-const STEPS: usize = 7;
+const CELLS: usize = 96;
+const STEPS: usize = 14;
 const WORD: usize = 15;
 
 /// What the workloads need. Variable `2 * i` is cell `i`, and the one below it is its next value.

@@ -11,8 +11,9 @@ use crate::space::Space;
 use crate::store::{Bdd, Manager};
 use crate::{Options, Strategy, groups};
 
-const FIRST_BUDGET: u64 = 4_000_000;
-const BUDGET_GROWTH: u64 = 4;
+const FIRST_BUDGET: u64 = 2_000_000;
+const BUDGET_GROWTH: u64 = 3;
+const OUT_OF_MEMORY: &str = "the BDDs ran out of memory";
 
 pub struct Context<'a> {
     pub task: &'a Task,
@@ -57,40 +58,53 @@ pub fn check(task: &Task, board: &dyn Board, options: &Options) {
     let groups = groups::group(task, open);
     let grounds: Vec<_> = groups.iter().map(|_| OnceCell::new()).collect();
     let mut workers: Vec<_> =
-        groups.into_iter().zip(&grounds).map(|(goals, ground)| Worker::new(goals, ground)).collect();
+        groups.into_iter().zip(&grounds).map(|(group, ground)| Worker::new(group, ground)).collect();
     let mut budget = FIRST_BUDGET;
-    while !workers.is_empty() {
+    'rounds: while !workers.is_empty() {
         let is_alone = workers.len() == 1;
+        let mut under_way = Vec::new();
         for worker in &mut workers {
+            worker.goals.retain(|goal| !(worker.is_reserve && under_way.contains(goal)));
             let outcome = worker.turn(&context, budget, is_alone);
             worker.report_work(board);
             if outcome == Err(Stop::OutOfMemory) {
-                worker.goals.drain(..).for_each(|goal| board.give_up(goal, "the BDDs ran out of memory"));
+                worker.goals.clear();
                 if board.poll() == Err(Stop::OutOfMemory) {
-                    return (0..task.goals.len())
-                        .for_each(|goal| board.give_up(goal, "the BDDs ran out of memory"));
+                    break 'rounds;
                 }
             }
             worker.goals.retain(|&goal| board.is_open(goal));
             if worker.goals.is_empty() {
                 worker.release();
+            } else if worker.session.as_ref().is_some_and(|session| session.search.is_complete) {
+                under_way.extend(&worker.goals);
             }
         }
         workers.retain(|worker| !worker.goals.is_empty());
         budget = budget.saturating_mul(BUDGET_GROWTH);
     }
+    (0..task.goals.len())
+        .filter(|&goal| board.is_open(goal))
+        .for_each(|goal| board.give_up(goal, OUT_OF_MEMORY));
 }
 
 struct Worker<'a> {
     goals: Vec<GoalId>,
+    is_reserve: bool,
     ground: &'a OnceCell<(Space<'a>, Prepared)>,
     session: Option<Session<'a>>,
     reported: crate::store::Statistics,
 }
 
 impl<'a> Worker<'a> {
-    fn new(goals: Vec<GoalId>, ground: &'a OnceCell<(Space<'a>, Prepared)>) -> Self {
-        Self { goals, ground, session: None, reported: Default::default() }
+    fn new(group: groups::Group, ground: &'a OnceCell<(Space<'a>, Prepared)>) -> Self {
+        Self {
+            goals: group.goals,
+            is_reserve: group.is_reserve,
+            ground,
+            session: None,
+            reported: Default::default(),
+        }
     }
 
     fn release(&mut self) {
@@ -113,6 +127,9 @@ impl<'a> Worker<'a> {
     fn turn(&mut self, context: &Context<'a>, budget: u64, is_alone: bool) -> Result<(), Stop> {
         let board = context.board;
         self.goals.retain(|&goal| board.is_open(goal));
+        if self.goals.is_empty() {
+            return Ok(());
+        }
         board.focus(&self.goals);
         board.poll()?;
         let (space, prepared) = self.ground.get_or_init(|| context.ground(&self.goals, &[]));
@@ -137,7 +154,7 @@ impl<'a> Worker<'a> {
             match self.session.as_mut().expect("it was just made").decide(question) {
                 Ok(outcome) => self.answer(context, *goal, outcome),
                 Err(Stop::OutOfMemory) if board.poll().is_ok() => {
-                    board.give_up(*goal, "the BDDs ran out of memory");
+                    board.give_up(*goal, OUT_OF_MEMORY);
                 }
                 Err(Stop::OutOfMemory) => return Err(Stop::OutOfMemory),
                 Err(Stop::Budget | Stop::Cancelled) => {}

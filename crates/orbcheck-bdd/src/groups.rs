@@ -13,7 +13,17 @@ const SMALL: usize = 24;
 /// Gates visited before the remaining goals are simply put together.
 const MOST_WORK: usize = 30_000_000;
 
-struct Group {
+/// How many groups with tighter cones may stand by for one that turns out hard.
+const MOST_RESERVES: usize = 4;
+
+pub struct Group {
+    pub goals: Vec<GoalId>,
+    /// Its goals are in a larger group too, and it is needed only if that one gets stuck.
+    pub is_reserve: bool,
+}
+
+#[derive(Clone)]
+struct Shared {
     goals: Vec<GoalId>,
     latches: Vec<bool>,
     smallest: usize,
@@ -23,14 +33,34 @@ fn count(latches: impl Iterator<Item = bool>) -> usize {
     latches.filter(|&kept| kept).count()
 }
 
-/// The groups, smallest cone first.
-pub fn group(task: &Task, goals: Vec<GoalId>) -> Vec<Vec<GoalId>> {
+/// Joins cones, smallest first, while none grows by more than the fraction `1 / slack`.
+fn join(singles: &[Shared], slack: usize) -> Vec<Shared> {
+    let mut groups: Vec<Shared> = Vec::new();
+    for single in singles {
+        let joint = |group: &Shared| count(group.latches.iter().zip(&single.latches).map(|(a, b)| a | b));
+        match groups
+            .iter_mut()
+            .rev()
+            .find(|group| joint(group) <= SMALL.max(group.smallest + group.smallest / slack))
+        {
+            Some(group) => {
+                group.latches.iter_mut().zip(&single.latches).for_each(|(known, more)| *known |= more);
+                group.goals.extend(&single.goals);
+            }
+            None => groups.push(single.clone()),
+        }
+    }
+    groups
+}
+
+/// The groups, smallest cone first, and then the reserves.
+pub fn group(task: &Task, goals: Vec<GoalId>) -> Vec<Group> {
     let circuit = &task.circuit;
     if goals.len() == 1
         || circuit.latches.len() <= SMALL
         || goals.len() * circuit.aig.nodes().len() > MOST_WORK
     {
-        return vec![goals];
+        return vec![Group { goals, is_reserve: false }];
     }
     // A goal that reads nothing asks about the constraints, which every cone has.
     let (general, specific): (Vec<_>, Vec<_>) = goals
@@ -39,30 +69,25 @@ pub fn group(task: &Task, goals: Vec<GoalId>) -> Vec<Vec<GoalId>> {
     let cone = |goal: GoalId| {
         let kept = influence(circuit, task.goals[goal].lits(), is_temporal(&task.goals[goal]));
         let latches: Vec<_> = circuit.latches.iter().map(|latch| kept[latch.current.node()]).collect();
-        Group { goals: vec![goal], smallest: count(latches.iter().copied()), latches }
+        Shared { goals: vec![goal], smallest: count(latches.iter().copied()), latches }
     };
     let mut singles: Vec<_> = specific.into_iter().map(cone).collect();
     singles.sort_by_key(|single| single.smallest);
-    let mut groups: Vec<Group> = Vec::new();
-    for single in singles {
-        let joint = |group: &Group| count(group.latches.iter().zip(&single.latches).map(|(a, b)| a | b));
-        match groups
-            .iter_mut()
-            .rev()
-            .find(|group| joint(group) <= SMALL.max(group.smallest + group.smallest / 2))
-        {
-            Some(group) => {
-                group.latches.iter_mut().zip(&single.latches).for_each(|(known, more)| *known |= more);
-                group.goals.extend(single.goals);
-            }
-            None => groups.push(single),
-        }
-    }
-    let mut groups: Vec<_> = groups.into_iter().map(|group| group.goals).collect();
-    groups.iter_mut().for_each(|goals| goals.sort_unstable());
+    let loose = join(&singles, 2);
+    let size = |group: &Shared| count(group.latches.iter().copied());
+    let is_tighter = |tight: &Shared| {
+        loose.iter().any(|it| it.goals.contains(&tight.goals[0]) && size(tight) < size(it) / 16 * 15)
+    };
+    let reserves: Vec<_> = join(&singles, 16).into_iter().filter(is_tighter).take(MOST_RESERVES).collect();
+    let finish = |mut group: Shared, is_reserve: bool| {
+        group.goals.sort_unstable();
+        Group { goals: group.goals, is_reserve }
+    };
+    let mut groups: Vec<_> = loose.into_iter().map(|it| finish(it, false)).collect();
+    groups.extend(reserves.into_iter().map(|it| finish(it, true)));
     match groups.first_mut() {
-        Some(first) => first.extend(general),
-        None => groups.push(general),
+        Some(first) => first.goals.extend(general),
+        None => groups.push(Group { goals: general, is_reserve: false }),
     }
     groups
 }

@@ -36,7 +36,7 @@ impl Side {
             _ if !has_properties => 2000,
             // This one decides whether the verdicts mean anything.
             Self::RuntimeError => 1000,
-            _ => 100,
+            _ => 50,
         };
         (used / 4).max(Duration::from_millis(least))
     }

@@ -72,6 +72,8 @@ fn with_huge_pages<T>(capacity: usize) -> Vec<T> {
         let (start, bytes) = (vector.as_ptr() as usize, capacity * size_of::<T>());
         let aligned = start.next_multiple_of(4096);
         if bytes >= 2 * HUGE_PAGE {
+            // SAFETY: this only lifts the ban on huge pages that an allocator may have set for small data.
+            unsafe { libc::prctl(libc::PR_SET_THP_DISABLE, 0, 0, 0, 0) };
             // SAFETY: the range lies inside the allocation, and the advice does not change its contents.
             unsafe {
                 libc::madvise(aligned as *mut _, (start + bytes - aligned) & !4095, libc::MADV_HUGEPAGE)

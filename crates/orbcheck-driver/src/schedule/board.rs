@@ -280,6 +280,9 @@ impl Seat {
             *known = known.take().or(certified);
         }
         state.ledgers[goal].being_checked -= 1;
+        if goal < shared.job.properties {
+            state.turns.reward(self.index);
+        }
         shared.close(&mut state, goal, |seat| seat == self.index);
         Ok(())
     }

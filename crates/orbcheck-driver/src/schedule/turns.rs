@@ -64,6 +64,11 @@ impl Turns {
         self.players[seat].status = Status::Waiting;
     }
 
+    /// An engine that has just decided a property is the likeliest to decide the next.
+    pub fn reward(&mut self, seat: usize) {
+        self.players[seat].debt /= 2;
+    }
+
     pub fn leave(&mut self, seat: usize, now: Instant) {
         self.charge(now);
         self.players[seat].status = Status::Done;
