@@ -74,7 +74,12 @@ impl Turns {
         self.players[seat].status = Status::Done;
     }
 
-    pub fn charge(&mut self, now: Instant) {
+    /// An engine that has just answered one goal is the likeliest to answer the next.
+    pub fn reward(&mut self, seat: usize) {
+        self.players[seat].debt /= 2;
+    }
+
+    fn charge(&mut self, now: Instant) {
         let time = now.saturating_duration_since(std::mem::replace(&mut self.dealt, now));
         for player in self.players.iter_mut().filter(|player| player.status == Status::Running) {
             player.used += time;
@@ -89,5 +94,40 @@ impl Turns {
         for (place, seat) in queue.into_iter().enumerate() {
             self.players[seat].status = if place < self.jobs { Status::Running } else { Status::Waiting };
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::portfolio::Family;
+    use super::*;
+
+    /// How many of 60 equal slices each of three engines gets. The first may keep a job, the second weighs double.
+    fn shares(jobs: usize, answering: Option<usize>) -> [u32; 3] {
+        let entry = Entry::new("idle", Family::Sat, |_, _, _| {});
+        let (mut now, mut shares) = (Instant::now(), [0; 3]);
+        let mut turns = Turns::new(
+            &[Entry { keeps_a_job: true, ..entry }, Entry { weight: 2, ..entry }, entry],
+            jobs,
+            now,
+        );
+        (0..3).for_each(|seat| turns.join(seat));
+        for _ in 0..60 {
+            turns.deal(now);
+            (0..3).for_each(|seat| shares[seat] += u32::from(turns.status(seat) == Status::Running));
+            answering
+                .filter(|&seat| turns.status(seat) == Status::Running)
+                .inspect(|&seat| turns.reward(seat));
+            now += Duration::from_millis(10);
+        }
+        shares
+    }
+
+    #[test]
+    fn turns_follow_the_weights_and_the_answers() {
+        assert_eq!(shares(1, None), [15, 30, 15]);
+        assert_eq!(shares(2, None), [60, 40, 20]);
+        assert_eq!(shares(3, None), [60; 3]);
+        assert!(shares(2, Some(2))[2] > 50);
     }
 }

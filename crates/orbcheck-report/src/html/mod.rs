@@ -27,6 +27,12 @@ pub fn render(report: &Report) -> String {
         xml(&text::summary(report))
     );
     list(&mut out, "warnings", "Warnings", &report.warnings);
+    let diagram = table::diagram(report).map(|svg| Figure { title: "Mode diagram".into(), svg });
+    for figure in diagram.iter().chain(&report.figures) {
+        // The shadow tree keeps a figure's styles and ids to itself.
+        push_line!(out, "<section><h2>{}</h2><div class=\"figure\">", xml(&figure.title));
+        push_line!(out, "<template shadowrootmode=\"open\">{}</template></div></section>", figure.svg);
+    }
     out += "<section id=\"properties\"><h2>Properties</h2>\n";
     let first_trace = report.properties.iter().position(|property| property.trace.is_some());
     for (place, item) in report.properties.iter().enumerate() {
@@ -43,12 +49,6 @@ pub fn render(report: &Report) -> String {
             "<article class=\"property violated\"><b>{}</b>\n{trace}</article>",
             xml(&change.title())
         );
-    }
-    let diagram = table::diagram(report).map(|svg| Figure { title: "Mode diagram".into(), svg });
-    for figure in diagram.iter().chain(&report.figures) {
-        // The shadow tree keeps a figure's styles and ids to itself.
-        push_line!(out, "<section><h2>{}</h2><div class=\"figure\">", xml(&figure.title));
-        push_line!(out, "<template shadowrootmode=\"open\">{}</template></div></section>", figure.svg);
     }
     out + &format!("<script>{SCRIPT}</script>\n</body>\n</html>\n")
 }

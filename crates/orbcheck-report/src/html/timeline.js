@@ -2,7 +2,7 @@
 "use strict";
 // Draws each trace as a timeline. Only the rows and steps in view exist as elements, so size costs nothing.
 
-const ROW = 22, NAME = 330, VALUE = 130, LEFT = NAME + VALUE;
+const ROW = 22, NAME = Math.round(Math.min(Math.max(innerWidth / 3, 160), 480)), VALUE = 130, LEFT = NAME + VALUE;
 const TRUTH = { T: "TRUE", F: "FALSE", "?": "?" };
 const TONE = new Map([["TRUE", "true"], ["FALSE", "false"], ["?", "undefined"]]);
 
