@@ -175,13 +175,13 @@ fn conclude(
 
 /// A cut set that was not found can only occur if the faults that occur are outside what has been proved.
 fn bounds(injected: &Injected, hypothesis: Hypothesis, finding: &Finding) -> Option<Bounds> {
-    let sets: Vec<_> = finding.cut_sets.iter().map(|cut| cut.faults.clone()).collect();
+    let sets = finding.sets();
     let matters = |fault: &usize| !finding.exhaustive || sets.iter().any(|set| set.contains(fault));
     if (0..injected.faults.len()).filter(matters).any(|fault| injected.faults[fault].probability.is_none()) {
         return None;
     }
     let probabilities = injected.probabilities();
-    let found = probability::of_any(sets, &probabilities);
+    let found = probability::of_any(&sets, &probabilities);
     let missed = match finding.proved_order {
         _ if finding.exhaustive => 0.0,
         Some(order) => Hypothesis { max_order: Some(order), ..hypothesis }.chance_outside(&probabilities),

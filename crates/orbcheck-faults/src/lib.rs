@@ -5,6 +5,7 @@
 pub mod report;
 
 mod analysis;
+mod family;
 mod hypothesis;
 mod inject;
 mod list;

@@ -2,8 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-/// The exact computation is exponential at worst. After visiting this many faults, it settles for bounds.
-const EFFORT: usize = 50_000_000;
+use crate::family::{Algebra, factor};
+
+/// The exact computation is exponential at worst. Past this many steps, it settles for bounds.
+const EFFORT: usize = 4_000_000;
 
 /// A probability, if the two are equal.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -12,99 +14,123 @@ pub struct Bounds {
     pub upper: f64,
 }
 
-impl Bounds {
-    fn exactly(probability: f64) -> Self {
-        Self { lower: probability, upper: probability }
-    }
-
-    /// `combine` must grow with each argument.
-    fn zip(self, other: Self, combine: impl Fn(f64, f64) -> f64) -> Self {
-        Self { lower: combine(self.lower, other.lower), upper: combine(self.upper, other.upper) }
-    }
-}
-
-/// Written so that tiny probabilities are not rounded away, as they are in `1 - (1 - a)(1 - b)`.
-fn either(a: f64, b: f64) -> f64 {
-    a + b * (1.0 - a)
-}
-
-/// Each set lists its faults in increasing order.
-type Family = Vec<Vec<usize>>;
-
-pub fn is_subset(small: &[usize], large: &[usize]) -> bool {
-    small.iter().all(|fault| large.contains(fault))
-}
-
 /// The probability that every fault of at least one set occurs.
-pub fn of_any(sets: Family, probabilities: &[f64]) -> Bounds {
-    Expansion { probabilities, known: FxHashMap::default(), effort: EFFORT }.of(sets)
+pub fn of_any(sets: &[&[usize]], probabilities: &[f64]) -> Bounds {
+    let order = linked_order(sets, probabilities.len());
+    let mut level = vec![0; probabilities.len()];
+    order.iter().enumerate().for_each(|(place, &fault)| level[fault] = place);
+    let mut renamed: Vec<Vec<_>> =
+        sets.iter().map(|set| set.iter().map(|&fault| level[fault]).collect()).collect();
+    renamed.iter_mut().for_each(|set| set.sort_unstable());
+    let mut diagram = Diagram::new();
+    let Some(root) = factor(renamed.iter().map(Vec::as_slice).collect(), &mut diagram) else {
+        return estimate(sets, probabilities);
+    };
+    let mut chances = vec![0.0, 1.0];
+    for node in &diagram.nodes[chances.len()..] {
+        let chance = probabilities[order[node.level]];
+        chances.push((1.0 - chance) * chances[node.absent] + chance * chances[node.present]);
+    }
+    Bounds { lower: chances[root], upper: chances[root] }
 }
 
-struct Expansion<'a> {
-    probabilities: &'a [f64],
-    known: FxHashMap<Family, Bounds>,
-    effort: usize,
+/// The faults in the sets, depth first, so that those which share a set are near each other.
+fn linked_order(sets: &[&[usize]], faults: usize) -> Vec<usize> {
+    let (mut order, mut placed) = (Vec::new(), vec![false; faults]);
+    let mut pending: Vec<_> = sets.iter().rev().collect();
+    while let Some(set) = pending.pop() {
+        for &fault in set.iter().filter(|&&fault| !std::mem::replace(&mut placed[fault], true)) {
+            order.push(fault);
+            pending.extend(sets.iter().rev().filter(|other| other.contains(&fault)));
+        }
+    }
+    order
 }
 
-impl Expansion<'_> {
-    fn of(&mut self, mut sets: Family) -> Bounds {
-        if sets.iter().any(Vec::is_empty) {
-            return Bounds::exactly(1.0);
+/// Sets that share no fault are independent, and sharing one only makes their union less likely.
+fn estimate(sets: &[&[usize]], probabilities: &[f64]) -> Bounds {
+    // Written so that tiny probabilities are not rounded away, as they are in `1 - (1 - a)(1 - b)`.
+    let either = |a: f64, b: f64| a + b * (1.0 - a);
+    let (mut bounds, mut used) = (Bounds { lower: 0.0, upper: 0.0 }, vec![false; probabilities.len()]);
+    let mut ranked: Vec<(f64, _)> =
+        sets.iter().map(|set| (set.iter().map(|&it| probabilities[it]).product(), set)).collect();
+    ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+    for (probability, set) in ranked {
+        bounds.upper = either(bounds.upper, probability);
+        if set.iter().all(|&fault| !used[fault]) {
+            set.iter().for_each(|&fault| used[fault] = true);
+            bounds.lower = either(bounds.lower, probability);
         }
-        sets.sort();
-        if let Some(&known) = self.known.get(&sets) {
-            return known;
-        }
-        self.effort =
-            self.effort.saturating_sub(sets.len() * (sets.len() / 16 + 8) + self.probabilities.len());
-        if sets.len() <= 1 || self.effort == 0 {
-            return self.estimate(&sets);
-        }
-        let (linked, apart) = self.split(&sets);
-        let bounds = orbcheck_model::deep(|| {
-            if apart.is_empty() { self.expand(linked) } else { self.of(linked).zip(self.of(apart), either) }
-        });
-        self.known.insert(sets, bounds);
-        bounds
+    }
+    bounds
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Node {
+    level: usize,
+    absent: usize,
+    present: usize,
+}
+
+/// A binary decision diagram. Node 0 is false, node 1 is true, and each other node follows its children.
+struct Diagram {
+    nodes: Vec<Node>,
+    unique: FxHashMap<Node, usize>,
+    unions: FxHashMap<(usize, usize), usize>,
+}
+
+impl Diagram {
+    fn new() -> Self {
+        let nodes = [0, 1].map(|leaf| Node { level: usize::MAX, absent: leaf, present: leaf }).into();
+        Self { nodes, unique: FxHashMap::default(), unions: FxHashMap::default() }
     }
 
-    /// Sets that share no fault are independent, and sharing one only makes their union less likely.
-    fn estimate(&self, sets: &Family) -> Bounds {
-        let (mut bounds, mut used) = (Bounds::exactly(0.0), vec![false; self.probabilities.len()]);
-        let mut ranked: Vec<(f64, _)> =
-            sets.iter().map(|set| (set.iter().map(|&it| self.probabilities[it]).product(), set)).collect();
-        ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
-        for (probability, set) in ranked {
-            bounds.upper = either(bounds.upper, probability);
-            if set.iter().all(|&fault| !used[fault]) {
-                set.iter().for_each(|&fault| used[fault] = true);
-                bounds.lower = either(bounds.lower, probability);
+    fn add(&mut self, node: Node) -> usize {
+        if node.absent == node.present {
+            return node.absent;
+        }
+        *self.unique.entry(node).or_insert_with(|| {
+            self.nodes.push(node);
+            self.nodes.len() - 1
+        })
+    }
+
+    /// `None` once the effort is spent.
+    fn or(&mut self, a: usize, b: usize) -> Option<usize> {
+        let (a, b) = (a.min(b), a.max(b));
+        match (a, self.unions.get(&(a, b))) {
+            (0, _) => return Some(b),
+            _ if a == 1 || a == b => return Some(a),
+            (_, Some(&known)) => return Some(known),
+            _ if self.unions.len() > EFFORT => return None,
+            _ => {}
+        }
+        let level = self.nodes[a].level.min(self.nodes[b].level);
+        let [left, right] = [a, b].map(|id| {
+            if self.nodes[id].level == level {
+                self.nodes[id]
+            } else {
+                Node { level, absent: id, present: id }
             }
-        }
-        bounds
+        });
+        let absent = orbcheck_model::deep(|| self.or(left.absent, right.absent))?;
+        let present = orbcheck_model::deep(|| self.or(left.present, right.present))?;
+        let union = self.add(Node { level, absent, present });
+        self.unions.insert((a, b), union);
+        Some(union)
+    }
+}
+
+impl Algebra for Diagram {
+    type Term = Option<usize>;
+
+    fn constant(&mut self, truth: bool) -> Self::Term {
+        Some(truth.into())
     }
 
-    /// The sets that shared faults link to the first one, and the rest.
-    fn split(&self, sets: &Family) -> (Family, Family) {
-        let mut linked = vec![false; self.probabilities.len()];
-        linked[sets[0][0]] = true;
-        while let Some(set) = sets.iter().find(|set| set.iter().any(|&it| linked[it] != linked[set[0]])) {
-            set.iter().for_each(|&fault| linked[fault] = true);
-        }
-        sets.iter().cloned().partition(|set| linked[set[0]])
-    }
-
-    /// Shannon's expansion on the commonest fault.
-    fn expand(&mut self, sets: Family) -> Bounds {
-        let mut counts = vec![0; self.probabilities.len()];
-        sets.iter().flatten().for_each(|&fault| counts[fault] += 1);
-        let pivot = (0..counts.len()).max_by_key(|&fault| counts[fault]).expect("the sets hold faults");
-        let (mut with, without): (Family, Family) = sets.into_iter().partition(|set| set.contains(&pivot));
-        with.iter_mut().for_each(|set| set.retain(|&fault| fault != pivot));
-        let kept = without.iter().filter(|set| !with.iter().any(|smaller| is_subset(smaller, set)));
-        let given = kept.chain(&with).cloned().collect();
-        let chance = self.probabilities[pivot];
-        self.of(without).zip(self.of(given), |absent, present| (1.0 - chance) * absent + chance * present)
+    fn branch(&mut self, level: usize, with: Self::Term, without: Self::Term) -> Self::Term {
+        let present = self.or(with?, without?)?;
+        Some(self.add(Node { level, absent: without?, present }))
     }
 }
 
@@ -118,7 +144,7 @@ mod tests {
             let mut rng = fastrand::Rng::with_seed(seed);
             let scale = if rng.bool() { 1.0 } else { 1e-9 };
             let probabilities: Vec<_> = (0..8).map(|_| rng.f64() * scale).collect();
-            let sets: Family =
+            let sets: Vec<Vec<_>> =
                 (0..rng.u8(..10)).map(|_| (0..8).filter(|_| rng.u8(..3) == 0).collect()).collect();
             let failing =
                 (0..256).filter(|mask| sets.iter().any(|set| set.iter().all(|it| mask >> it & 1 == 1)));
@@ -130,12 +156,24 @@ mod tests {
             };
             let expected: f64 = failing.map(chance).sum();
             let (least, most) = (expected * (1.0 - 1e-12), expected * (1.0 + 1e-12));
-            let exact = of_any(sets.clone(), &probabilities);
+            let sets: Vec<_> = sets.iter().map(Vec::as_slice).collect();
+            let exact = of_any(&sets, &probabilities);
             assert!(exact.lower == exact.upper && (least..=most).contains(&exact.upper), "seed {seed}");
-            let hurried =
-                Expansion { probabilities: &probabilities, known: FxHashMap::default(), effort: 100 }
-                    .of(sets);
+            let hurried = estimate(&sets, &probabilities);
             assert!(hurried.lower <= most && least <= hurried.upper, "seed {seed}");
         }
+    }
+
+    #[test]
+    fn large_regular_families_are_exact() {
+        let triples = (0..40).flat_map(|c| (0..c).flat_map(move |b| (0..b).map(move |a| [a, b, c])));
+        let triples: Vec<_> = triples.collect();
+        let found = of_any(&triples.iter().map(|set| &set[..]).collect::<Vec<_>>(), &[0.5; 40]);
+        assert_eq!([found.lower, found.upper], [1.0 - 821.0 / 2f64.powi(40); 2]);
+
+        // Each fault is listed far from its partner, which is the worst order for a decision diagram.
+        let pairs: Vec<_> = (0..50).map(|a| [a, a + 50]).collect();
+        let found = of_any(&pairs.iter().map(|set| &set[..]).collect::<Vec<_>>(), &[0.1; 100]);
+        assert!(found.lower == found.upper && (found.upper - (1.0 - 0.99f64.powi(50))).abs() < 1e-12);
     }
 }

@@ -9,11 +9,20 @@ use crate::plain::Plain;
 /// The search ends after this much work, about half a second's, with nothing found.
 const PATIENCE: u64 = 50_000_000;
 
-/// Reports paths of up to `depth` steps to `bad`, shortest first. The `parameters` are latches that never
+#[derive(Clone, Copy, Debug)]
+pub struct Ending {
+    pub bad: Lit,
+    /// True from the frame on to which a lasso returns.
+    pub in_loop: Lit,
+    /// The most steps to `bad`.
+    pub depth: usize,
+}
+
+/// Reports paths with this ending, shortest first. The `parameters` are latches that never
 /// change, and no path sets all of those that an earlier one set. There may be more such paths than it finds.
 pub fn enumerate(
     circuit: &Circuit,
-    (bad, depth): (Lit, usize),
+    Ending { bad, in_loop, depth }: Ending,
     parameters: &[Lit],
     board: &dyn Board,
     options: &Options,
@@ -23,7 +32,7 @@ pub fn enumerate(
     let mut path = Plain::new(circuit, options.solver.heavy(&meter), true);
     let parameters: Vec<_> = parameters.iter().map(|&parameter| path.lit(parameter, 0)).collect();
     let extra = usize::from(circuit.reads_step(bad));
-    let mut frame = 0;
+    let (mut frame, mut looping) = (0, Vec::new());
     path.enter(frame);
     let mut next_witness = || -> Result<Option<Witness>, Stop> {
         loop {
@@ -36,14 +45,16 @@ pub fn enumerate(
             }
             if path.solver.solve(&[goal])? {
                 let frames = (0..=frame + extra).map(|at| path.frame(at)).collect();
+                let loop_start = looping.iter().position(|&lit| path.solver.value(lit) == Some(true));
                 let set = parameters.iter().filter(|&&parameter| path.solver.value(parameter) == Some(true));
                 let block: Vec<_> = set.map(|&parameter| !parameter).collect();
                 path.solver.add(&block);
-                return Ok(Some(Witness { frames, loop_start: None }));
+                return Ok(Some(Witness { frames, loop_start }));
             }
             if frame == depth {
                 return Ok(None);
             }
+            looping.push(path.lit(in_loop, frame));
             frame += 1;
             path.enter(frame);
         }

@@ -26,7 +26,7 @@ mod walk;
 use orbcheck_circuit::{Board, Circuit, Frame, Lit, Stop, Task};
 
 pub use certify::{Unconfirmed, certify};
-pub use enumerate::enumerate;
+pub use enumerate::{Ending, enumerate};
 pub use sample::{Sketch, Timed, sample};
 pub use solver::SolverKind;
 

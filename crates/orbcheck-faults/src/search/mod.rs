@@ -12,11 +12,12 @@ use orbcheck_driver::{Error, Halt, Outcome, Settings, Verdict, decide};
 use orbcheck_model::{Diagnostic, Trace};
 use orbcheck_report::TraceReport;
 
-use crate::probability::is_subset;
+use self::sweep::Hint;
+use crate::family::is_subset;
 use crate::{Hypothesis, Injected};
 
-/// How much deeper than a known counterexample a sweep looks for others.
-const SWEEP_MARGIN: usize = 2;
+/// An order has no more sweeps after this many that found nothing.
+const IDLE_SWEEPS: usize = 3;
 
 /// Whether cut sets exist beyond the hypothesis only decides if the probability is exact. The question gets as
 /// long as the analysis has taken so far, and at least this.
@@ -47,6 +48,10 @@ pub(crate) struct Finding {
 }
 
 impl Finding {
+    pub fn sets(&self) -> Vec<&[usize]> {
+        self.cut_sets.iter().map(|cut| &cut.faults[..]).collect()
+    }
+
     fn covers(&self, faults: &[usize]) -> bool {
         self.cut_sets.iter().any(|cut| is_subset(&cut.faults, faults))
     }
@@ -54,7 +59,7 @@ impl Finding {
     fn record(&mut self, injected: &Injected, trace: &Trace) {
         let faults = injected.active_in(trace);
         if !self.covers(&faults) {
-            self.cut_sets.retain(|cut| !is_subset(&faults, &cut.faults));
+            self.cut_sets.retain(|cut| cut.faults.len() <= faults.len() || !is_subset(&faults, &cut.faults));
             self.exhaustive |= faults.is_empty();
             self.cut_sets.push(CutSet { trace: injected.show(trace, &faults), faults });
         }
@@ -130,14 +135,14 @@ impl<'a> Search<'a> {
         hypothesis: Hypothesis,
     ) -> Result<(), Error> {
         let hypothesis = Hypothesis { max_order: Some(order), ..hypothesis };
-        let mut settings = self.settings.clone();
+        let (mut settings, mut idle_sweeps) = (self.settings.clone(), 0);
         while !open.is_empty() && self.halt.is_none() {
             let outcome = self.ask(&open, hypothesis, &settings)?;
             // The model is the same for the rest of this order.
             settings.side_questions = false;
             self.halt = outcome.halt;
             self.keep_warnings(outcome.warnings);
-            let mut depths = Vec::new();
+            let mut hints = Vec::new();
             for (place, decision) in std::mem::take(&mut open).into_iter().zip(outcome.decisions) {
                 let finding = &mut self.findings[place];
                 match (decision.verdict, decision.trace) {
@@ -149,7 +154,7 @@ impl<'a> Search<'a> {
                         finding.record(self.injected, &trace);
                         if !finding.exhaustive {
                             open.push(place);
-                            depths.push((finding.property, trace.states.len() + SWEEP_MARGIN));
+                            hints.push(Hint::of(finding.property, &trace));
                         }
                     }
                     (Verdict::Violated, None) => {
@@ -158,27 +163,24 @@ impl<'a> Search<'a> {
                     _ => finding.reasons = decision.reasons,
                 }
             }
-            if !open.is_empty() && self.halt.is_none() {
-                self.sweep(&open, depths, hypothesis)?;
+            if !open.is_empty() && self.halt.is_none() && idle_sweeps < IDLE_SWEEPS {
+                idle_sweeps += usize::from(self.sweep(&open, hints, hypothesis)? == 0);
             }
         }
         Ok(())
     }
 
-    fn sweep(
-        &mut self,
-        open: &[usize],
-        depths: Vec<(usize, usize)>,
-        hypothesis: Hypothesis,
-    ) -> Result<(), Error> {
+    /// Returns the number of counterexamples found.
+    fn sweep(&mut self, open: &[usize], hints: Vec<Hint>, hypothesis: Hypothesis) -> Result<usize, Error> {
         let project =
             question::pose(self.injected, hypothesis, open.iter().map(|&place| &self.findings[place]));
         let parameters = self.injected.switches.iter().map(|switch| switch.allowed).collect();
-        for (property, trace) in sweep::sweep(project, depths, parameters, self.settings)? {
-            let place = self.findings.partition_point(|finding| finding.property < property);
-            self.findings[place].record(self.injected, &trace);
+        let found = sweep::sweep(project, hints, parameters, self.settings)?;
+        for (property, trace) in &found {
+            let place = self.findings.partition_point(|finding| finding.property < *property);
+            self.findings[place].record(self.injected, trace);
         }
-        Ok(())
+        Ok(found.len())
     }
 
     /// Asks whether any cut set at all is still missing, for the properties of which that is not known.

@@ -4,7 +4,27 @@ use orbcheck_driver::Project;
 use orbcheck_model::{Constraint, ExprId, Exprs, Formula, Span, Spec, Temporal};
 
 use super::Finding;
+use crate::family::{Algebra, factor};
 use crate::{Hypothesis, Injected};
+
+/// Writes a family of sets as a condition on the faults that are allowed.
+struct Condition<'a> {
+    exprs: &'a mut Exprs,
+    allowed: &'a [ExprId],
+}
+
+impl Algebra for Condition<'_> {
+    type Term = ExprId;
+
+    fn constant(&mut self, truth: bool) -> ExprId {
+        self.exprs.bool(truth)
+    }
+
+    fn branch(&mut self, fault: usize, with: ExprId, without: ExprId) -> ExprId {
+        let both = self.exprs.and([self.allowed[fault], with]);
+        self.exprs.or([both, without])
+    }
+}
 
 /// The model in which each of these properties is excused unless the faults allowed are within `hypothesis`
 /// and include none of its known cut sets. So a violation is a new cut set, and a proof says there is none.
@@ -22,10 +42,8 @@ pub(super) fn pose<'a>(
     }
     for finding in findings {
         let exprs = &mut model.exprs;
-        let mut excuses = vec![exprs.not(within)];
-        excuses
-            .extend(finding.cut_sets.iter().map(|cut| exprs.and(cut.faults.iter().map(|&it| allowed[it]))));
-        let excused = exprs.or(excuses);
+        let known = factor(finding.sets(), &mut Condition { exprs, allowed: &allowed });
+        let excused = exprs.implies(within, known);
         match &mut model.properties[finding.property].spec {
             Spec::Invariant(holds) => *holds = exprs.or([excused, *holds]),
             Spec::Ltl(formula) => excuse(exprs, formula, excused),

@@ -2,49 +2,74 @@
 
 use std::sync::mpsc::channel;
 
-use orbcheck_circuit::{Board, Goal, encode, linear};
+use orbcheck_circuit::liveness::{Lassos, Prefix};
+use orbcheck_circuit::{Board, Circuit, Goal, Lit, Witness, encode};
 use orbcheck_driver::{Error, Project, Settings};
 use orbcheck_model::{Trace, VarId, replay};
+use orbcheck_sat::{Ending, enumerate};
 
-/// Replayed violations of the properties, each within its number of steps, for different sets of `parameters`.
+/// How much deeper than a known counterexample a sweep looks for others.
+const MARGIN: usize = 2;
+
+/// The shape of a known counterexample.
+#[derive(Clone, Copy)]
+pub(super) struct Hint {
+    property: usize,
+    depth: usize,
+    loops: bool,
+}
+
+impl Hint {
+    pub fn of(property: usize, trace: &Trace) -> Self {
+        Self { property, depth: trace.states.len() + MARGIN, loops: trace.loop_start.is_some() }
+    }
+
+    /// How a counterexample of this shape ends, in `circuit` with any monitor that this adds to it.
+    fn ending(self, circuit: &mut Circuit, goal: &Goal) -> Ending {
+        let (bad, in_loop) = match goal {
+            &Goal::Unreachable(bad) => (bad, Lit::FALSE),
+            Goal::Ltl(formula) if !self.loops && circuit.every_path_is_fair() => {
+                (Prefix::new(circuit, formula).bad, Lit::FALSE)
+            }
+            Goal::Ltl(formula) => {
+                let lasso = Lassos::default().add(circuit, formula, true, 0);
+                (lasso.closed, lasso.inside)
+            }
+            other => unreachable!("{other:?} has no cut sets"),
+        };
+        Ending { bad, in_loop, depth: self.depth }
+    }
+}
+
+/// Replayed violations of the hints' properties, each for another set of `parameters`.
 pub(super) fn sweep(
     project: Project,
-    properties: Vec<(usize, usize)>,
+    hints: Vec<Hint>,
     parameters: Vec<VarId>,
     settings: &Settings,
 ) -> Result<Vec<(usize, Trace)>, Error> {
     let (sender, receiver) = channel();
     let options = settings.sat;
     let search = move |board: &dyn Board| {
-        let model = &project.model;
-        let mut encoding = encode(model);
+        let (model, encoding) = (&project.model, encode(&project.model));
         let parameters: Vec<_> = parameters.iter().map(|&var| encoding.bits(var)[0]).collect();
-        for (property, depth) in properties {
-            let circuit = &mut encoding.circuit;
-            let bad = match &encoding.goals[property] {
-                &Some(Goal::Unreachable(bad)) => Some(bad),
-                Some(Goal::Ltl(formula)) if circuit.every_path_is_fair() => {
-                    linear::as_invariant(&mut circuit.aig, formula).map(|holds| !holds)
+        for hint @ Hint { property, .. } in hints {
+            let Some(goal) = &encoding.goals[property] else { continue };
+            let mut watched = encoding.circuit.clone();
+            let ending = hint.ending(&mut watched, goal);
+            let mut found = |mut witness: Witness| {
+                for frame in &mut witness.frames {
+                    frame.latches.truncate(encoding.circuit.latches.len());
+                    frame.inputs.truncate(encoding.circuit.inputs.len());
                 }
-                _ => None,
+                // A path through a run-time error does not replay. The engines will meet it, and report it.
+                if let Some(trace) = encoding.trace(model, property, &witness)
+                    && replay::check_violation(model, &model.properties[property].spec, &trace).is_ok()
+                {
+                    _ = sender.send((property, trace));
+                }
             };
-            let Some(bad) = bad else { continue };
-            orbcheck_sat::enumerate(
-                &encoding.circuit,
-                (bad, depth),
-                &parameters,
-                board,
-                &options,
-                &mut |witness| {
-                    // A path through a run-time error does not replay. The engines will meet it, and report it.
-                    let replays = |trace: &Trace| {
-                        replay::check_violation(model, &model.properties[property].spec, trace).is_ok()
-                    };
-                    if let Some(trace) = encoding.trace(model, property, &witness).filter(replays) {
-                        _ = sender.send((property, trace));
-                    }
-                },
-            );
+            enumerate(&watched, ending, &parameters, board, &options, &mut found);
         }
     };
     match settings.supervise("sweep", search) {

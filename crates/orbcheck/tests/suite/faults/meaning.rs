@@ -67,6 +67,20 @@ fn liveness_respects_fairness() {
 }
 
 #[test]
+fn many_cut_sets_take_few_questions() {
+    let units: Vec<_> = (0..8).map(|n| format!("u{n}")).collect();
+    let enough = format!("count({}) > 5", units.join(", "));
+    let defines: String = units.iter().map(|unit| format!("DEFINE {unit} := TRUE;")).collect();
+    let faults: Vec<_> = units.iter().map(|unit| fault(&format!("{unit} {unit} inverted"), "")).collect();
+    for property in ["INVARSPEC #", "LTLSPEC G (t -> X #)", "LTLSPEC G F #", "JUSTICE t LTLSPEC G #"] {
+        let model = format!("VAR t : boolean; {defines} {}", property.replace('#', &enough));
+        let json = analyse(&model, &faults, "--stats").json();
+        assert_eq!(json["properties"][0]["cut_sets"].as_array().unwrap().len(), 56, "{property}");
+        assert!(json["stats"]["faults.questions"].as_u64().unwrap() < 16, "{property}: {}", json["stats"]);
+    }
+}
+
+#[test]
 fn a_bounded_search_claims_no_completeness() {
     let model = "VAR n : 0..20; ASSIGN init(n) := 0; next(n) := min(n + 1, 20); DEFINE ok := TRUE; INVARSPEC ok | n < 20";
     let faults = [fault("f ok inverted", "probability = 0.25")];
