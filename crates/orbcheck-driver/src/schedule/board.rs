@@ -230,7 +230,6 @@ impl Seat {
             ledger.decision.confirmed_by = Some(engine);
         }
         ledger.being_checked += 1;
-        state.turns.reward(self.index);
         let both = shared.settings.cross_check && goal < shared.job.properties;
         shared.close(&mut state, goal, |seat| !both || shared.entries[seat].family == family);
         Ok(true)

@@ -74,11 +74,6 @@ impl Turns {
         self.players[seat].status = Status::Done;
     }
 
-    /// An engine that has just answered one goal is the likeliest to answer the next.
-    pub fn reward(&mut self, seat: usize) {
-        self.players[seat].debt /= 2;
-    }
-
     fn charge(&mut self, now: Instant) {
         let time = now.saturating_duration_since(std::mem::replace(&mut self.dealt, now));
         for player in self.players.iter_mut().filter(|player| player.status == Status::Running) {
