@@ -1,0 +1,16 @@
+//! Any bytes, as a list of faults, are injected into a model or refused as bad input.
+
+#![no_main]
+
+use orbcheck_driver::{Error, Inputs, Settings};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let list = tempfile::NamedTempFile::new().expect("a temporary file can be made");
+    std::fs::write(&list, bytes).expect("a temporary file can be written");
+    let model = concat!(env!("CARGO_MANIFEST_DIR"), "/seeds/smv/mixed.smv").into();
+    let result =
+        orbcheck_faults::load(&Inputs { model, ..Inputs::default() }, list.path(), &Settings::default());
+    if let Err(Error::Internal(message)) = result {
+        panic!("{message}");
+    }
+});
