@@ -4,12 +4,14 @@
 
 pub mod store;
 
+mod compute;
 mod ctl;
 mod engine;
 mod fixpoint;
 mod frames;
 mod groups;
 mod implied;
+mod ltl;
 mod order;
 mod partition;
 mod path;

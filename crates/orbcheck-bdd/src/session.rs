@@ -6,13 +6,13 @@ use orbcheck_model::{Formula, FormulaId, Temporal};
 use crate::Strategy;
 use crate::ctl::{Evaluator, is_universal};
 use crate::fixpoint::Fairness;
-use crate::path::{StepGates, Walker};
-use crate::prepare::{Automaton, Prepared, Question};
-use crate::product::{Part, cluster, project};
-use crate::search::{Layers, Search};
+use crate::path::Walker;
+use crate::prepare::{Prepared, Question};
+use crate::product::project;
+use crate::search::Search;
 use crate::space::Space;
 use crate::store::{Bdd, Var};
-use crate::system::{Event, System, events};
+use crate::system::{System, events};
 
 const FIRST_TRIAL: u64 = 250_000;
 
@@ -34,18 +34,18 @@ impl Outcome {
 }
 
 /// The system to take backward images in, and the cores that they are kept inside.
-struct Known<'a> {
-    system: System<'a>,
-    care: Bdd,
+pub struct Known<'a> {
+    pub system: System<'a>,
+    pub care: Bdd,
     /// Without and with compassion.
-    fairness: [Fairness; 2],
+    pub fairness: [Fairness; 2],
 }
 
 pub struct Session<'a> {
-    prepared: &'a Prepared,
+    pub prepared: &'a Prepared,
     pub system: System<'a>,
     pub search: Search,
-    strategy: Strategy,
+    pub strategy: Strategy,
     known: Option<std::rc::Rc<Known<'a>>>,
     fair: [Option<Bdd>; 2],
 }
@@ -117,7 +117,7 @@ impl<'a> Session<'a> {
         })
     }
 
-    fn walker<'s>(&self, system: &'s System<'a>, start: Bdd) -> Walker<'s, 'a> {
+    pub fn walker<'s>(&self, system: &'s System<'a>, start: Bdd) -> Walker<'s, 'a> {
         Walker::new(system, start, self.strategy == Strategy::Backward)
     }
 
@@ -152,7 +152,7 @@ impl<'a> Session<'a> {
         Ok(Outcome::Violated(walker.path.witness(space, &prepared.gates, last)?))
     }
 
-    fn known(&mut self) -> Result<std::rc::Rc<Known<'a>>, Stop> {
+    pub fn known(&mut self) -> Result<std::rc::Rc<Known<'a>>, Stop> {
         if let Some(known) = &self.known {
             return Ok(known.clone());
         }
@@ -176,7 +176,7 @@ impl<'a> Session<'a> {
     }
 
     /// The states that start a fair path.
-    fn fair(&mut self, compassion: bool) -> Result<Bdd, Stop> {
+    pub fn fair(&mut self, compassion: bool) -> Result<Bdd, Stop> {
         let (circuit, bdds) = (&self.system.space.circuit, self.system.bdds());
         let which = usize::from(compassion && !circuit.compassion.is_empty());
         if circuit.every_path_is_fair() {
@@ -305,101 +305,5 @@ impl<'a> Session<'a> {
             }
         }
         Ok(None)
-    }
-
-    fn automaton(&mut self, automaton: &Automaton) -> Result<Outcome, Stop> {
-        let known = self.known()?;
-        let (space, bdds) = (self.system.space, self.system.bdds());
-        let added = cluster(bdds, space.many(automaton.parts.clone())?, &|_| false, &|var| !var.is_primed())?;
-        let extend = |event: &Event| {
-            let parts: Vec<Part> = event.parts.iter().chain(&added).cloned().collect();
-            Event::new(bdds, parts, event.changed.iter().chain(&automaton.latches).copied().collect())
-        };
-        let initial = bdds.and(&self.system.initial, &bdds.all(space.many(automaton.initial.clone())?)?)?;
-        let product = known.system.variant(
-            known.system.events.iter().map(extend).collect(),
-            &automaton.latches,
-            initial,
-        );
-        let mut fairness = known.fairness[1].clone();
-        let any = bdds.constant(true);
-        let everywhere = product.filter(&any);
-
-        // Where every violation settles, only the system's own fairness is left to ask for.
-        let mut hull = None;
-        let target = if let Some(settled) = automaton.settled {
-            space.one(settled)?
-        } else {
-            fairness
-                .justice
-                .extend(automaton.justice.iter().copied().zip(space.many(automaton.justice.clone())?));
-            product.pre(hull.insert(product.fair_hull(&everywhere, &fairness, &known.care)?))?
-        };
-        let reaches = |target: &Bdd| {
-            let cores = product.reaching(
-                &bdds.and(&product.core(target)?, &known.care)?,
-                &everywhere,
-                &known.care,
-                None,
-            )?;
-            Ok(product
-                .has_valid(&product.initial, &bdds.or(target, &product.pre(&cores)?)?)?
-                .then_some(cores))
-        };
-        let Some(mut doomed) = reaches(&target)? else { return Ok(Outcome::Holds(None)) };
-        let mut target = target;
-        if hull.is_none() && !self.fair(true)?.is_true() {
-            target = bdds.and(&target, &self.fair(true)?)?;
-            let Some(fewer) = reaches(&target)? else { return Ok(Outcome::Holds(None)) };
-            doomed = fewer;
-        }
-        let mut walker = self.walker(&product, product.initial.clone());
-        assert!(walker.go(&everywhere, &doomed, &target)?, "the fixed point promised a path");
-        if let Some(hull) = &hull {
-            walker.close_loop(&everywhere, &fairness, hull)?;
-        }
-        let step = self.prepared.gates.step.iter().chain(&automaton.parts).copied().collect();
-        let gates = StepGates { initial: self.prepared.gates.initial.clone(), step };
-        Ok(Outcome::Violated(walker.path.witness(space, &gates, None)?))
-    }
-
-    /// `COMPUTE`, over the reachable states that start a fair path.
-    fn distance(&mut self, from: &Formula<Lit>, to: &Formula<Lit>, longest: bool) -> Result<Distance, Stop> {
-        self.search.complete(&self.system)?;
-        let (known, fair) = (self.known()?, self.fair(false)?);
-        let (system, bdds) = (&known.system, known.system.bdds());
-        let counted = bdds.and(&bdds.and(&self.search.reached, &fair)?, &system.valid)?;
-        // With no fair state at all, NuSMV's maximum looks at the reachable ones, and finds no path.
-        let is_void = longest && counted.is_false();
-        let counted = if is_void { bdds.and(&self.search.reached, &system.valid)? } else { counted };
-        let states = |formula: &Formula<Lit>| {
-            bdds.and(
-                &counted,
-                &Evaluator::new(system, formula, &known.fairness[0], &known.care, fair.clone())
-                    .set(formula.root)?,
-            )
-        };
-        let (from, to) = (states(from)?, states(to)?);
-        if !longest {
-            let mut layers = Layers::from(&from);
-            while !bdds.meets(layers.newest(), &to)? {
-                if !layers.grow(system, |frontier| system.post(frontier))? {
-                    return Ok(Distance::Infinity);
-                }
-            }
-            return Ok(Distance::Steps(layers.rings.len() as u64 - 1));
-        }
-        if from.is_false() || to.is_false() {
-            return Ok(Distance::Undefined);
-        }
-        let (mut avoiding, mut steps) = (bdds.minus(&counted, &to)?, 0);
-        while !is_void && bdds.meets(&avoiding, &from)? {
-            let longer = bdds.and(&avoiding, &system.pre(&system.core(&avoiding)?)?)?;
-            if longer == avoiding {
-                return Ok(Distance::Infinity);
-            }
-            (avoiding, steps) = (longer, steps + 1);
-        }
-        Ok(Distance::Steps(steps))
     }
 }
