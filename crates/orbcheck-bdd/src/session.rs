@@ -48,6 +48,7 @@ pub struct Session<'a> {
     pub strategy: Strategy,
     known: Option<std::rc::Rc<Known<'a>>>,
     fair: [Option<Bdd>; 2],
+    stuck: Option<Bdd>,
 }
 
 impl<'a> Session<'a> {
@@ -92,7 +93,15 @@ impl<'a> Session<'a> {
             (prepared.transients.clone(), inputs),
             (valid, initial),
         );
-        Ok(Self { prepared, search: Search::new(&system), system, strategy, known: None, fair: [None, None] })
+        Ok(Self {
+            prepared,
+            search: Search::new(&system),
+            system,
+            strategy,
+            known: None,
+            fair: [None, None],
+            stuck: None,
+        })
     }
 
     /// The states whose being reachable would refute the question, and whether that is all there is to it.
@@ -182,6 +191,12 @@ impl<'a> Session<'a> {
         if circuit.every_path_is_fair() {
             return Ok(bdds.constant(true));
         }
+        if circuit.justice.is_empty() && which == 0 && self.strategy == Strategy::Forward {
+            let stuck = self.dead_ends()?;
+            if !bdds.meets(&stuck, &self.system.valid)? {
+                return Ok(bdds.constant(true));
+            }
+        }
         if let Some(fair) = &self.fair[which] {
             return Ok(fair.clone());
         }
@@ -246,11 +261,26 @@ impl<'a> Session<'a> {
         }
     }
 
-    /// A set that is right on the reachable states.
+    /// The states with no step, right at least on the reachable ones.
     pub fn dead_ends(&mut self) -> Result<Bdd, Stop> {
-        let known = self.known()?;
-        let viable = known.system.core(&known.system.bdds().constant(true))?;
-        Ok(!&known.system.pre(&viable)?)
+        if let Some(stuck) = &self.stuck {
+            return Ok(stuck.clone());
+        }
+        let (system, bdds) = (&self.system, self.system.bdds());
+        let (any, mut stuck) = (bdds.constant(true), system.valid.clone());
+        if self.strategy == Strategy::Forward {
+            self.search.complete(system)?;
+            stuck = self.search.reached.clone();
+        }
+        // The events themselves see to every constraint that reads no transient latch.
+        let viable = if system.transients.is_empty() { any.clone() } else { system.core(&any)? };
+        let mut guards = system.events.iter().map(|event| system.pre_by(event, &viable, &any, false));
+        let enabled = bdds.attempt(bdds.statistics().ticks / 8 + 50_000, || bdds.any(guards.clone()))?;
+        let stuck = match enabled {
+            Some(enabled) => bdds.minus(&stuck, &enabled)?,
+            None => guards.try_fold(stuck, |stuck, guard| bdds.minus(&stuck, &guard?))?,
+        };
+        Ok(self.stuck.insert(stuck).clone())
     }
 
     fn ctl(&mut self, formula: &Formula<Lit>, compassion: bool) -> Result<Outcome, Stop> {

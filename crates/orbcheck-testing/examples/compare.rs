@@ -24,6 +24,9 @@ struct Arguments {
     /// The number of models
     #[arg(long, default_value_t = 2000)]
     count: u64,
+    /// Use the larger models whose parts take turns
+    #[arg(long, conflicts_with = "nusmv")]
+    interleaved: bool,
     /// Stop after this many disagreements
     #[arg(long, default_value_t = 3)]
     stop_after: usize,
@@ -91,7 +94,8 @@ fn main() -> ExitCode {
     let options = Options { for_nusmv: arguments.nusmv.is_some(), ..Options::default() };
     let mut tally = Tally::default();
     for seed in arguments.from..arguments.from + arguments.count {
-        let model = generate::model(seed, options);
+        let model =
+            if arguments.interleaved { generate::interleaved(seed) } else { generate::model(seed, options) };
         tally.models += 1;
         let Err((who, how)) = arguments.compare(&model, &mut tally) else { continue };
         let trouble =

@@ -58,8 +58,8 @@ pub fn sift(store: &mut Store<'_>) -> Result<(), Stop> {
         work: 0,
     };
 
-    let earned = store.statistics.ticks * crate::knob("SE", 1) as u64;
-    let outcome = sifter.run(store.poll, earned.saturating_sub(store.statistics.sifting_ticks));
+    let earned = store.statistics.ticks * crate::knob("SE", 10) as u64 / 10;
+    let outcome = sifter.run(store.poll, earned.saturating_sub(store.statistics.sifting_ticks), earned / 4);
 
     store.statistics.sifting_ticks += sifter.work;
     store.blocks = sifter.order.iter().map(|&block| sifter.blocks[block].len()).collect();
@@ -107,7 +107,12 @@ fn shared_functions(table: &Table, roots: impl Iterator<Item = u32>) -> Option<V
 
 impl Sifter<'_> {
     /// Sifts the largest blocks first. Past `allowance`, it goes on only while the table keeps shrinking.
-    fn run(&mut self, poll: &dyn Fn() -> Result<(), Stop>, allowance: u64) -> Result<(), Stop> {
+    fn run(
+        &mut self,
+        poll: &dyn Fn() -> Result<(), Stop>,
+        allowance: u64,
+        patience: u64,
+    ) -> Result<(), Stop> {
         let mut pending: Vec<_> = (0..self.blocks.len()).map(|block| (self.size(block), block)).collect();
         pending.retain(|&(size, block)| size > self.blocks[block].len());
         pending.sort_by_key(|&(size, block)| std::cmp::Reverse(size / self.blocks[block].len()));
@@ -117,7 +122,9 @@ impl Sifter<'_> {
             if self.table.used < mark_size - mark_size / crate::knob("SG", 20) {
                 (mark_size, mark_work) = (self.table.used, self.work);
             }
-            if self.work > allowance && self.work - mark_work > (crate::knob("SP", 60) * mark_size) as u64 {
+            if self.work > allowance
+                && self.work - mark_work > patience.max((crate::knob("SP", 20) * mark_size) as u64)
+            {
                 break;
             }
         }

@@ -83,6 +83,9 @@ pub(crate) fn entries(settings: &Settings) -> Vec<Entry> {
     let of_family = |family| AUTO.iter().copied().filter(move |entry| entry.family == family);
     let mut chosen = match settings.engine {
         Engine::Auto => return AUTO.to_vec(),
+        Engine::Bdd if std::env::var("K_ONLY").is_ok() => {
+            vec![if std::env::var("K_ONLY").as_deref() == Ok("1") { BDD } else { BDD_BACKWARD }]
+        }
         Engine::Bdd => of_family(Family::Bdd).collect(),
         Engine::Bmc => vec![BMC],
         Engine::BmcComplete => vec![BMC_COMPLETE],

@@ -2,10 +2,12 @@
 
 mod expr;
 mod formula;
+mod interleaved;
 
 use fastrand::Rng;
 
 use expr::{Sort, Term, Writer, pick};
+pub use interleaved::interleaved;
 
 #[derive(Clone, Copy)]
 pub struct Options {

@@ -15,6 +15,10 @@ fn binary() -> &'static Path {
 
 /// Fails with a shrunken model on the first disagreement. Returns the share of properties that were decided.
 fn agrees(flags: &str, seeds: Range<u64>, demands: Demands) -> f64 {
+    agrees_on(|seed| generate::model(seed, Options::default()), flags, seeds, demands)
+}
+
+fn agrees_on(generate: fn(u64) -> String, flags: &str, seeds: Range<u64>, demands: Demands) -> f64 {
     let flags: Vec<_> = flags.split_whitespace().collect();
     let run = |model: &str| (tools::check(binary(), &flags, model), explicit::check_text(model).0);
     let trouble = |model: &str| match run(model) {
@@ -23,7 +27,7 @@ fn agrees(flags: &str, seeds: Range<u64>, demands: Demands) -> f64 {
     };
     let (mut decided, mut asked) = (0, 0);
     for seed in seeds {
-        let model = generate::model(seed, Options::default());
+        let model = generate(seed);
         let (found, expected) = run(&model);
         if let Some(how) = found.disagreement(&expected, demands) {
             panic!("seed {seed}: {how}\n{}", shrink(&model, |text| trouble(text).is_some()));
@@ -46,6 +50,11 @@ fn bdd() {
 #[test]
 fn bdd_with_a_tableau() {
     agrees("--engine bdd --ltl tableau", 80..110, EVERYTHING);
+}
+
+#[test]
+fn bdd_on_interleaved_models() {
+    agrees_on(generate::interleaved, "--engine bdd --certify", 0..24, EVERYTHING);
 }
 
 #[test]
