@@ -165,7 +165,9 @@ pub struct Rounds {
     pub ends: Lit,
     /// If these have the same values after two rounds, the steps between are the loop of a counterexample.
     pub latches: Vec<Lit>,
+    /// True after `count` rounds.
     counted: Lit,
+    count: usize,
 }
 
 impl Rounds {
@@ -184,13 +186,15 @@ impl Rounds {
             let kept = circuit.aig.and(by_now, !ends);
             circuit.drive(before, kept);
         }
-        Self { ends, latches, counted: Lit::TRUE }
+        Self { ends, latches, counted: Lit::TRUE, count: 0 }
     }
 
-    /// A literal that is true after one more round than the last one returned.
-    pub fn count_one_more(&mut self, circuit: &mut Circuit) -> Lit {
-        let event = circuit.aig.and(self.counted, self.ends);
-        self.counted = circuit.add_sticky(event).0;
+    /// A literal that is true after half as many rounds again as the last one returned, and one more.
+    pub fn count_more(&mut self, circuit: &mut Circuit) -> Lit {
+        for _ in 0..=self.count / 2 {
+            let event = circuit.aig.and(self.counted, self.ends);
+            (self.counted, self.count) = (circuit.add_sticky(event).0, self.count + 1);
+        }
         self.counted
     }
 }

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use crate::meter::Meter;
 use crate::moves::Moves;
 use crate::solver::SolverKind;
+use crate::stroll::Stroll;
 use crate::system::System;
 
 pub struct Fairness<'a> {
@@ -37,6 +38,18 @@ impl<'a> Fairness<'a> {
             }
         }
         Ok(true)
+    }
+
+    /// Ends once a random run from the state, given by latch, has gone round a fair loop.
+    pub fn stroll_to_loop(&self, system: &mut System, state: &[bool], compassion: bool) -> Result<(), Stop> {
+        let justice = system.source.justice.iter().map(|&lit| (Lit::TRUE, lit));
+        let conditions = justice.chain(system.source.compassion.iter().copied().filter(|_| compassion));
+        let conditions: Vec<_> =
+            conditions.map(|(often, then)| (system.lower(often), system.lower(then))).collect();
+        let watched: Vec<_> = conditions.iter().flat_map(|&(often, then)| [often, then]).collect();
+        let cone = system.cone(&watched);
+        let stroll = Stroll::new(system, &cone, &watched, self.meter.spent(), |latch| state[latch]);
+        stroll.find_fair_loop(self.meter, &conditions)
     }
 
     fn is_always_possible(&mut self, system: &mut System, condition: Lit) -> Result<bool, Stop> {

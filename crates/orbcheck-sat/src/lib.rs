@@ -18,6 +18,7 @@ mod plain;
 mod prover;
 mod sample;
 mod solver;
+mod stroll;
 mod sweep;
 mod system;
 mod unrolling;

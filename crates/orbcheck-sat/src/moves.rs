@@ -77,8 +77,7 @@ impl<'a> Moves<'a> {
                 latches.retain(|&leaf| circuit.latch_index(leaf).is_some());
                 // The gates that join the members are new, and so not yet among the moving nodes.
                 let known: FxHashSet<_> = moving.iter().copied().collect();
-                let mut stack =
-                    vec![constraint].into_iter().filter(|_| !known.is_empty()).collect::<Vec<_>>();
+                let mut stack = Vec::from_iter((!known.is_empty()).then_some(constraint));
                 while let Some(lit) = stack.pop() {
                     if let (Node::And(a, b), false) = (circuit.aig.node(lit), known.contains(&lit.node())) {
                         moving.push(lit.node());

@@ -50,8 +50,8 @@ pub trait Prover {
     /// Goes on with a target that no shorter run reaches than reached the last one.
     fn retarget(&mut self, system: &mut System, search: &mut Self::Search, target: Target);
 
-    /// Frees what the search can build again.
-    fn rest(&mut self, _search: &mut Self::Search) {}
+    /// The search now waits, with this many others. It may free what it can build again.
+    fn rest(&mut self, _search: &mut Self::Search, _others: usize) {}
 }
 
 /// Which reductions of LTL suit an engine.

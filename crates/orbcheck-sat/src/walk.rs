@@ -2,10 +2,11 @@
 
 use orbcheck_circuit::{Frame, Lit, Stop};
 
-use crate::lanes::{Lanes, everywhere};
+use crate::lanes::Lanes;
 use crate::meter::Meter;
 use crate::prover::{Progress, Prover, Style, Target};
-use crate::solver::SolverKind;
+use crate::solver::{SatLit, SolverKind};
+use crate::stroll::Stroll;
 use crate::system::{Cone, System};
 use crate::unrolling::{Start, Unrolling, frame_of};
 
@@ -47,8 +48,7 @@ impl<'a> Walker<'a> {
             .filter(|&(&latch, _)| system.reset[system.latch(latch)].is_none());
         let mut wishes: Vec<_> = open.map(|(_, lit)| lit.negate_if(random.bool())).collect();
         // Mentioning every latch makes the solver give it a value.
-        let all: Vec<_> =
-            latches.iter().flat_map(|&lit| [lit, !lit]).chain([crate::solver::SatLit::TRUE]).collect();
+        let all: Vec<_> = latches.iter().flat_map(|&lit| [lit, !lit]).chain([SatLit::TRUE]).collect();
         while !self.start.solver.solve_with(&wishes, Some(&all))? {
             let before = wishes.len();
             wishes.retain(|&wish| !self.start.solver.failed(wish));
@@ -67,43 +67,19 @@ impl<'a> Walker<'a> {
         first: &Frame,
         mut record: impl FnMut(&Lanes, u64),
     ) -> Result<Option<u32>, Stop> {
-        let (cone, mut random) = (&walk.cone, fastrand::Rng::with_seed(walk.count));
-        let mut lanes = Lanes::new(system, cone, &[walk.bad]);
-        let next: Vec<_> = cone.latches.iter().map(|&latch| system.next[system.latch(latch)]).collect();
-        cone.latches
-            .iter()
-            .for_each(|&it| lanes.set(it, everywhere(first.latches[system.latch(it)] == Some(true))));
-        let domains: Vec<_> =
-            cone.input_domains.iter().map(|&it| (it, system.circuit().leaves(it))).collect();
-        // In a quarter of the lanes inputs change freely, and in the others ever more rarely.
-        let rarer = [u64::MAX << 16, u64::MAX << 32, u64::MAX << 48];
-        cone.inputs.iter().for_each(|&input| lanes.set(input, random.u64(..)));
+        let mut stroll =
+            Stroll::new(system, &walk.cone, &[walk.bad], walk.count, |at| first.latches[at] == Some(true));
         for _ in 0..LONGEST.min(FIRST_LENGTH << (walk.count / 2).min(16)) {
-            let calm = rarer.map(|lanes| !lanes);
-            for &input in &cone.inputs {
-                let flips = calm
-                    .iter()
-                    .fold(random.u64(..), |flips, calm| flips & (calm | random.u64(..) & random.u64(..)));
-                lanes.set(input, lanes.get(input) ^ flips);
-            }
-            let mut ticks = lanes.evaluate() + 2 * cone.inputs.len() as u64;
-            if lanes.all(&cone.input_domains) != u64::MAX {
-                for (domain, bits) in &domains {
-                    bits.iter().for_each(|&bit| lanes.set(bit, lanes.get(bit) & lanes.get(*domain)));
-                }
-                ticks += lanes.evaluate();
-            }
-            walk.spent += ticks;
-            self.meter.spend(ticks)?;
-            let (bad, moved) = (lanes.get(walk.bad), lanes.all(&cone.step));
-            record(&lanes, if bad == 0 { moved } else { bad });
+            let before = self.meter.spent();
+            let chosen = stroll.choose(self.meter);
+            walk.spent += self.meter.spent() - before;
+            chosen?;
+            let bad = stroll.lanes.get(walk.bad);
+            record(&stroll.lanes, if bad == 0 { stroll.moves } else { bad });
             if bad != 0 {
                 return Ok(Some(bad.trailing_zeros()));
             }
-            // A lane whose inputs make no step stays where it is, and tries again.
-            let step = |(&latch, &next): (&Lit, &Lit)| lanes.get(next) & moved | lanes.get(latch) & !moved;
-            let state: Vec<_> = cone.latches.iter().zip(&next).map(step).collect();
-            cone.latches.iter().zip(state).for_each(|(&latch, value)| lanes.set(latch, value));
+            stroll.advance();
         }
         Ok(None)
     }

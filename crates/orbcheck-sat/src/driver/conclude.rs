@@ -95,7 +95,7 @@ impl<'a, P: Prover> Driver<'a, P> {
                 return Ok(false);
             }
             (Role::Rounds(rounds), ..) => {
-                let bad = rounds.count_one_more(&mut self.system.source);
+                let bad = rounds.count_more(&mut self.system.source);
                 self.target(bad, Lit::TRUE)
             }
             (Role::Stuck(moves), ..) => {
@@ -168,7 +168,8 @@ impl<'a, P: Prover> Driver<'a, P> {
         let (meter, compassion) = (self.meter, extension.linear.compassion);
         let extends =
             meter.attempt(self.slice, || self.fairness.every_path_extends(&mut self.system, compassion))?;
-        if extends != Some(true) {
+        let stroll = || self.fairness.stroll_to_loop(&mut self.system, &extension.state, compassion);
+        if extends != Some(true) && meter.attempt(self.slice / 2, stroll)?.is_none() {
             let (bmc, search) = extension.search.get_or_insert_with(|| {
                 let anything = Formula::with(|formula| formula.not(Formula::<Lit>::TRUE));
                 let lasso = self.lassos.add(&mut self.system.source, &anything, compassion, 0);

@@ -21,8 +21,6 @@ use crate::prover::{Progress, Prover, Style, Target};
 use crate::system::System;
 
 const FIRST_SLICE: u64 = 200_000;
-/// With more jobs than this, those that wait free their solvers.
-const MOST_RESIDENT: usize = 8;
 
 struct Question<'a, P: Prover> {
     role: Role<'a>,
@@ -33,6 +31,13 @@ struct Question<'a, P: Prover> {
 enum Work<'a, P: Prover> {
     Ask(Question<'a, P>),
     Extend(Box<Extension<'a>>),
+}
+
+impl<P: Prover> Work<'_, P> {
+    /// How many times its ticks count against a job. The search for a dead end leads only to a warning.
+    fn price(&self) -> u64 {
+        if matches!(self, Self::Ask(Question { role: Role::Stuck(_), .. })) { 4 } else { 1 }
+    }
 }
 
 struct Job<'a, P: Prover> {
@@ -59,7 +64,7 @@ pub struct Driver<'a, P: Prover> {
     fairness: Fairness<'a>,
     goals: Vec<GoalState>,
     jobs: Vec<Option<Job<'a, P>>>,
-    /// The ticks that each job has had.
+    /// The ticks that each job has had, at its price.
     queue: BinaryHeap<Reverse<(u64, usize)>>,
     /// The ticks that the running job may spend.
     slice: u64,
@@ -92,14 +97,15 @@ impl<'a, P: Prover> Driver<'a, P> {
                 continue;
             }
             self.board.focus(&[goal]);
-            self.slice = spent.max(FIRST_SLICE);
+            self.slice = (spent / job.work.price()).max(FIRST_SLICE);
             let outcome = match &mut job.work {
                 Work::Ask(question) => self.meter.allow(self.slice, || self.pursue(goal, question)),
                 Work::Extend(extension) => self.extend(goal, extension),
             };
             match outcome {
                 Ok(true) | Err(Stop::Budget) => {
-                    self.queue.push(Reverse((spent + 1 + self.meter.spent() - before, index)));
+                    let cost = (1 + self.meter.spent() - before) * job.work.price();
+                    self.queue.push(Reverse((spent + cost, index)));
                     self.jobs[index] = Some(job);
                 }
                 Ok(false) => self.retire(goal),
@@ -143,8 +149,8 @@ impl<'a, P: Prover> Driver<'a, P> {
             let search =
                 question.search.get_or_insert_with(|| self.prover.start(&mut self.system, question.target));
             let progress = self.prover.resume(&mut self.system, search);
-            if progress.is_err() && self.queue.len() > MOST_RESIDENT {
-                self.prover.rest(search);
+            if progress.is_err() {
+                self.prover.rest(search, self.queue.len());
             }
             match progress? {
                 // Going one step at a time keeps the goals level on their shared unrolling.

@@ -29,7 +29,7 @@ pub enum Role<'a> {
     Prefix { linear: Rc<Linear>, decisive: bool, watched: bool },
     /// A fair lasso, or else a bad prefix where `closed` is false.
     Lasso { linear: Rc<Linear>, closed: Lit, inside: Lit },
-    /// One more round of fairness than was reached before.
+    /// More rounds of fairness than were reached before.
     Rounds(Rounds),
     /// A state that no known move leads out of.
     Stuck(Box<Moves<'a>>),
@@ -99,7 +99,7 @@ impl<P: Prover> Driver<'_, P> {
         }
         if self.prover.style() == Style::Inductive {
             let mut rounds = Rounds::new(&mut self.system.source, &linear.formula, linear.compassion);
-            let bad = rounds.count_one_more(&mut self.system.source);
+            let bad = rounds.count_more(&mut self.system.source);
             let target = self.target(bad, Lit::TRUE);
             self.ask(id, Role::Rounds(rounds), target);
         }

@@ -1,6 +1,7 @@
 //! The lemmas of each frame, and a solver for each that is built when it is first needed.
 
 use orbcheck_circuit::Lit;
+use rustc_hash::FxHashMap;
 
 use crate::meter::Meter;
 use crate::solver::SolverKind;
@@ -8,18 +9,20 @@ use crate::system::{Cone, System};
 use crate::unrolling::{Start, Unrolling};
 
 /// A conjunction of latch literals. As a lemma, it stands for its negation.
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone)]
 pub struct Cube {
     /// Sorted.
     pub lits: Vec<Lit>,
     signature: u64,
+    /// For a lemma: how many were added before it.
+    pub serial: usize,
 }
 
 impl Cube {
     pub fn new(mut lits: Vec<Lit>) -> Self {
         lits.sort_unstable();
         let bit = |lit: &Lit| 1 << ((lit.node() + usize::from(lit.is_negated())) % 64);
-        Self { signature: lits.iter().map(bit).fold(0, |all, bit: u64| all | bit), lits }
+        Self { signature: lits.iter().map(bit).fold(0, |all, bit: u64| all | bit), lits, serial: 0 }
     }
 
     /// Whether every literal of this one is in the other.
@@ -56,13 +59,27 @@ pub struct Frames<'a> {
     lifter: Slot<'a>,
     /// The first frame that has gained a lemma since lemmas were last pushed.
     pub first_changed: usize,
+    added: usize,
+    /// By a lemma's serial number: a state that kept it from being pushed, and `added` when that last held.
+    obstacles: FxHashMap<usize, (Vec<Lit>, usize)>,
 }
 
 impl<'a> Frames<'a> {
     pub fn new(meter: &'a Meter<'a>, kind: SolverKind, cone: Cone) -> Self {
-        let (lemmas, proved, steps, frontier, lifter) = Default::default();
-        let mut frames =
-            Self { meter, kind, cone, lemmas, proved, steps, frontier, lifter, first_changed: 1 };
+        let (lemmas, proved, steps, frontier, lifter, obstacles) = Default::default();
+        let mut frames = Self {
+            meter,
+            kind,
+            cone,
+            lemmas,
+            proved,
+            steps,
+            frontier,
+            lifter,
+            first_changed: 1,
+            added: 0,
+            obstacles,
+        };
         (0..2).for_each(|_| frames.grow());
         frames
     }
@@ -77,6 +94,11 @@ impl<'a> Frames<'a> {
         self.frontier = Slot::default();
     }
 
+    /// How many gates the solvers hold.
+    pub fn size(&self) -> u64 {
+        self.steps.iter().filter_map(|slot| slot.solver.as_ref()).map(|solver| solver.size).sum()
+    }
+
     pub fn drop_solvers(&mut self) {
         self.steps.fill_with(Slot::default);
         (self.frontier, self.lifter) = Default::default();
@@ -86,6 +108,7 @@ impl<'a> Frames<'a> {
         if !clauses.is_empty() {
             self.proved.extend(clauses);
             self.drop_solvers();
+            self.obstacles.clear();
             self.first_changed = 1;
         }
     }
@@ -143,13 +166,41 @@ impl<'a> Frames<'a> {
         (first..=self.last()).rev().find(|&frame| self.lemmas[frame].iter().any(|lemma| lemma.subsumes(cube)))
     }
 
+    /// Remembers the state that the frame's last query found, which steps out of the lemma.
+    pub fn note_obstacle(&mut self, lemma: &Cube, frame: usize) {
+        let state = self.asked(frame).values(&self.cone.latches, 0);
+        self.obstacles.insert(lemma.serial, (state, self.added));
+    }
+
+    /// Whether that state is still in the frame, so that the lemma still cannot be pushed.
+    pub fn has_obstacle(&mut self, lemma: &Cube, frame: usize) -> bool {
+        let Some((state, checked)) = self.obstacles.get_mut(&lemma.serial) else { return false };
+        let since = std::mem::replace(checked, self.added);
+        let mut newer =
+            self.lemmas[frame..].iter().flat_map(|all| &all[all.partition_point(|it| it.serial < since)..]);
+        let stands = newer.all(|newer| newer.lits.iter().any(|&lit| state.binary_search(&!lit).is_ok()));
+        if !stands {
+            self.obstacles.remove(&lemma.serial);
+        }
+        stands
+    }
+
+    pub fn holds(&self, lemma: &Cube, frame: usize) -> bool {
+        self.lemmas[frame].binary_search_by_key(&lemma.serial, |it| it.serial).is_ok()
+    }
+
     pub fn add(&mut self, system: &System, lemma: Cube, frame: usize) {
+        let lemma = Cube { serial: self.added, ..lemma };
+        self.added += 1;
         let mut first = 1;
         for level in 1..=frame {
             let (before, mut moved) = (self.lemmas[level].len(), false);
             self.lemmas[level].retain(|old| {
                 let subsumed = lemma.subsumes(old);
                 moved |= subsumed && old.lits.len() == lemma.lits.len();
+                if subsumed {
+                    self.obstacles.remove(&old.serial);
+                }
                 !subsumed
             });
             if moved {

@@ -70,7 +70,7 @@ impl Search<'_> {
         while kept < cube.len() && cube.len() > 1 {
             let mut candidate = cube.clone();
             candidate.remove(kept);
-            if let Some(smaller) = self.blocked_part(system, candidate, &cube[..kept], frame, effort)? {
+            if let Some(smaller) = self.blocked_part(system, &candidate, frame, effort)? {
                 kept = cube[..kept].iter().filter(|lit| smaller.contains(lit)).count();
                 cube = smaller;
                 self.frames.change_subject(frame - 1);
@@ -81,36 +81,29 @@ impl Search<'_> {
         Ok(cube)
     }
 
-    /// A blocked part of the cube, in the same order, unless it would lose a literal already found `needed`.
+    /// A blocked part of the cube, in the same order, if the cube is blocked or can soon be.
     fn blocked_part(
         &mut self,
         system: &System,
-        mut cube: Vec<Lit>,
-        needed: &[Lit],
+        cube: &[Lit],
         frame: usize,
         effort: Effort,
     ) -> Result<Option<Vec<Lit>>, Stop> {
-        let mut ctgs = 0;
-        while !self.meets_start(system, &cube)? {
-            if self.is_blocked(system, &cube, frame, true)? {
-                return self.core(system, &cube, frame).map(Some);
-            }
-            let step = self.frames.asked(frame - 1);
-            let shared: Vec<_> =
-                cube.iter().copied().filter(|&lit| step.value(lit, 0) == Some(true)).collect();
-            if ctgs < effort.ctgs && frame > 1 {
-                let ctg = self.predecessor(system, &cube, frame)?.cube;
-                if self.block_briefly(system, &ctg, frame - 1, &mut effort.cubes.clone())? {
-                    ctgs += 1;
-                    continue;
-                }
-            }
-            if shared.len() == cube.len() || needed.iter().any(|lit| !shared.contains(lit)) {
-                break;
-            }
-            (cube, ctgs) = (shared, 0);
+        if self.meets_start(system, cube)? {
+            return Ok(None);
         }
-        Ok(None)
+        let mut ctgs = 0;
+        while !self.is_blocked(system, cube, frame, true)? {
+            if ctgs == effort.ctgs || frame == 1 {
+                return Ok(None);
+            }
+            let (ctg, mut left) = (self.predecessor(system, cube, frame)?.cube, effort.cubes);
+            if !self.block_briefly(system, &ctg, frame - 1, &mut left)? {
+                return Ok(None);
+            }
+            ctgs += 1;
+        }
+        self.core(system, cube, frame).map(Some)
     }
 
     /// Blocks a cube and its predecessors, unless that takes more cubes than are `left`.

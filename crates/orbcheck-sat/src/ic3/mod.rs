@@ -21,6 +21,9 @@ use crate::solver::SolverKind;
 use crate::system::System;
 use crate::unrolling::{Start, Unrolling, frame_of};
 
+/// What the solvers of many waiting searches may hold together.
+const MOST_RESIDENT_GATES: u64 = 1 << 20;
+
 pub struct Ic3<'a> {
     pub meter: &'a Meter<'a>,
     pub board: &'a dyn Board,
@@ -120,13 +123,13 @@ impl Search<'_> {
         Ok(None)
     }
 
-    /// More effort where the obligations that this one serves keep coming back (Su, Yang and Ci, 2025).
+    /// More effort where the obligations that this one serves keep coming back.
     fn effort(&self, index: usize) -> Effort {
         let successor = |&at: &usize| self.obligations[at].successor;
         let served = std::iter::successors(successor(&index), successor).take(3);
         match served.map(|at| self.obligations[at].visits).fold(0.0, f32::max) {
-            ..10.0 => Effort::default(),
-            visits @ ..40.0 => Effort { ctgs: 1 + visits as usize / 10, cubes: 1 },
+            ..5.0 => Effort::default(),
+            visits @ ..40.0 => Effort { ctgs: 2 + visits as usize / 10, cubes: 1 },
             visits => Effort { ctgs: 5, cubes: 5 + (2.0 * (visits - 40.0).powf(0.3)) as usize },
         }
     }
@@ -153,12 +156,15 @@ impl Search<'_> {
             let mut lemmas = self.frames.lemmas[frame].clone();
             lemmas.sort_by_key(|lemma| lemma.lits.len());
             for lemma in lemmas {
+                if !self.frames.holds(&lemma, frame) || self.frames.has_obstacle(&lemma, frame) {
+                    continue;
+                }
                 self.frames.change_subject(frame);
-                if self.frames.lemmas[frame].contains(&lemma)
-                    && self.is_blocked(system, &lemma.lits, frame + 1, false)?
-                {
+                if self.is_blocked(system, &lemma.lits, frame + 1, false)? {
                     let core = self.core(system, &lemma.lits, frame + 1)?;
                     self.frames.add(system, Cube::new(core), frame + 1);
+                } else {
+                    self.frames.note_obstacle(&lemma, frame);
                 }
             }
             if self.frames.lemmas[frame].is_empty() {
@@ -206,7 +212,7 @@ impl<'a> Prover for Ic3<'a> {
             self.board.count("ic3.frames", 1);
             if depth.is_power_of_two() && depth >= 8 {
                 let lemmas: usize = search.frames.lemmas.iter().map(Vec::len).sum();
-                self.board.log(format_args!("ic3: {depth} frames, {lemmas} lemmas"));
+                self.board.log(format_args!("{depth} frames, {lemmas} lemmas"));
             }
         }
         progress
@@ -224,7 +230,9 @@ impl<'a> Prover for Ic3<'a> {
         search.queue.clear();
     }
 
-    fn rest(&mut self, search: &mut Search<'a>) {
-        search.frames.drop_solvers();
+    fn rest(&mut self, search: &mut Search<'a>, others: usize) {
+        if others > 8 && search.frames.size() * others as u64 > MOST_RESIDENT_GATES {
+            search.frames.drop_solvers();
+        }
     }
 }

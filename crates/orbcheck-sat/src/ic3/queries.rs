@@ -113,13 +113,10 @@ impl Search<'_> {
         let missed: Vec<_> = outcome.iter().map(|&lit| !lit).collect();
         let (lifter, _) = self.frames.lifter(system);
         lifter.solver.change_subject();
-        for _ in 0..2 {
-            let mut assumptions = lifter.lits(system, &found.inputs, 0);
-            assumptions.extend(lifter.lits(system, &found.cube, 0));
-            assert!(!lifter.solver.solve_with(&assumptions, Some(&missed))?, "the leaves decide the outcome");
-            found.cube.retain(|&lit| lifter.failed(lit, 0));
-            found.cube.reverse();
-        }
+        let mut assumptions = lifter.lits(system, &found.inputs, 0);
+        assumptions.extend(lifter.lits(system, &found.cube, 0));
+        assert!(!lifter.solver.solve_with(&assumptions, Some(&missed))?, "the leaves decide the outcome");
+        found.cube.retain(|&lit| lifter.failed(lit, 0));
         Ok(found)
     }
 }

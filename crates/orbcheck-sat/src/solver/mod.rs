@@ -18,26 +18,32 @@ impl SatLit {
     pub const FALSE: Self = Self(0);
     pub const TRUE: Self = Self(1);
 
+    #[inline]
     fn of(var: usize) -> Self {
         Self((var as u32) << 1)
     }
 
+    #[inline]
     fn var(self) -> usize {
         (self.0 >> 1) as usize
     }
 
+    #[inline]
     fn index(self) -> usize {
         self.0 as usize
     }
 
+    #[inline]
     fn is_negated(self) -> bool {
         self.0 & 1 == 1
     }
 
+    #[inline]
     pub fn positive(self) -> Self {
         Self(self.0 & !1)
     }
 
+    #[inline]
     pub fn negate_if(self, negate: bool) -> Self {
         Self(self.0 ^ u32::from(negate))
     }
@@ -46,6 +52,7 @@ impl SatLit {
 impl Not for SatLit {
     type Output = Self;
 
+    #[inline]
     fn not(self) -> Self {
         Self(self.0 ^ 1)
     }

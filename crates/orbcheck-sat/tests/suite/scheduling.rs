@@ -1,4 +1,5 @@
-use orbcheck_circuit::{Answer, Goal, Task};
+use orbcheck_circuit::{Answer, Goal, Lit, Task};
+use orbcheck_model::Formula;
 use orbcheck_sat::{Options, bmc, ic3, kind, simulate};
 
 use crate::board::{Engine, run};
@@ -29,6 +30,15 @@ fn bmc_reports_the_depth_that_it_cleared() {
         run(bmc, &counting_to(8, &[20, 21]), Options { bound: Some(20), ..Options::default() }, u64::MAX);
     assert_eq!(frames(&records[0].answer), Some(21));
     assert!(records[1].given_up && records[1].cleared == Some(20));
+}
+
+#[test]
+fn a_fair_path_is_found_although_its_loop_is_too_long_to_unroll() {
+    let (mut circuit, bits) = counter(12, 4000);
+    circuit.justice.push(bits[11]);
+    let goals = vec![Goal::Ltl(Formula::with(|to| to.not(Formula::<Lit>::TRUE)))];
+    let records = run(bmc, &Task { circuit, goals }, Options::default(), 100_000);
+    assert_eq!(frames(&records[0].answer), Some(1));
 }
 
 #[test]

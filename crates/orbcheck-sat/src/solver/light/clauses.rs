@@ -28,10 +28,12 @@ pub struct Watch {
 }
 
 impl Watch {
+    #[inline]
     pub fn clause(self) -> ClauseRef {
         self.tagged & !BINARY
     }
 
+    #[inline]
     pub fn is_binary(self) -> bool {
         self.tagged & BINARY != 0
     }
@@ -55,16 +57,19 @@ impl Clauses {
         self.watches.extend([Vec::new(), Vec::new()]);
     }
 
+    #[inline]
     pub fn get(&self, clause: ClauseRef) -> &[SatLit] {
         &self.arena[clause as usize + HEADER..][..self.arena[clause as usize].index()]
     }
 
+    #[inline]
     pub fn get_mut(&mut self, clause: ClauseRef) -> &mut [SatLit] {
         let length = self.arena[clause as usize].index();
         &mut self.arena[clause as usize + HEADER..][..length]
     }
 
     /// Notes that a conflict used the clause.
+    #[inline]
     pub fn touch(&mut self, clause: ClauseRef) {
         let used = &mut self.arena[clause as usize + 1].0;
         *used = self.clock.max(*used);
@@ -113,6 +118,7 @@ impl Clauses {
     }
 
     /// Whether the learnt clauses have grown enough to be halved.
+    #[inline]
     pub fn is_crowded(&self) -> bool {
         self.learnt > 1000 + self.watches.len() / 8 + 30 * self.collections.min(500)
     }

@@ -2,7 +2,7 @@
 //!
 //! It assigns only the variables in *scope*: those that the query or an added clause mentions, and all that
 //! their definitions read. Every other variable is a function of its operands, so such a partial model
-//! always extends to a full one. The idea is that of GipSAT (Su, Yang, Ci, Li, Bu and Huang, 2025).
+//! always extends to a full one. The idea comes from the model checker rIC3.
 
 mod clauses;
 mod order;

@@ -7,8 +7,9 @@ pub struct Order {
     increment: f32,
     heap: Vec<u32>,
     position: Vec<u32>,
-    /// Whether the heap is in use. Most queries end before their first decision.
-    pub filled: bool,
+    /// The length of the trail with the whole scope on it. It is `None`, and the heap is empty, until the
+    /// first decision, which most queries never come to.
+    pub full_trail: Option<usize>,
     /// How many variables in scope are known to be assigned.
     pub scanned: usize,
 }
@@ -16,7 +17,7 @@ pub struct Order {
 impl Default for Order {
     fn default() -> Self {
         let (activity, heap, position) = Default::default();
-        Self { activity, increment: 1.0, heap, position, filled: false, scanned: 0 }
+        Self { activity, increment: 1.0, heap, position, full_trail: None, scanned: 0 }
     }
 }
 
@@ -28,10 +29,11 @@ impl Order {
 
     pub fn clear(&mut self) {
         self.heap.drain(..).for_each(|var| self.position[var as usize] = ABSENT);
-        (self.filled, self.scanned) = (false, 0);
+        (self.full_trail, self.scanned) = (None, 0);
     }
 
     /// Queues a variable, unless it has long been out of conflicts: leaving those out keeps the heap small.
+    #[inline]
     pub fn offer(&mut self, var: usize) {
         if self.activity[var] > self.increment * 1e-6 && self.position[var] == ABSENT {
             self.heap.push(var as u32);
@@ -39,6 +41,7 @@ impl Order {
         }
     }
 
+    #[inline]
     pub fn bump(&mut self, var: usize) {
         self.activity[var] += self.increment;
         if self.position[var] != ABSENT {
@@ -56,6 +59,7 @@ impl Order {
         }
     }
 
+    #[inline]
     pub fn pop(&mut self) -> Option<usize> {
         let (&top, last) = (self.heap.first()?, self.heap[self.heap.len() - 1]);
         self.heap.pop();
@@ -79,6 +83,7 @@ impl Order {
         Some(top as usize)
     }
 
+    #[inline]
     fn rise(&mut self, mut at: usize) {
         let var = self.heap[at];
         while at > 0 && self.activity[self.heap[(at - 1) / 2] as usize] < self.activity[var as usize] {

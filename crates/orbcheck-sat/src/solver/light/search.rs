@@ -26,7 +26,7 @@ impl Light<'_> {
         for &lit in &self.trail[start..] {
             self.values[lit.positive().index()..][..2].fill(Value::Open);
             self.variables[lit.var()].negated_last = lit.is_negated();
-            if self.order.filled {
+            if self.order.full_trail.is_some() {
                 self.order.offer(lit.var());
             }
         }
@@ -133,11 +133,19 @@ impl Light<'_> {
         // The guard is left alone: nothing but a query's own clause may make it true.
         let guard = self.guard.map_or(0, SatLit::var);
         let is_open = |var: usize| self.values[2 * var] == Value::Open && var != guard;
-        if !self.order.filled {
-            self.order.filled = true;
-            let in_scope = self.pinned.iter().chain(&self.scope).map(|&var| var as usize);
-            in_scope.filter(|&var| is_open(var)).for_each(|var| self.order.offer(var));
-            self.ticks += (self.pinned.len() + self.scope.len()) as u64 / 2;
+        if self.order.full_trail.is_none() {
+            let mut length = self.trail.len();
+            for list in [&self.pinned, &self.scope] {
+                for var in list.iter().map(|&var| var as usize).filter(|&var| is_open(var)) {
+                    self.order.offer(var);
+                    length += 1;
+                }
+                self.ticks += list.len() as u64 / 2;
+            }
+            self.order.full_trail = Some(length);
+        }
+        if self.order.full_trail == Some(self.trail.len()) {
+            return None;
         }
         while let Some(var) = self.order.pop() {
             if is_open(var) {
