@@ -11,6 +11,7 @@ use orbcheck_table::{Binding, Table, Template};
 use crate::{BipOptions, Error, Purpose, Settings, bip};
 
 const FILE_SIZE_LIMIT: u64 = orbcheck_smv::limits::FILE_SIZE.most as u64;
+const ONLY_FOR_BIP: &str = "--root and --int-bits are for BIP models";
 
 #[derive(Clone, Debug, Default)]
 pub struct Inputs {
@@ -83,16 +84,35 @@ pub fn read_project(
     inputs: &Inputs,
     read_smv: impl FnOnce(&Sources, FileId, &[FileId]) -> Result<Model, Diagnostic>,
 ) -> Result<Project, Error> {
-    let model = read_source(&mut sources, &inputs.model)?;
+    let (name, bytes) = (inputs.model.display().to_string(), read_file(&inputs.model)?);
+    if orbcheck_aiger::is_aiger(&inputs.model, &bytes) {
+        return read_circuit(&name, &bytes, inputs);
+    }
+    let model = sources.add(name, orbcheck_smv::decode(&bytes));
+    drop(bytes);
     let (properties, table) = read_properties(&mut sources, &inputs.properties)?;
     let model = if bip::is_bip(&inputs.model, sources.text(model)) {
         bip::load(&mut sources, model, &properties, inputs)
     } else if inputs.bip == BipOptions::default() {
         read_smv(&sources, model, &properties)
     } else {
-        return Err(Error::usage("--root and --int-bits are for BIP models"));
+        return Err(Error::usage(ONLY_FOR_BIP));
     };
     let model = model.map_err(|why| Error::at(&sources, &why))?;
+    with_table(sources, model, table.as_ref(), &inputs.template)
+}
+
+fn read_circuit(name: &str, bytes: &[u8], inputs: &Inputs) -> Result<Project, Error> {
+    if inputs.bip != BipOptions::default() {
+        return Err(Error::usage(ONLY_FOR_BIP));
+    }
+    let mut sources = Sources::default();
+    let mut model =
+        orbcheck_aiger::load(&mut sources, name, bytes).map_err(|why| Error::at(&sources, &why))?;
+    let (properties, table) = read_properties(&mut sources, &inputs.properties)?;
+    for file in properties {
+        orbcheck_smv::add_properties(&mut model, &sources, file).map_err(|why| Error::at(&sources, &why))?;
+    }
     with_table(sources, model, table.as_ref(), &inputs.template)
 }
 

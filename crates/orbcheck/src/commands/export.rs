@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::ValueEnum;
+use orbcheck_aiger::Form;
 use orbcheck_driver::{Error, Purpose, Settings};
 
 use crate::options::InputArgs;
@@ -13,6 +14,10 @@ use crate::process::Exit;
 enum Language {
     /// One flat module that NuSMV reads
     Smv,
+    /// Binary AIGER 1.9
+    Aiger,
+    /// AIGER 1.9 as text
+    AigerAscii,
 }
 
 #[derive(clap::Args, Debug)]
@@ -32,9 +37,13 @@ pub fn run(args: Args) -> Result<Exit, Error> {
     let settings = Settings::default();
     let project = args.input.load_for(Purpose::Export, &settings)?;
     output::warn(&project, &project.model.warnings);
-    let contents = settings.supervise("export", move |_| match args.to {
-        Language::Smv => orbcheck_smv::print(&project.model).into_bytes(),
+    let model = project.model.clone();
+    let (contents, warnings) = settings.supervise("export", move |_| match args.to {
+        Language::Smv => (orbcheck_smv::print(&model).into_bytes(), Vec::new()),
+        Language::Aiger => orbcheck_aiger::write(&model, Form::Binary),
+        Language::AigerAscii => orbcheck_aiger::write(&model, Form::Ascii),
     })?;
+    output::warn(&project, &warnings);
     output::write_or_print(args.output.as_deref(), contents)?;
     Ok(Exit::Success)
 }

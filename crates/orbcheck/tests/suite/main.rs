@@ -1,5 +1,6 @@
 //! Tests of the `orbcheck` command, run as a user runs it.
 
+mod aiger;
 mod aocs;
 mod bench;
 mod browser;
