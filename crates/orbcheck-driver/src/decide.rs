@@ -194,7 +194,8 @@ impl Run<'_> {
     /// Whether a violated property has answered a side question.
     fn has_shown(&self, side: Side) -> bool {
         let model = &self.project.model;
-        let mut violated = self.outcome.decisions.iter().filter(|it| it.verdict == Verdict::Violated);
+        let settled = self.outcome.decisions.iter().chain(&self.outcome.advisory);
+        let mut violated = settled.filter(|it| it.verdict == Verdict::Violated);
         violated.any(|decision| side.is_shown_by(&model.properties[decision.index].spec, model))
     }
 

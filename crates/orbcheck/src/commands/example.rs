@@ -51,7 +51,7 @@ pub fn run(args: Args) -> Result<Exit, Error> {
     let readmes = files.iter().filter(|(path, _)| path.ends_with("README.md"));
     let mut lines = readmes.filter_map(|(_, contents)| str::from_utf8(contents).ok()).flat_map(str::lines);
     if let Some(command) = lines.find(|line| line.trim_start().starts_with("orbcheck check ")) {
-        text += &format!("In {}, try: {}\n", args.folder.display(), command.trim());
+        text += &format!("From that folder, try: {}\n", command.trim());
     }
     output::print(text).map(|()| Exit::Success)
 }
