@@ -1,4 +1,4 @@
-//! Finds violations of invariants that lie hundreds of steps deep, by coverage-guided simulation.
+//! Finds violations of invariants and of formulas `G p` that lie hundreds of steps deep, by coverage-guided simulation.
 //!
 //! As a fuzzer keeps the inputs that reach new branches, this keeps the states in which a gate was first true,
 //! and goes on from those of the rarest gates. It proves nothing, and its witnesses are not the shortest.
@@ -8,13 +8,14 @@
 mod habit;
 mod machine;
 mod search;
+mod target;
 
-use orbcheck_circuit::linear::as_invariant;
 use orbcheck_circuit::simulate::Simulation;
-use orbcheck_circuit::{Answer, Board, Circuit, Frame, Goal, GoalId, Lit, Task, cone};
+use orbcheck_circuit::{Answer, Board, Circuit, Frame, Task, cone};
 
 use crate::machine::Machine;
 use crate::search::Search;
+use crate::target::Target;
 
 /// It stops after this many batches without a newly true gate, plus as many as it took to find the last.
 const PATIENCE: usize = 1000;
@@ -22,78 +23,66 @@ const MAX_NODES: usize = 200_000;
 const MAX_BYTES: usize = 64 << 20;
 /// A goal whose bad states lead to no fair loop this many times is left to other engines.
 const LOOP_ATTEMPTS: usize = 8;
-
-struct Target {
-    goal: GoalId,
-    bad: Lit,
-    /// Whether the way to a bad state counts only if it goes on fairly for ever.
-    needs_loop: bool,
-    attempts: usize,
-}
+/// The most steps of each try to come round to an earlier state, after a violation and after a mere guess.
+const LOOP_SEARCH: &[usize] = &[128, 128, 512, 512, 2048, 8192];
+const LOOP_SEARCH_ON_A_GUESS: &[usize] = &[256];
 
 pub fn explore(task: &Task, board: &dyn Board) {
     let mut circuit = task.circuit.clone();
     let open = (0..task.goals.len()).filter(|&goal| board.is_open(goal));
-    let mut targets: Vec<_> = open.filter_map(|goal| target(&mut circuit, goal, &task.goals[goal])).collect();
+    let mut targets: Vec<_> =
+        open.flat_map(|goal| target::targets(&mut circuit, goal, &task.goals[goal])).collect();
     if targets.is_empty() {
         return;
     }
-    let cone = cone(&circuit, targets.iter().map(|target| target.bad), true);
-    let Some(start) = initial_state(&cone.circuit).filter(|_| cone.circuit.aig.nodes().len() <= MAX_NODES)
-    else {
-        return;
+    let lits = |targets: &mut [Target]| {
+        targets.iter_mut().flat_map(Target::lits_mut).map(|lit| *lit).collect::<Vec<_>>()
     };
-    targets.iter_mut().for_each(|target| target.bad = cone.lit(target.bad));
-    let bad = |targets: &[Target]| targets.iter().map(|target| target.bad).collect::<Vec<_>>();
-    let mut search = Search::new(Machine::new(cone.circuit.clone(), &bad(&targets)), start);
+    let cone = cone(&circuit, lits(&mut targets), true);
+    let is_small = cone.circuit.aig.nodes().len() <= MAX_NODES;
+    let Some(start) = initial_state(&cone.circuit).filter(|_| is_small) else { return };
+    targets.iter_mut().flat_map(Target::lits_mut).for_each(|lit| *lit = cone.lit(*lit));
+    let mut search = Search::new(Machine::new(cone.circuit.clone(), &lits(&mut targets)), start);
 
     let (mut batches, mut last_progress) = (0, 0);
     while batches < 2 * last_progress + PATIENCE && search.size < MAX_BYTES {
-        targets.retain(|target| board.is_open(target.goal) && target.attempts < LOOP_ATTEMPTS);
-        board.focus(&targets.iter().map(|target| target.goal).collect::<Vec<_>>());
+        targets.retain(|it| board.is_open(it.goal) && (it.is_guess || it.attempts < LOOP_ATTEMPTS));
+        let mut goals: Vec<_> = targets.iter().map(|target| target.goal).collect();
+        goals.dedup();
+        board.focus(&goals);
         if targets.is_empty() || board.poll().is_err() {
             break;
         }
         let covered = search.covered;
-        let hits = search.batch(&bad(&targets));
+        let hits = search.batch(&targets.iter().map(|target| target.bad).collect::<Vec<_>>());
         batches += 1;
         if search.covered > covered {
             last_progress = batches;
         }
-        for (target, hit) in targets.iter_mut().zip(hits) {
-            let Some(hit) = hit else { continue };
+        // Most guesses are wrong, so a batch follows up only one.
+        let mut hits: Vec<_> =
+            targets.iter_mut().zip(hits).filter_map(|(target, hit)| Some((target, hit?))).collect();
+        hits.sort_by_key(|(target, _)| (target.is_guess, target.attempts));
+        hits.truncate(hits.partition_point(|(target, _)| !target.is_guess) + 1);
+        for (target, hit) in hits.into_iter().filter(|(target, _)| board.is_open(target.goal)) {
             target.attempts += 1;
-            let witness = match target.needs_loop {
-                true => search.fair_loop(&hit).map(|(end, length)| search.witness(&end, Some(length))),
-                false => Some(search.witness(&hit, None)),
+            let limits = if target.is_guess { LOOP_SEARCH_ON_A_GUESS } else { LOOP_SEARCH };
+            let witness = match &target.then {
+                Some(then) => {
+                    let found = limits.iter().find_map(|&limit| search.fair_loop(&hit, then, limit));
+                    found.map(|(end, length)| search.witness(&end, Some(length)))
+                }
+                None => Some(search.witness(&hit, None)),
             };
-            if let Some(witness) = witness {
-                board.log(format_args!(
-                    "goal {} is bad after {} steps, in batch {batches}",
-                    target.goal, hit.depth
-                ));
-                target.attempts = LOOP_ATTEMPTS;
-                board.answer(target.goal, "explore", Answer::Violated(Some(cone.lift(&witness))));
+            let Some(mut witness) = witness.map(|witness| cone.lift(&witness)) else { continue };
+            for frame in &mut witness.frames {
+                frame.latches.truncate(task.circuit.latches.len());
+                frame.inputs.truncate(task.circuit.inputs.len());
             }
+            board.answer(target.goal, "explore", Answer::Violated(Some(witness)));
         }
     }
     board.count("explore.batches", batches as u64);
-}
-
-fn target(circuit: &mut Circuit, id: GoalId, goal: &Goal) -> Option<Target> {
-    let (bad, needs_loop) = match goal {
-        &Goal::Unreachable(bad) => (bad, false),
-        Goal::Ltl(formula) | Goal::Ctl(formula) => {
-            (!as_invariant(&mut circuit.aig, formula)?, !circuit.every_path_is_fair())
-        }
-        _ => return None,
-    };
-    (bad != Lit::FALSE && !circuit.reads_step(bad)).then_some(Target {
-        goal: id,
-        bad,
-        needs_loop,
-        attempts: 0,
-    })
 }
 
 /// The state in which all that is open is false, if that is an initial one.

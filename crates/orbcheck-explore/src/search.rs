@@ -7,10 +7,9 @@ use orbcheck_circuit::{Frame, Lit, Witness};
 
 use crate::habit::{Bias, Chooser, Habit, vary};
 use crate::machine::{LANES, Machine, in_lane, spread};
+use crate::target::Loop;
 
 const STEPS_IN_A_BATCH: usize = 128;
-/// The most steps in which a run must come round to an earlier state, and how many habits get to try.
-const LOOP_SEARCH: [usize; 6] = [128, 128, 512, 512, 2048, 8192];
 
 /// A reachable state, and the way to it: some steps with one habit, from an earlier waypoint.
 pub struct Waypoint {
@@ -20,7 +19,7 @@ pub struct Waypoint {
     seed: u64,
     lane: usize,
     steps: usize,
-    pub depth: usize,
+    depth: usize,
 }
 
 #[derive(Default)]
@@ -134,15 +133,16 @@ impl Search {
 
     /// Goes on from `from` into a fair loop. With its choices fixed a run must come round, and Brent's
     /// method sees when. Gives the end of the loop and its length.
-    pub fn fair_loop(&mut self, from: &Rc<Waypoint>) -> Option<(Waypoint, usize)> {
-        LOOP_SEARCH.into_iter().find_map(|limit| self.fair_loop_within(from, limit))
-    }
-
-    fn fair_loop_within(&mut self, from: &Rc<Waypoint>, limit: usize) -> Option<(Waypoint, usize)> {
+    pub fn fair_loop(
+        &mut self,
+        from: &Rc<Waypoint>,
+        wanted: &Loop,
+        limit: usize,
+    ) -> Option<(Waypoint, usize)> {
         let machine = &mut self.machine;
         let choices: Vec<_> = machine.choices.iter().map(|_| self.random.u64(..)).collect();
         let circuit = &machine.circuit;
-        let justice = circuit.justice.iter().map(|&then| (Lit::TRUE, then));
+        let justice = circuit.justice.iter().chain(&wanted.often).map(|&then| (Lit::TRUE, then));
         let fairness: Vec<_> = justice.chain(circuit.compassion.iter().copied()).collect();
         machine.set_state(|latch| spread(from.state[latch]));
         let (mut mark, mut marked_at, mut seen, mut alive) = (Vec::new(), 0, Vec::new(), u64::MAX);
@@ -151,7 +151,10 @@ impl Search {
                 (mark, marked_at, seen) = (machine.state().collect(), step, vec![(0, 0); fairness.len()]);
             }
             let (valid_states, valid_steps) = machine.evaluate(&choices);
-            alive &= valid_states & valid_steps;
+            alive &= valid_states & valid_steps & machine.word(wanted.always);
+            if alive == 0 {
+                break;
+            }
             for (seen, &(often, then)) in seen.iter_mut().zip(&fairness) {
                 *seen = (seen.0 | machine.word(often), seen.1 | machine.word(then));
             }

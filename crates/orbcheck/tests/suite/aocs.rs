@@ -1,6 +1,6 @@
 //! The AOCS case study.
 
-use crate::sandbox::{Sandbox, repository};
+use crate::sandbox::{Run, Sandbox, repository};
 
 const MODELS: [&str; 3] = ["aocs.smv", "aocs-all-units.smv", "aocs-integer-timers.smv"];
 
@@ -17,4 +17,25 @@ fn the_models_are_what_their_parts_give() {
             "{path} is stale"
         );
     }
+}
+
+fn check(model: &str, properties: &str, flags: &str) -> Run {
+    let files =
+        [format!("models/aocs/{model}"), format!("properties/aocs/{properties}")].map(|it| repository(&it));
+    let mut arguments = vec!["check", &files[0], &files[1]];
+    arguments.extend(flags.split_whitespace());
+    Sandbox::with(&[]).run_with(&arguments)
+}
+
+#[test]
+fn all_rows_hold_with_seven_concrete_units() {
+    check(MODELS[1], "modes.csv", "--analysis-timeout 0").exits(0).prints("28 properties: 28 hold");
+}
+
+#[test]
+fn the_atomic_reading_of_a_row_is_refuted_by_an_aborted_transition() {
+    let report = check(MODELS[0], "aborted-transition.smv", "--format json").exits(1).json();
+    let states = report["properties"][0]["trace"]["states"].as_array().unwrap();
+    let mut steps = states.windows(2).filter(|step| step[0]["trans.target"] == "safe");
+    assert!(steps.any(|step| step[1]["trans.target"] == "none" && step[1]["mode"] != "safe"));
 }

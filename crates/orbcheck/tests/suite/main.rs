@@ -15,5 +15,6 @@ mod output_files;
 mod random;
 mod sandbox;
 mod shards;
+mod shortcuts;
 mod simulate;
 mod tables;
