@@ -25,6 +25,8 @@ pub struct Evaluator<'s, 'a> {
     is_plain: Vec<bool>,
     sets: Vec<Option<Bdd>>,
     hulls: Vec<Option<Bdd>>,
+    /// A context, a set to pass through, and their region. Both halves of an until ask for the same one.
+    last_region: Option<[Bdd; 3]>,
 }
 
 /// Whether the negation of `formula` has only existential path quantifiers.
@@ -73,6 +75,7 @@ impl<'s, 'a> Evaluator<'s, 'a> {
             narrows: false,
             is_private,
             is_plain,
+            last_region: None,
             hulls: sets.clone(),
             sets,
         }
@@ -104,12 +107,19 @@ impl<'s, 'a> Evaluator<'s, 'a> {
     }
 
     /// The cores on the paths from `context` through `through`.
-    fn region(&self, context: &Bdd, through: &Bdd) -> Result<Bdd, Stop> {
+    fn region(&mut self, context: &Bdd, through: &Bdd) -> Result<Bdd, Stop> {
         let (system, bdds) = (self.system, self.system.bdds());
         if context == self.care {
             return Ok(context.clone());
         }
-        bdds.or(&system.core(context)?, &system.reached_from(context, &system.filter(through))?)
+        if let Some([.., known]) = self.last_region.as_ref().filter(|[a, b, _]| a == context && b == through)
+        {
+            return Ok(known.clone());
+        }
+        let region =
+            bdds.or(&system.core(context)?, &system.reached_from(context, &system.filter(through))?)?;
+        self.last_region = Some([context, through, &region].map(Bdd::clone));
+        Ok(region)
     }
 
     /// The states of `context` in `through` that have a step into the cores `to`.

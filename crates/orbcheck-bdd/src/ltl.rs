@@ -25,7 +25,7 @@ fn product<'a>(system: &System<'a>, automaton: &Automaton) -> Result<System<'a>,
         };
         let parts: Vec<Part> =
             event.parts.iter().cloned().chain(cluster(bdds, own, &private, &is_state)?).collect();
-        Ok(Event::new(bdds, parts, event.changed.iter().chain(&automaton.latches).copied().collect()))
+        Ok(event.variant(bdds, parts, &automaton.latches))
     };
     let initial = bdds.and(&system.initial, &bdds.all(space.many(automaton.initial.clone())?)?)?;
     Ok(system.variant(

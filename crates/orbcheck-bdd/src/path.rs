@@ -1,5 +1,7 @@
 //! Concrete runs: shortest paths, fair loops, and the inputs that drive them.
 
+use std::collections::VecDeque;
+
 use orbcheck_circuit::{Frame, Lit, Stop, Witness};
 
 use crate::fixpoint::Fairness;
@@ -82,10 +84,13 @@ impl<'s, 'a> Walker<'s, 'a> {
         let (system, bdds) = (self.system, self.system.bdds());
         let mut reversed = vec![self.pick(&rings[rings.len() - 1], target, self.path.states.last())?];
         let any = bdds.constant(true);
+        let mut events: VecDeque<_> = system.in_flow().into();
         for ring in rings.iter().rev().skip(1) {
             let (later, allowed) = (&reversed[reversed.len() - 1], bdds.and(ring, through)?);
             let (core, mut earlier) = (self.core(later), bdds.constant(false));
-            for event in &system.events {
+            for _ in 0..events.len() {
+                events.rotate_right(1);
+                let event = events[0];
                 let condition =
                     if event.parts.len() > 1 && !system.is_interleaved() { &allowed } else { &any };
                 earlier = system.pre_by(event, &core, condition, false)?;

@@ -150,6 +150,12 @@ impl Schedule {
             .iter()
             .try_fold(operand.clone(), |product, (part, plan)| bdds.product(&product, part, plan))
     }
+
+    /// Runs on `operand` as primed by `renaming`, which is the same in each call.
+    pub fn run_primed(&self, bdds: &Manager<'_>, operand: &Bdd, renaming: &Plan) -> Result<Bdd, Stop> {
+        let first = bdds.primed_product(operand, renaming, &self.steps[0].0, &self.steps[0].1)?;
+        self.steps[1..].iter().try_fold(first, |product, (part, plan)| bdds.product(&product, part, plan))
+    }
 }
 
 /// The conjunction of `parts` with `hidden` quantified.

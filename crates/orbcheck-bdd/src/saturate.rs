@@ -22,8 +22,6 @@ pub enum Direction {
 struct Move<'s> {
     event: &'s Event,
     condition: Bdd,
-    /// The latches of a core that it reads or writes.
-    touched: Vec<Var>,
 }
 
 /// The events that can take a step that satisfies some condition, as maps from cores to cores.
@@ -31,6 +29,7 @@ pub struct Moves<'s, 'a> {
     system: &'s System<'a>,
     direction: Direction,
     moves: Vec<Move<'s>>,
+    condition_reads: Vec<Var>,
 }
 
 impl<'s, 'a> Moves<'s, 'a> {
@@ -38,7 +37,7 @@ impl<'s, 'a> Moves<'s, 'a> {
         let bdds = system.bdds();
         let condition_reads = bdds.support(condition);
         let mut moves = Vec::new();
-        'events: for event in &system.events {
+        'events: for event in system.in_flow() {
             // A condition on the selector mostly just keeps or drops an event.
             let mut is_implied = condition.is_true();
             for part in event.parts.iter().filter(|_| !condition.is_true()) {
@@ -47,23 +46,15 @@ impl<'s, 'a> Moves<'s, 'a> {
                 }
                 is_implied |= !bdds.meets(&part.bdd, &!condition)?;
             }
-            let read = event
-                .parts
-                .iter()
-                .flat_map(|part| &part.support)
-                .chain(condition_reads.iter().filter(|_| !is_implied));
-            let pairs = read.map(|var| var.pair()).chain(event.changed.iter().copied());
-            let touched = pairs.map(Var::current).filter(|&var| system.is_in_core(var)).collect();
             moves.push(Move {
                 event,
                 condition: if is_implied { bdds.constant(true) } else { condition.clone() },
-                touched,
             });
         }
         if direction == Direction::Backward {
             moves.reverse();
         }
-        Ok(Self { system, direction, moves })
+        Ok(Self { system, direction, moves, condition_reads })
     }
 
     fn apply(&self, chosen: &Move<'_>, cores: &Bdd) -> Result<Bdd, Stop> {
@@ -76,11 +67,12 @@ impl<'s, 'a> Moves<'s, 'a> {
     }
 
     fn round(&self) -> Round<'_, 's, 'a> {
-        let bdds = self.system.bdds();
+        let condition_top = self.system.top_of(self.condition_reads.iter().copied());
         let mut layers = BTreeMap::<_, Vec<_>>::new();
         for it in &self.moves {
+            let top = self.system.top(it.event);
             layers
-                .entry(it.touched.iter().map(|&var| bdds.level(var)).min().unwrap_or(0))
+                .entry(if it.condition.is_true() { top } else { top.min(condition_top) })
                 .or_default()
                 .push(it);
         }
@@ -199,10 +191,14 @@ impl Round<'_, '_, '_> {
             if idle == count || self.cut_short.is_some() {
                 break;
             }
-            let image = self.moves.apply(self.layers[layer].1[position], &closed);
+            let chosen = self.layers[layer].1[position];
+            let image = self.moves.apply(chosen, &closed);
             match image.and_then(|image| bdds.or(&closed, &bdds.and(&image, allowed)?)) {
                 Ok(grown) if grown == closed => idle += 1,
                 Ok(grown) => {
+                    if self.moves.direction == Direction::Forward {
+                        chosen.event.first_fired.update(|first| first.min(bdds.statistics().ticks));
+                    }
                     (closed, idle) = (self.close(&grown, allowed, layer + 1), 0);
                     if bdds.wants_reordering() || bdds.statistics().ticks > self.pause_at {
                         self.cut_short.get_or_insert(None);

@@ -4,7 +4,7 @@
 //! variable of the environment, or the interaction chosen in a component system. Fixed points leave these out
 //! and work on *cores*: sets over the other latches. A set of states always means its `valid` members.
 
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 
 use orbcheck_circuit::Stop;
 use rustc_hash::FxHashMap;
@@ -18,6 +18,10 @@ use crate::store::{Bdd, Manager, Plan, Var};
 pub struct Event {
     pub parts: Vec<Part>,
     pub changed: Vec<usize>,
+    /// The tick at which it first found a new state. Taking events in this order follows the program's flow.
+    pub first_fired: Cell<u64>,
+    /// The number of reorderings for which it is right, and the top level of the cores that it touches.
+    top: Cell<Option<(u64, u32)>>,
     prime: Plan,
     forward: OnceCell<Schedule>,
     /// One schedule that keeps the transient latches and one that does not.
@@ -27,7 +31,24 @@ pub struct Event {
 impl Event {
     pub fn new(bdds: &Manager<'_>, parts: Vec<Part>, changed: Vec<usize>) -> Self {
         let prime = bdds.plan([], changed.iter().map(|&latch| Var::current(latch)));
-        Self { parts, changed, prime, forward: OnceCell::new(), backward: Default::default() }
+        let (first_fired, top) = (Cell::new(u64::MAX), Cell::default());
+        Self {
+            parts,
+            changed,
+            first_fired,
+            top,
+            prime,
+            forward: OnceCell::new(),
+            backward: Default::default(),
+        }
+    }
+
+    /// The same event with other parts, and more latches.
+    pub fn variant(&self, bdds: &Manager<'_>, parts: Vec<Part>, added: &[usize]) -> Self {
+        Self {
+            first_fired: self.first_fired.clone(),
+            ..Self::new(bdds, parts, [&self.changed, added].concat())
+        }
     }
 }
 
@@ -128,7 +149,7 @@ impl<'a> System<'a> {
                     parts.iter().map(|part| bdds.simplify(&part.bdd, care)).collect::<Result<_, _>>()?;
                 parts = cluster(bdds, simpler, &private, &|var| self.is_in_core(var))?;
             }
-            Ok(Event::new(bdds, parts, event.changed.clone()))
+            Ok(event.variant(bdds, parts, &[]))
         };
         Ok(self.variant(self.events.iter().map(event).collect::<Result<_, _>>()?, &[], self.initial.clone()))
     }
@@ -139,6 +160,30 @@ impl<'a> System<'a> {
 
     pub fn is_in_core(&self, var: Var) -> bool {
         !var.is_primed() && !self.space.is_input(var) && self.transients.binary_search(&var).is_err()
+    }
+
+    /// The top level among the latches of a core that are, or are the partners of, `vars`.
+    pub fn top_of(&self, vars: impl Iterator<Item = Var>) -> u32 {
+        let in_core = vars.map(|var| Var::current(var.pair())).filter(|&var| self.is_in_core(var));
+        in_core.map(|var| self.bdds().level(var)).min().unwrap_or(u32::MAX - 1)
+    }
+
+    pub fn top(&self, event: &Event) -> u32 {
+        let version = self.bdds().statistics().reorderings;
+        let level =
+            event.top.get().filter(|known| known.0 == version).map(|known| known.1).unwrap_or_else(|| {
+                let read = event.parts.iter().flat_map(|part| &part.support).copied();
+                self.top_of(read.chain(event.changed.iter().copied().map(Var::current)))
+            });
+        event.top.set(Some((version, level)));
+        level
+    }
+
+    /// The events in the order in which they first fired.
+    pub fn in_flow(&self) -> Vec<&Event> {
+        let mut events: Vec<_> = self.events.iter().collect();
+        events.sort_by_key(|event| event.first_fired.get());
+        events
     }
 
     fn is_core(&self, set: &Bdd) -> bool {
@@ -204,6 +249,9 @@ impl<'a> System<'a> {
             Schedule::new(self.bdds(), &event.parts, &hidden, &|var| var.is_primed(), &[])
         });
         let bdds = self.bdds();
+        if condition.is_true() {
+            return schedule.run_primed(bdds, to, &event.prime);
+        }
         schedule.run(bdds, &bdds.and(&bdds.apply(to, &event.prime)?, condition)?)
     }
 

@@ -46,10 +46,10 @@ impl Store<'_> {
 
     /// Starts loading what the second half of a recursion will need, while the first half runs.
     #[inline]
-    fn expect(&self, f: Edge, g: Edge, tag: u32) {
-        self.cache.prefetch([f.min(g), f.max(g), tag]);
-        self.table.prefetch(f);
-        self.table.prefetch(g);
+    fn expect(&self, key: [u32; 3]) {
+        self.cache.prefetch(key);
+        self.table.prefetch(key[0]);
+        self.table.prefetch(key[1]);
     }
 
     /// Passes on the second half of a recursion. If it gave up, the first half is kept alive, so that
@@ -69,6 +69,13 @@ impl Store<'_> {
         result
     }
 
+    #[inline]
+    fn finish_hidden(&mut self, key: [u32; 3], low: Edge, high: Edge) -> Attempt {
+        let either = self.or(low, high).inspect_err(|_| self.unfinished.extend([low, high]))?;
+        self.cache.put(key, either);
+        Ok(either)
+    }
+
     pub fn and(&mut self, f: Edge, g: Edge) -> Attempt {
         let (f, g) = (f.min(g), f.max(g));
         if f == TRUE || f == g {
@@ -84,7 +91,7 @@ impl Store<'_> {
         }
         self.tick()?;
         let ((f0, f1), (g0, g1)) = (self.table.cofactors(f, level), self.table.cofactors(g, level));
-        self.expect(f1, g1, AND);
+        self.expect([f1.min(g1), f1.max(g1), AND]);
         let low = self.and(f0, g0)?;
         let high = self.and(f1, g1);
         let high = self.second(low, high)?;
@@ -164,7 +171,7 @@ impl Store<'_> {
         }
         self.tick()?;
         let ((f0, f1), (g0, g1)) = (self.table.cofactors(f, level), self.table.cofactors(g, level));
-        self.expect(f1, g1, actions.tag);
+        self.expect([f1.min(g1), f1.max(g1), actions.tag]);
         let low = self.product(f0, g0, actions)?;
         if action == Action::Quantify && low == TRUE {
             self.cache.put(key, TRUE);
@@ -176,11 +183,7 @@ impl Store<'_> {
             Action::Keep => level,
             Action::Unprime => level - 1,
             Action::Prime => level + 1,
-            Action::Quantify => {
-                let either = self.or(low, high).inspect_err(|_| self.unfinished.extend([low, high]))?;
-                self.cache.put(key, either);
-                return Ok(either);
-            }
+            Action::Quantify => return self.finish_hidden(key, low, high),
         };
         if action == Action::Keep && (low, high) == (g0, g1) {
             self.cache.put(key, g);
@@ -191,6 +194,37 @@ impl Store<'_> {
             return Ok(f);
         }
         Ok(self.finish(key, level, low, high))
+    }
+
+    /// The product of `g` and `f` with its `Prime` levels read as primed. Renaming first would copy all of `f`,
+    /// where `g` often looks at one branch. `actions` only quantifies, and is always used with this `renaming`.
+    pub fn primed_product(
+        &mut self,
+        f: Edge,
+        g: Edge,
+        renaming: &[Action],
+        actions: &Actions<'_>,
+    ) -> Attempt {
+        let own_level = self.level(f);
+        let Some(&renamed) = renaming.get(own_level as usize).filter(|_| g != FALSE) else {
+            return if g == FALSE { Ok(FALSE) } else { self.product(f, g, actions) };
+        };
+        let key = [f, g, actions.tag + 1];
+        let read_level = own_level + u32::from(renamed == Action::Prime);
+        let level = read_level.min(self.level(g));
+        if let Some(known) = self.cache.get(key) {
+            return Ok(known);
+        }
+        self.tick()?;
+        let (f0, f1) = if read_level == level { self.table.cofactors(f, own_level) } else { (f, f) };
+        let (g0, g1) = self.table.cofactors(g, level);
+        self.expect([f1, g1, key[2]]);
+        let is_hidden = actions.by_level.get(level as usize) == Some(&Action::Quantify);
+        let low = self.primed_product(f0, g0, renaming, actions)?;
+        let high =
+            if is_hidden && low == TRUE { Ok(TRUE) } else { self.primed_product(f1, g1, renaming, actions) };
+        let high = self.second(low, high)?;
+        if is_hidden { self.finish_hidden(key, low, high) } else { Ok(self.finish(key, level, low, high)) }
     }
 
     /// A function, usually smaller, that agrees with `f` wherever `care` is true (Coudert and Madre).

@@ -9,7 +9,7 @@ mod sift;
 mod table;
 mod upkeep;
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, Ref, RefCell};
 use std::ops::Not;
 
 use orbcheck_circuit::Stop;
@@ -50,6 +50,7 @@ pub struct Bdd {
 }
 
 impl Bdd {
+    #[inline]
     fn new(edge: Edge, roots: &Roots) -> Self {
         let (mut counts, index) = (roots.borrow_mut(), (edge >> 1) as usize);
         if counts.len() <= index {
@@ -59,14 +60,17 @@ impl Bdd {
         Self { edge, roots: roots.clone() }
     }
 
+    #[inline]
     pub fn is_true(&self) -> bool {
         self.edge == TRUE
     }
 
+    #[inline]
     pub fn is_false(&self) -> bool {
         self.edge == FALSE
     }
 
+    #[inline]
     pub fn negate_if(&self, negate: bool) -> Self {
         Self::new(self.edge ^ u32::from(negate), &self.roots)
     }
@@ -79,6 +83,7 @@ impl Clone for Bdd {
 }
 
 impl Drop for Bdd {
+    #[inline]
     fn drop(&mut self) {
         self.roots.borrow_mut()[(self.edge >> 1) as usize] -= 1;
     }
@@ -112,6 +117,7 @@ impl From<&Bdd> for Identity {
 
 /// Which variables a product quantifies and renames.
 pub struct Plan {
+    /// For the cache. The one after it is for `primed_product`.
     tag: u32,
     actions: Vec<(Var, Action)>,
     /// The actions by level, and the number of reorderings for which that is right.
@@ -119,7 +125,17 @@ pub struct Plan {
 }
 
 impl Plan {
+    fn levels(&self, store: &Store<'_>) -> Ref<'_, [Action]> {
+        self.refresh(store);
+        Ref::map(self.by_level.borrow(), |(by_level, _)| &by_level[..])
+    }
+
     fn apply(&self, store: &mut Store<'_>, f: Edge, g: Edge) -> Attempt {
+        let by_level = &self.levels(store);
+        store.product(f, g, &Actions { tag: self.tag, by_level })
+    }
+
+    fn refresh(&self, store: &Store<'_>) {
         let (by_level, version) = &mut *self.by_level.borrow_mut();
         if version.replace(store.statistics.reorderings) != Some(store.statistics.reorderings) {
             let level = |var: Var| store.level_of[var.index()] as usize;
@@ -127,7 +143,6 @@ impl Plan {
                 vec![Action::Keep; self.actions.iter().map(|&(var, _)| level(var) + 1).max().unwrap_or(0)];
             self.actions.iter().for_each(|&(var, action)| by_level[level(var)] = action);
         }
-        store.product(f, g, &Actions { tag: self.tag, by_level })
     }
 }
 
@@ -349,7 +364,7 @@ impl<'a> Manager<'a> {
         let actions =
             hidden.into_iter().map(|var| (var, Action::Quantify)).chain(renamed.into_iter().map(rename));
         Plan {
-            tag: self.next_tag.replace(self.next_tag.get() + 1),
+            tag: self.next_tag.replace(self.next_tag.get() + 2),
             actions: actions.collect(),
             by_level: RefCell::default(),
         }
@@ -358,6 +373,15 @@ impl<'a> Manager<'a> {
     /// The conjunction of `f` and `g`, quantified and renamed by `plan`.
     pub fn product(&self, f: &Bdd, g: &Bdd, plan: &Plan) -> Result<Bdd, Stop> {
         self.run(|store| plan.apply(store, f.edge, g.edge))
+    }
+
+    /// The product of `apply(f, renaming)` and `g`. `renaming` only primes, and `plan` only quantifies and is
+    /// never used with another renaming.
+    pub fn primed_product(&self, f: &Bdd, renaming: &Plan, g: &Bdd, plan: &Plan) -> Result<Bdd, Stop> {
+        self.run(|store| {
+            let (renaming, by_level) = (&renaming.levels(store), &plan.levels(store));
+            store.primed_product(f.edge, g.edge, renaming, &Actions { tag: plan.tag, by_level })
+        })
     }
 
     pub fn apply(&self, f: &Bdd, plan: &Plan) -> Result<Bdd, Stop> {

@@ -34,6 +34,7 @@ fn operations_match_truth_tables_through_reordering() {
     let bdds = Manager::new(&[vec![3, 0], vec![5], vec![1], vec![4, 2]], usize::MAX, &poll);
     let hide = bdds.plan([Var::current(1), Var::current(3)], []);
     let prime = bdds.plan([], (0..PAIRS).map(Var::current));
+    let hide_primed = bdds.plan([Var::primed(0), Var::primed(4)], []);
     let unprime = bdds.plan([], (0..PAIRS).map(Var::primed));
     for round in 0..400 {
         let [a, b, c] = [(); 3].map(|()| (0..round % 4).fold(random.u64(..), |all, _| all & random.u64(..)));
@@ -54,6 +55,8 @@ fn operations_match_truth_tables_through_reordering() {
         let primed = bdds.apply(&f, &prime).unwrap();
         assert!(bdds.support(&primed).iter().all(|var| var.is_primed()));
         assert!(bdds.apply(&primed, &unprime).unwrap() == f);
+        let fused = bdds.primed_product(&h, &prime, &primed, &hide_primed).unwrap();
+        assert!(fused == bdds.product(&bdds.apply(&h, &prime).unwrap(), &primed, &hide_primed).unwrap());
         let picked = bdds.pick(&h, |_| round % 2 == 0);
         assert_eq!(c >> (0..PAIRS).map(|pair| usize::from(picked[2 * pair]) << pair).sum::<usize>() & 1, 0);
     }
