@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use orbcheck_driver::{Error, Inputs, Settings, read_project, read_source};
+use orbcheck_driver::{Error, Inputs, Settings, read_file, read_project};
 use orbcheck_model::{Diagnostic, FileId, Model, Sources, VarKind};
 use orbcheck_smv::Tap;
 use rustc_hash::FxHashMap;
@@ -19,7 +19,8 @@ pub fn load(inputs: &Inputs, fault_list: &Path, settings: &Settings) -> Result<I
 
 fn read(inputs: &Inputs, fault_list: &Path) -> Result<Injected, Error> {
     let mut sources = Sources::default();
-    let file = read_source(&mut sources, fault_list)?;
+    let bytes = read_file(fault_list)?;
+    let file = sources.add(fault_list.display().to_string(), orbcheck_smv::decode(&bytes));
     let faults = list::read(&mut sources, file).map_err(|why| Error::at(&sources, &why))?;
     let mut smv_taps = None;
     let project = read_project(sources, inputs, |sources, model, properties| {
@@ -28,6 +29,7 @@ fn read(inputs: &Inputs, fault_list: &Path) -> Result<Injected, Error> {
         Ok(model)
     })?;
     let (sources, mut model) = (Arc::unwrap_or_clone(project.sources), Arc::unwrap_or_clone(project.model));
+    model.warnings.extend(doubtful_name(&bytes, &faults));
     let taps = smv_taps.map_or_else(|| tap_variables(&mut model, &faults), Ok);
     let taps = taps.map_err(|why| Error::at(&sources, &why))?;
     // Priority tables, and models in other languages, still read the variables themselves.
@@ -37,6 +39,14 @@ fn read(inputs: &Inputs, fault_list: &Path) -> Result<Injected, Error> {
         variables.into_iter().map(|(var, placeholder)| (var, model.read(placeholder))).collect();
     model.substitute(&placeholders);
     Injected::new(sources, model, &taps, faults)
+}
+
+/// A file in a legacy code page does not say which, and a name is the one place where that shows.
+fn doubtful_name(bytes: &[u8], faults: &[Fault]) -> Option<Diagnostic> {
+    let is_unicode = str::from_utf8(bytes).is_ok() || bytes.contains(&0);
+    let fault = faults.iter().find(|fault| !is_unicode && !fault.name.is_ascii())?;
+    let message = format!("this file is not UTF-8, so the name `{}` may be misread", fault.name);
+    Some(Diagnostic::warning(fault.target_span, message).with_help("save it as UTF-8"))
 }
 
 /// Only the frontend can tap a `DEFINE`: in the flat model its uses look like any equal expression.

@@ -45,6 +45,17 @@ fn errors_name_their_line_and_cause() {
 }
 
 #[test]
+fn a_name_in_a_legacy_code_page_gets_a_warning() {
+    let sandbox = sandbox(MODEL, &[]);
+    std::fs::write(
+        sandbox.path("faults.toml"),
+        b"[[fault]]\nname = 'd\xe9faut'\ntarget = 'ok'\neffect = 'any'",
+    )
+    .unwrap();
+    sandbox.run("faults model.smv faults.toml").exits(0).complains("not UTF-8");
+}
+
+#[test]
 fn other_spellings_mean_the_same() {
     let list = fault("f level stuck-at", "value = \"\\u0034\"\nprobability = 1");
     let sandbox = sandbox(MODEL, &[format!("\u{feff}version = 1\n{list}").replace('\n', "\r\n")]);
