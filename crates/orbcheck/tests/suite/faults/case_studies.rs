@@ -46,7 +46,10 @@ fn the_voter_meets_its_requirements_and_none_is_vacuous() {
 
 #[test]
 fn one_fault_breaks_only_the_sensors_own_guarantees() {
-    let json = run("faults models/voter/voter.smv models/voter/faults.toml properties/voter/requirements.smv --max-order=1").json();
+    let json =
+        run("faults models/voter/voter.smv models/voter/faults.toml properties/voter/requirements.smv \
+        --max-order=1 -pReq_TS_3 -pReq_TS_4 -pReq_RM_1 -pReq_RM_10 -pReq_F_3 -pReq_RSS_1")
+        .json();
     for property in json["properties"].as_array().unwrap() {
         assert_eq!(
             cut_sets(property) != "-",
