@@ -3,6 +3,7 @@
 mod aiger;
 mod aocs;
 mod bench;
+mod bip;
 mod browser;
 mod check;
 mod documents;
