@@ -73,3 +73,8 @@ fn the_tutorial_is_right() {
 fn the_page_on_results_is_right() {
     run_document("docs/results.md");
 }
+
+#[test]
+fn the_readme_is_right() {
+    run_document("README.md");
+}
