@@ -46,9 +46,11 @@ impl<'a> Paths<'a> {
 
     /// The last model's frames, up to `last`.
     pub fn run(&self, system: &System, cone: &Cone, last: usize) -> Vec<Frame> {
-        let later =
-            (1..=last).map(|at| frame_of(system, Frame::default(), &self.unrolling.values(&cone.inputs, at)));
-        [self.unrolling.first_frame(system)].into_iter().chain(later).collect()
+        let frame = |at| {
+            let known = if at == 0 { self.unrolling.first_frame(system) } else { Frame::default() };
+            frame_of(system, known, &self.unrolling.values(&cone.inputs, at))
+        };
+        (0..=last).map(frame).collect()
     }
 }
 

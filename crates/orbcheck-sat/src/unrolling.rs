@@ -85,12 +85,12 @@ impl<'a> Unrolling<'a> {
         lits.iter().filter_map(|&lit| Some(lit.negate_if(!self.value(lit, frame)?))).collect()
     }
 
-    /// The last model's first frame.
+    /// The last model's first frame. It leaves out the inputs that choose a next value, since only those
+    /// in a search's own cone are sure to have been kept within their domains.
     pub fn first_frame(&self, system: &System) -> Frame {
-        Frame {
-            latches: system.circuit().latches.iter().map(|latch| self.value(latch.current, 0)).collect(),
-            inputs: system.circuit().inputs.iter().map(|input| self.value(input.lit, 0)).collect(),
-        }
+        let latches = system.circuit().latches.iter().map(|latch| self.value(latch.current, 0)).collect();
+        let inputs: Vec<_> = system.source.inputs.iter().map(|input| system.lower(input.lit)).collect();
+        frame_of(system, Frame { latches, inputs: Vec::new() }, &self.values(&inputs, 0))
     }
 
     #[inline]

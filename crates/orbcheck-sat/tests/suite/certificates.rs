@@ -1,5 +1,5 @@
-use orbcheck_circuit::{Answer, Certificate, Goal, Lit, Task};
-use orbcheck_sat::{Options, Unconfirmed, certify, ic3, kind, satisfy};
+use orbcheck_circuit::{Answer, Certificate, Circuit, Goal, Lit, Task};
+use orbcheck_sat::{Options, Unconfirmed, bmc_complete, certify, ic3, kind, satisfy};
 
 use crate::board::{Engine, Recorder, run};
 use crate::generate::{counter, equals};
@@ -45,6 +45,24 @@ fn a_bad_state_with_no_step_is_not_overlooked() {
     let bad = equals(&mut circuit, &bits, 2);
     circuit.trans.push(!bad);
     let certificate = Certificate { circuit, invariant: Lit::TRUE, bad, depth: 1, against: String::new() };
+    assert_eq!(verdict(&certificate), Err(Unconfirmed::NotSafe));
+}
+
+#[test]
+fn a_bit_that_only_its_domain_ties_to_the_start_still_tells_states_apart() {
+    let mut circuit = Circuit::default();
+    let [low, high] = [(); 2].map(|()| circuit.add_latch()).map(|latch| circuit.latches[latch].current);
+    circuit.domains.push(!circuit.aig.and(low, high));
+    circuit.init.push(high);
+    let task = Task { circuit: circuit.clone(), goals: vec![Goal::Unreachable(low)] };
+    for engine in [bmc_complete as Engine, kind] {
+        assert!(matches!(
+            run(engine, &task, Options::default(), u64::MAX)[0].answer,
+            Some(Answer::Violated(_))
+        ));
+    }
+    let certificate =
+        Certificate { circuit, invariant: Lit::TRUE, bad: low, depth: 1, against: String::new() };
     assert_eq!(verdict(&certificate), Err(Unconfirmed::NotSafe));
 }
 

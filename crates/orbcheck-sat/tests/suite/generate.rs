@@ -45,7 +45,7 @@ pub fn task(seed: u64) -> Task {
     let inputs: Vec<_> = (0..random.usize(..=2)).map(|_| circuit.add_input()).collect();
     let at_start: Vec<_> = (0..random.usize(..=1)).map(|_| circuit.add_input()).collect();
     let step = [&state[..], &inputs, &primed].concat();
-    let open_pair = random.u8(..4) == 0;
+    let open_pair = random.u8(..3) == 0;
     if open_pair {
         circuit.domains.push(!circuit.aig.and(state[0], state[1]));
     }

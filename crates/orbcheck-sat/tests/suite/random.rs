@@ -96,7 +96,7 @@ fn check_witness(circuit: &Circuit, graph: &Graph, goal: &Goal, witness: &Witnes
     }
 }
 
-fn check(seeds: std::ops::Range<u64>, solver: SolverKind) {
+fn check(seeds: impl Iterator<Item = u64>, solver: SolverKind) {
     // For each engine: goals proved, goals refuted.
     let (mut decided, mut expected) = ([[0; 2]; ENGINES.len()], [0; 2]);
     for seed in seeds {
@@ -145,8 +145,10 @@ fn check(seeds: std::ops::Range<u64>, solver: SolverKind) {
 
 #[test]
 fn the_engines_agree_with_an_explicit_search() {
-    let seeds = std::env::var("ORBCHECK_SEEDS").map_or(40, |count| count.parse().unwrap());
-    check(0..seeds, SolverKind::Auto);
+    let number = |name, default| std::env::var(name).map_or(default, |text| text.parse().unwrap());
+    let first = number("ORBCHECK_FIRST_SEED", 0);
+    // Seed 898 leaves a next value out of its domain if a witness takes it from another goal's cone.
+    check((first..first + number("ORBCHECK_SEEDS", 60)).chain([898]), SolverKind::Auto);
 }
 
 #[test]

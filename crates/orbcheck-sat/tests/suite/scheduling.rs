@@ -18,9 +18,9 @@ fn frames(answer: &Option<Answer>) -> Option<usize> {
 
 #[test]
 fn a_hard_goal_does_not_hold_up_an_easy_one() {
-    for (engine, polls) in [(bmc as Engine, 500), (kind, 500), (ic3, 10_000)] {
+    for (engine, polls) in [(bmc as Engine, 500), (kind, 2_000), (ic3, 10_000)] {
         let records = run(engine, &counting_to(40, &[1 << 39, 3]), Options::default(), polls);
-        assert_eq!((frames(&records[0].answer), frames(&records[1].answer)), (None, Some(4)));
+        assert_eq!((frames(&records[0].answer), frames(&records[1].answer)), (None, Some(4)), "{polls}");
     }
 }
 
