@@ -98,7 +98,7 @@ impl System<'_> {
     fn trimmed(&self, cores: &Bdd, filter: &Filter) -> Result<Bdd, Stop> {
         let (moves, mut kept) = (Moves::new(self, Direction::Backward, &filter.steps)?, cores.clone());
         loop {
-            let fewer = moves.image(&kept, &kept)?;
+            let fewer = moves.trim(&kept)?;
             if fewer == kept {
                 return Ok(kept);
             }

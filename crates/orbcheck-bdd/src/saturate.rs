@@ -94,6 +94,20 @@ impl<'s, 'a> Moves<'s, 'a> {
         bdds.without_reordering(|| self.round().image(cores, allowed, 0))
     }
 
+    /// Drops the cores with no move into `cores`. Where each core has one event at most, an event can drop
+    /// its own without asking the others, so a whole chain goes in one round.
+    pub fn trim(&self, cores: &Bdd) -> Result<Bdd, Stop> {
+        let (system, bdds) = (self.system, self.system.bdds());
+        let mut kept = self.image(cores, cores)?;
+        for it in self.moves.iter().filter(|_| system.takes_turns && kept != *cores).collect::<Vec<_>>() {
+            let own = bdds.and(&kept, &system.guard(it.event)?)?;
+            if !own.is_false() {
+                kept = bdds.minus(&kept, &bdds.minus(&own, &self.apply(it, &kept)?)?)?;
+            }
+        }
+        Ok(kept)
+    }
+
     /// Adds to `cores` what moves inside `allowed` lead to, and tells whether nothing is left to add.
     /// It pauses to reorder, and after about `ticks`.
     pub fn advance(&self, cores: &mut Bdd, allowed: &Bdd, ticks: u64) -> Result<bool, Stop> {

@@ -86,13 +86,16 @@ impl<'a> Session<'a> {
         inputs.dedup();
         let initial =
             bdds.and(&initial, &bdds.apply(&valid, &bdds.plan(prepared.transients.iter().copied(), []))?)?;
-        let system = System::new(
+        let mut system = System::new(
             space,
             events,
             prepared.stateful.clone(),
             (prepared.transients.clone(), inputs),
             (valid, initial),
         );
+        let selector = &prepared.partition.selector;
+        system.takes_turns =
+            !selector.is_empty() && selector.iter().all(|&bit| system.is_in_core(space.var(bit)));
         Ok(Self {
             prepared,
             search: Search::new(&system),

@@ -22,6 +22,7 @@ pub struct Event {
     pub first_fired: Cell<u64>,
     /// The number of reorderings for which it is right, and the top level of the cores that it touches.
     top: Cell<Option<(u64, u32)>>,
+    guard: OnceCell<Bdd>,
     prime: Plan,
     forward: OnceCell<Schedule>,
     /// One schedule that keeps the transient latches and one that does not.
@@ -37,6 +38,7 @@ impl Event {
             changed,
             first_fired,
             top,
+            guard: OnceCell::new(),
             prime,
             forward: OnceCell::new(),
             backward: Default::default(),
@@ -71,6 +73,8 @@ pub struct System<'a> {
     pub inputs: Vec<Var>,
     pub valid: Bdd,
     pub initial: Bdd,
+    /// Whether a core itself says which event is next, as a program counter does.
+    pub takes_turns: bool,
     drop_transients: Plan,
 }
 
@@ -119,7 +123,17 @@ impl<'a> System<'a> {
         (valid, initial): (Bdd, Bdd),
     ) -> Self {
         let drop_transients = space.bdds.plan(transients.iter().copied(), []);
-        Self { space, events, stateful, transients, inputs, valid, initial, drop_transients }
+        Self {
+            space,
+            events,
+            stateful,
+            transients,
+            inputs,
+            valid,
+            initial,
+            takes_turns: false,
+            drop_transients,
+        }
     }
 
     pub fn bdds(&self) -> &'a Manager<'a> {
@@ -129,13 +143,10 @@ impl<'a> System<'a> {
     /// The same system with other events, and `added` latches.
     pub fn variant(&self, events: Vec<Event>, added: &[usize], initial: Bdd) -> Self {
         let stateful = self.stateful.iter().chain(added).copied().collect();
-        Self::new(
-            self.space,
-            events,
-            stateful,
-            (self.transients.clone(), self.inputs.clone()),
-            (self.valid.clone(), initial),
-        )
+        let sets = (self.valid.clone(), initial);
+        let variant =
+            Self::new(self.space, events, stateful, (self.transients.clone(), self.inputs.clone()), sets);
+        Self { takes_turns: self.takes_turns, ..variant }
     }
 
     /// A system with smaller diagrams that has the same steps from the cores in `care`.
@@ -253,6 +264,16 @@ impl<'a> System<'a> {
             return schedule.run_primed(bdds, to, &event.prime);
         }
         schedule.run(bdds, &bdds.and(&bdds.apply(to, &event.prime)?, condition)?)
+    }
+
+    /// The cores from which `event` has a step.
+    pub fn guard(&self, event: &Event) -> Result<Bdd, Stop> {
+        if let Some(known) = event.guard.get() {
+            return Ok(known.clone());
+        }
+        let any = self.bdds().constant(true);
+        let guard = self.pre_by(event, &any, &any, true)?;
+        Ok(event.guard.get_or_init(|| guard).clone())
     }
 
     /// The states with a step into the cores `to`.

@@ -15,7 +15,7 @@ const BYTES_PER_NODE: usize = 64;
 const MOST_NODES: usize = 1 << 29;
 const FIRST_COLLECTION: usize = 1 << 14;
 /// Garbage is left alone up to this many nodes, since the cache often revives it.
-const LARGEST_FLOOR: usize = 1 << 20;
+const LARGEST_FLOOR: usize = 400_000;
 const FIRST_REORDERING: usize = 1 << 13;
 
 /// For each node, the number of handles on it.
@@ -92,10 +92,10 @@ impl<'a> Store<'a> {
         // The cache grows with the work, but not far past the nodes, so that it stays in the processor's.
         let size = self.cache.entries.len();
         let misses = (self.statistics.ticks - self.cache_grown_at) as usize;
-        let patience = if size < self.table.nodes.len() / crate::knob("CD", 1) {
+        let patience = if size < self.table.nodes.len() / crate::knob("CD", 2) {
             2
         } else {
-            crate::knob("CP", 32) * size / self.table.nodes.len().max(1 << 14) + 2
+            crate::knob("CP", 64) * size / self.table.nodes.len().max(1 << 14) + 2
         };
         if misses > patience * size && 2 * size <= self.most_nodes {
             self.cache.double();

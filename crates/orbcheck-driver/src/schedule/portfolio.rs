@@ -75,7 +75,7 @@ const AUTO: &[Entry] = &[
     BDD_LOCALISED.share(6, 100),
     EXPLORE.share(4, 300),
     BMC.share(2, 4),
-    KIND.share(1, 20),
+    KIND.share(2, 20),
     IC3.share(5, 4),
 ];
 
