@@ -13,6 +13,7 @@ use crate::{Options, Strategy, groups};
 
 const FIRST_BUDGET: u64 = 2_000_000;
 const BUDGET_GROWTH: u64 = 3;
+const FEWEST_GOALS_TO_SHARE: usize = 8;
 const OUT_OF_MEMORY: &str = "the BDDs ran out of memory";
 
 pub struct Context<'a> {
@@ -24,7 +25,10 @@ pub struct Context<'a> {
 
 impl<'a> Context<'a> {
     pub fn ground(&self, goals: &[GoalId], roots: &[Lit]) -> (Space<'a>, Prepared) {
-        let (circuit, prepared) = prepare(self.task, goals, roots, self.options);
+        let (circuit, mut prepared) = prepare(self.task, goals, roots, self.options);
+        if self.options.strategy == Strategy::ForwardFromLast {
+            prepared.questions.reverse();
+        }
         self.board.log(format_args!(
             "bdd: {} goals on {} latches ({} transient), {} inputs, {} events",
             goals.len(),
@@ -38,9 +42,6 @@ impl<'a> Context<'a> {
 }
 
 pub fn check(task: &Task, board: &dyn Board, options: &Options) {
-    if crate::knob("ONLY", 0) == 1 + usize::from(options.strategy == Strategy::Forward) {
-        return;
-    }
     let poll = || board.poll();
     let context = Context { task, board, options, poll: &poll };
     let mut open = Vec::new();
@@ -52,10 +53,15 @@ pub fn check(task: &Task, board: &dyn Board, options: &Options) {
             _ => open.push(goal),
         }
     }
-    if open.is_empty() {
+    let is_second = options.strategy == Strategy::ForwardFromLast;
+    if open.is_empty() || (is_second && open.len() < FEWEST_GOALS_TO_SHARE) {
         return;
     }
-    let groups = groups::group(task, open);
+    let mut groups = groups::group(task, open);
+    if is_second {
+        groups.retain(|group| !group.is_reserve);
+        groups.reverse();
+    }
     let grounds: Vec<_> = groups.iter().map(|_| OnceCell::new()).collect();
     let mut workers: Vec<_> =
         groups.into_iter().zip(&grounds).map(|(group, ground)| Worker::new(group, ground)).collect();
@@ -143,7 +149,7 @@ impl<'a> Worker<'a> {
             ));
             self.session = Some(session);
         }
-        if context.options.strategy == Strategy::Forward {
+        if context.options.strategy != Strategy::Backward {
             self.search(context, prepared)?;
         }
         let budget = budget.max(space.bdds.statistics().ticks);

@@ -32,6 +32,8 @@ pub enum Strategy {
     /// Finds the reachable states first, and keeps every fixed point inside them.
     #[default]
     Forward,
+    /// Like `Forward`, as a second worker that starts from the last goal. It leaves a few goals alone.
+    ForwardFromLast,
     /// Works back from each goal, and never finds the reachable states.
     Backward,
 }
@@ -51,14 +53,4 @@ impl Default for Options {
     fn default() -> Self {
         Self { memory: usize::MAX, order: Vec::new(), force_tableau: false, strategy: Strategy::default() }
     }
-}
-
-fn knob(name: &str, default: usize) -> usize {
-    static ALL: std::sync::OnceLock<Vec<(String, usize)>> = std::sync::OnceLock::new();
-    let all = ALL.get_or_init(|| {
-        std::env::vars()
-            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?)))
-            .collect()
-    });
-    all.iter().find(|it| it.0 == name).map_or(default, |it| it.1)
 }

@@ -52,7 +52,7 @@ impl Session<'_> {
                 .justice
                 .extend(automaton.justice.iter().copied().zip(space.many(automaton.justice.clone())?));
             let mut within = known.care.clone();
-            if strategy == Strategy::Forward {
+            if strategy != Strategy::Backward {
                 search.complete(&product)?;
                 within = product.core(&search.reached)?;
             }
@@ -60,7 +60,7 @@ impl Session<'_> {
         };
         // Cores that hold a path to the target, if there is one.
         let mut route = |target: &Bdd| -> Result<Option<Bdd>, Stop> {
-            if strategy == Strategy::Forward {
+            if strategy != Strategy::Backward {
                 while !product.has_valid(&search.reached, target)? {
                     if search.is_complete {
                         return Ok(None);

@@ -11,6 +11,8 @@ use crate::partition::Partition;
 
 /// Related numbers narrower than this are kept apart, and wider single ones may be sifted apart.
 const WIDE: usize = 5;
+/// People declare related variables together, so another order has to be clearly better.
+const WORTHWHILE_SPAN: f64 = 0.85;
 const FORCE_ROUNDS: usize = 24;
 /// Leaves visited while collecting what the pieces of the relation read.
 const MOST_WORK: usize = 20_000_000;
@@ -40,8 +42,7 @@ impl Unit {
         let digit =
             |position: usize| self.members.iter().filter_map(move |member| member.get(position).copied());
         let pairs = (0..width).rev().flat_map(digit);
-        let stays_whole =
-            self.members.len() == 1 && (width <= crate::knob("BLOCK", WIDE) || self.is_selector);
+        let stays_whole = self.members.len() == 1 && (width <= WIDE || self.is_selector);
         if stays_whole { vec![pairs.collect()] } else { pairs.map(|pair| vec![pair]).collect() }
     }
 }
@@ -92,8 +93,8 @@ fn arrange(
     let pulled = [declared.clone(), by_first_use(&edges, units.len())].map(|start| force(start, &edges));
     let pulled =
         pulled.into_iter().min_by(|a, b| span(a, &edges).total_cmp(&span(b, &edges))).unwrap_or_default();
-    let gain = crate::knob("GAIN", 85) as f64 / 100.0;
-    let mut order = if span(&pulled, &edges) < gain * span(&declared, &edges) { pulled } else { declared };
+    let mut order =
+        if span(&pulled, &edges) < WORTHWHILE_SPAN * span(&declared, &edges) { pulled } else { declared };
     order.sort_by_key(|&unit| {
         let unit = &units[unit];
         (unit.rank.unwrap_or(usize::MAX), !unit.is_selector, unit.members.len() > 1)
@@ -120,9 +121,8 @@ fn units(
     for group in &circuit.groups {
         let rank = ranks.get(group.name.as_str()).copied();
         let is_selector = group.selector || partition.selector.contains(&group.bits[0]);
-        let family = group.family.filter(|_| {
-            interleave && group.bits.len() >= crate::knob("WIDE", WIDE) && !is_selector && rank.is_none()
-        });
+        let family =
+            group.family.filter(|_| interleave && group.bits.len() >= WIDE && !is_selector && rank.is_none());
         let unit = family.map_or(units.len(), |family| *of_family.entry(family).or_insert(units.len()));
         if unit == units.len() {
             units.push(Unit { members: Vec::new(), rank, is_selector });

@@ -14,6 +14,8 @@ const MOST_SELECTOR_BITS: usize = 12;
 const MOST_GUESSED_BITS: usize = 9;
 const SELECTORS_TRIED: usize = 3;
 const FEWEST_LATCHES: usize = 8;
+/// A split is taken if the average event changes less than this share of the latches.
+const WORST_SHARE: f64 = 0.7;
 /// Once the average event changes this share of the latches or less, no selector is guessed.
 const GOOD_SHARE: f64 = 0.25;
 /// Gates visited while cofactoring on one selector.
@@ -99,7 +101,7 @@ fn constraints(circuit: &mut Circuit, stateful: &[bool]) -> (Vec<Lit>, FxHashMap
 impl Splitter<'_> {
     fn best_split(&mut self, whole: Relation) -> (Vec<Relation>, Vec<Lit>) {
         let moving = self.changed(&whole).len();
-        let mut best = (crate::knob("SHARE", 70) as f64 / 100.0, Vec::new(), Vec::new());
+        let mut best = (WORST_SHARE, Vec::new(), Vec::new());
         if moving < FEWEST_LATCHES {
             return (vec![whole], Vec::new());
         }

@@ -155,7 +155,7 @@ fn latch_compassion(circuit: &mut Circuit) {
 /// The conditions that the latches from `first` on put on an initial state and a step.
 fn latch_gates(circuit: &mut Circuit, first: usize) -> StepGates {
     let (mut initial, mut step) = (Vec::new(), Vec::new());
-    for latch in circuit.latches[first..].to_vec() {
+    for latch in &circuit.latches[first..] {
         initial.extend(latch.init.map(|init| circuit.aig.iff(latch.current, init)));
         step.extend(latch.next.map(|next| circuit.aig.iff(latch.primed, next)));
     }

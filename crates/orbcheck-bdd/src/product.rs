@@ -10,6 +10,8 @@ const CLUSTER_NODES: usize = 4000;
 /// A relation that fits in one diagram this large needs no schedule, and loses all its private variables.
 const WHOLE_NODES: usize = 25_000;
 const WHOLE_TICKS: u64 = 100_000;
+/// What bringing a variable into a product costs, where quantifying one away is worth 1.
+const ENTRY_COST: f64 = 0.5;
 
 #[derive(Clone)]
 pub struct Part {
@@ -32,9 +34,9 @@ fn arrange(parts: &[Part], hidden: &dyn Fn(Var) -> bool, present: &dyn Fn(Var) -
     }
     // A hidden variable's worth is shared among the parts that still read it.
     let share = |count: usize| 1.0 / (count * count) as f64;
-    let cost = crate::knob("COST", 50) as f64 / 100.0;
     let worth = |var: Var| {
-        (if hidden(var) { share(readers[&var].len()) } else { 0.0 }) - if present(var) { 0.0 } else { cost }
+        (if hidden(var) { share(readers[&var].len()) } else { 0.0 })
+            - if present(var) { 0.0 } else { ENTRY_COST }
     };
     let mut scores: Vec<f64> =
         parts.iter().map(|part| part.support.iter().map(|&var| worth(var)).sum()).collect();
@@ -51,7 +53,7 @@ fn arrange(parts: &[Part], hidden: &dyn Fn(Var) -> bool, present: &dyn Fn(Var) -
             } else {
                 0.0
             };
-            let change = closer + if !present(var) && entered.insert(var) { cost } else { 0.0 };
+            let change = closer + if !present(var) && entered.insert(var) { ENTRY_COST } else { 0.0 };
             others.iter().for_each(|&other| scores[other] += change);
         }
     }
@@ -65,8 +67,8 @@ pub fn cluster(
     private: &dyn Fn(Var) -> bool,
     is_state: &dyn Fn(Var) -> bool,
 ) -> Result<Vec<Part>, Stop> {
-    let clusters = cluster_up_to(bdds, parts, private, is_state, crate::knob("CL", CLUSTER_NODES))?;
-    if !(2..=5).contains(&clusters.len()) || crate::knob("WHOLE", 1) == 0 {
+    let clusters = cluster_up_to(bdds, parts, private, is_state, CLUSTER_NODES)?;
+    if !(2..=5).contains(&clusters.len()) {
         return Ok(clusters);
     }
     let parts = clusters.iter().map(|part| part.bdd.clone()).collect();

@@ -6,6 +6,9 @@ use crate::saturate::{Direction, Moves};
 use crate::store::Bdd;
 use crate::system::System;
 
+/// Nodes below which a frontier is not worth simplifying.
+const SMALL_FRONTIER: usize = 200;
+
 /// Breadth-first search. `rings[k]` holds the states first reached after `k` steps.
 pub struct Layers {
     pub rings: Vec<Bdd>,
@@ -33,10 +36,10 @@ impl Layers {
         }
         let bdds = system.bdds();
         // Any set between the newest ring and all that is reached has the same new successors.
-        let frontier = match crate::knob("FR", 1) {
-            0 => self.newest().clone(),
-            _ if bdds.size(self.newest()) < 200 => self.newest().clone(),
-            _ => bdds.simplify(self.newest(), &bdds.or(self.newest(), &!&self.reached)?)?,
+        let frontier = if bdds.size(self.newest()) < SMALL_FRONTIER {
+            self.newest().clone()
+        } else {
+            bdds.simplify(self.newest(), &bdds.or(self.newest(), &!&self.reached)?)?
         };
         let fresh = bdds.minus(&image(&frontier)?, &self.reached)?;
         self.is_complete = !bdds.meets(&fresh, &system.valid)?;

@@ -138,7 +138,9 @@ impl<'a> Session<'a> {
         let (system, any) = (&self.system, self.system.bdds().constant(true));
         let mut walker = self.walker(system, system.initial.clone());
         match self.strategy {
-            Strategy::Forward => walker.follow_rings(self.search.rings_to(system, target)?, &any, target)?,
+            Strategy::Forward | Strategy::ForwardFromLast => {
+                walker.follow_rings(self.search.rings_to(system, target)?, &any, target)?
+            }
             Strategy::Backward => {
                 assert!(walker.go(&system.filter(&any), &any, target)?, "the target is reachable")
             }
@@ -170,7 +172,7 @@ impl<'a> Session<'a> {
         }
         let (space, circuit) = (self.system.space, &self.system.space.circuit);
         let care = match self.strategy {
-            Strategy::Forward => {
+            Strategy::Forward | Strategy::ForwardFromLast => {
                 self.search.complete(&self.system)?;
                 self.system.core(&self.search.reached)?
             }
@@ -194,7 +196,7 @@ impl<'a> Session<'a> {
         if circuit.every_path_is_fair() {
             return Ok(bdds.constant(true));
         }
-        if circuit.justice.is_empty() && which == 0 && self.strategy == Strategy::Forward {
+        if circuit.justice.is_empty() && which == 0 && self.strategy != Strategy::Backward {
             let stuck = self.dead_ends()?;
             if !bdds.meets(&stuck, &self.system.valid)? {
                 return Ok(bdds.constant(true));
@@ -214,7 +216,7 @@ impl<'a> Session<'a> {
 
     /// Whether a valid member of `target` is reachable; if not, an inductive set that excludes them.
     fn unreachable(&mut self, target: &Bdd) -> Result<Option<Bdd>, Stop> {
-        if self.strategy == Strategy::Forward {
+        if self.strategy != Strategy::Backward {
             self.search.complete(&self.system)?;
             return Ok(
                 (!self.system.has_valid(&self.search.reached, target)?).then(|| self.search.reached.clone())
@@ -271,7 +273,7 @@ impl<'a> Session<'a> {
         }
         let (system, bdds) = (&self.system, self.system.bdds());
         let (any, mut stuck) = (bdds.constant(true), system.valid.clone());
-        if self.strategy == Strategy::Forward {
+        if self.strategy != Strategy::Backward {
             self.search.complete(system)?;
             stuck = self.search.reached.clone();
         }
@@ -321,7 +323,7 @@ impl<'a> Session<'a> {
                 }
                 (Temporal::Eu(a, b), true) if a == Formula::<Lit>::TRUE => pending.push((b, true, false)),
                 _ => {
-                    values.narrows = is_initial || self.strategy == Strategy::Forward;
+                    values.narrows = is_initial || self.strategy != Strategy::Backward;
                     if is_initial {
                         values.set_in(id, &self.system.initial)?;
                     }

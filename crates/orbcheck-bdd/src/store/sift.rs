@@ -11,6 +11,12 @@ use super::upkeep::Store;
 
 /// Above this, the matrix of which variables share a function would cost more than it saves.
 const MOST_VARIABLES_IN_MATRIX: usize = 1 << 13;
+/// Shrinking the table by this fraction of itself counts as progress.
+const GAIN_DIVISOR: usize = 20;
+/// The least work, for each node, that sifting spends waiting for progress.
+const PATIENCE_PER_NODE: usize = 20;
+/// A block turns back once the table is this fraction larger than at its best place.
+const SLACK_DIVISOR: usize = 10;
 
 struct Sifter<'a> {
     table: &'a mut Table,
@@ -58,7 +64,7 @@ pub fn sift(store: &mut Store<'_>) -> Result<(), Stop> {
         work: 0,
     };
 
-    let earned = store.statistics.ticks * crate::knob("SE", 10) as u64 / 10;
+    let earned = store.statistics.ticks;
     let outcome = sifter.run(store.poll, earned.saturating_sub(store.statistics.sifting_ticks), earned / 4);
 
     store.statistics.sifting_ticks += sifter.work;
@@ -119,11 +125,11 @@ impl Sifter<'_> {
         let (mut mark_size, mut mark_work) = (self.table.used, 0);
         for (_, block) in pending {
             self.sift_block(block, poll)?;
-            if self.table.used < mark_size - mark_size / crate::knob("SG", 20) {
+            if self.table.used < mark_size - mark_size / GAIN_DIVISOR {
                 (mark_size, mark_work) = (self.table.used, self.work);
             }
             if self.work > allowance
-                && self.work - mark_work > patience.max((crate::knob("SP", 20) * mark_size) as u64)
+                && self.work - mark_work > patience.max((PATIENCE_PER_NODE * mark_size) as u64)
             {
                 break;
             }
@@ -139,7 +145,6 @@ impl Sifter<'_> {
         let start = self.order.iter().position(|&other| other == block).expect("every block has a place");
         let last = self.order.len() - 1;
         let (mut position, mut best) = (start, (self.table.used, start));
-        let slack = crate::knob("SL", 10);
         for end in if start > last / 2 { [last, 0] } else { [0, last] } {
             while position != end {
                 self.step(&mut position, end, poll)?;
@@ -147,7 +152,7 @@ impl Sifter<'_> {
                     best = (self.table.used, position);
                 }
                 let past_start = position.abs_diff(end) < start.abs_diff(end);
-                if past_start && self.table.used > best.0 + best.0 / slack {
+                if past_start && self.table.used > best.0 + best.0 / SLACK_DIVISOR {
                     break;
                 }
             }

@@ -17,6 +17,10 @@ const FIRST_COLLECTION: usize = 1 << 14;
 /// Garbage is left alone up to this many nodes, since the cache often revives it.
 const LARGEST_FLOOR: usize = 400_000;
 const FIRST_REORDERING: usize = 1 << 13;
+/// A guess at what a sift costs.
+const SIFTING_TICKS_PER_NODE: usize = 20;
+/// Growth by this factor past the mark for reordering cannot wait.
+const EXPLOSION: usize = 8;
 
 /// For each node, the number of handles on it.
 pub type Roots = Rc<RefCell<Vec<u32>>>;
@@ -63,12 +67,12 @@ impl<'a> Store<'a> {
             statistics: Statistics::default(),
             deadline: u64::MAX,
             may_reorder: true,
-            reorder_at: crate::knob("R0", FIRST_REORDERING).max(crate::knob("RV", 8) * var_at.len()),
+            reorder_at: FIRST_REORDERING.max(8 * var_at.len()),
             live: 0,
             marks: Default::default(),
             most_nodes: (memory / BYTES_PER_NODE).min(MOST_NODES),
-            collect_at: crate::knob("FC", FIRST_COLLECTION),
-            floor: crate::knob("FC", FIRST_COLLECTION),
+            collect_at: FIRST_COLLECTION,
+            floor: FIRST_COLLECTION,
             ceiling: 0,
             cache_grown_at: 0,
             var_at,
@@ -92,10 +96,10 @@ impl<'a> Store<'a> {
         // The cache grows with the work, but not far past the nodes, so that it stays in the processor's.
         let size = self.cache.entries.len();
         let misses = (self.statistics.ticks - self.cache_grown_at) as usize;
-        let patience = if size < self.table.nodes.len() / crate::knob("CD", 2) {
+        let patience = if size < self.table.nodes.len() / 2 {
             2
         } else {
-            crate::knob("CP", 64) * size / self.table.nodes.len().max(1 << 14) + 2
+            64 * size / self.table.nodes.len().max(1 << 14) + 2
         };
         if misses > patience * size && 2 * size <= self.most_nodes {
             self.cache.double();
@@ -150,7 +154,7 @@ impl<'a> Store<'a> {
         if self.may_reorder && self.wants_reordering() {
             self.reorder()?;
         }
-        self.floor = (self.floor + self.floor / 2).min(crate::knob("FLOOR", LARGEST_FLOOR));
+        self.floor = (self.floor + self.floor / 2).min(LARGEST_FLOOR);
         self.collect_at =
             (3 * self.live).max(self.floor).min(self.live + self.most_nodes.saturating_sub(self.live) / 2);
         if self.live > self.most_nodes / 8 * 7 { Err(Stop::OutOfMemory) } else { Ok(()) }
@@ -158,10 +162,9 @@ impl<'a> Store<'a> {
 
     /// Sifting waits until the operations have done as much work as it will, unless the nodes explode.
     pub fn wants_reordering(&self) -> bool {
-        let cost = self.statistics.sifting_ticks * crate::knob("SW", 1) as u64
-            + (self.live * crate::knob("SC", 20)) as u64;
+        let cost = self.statistics.sifting_ticks + (self.live * SIFTING_TICKS_PER_NODE) as u64;
         self.live > self.reorder_at
-            && (self.statistics.ticks > cost || self.live > crate::knob("EX", 8) * self.reorder_at)
+            && (self.statistics.ticks > cost || self.live > EXPLOSION * self.reorder_at)
     }
 
     pub fn reorder(&mut self) -> Result<(), Stop> {
@@ -172,14 +175,7 @@ impl<'a> Store<'a> {
         self.collect();
         // An order that sifting hardly improves is left alone for longer.
         let helped = self.live < before / 4 * 3;
-        self.reorder_at = (self.live * if helped { crate::knob("RH", 2) } else { crate::knob("RN", 4) })
-            .max(self.reorder_at);
-        if crate::knob("V", 0) > 0 {
-            eprintln!(
-                "sift {before} -> {} ticks {} sift {}",
-                self.live, self.statistics.ticks, self.statistics.sifting_ticks
-            );
-        }
+        self.reorder_at = (self.live * if helped { 2 } else { 4 }).max(self.reorder_at);
         outcome
     }
 

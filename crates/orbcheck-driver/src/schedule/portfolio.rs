@@ -57,6 +57,7 @@ macro_rules! bdd {
 
 const BDD: Entry = bdd!("bdd", Forward);
 const BDD_BACKWARD: Entry = bdd!("bdd-backward", Backward);
+const BDD_FROM_LAST: Entry = bdd!("bdd-from-last", ForwardFromLast);
 const BDD_LOCALISED: Entry = Entry::new("bdd-localised", Family::Bdd, |task, board, settings| {
     let options = bdd_options(settings, Strategy::Forward);
     orbcheck_localise::localise(task, board, &|task, board| orbcheck_bdd::check(task, board, &options));
@@ -70,6 +71,7 @@ const IC3: Entry = sat!("ic3", ic3);
 
 /// The engines of `auto`. When memory runs out they are dismissed in this order.
 const AUTO: &[Entry] = &[
+    BDD_FROM_LAST.share(3, 400),
     BDD_BACKWARD.share(2, 500),
     Entry { keeps_a_job: true, ..BDD.share(8, 0) },
     BDD_LOCALISED.share(6, 100),
@@ -83,9 +85,6 @@ pub(crate) fn entries(settings: &Settings) -> Vec<Entry> {
     let of_family = |family| AUTO.iter().copied().filter(move |entry| entry.family == family);
     let mut chosen = match settings.engine {
         Engine::Auto => return AUTO.to_vec(),
-        Engine::Bdd if std::env::var("K_ONLY").is_ok() => {
-            vec![if std::env::var("K_ONLY").as_deref() == Ok("1") { BDD } else { BDD_BACKWARD }]
-        }
         Engine::Bdd => of_family(Family::Bdd).collect(),
         Engine::Bmc => vec![BMC],
         Engine::BmcComplete => vec![BMC_COMPLETE],
