@@ -68,6 +68,7 @@ const BMC: Entry = sat!("bmc", bmc);
 const BMC_COMPLETE: Entry = sat!("bmc-complete", bmc_complete);
 const KIND: Entry = sat!("kind", kind);
 const IC3: Entry = sat!("ic3", ic3);
+const SIMULATION: Entry = sat!("simulation", simulate);
 
 /// The engines of `auto`. When memory runs out they are dismissed in this order.
 const AUTO: &[Entry] = &[
@@ -76,6 +77,7 @@ const AUTO: &[Entry] = &[
     Entry { keeps_a_job: true, ..BDD.share(8, 0) },
     BDD_LOCALISED.share(6, 100),
     EXPLORE.share(4, 300),
+    SIMULATION.share(1, 200),
     BMC.share(2, 4),
     KIND.share(2, 20),
     IC3.share(5, 4),
