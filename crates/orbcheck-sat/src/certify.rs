@@ -7,6 +7,9 @@ use crate::meter::Meter;
 use crate::plain::Plain;
 use crate::solver::{SatLit, SolverKind};
 
+/// varisat goes over all its clauses between queries, and cannot be interrupted within one.
+const CLAIMS_PER_QUERY: usize = 64;
+
 /// Why a certificate was not confirmed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Unconfirmed {
@@ -94,11 +97,11 @@ fn refutes(path: &mut Plain<'_>, lit: Lit, frame: usize) -> Result<bool, Stop> {
 }
 
 fn prove(path: &mut Plain<'_>, claims: &[Lit], frame: usize, flaw: Unconfirmed) -> Result<(), Unconfirmed> {
-    for &claim in claims {
-        if !refutes(path, !claim, frame)? {
+    for batch in claims.chunks(CLAIMS_PER_QUERY) {
+        let broken: Vec<_> = batch.iter().map(|&claim| !path.lit(claim, frame)).collect();
+        if path.solver.solve_with(&[], Some(&broken))? {
             return Err(flaw);
         }
-        path.require(&[claim], frame);
     }
     Ok(())
 }
