@@ -28,7 +28,7 @@ fn outcomes(sandbox: &Sandbox, folder: &str) -> Vec<String> {
 }
 
 const OUTCOMES: [&str; 4] =
-    ["small bdd violated", "bounded bdd holds", "small shallow unknown", "bounded shallow unknown"];
+    ["small bdd violated", "bounded bdd holds", "small shallow unknown", "bounded shallow holds"];
 
 #[test]
 fn a_suite_gives_tables_and_plots_one_process_each_or_together() {
