@@ -1,18 +1,16 @@
 //! The first variable order, from the circuit's structure.
 //!
 //! Variables that the same piece of the relation reads are pulled together (FORCE, by Aloul, Markov and
-//! Sakallah), unless the order of declaration is about as good. The selector goes on top. Wide numbers that
-//! meet in arithmetic have their digits interleaved and go to the bottom, below what controls them.
+//! Sakallah). The selector goes on top. Wide numbers that meet
+//! in arithmetic have their digits interleaved and go to the bottom, below what controls them.
 
 use orbcheck_circuit::{Circuit, Lit, Node};
 use rustc_hash::FxHashMap;
 
 use crate::partition::Partition;
 
-/// Related numbers narrower than this are kept apart, and wider single ones may be sifted apart.
+/// Related numbers narrower than this are not interleaved.
 const WIDE: usize = 5;
-/// People declare related variables together, so another order has to be clearly better.
-const WORTHWHILE_SPAN: f64 = 0.85;
 const FORCE_ROUNDS: usize = 24;
 /// Leaves visited while collecting what the pieces of the relation read.
 const MOST_WORK: usize = 20_000_000;
@@ -42,8 +40,7 @@ impl Unit {
         let digit =
             |position: usize| self.members.iter().filter_map(move |member| member.get(position).copied());
         let pairs = (0..width).rev().flat_map(digit);
-        let stays_whole = self.members.len() == 1 && (width <= WIDE || self.is_selector);
-        if stays_whole { vec![pairs.collect()] } else { pairs.map(|pair| vec![pair]).collect() }
+        if self.is_selector { vec![pairs.collect()] } else { pairs.map(|pair| vec![pair]).collect() }
     }
 }
 
@@ -89,12 +86,9 @@ fn arrange(
     edges.sort_unstable();
     edges.dedup();
 
-    let declared: Vec<_> = (0..units.len()).collect();
-    let pulled = [declared.clone(), by_first_use(&edges, units.len())].map(|start| force(start, &edges));
-    let pulled =
-        pulled.into_iter().min_by(|a, b| span(a, &edges).total_cmp(&span(b, &edges))).unwrap_or_default();
-    let mut order =
-        if span(&pulled, &edges) < WORTHWHILE_SPAN * span(&declared, &edges) { pulled } else { declared };
+    let starts = [(0..units.len()).collect(), by_first_use(&edges, units.len())];
+    let pulled = starts.into_iter().map(|start| force(start, &edges));
+    let mut order = pulled.min_by(|a, b| span(a, &edges).total_cmp(&span(b, &edges))).unwrap_or_default();
     order.sort_by_key(|&unit| {
         let unit = &units[unit];
         (unit.rank.unwrap_or(usize::MAX), !unit.is_selector, unit.members.len() > 1)
