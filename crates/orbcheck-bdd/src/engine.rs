@@ -2,6 +2,7 @@
 
 use std::cell::OnceCell;
 
+use orbcheck_circuit::constants::{stuck_latches, with_constants};
 use orbcheck_circuit::linear::as_invariant;
 use orbcheck_circuit::{Answer, Board, Certificate, Goal, GoalId, Lit, Stop, Task};
 
@@ -18,6 +19,8 @@ const OUT_OF_MEMORY: &str = "the BDDs ran out of memory";
 
 pub struct Context<'a> {
     pub task: &'a Task,
+    /// The task before some latches were read as constants, and those latches' values.
+    pub original: (&'a Task, &'a [Lit]),
     pub board: &'a dyn Board,
     pub options: &'a Options,
     pub poll: &'a dyn Fn() -> Result<(), Stop>,
@@ -42,8 +45,6 @@ impl<'a> Context<'a> {
 }
 
 pub fn check(task: &Task, board: &dyn Board, options: &Options) {
-    let poll = || board.poll();
-    let context = Context { task, board, options, poll: &poll };
     let mut open = Vec::new();
     for goal in (0..task.goals.len()).filter(|&goal| board.is_open(goal)) {
         match &task.goals[goal] {
@@ -57,7 +58,16 @@ pub fn check(task: &Task, board: &dyn Board, options: &Options) {
     if open.is_empty() || (is_second && open.len() < FEWEST_GOALS_TO_SHARE) {
         return;
     }
-    let mut groups = groups::group(task, open);
+    let (poll, stuck) = (|| board.poll(), stuck_latches(&task.circuit));
+    let reduced = (!stuck.is_empty()).then(|| with_constants(task, &stuck));
+    let context = Context {
+        task: reduced.as_ref().unwrap_or(task),
+        original: (task, &stuck),
+        board,
+        options,
+        poll: &poll,
+    };
+    let mut groups = groups::group(context.task, open);
     if is_second {
         groups.retain(|group| !group.is_reserve);
         groups.reverse();
@@ -209,7 +219,7 @@ impl<'a> Worker<'a> {
         self.report_work(context.board);
         let answer = match outcome {
             Outcome::Holds(Some(closed)) if context.board.wants_certificates() => {
-                Answer::Holds(certificate(context.task, goal, space, prepared, &closed).map(Box::new))
+                Answer::Holds(certificate(context.original, goal, space, prepared, &closed).map(Box::new))
             }
             outcome => outcome.answer(prepared),
         };
@@ -219,7 +229,7 @@ impl<'a> Worker<'a> {
 
 /// The set `closed` as an invariant of the whole circuit. Latches that the engine added only watch it.
 fn certificate(
-    task: &Task,
+    (task, stuck): (&Task, &[Lit]),
     goal: GoalId,
     space: &Space<'_>,
     prepared: &Prepared,
@@ -235,6 +245,7 @@ fn certificate(
         |&lit| !lit,
         |var, low, high| circuit.aig.ite(circuit.latches[origins[var.pair()]].current, high, low),
     );
+    let invariant = circuit.aig.all(stuck.iter().copied().chain([invariant]));
     let bad = match &task.goals[goal] {
         &Goal::Unreachable(bad) => bad,
         Goal::Ctl(formula) | Goal::Ltl(formula) => !as_invariant(&mut circuit.aig, formula)?,

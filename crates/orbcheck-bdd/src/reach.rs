@@ -29,7 +29,8 @@ fn with_session<T>(
 ) -> Result<T, Stop> {
     let (task, poll) = (Task { circuit: circuit.clone(), goals: Vec::new() }, || board.poll());
     let latches: Vec<_> = circuit.latches.iter().map(|latch| latch.current).collect();
-    let (space, prepared) = Context { task: &task, board, options, poll: &poll }.ground(&[], &latches);
+    let (space, prepared) =
+        Context { task: &task, original: (&task, &[]), board, options, poll: &poll }.ground(&[], &latches);
     work(&mut Session::new(&space, &prepared, Strategy::Forward)?)
 }
 

@@ -1,7 +1,10 @@
 //! Latches that never leave their initial value, found by ternary simulation.
 
+use rustc_hash::FxHashMap;
+
 use crate::aig::{Lit, Node};
 use crate::circuit::Circuit;
+use crate::task::Task;
 
 /// Each latch's value in every initial state, where a constant function or a unit constraint shows it.
 pub fn reset_values(circuit: &Circuit) -> Vec<Option<bool>> {
@@ -16,7 +19,7 @@ pub fn reset_values(circuit: &Circuit) -> Vec<Option<bool>> {
 }
 
 /// Latch literals that are true in every reachable state. Their conjunction is an inductive invariant.
-/// The circuit must be in functional form.
+/// It finds more if the circuit is in functional form, since a primed latch counts as unknown.
 pub fn stuck_latches(circuit: &Circuit) -> Vec<Lit> {
     let (nodes, reset) = (circuit.aig.nodes(), reset_values(circuit));
     let of = |values: &[Option<bool>], lit: Lit| values[lit.node()].map(|value| value != lit.is_negated());
@@ -62,4 +65,37 @@ pub fn stuck_latches(circuit: &Circuit) -> Vec<Lit> {
         .iter()
         .filter_map(|latch| Some(latch.current.negate_if(!of(&values, latch.current)?)))
         .collect()
+}
+
+/// The task with each `stuck` latch read as its constant. Latches and inputs keep their indices, and a
+/// witness of the result is one of the original.
+pub fn with_constants(task: &Task, stuck: &[Lit]) -> Task {
+    let mut circuit = task.circuit.clone();
+    let mut values = FxHashMap::default();
+    for &lit in stuck {
+        // A latch that only a constraint initialises stays, so that witnesses give its value.
+        let latch = circuit.latch_index(lit).map(|latch| circuit.latches[latch]);
+        if let Some(latch) =
+            latch.filter(|latch| latch.init.and_then(Lit::as_constant) == Some(!lit.is_negated()))
+        {
+            values.extend([latch.current, latch.primed].map(|leaf| (leaf, Lit::constant(!lit.is_negated()))));
+        }
+    }
+    let nodes: Vec<_> = (0..circuit.aig.nodes().len()).map(|node| Lit::new(node, false)).collect();
+    let map = circuit.substitute(&nodes, |leaf| values.get(&leaf).copied());
+    let copy = |lit: Lit| lit.through(&map);
+    for latch in &mut circuit.latches {
+        (latch.init, latch.next) = (latch.init.map(copy), latch.next.map(copy));
+    }
+    for lits in [
+        &mut circuit.domains,
+        &mut circuit.init,
+        &mut circuit.invar,
+        &mut circuit.trans,
+        &mut circuit.justice,
+    ] {
+        *lits = lits.iter().map(|&lit| copy(lit)).filter(|&lit| lit != Lit::TRUE).collect();
+    }
+    circuit.compassion.iter_mut().for_each(|pair| *pair = (copy(pair.0), copy(pair.1)));
+    Task { circuit, goals: task.goals.iter().map(|goal| goal.map_lits(copy)).collect() }
 }
