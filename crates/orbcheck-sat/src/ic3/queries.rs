@@ -4,7 +4,8 @@ use orbcheck_circuit::{Lit, Stop};
 
 use super::Search;
 use crate::solver::SatLit;
-use crate::system::System;
+use crate::system::{Cone, System};
+use crate::unrolling::Unrolling;
 
 /// States from each of which the same inputs lead to the same place.
 pub struct Predecessor {
@@ -82,10 +83,9 @@ impl Search<'_> {
     ) -> Result<Predecessor, Stop> {
         let (step, cone) = (self.frames.asked(frame - 1), &self.frames.cone);
         let found = Predecessor { cube: step.values(&cone.latches, 0), inputs: step.values(&cone.inputs, 0) };
-        let (lifter, cone) = self.frames.lifter(system);
-        let mut outcome = lifter.lits(system, cube, 1);
-        outcome.extend(lifter.lits(system, &cone.step, 0));
-        self.lift(system, found, &outcome)
+        self.lift(system, found, |lifter, cone| {
+            [lifter.lits(system, cube, 1), lifter.lits(system, &cone.step, 0)].concat()
+        })
     }
 
     /// Bad states of the last frame, if it has any.
@@ -98,8 +98,8 @@ impl Search<'_> {
         }
         let found =
             Predecessor { cube: frontier.values(&cone.latches, 0), inputs: frontier.values(&cone.inputs, 0) };
-        let bad = self.frames.lifter(system).0.lit(system, self.bad, 0);
-        self.lift(system, found, &[bad]).map(Some)
+        let bad = self.bad;
+        self.lift(system, found, |lifter, _| vec![lifter.lit(system, bad, 0)]).map(Some)
     }
 
     /// Drops the latches that the outcome does not depend on, given the inputs.
@@ -107,11 +107,12 @@ impl Search<'_> {
         &mut self,
         system: &System,
         mut found: Predecessor,
-        outcome: &[SatLit],
+        outcome: impl FnOnce(&mut Unrolling<'_>, &Cone) -> Vec<SatLit>,
     ) -> Result<Predecessor, Stop> {
         self.most_active_first(&mut found.cube);
-        let missed: Vec<_> = outcome.iter().map(|&lit| !lit).collect();
-        let (lifter, _) = self.frames.lifter(system);
+        // Asking for the lifter may replace it, so the outcome's literals come from the same request.
+        let (lifter, cone) = self.frames.lifter(system);
+        let missed: Vec<_> = outcome(lifter, cone).into_iter().map(|lit| !lit).collect();
         lifter.solver.change_subject();
         let mut assumptions = lifter.lits(system, &found.inputs, 0);
         assumptions.extend(lifter.lits(system, &found.cube, 0));

@@ -101,6 +101,16 @@ fn models_that_once_went_wrong() {
 }
 
 #[test]
+fn ic3_outlives_the_solver_that_lifts_its_predecessors() {
+    let model =
+        "MODULE main VAR x : 0..99; ASSIGN init(x) := 0; next(x) := (x + 1) mod 100; LTLSPEC G F x = 9";
+    for solver in ["cadical", "varisat"] {
+        let found = tools::check(binary(), &["--engine", "ic3", "--sat", solver], model);
+        assert_eq!(found.disagreement(&explicit::check_text(model).0, EVERYTHING), None, "{solver}");
+    }
+}
+
+#[test]
 fn reach() {
     for seed in 250..290 {
         let model = generate::model(seed, Options::default());
