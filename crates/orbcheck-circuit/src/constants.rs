@@ -97,5 +97,7 @@ pub fn with_constants(task: &Task, stuck: &[Lit]) -> Task {
         *lits = lits.iter().map(|&lit| copy(lit)).filter(|&lit| lit != Lit::TRUE).collect();
     }
     circuit.compassion.iter_mut().for_each(|pair| *pair = (copy(pair.0), copy(pair.1)));
-    Task { circuit, goals: task.goals.iter().map(|goal| goal.map_lits(copy)).collect() }
+    // A condition on a step has to stay one, or its witness would end before that step.
+    let copy_atom = |lit: Lit| if task.circuit.reads_step(lit) { lit } else { copy(lit) };
+    Task { circuit, goals: task.goals.iter().map(|goal| goal.map_lits(copy_atom)).collect() }
 }

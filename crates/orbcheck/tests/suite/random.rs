@@ -88,6 +88,10 @@ fn models_that_once_went_wrong() {
     let models = [
         "IVAR i : 0..2; VAR x : boolean; LTLSPEC G (i > 2 | x)",
         "VAR x : 1..2; y : boolean; TRANS next(y) LTLSPEC X O (next(x) > 2)",
+        "VAR v0 : {d, b, e, a}; VAR v2 : boolean; VAR v3 : boolean; IVAR i1 : boolean; ASSIGN init(v0)
+         := e; ASSIGN init(v3) := case ((v0 = d) | !v2) : TRUE; TRUE : (v2 <-> (v0 in (v0 union a)));
+         esac; TRANS next(v0) = v0 TRANS (!v3 -> next(v2) = v2) & (!!v3 -> next(v2) = TRUE) LTLSPEC G
+         ((((next(v0) in {b, e}) | !i1)) -> G ((v2 & v3)))",
         "VAR x : boolean; LTLSPEC X (x & !x) SPEC AF (x & !x)",
         "VAR x : boolean; TRANS FALSE COMPUTE MAX[EX TRUE, TRUE] COMPUTE MAX[AX x, TRUE]",
     ];
