@@ -96,6 +96,8 @@ pub fn with_constants(task: &Task, stuck: &[Lit]) -> Task {
     ] {
         *lits = lits.iter().map(|&lit| copy(lit)).filter(|&lit| lit != Lit::TRUE).collect();
     }
+    // A variable that is stuck at an unused code leaves no state. A domain must not be the one to say so.
+    circuit.invar.extend(circuit.domains.extract_if(.., |domain| *domain == Lit::FALSE));
     circuit.compassion.iter_mut().for_each(|pair| *pair = (copy(pair.0), copy(pair.1)));
     // A condition on a step has to stay one, or its witness would end before that step.
     let copy_atom = |lit: Lit| if task.circuit.reads_step(lit) { lit } else { copy(lit) };

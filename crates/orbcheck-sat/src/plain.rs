@@ -2,7 +2,7 @@
 //!
 //! The proof checker rests on this, so it shares nothing with the encoding that the engines search.
 
-use orbcheck_circuit::{Circuit, Frame, Lit, Node};
+use orbcheck_circuit::{Circuit, Frame, Latch, Lit, Node};
 
 use crate::solver::{AnySolver, SatLit};
 
@@ -87,8 +87,15 @@ impl<'a> Plain<'a> {
     /// The last model's values in one frame.
     pub fn frame(&self, frame: usize) -> Frame {
         let value = |lit| self.solver.value(self.get(lit, frame)?);
+        // A latch that only the step before has constrained is known as that step's primed latch.
+        let arrived = |latch: &Latch| self.solver.value(self.get(latch.primed, frame.checked_sub(1)?)?);
         Frame {
-            latches: self.circuit.latches.iter().map(|latch| value(latch.current)).collect(),
+            latches: self
+                .circuit
+                .latches
+                .iter()
+                .map(|it| value(it.current).or_else(|| arrived(it)))
+                .collect(),
             inputs: self.circuit.inputs.iter().map(|input| value(input.lit)).collect(),
         }
     }

@@ -93,6 +93,9 @@ fn models_that_once_went_wrong() {
          esac; TRANS next(v0) = v0 TRANS (!v3 -> next(v2) = v2) & (!!v3 -> next(v2) = TRUE) LTLSPEC G
          ((((next(v0) in {b, e}) | !i1)) -> G ((v2 & v3)))",
         "VAR x : boolean; LTLSPEC X (x & !x) SPEC AF (x & !x)",
+        "VAR n : 1..3; up : boolean; q : boolean; TRANS n = 2 | next(up) LTLSPEC G (next(n) < 1 | q)",
+        "FROZENVAR gain : 1..3; VAR u : word[4]; v : word[4]; INIT gain = 4
+         ASSIGN next(u) := u - v; next(v) := u + v; INVARSPEC u = v | gain = 1",
         "VAR x : boolean; TRANS FALSE COMPUTE MAX[EX TRUE, TRUE] COMPUTE MAX[AX x, TRUE]",
     ];
     for model in models.map(|body| format!("MODULE main {body}")) {
