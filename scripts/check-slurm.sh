@@ -15,7 +15,7 @@ shift 2
 mkdir -p "$results"
 rm -f "$results"/shard-*.{json,log}
 
-# A task succeeds whenever it has a result, so that Slurm does not count a violated property as a failure.
+# A task succeeds unless it meets an error, so that Slurm does not count a violated property as a failure.
 sbatch --wait --job-name orbcheck --array "1-$shards" --cpus-per-task "${CPUS_PER_SHARD:-2}" \
   --output "$results/shard-%a.json" --error "$results/shard-%a.log" /dev/stdin "$@" >&2 <<'JOB' || true
 #!/bin/sh

@@ -43,7 +43,7 @@ fn obligation(circuit: &mut Circuit, goal: &Goal) -> Option<Obligation> {
 pub fn file(model: &Model) -> (File, Vec<Diagnostic>) {
     let mut encoding = encode(model);
     let (source, mut warnings, mut obligations) = (&mut encoding.circuit, Vec::new(), Vec::new());
-    if let Some(site) = encoding.failures.sites.first() {
+    if let Some(site) = encoding.failures.sites().next() {
         let message = "AIGER has no run-time errors: should one be reachable, the value there is arbitrary";
         warnings.push(Diagnostic::warning(site.span, message).with_help("`orbcheck check` looks for them"));
     }

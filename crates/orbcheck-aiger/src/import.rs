@@ -1,8 +1,8 @@
 //! A file to a model: inputs and latches become boolean variables, and constraints restrict the steps.
 
 use orbcheck_model::{
-    Assignment, Constraint, Define, Diagnostic, Domain, ExprId, Formula, Model, Property, PropertyKind, Spec,
-    VarKind,
+    Assignment, Constraint, Define, Diagnostic, Domain, ExprId, Formula, Invariant, Model, Property,
+    PropertyKind, Spec, VarKind,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -128,7 +128,8 @@ impl Builder {
             let bad = self.expr(item.literals[0])?;
             let counts = self.model.exprs.and([bad, allowed]);
             let holds = self.model.exprs.not(counts);
-            self.add_property(item, letter, index, PropertyKind::Invar, Spec::Invariant(holds));
+            let spec = Spec::Invariant(Invariant::of(&self.model.exprs, holds));
+            self.add_property(item, letter, index, PropertyKind::Invar, spec);
         }
         for (index, item) in file.outputs.iter().enumerate() {
             let (name, value) = (self.name(item, 'o', index), self.expr(item.literals[0])?);

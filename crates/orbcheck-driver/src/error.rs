@@ -1,6 +1,9 @@
 //! Why a run gave no result.
 
+use std::sync::Arc;
+
 use orbcheck_model::{Diagnostic, Sources};
+use orbcheck_report::{ErrorReport, text};
 
 /// A limit that ended the work.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -13,11 +16,23 @@ pub enum Halt {
     Interrupted,
 }
 
+/// A run-time error, with a run that reaches it.
+#[derive(Debug, thiserror::Error)]
+#[error("{quoted}\n{}", text::run_to_error(report))]
+pub struct ReachedError {
+    /// The message with its source line.
+    pub(crate) quoted: String,
+    pub report: ErrorReport,
+}
+
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum Error {
     /// Bad input or usage, as a finished message.
     #[error("{0}")]
     Input(String),
+    /// A run-time error in the model's own behaviour, which leaves no verdict any meaning.
+    #[error("{0}")]
+    Runtime(Arc<ReachedError>),
     #[error("error: {0}")]
     Halted(#[from] Halt),
     /// A bug in orbcheck.

@@ -7,6 +7,7 @@
 pub mod memory;
 pub mod simulate;
 
+mod answers;
 mod audit;
 mod bip;
 mod dead_end;
@@ -15,12 +16,13 @@ mod error;
 mod explain;
 mod journal;
 mod load;
-mod prefix;
+mod plan;
 mod reach;
 mod runtime_error;
 mod schedule;
 mod settings;
 mod side;
+mod witness;
 mod worker;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -28,7 +30,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 pub use audit::Audit;
 pub use dead_end::find_dead_end;
 pub use decide::{Outcome, Questions, decide, decide_with};
-pub use error::{Error, Halt};
+pub use error::{Error, Halt, ReachedError};
 pub use explain::{Detail, Vacuity, coverage, describe, distance_text, vacuity};
 pub use journal::Journal;
 pub use load::{Inputs, Project, load, read_file, read_project, read_source};

@@ -1,40 +1,101 @@
 //! Run-time errors: which are possible at all, and how one that is reached is reported.
 
-use orbcheck_circuit::encode::FailureSite;
-use orbcheck_circuit::{Circuit, Encoding, Witness};
-use orbcheck_model::eval::{Evaluator, NoValue};
-use orbcheck_model::replay::{self, Mismatch};
-use orbcheck_model::{Diagnostic, Trace};
-use orbcheck_report::{TraceReport, text};
+use std::sync::Arc;
 
-use crate::{Error, Project};
+use orbcheck_circuit::encode::{EXPRESSION_FAILS, FailureSite};
+use orbcheck_circuit::{Circuit, Encoding, Lit, Witness};
+use orbcheck_model::replay::{self, Mismatch, RuntimeError};
+use orbcheck_model::{Diagnostic, Model, Trace};
+use orbcheck_report::{ErrorReport, TraceReport, diagnostic};
+use rustc_hash::FxHashMap;
+
+use crate::error::ReachedError;
+use crate::{Decision, Error, Project};
 
 /// How many places get a warning of their own.
-pub(crate) const NAMED_SITES: usize = 5;
+const NAMED_SITES: usize = 5;
 
-/// The first places that fail for some values, reachable or not: at most one more than are named.
+/// The model's first places that fail for some values, reachable or not: at most one more than are named.
 pub(crate) fn possible_sites(encoding: &mut Encoding) -> Vec<FailureSite> {
-    let mut found = Vec::new();
-    bisect(&mut encoding.circuit, &encoding.failures.sites, &mut found);
-    found
-}
-
-/// In most models nothing can fail, and one query shows that.
-fn bisect(circuit: &mut Circuit, sites: &[FailureSite], found: &mut Vec<FailureSite>) {
-    if sites.is_empty() || found.len() > NAMED_SITES {
-        return;
-    }
-    let any = circuit.aig.any(sites.iter().map(|site| site.possible));
-    if orbcheck_sat::satisfy(circuit, any).is_none() {
-        return;
-    }
-    if let [site] = sites {
+    let mut found: Vec<FailureSite> = Vec::new();
+    let sites = &encoding.failures.in_model.sites;
+    let conditions: Vec<_> = sites.iter().map(|site| site.possible).collect();
+    for_each_satisfiable(&mut encoding.circuit, &conditions, |position| {
+        let site = &sites[position];
         if !found.iter().any(|known| (known.span, &known.cause) == (site.span, &site.cause)) {
             found.push(site.clone());
         }
-    } else {
-        sites.chunks(sites.len().div_ceil(2)).for_each(|half| bisect(circuit, half, found));
+        found.len() <= NAMED_SITES
+    });
+    found
+}
+
+/// Those of `properties` that fail for some values, reachable or not, in groups that fail together.
+pub(crate) fn fallible_properties(encoding: &mut Encoding, properties: &[usize]) -> Vec<Vec<usize>> {
+    let mut groups: Vec<Vec<usize>> = Vec::new();
+    let mut conditions = Vec::new();
+    let mut group_of = FxHashMap::default();
+    for &index in properties {
+        let failure = &encoding.failures.in_properties[index];
+        let possible = encoding.circuit.aig.any(failure.sites.iter().map(|site| site.possible));
+        if possible != Lit::FALSE {
+            let group = *group_of.entry((possible, failure.occurs, failure.in_step)).or_insert(groups.len());
+            if group == groups.len() {
+                groups.push(Vec::new());
+                conditions.push(possible);
+            }
+            groups[group].push(index);
+        }
     }
+    let mut fallible = Vec::new();
+    for_each_satisfiable(&mut encoding.circuit, &conditions, |group| {
+        fallible.push(std::mem::take(&mut groups[group]));
+        true
+    });
+    fallible
+}
+
+/// Visits the position of each satisfiable condition, for as long as `visit` returns true. It bisects, since
+/// in most models nothing can fail, and one query shows that.
+fn for_each_satisfiable(circuit: &mut Circuit, conditions: &[Lit], mut visit: impl FnMut(usize) -> bool) {
+    let mut ranges = Vec::from_iter(Some(0..conditions.len()).filter(|all| !all.is_empty()));
+    while let Some(range) = ranges.pop() {
+        let any = circuit.aig.any(conditions[range.clone()].iter().copied());
+        if orbcheck_sat::satisfy(circuit, any).is_none() {
+            continue;
+        }
+        if range.len() > 1 {
+            let middle = range.start + range.len().div_ceil(2);
+            ranges.extend([middle..range.end, range.start..middle]);
+        } else if !visit(range.start) {
+            return;
+        }
+    }
+}
+
+/// Warns of the first of `places` that can fail. `is_excluded` says that no reachable state makes them.
+pub(crate) fn site_warnings(places: Vec<Diagnostic>, is_excluded: bool) -> Vec<Diagnostic> {
+    let finding =
+        if is_excluded { "but not in a reachable state" } else { "and a reachable state might do so" };
+    let more = (places.len() > NAMED_SITES).then(|| Diagnostic::warning(None, "more places can fail"));
+    let named = places.into_iter().take(NAMED_SITES).chain(more);
+    named.map(|place| Diagnostic { message: format!("{}, {finding}", place.message), ..place }).collect()
+}
+
+/// Warns of properties that can fail, though none was seen to.
+pub(crate) fn property_warnings(model: &Model, decisions: &[&Decision]) -> Vec<Diagnostic> {
+    let places = |may_fail: bool| {
+        let alike = decisions.iter().filter(|decision| decision.may_fail == may_fail);
+        alike.map(|it| Diagnostic::warning(model.properties[it.index].span, EXPRESSION_FAILS)).collect()
+    };
+    let mut warnings = site_warnings(places(true), false);
+    if !warnings.is_empty() {
+        warnings.push(Diagnostic::warning(None, "undecided whether a property has a run-time error"));
+    }
+    if !model.failures_are_routine {
+        warnings.extend(site_warnings(places(false), true));
+    }
+    warnings
 }
 
 /// Fails if choosing an initial state can.
@@ -46,19 +107,42 @@ pub(crate) fn check_initial_states(project: &Project, encoding: &Encoding) -> Re
     Err(at_end_of(project, &trace.unwrap_or_default()))
 }
 
-/// The error that a trace is known to end in.
+/// The model's error that a trace is known to end in.
 pub(crate) fn at_end_of(project: &Project, trace: &Trace) -> Error {
     report(project, trace)
         .unwrap_or_else(|mismatch| explain_mismatch(project, trace, "a run-time error", &mismatch))
 }
 
-/// The error, with its source line and the trace.
+/// The model's error that a trace ends in, if it does.
 pub(crate) fn report(project: &Project, trace: &Trace) -> Result<Error, Mismatch> {
     let error = replay::find_error(&project.model, trace)?;
+    Ok(Error::Runtime(reached(project, error, trace)))
+}
+
+/// The decision for a property that fails along the trace of `answer`, if it does.
+pub(crate) fn in_property(project: &Project, index: usize, answer: &Decision) -> Option<Decision> {
+    let atoms = project.model.properties[index].spec.atoms();
+    let failure = replay::first_failure(&project.model, &atoms, &answer.trace.as_ref()?.states)?;
+    let error = reached(project, failure.error, &failure.trace);
+    Some(Decision {
+        time: answer.time,
+        reasons: vec![error.report.title()],
+        error: Some(error),
+        ..Decision::default()
+    })
+}
+
+fn reached(project: &Project, error: RuntimeError, trace: &Trace) -> Arc<ReachedError> {
     let mut shown = TraceReport::new(&project.model, trace, &[]);
     error.undefined.iter().for_each(|&var| shown.leave_undefined(&project.model.var(var).name));
-    let message = project.error(&Diagnostic::error(error.span, error.cause));
-    Ok(Error::Input(format!("{message}\nThis run reaches the error:\n{}", text::trace(&shown).trim_end())))
+    let quoted = diagnostic::render(&project.sources, &Diagnostic::error(error.span, &error.cause));
+    let report = ErrorReport {
+        message: error.cause,
+        file: project.sources.name(error.span.file).to_owned(),
+        line: project.sources.line(error.span),
+        trace: shown,
+    };
+    Arc::new(ReachedError { quoted, report })
 }
 
 /// A trace that does not replay has passed through a run-time error, or else shows a bug in orbcheck.
@@ -68,13 +152,9 @@ pub(crate) fn explain_mismatch(
     subject: &str,
     mismatch: &Mismatch,
 ) -> Error {
-    let (observed, mut eval) = (replay::observed(&project.model), Evaluator::new(&project.model));
-    let failed_observer = (0..mismatch.state).find(|&row| {
-        eval.at_row(&trace.states, row);
-        observed.iter().any(|&expr| matches!(eval.value(expr), Err(NoValue::Failed(_))))
-    });
-    let last_rows = failed_observer.into_iter().flat_map(|row| [row, row + 1]).chain([mismatch.state]);
-    let mut prefixes = last_rows.filter_map(|last| trace.states.get(..=last));
+    // What comes before the mismatch is a run, and all of the trace is if only its fairness is at fault.
+    let lengths = [mismatch.state + 1, trace.states.len()];
+    let mut prefixes = lengths.into_iter().filter_map(|length| trace.states.get(..length));
     prefixes
         .find_map(|states| report(project, &Trace { states: states.to_vec(), loop_start: None }).ok())
         .unwrap_or_else(|| Error::Internal(format!("the trace for {subject} does not replay: {mismatch}")))

@@ -8,7 +8,7 @@ use orbcheck_model::{Diagnostic, Formula, Model, Spec, Trace, VarKind};
 use orbcheck_report::escape::shortened;
 use orbcheck_report::text::counted;
 
-use crate::runtime_error::NAMED_SITES;
+use crate::runtime_error::site_warnings;
 use crate::{Decision, Verdict};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,8 +55,8 @@ impl Side {
 pub(crate) fn questions(encoding: &Encoding, specs: &[&Spec], can_fail: bool) -> Vec<(Side, Goal)> {
     let circuit = &encoding.circuit;
     let mut asked = Vec::new();
-    if can_fail && encoding.failures.later != Lit::FALSE {
-        asked.push((Side::RuntimeError, Goal::Unreachable(encoding.failures.later)));
+    if can_fail && encoding.failures.in_model.occurs != Lit::FALSE {
+        asked.push((Side::RuntimeError, Goal::Unreachable(encoding.failures.in_model.occurs)));
     }
     if !circuit.init.is_empty() || !circuit.invar.is_empty() {
         asked.push((Side::InitialState, Goal::Unreachable(Lit::TRUE)));
@@ -89,16 +89,6 @@ fn dead_end(model: &Model, trace: Option<&Trace>) -> Diagnostic {
     .with_help(format!("this state has no successor: {}", shortened(&values.join(", "), 1000)))
 }
 
-fn failure_sites(sites: &[FailureSite], excluded: bool) -> Vec<Diagnostic> {
-    let finding = if excluded { "but not in a reachable state" } else { "and a reachable state might do so" };
-    let warning = |site: &FailureSite| Diagnostic::warning(site.span, format!("{}, {finding}", site.cause));
-    let mut warnings: Vec<_> = sites.iter().take(NAMED_SITES).map(warning).collect();
-    if sites.len() > NAMED_SITES {
-        warnings.push(Diagnostic::warning(None, format!("more places can fail, {finding}")));
-    }
-    warnings
-}
-
 pub(crate) fn warnings(
     model: &Model,
     sites: &[FailureSite],
@@ -108,7 +98,8 @@ pub(crate) fn warnings(
     let is =
         |side, verdict| answers.iter().any(|(asked, answer)| (*asked, answer.verdict) == (side, verdict));
     let sites = if model.failures_are_routine { &[] } else { sites };
-    let mut warnings = failure_sites(sites, !is(Side::RuntimeError, Verdict::Unknown));
+    let places = sites.iter().map(|site| Diagnostic::warning(site.span, &site.cause)).collect();
+    let mut warnings = site_warnings(places, !is(Side::RuntimeError, Verdict::Unknown));
     if is(Side::InitialState, Verdict::Holds) {
         warnings.push(warning("THE MODEL HAS NO INITIAL STATE, so every property holds vacuously"));
         return warnings;

@@ -68,6 +68,12 @@ impl Exprs {
         self.or([denied, conclusion])
     }
 
+    /// A condition that is true, unless `condition` is a run-time error.
+    pub fn evaluated(&mut self, condition: ExprId) -> ExprId {
+        let denied = self.not(condition);
+        self.or([condition, denied])
+    }
+
     pub fn and(&mut self, operands: impl IntoIterator<Item = ExprId>) -> ExprId {
         self.junction(operands, true, Expr::And)
     }

@@ -181,6 +181,13 @@ pub struct Facts {
     pub can_fail: bool,
 }
 
+impl Facts {
+    /// Whether it has a value only on a step, and not in a state.
+    pub fn reads_step(self) -> bool {
+        self.reads_input || self.reads_next
+    }
+}
+
 /// The store of a model's expressions. Its constructors fold constants, and expect well-typed operands.
 #[derive(Clone, Debug, Default)]
 pub struct Exprs {

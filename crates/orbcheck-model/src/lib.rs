@@ -19,7 +19,8 @@ pub use expr::{BinaryOp, Expr, ExprId, Exprs, FailureId, Type, UnaryOp, VarId};
 pub use formula::{Formula, FormulaId, Temporal};
 pub use source::{Diagnostic, FileId, Severity, Sources, Span};
 pub use system::{
-    Assignment, Constraint, Define, Domain, Failure, Model, Property, PropertyKind, Spec, VarKind, Variable,
+    Assignment, Constraint, Define, Domain, Failure, Invariant, Model, Property, PropertyKind, Spec, VarKind,
+    Variable,
 };
 pub use trace::Trace;
 pub use value::{SymbolId, Symbols, Value, Word};

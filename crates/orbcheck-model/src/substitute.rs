@@ -37,7 +37,7 @@ impl Model {
         self.defines.iter_mut().for_each(|define| define.value = map(define.value));
         for property in &mut self.properties {
             match &mut property.spec {
-                Spec::Invariant(holds) => *holds = map(*holds),
+                Spec::Invariant(invariant) => invariant.holds = map(invariant.holds),
                 Spec::Ltl(formula) | Spec::Ctl(formula) => *formula = formula.map_atoms(&mut map),
                 Spec::Shortest(from, to) | Spec::Longest(from, to) => {
                     (*from, *to) = (from.map_atoms(&mut map), to.map_atoms(&mut map));

@@ -8,6 +8,7 @@
 use crate::expr::{Expr, ExprId, Exprs, FailureId, Type, VarId};
 use crate::formula::Formula;
 use crate::source::{Diagnostic, Span};
+use crate::trace::Trace;
 use crate::value::{Symbols, Value};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -110,10 +111,30 @@ pub enum PropertyKind {
     Invar,
 }
 
+/// A condition on every reachable state, or on every step from one.
+#[derive(Clone, Copy, Debug)]
+pub struct Invariant {
+    pub holds: ExprId,
+    /// Whether it is about steps, and so says nothing of a dead end. It must be if `holds` reads an input,
+    /// or the next value of a variable that can change. It stays so if those are simplified away.
+    pub on_steps: bool,
+}
+
+impl Invariant {
+    /// The invariant that is about steps exactly if `holds` reads inputs or the next state.
+    pub fn of(exprs: &Exprs, holds: ExprId) -> Self {
+        Self { holds, on_steps: exprs.facts(holds).reads_step() }
+    }
+
+    /// How many rows of a trace it applies to: on steps, all but the last.
+    pub fn rows_in(self, trace: &Trace) -> usize {
+        trace.states.len().saturating_sub(usize::from(self.on_steps))
+    }
+}
+
 #[derive(Clone, Debug)]
 pub enum Spec {
-    /// True in every reachable state, or, if it reads inputs or the next state, on every step from one.
-    Invariant(ExprId),
+    Invariant(Invariant),
     /// True on every infinite fair path. Atoms may read inputs and the next state.
     Ltl(Formula<ExprId>),
     /// True in every initial state that starts an infinite fair path. Compassion is ignored.
@@ -124,6 +145,18 @@ pub enum Spec {
     Longest(Formula<ExprId>, Formula<ExprId>),
     /// Read, but beyond every engine for the reason given.
     Unsupported(String),
+}
+
+impl Spec {
+    /// The expressions that it evaluates: its largest parts with no temporal operator.
+    pub fn atoms(&self) -> Vec<ExprId> {
+        match self {
+            Self::Invariant(invariant) => vec![invariant.holds],
+            Self::Ltl(formula) | Self::Ctl(formula) => formula.atoms().collect(),
+            Self::Shortest(from, to) | Self::Longest(from, to) => from.atoms().chain(to.atoms()).collect(),
+            Self::Unsupported(_) => Vec::new(),
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -170,6 +203,12 @@ impl Model {
 
     pub fn var_ids(&self) -> impl Iterator<Item = VarId> + use<> {
         (0..self.vars.len() as u32).map(VarId)
+    }
+
+    /// The conditions of justice and of compassion.
+    pub fn fairness(&self) -> impl Iterator<Item = &Constraint> {
+        let pairs = self.compassion.iter().flat_map(|(premise, response)| [premise, response]);
+        self.justice.iter().chain(pairs)
     }
 
     /// The expression that reads a variable. Its domain and kind must not change afterwards.

@@ -14,7 +14,9 @@ pub mod trace_file;
 mod report;
 mod trace;
 
-pub use report::{Coverage, Figure, Kind, PropertyReport, Report, SCHEMA, Shard, StateShare, Verdict};
+pub use report::{
+    Coverage, ErrorReport, Figure, Kind, PropertyReport, Report, SCHEMA, Shard, StateShare, Verdict,
+};
 pub use trace::{Cause, Role, Signal, Subformula, TraceReport};
 
 /// Appends a line to a `String`, which cannot fail.

@@ -55,6 +55,7 @@ pub fn merge(parts: Vec<(String, Report)>) -> Result<Report, String> {
     let reports = whole_set(parts, |report| report.shard.clone())?;
     let mut merged = Report::new(&reports[0].model);
     for report in reports {
+        merged.error = merged.error.or(report.error);
         // The first shard is the one that looks for mode changes without a row.
         merged.table = merged.table.or(report.table);
         let fresh: Vec<_> = report.warnings.into_iter().filter(|it| !merged.warnings.contains(it)).collect();
@@ -64,5 +65,9 @@ pub fn merge(parts: Vec<(String, Report)>) -> Result<Report, String> {
         merged.coverage = merged.coverage.into_iter().chain(report.coverage).min_by_key(|it| it.bound);
     }
     merged.properties.sort_by_key(|property| property.index);
+    // The other shards may have ended before they came upon it.
+    if let Some(error) = merged.error.take() {
+        merged.void(error);
+    }
     Ok(merged)
 }

@@ -1,12 +1,12 @@
 //! The result of a check. Its JSON form is a contract: fields may be added, and never change.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 use orbcheck_model::PropertyKind;
 use serde::{Deserialize, Serialize};
 
 use crate::TraceReport;
-use crate::table::{RowReport, TableReport};
+use crate::table::{Firing, RowReport, TableReport};
 
 pub const SCHEMA: u32 = 1;
 
@@ -66,6 +66,23 @@ impl From<PropertyKind> for Kind {
     }
 }
 
+/// A run-time error, with a run that reaches it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct ErrorReport {
+    /// As in "division by zero".
+    pub message: String,
+    pub file: String,
+    pub line: usize,
+    pub trace: TraceReport,
+}
+
+impl ErrorReport {
+    /// The place and the message, on one line.
+    pub fn title(&self) -> String {
+        format!("run-time error at {}:{}: {}", self.file, self.line, self.message)
+    }
+}
+
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct PropertyReport {
     pub index: usize,
@@ -102,6 +119,9 @@ pub struct PropertyReport {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub row: Option<RowReport>,
     pub trace: Option<TraceReport>,
+    /// A run-time error inside this property, which leaves its verdict unknown.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub error: Option<ErrorReport>,
 }
 
 impl PropertyReport {
@@ -180,6 +200,9 @@ pub struct Report {
     /// The limit that ended the run early.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub stopped: Option<String>,
+    /// A run-time error of the model, which leaves every verdict unknown.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub error: Option<ErrorReport>,
     pub properties: Vec<PropertyReport>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub table: Option<TableReport>,
@@ -199,12 +222,34 @@ impl Report {
             shard: None,
             warnings: Vec::new(),
             stopped: None,
+            error: None,
             properties: Vec::new(),
             table: None,
             coverage: None,
             stats: None,
             figures: Vec::new(),
         }
+    }
+
+    /// The run-time errors of the model and of its properties, each place once.
+    pub fn errors(&self) -> Vec<&ErrorReport> {
+        let mut seen = HashSet::new();
+        let all = self.error.iter().chain(self.properties.iter().filter_map(|it| it.error.as_ref()));
+        all.filter(|error| seen.insert(error.title())).collect()
+    }
+
+    /// Records a run-time error of the model, and takes back every verdict.
+    pub fn void(&mut self, error: ErrorReport) {
+        for property in &mut self.properties {
+            let PropertyReport { index, name, kind, formula, row, .. } = std::mem::take(property);
+            let row = row.map(|row| RowReport { firing: Firing::Unknown, ..row });
+            let reason = Some(error.title());
+            *property =
+                PropertyReport { index, name, kind, formula, row, reason, ..PropertyReport::default() };
+        }
+        self.table = None;
+        self.coverage = None;
+        self.error = Some(error);
     }
 
     pub fn count(&self, verdict: Verdict) -> usize {

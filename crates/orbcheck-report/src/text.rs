@@ -3,7 +3,9 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use crate::escape::{shortened, terminal};
-use crate::{Coverage, PropertyReport, Report, Role, Signal, TraceReport, Verdict, push_line, table};
+use crate::{
+    Coverage, ErrorReport, PropertyReport, Report, Role, Signal, TraceReport, Verdict, push_line, table,
+};
 
 const FORMULA_LIMIT: usize = 160;
 const LIST_LIMIT: usize = 40;
@@ -45,6 +47,11 @@ pub fn trace(trace: &TraceReport) -> String {
         }
     }
     terminal(&out).into_owned()
+}
+
+/// The trace of a run-time error, under a heading. It has no final line feed.
+pub fn run_to_error(error: &ErrorReport) -> String {
+    format!("This run reaches the error:\n{}", trace(&error.trace).trim_end())
 }
 
 /// The verdict on one line, then any remarks and the trace.

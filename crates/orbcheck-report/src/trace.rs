@@ -79,8 +79,7 @@ impl TraceReport {
     pub fn new(model: &Model, trace: &Trace, defines: &[&Define]) -> Self {
         let of_var = |kind| if kind == VarKind::Input { Role::Input } else { Role::State };
         let of_define = |define: &Define| {
-            let facts = model.exprs.facts(define.value);
-            if facts.reads_input || facts.reads_next { Role::StepDefine } else { Role::Define }
+            if model.exprs.facts(define.value).reads_step() { Role::StepDefine } else { Role::Define }
         };
         let vars = model.vars.iter().map(|var| Signal::new(&var.name, of_var(var.kind)));
         let mut signals: Vec<_> =

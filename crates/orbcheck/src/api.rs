@@ -40,16 +40,20 @@ impl Model {
     }
 
     /// Decides every property. A limit that is reached leaves verdicts [`Verdict::Unknown`], and is no error.
+    /// Nor is a run-time error inside a property: see [`PropertyResult::error`].
     ///
     /// The engines run on threads of their own. Those that lost are told to stop and are not waited for, so
     /// they may use time and memory for a moment after this returns.
     pub fn check(&self, options: &Options) -> Result<Results, Error> {
         let (Project { sources, model, .. }, settings) = (&self.0, options.settings());
         let outcome = driver::decide(&self.0, &self.0.all_properties(), &settings).map_err(Error::of)?;
-        let described = outcome.decisions.iter().map(|decision| driver::describe(model, decision, &settings));
+        let result = |decision: &driver::Decision| {
+            let error = decision.error.clone().map(driver::Error::Runtime).map(Error::of);
+            PropertyResult::of(driver::describe(model, decision, &settings), error)
+        };
         let warnings = model.warnings.iter().chain(&outcome.warnings);
         Ok(Results {
-            properties: described.map(PropertyResult::of).collect(),
+            properties: outcome.decisions.iter().map(result).collect(),
             warnings: warnings.map(|warning| report::diagnostic::one_line(sources, warning)).collect(),
         })
     }
@@ -127,7 +131,7 @@ pub enum Verdict {
     Violated,
     /// A `COMPUTE` has its [`PropertyResult::value`].
     Computed,
-    /// A limit was reached first, or the engine cannot decide such a property.
+    /// A limit was reached first, the engine cannot decide such a property, or it has a run-time error.
     Unknown,
 }
 
@@ -147,10 +151,13 @@ pub struct PropertyResult {
     pub reason: Option<String>,
     /// A counterexample, which has been replayed on the model. Some violations of CTL have none.
     pub trace: Option<Trace>,
+    /// A reachable run-time error inside this property, such as an index out of bounds. The verdict is then
+    /// unknown.
+    pub error: Option<Error>,
 }
 
 impl PropertyResult {
-    fn of(property: PropertyReport) -> Self {
+    fn of(property: PropertyReport, error: Option<Error>) -> Self {
         let PropertyReport { name, formula, value, reason, trace, .. } = property;
         let verdict = match property.verdict {
             report::Verdict::Holds => Verdict::Holds,
@@ -158,7 +165,7 @@ impl PropertyResult {
             report::Verdict::Computed => Verdict::Computed,
             report::Verdict::Unknown => Verdict::Unknown,
         };
-        Self { name, formula, verdict, value, reason, trace: trace.map(Trace) }
+        Self { name, formula, verdict, value, reason, trace: trace.map(Trace), error }
     }
 }
 
@@ -217,7 +224,7 @@ pub enum ErrorKind {
 impl Error {
     fn of(error: driver::Error) -> Self {
         let kind = match error {
-            driver::Error::Input(_) => ErrorKind::Input,
+            driver::Error::Input(_) | driver::Error::Runtime(_) => ErrorKind::Input,
             driver::Error::Halted(_) => ErrorKind::Limit,
             driver::Error::Internal(_) => ErrorKind::Internal,
         };

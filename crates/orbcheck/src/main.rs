@@ -6,6 +6,7 @@ mod options;
 mod output;
 mod process;
 mod results;
+mod signals;
 
 use clap::Parser;
 use orbcheck_driver::catch_panic;

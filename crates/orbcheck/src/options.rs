@@ -14,7 +14,7 @@ use orbcheck_report::diagnostic;
 use orbcheck_sat::SolverKind;
 
 use crate::commands::generate::TemplateArgs;
-use crate::{output, process};
+use crate::{output, signals};
 
 #[derive(Args, Debug)]
 pub struct InputArgs {
@@ -86,13 +86,13 @@ pub struct LimitArgs {
 }
 
 impl LimitArgs {
-    /// Starts the clock, and makes Ctrl-C end the work instead of the process.
+    /// Starts the clock, and makes Ctrl-C, SIGTERM and SIGHUP end the work instead of the process.
     pub fn settings(&self) -> Settings {
         let defaults = Settings::default();
         Settings {
             deadline: self.timeout.and_then(|time| Instant::now().checked_add(time)),
             memory: self.memory.unwrap_or(defaults.memory),
-            interrupt: process::interrupt_flag(),
+            interrupt: signals::interrupt_flag(),
             journal: Arc::new(Journal::new(self.verbose, self.stats)),
             ..defaults
         }

@@ -1,10 +1,11 @@
 //! Everything that the command writes. A closed pipe or a full disk is an error, never a panic.
 
+use std::collections::HashSet;
 use std::fs;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use orbcheck_driver::{Error, Project, Settings};
+use orbcheck_driver::{Error, Project, ReachedError, Settings};
 use orbcheck_model::Diagnostic;
 use orbcheck_report::diagnostic;
 use serde::Serialize;
@@ -36,6 +37,12 @@ pub fn note(text: &str) {
 pub fn warn(project: &Project, warnings: &[Diagnostic]) -> Vec<String> {
     warnings.iter().for_each(|warning| note(&diagnostic::render(&project.sources, warning)));
     warnings.iter().map(|warning| diagnostic::one_line(&project.sources, warning)).collect()
+}
+
+/// Shows run-time errors on standard error, each place once.
+pub fn note_errors<'a>(errors: impl IntoIterator<Item = &'a ReachedError>) {
+    let mut seen = HashSet::new();
+    errors.into_iter().filter(|error| seen.insert(error.report.title())).for_each(|it| note(&it.to_string()));
 }
 
 /// Shows the counters on standard error, if `--stats` asked for them.

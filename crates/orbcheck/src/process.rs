@@ -1,11 +1,9 @@
-//! The process as a whole: its allocator, Ctrl-C and exit codes.
+//! The process as a whole: its allocator and exit codes.
 
 #![allow(unsafe_code)]
 
 use std::alloc::{GlobalAlloc, Layout};
 use std::io::Write;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, LazyLock};
 
 use mimalloc::MiMalloc;
 use orbcheck_driver::Error;
@@ -31,7 +29,7 @@ impl Exit {
 impl From<&Error> for Exit {
     fn from(error: &Error) -> Self {
         match error {
-            Error::Input(_) => Self::BadInput,
+            Error::Input(_) | Error::Runtime(_) => Self::BadInput,
             Error::Halted(_) => Self::Undecided,
             Error::Internal(_) => Self::Internal,
         }
@@ -41,6 +39,7 @@ impl From<&Error> for Exit {
 impl From<&Report> for Exit {
     fn from(report: &Report) -> Self {
         match (report.count(Verdict::Violated), report.count(Verdict::Unknown)) {
+            _ if !report.errors().is_empty() => Self::BadInput,
             (0, 0) => Self::Success,
             (0, _) => Self::Undecided,
             _ => Self::Violated,
@@ -48,20 +47,13 @@ impl From<&Report> for Exit {
     }
 }
 
-/// The flag that Ctrl-C sets from now on. A second Ctrl-C ends the process.
-pub fn interrupt_flag() -> Arc<AtomicBool> {
-    static FLAG: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
-        let flag = Arc::<AtomicBool>::default();
-        let seen = flag.clone();
-        // Without a handler Ctrl-C still ends the run, only with no results.
-        _ = ctrlc::set_handler(move || {
-            if seen.swap(true, Ordering::Relaxed) {
-                Exit::Undecided.now();
-            }
-        });
-        flag
-    });
-    FLAG.clone()
+/// Whether the process was started with this signal ignored.
+pub fn is_ignored(signal: libc::c_int) -> bool {
+    // SAFETY: `sigaction` is plain data, for which zero is valid, and a null action only asks.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &mut action) == 0 && action.sa_sigaction == libc::SIG_IGN
+    }
 }
 
 /// mimalloc, with a message and an exit code in place of an abort when the system refuses memory.

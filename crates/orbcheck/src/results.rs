@@ -86,9 +86,20 @@ impl ResultArgs {
         self.report.as_deref().map_or(Ok(()), |path| output::check_target(path, inputs))
     }
 
-    /// Prints and saves a report. Text leaves out the properties that have been `shown` already.
+    /// Whether anything is written besides standard output.
+    pub fn has_files(&self) -> bool {
+        self.report.is_some() || self.trace_dir.is_some()
+    }
+
+    /// Saves and prints a report. Text leaves out the properties that have been `shown` already.
     pub fn deliver(&self, report: &Report, shown: impl Fn(usize) -> bool) -> Result<Exit, Error> {
+        // No output that fails may cost another. Files come first, since a reader of a pipe can stall.
+        let page =
+            self.report.as_deref().map_or(Ok(()), |path| output::write_file(path, html::render(report)));
+        let traces = self.trace_dir.as_deref().map_or(Ok(()), |folder| self.save_traces(report, folder));
         let printed = match self.format {
+            // The error is on standard error, and there is no verdict to list.
+            Format::Text if report.error.is_some() => Ok(()),
             Format::Text => {
                 let rest = report.properties.iter().filter(|property| !shown(property.index));
                 output::print(rest.map(text::property).collect::<String>() + &text::closing(report))
@@ -96,16 +107,26 @@ impl ResultArgs {
             Format::Json => output::print_json(report),
             Format::Junit => output::print(junit::render(report)),
         };
-        if let Some(path) = &self.report {
-            output::write_file(path, html::render(report))?;
+        page.and(traces).and(printed).map(|()| Exit::from(report))
+    }
+
+    fn save_traces(&self, report: &Report, folder: &Path) -> Result<(), Error> {
+        let save = |stem: &str, trace: &TraceReport, description: &str| {
+            self.trace_format.iter().try_for_each(|format| {
+                let path = folder.join(stem).with_extension(format.extension());
+                output::write_file(&path, format.render(trace, description))
+            })
+        };
+        if let Some(error) = &report.error {
+            save("error", &error.trace, &error.title())?;
         }
         for property in &report.properties {
-            let (Some(folder), Some(trace)) = (&self.trace_dir, &property.trace) else { continue };
-            for format in &self.trace_format {
-                let path = folder.join(file_stem(property)).with_extension(format.extension());
-                output::write_file(&path, format.render(trace, &property.formula))?;
+            if let Some(trace) = &property.trace {
+                save(&file_stem(property), trace, &property.formula)?;
+            } else if let Some(error) = &property.error {
+                save(&file_stem(property), &error.trace, &error.title())?;
             }
         }
-        printed.map(|()| Exit::from(report))
+        Ok(())
     }
 }

@@ -33,7 +33,7 @@ pub(super) fn run(session: &Session<'_>, mut command: Command) -> io::Result<(Fi
     let hard_limits = Limits { time: time.saturating_add(GRACE), memory: memory.saturating_add(memory / 4) };
     let finished = session.run(command, hard_limits, |_| {})?;
     let report = orbcheck_report::merge::parse(&std::fs::read(session.stdout())?).ok();
-    let report = report.filter(|_| matches!(finished.status.code(), Some(0 | 1 | 3)));
+    let report = report.filter(|it| it.error.is_none() && matches!(finished.status.code(), Some(0..=3)));
     let (properties, stopped) = report.map(|report| (report.properties, report.stopped)).unwrap_or_default();
 
     // The checker's clock starts with its engines. Reading the model counts towards every property.
@@ -59,6 +59,7 @@ fn entry(label: &str, property: &PropertyReport, stopped: Option<&str>, overhead
         Verdict::Holds => Outcome::Holds,
         Verdict::Violated => Outcome::Violated,
         Verdict::Computed => Outcome::Computed,
+        Verdict::Unknown if property.error.is_some() => Outcome::Error,
         Verdict::Unknown if mentions("out of memory") => Outcome::Memout,
         Verdict::Unknown if mentions("time limit") => Outcome::Timeout,
         Verdict::Unknown => Outcome::Unknown,
@@ -72,7 +73,7 @@ fn entry(label: &str, property: &PropertyReport, stopped: Option<&str>, overhead
             .flatten()
             .map(|&(depth, seconds)| (depth, rounded(seconds + overhead)))
             .collect(),
-        note: property.reason.clone().filter(|_| outcome == Outcome::Unknown),
+        note: property.reason.clone().filter(|_| matches!(outcome, Outcome::Unknown | Outcome::Error)),
         ..Entry::new(label, outcome, property.seconds + overhead)
     }
 }

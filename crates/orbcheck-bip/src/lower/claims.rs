@@ -2,8 +2,8 @@
 
 use orbcheck_model::{ExprId, Formula, Property, PropertyKind, Span, Spec, Temporal};
 
-use super::Lowering;
 use super::code::Values;
+use super::{Lowering, Purpose};
 use crate::system::{AtomId, Claim, Condition, Fact, Invariant, Shape};
 use crate::{Result, unknown};
 
@@ -32,16 +32,16 @@ impl Lowering<'_> {
         let system = self.system;
         system.claims.iter().try_for_each(|claim| self.add_claim(claim))?;
         let live = self.model.exprs.not(stuck);
-        self.add_property(
-            "deadlock_free",
-            "interaction != deadlock".into(),
-            system.span,
-            Spec::Invariant(live),
-        );
+        let spec = self.in_every_state(live);
+        self.add_property("deadlock_free", "interaction != deadlock".into(), system.span, spec);
         for (id, atom) in system.atoms.iter().enumerate() {
             atom.invariants.iter().try_for_each(|invariant| self.add_invariant(id, invariant))?;
         }
         Ok(())
+    }
+
+    fn in_every_state(&self, holds: ExprId) -> Spec {
+        Spec::Invariant(orbcheck_model::Invariant::of(&self.model.exprs, holds))
     }
 
     fn add_property(&mut self, name: &str, text: String, span: Span, spec: Spec) {
@@ -60,8 +60,15 @@ impl Lowering<'_> {
         });
         let required: Vec<_> = required.collect();
         let applies = exprs.and(required);
+        let earlier_faults = self.faults.len();
         let holds = self.condition(&invariant.holds, &Values::new(), applies)?;
-        let spec = Spec::Invariant(self.model.exprs.implies(applies, holds));
+        let mut holds = self.model.exprs.implies(applies, holds);
+        if self.purpose != Purpose::Export {
+            // An error in an invariant costs only that invariant its verdict.
+            let own_faults = self.faults.split_off(earlier_faults);
+            holds = self.unless_faults(own_faults, holds);
+        }
+        let spec = self.in_every_state(holds);
         self.add_property(&invariant.name, invariant.text.clone(), invariant.span, spec);
         Ok(())
     }

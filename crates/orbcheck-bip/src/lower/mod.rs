@@ -192,15 +192,18 @@ impl Lowering<'_> {
         }
     }
 
+    /// A condition that fails where one of `faults` happens, and is `otherwise` elsewhere.
+    fn unless_faults(&mut self, faults: Vec<Fault>, otherwise: ExprId) -> ExprId {
+        let branch = |Fault { when, cause, span }| (when, self.model.fail(cause, span, Type::Bool));
+        let branches: Vec<_> = faults.into_iter().map(branch).collect();
+        self.model.exprs.case(branches, otherwise)
+    }
+
     /// A constraint that removes no behaviour, and fails where one of `faults` happens.
     fn raise(&mut self, faults: Vec<Fault>) -> Option<Constraint> {
         let span = faults.first()?.span;
-        let branch = |Fault { when, cause, span }| (when, self.model.fail(cause, span, Type::Bool));
-        let branches: Vec<_> = faults.into_iter().map(branch).collect();
-        let exprs = &mut self.model.exprs;
-        let fine = exprs.bool(true);
-        let outcome = exprs.case(branches, fine);
-        let denied = exprs.not(outcome);
-        Some(Constraint { holds: exprs.or([outcome, denied]), span })
+        let fine = self.model.exprs.bool(true);
+        let outcome = self.unless_faults(faults, fine);
+        Some(Constraint { holds: self.model.exprs.evaluated(outcome), span })
     }
 }

@@ -3,7 +3,7 @@
 use orbcheck_model::{Model, Spec, Trace, Value};
 use rustc_hash::FxHashMap;
 
-use super::Encoding;
+use super::{Encoding, FailureCondition};
 use crate::aig::Lit;
 use crate::circuit::{Frame, Witness};
 use crate::simulate::Simulation;
@@ -18,22 +18,17 @@ impl Encoding {
     /// `None` if it is a lasso that variables outside the property's cone make too long to write down.
     pub fn trace(&self, model: &Model, property: usize, witness: &Witness) -> Option<Trace> {
         match (&model.properties[property].spec, &self.goals[property]) {
-            (&Spec::Invariant(expr), Some(goal)) => {
-                let facts = model.exprs.facts(expr);
-                Some(self.run_to(
-                    witness,
-                    goal.lits()[0],
-                    Lit::constant(facts.reads_input || facts.reads_next),
-                ))
+            (Spec::Invariant(invariant), Some(goal)) => {
+                Some(self.run_to(witness, goal.lits()[0], Lit::constant(invariant.on_steps)))
             }
             _ => self.plain_trace(witness),
         }
     }
 
-    /// The trace for a witness against `Goal::Unreachable(failures.later)`. If the failure is in a step, the
+    /// The trace for a witness against `Goal::Unreachable(failure.occurs)`. If the failure is in a step, the
     /// trace ends with that step's meaningless result.
-    pub fn failure_trace(&self, witness: &Witness) -> Trace {
-        self.run_to(witness, self.failures.later, self.failures.in_step)
+    pub fn failure_trace(&self, failure: &FailureCondition, witness: &Witness) -> Trace {
+        self.run_to(witness, failure.occurs, failure.in_step)
     }
 
     /// The trace for any witness, such as a dead end, or one frame that satisfies `failures.initial`.

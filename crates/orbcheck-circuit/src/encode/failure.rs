@@ -10,41 +10,46 @@ use super::blast::{Blaster, Storage, Time};
 use super::rules::{Phase, Rule};
 use crate::aig::{Lit, Node};
 
-/// When a run-time error happens.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Stage {
-    /// While an initial state is chosen.
-    Initial,
-    /// In a property or a fairness constraint.
-    Observer,
-    /// While a step is taken.
-    Step,
-}
-
 #[derive(Clone, Debug)]
 pub struct FailureSite {
     /// True for the values, reachable or not, that make this place fail.
     pub possible: Lit,
-    pub stage: Stage,
     pub span: Span,
     /// What can happen, as in "the value for `x` can lie outside its range".
     pub cause: String,
 }
 
+/// What can go wrong at run time in one part of a model: its behaviour, or one property.
+#[derive(Clone, Debug)]
+pub struct FailureCondition {
+    /// Empty for most models. If no site's condition is satisfiable, nothing can fail.
+    pub sites: Vec<FailureSite>,
+    /// The `Goal::Unreachable` literal for a failure in a state, or in a step from it.
+    pub occurs: Lit,
+    /// The part of `occurs` that needs a step to show.
+    pub in_step: Lit,
+}
+
 /// Everything that can go wrong at run time.
 #[derive(Clone, Debug)]
 pub struct Failures {
-    /// Empty for most models. If no site's condition is satisfiable, neither are the two below.
-    pub sites: Vec<FailureSite>,
     /// Satisfiable, under the circuit's `domains` alone, if choosing an initial state can fail.
     pub initial: Lit,
-    /// The `Goal::Unreachable` literal for every later failure.
-    pub later: Lit,
-    /// The part of `later` that needs a step to show.
-    pub(super) in_step: Lit,
+    /// In assignments and constraints, fairness included. Its sites cover `initial` too.
+    pub in_model: FailureCondition,
+    /// One for each property. Engines read a failed atom as an arbitrary value.
+    pub in_properties: Vec<FailureCondition>,
 }
 
-const EXPRESSION_FAILS: &str = "an expression here can fail (a `case` with no true branch, a division by zero or an index out of bounds)";
+impl Failures {
+    /// The places in the model, and then those in its properties.
+    pub fn sites(&self) -> impl Iterator<Item = &FailureSite> {
+        std::iter::once(&self.in_model).chain(&self.in_properties).flat_map(|failure| &failure.sites)
+    }
+}
+
+/// The cause at a site that is a whole expression.
+pub const EXPRESSION_FAILS: &str = "an expression here can fail (a `case` with no true branch, a division by zero or an index out of bounds)";
 
 /// How failure spreads through expressions, either while an initial state is chosen or afterwards.
 struct Spread<'a, 'm> {
@@ -132,21 +137,21 @@ impl<'a, 'm> Spread<'a, 'm> {
         })
     }
 
-    fn note(&mut self, possible: Lit, stage: Stage, span: Span, cause: impl FnOnce() -> String) {
+    fn note(&mut self, possible: Lit, span: Span, cause: impl FnOnce() -> String) {
         if possible != Lit::FALSE {
             let possible = self.in_domains(possible);
-            self.sites.push(FailureSite { possible, stage, span, cause: cause() });
+            self.sites.push(FailureSite { possible, span, cause: cause() });
         }
     }
 
-    /// Notes the sites of one stage, and returns the condition that nothing rules the choice out.
-    fn choice(&mut self, stage: Stage) -> Lit {
+    /// Notes the sites in the choice of a state, and returns the condition that nothing rules it out.
+    fn choice(&mut self) -> Lit {
         let (model, rules, chosen) = (self.blaster.model, self.blaster.rules, self.chosen());
         let mut allowed = Vec::new();
         for var in model.var_ids() {
             if let Some((rule, fails, strays)) = self.outcome(var) {
                 if rule.expr().is_some_and(|expr| model.exprs.facts(expr).can_fail) {
-                    self.note(fails, stage, rule.span, || EXPRESSION_FAILS.into());
+                    self.note(fails, rule.span, || EXPRESSION_FAILS.into());
                 }
                 if rule.recovered_from.is_some() {
                     allowed.push(self.blaster.circuit.aig.implies(strays, fails));
@@ -154,7 +159,7 @@ impl<'a, 'm> Spread<'a, 'm> {
                     let strays = self.blaster.circuit.aig.and(strays, !fails);
                     let cause =
                         || format!("the value for `{}` can lie outside its range", model.var(var).name);
-                    self.note(strays, stage, rule.span, cause);
+                    self.note(strays, rule.span, cause);
                 }
             }
         }
@@ -163,7 +168,7 @@ impl<'a, 'm> Spread<'a, 'm> {
             for &clause in rules.remaining(phase) {
                 let (holds, fails) = (self.blaster.clause(clause, time), self.fails(clause.expr, time));
                 if model.exprs.facts(clause.expr).can_fail {
-                    self.note(fails, stage, clause.span, || EXPRESSION_FAILS.into());
+                    self.note(fails, clause.span, || EXPRESSION_FAILS.into());
                 }
                 allowed.push(self.blaster.circuit.aig.or(holds, fails));
             }
@@ -210,13 +215,35 @@ impl<'a, 'm> Spread<'a, 'm> {
         let any = aig.any(self.sites[from..].iter().map(|site| site.possible));
         aig.and(any, condition)
     }
+
+    /// Takes the sites noted so far, which are in steps, together with those in `observers`: expressions
+    /// that are evaluated in every state, or on every step that is `allowed`.
+    fn take_condition(&mut self, observers: &[(ExprId, Span)], allowed: Lit) -> FailureCondition {
+        let exprs = &self.blaster.model.exprs;
+        let fallible = observers.iter().filter(|&&(expr, _)| exprs.facts(expr).can_fail);
+        let (on_steps, in_states): (Vec<_>, Vec<_>) =
+            fallible.partition(|&&(expr, _)| exprs.facts(expr).reads_step());
+        self.note_observers(&on_steps);
+        let in_step = self.any_site(0, allowed);
+        let step_sites = self.sites.len();
+        self.note_observers(&in_states);
+        let in_state = self.any_site(step_sites, Lit::TRUE);
+        let occurs = self.blaster.circuit.aig.or(in_step, in_state);
+        FailureCondition { sites: std::mem::take(&mut self.sites), occurs, in_step }
+    }
+
+    fn note_observers(&mut self, observers: &[(ExprId, Span)]) {
+        for &(expr, span) in observers {
+            let fails = self.fails(expr, Time::Now);
+            self.note(fails, span, || EXPRESSION_FAILS.into());
+        }
+    }
 }
 
-/// `observed` lists the expressions that properties and fairness constraints evaluate.
-pub fn find(blaster: &mut Blaster<'_>, observed: &[(ExprId, Span)]) -> Failures {
+pub fn find(blaster: &mut Blaster<'_>) -> Failures {
     let model = blaster.model;
     let mut start = Spread::new(blaster, true);
-    let mut conditions = vec![start.choice(Stage::Initial)];
+    let mut conditions = vec![start.choice()];
     if !start.sites.is_empty() {
         for var in model.var_ids() {
             let fails = start.variable_fails(var);
@@ -234,23 +261,16 @@ pub fn find(blaster: &mut Blaster<'_>, observed: &[(ExprId, Span)]) -> Failures 
     }
     let allowed = start.blaster.circuit.aig.all(conditions);
     let initial = start.any_site(0, allowed);
-    let mut sites = start.sites;
+    let initial_sites = start.sites;
 
     let mut later = Spread::new(blaster, false);
-    let allowed = later.choice(Stage::Step);
-    let mut observe = |of_steps: bool, condition: Lit, from: Option<usize>| {
-        let from = from.unwrap_or(later.sites.len());
-        for &(expr, span) in observed {
-            let facts = model.exprs.facts(expr);
-            if facts.can_fail && of_steps == (facts.reads_input || facts.reads_next) {
-                let fails = later.fails(expr, Time::Now);
-                later.note(fails, Stage::Observer, span, || EXPRESSION_FAILS.into());
-            }
-        }
-        later.any_site(from, condition)
-    };
-    let in_step = observe(true, allowed, Some(0));
-    let in_state = observe(false, Lit::TRUE, None);
-    sites.append(&mut later.sites);
-    Failures { sites, initial, later: blaster.circuit.aig.or(in_step, in_state), in_step }
+    let allowed = later.choice();
+    let fairness: Vec<_> = model.fairness().map(|constraint| (constraint.holds, constraint.span)).collect();
+    let mut in_model = later.take_condition(&fairness, allowed);
+    in_model.sites.splice(..0, initial_sites);
+    let in_properties = model.properties.iter().map(|property| {
+        let atoms: Vec<_> = property.spec.atoms().into_iter().map(|atom| (atom, property.span)).collect();
+        later.take_condition(&atoms, allowed)
+    });
+    Failures { initial, in_model, in_properties: in_properties.collect() }
 }

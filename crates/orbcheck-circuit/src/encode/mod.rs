@@ -12,11 +12,11 @@ mod spell;
 mod term;
 mod vector;
 
-use orbcheck_model::{Expr, ExprId, Formula, Model, Span, Spec, VarId, VarKind};
+use orbcheck_model::{Expr, ExprId, Formula, Model, Spec, VarId, VarKind};
 
 use self::blast::{Blaster, Storage, Time};
 use self::code::Code;
-pub use self::failure::{FailureSite, Failures, Stage};
+pub use self::failure::{EXPRESSION_FAILS, FailureCondition, FailureSite, Failures};
 use self::rules::{Phase, Rule, Rules};
 use crate::aig::Lit;
 use crate::circuit::Circuit;
@@ -54,7 +54,7 @@ pub fn encode(model: &Model) -> Encoding {
     let mut step = None;
     let goals =
         model.properties.iter().map(|property| goal(&mut blaster, &property.spec, &mut step)).collect();
-    let failures = failure::find(&mut blaster, &observed(model));
+    let failures = failure::find(&mut blaster);
     let bits: Vec<_> = model.var_ids().map(|var| blaster.bits(var, Time::Now)).collect();
     Encoding {
         circuit: blaster.circuit,
@@ -121,9 +121,9 @@ fn goal(blaster: &mut Blaster<'_>, spec: &Spec, step: &mut Option<Lit>) -> Optio
         Spec::Shortest(from, to) => Goal::Shortest(formula(from), formula(to)),
         Spec::Longest(from, to) => Goal::Longest(formula(from), formula(to)),
         Spec::Unsupported(_) => return None,
-        &Spec::Invariant(expr) => {
-            let (bad, facts) = (!blaster.lit(expr, Time::Now), blaster.model.exprs.facts(expr));
-            if !facts.reads_input && !facts.reads_next {
+        Spec::Invariant(invariant) => {
+            let bad = !blaster.lit(invariant.holds, Time::Now);
+            if !invariant.on_steps {
                 return Some(Goal::Unreachable(bad));
             }
             let step = *step.get_or_insert_with(|| step_condition(blaster));
@@ -145,20 +145,4 @@ fn step_condition(blaster: &mut Blaster<'_>) -> Lit {
         }
     }
     blaster.circuit.aig.all(conditions)
-}
-
-fn observed(model: &Model) -> Vec<(ExprId, Span)> {
-    let fairness =
-        model.justice.iter().chain(model.compassion.iter().flat_map(|(often, then)| [often, then]));
-    let mut observed: Vec<_> = fairness.map(|constraint| (constraint.holds, constraint.span)).collect();
-    for property in &model.properties {
-        let atoms = match &property.spec {
-            &Spec::Invariant(expr) => vec![expr],
-            Spec::Ltl(formula) | Spec::Ctl(formula) => formula.atoms().collect(),
-            Spec::Shortest(from, to) | Spec::Longest(from, to) => from.atoms().chain(to.atoms()).collect(),
-            Spec::Unsupported(_) => Vec::new(),
-        };
-        observed.extend(atoms.into_iter().map(|atom| (atom, property.span)));
-    }
-    observed
 }

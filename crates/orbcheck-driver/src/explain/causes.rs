@@ -13,11 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// The causes among the variables and among `defines`, by rising step.
 pub(super) fn causes(model: &Model, spec: &Spec, trace: &Trace, defines: &[&Define]) -> Vec<Cause> {
     let atoms = match spec {
-        &Spec::Invariant(holds) => {
-            let facts = model.exprs.facts(holds);
-            let step = trace.states.len() - 1 - usize::from(facts.reads_input || facts.reads_next);
-            BTreeMap::from([(step, vec![holds])])
-        }
+        Spec::Invariant(invariant) => BTreeMap::from([(invariant.rows_in(trace) - 1, vec![invariant.holds])]),
         Spec::Ltl(formula) | Spec::Ctl(formula) => deciding_atoms(model, formula, trace),
         _ => BTreeMap::new(),
     };

@@ -4,7 +4,9 @@ use std::time::Duration;
 
 use orbcheck_bdd::Strategy;
 use orbcheck_circuit::{Stop, encode};
-use orbcheck_model::{Domain, ExprId, Exprs, Model, Property, PropertyKind, Span, Spec, Temporal, VarKind};
+use orbcheck_model::{
+    Domain, ExprId, Exprs, Invariant, Model, Property, PropertyKind, Span, Spec, Temporal, VarKind,
+};
 use orbcheck_report::{Coverage, StateShare};
 
 use crate::schedule::portfolio::bdd_options;
@@ -50,7 +52,8 @@ fn probed(project: &Project) -> Model {
         probes.extend(fires.map(|fires| (format!("row {}", bound.row.name()), fires)));
     }
     for (text, happens) in probes {
-        let spec = Spec::Invariant(probed.exprs.not(happens));
+        let never = probed.exprs.not(happens);
+        let spec = Spec::Invariant(Invariant::of(&probed.exprs, never));
         probed.properties.push(Property {
             name: None,
             kind: PropertyKind::Invar,

@@ -53,6 +53,7 @@ pub fn describe(model: &Model, decision: &Decision, settings: &Settings) -> Prop
         cross_checked_by: decision.confirmed_by.map(str::to_owned),
         vacuous_parts: None,
         row: None,
+        error: decision.error.as_ref().map(|error| error.report.clone()),
         trace: decision.trace.as_ref().map(|trace| explained(model, &property.spec, trace, settings.detail)),
     }
 }
@@ -78,11 +79,7 @@ fn varies(model: &Model, expr: ExprId) -> bool {
 
 /// The outermost `DEFINE`s in a property, but for those that only rename a variable.
 fn defines_named_by<'a>(model: &'a Model, spec: &Spec) -> Vec<&'a Define> {
-    let mut pending = match spec {
-        &Spec::Invariant(holds) => vec![holds],
-        Spec::Ltl(formula) | Spec::Ctl(formula) => formula.atoms().collect(),
-        _ => Vec::new(),
-    };
+    let mut pending = spec.atoms();
     let first_names: FxHashMap<_, _> =
         model.defines.iter().enumerate().rev().map(|(at, it)| (it.value, at)).collect();
     let (mut seen, mut found) = (FxHashSet::default(), Vec::new());

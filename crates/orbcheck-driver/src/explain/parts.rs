@@ -1,6 +1,6 @@
 //! A property as a tree of the parts that its author sees.
 
-use orbcheck_model::{BinaryOp, Expr, ExprId, Formula, FormulaId, Model, Spec, Temporal, UnaryOp};
+use orbcheck_model::{BinaryOp, Expr, ExprId, Formula, FormulaId, Invariant, Model, Spec, Temporal, UnaryOp};
 use rustc_hash::FxHashSet;
 
 type Graph = Formula<ExprId>;
@@ -38,7 +38,7 @@ impl Parts {
             budget: MOST_PARTS,
         };
         opener.formula.root = match spec {
-            &Spec::Invariant(holds) => {
+            &Spec::Invariant(Invariant { holds, .. }) => {
                 opener.named.remove(&holds);
                 opener.open(holds)
             }

@@ -4,11 +4,11 @@
 //! helps, and true where being false does (Kupferman and Vardi, "Vacuity detection in temporal model
 //! checking", 2003). Then nothing inside the part matters either, so the search goes from the atoms up.
 
-use orbcheck_model::{ExprId, Exprs, Formula, FormulaId, Model, Property, Spec, Temporal, deep};
+use orbcheck_model::{ExprId, Exprs, Formula, FormulaId, Invariant, Model, Property, Spec, Temporal, deep};
 use rustc_hash::FxHashMap;
 
 use super::parts::{Part, Parts};
-use crate::{Error, Project, Settings, Verdict, decide};
+use crate::{Decision, Error, Project, Settings, Verdict, decide};
 
 #[derive(Clone, Debug)]
 pub struct Vacuity {
@@ -85,8 +85,17 @@ pub fn vacuity(project: &Project, holding: &[usize], settings: &Settings) -> Res
         let variant = project.with_model(variant);
         let outcome = decide(&variant, &variant.all_properties(), &settings.for_follow_up())?;
         for ((at, part), decision) in trials.into_iter().zip(outcome.decisions) {
-            subjects[at].verdicts[part] = Some(decision.verdict);
+            subjects[at].verdicts[part] = Some(verdict_on_variant(&decision));
         }
+    }
+}
+
+/// A part also matters if it guards a division or an index, so that the property would fail without it.
+fn verdict_on_variant(decision: &Decision) -> Verdict {
+    match decision.verdict {
+        _ if decision.error.is_some() => Verdict::Violated,
+        Verdict::Holds if decision.may_fail => Verdict::Unknown,
+        verdict => verdict,
     }
 }
 
@@ -101,8 +110,8 @@ fn at_its_worst(exprs: &mut Exprs, spec: &Spec, parts: &Parts, part: &Part) -> S
         done: FxHashMap::default(),
     };
     let root = rewriter.rewrite(parts.formula.root, Some(true));
-    if let (Spec::Invariant(_), Piece::Plain(holds)) = (spec, root) {
-        return Spec::Invariant(holds);
+    if let (&Spec::Invariant(invariant), Piece::Plain(holds)) = (spec, root) {
+        return Spec::Invariant(Invariant { holds, ..invariant });
     }
     rewriter.result.root = rewriter.temporal(root);
     if matches!(spec, Spec::Ctl(_)) { Spec::Ctl(rewriter.result) } else { Spec::Ltl(rewriter.result) }

@@ -1,11 +1,13 @@
 //! What is known of one goal.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use orbcheck_circuit::{Answer, Distance};
 use orbcheck_model::Trace;
 
 use super::portfolio::Family;
+use crate::ReachedError;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Verdict {
@@ -46,6 +48,10 @@ pub struct Decision {
     pub confirmed_by: Option<&'static str>,
     /// Why the verdict is unknown, the last straw first.
     pub reasons: Vec<String>,
+    /// A run-time error inside the property. It leaves the verdict unknown.
+    pub error: Option<Arc<ReachedError>>,
+    /// It stayed undecided whether such an error is reachable.
+    pub may_fail: bool,
 }
 
 #[derive(Default)]

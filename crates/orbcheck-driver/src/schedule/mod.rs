@@ -125,6 +125,11 @@ impl Race {
         if resident > limit.saturating_add(limit / 10) { Err(Halt::OutOfMemory) } else { Ok(()) }
     }
 
+    /// Takes a goal from every engine.
+    pub fn cancel(&self, goal: GoalId) {
+        self.shared.close(&mut lock(&self.shared.state), goal, |_| true);
+    }
+
     /// Ends the race, and returns what is known of each goal that has not been reported yet.
     pub fn finish(self, reason: &str) -> Result<Vec<(GoalId, Decision)>, Error> {
         let mut state = lock(&self.shared.state);

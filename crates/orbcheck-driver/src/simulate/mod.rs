@@ -5,7 +5,8 @@ mod verdicts;
 
 use orbcheck_circuit::{Encoding, Lit, Witness, encode};
 use orbcheck_model::{
-    Diagnostic, Model, Property, PropertyKind, Sources, Span, Spec, Trace, Type, Value, VarKind, replay,
+    Diagnostic, Invariant, Model, Property, PropertyKind, Sources, Span, Spec, Trace, Type, Value, VarKind,
+    replay,
 };
 use orbcheck_sat::{Sketch, Timed, sample};
 
@@ -74,7 +75,8 @@ impl Simulator {
         if facts.ty != Type::Bool || facts.is_set {
             return Err(Error::at(&sources, &Diagnostic::error(span, "a condition must be boolean")));
         }
-        let spec = Spec::Invariant(model.exprs.not(expr));
+        let denied = model.exprs.not(expr);
+        let spec = Spec::Invariant(Invariant::of(&model.exprs, denied));
         model.properties.push(Property {
             name: None,
             kind: PropertyKind::Invar,
@@ -90,7 +92,7 @@ impl Simulator {
             .flat_map(|goal| goal.lits())
             .next()
             .expect("an invariant has a goal");
-        Ok(Condition { encoding, holds, is_of_step: facts.reads_input || facts.reads_next })
+        Ok(Condition { encoding, holds, is_of_step: facts.reads_step() })
     }
 
     /// Up to `count` different ways to go on, picked at random. A condition on a step does not bind the
@@ -154,10 +156,11 @@ impl Simulator {
     fn check_for_failure(&self) -> Result<(), Error> {
         let mut trace = self.trace()?.clone();
         let mut sketch = Sketch { frames: 1, distinct: Vec::new(), ..self.sketch(&self.encoding) };
-        sketch.required.push((self.encoding.failures.later, 0));
+        let failure = &self.encoding.failures.in_model;
+        sketch.required.push((failure.occurs, 0));
         let Some(witness) = sample(&self.encoding.circuit, &sketch, 1, Vec::new).pop() else { return Ok(()) };
         trace.states.pop();
-        trace.states.extend(self.encoding.failure_trace(&witness).states);
+        trace.states.extend(self.encoding.failure_trace(failure, &witness).states);
         runtime_error::report(&self.project, &trace).map_or(Ok(()), Err)
     }
 }

@@ -13,11 +13,9 @@ impl Simulator {
         let goes_on = trace.loop_start.is_some() || self.encoding.circuit.every_path_is_fair();
         let mut eval = Evaluator::new(model);
         let mut violation = |spec: &Spec| match spec {
-            &Spec::Invariant(holds) => {
-                let facts = model.exprs.facts(holds);
-                let rows = trace.states.len().saturating_sub((facts.reads_input || facts.reads_next).into());
-                (0..rows).find(|&row| eval.at_row(&trace.states, row).truth(holds) == Ok(false)).map(Some)
-            }
+            Spec::Invariant(invariant) => (0..invariant.rows_in(trace))
+                .find(|&row| eval.at_row(&trace.states, row).truth(invariant.holds) == Ok(false))
+                .map(Some),
             Spec::Ltl(formula) | Spec::Ctl(formula) if goes_on && !trace.states.is_empty() => {
                 let is_false =
                     replay::subformula_values(model, formula, trace)[formula.root.index()][0] == Some(false);

@@ -193,7 +193,7 @@ impl<'a> Search<'a> {
         let settings = self.settings.within(self.started.elapsed().max(LEAST_PROBE_TIME));
         let outcome = match self.ask(&open, Hypothesis::default(), &settings) {
             // A run-time error counts only if an order within the hypothesis meets it.
-            Err(Error::Input(_)) => return Ok(()),
+            Err(Error::Runtime(_)) => return Ok(()),
             outcome => outcome?,
         };
         if outcome.halt.is_none() && outcome.decisions.iter().any(|it| it.verdict == Verdict::Holds) {

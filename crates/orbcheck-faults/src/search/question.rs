@@ -45,7 +45,7 @@ pub(super) fn pose<'a>(
         let known = factor(finding.sets(), &mut Condition { exprs, allowed: &allowed });
         let excused = exprs.implies(within, known);
         match &mut model.properties[finding.property].spec {
-            Spec::Invariant(holds) => *holds = exprs.or([excused, *holds]),
+            Spec::Invariant(invariant) => invariant.holds = exprs.or([excused, invariant.holds]),
             Spec::Ltl(formula) => excuse(exprs, formula, excused),
             other => unreachable!("{other:?} has no cut sets"),
         }

@@ -9,7 +9,6 @@ use std::fmt;
 
 use crate::eval::{Evaluator, NoValue};
 use crate::expr::{ExprId, FailureId, VarId};
-use crate::formula::Formula;
 use crate::source::Span;
 use crate::system::{Constraint, Model, Spec};
 use crate::trace::Trace;
@@ -70,12 +69,9 @@ pub fn check_run(model: &Model, trace: &Trace) -> Result<(), Mismatch> {
 pub fn check_violation(model: &Model, spec: &Spec, trace: &Trace) -> Result<(), Mismatch> {
     check_run(model, trace)?;
     let shown = match spec {
-        &Spec::Invariant(holds) => {
-            let facts = model.exprs.facts(holds);
-            let rows = 1 + usize::from(facts.reads_input || facts.reads_next);
-            let row = trace.states.len().checked_sub(rows);
-            row.is_some_and(|row| Evaluator::new(model).at_row(&trace.states, row).truth(holds) == Ok(false))
-        }
+        Spec::Invariant(invariant) => invariant.rows_in(trace).checked_sub(1).is_some_and(|row| {
+            Evaluator::new(model).at_row(&trace.states, row).truth(invariant.holds) == Ok(false)
+        }),
         Spec::Ltl(formula) => {
             check_fairness(model, trace, &model.compassion)?;
             temporal::first_value(model, formula, trace) == Some(false)
@@ -91,39 +87,44 @@ pub fn check_violation(model: &Model, spec: &Spec, trace: &Trace) -> Result<(), 
     if shown { Ok(()) } else { Err(Mismatch::new(last, None, "the property has not been violated")) }
 }
 
-/// Checks that `trace` is a run up to a run-time error in its last state or step, and returns that error.
+/// Checks that `trace` is a run up to a run-time error of the model in its last state or step, and returns
+/// that error. One in a fairness constraint counts, and one in a property does not.
 pub fn find_error(model: &Model, trace: &Trace) -> Result<RuntimeError, Mismatch> {
     if let Some(error) = run::follow(model, trace)? {
         return Ok(error);
     }
-    let last = trace.states.len() - 1;
-    let mut eval = Evaluator::new(model);
-    for row in (last.saturating_sub(1)..=last).rev() {
-        eval.at_row(&trace.states, row);
-        for expr in observed(model) {
-            if let Err(NoValue::Failed(failure)) = eval.value(expr) {
-                return Ok(RuntimeError::of(model, failure));
-            }
-        }
-    }
-    Err(Mismatch::new(last, None, "there is no run-time error"))
+    let fairness: Vec<_> = model.fairness().map(|constraint| constraint.holds).collect();
+    let found = first_failure(model, &fairness, &trace.states).map(|failure| failure.error);
+    found.ok_or_else(|| Mismatch::new(trace.states.len() - 1, None, "there is no run-time error"))
 }
 
-/// The expressions of every property and fairness constraint.
-pub fn observed(model: &Model) -> Vec<ExprId> {
-    let pairs = model.compassion.iter().flat_map(|(premise, response)| [premise, response]);
-    let mut all: Vec<_> = model.justice.iter().chain(pairs).map(|constraint| constraint.holds).collect();
-    for property in &model.properties {
-        match &property.spec {
-            &Spec::Invariant(holds) => all.push(holds),
-            Spec::Ltl(formula) | Spec::Ctl(formula) => all.extend(formula.atoms()),
-            Spec::Shortest(from, to) | Spec::Longest(from, to) => {
-                all.extend([from, to].into_iter().flat_map(Formula::atoms));
+/// Where an expression that only observes a run fails on it.
+#[derive(Clone, Debug)]
+pub struct ObservedFailure {
+    pub error: RuntimeError,
+    /// The run as far as it takes to show the error.
+    pub trace: Trace,
+}
+
+/// The first run-time error in one of `observers` along `rows`, which must be those of a run.
+pub fn first_failure(model: &Model, observers: &[ExprId], rows: &[Vec<Value>]) -> Option<ObservedFailure> {
+    let fallible: Vec<_> = observers.iter().copied().filter(|&it| model.exprs.facts(it).can_fail).collect();
+    if fallible.is_empty() {
+        return None;
+    }
+    let mut eval = Evaluator::new(model);
+    for row in 0..rows.len() {
+        eval.at_row(rows, row);
+        for &observer in &fallible {
+            if let Err(NoValue::Failed(failure)) = eval.value(observer) {
+                let last = row + usize::from(model.exprs.facts(observer).reads_step());
+                let states = rows.iter().take(last + 1).cloned().collect();
+                let trace = Trace { states, loop_start: None };
+                return Some(ObservedFailure { error: RuntimeError::of(model, failure), trace });
             }
-            Spec::Unsupported(_) => {}
         }
     }
-    all
+    None
 }
 
 fn check_fairness(

@@ -90,10 +90,10 @@ fn constraints_and_domains_are_checked() {
 #[test]
 fn invariants_fail_in_the_last_state_or_step() {
     let mut counter = Counter::new(4);
-    let zero = Spec::Invariant(counter.is(0));
+    let zero = Spec::Invariant(Invariant { holds: counter.is(0), on_steps: false });
     assert!(counter.violates(&zero, &[0, 1], None));
     assert!(!counter.violates(&zero, &[0, 1, 2, 3, 0], None));
-    let going = Spec::Invariant(counter.go);
+    let going = Spec::Invariant(Invariant::of(&counter.model.exprs, counter.go));
     assert!(counter.violates(&going, &[0, 1, 1], None));
     assert!(!counter.violates(&going, &[0, 0, 1], None));
     assert!(!counter.violates(&going, &[0], None));

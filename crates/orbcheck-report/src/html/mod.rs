@@ -26,6 +26,14 @@ pub fn render(report: &Report) -> String {
 "#,
         xml(&text::summary(report))
     );
+    for error in report.errors() {
+        let trace = timeline(&error.trace, true);
+        push_line!(
+            out,
+            "<article class=\"property violated\"><b>{}</b>\n{trace}</article>",
+            xml(&error.title())
+        );
+    }
     list(&mut out, "warnings", "Warnings", &report.warnings);
     let diagram = table::diagram(report).map(|svg| Figure { title: "Mode diagram".into(), svg });
     for figure in diagram.iter().chain(&report.figures) {

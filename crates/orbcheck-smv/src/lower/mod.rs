@@ -9,6 +9,7 @@ mod cycles;
 mod expr;
 mod functions;
 mod instantiate;
+mod invariants;
 mod operators;
 mod properties;
 mod resolve;
@@ -60,6 +61,7 @@ pub struct Lowerer<'a> {
     /// The instances of a module share its run-time errors.
     failures: FxHashMap<(Span, String, Type), ExprId>,
     taps: FxHashMap<EntityId, Option<Tap>>,
+    mentioned: FxHashMap<EntityId, invariants::Mentions>,
     property_names: FxHashSet<String>,
     /// The values of the names that `forall` binds around the current expression.
     bound: FxHashMap<Name, Term>,
@@ -79,6 +81,7 @@ impl<'a> Lowerer<'a> {
             arrays: Arrays::default(),
             failures: FxHashMap::default(),
             taps: FxHashMap::default(),
+            mentioned: FxHashMap::default(),
             property_names,
             bound: FxHashMap::default(),
             depth: 0,

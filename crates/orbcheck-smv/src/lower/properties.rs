@@ -61,7 +61,7 @@ impl Lowerer<'_> {
             Claim::Unsupported(construct) => {
                 Spec::Unsupported(format!("PSL with {construct} is not supported"))
             }
-            Claim::Invariant(node) => Spec::Invariant(self.boolean(node, at)?),
+            Claim::Invariant(node) => Spec::Invariant(self.invariant(node, at)?),
             Claim::Ltl(node) => Spec::Ltl(self.formula(node, at, Logic::Linear)?),
             Claim::Ctl(node) => Spec::Ctl(self.formula(node, at, Logic::Branching)?),
             Claim::Compute { longest, from, to } => {

@@ -5,7 +5,8 @@ mod formula;
 mod names;
 
 use orbcheck_model::{
-    Domain, Expr, ExprId, Formula, FormulaId, Model, Property, Spec, Type, UnaryOp, VarKind, Variable,
+    Domain, Expr, ExprId, Formula, FormulaId, Invariant, Model, Property, Spec, Type, UnaryOp, VarKind,
+    Variable,
 };
 use rustc_hash::FxHashMap;
 
@@ -98,16 +99,7 @@ fn roots(model: &Model) -> Vec<ExprId> {
     let constraints = [&model.init, &model.invar, &model.trans, &model.justice];
     roots.extend(constraints.into_iter().flatten().map(|constraint| constraint.holds));
     roots.extend(model.compassion.iter().flat_map(|(often, then)| [often.holds, then.holds]));
-    for property in &model.properties {
-        match &property.spec {
-            Spec::Invariant(holds) => roots.push(*holds),
-            Spec::Ltl(formula) | Spec::Ctl(formula) => roots.extend(formula.atoms()),
-            Spec::Shortest(from, to) | Spec::Longest(from, to) => {
-                roots.extend(from.atoms().chain(to.atoms()))
-            }
-            Spec::Unsupported(_) => {}
-        }
-    }
+    roots.extend(model.properties.iter().flat_map(|property| property.spec.atoms()));
     roots
 }
 
@@ -250,7 +242,7 @@ impl Printer<'_> {
         let label =
             property.name.as_ref().map_or(String::new(), |name| format!("NAME {} := ", labels.of(name)));
         let (keyword, open, formulas) = match &property.spec {
-            Spec::Invariant(holds) => return self.line(&format!("INVARSPEC {label}"), *holds),
+            &Spec::Invariant(invariant) => return self.invariant(&label, invariant),
             Spec::Unsupported(reason) => return self.left_out(property, reason),
             Spec::Ltl(formula) => ("LTLSPEC", "", vec![formula]),
             Spec::Ctl(formula) => ("CTLSPEC", "", vec![formula]),
@@ -269,6 +261,21 @@ impl Printer<'_> {
             self.out.truncate(start);
             self.left_out(property, "too long when written out");
         }
+    }
+
+    /// An invariant on steps has to mention a step, or it would be read as one on states.
+    fn invariant(&mut self, label: &str, invariant: Invariant) {
+        let mut keyword = format!("INVARSPEC {label}");
+        if invariant.on_steps && !self.model.exprs.facts(invariant.holds).reads_step() {
+            let vars = self.model.vars.iter().zip(self.names.iter().flat_map(|names| &names.vars));
+            let mut changing =
+                vars.filter(|(var, _)| var.kind != VarKind::Frozen && only_value(&var.domain).is_none());
+            keyword.extend(changing.next().map(|(var, name)| match var.kind {
+                VarKind::Input => format!("TRUE | {name} = {name} -> "),
+                _ => format!("TRUE | next({name}) = {name} -> "),
+            }));
+        }
+        self.line(&keyword, invariant.holds);
     }
 
     fn left_out(&mut self, property: &Property, reason: &str) {

@@ -62,7 +62,7 @@ fn table(model: &Model, expr: ExprId) -> Vec<String> {
 }
 
 fn invariants(model: &Model) -> Vec<ExprId> {
-    let invariant = |spec: &Spec| if let &Spec::Invariant(holds) = spec { Some(holds) } else { None };
+    let invariant = |spec: &Spec| if let Spec::Invariant(it) = spec { Some(it.holds) } else { None };
     model.properties.iter().filter_map(|property| invariant(&property.spec)).collect()
 }
 

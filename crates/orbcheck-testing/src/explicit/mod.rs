@@ -5,7 +5,7 @@ mod graph;
 mod ltl;
 mod space;
 
-use orbcheck_model::{ExprId, Model, Sources, Spec};
+use orbcheck_model::{Invariant, Model, Sources, Spec};
 
 use crate::outcome::{Outcome, Reach, Verdict};
 use space::Space;
@@ -28,7 +28,7 @@ pub fn check(model: &Model) -> (Outcome, Option<Reach>) {
     let labeller = ctl::Labeller::new(&space);
     let temporal = |holds| if holds { Verdict::Holds } else { Verdict::Violated(None) };
     let verdicts = model.properties.iter().map(|property| match &property.spec {
-        &Spec::Invariant(holds) => invariant(&space, holds),
+        &Spec::Invariant(it) => invariant(&space, it),
         Spec::Ltl(formula) => ltl::holds(&space, formula).map_or(Verdict::Unknown, temporal),
         Spec::Ctl(formula) => temporal(labeller.holds(formula)),
         Spec::Shortest(from, to) => Verdict::Computed(labeller.shortest(from, to)),
@@ -42,9 +42,8 @@ pub fn check(model: &Model) -> (Outcome, Option<Reach>) {
     (Outcome::Verdicts(verdicts.collect()), Some(reach))
 }
 
-fn invariant(space: &Space, holds: ExprId) -> Verdict {
-    let facts = space.model.exprs.facts(holds);
-    let length = if facts.reads_input || facts.reads_next {
+fn invariant(space: &Space, Invariant { holds, on_steps }: Invariant) -> Verdict {
+    let length = if on_steps {
         let first = space.on_steps(holds).iter().position(|holds| !holds);
         first.map(|step| space.depths[space.steps[step].edge.from] + 2)
     } else {

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use orbcheck_bench::Results;
 use orbcheck_driver::Error;
-use orbcheck_report::{escape, merge};
+use orbcheck_report::{escape, merge, text};
 
 use crate::output;
 use crate::process::Exit;
@@ -59,5 +59,8 @@ pub fn run(args: Args) -> Result<Exit, Error> {
         .warnings
         .iter()
         .for_each(|warning| output::note(&format!("warning: {}", escape::terminal(warning))));
+    for error in report.errors() {
+        output::note(&format!("error: {}\n{}", escape::terminal(&error.title()), text::run_to_error(error)));
+    }
     args.results.deliver(&report, |_| false)
 }

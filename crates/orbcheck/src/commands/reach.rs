@@ -35,7 +35,7 @@ pub fn run(args: Args) -> Result<Exit, Error> {
     let (mut settings, mut warnings) = (args.limits.settings(), Vec::new());
     let counted = count(&args, &mut settings, &mut warnings);
     let found = counted.as_ref().ok().map(|reached| &reached.reach);
-    if args.format == Format::Json && matches!(counted, Ok(_) | Err(Error::Halted(_))) {
+    if args.format == Format::Json && matches!(counted, Ok(_) | Err(Error::Halted(_) | Error::Runtime(_))) {
         let mut result = json!({
             "schema": SCHEMA,
             "reachable": found.map(|it| it.states.to_string()),
@@ -43,6 +43,9 @@ pub fn run(args: Args) -> Result<Exit, Error> {
             "deadlock": found.map(|it| it.dead_end),
             "warnings": warnings,
         });
+        if let Err(Error::Runtime(error)) = &counted {
+            result["error"] = json!(error.report);
+        }
         if let Some(counters) = settings.journal.counters() {
             result["stats"] = json!(counters);
         }

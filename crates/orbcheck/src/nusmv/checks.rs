@@ -136,6 +136,11 @@ fn report(
     method: Method,
 ) -> Result<(), Error> {
     let property = &project.model.properties[decision.index];
+    if let Some(error) = &decision.error {
+        output::note(&error.to_string());
+        session.exit = Exit::BadInput;
+        return Ok(());
+    }
     let is_invariant = property.kind == PropertyKind::Invar;
     let (noun, gap) = match (is_invariant, method) {
         (true, Method::Exact) => ("invariant", " "),

@@ -15,8 +15,8 @@ use super::simulation::Walk;
 use super::traces::Stored;
 use super::variables::Variables;
 use super::words::{self, Call};
-use crate::output;
-use crate::process::{self, Exit};
+use crate::process::Exit;
+use crate::{output, signals};
 
 const DEEPEST_SOURCE: usize = 32;
 
@@ -51,7 +51,7 @@ impl Session {
             exit: Exit::Success,
             quitting: false,
             clock: [Instant::now(); 2],
-            base: Settings { interrupt: process::interrupt_flag(), ..Settings::default() },
+            base: Settings { interrupt: signals::interrupt_flag(), ..Settings::default() },
             open_scripts: 0,
         }
     }
@@ -119,8 +119,8 @@ impl Session {
                 return Ok(());
             }
             self.execute_line(&std::mem::take(&mut line)).map_err(|error| match error {
-                Error::Input(text) => {
-                    Error::Input(format!("{text}\naborting 'source {path}' at line {number}"))
+                Error::Input(_) | Error::Runtime(_) => {
+                    Error::Input(format!("{error}\naborting 'source {path}' at line {number}"))
                 }
                 other => other,
             })
@@ -139,7 +139,7 @@ impl Session {
         while !self.quitting {
             output::print("NuSMV > ")?;
             line.clear();
-            let read = std::io::stdin().lock().read_until(b'\n', &mut line);
+            let read = signals::at_prompt(|| std::io::stdin().lock().read_until(b'\n', &mut line));
             if read.map_err(|why| Error::usage(format!("cannot read standard input: {why}")))? == 0 {
                 return output::print("\n");
             }

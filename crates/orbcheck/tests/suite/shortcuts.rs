@@ -52,7 +52,8 @@ fn encoded(text: &str) -> Option<(Model, Encoding, Task)> {
         circuit: encoding.circuit.clone(),
         goals: encoding.goals.iter().cloned().collect::<Option<_>>()?,
     };
-    encoding.failures.sites.is_empty().then_some((model, encoding, task))
+    let is_safe = encoding.failures.sites().next().is_none();
+    is_safe.then_some((model, encoding, task))
 }
 
 fn answers(task: &Task, engine: fn(&Task, &dyn Board)) -> BTreeMap<GoalId, Answer> {

@@ -12,7 +12,8 @@ use orbcheck_report::escape::terminal;
 use super::check::shard::Slice;
 use crate::options::seconds;
 use crate::output;
-use crate::process::{Exit, interrupt_flag};
+use crate::process::Exit;
+use crate::signals::interrupt_flag;
 
 #[derive(clap::Args, Debug)]
 pub struct Args {

@@ -13,19 +13,29 @@ use crate::output;
 /// A run that is over sooner shows no progress, and lists its properties in order.
 const QUIET_START: Duration = Duration::from_millis(300);
 
+/// Whether verdicts are printed as they come, and what follows if they cannot be.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Streaming {
+    Off,
+    /// Nothing else is written, so a closed pipe ends the run.
+    OnlyOutput,
+    /// The run goes on for the sake of its files.
+    BesideFiles,
+}
+
 pub struct Live {
     started: Instant,
     total: usize,
-    streams: bool,
+    streaming: Streaming,
     wants_bar: bool,
     bar: Option<ProgressBar>,
     shown: HashMap<usize, PropertyReport>,
 }
 
 impl Live {
-    pub fn new(total: usize, streams: bool, settings: &Settings) -> Self {
+    pub fn new(total: usize, streaming: Streaming, settings: &Settings) -> Self {
         let wants_bar = std::io::stderr().is_terminal() && !settings.journal.is_verbose();
-        Self { started: Instant::now(), total, streams, wants_bar, bar: None, shown: HashMap::new() }
+        Self { started: Instant::now(), total, streaming, wants_bar, bar: None, shown: HashMap::new() }
     }
 
     pub fn update(
@@ -45,11 +55,17 @@ impl Live {
             });
             bar.set_position(settled.len() as u64);
         }
-        if self.streams && settled.len() > self.shown.len() {
+        if self.streaming != Streaming::Off && settled.len() > self.shown.len() {
             let mut fresh: Vec<_> = settled[self.shown.len()..].iter().map(describe).collect();
             fresh.sort_by_key(|property| property.index);
             let print = || output::print(fresh.iter().map(text::property).collect::<String>());
-            self.bar.as_ref().map_or_else(print, |bar| bar.suspend(print))?;
+            let printed = self.bar.as_ref().map_or_else(print, |bar| bar.suspend(print));
+            if printed.is_err() && self.streaming == Streaming::BesideFiles {
+                // These verdicts are tried again at the end, which reports the failure.
+                self.streaming = Streaming::Off;
+                return Ok(());
+            }
+            printed?;
             self.shown.extend(fresh.into_iter().map(|property| (property.index, property)));
         }
         Ok(())

@@ -8,10 +8,12 @@ use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use orbcheck_driver::{Audit, Decision, Detail, Error, Questions, decide_with, describe};
+use orbcheck_driver::{
+    Audit, Decision, Detail, Error, Outcome, Project, Questions, Settings, decide_with, describe,
+};
 use orbcheck_report::{PropertyReport, Report};
 
-use self::live::Live;
+use self::live::{Live, Streaming};
 use self::shard::Slice;
 use crate::options::{EngineArgs, InputArgs, LimitArgs, read_order, seconds, select_properties};
 use crate::output;
@@ -49,6 +51,18 @@ fn seconds_or_zero(text: &str) -> Result<Duration, String> {
     if text.parse() == Ok(0.0) { Ok(Duration::ZERO) } else { seconds(text) }
 }
 
+impl Args {
+    fn streaming(&self) -> Streaming {
+        if self.results.format != Format::Text || self.vacuity {
+            Streaming::Off
+        } else if self.results.has_files() {
+            Streaming::BesideFiles
+        } else {
+            Streaming::OnlyOutput
+        }
+    }
+}
+
 pub fn run(args: Args) -> Result<Exit, Error> {
     let mut settings = args.engines.apply(args.limits.settings());
     let has_page = args.results.report.is_some();
@@ -81,35 +95,56 @@ pub fn run(args: Args) -> Result<Exit, Error> {
         row: audit.as_ref().and_then(|audit| audit.row(decision.index)),
         ..describe(model, decision, &settings)
     };
-    let mut live = Live::new(wanted.len(), args.results.format == Format::Text && !args.vacuity, &settings);
+    let mut live = Live::new(wanted.len(), args.streaming(), &settings);
     let (asked, advisory) = audit.as_ref().map_or((&*project, &[][..]), |it| (&it.project, &it.questions));
     let questions = Questions { wanted: &wanted, advisory, advisory_grace: args.analysis_timeout };
     let outcome = decide_with(asked, questions, &settings, &mut |settled| live.update(settled, describe));
-    let mut shown = live.finish();
-    let outcome = ManuallyDrop::new(outcome.inspect_err(|_| {
-        if !shown.is_empty() {
-            output::note("The error below voids the verdicts above.");
+    let shown = live.finish();
+    if !shown.is_empty() && matches!(outcome, Err(Error::Runtime(_) | Error::Internal(_))) {
+        output::note("The error below voids the verdicts above.");
+    }
+    let concluded = outcome.and_then(|outcome| {
+        let outcome = ManuallyDrop::new(outcome);
+        let described =
+            outcome.decisions.iter().map(|it| shown.get(&it.index).cloned().unwrap_or_else(|| describe(it)));
+        report.properties = described.collect();
+        conclude(&mut report, &outcome, &project, audit.as_ref(), args.vacuity, &settings)
+    });
+    match concluded {
+        Err(Error::Runtime(error)) => {
+            output::note(&error.to_string());
+            let undecided = |&index: &usize| describe(&Decision { index, ..Decision::default() });
+            report.properties = wanted.iter().map(undecided).collect();
+            report.void(error.report.clone());
         }
-    })?);
-
-    let shown_indices: std::collections::HashSet<_> = shown.keys().copied().collect();
-    let described =
-        outcome.decisions.iter().map(|it| shown.remove(&it.index).unwrap_or_else(|| describe(it)));
-    report.properties = described.collect();
-    report.stopped = outcome.halt.map(|halt| halt.to_string());
-    report.warnings.extend(output::warn(&project, &outcome.warnings));
-    if let Some(audit) = &audit {
-        let findings = audit.conclude(&outcome.advisory, &settings, &mut report)?;
-        report.warnings.extend(output::warn(&project, &findings));
+        other => other?,
     }
-    if args.vacuity {
-        follow_up::add_vacuity(&mut report, &project, &settings)?;
-    }
-    follow_up::add_coverage(&mut report, &project, &settings)?;
     report.stats = settings.journal.counters();
-    let exit = args.results.deliver(&report, |index| shown_indices.contains(&index));
+    let exit = args.results.deliver(&report, |index| shown.contains_key(&index));
     if args.results.format != Format::Json {
         output::note_stats(&settings);
     }
     exit
+}
+
+/// Adds to a report that has its verdicts what else the run found, and the answers to follow-up questions.
+fn conclude(
+    report: &mut Report,
+    outcome: &Outcome,
+    project: &Project,
+    audit: Option<&Audit>,
+    with_vacuity: bool,
+    settings: &Settings,
+) -> Result<(), Error> {
+    report.stopped = outcome.halt.map(|halt| halt.to_string());
+    report.warnings.extend(output::warn(project, &outcome.warnings));
+    output::note_errors(outcome.decisions.iter().filter_map(|decision| decision.error.as_deref()));
+    if let Some(audit) = audit {
+        let findings = audit.conclude(&outcome.advisory, settings, report)?;
+        report.warnings.extend(output::warn(project, &findings));
+    }
+    if with_vacuity {
+        follow_up::add_vacuity(report, project, settings)?;
+    }
+    follow_up::add_coverage(report, project, settings)
 }

@@ -1,0 +1,158 @@
+//! `INVARSPEC`, and whether it is about states or about steps. The two differ at a dead end.
+//!
+//! As in NuSMV, it is about steps if its text mentions an input, or the next value of a variable that can
+//! change, even where a constant cancels that. So the syntax decides, and not the folded expression.
+
+use orbcheck_model::{Expr, ExprId, Invariant, VarId, VarKind};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::scope::{EntityId, Key, Meaning, Resolved};
+use super::variables::only_value;
+use super::{Lowerer, Result};
+use crate::syntax::ast::{Function, Kind, NodeId};
+
+/// What an expression mentions, through any `DEFINE`s and parameters. Of several, the last counts.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Mentions {
+    /// Constants and frozen variables.
+    Rigid,
+    State,
+    Step,
+}
+
+impl Lowerer<'_> {
+    pub(super) fn invariant(&mut self, node: NodeId, at: EntityId) -> Result<Invariant> {
+        let holds = self.boolean(node, at)?;
+        let holds = self.without_next_of_frozen(holds);
+        let on_steps =
+            self.model.exprs.facts(holds).reads_step() || self.mentions(node, at)? == Mentions::Step;
+        Ok(Invariant { holds, on_steps })
+    }
+
+    fn without_next_of_frozen(&mut self, expr: ExprId) -> ExprId {
+        if !self.model.exprs.facts(expr).reads_next {
+            return expr;
+        }
+        let frozen: Vec<_> =
+            self.model.var_ids().filter(|&it| self.model.var(it).kind == VarKind::Frozen).collect();
+        let now: FxHashMap<_, _> = frozen.into_iter().map(|var| (var, self.model.read(var))).collect();
+        self.model.exprs.rewrite(expr, &mut FxHashMap::default(), &mut |exprs, id| match exprs.get(id) {
+            Expr::Next(var) => now.get(var).copied(),
+            _ => (!exprs.facts(id).reads_next).then_some(id),
+        })
+    }
+
+    fn mentions(&mut self, node: NodeId, at: EntityId) -> Result<Mentions> {
+        let ast = self.ast;
+        let mut most = Mentions::Rigid;
+        // Chains of operators are long, so only `next` and names recurse.
+        let mut pending = vec![node];
+        while let Some(node) = pending.pop() {
+            let span = ast[node].span;
+            match ast[node].kind {
+                Kind::Name(_) | Kind::Field(..) | Kind::Index(..) => {
+                    most = most.max(self.nested(span, |this| this.reference_mentions(node, at))?);
+                }
+                Kind::Next(operand) => {
+                    if self.nested(span, |this| this.mentions(operand, at))? != Mentions::Rigid {
+                        return Ok(Mentions::Step);
+                    }
+                }
+                Kind::Call(Function::SizeOf, _) => {}
+                Kind::Not(a)
+                | Kind::Negate(a)
+                | Kind::Slice(a, ..)
+                | Kind::FillLike(_, a)
+                | Kind::Fill(_, a) => {
+                    pending.push(a);
+                }
+                Kind::Binary(_, a, b) => pending.extend([a, b]),
+                Kind::Conditional(a, b, c) => pending.extend([a, b, c]),
+                Kind::Set(list) | Kind::Array(list) | Kind::Case(list) | Kind::Call(_, list) => {
+                    pending.extend(&ast[list]);
+                }
+                Kind::Bool(_) | Kind::Int(_) | Kind::Word(_) | Kind::This | Kind::Range(..) => {}
+                Kind::Prefix(..) | Kind::Infix(..) | Kind::ForAll(..) => {}
+            }
+        }
+        Ok(most)
+    }
+
+    fn reference_mentions(&mut self, node: NodeId, at: EntityId) -> Result<Mentions> {
+        // `resolve` would follow a parameter to its folded value, so the last name is looked up here.
+        let named = match self.ast[node].kind {
+            Kind::Name(name) => self.scope.child(at, Key::Field(name)),
+            Kind::Field(base, name) => match self.resolve(base, at) {
+                Ok(Resolved::Entity(parent)) => self.scope.child(parent, Key::Field(name)),
+                _ => None,
+            },
+            Kind::Index(base, index) => {
+                let in_index = self.mentions(index, at)?;
+                let position = self.single(index, at)?.id;
+                let in_cells = match self.model.exprs.as_const(position) {
+                    Some(_) => self.value_mentions(node, at)?,
+                    None => self.mentions(base, at)?,
+                };
+                return Ok(in_index.max(in_cells));
+            }
+            _ => None,
+        };
+        match named {
+            Some(entity) => self.entity_mentions(entity),
+            None => self.value_mentions(node, at),
+        }
+    }
+
+    fn entity_mentions(&mut self, entity: EntityId) -> Result<Mentions> {
+        if let Some(&known) = self.mentioned.get(&entity) {
+            return Ok(known);
+        }
+        let mentions = match self.scope[entity].meaning {
+            Meaning::Variable(var) => self.variable_mentions(var),
+            Meaning::Define(node, at) | Meaning::Parameter(node, at) => self.mentions(node, at)?,
+            Meaning::Lowered(expr) => self.lowered_mentions(vec![expr]),
+            Meaning::Array(shape) => shape.indices().try_fold(Mentions::Rigid, |most, index| {
+                let cell = self.scope.child_or_stem(entity, Key::Index(index));
+                self.entity_mentions(cell).map(|mentions| most.max(mentions))
+            })?,
+            Meaning::Stem | Meaning::Instance | Meaning::Untyped => Mentions::Rigid,
+        };
+        self.mentioned.insert(entity, mentions);
+        Ok(mentions)
+    }
+
+    /// What is left in the value of `node`.
+    fn value_mentions(&mut self, node: NodeId, at: EntityId) -> Result<Mentions> {
+        let term = self.term(node, at)?;
+        let mut cells = Vec::new();
+        self.map_cells(term, self.ast[node].span, &mut |_, cell| {
+            cells.push(cell);
+            Ok(cell)
+        })?;
+        Ok(self.lowered_mentions(cells))
+    }
+
+    fn lowered_mentions(&self, mut pending: Vec<ExprId>) -> Mentions {
+        let mut most = Mentions::Rigid;
+        let mut seen = FxHashSet::default();
+        while let Some(expr) = pending.pop() {
+            match *self.model.exprs.get(expr) {
+                _ if !seen.insert(expr) => {}
+                Expr::Var(var) => most = most.max(self.variable_mentions(var)),
+                Expr::Next(var) if self.variable_mentions(var) != Mentions::Rigid => return Mentions::Step,
+                ref other => other.for_each_operand(|operand| pending.push(operand)),
+            }
+        }
+        most
+    }
+
+    fn variable_mentions(&self, var: VarId) -> Mentions {
+        let var = self.model.var(var);
+        match var.kind {
+            _ if only_value(&var.domain).is_some() => Mentions::Rigid,
+            VarKind::Frozen => Mentions::Rigid,
+            VarKind::State => Mentions::State,
+            VarKind::Input => Mentions::Step,
+        }
+    }
+}
