@@ -35,6 +35,7 @@ pub fn load_tapped(
     let items = parse(&file)?;
     let extra = property_files.iter().map(parse).collect::<Result<Vec<_>, _>>()?;
     let mut model = Model::default();
+    model.warnings.append(&mut syntax.warnings);
     let mut lowerer = Lowerer::new(&syntax, sources, &mut model, Scope::default());
     let taps = lowerer.program(file, &items, taps)?;
     extra.iter().try_for_each(|items| lowerer.property_file(items))?;
@@ -45,6 +46,7 @@ pub fn load_tapped(
 pub fn add_properties(model: &mut Model, sources: &Sources, file: FileId) -> Result<(), Diagnostic> {
     let mut syntax = Syntax::default();
     let items = syntax.file(file, sources.text(file))?;
+    model.warnings.append(&mut syntax.warnings);
     let scope = Scope::of_flat_model(model, &mut syntax.names);
     Lowerer::new(&syntax, sources, model, scope).property_file(&items)
 }

@@ -107,7 +107,8 @@ impl Lowerer<'_> {
             Kind::Conditional(..) => self.conditional(node, at),
             Kind::Case(parts) => self.case(&ast[parts], None, at, span),
             Kind::Call(function, arguments) => self.call(function, &ast[arguments], at, span),
-            Kind::Prefix(..) | Kind::Infix(..) | Kind::ForAll(..) => Err(misplaced_temporal(span)),
+            Kind::ForAll(index, values, body) => self.conjunction_over(index, values, body, at, span),
+            Kind::Prefix(..) | Kind::Infix(..) => Err(misplaced_temporal(span)),
         }
     }
 

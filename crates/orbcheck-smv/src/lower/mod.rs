@@ -7,6 +7,7 @@ mod arrays;
 mod assign;
 mod cycles;
 mod expr;
+mod forall;
 mod functions;
 mod instantiate;
 mod operators;

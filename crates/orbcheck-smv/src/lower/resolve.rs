@@ -57,7 +57,12 @@ impl Lowerer<'_> {
                 return Ok(Resolved::Term(self.symbol(symbol)));
             }
         }
-        let Resolved::Entity(parent) = self.resolve(base, at)? else {
+        let parent = match self.ast[base].kind {
+            // The index of a `forall` is never an instance, so it does not hide one.
+            Kind::Name(first) => self.resolve_name(first, at, self.ast[base].span)?,
+            _ => self.resolve(base, at)?,
+        };
+        let Resolved::Entity(parent) = parent else {
             return error(span, format!("{} is not a module instance", quoted(&self.spelling(base))));
         };
         match self.scope.child(parent, Key::Field(name)) {
@@ -207,6 +212,9 @@ impl Lowerer<'_> {
             Some((start, _)) if local().any(|field| field == start) => {
                 Some("`-` can be part of a name: put a space before `-`, `->` and `--`".into())
             }
+            _ if bare && self.names.find(name).is_some_and(|name| self.ast.has_index(name)) => Some(
+                "a `forall` ends before `->`, `<->`, `until` and `in`: put its body in parentheses".into(),
+            ),
             _ if name == "running" => {
                 Some("only `main` and the instances declared `process` have one".into())
             }

@@ -3,9 +3,8 @@
 use orbcheck_model::{Diagnostic, ExprId, Formula, FormulaId, Temporal};
 
 use super::scope::EntityId;
-use super::term::Term;
 use super::{Lowerer, Reach, Result};
-use crate::syntax::ast::{Bounds, Infix, Kind, List, NodeId, Operator, Path, Prefix};
+use crate::syntax::ast::{Bounds, Infix, Kind, NodeId, Operator, Path, Prefix};
 
 type Graph = Formula<ExprId>;
 
@@ -39,17 +38,10 @@ impl Lowerer<'_> {
         if !self.ast[node].temporal {
             return self.atom(node, at, logic, graph);
         }
-        if let Kind::ForAll(name, values, body) = kind {
-            let (outer, mut all) = (self.bound.get(&name).copied(), None);
-            for value in self.replicator_values(values, at)? {
-                self.spend(24, span)?;
-                self.bound.insert(name, value);
-                let one = self.nested(span, |this| this.subformula(body, at, logic, graph))?;
-                all = Some(all.map_or(one, |earlier| graph.and(earlier, one)));
-            }
-            self.bound.remove(&name);
-            self.bound.extend(outer.map(|value| (name, value)));
-            return Ok(all.unwrap_or(Graph::TRUE));
+        if let Kind::ForAll(index, values, body) = kind {
+            let instances =
+                self.replicate(index, values, at, span, |this| this.subformula(body, at, logic, graph))?;
+            return Ok(instances.into_iter().reduce(|all, one| graph.and(all, one)).unwrap_or(Graph::TRUE));
         }
         if let Kind::Prefix(path, _, bounds, _) | Kind::Infix(path, _, bounds, ..) = kind {
             if Logic::of(path) != logic {
@@ -80,23 +72,6 @@ impl Lowerer<'_> {
             }
             _ => unreachable!("nothing else is marked temporal"),
         })
-    }
-
-    fn replicator_values(&mut self, list: List, at: EntityId) -> Result<Vec<Term>> {
-        let mut values = Vec::new();
-        for &node in &self.ast[list] {
-            let Kind::Range(first, last) = self.ast[node].kind else {
-                values.push(self.term(node, at)?);
-                continue;
-            };
-            let (low, high) = self.range(first, last, at)?;
-            for number in low..=high {
-                self.spend(2, self.ast[node].span)?;
-                let id = self.model.exprs.int(number.into());
-                values.push(self.plain(id));
-            }
-        }
-        Ok(values)
     }
 
     fn atom(&mut self, node: NodeId, at: EntityId, logic: Logic, graph: &mut Graph) -> Result<FormulaId> {

@@ -199,7 +199,7 @@ pub enum Kind {
 pub struct Node {
     pub kind: Kind,
     pub span: Span,
-    /// Whether this is a temporal operator, or a boolean connective over one.
+    /// Whether this is a temporal operator, or a boolean connective or a `forall` over one.
     pub temporal: bool,
 }
 
@@ -297,8 +297,8 @@ impl Ast {
     pub fn add(&mut self, kind: Kind, span: Span) -> NodeId {
         use Operator::{And, Iff, Implies, Or, Xnor, Xor};
         let temporal = match kind {
-            Kind::Prefix(..) | Kind::Infix(..) | Kind::ForAll(..) => true,
-            Kind::Not(a) => self[a].temporal,
+            Kind::Prefix(..) | Kind::Infix(..) => true,
+            Kind::Not(a) | Kind::ForAll(_, _, a) => self[a].temporal,
             Kind::Binary(And | Or | Xor | Xnor | Implies | Iff, a, b) => self[a].temporal || self[b].temporal,
             _ => false,
         };
@@ -308,6 +308,11 @@ impl Ast {
 
     pub fn len(&self) -> usize {
         self.nodes.len()
+    }
+
+    /// Whether `name` is the index of any `forall`.
+    pub fn has_index(&self, name: Name) -> bool {
+        self.nodes.iter().any(|node| matches!(node.kind, Kind::ForAll(index, ..) if index == name))
     }
 
     pub fn add_list(&mut self, nodes: &[NodeId]) -> List {

@@ -28,6 +28,7 @@ use crate::limits;
 pub struct Syntax {
     pub ast: Ast,
     pub names: Names,
+    pub warnings: Vec<Diagnostic>,
 }
 
 impl Syntax {
@@ -57,7 +58,7 @@ impl Syntax {
         let node = parsed.map_err(|error| errors::explain(error, span.file, text))?;
         let mut items = std::mem::take(&mut builder.items);
         for item in items.iter_mut().filter(|item| matches!(item.kind, ItemKind::Psl)) {
-            *item = psl::specification(&mut builder, &mut self.names, item.span)?;
+            *item = psl::specification(&mut builder, &mut self.names, &mut self.warnings, item.span)?;
         }
         Ok((items, node))
     }

@@ -2,6 +2,7 @@
 
 mod expressions;
 mod flat;
+mod forall;
 mod limits;
 mod modules;
 mod printing;

@@ -37,24 +37,31 @@ fn truth(model: &Model, formula: &Formula<ExprId>, run: &[Vec<Value>]) -> bool {
     rows[formula.root.index()][0]
 }
 
-/// Each line has a property, then `===`, then plain LTL that means the same on random runs.
-fn assert_alike(keyword: &str, pairs: &str) {
+/// Runs of six states over three boolean variables.
+pub fn random_runs(count: usize) -> Vec<Vec<Vec<Value>>> {
     let mut random = fastrand::Rng::with_seed(1);
     let mut state = || (0..3).map(|_| Value::Bool(random.bool())).collect();
-    let runs: Vec<Vec<_>> = (0..300).map(|_| (0..6).map(|_| state()).collect()).collect();
+    (0..count).map(|_| (0..6).map(|_| state()).collect()).collect()
+}
+
+/// The truth of the model's first property on each run.
+pub fn truths(model: &Model, runs: &[Vec<Vec<Value>>]) -> Vec<bool> {
+    runs.iter().map(|run| truth(model, formula(&model.properties[0].spec), run)).collect()
+}
+
+/// Each line has a property, then `===`, then plain LTL that means the same on random runs.
+pub fn assert_alike(keyword: &str, pairs: &str) {
+    let runs = random_runs(300);
     for (left, right) in pairs.lines().map(|line| line.split_once("===").unwrap()) {
-        let truths = |property: String| {
+        let on_runs = |property: String| {
             let model = load(&format!("{ATOMS} {property};"));
             let reprinted = crate::try_load(&orbcheck_smv::print(&model)).1.unwrap();
-            let on_runs = |model: &Model| -> Vec<_> {
-                runs.iter().map(|run| truth(model, formula(&model.properties[0].spec), run)).collect()
-            };
-            assert!(on_runs(&model) == on_runs(&reprinted), "printed wrongly: {property}");
-            on_runs(&model)
+            assert!(truths(&model, &runs) == truths(&reprinted, &runs), "printed wrongly: {property}");
+            truths(&model, &runs)
         };
-        let expected = truths(format!("LTLSPEC {right}"));
+        let expected = on_runs(format!("LTLSPEC {right}"));
         assert!(expected.contains(&true) && expected.contains(&false), "tells nothing: {right}");
-        assert!(truths(format!("{keyword} {left}")) == expected, "{left}");
+        assert!(on_runs(format!("{keyword} {left}")) == expected, "{left}");
     }
 }
 
@@ -123,7 +130,7 @@ fn psl() {
          next_event!(a)[2](b) === !a U (a & X (!a U (a & b)))
          next_event_e!(a)[1:2](b) === !a U (a & (b | X (!a U (a & b))))
          next_event(a)(b) === G !a | (!a U (a & b))
-         forall i in {0:1} : v[i] -> X v[i + 1] === (a -> X b) & (b -> X c)
+         forall i in {0:1} : (v[i] -> X v[i + 1]) === (a -> X b) & (b -> X c)
          AG a | b === G (a | b)
          {a; b}(c) === a & X b -> X c
          {{a} | {b; b}}(c) === (a -> c) & (b & X b -> X c)

@@ -39,6 +39,15 @@ impl<'a> Cursor<'a> {
         self.tokens[self.position].0
     }
 
+    pub fn position(&self) -> usize {
+        self.position
+    }
+
+    /// Goes back to an earlier [`Self::position`].
+    pub fn rewind(&mut self, position: usize) {
+        self.position = position;
+    }
+
     pub fn start(&self) -> u32 {
         self.span().start
     }

@@ -4,6 +4,7 @@
 //! says that directly, where an LR grammar cannot.
 
 mod cursor;
+mod forall;
 mod operands;
 mod sequences;
 mod temporal;
@@ -29,6 +30,7 @@ enum Power {
     LtlPrefix,
     In,
     Union,
+    ForAll,
     Conditional,
     LogicalOr,
     LogicalAnd,
@@ -91,6 +93,9 @@ struct Parser<'a, 'b> {
     cursor: Cursor<'a>,
     builder: &'b mut Builder<'a>,
     names: &'b mut Names,
+    warnings: &'b mut Vec<Diagnostic>,
+    /// Of the `forall`s around the cursor.
+    indices: Vec<forall::Index>,
     depth: usize,
     branching: bool,
     /// The first construct met that has no translation.
@@ -98,9 +103,22 @@ struct Parser<'a, 'b> {
 }
 
 /// Parses what follows one `PSLSPEC`.
-pub fn specification(builder: &mut Builder, names: &mut Names, body: Span) -> Result<Item> {
-    let cursor = Cursor::new(builder.text, body);
-    let mut parser = Parser { cursor, builder, names, depth: 0, branching: false, unsupported: None };
+pub fn specification(
+    builder: &mut Builder,
+    names: &mut Names,
+    warnings: &mut Vec<Diagnostic>,
+    body: Span,
+) -> Result<Item> {
+    let mut parser = Parser {
+        cursor: Cursor::new(builder.text, body),
+        builder,
+        names,
+        warnings,
+        indices: Vec::new(),
+        depth: 0,
+        branching: false,
+        unsupported: None,
+    };
     let name = if parser.cursor.eat("NAME") { Some(parser.closed_by(":=")?) } else { None };
     let start = parser.cursor.start();
     let formula = parser.expr(Power::Always)?;

@@ -22,8 +22,9 @@ impl Parser<'_, '_> {
     /// An operand with its prefix operators. On infinite paths the strong and weak forms of `next` are alike.
     pub(super) fn prefixed(&mut self) -> Result<NodeId> {
         let (start, text) = (self.cursor.start(), self.cursor.peek());
-        let counted = self.cursor.ahead(1) == "[" && self.cursor.token_ahead(2) == Some(Token::Number);
-        let counted = counted && matches!(self.cursor.ahead(3), "]" | ":");
+        let counted = self.cursor.ahead(1) == "["
+            && (self.cursor.token_ahead(2) == Some(Token::Number) || self.is_index(self.cursor.ahead(2)))
+            && matches!(self.cursor.ahead(3), "]" | ":");
         let rule: fn(&mut Self, u32, &str) -> Result<NodeId> = match text.trim_end_matches(['!', '_']) {
             _ if text.ends_with('_') && !text.starts_with("wi") && !text.starts_with("wh") => {
                 return self.operand();
@@ -109,6 +110,10 @@ impl Parser<'_, '_> {
     }
 
     pub(super) fn number(&mut self) -> Result<i64> {
+        if let Some(value) = self.index_as_count() {
+            self.cursor.take();
+            return Ok(value);
+        }
         let span = self.cursor.span();
         if self.cursor.token_ahead(0) != Some(Token::Number) {
             return Err(self.cursor.unexpected("a number"));
@@ -171,22 +176,5 @@ impl Parser<'_, '_> {
         self.closed_by(")")?;
         self.sequence()?;
         self.node(start, Kind::Bool(true))
-    }
-
-    fn forall(&mut self, start: u32, _: &str) -> Result<NodeId> {
-        let name = self.name()?;
-        if self.cursor.peek() == "[" {
-            self.give_up("`forall` over an array");
-            self.members("[", "]")?;
-        }
-        self.cursor.expect("in")?;
-        let values = if self.cursor.eat("boolean") {
-            vec![self.node(start, Kind::Bool(false))?, self.node(start, Kind::Bool(true))?]
-        } else {
-            self.members("{", "}")?
-        };
-        self.cursor.expect(":")?;
-        let (values, body) = (self.builder.ast.add_list(&values), self.expr(Power::Always)?);
-        self.node(start, Kind::ForAll(name, values, body))
     }
 }
