@@ -63,3 +63,17 @@ pub fn parts(mut name: &str) -> impl Iterator<Item = &str> {
 pub fn index_in(part: &str) -> Option<i64> {
     part.strip_prefix('[')?.strip_suffix(']')?.parse().ok()
 }
+
+/// Whether a part is digits alone, like the last one of `pc.0`.
+pub fn is_number(part: &str) -> bool {
+    !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// `007` as `7`. A part that is no number stays as it is.
+pub fn without_leading_zeros(part: &str) -> &str {
+    match part.trim_start_matches('0') {
+        _ if !is_number(part) => part,
+        "" => "0",
+        digits => digits,
+    }
+}

@@ -169,7 +169,7 @@ impl<'a> Lowerer<'a> {
                 }
                 Kind::Field(_, tail) => {
                     self.model.symbols.intern(&self.spelling(value));
-                    self.scope.constant_tails.insert(tail);
+                    self.scope.constant_tails.insert(self.names.canonical(tail));
                 }
                 _ => {}
             }
@@ -238,7 +238,7 @@ impl<'a> Lowerer<'a> {
         let (parent, key) = match self.ast[name].kind {
             Kind::This => return Ok(at),
             Kind::Name(name) => (at, Key::Field(name)),
-            Kind::Field(base, name) => (self.stem_for(base, at)?, Key::Field(name)),
+            Kind::Field(base, name) => (self.stem_for(base, at)?, Key::Field(self.names.canonical(name))),
             Kind::Index(base, index) => (self.stem_for(base, at)?, Key::Index(self.constant(index, at)?)),
             _ => return error(span, "a name is declared inside this, so it must be a module instance"),
         };

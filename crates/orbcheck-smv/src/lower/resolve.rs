@@ -7,7 +7,7 @@ use super::term::Term;
 use super::variables::only_value;
 use super::{Lowerer, Result, error};
 use crate::syntax::ast::{Kind, Name, NodeId};
-use crate::syntax::one_line;
+use crate::syntax::reference_text;
 use crate::text::{quoted, suggestion};
 
 impl Lowerer<'_> {
@@ -49,7 +49,7 @@ impl Lowerer<'_> {
 
     fn resolve_field(&mut self, node: NodeId, base: NodeId, name: Name, at: EntityId) -> Result<Resolved> {
         let span = self.ast[node].span;
-        if self.scope.constant_tails.contains(&name) {
+        if self.scope.constant_tails.contains(&self.names.canonical(name)) {
             let text = self.spelling(node);
             self.spend(text.len() / 8, span)?;
             if let (Some(symbol), None) = (self.model.symbols.find(&text), self.scope.find(&text, self.names))
@@ -65,7 +65,9 @@ impl Lowerer<'_> {
         let Resolved::Entity(parent) = parent else {
             return error(span, format!("{} is not a module instance", quoted(&self.spelling(base))));
         };
-        match self.scope.child(parent, Key::Field(name)) {
+        // Only a model of another language has names with leading zeros of their own.
+        let child = |name| self.scope.child(parent, Key::Field(name));
+        match child(name).or_else(|| child(self.names.canonical(name))) {
             Some(entity) => self.follow(entity, span),
             None => Err(self.undefined(self.names.text(name), parent, false, span)),
         }
@@ -197,15 +199,16 @@ impl Lowerer<'_> {
 
     /// A reference as written, without spaces and comments.
     pub(super) fn spelling(&self, node: NodeId) -> String {
-        let text = one_line(self.source(self.ast[node].span));
-        if text.contains('"') { text } else { text.replace(' ', "") }
+        reference_text(self.source(self.ast[node].span))
     }
 
     fn undefined(&self, name: &str, parent: EntityId, bare: bool, span: Span) -> Diagnostic {
-        let mut message = format!("{} is not declared", quoted(name));
-        if parent != ROOT {
-            message += &format!(" in {}", quoted(&self.scope.full_name(parent, self.names)));
-        }
+        let owner = self.scope.full_name(parent, self.names);
+        let message = match self.scope[parent].meaning {
+            _ if parent == ROOT => format!("{} is not declared", quoted(name)),
+            Meaning::Instance => format!("{} is not declared in {}", quoted(name), quoted(&owner)),
+            _ => format!("{} is not declared", quoted(&format!("{owner}.{name}"))),
+        };
         let local = || self.scope.fields(parent).map(|field| self.names.text(field));
         let global = self.model.symbols.names().iter().map(String::as_str).chain(["TRUE", "FALSE"]);
         let help = match name.rsplit_once('-') {

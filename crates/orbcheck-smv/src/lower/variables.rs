@@ -92,7 +92,9 @@ impl Lowerer<'_> {
                 _ => Err(wrong),
             },
             Kind::Name(name) => Ok(Value::Symbol(self.scope.constants[&name])),
-            Kind::Field(..) => Ok(Value::Symbol(self.model.symbols.intern(&self.spelling(node)))),
+            Kind::Field(..) if self.ast.is_reference(node) => {
+                Ok(Value::Symbol(self.model.symbols.intern(&self.spelling(node))))
+            }
             Kind::Bool(_) => Err(wrong.with_help("declare the variable as `boolean`")),
             _ => Err(wrong),
         }

@@ -4,7 +4,7 @@ use orbcheck_model::Model;
 use rustc_hash::FxHashSet;
 
 use crate::syntax::is_identifier;
-use crate::text::{index_in, parts};
+use crate::text::{index_in, is_number, parts, without_leading_zeros};
 
 #[derive(Default)]
 pub struct Spellings {
@@ -14,10 +14,11 @@ pub struct Spellings {
 impl Spellings {
     /// `name` itself if SMV allows it and it is free, or else a quoted form of it.
     pub fn of(&mut self, name: &str) -> String {
-        let legal = |(position, part)| is_identifier(part) || (position > 0 && index_in(part).is_some());
+        let may_follow = |part| index_in(part).is_some() || is_plain_number(part);
+        let legal = |(position, part)| is_identifier(part) || (position > 0 && may_follow(part));
         let whole = !name.is_empty() && !name.ends_with('.');
         if whole && parts(name).enumerate().all(legal) && self.taken.insert(name.into()) {
-            return name.into();
+            return with_numbers_apart(name);
         }
         self.quoted(name)
     }
@@ -29,6 +30,28 @@ impl Spellings {
         }
         format!("\"{inside}\"")
     }
+}
+
+/// NuSMV drops leading zeros, and takes no more than 31 bits.
+fn is_plain_number(part: &str) -> bool {
+    is_number(part) && without_leading_zeros(part) == part && part.parse::<i32>().is_ok()
+}
+
+/// `a.1.2` as `a.1 .2`, since NuSMV takes `1.2` for a real number.
+fn with_numbers_apart(name: &str) -> String {
+    let mut text = String::new();
+    let mut follows_number = false;
+    for part in parts(name) {
+        if follows_number && is_number(part) {
+            text.push(' ');
+        }
+        if !text.is_empty() && index_in(part).is_none() {
+            text.push('.');
+        }
+        text.push_str(part);
+        follows_number = is_number(part);
+    }
+    text
 }
 
 /// What to write for each variable, `DEFINE` and symbolic constant, by its index.

@@ -3,6 +3,8 @@
 use orbcheck_model::{PropertyKind, Span, VarKind, Word};
 use rustc_hash::FxHashMap;
 
+use crate::text::without_leading_zeros;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Name(u32);
 
@@ -37,6 +39,17 @@ impl Names {
             self.ids.insert(text.into(), name);
             name
         })
+    }
+
+    /// Interns the digits after the dot in a name such as `pc.0`, as written and in their canonical form.
+    pub fn intern_number(&mut self, digits: &str) -> Name {
+        self.intern(without_leading_zeros(digits));
+        self.intern(digits)
+    }
+
+    /// As in NuSMV, `pc.01` and `pc.1` are one name.
+    pub fn canonical(&self, name: Name) -> Name {
+        self.find(without_leading_zeros(self.text(name))).unwrap_or(name)
     }
 
     pub fn find(&self, text: &str) -> Option<Name> {
@@ -308,6 +321,14 @@ impl Ast {
 
     pub fn len(&self) -> usize {
         self.nodes.len()
+    }
+
+    /// Whether the node is a name with any fields and subscripts, which `0 . 5` is not.
+    pub fn is_reference(&self, mut node: NodeId) -> bool {
+        while let Kind::Field(base, _) | Kind::Index(base, _) = self[node].kind {
+            node = base;
+        }
+        matches!(self[node].kind, Kind::Name(_) | Kind::This)
     }
 
     /// Whether `name` is the index of any `forall`.

@@ -6,6 +6,7 @@ use orbcheck_model::{Diagnostic, Span};
 use super::ast::{Names, Path};
 use super::token::{BadToken, Token};
 use crate::limits;
+use crate::text::without_leading_zeros;
 
 /// An open bracket of any shape.
 struct Bracket {
@@ -75,6 +76,7 @@ impl<'a> Lexer<'a> {
         let (span, text) = (self.span(), self.raw.slice());
         let token = match raw.map_err(|bad| bad_token(bad, text, span))? {
             Token::Letters => self.classify(text),
+            Token::Number if self.previous == Token::Dot => Token::Identifier(self.names.intern_number(text)),
             token => token,
         };
         self.track_depth(token);
@@ -149,4 +151,14 @@ pub fn one_line(text: &str) -> String {
         line.push_str(&text[range]);
     }
     line
+}
+
+/// The name that a reference spells: without gaps and comments, and with `pc.01` as `pc.1`.
+pub fn reference_text(text: &str) -> String {
+    let mut name = String::new();
+    for (token, range) in Token::lexer(text).spanned() {
+        let part = &text[range];
+        name.push_str(if token == Ok(Token::Number) { without_leading_zeros(part) } else { part });
+    }
+    name
 }

@@ -19,7 +19,7 @@ use orbcheck_model::{Diagnostic, FileId, Span};
 use self::ast::{Ast, Item, ItemKind, Names, NodeId};
 use self::builder::Builder;
 use self::lexer::Lexer;
-pub use self::lexer::one_line;
+pub use self::lexer::{one_line, reference_text};
 use self::token::Token;
 use crate::limits;
 

@@ -19,7 +19,16 @@ fn line_comment(lexer: &mut logos::Lexer<Token>) -> logos::Skip {
     logos::Skip
 }
 
-fn real(_: &mut logos::Lexer<Token>) -> Result<(), BadToken> {
+/// Digits, a dot and digits are a real number, unless they go on from a name, as in `a.1.2`.
+fn number(lexer: &mut logos::Lexer<Token>) -> Result<(), BadToken> {
+    let before = &lexer.source()[..lexer.span().start];
+    let is_in_name = before.ends_with('.') && !before.ends_with("..");
+    let fraction = lexer.remainder().strip_prefix('.').unwrap_or_default();
+    let digits = fraction.bytes().take_while(u8::is_ascii_digit).count();
+    if is_in_name || digits == 0 {
+        return Ok(());
+    }
+    lexer.bump(1 + digits);
     Err(BadToken::Real)
 }
 
@@ -41,14 +50,13 @@ pub enum Token {
     #[regex(r"[A-Za-z_][A-Za-z0-9_$#\-]*")]
     #[regex(r#""[^"\n]*""#)]
     Letters,
-    #[regex("[0-9]+")]
+    #[regex("[0-9]+", number)]
     Number,
     #[regex("0[us]?[bBoOdDhH][0-9]*_[0-9a-fA-F_]*")]
     WordConstant,
     /// Never yielded.
     #[token("--", line_comment)]
     #[token("/--", block_comment)]
-    #[regex(r"[0-9]+\.[0-9]+", real)]
     Ignored,
 
     #[token("(")]

@@ -5,6 +5,7 @@ mod flat;
 mod forall;
 mod limits;
 mod modules;
+mod numbered_names;
 mod printing;
 mod refusals;
 mod temporal;

@@ -15,7 +15,7 @@ impl Parser<'_, '_> {
         };
         loop {
             let kind = if self.cursor.eat(".") {
-                Kind::Field(node, self.name()?)
+                Kind::Field(node, self.field()?)
             } else if !self.at_repetition() && self.cursor.eat("[") {
                 let index = self.expr(Power::Always)?;
                 if self.cursor.eat(":") {
@@ -58,6 +58,14 @@ impl Parser<'_, '_> {
             }
             _ => return Err(unexpected),
         })
+    }
+
+    /// What follows a dot.
+    fn field(&mut self) -> Result<Name> {
+        if self.cursor.token_ahead(0) == Some(Token::Number) {
+            return Ok(self.names.intern_number(self.cursor.take()));
+        }
+        self.name()
     }
 
     pub(super) fn name(&mut self) -> Result<Name> {
