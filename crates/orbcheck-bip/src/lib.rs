@@ -11,7 +11,6 @@ mod elaborate;
 mod library;
 mod limits;
 mod lower;
-mod predicates;
 mod ranges;
 mod styles;
 mod syntax;
@@ -20,8 +19,7 @@ use orbcheck_model::{Diagnostic, FileId, Model, Sources, Span};
 
 pub use library::Reader;
 pub use lower::{Purpose, drop_aliases, lower};
-pub use predicates::spell_out_predicates;
-pub use syntax::begins_like_bip;
+pub use syntax::{begins_like_bip, parses_as_bip};
 
 type Result<T> = std::result::Result<T, Diagnostic>;
 
@@ -32,12 +30,7 @@ fn refuse<T>(span: Span, message: impl Into<String>) -> Result<T> {
 /// The error for a name that is not among `known`, with the nearest one as a hint.
 fn unknown<'a>(span: Span, what: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> Diagnostic {
     let error = Diagnostic::error(span, format!("unknown {what} `{name}`"));
-    let near = |other: &&str| name.len() < 200 && other.len().abs_diff(name.len()) <= 2;
-    let distances = known.into_iter().filter(near).map(|other| (strsim::osa_distance(name, other), other));
-    match distances.min().filter(|&(distance, _)| distance <= name.len().div_ceil(3).min(2)) {
-        Some((_, nearest)) => error.with_help(format!("did you mean `{nearest}`?")),
-        None => error,
-    }
+    Diagnostic { help: orbcheck_smv::suggestion(name, known.into_iter()), ..error }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

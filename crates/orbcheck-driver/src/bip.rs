@@ -7,8 +7,14 @@ use orbcheck_model::{Diagnostic, FileId, Model, Sources};
 
 use crate::{Inputs, read_file};
 
+/// The extension decides if it can, so that a file with an error gets the error of its own language.
 pub(crate) fn is_bip(path: &Path, text: &str) -> bool {
-    path.extension().is_some_and(|it| it.eq_ignore_ascii_case("bip")) || orbcheck_bip::begins_like_bip(text)
+    let extension = path.extension().map(|it| it.to_ascii_lowercase()).unwrap_or_default();
+    match extension.to_str() {
+        Some("bip") => true,
+        Some("smv") => orbcheck_bip::parses_as_bip(text),
+        _ => orbcheck_bip::begins_like_bip(text),
+    }
 }
 
 pub(crate) fn load(
@@ -23,9 +29,6 @@ pub(crate) fn load(
     let mut model = orbcheck_bip::load(sources, file, &inputs.bip, inputs.purpose, &read)?;
     if inputs.purpose != Purpose::Reach {
         for &file in properties {
-            let (name, text) =
-                (sources.name(file).to_owned(), orbcheck_bip::spell_out_predicates(sources.text(file)));
-            let file = if text == sources.text(file) { file } else { sources.add(name, text) };
             orbcheck_smv::add_properties(&mut model, sources, file)?;
         }
     }

@@ -2,6 +2,7 @@
 //!
 //! Internal to orbcheck: only the `orbcheck` crate has a stable API.
 
+mod hints;
 pub mod limits;
 mod lower;
 mod print;
@@ -10,6 +11,7 @@ mod text;
 
 use orbcheck_model::{Diagnostic, ExprId, FileId, Model, Sources, Span};
 
+pub use hints::suggestion;
 pub use lower::Tap;
 use lower::{Lowerer, Scope};
 pub use print::{print, print_domain, print_expression, print_formula};
@@ -44,7 +46,7 @@ pub fn load_tapped(
 
 /// Adds the specifications and `DEFINE`s of a file to a flat model of any origin.
 pub fn add_properties(model: &mut Model, sources: &Sources, file: FileId) -> Result<(), Diagnostic> {
-    let mut syntax = Syntax::default();
+    let mut syntax = Syntax::over_flat_model();
     let items = syntax.file(file, sources.text(file))?;
     model.warnings.append(&mut syntax.warnings);
     let scope = Scope::of_flat_model(model, &mut syntax.names);
@@ -53,7 +55,7 @@ pub fn add_properties(model: &mut Model, sources: &Sources, file: FileId) -> Res
 
 /// Reads the expression at `span` over a flat model. It may be of any type but an array, and may be a set.
 pub fn expression(model: &mut Model, sources: &Sources, span: Span) -> Result<ExprId, Diagnostic> {
-    let mut syntax = Syntax::default();
+    let mut syntax = Syntax::over_flat_model();
     let node = syntax.expression(sources.text(span.file), span)?;
     let scope = Scope::of_flat_model(model, &mut syntax.names);
     Lowerer::new(&syntax, sources, model, scope).lone_expression(node)
@@ -61,7 +63,7 @@ pub fn expression(model: &mut Model, sources: &Sources, span: Span) -> Result<Ex
 
 /// Checks that `text` is one expression, with no temporal operator at its top. An error's span is within `text`.
 pub fn check_syntax(text: &str) -> Result<(), Diagnostic> {
-    let mut syntax = Syntax::default();
+    let mut syntax = Syntax::over_flat_model();
     let node = syntax.expression(text, Span::new(FileId::default(), 0, text.len()))?;
     let node = syntax.ast[node];
     if node.temporal { Err(lower::misplaced_temporal(node.span)) } else { Ok(()) }

@@ -1,5 +1,7 @@
 //! Bytes to text, and the text of names.
 
+pub use crate::hints::suggestion;
+
 /// Reads a file as UTF-8, or as UTF-16 if its byte-order mark says so. Bytes that are not UTF-8 are Latin-1.
 /// The mark is dropped, and lines end in `\n`.
 pub fn decode(bytes: &[u8]) -> String {
@@ -28,24 +30,11 @@ pub fn decode(bytes: &[u8]) -> String {
 }
 
 /// Longer names are cut short in messages, and get no suggestion.
-const LONGEST_SHOWN: usize = 120;
+pub const LONGEST_SHOWN: usize = 120;
 
 pub fn quoted(text: &str) -> String {
     let shown = &text[..text.floor_char_boundary(LONGEST_SHOWN)];
     format!("`{shown}{}`", if shown.len() < text.len() { "…" } else { "" })
-}
-
-/// A hint that names the candidate nearest to a misspelt name, if one is near.
-pub fn suggestion<'a>(misspelt: &str, candidates: impl Iterator<Item = &'a str>) -> Option<String> {
-    let (wanted, most) = (misspelt.to_lowercase(), misspelt.len().div_ceil(3));
-    let (_, nearest) = candidates
-        .filter(|candidate| {
-            candidate.len() <= LONGEST_SHOWN && candidate.len().abs_diff(wanted.len()) <= most
-        })
-        .map(|candidate| (strsim::osa_distance(&wanted, &candidate.to_lowercase()), candidate))
-        .filter(|&(distance, _)| distance <= most && distance < wanted.len())
-        .min()?;
-    Some(format!("did you mean {}?", quoted(nearest)))
 }
 
 /// Splits `a.b[2]` into `a`, `b` and `[2]`.

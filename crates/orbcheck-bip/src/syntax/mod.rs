@@ -10,5 +10,5 @@ mod connector;
 mod package;
 mod tokens;
 
-pub use package::{parse_package, parse_root};
+pub use package::{parse_package, parse_root, parses_as_bip};
 pub use tokens::begins_like_bip;

@@ -2,12 +2,12 @@
 
 use std::rc::Rc;
 
-use orbcheck_model::{FileId, Span};
+use orbcheck_model::{Diagnostic, FileId, Span};
 
 use super::ast::{
     Body, ComponentType, Data, Dialect, Expr, Function, Instance, Narrowing, Package, Port, PortType,
 };
-use super::tokens::{Kind, Parser};
+use super::tokens::{Kind, Parser, begins_like_bip};
 use crate::{Result, refuse};
 
 pub fn parse_package(file: FileId, text: &str) -> Result<Package> {
@@ -16,6 +16,10 @@ pub fn parse_package(file: FileId, text: &str) -> Result<Package> {
     let dialect = match parser.peek().text {
         "model" => Dialect::Bip1,
         "package" => Dialect::Bip2,
+        "MODULE" | "--" => {
+            let error = Diagnostic::error(parser.peek().span, "this starts like SMV, and is read as BIP");
+            return Err(error.with_help("only the name of a BIP file ends in `.bip`"));
+        }
         _ => return parser.expected("`package` or `model`"),
     };
     parser.advance();
@@ -34,6 +38,11 @@ pub fn parse_package(file: FileId, text: &str) -> Result<Package> {
         parser.declaration(&mut package)?;
     }
     parser.finish(package)
+}
+
+/// Whether the text is a package with no syntax error.
+pub fn parses_as_bip(text: &str) -> bool {
+    begins_like_bip(text) && parse_package(FileId::default(), text).is_ok()
 }
 
 /// A type's name, with any arguments, as in `Ring(3)`.

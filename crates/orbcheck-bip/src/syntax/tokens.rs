@@ -35,10 +35,16 @@ fn comment(lexer: &mut Lexer<Kind>) -> FilterResult<(), ()> {
     if pass(lexer, "*/") { FilterResult::Skip } else { FilterResult::Error(()) }
 }
 
-/// Whether the first token is one that only BIP begins with.
+/// Whether `package` or `model` comes first, after any comments and annotations.
 pub fn begins_like_bip(text: &str) -> bool {
-    let mut lexer = Kind::lexer(text);
-    lexer.next().is_some() && ["package", "model", "@"].contains(&lexer.slice())
+    let mut tokens = Kind::lexer(text).spanned().map(|(_, range)| &text[range]).peekable();
+    while tokens.next_if_eq(&"@").is_some() {
+        tokens.next();
+        if tokens.next_if_eq(&"(").is_some() {
+            tokens.find(|&token| token == ")");
+        }
+    }
+    matches!(tokens.next(), Some("package" | "model"))
 }
 
 #[derive(Clone, Copy)]

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use orbcheck_bip::{Options, Purpose, spell_out_predicates};
+use orbcheck_bip::{Options, Purpose};
 use orbcheck_model::{Domain, Sources};
 
 use crate::support::{atom, elaborate, explore, load, package, verdicts};
@@ -172,15 +172,4 @@ fn packages_are_found_by_name_and_the_root_takes_arguments() {
     let model = orbcheck_bip::load(&mut sources, file, &options, Purpose::Reach, &read).unwrap();
     let data = model.vars.iter().filter(|var| var.name.ends_with(".x")).map(|var| var.domain.clone());
     assert_eq!(data.collect::<Vec<_>>(), [10, 14].map(|only| Domain::Range { low: only, high: only }));
-}
-
-#[test]
-fn predicates_keep_their_place_in_the_text() {
-    for (text, expected) in [
-        ("AG (enabled(a.b.p) -> x)", "AG (a.b.enabled.p  -> x)"),
-        ("m.enabled( full ) | é.inState(S)", "m.enabled.full    | é.inState.S "),
-        ("executed(c) & disabled(a.p) & enabled(", "executed.c  & disabled(a.p) & enabled("),
-    ] {
-        assert_eq!(spell_out_predicates(text), expected);
-    }
 }

@@ -5,9 +5,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::scope::{EntityId, Key, Meaning, ROOT};
 use super::{Lowerer, Result, error};
-use crate::limits;
 use crate::syntax::ast::{Element, Item, ItemKind, Kind, Name, NodeId, TypeSpec};
-use crate::text::{quoted, suggestion};
+use crate::syntax::foreign_type;
+use crate::text::quoted;
+use crate::{hints, limits};
 
 /// An item in one instance of its module.
 #[derive(Clone, Copy)]
@@ -74,11 +75,12 @@ impl<'a> Lowerer<'a> {
     fn module(&self, name: Name, arguments: usize, span: Span, out: &Unfolded<'a>) -> Result<Module<'a>> {
         let text = self.names.text(name);
         let Some(&module) = out.modules.get(&name) else {
-            let help = if matches!(text, "integer" | "real") {
-                Some("only finite types are supported: use a range such as `0..255`, or a word".into())
-            } else {
-                suggestion(text, out.modules.keys().map(|&name| self.names.text(name)).chain(["boolean"]))
-            };
+            if let Some(foreign) = foreign_type(text, span) {
+                return Err(foreign);
+            }
+            let known: Vec<_> =
+                out.modules.keys().map(|&name| self.names.text(name)).chain(["boolean"]).collect();
+            let help = hints::for_unknown_name(text, "", &known);
             let undefined = Diagnostic::error(span, format!("there is no module or type {}", quoted(text)));
             return Err(Diagnostic { help, ..undefined });
         };

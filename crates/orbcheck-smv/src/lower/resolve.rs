@@ -6,9 +6,10 @@ use super::scope::{EntityId, Key, Meaning, Progress, ROOT, Resolved};
 use super::term::Term;
 use super::variables::only_value;
 use super::{Lowerer, Result, error};
+use crate::hints;
 use crate::syntax::ast::{Kind, Name, NodeId};
 use crate::syntax::reference_text;
-use crate::text::{quoted, suggestion};
+use crate::text::quoted;
 
 impl Lowerer<'_> {
     /// What any expression stands for in the instance `at`, with parameters followed to their arguments.
@@ -209,19 +210,22 @@ impl Lowerer<'_> {
             Meaning::Instance => format!("{} is not declared in {}", quoted(name), quoted(&owner)),
             _ => format!("{} is not declared", quoted(&format!("{owner}.{name}"))),
         };
-        let local = || self.scope.fields(parent).map(|field| self.names.text(field));
+        let local = self.scope.fields(parent).map(|field| self.names.text(field));
         let global = self.model.symbols.names().iter().map(String::as_str).chain(["TRUE", "FALSE"]);
-        let help = match name.rsplit_once('-') {
-            Some((start, _)) if local().any(|field| field == start) => {
-                Some("`-` can be part of a name: put a space before `-`, `->` and `--`".into())
-            }
+        let after = &self.sources.text(span.file)[span.end as usize..];
+        let help = match name {
             _ if bare && self.names.find(name).is_some_and(|name| self.ast.has_index(name)) => Some(
                 "a `forall` ends before `->`, `<->`, `until` and `in`: put its body in parentheses".into(),
             ),
-            _ if name == "running" => {
-                Some("only `main` and the instances declared `process` have one".into())
+            "else" | "otherwise" | "default" if bare => {
+                Some("the condition that always applies is written `TRUE`".into())
             }
-            _ => suggestion(name, local().chain(global.filter(|_| bare))),
+            "running" => Some("only `main` and the instances declared `process` have one".into()),
+            _ => hints::for_unknown_name(
+                name,
+                after,
+                &local.chain(global.filter(|_| bare)).collect::<Vec<_>>(),
+            ),
         };
         Diagnostic { help, ..Diagnostic::error(span, message) }
     }

@@ -14,6 +14,7 @@ pub struct Builder<'a> {
     pub file: FileId,
     /// The whole file.
     pub text: &'a str,
+    pub has_predicates: bool,
 }
 
 impl Builder<'_> {

@@ -3,7 +3,7 @@
 use lalrpop_util::ParseError;
 use orbcheck_model::{Diagnostic, FileId, Span};
 
-use super::token::Token;
+use super::token::{BadToken, Token};
 use crate::text::quoted;
 
 pub fn explain<T>(error: ParseError<u32, T, Diagnostic>, file: FileId, text: &str) -> Diagnostic {
@@ -59,12 +59,66 @@ fn help(before: &str, found: &str, expected: &[&str]) -> Option<String> {
         "=" | "&" | "|" if before.ends_with(found) => Some(format!("write a single `{found}`")),
         "esac" if last_word == "case" => Some("a `case` needs at least one branch".into()),
         "=" if expected.contains(&":=") => Some("an assignment is written `:=`".into()),
-        "/" | "*" if before.ends_with('/') => Some("a comment starts with `--`".into()),
+        _ if let Some(section) = [found, last_word].into_iter().find_map(section_in_wrong_case) => {
+            Some(format!("did you mean {}?", quoted(&section)))
+        }
         _ if reserved(found) && found != "esac" && expected.contains(&"name") => not_a_name(found),
         _ if reserved(last_word) && !expected.contains(&";") && !found.is_empty() => not_a_name(last_word),
         _ if expected.contains(&";") && !expected.contains(&"MODULE") => {
             Some("a `;` may be missing before this".into())
         }
         _ => None,
+    }
+}
+
+fn section_in_wrong_case(word: &str) -> Option<String> {
+    let capitals = word.to_uppercase();
+    let is_section = Token::keyword(&capitals).is_some_and(Token::starts_section);
+    (is_section && Token::keyword(word).is_none()).then_some(capitals)
+}
+
+/// The error for what is no token. `rest` is the text from there on.
+pub fn bad_token(bad: BadToken, rest: &str, span: Span) -> Diagnostic {
+    match bad {
+        BadToken::OpenComment => Diagnostic::error(span, "this comment is never closed by `--/`"),
+        BadToken::ForeignComment => {
+            let message = format!("SMV has no `{}` comments: a comment starts with `--`", &rest[..2]);
+            Diagnostic::error(Span { end: span.start + 2, ..span }, message)
+                .with_help("a comment of several lines goes between `/--` and `--/`")
+        }
+        BadToken::Real => Diagnostic::error(span, "real numbers are not supported")
+            .with_help("scale the quantity to a range of integers"),
+        BadToken::Character => match directive(rest) {
+            Some(name) => Diagnostic::error(span, format!("`#{name}` is a line for the C preprocessor"))
+                .with_help("run `cpp` on the file first, or use `orbcheck nusmv -pre cpp`"),
+            None => bad_character(rest.chars().next().unwrap_or_default(), span),
+        },
+    }
+}
+
+/// The directive of the C preprocessor with which `text` starts.
+fn directive(text: &str) -> Option<&str> {
+    let rest = text.strip_prefix('#')?.trim_start_matches([' ', '\t']);
+    let name = rest.split(|letter: char| !letter.is_ascii_alphabetic()).next()?;
+    let directives = [
+        "define", "undef", "include", "if", "ifdef", "ifndef", "elif", "else", "endif", "line", "pragma",
+        "error",
+    ];
+    directives.contains(&name).then_some(name)
+}
+
+fn bad_character(character: char, span: Span) -> Diagnostic {
+    let shown = if character.is_ascii_graphic() {
+        format!("`{character}`")
+    } else {
+        format!("U+{:04X}", u32::from(character))
+    };
+    let error = Diagnostic::error(span, format!("unexpected character {shown}"));
+    match character {
+        '#' => error.with_help("a comment starts with `--`"),
+        '%' => error.with_help("the remainder is written `mod`, and a comment starts with `--`"),
+        '~' => error.with_help("negation is written `!`; `~` is Cadence SMV, which orbcheck does not read"),
+        '"' => error.with_help("a quoted name must end on the line where it starts"),
+        _ => error,
     }
 }

@@ -4,6 +4,8 @@ use logos::Logos;
 use orbcheck_model::{Diagnostic, Span};
 
 use super::ast::{Names, Path};
+use super::errors::bad_token;
+use super::predicates::is_predicate;
 use super::token::{BadToken, Token};
 use crate::limits;
 use crate::text::without_leading_zeros;
@@ -19,7 +21,9 @@ pub struct Lexer<'a> {
     raw: logos::Lexer<'a, Token>,
     whole: Span,
     names: &'a mut Names,
+    has_predicates: bool,
     previous: Token,
+    before_previous: Token,
     brackets: Vec<Bracket>,
     /// A bound on what the parser has on its stack: open brackets, and operators that group to the right.
     depth: usize,
@@ -29,9 +33,19 @@ pub struct Lexer<'a> {
 
 impl<'a> Lexer<'a> {
     /// Reads `text`, which lies at `whole`.
-    pub fn new(text: &'a str, whole: Span, names: &'a mut Names) -> Self {
-        let (raw, previous, brackets) = (Token::lexer(text), Token::Ignored, Vec::new());
-        Self { raw, whole, names, previous, brackets, depth: 0, prefixes_in_a_row: 0, count: 0 }
+    pub fn new(text: &'a str, whole: Span, names: &'a mut Names, has_predicates: bool) -> Self {
+        Self {
+            raw: Token::lexer(text),
+            whole,
+            names,
+            has_predicates,
+            previous: Token::Ignored,
+            before_previous: Token::Ignored,
+            brackets: Vec::new(),
+            depth: 0,
+            prefixes_in_a_row: 0,
+            count: 0,
+        }
     }
 
     fn span(&self) -> Span {
@@ -39,12 +53,30 @@ impl<'a> Lexer<'a> {
         Span::new(self.whole.file, offset + range.start, offset + range.end)
     }
 
+    /// The keyword that `text` is as the next token. After a dot and in a predicate nothing is reserved, so that
+    /// names from other languages can be written.
+    fn keyword(&self, text: &str) -> Option<Token> {
+        let keyword = Token::keyword(text)?;
+        let is_in_predicate = matches!(self.before_previous, Token::Predicate(_)) && keyword != Token::This;
+        (self.previous != Token::Dot && !is_in_predicate).then_some(keyword)
+    }
+
+    /// Whether `text`, the current token, is a predicate with its argument to come.
+    fn is_at_predicate(&self, text: &str) -> bool {
+        self.has_predicates && is_predicate(text) && self.raw.clone().next() == Some(Ok(Token::OpenParen))
+    }
+
+    fn remember(&mut self, token: Token) {
+        self.before_previous = self.previous;
+        self.previous = token;
+    }
+
     fn classify(&mut self, text: &str) -> Token {
         let quantified = self.brackets.last().is_some_and(|bracket| bracket.quantified);
-        // After a dot nothing is reserved, so that names from other languages can be written.
-        match Token::keyword(text).filter(|_| self.previous != Token::Dot) {
+        match self.keyword(text) {
             Some(Token::Until(Path::Future)) if quantified => Token::PathUntil,
             Some(keyword) => keyword,
+            None if self.is_at_predicate(text) => Token::Predicate(self.names.intern(text)),
             None if text != "W" => Token::Identifier(self.names.intern(text)),
             None if quantified => Token::PathWeak(self.names.intern(text)),
             None => Token::Weak(self.names.intern(text)),
@@ -74,13 +106,13 @@ impl<'a> Lexer<'a> {
 
     fn accept(&mut self, raw: Result<Token, BadToken>) -> Result<(u32, Token, u32), Diagnostic> {
         let (span, text) = (self.span(), self.raw.slice());
-        let token = match raw.map_err(|bad| bad_token(bad, text, span))? {
+        let token = match raw.map_err(|bad| self.refuse(bad))? {
             Token::Letters => self.classify(text),
             Token::Number if self.previous == Token::Dot => Token::Identifier(self.names.intern_number(text)),
             token => token,
         };
         self.track_depth(token);
-        self.previous = token;
+        self.remember(token);
         self.count += 1;
         limits::TOKENS.check(self.count, span)?;
         limits::NESTING.check(self.depth + self.prefixes_in_a_row, span)?;
@@ -90,17 +122,28 @@ impl<'a> Lexer<'a> {
         Ok((span.start, token, span.end))
     }
 
+    fn refuse(&self, bad: BadToken) -> Diagnostic {
+        bad_token(bad, &self.raw.source()[self.raw.span().start..], self.span())
+    }
+
     /// Returns the end of the last token skipped.
     fn skip_to_next_section(&mut self) -> Result<u32, Diagnostic> {
         let mut ahead = self.raw.clone();
         while let Some(token) = ahead.next() {
-            if self.raw.slice() != "." && Token::keyword(ahead.slice()).is_some_and(Token::starts_section) {
+            if self.keyword(ahead.slice()).is_some_and(Token::starts_section) {
                 break;
             }
             self.raw = ahead.clone();
             self.count = limits::TOKENS.check(self.count + 1, self.span())?;
-            if let Err(bad @ (BadToken::OpenComment | BadToken::Real)) = token {
-                return Err(bad_token(bad, self.raw.slice(), self.span()));
+            match token {
+                // Only PSL has this operator.
+                Err(_) if ahead.slice() == "^" => self.remember(Token::Ignored),
+                Err(bad) => return Err(self.refuse(bad)),
+                Ok(Token::Letters) => {
+                    let word = self.classify(ahead.slice());
+                    self.remember(word);
+                }
+                Ok(token) => self.remember(token),
             }
         }
         Ok(self.span().end)
@@ -113,30 +156,6 @@ impl Iterator for Lexer<'_> {
     fn next(&mut self) -> Option<Self::Item> {
         let raw = self.raw.next()?;
         Some(self.accept(raw))
-    }
-}
-
-fn bad_token(bad: BadToken, text: &str, span: Span) -> Diagnostic {
-    let first = text.chars().next().unwrap_or_default();
-    match bad {
-        BadToken::OpenComment => Diagnostic::error(span, "this comment is never closed by `--/`"),
-        BadToken::Real => Diagnostic::error(span, "real numbers are not supported")
-            .with_help("scale the quantity to a range of integers"),
-        BadToken::Character => {
-            let shown = if first.is_ascii_graphic() {
-                format!("`{first}`")
-            } else {
-                format!("U+{:04X}", u32::from(first))
-            };
-            let error = Diagnostic::error(span, format!("unexpected character {shown}"));
-            match first {
-                '#' => error.with_help("run the C preprocessor first, or use `orbcheck nusmv -pre cpp`"),
-                '%' => error.with_help("the remainder is written `mod`"),
-                '~' => error.with_help("negation is written `!`"),
-                '"' => error.with_help("a quoted name must end on the line where it starts"),
-                _ => error,
-            }
-        }
     }
 }
 

@@ -10,6 +10,8 @@ pub enum BadToken {
     #[default]
     Character,
     OpenComment,
+    /// A whole comment of C or Pascal.
+    ForeignComment,
     Real,
 }
 
@@ -19,12 +21,30 @@ fn line_comment(lexer: &mut logos::Lexer<Token>) -> logos::Skip {
     logos::Skip
 }
 
-/// Digits, a dot and digits are a real number, unless they go on from a name, as in `a.1.2`.
+/// Skips a line such as `# 12 "model.smv"`, which the C preprocessor leaves in its output.
+fn line_marker(lexer: &mut logos::Lexer<Token>) -> FilterResult<(), BadToken> {
+    let before = &lexer.source()[..lexer.span().start];
+    let starts_line = before.is_empty() || before.ends_with('\n');
+    let number = lexer.remainder().strip_prefix(' ').unwrap_or_default();
+    if !starts_line || !number.starts_with(|letter: char| letter.is_ascii_digit()) {
+        return FilterResult::Error(BadToken::Character);
+    }
+    line_comment(lexer);
+    FilterResult::Skip
+}
+
+fn foreign_comment(lexer: &mut logos::Lexer<Token>, closer: &str) -> Result<(), BadToken> {
+    let rest = lexer.remainder();
+    lexer.bump(rest.find(closer).map_or(rest.len(), |length| length + closer.len()));
+    Err(BadToken::ForeignComment)
+}
+
+/// `1.5` and `1e3` are real numbers, unless they go on from a name, as in `a.1.5`.
 fn number(lexer: &mut logos::Lexer<Token>) -> Result<(), BadToken> {
     let before = &lexer.source()[..lexer.span().start];
     let is_in_name = before.ends_with('.') && !before.ends_with("..");
-    let fraction = lexer.remainder().strip_prefix('.').unwrap_or_default();
-    let digits = fraction.bytes().take_while(u8::is_ascii_digit).count();
+    let rest = lexer.remainder().strip_prefix(['.', 'e', 'E']).unwrap_or_default();
+    let digits = rest.bytes().take_while(u8::is_ascii_digit).count();
     if is_in_name || digits == 0 {
         return Ok(());
     }
@@ -57,6 +77,10 @@ pub enum Token {
     /// Never yielded.
     #[token("--", line_comment)]
     #[token("/--", block_comment)]
+    #[token("#", line_marker)]
+    #[token("//", |lexer| foreign_comment(lexer, "\n"))]
+    #[token("/*", |lexer| foreign_comment(lexer, "*/"))]
+    #[token("(*", |lexer| foreign_comment(lexer, "*)"))]
     Ignored,
 
     #[token("(")]
@@ -118,6 +142,8 @@ pub enum Token {
     Identifier(Name),
     Bool(bool),
     Function(Function),
+    /// `enabled`, `executed` or `inState`, before `(`.
+    Predicate(Name),
     Sign(bool),
     Variables(VarKind),
     Constraint(ConstraintKind),

@@ -14,6 +14,7 @@ mod limits;
 mod nusmv;
 mod output_files;
 mod random;
+mod readers;
 mod sandbox;
 mod shards;
 mod shortcuts;

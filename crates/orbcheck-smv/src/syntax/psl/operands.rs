@@ -2,6 +2,7 @@
 
 use super::{Parser, Power, Result};
 use crate::syntax::ast::{Function, Kind, Name, NodeId};
+use crate::syntax::predicates::is_predicate;
 use crate::syntax::token::Token;
 
 impl Parser<'_, '_> {
@@ -10,12 +11,16 @@ impl Parser<'_, '_> {
         let mut node = if self.cursor.eat("(") {
             self.closed_by(")")?
         } else {
-            let kind = self.primary()?;
+            let kind = if self.is_at_predicate() { self.predicate(start, None) } else { self.primary() }?;
             self.node(start, kind)?
         };
         loop {
             let kind = if self.cursor.eat(".") {
-                Kind::Field(node, self.field()?)
+                if self.is_at_predicate() {
+                    self.predicate(start, Some(node))?
+                } else {
+                    Kind::Field(node, self.field()?)
+                }
             } else if !self.at_repetition() && self.cursor.eat("[") {
                 let index = self.expr(Power::Always)?;
                 if self.cursor.eat(":") {
@@ -58,6 +63,24 @@ impl Parser<'_, '_> {
             }
             _ => return Err(unexpected),
         })
+    }
+
+    fn is_at_predicate(&self) -> bool {
+        self.builder.has_predicates && is_predicate(self.cursor.peek()) && self.cursor.ahead(1) == "("
+    }
+
+    fn predicate(&mut self, start: u32, owner: Option<NodeId>) -> Result<Kind> {
+        let predicate = self.name()?;
+        self.cursor.expect("(")?;
+        let inside = self.cursor.start();
+        let root = if self.cursor.eat("self") { Kind::This } else { Kind::Name(self.name()?) };
+        let mut argument = self.node(inside, root)?;
+        while self.cursor.eat(".") {
+            let field = self.field()?;
+            argument = self.node(inside, Kind::Field(argument, field))?;
+        }
+        self.cursor.expect(")")?;
+        self.builder.predicate(start, owner, predicate, argument, self.cursor.since(start).end)
     }
 
     /// What follows a dot.
