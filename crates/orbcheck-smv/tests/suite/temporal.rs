@@ -118,6 +118,8 @@ fn psl() {
          never a & b === G !(a & b)
          eventually! a & b -> c === F (a & b) -> c
          a -> b -> c === (a -> b) -> c
+         word1(a) :: word1(b) * 0ud2_2 = 0ud2_2 === b
+         word1(a) * word1(b) :: word1(c) = 0ud2_3 === a & b & c
          a && b | c === a & (b | c)
          X a until! b === (X a) U b
          next a until! b === X (a U b)

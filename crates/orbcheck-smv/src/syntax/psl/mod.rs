@@ -41,7 +41,6 @@ enum Power {
     Order,
     Shift,
     Sum,
-    Concat,
     Product,
     Unary,
 }
@@ -80,7 +79,7 @@ fn joint(text: &str) -> Option<(Power, Joint)> {
         ">>" => (Power::Shift, Operator::ShiftRight),
         "+" => (Power::Sum, Operator::Add),
         "-" => (Power::Sum, Operator::Subtract),
-        "::" => (Power::Concat, Operator::Concat),
+        "::" => (Power::Product, Operator::Concat),
         "*" => (Power::Product, Operator::Multiply),
         "/" => (Power::Product, Operator::Divide),
         "mod" => (Power::Product, Operator::Remainder),
