@@ -6,9 +6,10 @@ use super::scope::{EntityId, Key, Meaning, Progress, ROOT, Resolved};
 use super::term::Term;
 use super::variables::only_value;
 use super::{Lowerer, Result, error};
+use crate::hints;
 use crate::syntax::ast::{Kind, Name, NodeId};
-use crate::syntax::one_line;
-use crate::text::{quoted, suggestion};
+use crate::syntax::reference_text;
+use crate::text::quoted;
 
 impl Lowerer<'_> {
     /// What any expression stands for in the instance `at`, with parameters followed to their arguments.
@@ -49,7 +50,7 @@ impl Lowerer<'_> {
 
     fn resolve_field(&mut self, node: NodeId, base: NodeId, name: Name, at: EntityId) -> Result<Resolved> {
         let span = self.ast[node].span;
-        if self.scope.constant_tails.contains(&name) {
+        if self.scope.constant_tails.contains(&self.names.canonical(name)) {
             let text = self.spelling(node);
             self.spend(text.len() / 8, span)?;
             if let (Some(symbol), None) = (self.model.symbols.find(&text), self.scope.find(&text, self.names))
@@ -57,10 +58,17 @@ impl Lowerer<'_> {
                 return Ok(Resolved::Term(self.symbol(symbol)));
             }
         }
-        let Resolved::Entity(parent) = self.resolve(base, at)? else {
+        let parent = match self.ast[base].kind {
+            // The index of a `forall` is never an instance, so it does not hide one.
+            Kind::Name(first) => self.resolve_name(first, at, self.ast[base].span)?,
+            _ => self.resolve(base, at)?,
+        };
+        let Resolved::Entity(parent) = parent else {
             return error(span, format!("{} is not a module instance", quoted(&self.spelling(base))));
         };
-        match self.scope.child(parent, Key::Field(name)) {
+        // Only a model of another language has names with leading zeros of their own.
+        let child = |name| self.scope.child(parent, Key::Field(name));
+        match child(name).or_else(|| child(self.names.canonical(name))) {
             Some(entity) => self.follow(entity, span),
             None => Err(self.undefined(self.names.text(name), parent, false, span)),
         }
@@ -192,25 +200,32 @@ impl Lowerer<'_> {
 
     /// A reference as written, without spaces and comments.
     pub(super) fn spelling(&self, node: NodeId) -> String {
-        let text = one_line(self.source(self.ast[node].span));
-        if text.contains('"') { text } else { text.replace(' ', "") }
+        reference_text(self.source(self.ast[node].span))
     }
 
     fn undefined(&self, name: &str, parent: EntityId, bare: bool, span: Span) -> Diagnostic {
-        let mut message = format!("{} is not declared", quoted(name));
-        if parent != ROOT {
-            message += &format!(" in {}", quoted(&self.scope.full_name(parent, self.names)));
-        }
-        let local = || self.scope.fields(parent).map(|field| self.names.text(field));
+        let owner = self.scope.full_name(parent, self.names);
+        let message = match self.scope[parent].meaning {
+            _ if parent == ROOT => format!("{} is not declared", quoted(name)),
+            Meaning::Instance => format!("{} is not declared in {}", quoted(name), quoted(&owner)),
+            _ => format!("{} is not declared", quoted(&format!("{owner}.{name}"))),
+        };
+        let local = self.scope.fields(parent).map(|field| self.names.text(field));
         let global = self.model.symbols.names().iter().map(String::as_str).chain(["TRUE", "FALSE"]);
-        let help = match name.rsplit_once('-') {
-            Some((start, _)) if local().any(|field| field == start) => {
-                Some("`-` can be part of a name: put a space before `-`, `->` and `--`".into())
+        let after = &self.sources.text(span.file)[span.end as usize..];
+        let help = match name {
+            _ if bare && self.names.find(name).is_some_and(|name| self.ast.has_index(name)) => Some(
+                "a `forall` ends before `->`, `<->`, `until` and `in`: put its body in parentheses".into(),
+            ),
+            "else" | "otherwise" | "default" if bare => {
+                Some("the condition that always applies is written `TRUE`".into())
             }
-            _ if name == "running" => {
-                Some("only `main` and the instances declared `process` have one".into())
-            }
-            _ => suggestion(name, local().chain(global.filter(|_| bare))),
+            "running" => Some("only `main` and the instances declared `process` have one".into()),
+            _ => hints::for_unknown_name(
+                name,
+                after,
+                &local.chain(global.filter(|_| bare)).collect::<Vec<_>>(),
+            ),
         };
         Diagnostic { help, ..Diagnostic::error(span, message) }
     }

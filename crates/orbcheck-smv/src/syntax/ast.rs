@@ -3,6 +3,8 @@
 use orbcheck_model::{PropertyKind, Span, VarKind, Word};
 use rustc_hash::FxHashMap;
 
+use crate::text::without_leading_zeros;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Name(u32);
 
@@ -37,6 +39,17 @@ impl Names {
             self.ids.insert(text.into(), name);
             name
         })
+    }
+
+    /// Interns the digits after the dot in a name such as `pc.0`, as written and in their canonical form.
+    pub fn intern_number(&mut self, digits: &str) -> Name {
+        self.intern(without_leading_zeros(digits));
+        self.intern(digits)
+    }
+
+    /// As in NuSMV, `pc.01` and `pc.1` are one name.
+    pub fn canonical(&self, name: Name) -> Name {
+        self.find(without_leading_zeros(self.text(name))).unwrap_or(name)
     }
 
     pub fn find(&self, text: &str) -> Option<Name> {
@@ -199,7 +212,7 @@ pub enum Kind {
 pub struct Node {
     pub kind: Kind,
     pub span: Span,
-    /// Whether this is a temporal operator, or a boolean connective over one.
+    /// Whether this is a temporal operator, or a boolean connective or a `forall` over one.
     pub temporal: bool,
 }
 
@@ -297,8 +310,8 @@ impl Ast {
     pub fn add(&mut self, kind: Kind, span: Span) -> NodeId {
         use Operator::{And, Iff, Implies, Or, Xnor, Xor};
         let temporal = match kind {
-            Kind::Prefix(..) | Kind::Infix(..) | Kind::ForAll(..) => true,
-            Kind::Not(a) => self[a].temporal,
+            Kind::Prefix(..) | Kind::Infix(..) => true,
+            Kind::Not(a) | Kind::ForAll(_, _, a) => self[a].temporal,
             Kind::Binary(And | Or | Xor | Xnor | Implies | Iff, a, b) => self[a].temporal || self[b].temporal,
             _ => false,
         };
@@ -308,6 +321,19 @@ impl Ast {
 
     pub fn len(&self) -> usize {
         self.nodes.len()
+    }
+
+    /// Whether the node is a name with any fields and subscripts, which `0 . 5` is not.
+    pub fn is_reference(&self, mut node: NodeId) -> bool {
+        while let Kind::Field(base, _) | Kind::Index(base, _) = self[node].kind {
+            node = base;
+        }
+        matches!(self[node].kind, Kind::Name(_) | Kind::This)
+    }
+
+    /// Whether `name` is the index of any `forall`.
+    pub fn has_index(&self, name: Name) -> bool {
+        self.nodes.iter().any(|node| matches!(node.kind, Kind::ForAll(index, ..) if index == name))
     }
 
     pub fn add_list(&mut self, nodes: &[NodeId]) -> List {

@@ -16,6 +16,7 @@ mod limits;
 mod nusmv;
 mod output_files;
 mod random;
+mod readers;
 mod runtime_errors;
 mod sandbox;
 mod shards;
