@@ -1,0 +1,105 @@
+//! Value change dumps, for waveform viewers.
+
+use std::collections::BTreeMap;
+
+use orbcheck_model::Word;
+
+use super::names::{self, Spelling};
+use super::number;
+use crate::{Signal, TraceReport, push_line};
+
+const LOOP: &str = "(loop)";
+/// Past this depth, dots stay in a variable's name. An AIGER file can give a name any number of them.
+const MAX_SCOPE_DEPTH: usize = 100;
+
+/// A value change dump with one time unit for each step. Symbols use the `string` type that GTKWave and
+/// Surfer read. The signal `(loop)` is high within the loop.
+pub fn vcd(trace: &TraceReport) -> String {
+    let mut out = String::from("$version orbcheck $end\n$timescale 1 s $end\n$scope module main $end\n");
+    let widths: Vec<_> = trace.signals.iter().map(width).collect();
+    Scope::of(trace).declare(&mut out, trace, &[LOOP]);
+    push_line!(out, "$var wire 1 loop {LOOP} $end\n$upscope $end\n$enddefinitions $end");
+    for (step, changed) in trace.changes_by_step().into_iter().enumerate() {
+        push_line!(out, "#{step}");
+        if step == 0 || trace.loop_start == Some(step) {
+            push_line!(out, "{}loop", u8::from(trace.loop_start == Some(step)));
+        }
+        for index in changed {
+            let value = trace.signals[index].value_at(step).unwrap_or_default();
+            match (widths[index], number(value)) {
+                (Some(1), Some((bit, _))) => push_line!(out, "{}v{index}", bit.magnitude()),
+                (Some(width), Some((number, _))) => {
+                    push_line!(out, "b{:b} v{index}", Word::wrapping(&number, width, false).bits);
+                }
+                _ => push_line!(out, "s{} v{index}", one_field(value)),
+            }
+        }
+    }
+    out + &format!("#{}\n", trace.length)
+}
+
+/// The signals whose names start alike, up to a dot.
+#[derive(Default)]
+struct Scope<'a> {
+    variables: Vec<Variable<'a>>,
+    scopes: BTreeMap<&'a str, Scope<'a>>,
+}
+
+struct Variable<'a> {
+    /// The last part of its signal's name.
+    name: &'a str,
+    signal: usize,
+}
+
+impl<'a> Scope<'a> {
+    fn of(trace: &'a TraceReport) -> Self {
+        let mut main = Self::default();
+        for (index, signal) in trace.signals.iter().enumerate() {
+            let mut path: Vec<&str> = signal.name.splitn(MAX_SCOPE_DEPTH + 1, '.').collect();
+            let name = path.pop().unwrap_or_default();
+            let scope = path.into_iter().fold(&mut main, |scope, part| scope.scopes.entry(part).or_default());
+            scope.variables.push(Variable { name, signal: index });
+        }
+        main
+    }
+
+    /// Declares the variables and the inner scopes. No two of them share a name, or take a `reserved` one.
+    fn declare(&self, out: &mut String, trace: &TraceReport, reserved: &[&str]) {
+        let own = reserved.iter().copied().chain(self.variables.iter().map(|variable| variable.name));
+        let inner = self.scopes.keys().map(|name| Spelling::of(name, scope_name));
+        let all = names::distinct(own.map(|name| Spelling::of(name, variable_name)).chain(inner));
+        let (variable_names, scope_names) = all[reserved.len()..].split_at(self.variables.len());
+        for (variable, name) in self.variables.iter().zip(variable_names) {
+            let signal = &trace.signals[variable.signal];
+            let is_integer = signal.changes.iter().all(|(_, value)| value.parse::<i128>().is_ok());
+            let width = width(signal);
+            let kind = width.map_or("string", |_| if is_integer { "integer" } else { "wire" });
+            push_line!(*out, "$var {kind} {} v{} {name} $end", width.unwrap_or(1), variable.signal);
+        }
+        for (scope, name) in self.scopes.values().zip(scope_names) {
+            push_line!(*out, "$scope module {name} $end");
+            scope.declare(out, trace, &[]);
+            push_line!(*out, "$upscope $end");
+        }
+    }
+}
+
+/// The width of a signal's vector, unless it takes symbolic values.
+fn width(signal: &Signal) -> Option<u32> {
+    signal.changes.iter().try_fold(1, |width, (_, value)| Some(number(value)?.1.max(width)))
+}
+
+/// VCD separates its fields by white space.
+fn one_field(text: &str) -> String {
+    text.replace(|character: char| !character.is_ascii_graphic(), "_")
+}
+
+/// VCD starts its keywords with `$`.
+fn scope_name(name: &str) -> String {
+    if name.is_empty() { "_".into() } else { one_field(name).replace('$', "_") }
+}
+
+/// Square brackets would be read as a choice of bits.
+fn variable_name(name: &str) -> String {
+    scope_name(name).replace('[', "(").replace(']', ")")
+}
