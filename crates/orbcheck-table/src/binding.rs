@@ -3,7 +3,9 @@
 use orbcheck_model::{Diagnostic, Domain, Expr, ExprId, FileId, Model, Property, Sources, Span, Type};
 
 use crate::header::Column;
-use crate::table::{Row, Table, quoted};
+use crate::otherwise;
+use crate::place::quoted;
+use crate::table::{Row, Table};
 use crate::template::Template;
 
 /// Up to this many modes, each pair of them gets its own question. Past it, a mode's changes to the modes
@@ -44,14 +46,17 @@ pub struct Change {
     pub never_unasked: usize,
 }
 
-/// Adds the table's properties to the model, each under its [`Row::name`].
+/// Adds the table's properties to the model, each under its [`Row::name`], and its warnings.
 pub fn bind(
     table: &Table,
     template: &Template,
     model: &mut Model,
     sources: &mut Sources,
 ) -> Result<Binding, Diagnostic> {
-    let (modes, all_modes_known) = Scope { model, sources }.check(table, template)?;
+    let mut scope = Scope { model, sources };
+    let table = &table.clone().resolve_otherwise(|guard| Some(scope.is_condition(guard)))?;
+    let (modes, all_modes_known) = scope.check(table, template)?;
+    model.warnings.extend_from_slice(table.warnings());
     let file = sources.add("properties of the table", template.properties(table));
     orbcheck_smv::add_properties(model, sources, file)?;
 
@@ -153,13 +158,13 @@ impl Scope<'_> {
                 }
             }
             let guard = self.expression(&place, &row.guard).map_err(|error| Diagnostic {
-                help: error.help,
+                help: otherwise::help_for(&row.guard).or(error.help),
                 ..row.place.error(Column::Guard, error.message)
             })?;
-            let facts = self.model.exprs.facts(guard);
-            if facts.ty != Type::Bool || facts.is_set {
+            if !self.is_boolean(guard) {
                 let cause = format!("{} is not a boolean", quoted(&row.guard));
-                return Err(row.place.error(Column::Guard, cause).with_help("compare it with a value"));
+                let help = otherwise::help_for(&row.guard).unwrap_or("compare it with a value".into());
+                return Err(row.place.error(Column::Guard, cause).with_help(help));
             }
         }
         let sources = table.modes().map(|rows| &rows[0].mode);
@@ -167,6 +172,16 @@ impl Scope<'_> {
         let mut seen = std::collections::HashSet::new();
         let modes = sources.chain(targets).chain(values.iter().flatten()).filter(|&mode| seen.insert(mode));
         Ok((modes.cloned().collect(), values.is_some()))
+    }
+
+    /// Whether `text` is a boolean expression over the model.
+    fn is_condition(&mut self, text: &str) -> bool {
+        self.expression("a guard", text).is_ok_and(|expr| self.is_boolean(expr))
+    }
+
+    fn is_boolean(&self, expr: ExprId) -> bool {
+        let facts = self.model.exprs.facts(expr);
+        facts.ty == Type::Bool && !facts.is_set
     }
 
     fn expression(&mut self, origin: &str, text: &str) -> Result<ExprId, Diagnostic> {

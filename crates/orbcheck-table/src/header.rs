@@ -2,6 +2,10 @@
 
 use std::fmt;
 
+use crate::sheet::Line;
+
+pub const COLUMNS_HELP: &str = "a table has the columns Mode, Priority, Guard, Target mode and Atomic";
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Column {
     Mode,
@@ -36,11 +40,19 @@ impl fmt::Display for Column {
 pub struct Header([Vec<usize>; 5]);
 
 impl Header {
-    /// The header that `cells` are, or were meant to be: they name at least three of the columns.
-    pub fn find(cells: &[String]) -> Option<Self> {
-        let names: Vec<String> = cells.iter().map(|cell| simplified(cell)).collect();
-        let cells_named = |heading: &str| (0..names.len()).filter(|&at| names[at] == heading).collect();
-        let header = Self(Column::ALL.map(|column| {
+    /// The header that a line is, or was meant to be: it names at least three of the columns.
+    pub fn find(line: &Line) -> Option<Self> {
+        (line.cells.len() >= 3).then(|| Self::of(line)).filter(|header| header.columns_found() >= 3)
+    }
+
+    /// The columns that a line names, however few.
+    pub fn of(line: &Line) -> Self {
+        let names: Vec<String> = line.cells.iter().map(|cell| simplified(&cell.content.text)).collect();
+        let cells_named = |heading: &str| {
+            let named = line.cells.iter().zip(&names).filter(|(_, name)| *name == heading);
+            named.map(|(cell, _)| cell.column).collect()
+        };
+        Self(Column::ALL.map(|column| {
             // Beside "Mode", a column "Source" is an extra one.
             let proper: Vec<usize> = cells_named(column.headings()[0]);
             if proper.is_empty() {
@@ -48,8 +60,7 @@ impl Header {
             } else {
                 proper
             }
-        }));
-        (header.columns_found() >= 3).then_some(header)
+        }))
     }
 
     pub fn columns_found(&self) -> usize {

@@ -8,11 +8,16 @@
 mod binding;
 mod guard;
 mod header;
+mod layout;
+mod otherwise;
+mod place;
+mod reader;
 mod sheet;
 mod table;
 mod template;
 
 pub use binding::{Binding, BoundRow, Change, bind};
+pub use place::Place;
 pub use sheet::is_table;
-pub use table::{Place, Row, Table};
+pub use table::{Row, Table};
 pub use template::{Logic, Template};

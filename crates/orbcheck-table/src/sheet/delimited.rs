@@ -1,6 +1,6 @@
 //! CSV and TSV.
 
-use super::{Line, Sheet, cleaned};
+use super::{Content, Line, Sheet};
 
 /// Also gives the line of a quotation mark that is never closed, and so swallows the rows below it.
 pub fn read(text: &str, separator: char) -> (Sheet, Option<usize>) {
@@ -14,10 +14,10 @@ pub fn read(text: &str, separator: char) -> (Sheet, Option<usize>) {
     let lines = reader.records().flatten().map(|record| {
         let (line, byte) = record.position().map_or((1, 0), |at| (at.line() as usize, at.byte() as usize));
         let skipped = text.as_bytes()[byte..].iter().take_while(|&&byte| byte == b'\n').count();
-        Line { number: line + skipped, cells: record.iter().map(cleaned).collect() }
+        Line::new(line + skipped, record.iter().map(Content::text))
     });
     let escape_hint = Some("put a cell that contains the separator in double quotes");
-    (Sheet { name: None, lines: lines.collect(), escape_hint }, unclosed)
+    (Sheet { lines: lines.collect(), escape_hint, ..Sheet::default() }, unclosed)
 }
 
 /// Drops the spaces before each cell, behind which the `csv` crate would not see an opening quote.

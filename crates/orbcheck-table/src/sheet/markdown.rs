@@ -1,6 +1,6 @@
 //! The pipe tables of a Markdown page.
 
-use super::{Line, Sheet, cleaned};
+use super::{Content, Line, Sheet};
 use crate::header::Header;
 
 pub fn read(text: &str) -> Vec<Sheet> {
@@ -16,18 +16,18 @@ pub fn read(text: &str) -> Vec<Sheet> {
         if is_rule(line) {
             continue;
         }
-        let cells = split(line);
+        let row = Line::new(index + 1, split(line));
         let has_rule = lines.get(index + 1).is_some_and(|next| is_rule(next));
-        if (has_rule && !after_row) || Header::find(&cells).is_some() {
+        if (has_rule && !after_row) || Header::find(&row).is_some() {
             let escape_hint = Some("write `|` inside a cell as `\\|` or `or`");
             sheets.push(Sheet { escape_hint, ..Sheet::default() });
-        } else if !after_row && !line.starts_with('|') && cells.len() < 5 {
+        } else if !after_row && !line.starts_with('|') && row.width < 5 {
             // Prose that mentions a pipe. Anything more like a row goes on with the table above.
             continue;
         }
         after_row = true;
         if let Some(sheet) = sheets.last_mut() {
-            sheet.lines.push(Line { number: index + 1, cells });
+            sheet.lines.push(row);
         }
     }
     sheets
@@ -50,7 +50,7 @@ fn is_rule(line: &str) -> bool {
     line.contains('|') && line.contains('-') && line.chars().all(|c| "|-:+ \t".contains(c))
 }
 
-fn split(line: &str) -> Vec<String> {
+fn split(line: &str) -> Vec<Content> {
     let (mut cells, mut cell, mut in_code) = (Vec::new(), String::new(), false);
     let mut chars = line.strip_prefix('|').unwrap_or(line).chars().peekable();
     while let Some(c) = chars.next() {
@@ -67,7 +67,7 @@ fn split(line: &str) -> Vec<String> {
     cells
 }
 
-fn plain(cell: &str) -> String {
+fn plain(cell: &str) -> Content {
     const HTML: [(&str, &str); 9] = [
         ("<br>", "\n"),
         ("<br/>", "\n"),
@@ -82,5 +82,7 @@ fn plain(cell: &str) -> String {
     let text = HTML.iter().fold(cell.to_owned(), |text, (markup, meaning)| text.replace(markup, meaning));
     let text = text.trim();
     let emphasised = ["**", "*"].iter().find_map(|mark| text.strip_prefix(mark)?.strip_suffix(mark));
-    cleaned(emphasised.unwrap_or(text))
+    let content = Content::text(emphasised.unwrap_or(text));
+    let is_struck = ["~~", "</s>", "</del>", "</strike>"].iter().any(|mark| text.contains(mark));
+    if is_struck { content.struck_through() } else { content }
 }

@@ -1,18 +1,21 @@
 //! Files of every supported format, as rows of text cells.
 
+mod cell;
 mod delimited;
 mod markdown;
 mod workbook;
 
 use std::borrow::Cow;
+use std::ops::RangeInclusive;
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+pub use self::cell::{Area, Cell, Content, Flaw, Position, column_letters};
 use crate::header::Header;
 
 const TEXT_EXTENSIONS: [&str; 6] = ["csv", "tsv", "tab", "txt", "md", "markdown"];
-const WORKBOOK_EXTENSIONS: [&str; 4] = ["xlsx", "xlsm", "xls", "ods"];
+const WORKBOOK_EXTENSIONS: [&str; 5] = ["xlsx", "xlsm", "xlsb", "xls", "ods"];
 
 /// A worksheet, one table of a Markdown page, or a whole delimited file.
 #[derive(Debug, Default)]
@@ -22,13 +25,62 @@ pub struct Sheet {
     pub lines: Vec<Line>,
     /// How to write a separator inside a cell, in formats where a bare one splits the cell.
     pub escape_hint: Option<&'static str>,
+    pub is_hidden: bool,
+    /// In order, and with no overlap.
+    hidden_columns: Vec<RangeInclusive<usize>>,
+}
+
+impl Sheet {
+    /// How many of the five columns its best header names.
+    pub fn columns_found(&self) -> usize {
+        self.lines.iter().filter_map(Header::find).map(|header| header.columns_found()).max().unwrap_or(0)
+    }
+
+    pub fn is_hidden_column(&self, column: usize) -> bool {
+        let after = self.hidden_columns.partition_point(|range| *range.start() <= column);
+        self.hidden_columns[..after].last().is_some_and(|range| range.contains(&column))
+    }
 }
 
 #[derive(Debug)]
 pub struct Line {
     /// The line that an editor shows, or the row that a spreadsheet does.
     pub number: usize,
-    pub cells: Vec<String>,
+    /// The cells that are not empty, from left to right. A merged cell is in each line that it spans.
+    pub cells: Vec<Cell>,
+    /// The number of columns, with empty ones that the line spells out.
+    pub width: usize,
+    pub is_hidden: bool,
+}
+
+impl Line {
+    /// A line of a text file.
+    fn new(number: usize, contents: impl IntoIterator<Item = Content>) -> Self {
+        let mut line = Self { number, cells: Vec::new(), width: 0, is_hidden: false };
+        for content in contents {
+            if !content.is_empty() {
+                line.cells.push(Cell { column: line.width, content, merged: None });
+            }
+            line.width += 1;
+        }
+        line
+    }
+
+    /// The cell that shows in a column, unless it is empty.
+    pub fn cell(&self, column: usize) -> Option<&Cell> {
+        let after = self.cells.partition_point(|cell| cell.column <= column);
+        self.cells[..after].last().filter(|cell| column <= cell.last_column())
+    }
+
+    /// Where `cell` was written: for a merged cell, its top left corner.
+    pub fn position(&self, cell: &Cell) -> Position {
+        cell.merged.as_ref().map_or(Position { row: self.number - 1, column: cell.column }, |area| area.first)
+    }
+
+    /// Whether `cell` was written in this line, and is not merged into it from above.
+    pub fn starts(&self, cell: &Cell) -> bool {
+        self.position(cell).row + 1 == self.number
+    }
 }
 
 /// Whether a file is meant as a table, and not as SMV text. A `.txt` file can be either.
@@ -38,6 +90,7 @@ pub fn is_table(path: &Path, bytes: &[u8]) -> bool {
         "smv" => false,
         known if known != "txt" && TEXT_EXTENSIONS.contains(&known) => true,
         known if WORKBOOK_EXTENSIONS.contains(&known) => true,
+        _ if workbook::is_workbook(bytes) => true,
         _ => read(bytes).is_ok_and(|sheets| columns_found(&sheets) >= 4),
     }
 }
@@ -48,11 +101,13 @@ pub fn read(bytes: &[u8]) -> Result<Vec<Sheet>, String> {
         return workbook::read(bytes);
     }
     let text = decode(bytes).replace("\r\n", "\n").replace('\r', "\n");
-    let (mut best, mut unclosed_quote) = (markdown::read(&text), None);
-    for separator in [',', ';', '\t'] {
+    let mut best = markdown::read(&text);
+    let mut unclosed_quote = None;
+    for separator in [',', ';', '\t'].into_iter().filter(|&separator| text.contains(separator)) {
         let (sheet, unclosed) = delimited::read(&text, separator);
-        if columns_found(std::slice::from_ref(&sheet)) > columns_found(&best) {
-            (best, unclosed_quote) = (vec![sheet], unclosed);
+        if sheet.columns_found() > columns_found(&best) {
+            best = vec![sheet];
+            unclosed_quote = unclosed;
         }
     }
     match unclosed_quote {
@@ -62,8 +117,7 @@ pub fn read(bytes: &[u8]) -> Result<Vec<Sheet>, String> {
 }
 
 fn columns_found(sheets: &[Sheet]) -> usize {
-    let headers = sheets.iter().flat_map(|sheet| &sheet.lines).filter_map(|line| Header::find(&line.cells));
-    headers.map(|header| header.columns_found()).max().unwrap_or(0)
+    sheets.iter().map(Sheet::columns_found).max().unwrap_or(0)
 }
 
 /// Guessing Windows-1252 is safe: names and guards are ASCII, so a wrong guess cannot change a property.
@@ -79,10 +133,4 @@ fn decode(bytes: &[u8]) -> Cow<'_, str> {
         },
     };
     encoding.decode(bytes).0
-}
-
-/// A cell without the invisible characters that copying and exporting leave in it.
-fn cleaned(cell: &str) -> String {
-    let visible = cell.chars().filter(|c| !matches!(c, '\0' | '\u{1a}' | '\u{200b}' | '\u{feff}'));
-    visible.collect::<String>().trim().to_owned()
 }

@@ -17,6 +17,7 @@ fn words_become_operators() {
         ("android or nothing or or_else or unit.not", "android | nothing | or_else | unit.not"),
         ("¬a ∧ x ≠ 1", "!a & x != 1"),
         ("a -- why\nand b", "a & b"),
+        ("a -- why\u{b}and b -- why\u{2028}and c", "a & b & c"),
     ] {
         assert_eq!(guard(written).as_deref(), Ok(meant));
     }

@@ -39,11 +39,33 @@ fn a_header_needs_each_column_once() {
 }
 
 #[test]
+fn rows_under_a_misspelt_header_are_not_passed_over_for_a_later_one() {
+    let error =
+        read(format!("Mode,Priority,Gaurd,Target,Atomic\na,1,g,b,yes\n{HEADER}b,1,g,a,yes")).unwrap_err();
+    assert_eq!(error, "t.csv, row 1, column Guard: the header has no such column");
+    assert!(read(format!("Mode,Priority,Guard\nwhere,1 wins,when\n{HEADER}b,1,g,a,yes")).is_ok());
+}
+
+#[test]
+fn struck_text_in_markdown_is_named() {
+    let error = read("|Mode|Priority|Guard|Target|Atomic|\n|a|1|g ~~and h~~|b|yes|").unwrap_err();
+    assert_eq!(error, "t.csv, row 2, column Guard: text in the cell is struck through");
+}
+
+#[test]
+fn guards_that_would_be_repeated_without_measure_are_refused() {
+    let long = "g".repeat(70_000);
+    let others: String = (2..=1000).map(|priority| format!("a,{priority},g,b,yes\n")).collect();
+    assert!(read(format!("{HEADER}a,1,{long},b,yes\n{others}")).unwrap_err().contains("limit of 64 MiB"));
+}
+
+#[test]
 fn damaged_files_are_read_or_refused_without_a_panic() {
-    let samples: [&[u8]; 3] = [
+    let samples: [&[u8]; 4] = [
         include_bytes!("../../../../properties/aocs/modes.csv"),
         include_bytes!("../data/modes.xlsx"),
         include_bytes!("../data/modes.ods"),
+        include_bytes!("../data/modes.xls"),
     ];
     let mut random = fastrand::Rng::with_seed(1);
     for sample in samples {

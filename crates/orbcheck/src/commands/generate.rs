@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::ValueEnum;
 use orbcheck_driver::{Error, read_file};
 use orbcheck_model::Sources;
+use orbcheck_report::diagnostic;
 use orbcheck_table::{Logic, Table, Template};
 
 use crate::output;
@@ -42,7 +43,7 @@ impl TemplateArgs {
 
 #[derive(clap::Args, Debug)]
 pub struct Args {
-    /// The priority table: CSV, TSV, Markdown, xlsx or ods
+    /// The priority table: CSV, TSV, Markdown, xlsx, xlsb, xls or ods
     table: PathBuf,
     #[command(flatten)]
     template: TemplateArgs,
@@ -53,9 +54,16 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<Exit, Error> {
     args.output.as_deref().map_or(Ok(()), |path| output::check_target(path, [args.table.as_path()]))?;
-    let (name, bytes) = (args.table.display().to_string(), read_file(&args.table)?);
-    let table =
-        Table::read([(name.as_str(), &bytes[..])]).map_err(|why| Error::at(&Sources::default(), &why))?;
+    let name = args.table.display().to_string();
+    let bytes = read_file(&args.table)?;
+    // A table's messages name their own rows, and quote no source text.
+    let sources = Sources::default();
+    let table = Table::read([(name.as_str(), &bytes[..])])
+        .and_then(Table::without_model)
+        .map_err(|why| Error::at(&sources, &why))?;
+    for warning in table.warnings() {
+        output::note(&diagnostic::render(&sources, warning));
+    }
     output::write_or_print(args.output.as_deref(), args.template.template().properties(&table))?;
     Ok(Exit::Success)
 }

@@ -134,3 +134,37 @@ fn merged_shards_keep_the_findings() {
         .exits(1)
         .prints("table of 5 rows: 4 can fire, 1 vacuous; 1 mode change that no row allows");
 }
+
+/// LibreOffice saved the workbook from `pump.csv`, with row 3 hidden.
+#[test]
+fn every_command_warns_of_a_hidden_row() {
+    let sandbox = pump();
+    std::fs::copy(repository("crates/orbcheck-table/tests/data/hidden-row.ods"), sandbox.path("t.ods"))
+        .unwrap();
+    sandbox
+        .write("f.toml", "[[fault]]\nname = 'deaf'\ntarget = 'demand'\neffect = 'stuck-at'\nvalue = 'FALSE'");
+    let warning = "t.ods, sheet `Pump`, row 3: the row is hidden, and still counts";
+    let generated = sandbox.run("generate t.ods");
+    generated.exits(0).complains(&format!("warning: {warning}"));
+    assert_eq!(generated.stdout, sandbox.run("generate pump.csv").stdout);
+    for command in ["check pump.smv t.ods", "faults pump.smv f.toml t.ods"] {
+        sandbox.run(command).complains(&format!("warning: {warning}"));
+        let report = sandbox.run(&format!("{command} --format json")).json();
+        assert!(report["warnings"].as_array().unwrap().contains(&warning.into()), "{command}: {report}");
+    }
+}
+
+#[test]
+fn an_else_row_fires_exactly_when_no_higher_one_does() {
+    let model = "MODULE main VAR mode : {a, b, c}; go : boolean;
+        ASSIGN init(mode) := a; next(mode) := case mode != a : mode; go : b; TRUE : c; esac;";
+    let table = |target| format!("mode,priority,guard,target,atomic\na,1,go,b,yes\na,2,Else,{target},yes");
+    let sandbox = Sandbox::with(&[("m.smv", model), ("right.csv", &table("c")), ("wrong.csv", &table("b"))]);
+    for (name, verdict) in [("right", "holds"), ("wrong", "violated")] {
+        sandbox.run(&format!("generate {name}.csv -o {name}.smv")).exits(0);
+        for extension in ["csv", "smv"] {
+            let run = sandbox.run(&format!("check m.smv {name}.{extension} --format json"));
+            assert_eq!(run.verdicts(), ["holds", verdict]);
+        }
+    }
+}

@@ -1,0 +1,94 @@
+//! What Excel's binary formats, xls and xlsb, have in common.
+
+use super::excel::{self, Styles};
+use super::rich_text::{RichText, Strike};
+use super::{MIN_VISIBLE_POINTS, Result, unreadable};
+
+/// Reads little-endian fields off the front of a record.
+#[derive(Clone, Copy)]
+pub struct Fields<'a>(pub &'a [u8]);
+
+impl<'a> Fields<'a> {
+    pub fn is_empty(self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn take(&mut self, count: usize) -> Result<&'a [u8]> {
+        self.0.split_off(..count).ok_or_else(|| unreadable("a record ends too early"))
+    }
+
+    pub fn array<const N: usize>(&mut self) -> Result<[u8; N]> {
+        self.take(N)?.try_into().map_err(unreadable)
+    }
+
+    pub fn u8(&mut self) -> Result<usize> {
+        Ok(self.take(1)?[0].into())
+    }
+
+    pub fn u16(&mut self) -> Result<usize> {
+        Ok(u16::from_le_bytes(self.array()?).into())
+    }
+
+    pub fn u32(&mut self) -> Result<usize> {
+        Ok(u32::from_le_bytes(self.array()?) as usize)
+    }
+
+    pub fn f64(&mut self) -> Result<f64> {
+        Ok(f64::from_le_bytes(self.array()?))
+    }
+
+    /// An `RkNumber`: 30 bits of an integer or of a double, which may count hundredths.
+    pub fn rk_number(&mut self) -> Result<f64> {
+        const IN_HUNDREDTHS: i32 = 1;
+        const IS_INTEGER: i32 = 2;
+        let bits = i32::from_le_bytes(self.array()?);
+        let number = match bits & IS_INTEGER {
+            0 => f64::from_bits(u64::from(bits.cast_unsigned() & !3) << 32),
+            _ => f64::from(bits >> 2),
+        };
+        Ok(if bits & IN_HUNDREDTHS == 0 { number } else { number / 100.0 })
+    }
+
+    /// `count` code units of UTF-16.
+    pub fn utf16(&mut self, count: usize) -> Result<Vec<u16>> {
+        let bytes = self.take(count.saturating_mul(2))?;
+        Ok(bytes.chunks_exact(2).map(|pair| u16::from_le_bytes([pair[0], pair[1]])).collect())
+    }
+
+    /// Whether the font that this record describes is struck through.
+    pub fn is_struck_font(mut self) -> Result<bool> {
+        const STRIKE_OUT: usize = 0x08;
+        let _height = self.u16()?;
+        Ok(self.u16()? & STRIKE_OUT != 0)
+    }
+}
+
+/// From `start` on, a text has this font.
+pub struct Run {
+    pub start: usize,
+    pub font: usize,
+}
+
+pub fn rich_text(units: &[u16], runs: &[Run], styles: &Styles) -> RichText {
+    let mut rich = RichText::default();
+    let mut start = 0;
+    let mut strike = Strike::AsCell;
+    for run in runs {
+        let end = run.start.clamp(start, units.len());
+        rich.push(&String::from_utf16_lossy(&units[start..end]), strike);
+        start = end;
+        strike = styles.is_struck(run.font).into();
+    }
+    rich.push(&String::from_utf16_lossy(&units[start..]), strike);
+    rich
+}
+
+/// A row's height is in twentieths of a point.
+pub fn is_too_low(height: usize) -> bool {
+    (height as f64) / 20.0 < MIN_VISIBLE_POINTS
+}
+
+/// A column's width is in 256ths of a digit.
+pub fn is_too_narrow(width: usize) -> bool {
+    excel::is_too_narrow(width as f64 / 256.0)
+}

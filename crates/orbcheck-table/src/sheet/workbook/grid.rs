@@ -1,0 +1,180 @@
+//! Collects what a reader finds in a worksheet, and turns it into lines.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::RangeInclusive;
+
+use super::{Result, unreadable};
+use crate::sheet::{Area, Cell, Content, Flaw, Line, Position, Sheet};
+
+const MAX_SHEETS: usize = 10_000;
+const MAX_CELLS: usize = 2_000_000;
+const MAX_TEXT_BYTES: usize = 64 << 20;
+/// No spreadsheet has more rows or columns. Below this, sums of positions cannot overflow.
+const MAX_INDEX: usize = 1 << 24;
+
+/// What a workbook has taken so far. A few bytes of a file can repeat a cell or a long text without end.
+#[derive(Default)]
+pub struct Budget {
+    sheets: usize,
+    cells: usize,
+    text_bytes: usize,
+}
+
+impl Budget {
+    fn spend_cell(&mut self) -> Result<()> {
+        self.cells += 1;
+        check_cell_count(self.cells)
+    }
+
+    pub fn spend_text(&mut self, bytes: usize) -> Result<()> {
+        self.text_bytes += bytes;
+        if self.text_bytes > MAX_TEXT_BYTES {
+            return Err(format!("the workbook passes the limit of {} MiB of text", MAX_TEXT_BYTES >> 20));
+        }
+        Ok(())
+    }
+}
+
+pub fn check_cell_count(cells: usize) -> Result<()> {
+    if cells > MAX_CELLS {
+        return Err(format!("the workbook passes the limit of {MAX_CELLS} cells in use"));
+    }
+    Ok(())
+}
+
+/// Only the cells that are put into it take room, however far apart they are.
+pub struct Grid<'a> {
+    pub budget: &'a mut Budget,
+    cells: BTreeMap<Position, Cell>,
+    merged: BTreeSet<Area>,
+    hidden_rows: BTreeSet<usize>,
+    hidden_columns: Vec<RangeInclusive<usize>>,
+}
+
+impl<'a> Grid<'a> {
+    pub fn new(budget: &'a mut Budget) -> Result<Self> {
+        budget.sheets += 1;
+        if budget.sheets > MAX_SHEETS {
+            return Err(format!("the workbook passes the limit of {MAX_SHEETS} sheets"));
+        }
+        Ok(Self {
+            budget,
+            cells: BTreeMap::new(),
+            merged: BTreeSet::new(),
+            hidden_rows: BTreeSet::new(),
+            hidden_columns: Vec::new(),
+        })
+    }
+
+    fn get(&self, at: Position) -> Option<&Content> {
+        self.cells.get(&at).map(|cell| &cell.content)
+    }
+
+    pub fn put(&mut self, at: Position, content: Content) -> Result<()> {
+        check_in_sheet(at)?;
+        self.budget.spend_cell()?;
+        self.budget.spend_text(content.text.len())?;
+        self.cells.insert(at, Cell { column: at.column, content, merged: None });
+        Ok(())
+    }
+
+    pub fn merge(&mut self, area: Area) -> Result<()> {
+        check_in_sheet(area.last)?;
+        self.budget.spend_cell()?;
+        self.merged.insert(area);
+        Ok(())
+    }
+
+    /// Marks the cells of an array formula that have no value, since only its first cell says that it is a
+    /// formula. If that cell has none, then neither have the others.
+    pub fn mark_unsaved(&mut self, array: Area, is_placeholder: impl Fn(&Content) -> bool) -> Result<()> {
+        let is_saved = self.get(array.first).is_none_or(|first| first.flaw != Some(Flaw::UnsavedFormula));
+        for row in array.first.row..=array.last.row {
+            for column in array.first.column..=array.last.column {
+                let at = Position { row, column };
+                if is_saved && self.get(at).is_some_and(|content| !is_placeholder(content)) {
+                    self.budget.spend_cell()?;
+                } else {
+                    self.put(at, Content::flawed(Flaw::UnsavedFormula))?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub fn hide_row(&mut self, row: usize) {
+        self.hidden_rows.insert(row);
+    }
+
+    pub fn hide_columns(&mut self, columns: RangeInclusive<usize>) {
+        self.hidden_columns.push(columns);
+    }
+
+    /// The sheet as it shows, with a line for each row in which something was written.
+    pub fn into_sheet(mut self, name: String) -> Result<Sheet> {
+        let rows: BTreeSet<usize> = self.cells.keys().map(|at| at.row).collect();
+        for area in std::mem::take(&mut self.merged) {
+            let content = self.get(area.first).cloned().unwrap_or_default();
+            for &row in rows.range(area.first.row..=area.last.row) {
+                self.budget.spend_cell()?;
+                self.budget.spend_text(content.text.len())?;
+                if let Some(other) = self.clear_covered(area, row) {
+                    return Err(format!("the merged cells {other} and {area} of sheet `{name}` overlap"));
+                }
+                let column = area.first.column;
+                let cell = Cell { column, content: content.clone(), merged: Some(Box::new(area)) };
+                self.cells.insert(Position { row, column }, cell);
+            }
+        }
+        let mut lines: Vec<Line> = Vec::new();
+        for (at, cell) in self.cells.into_iter().filter(|(_, cell)| !cell.content.is_empty()) {
+            let number = at.row + 1;
+            let width = cell.last_column() + 1;
+            if let Some(line) = lines.last_mut().filter(|line| line.number == number) {
+                line.cells.push(cell);
+                line.width = width;
+            } else {
+                let is_hidden = self.hidden_rows.contains(&at.row);
+                lines.push(Line { number, cells: vec![cell], width, is_hidden });
+            }
+        }
+        Ok(Sheet {
+            name: Some(name),
+            lines,
+            hidden_columns: disjoint(self.hidden_columns),
+            ..Sheet::default()
+        })
+    }
+
+    /// Removes the cells that `area` covers in one row: they keep their old content, but it does not show.
+    /// Gives another merged cell that is in the way, if there is one.
+    fn clear_covered(&mut self, area: Area, row: usize) -> Option<Area> {
+        let up_to_area = Position { row, column: 0 }..=Position { row, column: area.last.column };
+        while let Some((&at, cell)) = self.cells.range(up_to_area.clone()).next_back()
+            && cell.last_column() >= area.first.column
+        {
+            if let Some(other) = &cell.merged {
+                return Some(**other);
+            }
+            self.cells.remove(&at);
+        }
+        None
+    }
+}
+
+/// The same columns as ranges that are in order and do not overlap.
+fn disjoint(mut ranges: Vec<RangeInclusive<usize>>) -> Vec<RangeInclusive<usize>> {
+    ranges.sort_by_key(|range| *range.start());
+    ranges.dedup_by(|next, kept| {
+        let overlaps = next.start() <= kept.end();
+        if overlaps {
+            *kept = *kept.start()..=*kept.end().max(next.end());
+        }
+        overlaps
+    });
+    ranges
+}
+
+fn check_in_sheet(at: Position) -> Result<()> {
+    if at.row.max(at.column) < MAX_INDEX { Ok(()) } else { Err(unreadable("a cell lies outside its sheet")) }
+}
