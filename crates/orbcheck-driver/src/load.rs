@@ -98,7 +98,10 @@ pub fn read_project(
     } else {
         return Err(Error::usage(ONLY_FOR_BIP));
     };
-    let model = model.map_err(|why| Error::at(&sources, &why))?;
+    let mut model = model.map_err(|why| Error::at(&sources, &why))?;
+    if inputs.purpose != Purpose::Reach {
+        warn_of_empty_files(&mut model, &sources, &properties);
+    }
     with_table(sources, model, table.as_ref(), &inputs.template)
 }
 
@@ -107,13 +110,29 @@ fn read_circuit(name: &str, bytes: &[u8], inputs: &Inputs) -> Result<Project, Er
         return Err(Error::usage(ONLY_FOR_BIP));
     }
     let mut sources = Sources::default();
+    // The ASCII form passes through editors and shells, which change its encoding and its line ends.
+    let text = (!bytes.starts_with(b"aig")).then(|| orbcheck_smv::decode(bytes));
+    let bytes = text.as_ref().map_or(bytes, String::as_bytes);
     let mut model =
         orbcheck_aiger::load(&mut sources, name, bytes).map_err(|why| Error::at(&sources, &why))?;
     let (properties, table) = read_properties(&mut sources, &inputs.properties)?;
-    for file in properties {
+    for &file in &properties {
         orbcheck_smv::add_properties(&mut model, &sources, file).map_err(|why| Error::at(&sources, &why))?;
     }
+    warn_of_empty_files(&mut model, &sources, &properties);
     with_table(sources, model, table.as_ref(), &inputs.template)
+}
+
+/// A failed export leaves an empty file, and then everything that is left to check may hold.
+fn warn_of_empty_files(model: &mut Model, sources: &Sources, property_files: &[FileId]) {
+    for &file in property_files {
+        let has_property = model.properties.iter().any(|property| property.span.file == file);
+        let has_define = model.defines.iter().any(|define| define.span.file == file);
+        if !has_property && !has_define {
+            let message = format!("{} holds no property and no `DEFINE`", sources.name(file));
+            model.warnings.push(Diagnostic::warning(None, message));
+        }
+    }
 }
 
 /// The files of SMV text, and the priority tables joined into one.

@@ -119,6 +119,27 @@ fn bad_character(character: char, span: Span) -> Diagnostic {
         '%' => error.with_help("the remainder is written `mod`, and a comment starts with `--`"),
         '~' => error.with_help("negation is written `!`; `~` is Cadence SMV, which orbcheck does not read"),
         '"' => error.with_help("a quoted name must end on the line where it starts"),
+        '\0' => error.with_help("this is no text, or it is UTF-16 without a byte-order mark"),
+        '\u{1b}' => error.with_help("this starts a colour code of a terminal"),
+        _ if character.is_whitespace() => error.with_help("this only looks like a plain space"),
         _ => error,
     }
+}
+
+/// In a file of mixed line ends, an editor may show as a new line what NuSMV and we read as more of a comment.
+pub fn comment_past_carriage_return(file: FileId, text: &str) -> Option<Diagnostic> {
+    let mut line_start = 0;
+    for line in text.split_inclusive('\n') {
+        if let Some(comment) = line.find("--")
+            && let Some(length) = line[comment..].trim_end().find('\r')
+        {
+            let span = Span::new(file, line_start + comment, line_start + comment + length);
+            let message = "a lone carriage return does not end this comment, so the text after it is ignored";
+            return Some(
+                Diagnostic::warning(span, message).with_help("save the file with one kind of line end"),
+            );
+        }
+        line_start += line.len();
+    }
+    None
 }

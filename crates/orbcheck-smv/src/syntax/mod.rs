@@ -45,6 +45,7 @@ impl Syntax {
 
     pub fn file(&mut self, file: FileId, text: &str) -> Result<Vec<Item>, Diagnostic> {
         limits::FILE_SIZE.check(text.len(), Span::new(file, 0, 0))?;
+        self.warnings.extend(errors::comment_past_carriage_return(file, text));
         let start = text.len() - text.trim_start_matches('\u{feff}').len();
         Ok(self.parse(text, Span::new(file, start, text.len()), None)?.0)
     }

@@ -33,7 +33,7 @@ fn a_faulty_file_gets_the_error_of_its_own_language() {
         ("m.txt", "/* a model */ @TIME_DOMAIN none\nMODULE main", "`@TIME_DOMAIN`"),
         ("m.SMV", "// model of a lamp\nMODULE main", "starts with `--`"),
         ("m.smv", "model main\nVAR x : boolean;", "starts with `MODULE main`"),
-        ("m.txt", "package p\natom A", "expected `type`"),
+        ("m.txt", "package p\natom A", "expected a declaration"),
         ("m.bip", "MODULE main", "starts like SMV"),
     ] {
         Sandbox::with(&[(name, text)]).run(&format!("check {name}")).exits(2).complains(cause);
@@ -68,4 +68,33 @@ fn a_numbered_name_can_stand_in_every_kind_of_file() {
     assert_eq!(sandbox.read("written"), "pc.1.2\npc.0\nmode\n");
     sandbox.run("export m.smv p.smv --to smv -o flat.smv").exits(0);
     sandbox.run("check flat.smv").exits(1).prints("pc.0 = 1");
+}
+
+#[test]
+fn ascii_aiger_is_text_in_any_encoding() {
+    let circuit = "aag 1 0 1 1 0\n2 3\n2\nl0 tick\n";
+    let utf16 = format!("\u{feff}{circuit}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for bytes in [circuit.replace('\n', "\r").into_bytes(), format!("\u{feff}{circuit}").into_bytes(), utf16]
+    {
+        let sandbox = Sandbox::with(&[]);
+        std::fs::write(sandbox.path("c.aag"), bytes).unwrap();
+        sandbox.run("check c.aag").exits(1).prints("tick = TRUE");
+    }
+}
+
+#[test]
+fn what_a_reader_passes_over_gets_a_warning() {
+    let sandbox = Sandbox::with(&[
+        ("m.smv", "MODULE main INVARSPEC TRUE\n"),
+        ("empty.smv", "-- the export failed\n"),
+        ("names.smv", "DEFINE d := TRUE;\r\r\n-- a comment\r\r\n"),
+        ("mixed.smv", "INVARSPEC TRUE\n-- then the old line ends\rINVARSPEC FALSE\r"),
+    ]);
+    sandbox.run("check m.smv empty.smv").exits(0).complains("empty.smv holds no property");
+    sandbox
+        .run("check m.smv mixed.smv")
+        .exits(0)
+        .complains("does not end this comment")
+        .complains("mixed.smv:2");
+    assert_eq!(sandbox.run("check m.smv names.smv").exits(0).stderr, "");
 }
