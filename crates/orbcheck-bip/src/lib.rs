@@ -18,7 +18,7 @@ mod syntax;
 use orbcheck_model::{Diagnostic, FileId, Model, Sources, Span};
 
 pub use library::Reader;
-pub use lower::{Purpose, drop_aliases, lower};
+pub use lower::{Purpose, drop_aliases, lower, lower_tapped};
 pub use syntax::{begins_like_bip, parses_as_bip};
 
 type Result<T> = std::result::Result<T, Diagnostic>;

@@ -5,6 +5,7 @@
 use std::rc::Rc;
 
 use orbcheck_model::{BinaryOp, Diagnostic, Span, deep};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub type SlotId = usize;
 pub type AtomId = usize;
@@ -119,6 +120,21 @@ pub enum Term {
     Binary(Op, Box<[Term; 2]>, Span),
     /// If, then, else.
     Choice(Box<[Term; 3]>),
+}
+
+impl Term {
+    /// Visits the slots that its value is computed from. Those that it only tests are left out.
+    pub fn for_each_operand_slot(&self, visit: &mut dyn FnMut(SlotId)) {
+        let operands = match self {
+            &Self::Slot(slot) => return visit(slot),
+            Self::Binary(op, operands, _) if !op.compares() && !matches!(op, Op::And | Op::Or) => {
+                &operands[..]
+            }
+            Self::Choice(operands) => &operands[1..],
+            Self::Const(_) | Self::Binary(..) => &[],
+        };
+        operands.iter().for_each(|operand| deep(|| operand.for_each_operand_slot(visit)));
+    }
 }
 
 #[derive(Debug)]
@@ -336,9 +352,29 @@ pub struct System {
     pub components: Vec<Component>,
     pub claims: Vec<Claim>,
     pub warnings: Vec<Diagnostic>,
+    /// The results of calls that stand for `f() % n`, and not for `f()`.
+    pub reduced_results: FxHashSet<SlotId>,
+    /// The values that a fault can put in place of a slot's own, whenever that is read.
+    pub faulty: FxHashMap<SlotId, Interval>,
 }
 
 impl System {
+    /// What readers of a slot can see while it holds one of `stored`.
+    pub fn seen(&self, slot: SlotId, stored: Interval) -> Interval {
+        self.faulty.get(&slot).map_or(stored, |&faulty| stored.join(faulty))
+    }
+
+    /// Every block of actions, of atoms and of connectors.
+    pub fn code(&self) -> impl Iterator<Item = &Vec<Action>> {
+        let initial = self.atoms.iter().map(|atom| &atom.initial_action);
+        let transitions = self.atoms.iter().flat_map(|atom| &atom.ports).flat_map(|port| &port.transitions);
+        let transfers = self.offers.iter().filter_map(|offer| match offer {
+            Offer::Interaction { transfer, .. } => transfer.as_deref(),
+            _ => None,
+        });
+        initial.chain(transitions.map(|it| &it.action)).chain(transfers.flat_map(|it| [&it.up, &it.down]))
+    }
+
     /// `offer` and everything that it is made of, each before its parts.
     pub fn tree(&self, offer: OfferId) -> Vec<OfferId> {
         let (mut all, mut pending) = (Vec::new(), vec![offer]);

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use orbcheck_bip::Purpose;
-use orbcheck_model::{Diagnostic, FileId, Model, Sources};
+use orbcheck_model::{Diagnostic, FileId, Model, Sources, TapRequest};
 
 use crate::{Inputs, read_file};
 
@@ -22,11 +22,16 @@ pub(crate) fn load(
     file: FileId,
     properties: &[FileId],
     inputs: &Inputs,
+    taps: &[TapRequest],
 ) -> Result<Model, Diagnostic> {
     let read = |path: &Path| {
         read_file(path).map(|bytes| orbcheck_smv::decode(&bytes)).map_err(|why| why.to_string())
     };
-    let mut model = orbcheck_bip::load(sources, file, &inputs.bip, inputs.purpose, &read)?;
+    let mut model = if taps.is_empty() {
+        orbcheck_bip::load(sources, file, &inputs.bip, inputs.purpose, &read)?
+    } else {
+        orbcheck_bip::lower_tapped(orbcheck_bip::elaborate(sources, file, &inputs.bip, &read)?, taps)?
+    };
     if inputs.purpose != Purpose::Reach {
         for &file in properties {
             orbcheck_smv::add_properties(&mut model, sources, file)?;

@@ -17,7 +17,7 @@ pub enum Halt {
 }
 
 /// A run-time error, with a run that reaches it.
-#[derive(Debug, thiserror::Error)]
+#[derive(Clone, Debug, thiserror::Error)]
 #[error("{quoted}\n{}", text::run_to_error(report))]
 pub struct ReachedError {
     /// The message with its source line.

@@ -33,7 +33,7 @@ pub use decide::{Outcome, Questions, decide, decide_with};
 pub use error::{Error, Halt, ReachedError};
 pub use explain::{Detail, Vacuity, coverage, describe, distance_text, vacuity};
 pub use journal::Journal;
-pub use load::{Inputs, Project, load, read_file, read_project, read_source};
+pub use load::{Files, Inputs, Project, Refusal, load, read_file, read_source};
 pub use orbcheck_bip::{Options as BipOptions, Purpose};
 pub use reach::{Reached, reach};
 pub use schedule::{Decision, Verdict};

@@ -5,13 +5,12 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use orbcheck_model::{Diagnostic, FileId, Model, Sources};
+use orbcheck_model::{Diagnostic, FileId, Model, Sources, TapRequest};
 use orbcheck_table::{Binding, Table, Template};
 
 use crate::{BipOptions, Error, Purpose, Settings, bip};
 
 const FILE_SIZE_LIMIT: u64 = orbcheck_smv::limits::FILE_SIZE.most as u64;
-const ONLY_FOR_BIP: &str = "--root and --int-bits are for BIP models";
 
 #[derive(Clone, Debug, Default)]
 pub struct Inputs {
@@ -75,52 +74,92 @@ pub fn read_source(sources: &mut Sources, path: &Path) -> Result<FileId, Error> 
 
 pub fn load(inputs: &Inputs, settings: &Settings) -> Result<Project, Error> {
     let inputs = inputs.clone();
-    settings.supervise("load", move |_| read_project(Sources::default(), &inputs, orbcheck_smv::load))?
+    settings.supervise("load", move |_| Ok(Files::read(Sources::default(), inputs)?.into_project(&[])?))?
 }
 
-/// Like [`load`], but with no limits, after any `sources` already read, and with `read_smv` for an SMV model.
-pub fn read_project(
-    mut sources: Sources,
-    inputs: &Inputs,
-    read_smv: impl FnOnce(&Sources, FileId, &[FileId]) -> Result<Model, Diagnostic>,
-) -> Result<Project, Error> {
-    let (name, bytes) = (inputs.model.display().to_string(), read_file(&inputs.model)?);
-    if orbcheck_aiger::is_aiger(&inputs.model, &bytes) {
-        return read_circuit(&name, &bytes, inputs);
-    }
-    let model = sources.add(name, orbcheck_smv::decode(&bytes));
-    drop(bytes);
-    let (properties, table) = read_properties(&mut sources, &inputs.properties)?;
-    let model = if bip::is_bip(&inputs.model, sources.text(model)) {
-        bip::load(&mut sources, model, &properties, inputs)
-    } else if inputs.bip == BipOptions::default() {
-        read_smv(&sources, model, &properties)
-    } else {
-        return Err(Error::usage(ONLY_FOR_BIP));
-    };
-    let mut model = model.map_err(|why| Error::at(&sources, &why))?;
-    if inputs.purpose != Purpose::Reach {
-        warn_of_empty_files(&mut model, &sources, &properties);
-    }
-    with_table(sources, model, table.as_ref(), &inputs.template)
+/// The contents of the input files. A pipe can be read only once, and these can be lowered again and again.
+#[derive(Clone)]
+pub struct Files {
+    inputs: Inputs,
+    sources: Sources,
+    model: ModelFile,
+    properties: Vec<FileId>,
+    table: Option<Table>,
 }
 
-fn read_circuit(name: &str, bytes: &[u8], inputs: &Inputs) -> Result<Project, Error> {
-    if inputs.bip != BipOptions::default() {
-        return Err(Error::usage(ONLY_FOR_BIP));
+#[derive(Clone)]
+enum ModelFile {
+    Smv(FileId),
+    Bip(FileId),
+    Aiger(Box<Model>),
+}
+
+/// Why files make no model, with the text that the diagnostic points into.
+pub struct Refusal {
+    pub sources: Sources,
+    pub diagnostic: Diagnostic,
+}
+
+impl From<Refusal> for Error {
+    fn from(refusal: Refusal) -> Self {
+        Self::at(&refusal.sources, &refusal.diagnostic)
     }
-    let mut sources = Sources::default();
-    // The ASCII form passes through editors and shells, which change its encoding and its line ends.
-    let text = (!bytes.starts_with(b"aig")).then(|| orbcheck_smv::decode(bytes));
-    let bytes = text.as_ref().map_or(bytes, String::as_bytes);
-    let mut model =
-        orbcheck_aiger::load(&mut sources, name, bytes).map_err(|why| Error::at(&sources, &why))?;
-    let (properties, table) = read_properties(&mut sources, &inputs.properties)?;
-    for &file in &properties {
-        orbcheck_smv::add_properties(&mut model, &sources, file).map_err(|why| Error::at(&sources, &why))?;
+}
+
+impl Files {
+    /// Reads the files after any `sources` already read. No limit on time or memory is watched.
+    pub fn read(mut sources: Sources, inputs: Inputs) -> Result<Self, Error> {
+        let model = read_model(&mut sources, &inputs.model)?;
+        if !matches!(model, ModelFile::Bip(_)) && inputs.bip != BipOptions::default() {
+            return Err(Error::usage("--root and --int-bits are for BIP models"));
+        }
+        let (properties, table) = read_properties(&mut sources, &inputs.properties)?;
+        Ok(Self { inputs, sources, model, properties, table })
     }
-    warn_of_empty_files(&mut model, &sources, &properties);
-    with_table(sources, model, table.as_ref(), &inputs.template)
+
+    /// Lowers the model and its properties. The model has one tap for each request, in order.
+    pub fn into_project(self, taps: &[TapRequest]) -> Result<Project, Refusal> {
+        let Self { inputs, mut sources, model, properties, table } = self;
+        let lower = || {
+            let mut model = match model {
+                ModelFile::Smv(file) => orbcheck_smv::load_tapped(&sources, file, &properties, taps)?,
+                ModelFile::Bip(file) => bip::load(&mut sources, file, &properties, &inputs, taps)?,
+                ModelFile::Aiger(mut model) => {
+                    model.tap_variables(taps)?;
+                    properties
+                        .iter()
+                        .try_for_each(|&it| orbcheck_smv::add_properties(&mut model, &sources, it))?;
+                    *model
+                }
+            };
+            if inputs.purpose != Purpose::Reach {
+                warn_of_empty_files(&mut model, &sources, &properties);
+            }
+            let bind = |table| orbcheck_table::bind(&table, &inputs.template, &mut model, &mut sources);
+            let binding = table.map(bind).transpose()?;
+            Ok((model, binding))
+        };
+        match lower() {
+            Ok((model, binding)) => {
+                Ok(Project { table: binding.map(Arc::new), ..Project::new(sources, model) })
+            }
+            Err(diagnostic) => Err(Refusal { sources, diagnostic }),
+        }
+    }
+}
+
+fn read_model(sources: &mut Sources, path: &Path) -> Result<ModelFile, Error> {
+    let name = path.display().to_string();
+    let bytes = read_file(path)?;
+    if orbcheck_aiger::is_aiger(path, &bytes) {
+        // The ASCII form passes through editors and shells, which change its encoding and its line ends.
+        let text = (!bytes.starts_with(b"aig")).then(|| orbcheck_smv::decode(&bytes));
+        let bytes = text.as_ref().map_or(&bytes[..], String::as_bytes);
+        let model = orbcheck_aiger::load(sources, &name, bytes).map_err(|why| Error::at(sources, &why))?;
+        return Ok(ModelFile::Aiger(Box::new(model)));
+    }
+    let file = sources.add(name, orbcheck_smv::decode(&bytes));
+    Ok(if bip::is_bip(path, sources.text(file)) { ModelFile::Bip(file) } else { ModelFile::Smv(file) })
 }
 
 /// A failed export leaves an empty file, and then everything that is left to check may hold.
@@ -149,15 +188,4 @@ fn read_properties(sources: &mut Sources, paths: &[PathBuf]) -> Result<(Vec<File
     let files = tables.iter().map(|(name, bytes)| (name.as_str(), &bytes[..]));
     let table = (!tables.is_empty()).then(|| Table::read(files)).transpose();
     Ok((texts, table.map_err(|why| Error::at(sources, &why))?))
-}
-
-fn with_table(
-    mut sources: Sources,
-    mut model: Model,
-    table: Option<&Table>,
-    template: &Template,
-) -> Result<Project, Error> {
-    let binding = table.map(|table| orbcheck_table::bind(table, template, &mut model, &mut sources));
-    let table = binding.transpose().map_err(|why| Error::at(&sources, &why))?.map(Arc::new);
-    Ok(Project { table, ..Project::new(sources, model) })
 }

@@ -1,12 +1,14 @@
 //! The result of a fault analysis. Its JSON form is a contract: fields may be added, and never change.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use orbcheck_driver::{Error, Settings};
-use orbcheck_model::{Diagnostic, Spec};
-use orbcheck_report::{Kind, TraceReport, diagnostic};
+use orbcheck_driver::{Error, ReachedError, Settings};
+use orbcheck_model::{Diagnostic, HEALTHY_PREFIX, Spec};
+use orbcheck_report::{ErrorReport, Kind, TraceReport, diagnostic};
 use serde::Serialize;
 
+use crate::inject::ReadTarget;
 use crate::probability::{self, Bounds};
 use crate::search::{Finding, Search};
 use crate::{Hypothesis, Injected};
@@ -20,6 +22,9 @@ pub struct Analysis {
     /// The limit that ended the run early.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub stopped: Option<String>,
+    /// A run-time error of the model, which ended the search.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub error: Option<ErrorReport>,
     pub faults: Vec<FaultSummary>,
     pub properties: Vec<PropertyAnalysis>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -60,9 +65,35 @@ pub struct PropertyAnalysis {
     pub certified: Option<bool>,
     /// One for each cut set.
     pub traces: Vec<TraceReport>,
+    /// A run-time error inside this property, which ended the search for its cut sets.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub error: Option<ErrorReport>,
+}
+
+/// An analysis, and what is to be said of it with source lines.
+pub struct Analysed {
+    pub analysis: Analysis,
+    pub warnings: Vec<Diagnostic>,
+    /// The run-time errors of the model and of its properties.
+    pub errors: Vec<Arc<ReachedError>>,
 }
 
 impl Analysis {
+    /// One that has found nothing yet.
+    pub fn empty(hypothesis: Hypothesis) -> Self {
+        Self {
+            schema: orbcheck_report::SCHEMA,
+            max_order: hypothesis.max_order,
+            min_probability: hypothesis.min_probability,
+            warnings: Vec::new(),
+            stopped: None,
+            error: None,
+            faults: Vec::new(),
+            properties: Vec::new(),
+            stats: None,
+        }
+    }
+
     pub(crate) fn hypothesis(&self) -> Hypothesis {
         Hypothesis { max_order: self.max_order, min_probability: self.min_probability }
     }
@@ -79,13 +110,13 @@ impl PropertyAnalysis {
     }
 }
 
-/// Analyses those of `properties`, by rising index, that are invariants or LTL. Returns its warnings too.
+/// Analyses those of `properties`, by rising index, that are invariants or LTL.
 pub fn analyse(
     injected: &Injected,
     properties: &[usize],
     hypothesis: Hypothesis,
     settings: &Settings,
-) -> Result<(Analysis, Vec<Diagnostic>), Error> {
+) -> Result<Analysed, Error> {
     let model = &injected.project.model;
     let is_linear =
         |&index: &usize| matches!(model.properties[index].spec, Spec::Invariant(_) | Spec::Ltl(_));
@@ -110,31 +141,58 @@ pub fn analyse(
             format!("`{}` has no probability, so it counts as certain", fault.name),
         )
     }));
-    let Search { findings, warnings: found, halt, .. } =
+    warnings.extend(faulty_readings(injected, &linear));
+    let Search { mut findings, warnings: found, halt, error, .. } =
         Search::run(injected, &linear, hypothesis, settings)?;
     warnings.extend(found);
+    if let Some(error) = &error {
+        findings.iter_mut().for_each(|finding| finding.reasons.push(error.report.title()));
+    }
+    let errors = error.iter().chain(findings.iter().flat_map(|finding| &finding.error)).cloned().collect();
     let summary = |fault: &crate::list::Fault| FaultSummary {
         name: fault.name.clone(),
         target: fault.target.clone(),
         probability: fault.probability,
     };
     let analysis = Analysis {
-        schema: orbcheck_report::SCHEMA,
-        max_order: hypothesis.max_order,
-        min_probability: hypothesis.min_probability,
         warnings: warnings
             .iter()
             .map(|warning| diagnostic::one_line(&injected.project.sources, warning))
             .collect(),
         stopped: halt.map(|halt| halt.to_string()),
+        error: error.map(|error| error.report.clone()),
         faults: injected.faults.iter().map(summary).collect(),
         properties: findings
             .into_iter()
             .map(|finding| conclude(injected, hypothesis, settings, finding))
             .collect(),
         stats: settings.journal.counters(),
+        ..Analysis::empty(hypothesis)
     };
-    Ok((analysis, warnings))
+    Ok(Analysed { analysis, warnings, errors })
+}
+
+/// A property that reads a stuck switch never sees it pressed, so the fault looks harmless. One that names
+/// the healthy value as well was written with that in mind.
+fn faulty_readings(injected: &Injected, analysed: &[usize]) -> Vec<Diagnostic> {
+    let properties = &injected.project.model.properties;
+    let warning = |ReadTarget { name, properties: readers }: &ReadTarget| {
+        let healthy = format!("{HEALTHY_PREFIX}{name}");
+        let is_unaware = |&&index: &&usize| {
+            analysed.binary_search(&index).is_ok() && !properties[index].text.contains(&healthy)
+        };
+        let readers: Vec<_> = readers.iter().filter(is_unaware).collect();
+        let subject = match readers.len() {
+            0 => return None,
+            1 => "this property reads".into(),
+            count => format!("this property and {} more read", count - 1),
+        };
+        let message =
+            format!("{subject} the faulty value of `{name}`, which can make its faults look harmless");
+        let help = format!("write `{healthy}` for its value without the fault");
+        Some(Diagnostic::warning(properties[*readers[0]].span, message).with_help(help))
+    };
+    injected.targets.iter().filter_map(warning).collect()
 }
 
 fn conclude(
@@ -170,6 +228,7 @@ fn conclude(
         reason: (!complete && !finding.reasons.is_empty()).then(|| finding.reasons.join("; ")),
         certified: (settings.certify && complete).then_some(finding.certified),
         traces,
+        error: finding.error.map(|error| error.report.clone()),
     }
 }
 

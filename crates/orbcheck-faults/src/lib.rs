@@ -5,15 +5,18 @@
 pub mod report;
 
 mod analysis;
+mod constraints;
 mod family;
 mod hypothesis;
 mod inject;
 mod list;
 mod load;
 mod probability;
+mod removal;
 mod search;
+mod values;
 
-pub use analysis::{Analysis, FaultSummary, PropertyAnalysis, analyse};
+pub use analysis::{Analysed, Analysis, FaultSummary, PropertyAnalysis, analyse};
 pub use hypothesis::Hypothesis;
 pub use inject::Injected;
 pub use load::load;

@@ -14,6 +14,7 @@ pub mod value;
 
 mod build;
 mod substitute;
+mod tap;
 
 pub use expr::{BinaryOp, Expr, ExprId, Exprs, FailureId, Type, UnaryOp, VarId};
 pub use formula::{Formula, FormulaId, Temporal};
@@ -22,6 +23,7 @@ pub use system::{
     Assignment, Constraint, Define, Domain, Failure, Invariant, Model, Property, PropertyKind, Spec, VarKind,
     Variable,
 };
+pub use tap::{HEALTHY_PREFIX, Splice, Tap, TapRequest};
 pub use trace::Trace;
 pub use value::{SymbolId, Symbols, Value, Word};
 

@@ -14,6 +14,26 @@ impl Exprs {
             _ => None,
         }
     }
+
+    /// `root` with each variable in `values` replaced by the expression beside it.
+    pub fn substituted(&mut self, root: ExprId, values: &FxHashMap<VarId, ExprId>) -> ExprId {
+        self.rewrite(root, &mut FxHashMap::default(), &mut |exprs, id| exprs.substitute(id, values))
+    }
+
+    /// Applies a substitution to its own values until none reads one of its variables. It has no circle.
+    pub fn close_substitution(&mut self, mut values: FxHashMap<VarId, ExprId>) -> FxHashMap<VarId, ExprId> {
+        loop {
+            let mut done = FxHashMap::default();
+            let mut deeper = values.clone();
+            for value in deeper.values_mut() {
+                *value = self.rewrite(*value, &mut done, &mut |exprs, id| exprs.substitute(id, &values));
+            }
+            if deeper == values {
+                return values;
+            }
+            values = deeper;
+        }
+    }
 }
 
 impl Model {

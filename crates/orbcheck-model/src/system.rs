@@ -8,6 +8,7 @@
 use crate::expr::{Expr, ExprId, Exprs, FailureId, Type, VarId};
 use crate::formula::Formula;
 use crate::source::{Diagnostic, Span};
+use crate::tap::Tap;
 use crate::trace::Trace;
 use crate::value::{Symbols, Value};
 
@@ -188,6 +189,12 @@ pub struct Model {
     pub failures_are_routine: bool,
     /// A hint, with no effect on meaning: the variable that picks which part of the system moves.
     pub selector: Option<VarId>,
+    /// The frontend's constraints only pick the selector's value, and always leave it one.
+    pub constraints_only_select: bool,
+    /// The frontend has narrowed and simplified by the values that it found variables to take.
+    pub has_inferred_ranges: bool,
+    /// Empty unless faults are about to be injected.
+    pub taps: Vec<Tap>,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -203,6 +210,11 @@ impl Model {
 
     pub fn var_ids(&self) -> impl Iterator<Item = VarId> + use<> {
         (0..self.vars.len() as u32).map(VarId)
+    }
+
+    /// Whether it has any constraint, fairness included. If not, every finite run goes on to a fair one.
+    pub fn has_constraints(&self) -> bool {
+        [&self.init, &self.invar, &self.trans].into_iter().flatten().chain(self.fairness()).next().is_some()
     }
 
     /// The conditions of justice and of compassion.

@@ -9,10 +9,9 @@ mod print;
 mod syntax;
 mod text;
 
-use orbcheck_model::{Diagnostic, ExprId, FileId, Model, Sources, Span};
+use orbcheck_model::{Diagnostic, ExprId, FileId, Model, Sources, Span, TapRequest};
 
 pub use hints::suggestion;
-pub use lower::Tap;
 use lower::{Lowerer, Scope};
 pub use print::{print, print_domain, print_expression, print_formula};
 use syntax::Syntax;
@@ -20,18 +19,18 @@ pub use text::decode;
 
 /// Reads a model, and then each property file in the scope of its `main`.
 pub fn load(sources: &Sources, model: FileId, property_files: &[FileId]) -> Result<Model, Diagnostic> {
-    Ok(load_tapped(sources, model, property_files, &[])?.0)
+    load_tapped(sources, model, property_files, &[])
 }
 
 /// Like [`load`], but whatever reads a variable or a `DEFINE` named in `taps` reads a placeholder instead.
 ///
-/// There is one [`Tap`] for each name, in order. The placeholders are the model's last variables.
+/// The model has one tap for each request, in order.
 pub fn load_tapped(
     sources: &Sources,
     file: FileId,
     property_files: &[FileId],
-    taps: &[String],
-) -> Result<(Model, Vec<Tap>), Diagnostic> {
+    taps: &[TapRequest],
+) -> Result<Model, Diagnostic> {
     let mut syntax = Syntax::default();
     let mut parse = |&file: &FileId| syntax.file(file, sources.text(file));
     let items = parse(&file)?;
@@ -39,9 +38,9 @@ pub fn load_tapped(
     let mut model = Model::default();
     model.warnings.append(&mut syntax.warnings);
     let mut lowerer = Lowerer::new(&syntax, sources, &mut model, Scope::default());
-    let taps = lowerer.program(file, &items, taps)?;
+    lowerer.program(file, &items, taps)?;
     extra.iter().try_for_each(|items| lowerer.property_file(items))?;
-    Ok((model, taps))
+    Ok(model)
 }
 
 /// Adds the specifications and `DEFINE`s of a file to a flat model of any origin.

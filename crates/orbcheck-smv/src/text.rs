@@ -1,7 +1,5 @@
 //! Bytes to text, and the text of names.
 
-pub use crate::hints::suggestion;
-
 /// Reads a file as UTF-8, or as UTF-16 if its byte-order mark says so. Bytes that are not UTF-8 are Latin-1.
 /// The mark is dropped, and lines end in `\n`.
 pub fn decode(bytes: &[u8]) -> String {

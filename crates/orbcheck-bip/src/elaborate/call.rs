@@ -100,6 +100,7 @@ impl<'a> Elaborator<'a> {
         let same = divisor != 0 && range.includes(Interval::point(0));
         if same {
             *range = Interval { low: range.low.max(-most), high: range.high.min(most) };
+            self.system.reduced_results.insert(result);
         }
         same
     }

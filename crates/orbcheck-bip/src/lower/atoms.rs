@@ -30,15 +30,15 @@ impl Lowering<'_> {
     pub fn declare_places(&mut self, id: AtomId) {
         let atom = &self.system.atoms[id];
         let automaton = atom.is_automaton();
-        let (vars, marked) = if automaton {
+        let vars = if automaton {
             let places: Vec<_> = atom.places.iter().map(|place| self.symbol(place)).collect();
             let var = self.add_var(
                 &format!("{}.place", atom.name),
-                Domain::Enum(places.clone()),
+                Domain::Enum(places),
                 VarKind::State,
                 atom.span,
             );
-            (vec![var], places.into_iter().map(|place| self.has_value(var, place)).collect())
+            vec![var]
         } else {
             let is_data = |name: &str| atom.data.clone().any(|slot| self.system.slots[slot].name == name);
             let name = |place: &String| match format!("{}.{place}", atom.name) {
@@ -46,19 +46,29 @@ impl Lowering<'_> {
                 name => name,
             };
             let names: Vec<_> = atom.places.iter().map(name).collect();
-            let vars: Vec<_> =
-                names.iter().map(|it| self.add_var(it, Domain::Bool, VarKind::State, atom.span)).collect();
-            let marked = vars.iter().map(|&var| self.model.read(var)).collect();
-            (vars, marked)
+            names.iter().map(|it| self.add_var(it, Domain::Bool, VarKind::State, atom.span)).collect()
         };
         self.controls.push(Control {
             vars,
             automaton,
-            marked,
+            marked: Vec::new(),
             enabled: Vec::new(),
             contested: Vec::new(),
             choice: None,
         });
+    }
+
+    /// Works out the conditions that each place is marked.
+    pub fn read_places(&mut self, id: AtomId) {
+        let Control { ref vars, automaton, .. } = self.controls[id];
+        let vars = vars.clone();
+        self.controls[id].marked = if automaton {
+            let places: Vec<_> =
+                self.system.atoms[id].places.iter().map(|place| self.symbol(place)).collect();
+            places.into_iter().map(|place| self.has_value(vars[0], place)).collect()
+        } else {
+            vars.into_iter().map(|var| self.seen_variable(var)).collect()
+        };
     }
 
     /// What it means for the control variables that `from` lose their tokens and `to` get them.

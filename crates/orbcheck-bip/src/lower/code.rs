@@ -12,7 +12,13 @@ use crate::system::{Action, Interval, Op, SlotId, Term};
 pub type Values = BTreeMap<SlotId, ExprId>;
 
 impl Lowering<'_> {
+    /// What code sees of a slot.
     pub fn read(&mut self, slot: SlotId, values: &Values) -> ExprId {
+        self.seen_slot(slot, values.get(&slot).copied()).unwrap_or_else(|| self.content(slot, values))
+    }
+
+    /// What is stored in a slot. Only a fault makes its readers see anything else.
+    fn content(&mut self, slot: SlotId, values: &Values) -> ExprId {
         let Interval { low, high } = self.ranges[slot];
         match (values.get(&slot), self.vars[slot]) {
             (Some(&value), _) => value,
@@ -204,8 +210,8 @@ impl Lowering<'_> {
         for &slot in assigned.collect::<std::collections::BTreeSet<_>>() {
             self.pay(branches.len(), self.system.slots[slot].span)?;
             let cases: Vec<_> =
-                branches.iter().map(|(when, values)| (*when, self.read(slot, values))).collect();
-            let default = self.read(slot, otherwise);
+                branches.iter().map(|(when, values)| (*when, self.content(slot, values))).collect();
+            let default = self.content(slot, otherwise);
             selected.insert(slot, self.model.exprs.case(cases, default));
         }
         Ok(selected)

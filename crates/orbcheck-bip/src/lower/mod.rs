@@ -10,9 +10,10 @@ mod code;
 mod names;
 mod offers;
 mod steps;
+mod taps;
 
 use orbcheck_model::{
-    Assignment, Constraint, Diagnostic, Domain, ExprId, Model, Span, Type, Value, VarId, VarKind,
+    Assignment, Constraint, Diagnostic, Domain, ExprId, Model, Span, TapRequest, Type, Value, VarId, VarKind,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -51,6 +52,8 @@ struct Lowering<'a> {
     ranges: Vec<Interval>,
     /// For each slot but scratch ones.
     vars: Vec<Option<VarId>>,
+    /// The place of each tapped slot's tap in the model's list.
+    tapped_slots: FxHashMap<SlotId, usize>,
     controls: Vec<Control>,
     /// That no internal transition is enabled.
     settled: ExprId,
@@ -67,34 +70,54 @@ struct Lowering<'a> {
 }
 
 pub fn lower(system: &System, purpose: Purpose) -> Result<Model> {
-    let mut model =
-        Model { warnings: system.warnings.clone(), failures_are_routine: true, ..Model::default() };
-    let mut lowering = Lowering {
-        system,
-        purpose,
-        settled: model.exprs.bool(true),
-        model,
-        budget: Budget::default(),
-        paid: 0,
-        ranges: ranges::infer(system),
-        vars: vec![None; system.slots.len()],
-        controls: Vec::new(),
-        readiness: vec![None; system.offers.len()],
-        outgrown: vec![None; system.offers.len()],
-        overriding: vec![None; system.rankings.len()],
-        chosen: Vec::new(),
-        faults: Vec::new(),
-        names: FxHashSet::default(),
-        facts: FxHashMap::default(),
-    };
-    lowering.build()?;
+    let mut lowering = Lowering::new(system, purpose, ranges::infer(system));
+    lowering.build(&[])?;
     Ok(lowering.model)
 }
 
-impl Lowering<'_> {
-    fn build(&mut self) -> Result<()> {
+/// Like [`lower`] for a check, with one tap for each request, in order.
+pub fn lower_tapped(mut system: System, requests: &[TapRequest]) -> Result<Model> {
+    let targets = taps::prepare(&mut system, requests)?;
+    let mut lowering = Lowering::new(&system, Purpose::Check, ranges::infer(&system));
+    lowering.build(&targets)?;
+    Ok(lowering.model)
+}
+
+impl<'a> Lowering<'a> {
+    fn new(system: &'a System, purpose: Purpose, ranges: Vec<Interval>) -> Self {
+        let mut model = Model {
+            warnings: system.warnings.clone(),
+            failures_are_routine: true,
+            has_inferred_ranges: true,
+            constraints_only_select: purpose != Purpose::Reach,
+            ..Model::default()
+        };
+        Self {
+            system,
+            purpose,
+            settled: model.exprs.bool(true),
+            model,
+            budget: Budget::default(),
+            paid: 0,
+            ranges,
+            vars: vec![None; system.slots.len()],
+            tapped_slots: FxHashMap::default(),
+            controls: Vec::new(),
+            readiness: vec![None; system.offers.len()],
+            outgrown: vec![None; system.offers.len()],
+            overriding: vec![None; system.rankings.len()],
+            chosen: Vec::new(),
+            faults: Vec::new(),
+            names: FxHashSet::default(),
+            facts: FxHashMap::default(),
+        }
+    }
+
+    fn build(&mut self, targets: &[taps::Target]) -> Result<()> {
         let stuck = self.declare_selector()?;
         self.declare_variables()?;
+        self.declare_taps(targets);
+        (0..self.system.atoms.len()).for_each(|atom| self.read_places(atom));
         (0..self.system.atoms.len()).try_for_each(|atom| self.initialise(atom))?;
         let at_start = std::mem::take(&mut self.faults);
         self.find_enabled_transitions()?;
@@ -134,7 +157,8 @@ impl Lowering<'_> {
     }
 
     fn has_value(&mut self, var: VarId, value: Value) -> ExprId {
-        let (var, value) = (self.model.read(var), self.model.exprs.constant(value));
+        let var = self.seen_variable(var);
+        let value = self.model.exprs.constant(value);
         self.model.exprs.equal(var, value)
     }
 

@@ -5,13 +5,13 @@ use std::cell::Cell;
 use orbcheck_model::{BinaryOp, Type, deep};
 use rustc_hash::FxHashMap;
 
-use crate::system::{Action, Interval, Op, Role, Slot, SlotId, Term};
+use crate::system::{Action, Interval, Op, Role, Slot, SlotId, System, Term};
 
 /// A slot that is missing has its value from before the step.
 pub type Bounds = FxHashMap<SlotId, Interval>;
 
 pub struct Interpreter<'a> {
-    slots: &'a [Slot],
+    system: &'a System,
     work: Cell<usize>,
 }
 
@@ -75,8 +75,8 @@ fn operate(op: Op, a: Interval, b: Interval) -> Interval {
 }
 
 impl<'a> Interpreter<'a> {
-    pub fn new(slots: &'a [Slot]) -> Self {
-        Self { slots, work: Cell::new(0) }
+    pub fn new(system: &'a System) -> Self {
+        Self { system, work: Cell::new(0) }
     }
 
     pub fn spend(&self, work: usize) {
@@ -88,7 +88,7 @@ impl<'a> Interpreter<'a> {
     }
 
     fn read(&self, slot: SlotId, bounds: &Bounds) -> Interval {
-        let Slot { role, declared, .. } = self.slots[slot];
+        let Slot { role, declared, .. } = self.system.slots[slot];
         bounds.get(&slot).copied().unwrap_or(if role == Role::Scratch {
             Interval::point(0)
         } else {
@@ -112,7 +112,7 @@ impl<'a> Interpreter<'a> {
         self.spend(1);
         deep(|| match term {
             &Term::Const(value) => Interval::point(value),
-            &Term::Slot(slot) => self.read(slot, bounds),
+            &Term::Slot(slot) => self.system.seen(slot, self.read(slot, bounds)),
             Term::Binary(op, operands, _) => {
                 operate(*op, self.value(&operands[0], bounds), self.value(&operands[1], bounds))
             }
@@ -144,7 +144,10 @@ impl<'a> Interpreter<'a> {
     fn compare(&self, a: &Term, op: Op, b: &Term, mut bounds: Bounds) -> Option<Bounds> {
         let (left, right) = (self.value(a, &bounds), self.value(b, &bounds));
         for (term, left) in [(a, satisfying(left, op, right)?), (b, satisfying(right, mirrored(op), left)?)] {
-            if let &Term::Slot(slot) = term {
+            // A test of a faulty value says nothing of the stored one.
+            if let &Term::Slot(slot) = term
+                && !self.system.faulty.contains_key(&slot)
+            {
                 bounds.insert(slot, left);
             }
         }
@@ -155,7 +158,7 @@ impl<'a> Interpreter<'a> {
         for action in actions {
             match action {
                 &Action::Assign(slot, ref term, _) => {
-                    bounds.insert(slot, self.value(term, &bounds).meet(self.slots[slot].declared)?);
+                    bounds.insert(slot, self.value(term, &bounds).meet(self.system.slots[slot].declared)?);
                 }
                 Action::If(when, then, otherwise) => {
                     let branch = |truth, actions| {

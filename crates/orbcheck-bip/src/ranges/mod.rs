@@ -37,11 +37,11 @@ struct Analysis<'a> {
     by_place: Vec<bool>,
 }
 
-/// For each slot, an interval that holds all its values in reachable states.
+/// For each slot, an interval that holds all that is stored in it in reachable states, under any fault.
 pub fn infer(system: &System) -> Vec<Interval> {
     let by_place = |atom: &Atom| atom.is_automaton() && atom.places.len() * atom.data.len() <= LARGEST_TABLE;
     let by_place = system.atoms.iter().map(by_place).collect();
-    let analysis = Analysis { system, interpreter: Interpreter::new(&system.slots), by_place };
+    let analysis = Analysis { system, interpreter: Interpreter::new(system), by_place };
     let mut ranges: Vec<_> = system.slots.iter().map(|slot| slot.declared).collect();
     for (atom, boxes) in system.atoms.iter().zip(analysis.solve().unwrap_or_default()) {
         for (index, slot) in atom.data.clone().enumerate() {

@@ -1,21 +1,29 @@
 //! When each fault on one target is active, and what readers see while it is.
 
 use orbcheck_model::{
-    Assignment, BinaryOp, Diagnostic, Domain, ExprId, Model, Sources, Span, Type, Value, VarId, VarKind, Word,
+    Assignment, BinaryOp, Diagnostic, Domain, ExprId, Model, Sources, Span, Tap, Type, Value, VarId, VarKind,
+    Word,
 };
-use orbcheck_smv::Tap;
 
 use super::Switch;
 use super::rewire::{depends_on, replace};
 use crate::list::{Duration, Effect, Fault};
 
-pub(super) struct Target<'a> {
+pub(super) struct Effects<'a> {
     pub model: &'a mut Model,
     pub sources: &'a Sources,
     pub tap: &'a Tap,
-    pub declared: &'a Domain,
     /// The variables added here that mean nothing to a reader of a trace.
     pub hidden: &'a mut Vec<VarId>,
+}
+
+/// A signal with its faults injected.
+pub(crate) struct Target {
+    pub tap: Tap,
+    /// One for each of its faults.
+    pub switches: Vec<Switch>,
+    /// The least and the greatest integer that they can give.
+    pub faulty_bounds: Option<(i128, i128)>,
 }
 
 fn describe(ty: Type) -> String {
@@ -30,26 +38,37 @@ fn describe(ty: Type) -> String {
     }
 }
 
-impl Target<'_> {
-    /// Assigns the placeholder what readers see, and returns a switch for each fault.
-    pub fn inject(&mut self, faults: &[&Fault]) -> Result<Vec<Switch>, Diagnostic> {
-        let switches = self.switches(faults);
-        let (mut free, mut branches) = (None, Vec::new());
+impl Effects<'_> {
+    /// Assigns each placeholder what its readers see.
+    pub fn inject(&mut self, faults: &[&Fault]) -> Result<Target, Diagnostic> {
+        let mut switches = self.switches(faults);
+        let mut free = None;
+        let mut branches = Vec::new();
         for (fault, switch) in faults.iter().zip(&switches) {
             let value = self.faulty_value(fault, &mut free)?;
             branches.push((self.model.read(switch.active), value));
         }
-        let value = self.model.exprs.case(branches, self.tap.original);
-        let placeholder = &mut self.model.vars[self.tap.placeholder.index()];
-        placeholder.always = Some(Assignment { value, span: faults[0].target_span });
-        match faults.iter().find_map(|fault| fault.value) {
-            Some(span) if depends_on(self.model, value, self.tap.placeholder) => {
+        switches.iter_mut().for_each(|switch| switch.choice = free);
+        let mut types = Vec::new();
+        for splice in self.tap.splices() {
+            let exprs = &mut self.model.exprs;
+            let here =
+                |&(active, value)| (active, replace(exprs, value, self.tap.main.original, splice.original));
+            let branches: Vec<_> = branches.iter().map(here).collect();
+            types.extend(branches.iter().map(|&(_, value)| exprs.ty(value)));
+            let value = exprs.case(branches, splice.original);
+            self.model.vars[splice.placeholder.index()].always =
+                Some(Assignment { value, span: faults[0].target_span });
+            if depends_on(self.model, value, splice.placeholder) {
+                let span = faults.iter().find_map(|fault| fault.value).unwrap_or(faults[0].target_span);
                 let message =
                     format!("a faulty value of `{}` depends on itself within one step", self.tap.name);
-                Err(Diagnostic::error(span, message))
+                return Err(Diagnostic::error(span, message));
             }
-            _ => Ok(switches),
         }
+        let bounds = types.into_iter().filter_map(Type::bounds);
+        let faulty_bounds = bounds.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
+        Ok(Target { tap: self.tap.clone(), switches, faulty_bounds })
     }
 
     fn hidden_var(&mut self, role: &str, domain: Domain, kind: VarKind, span: Span) -> VarId {
@@ -65,7 +84,11 @@ impl Target<'_> {
             let mut add = |role, kind| {
                 model.add_var(format!("{role}#{}", fault.name), Domain::Bool, kind, fault.target_span)
             };
-            Switch { allowed: add("allowed", VarKind::Frozen), active: add("fault", VarKind::State) }
+            Switch {
+                allowed: add("allowed", VarKind::Frozen),
+                active: add("fault", VarKind::State),
+                choice: None,
+            }
         };
         let switches: Vec<_> = faults.iter().map(&mut declare).collect();
         let active: Vec<_> = switches.iter().map(|switch| model.read(switch.active)).collect();
@@ -87,21 +110,23 @@ impl Target<'_> {
         switches
     }
 
-    fn faulty_value(&mut self, fault: &Fault, free: &mut Option<ExprId>) -> Result<ExprId, Diagnostic> {
-        let ty = self.declared.ty();
+    fn faulty_value(&mut self, fault: &Fault, free: &mut Option<VarId>) -> Result<ExprId, Diagnostic> {
+        let ty = self.tap.declared.ty();
         let value = fault.value.map(|span| self.written_value(span)).transpose()?;
         // One free choice serves all the faults, since only one is active at a time.
         let mut free = |this: &mut Self| {
-            *free.get_or_insert_with(|| {
-                let var = this.hidden_var("choice", this.declared.clone(), VarKind::State, fault.effect_span);
-                this.model.read(var)
-            })
+            let declared = this.tap.declared.clone();
+            let add = || this.hidden_var("choice", declared, VarKind::State, fault.effect_span);
+            let var = *free.get_or_insert_with(add);
+            this.model.read(var)
         };
         match (fault.effect, ty) {
             (Effect::StuckAt | Effect::Expression, _) => Ok(value.expect("the list gives these a value")),
             (Effect::Any, _) => Ok(free(self)),
             (Effect::Frozen, _) => Ok(self.previous(fault)),
-            (Effect::Inverted, Type::Bool | Type::Word { .. }) => Ok(self.model.exprs.not(self.tap.original)),
+            (Effect::Inverted, Type::Bool | Type::Word { .. }) => {
+                Ok(self.model.exprs.not(self.tap.main.original))
+            }
             (Effect::Above | Effect::Below, Type::Int { .. } | Type::Word { .. }) => {
                 let free = free(self);
                 self.beyond(fault, value, free)
@@ -121,7 +146,7 @@ impl Target<'_> {
     /// In its own fault's value, the target stands for its healthy value.
     fn written_value(&mut self, span: Span) -> Result<ExprId, Diagnostic> {
         let value = orbcheck_smv::expression(self.model, self.sources, span)?;
-        let (facts, wanted) = (self.model.exprs.facts(value), self.declared.ty());
+        let (facts, wanted) = (self.model.exprs.facts(value), self.tap.declared.ty());
         let fits = match (wanted, facts.ty) {
             (Type::Int { .. }, Type::Int { .. })
             | (Type::Mixed { .. }, Type::Int { .. } | Type::Symbol | Type::Mixed { .. }) => true,
@@ -132,38 +157,39 @@ impl Target<'_> {
             format!("this is {}, but `{name}` is {}", describe(facts.ty), describe(wanted))
         } else if facts.is_set || facts.reads_next {
             "a faulty value cannot be a set or use `next`".into()
-        } else if facts.reads_input && !self.model.exprs.facts(self.tap.original).reads_input {
+        } else if facts.reads_input && !self.model.exprs.facts(self.tap.main.original).reads_input {
             format!("this reads an input, but `{name}` is part of the state")
         } else {
-            let placeholder = self.model.read(self.tap.placeholder);
-            return Ok(replace(&mut self.model.exprs, value, placeholder, self.tap.original));
+            let placeholder = self.model.read(self.tap.main.placeholder);
+            return Ok(replace(&mut self.model.exprs, value, placeholder, self.tap.main.original));
         };
         Err(Diagnostic::error(span, message))
     }
 
     /// What readers saw a step ago. At the first step that is the healthy value.
     fn previous(&mut self, fault: &Fault) -> ExprId {
-        let (span, domain) = (fault.effect_span, self.model.var(self.tap.placeholder).domain.clone());
+        let (span, domain) = (fault.effect_span, self.model.var(self.tap.main.placeholder).domain.clone());
         let held = self.hidden_var(&format!("held#{}", fault.name), domain, VarKind::State, span);
-        let seen = self.model.read(self.tap.placeholder);
+        let seen = self.model.read(self.tap.main.placeholder);
         let assign = |value| Some(Assignment { value, span });
         self.model.vars[held.index()].next = assign(seen);
         let before = self.model.read(held);
-        if !self.model.exprs.facts(self.tap.original).reads_input {
-            self.model.vars[held.index()].init = assign(self.tap.original);
+        // An initial value would do, unless there is none, or it is computed from what readers see.
+        if !self.model.exprs.facts(self.tap.main.original).reads_input && self.tap.intermediate.is_empty() {
+            self.model.vars[held.index()].init = assign(self.tap.main.original);
             return before;
         }
         let started = self.hidden_var(&format!("started#{}", fault.name), Domain::Bool, VarKind::State, span);
         let [no, yes] = [false, true].map(|truth| assign(self.model.exprs.bool(truth)));
         (self.model.vars[started.index()].init, self.model.vars[started.index()].next) = (no, yes);
         let started = self.model.read(started);
-        self.model.exprs.ite(started, before, self.tap.original)
+        self.model.exprs.ite(started, before, self.tap.main.original)
     }
 
     /// Any value of the declared type that is past `limit`, or the nearest one outside the type.
     fn beyond(&mut self, fault: &Fault, limit: Option<ExprId>, free: ExprId) -> Result<ExprId, Diagnostic> {
         let (exprs, above) = (&mut self.model.exprs, fault.effect == Effect::Above);
-        let (limit, fallback) = match (self.declared.ty(), limit) {
+        let (limit, fallback) = match (self.tap.declared.ty(), limit) {
             (Type::Int { low, high }, _) => {
                 let step = exprs.int(if above { 1 } else { -1 });
                 let edge = exprs.int(if above { high } else { low });

@@ -3,22 +3,36 @@
 //! A fault that is allowed need never be active, so allowing more faults only adds runs. That is what makes
 //! the sets of faults that break a property closed upwards, and minimal cut sets meaningful.
 
-mod domains;
+mod carry;
 mod effects;
 mod rewire;
+mod widen;
+mod writers;
 
-use orbcheck_driver::{Error, Project};
-use orbcheck_model::{Diagnostic, ExprId, Model, Sources, Trace, Value, VarId};
+use std::sync::Arc;
+
+use orbcheck_driver::{Error, Project, ReachedError};
+use orbcheck_model::{Diagnostic, ExprId, Model, Tap, Trace, Value, VarId};
 use orbcheck_report::TraceReport;
-use orbcheck_smv::Tap;
+use rustc_hash::FxHashSet;
 
+use self::effects::{Effects, Target};
+use crate::constraints::Occurrences;
 use crate::list::Fault;
-pub(crate) use rewire::tapped_variable;
+use crate::removal::Removal;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Switch {
     pub allowed: VarId,
     pub active: VarId,
+    /// The free value that the faults of its target show, if one of them has a choice.
+    pub choice: Option<VarId>,
+}
+
+/// A target, and the properties that read it.
+pub(crate) struct ReadTarget {
+    pub name: String,
+    pub properties: Vec<usize>,
 }
 
 pub struct Injected {
@@ -26,58 +40,110 @@ pub struct Injected {
     pub faults: Vec<Fault>,
     /// One for each fault.
     pub(crate) switches: Vec<Switch>,
-    targets: usize,
+    /// One for each target. The model's last `DEFINE`s are what their readers see.
+    pub(crate) targets: Vec<ReadTarget>,
+    /// How the model's constraints can remove a faulty run.
+    pub(crate) removal: Removal,
+    /// The model with no fault, if widening may have hidden a value that leaves its range there.
+    pub(crate) unwidened: Option<Project>,
     hidden: Vec<VarId>,
 }
 
-/// Gives each target's name to what its readers see, and leaves no `DEFINE` of that name.
-fn rename(model: &mut Model, tap: &Tap) {
-    if let Some(var) = tapped_variable(model, tap) {
-        rewire::keep_writers(model, tap, var);
-        model.vars[var.index()].name = format!("healthy#{}", tap.name);
+/// A tapped model whose placeholders have been given their values, and are not yet connected.
+pub(crate) struct Injection<'a> {
+    project: &'a Project,
+    faults: &'a [Fault],
+    model: Model,
+    /// One for each of the model's taps.
+    pub targets: Vec<Target>,
+    switches: Vec<Switch>,
+    hidden: Vec<VarId>,
+    /// See [`writers::keep_healthy`].
+    reading_choices: Vec<VarId>,
+}
+
+impl<'a> Injection<'a> {
+    /// `tap_of` has the place of each fault's target among the model's taps.
+    pub fn new(project: &'a Project, faults: &'a [Fault], tap_of: &[usize]) -> Result<Self, Error> {
+        let mut model = Model::clone(&project.model);
+        let placeholder_of: Vec<_> = tap_of.iter().map(|&tap| model.taps[tap].main.placeholder).collect();
+        // Two spellings can name one target.
+        let mut seen = FxHashSet::default();
+        model.taps.retain(|tap| seen.insert(tap.main.placeholder));
+        let reading_choices = writers::keep_healthy(&mut model);
+        let mut hidden: Vec<_> = model.taps.iter().flat_map(Tap::splices).map(|it| it.placeholder).collect();
+        hidden.extend(&reading_choices);
+        let mut switches = vec![None; faults.len()];
+        let mut targets = Vec::new();
+        for tap in &model.taps.clone() {
+            let own: Vec<_> =
+                (0..faults.len()).filter(|&it| placeholder_of[it] == tap.main.placeholder).collect();
+            let mut effects =
+                Effects { model: &mut model, sources: &project.sources, tap, hidden: &mut hidden };
+            let target = effects.inject(&own.iter().map(|&it| &faults[it]).collect::<Vec<_>>());
+            let target = target.map_err(|why| project.error(&why))?;
+            own.into_iter().zip(&target.switches).for_each(|(fault, &switch)| switches[fault] = Some(switch));
+            targets.push(target);
+        }
+        let switches = switches.into_iter().flatten().collect();
+        Ok(Self { project, faults, model, targets, switches, hidden, reading_choices })
     }
-    model.defines.retain(|define| define.name != tap.name);
-    model.vars[tap.placeholder.index()].name = tap.name.clone();
+
+    /// `first` is the tapped model before any allowance for faulty values, and `is_wider` says that this one
+    /// was lowered with some.
+    pub fn finish(mut self, first: &Project, is_wider: bool) -> Result<Injected, Error> {
+        let targets = read_targets(&mut self.model);
+        let is_wider = widen::widen(&mut self.model) || is_wider;
+        rewire::connect(&mut self.model);
+        let exprs = &self.model.exprs;
+        if !(0..exprs.len() as u32).all(|id| exprs.ty(ExprId(id)).within_limit()) {
+            return Err(self.too_large());
+        }
+        let project = self.project.with_model(self.model);
+        Ok(Injected {
+            removal: Removal::of(&project, &self.switches, &self.reading_choices),
+            unwidened: is_wider.then(|| without_taps(first)),
+            project,
+            faults: self.faults.to_vec(),
+            switches: self.switches,
+            targets,
+            hidden: self.hidden,
+        })
+    }
+
+    pub fn too_large(&self) -> Error {
+        let span = self.faults.iter().find_map(|fault| fault.value);
+        self.project.error(&Diagnostic::error(span, "the faulty values make an integer too large"))
+    }
+}
+
+fn read_targets(model: &mut Model) -> Vec<ReadTarget> {
+    let mut leaves = Vec::new();
+    for tap in model.taps.clone() {
+        let now = model.read(tap.main.placeholder);
+        let next = if model.exprs.facts(now).reads_input { now } else { model.exprs.next(now) };
+        leaves.push([now, next]);
+    }
+    let mut occurrences = Occurrences::of(leaves.concat());
+    let mut read_target = |(tap, leaves): (&Tap, [ExprId; 2])| {
+        let mut reads =
+            |atom| leaves.iter().any(|leaf| occurrences.within(&model.exprs, atom).contains(leaf));
+        let readers = (0..model.properties.len())
+            .filter(|&it| model.properties[it].spec.atoms().into_iter().any(&mut reads));
+        ReadTarget { name: tap.name.clone(), properties: readers.collect() }
+    };
+    model.taps.iter().zip(leaves).map(&mut read_target).collect()
+}
+
+fn without_taps(tapped: &Project) -> Project {
+    let mut model = Model { properties: Vec::new(), ..Model::clone(&tapped.model) };
+    let untapped = model.untapped_values();
+    model.substitute(&untapped);
+    untapped.into_keys().for_each(|placeholder| rewire::retire(&mut model, placeholder));
+    tapped.with_model(model)
 }
 
 impl Injected {
-    /// `taps` has the target of each fault, in order.
-    pub(crate) fn new(
-        sources: Sources,
-        mut model: Model,
-        taps: &[Tap],
-        faults: Vec<Fault>,
-    ) -> Result<Self, Error> {
-        let mut targets: Vec<Tap> = taps.to_vec();
-        targets.sort_by_key(|tap| tap.placeholder);
-        targets.dedup_by_key(|tap| tap.placeholder);
-        targets.iter().for_each(|tap| rename(&mut model, tap));
-        let placeholders: Vec<_> = targets.iter().map(|tap| tap.placeholder).collect();
-        let (mut switches, mut hidden) = (vec![None; faults.len()], placeholders.clone());
-        for tap in &targets {
-            let own: Vec<_> =
-                (0..faults.len()).filter(|&it| taps[it].placeholder == tap.placeholder).collect();
-            let declared = &model.var(tap.placeholder).domain.clone();
-            let mut target =
-                effects::Target { model: &mut model, sources: &sources, tap, declared, hidden: &mut hidden };
-            let added = target.inject(&own.iter().map(|&it| &faults[it]).collect::<Vec<_>>());
-            for (index, switch) in own.into_iter().zip(added.map_err(|why| Error::at(&sources, &why))?) {
-                switches[index] = Some(switch);
-            }
-        }
-        domains::widen(&mut model, &placeholders);
-        rewire::connect(&mut model, &targets);
-        if !(0..model.exprs.len() as u32).all(|id| model.exprs.ty(ExprId(id)).within_limit()) {
-            let span = faults.iter().find_map(|fault| fault.value);
-            return Err(Error::at(
-                &sources,
-                &Diagnostic::error(span, "the faulty values make an integer too large"),
-            ));
-        }
-        let switches = switches.into_iter().flatten().collect();
-        Ok(Self { project: Project::new(sources, model), faults, switches, targets: targets.len(), hidden })
-    }
-
     /// Each fault's probability, or 1 where it has none.
     pub(crate) fn probabilities(&self) -> Vec<f64> {
         self.faults.iter().map(|fault| fault.probability.unwrap_or(1.0)).collect()
@@ -85,22 +151,40 @@ impl Injected {
 
     /// The faults that are active at some step.
     pub(crate) fn active_in(&self, trace: &Trace) -> Vec<usize> {
-        let is_active =
-            |switch: Switch| trace.states.iter().any(|row| row[switch.active.index()] == Value::Bool(true));
-        (0..self.faults.len()).filter(|&fault| is_active(self.switches[fault])).collect()
+        self.set_in(trace, |switch| switch.active)
+    }
+
+    pub(crate) fn allowed_in(&self, trace: &Trace) -> Vec<usize> {
+        self.set_in(trace, |switch| switch.allowed)
+    }
+
+    fn set_in(&self, trace: &Trace, flag: fn(Switch) -> VarId) -> Vec<usize> {
+        let is_set = |var: VarId| trace.states.iter().any(|row| row[var.index()] == Value::Bool(true));
+        (0..self.faults.len()).filter(|&fault| is_set(flag(self.switches[fault]))).collect()
     }
 
     /// A trace with what readers see of each target, and without the bookkeeping or the faults that play no part.
     pub(crate) fn show(&self, trace: &Trace, set: &[usize]) -> TraceReport {
         let model = &self.project.model;
-        let seen: Vec<_> = model.defines[model.defines.len() - self.targets..].iter().collect();
-        let idle = (0..self.faults.len())
-            .filter(|fault| !set.contains(fault))
-            .map(|fault| &self.switches[fault].active);
-        let hidden: rustc_hash::FxHashSet<_> =
-            self.hidden.iter().chain(idle).map(|&var| &model.var(var).name).collect();
+        let seen: Vec<_> = model.defines[model.defines.len() - self.targets.len()..].iter().collect();
         let mut report = TraceReport::new(model, trace, &seen);
-        report.signals.retain(|signal| !hidden.contains(&signal.name));
+        let idle = (0..self.faults.len()).filter(|fault| !set.contains(fault));
+        self.hide(
+            &mut report,
+            self.hidden.iter().copied().chain(idle.map(|fault| self.switches[fault].active)),
+        );
         report
+    }
+
+    /// A run-time error without the bookkeeping in its trace.
+    pub(crate) fn show_error(&self, error: Arc<ReachedError>) -> Arc<ReachedError> {
+        let mut error = Arc::unwrap_or_clone(error);
+        self.hide(&mut error.report.trace, self.hidden.iter().copied());
+        Arc::new(error)
+    }
+
+    fn hide(&self, report: &mut TraceReport, vars: impl Iterator<Item = VarId>) {
+        let names: FxHashSet<_> = vars.map(|var| &self.project.model.var(var).name).collect();
+        report.signals.retain(|signal| !names.contains(&signal.name));
     }
 }

@@ -22,13 +22,16 @@ fn entry(analysis: &Analysis, property: &PropertyAnalysis) -> PropertyReport {
         verdict,
         reason: Some(remarks.into_iter().flatten().collect::<Vec<_>>().join("; ")),
         trace: property.traces.first().cloned(),
+        error: property.error.clone(),
         ..PropertyReport::default()
     }
 }
 
 pub fn html(analysis: &Analysis, model: &str) -> String {
     let mut report = Report::new(model);
-    (report.warnings, report.stopped) = (analysis.warnings.clone(), analysis.stopped.clone());
+    report.warnings = analysis.warnings.clone();
+    report.stopped = analysis.stopped.clone();
+    report.error = analysis.error.clone();
     report.properties = analysis.properties.iter().map(|property| entry(analysis, property)).collect();
     for property in analysis.properties.iter().filter(|property| !property.cut_sets.is_empty()) {
         let svg = fault_trees(analysis, std::slice::from_ref(property));

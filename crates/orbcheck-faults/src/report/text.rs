@@ -2,11 +2,21 @@
 
 use orbcheck_report::escape::{shortened, terminal};
 use orbcheck_report::text::trace;
+use orbcheck_report::{Role, TraceReport};
 
 use super::{extent, number, probability_text, set_text};
 use crate::Analysis;
 
 const TITLE_LIMIT: usize = 160;
+
+/// Text leaves out `DEFINE`s, and here those are what the readers of each target see.
+fn with_targets(shown: &TraceReport) -> TraceReport {
+    let mut shown = shown.clone();
+    for signal in &mut shown.signals {
+        signal.role = if signal.role.is_of_step() { Role::Input } else { Role::State };
+    }
+    shown
+}
 
 pub fn text(analysis: &Analysis, with_traces: bool) -> String {
     let mut out = String::new();
@@ -23,7 +33,7 @@ pub fn text(analysis: &Analysis, with_traces: bool) -> String {
             let probability = analysis.probability_of(set).map(|it| format!("  ({})", number(it)));
             out += &format!("    - {}{}\n", set_text(set), probability.unwrap_or_default());
             if with_traces {
-                out.extend(trace(shown).lines().map(|line| format!("    {line}\n")));
+                out.extend(trace(&with_targets(shown)).lines().map(|line| format!("    {line}\n")));
             }
         }
     }

@@ -3,13 +3,15 @@
 //! Once every smaller cut set is known and excluded, a violation with at most `k` faults is a minimal cut set
 //! of order `k`. An order ends with a proof that there is no such violation left.
 
+mod completeness;
 mod question;
 mod sweep;
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use orbcheck_driver::{Error, Halt, Outcome, Settings, Verdict, decide};
-use orbcheck_model::{Diagnostic, Trace};
+use orbcheck_driver::{Error, Halt, Outcome, Project, ReachedError, Settings, Verdict, decide};
+use orbcheck_model::{Diagnostic, Spec, Trace};
 use orbcheck_report::TraceReport;
 
 use self::sweep::Hint;
@@ -43,6 +45,8 @@ pub(crate) struct Finding {
     pub certified: bool,
     /// Why the last question stayed open.
     pub reasons: Vec<String>,
+    /// A run-time error inside the property, which ended the search for its cut sets.
+    pub error: Option<Arc<ReachedError>>,
     /// A cut set, perhaps not minimal, that was met while looking beyond the order at hand.
     larger: Option<Vec<usize>>,
 }
@@ -56,8 +60,11 @@ impl Finding {
         self.cut_sets.iter().any(|cut| is_subset(&cut.faults, faults))
     }
 
-    fn record(&mut self, injected: &Injected, trace: &Trace) {
-        let faults = injected.active_in(trace);
+    fn is_open(&self) -> bool {
+        !self.exhaustive && self.error.is_none()
+    }
+
+    fn record(&mut self, injected: &Injected, faults: Vec<usize>, trace: &Trace) {
         if !self.covers(&faults) {
             self.cut_sets.retain(|cut| cut.faults.len() <= faults.len() || !is_subset(&faults, &cut.faults));
             self.exhaustive |= faults.is_empty();
@@ -73,6 +80,8 @@ pub(crate) struct Search<'a> {
     pub findings: Vec<Finding>,
     pub warnings: Vec<Diagnostic>,
     pub halt: Option<Halt>,
+    /// A run-time error of the model, which ended the search.
+    pub error: Option<Arc<ReachedError>>,
 }
 
 impl<'a> Search<'a> {
@@ -85,24 +94,36 @@ impl<'a> Search<'a> {
     ) -> Result<Self, Error> {
         let findings =
             properties.iter().map(|&property| Finding { property, ..Finding::default() }).collect();
+        let started = Instant::now();
         let mut search =
-            Self { injected, settings, started: Instant::now(), findings, warnings: Vec::new(), halt: None };
-        let probabilities = injected.probabilities();
-        let highest = hypothesis.highest_order(&probabilities);
+            Self { injected, settings, started, findings, warnings: Vec::new(), halt: None, error: None };
+        let highest = hypothesis.highest_order(&injected.probabilities());
+        match search.close_orders(hypothesis, highest) {
+            Err(Error::Runtime(error)) => search.error = Some(injected.show_error(error)),
+            other => other?,
+        }
+        search.confirm_completeness(hypothesis, highest)?;
+        Ok(search)
+    }
+
+    fn close_orders(&mut self, hypothesis: Hypothesis, highest: usize) -> Result<(), Error> {
+        if let Some(unwidened) = &self.injected.unwidened {
+            decide(unwidened, &[], self.settings)?;
+        }
         for order in 0..=highest {
-            let open = search.select(|finding| !finding.exhaustive);
-            if open.is_empty() || search.halt.is_some() {
+            let open = self.select(Finding::is_open);
+            if open.is_empty() || self.halt.is_some() {
                 break;
             }
-            settings.journal.log("faults", format_args!("order {order}: {} properties", open.len()));
-            search.close_order(open, order, hypothesis)?;
-            if order == probabilities.len() {
-                search.findings.iter_mut().for_each(|it| it.exhaustive |= it.proved_order == Some(order));
-            } else if search.halt.is_none() {
-                search.probe()?;
+            self.settings.journal.log("faults", format_args!("order {order}: {} properties", open.len()));
+            self.close_order(open, order, hypothesis)?;
+            if order == self.injected.faults.len() {
+                self.findings.iter_mut().for_each(|it| it.exhaustive |= it.proved_order == Some(order));
+            } else if self.halt.is_none() {
+                self.probe()?;
             }
         }
-        Ok(search)
+        Ok(())
     }
 
     /// Places in `findings`.
@@ -110,8 +131,10 @@ impl<'a> Search<'a> {
         (0..self.findings.len()).filter(|&place| wanted(&self.findings[place])).collect()
     }
 
+    /// Asks for one more cut set of each of these findings, in the injected model or a variant of it.
     fn ask(
-        &mut self,
+        &self,
+        base: &Project,
         places: &[usize],
         hypothesis: Hypothesis,
         settings: &Settings,
@@ -119,7 +142,7 @@ impl<'a> Search<'a> {
         let findings = places.iter().map(|&place| &self.findings[place]);
         let wanted: Vec<_> = findings.clone().map(|finding| finding.property).collect();
         settings.journal.count("faults.questions", 1);
-        decide(&question::pose(self.injected, hypothesis, findings), &wanted, settings)
+        decide(&question::pose(self.injected, base, hypothesis, findings), &wanted, settings)
     }
 
     fn keep_warnings(&mut self, warnings: Vec<Diagnostic>) {
@@ -137,7 +160,7 @@ impl<'a> Search<'a> {
         let hypothesis = Hypothesis { max_order: Some(order), ..hypothesis };
         let (mut settings, mut idle_sweeps) = (self.settings.clone(), 0);
         while !open.is_empty() && self.halt.is_none() {
-            let outcome = self.ask(&open, hypothesis, &settings)?;
+            let outcome = self.ask(&self.injected.project, &open, hypothesis, &settings)?;
             // The model is the same for the rest of this order.
             settings.side_questions = false;
             self.halt = outcome.halt;
@@ -145,16 +168,17 @@ impl<'a> Search<'a> {
             let mut hints = Vec::new();
             for (place, decision) in std::mem::take(&mut open).into_iter().zip(outcome.decisions) {
                 let finding = &mut self.findings[place];
+                finding.error = decision.error.map(|error| self.injected.show_error(error));
                 match (decision.verdict, decision.trace) {
                     (Verdict::Holds, _) => {
                         (finding.proved_order, finding.certified) =
                             (Some(order), decision.certified.is_some())
                     }
                     (Verdict::Violated, Some(trace)) => {
-                        finding.record(self.injected, &trace);
-                        if !finding.exhaustive {
+                        self.record(place, &trace)?;
+                        if self.findings[place].is_open() {
                             open.push(place);
-                            hints.push(Hint::of(finding.property, &trace));
+                            hints.push(Hint::of(decision.index, &trace));
                         }
                     }
                     (Verdict::Violated, None) => {
@@ -170,15 +194,40 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
+    /// The faults that a counterexample needs. A bad prefix counts only since it goes on to a fair path, and
+    /// under constraints that may take faults which the prefix does not show.
+    fn cut_set_in(&self, property: usize, trace: &Trace) -> Vec<usize> {
+        let model = &self.injected.project.model;
+        let is_prefix = matches!(model.properties[property].spec, Spec::Ltl(_)) && trace.loop_start.is_none();
+        if is_prefix && model.has_constraints() && !model.constraints_only_select {
+            self.injected.allowed_in(trace)
+        } else {
+            self.injected.active_in(trace)
+        }
+    }
+
+    /// Adds the cut set of a counterexample, with a trace in which each of its faults shows.
+    fn record(&mut self, place: usize, trace: &Trace) -> Result<(), Error> {
+        let property = self.findings[place].property;
+        let faults = self.cut_set_in(property, trace);
+        let mut longer = None;
+        if faults != self.injected.active_in(trace) {
+            let showing = question::showing(self.injected, property, &faults);
+            longer = decide(&showing, &[property], &self.settings.for_follow_up())?.decisions.remove(0).trace;
+        }
+        self.findings[place].record(self.injected, faults, longer.as_ref().unwrap_or(trace));
+        Ok(())
+    }
+
     /// Returns the number of counterexamples found.
     fn sweep(&mut self, open: &[usize], hints: Vec<Hint>, hypothesis: Hypothesis) -> Result<usize, Error> {
-        let project =
-            question::pose(self.injected, hypothesis, open.iter().map(|&place| &self.findings[place]));
+        let findings = open.iter().map(|&place| &self.findings[place]);
+        let project = question::pose(self.injected, &self.injected.project, hypothesis, findings);
         let parameters = self.injected.switches.iter().map(|switch| switch.allowed).collect();
         let found = sweep::sweep(project, hints, parameters, self.settings)?;
         for (property, trace) in &found {
             let place = self.findings.partition_point(|finding| finding.property < *property);
-            self.findings[place].record(self.injected, trace);
+            self.record(place, trace)?;
         }
         Ok(found.len())
     }
@@ -186,12 +235,12 @@ impl<'a> Search<'a> {
     /// Asks whether any cut set at all is still missing, for the properties of which that is not known.
     fn probe(&mut self) -> Result<(), Error> {
         let open =
-            self.select(|it| !it.exhaustive && it.larger.as_ref().is_none_or(|larger| it.covers(larger)));
+            self.select(|it| it.is_open() && it.larger.as_ref().is_none_or(|larger| it.covers(larger)));
         if open.is_empty() {
             return Ok(());
         }
         let settings = self.settings.within(self.started.elapsed().max(LEAST_PROBE_TIME));
-        let outcome = match self.ask(&open, Hypothesis::default(), &settings) {
+        let outcome = match self.ask(&self.injected.project, &open, Hypothesis::default(), &settings) {
             // A run-time error counts only if an order within the hypothesis meets it.
             Err(Error::Runtime(_)) => return Ok(()),
             outcome => outcome?,
@@ -200,8 +249,9 @@ impl<'a> Search<'a> {
             self.keep_warnings(outcome.warnings);
         }
         for (place, decision) in open.into_iter().zip(outcome.decisions) {
+            let larger = decision.trace.map(|trace| self.cut_set_in(decision.index, &trace));
             let finding = &mut self.findings[place];
-            finding.larger = decision.trace.map(|trace| self.injected.active_in(&trace));
+            finding.larger = larger;
             if decision.verdict == Verdict::Holds {
                 (finding.exhaustive, finding.certified) = (true, decision.certified.is_some());
             }

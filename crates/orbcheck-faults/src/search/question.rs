@@ -1,7 +1,7 @@
 //! The model and properties that ask for one more cut set.
 
 use orbcheck_driver::Project;
-use orbcheck_model::{Constraint, ExprId, Exprs, Formula, Span, Spec, Temporal};
+use orbcheck_model::{Assignment, Constraint, ExprId, Exprs, Formula, Model, Span, Spec, Temporal};
 
 use super::Finding;
 use crate::family::{Algebra, factor};
@@ -26,14 +26,15 @@ impl Algebra for Condition<'_> {
     }
 }
 
-/// The model in which each of these properties is excused unless the faults allowed are within `hypothesis`
+/// `base`, the injected model or a variant of it, with each of these properties excused unless the faults allowed are within `hypothesis`
 /// and include none of its known cut sets. So a violation is a new cut set, and a proof says there is none.
 pub(super) fn pose<'a>(
     injected: &Injected,
+    base: &Project,
     hypothesis: Hypothesis,
     findings: impl Iterator<Item = &'a Finding>,
 ) -> Project {
-    let mut model = (*injected.project.model).clone();
+    let mut model = Model::clone(&base.model);
     let allowed: Vec<_> = injected.switches.iter().map(|switch| model.read(switch.allowed)).collect();
     let within = hypothesis.condition(&mut model.exprs, &allowed, &injected.probabilities());
     // As a constraint it spares BDDs the other combinations; in the properties it spares IC3 learning it.
@@ -47,7 +48,31 @@ pub(super) fn pose<'a>(
         match &mut model.properties[finding.property].spec {
             Spec::Invariant(invariant) => invariant.holds = exprs.or([excused, invariant.holds]),
             Spec::Ltl(formula) => excuse(exprs, formula, excused),
+            Spec::Ctl(formula) => {
+                let excused = formula.atom(excused);
+                formula.root = formula.or(excused, formula.root);
+            }
             other => unreachable!("{other:?} has no cut sets"),
+        }
+    }
+    base.with_model(model)
+}
+
+/// The model in which exactly `faults` are allowed, and an LTL property is excused unless each is active at
+/// some step.
+pub(super) fn showing(injected: &Injected, property: usize, faults: &[usize]) -> Project {
+    let mut model = Model::clone(&injected.project.model);
+    let mut activities = Vec::new();
+    for (fault, switch) in injected.switches.iter().enumerate() {
+        let value = model.exprs.bool(faults.contains(&fault));
+        model.vars[switch.allowed.index()].init = Some(Assignment { value, span: Span::default() });
+        activities.extend(faults.contains(&fault).then(|| model.read(switch.active)));
+    }
+    if let Spec::Ltl(formula) = &mut model.properties[property].spec {
+        for active in activities {
+            let active = formula.atom(active);
+            let occurs = formula.eventually(active);
+            formula.root = formula.implies(occurs, formula.root);
         }
     }
     injected.project.with_model(model)

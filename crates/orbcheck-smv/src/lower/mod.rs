@@ -21,7 +21,7 @@ mod term;
 mod variables;
 
 use orbcheck_model::{
-    Constraint, Define, Diagnostic, Expr, ExprId, FileId, Model, Sources, Span, Type, deep,
+    Constraint, Define, Diagnostic, Expr, ExprId, FileId, Model, Sources, Span, TapRequest, Type, deep,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -30,7 +30,6 @@ pub use self::expr::misplaced_temporal;
 use self::instantiate::Placed;
 pub use self::scope::Scope;
 use self::scope::{EntityId, ROOT};
-pub use self::taps::Tap;
 use self::term::Term;
 pub use self::variables::only_value;
 use crate::limits;
@@ -61,7 +60,8 @@ pub struct Lowerer<'a> {
     arrays: Arrays,
     /// The instances of a module share its run-time errors.
     failures: FxHashMap<(Span, String, Type), ExprId>,
-    taps: FxHashMap<EntityId, Option<Tap>>,
+    /// Once a tapped entity has been read, the place of its tap in the model's list.
+    taps: FxHashMap<EntityId, Option<usize>>,
     mentioned: FxHashMap<EntityId, invariants::Mentions>,
     property_names: FxHashSet<String>,
     /// The values of the names that `forall` binds around the current expression.
@@ -90,7 +90,7 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    pub fn program(&mut self, file: FileId, items: &'a [Item], taps: &[String]) -> Result<Vec<Tap>> {
+    pub fn program(&mut self, file: FileId, items: &'a [Item], taps: &[TapRequest]) -> Result<()> {
         let unfolded = self.unfold(file, items)?;
         let defines = self.declare_defines(&unfolded.items)?;
         self.declare_selector(&unfolded.processes)?;

@@ -14,6 +14,11 @@ use crate::text::quoted;
 impl Lowerer<'_> {
     /// What any expression stands for in the instance `at`, with parameters followed to their arguments.
     pub(super) fn resolve(&mut self, node: NodeId, at: EntityId) -> Result<Resolved> {
+        let named = self.resolve_reference(node, at)?;
+        self.past_taps_if_healthy(node, at, named)
+    }
+
+    fn resolve_reference(&mut self, node: NodeId, at: EntityId) -> Result<Resolved> {
         let span = self.ast[node].span;
         match self.ast[node].kind {
             Kind::This => Ok(Resolved::Entity(at)),
@@ -26,6 +31,7 @@ impl Lowerer<'_> {
     }
 
     fn resolve_name(&mut self, name: Name, at: EntityId, span: Span) -> Result<Resolved> {
+        let name = self.after_healthy_prefix(name, at).unwrap_or(name);
         let owner = if name == Name::SELECTOR && self.model.selector.is_some() { ROOT } else { at };
         let constant = self.scope.constants.get(&name).copied();
         let Some(entity) = self.scope.child(owner, Key::Field(name)) else {
@@ -61,7 +67,7 @@ impl Lowerer<'_> {
         let parent = match self.ast[base].kind {
             // The index of a `forall` is never an instance, so it does not hide one.
             Kind::Name(first) => self.resolve_name(first, at, self.ast[base].span)?,
-            _ => self.resolve(base, at)?,
+            _ => self.resolve_reference(base, at)?,
         };
         let Resolved::Entity(parent) = parent else {
             return error(span, format!("{} is not a module instance", quoted(&self.spelling(base))));
@@ -75,7 +81,7 @@ impl Lowerer<'_> {
     }
 
     fn resolve_index(&mut self, base: NodeId, index: NodeId, at: EntityId, span: Span) -> Result<Resolved> {
-        let (array, position) = (self.resolve(base, at)?, self.single(index, at)?);
+        let (array, position) = (self.resolve_reference(base, at)?, self.single(index, at)?);
         let position = self.array_index(position, self.ast[index].span)?;
         if let (Resolved::Entity(parent), Some(&Value::Int(number))) =
             (array, self.model.exprs.as_const(position))
@@ -151,7 +157,8 @@ impl Lowerer<'_> {
         match self.scope[entity].meaning {
             Meaning::Variable(var) => {
                 // As in NuSMV, a variable of one value is a constant. What is put into a tap may widen it, though.
-                let id = match only_value(&self.model.var(var).domain).filter(|_| self.taps.is_empty()) {
+                let has_taps = !self.taps.is_empty() || !self.model.taps.is_empty();
+                let id = match only_value(&self.model.var(var).domain).filter(|_| !has_taps) {
                     Some(value) => self.model.exprs.constant(value),
                     None => self.model.read(var),
                 };

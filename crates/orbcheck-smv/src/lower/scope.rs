@@ -99,8 +99,10 @@ impl Scope {
     /// Recovers the tree, arrays included, from the names in a flat model.
     pub fn of_flat_model(model: &Model, names: &mut Names) -> Self {
         let mut scope = Self::default();
-        let vars =
-            model.var_ids().zip(&model.vars).map(|(id, var)| (&var.name, Meaning::Variable(id), var.span));
+        let tapped = model.taps.iter().filter_map(|tap| Some((tap.variable(model)?, tap.main.placeholder)));
+        let seen: FxHashMap<_, _> = tapped.collect();
+        let meaning = |id| Meaning::Variable(seen.get(&id).copied().unwrap_or(id));
+        let vars = model.var_ids().zip(&model.vars).map(|(id, var)| (&var.name, meaning(id), var.span));
         let defines =
             model.defines.iter().map(|define| (&define.name, Meaning::Lowered(define.value), define.span));
         for (name, meaning, span) in vars.chain(defines) {

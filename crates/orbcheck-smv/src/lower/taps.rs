@@ -1,30 +1,23 @@
-//! Taps: places where a signal is cut, so that something else can be put between it and its readers.
+//! Taps on variables and `DEFINE`s, and the names that read past them.
 
-use orbcheck_model::{Diagnostic, Domain, Expr, ExprId, Type, Value, VarId, VarKind};
+use orbcheck_model::{Diagnostic, Domain, Expr, ExprId, HEALTHY_PREFIX, Tap, TapRequest, Type, Value};
 use rustc_hash::FxHashSet;
 
-use super::scope::{EntityId, Meaning};
+use super::scope::{EntityId, Key, Meaning, Resolved};
 use super::term::{Scalar, Term};
 use super::{Lowerer, Result, error};
-use crate::text::{quoted, suggestion};
-
-#[derive(Clone, Debug)]
-pub struct Tap {
-    pub name: String,
-    /// What the readers read. It has no assignment, and is an input if `original` reads one.
-    pub placeholder: VarId,
-    /// What they would have read. It may read other placeholders.
-    pub original: ExprId,
-}
+use crate::hints::suggestion;
+use crate::syntax::ast::{Kind, Name, NodeId};
+use crate::text::quoted;
 
 impl Lowerer<'_> {
-    pub(super) fn place_taps(&mut self, names: &[String]) -> Result<Vec<EntityId>> {
-        if !names.is_empty() {
+    pub(super) fn place_taps(&mut self, requests: &[TapRequest]) -> Result<Vec<EntityId>> {
+        if !requests.is_empty() {
             // What was worked out for the types of variables has read past the taps.
             self.scope.forget_values();
         }
         let mut entities = Vec::new();
-        for name in names {
+        for TapRequest { name, .. } in requests {
             let entity = self.scope.find(name, self.names).ok_or_else(|| self.no_such_signal(name))?;
             if !matches!(self.scope[entity].meaning, Meaning::Variable(_) | Meaning::Define(..)) {
                 let message = format!("{} is not a single variable or a `DEFINE`", quoted(name));
@@ -61,11 +54,11 @@ impl Lowerer<'_> {
                 );
             }
         };
-        let kind =
-            if self.model.exprs.facts(scalar.id).reads_input { VarKind::Input } else { VarKind::State };
-        let placeholder = self.model.add_var(format!("{name}#tap"), self.domain_of(scalar.id), kind, span);
-        self.taps.insert(entity, Some(Tap { name, placeholder, original: scalar.id }));
-        Ok(Term::Scalar(Scalar { id: self.model.read(placeholder), ..scalar }))
+        let declared = self.domain_of(scalar.id);
+        let main = self.model.splice(&name, scalar.id, declared.clone(), span);
+        self.taps.insert(entity, Some(self.model.taps.len()));
+        self.model.taps.push(Tap { name, declared, main, intermediate: Vec::new() });
+        Ok(Term::Scalar(Scalar { id: self.model.read(main.placeholder), ..scalar }))
     }
 
     /// A domain of the type of `expr`, with the symbolic constants that it can take.
@@ -103,11 +96,43 @@ impl Lowerer<'_> {
         Domain::Enum(values)
     }
 
-    pub(super) fn finish_taps(&mut self, entities: &[EntityId]) -> Result<Vec<Tap>> {
+    /// Leaves the model with a tap for each entity, in order.
+    pub(super) fn finish_taps(&mut self, entities: &[EntityId]) -> Result<()> {
         let finish = |&entity| {
             self.value_of(entity, self.scope[entity].span)?;
-            Ok(self.taps[&entity].clone().expect("reading a tapped entity fills in its tap"))
+            Ok(self.model.taps[self.taps[&entity].expect("reading a tapped entity fills in its tap")].clone())
         };
-        entities.iter().map(finish).collect()
+        self.model.taps = entities.iter().map(finish).collect::<Result<_>>()?;
+        Ok(())
+    }
+
+    /// The name after `healthy#`, unless the model itself declares `name` in the instance `at`.
+    pub(super) fn after_healthy_prefix(&self, name: Name, at: EntityId) -> Option<Name> {
+        let plain = self.names.find(self.names.text(name).strip_prefix(HEALTHY_PREFIX)?)?;
+        let is_declared =
+            self.scope.child(at, Key::Field(name)).is_some() || self.scope.constants.contains_key(&name);
+        (!is_declared).then_some(plain)
+    }
+
+    /// What the reference `node` stands for, given the signal that it names.
+    pub(super) fn past_taps_if_healthy(
+        &mut self,
+        node: NodeId,
+        at: EntityId,
+        named: Resolved,
+    ) -> Result<Resolved> {
+        let mut first = node;
+        while let Kind::Field(base, _) | Kind::Index(base, _) = self.ast[first].kind {
+            first = base;
+        }
+        if !matches!(self.ast[first].kind, Kind::Name(name) if self.after_healthy_prefix(name, at).is_some())
+        {
+            return Ok(named);
+        }
+        let span = self.ast[node].span;
+        let term = self.term_of(named, span)?;
+        let untapped = self.model.untapped_values();
+        self.map_cells(term, span, &mut |this, cell| Ok(this.model.exprs.substituted(cell, &untapped)))
+            .map(Resolved::Term)
     }
 }

@@ -60,7 +60,8 @@ fn readers_of_a_tapped_signal_read_its_placeholder() {
     let mut sources = Sources::default();
     let text = "MODULE main VAR x : boolean; DEFINE d := !x; ASSIGN next(x) := d;";
     let file = sources.add("model", text);
-    let (model, taps) = load_tapped(&sources, file, &[], &["d".into(), "x".into()]).unwrap();
+    let model = load_tapped(&sources, file, &[], &["d", "x"].map(orbcheck_model::TapRequest::named)).unwrap();
+    let taps: Vec<_> = model.taps.iter().map(|tap| tap.main).collect();
     assert_eq!(names(&model)[0], "x");
     assert_eq!(model.exprs.get(model.vars[0].next.unwrap().value), &Expr::Var(taps[0].placeholder));
     let Expr::Unary(_, operand) = *model.exprs.get(taps[0].original) else { panic!() };

@@ -58,8 +58,8 @@ fn it_is_neither_a_cell_nor_a_bit_nor_a_real() {
 fn a_tap_can_name_one() {
     let mut sources = Sources::default();
     let file = sources.add("model", "MODULE main VAR pc.0 : boolean; pc.1 : boolean;");
-    let (_, taps) = load_tapped(&sources, file, &[], &["pc.1".into()]).unwrap();
-    assert_eq!(taps[0].name, "pc.1");
+    let model = load_tapped(&sources, file, &[], &[orbcheck_model::TapRequest::named("pc.1")]).unwrap();
+    assert_eq!(model.taps[0].name, "pc.1");
 }
 
 fn flat_model(names: &[&str]) -> Model {

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::ValueEnum;
 use orbcheck_driver::Error;
-use orbcheck_faults::{Analysis, Hypothesis, analyse, report};
+use orbcheck_faults::{Analysed, Analysis, Hypothesis, analyse, report};
 
 use crate::options::{EngineArgs, InputArgs, LimitArgs, select_properties};
 use crate::output;
@@ -77,20 +77,22 @@ impl Outputs {
     }
 
     fn deliver(&self, analysis: &Analysis, model: &str) -> Result<(), Error> {
-        let printed = match self.format {
-            Format::Text => output::print(report::text(analysis, self.traces)),
-            Format::Json => output::print_json(analysis),
-        };
         let contents: [&dyn Fn() -> Vec<u8>; 4] = [
             &|| report::fault_trees(analysis, &analysis.properties).into(),
             &|| report::open_psa(analysis).into(),
             &|| report::fmea(analysis),
             &|| report::html(analysis, model).into(),
         ];
+        // No output that fails may cost another. Files come first, since a reader of a pipe can stall.
+        let mut written = Ok(());
         for (path, contents) in self.files().into_iter().zip(contents) {
-            path.as_deref().map_or(Ok(()), |path| output::write_file(path, contents()))?;
+            written =
+                written.and(path.as_deref().map_or(Ok(()), |path| output::write_file(path, contents())));
         }
-        printed
+        written.and(match self.format {
+            Format::Text => output::print(report::text(analysis, self.traces)),
+            Format::Json => output::print_json(analysis),
+        })
     }
 }
 
@@ -99,17 +101,28 @@ pub fn run(args: Args) -> Result<Exit, Error> {
     for path in args.outputs.files().into_iter().flatten() {
         output::check_target(path, args.input.paths().chain([args.faults.as_path()]))?;
     }
-    let injected = orbcheck_faults::load(&args.input.inputs(), &args.faults, &settings)?;
+    let hypothesis = Hypothesis { max_order: args.max_order, min_probability: args.min_probability };
+    let model = args.input.model.display().to_string();
+    let injected = match orbcheck_faults::load(&args.input.inputs(), &args.faults, &settings) {
+        Err(Error::Halted(halt)) => {
+            let stopped = Some(format!("{halt} while reading the model"));
+            let nothing = Analysis { stopped, ..Analysis::empty(hypothesis) };
+            return args.outputs.deliver(&nothing, &model).and(Err(halt.into()));
+        }
+        loaded => loaded?,
+    };
     let project = &injected.project;
     let wanted = select_properties(&project.model, &project.all_properties(), &args.properties)?;
-    let hypothesis = Hypothesis { max_order: args.max_order, min_probability: args.min_probability };
-    let (analysis, warnings) = analyse(&injected, &wanted, hypothesis, &settings)?;
+    let Analysed { analysis, warnings, errors } = analyse(&injected, &wanted, hypothesis, &settings)?;
     output::warn(project, &warnings);
-    args.outputs.deliver(&analysis, &args.input.model.display().to_string())?;
+    output::note_errors(errors.iter().map(|error| &**error));
+    args.outputs.deliver(&analysis, &model)?;
     if args.outputs.format == Format::Text {
         output::note_stats(&settings);
     }
-    Ok(if analysis.properties.iter().any(|property| !property.cut_sets.is_empty()) {
+    Ok(if !errors.is_empty() {
+        Exit::BadInput
+    } else if analysis.properties.iter().any(|property| !property.cut_sets.is_empty()) {
         Exit::Violated
     } else if analysis.properties.iter().all(|property| property.complete) {
         Exit::Success

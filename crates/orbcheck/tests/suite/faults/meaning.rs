@@ -39,7 +39,7 @@ fn constraints_that_write_the_target_do_not_mask_its_faults() {
     let model = "VAR x : 0..3; y : 0..3; INIT x = 0 TRANS next(x) = 0 INVAR y = x
         INVARSPEC x = 0 INVARSPEC y = 0 INVARSPEC x = y";
     let run = analyse(model, &[fault("f x stuck-at", "value = '2'")], "");
-    assert_eq!(all_cut_sets(run.complains("a constraint reads a faulty value")), ["f", "f", "-"]);
+    assert_eq!(all_cut_sets(&run), ["f", "f", "-"]);
 }
 
 #[test]

@@ -2,9 +2,11 @@
 
 mod brute_force;
 mod case_studies;
+mod completeness;
 mod input;
 mod meaning;
 mod outputs;
+mod targets;
 
 use serde_json::Value;
 

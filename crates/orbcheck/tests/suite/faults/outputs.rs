@@ -38,7 +38,8 @@ fn files_hold_the_cut_sets_and_keep_names_as_text() {
     run.exits(1)
         .prints("top: 2 cut sets, complete at every order")
         .prints("- b & c  (1.000e-10)")
-        .prints("fault#b = TRUE");
+        .prints("fault#b = TRUE")
+        .prints(" b = FALSE");
     let table = "fault,target,probability,top,safe\n'=a<i>,a,1e-1,violated,holds\nb,b,1e-5,holds,holds\nc,c,1e-5,holds,holds\n";
     assert_eq!(sandbox.read("t.csv"), table);
     for text in ["t.svg", "t.xml", "t.html"].map(|name| sandbox.read(name)) {

@@ -1,0 +1,93 @@
+//! The integers and symbolic constants that domains hold and expressions can give.
+
+use orbcheck_model::eval::Member;
+use orbcheck_model::{Domain, Expr, ExprId, Exprs, Model, Value};
+use rustc_hash::FxHashSet;
+
+/// Nothing is widened to hold more integers than this beside symbolic constants.
+const LONGEST_ENUMERATION: i128 = 1 << 12;
+
+/// Nothing for booleans and words, which no value of their type can leave.
+pub fn members_of(domain: &Domain) -> Vec<Member> {
+    match *domain {
+        Domain::Range { low, high } => vec![Member::Range(low, high)],
+        Domain::Enum(ref values) => values.iter().cloned().map(Member::One).collect(),
+        Domain::Bool | Domain::Word { .. } => Vec::new(),
+    }
+}
+
+/// The expressions that `roots` choose among, by `case` or as sets.
+pub fn branches(exprs: &Exprs, roots: impl IntoIterator<Item = ExprId>) -> Vec<ExprId> {
+    let mut found = Vec::new();
+    let mut pending = Vec::from_iter(roots);
+    let mut seen = FxHashSet::default();
+    while let Some(id) = pending.pop() {
+        match exprs.get(id) {
+            _ if !seen.insert(id) => {}
+            Expr::Fail(..) => {}
+            Expr::Case(listed, default) => pending.extend(listed.iter().map(|it| it.1).chain([*default])),
+            Expr::Union(parts) => pending.extend(parts),
+            _ => found.push(id),
+        }
+    }
+    found
+}
+
+/// Every integer and symbolic constant that one of the [`branches`] can give, and perhaps more.
+pub fn possible(model: &Model, branch: ExprId) -> Vec<Member> {
+    match model.exprs.get(branch) {
+        Expr::Const(value) => vec![Member::One(value.clone())],
+        &(Expr::Var(var) | Expr::Next(var)) => members_of(&model.var(var).domain),
+        _ => Vec::from_iter(model.exprs.ty(branch).bounds().map(|(low, high)| Member::Range(low, high))),
+    }
+}
+
+pub fn holds_all(domain: &Domain, members: &[Member]) -> bool {
+    members.iter().all(|member| member.outside(domain).is_none())
+}
+
+/// `domain` if it holds every member, or else a wider one that does.
+pub fn covering(domain: &Domain, members: &[Member]) -> Domain {
+    if holds_all(domain, members) {
+        return domain.clone();
+    }
+    let mut symbols = Vec::new();
+    let mut ranges = Vec::new();
+    for member in members_of(domain).iter().chain(members) {
+        match *member {
+            Member::Range(low, high) => ranges.push((low, high)),
+            Member::One(Value::Int(number)) => ranges.push((number, number)),
+            Member::One(ref symbol) => symbols.push(symbol.clone()),
+        }
+    }
+    let hull = ranges.iter().copied().reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
+    if let Some((low, high)) = hull.filter(|_| symbols.is_empty()) {
+        return Domain::Range { low, high };
+    }
+    let spelt =
+        ranges.into_iter().flat_map(|(low, high)| (low..high.min(low + LONGEST_ENUMERATION)).chain([high]));
+    symbols.extend(spelt.map(Value::Int));
+    symbols.sort();
+    symbols.dedup();
+    Domain::Enum(symbols)
+}
+
+/// A range or an enumeration as a set.
+pub fn as_set(exprs: &mut Exprs, domain: &Domain) -> ExprId {
+    let parts = members_of(domain).into_iter().map(|member| match member {
+        Member::One(value) => exprs.constant(value),
+        Member::Range(low, high) => exprs.range(low, high),
+    });
+    let parts: Vec<_> = parts.collect();
+    exprs.union(parts)
+}
+
+/// The condition that `value`, which has the type of `domain`, lies in it.
+pub fn is_within(model: &mut Model, value: ExprId, domain: &Domain) -> ExprId {
+    let fits = |branch| holds_all(domain, &possible(model, branch));
+    if branches(&model.exprs, [value]).into_iter().all(fits) {
+        return model.exprs.bool(true);
+    }
+    let set = as_set(&mut model.exprs, domain);
+    model.exprs.member(value, set)
+}
