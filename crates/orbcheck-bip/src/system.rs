@@ -356,6 +356,8 @@ pub struct System {
     pub reduced_results: FxHashSet<SlotId>,
     /// The values that a fault can put in place of a slot's own, whenever that is read.
     pub faulty: FxHashMap<SlotId, Interval>,
+    /// The atoms that a fault can make act as if they were in another place.
+    pub faulty_control: FxHashSet<AtomId>,
 }
 
 impl System {

@@ -9,6 +9,8 @@ pub enum Verdict {
     Violated(Option<usize>),
     /// A number, `infinity` or `undefined`.
     Computed(String),
+    /// A run-time error inside the property is reachable.
+    RuntimeError,
     Unknown,
 }
 
@@ -23,7 +25,7 @@ pub struct Reach {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Outcome {
     Verdicts(Vec<Verdict>),
-    /// A run-time error is reachable.
+    /// A run-time error of the model is reachable.
     RuntimeError,
     /// The model was refused, or the checker broke down.
     Failed(String),
@@ -48,7 +50,7 @@ impl Outcome {
         };
         let agree = |(found, expected): (&Verdict, &Verdict)| match (found, expected) {
             (Verdict::Unknown, _) => !demands.decides_all,
-            (_, Verdict::Unknown) => true,
+            (found, Verdict::Unknown) => *found != Verdict::RuntimeError,
             (Verdict::Violated(_), Verdict::Violated(_)) if !demands.shortest_traces => true,
             _ => found == expected,
         };

@@ -57,7 +57,11 @@ fn orbcheck(binary: &Path, command: &str, flags: &[&str], model: &str) -> Run {
 pub fn check(binary: &Path, flags: &[&str], model: &str) -> Outcome {
     let run = orbcheck(binary, "check", flags, model);
     let json: Json = serde_json::from_str(&run.out).unwrap_or_default();
+    // A verdict that comes with this warning may rest on an arbitrary value.
+    let is_hedged = run.err.contains("undecided whether a property has a run-time error");
     let verdict = |property: &Json| match property["verdict"].as_str() {
+        _ if property["error"].is_object() => Verdict::RuntimeError,
+        _ if is_hedged => Verdict::Unknown,
         Some("holds") => Verdict::Holds,
         Some("violated") => Verdict::Violated(
             property["trace"]["states"].as_array().map(Vec::len).filter(|_| property["kind"] == "invar"),
@@ -65,9 +69,12 @@ pub fn check(binary: &Path, flags: &[&str], model: &str) -> Outcome {
         Some("computed") => Verdict::Computed(property["value"].to_string().replace('"', "")),
         _ => Verdict::Unknown,
     };
-    match (run.code, json["properties"].as_array()) {
-        (Some(0 | 1 | 3), Some(properties)) => Outcome::Verdicts(properties.iter().map(verdict).collect()),
-        (Some(2), _) => Outcome::RuntimeError,
+    let verdicts: Option<Vec<_>> = json["properties"].as_array().map(|all| all.iter().map(verdict).collect());
+    match (run.code, verdicts) {
+        (Some(2), Some(_)) if json["error"].is_object() => Outcome::RuntimeError,
+        (Some(code @ 0..=3), Some(verdicts)) if (code == 2) == verdicts.contains(&Verdict::RuntimeError) => {
+            Outcome::Verdicts(verdicts)
+        }
         _ => Outcome::Failed(run.failure()),
     }
 }

@@ -12,7 +12,7 @@ use crate::system::{Action, Atom, AtomId, Role, Term, Transition};
 /// The state of an atom's control.
 pub struct Control {
     /// An automaton has one variable, and a net has one for each place.
-    vars: Vec<VarId>,
+    pub vars: Vec<VarId>,
     automaton: bool,
     pub marked: Vec<ExprId>,
     /// For each port and each of its transitions, whether that is enabled.

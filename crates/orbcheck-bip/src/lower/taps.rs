@@ -27,6 +27,10 @@ pub fn prepare(system: &mut System, requests: &[TapRequest]) -> Result<Vec<Targe
     names.declare_selector()?;
     names.declare_variables()?;
     let targets = requests.iter().map(|request| names.find_target(request)).collect::<Result<Vec<_>>>()?;
+    let is_target = |var: &VarId| targets.iter().any(|target| target.var == *var);
+    let faulty_control =
+        (0..names.controls.len()).filter(|&atom| names.controls[atom].vars.iter().any(is_target));
+    system.faulty_control = faulty_control.collect();
     for (target, request) in targets.iter().zip(requests) {
         let Some(slot) = target.slot else { continue };
         let bounds = request.faulty_bounds.map(|(low, high)| Interval { low, high });

@@ -39,8 +39,11 @@ struct Analysis<'a> {
 
 /// For each slot, an interval that holds all that is stored in it in reachable states, under any fault.
 pub fn infer(system: &System) -> Vec<Interval> {
-    let by_place = |atom: &Atom| atom.is_automaton() && atom.places.len() * atom.data.len() <= LARGEST_TABLE;
-    let by_place = system.atoms.iter().map(by_place).collect();
+    let by_place = |(id, atom): (AtomId, &Atom)| {
+        let is_small = atom.places.len() * atom.data.len() <= LARGEST_TABLE;
+        atom.is_automaton() && is_small && !system.faulty_control.contains(&id)
+    };
+    let by_place = system.atoms.iter().enumerate().map(by_place).collect();
     let analysis = Analysis { system, interpreter: Interpreter::new(system), by_place };
     let mut ranges: Vec<_> = system.slots.iter().map(|slot| slot.declared).collect();
     for (atom, boxes) in system.atoms.iter().zip(analysis.solve().unwrap_or_default()) {

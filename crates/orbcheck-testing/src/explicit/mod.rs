@@ -28,6 +28,7 @@ pub fn check(model: &Model) -> (Outcome, Option<Reach>) {
     let labeller = ctl::Labeller::new(&space);
     let temporal = |holds| if holds { Verdict::Holds } else { Verdict::Violated(None) };
     let verdicts = model.properties.iter().map(|property| match &property.spec {
+        spec if spec.atoms().into_iter().any(|atom| space.can_fail(atom)) => Verdict::RuntimeError,
         &Spec::Invariant(it) => invariant(&space, it),
         Spec::Ltl(formula) => ltl::holds(&space, formula).map_or(Verdict::Unknown, temporal),
         Spec::Ctl(formula) => temporal(labeller.holds(formula)),

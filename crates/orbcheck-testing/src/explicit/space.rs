@@ -159,6 +159,17 @@ impl<'a> Space<'a> {
         }
     }
 
+    /// Whether an expression is a run-time error in some state, or on some step if it reads one.
+    pub fn can_fail(&self, expr: ExprId) -> bool {
+        let mut eval = Evaluator::new(self.model);
+        let mut fails = |row, next| eval.at(row, next).value(expr).is_err();
+        if self.model.exprs.facts(expr).reads_step() {
+            self.steps.iter().any(|step| fails(&step.row, Some(&self.states[step.edge.to])))
+        } else {
+            self.states.iter().any(|row| fails(row, None))
+        }
+    }
+
     pub fn in_states(&self, condition: ExprId) -> Vec<bool> {
         let mut eval = Evaluator::new(self.model);
         self.states.iter().map(|row| eval.at(row, None).truth(condition) == Ok(true)).collect()

@@ -1,4 +1,4 @@
-//! Random types, and well-typed expressions that cannot fail.
+//! Random types, and well-typed expressions. Only those called risky or guarded have a part that can fail.
 
 use fastrand::Rng;
 
@@ -74,6 +74,12 @@ pub(super) struct Term {
     pub sort: Sort,
 }
 
+pub(super) struct Guarded {
+    pub guard: String,
+    /// It may read the array `pair`, whose indices are 0 and 1.
+    pub condition: String,
+}
+
 /// Writes expressions over `terms`, of which there is at least one.
 pub(super) struct Writer<'a> {
     pub rng: &'a mut Rng,
@@ -119,6 +125,10 @@ impl Writer<'_> {
             }
             (Sort::Range(..) | Sort::Integers(_) | Sort::Symbols(_), 1) => {
                 format!("({text} in {})", self.set(sort))
+            }
+            // The circuit knows this to be constant, and the evaluator does not.
+            (Sort::Range(low, high), 4) if self.rng.bool() => {
+                format!("({text} {order} {})", pick(self.rng, &[low - 1, high + 1]))
             }
             (Sort::Range(..) | Sort::Word { .. }, 2 | 3) => format!("({text} {order} {constant})"),
             _ => format!("({text} {equality} {constant})"),
@@ -212,6 +222,17 @@ impl Writer<'_> {
 
     fn value_or_set(&mut self, sort: Sort) -> String {
         if self.rng.u8(..4) == 0 { self.set(sort) } else { self.value(sort, 2) }
+    }
+
+    /// A condition with a division or an index in it, and the guard under which that cannot fail.
+    pub fn guarded(&mut self) -> Guarded {
+        let number = self.integer(0);
+        if self.rng.bool() {
+            let condition = format!("({} {} {number} < 3)", self.integer(0), pick(self.rng, &["/", "mod"]));
+            Guarded { guard: format!("({number} != 0)"), condition }
+        } else {
+            Guarded { guard: format!("({number} in 0..1)"), condition: format!("(pair[{number}] != 5)") }
+        }
     }
 
     /// The right side of an assignment that may be a run-time error in some states.

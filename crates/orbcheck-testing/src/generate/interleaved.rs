@@ -31,6 +31,11 @@ pub fn interleaved(seed: u64) -> String {
     if draft.one_in(4) {
         draft.add(|d| format!("INVAR v{} != 2 | {}", d.rng.usize(..PARTS), d.near(0).condition(1)));
     }
+    if draft.one_in(6) {
+        // Its latches are stuck, at a value or at a code that is none.
+        draft.add(|d| format!("FROZENVAR stuck : 0..2; INIT stuck = {}", d.rng.u8(2..4)));
+        draft.visible.push(Term { text: "stuck".into(), sort: PLACES });
+    }
     draft.be_fair(true);
     // A discarding latch is exploited only if every property depends on it.
     if !draft.lines.iter().any(|line| line.starts_with("INVARSPEC")) {

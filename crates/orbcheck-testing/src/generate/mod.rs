@@ -6,7 +6,7 @@ mod interleaved;
 
 use fastrand::Rng;
 
-use expr::{Sort, Term, Writer, pick};
+use expr::{Guarded, Sort, Term, Writer, pick};
 pub use interleaved::interleaved;
 
 #[derive(Clone, Copy)]
@@ -39,6 +39,10 @@ pub fn model(seed: u64, options: Options) -> String {
     draft.constrain();
     draft.be_fair(!options.for_nusmv || (draft.inputs.is_empty() && draft.modules.is_empty()));
     draft.specify();
+    draft.specify_at_dead_ends();
+    if !options.for_nusmv {
+        draft.specify_partially();
+    }
     draft.lines.extend(draft.modules);
     draft.lines.join("\n") + "\n"
 }
@@ -53,6 +57,7 @@ struct Draft {
     moving: Vec<Term>,
     /// Everything that has a value in a state.
     visible: Vec<Term>,
+    frozen: Vec<Term>,
     inputs: Vec<Term>,
 }
 
@@ -90,7 +95,14 @@ impl Draft {
             room /= sort.size();
             let (term, ty) = (Term { text: name.clone(), sort }, sort.text());
             match if index == 0 { u8::MAX } else { self.rng.u8(..12) } {
-                0 => self.lines.push(format!("FROZENVAR {name} : {ty};")),
+                0 => {
+                    self.lines.push(format!("FROZENVAR {name} : {ty};"));
+                    if let (Sort::Range(_, high), true) = (sort, self.one_in(4)) {
+                        // The variable's bits may be able to spell this, and no state has it.
+                        self.lines.push(format!("INIT {name} = {}", high + 1));
+                    }
+                    self.frozen.push(term.clone());
+                }
                 1 => {
                     self.add(|d| format!("VAR {name} : {ty}; ASSIGN {name} := {};", d.over(&[]).choice(sort)))
                 }
@@ -259,5 +271,34 @@ impl Draft {
             self.add(|d| format!("INVARSPEC {0} | {1}", d.over(&[]).condition(1), d.over(&[]).condition(1)));
         }
         self.add(|d| format!("INVARSPEC {} -> {}", d.over(&[]).condition(1), d.over_step(all).condition(1)));
+    }
+
+    /// Invariants that mention a step and do not depend on it, or only seem to mention one.
+    fn specify_at_dead_ends(&mut self) {
+        let mentioned = [&self.moving, &self.frozen, &self.frozen].into_iter().flatten().map(next);
+        let terms: Vec<_> = mentioned.chain(self.inputs.clone()).collect();
+        let mention = Writer { rng: &mut self.rng, terms }.condition(0);
+        let part = pick(&mut self.rng, &["#", "(FALSE & #)", "(TRUE ? FALSE : #)"]).replace('#', &mention);
+        if self.rng.bool() {
+            self.add(|d| format!("INVARSPEC {} | {part}", d.over(&[]).condition(1)));
+        } else {
+            self.add(|d| {
+                format!("DEFINE mention := {part}; INVARSPEC {} | mention", d.over(&[]).condition(1))
+            });
+        }
+    }
+
+    /// Properties with a division or an index, most of them guarded.
+    fn specify_partially(&mut self) {
+        self.lines.push("DEFINE pair := [4, 7];".into());
+        let all = self.moving.len();
+        for shape in ["INVARSPEC #", "LTLSPEC G (@ -> X #)", "SPEC AG EF #"] {
+            let primed = if self.one_in(3) { all } else { 0 };
+            let mut writer = if shape.starts_with("SPEC") { self.over(&[]) } else { self.over_step(primed) };
+            let Guarded { guard, condition } = writer.guarded();
+            let other = writer.condition(1);
+            let guard = pick(&mut self.rng, &[&guard, &guard, &other]);
+            self.lines.push(shape.replace('#', &format!("({guard} -> {condition})")).replace('@', &other));
+        }
     }
 }

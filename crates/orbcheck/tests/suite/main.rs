@@ -23,3 +23,4 @@ mod shards;
 mod shortcuts;
 mod simulate;
 mod tables;
+mod vacuity;

@@ -76,9 +76,11 @@ impl Atom {
 }
 
 fn random_fault(rng: &mut Rng, has_ranges: bool) -> Fault {
-    let variable = pick(rng, &["x", "y", "k", "k", FLAG]);
+    let variable = pick(rng, &["x", "y", "k", "x", "y", "k", "k", FLAG, FLAG, "place"]);
     let mut effects = vec![("frozen", None)];
-    if variable == FLAG {
+    if variable == "place" {
+        effects = vec![("stuck-at", Some("P")), ("stuck-at", Some("Q"))];
+    } else if variable == FLAG {
         effects.extend([("stuck-at", Some("TRUE")), ("inverted", None), ("any", None)]);
     } else {
         effects.extend([("stuck-at", Some("3")), ("stuck-at", Some("6")), ("stuck-at", Some("-2"))]);
@@ -100,8 +102,9 @@ struct Execution<'a> {
 
 impl Execution<'_> {
     fn evaluate(&self, owner: &str, code: &str) -> String {
-        let names =
-            ATOMS.iter().flat_map(|atom| NUMBERS.iter().chain([&FLAG]).map(move |it| format!("{atom}.{it}")));
+        let names = ATOMS
+            .iter()
+            .flat_map(|atom| NUMBERS.iter().chain(&[FLAG, "place"]).map(move |it| format!("{atom}.{it}")));
         let code = code.replace('@', &format!("@{owner}"));
         let value = names.fold(code, |code, name| {
             let seen = self.injection.seen(&name, self.values.get(&name).unwrap_or(&name));
@@ -123,7 +126,7 @@ impl Design {
         let atoms = [Atom::new(rng, has_ranges), Atom::new(rng, has_ranges)];
         let faults = (0..FAULTS).map(|_| random_fault(rng, has_ranges)).collect();
         let shapes =
-            "LTLSPEC G (# | F #)\nLTLSPEC G (# | X (# | #))\nINVARSPEC # | # | #\nINVARSPEC a.place = P | #
+            "LTLSPEC G (# | F #)\nLTLSPEC G (# | X (# | #))\nINVARSPEC # | # | #\nINVARSPEC @a.place = P | #
             INVARSPEC @a.x <= 2 & @b.y <= 2\nINVARSPEC @b.x <= 3 | @a.y <= 3\nINVARSPEC @b.x >= 0 | #\n";
         let fill = |letter: char| match letter {
             '#' => {
@@ -185,7 +188,7 @@ impl Case for Design {
         let mut enabled = Vec::new();
         for (number, movers) in steps.iter().enumerate() {
             let ready = |&(atom, it): &(&str, &Transition)| {
-                format!("{atom}.place = {} & {}", it.from, start().evaluate(&format!("{atom}."), &it.guard))
+                start().evaluate(&format!("{atom}."), &format!("@place = {} & {}", it.from, it.guard))
             };
             enabled.push(movers.iter().map(ready).collect::<Vec<_>>().join(" & "));
             text += &format!("INVAR step = {number} -> {}\n", enabled[number]);
@@ -195,7 +198,9 @@ impl Case for Design {
             }
             for &(atom, transition) in movers {
                 execution.run(atom, &transition.action);
-                execution.values.insert(format!("{atom}.place"), transition.to.into());
+                if transition.to != transition.from {
+                    execution.values.insert(format!("{atom}.place"), transition.to.into());
+                }
             }
             for (name, value) in execution.values {
                 *updates.entry(name).or_default() += &format!("step = {number} : {value}; ");
