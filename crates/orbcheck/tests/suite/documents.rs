@@ -1,7 +1,8 @@
-//! Runs the commands that the README and the tutorial print.
+//! Runs the commands that the manual prints.
 //!
 //! In an `sh` block those are the calls of `orbcheck`. In a `console` block they follow `$ `, and each line
-//! shown under one must be in its output, with `...` standing for anything.
+//! shown under one must be in its output, with `...` standing for anything. A block that starts with a
+//! comment such as `// model.bip` is saved under that name first.
 
 use crate::sandbox::{Sandbox, repository};
 
@@ -47,11 +48,22 @@ fn matches(shown: &str, actual: &str) -> bool {
     }
 }
 
+/// What stands between each pair of fences, without the name of its language.
+fn blocks(markdown: &str) -> impl Iterator<Item = &str> {
+    markdown.split("```").skip(1).step_by(2).filter_map(|block| Some(block.split_once('\n')?.1))
+}
+
 fn run_document(path: &str) {
-    let examples = examples(&std::fs::read_to_string(repository(path)).unwrap());
+    let markdown = std::fs::read_to_string(repository(path)).unwrap();
+    let examples = examples(&markdown);
     assert!(!examples.is_empty(), "{path} has no commands");
     let sandbox = Sandbox::with(&[]);
     sandbox.shell(&format!("cp -r '{}'{{models,properties,benchmarks}} .", repository(""))).exits(0);
+    for block in blocks(&markdown) {
+        if let Some(name) = block.lines().next().and_then(|first| first.strip_prefix("// ")) {
+            sandbox.write(name, block);
+        }
+    }
     for Example { command, shown } in examples {
         let run = sandbox.shell(&command);
         let output = format!("{}\n{}", run.stdout, run.stderr);
@@ -77,4 +89,31 @@ fn the_page_on_results_is_right() {
 #[test]
 fn the_readme_is_right() {
     run_document("README.md");
+}
+
+#[test]
+fn the_page_on_styles_is_right() {
+    run_document("docs/bip-styles.md");
+}
+
+#[test]
+fn the_page_on_certification_is_right() {
+    run_document("docs/certification.md");
+}
+
+#[test]
+fn the_pages_of_the_small_case_studies_are_right() {
+    for study in ["examples", "interferometer", "platform"] {
+        run_document(&format!("models/{study}/README.md"));
+    }
+}
+
+#[test]
+fn completions_and_man_pages_install_into_an_empty_home() {
+    let markdown = std::fs::read_to_string(repository("docs/installation.md")).unwrap();
+    let script = blocks(&markdown).find(|block| block.contains("orbcheck completions")).unwrap();
+    let sandbox = Sandbox::with(&[]);
+    sandbox.shell(&format!("set -e; HOME=$PWD\n{script}")).exits(0);
+    assert!(sandbox.read(".local/share/bash-completion/completions/orbcheck").contains("generate"));
+    assert!(sandbox.read(".local/share/man/man1/orbcheck.1").contains(".TH"));
 }
