@@ -12,6 +12,7 @@ mod text;
 use orbcheck_model::{Diagnostic, ExprId, FileId, Model, Sources, Span, TapRequest};
 
 pub use hints::suggestion;
+pub use lower::only_value;
 use lower::{Lowerer, Scope};
 pub use print::{print, print_domain, print_expression, print_formula};
 use syntax::Syntax;

@@ -122,7 +122,10 @@ impl Effects<'_> {
         };
         match (fault.effect, ty) {
             (Effect::StuckAt | Effect::Expression, _) => Ok(value.expect("the list gives these a value")),
-            (Effect::Any, _) => Ok(free(self)),
+            (Effect::Any, _) => {
+                self.warn_if_constant(fault);
+                Ok(free(self))
+            }
             (Effect::Frozen, _) => Ok(self.previous(fault)),
             (Effect::Inverted, Type::Bool | Type::Word { .. }) => {
                 Ok(self.model.exprs.not(self.tap.main.original))
@@ -140,6 +143,15 @@ impl Effects<'_> {
                 );
                 Err(Diagnostic::error(fault.effect_span, message))
             }
+        }
+    }
+
+    /// The range of a constant `DEFINE` is one value, so that `any` would pass for harmless.
+    fn warn_if_constant(&mut self, fault: &Fault) {
+        if orbcheck_smv::only_value(&self.tap.declared).is_some() {
+            let message = format!("`{}` has only one value, so this fault changes nothing", self.tap.name);
+            let help = "give it another with `stuck-at`, `above` or `below`";
+            self.model.warnings.push(Diagnostic::warning(fault.effect_span, message).with_help(help));
         }
     }
 

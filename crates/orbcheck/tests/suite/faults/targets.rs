@@ -111,3 +111,9 @@ fn a_circle_of_assignments_through_a_target_is_refused() {
     let model = "VAR a : boolean; b : boolean; ASSIGN a := b; b := a; INVARSPEC a";
     analyse(model, &[fault("f a inverted", "")], "").exits(2).complains("depends on itself");
 }
+
+#[test]
+fn a_fault_that_has_no_other_value_to_give_gets_a_warning() {
+    let run = analyse("DEFINE limit := 3; INVARSPEC healthy#limit = limit", &[fault("f limit any", "")], "");
+    run.exits(0).complains("this fault changes nothing");
+}
