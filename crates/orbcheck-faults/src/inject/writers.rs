@@ -117,7 +117,12 @@ impl Writable {
             Some(if mentions_one || is_written { healthy } else { either(seen) })
         };
         model.exprs.rewrite(clause, &mut FxHashMap::default(), &mut |exprs, id| {
-            let Some(equation) = writes.get(&id) else { return meaning(id, false) };
+            let Some(equation) = writes.get(&id) else {
+                // A target that gets its value elsewhere is only tested here.
+                let is_tested =
+                    !writes.is_empty() && self.open.get(&id).is_some_and(|var| driven.contains(var));
+                return if is_tested && !mentions_one { Some(id) } else { meaning(id, false) };
+            };
             // The other side of an equation is read, so it stays as it is.
             let side = meaning(equation.side, is_certain(equation)).unwrap_or(equation.side);
             let with_side = |operand| if operand == equation.side { side } else { operand };

@@ -2,13 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use orbcheck_model::{Constraint, Model, VarId};
+use orbcheck_model::{ExprId, Model, VarId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::constraints::Phase;
 
 /// Clauses that together give some variables their values, given those of all others.
-#[derive(Default)]
 pub(super) struct Group {
     /// Places in the list of clauses, in order.
     pub clauses: Vec<usize>,
@@ -17,51 +16,69 @@ pub(super) struct Group {
 }
 
 /// No group's variables depend on themselves by way of another group or an assignment.
-pub(super) fn groups(model: &Model, phase: Phase, clauses: &[Constraint]) -> Vec<Group> {
-    let written =
-        |clause: &Constraint| phase.equations(model, clause.holds).iter().map(|it| it.var).collect();
+pub(super) fn groups(model: &Model, phase: Phase, clauses: &[ExprId]) -> Vec<Group> {
+    let written = |&clause: &ExprId| phase.equations(model, clause).iter().map(|it| it.var).collect();
     let written: Vec<BTreeSet<VarId>> = clauses.iter().map(written).collect();
-    let mut groups = Vec::new();
-    for clauses in components(&written) {
+    let group = |clauses: Vec<usize>| {
         let written = clauses.iter().flat_map(|&clause| written[clause].iter().copied()).collect();
-        groups.push(Group { clauses, written });
+        Group { clauses, written }
+    };
+    let mut groups: Vec<_> = components(&written).into_iter().map(group).collect();
+    // Groups that depend on each other are solved as one.
+    let entangled = circular(model, phase, clauses, &groups);
+    let mut merged: Vec<_> = entangled.into_iter().rev().flat_map(|it| groups.remove(it).clauses).collect();
+    if !merged.is_empty() {
+        merged.sort_unstable();
+        groups.push(group(merged));
+        // If the circle passes through an assignment, the group counts as a test, which errs towards doubt.
+        circular(model, phase, clauses, &groups).into_iter().for_each(|it| groups[it].written.clear());
     }
-    let group_of: FxHashMap<_, _> = groups
-        .iter()
-        .enumerate()
-        .flat_map(|(at, group)| group.written.iter().map(move |&var| (var, at)))
-        .collect();
+    groups
+}
+
+/// The places of the groups whose variables depend on themselves by way of something outside the group.
+fn circular(model: &Model, phase: Phase, clauses: &[ExprId], groups: &[Group]) -> Vec<usize> {
+    let mut group_of = FxHashMap::default();
+    for (place, group) in groups.iter().enumerate() {
+        group_of.extend(group.written.iter().map(|&var| (var, place)));
+    }
     let is_circular = |start: usize| {
-        let roots = |group: usize| groups[group].clauses.iter().map(|&clause| clauses[clause].holds);
-        // The flag says that the search has left the group's own clauses.
-        let mut pending: Vec<_> = roots(start).map(|root| (root, phase, false)).collect();
+        let roots = |group: usize| groups[group].clauses.iter().map(|&clause| clauses[clause]);
+        let outside = |expr, notation| Dependency { expr, notation, is_outside: true };
+        let mut pending: Vec<_> =
+            roots(start).map(|expr| Dependency { expr, notation: phase, is_outside: false }).collect();
         let mut seen = FxHashSet::default();
-        while let Some(item @ (id, notation, is_outside)) = pending.pop() {
-            if !seen.insert(item) || (notation == Phase::Step && !model.exprs.facts(id).reads_step()) {
+        while let Some(item @ Dependency { expr, notation, .. }) = pending.pop() {
+            if !seen.insert(item) || (notation == Phase::Step && !model.exprs.facts(expr).reads_step()) {
                 continue;
             }
-            let Some(var) = notation.chosen(&model.exprs, id) else {
-                model.exprs.get(id).for_each_operand(|operand| pending.push((operand, notation, is_outside)));
+            let Some(var) = notation.chosen(&model.exprs, expr) else {
+                model.exprs.get(expr).for_each_operand(|expr| pending.push(Dependency { expr, ..item }));
                 continue;
             };
             match group_of.get(&var) {
-                Some(&group) if group == start && is_outside => return true,
+                Some(&group) if group == start && item.is_outside => return true,
                 Some(&group) if group == start => {}
-                Some(&group) => pending.extend(roots(group).map(|root| (root, phase, true))),
+                Some(&group) => pending.extend(roots(group).map(|root| outside(root, phase))),
                 None => {
-                    // An assignment `v := e` is written over the state being chosen, as initial ones are.
-                    pending.extend(model.var(var).always.map(|it| (it.value, Phase::Initial, true)));
-                    pending.extend(phase.assignment(model.var(var)).map(|it| (it.value, phase, true)));
+                    pending.extend(model.var(var).always.map(|it| outside(it.value, Phase::Initial)));
+                    pending.extend(phase.assignment(model.var(var)).map(|it| outside(it.value, phase)));
                 }
             }
         }
         false
     };
-    let circular: Vec<_> =
-        (0..groups.len()).filter(|&it| !groups[it].written.is_empty() && is_circular(it)).collect();
-    // Such a group counts as a test, which errs on the side of doubt.
-    circular.into_iter().for_each(|group| groups[group].written.clear());
-    groups
+    (0..groups.len()).filter(|&it| !groups[it].written.is_empty() && is_circular(it)).collect()
+}
+
+/// An expression that a group needs within the same choice of a state.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Dependency {
+    expr: ExprId,
+    /// How it spells the values being chosen. An assignment `v := e` does so as initial ones do.
+    notation: Phase,
+    /// Whether it was reached by way of an assignment or another group.
+    is_outside: bool,
 }
 
 /// The places of `sets`, joined wherever two sets share a member. Each part is in order.

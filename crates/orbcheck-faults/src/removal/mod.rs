@@ -82,9 +82,10 @@ fn relax(
     let mut monitors = Vec::new();
     model.invar.clear();
     for (phase, mut clauses) in Phase::BOTH.into_iter().zip(clauses) {
-        for group in groups(&model, phase, &clauses) {
-            let own = group.clauses.iter().map(|&it| model.exprs.substituted(clauses[it].holds, &as_writers));
-            let own: Vec<_> = own.collect();
+        let as_writer = |clause: &Constraint| model.exprs.substituted(clause.holds, &as_writers);
+        let conditions: Vec<_> = clauses.iter().map(as_writer).collect();
+        for group in groups(&model, phase, &conditions) {
+            let own: Vec<_> = group.clauses.iter().map(|&it| conditions[it]).collect();
             let is_removed = removal_by(&mut model, phase, &group, &own, influence);
             if is_removed == no {
                 continue;

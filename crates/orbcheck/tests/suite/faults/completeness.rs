@@ -148,7 +148,11 @@ fn a_fault_that_only_lets_the_run_go_on_is_in_the_cut_set_and_its_trace() {
 
 #[test]
 fn a_constraint_that_may_write_or_read_its_target_does_both() {
-    let model = "VAR x : 0..1; y : 0..1; INIT x = 0 TRANS next(x) = 0 INVAR x = 0 -> y = 0 INVARSPEC y = 0";
-    let run = analyse(model, &[stuck("x", "1")], "");
-    assert_eq!(all_cut_sets(run.complains("both are considered")), ["x"]);
+    for (relation, is_ambiguous) in [("y <= x", true), ("x = 0 -> y = 0", false)] {
+        let model =
+            format!("VAR x : 0..1; y : 0..1; INIT x = 0 TRANS next(x) = 0 INVAR {relation} INVARSPEC y = 0");
+        let run = analyse(&model, &[stuck("x", "1")], "");
+        assert_eq!(all_cut_sets(&run), ["x"]);
+        assert_eq!(run.stderr.contains("both are considered"), is_ambiguous, "{relation}");
+    }
 }

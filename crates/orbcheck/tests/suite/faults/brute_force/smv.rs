@@ -11,7 +11,8 @@ const SIGNALS: usize = 4;
 const WIRES: &[&str] = &[
     "ASSIGN %v := %c ? %a : %b;",
     "INVAR %v = (%c ? %a : %b)",
-    "INVAR (%c ? %a : %b) = %v",
+    // The left side must not fold to a variable, which would then count as the one written.
+    "INVAR (free & !free ? %s : %c ? %a : %b) = %v",
     "INVAR %c -> %v = %a\nINVAR !%c -> %v = %b",
 ];
 const REGISTERS: &[&str] = &[
@@ -120,7 +121,7 @@ impl Design {
         let faults = (0..FAULTS).map(|_| random_fault(rng, &signals)).collect();
         let properties =
             "LTLSPEC G (# | # | #)\nLTLSPEC G (# | F #)\nLTLSPEC G (# | X (# | #))\nLTLSPEC G F (# & #)
-            INVARSPEC # | # | #\nINVARSPEC @0 <= 2 | @2 <= 2\nINVARSPEC @1 | @3 | @0 < 2 | next(@2) < 2
+            INVARSPEC # | # | #\nINVARSPEC @0 <= 2 | @2 <= 2\nINVARSPEC @1 | @3 | @0 < 2 | next(@2) < 2 & next(free)
             INVARSPEC @2 = healthy?s2 | #\n";
         let properties = fill(rng, properties).replace('?', "#");
         let mut design =
