@@ -115,6 +115,8 @@ pub struct Equation {
     pub value: Option<ExprId>,
     /// The whole equation.
     pub node: ExprId,
+    /// Whether this is `b` in `a = b`, where `a` is open too.
+    pub is_mirrored: bool,
 }
 
 /// The equations in `clause` that help to make it true, for the variables that `open` recognises.
@@ -176,8 +178,10 @@ impl EquationSearch<'_> {
             Expr::In(member, set) if wanted => vec![(member, Some(set))],
             _ => Vec::new(),
         };
-        let equation = |(side, value)| Some(Equation { var: (self.open)(side)?, side, value, node });
-        sides.into_iter().filter_map(equation).collect()
+        let open = sides.into_iter().filter_map(|(side, value)| Some(((self.open)(side)?, side, value)));
+        let equation =
+            |(place, (var, side, value))| Equation { var, side, value, node, is_mirrored: place > 0 };
+        open.enumerate().map(equation).collect()
     }
 
     /// Where several alternatives speak of the state being chosen, some only test it. In `!(a & b)` neither is

@@ -75,7 +75,11 @@ impl Writable {
     fn writes(&self, model: &Model, clause: ExprId) -> FxHashMap<ExprId, Equation> {
         let open = |expr| self.open.get(&expr).copied();
         let found = equations(&model.exprs, self.section.notation(), clause, &open);
-        found.into_iter().rev().map(|equation| (equation.node, equation)).collect()
+        found
+            .into_iter()
+            .filter(|equation| !equation.is_mirrored)
+            .map(|equation| (equation.node, equation))
+            .collect()
     }
 
     /// The variables that the section plainly writes, so that they are sources wherever else they stand.

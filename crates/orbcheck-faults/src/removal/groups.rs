@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use orbcheck_model::{ExprId, Model, VarId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::constraints::Phase;
+use crate::constraints::{Equation, Phase};
 
 /// Clauses that together give some variables their values, given those of all others.
 pub(super) struct Group {
@@ -17,8 +17,7 @@ pub(super) struct Group {
 
 /// No group's variables depend on themselves by way of another group or an assignment.
 pub(super) fn groups(model: &Model, phase: Phase, clauses: &[ExprId]) -> Vec<Group> {
-    let written = |&clause: &ExprId| phase.equations(model, clause).iter().map(|it| it.var).collect();
-    let written: Vec<BTreeSet<VarId>> = clauses.iter().map(written).collect();
+    let written = written_by_each(model, phase, clauses);
     let group = |clauses: Vec<usize>| {
         let written = clauses.iter().flat_map(|&clause| written[clause].iter().copied()).collect();
         Group { clauses, written }
@@ -34,6 +33,15 @@ pub(super) fn groups(model: &Model, phase: Phase, clauses: &[ExprId]) -> Vec<Gro
         circular(model, phase, clauses, &groups).into_iter().for_each(|it| groups[it].written.clear());
     }
     groups
+}
+
+/// The variables that each clause writes. Of `a = b`, that is `b` only if nothing else writes it.
+fn written_by_each(model: &Model, phase: Phase, clauses: &[ExprId]) -> Vec<BTreeSet<VarId>> {
+    let equations: Vec<_> = clauses.iter().map(|&clause| phase.equations(model, clause)).collect();
+    let plainly_written: FxHashSet<_> =
+        equations.iter().flatten().filter(|it| !it.is_mirrored).map(|it| it.var).collect();
+    let counts = |equation: &&Equation| !equation.is_mirrored || !plainly_written.contains(&equation.var);
+    equations.iter().map(|own| own.iter().filter(counts).map(|it| it.var).collect()).collect()
 }
 
 /// The places of the groups whose variables depend on themselves by way of something outside the group.
