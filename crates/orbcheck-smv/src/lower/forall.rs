@@ -43,7 +43,7 @@ impl Lowerer<'_> {
         Ok(self.plain(all))
     }
 
-    /// With shadowing, a use of the index just past the end of the `forall` would read the other name unnoticed.
+    /// With shadowing, an index used just past the end of its `forall` would silently read the other name.
     fn refuse_shadowing(&self, index: Name, at: EntityId, span: Span) -> Result<()> {
         let declared = self.scope.child(at, Key::Field(index)).filter(|&it| self.scope[it].has_value());
         let other = match declared {

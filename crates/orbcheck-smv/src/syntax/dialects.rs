@@ -49,7 +49,7 @@ const NUXMV_FUNCTIONS: [&str; 15] = [
 ];
 const NUXMV_TYPES: [&str; 6] = ["integer", "Integer", "real", "Real", "clock", "continuous"];
 
-/// The error for a text in another language, given all its tokens and those around the place where parsing failed.
+/// The error for a text in another language, given all its tokens and the statement that failed.
 pub fn recognise<'a>(tokens: impl Iterator<Item = Lexeme<'a>>, statement: &[Lexeme]) -> Option<Diagnostic> {
     let mut tokens = tokens.peekable();
     let keyword = tokens.next_if(|first| ["package", "model"].contains(&first.text));
@@ -57,6 +57,10 @@ pub fn recognise<'a>(tokens: impl Iterator<Item = Lexeme<'a>>, statement: &[Lexe
         return Some(bip(keyword));
     }
     cadence_module(tokens).or_else(|| {
+        // The operators of PSL are words, so `always input until x` is no declaration.
+        if statement.first()?.text == "PSLSPEC" {
+            return None;
+        }
         let mut pairs = statement.windows(2).enumerate();
         pairs.find_map(|(position, pair)| {
             let previous = statement[..position].last().copied();

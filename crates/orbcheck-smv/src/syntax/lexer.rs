@@ -53,8 +53,8 @@ impl<'a> Lexer<'a> {
         Span::new(self.whole.file, offset + range.start, offset + range.end)
     }
 
-    /// The keyword that `text` is as the next token. After a dot and in a predicate nothing is reserved, so that
-    /// names from other languages can be written.
+    /// The keyword that `text` is as the next token. After a dot and in a predicate nothing is reserved,
+    /// so that names from other languages can be written.
     fn keyword(&self, text: &str) -> Option<Token> {
         let keyword = Token::keyword(text)?;
         let is_in_predicate = matches!(self.before_previous, Token::Predicate(_)) && keyword != Token::This;

@@ -60,6 +60,7 @@ fn cadence_smv() {
 fn a_plain_mistake_is_not_blamed_on_another_language() {
     for body in [
         "ASSIGN output := input\n next(x) := y;",
+        "PSLSPEC always input until (x;",
         "VAR s : switch(a)\n t : boolean;",
         "DEFINE d := case a : input\n b : output; esac;",
         "VAR module : boolean; FUN : boolean\n x : boolean;",

@@ -47,6 +47,13 @@ fn a_predicate_of_bip_is_shown_as_it_is_written() {
     sandbox.run("check m.bip p.smv").exits(0).prints("EF lamp.inState(ON)").prints("enabled( lamp.flip )");
 }
 
+#[test]
+fn a_guard_of_a_table_can_hold_a_predicate() {
+    let table = "Mode,Priority,Guard,Target,Atomic\nOFF,1,enabled(lamp.flip) and not lamp.inState(ON),ON,x\n";
+    let sandbox = Sandbox::with(&[("m.bip", SWITCH), ("t.csv", table)]);
+    sandbox.run("check m.bip t.csv --mode-var lamp.place").exits(0).prints("OFF_1");
+}
+
 const NUMBERED: &str = "MODULE main
 VAR pc.0 : 0..2; pc.1.2 : boolean; mode : {idle, busy};
 ASSIGN init(pc.0) := 0; next(pc.0) := (pc.0 + 1) mod 2; pc.1.2 := FALSE;
