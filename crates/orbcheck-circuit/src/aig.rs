@@ -87,6 +87,13 @@ impl Default for Aig {
     }
 }
 
+/// Only a machine with some 100 GB can get past the last literal, which would then stand for another node.
+fn append(nodes: &mut Vec<Node>, node: Node) -> Lit {
+    assert!(nodes.len() < 1 << 31, "a circuit passes the limit of 2^31 nodes");
+    nodes.push(node);
+    Lit::new(nodes.len() - 1, false)
+}
+
 impl Aig {
     #[inline]
     pub fn nodes(&self) -> &[Node] {
@@ -99,8 +106,7 @@ impl Aig {
     }
 
     pub(crate) fn push(&mut self, node: Node) -> Lit {
-        self.nodes.push(node);
-        Lit::new(self.nodes.len() - 1, false)
+        append(&mut self.nodes, node)
     }
 
     pub fn and(&mut self, a: Lit, b: Lit) -> Lit {
@@ -120,10 +126,7 @@ impl Aig {
                 return b;
             }
         }
-        *self.gates.entry((a, b)).or_insert_with(|| {
-            self.nodes.push(Node::And(a, b));
-            Lit::new(self.nodes.len() - 1, false)
-        })
+        *self.gates.entry((a, b)).or_insert_with(|| append(&mut self.nodes, Node::And(a, b)))
     }
 
     pub fn or(&mut self, a: Lit, b: Lit) -> Lit {

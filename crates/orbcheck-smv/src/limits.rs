@@ -22,6 +22,9 @@ pub const TOKENS: Limit = Limit { most: 8_000_000, unit: "tokens in a file" };
 pub const NESTING: Limit = Limit { most: 250_000, unit: "levels of nesting" };
 pub const PSL_NESTING: Limit = Limit { most: 10_000, unit: "levels of nesting in PSL" };
 pub const WORD_WIDTH: Limit = Limit { most: 65_536, unit: "bits in a word" };
+/// The circuit grows with the square of the width, and has some 300 million gates at this one.
+pub const PRODUCT_WIDTH: Limit =
+    Limit { most: 8192, unit: "bits in a word that is multiplied or divided by a variable" };
 pub const ARRAY_CELLS: Limit = Limit { most: 500_000, unit: "cells in an array" };
 pub const INSTANCES: Limit = Limit { most: 100_000, unit: "module instances" };
 pub const NAMES: Limit = Limit { most: 1_000_000, unit: "names in the flattened model" };

@@ -48,6 +48,7 @@ impl Lowerer<'_> {
         if !well_typed(op, left, right) {
             return Err(mismatch(op, left, right, span));
         }
+        self.check_product_width(op, left, right, span)?;
         let (a, b, words, exprs) = (left.id, right.id, left.sort.is_word(), &mut self.model.exprs);
         let id = match op {
             Operator::And if words => exprs.binary(BinaryOp::BitAnd, a, b),
@@ -85,6 +86,19 @@ impl Lowerer<'_> {
             Operator::ShiftRight => self.shift(BinaryOp::ShiftRight, left, right, span),
         };
         self.checked(id, span)
+    }
+
+    fn check_product_width(&self, op: Operator, left: Scalar, right: Scalar, span: Span) -> Result<()> {
+        let varies = |operand: Scalar| self.model.exprs.as_const(operand.id).is_none();
+        let is_quadratic = match op {
+            Operator::Multiply => varies(left) && varies(right),
+            Operator::Divide | Operator::Remainder => varies(right),
+            _ => false,
+        };
+        match left.sort {
+            Sort::Word { width, .. } if is_quadratic => limits::PRODUCT_WIDTH.check(width, span).map(drop),
+            _ => Ok(()),
+        }
     }
 
     /// Refuses a result whose type is past the limits.

@@ -19,6 +19,11 @@ fn long_chains_and_deep_nesting_overflow_no_stack() {
 }
 
 #[test]
+fn a_wide_word_can_be_multiplied_and_divided_by_a_constant() {
+    assert_eq!(load("VAR w : word[65536]; DEFINE d := 0ud65536_3 * w / 0ud65536_5;").defines.len(), 1);
+}
+
+#[test]
 fn past_a_limit_the_model_is_refused() {
     let doubling: String = (0..40).map(|n| format!("MODULE m{n} VAR a : m{0}; b : m{0}; ", n + 1)).collect();
     let squares: String = (0..10).map(|n| format!("d{} := d{n} * d{n};", n + 1)).collect();
@@ -27,6 +32,8 @@ fn past_a_limit_the_model_is_refused() {
         (format!("INIT {}", "!".repeat(300_000)), "levels of nesting"),
         (format!("PSLSPEC {}", "(".repeat(20_000)), "levels of nesting in PSL"),
         ("VAR w : word[1000000];".into(), "bits in a word"),
+        ("VAR w : word[8193]; DEFINE d := w * w;".into(), "multiplied or divided"),
+        ("VAR w : word[8193]; DEFINE d := 0ud8193_7 mod w;".into(), "multiplied or divided"),
         ("DEFINE w := 0ud99999999999999999999_1;".into(), "bits in a word"),
         ("VAR a : array 0..999 of array 0..999 of boolean;".into(), "cells in an array"),
         ("VAR a : array word[64] of boolean;".into(), "cells in an array"),

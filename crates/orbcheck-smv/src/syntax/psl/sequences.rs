@@ -6,7 +6,7 @@ use orbcheck_model::Diagnostic;
 use super::{Parser, Power, Result};
 use crate::syntax::ast::{Infix, Kind, NodeId, Operator, Prefix};
 
-/// Past this many steps in all, a sequence is not translated.
+/// Past this many steps in all, a sequence is not translated. The reason given for that repeats the number.
 const MOST_STEPS: usize = 20_000;
 
 #[derive(Clone, Copy)]
@@ -55,7 +55,7 @@ impl Parser<'_, '_> {
 
     fn affordable(&mut self, steps: usize) -> bool {
         if steps > MOST_STEPS {
-            self.give_up("a sequence this large");
+            self.give_up("a sequence past the limit of 20000 steps");
         }
         self.unsupported.is_none()
     }
