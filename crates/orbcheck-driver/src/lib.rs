@@ -21,6 +21,7 @@ mod runtime_error;
 mod schedule;
 mod settings;
 mod side;
+mod size;
 mod worker;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -36,6 +37,7 @@ pub use orbcheck_bip::{Options as BipOptions, Purpose};
 pub use reach::{Reached, reach};
 pub use schedule::{Decision, Verdict};
 pub use settings::{Engine, Settings};
+pub use size::standing_refusal;
 pub use worker::catch_panic;
 
 /// A panic is reported where it is caught, so a poisoned lock has nothing to add.

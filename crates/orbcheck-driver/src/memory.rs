@@ -29,6 +29,16 @@ pub(crate) fn address_space() -> Option<u64> {
     *LIMIT.get_or_init(|| field(&read_to_string("/proc/self/limits").ok()?, "Max address space"))
 }
 
+/// Under `ulimit -v`, keeps glibc from reserving 64 MiB of address space for each new thread.
+#[allow(unsafe_code, reason = "std has no way to tune the C allocator")]
+pub(crate) fn spare_address_space() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    if address_space().is_some() {
+        // SAFETY: `mallopt` takes two plain integers, and locks what it changes.
+        unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
+    }
+}
+
 /// The tightest limit of the control groups around this process, as containers and Slurm set them.
 fn control_group() -> Option<u64> {
     let groups = read_to_string("/proc/self/cgroup").ok()?;

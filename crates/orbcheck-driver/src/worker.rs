@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 
 use orbcheck_circuit::{Answer, Board, GoalId, Stop};
 
+use crate::size::Refusal;
 use crate::{Error, Halt, Journal, Settings, memory};
 
 /// How often limits are looked at. Results never wait for it.
@@ -18,16 +19,21 @@ const STACK_BYTES: u64 = 512 << 20;
 
 /// Starts a thread that nobody joins.
 pub(crate) fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> Result<(), Halt> {
+    memory::spare_address_space();
     let stack = memory::address_space().map_or(STACK_BYTES, |limit| STACK_BYTES.min(limit / 32));
     let builder = std::thread::Builder::new().name(name.to_owned()).stack_size(stack as usize);
     builder.spawn(work).map(drop).map_err(|_| Halt::OutOfMemory)
 }
 
-/// Turns a panic into an internal error.
+/// Turns a panic into an internal error, unless a lack of memory caused it.
 pub fn catch_panic<T>(name: &str, work: impl FnOnce() -> T) -> Result<T, Error> {
     catch_unwind(AssertUnwindSafe(work)).map_err(|panic| {
         let text = panic.downcast_ref::<String>().map(String::as_str);
         let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
+        // This is how `stacker` says that the system has denied it more stack.
+        if text.contains("failed to allocate stack") {
+            return Halt::OutOfMemory.into();
+        }
         Error::Internal(format!("{name} panicked: {text}"))
     })
 }
@@ -65,6 +71,8 @@ impl Board for Alone {
 
 impl Settings {
     /// Runs `work` until it ends or a limit is reached. Then it is left behind, and its board says so.
+    ///
+    /// If memory runs out in a phase that does no search, the model is refused as too large.
     pub fn supervise<T: Send + 'static>(
         &self,
         phase: &'static str,
@@ -72,6 +80,7 @@ impl Settings {
     ) -> Result<T, Error> {
         let started = Instant::now();
         let board = Arc::new(Alone { phase, cancelled: false.into(), journal: self.journal.clone() });
+        let refusal = Refusal::for_phase(phase, self);
         let (sender, receiver) = channel();
         let its_board = board.clone();
         spawn(phase, move || _ = sender.send(catch_panic(phase, || work(&*its_board))))?;
@@ -91,6 +100,9 @@ impl Settings {
         board.cancelled.store(true, Ordering::Relaxed);
         self.journal.count_time(phase, started.elapsed());
         self.journal.log(phase, format_args!("took {:.3} s", started.elapsed().as_secs_f64()));
-        result
+        match (result, refusal) {
+            (Err(Error::Halted(Halt::OutOfMemory)), Some(refusal)) => Err(refusal.into_error()),
+            (result, _) => result,
+        }
     }
 }
