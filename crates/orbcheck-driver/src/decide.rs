@@ -9,6 +9,7 @@ use orbcheck_model::{Diagnostic, Model, Spec, Trace, replay};
 
 use crate::schedule::{Event, Job, Race, portfolio};
 use crate::side::{self, Side};
+use crate::size::Refusal;
 use crate::{Decision, Error, Halt, Project, Settings, Verdict, prefix, runtime_error};
 
 /// Properties by their place in the model's list.
@@ -54,8 +55,10 @@ pub fn decide_with(
             let Plan { job, roles, unsupported, sites } = plan?;
             unsupported.into_iter().for_each(|(role, reason)| run.record(role, unknown(reason)));
             if !roles.is_empty() {
+                let refusal = Refusal::for_task(&job.task, settings);
                 let race = Race::new(job, portfolio::entries(settings), settings);
                 run.follow(race, &roles, questions, progress)?;
+                refusal.map_or(Ok(()), |refusal| refusal.check(&run.outcome))?;
             }
             run.outcome.warnings = side::warnings(&project.model, &sites, &run.side_answers);
         }

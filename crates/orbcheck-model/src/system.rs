@@ -174,6 +174,10 @@ impl Model {
 
     /// The expression that reads a variable. Its domain and kind must not change afterwards.
     pub fn read(&mut self, id: VarId) -> ExprId {
+        // The type of an enumeration takes a pass over its values.
+        if let Some(&known) = self.exprs.ids.get(&Expr::Var(id)) {
+            return known;
+        }
         let var = &self.vars[id.index()];
         self.exprs.intern_leaf(Expr::Var(id), var.domain.ty(), var.kind == VarKind::Input)
     }

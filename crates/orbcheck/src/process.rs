@@ -73,6 +73,10 @@ static ALLOCATOR: Allocator = Allocator;
 #[inline]
 fn granted(block: *mut u8) -> *mut u8 {
     if block.is_null() {
+        if let Some(refusal) = orbcheck_driver::standing_refusal() {
+            _ = writeln!(std::io::stderr(), "{refusal}");
+            Exit::BadInput.now();
+        }
         _ = std::io::stderr().write_all(b"error: out of memory\n");
         Exit::Undecided.now();
     }

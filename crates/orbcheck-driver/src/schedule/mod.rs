@@ -25,6 +25,8 @@ use turns::Status;
 
 /// How long an engine gets to free its memory before the next one is dismissed too.
 const EVICTION_PAUSE: Duration = Duration::from_millis(150);
+/// So many engines start however little memory is left: forward BDDs, BMC and IC3.
+const FEW_ENGINES: usize = 3;
 
 type Replay = dyn Fn(GoalId, &Witness) -> Result<Option<Trace>, Error> + Send + Sync;
 
@@ -97,6 +99,11 @@ impl Race {
             let due = shared.started + entry.delay.min(latest.unwrap_or(Duration::MAX));
             if now < due && state.turns.active().next().is_some() {
                 return Some(due);
+            }
+            // Each engine copies the circuit, so where that is large, one more would crowd out the others.
+            if state.turns.active().count() >= FEW_ENGINES && memory::resident() > shared.settings.memory / 2
+            {
+                return None;
             }
             if shared.has_work(seat) {
                 state.turns.join(seat);

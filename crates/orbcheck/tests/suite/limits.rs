@@ -51,3 +51,37 @@ fn results_stream_out_and_ctrl_c_prints_the_rest() {
         "{text}"
     );
 }
+
+/// Its circuit has some 75 million gates.
+const WIDE_PRODUCT: &str = "MODULE main VAR a : word[4096]; b : word[4096]; INVARSPEC a * b != a";
+/// It is small until an engine makes a latch for each step, and its counterexample is as long.
+const LONG_WAIT: &str = "MODULE main VAR x : boolean; PSLSPEC next[30000](x);";
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_model_too_large_for_the_memory_is_refused_by_that_limit() {
+    let many_inputs = "aig 2000000 2000000 0 1 0\n2\n";
+    let sandbox = Sandbox::with(&[("a.aig", many_inputs), ("b.smv", WIDE_PRODUCT), ("c.smv", LONG_WAIT)]);
+    for (command, cause) in [
+        ("check a.aig", "reading it passes the limit of 70 MB of memory"),
+        ("check b.smv", "building its circuit passes the limit of 70 MB of memory"),
+        ("reach b.smv", "building its circuit passes the limit of 70 MB of memory"),
+        ("check c.smv", "gates, passes the limit of 100000 for 70 MB of memory"),
+    ] {
+        sandbox.run(&format!("{command} --memory 70M")).exits(2).complains("too large").complains(cause);
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn so_is_one_for_which_the_system_denies_an_allocation() {
+    let sandbox =
+        Sandbox::with(&[("m.smv", "MODULE main VAR a : array 0..9999 of word[65536]; INVARSPEC TRUE")]);
+    sandbox.shell("ulimit -v 300000; orbcheck check m.smv --memory 100G").exits(2).complains("too large");
+}
+
+#[test]
+fn a_circuit_past_the_limit_is_tried_all_the_same() {
+    let model = "MODULE main VAR a : word[20000]; x : boolean; INVARSPEC x";
+    Sandbox::with(&[("m.smv", model)]).run("check m.smv --memory 200M").exits(1);
+}
