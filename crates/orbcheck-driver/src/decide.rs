@@ -10,6 +10,7 @@ use crate::answers::Answers;
 use crate::plan::{Plan, Role};
 use crate::schedule::{Event, Race, portfolio};
 use crate::side::Side;
+use crate::size::SizeRefusal;
 use crate::{Decision, Error, Halt, Project, Settings};
 
 /// Properties by their place in the model's list.
@@ -57,8 +58,10 @@ pub fn decide_with(
             answers.expect(&roles);
             unsupported.into_iter().for_each(|(index, reason)| answers.give_up(index, reason));
             if !roles.is_empty() {
+                let refusal = SizeRefusal::for_task(&job.task, settings);
                 let race = Race::new(job, portfolio::entries(settings), settings);
                 halt = follow(race, &roles, questions, &mut answers, progress)?;
+                refusal.map_or(Ok(()), |refusal| refusal.check(&answers.wanted, halt))?;
             }
             if settings.side_questions {
                 warnings = answers.warnings(&sites);

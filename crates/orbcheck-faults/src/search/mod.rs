@@ -100,6 +100,10 @@ impl<'a> Search<'a> {
         let highest = hypothesis.highest_order(&injected.probabilities());
         match search.close_orders(hypothesis, highest) {
             Err(Error::Runtime(error)) => search.error = Some(injected.show_error(error)),
+            // The model is refused as too large only if not even order 0 fits.
+            Err(Error::Input(_)) if search.findings.iter().any(|it| it.proved_order.is_some()) => {
+                search.halt = Some(Halt::OutOfMemory);
+            }
             other => other?,
         }
         search.confirm_completeness(hypothesis, highest)?;
