@@ -1,6 +1,6 @@
 //! Taps on variables, for fault injection. Nothing that reads one may be simplified by its healthy values.
 
-use orbcheck_model::{Diagnostic, Domain, ExprId, Tap, TapRequest, Type, VarId};
+use orbcheck_model::{Diagnostic, Domain, ExprId, Tap, TapRequest, Type, UnaryOp, VarId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Lowering, Purpose};
@@ -116,9 +116,21 @@ impl Lowering<'_> {
         tap.map(|tap| tap.main.placeholder).map_or(original, |placeholder| self.model.read(placeholder))
     }
 
+    /// `value` with a type that some slot could hold. Storing more is a run-time error anyway, and two faults
+    /// that feed each other would otherwise widen each other for ever.
+    fn storable(&mut self, value: ExprId) -> ExprId {
+        let exprs = &mut self.model.exprs;
+        if exprs.ty(value).bounds().is_none_or(|(low, high)| WIDENED.includes(Interval { low, high })) {
+            return value;
+        }
+        let word = exprs.unary(UnaryOp::ToWord { width: WIDENED.signed_bits(), signed: true }, value);
+        exprs.unary(UnaryOp::ToInt, word)
+    }
+
     /// What readers of a slot see, if it is tapped. `assigned` is the value that this step has given it.
     pub fn seen_slot(&mut self, slot: SlotId, assigned: Option<ExprId>) -> Option<ExprId> {
         let index = *self.tapped_slots.get(&slot)?;
+        let assigned = assigned.map(|value| self.storable(value));
         let tap = &self.model.taps[index];
         let value = assigned.unwrap_or(tap.main.original);
         let known = tap.splices().find(|splice| splice.original == value);

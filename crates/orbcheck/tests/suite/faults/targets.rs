@@ -117,3 +117,12 @@ fn a_fault_that_has_no_other_value_to_give_gets_a_warning() {
     let run = analyse("DEFINE limit := 3; INVARSPEC healthy#limit = limit", &[fault("f limit any", "")], "");
     run.exits(0).complains("this fault changes nothing");
 }
+
+#[test]
+fn two_faults_that_feed_each_other_are_analysed() {
+    let body = "data int n, m port P go() place Shut, Open initial to Shut
+        on go from Shut to Open do { n = m; m = n; n = m; }";
+    let faults =
+        ["n", "m"].map(|it| fault(&format!("{it} a.{it} expression"), &format!("value = 'a.{it} + 1'")));
+    assert_eq!(all_cut_sets(&in_bip(body, &faults, "a.n < 4")), ["n m"]);
+}
