@@ -139,7 +139,7 @@ fn merged_shards_keep_the_findings() {
 #[test]
 fn every_command_warns_of_a_hidden_row() {
     let sandbox = pump();
-    std::fs::copy(repository("crates/orbcheck-table/tests/data/hidden-row.ods"), sandbox.path("t.ods"))
+    std::fs::copy(repository("crates/frontends/table/tests/data/hidden-row.ods"), sandbox.path("t.ods"))
         .unwrap();
     sandbox
         .write("f.toml", "[[fault]]\nname = 'deaf'\ntarget = 'demand'\neffect = 'stuck-at'\nvalue = 'FALSE'");

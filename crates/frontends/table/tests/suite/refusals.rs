@@ -62,7 +62,7 @@ fn guards_that_would_be_repeated_without_measure_are_refused() {
 #[test]
 fn damaged_files_are_read_or_refused_without_a_panic() {
     let samples: [&[u8]; 4] = [
-        include_bytes!("../../../../properties/aocs/modes.csv"),
+        include_bytes!("../../../../../properties/aocs/modes.csv"),
         include_bytes!("../data/modes.xlsx"),
         include_bytes!("../data/modes.ods"),
         include_bytes!("../data/modes.xls"),

@@ -129,8 +129,8 @@ fn a_port_that_can_never_run_gets_a_warning() {
 #[test]
 fn damaged_text_never_panics() {
     let models = [
-        include_str!("../../../../models/engine-control/pla.bip"),
-        include_str!("../../../../models/cubeth/cubeth.bip"),
+        include_str!("../../../../../models/engine-control/pla.bip"),
+        include_str!("../../../../../models/cubeth/cubeth.bip"),
     ];
     let mut random = fastrand::Rng::with_seed(1);
     let mut accepted = 0;
