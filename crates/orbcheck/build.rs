@@ -12,7 +12,9 @@ fn collect(path: &Path, files: &mut Vec<PathBuf>) -> io::Result<()> {
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let root = Path::new(&env::var("CARGO_MANIFEST_DIR")?).join("../..").canonicalize()?;
+    let root = Path::new(&env::var("CARGO_MANIFEST_DIR")?)
+        .join("../..")
+        .canonicalize()?;
     let mut files = Vec::new();
     for folder in ["models", "properties"] {
         println!("cargo::rerun-if-changed=../../{folder}");
@@ -21,7 +23,13 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     files.sort();
     let mut list = String::new();
     for file in &files {
-        list += &format!("({:?}, include_bytes!({file:?})),\n", file.strip_prefix(&root)?);
+        list += &format!(
+            "({:?}, include_bytes!({file:?})),\n",
+            file.strip_prefix(&root)?
+        );
     }
-    Ok(fs::write(Path::new(&env::var("OUT_DIR")?).join("examples.rs"), format!("&[\n{list}]"))?)
+    Ok(fs::write(
+        Path::new(&env::var("OUT_DIR")?).join("examples.rs"),
+        format!("&[\n{list}]"),
+    )?)
 }

@@ -9,7 +9,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut sources = Sources::default();
     let file = sources.add("fuzz.bip", orbcheck_smv::decode(bytes));
     let no_files = |_: &std::path::Path| Err("there are no other files".into());
-    if let Ok(system) = orbcheck_bip::elaborate(&mut sources, file, &Options::default(), &no_files) {
+    if let Ok(system) = orbcheck_bip::elaborate(&mut sources, file, &Options::default(), &no_files)
+    {
         for purpose in [Purpose::Check, Purpose::Reach, Purpose::Export] {
             _ = orbcheck_bip::lower(&system, purpose);
         }

@@ -9,10 +9,20 @@ use orbcheck_driver::{Error, Inputs, Settings};
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let list = tempfile::NamedTempFile::new().expect("a temporary file can be made");
     std::fs::write(&list, bytes).expect("a temporary file can be written");
-    let seed = if bytes.starts_with(b"# bip") { "bip/tank.bip" } else { "smv/mixed.smv" };
+    let seed = if bytes.starts_with(b"# bip") {
+        "bip/tank.bip"
+    } else {
+        "smv/mixed.smv"
+    };
     let model = format!("{}/seeds/{seed}", env!("CARGO_MANIFEST_DIR")).into();
-    let result =
-        orbcheck_faults::load(&Inputs { model, ..Inputs::default() }, list.path(), &Settings::default());
+    let result = orbcheck_faults::load(
+        &Inputs {
+            model,
+            ..Inputs::default()
+        },
+        list.path(),
+        &Settings::default(),
+    );
     if let Err(Error::Internal(message)) = result {
         panic!("{message}");
     }

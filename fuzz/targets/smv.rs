@@ -16,12 +16,18 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         Ok(model) => {
             let flat = orbcheck_smv::print(&model);
             if let Err(error) = load(&flat) {
-                assert!(error.message.contains("passes the limit"), "{error:?}\n{flat}");
+                assert!(
+                    error.message.contains("passes the limit"),
+                    "{error:?}\n{flat}"
+                );
             }
         }
         Err(error) => {
             let span = error.span.expect("an error has a place");
-            assert!(text.get(span.start as usize..span.end as usize).is_some(), "{error:?}");
+            assert!(
+                text.get(span.start as usize..span.end as usize).is_some(),
+                "{error:?}"
+            );
         }
     }
 });

@@ -35,17 +35,25 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
 fn pack(input: &[u8]) -> Option<Vec<u8>> {
     if let Some(stream) = input.strip_prefix(b"@@Workbook\n") {
         let mut file =
-            cfb::CompoundFile::create_with_version(cfb::Version::V3, Cursor::new(Vec::new())).ok()?;
-        file.create_stream("Workbook").ok()?.write_all(stream).ok()?;
+            cfb::CompoundFile::create_with_version(cfb::Version::V3, Cursor::new(Vec::new()))
+                .ok()?;
+        file.create_stream("Workbook")
+            .ok()?
+            .write_all(stream)
+            .ok()?;
         return Some(file.into_inner().into_inner());
     }
     let options = SimpleFileOptions::default().compression_method(CompressionMethod::Stored);
     let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
     let mut rest = input.strip_prefix(MARK)?;
     while let Some(name_end) = rest.iter().position(|&byte| byte == b'\n') {
-        zip.start_file(String::from_utf8_lossy(&rest[..name_end]), options).ok()?;
+        zip.start_file(String::from_utf8_lossy(&rest[..name_end]), options)
+            .ok()?;
         rest = &rest[name_end + 1..];
-        let end = rest.windows(MARK.len()).position(|window| window == MARK).unwrap_or(rest.len());
+        let end = rest
+            .windows(MARK.len())
+            .position(|window| window == MARK)
+            .unwrap_or(rest.len());
         zip.write_all(&rest[..end]).ok()?;
         rest = rest.get(end + MARK.len()..).unwrap_or_default();
     }

@@ -23,9 +23,18 @@ impl Model {
         model: impl AsRef<Path>,
         property_files: impl IntoIterator<Item = impl AsRef<Path>>,
     ) -> Result<Self, Error> {
-        let properties = property_files.into_iter().map(|path| path.as_ref().to_owned()).collect();
-        let inputs = Inputs { model: model.as_ref().to_owned(), properties, ..Inputs::default() };
-        driver::load(&inputs, &Settings::default()).map(Self).map_err(Error::of)
+        let properties = property_files
+            .into_iter()
+            .map(|path| path.as_ref().to_owned())
+            .collect();
+        let inputs = Inputs {
+            model: model.as_ref().to_owned(),
+            properties,
+            ..Inputs::default()
+        };
+        driver::load(&inputs, &Settings::default())
+            .map(Self)
+            .map_err(Error::of)
     }
 
     /// Reads a model from SMV text. Messages call it `model.smv`.
@@ -36,7 +45,10 @@ impl Model {
             Ok(model) => Ok(Self(Project::new(sources, model))),
             Err(why) => Err(driver::Error::at(&sources, &why)),
         };
-        Settings::default().supervise("load", |_| read()).flatten().map_err(Error::of)
+        Settings::default()
+            .supervise("load", |_| read())
+            .flatten()
+            .map_err(Error::of)
     }
 
     /// Decides every property. A limit that is reached leaves verdicts [`Verdict::Unknown`], and is no error.
@@ -46,15 +58,22 @@ impl Model {
     /// they may use time and memory for a moment after this returns.
     pub fn check(&self, options: &Options) -> Result<Results, Error> {
         let (Project { sources, model, .. }, settings) = (&self.0, options.settings());
-        let outcome = driver::decide(&self.0, &self.0.all_properties(), &settings).map_err(Error::of)?;
+        let outcome =
+            driver::decide(&self.0, &self.0.all_properties(), &settings).map_err(Error::of)?;
         let result = |decision: &driver::Decision| {
-            let error = decision.error.clone().map(driver::Error::Runtime).map(Error::of);
+            let error = decision
+                .error
+                .clone()
+                .map(driver::Error::Runtime)
+                .map(Error::of);
             PropertyResult::of(driver::describe(model, decision, &settings), error)
         };
         let warnings = model.warnings.iter().chain(&outcome.warnings);
         Ok(Results {
             properties: outcome.decisions.iter().map(result).collect(),
-            warnings: warnings.map(|warning| report::diagnostic::one_line(sources, warning)).collect(),
+            warnings: warnings
+                .map(|warning| report::diagnostic::one_line(sources, warning))
+                .collect(),
         })
     }
 }
@@ -105,9 +124,22 @@ impl Options {
             Engine::Ic3 => driver::Engine::Ic3,
         };
         let defaults = Settings::default();
-        let (memory, jobs) = (self.memory.unwrap_or(defaults.memory), self.jobs.unwrap_or(defaults.jobs));
-        let sat = orbcheck_sat::Options { bound: self.bound, ..defaults.sat };
-        Settings { engine, sat, memory, jobs, ..defaults }.within(self.timeout.unwrap_or(Duration::MAX))
+        let (memory, jobs) = (
+            self.memory.unwrap_or(defaults.memory),
+            self.jobs.unwrap_or(defaults.jobs),
+        );
+        let sat = orbcheck_sat::Options {
+            bound: self.bound,
+            ..defaults.sat
+        };
+        Settings {
+            engine,
+            sat,
+            memory,
+            jobs,
+            ..defaults
+        }
+        .within(self.timeout.unwrap_or(Duration::MAX))
     }
 }
 
@@ -158,14 +190,29 @@ pub struct PropertyResult {
 
 impl PropertyResult {
     fn of(property: PropertyReport, error: Option<Error>) -> Self {
-        let PropertyReport { name, formula, value, reason, trace, .. } = property;
+        let PropertyReport {
+            name,
+            formula,
+            value,
+            reason,
+            trace,
+            ..
+        } = property;
         let verdict = match property.verdict {
             report::Verdict::Holds => Verdict::Holds,
             report::Verdict::Violated => Verdict::Violated,
             report::Verdict::Computed => Verdict::Computed,
             report::Verdict::Unknown => Verdict::Unknown,
         };
-        Self { name, formula, verdict, value, reason, trace: trace.map(Trace), error }
+        Self {
+            name,
+            formula,
+            verdict,
+            value,
+            reason,
+            trace: trace.map(Trace),
+            error,
+        }
     }
 }
 
@@ -191,7 +238,10 @@ impl Trace {
 
     /// A value in a state, as SMV writes it. An input's value is that of the step that leaves the state.
     pub fn value(&self, state: usize, name: &str) -> Option<&str> {
-        self.0.value(self.0.signals.iter().find(|signal| signal.name == name)?, state)
+        self.0.value(
+            self.0.signals.iter().find(|signal| signal.name == name)?,
+            state,
+        )
     }
 }
 
@@ -228,7 +278,10 @@ impl Error {
             driver::Error::Halted(_) => ErrorKind::Limit,
             driver::Error::Internal(_) => ErrorKind::Internal,
         };
-        Self { kind, message: error.to_string() }
+        Self {
+            kind,
+            message: error.to_string(),
+        }
     }
 
     /// What went wrong.

@@ -15,10 +15,13 @@ use crate::commands::{Cli, Command};
 use crate::process::Exit;
 
 fn main() {
-    let command = nusmv::Args::if_called_as_nusmv().map_or_else(|| Cli::parse().command, Command::Nusmv);
-    let exit = catch_panic("orbcheck", || command.run()).flatten().unwrap_or_else(|error| {
-        output::note(&error.to_string());
-        Exit::from(&error)
-    });
+    let command =
+        nusmv::Args::if_called_as_nusmv().map_or_else(|| Cli::parse().command, Command::Nusmv);
+    let exit = catch_panic("orbcheck", || command.run())
+        .flatten()
+        .unwrap_or_else(|error| {
+            output::note(&error.to_string());
+            Exit::from(&error)
+        });
     exit.now()
 }

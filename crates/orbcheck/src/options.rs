@@ -8,7 +8,9 @@ use std::time::{Duration, Instant};
 
 use bytesize::ByteSize;
 use clap::{Args, ValueEnum};
-use orbcheck_driver::{BipOptions, Engine, Error, Inputs, Journal, Project, Purpose, Settings, read_source};
+use orbcheck_driver::{
+    BipOptions, Engine, Error, Inputs, Journal, Project, Purpose, Settings, read_source,
+};
 use orbcheck_model::{Diagnostic, Model, Sources, Span};
 use orbcheck_report::diagnostic;
 use orbcheck_sat::SolverKind;
@@ -39,13 +41,18 @@ impl InputArgs {
             model: self.model.clone(),
             properties: self.property_files.clone(),
             template: self.template.template(),
-            bip: BipOptions { root: self.root.clone(), int_bits: self.int_bits },
+            bip: BipOptions {
+                root: self.root.clone(),
+                int_bits: self.int_bits,
+            },
             purpose: Purpose::Check,
         }
     }
 
     pub fn paths(&self) -> impl Iterator<Item = &Path> {
-        std::iter::once(&self.model).chain(&self.property_files).map(PathBuf::as_path)
+        std::iter::once(&self.model)
+            .chain(&self.property_files)
+            .map(PathBuf::as_path)
     }
 
     pub fn load(&self, settings: &Settings) -> Result<Project, Error> {
@@ -53,13 +60,23 @@ impl InputArgs {
     }
 
     pub fn load_for(&self, purpose: Purpose, settings: &Settings) -> Result<Project, Error> {
-        orbcheck_driver::load(&Inputs { purpose, ..self.inputs() }, settings)
+        orbcheck_driver::load(
+            &Inputs {
+                purpose,
+                ..self.inputs()
+            },
+            settings,
+        )
     }
 }
 
 pub fn seconds(text: &str) -> Result<Duration, String> {
-    let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    time.filter(|time| !time.is_zero()).ok_or("expected a positive number of seconds".into())
+    let time = text
+        .parse()
+        .ok()
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    time.filter(|time| !time.is_zero())
+        .ok_or("expected a positive number of seconds".into())
 }
 
 fn bytes(text: &str) -> Result<u64, String> {
@@ -90,7 +107,9 @@ impl LimitArgs {
     pub fn settings(&self) -> Settings {
         let defaults = Settings::default();
         Settings {
-            deadline: self.timeout.and_then(|time| Instant::now().checked_add(time)),
+            deadline: self
+                .timeout
+                .and_then(|time| Instant::now().checked_add(time)),
             memory: self.memory.unwrap_or(defaults.memory),
             interrupt: signals::interrupt_flag(),
             journal: Arc::new(Journal::new(self.verbose, self.stats)),
@@ -177,7 +196,10 @@ impl EngineArgs {
         };
         Settings {
             engine,
-            sat: orbcheck_sat::Options { solver, bound: self.bound },
+            sat: orbcheck_sat::Options {
+                solver,
+                bound: self.bound,
+            },
             force_tableau: self.ltl == LtlMethod::Tableau,
             jobs: self.jobs.map_or(settings.jobs, usize::from),
             property_timeout: self.property_timeout,
@@ -193,15 +215,28 @@ pub fn read_order(path: &Path, model: &Model) -> Result<Vec<String>, Error> {
     let mut sources = Sources::default();
     let file = read_source(&mut sources, path)?;
     let known: HashSet<_> = model.vars.iter().map(|var| var.name.as_str()).collect();
-    let (mut order, mut seen, mut strangers, mut offset) = (Vec::new(), HashSet::new(), Vec::new(), 0);
+    let (mut order, mut seen, mut strangers, mut offset) =
+        (Vec::new(), HashSet::new(), Vec::new(), 0);
     for line in sources.text(file).split_inclusive('\n') {
-        let entry = line.split_once("--").map_or(line, |(entry, _)| entry).trim();
-        let whole =
-            entry.rsplit_once('.').filter(|(_, bit)| bit.parse::<u32>().is_ok()).map(|(name, _)| name);
-        match [Some(entry), whole].into_iter().flatten().find(|name| known.contains(name)) {
+        let entry = line
+            .split_once("--")
+            .map_or(line, |(entry, _)| entry)
+            .trim();
+        let whole = entry
+            .rsplit_once('.')
+            .filter(|(_, bit)| bit.parse::<u32>().is_ok())
+            .map(|(name, _)| name);
+        match [Some(entry), whole]
+            .into_iter()
+            .flatten()
+            .find(|name| known.contains(name))
+        {
             Some(name) => order.extend(seen.insert(name).then(|| name.to_owned())),
             None if entry.is_empty() => {}
-            None => strangers.push((entry, Span::new(file, offset, offset + line.trim_end().len()))),
+            None => strangers.push((
+                entry,
+                Span::new(file, offset, offset + line.trim_end().len()),
+            )),
         }
         offset += line.len();
     }
@@ -211,13 +246,20 @@ pub fn read_order(path: &Path, model: &Model) -> Result<Vec<String>, Error> {
             return Err(Error::at(&sources, &Diagnostic::error(span, message)));
         }
         let help = format!("lines ignored for this reason: {}", strangers.len());
-        output::note(&diagnostic::render(&sources, &Diagnostic::warning(span, message).with_help(help)));
+        output::note(&diagnostic::render(
+            &sources,
+            &Diagnostic::warning(span, message).with_help(help),
+        ));
     }
     Ok(order)
 }
 
 /// The properties that `--property` options pick, or all if there are none.
-pub fn select_properties(model: &Model, among: &[usize], choices: &[String]) -> Result<Vec<usize>, Error> {
+pub fn select_properties(
+    model: &Model,
+    among: &[usize],
+    choices: &[String],
+) -> Result<Vec<usize>, Error> {
     if choices.is_empty() {
         return Ok(among.to_vec());
     }
@@ -226,7 +268,10 @@ pub fn select_properties(model: &Model, among: &[usize], choices: &[String]) -> 
         let named = |&&index: &&usize| model.properties[index].name.as_ref() == Some(choice);
         let numbered = || among.iter().find(|&&index| choice.parse() == Ok(index));
         let index = among.iter().find(named).or_else(numbered).ok_or_else(|| {
-            let names: Vec<_> = among.iter().filter_map(|&it| model.properties[it].name.as_deref()).collect();
+            let names: Vec<_> = among
+                .iter()
+                .filter_map(|&it| model.properties[it].name.as_deref())
+                .collect();
             let names = if names.is_empty() {
                 String::new()
             } else {

@@ -10,7 +10,9 @@ use orbcheck_model::Diagnostic;
 use orbcheck_report::diagnostic;
 use serde::Serialize;
 
-fn to_stdout(write: impl FnOnce(&mut BufWriter<io::StdoutLock<'_>>) -> io::Result<()>) -> Result<(), Error> {
+fn to_stdout(
+    write: impl FnOnce(&mut BufWriter<io::StdoutLock<'_>>) -> io::Result<()>,
+) -> Result<(), Error> {
     let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
     let written = write(&mut out).and_then(|()| out.flush());
     written.map_err(|why| Error::usage(format!("cannot write to standard output: {why}")))
@@ -35,14 +37,22 @@ pub fn note(text: &str) {
 
 /// Shows warnings on standard error, and returns them in short, for a report.
 pub fn warn(project: &Project, warnings: &[Diagnostic]) -> Vec<String> {
-    warnings.iter().for_each(|warning| note(&diagnostic::render(&project.sources, warning)));
-    warnings.iter().map(|warning| diagnostic::one_line(&project.sources, warning)).collect()
+    warnings
+        .iter()
+        .for_each(|warning| note(&diagnostic::render(&project.sources, warning)));
+    warnings
+        .iter()
+        .map(|warning| diagnostic::one_line(&project.sources, warning))
+        .collect()
 }
 
 /// Shows run-time errors on standard error, each place once.
 pub fn note_errors<'a>(errors: impl IntoIterator<Item = &'a ReachedError>) {
     let mut seen = HashSet::new();
-    errors.into_iter().filter(|error| seen.insert(error.report.title())).for_each(|it| note(&it.to_string()));
+    errors
+        .into_iter()
+        .filter(|error| seen.insert(error.report.title()))
+        .for_each(|it| note(&it.to_string()));
 }
 
 /// Shows the counters on standard error, if `--stats` asked for them.
@@ -70,13 +80,20 @@ pub fn create_folder(path: &Path) -> Result<(), Error> {
 }
 
 /// Refuses, before any work is done, an output that has no folder to go to or that is one of the inputs.
-pub fn check_target<'a>(path: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> Result<(), Error> {
+pub fn check_target<'a>(
+    path: &Path,
+    inputs: impl IntoIterator<Item = &'a Path>,
+) -> Result<(), Error> {
     let real = fs::canonicalize(path).ok();
     if path.is_dir() {
         Err(cannot_write(path, "it is a folder"))
     } else if !folder_of(path).is_dir() {
         Err(cannot_write(path, "its folder does not exist"))
-    } else if path.is_file() && inputs.into_iter().any(|input| fs::canonicalize(input).ok() == real) {
+    } else if path.is_file()
+        && inputs
+            .into_iter()
+            .any(|input| fs::canonicalize(input).ok() == real)
+    {
         Err(cannot_write(path, "it is one of the input files"))
     } else {
         Ok(())
@@ -88,7 +105,9 @@ fn cannot_write(path: &Path, why: impl std::fmt::Display) -> Error {
 }
 
 fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    path.parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."))
 }
 
 fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {

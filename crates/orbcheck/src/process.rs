@@ -38,7 +38,10 @@ impl From<&Error> for Exit {
 
 impl From<&Report> for Exit {
     fn from(report: &Report) -> Self {
-        match (report.count(Verdict::Violated), report.count(Verdict::Unknown)) {
+        match (
+            report.count(Verdict::Violated),
+            report.count(Verdict::Unknown),
+        ) {
             _ if !report.errors().is_empty() => Self::BadInput,
             (0, 0) => Self::Success,
             (0, _) => Self::Undecided,
@@ -52,7 +55,8 @@ pub fn is_ignored(signal: libc::c_int) -> bool {
     // SAFETY: `sigaction` is plain data, for which zero is valid, and a null action only asks.
     unsafe {
         let mut action: libc::sigaction = std::mem::zeroed();
-        libc::sigaction(signal, std::ptr::null(), &mut action) == 0 && action.sa_sigaction == libc::SIG_IGN
+        libc::sigaction(signal, std::ptr::null(), &mut action) == 0
+            && action.sa_sigaction == libc::SIG_IGN
     }
 }
 

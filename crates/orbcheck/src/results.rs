@@ -75,15 +75,25 @@ pub struct ResultArgs {
 /// The index keeps file names apart, and nothing in a property's name can lead out of the folder.
 fn file_stem(property: &PropertyReport) -> String {
     let name = property.name.as_deref().unwrap_or("trace").chars().take(80);
-    let safe = |letter: char| if letter.is_ascii_alphanumeric() || letter == '-' { letter } else { '_' };
+    let safe = |letter: char| {
+        if letter.is_ascii_alphanumeric() || letter == '-' {
+            letter
+        } else {
+            '_'
+        }
+    };
     format!("{}-{}", property.index, name.map(safe).collect::<String>())
 }
 
 impl ResultArgs {
     /// Finds out before the work starts whether its results have somewhere to go.
     pub fn prepare<'a>(&self, inputs: impl IntoIterator<Item = &'a Path>) -> Result<(), Error> {
-        self.trace_dir.as_deref().map_or(Ok(()), output::create_folder)?;
-        self.report.as_deref().map_or(Ok(()), |path| output::check_target(path, inputs))
+        self.trace_dir
+            .as_deref()
+            .map_or(Ok(()), output::create_folder)?;
+        self.report
+            .as_deref()
+            .map_or(Ok(()), |path| output::check_target(path, inputs))
     }
 
     /// Whether anything is written besides standard output.
@@ -94,14 +104,21 @@ impl ResultArgs {
     /// Saves and prints a report. Text leaves out the properties that have been `shown` already.
     pub fn deliver(&self, report: &Report, shown: impl Fn(usize) -> bool) -> Result<Exit, Error> {
         // No output that fails may cost another. Files come first, since a reader of a pipe can stall.
-        let page =
-            self.report.as_deref().map_or(Ok(()), |path| output::write_file(path, html::render(report)));
-        let traces = self.trace_dir.as_deref().map_or(Ok(()), |folder| self.save_traces(report, folder));
+        let page = self.report.as_deref().map_or(Ok(()), |path| {
+            output::write_file(path, html::render(report))
+        });
+        let traces = self
+            .trace_dir
+            .as_deref()
+            .map_or(Ok(()), |folder| self.save_traces(report, folder));
         let printed = match self.format {
             // The error is on standard error, and there is no verdict to list.
             Format::Text if report.error.is_some() => Ok(()),
             Format::Text => {
-                let rest = report.properties.iter().filter(|property| !shown(property.index));
+                let rest = report
+                    .properties
+                    .iter()
+                    .filter(|property| !shown(property.index));
                 output::print(rest.map(text::property).collect::<String>() + &text::closing(report))
             }
             Format::Json => output::print_json(report),

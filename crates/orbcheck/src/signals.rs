@@ -24,7 +24,10 @@ pub fn interrupt_flag() -> Arc<AtomicBool> {
         let flag = Arc::<AtomicBool>::default();
         let seen = flag.clone();
         // Under `nohup`, a hang-up must stay ignored.
-        let wanted = [SIGTERM, SIGHUP].into_iter().filter(|&signal| !is_ignored(signal)).chain([SIGINT]);
+        let wanted = [SIGTERM, SIGHUP]
+            .into_iter()
+            .filter(|&signal| !is_ignored(signal))
+            .chain([SIGINT]);
         // Without a handler a signal still ends the run, only with no results.
         if let Ok(signals) = Signals::new(wanted) {
             _ = std::thread::Builder::new().spawn(move || listen(signals, &seen));

@@ -66,9 +66,19 @@ impl<'a> Answers<'a> {
         }
         for (goal, role) in roles.iter().enumerate() {
             if let &Role::Property(index) = role {
-                let errors =
-                    if self.fallible.contains(&index) { Errors::BeingSought } else { Errors::Unreachable };
-                self.pending.insert(index, Pending { goal, answer: None, errors });
+                let errors = if self.fallible.contains(&index) {
+                    Errors::BeingSought
+                } else {
+                    Errors::Unreachable
+                };
+                self.pending.insert(
+                    index,
+                    Pending {
+                        goal,
+                        answer: None,
+                        errors,
+                    },
+                );
             }
         }
     }
@@ -79,7 +89,13 @@ impl<'a> Answers<'a> {
 
     /// Leaves a property unknown.
     pub fn give_up(&mut self, index: usize, reason: String) {
-        self.conclude(index, Decision { reasons: vec![reason], ..Decision::default() });
+        self.conclude(
+            index,
+            Decision {
+                reasons: vec![reason],
+                ..Decision::default()
+            },
+        );
     }
 
     /// Takes the answer to a goal. Returns the goals that now need none.
@@ -96,7 +112,9 @@ impl<'a> Answers<'a> {
     }
 
     fn record_verdict(&mut self, index: usize, answer: Decision) {
-        let Some(pending) = self.pending.get_mut(&index) else { return };
+        let Some(pending) = self.pending.get_mut(&index) else {
+            return;
+        };
         if let Some(error) = runtime_error::in_property(self.project, index, &answer) {
             return self.conclude(index, error);
         }
@@ -105,17 +123,26 @@ impl<'a> Answers<'a> {
         self.conclude_if_ready(index);
     }
 
-    fn record_errors(&mut self, properties: &[usize], answer: &Decision) -> Result<Vec<GoalId>, Error> {
+    fn record_errors(
+        &mut self,
+        properties: &[usize],
+        answer: &Decision,
+    ) -> Result<Vec<GoalId>, Error> {
         let mut pointless = Vec::new();
         for &index in properties {
-            let Some(pending) = self.pending.get_mut(&index) else { continue };
+            let Some(pending) = self.pending.get_mut(&index) else {
+                continue;
+            };
             if answer.verdict == Verdict::Violated {
                 pointless.push(pending.goal);
                 let error = runtime_error::in_property(self.project, index, answer);
                 self.conclude(index, error.ok_or_else(error_without_trace)?);
             } else {
-                pending.errors =
-                    if answer.verdict == Verdict::Holds { Errors::Unreachable } else { Errors::Undecided };
+                pending.errors = if answer.verdict == Verdict::Holds {
+                    Errors::Unreachable
+                } else {
+                    Errors::Undecided
+                };
                 self.conclude_if_ready(index);
             }
         }
@@ -123,7 +150,10 @@ impl<'a> Answers<'a> {
     }
 
     fn conclude_if_ready(&mut self, index: usize) {
-        let pending = self.pending.get_mut(&index).filter(|it| it.errors != Errors::BeingSought);
+        let pending = self
+            .pending
+            .get_mut(&index)
+            .filter(|it| it.errors != Errors::BeingSought);
         if let Some(Pending { answer, errors, .. }) = pending
             && let Some(answer) = answer.take()
         {
@@ -135,25 +165,39 @@ impl<'a> Answers<'a> {
     fn conclude(&mut self, index: usize, decision: Decision) {
         self.pending.remove(&index);
         self.unanswered.remove(&index);
-        let list = if self.is_wanted.contains(&index) { &mut self.wanted } else { &mut self.advisory };
+        let list = if self.is_wanted.contains(&index) {
+            &mut self.wanted
+        } else {
+            &mut self.advisory
+        };
         list.push(Decision { index, ..decision });
     }
 
     /// Whether a violated property has answered a side question.
     pub fn has_shown(&self, side: Side) -> bool {
         let model = &self.project.model;
-        let mut violated =
-            self.wanted.iter().chain(&self.advisory).filter(|it| it.verdict == Verdict::Violated);
+        let mut violated = self
+            .wanted
+            .iter()
+            .chain(&self.advisory)
+            .filter(|it| it.verdict == Verdict::Violated);
         violated.any(|decision| side.is_shown_by(&model.properties[decision.index].spec, model))
     }
 
     /// What the side questions and the search for errors have found. `sites` are those of the model.
     pub fn warnings(&self, sites: &[FailureSite]) -> Vec<Diagnostic> {
         let model = &self.project.model;
-        let side_answers: Vec<_> =
-            self.side_answers.iter().filter(|&&(side, _)| !self.has_shown(side)).cloned().collect();
-        let mut fallible: Vec<_> =
-            self.wanted.iter().filter(|it| self.fallible.contains(&it.index) && it.error.is_none()).collect();
+        let side_answers: Vec<_> = self
+            .side_answers
+            .iter()
+            .filter(|&&(side, _)| !self.has_shown(side))
+            .cloned()
+            .collect();
+        let mut fallible: Vec<_> = self
+            .wanted
+            .iter()
+            .filter(|it| self.fallible.contains(&it.index) && it.error.is_none())
+            .collect();
         fallible.sort_by_key(|decision| decision.index);
         let mut warnings = side::warnings(model, sites, &side_answers);
         warnings.extend(runtime_error::property_warnings(model, &fallible));

@@ -14,7 +14,10 @@ pub fn find_dead_end(project: &Project, settings: &Settings) -> Result<Option<Tr
         return Ok(None);
     }
     let job = Job {
-        task: Task { circuit: encoding.circuit.clone(), goals: vec![Goal::NoDeadEnd] },
+        task: Task {
+            circuit: encoding.circuit.clone(),
+            goals: vec![Goal::NoDeadEnd],
+        },
         properties: 0,
         name: Box::new(|_| "the absence of a dead end".into()),
         replay: Box::new(move |_, witness| Ok(encoding.plain_trace(witness))),
@@ -25,11 +28,16 @@ pub fn find_dead_end(project: &Project, settings: &Settings) -> Result<Option<Tr
             Event::Tick => {}
             Event::Halted(halt) => return Err(halt.into()),
             Event::Failed(error) => return Err(error),
-            Event::Settled(_, found) if found.verdict == Verdict::Holds || found.trace.is_some() => {
+            Event::Settled(_, found)
+                if found.verdict == Verdict::Holds || found.trace.is_some() =>
+            {
                 return Ok(found.trace);
             }
             Event::Settled(_, found) => {
-                return Err(Error::usage(format!("cannot look for dead ends: {}", found.reasons.join("; "))));
+                return Err(Error::usage(format!(
+                    "cannot look for dead ends: {}",
+                    found.reasons.join("; ")
+                )));
             }
         }
     }

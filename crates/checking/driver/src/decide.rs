@@ -39,7 +39,15 @@ pub struct Outcome {
 /// Reaching a limit is no error: it leaves verdicts unknown. Nor is a run-time error inside a property, which
 /// is part of that property's decision. One in the model is an [`Error::Runtime`].
 pub fn decide(project: &Project, wanted: &[usize], settings: &Settings) -> Result<Outcome, Error> {
-    decide_with(project, Questions { wanted, ..Questions::default() }, settings, &mut |_| Ok(()))
+    decide_with(
+        project,
+        Questions {
+            wanted,
+            ..Questions::default()
+        },
+        settings,
+        &mut |_| Ok(()),
+    )
 }
 
 /// Like [`decide`]. `progress` sees the wanted properties settled so far, oldest first, when one is added
@@ -54,9 +62,16 @@ pub fn decide_with(
     let mut halt = None;
     let mut warnings = Vec::new();
     match plan(project, questions, settings) {
-        Ok(Plan { job, roles, unsupported, sites }) => {
+        Ok(Plan {
+            job,
+            roles,
+            unsupported,
+            sites,
+        }) => {
             answers.expect(&roles);
-            unsupported.into_iter().for_each(|(index, reason)| answers.give_up(index, reason));
+            unsupported
+                .into_iter()
+                .for_each(|(index, reason)| answers.give_up(index, reason));
             if !roles.is_empty() {
                 let refusal = SizeRefusal::for_task(&job.task, settings);
                 let race = Race::new(job, portfolio::entries(settings), settings);
@@ -75,7 +90,12 @@ pub fn decide_with(
         Err(error) => return Err(error),
     }
     warnings.extend(ignored_compassion(&project.model, questions.wanted));
-    let mut outcome = Outcome { decisions: answers.wanted, advisory: answers.advisory, warnings, halt };
+    let mut outcome = Outcome {
+        decisions: answers.wanted,
+        advisory: answers.advisory,
+        warnings,
+        halt,
+    };
     outcome.decisions.sort_by_key(|decision| decision.index);
     outcome.advisory.sort_by_key(|decision| decision.index);
     Ok(outcome)
@@ -86,15 +106,26 @@ fn plan(project: &Project, questions: Questions<'_>, settings: &Settings) -> Res
     let wanted = questions.wanted.to_vec();
     let advisory = questions.advisory.to_vec();
     let side_questions = settings.side_questions;
-    settings.supervise("encode", move |_| Plan::new(&project, &wanted, &advisory, side_questions))?
+    settings.supervise("encode", move |_| {
+        Plan::new(&project, &wanted, &advisory, side_questions)
+    })?
 }
 
 fn ignored_compassion(model: &Model, wanted: &[usize]) -> Option<Diagnostic> {
     let is_ctl = |&index: &usize| {
-        matches!(model.properties[index].spec, Spec::Ctl(_) | Spec::Shortest(..) | Spec::Longest(..))
+        matches!(
+            model.properties[index].spec,
+            Spec::Ctl(_) | Spec::Shortest(..) | Spec::Longest(..)
+        )
     };
-    let (constraint, _) = model.compassion.first().filter(|_| wanted.iter().any(is_ctl))?;
-    Some(Diagnostic::warning(constraint.span, "COMPASSION is ignored for CTL and COMPUTE, as in NuSMV"))
+    let (constraint, _) = model
+        .compassion
+        .first()
+        .filter(|_| wanted.iter().any(is_ctl))?;
+    Some(Diagnostic::warning(
+        constraint.span,
+        "COMPASSION is ignored for CTL and COMPUTE, as in NuSMV",
+    ))
 }
 
 /// Runs the race until the wanted properties are answered and the other goals have had their grace. Returns
@@ -119,7 +150,10 @@ fn follow(
                 Role::NoErrorIn(_) => Side::RuntimeError.grace(used, has_properties),
                 Role::Property(_) => questions.advisory_grace,
             };
-            if open.iter().all(|goal| grace(goal) <= started.elapsed() - used) {
+            if open
+                .iter()
+                .all(|goal| grace(goal) <= started.elapsed() - used)
+            {
                 break Halt::Timeout;
             }
         }

@@ -16,7 +16,11 @@ pub struct Journal {
 
 impl Journal {
     pub fn new(verbose: bool, keep_counters: bool) -> Self {
-        Self { started: Instant::now(), verbose, counters: keep_counters.then(Mutex::default) }
+        Self {
+            started: Instant::now(),
+            verbose,
+            counters: keep_counters.then(Mutex::default),
+        }
     }
 
     pub fn is_verbose(&self) -> bool {
@@ -33,7 +37,10 @@ impl Journal {
 
     pub fn log(&self, source: &str, message: std::fmt::Arguments<'_>) {
         if self.verbose {
-            let line = format!("[{:8.3}] {source}: {message}\n", self.elapsed().as_secs_f64());
+            let line = format!(
+                "[{:8.3}] {source}: {message}\n",
+                self.elapsed().as_secs_f64()
+            );
             _ = std::io::stderr().write_all(line.as_bytes());
         }
     }
@@ -53,7 +60,10 @@ impl Journal {
     /// The counters so far, if they are kept.
     pub fn counters(&self) -> Option<BTreeMap<String, u64>> {
         let mut counters = lock(self.counters.as_ref()?).clone();
-        counters.insert("microseconds.total".into(), self.elapsed().as_micros() as u64);
+        counters.insert(
+            "microseconds.total".into(),
+            self.elapsed().as_micros() as u64,
+        );
         counters.insert("memory.peak_bytes".into(), crate::memory::peak());
         Some(counters)
     }

@@ -8,11 +8,20 @@ const ASSUMED_FREE: u64 = 8 << 30;
 
 /// The first number after `label`.
 fn field(text: &str, label: &str) -> Option<u64> {
-    text.split_once(label)?.1.split_whitespace().next()?.parse().ok()
+    text.split_once(label)?
+        .1
+        .split_whitespace()
+        .next()?
+        .parse()
+        .ok()
 }
 
 fn status_bytes(label: &str) -> u64 {
-    read_to_string("/proc/self/status").ok().and_then(|text| field(&text, label)).unwrap_or(0) << 10
+    read_to_string("/proc/self/status")
+        .ok()
+        .and_then(|text| field(&text, label))
+        .unwrap_or(0)
+        << 10
 }
 
 pub fn resident() -> u64 {
@@ -26,7 +35,12 @@ pub fn peak() -> u64 {
 /// The limit that `ulimit -v` sets.
 pub(crate) fn address_space() -> Option<u64> {
     static LIMIT: OnceLock<Option<u64>> = OnceLock::new();
-    *LIMIT.get_or_init(|| field(&read_to_string("/proc/self/limits").ok()?, "Max address space"))
+    *LIMIT.get_or_init(|| {
+        field(
+            &read_to_string("/proc/self/limits").ok()?,
+            "Max address space",
+        )
+    })
 }
 
 /// Under `ulimit -v`, keeps glibc from reserving 64 MiB of address space for each new thread.
@@ -47,7 +61,13 @@ fn control_group() -> Option<u64> {
             Some((_, group)) => ("/sys/fs/cgroup/memory", "memory.limit_in_bytes", group),
             None => ("/sys/fs/cgroup", "memory.max", line.strip_prefix("0::/")?),
         };
-        let read = |group| read_to_string(Path::new(root).join(group).join(file)).ok()?.trim().parse().ok();
+        let read = |group| {
+            read_to_string(Path::new(root).join(group).join(file))
+                .ok()?
+                .trim()
+                .parse()
+                .ok()
+        };
         Path::new(group).ancestors().filter_map(read).min()
     };
     groups.lines().filter_map(limit).min()
@@ -55,7 +75,9 @@ fn control_group() -> Option<u64> {
 
 /// What the machine has free, less a margin in which to notice and report running out.
 pub fn available() -> u64 {
-    let free = read_to_string("/proc/meminfo").ok().and_then(|text| field(&text, "MemAvailable:"));
+    let free = read_to_string("/proc/meminfo")
+        .ok()
+        .and_then(|text| field(&text, "MemAvailable:"));
     let free = free.map_or(ASSUMED_FREE, |kilobytes| kilobytes << 10);
     // Stacks and the allocator's reserves take address space without being resident.
     let caps = [control_group(), address_space().map(|bytes| bytes / 2)];

@@ -21,7 +21,9 @@ impl Role {
     pub fn name(&self) -> String {
         match self {
             Self::Property(index) => format!("property {index}"),
-            Self::NoErrorIn(properties) => format!("the absence of an error in property {}", properties[0]),
+            Self::NoErrorIn(properties) => {
+                format!("the absence of an error in property {}", properties[0])
+            }
             Self::Side(side) => format!("the absence of {}", side.name()),
         }
     }
@@ -55,7 +57,11 @@ impl Plan {
                 Spec::Unsupported(reason) => unsupported.push((index, reason.clone())),
                 spec => specs.push(spec),
             }
-            goals.extend(encoding.goals[index].clone().map(|goal| (Role::Property(index), goal)));
+            goals.extend(
+                encoding.goals[index]
+                    .clone()
+                    .map(|goal| (Role::Property(index), goal)),
+            );
         }
         for properties in runtime_error::fallible_properties(&mut encoding, &asked) {
             let occurs = encoding.failures.in_properties[properties[0]].occurs;
@@ -68,18 +74,35 @@ impl Plan {
                 runtime_error::check_initial_states(project, &encoding)?;
             }
             let questions = side::questions(&encoding, &specs, !sites.is_empty());
-            goals.extend(questions.into_iter().map(|(side, goal)| (Role::Side(side), goal)));
+            goals.extend(
+                questions
+                    .into_iter()
+                    .map(|(side, goal)| (Role::Side(side), goal)),
+            );
         }
         let (roles, goals): (Vec<_>, _) = goals.into_iter().unzip();
         let project = project.clone();
         let named = roles.clone();
         let replayed = roles.clone();
         let job = Job {
-            task: Task { circuit: encoding.circuit.clone(), goals },
-            properties: wanted.iter().filter(|&&index| encoding.goals[index].is_some()).count(),
+            task: Task {
+                circuit: encoding.circuit.clone(),
+                goals,
+            },
+            properties: wanted
+                .iter()
+                .filter(|&&index| encoding.goals[index].is_some())
+                .count(),
             name: Box::new(move |goal| named[goal].name()),
-            replay: Box::new(move |goal, found| witness::replay(&project, &encoding, &replayed[goal], found)),
+            replay: Box::new(move |goal, found| {
+                witness::replay(&project, &encoding, &replayed[goal], found)
+            }),
         };
-        Ok(Self { job, roles, unsupported, sites })
+        Ok(Self {
+            job,
+            roles,
+            unsupported,
+            sites,
+        })
     }
 }

@@ -28,10 +28,18 @@ pub fn reach(project: &Project, settings: &Settings) -> Result<Reached, Error> {
     })?;
     let mut warnings = Vec::new();
     if can_fail {
-        let bare = Model { properties: Vec::new(), ..Model::clone(&project.model) };
+        let bare = Model {
+            properties: Vec::new(),
+            ..Model::clone(&project.model)
+        };
         warnings = decide(&project.with_model(bare), &[], settings)?.warnings;
     }
     let options = bdd_options(settings, Strategy::Forward);
-    let reach = settings.supervise("bdd", move |board| orbcheck_bdd::reach(&circuit, board, &options))?;
-    Ok(Reached { reach: reach.map_err(out_of_memory)?, warnings })
+    let reach = settings.supervise("bdd", move |board| {
+        orbcheck_bdd::reach(&circuit, board, &options)
+    })?;
+    Ok(Reached {
+        reach: reach.map_err(out_of_memory)?,
+        warnings,
+    })
 }

@@ -22,7 +22,10 @@ pub(crate) fn possible_sites(encoding: &mut Encoding) -> Vec<FailureSite> {
     let conditions: Vec<_> = sites.iter().map(|site| site.possible).collect();
     for_each_satisfiable(&mut encoding.circuit, &conditions, |position| {
         let site = &sites[position];
-        if !found.iter().any(|known| (known.span, &known.cause) == (site.span, &site.cause)) {
+        if !found
+            .iter()
+            .any(|known| (known.span, &known.cause) == (site.span, &site.cause))
+        {
             found.push(site.clone());
         }
         found.len() <= NAMED_SITES
@@ -31,15 +34,23 @@ pub(crate) fn possible_sites(encoding: &mut Encoding) -> Vec<FailureSite> {
 }
 
 /// Those of `properties` that fail for some values, reachable or not, in groups that fail together.
-pub(crate) fn fallible_properties(encoding: &mut Encoding, properties: &[usize]) -> Vec<Vec<usize>> {
+pub(crate) fn fallible_properties(
+    encoding: &mut Encoding,
+    properties: &[usize],
+) -> Vec<Vec<usize>> {
     let mut groups: Vec<Vec<usize>> = Vec::new();
     let mut conditions = Vec::new();
     let mut group_of = FxHashMap::default();
     for &index in properties {
         let failure = &encoding.failures.in_properties[index];
-        let possible = encoding.circuit.aig.any(failure.sites.iter().map(|site| site.possible));
+        let possible = encoding
+            .circuit
+            .aig
+            .any(failure.sites.iter().map(|site| site.possible));
         if possible != Lit::FALSE {
-            let group = *group_of.entry((possible, failure.occurs, failure.in_step)).or_insert(groups.len());
+            let group = *group_of
+                .entry((possible, failure.occurs, failure.in_step))
+                .or_insert(groups.len());
             if group == groups.len() {
                 groups.push(Vec::new());
                 conditions.push(possible);
@@ -57,7 +68,11 @@ pub(crate) fn fallible_properties(encoding: &mut Encoding, properties: &[usize])
 
 /// Visits the position of each satisfiable condition, for as long as `visit` returns true. It bisects, since
 /// in most models nothing can fail, and one query shows that.
-fn for_each_satisfiable(circuit: &mut Circuit, conditions: &[Lit], mut visit: impl FnMut(usize) -> bool) {
+fn for_each_satisfiable(
+    circuit: &mut Circuit,
+    conditions: &[Lit],
+    mut visit: impl FnMut(usize) -> bool,
+) {
     let mut ranges = Vec::from_iter(Some(0..conditions.len()).filter(|all| !all.is_empty()));
     while let Some(range) = ranges.pop() {
         let any = circuit.aig.any(conditions[range.clone()].iter().copied());
@@ -75,22 +90,38 @@ fn for_each_satisfiable(circuit: &mut Circuit, conditions: &[Lit], mut visit: im
 
 /// Warns of the first of `places` that can fail. `is_excluded` says that no reachable state makes them.
 pub(crate) fn site_warnings(places: Vec<Diagnostic>, is_excluded: bool) -> Vec<Diagnostic> {
-    let finding =
-        if is_excluded { "but not in a reachable state" } else { "and a reachable state might do so" };
-    let more = (places.len() > NAMED_SITES).then(|| Diagnostic::warning(None, "more places can fail"));
+    let finding = if is_excluded {
+        "but not in a reachable state"
+    } else {
+        "and a reachable state might do so"
+    };
+    let more =
+        (places.len() > NAMED_SITES).then(|| Diagnostic::warning(None, "more places can fail"));
     let named = places.into_iter().take(NAMED_SITES).chain(more);
-    named.map(|place| Diagnostic { message: format!("{}, {finding}", place.message), ..place }).collect()
+    named
+        .map(|place| Diagnostic {
+            message: format!("{}, {finding}", place.message),
+            ..place
+        })
+        .collect()
 }
 
 /// Warns of properties that can fail, though none was seen to.
 pub(crate) fn property_warnings(model: &Model, decisions: &[&Decision]) -> Vec<Diagnostic> {
     let places = |may_fail: bool| {
-        let alike = decisions.iter().filter(|decision| decision.may_fail == may_fail);
-        alike.map(|it| Diagnostic::warning(model.properties[it.index].span, EXPRESSION_FAILS)).collect()
+        let alike = decisions
+            .iter()
+            .filter(|decision| decision.may_fail == may_fail);
+        alike
+            .map(|it| Diagnostic::warning(model.properties[it.index].span, EXPRESSION_FAILS))
+            .collect()
     };
     let mut warnings = site_warnings(places(true), false);
     if !warnings.is_empty() {
-        warnings.push(Diagnostic::warning(None, "undecided whether a property has a run-time error"));
+        warnings.push(Diagnostic::warning(
+            None,
+            "undecided whether a property has a run-time error",
+        ));
     }
     if !model.failures_are_routine {
         warnings.extend(site_warnings(places(false), true));
@@ -103,7 +134,10 @@ pub(crate) fn check_initial_states(project: &Project, encoding: &Encoding) -> Re
     let Some(frame) = orbcheck_sat::satisfy(&encoding.circuit, encoding.failures.initial) else {
         return Ok(());
     };
-    let trace = encoding.plain_trace(&Witness { frames: vec![frame], loop_start: None });
+    let trace = encoding.plain_trace(&Witness {
+        frames: vec![frame],
+        loop_start: None,
+    });
     Err(at_end_of(project, &trace.unwrap_or_default()))
 }
 
@@ -134,8 +168,14 @@ pub(crate) fn in_property(project: &Project, index: usize, answer: &Decision) ->
 
 fn reached(project: &Project, error: RuntimeError, trace: &Trace) -> Arc<ReachedError> {
     let mut shown = TraceReport::new(&project.model, trace, &[]);
-    error.undefined.iter().for_each(|&var| shown.leave_undefined(&project.model.var(var).name));
-    let quoted = diagnostic::render(&project.sources, &Diagnostic::error(error.span, &error.cause));
+    error
+        .undefined
+        .iter()
+        .for_each(|&var| shown.leave_undefined(&project.model.var(var).name));
+    let quoted = diagnostic::render(
+        &project.sources,
+        &Diagnostic::error(error.span, &error.cause),
+    );
     let report = ErrorReport {
         message: error.cause,
         file: project.sources.name(error.span.file).to_owned(),
@@ -154,8 +194,23 @@ pub(crate) fn explain_mismatch(
 ) -> Error {
     // What comes before the mismatch is a run, and all of the trace is if only its fairness is at fault.
     let lengths = [mismatch.state + 1, trace.states.len()];
-    let mut prefixes = lengths.into_iter().filter_map(|length| trace.states.get(..length));
+    let mut prefixes = lengths
+        .into_iter()
+        .filter_map(|length| trace.states.get(..length));
     prefixes
-        .find_map(|states| report(project, &Trace { states: states.to_vec(), loop_start: None }).ok())
-        .unwrap_or_else(|| Error::Internal(format!("the trace for {subject} does not replay: {mismatch}")))
+        .find_map(|states| {
+            report(
+                project,
+                &Trace {
+                    states: states.to_vec(),
+                    loop_start: None,
+                },
+            )
+            .ok()
+        })
+        .unwrap_or_else(|| {
+            Error::Internal(format!(
+                "the trace for {subject} does not replay: {mismatch}"
+            ))
+        })
 }

@@ -64,20 +64,35 @@ impl Default for Settings {
 impl Settings {
     /// The settings for further questions about a model that has been checked.
     pub fn for_follow_up(&self) -> Self {
-        Self { certify: false, cross_check: false, side_questions: false, ..self.clone() }
+        Self {
+            certify: false,
+            cross_check: false,
+            side_questions: false,
+            ..self.clone()
+        }
     }
 
     /// The same settings, ending after `time` at the latest.
     pub fn within(&self, time: Duration) -> Self {
-        let deadline = self.deadline.into_iter().chain(Instant::now().checked_add(time)).min();
-        Self { deadline, ..self.clone() }
+        let deadline = self
+            .deadline
+            .into_iter()
+            .chain(Instant::now().checked_add(time))
+            .min();
+        Self {
+            deadline,
+            ..self.clone()
+        }
     }
 
     /// Fails after an interrupt or the deadline.
     pub fn check_time(&self) -> Result<(), Halt> {
         if self.interrupt.load(Ordering::Relaxed) {
             Err(Halt::Interrupted)
-        } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+        } else if self
+            .deadline
+            .is_some_and(|deadline| Instant::now() >= deadline)
+        {
             Err(Halt::Timeout)
         } else {
             Ok(())

@@ -56,7 +56,10 @@ pub(crate) fn questions(encoding: &Encoding, specs: &[&Spec], can_fail: bool) ->
     let circuit = &encoding.circuit;
     let mut asked = Vec::new();
     if can_fail && encoding.failures.in_model.occurs != Lit::FALSE {
-        asked.push((Side::RuntimeError, Goal::Unreachable(encoding.failures.in_model.occurs)));
+        asked.push((
+            Side::RuntimeError,
+            Goal::Unreachable(encoding.failures.in_model.occurs),
+        ));
     }
     if !circuit.init.is_empty() || !circuit.invar.is_empty() {
         asked.push((Side::InitialState, Goal::Unreachable(Lit::TRUE)));
@@ -68,7 +71,11 @@ pub(crate) fn questions(encoding: &Encoding, specs: &[&Spec], can_fail: bool) ->
     let has_ltl = specs.iter().any(|spec| matches!(spec, Spec::Ltl(_)));
     let has_ctl = specs.iter().any(|spec| matches!(spec, Spec::Ctl(_)));
     if (has_ltl || has_ctl) && !circuit.every_path_is_fair() {
-        let goal = if has_ltl || circuit.compassion.is_empty() { Goal::Ltl } else { Goal::Ctl };
+        let goal = if has_ltl || circuit.compassion.is_empty() {
+            Goal::Ltl
+        } else {
+            Goal::Ctl
+        };
         asked.push((Side::FairPath, goal(never)));
     }
     asked
@@ -79,14 +86,25 @@ fn dead_end(model: &Model, trace: Option<&Trace>) -> Diagnostic {
     let Some((last, before)) = trace.and_then(|trace| trace.states.split_last()) else {
         return Diagnostic::warning(None, format!("a dead end is reachable; {meaning}"));
     };
-    let values = model.vars.iter().zip(last).filter(|(var, _)| var.kind != VarKind::Input);
-    let values: Vec<_> =
-        values.map(|(var, value)| format!("{} = {}", var.name, value.to_text(&model.symbols))).collect();
+    let values = model
+        .vars
+        .iter()
+        .zip(last)
+        .filter(|(var, _)| var.kind != VarKind::Input);
+    let values: Vec<_> = values
+        .map(|(var, value)| format!("{} = {}", var.name, value.to_text(&model.symbols)))
+        .collect();
     Diagnostic::warning(
         None,
-        format!("a dead end is reachable in {}; {meaning}", counted(before.len(), "step")),
+        format!(
+            "a dead end is reachable in {}; {meaning}",
+            counted(before.len(), "step")
+        ),
     )
-    .with_help(format!("this state has no successor: {}", shortened(&values.join(", "), 1000)))
+    .with_help(format!(
+        "this state has no successor: {}",
+        shortened(&values.join(", "), 1000)
+    ))
 }
 
 pub(crate) fn warnings(
@@ -95,25 +113,45 @@ pub(crate) fn warnings(
     answers: &[(Side, Decision)],
 ) -> Vec<Diagnostic> {
     let warning = |message: &str| Diagnostic::warning(None, message);
-    let is =
-        |side, verdict| answers.iter().any(|(asked, answer)| (*asked, answer.verdict) == (side, verdict));
-    let sites = if model.failures_are_routine { &[] } else { sites };
-    let places = sites.iter().map(|site| Diagnostic::warning(site.span, &site.cause)).collect();
+    let is = |side, verdict| {
+        answers
+            .iter()
+            .any(|(asked, answer)| (*asked, answer.verdict) == (side, verdict))
+    };
+    let sites = if model.failures_are_routine {
+        &[]
+    } else {
+        sites
+    };
+    let places = sites
+        .iter()
+        .map(|site| Diagnostic::warning(site.span, &site.cause))
+        .collect();
     let mut warnings = site_warnings(places, !is(Side::RuntimeError, Verdict::Unknown));
     if is(Side::InitialState, Verdict::Holds) {
-        warnings.push(warning("THE MODEL HAS NO INITIAL STATE, so every property holds vacuously"));
+        warnings.push(warning(
+            "THE MODEL HAS NO INITIAL STATE, so every property holds vacuously",
+        ));
         return warnings;
     }
     if is(Side::FairPath, Verdict::Holds) {
-        warnings.push(warning("THE MODEL HAS NO INFINITE FAIR PATH, so temporal properties hold vacuously"));
+        warnings.push(warning(
+            "THE MODEL HAS NO INFINITE FAIR PATH, so temporal properties hold vacuously",
+        ));
     }
-    let dead_ends =
-        answers.iter().filter(|(side, it)| (*side, it.verdict) == (Side::DeadEnd, Verdict::Violated));
+    let dead_ends = answers
+        .iter()
+        .filter(|(side, it)| (*side, it.verdict) == (Side::DeadEnd, Verdict::Violated));
     warnings.extend(dead_ends.map(|(_, found)| dead_end(model, found.trace.as_ref())));
-    let undecided = answers.iter().filter(|(_, answer)| answer.verdict == Verdict::Unknown);
+    let undecided = answers
+        .iter()
+        .filter(|(_, answer)| answer.verdict == Verdict::Unknown);
     let undecided: Vec<_> = undecided.map(|(side, _)| side.name()).collect();
     if !undecided.is_empty() {
-        warnings.push(warning(&format!("undecided whether the model has {}", undecided.join(", or "))));
+        warnings.push(warning(&format!(
+            "undecided whether the model has {}",
+            undecided.join(", or ")
+        )));
     }
     warnings
 }

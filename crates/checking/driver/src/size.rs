@@ -17,7 +17,8 @@ const LEAST_GATE_LIMIT: u64 = 100_000;
 /// What a latch, an input, a fairness constraint, a property or a temporal operator costs, counted in gates.
 const GATES_PER_ELEMENT: u64 = 8;
 
-const ORIGIN_OF_LIMIT: &str = "the limit follows `--memory`, or else the free memory and `ulimit -v`";
+const ORIGIN_OF_LIMIT: &str =
+    "the limit follows `--memory`, or else the free memory and `ulimit -v`";
 
 static STANDING_REFUSAL: Mutex<Option<Arc<str>>> = Mutex::new(None);
 
@@ -36,10 +37,16 @@ pub(crate) struct SizeRefusal {
 
 impl SizeRefusal {
     fn new(cause: &str, help: &str) -> Self {
-        let diagnostic = Diagnostic::error(None, format!("the model is too large: {cause}")).with_help(help);
-        let message: Arc<str> = Error::at(&Sources::default(), &diagnostic).to_string().into();
+        let diagnostic =
+            Diagnostic::error(None, format!("the model is too large: {cause}")).with_help(help);
+        let message: Arc<str> = Error::at(&Sources::default(), &diagnostic)
+            .to_string()
+            .into();
         *lock(&STANDING_REFUSAL) = Some(message.clone());
-        Self { message, is_given: false }
+        Self {
+            message,
+            is_given: false,
+        }
     }
 
     /// For a phase whose memory depends on the model's size alone, if it starts within the limit.
@@ -52,7 +59,8 @@ impl SizeRefusal {
         };
         let cause = format!("{activity} passes the limit of {}", memory_text(settings));
         let starts_within_limit = memory::resident() < settings.memory;
-        (is_first_check(settings) && starts_within_limit).then(|| Self::new(&cause, ORIGIN_OF_LIMIT))
+        (is_first_check(settings) && starts_within_limit)
+            .then(|| Self::new(&cause, ORIGIN_OF_LIMIT))
     }
 
     /// For a task that is larger than the engines can be expected to hold.
@@ -60,9 +68,11 @@ impl SizeRefusal {
         let size = size_in_gates(task);
         let limit = (settings.memory / BYTES_PER_GATE).max(LEAST_GATE_LIMIT);
         let memory = memory_text(settings);
-        let cause =
-            format!("its circuit, at a size of {size} gates, passes the limit of {limit} for {memory}");
-        let help = format!("{ORIGIN_OF_LIMIT}; one engine, such as `--engine ic3`, needs less than all");
+        let cause = format!(
+            "its circuit, at a size of {size} gates, passes the limit of {limit} for {memory}"
+        );
+        let help =
+            format!("{ORIGIN_OF_LIMIT}; one engine, such as `--engine ic3`, needs less than all");
         (is_first_check(settings) && size > limit).then(|| Self::new(&cause, &help))
     }
 
@@ -79,8 +89,14 @@ impl SizeRefusal {
             Some(halt) => halt == Halt::OutOfMemory,
             None => reasons.any(|reason| reason.contains(&Halt::OutOfMemory.to_string())),
         };
-        let has_verdict = decisions.iter().any(|decision| decision.verdict != Verdict::Unknown);
-        if lacked_memory && !has_verdict { Err(self.into_error()) } else { Ok(()) }
+        let has_verdict = decisions
+            .iter()
+            .any(|decision| decision.verdict != Verdict::Unknown);
+        if lacked_memory && !has_verdict {
+            Err(self.into_error())
+        } else {
+            Ok(())
+        }
     }
 }
 
@@ -103,10 +119,21 @@ fn memory_text(settings: &Settings) -> String {
 
 fn size_in_gates(task: &Task) -> u64 {
     let circuit = &task.circuit;
-    let gates = circuit.aig.nodes().iter().filter(|node| matches!(node, Node::And(..))).count();
+    let gates = circuit
+        .aig
+        .nodes()
+        .iter()
+        .filter(|node| matches!(node, Node::And(..)))
+        .count();
     let fairness = circuit.justice.len() + circuit.compassion.len();
     let elements = circuit.latches.len() + circuit.inputs.len() + fairness + task.goals.len();
-    let in_formulas: u64 = task.goals.iter().flat_map(formulas).flat_map(Formula::nodes).map(cost).sum();
+    let in_formulas: u64 = task
+        .goals
+        .iter()
+        .flat_map(formulas)
+        .flat_map(Formula::nodes)
+        .map(cost)
+        .sum();
     gates as u64 + GATES_PER_ELEMENT * elements as u64 + in_formulas
 }
 

@@ -30,8 +30,9 @@ pub(crate) fn replay(
         }
     };
     let Some(trace) = trace else { return Ok(None) };
-    let explain =
-        |trace: &Trace, mismatch| runtime_error::explain_mismatch(project, trace, &role.name(), &mismatch);
+    let explain = |trace: &Trace, mismatch| {
+        runtime_error::explain_mismatch(project, trace, &role.name(), &mismatch)
+    };
     let &Role::Property(index) = role else {
         replay::check_run(model, &trace).map_err(|mismatch| explain(&trace, mismatch))?;
         return Ok(Some(trace));
@@ -55,15 +56,26 @@ pub(crate) fn replay(
 /// An atom such as `next(x) <= 3` can be a constant in the circuit, so that an engine stops a step before the
 /// evaluator can give it a value. If that may have happened, this is the trace with a step added.
 fn with_last_step(model: &Model, encoding: &Encoding, spec: &Spec, trace: &Trace) -> Option<Trace> {
-    let reads_step = spec.atoms().into_iter().any(|atom| model.exprs.facts(atom).reads_step());
+    let reads_step = spec
+        .atoms()
+        .into_iter()
+        .any(|atom| model.exprs.facts(atom).reads_step());
     if !matches!(spec, Spec::Ltl(_)) || trace.loop_start.is_some() || !reads_step {
         return None;
     }
     let mut longer = trace.clone();
     let last = longer.states.pop()?;
-    let state = model.var_ids().filter(|&var| model.var(var).kind != VarKind::Input);
-    let required = state.flat_map(|var| encoding.spell(var, &last[var.index()])).map(|bit| (bit, 0));
-    let sketch = Sketch { frames: 2, required: required.collect(), ..Sketch::default() };
+    let state = model
+        .var_ids()
+        .filter(|&var| model.var(var).kind != VarKind::Input);
+    let required = state
+        .flat_map(|var| encoding.spell(var, &last[var.index()]))
+        .map(|bit| (bit, 0));
+    let sketch = Sketch {
+        frames: 2,
+        required: required.collect(),
+        ..Sketch::default()
+    };
     let step = sample(&encoding.circuit, &sketch, 1, Vec::new).pop()?;
     longer.states.extend(encoding.plain_trace(&step)?.states);
     Some(longer)

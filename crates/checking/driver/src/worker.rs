@@ -21,7 +21,9 @@ const STACK_BYTES: u64 = 512 << 20;
 pub(crate) fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> Result<(), Halt> {
     memory::spare_address_space();
     let stack = memory::address_space().map_or(STACK_BYTES, |limit| STACK_BYTES.min(limit / 32));
-    let builder = std::thread::Builder::new().name(name.to_owned()).stack_size(stack as usize);
+    let builder = std::thread::Builder::new()
+        .name(name.to_owned())
+        .stack_size(stack as usize);
     builder.spawn(work).map(drop).map_err(|_| Halt::OutOfMemory)
 }
 
@@ -29,7 +31,9 @@ pub(crate) fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> Result<
 pub fn catch_panic<T>(name: &str, work: impl FnOnce() -> T) -> Result<T, Error> {
     catch_unwind(AssertUnwindSafe(work)).map_err(|panic| {
         let text = panic.downcast_ref::<String>().map(String::as_str);
-        let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
+        let text = text
+            .or(panic.downcast_ref::<&str>().copied())
+            .unwrap_or("no message");
         // This is how `stacker` says that the system has denied it more stack.
         if text.contains("failed to allocate stack") {
             return Halt::OutOfMemory.into();
@@ -53,7 +57,11 @@ impl Board for Alone {
     fn focus(&self, _: &[GoalId]) {}
 
     fn poll(&self) -> Result<(), Stop> {
-        if self.cancelled.load(Ordering::Relaxed) { Err(Stop::Cancelled) } else { Ok(()) }
+        if self.cancelled.load(Ordering::Relaxed) {
+            Err(Stop::Cancelled)
+        } else {
+            Ok(())
+        }
     }
 
     fn answer(&self, _: GoalId, _: &'static str, _: Answer) {}
@@ -79,15 +87,23 @@ impl Settings {
         work: impl FnOnce(&dyn Board) -> T + Send + 'static,
     ) -> Result<T, Error> {
         let started = Instant::now();
-        let board = Arc::new(Alone { phase, cancelled: false.into(), journal: self.journal.clone() });
+        let board = Arc::new(Alone {
+            phase,
+            cancelled: false.into(),
+            journal: self.journal.clone(),
+        });
         let refusal = SizeRefusal::for_phase(phase, self);
         let (sender, receiver) = channel();
         let its_board = board.clone();
-        spawn(phase, move || _ = sender.send(catch_panic(phase, || work(&*its_board))))?;
+        spawn(phase, move || {
+            _ = sender.send(catch_panic(phase, || work(&*its_board)))
+        })?;
         let result = loop {
             match receiver.recv_timeout(TICK) {
                 Ok(result) => break result,
-                Err(RecvTimeoutError::Disconnected) => break Err(Error::Internal(format!("{phase} died"))),
+                Err(RecvTimeoutError::Disconnected) => {
+                    break Err(Error::Internal(format!("{phase} died")));
+                }
                 Err(RecvTimeoutError::Timeout) => {}
             }
             if let Err(halt) = self.check_time() {
@@ -99,7 +115,10 @@ impl Settings {
         };
         board.cancelled.store(true, Ordering::Relaxed);
         self.journal.count_time(phase, started.elapsed());
-        self.journal.log(phase, format_args!("took {:.3} s", started.elapsed().as_secs_f64()));
+        self.journal.log(
+            phase,
+            format_args!("took {:.3} s", started.elapsed().as_secs_f64()),
+        );
         match (result, refusal) {
             (Err(Error::Halted(Halt::OutOfMemory)), Some(refusal)) => Err(refusal.into_error()),
             (result, _) => result,

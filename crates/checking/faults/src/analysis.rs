@@ -95,11 +95,21 @@ impl Analysis {
     }
 
     pub(crate) fn hypothesis(&self) -> Hypothesis {
-        Hypothesis { max_order: self.max_order, min_probability: self.min_probability }
+        Hypothesis {
+            max_order: self.max_order,
+            min_probability: self.min_probability,
+        }
     }
 
     pub(crate) fn probability_of(&self, set: &[String]) -> Option<f64> {
-        set.iter().map(|name| self.faults.iter().find(|fault| fault.name == *name)?.probability).product()
+        set.iter()
+            .map(|name| {
+                self.faults
+                    .iter()
+                    .find(|fault| fault.name == *name)?
+                    .probability
+            })
+            .product()
     }
 }
 
@@ -118,11 +128,17 @@ pub fn analyse(
     settings: &Settings,
 ) -> Result<Analysed, Error> {
     let model = &injected.project.model;
-    let is_linear =
-        |&index: &usize| matches!(model.properties[index].spec, Spec::Invariant(_) | Spec::Ltl(_));
+    let is_linear = |&index: &usize| {
+        matches!(
+            model.properties[index].spec,
+            Spec::Invariant(_) | Spec::Ltl(_)
+        )
+    };
     let (linear, others): (Vec<_>, Vec<_>) = properties.iter().copied().partition(is_linear);
     if linear.is_empty() {
-        return Err(Error::usage("there is no invariant and no LTL property to analyse"));
+        return Err(Error::usage(
+            "there is no invariant and no LTL property to analyse",
+        ));
     }
     let mut warnings = model.warnings.clone();
     warnings.extend(others.iter().map(|&index| {
@@ -138,17 +154,31 @@ pub fn analyse(
     warnings.extend(unrated.map(|fault| {
         Diagnostic::warning(
             fault.target_span,
-            format!("`{}` has no probability, so it counts as certain", fault.name),
+            format!(
+                "`{}` has no probability, so it counts as certain",
+                fault.name
+            ),
         )
     }));
     warnings.extend(faulty_readings(injected, &linear));
-    let Search { mut findings, warnings: found, halt, error, .. } =
-        Search::run(injected, &linear, hypothesis, settings)?;
+    let Search {
+        mut findings,
+        warnings: found,
+        halt,
+        error,
+        ..
+    } = Search::run(injected, &linear, hypothesis, settings)?;
     warnings.extend(found);
     if let Some(error) = &error {
-        findings.iter_mut().for_each(|finding| finding.reasons.push(error.report.title()));
+        findings
+            .iter_mut()
+            .for_each(|finding| finding.reasons.push(error.report.title()));
     }
-    let errors = error.iter().chain(findings.iter().flat_map(|finding| &finding.error)).cloned().collect();
+    let errors = error
+        .iter()
+        .chain(findings.iter().flat_map(|finding| &finding.error))
+        .cloned()
+        .collect();
     let summary = |fault: &crate::list::Fault| FaultSummary {
         name: fault.name.clone(),
         target: fault.target.clone(),
@@ -169,14 +199,21 @@ pub fn analyse(
         stats: settings.journal.counters(),
         ..Analysis::empty(hypothesis)
     };
-    Ok(Analysed { analysis, warnings, errors })
+    Ok(Analysed {
+        analysis,
+        warnings,
+        errors,
+    })
 }
 
 /// A property that reads a stuck switch never sees it pressed, so the fault looks harmless. One that names
 /// the healthy value as well was written with that in mind.
 fn faulty_readings(injected: &Injected, analysed: &[usize]) -> Vec<Diagnostic> {
     let properties = &injected.project.model.properties;
-    let warning = |ReadTarget { name, properties: readers }: &ReadTarget| {
+    let warning = |ReadTarget {
+                       name,
+                       properties: readers,
+                   }: &ReadTarget| {
         let healthy = format!("{HEALTHY_PREFIX}{name}");
         let is_unaware = |&&index: &&usize| {
             analysed.binary_search(&index).is_ok() && !properties[index].text.contains(&healthy)
@@ -187,8 +224,9 @@ fn faulty_readings(injected: &Injected, analysed: &[usize]) -> Vec<Diagnostic> {
             1 => "this property reads".into(),
             count => format!("this property and {} more read", count - 1),
         };
-        let message =
-            format!("{subject} the faulty value of `{name}`, which can make its faults look harmless");
+        let message = format!(
+            "{subject} the faulty value of `{name}`, which can make its faults look harmless"
+        );
         let help = format!("write `{healthy}` for its value without the fault");
         Some(Diagnostic::warning(properties[*readers[0]].span, message).with_help(help))
     };
@@ -201,17 +239,38 @@ fn conclude(
     settings: &Settings,
     mut finding: Finding,
 ) -> PropertyAnalysis {
-    let (property, probabilities) =
-        (&injected.project.model.properties[finding.property], injected.probabilities());
-    let (bounds, highest) =
-        (bounds(injected, hypothesis, &finding), hypothesis.highest_order(&probabilities));
-    let complete_to_order = if finding.exhaustive { Some(highest) } else { finding.proved_order };
+    let (property, probabilities) = (
+        &injected.project.model.properties[finding.property],
+        injected.probabilities(),
+    );
+    let (bounds, highest) = (
+        bounds(injected, hypothesis, &finding),
+        hypothesis.highest_order(&probabilities),
+    );
+    let complete_to_order = if finding.exhaustive {
+        Some(highest)
+    } else {
+        finding.proved_order
+    };
     let (complete, found) = (complete_to_order == Some(highest), finding.cut_sets.len());
-    finding.cut_sets.retain(|cut| hypothesis.admits(&cut.faults, &probabilities));
-    finding.cut_sets.sort_by(|a, b| (a.faults.len(), &a.faults).cmp(&(b.faults.len(), &b.faults)));
+    finding
+        .cut_sets
+        .retain(|cut| hypothesis.admits(&cut.faults, &probabilities));
+    finding
+        .cut_sets
+        .sort_by(|a, b| (a.faults.len(), &a.faults).cmp(&(b.faults.len(), &b.faults)));
     let exhaustive = finding.exhaustive && finding.cut_sets.len() == found;
-    let names = |faults: &[usize]| faults.iter().map(|&fault| injected.faults[fault].name.clone()).collect();
-    let (cut_sets, traces) = finding.cut_sets.into_iter().map(|cut| (names(&cut.faults), cut.trace)).unzip();
+    let names = |faults: &[usize]| {
+        faults
+            .iter()
+            .map(|&fault| injected.faults[fault].name.clone())
+            .collect()
+    };
+    let (cut_sets, traces) = finding
+        .cut_sets
+        .into_iter()
+        .map(|cut| (names(&cut.faults), cut.trace))
+        .unzip();
     PropertyAnalysis {
         index: finding.property,
         name: property.name.clone(),
@@ -222,7 +281,8 @@ fn conclude(
         exhaustive,
         complete_to_order,
         probability: bounds.map(|bounds| bounds.upper),
-        probability_exact: finding.exhaustive && bounds.is_some_and(|bounds| bounds.lower == bounds.upper),
+        probability_exact: finding.exhaustive
+            && bounds.is_some_and(|bounds| bounds.lower == bounds.upper),
         probability_lower: bounds.map(|bounds| bounds.lower),
         probability_upper: bounds.map(|bounds| bounds.upper),
         reason: (!complete && !finding.reasons.is_empty()).then(|| finding.reasons.join("; ")),
@@ -236,15 +296,25 @@ fn conclude(
 fn bounds(injected: &Injected, hypothesis: Hypothesis, finding: &Finding) -> Option<Bounds> {
     let sets = finding.sets();
     let matters = |fault: &usize| !finding.exhaustive || sets.iter().any(|set| set.contains(fault));
-    if (0..injected.faults.len()).filter(matters).any(|fault| injected.faults[fault].probability.is_none()) {
+    if (0..injected.faults.len())
+        .filter(matters)
+        .any(|fault| injected.faults[fault].probability.is_none())
+    {
         return None;
     }
     let probabilities = injected.probabilities();
     let found = probability::of_any(&sets, &probabilities);
     let missed = match finding.proved_order {
         _ if finding.exhaustive => 0.0,
-        Some(order) => Hypothesis { max_order: Some(order), ..hypothesis }.chance_outside(&probabilities),
+        Some(order) => Hypothesis {
+            max_order: Some(order),
+            ..hypothesis
+        }
+        .chance_outside(&probabilities),
         None => 1.0,
     };
-    Some(Bounds { upper: (found.upper + missed).min(1.0), ..found })
+    Some(Bounds {
+        upper: (found.upper + missed).min(1.0),
+        ..found
+    })
 }

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use orbcheck_model::{
-    Assignment, BinaryOp, Constraint, Expr, ExprId, Exprs, Model, Type, UnaryOp, VarId, VarKind, Variable,
-    deep,
+    Assignment, BinaryOp, Constraint, Expr, ExprId, Exprs, Model, Type, UnaryOp, VarId, VarKind,
+    Variable, deep,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -32,30 +32,50 @@ impl Phase {
     /// The expression for the value of `var` that is being chosen.
     pub fn read(self, model: &mut Model, var: VarId) -> ExprId {
         let now = model.read(var);
-        if self == Self::Step && model.var(var).kind != VarKind::Input { model.exprs.next(now) } else { now }
+        if self == Self::Step && model.var(var).kind != VarKind::Input {
+            model.exprs.next(now)
+        } else {
+            now
+        }
     }
 
     /// The `init` or the `next` assignment.
     pub fn assignment(self, var: &Variable) -> Option<Assignment> {
-        if self == Self::Initial { var.init } else { var.next }
+        if self == Self::Initial {
+            var.init
+        } else {
+            var.next
+        }
     }
 
     /// Whether `var` gets a value, and nothing but constraints says which.
     pub fn is_open(self, var: &Variable) -> bool {
-        let not_chosen = if self == Self::Initial { VarKind::Input } else { VarKind::Frozen };
+        let not_chosen = if self == Self::Initial {
+            VarKind::Input
+        } else {
+            VarKind::Frozen
+        };
         var.kind != not_chosen && var.always.is_none() && self.assignment(var).is_none()
     }
 
     /// The `INIT` or the `TRANS` constraints.
     pub fn section(self, model: &mut Model) -> &mut Vec<Constraint> {
-        if self == Self::Initial { &mut model.init } else { &mut model.trans }
+        if self == Self::Initial {
+            &mut model.init
+        } else {
+            &mut model.trans
+        }
     }
 
     /// The conjuncts that the choice has to satisfy, those of `INVAR` included.
     pub fn clauses(self, model: &mut Model) -> Vec<Constraint> {
         let mut whole = self.section(model).clone();
         for &Constraint { holds, span } in &model.invar {
-            let holds = if self == Self::Step { model.exprs.next(holds) } else { holds };
+            let holds = if self == Self::Step {
+                model.exprs.next(holds)
+            } else {
+                holds
+            };
             whole.push(Constraint { holds, span });
         }
         conjuncts(&mut model.exprs, &whole)
@@ -63,7 +83,10 @@ impl Phase {
 
     /// The equations by which `clause` gives open variables their values.
     pub fn equations(self, model: &Model, clause: ExprId) -> Vec<Equation> {
-        let open = |expr| self.chosen(&model.exprs, expr).filter(|&var| self.is_open(model.var(var)));
+        let open = |expr| {
+            self.chosen(&model.exprs, expr)
+                .filter(|&var| self.is_open(model.var(var)))
+        };
         equations(&model.exprs, self, clause, &open)
     }
 }
@@ -78,7 +101,12 @@ pub fn operands(exprs: &mut Exprs, expr: ExprId, wanted: Connective) -> Option<V
         (Expr::And(parts), true) | (Expr::Or(parts), false) => parts.clone(),
         _ => return None,
     };
-    Some(parts.into_iter().map(|part| if is_negated { exprs.not(part) } else { part }).collect())
+    Some(
+        parts
+            .into_iter()
+            .map(|part| if is_negated { exprs.not(part) } else { part })
+            .collect(),
+    )
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -95,9 +123,12 @@ pub fn conjuncts(exprs: &mut Exprs, constraints: &[Constraint]) -> Vec<Constrain
     while let Some(Constraint { holds, span }) = pending.pop() {
         if seen.insert(holds) {
             match operands(exprs, holds, Connective::And) {
-                Some(parts) => {
-                    pending.extend(parts.into_iter().rev().map(|holds| Constraint { holds, span }))
-                }
+                Some(parts) => pending.extend(
+                    parts
+                        .into_iter()
+                        .rev()
+                        .map(|holds| Constraint { holds, span }),
+                ),
                 None => found.push(Constraint { holds, span }),
             }
         }
@@ -126,7 +157,13 @@ pub fn equations(
     clause: ExprId,
     open: &dyn Fn(ExprId) -> Option<VarId>,
 ) -> Vec<Equation> {
-    let mut search = EquationSearch { exprs, phase, open, found: Vec::new(), seen: FxHashSet::default() };
+    let mut search = EquationSearch {
+        exprs,
+        phase,
+        open,
+        found: Vec::new(),
+        seen: FxHashSet::default(),
+    };
     search.visit(clause, true);
     search.found
 }
@@ -154,9 +191,15 @@ impl EquationSearch<'_> {
             Expr::Unary(UnaryOp::Not, inner) => self.visit(inner, !wanted),
             Expr::Or(ref parts) if wanted => self.visit_alternatives(parts, wanted),
             Expr::And(ref parts) if !wanted => self.visit_alternatives(parts, wanted),
-            Expr::And(ref parts) | Expr::Or(ref parts) => parts.iter().for_each(|&it| self.visit(it, wanted)),
+            Expr::And(ref parts) | Expr::Or(ref parts) => {
+                parts.iter().for_each(|&it| self.visit(it, wanted))
+            }
             Expr::Case(ref listed, default) => {
-                listed.iter().map(|it| it.1).chain([default]).for_each(|value| self.visit(value, wanted));
+                listed
+                    .iter()
+                    .map(|it| it.1)
+                    .chain([default])
+                    .for_each(|value| self.visit(value, wanted));
             }
             Expr::Binary(BinaryOp::Equal, a, b) if exprs.ty(a) == Type::Bool => {
                 [(a, true), (a, false), (b, true), (b, false)]
@@ -171,16 +214,25 @@ impl EquationSearch<'_> {
     fn at(&self, node: ExprId, wanted: bool) -> Vec<Equation> {
         let sides = match *self.exprs.get(node) {
             Expr::Unary(UnaryOp::Not, inner) => return self.at(inner, !wanted),
-            Expr::Next(_) | Expr::Var(_) if !self.exprs.facts(node).reads_input => vec![(node, None)],
+            Expr::Next(_) | Expr::Var(_) if !self.exprs.facts(node).reads_input => {
+                vec![(node, None)]
+            }
             Expr::Binary(BinaryOp::Equal, a, b) if wanted || self.exprs.ty(a) == Type::Bool => {
                 vec![(a, Some(b)), (b, Some(a))]
             }
             Expr::In(member, set) if wanted => vec![(member, Some(set))],
             _ => Vec::new(),
         };
-        let open = sides.into_iter().filter_map(|(side, value)| Some(((self.open)(side)?, side, value)));
-        let equation =
-            |(place, (var, side, value))| Equation { var, side, value, node, is_mirrored: place > 0 };
+        let open = sides
+            .into_iter()
+            .filter_map(|(side, value)| Some(((self.open)(side)?, side, value)));
+        let equation = |(place, (var, side, value))| Equation {
+            var,
+            side,
+            value,
+            node,
+            is_mirrored: place > 0,
+        };
         open.enumerate().map(equation).collect()
     }
 
@@ -193,7 +245,8 @@ impl EquationSearch<'_> {
         let last = self.at(parts[parts.len() - 1], wanted);
         for &part in parts {
             let is_test = |own: &Equation| {
-                own.value.is_none() || (!last.is_empty() && last.iter().all(|other| other.var != own.var))
+                own.value.is_none()
+                    || (!last.is_empty() && last.iter().all(|other| other.var != own.var))
             };
             let own = self.at(part, wanted);
             if !(is_relation && !own.is_empty() && own.iter().all(is_test)) {
@@ -212,7 +265,10 @@ pub struct Occurrences {
 
 impl Occurrences {
     pub fn of(watched: impl IntoIterator<Item = ExprId>) -> Self {
-        Self { watched: watched.into_iter().collect(), known: FxHashMap::default() }
+        Self {
+            watched: watched.into_iter().collect(),
+            known: FxHashMap::default(),
+        }
     }
 
     /// The watched expressions inside `expr`.
@@ -220,7 +276,8 @@ impl Occurrences {
         if let Some(known) = self.known.get(&expr) {
             return known.clone();
         }
-        let mut found: Rc<BTreeSet<_>> = Rc::new(self.watched.get(&expr).into_iter().copied().collect());
+        let mut found: Rc<BTreeSet<_>> =
+            Rc::new(self.watched.get(&expr).into_iter().copied().collect());
         exprs.get(expr).for_each_operand(|operand| {
             let inner = deep(|| self.within(exprs, operand));
             if found.is_empty() {

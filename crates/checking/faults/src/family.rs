@@ -22,7 +22,8 @@ pub fn factor<A: Algebra>(mut sets: Vec<&[usize]>, algebra: &mut A) -> A::Term {
     sets.sort_unstable();
     let mut term = algebra.constant(false);
     for group in sets.chunk_by(|a, b| a[0] == b[0]).rev() {
-        let with = orbcheck_model::deep(|| factor(group.iter().map(|set| &set[1..]).collect(), algebra));
+        let with =
+            orbcheck_model::deep(|| factor(group.iter().map(|set| &set[1..]).collect(), algebra));
         term = algebra.branch(group[0][0], with, term);
     }
     term

@@ -31,18 +31,29 @@ impl Hypothesis {
     pub(crate) fn highest_order(self, probabilities: &[f64]) -> usize {
         let mut likeliest: Vec<_> = (0..probabilities.len()).collect();
         likeliest.sort_by(|&a, &b| probabilities[b].total_cmp(&probabilities[a]));
-        (1..=likeliest.len()).take_while(|&order| self.admits(&likeliest[..order], probabilities)).count()
+        (1..=likeliest.len())
+            .take_while(|&order| self.admits(&likeliest[..order], probabilities))
+            .count()
     }
 
     /// A condition on the faults that are `allowed`. It may let through some that are slightly too improbable.
-    pub(crate) fn condition(self, exprs: &mut Exprs, allowed: &[ExprId], probabilities: &[f64]) -> ExprId {
+    pub(crate) fn condition(
+        self,
+        exprs: &mut Exprs,
+        allowed: &[ExprId],
+        probabilities: &[f64],
+    ) -> ExprId {
         let mut conditions = Vec::new();
         if let Some(most) = self.max_order.filter(|&most| most < allowed.len()) {
             // A unary counter: `more_than[n]` says that more than `n` of the faults so far are allowed.
             let mut more_than = vec![exprs.bool(false); most + 1];
             for &fault in allowed {
                 for n in (0..=most).rev() {
-                    let reached = if n == 0 { fault } else { exprs.and([more_than[n - 1], fault]) };
+                    let reached = if n == 0 {
+                        fault
+                    } else {
+                        exprs.and([more_than[n - 1], fault])
+                    };
                     more_than[n] = exprs.or([more_than[n], reached]);
                 }
             }
@@ -51,11 +62,15 @@ impl Hypothesis {
         if self.threshold() > 0.0 {
             let weight = |probability: f64| (-probability.log2() * UNITS_PER_BIT) as i128;
             let (budget, zero) = (weight(self.threshold()), exprs.int(0));
-            let total = allowed.iter().zip(probabilities).fold(zero, |total, (&fault, &probability)| {
-                let weight = exprs.int(weight(probability).min(budget + 1));
-                let term = exprs.ite(fault, weight, zero);
-                exprs.binary(BinaryOp::Add, total, term)
-            });
+            let total =
+                allowed
+                    .iter()
+                    .zip(probabilities)
+                    .fold(zero, |total, (&fault, &probability)| {
+                        let weight = exprs.int(weight(probability).min(budget + 1));
+                        let term = exprs.ite(fault, weight, zero);
+                        exprs.binary(BinaryOp::Add, total, term)
+                    });
             let budget = exprs.int(budget);
             conditions.push(exprs.at_most(total, budget));
         }
@@ -69,14 +84,20 @@ impl Hypothesis {
         let mut outside = 0.0;
         for &probability in probabilities {
             let before = pools.clone();
-            pools.values_mut().for_each(|pool| pool.1 *= 1.0 - probability);
+            pools
+                .values_mut()
+                .for_each(|pool| pool.1 *= 1.0 - probability);
             for ((size, _), (product, chance)) in before {
                 let (size, product) = (size + 1, product * probability);
                 if self.max_order.is_some_and(|most| size > most) || product < self.threshold() {
                     outside += chance * probability;
                     continue;
                 }
-                let band = if self.threshold() > 0.0 { (product.log2() * UNITS_PER_BIT) as i64 } else { 0 };
+                let band = if self.threshold() > 0.0 {
+                    (product.log2() * UNITS_PER_BIT) as i64
+                } else {
+                    0
+                };
                 let pool = pools.entry((size, band)).or_insert((product, 0.0));
                 *pool = (pool.0.min(product), pool.1 + chance * probability);
             }

@@ -63,14 +63,22 @@ fn span<T>(file: FileId, item: &Spanned<T>) -> Span {
 
 pub fn read(sources: &mut Sources, file: FileId) -> Result<Vec<Fault>, Diagnostic> {
     let document: Document = toml::from_str(sources.text(file)).map_err(|error| {
-        Diagnostic::error(error.span().map(|at| Span::new(file, at.start, at.end)), error.message())
+        Diagnostic::error(
+            error.span().map(|at| Span::new(file, at.start, at.end)),
+            error.message(),
+        )
     })?;
     if let Some(version) = document.version.filter(|version| *version.get_ref() != 1) {
-        return Err(Diagnostic::error(span(file, &version), "this orbcheck reads fault lists of version 1"));
+        return Err(Diagnostic::error(
+            span(file, &version),
+            "this orbcheck reads fault lists of version 1",
+        ));
     }
     if document.fault.is_empty() {
         let message = format!("{} lists no fault", sources.name(file));
-        return Err(Diagnostic::error(None, message).with_help("start each fault with a line `[[fault]]`"));
+        return Err(
+            Diagnostic::error(None, message).with_help("start each fault with a line `[[fault]]`")
+        );
     }
     let mut faults: Vec<Fault> = Vec::new();
     for entry in &document.fault {
@@ -89,9 +97,16 @@ impl Entry {
         let refuse = |span, message: &str| Err(Diagnostic::error(span, message));
         let name = self.name.get_ref().trim();
         if name.is_empty() || name.contains(char::is_control) {
-            return refuse(span(file, &self.name), "a fault's name must be one line of text");
+            return refuse(
+                span(file, &self.name),
+                "a fault's name must be one line of text",
+            );
         }
-        if let Some(odd) = self.probability.as_ref().filter(|it| !(0.0..=1.0).contains(it.get_ref())) {
+        if let Some(odd) = self
+            .probability
+            .as_ref()
+            .filter(|it| !(0.0..=1.0).contains(it.get_ref()))
+        {
             return refuse(span(file, odd), "a probability must lie between 0 and 1");
         }
         let (effect, effect_span) = (*self.effect.get_ref(), span(file, &self.effect));
@@ -102,7 +117,10 @@ impl Entry {
             (Effect::Frozen | Effect::Inverted | Effect::Any, Some(value)) => {
                 return refuse(span(file, value), "this fault's effect takes no `value`");
             }
-            (_, value) => value.as_ref().map(|value| expression_span(sources, file, value)).transpose()?,
+            (_, value) => value
+                .as_ref()
+                .map(|value| expression_span(sources, file, value))
+                .transpose()?,
         };
         Ok(Fault {
             name: name.to_owned(),
@@ -127,13 +145,21 @@ fn expression_span(
         toml::Value::String(text) => text.clone(),
         toml::Value::Integer(number) => number.to_string(),
         toml::Value::Boolean(truth) => truth.to_string().to_uppercase(),
-        _ => return Err(Diagnostic::error(span(file, value), "a `value` is an SMV expression in quotes")),
+        _ => {
+            return Err(Diagnostic::error(
+                span(file, value),
+                "a `value` is an SMV expression in quotes",
+            ));
+        }
     };
     let (file, start) = match sources.text(file)[value.span()].find(&text) {
         Some(offset) => (file, value.span().start + offset),
         None => {
             let above = sources.line(span(file, value)) - 1;
-            (sources.add(sources.name(file).to_owned(), "\n".repeat(above) + &text), above)
+            (
+                sources.add(sources.name(file).to_owned(), "\n".repeat(above) + &text),
+                above,
+            )
         }
     };
     Ok(Span::new(file, start, start + text.len()))

@@ -28,10 +28,15 @@ pub fn load(inputs: &Inputs, fault_list: &Path, settings: &Settings) -> Result<I
 fn read(inputs: Inputs, fault_list: &Path) -> Result<Injected, Error> {
     let mut sources = Sources::default();
     let bytes = read_file(fault_list)?;
-    let file = sources.add(fault_list.display().to_string(), orbcheck_smv::decode(&bytes));
+    let file = sources.add(
+        fault_list.display().to_string(),
+        orbcheck_smv::decode(&bytes),
+    );
     let faults = list::read(&mut sources, file).map_err(|why| Error::at(&sources, &why))?;
     let mut injected = inject(&Files::read(sources, inputs)?, &faults)?;
-    Arc::make_mut(&mut injected.project.model).warnings.extend(doubtful_name(&bytes, &faults));
+    Arc::make_mut(&mut injected.project.model)
+        .warnings
+        .extend(doubtful_name(&bytes, &faults));
     Ok(injected)
 }
 
@@ -41,7 +46,9 @@ fn inject(files: &Files, faults: &[Fault]) -> Result<Injected, Error> {
     let mut requests: Vec<TapRequest> = Vec::new();
     let mut request_of = Vec::new();
     for fault in faults {
-        let known = requests.iter().position(|request| request.name == fault.target);
+        let known = requests
+            .iter()
+            .position(|request| request.name == fault.target);
         request_of.push(known.unwrap_or(requests.len()));
         requests.extend(known.is_none().then(|| TapRequest::named(&fault.target)));
     }
@@ -58,17 +65,30 @@ fn inject(files: &Files, faults: &[Fault]) -> Result<Injected, Error> {
 }
 
 /// Raises the requests' bounds to what the faults give. Returns whether any had to grow.
-fn allow_for(injection: &Injection<'_>, requests: &mut [TapRequest], round: usize) -> Result<bool, Error> {
+fn allow_for(
+    injection: &Injection<'_>,
+    requests: &mut [TapRequest],
+    round: usize,
+) -> Result<bool, Error> {
     let hull = |a: (i128, i128), b: (i128, i128)| (a.0.min(b.0), a.1.max(b.1));
     let mut has_grown = false;
     for (target, request) in injection.targets.iter().zip(requests) {
-        let Some(needed) = target.faulty_bounds else { continue };
+        let Some(needed) = target.faulty_bounds else {
+            continue;
+        };
         if needed.0 < -LARGEST_BOUND || needed.1 > LARGEST_BOUND {
             return Err(injection.too_large());
         }
-        let mut bounds = request.faulty_bounds.map_or(needed, |allowed| hull(allowed, needed));
+        let mut bounds = request
+            .faulty_bounds
+            .map_or(needed, |allowed| hull(allowed, needed));
         if request.faulty_bounds != Some(bounds) {
-            let declared = target.tap.declared.ty().bounds().filter(|_| round >= PATIENT_ROUNDS);
+            let declared = target
+                .tap
+                .declared
+                .ty()
+                .bounds()
+                .filter(|_| round >= PATIENT_ROUNDS);
             let wide = (round >= 2 * PATIENT_ROUNDS).then_some(WIDE_BOUNDS);
             bounds = declared.into_iter().chain(wide).fold(bounds, hull);
             request.faulty_bounds = Some(bounds);
@@ -82,17 +102,36 @@ fn allow_for(injection: &Injection<'_>, requests: &mut [TapRequest], round: usiz
 fn lower(files: &Files, requests: &[TapRequest], faults: &[Fault]) -> Result<Project, Error> {
     let tapped = |requests: &[TapRequest]| files.clone().into_project(requests);
     let alone = |fault: &Fault| {
-        let Refusal { sources, diagnostic } = tapped(&[TapRequest::named(&fault.target)]).err()?;
-        Some(Refusal { sources, diagnostic: Diagnostic { span: Some(fault.target_span), ..diagnostic } })
+        let Refusal {
+            sources,
+            diagnostic,
+        } = tapped(&[TapRequest::named(&fault.target)]).err()?;
+        Some(Refusal {
+            sources,
+            diagnostic: Diagnostic {
+                span: Some(fault.target_span),
+                ..diagnostic
+            },
+        })
     };
-    tapped(requests)
-        .map_err(|why| tapped(&[]).err().or_else(|| faults.iter().find_map(alone)).unwrap_or(why).into())
+    tapped(requests).map_err(|why| {
+        tapped(&[])
+            .err()
+            .or_else(|| faults.iter().find_map(alone))
+            .unwrap_or(why)
+            .into()
+    })
 }
 
 /// A file in a legacy code page does not say which, and a name is the one place where that shows.
 fn doubtful_name(bytes: &[u8], faults: &[Fault]) -> Option<Diagnostic> {
     let is_unicode = str::from_utf8(bytes).is_ok() || bytes.contains(&0);
-    let fault = faults.iter().find(|fault| !is_unicode && !fault.name.is_ascii())?;
-    let message = format!("this file is not UTF-8, so the name `{}` may be misread", fault.name);
+    let fault = faults
+        .iter()
+        .find(|fault| !is_unicode && !fault.name.is_ascii())?;
+    let message = format!(
+        "this file is not UTF-8, so the name `{}` may be misread",
+        fault.name
+    );
     Some(Diagnostic::warning(fault.target_span, message).with_help("save it as UTF-8"))
 }

@@ -18,9 +18,14 @@ pub struct Bounds {
 pub fn of_any(sets: &[&[usize]], probabilities: &[f64]) -> Bounds {
     let order = linked_order(sets, probabilities.len());
     let mut level = vec![0; probabilities.len()];
-    order.iter().enumerate().for_each(|(place, &fault)| level[fault] = place);
-    let mut renamed: Vec<Vec<_>> =
-        sets.iter().map(|set| set.iter().map(|&fault| level[fault]).collect()).collect();
+    order
+        .iter()
+        .enumerate()
+        .for_each(|(place, &fault)| level[fault] = place);
+    let mut renamed: Vec<Vec<_>> = sets
+        .iter()
+        .map(|set| set.iter().map(|&fault| level[fault]).collect())
+        .collect();
     renamed.iter_mut().for_each(|set| set.sort_unstable());
     let mut diagram = Diagram::new();
     let Some(root) = factor(renamed.iter().map(Vec::as_slice).collect(), &mut diagram) else {
@@ -31,7 +36,10 @@ pub fn of_any(sets: &[&[usize]], probabilities: &[f64]) -> Bounds {
         let chance = probabilities[order[node.level]];
         chances.push((1.0 - chance) * chances[node.absent] + chance * chances[node.present]);
     }
-    Bounds { lower: chances[root], upper: chances[root] }
+    Bounds {
+        lower: chances[root],
+        upper: chances[root],
+    }
 }
 
 /// The faults in the sets, depth first, so that those which share a set are near each other.
@@ -39,7 +47,10 @@ fn linked_order(sets: &[&[usize]], faults: usize) -> Vec<usize> {
     let (mut order, mut placed) = (Vec::new(), vec![false; faults]);
     let mut pending: Vec<_> = sets.iter().rev().collect();
     while let Some(set) = pending.pop() {
-        for &fault in set.iter().filter(|&&fault| !std::mem::replace(&mut placed[fault], true)) {
+        for &fault in set
+            .iter()
+            .filter(|&&fault| !std::mem::replace(&mut placed[fault], true))
+        {
             order.push(fault);
             pending.extend(sets.iter().rev().filter(|other| other.contains(&fault)));
         }
@@ -51,9 +62,17 @@ fn linked_order(sets: &[&[usize]], faults: usize) -> Vec<usize> {
 fn estimate(sets: &[&[usize]], probabilities: &[f64]) -> Bounds {
     // Written so that tiny probabilities are not rounded away, as they are in `1 - (1 - a)(1 - b)`.
     let either = |a: f64, b: f64| a + b * (1.0 - a);
-    let (mut bounds, mut used) = (Bounds { lower: 0.0, upper: 0.0 }, vec![false; probabilities.len()]);
-    let mut ranked: Vec<(f64, _)> =
-        sets.iter().map(|set| (set.iter().map(|&it| probabilities[it]).product(), set)).collect();
+    let (mut bounds, mut used) = (
+        Bounds {
+            lower: 0.0,
+            upper: 0.0,
+        },
+        vec![false; probabilities.len()],
+    );
+    let mut ranked: Vec<(f64, _)> = sets
+        .iter()
+        .map(|set| (set.iter().map(|&it| probabilities[it]).product(), set))
+        .collect();
     ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
     for (probability, set) in ranked {
         bounds.upper = either(bounds.upper, probability);
@@ -81,8 +100,18 @@ struct Diagram {
 
 impl Diagram {
     fn new() -> Self {
-        let nodes = [0, 1].map(|leaf| Node { level: usize::MAX, absent: leaf, present: leaf }).into();
-        Self { nodes, unique: FxHashMap::default(), unions: FxHashMap::default() }
+        let nodes = [0, 1]
+            .map(|leaf| Node {
+                level: usize::MAX,
+                absent: leaf,
+                present: leaf,
+            })
+            .into();
+        Self {
+            nodes,
+            unique: FxHashMap::default(),
+            unions: FxHashMap::default(),
+        }
     }
 
     fn add(&mut self, node: Node) -> usize {
@@ -110,12 +139,20 @@ impl Diagram {
             if self.nodes[id].level == level {
                 self.nodes[id]
             } else {
-                Node { level, absent: id, present: id }
+                Node {
+                    level,
+                    absent: id,
+                    present: id,
+                }
             }
         });
         let absent = orbcheck_model::deep(|| self.or(left.absent, right.absent))?;
         let present = orbcheck_model::deep(|| self.or(left.present, right.present))?;
-        let union = self.add(Node { level, absent, present });
+        let union = self.add(Node {
+            level,
+            absent,
+            present,
+        });
         self.unions.insert((a, b), union);
         Some(union)
     }
@@ -130,7 +167,11 @@ impl Algebra for Diagram {
 
     fn branch(&mut self, level: usize, with: Self::Term, without: Self::Term) -> Self::Term {
         let present = self.or(with?, without?)?;
-        Some(self.add(Node { level, absent: without?, present }))
+        Some(self.add(Node {
+            level,
+            absent: without?,
+            present,
+        }))
     }
 }
 
@@ -144,10 +185,13 @@ mod tests {
             let mut rng = fastrand::Rng::with_seed(seed);
             let scale = if rng.bool() { 1.0 } else { 1e-9 };
             let probabilities: Vec<_> = (0..8).map(|_| rng.f64() * scale).collect();
-            let sets: Vec<Vec<_>> =
-                (0..rng.u8(..10)).map(|_| (0..8).filter(|_| rng.u8(..3) == 0).collect()).collect();
-            let failing =
-                (0..256).filter(|mask| sets.iter().any(|set| set.iter().all(|it| mask >> it & 1 == 1)));
+            let sets: Vec<Vec<_>> = (0..rng.u8(..10))
+                .map(|_| (0..8).filter(|_| rng.u8(..3) == 0).collect())
+                .collect();
+            let failing = (0..256).filter(|mask| {
+                sets.iter()
+                    .any(|set| set.iter().all(|it| mask >> it & 1 == 1))
+            });
             let chance = |mask: u32| {
                 (0..)
                     .zip(&probabilities)
@@ -158,22 +202,37 @@ mod tests {
             let (least, most) = (expected * (1.0 - 1e-12), expected * (1.0 + 1e-12));
             let sets: Vec<_> = sets.iter().map(Vec::as_slice).collect();
             let exact = of_any(&sets, &probabilities);
-            assert!(exact.lower == exact.upper && (least..=most).contains(&exact.upper), "seed {seed}");
+            assert!(
+                exact.lower == exact.upper && (least..=most).contains(&exact.upper),
+                "seed {seed}"
+            );
             let hurried = estimate(&sets, &probabilities);
-            assert!(hurried.lower <= most && least <= hurried.upper, "seed {seed}");
+            assert!(
+                hurried.lower <= most && least <= hurried.upper,
+                "seed {seed}"
+            );
         }
     }
 
     #[test]
     fn large_regular_families_are_exact() {
-        let triples = (0..40).flat_map(|c| (0..c).flat_map(move |b| (0..b).map(move |a| [a, b, c])));
+        let triples =
+            (0..40).flat_map(|c| (0..c).flat_map(move |b| (0..b).map(move |a| [a, b, c])));
         let triples: Vec<_> = triples.collect();
-        let found = of_any(&triples.iter().map(|set| &set[..]).collect::<Vec<_>>(), &[0.5; 40]);
+        let found = of_any(
+            &triples.iter().map(|set| &set[..]).collect::<Vec<_>>(),
+            &[0.5; 40],
+        );
         assert_eq!([found.lower, found.upper], [1.0 - 821.0 / 2f64.powi(40); 2]);
 
         // Each fault is listed far from its partner, which is the worst order for a decision diagram.
         let pairs: Vec<_> = (0..50).map(|a| [a, a + 50]).collect();
-        let found = of_any(&pairs.iter().map(|set| &set[..]).collect::<Vec<_>>(), &[0.1; 100]);
-        assert!(found.lower == found.upper && (found.upper - (1.0 - 0.99f64.powi(50))).abs() < 1e-12);
+        let found = of_any(
+            &pairs.iter().map(|set| &set[..]).collect::<Vec<_>>(),
+            &[0.1; 100],
+        );
+        assert!(
+            found.lower == found.upper && (found.upper - (1.0 - 0.99f64.powi(50))).abs() < 1e-12
+        );
     }
 }

@@ -25,7 +25,9 @@ pub fn branches(exprs: &Exprs, roots: impl IntoIterator<Item = ExprId>) -> Vec<E
         match exprs.get(id) {
             _ if !seen.insert(id) => {}
             Expr::Fail(..) => {}
-            Expr::Case(listed, default) => pending.extend(listed.iter().map(|it| it.1).chain([*default])),
+            Expr::Case(listed, default) => {
+                pending.extend(listed.iter().map(|it| it.1).chain([*default]))
+            }
             Expr::Union(parts) => pending.extend(parts),
             _ => found.push(id),
         }
@@ -38,12 +40,20 @@ pub fn possible(model: &Model, branch: ExprId) -> Vec<Member> {
     match model.exprs.get(branch) {
         Expr::Const(value) => vec![Member::One(value.clone())],
         &(Expr::Var(var) | Expr::Next(var)) => members_of(&model.var(var).domain),
-        _ => Vec::from_iter(model.exprs.ty(branch).bounds().map(|(low, high)| Member::Range(low, high))),
+        _ => Vec::from_iter(
+            model
+                .exprs
+                .ty(branch)
+                .bounds()
+                .map(|(low, high)| Member::Range(low, high)),
+        ),
     }
 }
 
 pub fn holds_all(domain: &Domain, members: &[Member]) -> bool {
-    members.iter().all(|member| member.outside(domain).is_none())
+    members
+        .iter()
+        .all(|member| member.outside(domain).is_none())
 }
 
 /// `domain` if it holds every member, or else a wider one that does.
@@ -60,12 +70,16 @@ pub fn covering(domain: &Domain, members: &[Member]) -> Domain {
             Member::One(ref symbol) => symbols.push(symbol.clone()),
         }
     }
-    let hull = ranges.iter().copied().reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
+    let hull = ranges
+        .iter()
+        .copied()
+        .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
     if let Some((low, high)) = hull.filter(|_| symbols.is_empty()) {
         return Domain::Range { low, high };
     }
-    let spelt =
-        ranges.into_iter().flat_map(|(low, high)| (low..high.min(low + LONGEST_ENUMERATION)).chain([high]));
+    let spelt = ranges
+        .into_iter()
+        .flat_map(|(low, high)| (low..high.min(low + LONGEST_ENUMERATION)).chain([high]));
     symbols.extend(spelt.map(Value::Int));
     symbols.sort();
     symbols.dedup();

@@ -83,13 +83,19 @@ pub struct Aig {
 
 impl Default for Aig {
     fn default() -> Self {
-        Self { nodes: vec![Node::False], gates: FxHashMap::default() }
+        Self {
+            nodes: vec![Node::False],
+            gates: FxHashMap::default(),
+        }
     }
 }
 
 /// Only a machine with some 100 GB can get past the last literal, which would then stand for another node.
 fn append(nodes: &mut Vec<Node>, node: Node) -> Lit {
-    assert!(nodes.len() < 1 << 31, "a circuit passes the limit of 2^31 nodes");
+    assert!(
+        nodes.len() < 1 << 31,
+        "a circuit passes the limit of 2^31 nodes"
+    );
     nodes.push(node);
     Lit::new(nodes.len() - 1, false)
 }
@@ -126,7 +132,10 @@ impl Aig {
                 return b;
             }
         }
-        *self.gates.entry((a, b)).or_insert_with(|| append(&mut self.nodes, Node::And(a, b)))
+        *self
+            .gates
+            .entry((a, b))
+            .or_insert_with(|| append(&mut self.nodes, Node::And(a, b)))
     }
 
     pub fn or(&mut self, a: Lit, b: Lit) -> Lit {
@@ -169,7 +178,10 @@ impl Aig {
         let mut layer: Vec<_> = lits.into_iter().filter(|&lit| lit != Lit::TRUE).collect();
         while layer.len() > 1 {
             for pair in 0..layer.len().div_ceil(2) {
-                layer[pair] = self.and(layer[2 * pair], *layer.get(2 * pair + 1).unwrap_or(&Lit::TRUE));
+                layer[pair] = self.and(
+                    layer[2 * pair],
+                    *layer.get(2 * pair + 1).unwrap_or(&Lit::TRUE),
+                );
             }
             layer.truncate(layer.len().div_ceil(2));
         }
@@ -182,15 +194,24 @@ impl Aig {
 
     /// `(when, then, otherwise)` if `lit` has the shape of a multiplexer or an exclusive or.
     pub fn as_ite(&self, lit: Lit) -> Option<(Lit, Lit, Lit)> {
-        let Node::And(left, right) = self.node(lit) else { return None };
-        let (Node::And(a, b), Node::And(c, d)) = (self.node(left), self.node(right)) else { return None };
+        let Node::And(left, right) = self.node(lit) else {
+            return None;
+        };
+        let (Node::And(a, b), Node::And(c, d)) = (self.node(left), self.node(right)) else {
+            return None;
+        };
         if !left.is_negated() || !right.is_negated() {
             return None;
         }
         let pairings = [(a, b, c, d), (a, b, d, c), (b, a, c, d), (b, a, d, c)];
-        let (when, then, _, otherwise) =
-            pairings.into_iter().find(|&(when, _, unless, _)| when == !unless)?;
-        Some((when, then.negate_if(!lit.is_negated()), otherwise.negate_if(!lit.is_negated())))
+        let (when, then, _, otherwise) = pairings
+            .into_iter()
+            .find(|&(when, _, unless, _)| when == !unless)?;
+        Some((
+            when,
+            then.negate_if(!lit.is_negated()),
+            otherwise.negate_if(!lit.is_negated()),
+        ))
     }
 
     /// The distinct literals, none a plain conjunction, whose conjunction is that of `roots`.
@@ -201,7 +222,9 @@ impl Aig {
         while let Some(lit) = stack.pop() {
             match self.node(lit) {
                 _ if lit == Lit::TRUE || !seen.insert(lit) => {}
-                Node::And(a, b) if !lit.is_negated() && self.as_ite(lit).is_none() => stack.extend([b, a]),
+                Node::And(a, b) if !lit.is_negated() && self.as_ite(lit).is_none() => {
+                    stack.extend([b, a])
+                }
                 _ => found.push(lit),
             }
         }

@@ -61,7 +61,12 @@ impl Circuit {
         let index = self.latches.len();
         let current = self.aig.push(Node::Latch(index as u32));
         let primed = self.aig.push(Node::Primed(index as u32));
-        self.latches.push(Latch { current, primed, init: None, next: None });
+        self.latches.push(Latch {
+            current,
+            primed,
+            init: None,
+            next: None,
+        });
         index
     }
 

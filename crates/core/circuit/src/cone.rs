@@ -21,13 +21,27 @@ pub struct Cone {
 pub fn influence(circuit: &Circuit, roots: impl IntoIterator<Item = Lit>, fair: bool) -> Vec<bool> {
     let mut domain_of = FxHashMap::default();
     for &domain in &circuit.domains {
-        domain_of.extend(circuit.leaves(domain).into_iter().map(|leaf| (leaf.node(), domain)));
+        domain_of.extend(
+            circuit
+                .leaves(domain)
+                .into_iter()
+                .map(|leaf| (leaf.node(), domain)),
+        );
     }
     let mut stack: Vec<_> = roots.into_iter().collect();
-    stack.extend([&circuit.init, &circuit.invar, &circuit.trans].into_iter().flatten());
+    stack.extend(
+        [&circuit.init, &circuit.invar, &circuit.trans]
+            .into_iter()
+            .flatten(),
+    );
     if fair {
         stack.extend(&circuit.justice);
-        stack.extend(circuit.compassion.iter().flat_map(|&(often, then)| [often, then]));
+        stack.extend(
+            circuit
+                .compassion
+                .iter()
+                .flat_map(|&(often, then)| [often, then]),
+        );
     }
     let mut kept = vec![false; circuit.aig.nodes().len()];
     while let Some(lit) = stack.pop() {
@@ -40,7 +54,9 @@ pub fn influence(circuit: &Circuit, roots: impl IntoIterator<Item = Lit>, fair: 
             Node::Latch(latch) => {
                 let latch = circuit.latches[latch as usize];
                 stack.extend(
-                    [latch.init, latch.next, domain_of.get(&lit.node()).copied()].into_iter().flatten(),
+                    [latch.init, latch.next, domain_of.get(&lit.node()).copied()]
+                        .into_iter()
+                        .flatten(),
                 );
             }
             _ => stack.extend(domain_of.get(&lit.node())),
@@ -54,7 +70,13 @@ pub fn cone(circuit: &Circuit, roots: impl IntoIterator<Item = Lit>, fair: bool)
     let kept = influence(circuit, roots, fair);
     let (mut small, mut map) = (Circuit::default(), vec![Lit::FALSE; kept.len()]);
     let (mut latch_origins, mut input_origins) = (Vec::new(), Vec::new());
-    for (node, &kind) in circuit.aig.nodes().iter().enumerate().filter(|&(node, _)| kept[node]) {
+    for (node, &kind) in circuit
+        .aig
+        .nodes()
+        .iter()
+        .enumerate()
+        .filter(|&(node, _)| kept[node])
+    {
         match kind {
             Node::And(a, b) => map[node] = small.aig.and(a.through(&map), b.through(&map)),
             Node::Input(input) => {
@@ -71,11 +93,17 @@ pub fn cone(circuit: &Circuit, roots: impl IntoIterator<Item = Lit>, fair: bool)
         }
     }
     let copy = |lit: Lit| lit.through(&map);
-    let copy_all =
-        |lits: &[Lit]| lits.iter().filter(|lit| kept[lit.node()]).map(|&lit| copy(lit)).collect::<Vec<_>>();
+    let copy_all = |lits: &[Lit]| {
+        lits.iter()
+            .filter(|lit| kept[lit.node()])
+            .map(|&lit| copy(lit))
+            .collect::<Vec<_>>()
+    };
     for (latch, &origin) in small.latches.iter_mut().zip(&latch_origins) {
-        (latch.init, latch.next) =
-            (circuit.latches[origin].init.map(copy), circuit.latches[origin].next.map(copy));
+        (latch.init, latch.next) = (
+            circuit.latches[origin].init.map(copy),
+            circuit.latches[origin].next.map(copy),
+        );
     }
     small.domains = copy_all(&circuit.domains);
     small.init = copy_all(&circuit.init);
@@ -83,17 +111,32 @@ pub fn cone(circuit: &Circuit, roots: impl IntoIterator<Item = Lit>, fair: bool)
     small.trans = copy_all(&circuit.trans);
     if fair {
         small.justice = copy_all(&circuit.justice);
-        small.compassion =
-            circuit.compassion.iter().map(|&(often, then)| (copy(often), copy(then))).collect();
+        small.compassion = circuit
+            .compassion
+            .iter()
+            .map(|&(often, then)| (copy(often), copy(then)))
+            .collect();
     }
     let groups = circuit
         .groups
         .iter()
         .map(|group| (group, copy_all(&group.bits)))
         .filter(|(_, bits)| !bits.is_empty());
-    small.groups = groups.map(|(group, bits)| Group { bits, name: group.name.clone(), ..*group }).collect();
+    small.groups = groups
+        .map(|(group, bits)| Group {
+            bits,
+            name: group.name.clone(),
+            ..*group
+        })
+        .collect();
     let original_size = (circuit.latches.len(), circuit.inputs.len());
-    Cone { circuit: small, latch_origins, input_origins, map, original_size }
+    Cone {
+        circuit: small,
+        latch_origins,
+        input_origins,
+        map,
+        original_size,
+    }
 }
 
 impl Cone {
@@ -106,13 +149,19 @@ impl Cone {
     pub fn lift(&self, witness: &Witness) -> Witness {
         let spread = |values: &[Option<bool>], origins: &[usize], size: usize| {
             let mut all = vec![None; size];
-            origins.iter().zip(values).for_each(|(&origin, &value)| all[origin] = value);
+            origins
+                .iter()
+                .zip(values)
+                .for_each(|(&origin, &value)| all[origin] = value);
             all
         };
         let frames = witness.frames.iter().map(|frame| Frame {
             latches: spread(&frame.latches, &self.latch_origins, self.original_size.0),
             inputs: spread(&frame.inputs, &self.input_origins, self.original_size.1),
         });
-        Witness { frames: frames.collect(), loop_start: witness.loop_start }
+        Witness {
+            frames: frames.collect(),
+            loop_start: witness.loop_start,
+        }
     }
 }

@@ -36,23 +36,49 @@ impl Functional {
             compared.for_each(|(latch, _)| flipped[latch] = source.latches[latch].next.is_none());
             // A variable's bits all flip or none does, so that false inputs keep it in its domain.
             for &domain in &source.domains {
-                let bits: Vec<_> =
-                    source.leaves(domain).into_iter().filter_map(|it| source.latch_index(it)).collect();
+                let bits: Vec<_> = source
+                    .leaves(domain)
+                    .into_iter()
+                    .filter_map(|it| source.latch_index(it))
+                    .collect();
                 let any = bits.iter().any(|&bit| flipped[bit]);
-                bits.iter().for_each(|&bit| flipped[bit] = any && source.latches[bit].next.is_none());
+                bits.iter()
+                    .for_each(|&bit| flipped[bit] = any && source.latches[bit].next.is_none());
             }
         }
         let mut circuit = Circuit::default();
-        let flips = flipped.into_iter().map(|flips| flips.then(|| circuit.add_input())).collect();
-        let mut flat = Self { circuit, map: Vec::new(), flips };
+        let flips = flipped
+            .into_iter()
+            .map(|flips| flips.then(|| circuit.add_input()))
+            .collect();
+        let mut flat = Self {
+            circuit,
+            map: Vec::new(),
+            flips,
+        };
         flat.update(source);
         let lower = |lits: &[Lit]| lits.iter().map(|&lit| flat.lit(lit)).collect::<Vec<_>>();
-        let lists = [&source.domains, &source.init, &source.invar, &source.trans, &source.justice];
+        let lists = [
+            &source.domains,
+            &source.init,
+            &source.invar,
+            &source.trans,
+            &source.justice,
+        ];
         let lists = lists.map(|lits| lower(lits));
-        let compassion =
-            source.compassion.iter().map(|&(often, then)| (flat.lit(often), flat.lit(then))).collect();
+        let compassion = source
+            .compassion
+            .iter()
+            .map(|&(often, then)| (flat.lit(often), flat.lit(then)))
+            .collect();
         let circuit = &mut flat.circuit;
-        [circuit.domains, circuit.init, circuit.invar, circuit.trans, circuit.justice] = lists;
+        [
+            circuit.domains,
+            circuit.init,
+            circuit.invar,
+            circuit.trans,
+            circuit.justice,
+        ] = lists;
         circuit.compassion = compassion;
         flat
     }
@@ -84,21 +110,29 @@ impl Functional {
 
     /// The node's literal here, or an operand that needs its own first.
     fn image(&mut self, source: &Circuit, node: usize) -> Result<Lit, usize> {
-        let known =
-            |lit: Lit| self.map[lit.node()].map(|image| image.negate_if(lit.is_negated())).ok_or(lit.node());
+        let known = |lit: Lit| {
+            self.map[lit.node()]
+                .map(|image| image.negate_if(lit.is_negated()))
+                .ok_or(lit.node())
+        };
         Ok(match source.aig.nodes()[node] {
             Node::False => Lit::FALSE,
             Node::Latch(latch) => self.circuit.latches[latch as usize].current,
             Node::Input(_) => self.circuit.add_input(),
-            Node::Primed(latch) => match (source.latches[latch as usize].next, self.flips[latch as usize]) {
+            Node::Primed(latch) => match (
+                source.latches[latch as usize].next,
+                self.flips[latch as usize],
+            ) {
                 (Some(next), _) => known(next)?,
-                (None, Some(flip)) => {
-                    self.circuit.aig.xor(self.circuit.latches[latch as usize].current, flip)
-                }
+                (None, Some(flip)) => self
+                    .circuit
+                    .aig
+                    .xor(self.circuit.latches[latch as usize].current, flip),
                 (None, None) => self.circuit.add_input(),
             },
             Node::And(a, b) => {
-                let flip = |(latch, changed): (usize, bool)| Some(self.flips[latch]?.negate_if(!changed));
+                let flip =
+                    |(latch, changed): (usize, bool)| Some(self.flips[latch]?.negate_if(!changed));
                 match as_change(source, node).and_then(flip) {
                     Some(flip) => flip,
                     None => self.circuit.aig.and(known(a)?, known(b)?),
@@ -109,7 +143,9 @@ impl Functional {
 
     /// The literal here for one of the source's.
     pub fn lit(&self, source: Lit) -> Lit {
-        self.map[source.node()].expect("`update` has seen the node").negate_if(source.is_negated())
+        self.map[source.node()]
+            .expect("`update` has seen the node")
+            .negate_if(source.is_negated())
     }
 
     /// A run of this circuit as a witness of `original`, which the source started as. It has one more frame:
@@ -124,26 +160,40 @@ impl Functional {
         let mut frames = Vec::new();
         for position in 0..=run.len() {
             let latches = original.latches.iter().map(|latch| {
-                (position == 0 || latch.next.is_none()).then(|| simulation.value(self.lit(latch.current)))
+                (position == 0 || latch.next.is_none())
+                    .then(|| simulation.value(self.lit(latch.current)))
             });
-            let mut frame = Frame { latches: latches.collect(), inputs: vec![None; original.inputs.len()] };
+            let mut frame = Frame {
+                latches: latches.collect(),
+                inputs: vec![None; original.inputs.len()],
+            };
             if let Some(step) = run.get(position) {
                 simulation.evaluate(step, None);
                 visit(position, &simulation);
-                frame.inputs =
-                    original.inputs.iter().map(|it| Some(simulation.value(self.lit(it.lit)))).collect();
+                frame.inputs = original
+                    .inputs
+                    .iter()
+                    .map(|it| Some(simulation.value(self.lit(it.lit))))
+                    .collect();
                 simulation.advance();
             }
             frames.push(frame);
         }
-        Witness { frames, loop_start: None }
+        Witness {
+            frames,
+            loop_start: None,
+        }
     }
 }
 
 impl Circuit {
     /// The index of the latch whose current value `lit` is or negates.
     pub fn latch_index(&self, lit: Lit) -> Option<usize> {
-        if let Node::Latch(index) = self.aig.node(lit) { Some(index as usize) } else { None }
+        if let Node::Latch(index) = self.aig.node(lit) {
+            Some(index as usize)
+        } else {
+            None
+        }
     }
 
     /// Adds a latch that starts as `initially`, and returns its value. [`Self::drive`] gives its function.
@@ -154,7 +204,9 @@ impl Circuit {
     }
 
     pub fn drive(&mut self, latch: Lit, next: Lit) {
-        let index = self.latch_index(latch).expect("only a latch has a next function");
+        let index = self
+            .latch_index(latch)
+            .expect("only a latch has a next function");
         self.latches[index].next = Some(next);
     }
 

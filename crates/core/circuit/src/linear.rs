@@ -34,7 +34,9 @@ pub fn as_invariant(aig: &mut Aig, formula: &Formula<Lit>) -> Option<Lit> {
         match formula.get(id) {
             Temporal::And(a, b) => stack.extend([a, b]),
             Temporal::Not(inner) => match formula.get(inner) {
-                Temporal::Until(a, b) | Temporal::Eu(a, b) if lits[a.index()] == Some(Lit::TRUE) => {
+                Temporal::Until(a, b) | Temporal::Eu(a, b)
+                    if lits[a.index()] == Some(Lit::TRUE) =>
+                {
                     holds.push(!lits[b.index()]?);
                 }
                 _ => return None,
@@ -47,8 +49,11 @@ pub fn as_invariant(aig: &mut Aig, formula: &Formula<Lit>) -> Option<Lit> {
 
 /// Formulas whose conjunction is this LTL formula: `G (a & b)` is `G a` and `G b`.
 pub fn ltl_conjuncts(formula: &Formula<Lit>) -> Vec<Formula<Lit>> {
-    let (mut stack, mut found, mut seen) =
-        (vec![(formula.root, true, false)], Vec::new(), FxHashSet::default());
+    let (mut stack, mut found, mut seen) = (
+        vec![(formula.root, true, false)],
+        Vec::new(),
+        FxHashSet::default(),
+    );
     let lits = propositions(&mut Aig::default(), &formula.map_atoms(|_| Lit::TRUE));
     while let Some((id, truth, always)) = stack.pop() {
         match (formula.get(id), truth) {
@@ -57,11 +62,17 @@ pub fn ltl_conjuncts(formula: &Formula<Lit>) -> Vec<Formula<Lit>> {
             (Temporal::And(a, b), true) if lits[id.index()].is_none() => {
                 stack.extend([(b, true, always), (a, true, always)])
             }
-            (Temporal::Until(a, b), false) if a == Formula::<Lit>::TRUE => stack.push((b, false, true)),
+            (Temporal::Until(a, b), false) if a == Formula::<Lit>::TRUE => {
+                stack.push((b, false, true))
+            }
             _ => found.push(Formula::with(|part| {
                 let copy = copy_into(part, formula, id, &mut FxHashMap::default());
                 let signed = if truth { copy } else { part.not(copy) };
-                if always { part.globally(signed) } else { signed }
+                if always {
+                    part.globally(signed)
+                } else {
+                    signed
+                }
             })),
         }
     }
@@ -77,7 +88,10 @@ fn copy_into(
     if let Some(&known) = done.get(&id) {
         return known;
     }
-    let node = from.get(id).map(|atom| atom, |operand| deep(|| copy_into(to, from, operand, done)));
+    let node = from.get(id).map(
+        |atom| atom,
+        |operand| deep(|| copy_into(to, from, operand, done)),
+    );
     *done.entry(id).or_insert(to.add(node))
 }
 
@@ -88,7 +102,8 @@ pub fn ctl_as_ltl(formula: &Formula<Lit>) -> Option<Formula<Lit>> {
 
 /// The CTL formula with the same verdict as an LTL one, under the same fairness.
 pub fn ltl_as_ctl(circuit: &Circuit, formula: &Formula<Lit>) -> Option<Formula<Lit>> {
-    Translation::run(formula, true).filter(|_| !formula.atoms().any(|atom| circuit.reads_step(atom)))
+    Translation::run(formula, true)
+        .filter(|_| !formula.atoms().any(|atom| circuit.reads_step(atom)))
 }
 
 struct Translation<'a> {
@@ -116,8 +131,14 @@ impl Translation<'_> {
             plain.push(is_plain.then(|| to.add(copy)));
         }
         let splits_left = 200 + 20 * plain.len();
-        let mut translation =
-            Translation { from, to, to_ctl, plain, splits_left, done: FxHashMap::default() };
+        let mut translation = Translation {
+            from,
+            to,
+            to_ctl,
+            plain,
+            splits_left,
+            done: FxHashMap::default(),
+        };
         let violated = translation.path(from.root, false)?;
         translation.to.root = translation.to.not(violated);
         Some(translation.to)
@@ -130,7 +151,10 @@ impl Translation<'_> {
 
     /// "Some path from here gives the subformula the value `truth`."
     fn path(&mut self, id: FormulaId, truth: bool) -> Option<FormulaId> {
-        if let Some(known) = self.plain(id, truth).or(self.done.get(&(id, truth)).copied()) {
+        if let Some(known) = self
+            .plain(id, truth)
+            .or(self.done.get(&(id, truth)).copied())
+        {
             return Some(known);
         }
         let result = deep(|| self.temporal_path(id, truth))?;
@@ -156,7 +180,8 @@ impl Translation<'_> {
         let mut result = match (&others[..], next.is_empty()) {
             ([], true) => Formula::<Lit>::TRUE,
             ([], false) => {
-                let rest = deep(|| self.joint_path(next.into_iter().map(|(_, inner)| inner).collect()))?;
+                let rest =
+                    deep(|| self.joint_path(next.into_iter().map(|(_, inner)| inner).collect()))?;
                 self.to.add(Temporal::Ex(rest))
             }
             (&[(id, truth)], true) if !matches!(self.from.get(id), Temporal::Iff(..)) => {
@@ -166,7 +191,9 @@ impl Translation<'_> {
                 let (id, truth) = others.pop()?;
                 let cases = match self.from.get(id) {
                     Temporal::And(a, b) => [vec![(a, false)], vec![(b, false)]],
-                    Temporal::Iff(a, b) => [vec![(a, true), (b, truth)], vec![(a, false), (b, !truth)]],
+                    Temporal::Iff(a, b) => {
+                        [vec![(a, true), (b, truth)], vec![(a, false), (b, !truth)]]
+                    }
                     _ => return None,
                 };
                 others.extend(next.into_iter().map(|(whole, _)| whole));
@@ -211,7 +238,9 @@ impl Translation<'_> {
                 return Some(self.to.or(early, forever));
             }
             (Temporal::Ex(a), true) => Temporal::Next(self.path(a, true)?),
-            (Temporal::Eu(a, b), true) => Temporal::Until(self.plain(a, true)?, self.path(b, true)?),
+            (Temporal::Eu(a, b), true) => {
+                Temporal::Until(self.plain(a, true)?, self.path(b, true)?)
+            }
             (Temporal::Eg(a), true) => return self.plain(a, true).map(|a| self.to.globally(a)),
             _ => return None,
         };

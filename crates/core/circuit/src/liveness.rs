@@ -32,14 +32,20 @@ impl Prefix {
             circuit.drive(delayed, bad);
             bad = delayed;
         }
-        Self { bad, alive: !failed }
+        Self {
+            bad,
+            alive: !failed,
+        }
     }
 }
 
 /// The latches that a lasso for the formula must repeat.
 fn moving_latches(circuit: &Circuit, formula: &Formula<Lit>) -> Vec<Lit> {
     let kept = influence(circuit, formula.atoms(), true);
-    let moving = circuit.latches.iter().filter(|it| kept[it.current.node()] && it.next != Some(it.current));
+    let moving = circuit
+        .latches
+        .iter()
+        .filter(|it| kept[it.current.node()] && it.next != Some(it.current));
     moving.map(|latch| latch.current).collect()
 }
 
@@ -68,12 +74,26 @@ impl Loop {
             let guess = add_frozen(circuit);
             same.push(circuit.aig.iff(latch, guess));
         }
-        let (there, wanted, started) = (circuit.aig.all(same), circuit.add_input(), circuit.add_flag(false));
+        let (there, wanted, started) = (
+            circuit.aig.all(same),
+            circuit.add_input(),
+            circuit.add_flag(false),
+        );
         let starts = circuit.aig.all([there, wanted, !started]);
         let inside = circuit.aig.or(started, starts);
         circuit.drive(started, inside);
-        let mut this = Self { starts, inside, closes: Lit::TRUE, compassionate: Lit::TRUE };
-        let just: Vec<_> = circuit.justice.clone().into_iter().map(|lit| this.seen(circuit, lit)).collect();
+        let mut this = Self {
+            starts,
+            inside,
+            closes: Lit::TRUE,
+            compassionate: Lit::TRUE,
+        };
+        let just: Vec<_> = circuit
+            .justice
+            .clone()
+            .into_iter()
+            .map(|lit| this.seen(circuit, lit))
+            .collect();
         this.closes = circuit.aig.all(just.into_iter().chain([there, started]));
         for (often, then) in circuit.compassion.clone() {
             let (often, then) = (this.seen(circuit, often), this.seen(circuit, then));
@@ -113,8 +133,10 @@ impl Lassos {
         compassion: bool,
         extra_laps: usize,
     ) -> Lasso {
-        let guess =
-            *self.0.entry(moving_latches(circuit, formula)).or_insert_with_key(|it| Loop::new(circuit, it));
+        let guess = *self
+            .0
+            .entry(moving_latches(circuit, formula))
+            .or_insert_with_key(|it| Loop::new(circuit, it));
         // Each lap starts from guessed debts, which must cover those that the lap before ends with.
         let mut laps: Vec<(Monitor, Vec<(Lit, Lit)>)> = Vec::new();
         for lap in 0..=extra_laps {
@@ -122,32 +144,69 @@ impl Lassos {
             let watch = monitor(circuit, formula, &mut |circuit, latch| {
                 let guessed = add_frozen(circuit);
                 debts.push((latch, guessed));
-                let kept = if lap == 0 { circuit.aig.or(guessed, latch) } else { guessed };
+                let kept = if lap == 0 {
+                    circuit.aig.or(guessed, latch)
+                } else {
+                    guessed
+                };
                 circuit.aig.ite(guess.starts, kept, latch)
             });
             laps.push((watch, debts));
         }
-        let mut conditions = vec![guess.closes, if compassion { guess.compassionate } else { Lit::TRUE }];
+        let mut conditions = vec![
+            guess.closes,
+            if compassion {
+                guess.compassionate
+            } else {
+                Lit::TRUE
+            },
+        ];
         for (lap, (_, debts)) in laps.iter().enumerate() {
             let following = debts.iter().zip(&laps[extra_laps.min(lap + 1)].1);
-            conditions
-                .extend(following.map(|(&(debt, _), &(_, guessed))| circuit.aig.implies(debt, guessed)));
+            conditions.extend(
+                following.map(|(&(debt, _), &(_, guessed))| circuit.aig.implies(debt, guessed)),
+            );
         }
-        conditions.extend(laps[extra_laps].0.justice.iter().map(|&lit| guess.seen(circuit, lit)));
-        let later = circuit.aig.any(laps[1..].iter().map(|(watch, _)| watch.fails));
+        conditions.extend(
+            laps[extra_laps]
+                .0
+                .justice
+                .iter()
+                .map(|&lit| guess.seen(circuit, lit)),
+        );
+        let later = circuit
+            .aig
+            .any(laps[1..].iter().map(|(watch, _)| watch.fails));
         let later = circuit.aig.and(later, guess.inside);
         let fails = circuit.aig.or(laps[0].0.fails, later);
         let prefix = Prefix::of(circuit, formula, fails, laps[0].0.done);
         conditions.push(prefix.alive);
-        Lasso { closed: circuit.aig.all(conditions), inside: guess.inside, prefix }
+        Lasso {
+            closed: circuit.aig.all(conditions),
+            inside: guess.inside,
+            prefix,
+        }
     }
 }
 
 /// A literal that stays false once it is, and others. A path violates the formula, and is compassionate if
 /// `compassion`, exactly if some run along it makes all of them true infinitely often.
-pub fn acceptance(circuit: &mut Circuit, formula: &Formula<Lit>, compassion: bool) -> (Lit, Vec<Lit>) {
-    let Monitor { mut fails, mut justice, .. } = monitor(circuit, formula, &mut |_, latch| latch);
-    for (often, then) in circuit.compassion.clone().into_iter().filter(|_| compassion) {
+pub fn acceptance(
+    circuit: &mut Circuit,
+    formula: &Formula<Lit>,
+    compassion: bool,
+) -> (Lit, Vec<Lit>) {
+    let Monitor {
+        mut fails,
+        mut justice,
+        ..
+    } = monitor(circuit, formula, &mut |_, latch| latch);
+    for (often, then) in circuit
+        .compassion
+        .clone()
+        .into_iter()
+        .filter(|_| compassion)
+    {
         // Either `then` recurs, or from some step on `often` never happens.
         let promise = circuit.add_input();
         let (_, calm) = circuit.add_sticky(promise);
@@ -174,19 +233,37 @@ impl Rounds {
     pub fn new(circuit: &mut Circuit, formula: &Formula<Lit>, compassion: bool) -> Self {
         let (mut latches, first_new) = (moving_latches(circuit, formula), circuit.latches.len());
         let (alive, mut justice) = acceptance(circuit, formula, compassion);
-        latches.extend(circuit.latches[first_new..].iter().map(|latch| latch.current));
+        latches.extend(
+            circuit.latches[first_new..]
+                .iter()
+                .map(|latch| latch.current),
+        );
         justice.extend(&circuit.justice);
         let mut flags = Vec::new();
         for &condition in &justice {
-            let before = if justice.len() > 1 { circuit.add_flag(false) } else { Lit::FALSE };
+            let before = if justice.len() > 1 {
+                circuit.add_flag(false)
+            } else {
+                Lit::FALSE
+            };
             flags.push((before, circuit.aig.or(before, condition)));
         }
-        let ends = circuit.aig.all(flags.iter().map(|&(_, by_now)| by_now).chain([alive]));
-        for (before, by_now) in flags.into_iter().filter(|&(before, _)| before != Lit::FALSE) {
+        let ends = circuit
+            .aig
+            .all(flags.iter().map(|&(_, by_now)| by_now).chain([alive]));
+        for (before, by_now) in flags
+            .into_iter()
+            .filter(|&(before, _)| before != Lit::FALSE)
+        {
             let kept = circuit.aig.and(by_now, !ends);
             circuit.drive(before, kept);
         }
-        Self { ends, latches, counted: Lit::TRUE, count: 0 }
+        Self {
+            ends,
+            latches,
+            counted: Lit::TRUE,
+            count: 0,
+        }
     }
 
     /// A literal that is true after half as many rounds again as the last one returned, and one more.

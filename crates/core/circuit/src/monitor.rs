@@ -55,7 +55,9 @@ pub fn past_depth(formula: &Formula<Lit>) -> usize {
             operand
         };
         node.map(|atom| atom, look);
-        depths.push(deepest + usize::from(matches!(node, Temporal::Yesterday(_) | Temporal::Since(..))));
+        depths.push(
+            deepest + usize::from(matches!(node, Temporal::Yesterday(_) | Temporal::Since(..))),
+        );
     }
     depths[formula.root.index()]
 }
@@ -70,10 +72,21 @@ pub fn monitor(
     let count = formula.nodes().len();
     let (values, requests) = (vec![[None; 2]; count], vec![[Lit::FALSE; 2]; count]);
     let (unmet, handed_on, justice) = Default::default();
-    let mut builder = Builder { circuit, read, values, requests, unmet, handed_on, justice };
+    let mut builder = Builder {
+        circuit,
+        read,
+        values,
+        requests,
+        unmet,
+        handed_on,
+        justice,
+    };
     let needed = polarities(formula).into_iter().enumerate();
-    let cases =
-        needed.flat_map(|(index, needed)| (0..2).filter(move |&it| needed[it]).map(move |it| (index, it)));
+    let cases = needed.flat_map(|(index, needed)| {
+        (0..2)
+            .filter(move |&it| needed[it])
+            .map(move |it| (index, it))
+    });
     let cases: Vec<_> = cases.collect();
     for &(index, truth) in &cases {
         builder.values[index][truth] = builder.evaluate(formula.nodes()[index], truth == 1);
@@ -89,7 +102,11 @@ pub fn monitor(
         }
     }
     let aig = &mut builder.circuit.aig;
-    Monitor { fails: aig.any(builder.unmet), done: !aig.any(builder.handed_on), justice: builder.justice }
+    Monitor {
+        fails: aig.any(builder.unmet),
+        done: !aig.any(builder.handed_on),
+        justice: builder.justice,
+    }
 }
 
 struct Builder<'a> {
@@ -121,8 +138,10 @@ impl Builder<'_> {
 
     /// Requests the subformula where both literals are true.
     fn request(&mut self, id: FormulaId, truth: bool, asked: Lit, chosen: Lit) {
-        let (request, more) =
-            (&mut self.requests[id.index()][usize::from(truth)], self.circuit.aig.and(asked, chosen));
+        let (request, more) = (
+            &mut self.requests[id.index()][usize::from(truth)],
+            self.circuit.aig.and(asked, chosen),
+        );
         *request = self.circuit.aig.or(*request, more);
     }
 
@@ -142,7 +161,11 @@ impl Builder<'_> {
 
     /// A conjunction if `truth`, and its dual otherwise.
     fn both(&mut self, a: Lit, b: Lit, truth: bool) -> Lit {
-        if truth { self.circuit.aig.and(a, b) } else { self.circuit.aig.or(a, b) }
+        if truth {
+            self.circuit.aig.and(a, b)
+        } else {
+            self.circuit.aig.or(a, b)
+        }
     }
 
     fn evaluate(&mut self, node: Temporal<Lit>, truth: bool) -> Option<Lit> {
@@ -162,14 +185,17 @@ impl Builder<'_> {
                 !missed
             }
             Temporal::Since(a, b) => {
-                let ((latch, missed), a, b) = (self.debt(truth), self.guess(a, truth), self.guess(b, truth));
+                let ((latch, missed), a, b) =
+                    (self.debt(truth), self.guess(a, truth), self.guess(b, truth));
                 let carried = self.both(a, !missed, truth);
                 let value = self.both(b, carried, !truth);
                 self.circuit.drive(latch, !value);
                 value
             }
             Temporal::Next(_) | Temporal::Until(..) => return None,
-            Temporal::Ex(_) | Temporal::Eu(..) | Temporal::Eg(_) => unreachable!("CTL in an LTL formula"),
+            Temporal::Ex(_) | Temporal::Eu(..) | Temporal::Eg(_) => {
+                unreachable!("CTL in an LTL formula")
+            }
         })
     }
 
@@ -177,11 +203,14 @@ impl Builder<'_> {
     fn serve(&mut self, node: Temporal<Lit>, truth: bool, asked: Lit) {
         match node {
             Temporal::Not(a) => self.request(a, !truth, asked, Lit::TRUE),
-            Temporal::And(a, b) if truth => {
-                [a, b].into_iter().for_each(|it| self.request(it, true, asked, Lit::TRUE))
-            }
+            Temporal::And(a, b) if truth => [a, b]
+                .into_iter()
+                .for_each(|it| self.request(it, true, asked, Lit::TRUE)),
             Temporal::And(a, b) => {
-                let left = self.choose(self.value(a, false).or(self.value(b, false).map(|right| !right)));
+                let left = self.choose(
+                    self.value(a, false)
+                        .or(self.value(b, false).map(|right| !right)),
+                );
                 self.request(a, false, asked, left);
                 self.request(b, false, asked, !left);
             }

@@ -19,13 +19,18 @@ impl<'a> Simulation<'a> {
         let nodes = circuit.aig.nodes();
         let all = (0..nodes.len()).map(|node| Lit::new(node, false));
         let order = circuit.postorder(all, |node| circuit.next_function(node));
-        let mut run = Self { circuit, order, values: vec![false; nodes.len()] };
+        let mut run = Self {
+            circuit,
+            order,
+            values: vec![false; nodes.len()],
+        };
         let latches = circuit.latches.iter().map(|latch| latch.current);
         for node in circuit.postorder(latches, |node| circuit.init_function(node)) {
             run.values[node] = match nodes[node] {
-                Node::Latch(latch) => {
-                    run.chosen(given(&first.latches, latch), circuit.latches[latch as usize].init)
-                }
+                Node::Latch(latch) => run.chosen(
+                    given(&first.latches, latch),
+                    circuit.latches[latch as usize].init,
+                ),
                 other => run.combinational(other, first),
             };
         }
@@ -70,6 +75,10 @@ impl<'a> Simulation<'a> {
     }
 
     pub fn state(&self) -> Vec<bool> {
-        self.circuit.latches.iter().map(|latch| self.value(latch.current)).collect()
+        self.circuit
+            .latches
+            .iter()
+            .map(|latch| self.value(latch.current))
+            .collect()
     }
 }

@@ -19,11 +19,21 @@ pub struct Tableau {
 /// Adds the tableau of the negation of `formula` to `circuit`. What the circuit had keeps its indices.
 pub fn tableau(circuit: &mut Circuit, formula: &Formula<Lit>) -> Tableau {
     let (claims, promises) = Default::default();
-    let mut builder = Builder { circuit, formula, claims, promises, pending: Vec::new(), is_safety: true };
+    let mut builder = Builder {
+        circuit,
+        formula,
+        claims,
+        promises,
+        pending: Vec::new(),
+        is_safety: true,
+    };
     let start = builder.latch(true);
     builder.circuit.latches[start].next = Some(Lit::FALSE);
     builder.keep(start, formula.root, false);
-    Tableau { settled: !builder.circuit.aig.any(builder.pending), is_safety: builder.is_safety }
+    Tableau {
+        settled: !builder.circuit.aig.any(builder.pending),
+        is_safety: builder.is_safety,
+    }
 }
 
 struct Builder<'a> {
@@ -39,8 +49,16 @@ impl Builder<'_> {
     fn latch(&mut self, initially: bool) -> usize {
         let latch = self.circuit.add_latch();
         self.circuit.latches[latch].init = Some(Lit::constant(initially));
-        let (name, bits) = (format!("tableau {latch}"), vec![self.circuit.latches[latch].current]);
-        self.circuit.groups.push(Group { name, bits, family: None, selector: false });
+        let (name, bits) = (
+            format!("tableau {latch}"),
+            vec![self.circuit.latches[latch].current],
+        );
+        self.circuit.groups.push(Group {
+            name,
+            bits,
+            family: None,
+            selector: false,
+        });
         latch
     }
 
@@ -77,7 +95,11 @@ impl Builder<'_> {
 
     /// A conjunction if `truth`, and its dual otherwise.
     fn both(&mut self, a: Lit, b: Lit, truth: bool) -> Lit {
-        if truth { self.circuit.aig.and(a, b) } else { self.circuit.aig.or(a, b) }
+        if truth {
+            self.circuit.aig.and(a, b)
+        } else {
+            self.circuit.aig.or(a, b)
+        }
     }
 
     /// The claim for `b | (a & carried)`, which unfolds both until and since.
@@ -133,7 +155,9 @@ impl Builder<'_> {
                 self.circuit.latches[latch].next = Some(claim);
                 claim
             }
-            Temporal::Ex(_) | Temporal::Eu(..) | Temporal::Eg(_) => unreachable!("CTL in an LTL formula"),
+            Temporal::Ex(_) | Temporal::Eu(..) | Temporal::Eg(_) => {
+                unreachable!("CTL in an LTL formula")
+            }
         }
     }
 }

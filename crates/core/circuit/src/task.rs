@@ -38,7 +38,9 @@ impl Goal {
         match self {
             Self::Unreachable(bad) => vec![*bad],
             Self::Ltl(formula) | Self::Ctl(formula) => formula.atoms().collect(),
-            Self::Shortest(from, to) | Self::Longest(from, to) => from.atoms().chain(to.atoms()).collect(),
+            Self::Shortest(from, to) | Self::Longest(from, to) => {
+                from.atoms().chain(to.atoms()).collect()
+            }
             Self::NoDeadEnd => Vec::new(),
         }
     }

@@ -30,11 +30,19 @@ impl Circuit {
     }
 
     pub fn next_function(&self, node: Node) -> Option<Lit> {
-        if let Node::Primed(latch) = node { self.latches[latch as usize].next } else { None }
+        if let Node::Primed(latch) = node {
+            self.latches[latch as usize].next
+        } else {
+            None
+        }
     }
 
     pub fn init_function(&self, node: Node) -> Option<Lit> {
-        if let Node::Latch(latch) = node { self.latches[latch as usize].init } else { None }
+        if let Node::Latch(latch) = node {
+            self.latches[latch as usize].init
+        } else {
+            None
+        }
     }
 
     pub fn leaves(&self, root: Lit) -> Vec<Lit> {
@@ -62,7 +70,9 @@ impl Circuit {
 
     /// Whether `lit` speaks of a step, that is, reads an input or a primed latch.
     pub fn reads_step(&self, lit: Lit) -> bool {
-        self.leaves(lit).into_iter().any(|leaf| !matches!(self.aig.node(leaf), Node::Latch(_)))
+        self.leaves(lit)
+            .into_iter()
+            .any(|leaf| !matches!(self.aig.node(leaf), Node::Latch(_)))
     }
 
     /// `roots` with each leaf for which `replace` gives a literal replaced by it.
@@ -80,8 +90,11 @@ impl Circuit {
 
     /// `roots`, which read only latches, in the next state.
     pub fn primed(&mut self, roots: &[Lit]) -> Vec<Lit> {
-        let partners: rustc_hash::FxHashMap<_, _> =
-            self.latches.iter().map(|it| (it.current, it.primed)).collect();
+        let partners: rustc_hash::FxHashMap<_, _> = self
+            .latches
+            .iter()
+            .map(|it| (it.current, it.primed))
+            .collect();
         self.substitute(roots, |leaf| partners.get(&leaf).copied())
     }
 }

@@ -43,7 +43,10 @@ impl Exprs {
                 }
             }
         }
-        self.intern(Expr::Binary(op, left, right), op.result_type(self.ty(left), self.ty(right)))
+        self.intern(
+            Expr::Binary(op, left, right),
+            op.result_type(self.ty(left), self.ty(right)),
+        )
     }
 
     pub fn not(&mut self, operand: ExprId) -> ExprId {
@@ -88,7 +91,10 @@ impl Exprs {
         neutral: bool,
         node: fn(Box<[ExprId]>) -> Expr,
     ) -> ExprId {
-        let kept: Vec<_> = operands.into_iter().filter(|&id| self.as_bool(id) != Some(neutral)).collect();
+        let kept: Vec<_> = operands
+            .into_iter()
+            .filter(|&id| self.as_bool(id) != Some(neutral))
+            .collect();
         match kept[..] {
             [] => self.bool(neutral),
             [only] => only,
@@ -101,7 +107,11 @@ impl Exprs {
         self.case([(when, then)], otherwise)
     }
 
-    pub fn case(&mut self, branches: impl IntoIterator<Item = (ExprId, ExprId)>, default: ExprId) -> ExprId {
+    pub fn case(
+        &mut self,
+        branches: impl IntoIterator<Item = (ExprId, ExprId)>,
+        default: ExprId,
+    ) -> ExprId {
         let (mut kept, mut default) = (Vec::new(), default);
         for (when, then) in branches {
             match self.as_bool(when) {
@@ -113,7 +123,10 @@ impl Exprs {
                 None => kept.push((when, then)),
             }
         }
-        while kept.last().is_some_and(|&(when, then)| then == default && !self.facts(when).can_fail) {
+        while kept
+            .last()
+            .is_some_and(|&(when, then)| then == default && !self.facts(when).can_fail)
+        {
             kept.pop();
         }
         if kept.is_empty() {
@@ -134,7 +147,11 @@ impl Exprs {
     }
 
     pub fn range(&mut self, low: i128, high: i128) -> ExprId {
-        if low == high { self.int(low) } else { self.intern(Expr::Range(low, high), Type::Int { low, high }) }
+        if low == high {
+            self.int(low)
+        } else {
+            self.intern(Expr::Range(low, high), Type::Int { low, high })
+        }
     }
 
     pub fn member(&mut self, value: ExprId, set: ExprId) -> ExprId {
@@ -146,8 +163,14 @@ impl Exprs {
     }
 
     fn joined_type(&self, values: impl Iterator<Item = ExprId>) -> Type {
-        let join = |a: Type, b: Type| a.join(b).expect("the frontend checked that these types join");
-        values.map(|value| self.ty(value)).reduce(join).expect("there is at least one value")
+        let join = |a: Type, b: Type| {
+            a.join(b)
+                .expect("the frontend checked that these types join")
+        };
+        values
+            .map(|value| self.ty(value))
+            .reduce(join)
+            .expect("there is at least one value")
     }
 
     /// `expr` evaluated in the next state. It must read neither inputs nor the next state.
@@ -184,16 +207,19 @@ impl Exprs {
     /// `expr` with each operand replaced by its image under `new`.
     pub fn rebuild(&mut self, expr: ExprId, new: impl Fn(ExprId) -> ExprId) -> ExprId {
         match self.get(expr).clone() {
-            Expr::Const(_) | Expr::Var(_) | Expr::Next(_) | Expr::Fail(..) | Expr::Range(..) => expr,
+            Expr::Const(_) | Expr::Var(_) | Expr::Next(_) | Expr::Fail(..) | Expr::Range(..) => {
+                expr
+            }
             Expr::Unary(op, a) => self.unary(op, new(a)),
             Expr::Binary(op, a, b) => self.binary(op, new(a), new(b)),
             Expr::And(all) => self.and(all.into_iter().map(new)),
             Expr::Or(all) => self.or(all.into_iter().map(new)),
             Expr::Union(all) => self.union(all.into_iter().map(new)),
             Expr::In(value, set) => self.member(new(value), new(set)),
-            Expr::Case(branches, default) => {
-                self.case(branches.iter().map(|&(when, then)| (new(when), new(then))), new(default))
-            }
+            Expr::Case(branches, default) => self.case(
+                branches.iter().map(|&(when, then)| (new(when), new(then))),
+                new(default),
+            ),
         }
     }
 }

@@ -64,7 +64,14 @@ impl<'a> Evaluator<'a> {
     /// An evaluator that knows the value of no variable yet.
     pub fn new(model: &'a Model) -> Self {
         let memo = vec![(0, Err(NoValue::Unknown)); model.exprs.len()];
-        Self { exprs: &model.exprs, current: &[], next: None, hidden: FxHashSet::default(), memo, stamp: 1 }
+        Self {
+            exprs: &model.exprs,
+            current: &[],
+            next: None,
+            hidden: FxHashSet::default(),
+            memo,
+            stamp: 1,
+        }
     }
 
     /// Moves to the step from `current` to `next`. With no `next` there is no step, so inputs are unknown.
@@ -131,7 +138,10 @@ impl<'a> Evaluator<'a> {
 
     fn read(&self, row: &[Value], var: VarId, is_last_row: bool) -> Result<Value, NoValue> {
         let visible = !(is_last_row && self.hidden.contains(&var));
-        row.get(var.index()).filter(|_| visible).cloned().ok_or(NoValue::Unknown)
+        row.get(var.index())
+            .filter(|_| visible)
+            .cloned()
+            .ok_or(NoValue::Unknown)
     }
 
     fn compute(&mut self, expr: ExprId) -> Result<Value, NoValue> {
@@ -149,7 +159,11 @@ impl<'a> Evaluator<'a> {
             Expr::Union(_) | Expr::Range(..) => Err(NoValue::Unknown),
             Expr::In(value, set) => {
                 let value = self.value(value)?;
-                Ok(Value::Bool(self.members(set)?.iter().any(|member| member.contains(&value))))
+                Ok(Value::Bool(
+                    self.members(set)?
+                        .iter()
+                        .any(|member| member.contains(&value)),
+                ))
             }
         }
     }
@@ -167,7 +181,11 @@ impl<'a> Evaluator<'a> {
         result
     }
 
-    fn branch(&mut self, branches: &[(ExprId, ExprId)], default: ExprId) -> Result<ExprId, NoValue> {
+    fn branch(
+        &mut self,
+        branches: &[(ExprId, ExprId)],
+        default: ExprId,
+    ) -> Result<ExprId, NoValue> {
         for &(when, then) in branches {
             if self.truth(when)? {
                 return Ok(then);

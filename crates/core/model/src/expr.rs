@@ -58,9 +58,15 @@ impl Type {
     pub fn of(value: &Value) -> Self {
         match value {
             Value::Bool(_) => Self::Bool,
-            &Value::Int(number) => Self::Int { low: number, high: number },
+            &Value::Int(number) => Self::Int {
+                low: number,
+                high: number,
+            },
             Value::Symbol(_) => Self::Symbol,
-            Value::Word(word) => Self::Word { width: word.width, signed: word.signed },
+            Value::Word(word) => Self::Word {
+                width: word.width,
+                signed: word.signed,
+            },
         }
     }
 
@@ -72,7 +78,8 @@ impl Type {
     }
 
     pub fn within_limit(self) -> bool {
-        self.bounds().is_none_or(|(low, high)| -Self::INT_LIMIT < low && high < Self::INT_LIMIT)
+        self.bounds()
+            .is_none_or(|(low, high)| -Self::INT_LIMIT < low && high < Self::INT_LIMIT)
     }
 
     /// The least type that holds both, if there is one.
@@ -81,12 +88,18 @@ impl Type {
         match (self, other) {
             _ if self == other => Some(self),
             (Bool | Word { .. }, _) | (_, Bool | Word { .. }) => None,
-            (Symbol, numeric) | (numeric, Symbol) => numeric.bounds().map(|(low, high)| Mixed { low, high }),
+            (Symbol, numeric) | (numeric, Symbol) => {
+                numeric.bounds().map(|(low, high)| Mixed { low, high })
+            }
             _ => {
                 let ((a, b), (c, d)) = (self.bounds()?, other.bounds()?);
                 let (low, high) = (a.min(c), b.max(d));
                 let plain = matches!((self, other), (Int { .. }, Int { .. }));
-                Some(if plain { Int { low, high } } else { Mixed { low, high } })
+                Some(if plain {
+                    Int { low, high }
+                } else {
+                    Mixed { low, high }
+                })
             }
         }
     }
@@ -163,9 +176,15 @@ impl Expr {
             Self::Const(_) | Self::Var(_) | Self::Next(_) | Self::Fail(..) | Self::Range(..) => {}
             &Self::Unary(_, a) => visit(a),
             &(Self::Binary(_, a, b) | Self::In(a, b)) => [a, b].into_iter().for_each(visit),
-            Self::And(all) | Self::Or(all) | Self::Union(all) => all.iter().copied().for_each(visit),
+            Self::And(all) | Self::Or(all) | Self::Union(all) => {
+                all.iter().copied().for_each(visit)
+            }
             Self::Case(branches, default) => {
-                branches.iter().flat_map(|&(when, then)| [when, then]).chain([*default]).for_each(visit);
+                branches
+                    .iter()
+                    .flat_map(|&(when, then)| [when, then])
+                    .chain([*default])
+                    .for_each(visit);
             }
         }
     }
@@ -218,11 +237,19 @@ impl Exprs {
     }
 
     pub fn as_const(&self, id: ExprId) -> Option<&Value> {
-        if let Expr::Const(value) = self.get(id) { Some(value) } else { None }
+        if let Expr::Const(value) = self.get(id) {
+            Some(value)
+        } else {
+            None
+        }
     }
 
     pub fn as_bool(&self, id: ExprId) -> Option<bool> {
-        if let Some(&Value::Bool(truth)) = self.as_const(id) { Some(truth) } else { None }
+        if let Some(&Value::Bool(truth)) = self.as_const(id) {
+            Some(truth)
+        } else {
+            None
+        }
     }
 
     pub(crate) fn intern(&mut self, expr: Expr, ty: Type) -> ExprId {

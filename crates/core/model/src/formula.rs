@@ -74,7 +74,11 @@ pub struct Formula<A> {
 impl<A: Copy + Eq + Hash> Default for Formula<A> {
     fn default() -> Self {
         let ids = FxHashMap::from_iter([(Temporal::True, Self::TRUE)]);
-        Self { nodes: vec![Temporal::True], ids, root: Self::TRUE }
+        Self {
+            nodes: vec![Temporal::True],
+            ids,
+            root: Self::TRUE,
+        }
     }
 }
 
@@ -98,14 +102,28 @@ impl<A: Copy + Eq + Hash> Formula<A> {
     }
 
     pub fn atoms(&self) -> impl Iterator<Item = A> + '_ {
-        self.nodes.iter().filter_map(|node| if let &Temporal::Atom(atom) = node { Some(atom) } else { None })
+        self.nodes.iter().filter_map(|node| {
+            if let &Temporal::Atom(atom) = node {
+                Some(atom)
+            } else {
+                None
+            }
+        })
     }
 
     /// The same formula over other atoms. Subformulas keep their ids.
     pub fn map_atoms<B: Copy + Eq + Hash>(&self, mut atom: impl FnMut(A) -> B) -> Formula<B> {
-        let nodes: Vec<_> = self.nodes.iter().map(|node| node.map(&mut atom, |id| id)).collect();
+        let nodes: Vec<_> = self
+            .nodes
+            .iter()
+            .map(|node| node.map(&mut atom, |id| id))
+            .collect();
         let ids = nodes.iter().copied().zip((0..).map(FormulaId)).collect();
-        Formula { nodes, ids, root: self.root }
+        Formula {
+            nodes,
+            ids,
+            root: self.root,
+        }
     }
 
     pub fn add(&mut self, node: Temporal<A>) -> FormulaId {
@@ -120,7 +138,11 @@ impl<A: Copy + Eq + Hash> Formula<A> {
     }
 
     pub fn not(&mut self, a: FormulaId) -> FormulaId {
-        if let Temporal::Not(inner) = self.get(a) { inner } else { self.add(Temporal::Not(a)) }
+        if let Temporal::Not(inner) = self.get(a) {
+            inner
+        } else {
+            self.add(Temporal::Not(a))
+        }
     }
 
     pub fn and(&mut self, a: FormulaId, b: FormulaId) -> FormulaId {

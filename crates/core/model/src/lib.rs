@@ -20,8 +20,8 @@ pub use expr::{BinaryOp, Expr, ExprId, Exprs, FailureId, Type, UnaryOp, VarId};
 pub use formula::{Formula, FormulaId, Temporal};
 pub use source::{Diagnostic, FileId, Severity, Sources, Span};
 pub use system::{
-    Assignment, Constraint, Define, Domain, Failure, Invariant, Model, Property, PropertyKind, Spec, VarKind,
-    Variable,
+    Assignment, Constraint, Define, Domain, Failure, Invariant, Model, Property, PropertyKind,
+    Spec, VarKind, Variable,
 };
 pub use tap::{HEALTHY_PREFIX, Splice, Tap, TapRequest};
 pub use trace::Trace;

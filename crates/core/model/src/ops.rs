@@ -17,7 +17,8 @@ fn number(value: &Value) -> BigInt {
 
 impl UnaryOp {
     pub fn apply(self, value: &Value) -> Value {
-        let word = |number: BigInt, width, signed| Value::Word(Word::wrapping(&number, width, signed));
+        let word =
+            |number: BigInt, width, signed| Value::Word(Word::wrapping(&number, width, signed));
         match (self, value) {
             (Self::Not, Value::Bool(truth)) => Value::Bool(!truth),
             (Self::Not, Value::Word(a)) => word(!a.number(), a.width, a.signed),
@@ -33,18 +34,36 @@ impl UnaryOp {
     pub fn result_type(self, operand: Type) -> Type {
         let power = |exponent: u32| 1i128 << exponent.min(126);
         match (self, operand) {
-            (Self::Negate, Type::Int { low, high }) => {
-                Type::Int { low: high.saturating_neg(), high: low.saturating_neg() }
-            }
+            (Self::Negate, Type::Int { low, high }) => Type::Int {
+                low: high.saturating_neg(),
+                high: low.saturating_neg(),
+            },
             (Self::ToInt, Type::Bool) => Type::Int { low: 0, high: 1 },
-            (Self::ToInt, Type::Word { width, signed: false }) => {
-                Type::Int { low: 0, high: power(width) - 1 }
-            }
-            (Self::ToInt, Type::Word { width, signed: true }) => {
-                Type::Int { low: -power(width - 1), high: power(width - 1) - 1 }
-            }
+            (
+                Self::ToInt,
+                Type::Word {
+                    width,
+                    signed: false,
+                },
+            ) => Type::Int {
+                low: 0,
+                high: power(width) - 1,
+            },
+            (
+                Self::ToInt,
+                Type::Word {
+                    width,
+                    signed: true,
+                },
+            ) => Type::Int {
+                low: -power(width - 1),
+                high: power(width - 1) - 1,
+            },
             (Self::ToWord { width, signed }, _) => Type::Word { width, signed },
-            (Self::Slice { high, low }, _) => Type::Word { width: high - low + 1, signed: false },
+            (Self::Slice { high, low }, _) => Type::Word {
+                width: high - low + 1,
+                signed: false,
+            },
             _ => operand,
         }
     }
@@ -75,7 +94,12 @@ impl BinaryOp {
 
     fn on_words(self, left: &Word, right: &Word) -> Word {
         let (a, b) = (left.number(), right.number());
-        let shift = || right.bits.to_u32().map_or(left.width, |amount| amount.min(left.width));
+        let shift = || {
+            right
+                .bits
+                .to_u32()
+                .map_or(left.width, |amount| amount.min(left.width))
+        };
         let exact = match self {
             Self::Add => a + b,
             Self::Subtract => a - b,
@@ -91,7 +115,11 @@ impl BinaryOp {
             Self::ShiftRight => a >> shift(),
             Self::Concat => {
                 let bits = (&left.bits << right.width) | &right.bits;
-                return Word { bits, width: left.width + right.width, signed: false };
+                return Word {
+                    bits,
+                    width: left.width + right.width,
+                    signed: false,
+                };
             }
             Self::Equal | Self::Less => unreachable!("a comparison gives no word"),
         };
@@ -102,7 +130,10 @@ impl BinaryOp {
         match (self, left, right) {
             (Self::Equal | Self::Less, ..) => Type::Bool,
             (Self::Concat, Type::Word { width: high, .. }, Type::Word { width: low, .. }) => {
-                Type::Word { width: high + low, signed: false }
+                Type::Word {
+                    width: high + low,
+                    signed: false,
+                }
             }
             (_, Type::Int { low: a, high: b }, Type::Int { low: c, high: d }) => {
                 let (low, high) = self.int_bounds((a, b), (c, d));
@@ -115,12 +146,20 @@ impl BinaryOp {
     fn int_bounds(self, (a, b): (i128, i128), (c, d): (i128, i128)) -> (i128, i128) {
         if self == Self::Remainder {
             let by_zero = c <= 0 && 0 <= d;
-            let most = if by_zero { i128::MAX } else { c.saturating_abs().max(d.saturating_abs()) - 1 };
+            let most = if by_zero {
+                i128::MAX
+            } else {
+                c.saturating_abs().max(d.saturating_abs()) - 1
+            };
             return (a.clamp(-most, 0), b.clamp(0, most));
         }
         // The other operators take their extremes at the corners, or at the divisors nearest zero.
-        let rights = [c, d, -1, 0, 1].into_iter().filter(|right| (c..=d).contains(right));
+        let rights = [c, d, -1, 0, 1]
+            .into_iter()
+            .filter(|right| (c..=d).contains(right));
         let results = rights.flat_map(|right| [self.on_ints(a, right), self.on_ints(b, right)]);
-        results.fold((i128::MAX, i128::MIN), |(low, high), result| (low.min(result), high.max(result)))
+        results.fold((i128::MAX, i128::MIN), |(low, high), result| {
+            (low.min(result), high.max(result))
+        })
     }
 }

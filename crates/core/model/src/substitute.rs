@@ -7,7 +7,11 @@ use crate::system::{Constraint, Domain, Model, Spec};
 
 impl Exprs {
     /// What stands in for `expr`, if it is a variable that has a value in `values`, or the next of one.
-    pub fn substitute(&mut self, expr: ExprId, values: &FxHashMap<VarId, ExprId>) -> Option<ExprId> {
+    pub fn substitute(
+        &mut self,
+        expr: ExprId,
+        values: &FxHashMap<VarId, ExprId>,
+    ) -> Option<ExprId> {
         match *self.get(expr) {
             Expr::Var(var) => values.get(&var).copied(),
             Expr::Next(var) => values.get(&var).map(|&value| self.next(value)),
@@ -17,16 +21,23 @@ impl Exprs {
 
     /// `root` with each variable in `values` replaced by the expression beside it.
     pub fn substituted(&mut self, root: ExprId, values: &FxHashMap<VarId, ExprId>) -> ExprId {
-        self.rewrite(root, &mut FxHashMap::default(), &mut |exprs, id| exprs.substitute(id, values))
+        self.rewrite(root, &mut FxHashMap::default(), &mut |exprs, id| {
+            exprs.substitute(id, values)
+        })
     }
 
     /// Applies a substitution to its own values until none reads one of its variables. It has no circle.
-    pub fn close_substitution(&mut self, mut values: FxHashMap<VarId, ExprId>) -> FxHashMap<VarId, ExprId> {
+    pub fn close_substitution(
+        &mut self,
+        mut values: FxHashMap<VarId, ExprId>,
+    ) -> FxHashMap<VarId, ExprId> {
         loop {
             let mut done = FxHashMap::default();
             let mut deeper = values.clone();
             for value in deeper.values_mut() {
-                *value = self.rewrite(*value, &mut done, &mut |exprs, id| exprs.substitute(id, &values));
+                *value = self.rewrite(*value, &mut done, &mut |exprs, id| {
+                    exprs.substitute(id, &values)
+                });
             }
             if deeper == values {
                 return values;
@@ -39,22 +50,41 @@ impl Exprs {
 impl Model {
     /// Every constraint, fairness included.
     pub fn constraints_mut(&mut self) -> impl Iterator<Item = &mut Constraint> {
-        let pairs = self.compassion.iter_mut().flat_map(|(premise, response)| [premise, response]);
-        [&mut self.init, &mut self.invar, &mut self.trans, &mut self.justice]
-            .into_iter()
-            .flatten()
-            .chain(pairs)
+        let pairs = self
+            .compassion
+            .iter_mut()
+            .flat_map(|(premise, response)| [premise, response]);
+        [
+            &mut self.init,
+            &mut self.invar,
+            &mut self.trans,
+            &mut self.justice,
+        ]
+        .into_iter()
+        .flatten()
+        .chain(pairs)
     }
 
     /// Makes whatever reads one of these variables read the expression beside it instead.
     pub fn substitute(&mut self, values: &FxHashMap<VarId, ExprId>) {
         let (mut exprs, mut done) = (std::mem::take(&mut self.exprs), FxHashMap::default());
-        let mut map = |root| exprs.rewrite(root, &mut done, &mut |exprs, id| exprs.substitute(id, values));
-        self.constraints_mut().for_each(|constraint| constraint.holds = map(constraint.holds));
-        let assignments =
-            self.vars.iter_mut().flat_map(|var| [&mut var.init, &mut var.next, &mut var.always]);
-        assignments.flatten().for_each(|assignment| assignment.value = map(assignment.value));
-        self.defines.iter_mut().for_each(|define| define.value = map(define.value));
+        let mut map = |root| {
+            exprs.rewrite(root, &mut done, &mut |exprs, id| {
+                exprs.substitute(id, values)
+            })
+        };
+        self.constraints_mut()
+            .for_each(|constraint| constraint.holds = map(constraint.holds));
+        let assignments = self
+            .vars
+            .iter_mut()
+            .flat_map(|var| [&mut var.init, &mut var.next, &mut var.always]);
+        assignments
+            .flatten()
+            .for_each(|assignment| assignment.value = map(assignment.value));
+        self.defines
+            .iter_mut()
+            .for_each(|define| define.value = map(define.value));
         for property in &mut self.properties {
             match &mut property.spec {
                 Spec::Invariant(invariant) => invariant.holds = map(invariant.holds),

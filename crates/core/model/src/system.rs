@@ -34,8 +34,13 @@ impl Domain {
             Self::Range { low, high } => Type::Int { low, high },
             Self::Word { width, signed } => Type::Word { width, signed },
             Self::Enum(ref values) => {
-                let joined = values.iter().map(|value| Some(Type::of(value))).reduce(|a, b| a?.join(b?));
-                joined.flatten().expect("an enumeration holds integers and symbols, at least one")
+                let joined = values
+                    .iter()
+                    .map(|value| Some(Type::of(value)))
+                    .reduce(|a, b| a?.join(b?));
+                joined
+                    .flatten()
+                    .expect("an enumeration holds integers and symbols, at least one")
             }
         }
     }
@@ -124,12 +129,18 @@ pub struct Invariant {
 impl Invariant {
     /// The invariant that is about steps exactly if `holds` reads inputs or the next state.
     pub fn of(exprs: &Exprs, holds: ExprId) -> Self {
-        Self { holds, on_steps: exprs.facts(holds).reads_step() }
+        Self {
+            holds,
+            on_steps: exprs.facts(holds).reads_step(),
+        }
     }
 
     /// How many rows of a trace it applies to: on steps, all but the last.
     pub fn rows_in(self, trace: &Trace) -> usize {
-        trace.states.len().saturating_sub(usize::from(self.on_steps))
+        trace
+            .states
+            .len()
+            .saturating_sub(usize::from(self.on_steps))
     }
 }
 
@@ -154,7 +165,9 @@ impl Spec {
         match self {
             Self::Invariant(invariant) => vec![invariant.holds],
             Self::Ltl(formula) | Self::Ctl(formula) => formula.atoms().collect(),
-            Self::Shortest(from, to) | Self::Longest(from, to) => from.atoms().chain(to.atoms()).collect(),
+            Self::Shortest(from, to) | Self::Longest(from, to) => {
+                from.atoms().chain(to.atoms()).collect()
+            }
             Self::Unsupported(_) => Vec::new(),
         }
     }
@@ -200,7 +213,15 @@ pub struct Model {
 
 impl Model {
     pub fn add_var(&mut self, name: String, domain: Domain, kind: VarKind, span: Span) -> VarId {
-        self.vars.push(Variable { name, domain, kind, span, init: None, next: None, always: None });
+        self.vars.push(Variable {
+            name,
+            domain,
+            kind,
+            span,
+            init: None,
+            next: None,
+            always: None,
+        });
         VarId(self.vars.len() as u32 - 1)
     }
 
@@ -214,12 +235,20 @@ impl Model {
 
     /// Whether it has any constraint, fairness included. If not, every finite run goes on to a fair one.
     pub fn has_constraints(&self) -> bool {
-        [&self.init, &self.invar, &self.trans].into_iter().flatten().chain(self.fairness()).next().is_some()
+        [&self.init, &self.invar, &self.trans]
+            .into_iter()
+            .flatten()
+            .chain(self.fairness())
+            .next()
+            .is_some()
     }
 
     /// The conditions of justice and of compassion.
     pub fn fairness(&self) -> impl Iterator<Item = &Constraint> {
-        let pairs = self.compassion.iter().flat_map(|(premise, response)| [premise, response]);
+        let pairs = self
+            .compassion
+            .iter()
+            .flat_map(|(premise, response)| [premise, response]);
         self.justice.iter().chain(pairs)
     }
 
@@ -230,12 +259,17 @@ impl Model {
             return known;
         }
         let var = &self.vars[id.index()];
-        self.exprs.intern_leaf(Expr::Var(id), var.domain.ty(), var.kind == VarKind::Input)
+        self.exprs
+            .intern_leaf(Expr::Var(id), var.domain.ty(), var.kind == VarKind::Input)
     }
 
     /// An expression of type `ty` that is a run-time error.
     pub fn fail(&mut self, cause: impl Into<String>, span: Span, ty: Type) -> ExprId {
-        self.failures.push(Failure { cause: cause.into(), span });
-        self.exprs.fail(FailureId(self.failures.len() as u32 - 1), ty)
+        self.failures.push(Failure {
+            cause: cause.into(),
+            span,
+        });
+        self.exprs
+            .fail(FailureId(self.failures.len() as u32 - 1), ty)
     }
 }

@@ -20,7 +20,10 @@ pub struct TapRequest {
 
 impl TapRequest {
     pub fn named(name: impl Into<String>) -> Self {
-        Self { name: name.into(), faulty_bounds: None }
+        Self {
+            name: name.into(),
+            faulty_bounds: None,
+        }
     }
 
     /// The error for a model in which only variables can be tapped, and none has this name.
@@ -57,7 +60,9 @@ impl Tap {
 
     /// The variable that it cuts off from its readers, unless that is a `DEFINE`.
     pub fn variable(&self, model: &Model) -> Option<VarId> {
-        let &Expr::Var(var) = model.exprs.get(self.main.original) else { return None };
+        let &Expr::Var(var) = model.exprs.get(self.main.original) else {
+            return None;
+        };
         (model.var(var).name == self.name).then_some(var)
     }
 }
@@ -65,21 +70,40 @@ impl Tap {
 impl Model {
     /// Adds a placeholder with values in `domain` for `original`, a value of the signal `name`.
     pub fn splice(&mut self, name: &str, original: ExprId, domain: Domain, span: Span) -> Splice {
-        let kind = if self.exprs.facts(original).reads_input { VarKind::Input } else { VarKind::State };
-        Splice { placeholder: self.add_var(format!("{name}#tap"), domain, kind, span), original }
+        let kind = if self.exprs.facts(original).reads_input {
+            VarKind::Input
+        } else {
+            VarKind::State
+        };
+        Splice {
+            placeholder: self.add_var(format!("{name}#tap"), domain, kind, span),
+            original,
+        }
     }
 
     /// Taps variables of a finished model, which must not have been simplified by what they can hold.
     pub fn tap_variables(&mut self, requests: &[TapRequest]) -> Result<(), Diagnostic> {
         let mut placeholders = FxHashMap::default();
         for request in requests {
-            let named = self.var_ids().find(|&var| self.var(var).name == request.name);
+            let named = self
+                .var_ids()
+                .find(|&var| self.var(var).name == request.name);
             let var = named.ok_or_else(|| request.no_such_variable())?;
             let declared = self.var(var).domain.clone();
             let original = self.read(var);
-            let main = self.splice(&request.name, original, declared.clone(), self.var(var).span);
+            let main = self.splice(
+                &request.name,
+                original,
+                declared.clone(),
+                self.var(var).span,
+            );
             placeholders.insert(var, self.read(main.placeholder));
-            self.taps.push(Tap { name: request.name.clone(), declared, main, intermediate: Vec::new() });
+            self.taps.push(Tap {
+                name: request.name.clone(),
+                declared,
+                main,
+                intermediate: Vec::new(),
+            });
         }
         if !placeholders.is_empty() {
             self.substitute(&placeholders);
@@ -90,6 +114,10 @@ impl Model {
     /// For each placeholder, what its readers would read if nothing were tapped.
     pub fn untapped_values(&mut self) -> FxHashMap<VarId, ExprId> {
         let splices = self.taps.iter().flat_map(Tap::splices);
-        self.exprs.close_substitution(splices.map(|splice| (splice.placeholder, splice.original)).collect())
+        self.exprs.close_substitution(
+            splices
+                .map(|splice| (splice.placeholder, splice.original))
+                .collect(),
+        )
     }
 }

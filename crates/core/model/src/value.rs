@@ -49,13 +49,21 @@ impl Word {
     /// `number` modulo `2^width`.
     pub fn wrapping(number: &BigInt, width: u32, signed: bool) -> Self {
         let mask = (BigInt::one() << width) - 1;
-        Self { bits: (number & &mask).into_parts().1, width, signed }
+        Self {
+            bits: (number & &mask).into_parts().1,
+            width,
+            signed,
+        }
     }
 
     pub fn number(&self) -> BigInt {
         let plain = BigInt::from(self.bits.clone());
         let negative = self.signed && self.bits.bit(u64::from(self.width) - 1);
-        if negative { plain - (BigInt::one() << self.width) } else { plain }
+        if negative {
+            plain - (BigInt::one() << self.width)
+        } else {
+            plain
+        }
     }
 }
 

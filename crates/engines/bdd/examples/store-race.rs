@@ -6,7 +6,9 @@ use std::time::Instant;
 
 use orbcheck_bdd::store::{Bdd, Manager, Var};
 use oxidd::bcdd::{BCDDFunction, BCDDManagerRef};
-use oxidd::{BooleanFunction, BooleanFunctionQuant, BooleanOperator, Function, Manager as _, ManagerRef};
+use oxidd::{
+    BooleanFunction, BooleanFunctionQuant, BooleanOperator, Function, Manager as _, ManagerRef,
+};
 
 const CELLS: usize = 96;
 const STEPS: usize = 14;
@@ -25,7 +27,11 @@ trait Package {
 }
 
 fn var(index: usize) -> Var {
-    if index.is_multiple_of(2) { Var::current(index / 2) } else { Var::primed(index / 2) }
+    if index.is_multiple_of(2) {
+        Var::current(index / 2)
+    } else {
+        Var::primed(index / 2)
+    }
 }
 
 impl Package for Manager<'_> {
@@ -48,7 +54,8 @@ impl Package for Manager<'_> {
     }
 
     fn and_exists(&self, f: &Bdd, g: &Bdd, hidden: &[usize]) -> Bdd {
-        self.product(f, g, &self.plan(hidden.iter().copied().map(var), [])).expect("there is no limit")
+        self.product(f, g, &self.plan(hidden.iter().copied().map(var), []))
+            .expect("there is no limit")
     }
 
     fn size(&self, f: &Bdd) -> usize {
@@ -64,7 +71,8 @@ impl Package for BCDDManagerRef {
     type Set = BCDDFunction;
 
     fn var(&self, index: usize) -> BCDDFunction {
-        self.with_manager_shared(|manager| BCDDFunction::var(manager, index as u32)).expect("there is room")
+        self.with_manager_shared(|manager| BCDDFunction::var(manager, index as u32))
+            .expect("there is room")
     }
 
     fn not(&self, f: &BCDDFunction) -> BCDDFunction {
@@ -81,7 +89,8 @@ impl Package for BCDDManagerRef {
 
     fn and_exists(&self, f: &BCDDFunction, g: &BCDDFunction, hidden: &[usize]) -> BCDDFunction {
         let cube = all(self, hidden.iter().map(|&index| self.var(index)));
-        f.apply_exists(BooleanOperator::And, g, &cube).expect("there is room")
+        f.apply_exists(BooleanOperator::And, g, &cube)
+            .expect("there is room")
     }
 
     fn size(&self, f: &BCDDFunction) -> usize {
@@ -109,7 +118,11 @@ impl Package for BCDDManagerRef {
                                 }
                             }
                             let size = manager.num_inner_nodes();
-                            best = if leg < 2 { best.min((size, place)) } else { best };
+                            best = if leg < 2 {
+                                best.min((size, place))
+                            } else {
+                                best
+                            };
                             if leg < 2
                                 && place.abs_diff(end) < start.abs_diff(end)
                                 && size > best.0 + best.0 / 10
@@ -125,7 +138,9 @@ impl Package for BCDDManagerRef {
 }
 
 fn all<P: Package>(package: &P, parts: impl Iterator<Item = P::Set>) -> P::Set {
-    parts.reduce(|a, b| package.and(&a, &b)).expect("there is a part")
+    parts
+        .reduce(|a, b| package.and(&a, &b))
+        .expect("there is a part")
 }
 
 /// Images of a cellular automaton (rule 30), under a relation in four clusters. Returns the last one's size.
@@ -133,17 +148,31 @@ fn images<P: Package>(package: &P) -> usize {
     let cell = |index: usize| package.var(2 * index.min(CELLS - 1));
     let rule = |index: usize| {
         let neither = package.and(&package.not(&cell(index)), &package.not(&cell(index + 1)));
-        package.iff(&package.var(2 * index + 1), &package.iff(&cell(index.saturating_sub(1)), &neither))
+        package.iff(
+            &package.var(2 * index + 1),
+            &package.iff(&cell(index.saturating_sub(1)), &neither),
+        )
     };
     let share = CELLS / 4;
-    let clusters: Vec<_> = (0..4).map(|it| all(package, (it * share..(it + 1) * share).map(rule))).collect();
-    let same = all(package, (0..CELLS).map(|index| package.iff(&cell(index), &package.var(2 * index + 1))));
+    let clusters: Vec<_> = (0..4)
+        .map(|it| all(package, (it * share..(it + 1) * share).map(rule)))
+        .collect();
+    let same = all(
+        package,
+        (0..CELLS).map(|index| package.iff(&cell(index), &package.var(2 * index + 1))),
+    );
     let primed: Vec<_> = (0..CELLS).map(|index| 2 * index + 1).collect();
     let mut states = all(package, (0..CELLS).step_by(2).map(cell));
     for _ in 0..STEPS {
         for (position, cluster) in clusters.iter().enumerate() {
-            let end = if position == 3 { CELLS } else { (position + 1) * share - 1 };
-            let hidden: Vec<_> = ((position * share).saturating_sub(1)..end).map(|index| 2 * index).collect();
+            let end = if position == 3 {
+                CELLS
+            } else {
+                (position + 1) * share - 1
+            };
+            let hidden: Vec<_> = ((position * share).saturating_sub(1)..end)
+                .map(|index| 2 * index)
+                .collect();
             states = package.and_exists(&states, cluster, &hidden);
         }
         states = package.and_exists(&states, &same, &primed);
@@ -153,8 +182,10 @@ fn images<P: Package>(package: &P) -> usize {
 
 /// One round of sifting on the equality of two words that start far apart. Returns its size afterwards.
 fn sifting<P: Package>(package: &P) -> usize {
-    let equal =
-        all(package, (0..WORD).map(|bit| package.iff(&package.var(2 * bit), &package.var(2 * (WORD + bit)))));
+    let equal = all(
+        package,
+        (0..WORD).map(|bit| package.iff(&package.var(2 * bit), &package.var(2 * (WORD + bit)))),
+    );
     package.sift();
     package.size(&equal)
 }
@@ -165,13 +196,21 @@ fn timed(name: &str, work: impl Fn() -> usize) {
         (work(), start.elapsed())
     });
     runs.sort_by_key(|&(_, time)| time);
-    println!("{name}: {} nodes, median {:.3} s", runs[2].0, runs[2].1.as_secs_f64());
+    println!(
+        "{name}: {} nodes, median {:.3} s",
+        runs[2].0,
+        runs[2].1.as_secs_f64()
+    );
 }
 
 fn main() {
     let poll = || Ok(());
     let ours = |work: fn(&Manager<'_>) -> usize| {
-        let bdds = Manager::new(&(0..CELLS).map(|pair| vec![pair]).collect::<Vec<_>>(), usize::MAX, &poll);
+        let bdds = Manager::new(
+            &(0..CELLS).map(|pair| vec![pair]).collect::<Vec<_>>(),
+            usize::MAX,
+            &poll,
+        );
         bdds.without_reordering(|| work(&bdds))
     };
     let theirs = || {

@@ -21,12 +21,22 @@ impl Session<'_> {
         let counted = bdds.and(&bdds.and(&self.search.reached, &fair)?, &system.valid)?;
         // With no fair state at all, NuSMV's maximum looks at the reachable ones, and finds no path.
         let is_void = longest && counted.is_false();
-        let counted = if is_void { bdds.and(&self.search.reached, &system.valid)? } else { counted };
+        let counted = if is_void {
+            bdds.and(&self.search.reached, &system.valid)?
+        } else {
+            counted
+        };
         let states = |formula: &Formula<Lit>| {
             bdds.and(
                 &counted,
-                &Evaluator::new(system, formula, &known.fairness[0], &known.care, fair.clone())
-                    .set(formula.root)?,
+                &Evaluator::new(
+                    system,
+                    formula,
+                    &known.fairness[0],
+                    &known.care,
+                    fair.clone(),
+                )
+                .set(formula.root)?,
             )
         };
         let (from, to) = (states(from)?, states(to)?);

@@ -31,7 +31,10 @@ pub struct Evaluator<'s, 'a> {
 
 /// Whether the negation of `formula` has only existential path quantifiers.
 pub fn is_universal(formula: &Formula<Lit>) -> bool {
-    let (mut stack, mut seen) = (vec![(formula.root, false)], rustc_hash::FxHashSet::default());
+    let (mut stack, mut seen) = (
+        vec![(formula.root, false)],
+        rustc_hash::FxHashSet::default(),
+    );
     while let Some((id, truth)) = stack.pop() {
         match formula.get(id) {
             _ if !seen.insert((id, truth)) => {}
@@ -64,7 +67,8 @@ impl<'s, 'a> Evaluator<'s, 'a> {
         }
         let mut is_private: Vec<_> = uses.into_iter().map(|count| count <= 1).collect();
         for (index, node) in formula.nodes().iter().enumerate().rev() {
-            node.operands().for_each(|operand| is_private[operand.index()] &= is_private[index]);
+            node.operands()
+                .for_each(|operand| is_private[operand.index()] &= is_private[index]);
         }
         Self {
             system,
@@ -83,7 +87,9 @@ impl<'s, 'a> Evaluator<'s, 'a> {
 
     /// The fair states in which the subformula has the value `truth`.
     pub fn fair_where(&mut self, id: FormulaId, truth: bool) -> Result<Bdd, Stop> {
-        self.system.bdds().and(&self.set(id)?.negate_if(!truth), &self.fair)
+        self.system
+            .bdds()
+            .and(&self.set(id)?.negate_if(!truth), &self.fair)
     }
 
     pub fn set(&mut self, id: FormulaId) -> Result<Bdd, Stop> {
@@ -95,7 +101,11 @@ impl<'s, 'a> Evaluator<'s, 'a> {
         if let Some(known) = &self.sets[id.index()] {
             return Ok(known.clone());
         }
-        let context = if self.narrows && self.is_private[id.index()] { context } else { self.care };
+        let context = if self.narrows && self.is_private[id.index()] {
+            context
+        } else {
+            self.care
+        };
         let set = deep(|| self.evaluate(id, context))?;
         self.sets[id.index()] = Some(set.clone());
         Ok(set)
@@ -103,7 +113,11 @@ impl<'s, 'a> Evaluator<'s, 'a> {
 
     /// The operands of a conjunction, the one that narrows the other's context first.
     fn in_order(&self, a: FormulaId, b: FormulaId) -> (FormulaId, FormulaId) {
-        if self.is_plain[b.index()] { (b, a) } else { (a, b) }
+        if self.is_plain[b.index()] {
+            (b, a)
+        } else {
+            (a, b)
+        }
     }
 
     /// The cores on the paths from `context` through `through`.
@@ -112,12 +126,17 @@ impl<'s, 'a> Evaluator<'s, 'a> {
         if context == self.care {
             return Ok(context.clone());
         }
-        if let Some([.., known]) = self.last_region.as_ref().filter(|[a, b, _]| a == context && b == through)
+        if let Some([.., known]) = self
+            .last_region
+            .as_ref()
+            .filter(|[a, b, _]| a == context && b == through)
         {
             return Ok(known.clone());
         }
-        let region =
-            bdds.or(&system.core(context)?, &system.reached_from(context, &system.filter(through))?)?;
+        let region = bdds.or(
+            &system.core(context)?,
+            &system.reached_from(context, &system.filter(through))?,
+        )?;
         self.last_region = Some([context, through, &region].map(Bdd::clone));
         Ok(region)
     }
@@ -161,7 +180,9 @@ impl<'s, 'a> Evaluator<'s, 'a> {
             Temporal::True => Ok(bdds.constant(true)),
             Temporal::Atom(lit) => system.space.one(lit),
             Temporal::Not(a) => Ok(!&self.set_in(a, context)?),
-            Temporal::And(a, b) if self.is_plain[id.index()] => bdds.and(&self.set(a)?, &self.set(b)?),
+            Temporal::And(a, b) if self.is_plain[id.index()] => {
+                bdds.and(&self.set(a)?, &self.set(b)?)
+            }
             Temporal::And(a, b) => {
                 let (a, b) = self.in_order(a, b);
                 let first = self.set_in(a, context)?;
@@ -172,10 +193,18 @@ impl<'s, 'a> Evaluator<'s, 'a> {
             }
             Temporal::Iff(a, b) => bdds.iff(&self.set_in(a, context)?, &self.set_in(b, context)?),
             Temporal::Ex(a) => {
-                let after = if context == self.care { context.clone() } else { system.post(context)? };
+                let after = if context == self.care {
+                    context.clone()
+                } else {
+                    system.post(context)?
+                };
                 let target = bdds.and(&self.set_in(a, &after)?, &self.fair)?;
                 let cores = bdds.and(&system.core(&target)?, &after)?;
-                self.entering(context, &bdds.constant(true), &bdds.simplify(&cores, &after)?)
+                self.entering(
+                    context,
+                    &bdds.constant(true),
+                    &bdds.simplify(&cores, &after)?,
+                )
             }
             Temporal::Eu(a, b) => {
                 if self.is_plain[b.index()] && !system.has_valid(&self.set(b)?, self.care)? {
@@ -183,7 +212,14 @@ impl<'s, 'a> Evaluator<'s, 'a> {
                 }
                 let through = self.set(a)?;
                 // With nothing to hem it in, a forward search would only find most reachable states again.
-                let region = self.region(if through.is_true() { self.care } else { context }, &through)?;
+                let region = self.region(
+                    if through.is_true() {
+                        self.care
+                    } else {
+                        context
+                    },
+                    &through,
+                )?;
                 let target = bdds.and(&self.set_in(b, &region)?, &self.fair)?;
                 self.until(&region, &through, &target, None)
             }
@@ -239,14 +275,22 @@ impl<'s, 'a> Evaluator<'s, 'a> {
                 (Temporal::And(a, b), false) => {
                     let (a, b) = self.in_order(a, b);
                     let without_a = !&self.set(a)?;
-                    let culprit = if system.has_valid(&walker.here(), &without_a)? { a } else { b };
+                    let culprit = if system.has_valid(&walker.here(), &without_a)? {
+                        a
+                    } else {
+                        b
+                    };
                     walker.start = bdds.minus(&walker.start, &self.set(culprit)?)?;
                     (culprit, false)
                 }
                 (Temporal::Iff(a, b), _) => {
                     walker.settle(&any)?;
                     let left = bdds.meets(&walker.here(), &self.set(a)?)?;
-                    if self.needs_path(a, left) { (a, left) } else { (b, left == truth) }
+                    if self.needs_path(a, left) {
+                        (a, left)
+                    } else {
+                        (b, left == truth)
+                    }
                 }
                 (Temporal::Ex(a), true) => {
                     walker.settle(&any)?;
@@ -254,17 +298,26 @@ impl<'s, 'a> Evaluator<'s, 'a> {
                     (a, true)
                 }
                 (Temporal::Eu(a, b), true) => {
-                    let arrived =
-                        walker.go(&system.filter(&self.set(a)?), self.care, &self.fair_where(b, true)?)?;
+                    let arrived = walker.go(
+                        &system.filter(&self.set(a)?),
+                        self.care,
+                        &self.fair_where(b, true)?,
+                    )?;
                     assert!(arrived, "the fixed point promised a path");
                     (b, true)
                 }
                 (Temporal::Eg(a), true) => {
                     let through = self.set(a)?;
                     let filter = system.filter(&through);
-                    let hull = self.hulls[id.index()].clone().expect("the formula was evaluated");
+                    let hull = self.hulls[id.index()]
+                        .clone()
+                        .expect("the formula was evaluated");
                     if !self.fairness.compassion.is_empty() {
-                        walker.go(&filter, self.care, &bdds.and(&through, &system.pre(&hull)?)?)?;
+                        walker.go(
+                            &filter,
+                            self.care,
+                            &bdds.and(&through, &system.pre(&hull)?)?,
+                        )?;
                     }
                     return walker.close_loop(&filter, self.fairness, &hull);
                 }

@@ -40,7 +40,13 @@ impl<'a> Context<'a> {
             circuit.inputs.len(),
             prepared.partition.events.len(),
         ));
-        (Space { circuit, bdds: Manager::new(&prepared.orders[0], self.options.memory, self.poll) }, prepared)
+        (
+            Space {
+                circuit,
+                bdds: Manager::new(&prepared.orders[0], self.options.memory, self.poll),
+            },
+            prepared,
+        )
     }
 }
 
@@ -73,14 +79,19 @@ pub fn check(task: &Task, board: &dyn Board, options: &Options) {
         groups.reverse();
     }
     let grounds: Vec<_> = groups.iter().map(|_| OnceCell::new()).collect();
-    let mut workers: Vec<_> =
-        groups.into_iter().zip(&grounds).map(|(group, ground)| Worker::new(group, ground)).collect();
+    let mut workers: Vec<_> = groups
+        .into_iter()
+        .zip(&grounds)
+        .map(|(group, ground)| Worker::new(group, ground))
+        .collect();
     let mut budget = FIRST_BUDGET;
     'rounds: while !workers.is_empty() {
         let is_alone = workers.len() == 1;
         let mut under_way = Vec::new();
         for worker in &mut workers {
-            worker.goals.retain(|goal| !(worker.is_reserve && under_way.contains(goal)));
+            worker
+                .goals
+                .retain(|goal| !(worker.is_reserve && under_way.contains(goal)));
             let outcome = worker.turn(&context, budget, is_alone);
             worker.report_work(board);
             if outcome == Err(Stop::OutOfMemory) {
@@ -92,7 +103,11 @@ pub fn check(task: &Task, board: &dyn Board, options: &Options) {
             worker.goals.retain(|&goal| board.is_open(goal));
             if worker.goals.is_empty() {
                 worker.release();
-            } else if worker.session.as_ref().is_some_and(|session| session.search.is_complete) {
+            } else if worker
+                .session
+                .as_ref()
+                .is_some_and(|session| session.search.is_complete)
+            {
                 under_way.extend(&worker.goals);
             }
         }
@@ -125,18 +140,28 @@ impl<'a> Worker<'a> {
 
     fn release(&mut self) {
         self.session = None;
-        self.ground.get().inspect(|(space, _)| space.bdds.restart(&space.bdds.order()));
+        self.ground
+            .get()
+            .inspect(|(space, _)| space.bdds.restart(&space.bdds.order()));
     }
 
     fn report_work(&mut self, board: &dyn Board) {
-        let Some((space, _)) = self.ground.get() else { return };
+        let Some((space, _)) = self.ground.get() else {
+            return;
+        };
         let now = space.bdds.statistics();
         let before = std::mem::replace(&mut self.reported, now);
         board.count("bdd.steps", now.ticks - before.ticks);
-        board.count("bdd.sifting_steps", now.sifting_ticks - before.sifting_ticks);
+        board.count(
+            "bdd.sifting_steps",
+            now.sifting_ticks - before.sifting_ticks,
+        );
         board.count("bdd.reorderings", now.reorderings - before.reorderings);
         board.count("bdd.collections", now.collections - before.collections);
-        board.count("bdd.peak_live_nodes", (now.peak_nodes - before.peak_nodes) as u64);
+        board.count(
+            "bdd.peak_live_nodes",
+            (now.peak_nodes - before.peak_nodes) as u64,
+        );
     }
 
     /// The shared work gets `budget` once, and then each goal gets it, unless nothing else is waiting.
@@ -149,10 +174,17 @@ impl<'a> Worker<'a> {
         board.focus(&self.goals);
         board.poll()?;
         let (space, prepared) = self.ground.get_or_init(|| context.ground(&self.goals, &[]));
-        space.bdds.set_budget(if is_alone { u64::MAX } else { budget });
+        space
+            .bdds
+            .set_budget(if is_alone { u64::MAX } else { budget });
         if self.session.is_none() {
             let session = Session::new(space, prepared, context.options.strategy)?;
-            let clusters: usize = session.system.events.iter().map(|event| event.parts.len()).sum();
+            let clusters: usize = session
+                .system
+                .events
+                .iter()
+                .map(|event| event.parts.len())
+                .sum();
             board.log(format_args!(
                 "bdd: relation in {clusters} clusters after {} steps",
                 space.bdds.statistics().ticks
@@ -163,11 +195,26 @@ impl<'a> Worker<'a> {
             self.search(context, prepared)?;
         }
         let budget = budget.max(space.bdds.statistics().ticks);
-        for (goal, question) in prepared.questions.iter().filter(|(goal, _)| board.is_open(*goal)) {
-            let is_last = is_alone && self.goals.iter().all(|other| other == goal || !board.is_open(*other));
-            space.bdds.set_budget(if is_last { u64::MAX } else { budget });
+        for (goal, question) in prepared
+            .questions
+            .iter()
+            .filter(|(goal, _)| board.is_open(*goal))
+        {
+            let is_last = is_alone
+                && self
+                    .goals
+                    .iter()
+                    .all(|other| other == goal || !board.is_open(*other));
+            space
+                .bdds
+                .set_budget(if is_last { u64::MAX } else { budget });
             board.focus(&[*goal]);
-            match self.session.as_mut().expect("it was just made").decide(question) {
+            match self
+                .session
+                .as_mut()
+                .expect("it was just made")
+                .decide(question)
+            {
                 Ok(outcome) => self.answer(context, *goal, outcome),
                 Err(Stop::OutOfMemory) if board.poll().is_ok() => {
                     board.give_up(*goal, OUT_OF_MEMORY);
@@ -182,45 +229,70 @@ impl<'a> Worker<'a> {
     /// Finds the reachable states, refuting invariants on the way.
     fn search(&mut self, context: &Context<'a>, prepared: &'a Prepared) -> Result<(), Stop> {
         let board = context.board;
-        let Some(session) = self.session.as_mut().filter(|session| !session.search.is_complete) else {
+        let Some(session) = self
+            .session
+            .as_mut()
+            .filter(|session| !session.search.is_complete)
+        else {
             return Ok(());
         };
         let mut watched = Vec::new();
-        for (goal, question) in prepared.questions.iter().filter(|(goal, _)| board.is_open(*goal)) {
+        for (goal, question) in prepared
+            .questions
+            .iter()
+            .filter(|(goal, _)| board.is_open(*goal))
+        {
             watched.extend(
-                session.bad_states(question)?.filter(|it| it.1).map(|(bad, _)| (*goal, question, bad)),
+                session
+                    .bad_states(question)?
+                    .filter(|it| it.1)
+                    .map(|(bad, _)| (*goal, question, bad)),
             );
         }
         let mut fresh = session.search.reached.clone();
-        while let Some(session) = self.session.as_mut().filter(|session| !session.search.is_complete) {
+        while let Some(session) = self
+            .session
+            .as_mut()
+            .filter(|session| !session.search.is_complete)
+        {
             let mut refuted = Vec::new();
             for (goal, question, bad) in watched.iter().filter(|(goal, ..)| board.is_open(*goal)) {
                 if session.system.has_valid(&fresh, bad)? {
                     refuted.push((*goal, session.refute(question, bad)?));
                 }
             }
-            refuted.into_iter().for_each(|(goal, outcome)| self.answer(context, goal, outcome));
+            refuted
+                .into_iter()
+                .for_each(|(goal, outcome)| self.answer(context, goal, outcome));
             board.poll()?;
             let session = self.session.as_mut().expect("it was there above");
             fresh = session.search.advance(&session.system)?;
             let (search, bdds) = (&session.search, session.system.bdds());
             if search.is_complete || search.rounds.is_power_of_two() {
-                let state = if search.is_complete { "all reached" } else { "searching" };
+                let state = if search.is_complete {
+                    "all reached"
+                } else {
+                    "searching"
+                };
                 let (nodes, ticks) = (bdds.size(&search.reached), bdds.statistics().ticks);
-                board
-                    .log(format_args!("bdd: {state}, round {}, {nodes} nodes, {ticks} steps", search.rounds));
+                board.log(format_args!(
+                    "bdd: {state}, round {}, {nodes} nodes, {ticks} steps",
+                    search.rounds
+                ));
             }
         }
         Ok(())
     }
 
     fn answer(&mut self, context: &Context<'a>, goal: GoalId, outcome: Outcome) {
-        let Some((space, prepared)) = self.ground.get() else { return };
+        let Some((space, prepared)) = self.ground.get() else {
+            return;
+        };
         self.report_work(context.board);
         let answer = match outcome {
-            Outcome::Holds(Some(closed)) if context.board.wants_certificates() => {
-                Answer::Holds(certificate(context.original, goal, space, prepared, &closed).map(Box::new))
-            }
+            Outcome::Holds(Some(closed)) if context.board.wants_certificates() => Answer::Holds(
+                certificate(context.original, goal, space, prepared, &closed).map(Box::new),
+            ),
             outcome => outcome.answer(prepared),
         };
         context.board.answer(goal, "bdd", answer);
@@ -236,14 +308,28 @@ fn certificate(
     closed: &Bdd,
 ) -> Option<Certificate> {
     let (mut circuit, origins) = (task.circuit.clone(), &prepared.cone.latch_origins);
-    let added = space.bdds.support(closed).into_iter().filter(|var| var.pair() >= origins.len());
-    let closed = space.bdds.or(closed, &space.one(!prepared.kept).ok()?).ok()?;
-    let closed = space.bdds.apply(&closed, &space.bdds.plan(added, [])).ok()?;
+    let added = space
+        .bdds
+        .support(closed)
+        .into_iter()
+        .filter(|var| var.pair() >= origins.len());
+    let closed = space
+        .bdds
+        .or(closed, &space.one(!prepared.kept).ok()?)
+        .ok()?;
+    let closed = space
+        .bdds
+        .apply(&closed, &space.bdds.plan(added, []))
+        .ok()?;
     let invariant = space.bdds.fold(
         &closed,
         Lit::TRUE,
         |&lit| !lit,
-        |var, low, high| circuit.aig.ite(circuit.latches[origins[var.pair()]].current, high, low),
+        |var, low, high| {
+            circuit
+                .aig
+                .ite(circuit.latches[origins[var.pair()]].current, high, low)
+        },
     );
     let invariant = circuit.aig.all(stuck.iter().copied().chain([invariant]));
     let bad = match &task.goals[goal] {
@@ -251,5 +337,11 @@ fn certificate(
         Goal::Ctl(formula) | Goal::Ltl(formula) => !as_invariant(&mut circuit.aig, formula)?,
         _ => return None,
     };
-    Some(Certificate { circuit, invariant, bad, depth: 1, against: "the whole circuit".into() })
+    Some(Certificate {
+        circuit,
+        invariant,
+        bad,
+        depth: 1,
+        against: "the whole circuit".into(),
+    })
 }

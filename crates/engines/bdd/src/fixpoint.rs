@@ -24,17 +24,23 @@ impl System<'_> {
         enough: Option<&Bdd>,
     ) -> Result<Bdd, Stop> {
         let bdds = self.bdds();
-        let suffices =
-            |found: &Bdd| Ok(found == allowed || enough.map_or(Ok(false), |it| bdds.meets(found, it))?);
+        let suffices = |found: &Bdd| {
+            Ok(found == allowed || enough.map_or(Ok(false), |it| bdds.meets(found, it))?)
+        };
         if self.is_interleaved() {
-            let (mut found, mut ticks) = (start.clone(), if enough.is_some() { 100_000 } else { u64::MAX });
+            let (mut found, mut ticks) = (
+                start.clone(),
+                if enough.is_some() { 100_000 } else { u64::MAX },
+            );
             while !suffices(&found)? && !moves.advance(&mut found, allowed, ticks)? {
                 ticks = ticks.saturating_mul(2);
             }
             return Ok(found);
         }
         let mut layers = Layers::from(start);
-        while !suffices(&layers.reached)? && layers.grow(self, |frontier| moves.image(frontier, allowed))? {
+        while !suffices(&layers.reached)?
+            && layers.grow(self, |frontier| moves.image(frontier, allowed))?
+        {
             layers.rings.drain(..layers.rings.len() - 1);
         }
         Ok(layers.reached)
@@ -53,7 +59,12 @@ impl System<'_> {
             return Ok(target.clone());
         }
         let moves = Moves::new(self, Direction::Backward, &filter.steps)?;
-        self.closure(&moves, target, &self.bdds().and(within, &filter.cores)?, enough)
+        self.closure(
+            &moves,
+            target,
+            &self.bdds().and(within, &filter.cores)?,
+            enough,
+        )
     }
 
     /// The cores that one or more steps that pass `filter` lead to from the states `from`.
@@ -61,17 +72,31 @@ impl System<'_> {
         let bdds = self.bdds();
         let first = self.post(&bdds.and(&bdds.and(from, &filter.cores)?, &filter.steps)?)?;
         let moves = Moves::new(self, Direction::Forward, &filter.steps)?;
-        let inner = self.closure(&moves, &bdds.and(&first, &filter.cores)?, &filter.cores, None)?;
+        let inner = self.closure(
+            &moves,
+            &bdds.and(&first, &filter.cores)?,
+            &filter.cores,
+            None,
+        )?;
         let border = moves.image(&inner, &!&filter.cores)?;
         bdds.or(&bdds.or(&first, &inner)?, &border)
     }
 
     /// A part of `within` that holds every fair cycle of steps that pass `filter`, and in which each core
     /// starts a fair path (Emerson and Lei). Without compassion it holds every such core.
-    pub fn fair_hull(&self, filter: &Filter, fairness: &Fairness, within: &Bdd) -> Result<Bdd, Stop> {
+    pub fn fair_hull(
+        &self,
+        filter: &Filter,
+        fairness: &Fairness,
+        within: &Bdd,
+    ) -> Result<Bdd, Stop> {
         let bdds = self.bdds();
         let narrowed = |(_, condition): &(Lit, Bdd)| self.narrowed(filter, condition);
-        let just_steps = fairness.justice.iter().map(narrowed).collect::<Result<Vec<_>, _>>()?;
+        let just_steps = fairness
+            .justice
+            .iter()
+            .map(narrowed)
+            .collect::<Result<Vec<_>, _>>()?;
         let mut hull = bdds.and(within, &filter.cores)?;
         let conditions = 1 + just_steps.len() + fairness.compassion.len();
         let mut idle = 0;
@@ -88,7 +113,11 @@ impl System<'_> {
                 let served = self.reaching(&bdds.and(&hull, then)?, filter, &hull, None)?;
                 bdds.or(&bdds.minus(&hull, often)?, &served)?
             };
-            idle = if kept == hull { idle + 1 } else { usize::from(turn == 0) };
+            idle = if kept == hull {
+                idle + 1
+            } else {
+                usize::from(turn == 0)
+            };
             hull = kept;
         }
         Ok(hull)
@@ -96,7 +125,10 @@ impl System<'_> {
 
     /// The cores in `cores` that start an infinite path inside it.
     fn trimmed(&self, cores: &Bdd, filter: &Filter) -> Result<Bdd, Stop> {
-        let (moves, mut kept) = (Moves::new(self, Direction::Backward, &filter.steps)?, cores.clone());
+        let (moves, mut kept) = (
+            Moves::new(self, Direction::Backward, &filter.steps)?,
+            cores.clone(),
+        );
         loop {
             let fewer = moves.trim(&kept)?;
             if fewer == kept {

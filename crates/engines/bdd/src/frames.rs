@@ -23,9 +23,15 @@ impl Frames {
         let words = circuit.latches.len().div_ceil(64);
         let mut known = FxHashMap::default();
         if !circuit.trans.is_empty() {
-            for (index, latch) in circuit.latches.iter().enumerate().filter(|(_, latch)| latch.next.is_none())
+            for (index, latch) in circuit
+                .latches
+                .iter()
+                .enumerate()
+                .filter(|(_, latch)| latch.next.is_none())
             {
-                let only = (0..words).map(|word| u64::from(word == index / 64) << (index % 64)).collect();
+                let only = (0..words)
+                    .map(|word| u64::from(word == index / 64) << (index % 64))
+                    .collect();
                 known.insert(circuit.aig.iff(latch.current, latch.primed), Some(only));
             }
         }
@@ -33,11 +39,21 @@ impl Frames {
     }
 
     /// Tells for each latch whether `constraints` imply that it keeps its value.
-    pub fn kept_by(&mut self, circuit: &Circuit, constraints: &[Lit]) -> impl Fn(usize) -> bool + use<> {
+    pub fn kept_by(
+        &mut self,
+        circuit: &Circuit,
+        constraints: &[Lit],
+    ) -> impl Fn(usize) -> bool + use<> {
         let mut all = vec![0; self.words];
-        for &constraint in if self.known.is_empty() { &[] } else { constraints } {
+        for &constraint in if self.known.is_empty() {
+            &[]
+        } else {
+            constraints
+        } {
             if let Some(kept) = self.implied(circuit, constraint) {
-                all.iter_mut().zip(&*kept).for_each(|(known, more)| *known |= more);
+                all.iter_mut()
+                    .zip(&*kept)
+                    .for_each(|(known, more)| *known |= more);
             }
         }
         move |latch| all[latch / 64] >> (latch % 64) & 1 == 1
@@ -47,10 +63,16 @@ impl Frames {
         if let Some(known) = self.known.get(&lit) {
             return known.clone();
         }
-        let Node::And(a, b) = circuit.aig.node(lit) else { return None };
+        let Node::And(a, b) = circuit.aig.node(lit) else {
+            return None;
+        };
         let kept = deep(|| {
             if lit.is_negated() {
-                return combine(&self.implied(circuit, !a)?, &self.implied(circuit, !b)?, |x, y| x & y);
+                return combine(
+                    &self.implied(circuit, !a)?,
+                    &self.implied(circuit, !b)?,
+                    |x, y| x & y,
+                );
             }
             match (self.implied(circuit, a), self.implied(circuit, b)) {
                 (Some(a), Some(b)) => combine(&a, &b, |x, y| x | y),

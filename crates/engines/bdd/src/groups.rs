@@ -37,14 +37,26 @@ fn count(latches: impl Iterator<Item = bool>) -> usize {
 fn join(singles: &[Shared], slack: usize) -> Vec<Shared> {
     let mut groups: Vec<Shared> = Vec::new();
     for single in singles {
-        let joint = |group: &Shared| count(group.latches.iter().zip(&single.latches).map(|(a, b)| a | b));
+        let joint = |group: &Shared| {
+            count(
+                group
+                    .latches
+                    .iter()
+                    .zip(&single.latches)
+                    .map(|(a, b)| a | b),
+            )
+        };
         match groups
             .iter_mut()
             .rev()
             .find(|group| joint(group) <= SMALL.max(group.smallest + group.smallest / slack))
         {
             Some(group) => {
-                group.latches.iter_mut().zip(&single.latches).for_each(|(known, more)| *known |= more);
+                group
+                    .latches
+                    .iter_mut()
+                    .zip(&single.latches)
+                    .for_each(|(known, more)| *known |= more);
                 group.goals.extend(&single.goals);
             }
             None => groups.push(single.clone()),
@@ -60,34 +72,64 @@ pub fn group(task: &Task, goals: Vec<GoalId>) -> Vec<Group> {
         || circuit.latches.len() <= SMALL
         || goals.len() * circuit.aig.nodes().len() > MOST_WORK
     {
-        return vec![Group { goals, is_reserve: false }];
+        return vec![Group {
+            goals,
+            is_reserve: false,
+        }];
     }
     // A goal that reads nothing asks about the constraints, which every cone has.
-    let (general, specific): (Vec<_>, Vec<_>) = goals
-        .into_iter()
-        .partition(|&goal| task.goals[goal].lits().iter().all(|lit| lit.as_constant().is_some()));
+    let (general, specific): (Vec<_>, Vec<_>) = goals.into_iter().partition(|&goal| {
+        task.goals[goal]
+            .lits()
+            .iter()
+            .all(|lit| lit.as_constant().is_some())
+    });
     let cone = |goal: GoalId| {
-        let kept = influence(circuit, task.goals[goal].lits(), is_temporal(&task.goals[goal]));
-        let latches: Vec<_> = circuit.latches.iter().map(|latch| kept[latch.current.node()]).collect();
-        Shared { goals: vec![goal], smallest: count(latches.iter().copied()), latches }
+        let kept = influence(
+            circuit,
+            task.goals[goal].lits(),
+            is_temporal(&task.goals[goal]),
+        );
+        let latches: Vec<_> = circuit
+            .latches
+            .iter()
+            .map(|latch| kept[latch.current.node()])
+            .collect();
+        Shared {
+            goals: vec![goal],
+            smallest: count(latches.iter().copied()),
+            latches,
+        }
     };
     let mut singles: Vec<_> = specific.into_iter().map(cone).collect();
     singles.sort_by_key(|single| single.smallest);
     let loose = join(&singles, 2);
     let size = |group: &Shared| count(group.latches.iter().copied());
     let is_tighter = |tight: &Shared| {
-        loose.iter().any(|it| it.goals.contains(&tight.goals[0]) && size(tight) < size(it) / 16 * 15)
+        loose
+            .iter()
+            .any(|it| it.goals.contains(&tight.goals[0]) && size(tight) < size(it) / 16 * 15)
     };
-    let reserves: Vec<_> = join(&singles, 16).into_iter().filter(is_tighter).take(MOST_RESERVES).collect();
+    let reserves: Vec<_> = join(&singles, 16)
+        .into_iter()
+        .filter(is_tighter)
+        .take(MOST_RESERVES)
+        .collect();
     let finish = |mut group: Shared, is_reserve: bool| {
         group.goals.sort_unstable();
-        Group { goals: group.goals, is_reserve }
+        Group {
+            goals: group.goals,
+            is_reserve,
+        }
     };
     let mut groups: Vec<_> = loose.into_iter().map(|it| finish(it, false)).collect();
     groups.extend(reserves.into_iter().map(|it| finish(it, true)));
     match groups.first_mut() {
         Some(first) => first.goals.extend(general),
-        None => groups.push(Group { goals: general, is_reserve: false }),
+        None => groups.push(Group {
+            goals: general,
+            is_reserve: false,
+        }),
     }
     groups
 }

@@ -51,6 +51,11 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { memory: usize::MAX, order: Vec::new(), force_tableau: false, strategy: Strategy::default() }
+        Self {
+            memory: usize::MAX,
+            order: Vec::new(),
+            force_tableau: false,
+            strategy: Strategy::default(),
+        }
     }
 }

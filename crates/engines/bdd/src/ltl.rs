@@ -23,11 +23,18 @@ fn product<'a>(system: &System<'a>, automaton: &Automaton) -> Result<System<'a>,
         } else {
             added.clone()
         };
-        let parts: Vec<Part> =
-            event.parts.iter().cloned().chain(cluster(bdds, own, &private, &is_state)?).collect();
+        let parts: Vec<Part> = event
+            .parts
+            .iter()
+            .cloned()
+            .chain(cluster(bdds, own, &private, &is_state)?)
+            .collect();
         Ok(event.variant(bdds, parts, &automaton.latches))
     };
-    let initial = bdds.and(&system.initial, &bdds.all(space.many(automaton.initial.clone())?)?)?;
+    let initial = bdds.and(
+        &system.initial,
+        &bdds.all(space.many(automaton.initial.clone())?)?,
+    )?;
     Ok(system.variant(
         system.events.iter().map(extend).collect::<Result<_, _>>()?,
         &automaton.latches,
@@ -40,7 +47,8 @@ impl Session<'_> {
         let known = self.known()?;
         let (space, bdds, strategy) = (self.system.space, self.system.bdds(), self.strategy);
         let product = product(&known.system, automaton)?;
-        let (everywhere, mut search) = (product.filter(&bdds.constant(true)), Search::new(&product));
+        let (everywhere, mut search) =
+            (product.filter(&bdds.constant(true)), Search::new(&product));
         let mut fairness = known.fairness[1].clone();
 
         // Where every violation settles, only the system's own fairness is left to ask for.
@@ -48,9 +56,13 @@ impl Session<'_> {
         let mut target = if let Some(settled) = automaton.settled {
             space.one(settled)?
         } else {
-            fairness
-                .justice
-                .extend(automaton.justice.iter().copied().zip(space.many(automaton.justice.clone())?));
+            fairness.justice.extend(
+                automaton
+                    .justice
+                    .iter()
+                    .copied()
+                    .zip(space.many(automaton.justice.clone())?),
+            );
             let mut within = known.care.clone();
             if strategy != Strategy::Backward {
                 search.complete(&product)?;
@@ -74,19 +86,36 @@ impl Session<'_> {
                 .has_valid(&product.initial, &bdds.or(target, &product.pre(&cores)?)?)?
                 .then_some(cores))
         };
-        let Some(mut within) = route(&target)? else { return Ok(Outcome::Holds(None)) };
+        let Some(mut within) = route(&target)? else {
+            return Ok(Outcome::Holds(None));
+        };
         if hull.is_none() && !self.fair(true)?.is_true() {
             target = bdds.and(&target, &self.fair(true)?)?;
-            let Some(fewer) = route(&target)? else { return Ok(Outcome::Holds(None)) };
+            let Some(fewer) = route(&target)? else {
+                return Ok(Outcome::Holds(None));
+            };
             within = fewer;
         }
         let mut walker = self.walker(&product, product.initial.clone());
-        assert!(walker.go(&everywhere, &within, &target)?, "the fixed point promised a path");
+        assert!(
+            walker.go(&everywhere, &within, &target)?,
+            "the fixed point promised a path"
+        );
         if let Some(hull) = &hull {
             walker.close_loop(&everywhere, &fairness, hull)?;
         }
-        let step = self.prepared.gates.step.iter().chain(&automaton.parts).copied().collect();
-        let gates = StepGates { initial: self.prepared.gates.initial.clone(), step };
+        let step = self
+            .prepared
+            .gates
+            .step
+            .iter()
+            .chain(&automaton.parts)
+            .copied()
+            .collect();
+        let gates = StepGates {
+            initial: self.prepared.gates.initial.clone(),
+            step,
+        };
         Ok(Outcome::Violated(walker.path.witness(space, &gates, None)?))
     }
 }

@@ -62,16 +62,29 @@ struct Splitter<'a> {
 
 pub fn partition(circuit: &mut Circuit, stateful: &[bool], watched: &[bool]) -> Partition {
     let frames = Frames::new(circuit);
-    let next =
-        circuit.latches.iter().zip(stateful).map(|(latch, &counts)| latch.next.filter(|_| counts)).collect();
+    let next = circuit
+        .latches
+        .iter()
+        .zip(stateful)
+        .map(|(latch, &counts)| latch.next.filter(|_| counts))
+        .collect();
     let (constraints, standing) = constraints(circuit, stateful);
-    let mut splitter = Splitter { circuit, stateful, watched, frames, standing };
+    let mut splitter = Splitter {
+        circuit,
+        stateful,
+        watched,
+        frames,
+        standing,
+    };
     let whole = Relation { next, constraints };
 
     let (relations, selector) = splitter.best_split(whole);
     let domains = splitter.domains();
     Partition {
-        events: relations.iter().map(|relation| splitter.event(relation, &domains)).collect(),
+        events: relations
+            .iter()
+            .map(|relation| splitter.event(relation, &domains))
+            .collect(),
         selector,
     }
 }
@@ -88,13 +101,19 @@ fn constraints(circuit: &mut Circuit, stateful: &[bool]) -> (Vec<Lit>, FxHashMap
         circuit.leaves(lit).into_iter().map(latch).collect()
     };
     let invar = circuit.aig.conjuncts(circuit.invar.iter().copied());
-    let (of_cores, mut all): (Vec<_>, Vec<_>) =
-        invar.into_iter().partition(|&lit| latches(circuit, lit, false).is_some());
+    let (of_cores, mut all): (Vec<_>, Vec<_>) = invar
+        .into_iter()
+        .partition(|&lit| latches(circuit, lit, false).is_some());
     let mut standing = circuit.primed(&of_cores);
     let trans = circuit.aig.conjuncts(circuit.trans.iter().copied());
     all.extend(standing.iter().chain(&trans));
     standing.extend(true_of_initial_values(circuit, &trans));
-    let read = |lit: Lit| Some((lit, latches(circuit, lit, true).filter(|read| !read.is_empty())?));
+    let read = |lit: Lit| {
+        Some((
+            lit,
+            latches(circuit, lit, true).filter(|read| !read.is_empty())?,
+        ))
+    };
     (all, standing.into_iter().filter_map(read).collect())
 }
 
@@ -106,33 +125,52 @@ impl Splitter<'_> {
             return (vec![whole], Vec::new());
         }
         let share = |this: &mut Self, relations: &[Relation]| {
-            let changes: usize = relations.iter().map(|relation| this.changed(relation).len()).sum();
+            let changes: usize = relations
+                .iter()
+                .map(|relation| this.changed(relation).len())
+                .sum();
             changes as f64 / (relations.len() * moving) as f64
         };
         let digit = |value: usize, bit: usize| value >> bit & 1 == 1;
-        let declared =
-            self.circuit.groups.iter().find(|it| it.selector && it.bits.len() <= MOST_SELECTOR_BITS);
+        let declared = self
+            .circuit
+            .groups
+            .iter()
+            .find(|it| it.selector && it.bits.len() <= MOST_SELECTOR_BITS);
         let mut ways = vec![Way::Disjuncts];
         if let Some(declared) = declared {
             ways = vec![Way::Declared(declared.bits.clone())];
         } else {
-            ways.push(Way::Flags(exclusive_inputs(self.circuit, &whole.constraints)));
+            ways.push(Way::Flags(exclusive_inputs(
+                self.circuit,
+                &whole.constraints,
+            )));
             ways.extend(self.likely_selectors(&whole).into_iter().map(Way::Guessed));
         }
         for way in ways {
             // Where the model itself takes turns, even events that share most latches pay.
             let (relations, selector, weight) = match way {
                 Way::Disjuncts => (self.by_disjunct(&whole), Vec::new(), 1.0),
-                Way::Declared(bits) => (self.by_value(&whole, &bits, 1 << bits.len(), digit), bits, 0.5),
-                Way::Flags(flags) if flags.len() > 2 => {
-                    (self.by_value(&whole, &flags, flags.len() + 1, |value, flag| value == flag), flags, 0.5)
-                }
+                Way::Declared(bits) => (
+                    self.by_value(&whole, &bits, 1 << bits.len(), digit),
+                    bits,
+                    0.5,
+                ),
+                Way::Flags(flags) if flags.len() > 2 => (
+                    self.by_value(&whole, &flags, flags.len() + 1, |value, flag| value == flag),
+                    flags,
+                    0.5,
+                ),
                 Way::Guessed(bits) if best.0 > GOOD_SHARE => {
                     let sample = self.by_value(&whole, &bits, 4, digit);
                     if bits.len() > 3 && share(self, &sample) > best.0.max(0.8) {
                         continue;
                     }
-                    (self.by_value(&whole, &bits, 1 << bits.len(), digit), bits, 1.0)
+                    (
+                        self.by_value(&whole, &bits, 1 << bits.len(), digit),
+                        bits,
+                        1.0,
+                    )
                 }
                 _ => continue,
             };
@@ -141,7 +179,11 @@ impl Splitter<'_> {
                 best = (score, relations, selector);
             }
         }
-        if best.1.is_empty() { (vec![whole], Vec::new()) } else { (best.1, best.2) }
+        if best.1.is_empty() {
+            (vec![whole], Vec::new())
+        } else {
+            (best.1, best.2)
+        }
     }
 
     fn changed(&mut self, relation: &Relation) -> Vec<usize> {
@@ -150,20 +192,32 @@ impl Splitter<'_> {
             let own = self.circuit.latches[latch].current;
             relation.next[latch].map_or(is_kept(latch), |next| next == own)
         };
-        (0..self.stateful.len()).filter(|&it| self.stateful[it] && (self.watched[it] || !stays(it))).collect()
+        (0..self.stateful.len())
+            .filter(|&it| self.stateful[it] && (self.watched[it] || !stays(it)))
+            .collect()
     }
 
     /// The small variables that the most functions and constraints read.
     fn likely_selectors(&self, whole: &Relation) -> Vec<Vec<Lit>> {
-        let small = self.circuit.groups.iter().filter(|group| group.bits.len() <= MOST_GUESSED_BITS);
+        let small = self
+            .circuit
+            .groups
+            .iter()
+            .filter(|group| group.bits.len() <= MOST_GUESSED_BITS);
         // Each gate gets the mask of the candidates under it, 64 candidates at a time.
-        let candidates: Vec<_> = small.filter(|group| group.bits.len() >= 2).take(64 * 16).collect();
+        let candidates: Vec<_> = small
+            .filter(|group| group.bits.len() >= 2)
+            .take(64 * 16)
+            .collect();
         let nodes = self.circuit.aig.nodes();
         let mut scored = Vec::new();
         for batch in candidates.chunks(64) {
             let mut masks = vec![0u64; nodes.len()];
             for (position, group) in batch.iter().enumerate() {
-                group.bits.iter().for_each(|bit| masks[bit.node()] = 1 << position);
+                group
+                    .bits
+                    .iter()
+                    .for_each(|bit| masks[bit.node()] = 1 << position);
             }
             for (index, &node) in nodes.iter().enumerate() {
                 if let Node::And(a, b) = node {
@@ -171,15 +225,24 @@ impl Splitter<'_> {
                 }
             }
             let roots = || whole.next.iter().flatten().chain(&whole.constraints);
-            let readers =
-                |position: usize| roots().filter(|root| masks[root.node()] >> position & 1 == 1).count();
+            let readers = |position: usize| {
+                roots()
+                    .filter(|root| masks[root.node()] >> position & 1 == 1)
+                    .count()
+            };
             for (position, group) in batch.iter().enumerate() {
                 let is_input = matches!(self.circuit.aig.node(group.bits[0]), Node::Input(_));
                 scored.push((readers(position), is_input, group.bits.len(), &group.bits));
             }
         }
-        scored.sort_by_key(|&(readers, is_input, width, _)| std::cmp::Reverse((readers, is_input, width)));
-        scored.into_iter().take(SELECTORS_TRIED).map(|(.., bits)| bits.clone()).collect()
+        scored.sort_by_key(|&(readers, is_input, width, _)| {
+            std::cmp::Reverse((readers, is_input, width))
+        });
+        scored
+            .into_iter()
+            .take(SELECTORS_TRIED)
+            .map(|(.., bits)| bits.clone())
+            .collect()
     }
 
     /// One relation for each value of `selector` that allows a step. `is_set` spells a value in its bits.
@@ -190,8 +253,11 @@ impl Splitter<'_> {
         values: usize,
         is_set: fn(usize, usize) -> bool,
     ) -> Vec<Relation> {
-        let own_domains =
-            self.circuit.domains.iter().filter(|&&it| selector.contains(&self.circuit.leaves(it)[0]));
+        let own_domains = self
+            .circuit
+            .domains
+            .iter()
+            .filter(|&&it| selector.contains(&self.circuit.leaves(it)[0]));
         let constraints: Vec<_> = own_domains.chain(&whole.constraints).copied().collect();
         let roots = whole.next.iter().flatten().chain(&constraints).copied();
         let mut depends = vec![false; self.circuit.aig.nodes().len()];
@@ -208,7 +274,9 @@ impl Splitter<'_> {
         if gates.len() * values > MOST_WORK {
             return Vec::new();
         }
-        let mut map: Vec<_> = (0..depends.len()).map(|node| Lit::new(node, false)).collect();
+        let mut map: Vec<_> = (0..depends.len())
+            .map(|node| Lit::new(node, false))
+            .collect();
         let mut relations = Vec::new();
         for value in 0..values {
             let is_set = |position: usize| is_set(value, position);
@@ -216,14 +284,23 @@ impl Splitter<'_> {
                 .iter()
                 .enumerate()
                 .for_each(|(position, bit)| map[bit.node()] = Lit::constant(is_set(position)));
-            gates
+            gates.iter().for_each(|&(node, a, b)| {
+                map[node] = self.circuit.aig.and(a.through(&map), b.through(&map))
+            });
+            let chosen = selector
                 .iter()
-                .for_each(|&(node, a, b)| map[node] = self.circuit.aig.and(a.through(&map), b.through(&map)));
-            let chosen = selector.iter().enumerate().map(|(position, bit)| bit.negate_if(!is_set(position)));
-            let constraints =
-                self.circuit.aig.conjuncts(constraints.iter().map(|it| it.through(&map)).chain(chosen));
+                .enumerate()
+                .map(|(position, bit)| bit.negate_if(!is_set(position)));
+            let constraints = self
+                .circuit
+                .aig
+                .conjuncts(constraints.iter().map(|it| it.through(&map)).chain(chosen));
             if !constraints.contains(&Lit::FALSE) {
-                let next = whole.next.iter().map(|next| next.map(|lit| lit.through(&map))).collect();
+                let next = whole
+                    .next
+                    .iter()
+                    .map(|next| next.map(|lit| lit.through(&map)))
+                    .collect();
                 relations.push(Relation { next, constraints });
             }
         }
@@ -233,13 +310,23 @@ impl Splitter<'_> {
     /// One relation for each disjunct of the constraint that has the most.
     fn by_disjunct(&mut self, whole: &Relation) -> Vec<Relation> {
         let disjuncts = |&lit: &Lit| (lit, self.circuit.aig.conjuncts([!lit]));
-        let widest = whole.constraints.iter().map(disjuncts).max_by_key(|(_, denied)| denied.len());
+        let widest = whole
+            .constraints
+            .iter()
+            .map(disjuncts)
+            .max_by_key(|(_, denied)| denied.len());
         let Some((split, denied)) =
             widest.filter(|(_, denied)| denied.len() * whole.next.len() <= MOST_WORK / 4)
         else {
             return Vec::new();
         };
-        let others = || whole.constraints.iter().copied().filter(move |&lit| lit != split);
+        let others = || {
+            whole
+                .constraints
+                .iter()
+                .copied()
+                .filter(move |&lit| lit != split)
+        };
         let relation = |denied: Lit| Relation {
             next: whole.next.clone(),
             constraints: self.circuit.aig.conjuncts(others().chain([!denied])),
@@ -253,18 +340,29 @@ impl Splitter<'_> {
         let next = self.circuit.primed(&now);
         let mut by_leaf = FxHashMap::default();
         for (now, next) in now.into_iter().zip(next) {
-            let is_stateful =
-                |leaf| matches!(self.circuit.aig.node(leaf), Node::Latch(it) if self.stateful[it as usize]);
-            let domain = if self.circuit.leaves(now).into_iter().any(is_stateful) { next } else { now };
-            by_leaf.extend(self.circuit.leaves(domain).into_iter().map(|leaf| (leaf, domain)));
+            let is_stateful = |leaf| matches!(self.circuit.aig.node(leaf), Node::Latch(it) if self.stateful[it as usize]);
+            let domain = if self.circuit.leaves(now).into_iter().any(is_stateful) {
+                next
+            } else {
+                now
+            };
+            by_leaf.extend(
+                self.circuit
+                    .leaves(domain)
+                    .into_iter()
+                    .map(|leaf| (leaf, domain)),
+            );
         }
         by_leaf
     }
 
     fn event(&mut self, relation: &Relation, domains: &FxHashMap<Lit, Lit>) -> EventGates {
         let changed = self.changed(relation);
-        let is_idle =
-            |latches: &Vec<usize>| latches.iter().all(|latch| changed.binary_search(latch).is_err());
+        let is_idle = |latches: &Vec<usize>| {
+            latches
+                .iter()
+                .all(|latch| changed.binary_search(latch).is_err())
+        };
         let mut parts = relation.constraints.clone();
         parts.retain(|lit| !self.standing.get(lit).is_some_and(is_idle));
         let mut leaves = Vec::new();
@@ -276,7 +374,10 @@ impl Splitter<'_> {
         leaves.extend(self.circuit.leaves_of(parts.iter().copied()));
         let mut seen = FxHashSet::default();
         parts.extend(
-            leaves.iter().filter_map(|leaf| domains.get(leaf)).filter(|&&domain| seen.insert(domain)),
+            leaves
+                .iter()
+                .filter_map(|leaf| domains.get(leaf))
+                .filter(|&&domain| seen.insert(domain)),
         );
 
         let idle = |leaf: Lit| match self.circuit.aig.node(leaf) {
@@ -285,11 +386,20 @@ impl Splitter<'_> {
             }
             _ => None,
         };
-        let unprimed: FxHashMap<_, _> =
-            self.circuit.leaves_of(parts.iter().copied()).into_iter().filter_map(idle).collect();
+        let unprimed: FxHashMap<_, _> = self
+            .circuit
+            .leaves_of(parts.iter().copied())
+            .into_iter()
+            .filter_map(idle)
+            .collect();
         if !unprimed.is_empty() {
-            parts = self.circuit.substitute(&parts, |leaf| unprimed.get(&leaf).copied());
+            parts = self
+                .circuit
+                .substitute(&parts, |leaf| unprimed.get(&leaf).copied());
         }
-        EventGates { parts: self.circuit.aig.conjuncts(parts), changed }
+        EventGates {
+            parts: self.circuit.aig.conjuncts(parts),
+            changed,
+        }
     }
 }

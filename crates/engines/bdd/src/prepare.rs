@@ -61,30 +61,70 @@ pub fn is_temporal(goal: &Goal) -> bool {
 }
 
 /// Also keeps `roots` in the cone.
-pub fn prepare(task: &Task, goals: &[GoalId], roots: &[Lit], options: &Options) -> (Circuit, Prepared) {
-    let lits = goals.iter().flat_map(|&goal| task.goals[goal].lits()).chain(roots.iter().copied());
-    let mut cone = cone(&task.circuit, lits, goals.iter().any(|&goal| is_temporal(&task.goals[goal])));
+pub fn prepare(
+    task: &Task,
+    goals: &[GoalId],
+    roots: &[Lit],
+    options: &Options,
+) -> (Circuit, Prepared) {
+    let lits = goals
+        .iter()
+        .flat_map(|&goal| task.goals[goal].lits())
+        .chain(roots.iter().copied());
+    let mut cone = cone(
+        &task.circuit,
+        lits,
+        goals.iter().any(|&goal| is_temporal(&task.goals[goal])),
+    );
     let mut circuit = std::mem::take(&mut cone.circuit);
     latch_compassion(&mut circuit);
     let bad = |&goal: &GoalId| {
-        if let Goal::Unreachable(bad) = task.goals[goal] { cone.lit(bad) } else { Lit::TRUE }
+        if let Goal::Unreachable(bad) = task.goals[goal] {
+            cone.lit(bad)
+        } else {
+            Lit::TRUE
+        }
     };
     let kept = discard_hopeless_runs(&mut circuit, &goals.iter().map(bad).collect::<Vec<_>>());
     let own_latches = circuit.latches.len();
     let mut gates = latch_gates(&mut circuit, 0);
-    gates.initial.extend(circuit.aig.conjuncts(circuit.init.iter().copied()));
-    gates.step.extend(circuit.trans.iter().chain(&circuit.domains));
+    gates
+        .initial
+        .extend(circuit.aig.conjuncts(circuit.init.iter().copied()));
+    gates
+        .step
+        .extend(circuit.trans.iter().chain(&circuit.domains));
     let mut ask = |&goal: &GoalId| {
-        (goal, question(&mut circuit, task.goals[goal].map_lits(|lit| cone.lit(lit)), options))
+        (
+            goal,
+            question(
+                &mut circuit,
+                task.goals[goal].map_lits(|lit| cone.lit(lit)),
+                options,
+            ),
+        )
     };
     let questions: Vec<_> = goals.iter().map(&mut ask).collect();
 
-    let simple = questions
-        .iter()
-        .flat_map(|(_, it)| if let Question::All(parts) = it { parts } else { std::slice::from_ref(it) });
-    let automata = simple.filter_map(|it| if let Question::Automaton(it) = it { Some(it) } else { None });
-    let observed: Vec<_> =
-        automata.flat_map(|it| it.parts.iter().chain(&it.justice)).chain(&circuit.justice).copied().collect();
+    let simple = questions.iter().flat_map(|(_, it)| {
+        if let Question::All(parts) = it {
+            parts
+        } else {
+            std::slice::from_ref(it)
+        }
+    });
+    let automata = simple.filter_map(|it| {
+        if let Question::Automaton(it) = it {
+            Some(it)
+        } else {
+            None
+        }
+    });
+    let observed: Vec<_> = automata
+        .flat_map(|it| it.parts.iter().chain(&it.justice))
+        .chain(&circuit.justice)
+        .copied()
+        .collect();
     let mut watched = vec![false; circuit.latches.len()];
     let mut shared_inputs = Vec::new();
     for leaf in circuit.leaves_of(observed.iter().copied()) {
@@ -96,24 +136,41 @@ pub fn prepare(task: &Task, goals: &[GoalId], roots: &[Lit], options: &Options) 
     }
     // A filter may read an input that an event does not, and then still needs its domain.
     let is_shared = |leaf: &Lit| shared_inputs.contains(&Var::current(pair_of(&circuit, *leaf)));
-    let shared_domains: Vec<_> =
-        circuit.domains.iter().copied().filter(|&it| circuit.leaves(it).iter().any(is_shared)).collect();
+    let shared_domains: Vec<_> = circuit
+        .domains
+        .iter()
+        .copied()
+        .filter(|&it| circuit.leaves(it).iter().any(is_shared))
+        .collect();
     shared_inputs.sort_unstable();
 
     let mut is_stateful = stateful_latches(&circuit, &watched);
     is_stateful[own_latches..].fill(false);
     let constraints = circuit.trans.len();
     let transient_domains = observed_transient_domains(&circuit, &is_stateful[..own_latches]);
-    circuit.trans.extend(shared_domains.into_iter().chain(transient_domains));
+    circuit
+        .trans
+        .extend(shared_domains.into_iter().chain(transient_domains));
     let partition = partition(&mut circuit, &is_stateful, &watched);
     circuit.trans.truncate(constraints);
 
     let orders = initial_orders(&circuit, &partition, &observed, &options.order);
-    let (stateful, transients): (Vec<_>, Vec<_>) = (0..own_latches).partition(|&latch| is_stateful[latch]);
+    let (stateful, transients): (Vec<_>, Vec<_>) =
+        (0..own_latches).partition(|&latch| is_stateful[latch]);
     let transients = transients.into_iter().map(Var::current).collect();
     (
         circuit,
-        Prepared { cone, questions, partition, gates, stateful, transients, shared_inputs, orders, kept },
+        Prepared {
+            cone,
+            questions,
+            partition,
+            gates,
+            stateful,
+            transients,
+            shared_inputs,
+            orders,
+            kept,
+        },
     )
 }
 
@@ -126,8 +183,9 @@ fn discard_hopeless_runs(circuit: &mut Circuit, bad: &[Lit]) -> Lit {
 
 /// The domains of the transient latches, which any filter may read.
 fn observed_transient_domains(circuit: &Circuit, is_stateful: &[bool]) -> Vec<Lit> {
-    let is_transient =
-        |leaf: Lit| is_stateful.get(pair_of(circuit, leaf)) == Some(&false) && !circuit.reads_step(leaf);
+    let is_transient = |leaf: Lit| {
+        is_stateful.get(pair_of(circuit, leaf)) == Some(&false) && !circuit.reads_step(leaf)
+    };
     circuit
         .domains
         .iter()
@@ -163,18 +221,41 @@ fn latch_gates(circuit: &mut Circuit, first: usize) -> StepGates {
 }
 
 fn stateful_latches(circuit: &Circuit, watched: &[bool]) -> Vec<bool> {
-    let mut stateful: Vec<_> =
-        circuit.latches.iter().zip(watched).map(|(it, &seen)| seen || it.next.is_some()).collect();
-    let relation = circuit.latches.iter().filter_map(|latch| latch.next).chain(circuit.trans.iter().copied());
+    let mut stateful: Vec<_> = circuit
+        .latches
+        .iter()
+        .zip(watched)
+        .map(|(it, &seen)| seen || it.next.is_some())
+        .collect();
+    let relation = circuit
+        .latches
+        .iter()
+        .filter_map(|latch| latch.next)
+        .chain(circuit.trans.iter().copied());
     let primed = circuit
         .leaves_of(relation)
         .into_iter()
         .filter(|&leaf| matches!(circuit.aig.node(leaf), Node::Primed(_)));
-    let compassionate = circuit.leaves_of(circuit.compassion.iter().flat_map(|&(often, then)| [often, then]));
-    primed.chain(compassionate).for_each(|leaf| stateful[pair_of(circuit, leaf)] = true);
+    let compassionate = circuit.leaves_of(
+        circuit
+            .compassion
+            .iter()
+            .flat_map(|&(often, then)| [often, then]),
+    );
+    primed
+        .chain(compassionate)
+        .for_each(|leaf| stateful[pair_of(circuit, leaf)] = true);
     // A domain constraint is applied on one side of the step, so its latches go together.
-    for &domain in circuit.domains.iter().filter(|&&domain| !circuit.reads_step(domain)) {
-        let latches: Vec<_> = circuit.leaves(domain).into_iter().map(|leaf| pair_of(circuit, leaf)).collect();
+    for &domain in circuit
+        .domains
+        .iter()
+        .filter(|&&domain| !circuit.reads_step(domain))
+    {
+        let latches: Vec<_> = circuit
+            .leaves(domain)
+            .into_iter()
+            .map(|leaf| pair_of(circuit, leaf))
+            .collect();
         if latches.iter().any(|&latch| stateful[latch]) {
             latches.into_iter().for_each(|latch| stateful[latch] = true);
         }
@@ -191,7 +272,9 @@ fn question(circuit: &mut Circuit, goal: Goal, options: &Options) -> Question {
     match goal {
         Goal::Unreachable(bad) => unreachable_question(circuit, bad),
         Goal::Ctl(formula) => ctl(circuit, formula, false),
-        Goal::Ltl(formula) if options.force_tableau => Question::Automaton(automaton(circuit, &formula)),
+        Goal::Ltl(formula) if options.force_tableau => {
+            Question::Automaton(automaton(circuit, &formula))
+        }
         Goal::Ltl(formula) => {
             if let Some(formula) = ltl_as_ctl(circuit, &formula) {
                 return ctl(circuit, formula, true);
@@ -210,7 +293,10 @@ fn question(circuit: &mut Circuit, goal: Goal, options: &Options) -> Question {
 
 fn unreachable_question(circuit: &mut Circuit, bad: Lit) -> Question {
     if !circuit.reads_step(bad) {
-        return Question::Unreachable { alternatives: vec![vec![bad]], reads_step: false };
+        return Question::Unreachable {
+            alternatives: vec![vec![bad]],
+            reads_step: false,
+        };
     }
     let disjuncts = circuit.aig.conjuncts([!bad]);
     let alternative = |denied: Lit| {
@@ -219,7 +305,11 @@ fn unreachable_question(circuit: &mut Circuit, bad: Lit) -> Question {
         let mut is_read = vec![false; circuit.aig.nodes().len()];
         read.iter().for_each(|&node| is_read[node] = true);
         let reads_used_input = |domain: &&Lit| {
-            circuit.reads_step(**domain) && circuit.leaves(**domain).iter().any(|leaf| is_read[leaf.node()])
+            circuit.reads_step(**domain)
+                && circuit
+                    .leaves(**domain)
+                    .iter()
+                    .any(|leaf| is_read[leaf.node()])
         };
         parts.extend(circuit.domains.iter().filter(reads_used_input));
         for latch in circuit
@@ -232,13 +322,23 @@ fn unreachable_question(circuit: &mut Circuit, bad: Lit) -> Question {
         }
         parts
     };
-    Question::Unreachable { alternatives: disjuncts.into_iter().map(alternative).collect(), reads_step: true }
+    Question::Unreachable {
+        alternatives: disjuncts.into_iter().map(alternative).collect(),
+        reads_step: true,
+    }
 }
 
 fn automaton(circuit: &mut Circuit, formula: &Formula<Lit>) -> Automaton {
-    let (latches, trans, justice) = (circuit.latches.len(), circuit.trans.len(), circuit.justice.len());
+    let (latches, trans, justice) = (
+        circuit.latches.len(),
+        circuit.trans.len(),
+        circuit.justice.len(),
+    );
     let built = tableau(circuit, formula);
-    let (mut parts, justice) = (circuit.trans.split_off(trans), circuit.justice.split_off(justice));
+    let (mut parts, justice) = (
+        circuit.trans.split_off(trans),
+        circuit.justice.split_off(justice),
+    );
     let gates = latch_gates(circuit, latches);
     parts.extend(gates.step);
     let settled = built.is_safety.then_some(built.settled);

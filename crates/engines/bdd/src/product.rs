@@ -21,28 +21,47 @@ pub struct Part {
 
 impl Part {
     pub fn new(bdds: &Manager<'_>, bdd: Bdd) -> Self {
-        Self { support: bdds.support(&bdd), bdd }
+        Self {
+            support: bdds.support(&bdd),
+            bdd,
+        }
     }
 }
 
 /// A greedy order of `parts` that keeps few variables in the running product: next comes the part that lets
 /// the most `hidden` variables go and brings in the fewest. `present` tells which the product starts with.
-fn arrange(parts: &[Part], hidden: &dyn Fn(Var) -> bool, present: &dyn Fn(Var) -> bool) -> Vec<usize> {
+fn arrange(
+    parts: &[Part],
+    hidden: &dyn Fn(Var) -> bool,
+    present: &dyn Fn(Var) -> bool,
+) -> Vec<usize> {
     let mut readers = FxHashMap::<Var, Vec<usize>>::default();
     for (index, part) in parts.iter().enumerate() {
-        part.support.iter().for_each(|&var| readers.entry(var).or_default().push(index));
+        part.support
+            .iter()
+            .for_each(|&var| readers.entry(var).or_default().push(index));
     }
     // A hidden variable's worth is shared among the parts that still read it.
     let share = |count: usize| 1.0 / (count * count) as f64;
     let worth = |var: Var| {
-        (if hidden(var) { share(readers[&var].len()) } else { 0.0 })
-            - if present(var) { 0.0 } else { ENTRY_COST }
+        (if hidden(var) {
+            share(readers[&var].len())
+        } else {
+            0.0
+        }) - if present(var) { 0.0 } else { ENTRY_COST }
     };
-    let mut scores: Vec<f64> =
-        parts.iter().map(|part| part.support.iter().map(|&var| worth(var)).sum()).collect();
-    let (mut left, mut entered, mut order) =
-        ((0..parts.len()).collect::<Vec<_>>(), FxHashSet::default(), Vec::new());
-    while let Some(best) = (0..left.len()).max_by(|&a, &b| scores[left[a]].total_cmp(&scores[left[b]])) {
+    let mut scores: Vec<f64> = parts
+        .iter()
+        .map(|part| part.support.iter().map(|&var| worth(var)).sum())
+        .collect();
+    let (mut left, mut entered, mut order) = (
+        (0..parts.len()).collect::<Vec<_>>(),
+        FxHashSet::default(),
+        Vec::new(),
+    );
+    while let Some(best) =
+        (0..left.len()).max_by(|&a, &b| scores[left[a]].total_cmp(&scores[left[b]]))
+    {
         let chosen = left.remove(best);
         order.push(chosen);
         for &var in &parts[chosen].support {
@@ -53,7 +72,12 @@ fn arrange(parts: &[Part], hidden: &dyn Fn(Var) -> bool, present: &dyn Fn(Var) -
             } else {
                 0.0
             };
-            let change = closer + if !present(var) && entered.insert(var) { ENTRY_COST } else { 0.0 };
+            let change = closer
+                + if !present(var) && entered.insert(var) {
+                    ENTRY_COST
+                } else {
+                    0.0
+                };
             others.iter().for_each(|&other| scores[other] += change);
         }
     }
@@ -84,19 +108,32 @@ fn cluster_up_to(
     is_state: &dyn Fn(Var) -> bool,
     limit: usize,
 ) -> Result<Vec<Part>, Stop> {
-    let parts: Vec<_> =
-        parts.into_iter().filter(|part| !part.is_true()).map(|part| Part::new(bdds, part)).collect();
+    let parts: Vec<_> = parts
+        .into_iter()
+        .filter(|part| !part.is_true())
+        .map(|part| Part::new(bdds, part))
+        .collect();
     let mut readers = FxHashMap::<Var, usize>::default();
-    for &var in parts.iter().flat_map(|part| &part.support).filter(|&&var| private(var)) {
+    for &var in parts
+        .iter()
+        .flat_map(|part| &part.support)
+        .filter(|&&var| private(var))
+    {
         *readers.entry(var).or_default() += 1;
     }
     let order = arrange(&parts, &|var| !var.is_primed(), is_state);
     let mut parts: Vec<_> = parts.into_iter().map(Some).collect();
-    let (mut clusters, mut open, mut read_here) =
-        (Vec::new(), bdds.constant(true), FxHashMap::<Var, usize>::default());
+    let (mut clusters, mut open, mut read_here) = (
+        Vec::new(),
+        bdds.constant(true),
+        FxHashMap::<Var, usize>::default(),
+    );
     for part in order.into_iter().filter_map(|index| parts[index].take()) {
-        let joined =
-            if open.is_true() { Some(part.bdd.clone()) } else { bdds.and_within(&open, &part.bdd, limit)? };
+        let joined = if open.is_true() {
+            Some(part.bdd.clone())
+        } else {
+            bdds.and_within(&open, &part.bdd, limit)?
+        };
         open = joined.unwrap_or_else(|| {
             clusters.push(Part::new(bdds, open.clone()));
             read_here.clear();
@@ -105,7 +142,11 @@ fn cluster_up_to(
         let mut finished = part.support;
         finished.retain(|var| {
             readers.get(var).is_some_and(|total| {
-                *read_here.entry(*var).and_modify(|count| *count += 1).or_insert(1) == *total
+                *read_here
+                    .entry(*var)
+                    .and_modify(|count| *count += 1)
+                    .or_insert(1)
+                    == *total
             })
         });
         if !finished.is_empty() {
@@ -131,17 +172,28 @@ impl Schedule {
         renamed: &[Var],
     ) -> Self {
         let mut waiting: FxHashSet<_> = hidden.iter().copied().collect();
-        let order =
-            if parts.len() == 1 { vec![0] } else { arrange(parts, &|var| waiting.contains(&var), present) };
+        let order = if parts.len() == 1 {
+            vec![0]
+        } else {
+            arrange(parts, &|var| waiting.contains(&var), present)
+        };
         let mut steps = Vec::new();
         for (position, &index) in order.iter().enumerate().rev() {
             let last_read: Vec<_> = if position == 0 {
                 waiting.drain().collect()
             } else {
-                parts[index].support.iter().copied().filter(|var| waiting.remove(var)).collect()
+                parts[index]
+                    .support
+                    .iter()
+                    .copied()
+                    .filter(|var| waiting.remove(var))
+                    .collect()
             };
             let renamed = if steps.is_empty() { renamed } else { &[] };
-            steps.push((parts[index].bdd.clone(), bdds.plan(last_read, renamed.iter().copied())));
+            steps.push((
+                parts[index].bdd.clone(),
+                bdds.plan(last_read, renamed.iter().copied()),
+            ));
         }
         steps.reverse();
         Self { steps }
@@ -150,13 +202,24 @@ impl Schedule {
     pub fn run(&self, bdds: &Manager<'_>, operand: &Bdd) -> Result<Bdd, Stop> {
         self.steps
             .iter()
-            .try_fold(operand.clone(), |product, (part, plan)| bdds.product(&product, part, plan))
+            .try_fold(operand.clone(), |product, (part, plan)| {
+                bdds.product(&product, part, plan)
+            })
     }
 
     /// Runs on `operand` as primed by `renaming`, which is the same in each call.
-    pub fn run_primed(&self, bdds: &Manager<'_>, operand: &Bdd, renaming: &Plan) -> Result<Bdd, Stop> {
+    pub fn run_primed(
+        &self,
+        bdds: &Manager<'_>,
+        operand: &Bdd,
+        renaming: &Plan,
+    ) -> Result<Bdd, Stop> {
         let first = bdds.primed_product(operand, renaming, &self.steps[0].0, &self.steps[0].1)?;
-        self.steps[1..].iter().try_fold(first, |product, (part, plan)| bdds.product(&product, part, plan))
+        self.steps[1..]
+            .iter()
+            .try_fold(first, |product, (part, plan)| {
+                bdds.product(&product, part, plan)
+            })
     }
 }
 

@@ -27,16 +27,31 @@ fn with_session<T>(
     options: &Options,
     work: impl FnOnce(&mut Session<'_>) -> Result<T, Stop>,
 ) -> Result<T, Stop> {
-    let (task, poll) = (Task { circuit: circuit.clone(), goals: Vec::new() }, || board.poll());
+    let (task, poll) = (
+        Task {
+            circuit: circuit.clone(),
+            goals: Vec::new(),
+        },
+        || board.poll(),
+    );
     let latches: Vec<_> = circuit.latches.iter().map(|latch| latch.current).collect();
-    let (space, prepared) =
-        Context { task: &task, original: (&task, &[]), board, options, poll: &poll }.ground(&[], &latches);
+    let (space, prepared) = Context {
+        task: &task,
+        original: (&task, &[]),
+        board,
+        options,
+        poll: &poll,
+    }
+    .ground(&[], &latches);
     work(&mut Session::new(&space, &prepared, Strategy::Forward)?)
 }
 
 fn count(session: &Session<'_>, states: &Bdd) -> Result<BigUint, Stop> {
     let (system, bdds) = (&session.system, session.system.bdds());
-    Ok(bdds.count(&bdds.and(states, &system.valid)?, system.space.circuit.latches.len()))
+    Ok(bdds.count(
+        &bdds.and(states, &system.valid)?,
+        system.space.circuit.latches.len(),
+    ))
 }
 
 pub fn reach(circuit: &Circuit, board: &dyn Board, options: &Options) -> Result<Reach, Stop> {
@@ -58,11 +73,21 @@ pub fn reach(circuit: &Circuit, board: &dyn Board, options: &Options) -> Result<
         let diameter = loop {
             match layers.grow(system, |frontier| system.post(frontier)) {
                 Ok(true) => {}
-                Ok(false) => break Some(if states == BigUint::ZERO { 0 } else { layers.rings.len() }),
+                Ok(false) => {
+                    break Some(if states == BigUint::ZERO {
+                        0
+                    } else {
+                        layers.rings.len()
+                    });
+                }
                 Err(_) => break None,
             }
         };
-        Ok(Reach { states, diameter, dead_end })
+        Ok(Reach {
+            states,
+            diameter,
+            dead_end,
+        })
     })
 }
 
@@ -75,7 +100,9 @@ pub fn states_within(
 ) -> Result<BigUint, Stop> {
     with_session(circuit, board, options, |session| {
         let (system, layers) = (&session.system, &mut session.search.layers);
-        while layers.rings.len() <= depth && layers.grow(system, |frontier| system.post(frontier))? {}
+        while layers.rings.len() <= depth
+            && layers.grow(system, |frontier| system.post(frontier))?
+        {}
         count(session, &session.search.layers.reached)
     })
 }

@@ -33,7 +33,11 @@ pub struct Moves<'s, 'a> {
 }
 
 impl<'s, 'a> Moves<'s, 'a> {
-    pub fn new(system: &'s System<'a>, direction: Direction, condition: &Bdd) -> Result<Self, Stop> {
+    pub fn new(
+        system: &'s System<'a>,
+        direction: Direction,
+        condition: &Bdd,
+    ) -> Result<Self, Stop> {
         let bdds = system.bdds();
         let condition_reads = bdds.support(condition);
         let mut moves = Vec::new();
@@ -48,21 +52,33 @@ impl<'s, 'a> Moves<'s, 'a> {
             }
             moves.push(Move {
                 event,
-                condition: if is_implied { bdds.constant(true) } else { condition.clone() },
+                condition: if is_implied {
+                    bdds.constant(true)
+                } else {
+                    condition.clone()
+                },
             });
         }
         if direction == Direction::Backward {
             moves.reverse();
         }
-        Ok(Self { system, direction, moves, condition_reads })
+        Ok(Self {
+            system,
+            direction,
+            moves,
+            condition_reads,
+        })
     }
 
     fn apply(&self, chosen: &Move<'_>, cores: &Bdd) -> Result<Bdd, Stop> {
         match self.direction {
-            Direction::Forward => {
-                self.system.post_by(chosen.event, &self.system.bdds().and(cores, &chosen.condition)?)
-            }
-            Direction::Backward => self.system.pre_by(chosen.event, cores, &chosen.condition, true),
+            Direction::Forward => self.system.post_by(
+                chosen.event,
+                &self.system.bdds().and(cores, &chosen.condition)?,
+            ),
+            Direction::Backward => self
+                .system
+                .pre_by(chosen.event, cores, &chosen.condition, true),
         }
     }
 
@@ -72,7 +88,11 @@ impl<'s, 'a> Moves<'s, 'a> {
         for it in &self.moves {
             let top = self.system.top(it.event);
             layers
-                .entry(if it.condition.is_true() { top } else { top.min(condition_top) })
+                .entry(if it.condition.is_true() {
+                    top
+                } else {
+                    top.min(condition_top)
+                })
                 .or_default()
                 .push(it);
         }
@@ -99,7 +119,12 @@ impl<'s, 'a> Moves<'s, 'a> {
     pub fn trim(&self, cores: &Bdd) -> Result<Bdd, Stop> {
         let (system, bdds) = (self.system, self.system.bdds());
         let mut kept = self.image(cores, cores)?;
-        for it in self.moves.iter().filter(|_| system.takes_turns && kept != *cores).collect::<Vec<_>>() {
+        for it in self
+            .moves
+            .iter()
+            .filter(|_| system.takes_turns && kept != *cores)
+            .collect::<Vec<_>>()
+        {
             let own = bdds.and(&kept, &system.guard(it.event)?)?;
             if !own.is_false() {
                 kept = bdds.minus(&kept, &bdds.minus(&own, &self.apply(it, &kept)?)?)?;
@@ -112,7 +137,10 @@ impl<'s, 'a> Moves<'s, 'a> {
     /// It pauses to reorder, and after about `ticks`.
     pub fn advance(&self, cores: &mut Bdd, allowed: &Bdd, ticks: u64) -> Result<bool, Stop> {
         let bdds = self.system.bdds();
-        let mut round = Round { pause_at: bdds.statistics().ticks.saturating_add(ticks), ..self.round() };
+        let mut round = Round {
+            pause_at: bdds.statistics().ticks.saturating_add(ticks),
+            ..self.round()
+        };
         *cores = bdds.without_reordering(|| round.close(cores, allowed, 0));
         let cut_short = round.cut_short;
         drop(round);
@@ -139,14 +167,19 @@ struct Round<'m, 's, 'a> {
 
 impl Round<'_, '_, '_> {
     fn known(&self, set: &Bdd, allowed: &Bdd, layer: usize) -> Option<Bdd> {
-        self.done.get(&(set.into(), allowed.into(), layer)).map(|[result, ..]| result.clone())
+        self.done
+            .get(&(set.into(), allowed.into(), layer))
+            .map(|[result, ..]| result.clone())
     }
 
     fn remember(&mut self, set: &Bdd, allowed: &Bdd, layer: usize, result: &Bdd) {
         if self.done.len() > MOST_REMEMBERED {
             self.done.clear();
         }
-        self.done.insert((set.into(), allowed.into(), layer), [result, set, allowed].map(Bdd::clone));
+        self.done.insert(
+            (set.into(), allowed.into(), layer),
+            [result, set, allowed].map(Bdd::clone),
+        );
     }
 
     /// The top level of the two sets, if that is above every move of `layer`.
@@ -165,11 +198,22 @@ impl Round<'_, '_, '_> {
         }
         let result = if let Some(level) = self.level_above(set, allowed, layer) {
             let ([low, high], [left, right]) = (bdds.split(set, level), bdds.split(allowed, level));
-            let (low, high) = (self.image(&low, &left, layer)?, self.image(&high, &right, layer)?);
+            let (low, high) = (
+                self.image(&low, &left, layer)?,
+                self.image(&high, &right, layer)?,
+            );
             bdds.join(level, &low, &high)
         } else {
-            let own = bdds.any(self.layers[layer].1.iter().map(|it| self.moves.apply(it, set)))?;
-            bdds.or(&bdds.and(&own, allowed)?, &self.image(set, allowed, layer + 1)?)?
+            let own = bdds.any(
+                self.layers[layer]
+                    .1
+                    .iter()
+                    .map(|it| self.moves.apply(it, set)),
+            )?;
+            bdds.or(
+                &bdds.and(&own, allowed)?,
+                &self.image(set, allowed, layer + 1)?,
+            )?
         };
         self.remember(set, allowed, layer, &result);
         Ok(result)
@@ -187,7 +231,10 @@ impl Round<'_, '_, '_> {
         let bdds = self.moves.system.bdds();
         let closed = if let Some(level) = self.level_above(set, allowed, layer) {
             let ([low, high], [left, right]) = (bdds.split(set, level), bdds.split(allowed, level));
-            let (low, high) = (self.close(&low, &left, layer), self.close(&high, &right, layer));
+            let (low, high) = (
+                self.close(&low, &left, layer),
+                self.close(&high, &right, layer),
+            );
             bdds.join(level, &low, &high)
         } else {
             self.fire(set, allowed, layer)
@@ -211,7 +258,10 @@ impl Round<'_, '_, '_> {
                 Ok(grown) if grown == closed => idle += 1,
                 Ok(grown) => {
                     if self.moves.direction == Direction::Forward {
-                        chosen.event.first_fired.update(|first| first.min(bdds.statistics().ticks));
+                        chosen
+                            .event
+                            .first_fired
+                            .update(|first| first.min(bdds.statistics().ticks));
                     }
                     (closed, idle) = (self.close(&grown, allowed, layer + 1), 0);
                     if bdds.wants_reordering() || bdds.statistics().ticks > self.pause_at {

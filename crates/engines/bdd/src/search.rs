@@ -18,7 +18,11 @@ pub struct Layers {
 
 impl Layers {
     pub fn from(start: &Bdd) -> Self {
-        Self { rings: vec![start.clone()], reached: start.clone(), is_complete: false }
+        Self {
+            rings: vec![start.clone()],
+            reached: start.clone(),
+            is_complete: false,
+        }
     }
 
     pub fn newest(&self) -> &Bdd {
@@ -65,7 +69,13 @@ pub struct Search {
 impl Search {
     pub fn new(system: &System<'_>) -> Self {
         let (layers, reached) = (Layers::from(&system.initial), system.initial.clone());
-        Self { layers, saturated: None, reached, is_complete: false, rounds: 0 }
+        Self {
+            layers,
+            saturated: None,
+            reached,
+            is_complete: false,
+            rounds: 0,
+        }
     }
 
     /// Does one round, and returns a set that holds what it added.

@@ -53,7 +53,11 @@ pub struct Session<'a> {
 
 impl<'a> Session<'a> {
     /// Builds the relation under each of the orders in turn, with growing budgets, until one succeeds.
-    pub fn new(space: &'a Space<'a>, prepared: &'a Prepared, strategy: Strategy) -> Result<Self, Stop> {
+    pub fn new(
+        space: &'a Space<'a>,
+        prepared: &'a Prepared,
+        strategy: Strategy,
+    ) -> Result<Self, Stop> {
         if prepared.orders.len() == 1 {
             return Self::build(space, prepared, strategy);
         }
@@ -61,7 +65,9 @@ impl<'a> Session<'a> {
         loop {
             for order in &mut orders {
                 bdds.restart(order);
-                if let Some(session) = bdds.attempt(ticks, || Self::build(space, prepared, strategy))? {
+                if let Some(session) =
+                    bdds.attempt(ticks, || Self::build(space, prepared, strategy))?
+                {
                     return Ok(session);
                 }
                 *order = bdds.order();
@@ -70,22 +76,49 @@ impl<'a> Session<'a> {
         }
     }
 
-    fn build(space: &'a Space<'a>, prepared: &'a Prepared, strategy: Strategy) -> Result<Self, Stop> {
+    fn build(
+        space: &'a Space<'a>,
+        prepared: &'a Prepared,
+        strategy: Strategy,
+    ) -> Result<Self, Stop> {
         let (bdds, circuit) = (&space.bdds, &space.circuit);
-        let state_domains = circuit.domains.iter().filter(|&&domain| !circuit.reads_step(domain));
-        let valid =
-            bdds.all(space.many(circuit.aig.conjuncts(state_domains.chain(&circuit.invar).copied()))?)?;
-        let initial =
-            project(bdds, space.many(prepared.gates.initial.clone())?, &space.inputs().collect::<Vec<_>>())?;
-        let events =
-            events(space, &prepared.partition.events, &prepared.shared_inputs, &prepared.transients)?;
-        let read = events.iter().flat_map(|event| &event.parts).flat_map(|part| &part.support);
-        let mut inputs: Vec<_> =
-            read.chain(&prepared.shared_inputs).copied().filter(|&var| space.is_input(var)).collect();
+        let state_domains = circuit
+            .domains
+            .iter()
+            .filter(|&&domain| !circuit.reads_step(domain));
+        let valid = bdds.all(
+            space.many(
+                circuit
+                    .aig
+                    .conjuncts(state_domains.chain(&circuit.invar).copied()),
+            )?,
+        )?;
+        let initial = project(
+            bdds,
+            space.many(prepared.gates.initial.clone())?,
+            &space.inputs().collect::<Vec<_>>(),
+        )?;
+        let events = events(
+            space,
+            &prepared.partition.events,
+            &prepared.shared_inputs,
+            &prepared.transients,
+        )?;
+        let read = events
+            .iter()
+            .flat_map(|event| &event.parts)
+            .flat_map(|part| &part.support);
+        let mut inputs: Vec<_> = read
+            .chain(&prepared.shared_inputs)
+            .copied()
+            .filter(|&var| space.is_input(var))
+            .collect();
         inputs.sort_unstable();
         inputs.dedup();
-        let initial =
-            bdds.and(&initial, &bdds.apply(&valid, &bdds.plan(prepared.transients.iter().copied(), []))?)?;
+        let initial = bdds.and(
+            &initial,
+            &bdds.apply(&valid, &bdds.plan(prepared.transients.iter().copied(), []))?,
+        )?;
         let mut system = System::new(
             space,
             events,
@@ -94,8 +127,10 @@ impl<'a> Session<'a> {
             (valid, initial),
         );
         let selector = &prepared.partition.selector;
-        system.takes_turns =
-            !selector.is_empty() && selector.iter().all(|&bit| system.is_in_core(space.var(bit)));
+        system.takes_turns = !selector.is_empty()
+            && selector
+                .iter()
+                .all(|&bit| system.is_in_core(space.var(bit)));
         Ok(Self {
             prepared,
             search: Search::new(&system),
@@ -111,20 +146,27 @@ impl<'a> Session<'a> {
     pub fn bad_states(&self, question: &Question) -> Result<Option<(Bdd, bool)>, Stop> {
         let (space, bdds) = (self.system.space, self.system.bdds());
         Ok(match question {
-            Question::Unreachable { alternatives, reads_step: false } => {
-                Some((space.one(alternatives[0][0])?, true))
-            }
+            Question::Unreachable {
+                alternatives,
+                reads_step: false,
+            } => Some((space.one(alternatives[0][0])?, true)),
             Question::Unreachable { alternatives, .. } => {
-                let hidden: Vec<_> =
-                    space.inputs().chain((0..space.circuit.latches.len()).map(Var::primed)).collect();
+                let hidden: Vec<_> = space
+                    .inputs()
+                    .chain((0..space.circuit.latches.len()).map(Var::primed))
+                    .collect();
                 let add = |bad: Bdd, parts: &Vec<Lit>| {
                     bdds.or(&bad, &project(bdds, space.many(parts.clone())?, &hidden)?)
                 };
-                Some((alternatives.iter().try_fold(bdds.constant(false), add)?, true))
+                Some((
+                    alternatives.iter().try_fold(bdds.constant(false), add)?,
+                    true,
+                ))
             }
-            &Question::Ctl { invariant: Some(holds), .. } => {
-                Some((space.one(!holds)?, space.circuit.every_path_is_fair()))
-            }
+            &Question::Ctl {
+                invariant: Some(holds),
+                ..
+            } => Some((space.one(!holds)?, space.circuit.every_path_is_fair())),
             _ => None,
         })
     }
@@ -142,7 +184,10 @@ impl<'a> Session<'a> {
                 walker.follow_rings(self.search.rings_to(system, target)?, &any, target)?
             }
             Strategy::Backward => {
-                assert!(walker.go(&system.filter(&any), &any, target)?, "the target is reachable")
+                assert!(
+                    walker.go(&system.filter(&any), &any, target)?,
+                    "the target is reachable"
+                )
             }
         }
         Ok(walker)
@@ -153,17 +198,29 @@ impl<'a> Session<'a> {
         let (space, prepared) = (self.system.space, self.prepared);
         let walker = self.walk_to(bad)?;
         let mut last = None;
-        if let Question::Unreachable { alternatives, reads_step: true } = question {
+        if let Question::Unreachable {
+            alternatives,
+            reads_step: true,
+        } = question
+        {
             for parts in alternatives {
                 let state = walker.last_state();
                 let fixed = |var: Var| state.get(var.pair()).copied().filter(|_| !var.is_primed());
-                if !space.bdds.all(space.run(&space.compile(parts.clone()), fixed)?)?.is_false() {
+                if !space
+                    .bdds
+                    .all(space.run(&space.compile(parts.clone()), fixed)?)?
+                    .is_false()
+                {
                     last = Some(parts.clone());
                     break;
                 }
             }
         }
-        Ok(Outcome::Violated(walker.path.witness(space, &prepared.gates, last)?))
+        Ok(Outcome::Violated(walker.path.witness(
+            space,
+            &prepared.gates,
+            last,
+        )?))
     }
 
     pub fn known(&mut self) -> Result<std::rc::Rc<Known<'a>>, Stop> {
@@ -178,14 +235,35 @@ impl<'a> Session<'a> {
             }
             Strategy::Backward => self.system.core(&space.bdds.constant(true))?,
         };
-        let justice: Vec<_> =
-            circuit.justice.iter().copied().zip(space.many(circuit.justice.clone())?).collect();
+        let justice: Vec<_> = circuit
+            .justice
+            .iter()
+            .copied()
+            .zip(space.many(circuit.justice.clone())?)
+            .collect();
         let pair = |&(often, then): &(Lit, Lit)| Ok((space.one(often)?, space.one(then)?));
-        let compassion = circuit.compassion.iter().map(pair).collect::<Result<_, _>>()?;
-        let fairness =
-            [Fairness { justice: justice.clone(), compassion: Vec::new() }, Fairness { justice, compassion }];
-        let known =
-            Known { system: self.system.simplified(&care, &self.prepared.shared_inputs)?, care, fairness };
+        let compassion = circuit
+            .compassion
+            .iter()
+            .map(pair)
+            .collect::<Result<_, _>>()?;
+        let fairness = [
+            Fairness {
+                justice: justice.clone(),
+                compassion: Vec::new(),
+            },
+            Fairness {
+                justice,
+                compassion,
+            },
+        ];
+        let known = Known {
+            system: self
+                .system
+                .simplified(&care, &self.prepared.shared_inputs)?,
+            care,
+            fairness,
+        };
         Ok(self.known.insert(known.into()).clone())
     }
 
@@ -205,12 +283,23 @@ impl<'a> Session<'a> {
         if let Some(fair) = &self.fair[which] {
             return Ok(fair.clone());
         }
-        let (known, forever) =
-            (self.known()?, Formula::with(|it| it.add(Temporal::Eg(Formula::<Lit>::TRUE))));
-        let fair =
-            Evaluator::new(&known.system, &forever, &known.fairness[which], &known.care, bdds.constant(true))
-                .set(forever.root)?;
-        let fair = if known.system.has_valid(&known.care, &!&fair)? { fair } else { bdds.constant(true) };
+        let (known, forever) = (
+            self.known()?,
+            Formula::with(|it| it.add(Temporal::Eg(Formula::<Lit>::TRUE))),
+        );
+        let fair = Evaluator::new(
+            &known.system,
+            &forever,
+            &known.fairness[which],
+            &known.care,
+            bdds.constant(true),
+        )
+        .set(forever.root)?;
+        let fair = if known.system.has_valid(&known.care, &!&fair)? {
+            fair
+        } else {
+            bdds.constant(true)
+        };
         Ok(self.fair[which].insert(fair).clone())
     }
 
@@ -218,19 +307,28 @@ impl<'a> Session<'a> {
     fn unreachable(&mut self, target: &Bdd) -> Result<Option<Bdd>, Stop> {
         if self.strategy != Strategy::Backward {
             self.search.complete(&self.system)?;
-            return Ok(
-                (!self.system.has_valid(&self.search.reached, target)?).then(|| self.search.reached.clone())
-            );
+            return Ok((!self.system.has_valid(&self.search.reached, target)?)
+                .then(|| self.search.reached.clone()));
         }
         let known = self.known()?;
-        let (system, any, nothing) = (&known.system, known.system.bdds().constant(true), Formula::default());
+        let (system, any, nothing) = (
+            &known.system,
+            known.system.bdds().constant(true),
+            Formula::default(),
+        );
         // An initial state need not allow every transient value, but its successors do.
         let enough = if system.transients.is_empty() {
             system.initial.clone()
         } else {
             system.post(&system.initial)?
         };
-        let evaluator = Evaluator::new(system, &nothing, &known.fairness[0], &known.care, any.clone());
+        let evaluator = Evaluator::new(
+            system,
+            &nothing,
+            &known.fairness[0],
+            &known.care,
+            any.clone(),
+        );
         let doomed = evaluator.until(&known.care, &any, target, Some(&enough))?;
         Ok((!system.has_valid(&doomed, &system.initial)?).then(|| !&doomed))
     }
@@ -244,7 +342,11 @@ impl<'a> Session<'a> {
             }
         }
         match question {
-            Question::Ctl { formula, compassion, .. } => self.ctl(formula, *compassion),
+            Question::Ctl {
+                formula,
+                compassion,
+                ..
+            } => self.ctl(formula, *compassion),
             Question::All(parts) => {
                 let mut outcomes = parts.iter().map(|part| self.decide(part));
                 outcomes
@@ -278,9 +380,18 @@ impl<'a> Session<'a> {
             stuck = self.search.reached.clone();
         }
         // The events themselves see to every constraint that reads no transient latch.
-        let viable = if system.transients.is_empty() { any.clone() } else { system.core(&any)? };
-        let mut guards = system.events.iter().map(|event| system.pre_by(event, &viable, &any, false));
-        let enabled = bdds.attempt(bdds.statistics().ticks / 8 + 50_000, || bdds.any(guards.clone()))?;
+        let viable = if system.transients.is_empty() {
+            any.clone()
+        } else {
+            system.core(&any)?
+        };
+        let mut guards = system
+            .events
+            .iter()
+            .map(|event| system.pre_by(event, &viable, &any, false));
+        let enabled = bdds.attempt(bdds.statistics().ticks / 8 + 50_000, || {
+            bdds.any(guards.clone())
+        })?;
         let stuck = match enabled {
             Some(enabled) => bdds.minus(&stuck, &enabled)?,
             None => guards.try_fold(stuck, |stuck, guard| bdds.minus(&stuck, &guard?))?,
@@ -291,29 +402,45 @@ impl<'a> Session<'a> {
     fn ctl(&mut self, formula: &Formula<Lit>, compassion: bool) -> Result<Outcome, Stop> {
         let (known, space) = (self.known()?, self.system.space);
         let fairness = &known.fairness[usize::from(compassion)];
-        let evaluator = |fair: Bdd| Evaluator::new(&known.system, formula, fairness, &known.care, fair);
+        let evaluator =
+            |fair: Bdd| Evaluator::new(&known.system, formula, fairness, &known.care, fair);
         // Most universal properties hold whichever states are fair, and the fair set can be dear.
         let is_lenient = is_universal(formula);
-        let mut values =
-            evaluator(if is_lenient { space.bdds.constant(true) } else { self.fair(compassion)? });
+        let mut values = evaluator(if is_lenient {
+            space.bdds.constant(true)
+        } else {
+            self.fair(compassion)?
+        });
         let mut found = self.violation(&mut values)?;
         if found.is_some() && is_lenient && !self.fair(compassion)?.is_true() {
             values = evaluator(self.fair(compassion)?);
             found = self.violation(&mut values)?;
         }
-        let Some((culprit, truth, is_initial)) = found else { return Ok(Outcome::Holds(None)) };
+        let Some((culprit, truth, is_initial)) = found else {
+            return Ok(Outcome::Holds(None));
+        };
         let target = values.fair_where(culprit, truth)?;
-        let mut walker = self.walker(&known.system, space.bdds.and(&known.system.initial, &target)?);
+        let mut walker = self.walker(
+            &known.system,
+            space.bdds.and(&known.system.initial, &target)?,
+        );
         if !is_initial {
             walker.path = self.walk_to(&target)?.path;
         }
         values.explain(&mut walker, culprit, truth)?;
-        Ok(Outcome::Violated(walker.path.witness(space, &self.prepared.gates, None)?))
+        Ok(Outcome::Violated(walker.path.witness(
+            space,
+            &self.prepared.gates,
+            None,
+        )?))
     }
 
     /// A subformula, and a value of it that violates the formula in an initial state or, if the last is
     /// false, in some reachable state. An outer `AG` thus needs no fixed point of its own.
-    fn violation(&mut self, values: &mut Evaluator<'_, 'a>) -> Result<Option<(FormulaId, bool, bool)>, Stop> {
+    fn violation(
+        &mut self,
+        values: &mut Evaluator<'_, 'a>,
+    ) -> Result<Option<(FormulaId, bool, bool)>, Stop> {
         let mut pending = vec![(values.formula.root, false, true)];
         while let Some((id, truth, is_initial)) = pending.pop() {
             match (values.formula.get(id), truth) {
@@ -321,7 +448,9 @@ impl<'a> Session<'a> {
                 (Temporal::And(a, b), false) => {
                     pending.extend([(b, false, is_initial), (a, false, is_initial)])
                 }
-                (Temporal::Eu(a, b), true) if a == Formula::<Lit>::TRUE => pending.push((b, true, false)),
+                (Temporal::Eu(a, b), true) if a == Formula::<Lit>::TRUE => {
+                    pending.push((b, true, false))
+                }
                 _ => {
                     values.narrows = is_initial || self.strategy != Strategy::Backward;
                     if is_initial {

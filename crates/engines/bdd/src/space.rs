@@ -46,7 +46,11 @@ enum Signal {
 impl Space<'_> {
     pub fn var(&self, leaf: Lit) -> Var {
         let pair = pair_of(&self.circuit, leaf);
-        if let Node::Primed(_) = self.circuit.aig.node(leaf) { Var::primed(pair) } else { Var::current(pair) }
+        if let Node::Primed(_) = self.circuit.aig.node(leaf) {
+            Var::primed(pair)
+        } else {
+            Var::current(pair)
+        }
     }
 
     pub fn is_input(&self, var: Var) -> bool {
@@ -74,14 +78,23 @@ impl Space<'_> {
             (None, Node::False) => Gate::False,
             _ => Gate::Leaf(self.var(lit)),
         };
-        let (mut steps, mut position) = (Vec::<(Gate, u32)>::new(), FxHashMap::<usize, usize>::default());
-        let placed =
-            |lit: Lit, position: &FxHashMap<usize, usize>| Lit::new(position[&lit.node()], lit.is_negated());
-        let mut stack: Vec<(_, Option<Gate>)> =
-            roots.iter().rev().map(|root| (root.positive(), None)).collect();
+        let (mut steps, mut position) = (
+            Vec::<(Gate, u32)>::new(),
+            FxHashMap::<usize, usize>::default(),
+        );
+        let placed = |lit: Lit, position: &FxHashMap<usize, usize>| {
+            Lit::new(position[&lit.node()], lit.is_negated())
+        };
+        let mut stack: Vec<(_, Option<Gate>)> = roots
+            .iter()
+            .rev()
+            .map(|root| (root.positive(), None))
+            .collect();
         while let Some((lit, expanded)) = stack.pop() {
             if let Some(mut gate) = expanded {
-                gate.operands().iter_mut().for_each(|operand| *operand = placed(*operand, &position));
+                gate.operands()
+                    .iter_mut()
+                    .for_each(|operand| *operand = placed(*operand, &position));
                 position.insert(lit.node(), steps.len());
                 steps.push((gate, 1));
             } else if let Some(&known) = position.get(&lit.node()) {
@@ -89,15 +102,29 @@ impl Space<'_> {
             } else {
                 let mut gate = gate(lit);
                 stack.push((lit, Some(gate)));
-                stack.extend(gate.operands().iter().map(|operand| (operand.positive(), None)));
+                stack.extend(
+                    gate.operands()
+                        .iter()
+                        .map(|operand| (operand.positive(), None)),
+                );
             }
         }
-        Program { steps, roots: roots.into_iter().map(|root| placed(root, &position)).collect() }
+        Program {
+            steps,
+            roots: roots
+                .into_iter()
+                .map(|root| placed(root, &position))
+                .collect(),
+        }
     }
 
     /// The diagrams of a program's roots, with the variables for which `fixed` gives a value set to it.
     /// Each inner diagram is dropped after its last use, so that it does not weigh on reordering.
-    pub fn run(&self, program: &Program, fixed: impl Fn(Var) -> Option<bool>) -> Result<Vec<Bdd>, Stop> {
+    pub fn run(
+        &self,
+        program: &Program,
+        fixed: impl Fn(Var) -> Option<bool>,
+    ) -> Result<Vec<Bdd>, Stop> {
         use Signal::{Fixed, Open};
         let bdds = &self.bdds;
         let mut values: Vec<(Signal, u32)> = Vec::with_capacity(program.steps.len());
@@ -137,6 +164,10 @@ impl Space<'_> {
             };
             values.push((value, uses));
         }
-        Ok(program.roots.iter().map(|&root| diagram(take(&mut values, root))).collect())
+        Ok(program
+            .roots
+            .iter()
+            .map(|&root| diagram(take(&mut values, root)))
+            .collect())
     }
 }

@@ -86,13 +86,28 @@ pub fn events(
     transients: &[Var],
 ) -> Result<Vec<Event>, Stop> {
     let bdds = &space.bdds;
-    let mut parts = space.many(gates.iter().flat_map(|event| &event.parts).copied().collect())?.into_iter();
+    let mut parts = space
+        .many(
+            gates
+                .iter()
+                .flat_map(|event| &event.parts)
+                .copied()
+                .collect(),
+        )?
+        .into_iter();
     let private = |var: Var| space.is_input(var) && shared.binary_search(&var).is_err();
-    let is_state =
-        |var: Var| !var.is_primed() && !space.is_input(var) && transients.binary_search(&var).is_err();
-    let (mut events, mut by_changes) = (Vec::<(Vec<Part>, &Vec<usize>)>::new(), FxHashMap::default());
+    let is_state = |var: Var| {
+        !var.is_primed() && !space.is_input(var) && transients.binary_search(&var).is_err()
+    };
+    let (mut events, mut by_changes) =
+        (Vec::<(Vec<Part>, &Vec<usize>)>::new(), FxHashMap::default());
     for event in gates {
-        let clusters = cluster(bdds, parts.by_ref().take(event.parts.len()).collect(), &private, &is_state)?;
+        let clusters = cluster(
+            bdds,
+            parts.by_ref().take(event.parts.len()).collect(),
+            &private,
+            &is_state,
+        )?;
         if clusters.iter().any(|part| part.bdd.is_false()) {
             continue;
         }
@@ -110,7 +125,10 @@ pub fn events(
         }
         events.push((clusters, &event.changed));
     }
-    Ok(events.into_iter().map(|(parts, changed)| Event::new(bdds, parts, changed.clone())).collect())
+    Ok(events
+        .into_iter()
+        .map(|(parts, changed)| Event::new(bdds, parts, changed.clone()))
+        .collect())
 }
 
 impl<'a> System<'a> {
@@ -144,9 +162,17 @@ impl<'a> System<'a> {
     pub fn variant(&self, events: Vec<Event>, added: &[usize], initial: Bdd) -> Self {
         let stateful = self.stateful.iter().chain(added).copied().collect();
         let sets = (self.valid.clone(), initial);
-        let variant =
-            Self::new(self.space, events, stateful, (self.transients.clone(), self.inputs.clone()), sets);
-        Self { takes_turns: self.takes_turns, ..variant }
+        let variant = Self::new(
+            self.space,
+            events,
+            stateful,
+            (self.transients.clone(), self.inputs.clone()),
+            sets,
+        );
+        Self {
+            takes_turns: self.takes_turns,
+            ..variant
+        }
     }
 
     /// A system with smaller diagrams that has the same steps from the cores in `care`.
@@ -156,13 +182,19 @@ impl<'a> System<'a> {
         let event = |event: &Event| {
             let mut parts = event.parts.clone();
             if parts.len() > 1 {
-                let simpler =
-                    parts.iter().map(|part| bdds.simplify(&part.bdd, care)).collect::<Result<_, _>>()?;
+                let simpler = parts
+                    .iter()
+                    .map(|part| bdds.simplify(&part.bdd, care))
+                    .collect::<Result<_, _>>()?;
                 parts = cluster(bdds, simpler, &private, &|var| self.is_in_core(var))?;
             }
             Ok(event.variant(bdds, parts, &[]))
         };
-        Ok(self.variant(self.events.iter().map(event).collect::<Result<_, _>>()?, &[], self.initial.clone()))
+        Ok(self.variant(
+            self.events.iter().map(event).collect::<Result<_, _>>()?,
+            &[],
+            self.initial.clone(),
+        ))
     }
 
     pub fn is_interleaved(&self) -> bool {
@@ -170,19 +202,30 @@ impl<'a> System<'a> {
     }
 
     pub fn is_in_core(&self, var: Var) -> bool {
-        !var.is_primed() && !self.space.is_input(var) && self.transients.binary_search(&var).is_err()
+        !var.is_primed()
+            && !self.space.is_input(var)
+            && self.transients.binary_search(&var).is_err()
     }
 
     /// The top level among the latches of a core that are, or are the partners of, `vars`.
     pub fn top_of(&self, vars: impl Iterator<Item = Var>) -> u32 {
-        let in_core = vars.map(|var| Var::current(var.pair())).filter(|&var| self.is_in_core(var));
-        in_core.map(|var| self.bdds().level(var)).min().unwrap_or(u32::MAX - 1)
+        let in_core = vars
+            .map(|var| Var::current(var.pair()))
+            .filter(|&var| self.is_in_core(var));
+        in_core
+            .map(|var| self.bdds().level(var))
+            .min()
+            .unwrap_or(u32::MAX - 1)
     }
 
     pub fn top(&self, event: &Event) -> u32 {
         let version = self.bdds().statistics().reorderings;
-        let level =
-            event.top.get().filter(|known| known.0 == version).map(|known| known.1).unwrap_or_else(|| {
+        let level = event
+            .top
+            .get()
+            .filter(|known| known.0 == version)
+            .map(|known| known.1)
+            .unwrap_or_else(|| {
                 let read = event.parts.iter().flat_map(|part| &part.support).copied();
                 self.top_of(read.chain(event.changed.iter().copied().map(Var::current)))
             });
@@ -198,16 +241,25 @@ impl<'a> System<'a> {
     }
 
     fn is_core(&self, set: &Bdd) -> bool {
-        self.bdds().support(set).into_iter().all(|var| self.is_in_core(var))
+        self.bdds()
+            .support(set)
+            .into_iter()
+            .all(|var| self.is_in_core(var))
     }
 
     /// The filter for the steps that satisfy `condition`.
     pub fn filter(&self, condition: &Bdd) -> Filter {
         let (condition, any) = (condition.clone(), self.bdds().constant(true));
         if self.is_core(&condition) {
-            Filter { cores: condition, steps: any }
+            Filter {
+                cores: condition,
+                steps: any,
+            }
         } else {
-            Filter { cores: any, steps: condition }
+            Filter {
+                cores: any,
+                steps: condition,
+            }
         }
     }
 
@@ -221,7 +273,8 @@ impl<'a> System<'a> {
 
     /// The cores of the valid members of `states`.
     pub fn core(&self, states: &Bdd) -> Result<Bdd, Stop> {
-        self.bdds().product(states, &self.valid, &self.drop_transients)
+        self.bdds()
+            .product(states, &self.valid, &self.drop_transients)
     }
 
     pub fn has_valid(&self, a: &Bdd, b: &Bdd) -> Result<bool, Stop> {
@@ -233,10 +286,21 @@ impl<'a> System<'a> {
     pub fn post_by(&self, event: &Event, from: &Bdd) -> Result<Bdd, Stop> {
         let schedule = event.forward.get_or_init(|| {
             let replaced = event.changed.iter().map(|&latch| Var::current(latch));
-            let hidden: Vec<_> =
-                replaced.chain(self.transients.iter().chain(&self.inputs).copied()).collect();
-            let renamed: Vec<_> = event.changed.iter().map(|&latch| Var::primed(latch)).collect();
-            Schedule::new(self.bdds(), &event.parts, &hidden, &|var| self.is_in_core(var), &renamed)
+            let hidden: Vec<_> = replaced
+                .chain(self.transients.iter().chain(&self.inputs).copied())
+                .collect();
+            let renamed: Vec<_> = event
+                .changed
+                .iter()
+                .map(|&latch| Var::primed(latch))
+                .collect();
+            Schedule::new(
+                self.bdds(),
+                &event.parts,
+                &hidden,
+                &|var| self.is_in_core(var),
+                &renamed,
+            )
         });
         schedule.run(self.bdds(), from)
     }
@@ -251,13 +315,34 @@ impl<'a> System<'a> {
 
     /// The states, or their cores if `as_core`, from which `event` leads into the cores `to` by a step that
     /// satisfies `condition`.
-    pub fn pre_by(&self, event: &Event, to: &Bdd, condition: &Bdd, as_core: bool) -> Result<Bdd, Stop> {
+    pub fn pre_by(
+        &self,
+        event: &Event,
+        to: &Bdd,
+        condition: &Bdd,
+        as_core: bool,
+    ) -> Result<Bdd, Stop> {
         let as_core = as_core && !self.transients.is_empty();
         let schedule = event.backward[usize::from(as_core)].get_or_init(|| {
-            let dropped = self.transients.iter().filter(|_| as_core).chain(&self.inputs).copied();
-            let hidden: Vec<_> =
-                event.changed.iter().map(|&latch| Var::primed(latch)).chain(dropped).collect();
-            Schedule::new(self.bdds(), &event.parts, &hidden, &|var| var.is_primed(), &[])
+            let dropped = self
+                .transients
+                .iter()
+                .filter(|_| as_core)
+                .chain(&self.inputs)
+                .copied();
+            let hidden: Vec<_> = event
+                .changed
+                .iter()
+                .map(|&latch| Var::primed(latch))
+                .chain(dropped)
+                .collect();
+            Schedule::new(
+                self.bdds(),
+                &event.parts,
+                &hidden,
+                &|var| var.is_primed(),
+                &[],
+            )
         });
         let bdds = self.bdds();
         if condition.is_true() {

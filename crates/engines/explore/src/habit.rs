@@ -24,11 +24,14 @@ fn any_bias(random: &mut Rng) -> Bias {
 /// Mostly the habit that led somewhere, at times mixed with another such, and with some biases drawn anew.
 pub fn vary(habit: &[Bias], other: &[Bias], random: &mut Rng) -> Habit {
     let (mixes, rarity) = (random.u8(..4) == 0, [2, 8, 8, 32][random.usize(..4)]);
-    let varied = habit.iter().zip(other).map(|(&own, &other)| match random.u8(..rarity) {
-        0 => any_bias(random),
-        _ if mixes && random.bool() => other,
-        _ => own,
-    });
+    let varied = habit
+        .iter()
+        .zip(other)
+        .map(|(&own, &other)| match random.u8(..rarity) {
+            0 => any_bias(random),
+            _ if mixes && random.bool() => other,
+            _ => own,
+        });
     varied.collect()
 }
 
@@ -41,12 +44,23 @@ pub struct Chooser {
 }
 
 impl Chooser {
-    pub fn new<'a>(seed: u64, choices: usize, habits: impl IntoIterator<Item = (usize, &'a Habit)>) -> Self {
+    pub fn new<'a>(
+        seed: u64,
+        choices: usize,
+        habits: impl IntoIterator<Item = (usize, &'a Habit)>,
+    ) -> Self {
         let mut lanes = vec![[0; 5]; choices];
         for (lane, habit) in habits {
-            lanes.iter_mut().zip(habit).for_each(|(lanes, &bias)| lanes[bias as usize] |= 1 << lane);
+            lanes
+                .iter_mut()
+                .zip(habit)
+                .for_each(|(lanes, &bias)| lanes[bias as usize] |= 1 << lane);
         }
-        Self { random: Rng::with_seed(seed), lanes, words: vec![0; choices] }
+        Self {
+            random: Rng::with_seed(seed),
+            lanes,
+            words: vec![0; choices],
+        }
     }
 
     pub fn draw(&mut self) -> &[u64] {

@@ -30,19 +30,32 @@ const LOOP_SEARCH_ON_A_GUESS: &[usize] = &[256];
 pub fn explore(task: &Task, board: &dyn Board) {
     let mut circuit = task.circuit.clone();
     let open = (0..task.goals.len()).filter(|&goal| board.is_open(goal));
-    let mut targets: Vec<_> =
-        open.flat_map(|goal| target::targets(&mut circuit, goal, &task.goals[goal])).collect();
+    let mut targets: Vec<_> = open
+        .flat_map(|goal| target::targets(&mut circuit, goal, &task.goals[goal]))
+        .collect();
     if targets.is_empty() {
         return;
     }
     let lits = |targets: &mut [Target]| {
-        targets.iter_mut().flat_map(Target::lits_mut).map(|lit| *lit).collect::<Vec<_>>()
+        targets
+            .iter_mut()
+            .flat_map(Target::lits_mut)
+            .map(|lit| *lit)
+            .collect::<Vec<_>>()
     };
     let cone = cone(&circuit, lits(&mut targets), true);
     let is_small = cone.circuit.aig.nodes().len() <= MAX_NODES;
-    let Some(start) = initial_state(&cone.circuit).filter(|_| is_small) else { return };
-    targets.iter_mut().flat_map(Target::lits_mut).for_each(|lit| *lit = cone.lit(*lit));
-    let mut search = Search::new(Machine::new(cone.circuit.clone(), &lits(&mut targets)), start);
+    let Some(start) = initial_state(&cone.circuit).filter(|_| is_small) else {
+        return;
+    };
+    targets
+        .iter_mut()
+        .flat_map(Target::lits_mut)
+        .for_each(|lit| *lit = cone.lit(*lit));
+    let mut search = Search::new(
+        Machine::new(cone.circuit.clone(), &lits(&mut targets)),
+        start,
+    );
 
     let (mut batches, mut last_progress) = (0, 0);
     while batches < 2 * last_progress + PATIENCE && search.size < MAX_BYTES {
@@ -60,21 +73,35 @@ pub fn explore(task: &Task, board: &dyn Board) {
             last_progress = batches;
         }
         // Most guesses are wrong, so a batch follows up only one.
-        let mut hits: Vec<_> =
-            targets.iter_mut().zip(hits).filter_map(|(target, hit)| Some((target, hit?))).collect();
+        let mut hits: Vec<_> = targets
+            .iter_mut()
+            .zip(hits)
+            .filter_map(|(target, hit)| Some((target, hit?)))
+            .collect();
         hits.sort_by_key(|(target, _)| (target.is_guess, target.attempts));
         hits.truncate(hits.partition_point(|(target, _)| !target.is_guess) + 1);
-        for (target, hit) in hits.into_iter().filter(|(target, _)| board.is_open(target.goal)) {
+        for (target, hit) in hits
+            .into_iter()
+            .filter(|(target, _)| board.is_open(target.goal))
+        {
             target.attempts += 1;
-            let limits = if target.is_guess { LOOP_SEARCH_ON_A_GUESS } else { LOOP_SEARCH };
+            let limits = if target.is_guess {
+                LOOP_SEARCH_ON_A_GUESS
+            } else {
+                LOOP_SEARCH
+            };
             let witness = match &target.then {
                 Some(then) => {
-                    let found = limits.iter().find_map(|&limit| search.fair_loop(&hit, then, limit));
+                    let found = limits
+                        .iter()
+                        .find_map(|&limit| search.fair_loop(&hit, then, limit));
                     found.map(|(end, length)| search.witness(&end, Some(length)))
                 }
                 None => Some(search.witness(&hit, None)),
             };
-            let Some(mut witness) = witness.map(|witness| cone.lift(&witness)) else { continue };
+            let Some(mut witness) = witness.map(|witness| cone.lift(&witness)) else {
+                continue;
+            };
             for frame in &mut witness.frames {
                 frame.latches.truncate(task.circuit.latches.len());
                 frame.inputs.truncate(task.circuit.inputs.len());
@@ -89,5 +116,9 @@ pub fn explore(task: &Task, board: &dyn Board) {
 fn initial_state(circuit: &Circuit) -> Option<Vec<bool>> {
     let mut run = Simulation::start(circuit, &Frame::default());
     run.evaluate(&Frame::default(), None);
-    circuit.init.iter().all(|&lit| run.value(lit)).then(|| run.state())
+    circuit
+        .init
+        .iter()
+        .all(|&lit| run.value(lit))
+        .then(|| run.state())
 }

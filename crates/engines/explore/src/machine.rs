@@ -41,8 +41,22 @@ impl Machine {
     /// `observed` are computed along with the next state and the constraints.
     pub fn new(mut circuit: Circuit, observed: &[Lit]) -> Self {
         let mut roots: Vec<_> = circuit.latches.iter().map(|latch| latch.primed).collect();
-        roots.extend([observed, &circuit.domains, &circuit.invar, &circuit.trans, &circuit.justice].concat());
-        roots.extend(circuit.compassion.iter().flat_map(|&(often, then)| [often, then]));
+        roots.extend(
+            [
+                observed,
+                &circuit.domains,
+                &circuit.invar,
+                &circuit.trans,
+                &circuit.justice,
+            ]
+            .concat(),
+        );
+        roots.extend(
+            circuit
+                .compassion
+                .iter()
+                .flat_map(|&(often, then)| [often, then]),
+        );
         let is_choice = |circuit: &Circuit, lit: Lit| match circuit.aig.node(lit) {
             Node::Input(_) => true,
             node @ Node::Primed(_) => circuit.next_function(node).is_none(),
@@ -50,7 +64,11 @@ impl Machine {
         };
         let mut choice_domains = Vec::new();
         for domain in circuit.domains.clone() {
-            let domain = if circuit.reads_step(domain) { domain } else { circuit.primed(&[domain])[0] };
+            let domain = if circuit.reads_step(domain) {
+                domain
+            } else {
+                circuit.primed(&[domain])[0]
+            };
             let leaves = circuit.leaves(domain);
             if leaves.iter().all(|&leaf| is_choice(&circuit, leaf)) {
                 choice_domains.push((domain, leaves));
@@ -58,17 +76,26 @@ impl Machine {
         }
         let order = |roots: Vec<Lit>| {
             let nodes = circuit.postorder(roots, |node| circuit.next_function(node));
-            nodes.into_iter().map(|node| Lit::new(node, false)).collect::<Vec<_>>()
+            nodes
+                .into_iter()
+                .map(|node| Lit::new(node, false))
+                .collect::<Vec<_>>()
         };
         let gate = |&lit: &Lit| match circuit.aig.node(lit) {
             Node::And(a, b) => Some((lit.node() as u32, a, b)),
-            node => circuit.next_function(node).map(|next| (lit.node() as u32, next, next)),
+            node => circuit
+                .next_function(node)
+                .map(|next| (lit.node() as u32, next, next)),
         };
         let nodes = order(roots);
         // An input that picks the initial state must keep the value that it had there.
-        let initial =
-            circuit.latches.iter().filter_map(|latch| latch.init).chain(circuit.init.iter().copied());
-        let initial: std::collections::HashSet<_> = circuit.leaves_of(initial).into_iter().collect();
+        let initial = circuit
+            .latches
+            .iter()
+            .filter_map(|latch| latch.init)
+            .chain(circuit.init.iter().copied());
+        let initial: std::collections::HashSet<_> =
+            circuit.leaves_of(initial).into_iter().collect();
         Self {
             choices: nodes
                 .iter()
@@ -109,10 +136,15 @@ impl Machine {
         run(&self.domain_gates, &mut self.values);
         for (domain, leaves) in &self.choice_domains {
             let inside = word(&self.values, *domain);
-            leaves.iter().for_each(|leaf| self.values[leaf.node()] &= inside);
+            leaves
+                .iter()
+                .for_each(|leaf| self.values[leaf.node()] &= inside);
         }
         run(&self.gates, &mut self.values);
-        (self.all(&self.circuit.domains) & self.all(&self.circuit.invar), self.all(&self.circuit.trans))
+        (
+            self.all(&self.circuit.domains) & self.all(&self.circuit.invar),
+            self.all(&self.circuit.trans),
+        )
     }
 
     pub fn advance(&mut self) {
@@ -122,12 +154,19 @@ impl Machine {
     }
 
     pub fn state(&self) -> impl Iterator<Item = u64> {
-        self.circuit.latches.iter().map(|latch| self.word(latch.current))
+        self.circuit
+            .latches
+            .iter()
+            .map(|latch| self.word(latch.current))
     }
 
     /// The current state, and the inputs of the step just computed.
     pub fn frame(&self, lane: usize) -> Frame {
-        let inputs = self.circuit.inputs.iter().map(|input| Some(in_lane(self.word(input.lit), lane)));
+        let inputs = self
+            .circuit
+            .inputs
+            .iter()
+            .map(|input| Some(in_lane(self.word(input.lit), lane)));
         Frame {
             latches: self.state().map(|word| Some(in_lane(word, lane))).collect(),
             inputs: inputs.collect(),

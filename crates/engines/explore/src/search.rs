@@ -46,14 +46,33 @@ pub struct Search {
 impl Search {
     pub fn new(machine: Machine, state: Vec<bool>) -> Self {
         let habit = Rc::new(vec![Bias::Never; machine.choices.len()]);
-        let start = Rc::new(Waypoint { state, parent: None, habit, seed: 0, lane: 0, steps: 0, depth: 0 });
+        let start = Rc::new(Waypoint {
+            state,
+            parent: None,
+            habit,
+            seed: 0,
+            lane: 0,
+            steps: 0,
+            depth: 0,
+        });
         let coverage = machine.values.iter().map(|_| Coverage::default()).collect();
-        Self { machine, random: Rng::with_seed(1), start, coverage, covered: 0, size: 0 }
+        Self {
+            machine,
+            random: Rng::with_seed(1),
+            start,
+            coverage,
+            covered: 0,
+            size: 0,
+        }
     }
 
     /// One waypoint for each lane, from the nodes that have been true least often.
     fn pick(&mut self) -> Vec<Rc<Waypoint>> {
-        let mut rarest: Vec<_> = self.coverage.iter_mut().filter(|node| !node.waypoints.is_empty()).collect();
+        let mut rarest: Vec<_> = self
+            .coverage
+            .iter_mut()
+            .filter(|node| !node.waypoints.is_empty())
+            .collect();
         if rarest.len() > LANES {
             rarest.select_nth_unstable_by_key(LANES, |node| node.runs);
         }
@@ -77,9 +96,16 @@ impl Search {
         };
         let habits: Vec<_> = parents.iter().map(habit).collect();
         let machine = &mut self.machine;
-        let mut chooser =
-            Chooser::new(seed, machine.choices.len(), habits.iter().map(|it| &**it).enumerate());
-        machine.set_state(|latch| (0..LANES).map(|lane| u64::from(parents[lane].state[latch]) << lane).sum());
+        let mut chooser = Chooser::new(
+            seed,
+            machine.choices.len(),
+            habits.iter().map(|it| &**it).enumerate(),
+        );
+        machine.set_state(|latch| {
+            (0..LANES)
+                .map(|lane| u64::from(parents[lane].state[latch]) << lane)
+                .sum()
+        });
 
         let mut wanted: Vec<_> = (0..self.coverage.len())
             .filter(|&it| self.coverage[it].runs >= self.coverage[it].renew_at)
@@ -102,22 +128,38 @@ impl Search {
                     );
                     self.size += machine.circuit.latches.len() + machine.choices.len();
                     let (parent, habit) = (Some(parents[lane].clone()), habits[lane].clone());
-                    Rc::new(Waypoint { state, parent, habit, seed, lane, steps, depth })
+                    Rc::new(Waypoint {
+                        state,
+                        parent,
+                        habit,
+                        seed,
+                        lane,
+                        steps,
+                        depth,
+                    })
                 };
                 Some(made[lane].get_or_insert_with(new).clone())
             };
-            for (hit, &target) in hits.iter_mut().zip(targets).filter(|(hit, _)| hit.is_none()) {
+            for (hit, &target) in hits
+                .iter_mut()
+                .zip(targets)
+                .filter(|(hit, _)| hit.is_none())
+            {
                 *hit = waypoint(machine.word(target));
             }
             wanted.retain(|&node| {
-                let Some(found) = waypoint(machine.values[node]) else { return true };
+                let Some(found) = waypoint(machine.values[node]) else {
+                    return true;
+                };
                 let node = &mut self.coverage[node];
                 self.covered += usize::from(node.waypoints.is_empty());
                 node.renew_at = 4 * node.runs + 16;
                 node.waypoints.push(found);
                 false
             });
-            ever.iter_mut().zip(&machine.values).for_each(|(ever, &now)| *ever |= now & alive);
+            ever.iter_mut()
+                .zip(&machine.values)
+                .for_each(|(ever, &now)| *ever |= now & alive);
             alive &= valid_steps;
             if alive == 0 {
                 break;
@@ -140,15 +182,27 @@ impl Search {
         limit: usize,
     ) -> Option<(Waypoint, usize)> {
         let machine = &mut self.machine;
-        let choices: Vec<_> = machine.choices.iter().map(|_| self.random.u64(..)).collect();
+        let choices: Vec<_> = machine
+            .choices
+            .iter()
+            .map(|_| self.random.u64(..))
+            .collect();
         let circuit = &machine.circuit;
-        let justice = circuit.justice.iter().chain(&wanted.often).map(|&then| (Lit::TRUE, then));
+        let justice = circuit
+            .justice
+            .iter()
+            .chain(&wanted.often)
+            .map(|&then| (Lit::TRUE, then));
         let fairness: Vec<_> = justice.chain(circuit.compassion.iter().copied()).collect();
         machine.set_state(|latch| spread(from.state[latch]));
         let (mut mark, mut marked_at, mut seen, mut alive) = (Vec::new(), 0, Vec::new(), u64::MAX);
         for step in 0..limit {
             if step == 0 || step.is_power_of_two() {
-                (mark, marked_at, seen) = (machine.state().collect(), step, vec![(0, 0); fairness.len()]);
+                (mark, marked_at, seen) = (
+                    machine.state().collect(),
+                    step,
+                    vec![(0, 0); fairness.len()],
+                );
             }
             let (valid_states, valid_steps) = machine.evaluate(&choices);
             alive &= valid_states & valid_steps & machine.word(wanted.always);
@@ -159,17 +213,36 @@ impl Search {
                 *seen = (seen.0 | machine.word(often), seen.1 | machine.word(then));
             }
             machine.advance();
-            let fair = seen.iter().fold(alive, |fair, (often, then)| fair & (!often | then));
-            let closed = machine.state().zip(&mark).fold(fair, |same, (now, before)| same & !(now ^ before));
+            let fair = seen
+                .iter()
+                .fold(alive, |fair, (often, then)| fair & (!often | then));
+            let closed = machine
+                .state()
+                .zip(&mark)
+                .fold(fair, |same, (now, before)| same & !(now ^ before));
             if closed != 0 {
                 let (lane, steps) = (closed.trailing_zeros() as usize, step + 1);
-                let bias = |&word: &u64| if in_lane(word, lane) { Bias::Always } else { Bias::Never };
+                let bias = |&word: &u64| {
+                    if in_lane(word, lane) {
+                        Bias::Always
+                    } else {
+                        Bias::Never
+                    }
+                };
                 let (habit, state) = (
                     choices.iter().map(bias).collect(),
                     machine.state().map(|word| in_lane(word, lane)).collect(),
                 );
                 let (parent, depth) = (Some(from.clone()), from.depth + steps);
-                let end = Waypoint { state, parent, habit: Rc::new(habit), seed: 0, lane, steps, depth };
+                let end = Waypoint {
+                    state,
+                    parent,
+                    habit: Rc::new(habit),
+                    seed: 0,
+                    lane,
+                    steps,
+                    depth,
+                };
                 return Some((end, steps - marked_at));
             }
         }
@@ -182,7 +255,8 @@ impl Search {
         let (machine, mut frames) = (&mut self.machine, Vec::new());
         for pair in legs.windows(2).rev() {
             let (leg, from) = (pair[0], pair[1]);
-            let mut chooser = Chooser::new(leg.seed, machine.choices.len(), [(leg.lane, &*leg.habit)]);
+            let mut chooser =
+                Chooser::new(leg.seed, machine.choices.len(), [(leg.lane, &*leg.habit)]);
             machine.set_state(|latch| spread(from.state[latch]));
             for _ in 0..leg.steps {
                 machine.evaluate(chooser.draw());
@@ -191,7 +265,13 @@ impl Search {
             }
         }
         let inputs = vec![None; machine.circuit.inputs.len()];
-        frames.push(Frame { latches: end.state.iter().copied().map(Some).collect(), inputs });
-        Witness { loop_start: loop_length.map(|length| end.depth - length), frames }
+        frames.push(Frame {
+            latches: end.state.iter().copied().map(Some).collect(),
+            inputs,
+        });
+        Witness {
+            loop_start: loop_length.map(|length| end.depth - length),
+            frames,
+        }
     }
 }

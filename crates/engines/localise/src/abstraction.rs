@@ -23,22 +23,37 @@ impl Variables {
     pub fn of(circuit: &Circuit) -> Self {
         let mut of_latch: Vec<_> = (0..circuit.latches.len()).collect();
         for group in &circuit.groups {
-            let latches: Vec<_> = group.bits.iter().filter_map(|&bit| latch_of(circuit, bit)).collect();
-            latches.iter().for_each(|&latch| of_latch[latch] = latches[0]);
+            let latches: Vec<_> = group
+                .bits
+                .iter()
+                .filter_map(|&bit| latch_of(circuit, bit))
+                .collect();
+            latches
+                .iter()
+                .for_each(|&latch| of_latch[latch] = latches[0]);
         }
         let mut functions = vec![Vec::new(); of_latch.len()];
         for (latch, &variable) in circuit.latches.iter().zip(&of_latch) {
             functions[variable].extend(latch.next);
         }
         let reads = functions.into_iter().map(|functions| {
-            let leaves = if functions.is_empty() { Vec::new() } else { circuit.leaves_of(functions) };
-            let mut read: Vec<_> =
-                leaves.into_iter().filter_map(|leaf| Some(of_latch[latch_of(circuit, leaf)?])).collect();
+            let leaves = if functions.is_empty() {
+                Vec::new()
+            } else {
+                circuit.leaves_of(functions)
+            };
+            let mut read: Vec<_> = leaves
+                .into_iter()
+                .filter_map(|leaf| Some(of_latch[latch_of(circuit, leaf)?]))
+                .collect();
             read.sort_unstable();
             read.dedup();
             read
         });
-        Self { reads: reads.collect(), of_latch }
+        Self {
+            reads: reads.collect(),
+            of_latch,
+        }
     }
 }
 
@@ -51,7 +66,11 @@ pub struct Abstraction<'a> {
 
 impl<'a> Abstraction<'a> {
     pub fn new(whole: &'a Circuit, variables: &'a Variables) -> Self {
-        Self { whole, variables, shown: vec![false; whole.latches.len()] }
+        Self {
+            whole,
+            variables,
+            shown: vec![false; whole.latches.len()],
+        }
     }
 
     pub fn show(&mut self, variable: usize) {
@@ -72,7 +91,9 @@ impl<'a> Abstraction<'a> {
     }
 
     pub fn shown_latches(&self) -> usize {
-        (0..self.shown.len()).filter(|&latch| !self.hides(latch)).count()
+        (0..self.shown.len())
+            .filter(|&latch| !self.hides(latch))
+            .count()
     }
 
     /// An abstraction that hides little only repeats the work of the engines on the whole circuit.
@@ -83,8 +104,15 @@ impl<'a> Abstraction<'a> {
     /// For each variable, how many of those shown read it.
     pub fn readers(&self) -> Vec<u32> {
         let mut readers = vec![0; self.shown.len()];
-        let shown = self.variables.reads.iter().zip(&self.shown).filter(|(_, shown)| **shown);
-        shown.flat_map(|(reads, _)| reads).for_each(|&variable| readers[variable] += 1);
+        let shown = self
+            .variables
+            .reads
+            .iter()
+            .zip(&self.shown)
+            .filter(|(_, shown)| **shown);
+        shown
+            .flat_map(|(reads, _)| reads)
+            .for_each(|&variable| readers[variable] += 1);
         readers
     }
 
@@ -94,14 +122,26 @@ impl<'a> Abstraction<'a> {
     /// It is about as free as one, and would keep all those variables in the cone.
     pub fn circuit(&self) -> (Circuit, Vec<Lit>) {
         let mut circuit = self.whole.clone();
-        for (_, latch) in circuit.latches.iter_mut().enumerate().filter(|&(index, _)| self.hides(index)) {
+        for (_, latch) in circuit
+            .latches
+            .iter_mut()
+            .enumerate()
+            .filter(|&(index, _)| self.hides(index))
+        {
             (latch.init, latch.next) = (None, None);
         }
         let (support, mut cuts) = (self.hidden_supports(), Vec::new());
-        let is_cut =
-            |node: usize| support[node].as_ref().is_some_and(|variables| variables.len() >= CUT_VARIABLES);
+        let is_cut = |node: usize| {
+            support[node]
+                .as_ref()
+                .is_some_and(|variables| variables.len() >= CUT_VARIABLES)
+        };
         let mut needed = vec![false; support.len()];
-        circuit.latches.iter().filter_map(|latch| latch.next).for_each(|next| needed[next.node()] = true);
+        circuit
+            .latches
+            .iter()
+            .filter_map(|latch| latch.next)
+            .for_each(|next| needed[next.node()] = true);
         for (node, &kind) in self.whole.aig.nodes().iter().enumerate().rev() {
             if let (Node::And(a, b), true) = (kind, needed[node] && !is_cut(node)) {
                 (needed[a.node()], needed[b.node()]) = (true, true);
@@ -114,11 +154,16 @@ impl<'a> Abstraction<'a> {
                     cuts.push(Lit::new(node, false));
                     circuit.add_input()
                 }
-                Node::And(a, b) if needed[node] => circuit.aig.and(a.through(&map), b.through(&map)),
+                Node::And(a, b) if needed[node] => {
+                    circuit.aig.and(a.through(&map), b.through(&map))
+                }
                 _ => Lit::new(node, false),
             });
         }
-        circuit.latches.iter_mut().for_each(|latch| latch.next = latch.next.map(|next| next.through(&map)));
+        circuit
+            .latches
+            .iter_mut()
+            .for_each(|latch| latch.next = latch.next.map(|next| next.through(&map)));
         (circuit, cuts)
     }
 
@@ -127,15 +172,16 @@ impl<'a> Abstraction<'a> {
         let mut supports: Vec<Option<Vec<usize>>> = Vec::new();
         for &node in self.whole.aig.nodes() {
             supports.push(match node {
-                Node::And(a, b) => {
-                    supports[a.node()].as_ref().zip(supports[b.node()].as_ref()).map(|(a, b)| {
+                Node::And(a, b) => supports[a.node()]
+                    .as_ref()
+                    .zip(supports[b.node()].as_ref())
+                    .map(|(a, b)| {
                         a.iter()
                             .chain(b.iter().filter(|it| !a.contains(it)))
                             .copied()
                             .take(CUT_VARIABLES)
                             .collect()
-                    })
-                }
+                    }),
                 Node::Latch(latch) | Node::Primed(latch) if self.hides(latch as usize) => {
                     Some(vec![self.variables.of_latch[latch as usize]])
                 }

@@ -24,7 +24,12 @@ const PASSES: [(usize, u64); 3] = [(4, 4_000), (12, 16_000), (36, 64_000)];
 /// Runs `engine` on abstractions of the task, and passes its proofs on.
 pub fn localise(task: &Task, board: &dyn Board, engine: &dyn Fn(&Task, &dyn Board)) {
     if task.circuit.latches.len() >= MIN_LATCHES {
-        _ = Localiser { task, board, engine }.run();
+        _ = Localiser {
+            task,
+            board,
+            engine,
+        }
+        .run();
     }
 }
 
@@ -48,12 +53,18 @@ impl Localiser<'_> {
     /// would otherwise bring in the whole circuit.
     fn run(&self) -> Result<(), Stop> {
         let (task, variables) = (self.task, Variables::of(&self.task.circuit));
-        let mut open: Vec<_> =
-            (0..task.goals.len()).filter(|&goal| is_universal(&task.goals[goal])).collect();
+        let mut open: Vec<_> = (0..task.goals.len())
+            .filter(|&goal| is_universal(&task.goals[goal]))
+            .collect();
         open.retain(|&goal| self.board.is_open(goal));
         let mut shared = Abstraction::new(&task.circuit, &variables);
         shared.show_all(task.circuit.justice.iter().copied());
-        shared.show_all(task.circuit.compassion.iter().flat_map(|&(often, then)| [often, then]));
+        shared.show_all(
+            task.circuit
+                .compassion
+                .iter()
+                .flat_map(|&(often, then)| [often, then]),
+        );
         let mut is_swept = false;
         for (additions, polls) in PASSES {
             for goal in open.clone() {
@@ -93,8 +104,9 @@ impl Localiser<'_> {
     ) -> Result<bool, Stop> {
         for _ in 0..=additions {
             let found = self.check(abstraction, &[goal], polls)?;
-            let culprit =
-                found.witness.and_then(|it| blame::culprit(abstraction, &self.task.goals[goal], &it));
+            let culprit = found
+                .witness
+                .and_then(|it| blame::culprit(abstraction, &self.task.goals[goal], &it));
             match culprit {
                 Some(variable) => abstraction.show(variable),
                 None => return Ok(!found.proved.is_empty()),
@@ -111,7 +123,13 @@ impl Localiser<'_> {
     ) -> Result<trial::Findings, Stop> {
         let trial = Trial::new(self.board, &self.task.circuit, goals, polls);
         if abstraction.is_worth_checking() {
-            (self.engine)(&Task { circuit: abstraction.circuit().0, goals: self.task.goals.clone() }, &trial);
+            (self.engine)(
+                &Task {
+                    circuit: abstraction.circuit().0,
+                    goals: self.task.goals.clone(),
+                },
+                &trial,
+            );
         }
         let found = trial.finish()?;
         let (shown, all) = (abstraction.shown_latches(), self.task.circuit.latches.len());

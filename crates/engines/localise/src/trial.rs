@@ -23,8 +23,17 @@ pub struct Trial<'a> {
 
 impl<'a> Trial<'a> {
     pub fn new(board: &'a dyn Board, whole: &'a Circuit, goals: &[GoalId], polls: u64) -> Self {
-        let findings = Mutex::new(Findings { open: goals.to_vec(), ..Findings::default() });
-        Self { board, whole, findings, polls_left: polls.into(), must_free_memory: false.into() }
+        let findings = Mutex::new(Findings {
+            open: goals.to_vec(),
+            ..Findings::default()
+        });
+        Self {
+            board,
+            whole,
+            findings,
+            polls_left: polls.into(),
+            must_free_memory: false.into(),
+        }
     }
 
     fn findings(&self) -> MutexGuard<'_, Findings> {
@@ -42,7 +51,9 @@ impl<'a> Trial<'a> {
 
 impl Board for Trial<'_> {
     fn is_open(&self, goal: GoalId) -> bool {
-        self.polls_left.load(Relaxed) > 0 && self.findings().open.contains(&goal) && self.board.is_open(goal)
+        self.polls_left.load(Relaxed) > 0
+            && self.findings().open.contains(&goal)
+            && self.board.is_open(goal)
     }
 
     fn focus(&self, goals: &[GoalId]) {
@@ -53,9 +64,11 @@ impl Board for Trial<'_> {
         self.polls_left
             .fetch_update(Relaxed, Relaxed, |left| left.checked_sub(1))
             .map_err(|_| Stop::Cancelled)?;
-        self.board
-            .poll()
-            .inspect_err(|&stop| _ = self.must_free_memory.fetch_or(stop == Stop::OutOfMemory, Relaxed))
+        self.board.poll().inspect_err(|&stop| {
+            _ = self
+                .must_free_memory
+                .fetch_or(stop == Stop::OutOfMemory, Relaxed)
+        })
     }
 
     fn answer(&self, goal: GoalId, engine: &'static str, answer: Answer) {

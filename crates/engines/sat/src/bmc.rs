@@ -47,18 +47,37 @@ pub struct Search {
 
 impl<'a> Bmc<'a> {
     pub fn new(meter: &'a Meter<'a>, options: Options, closing: Closing) -> Self {
-        Self { meter, options, closing, base: None, step: None }
+        Self {
+            meter,
+            options,
+            closing,
+            base: None,
+            step: None,
+        }
     }
 
     /// Searches from one state only.
-    pub fn from_state(system: &System, meter: &'a Meter<'a>, options: Options, state: Vec<bool>) -> Self {
-        let base = Paths::new(Unrolling::new(system, options.solver.heavy(meter), Start::At(state)));
-        Self { base: Some(base), ..Self::new(meter, options, Closing::None) }
+    pub fn from_state(
+        system: &System,
+        meter: &'a Meter<'a>,
+        options: Options,
+        state: Vec<bool>,
+    ) -> Self {
+        let base = Paths::new(Unrolling::new(
+            system,
+            options.solver.heavy(meter),
+            Start::At(state),
+        ));
+        Self {
+            base: Some(base),
+            ..Self::new(meter, options, Closing::None)
+        }
     }
 
     fn base(&mut self, system: &System) -> &mut Paths<'a> {
         let solver = || self.options.solver.heavy(self.meter);
-        self.base.get_or_insert_with(|| Paths::new(Unrolling::new(system, solver(), Start::Initial)))
+        self.base
+            .get_or_insert_with(|| Paths::new(Unrolling::new(system, solver(), Start::Initial)))
     }
 
     fn deepen(&mut self, system: &System, search: &mut Search) -> Result<Progress, Stop> {
@@ -68,7 +87,9 @@ impl<'a> Bmc<'a> {
         let entered = paths.enter(system, &search.cone, depth);
         let bad = paths.unrolling.lit(system, search.target.bad, depth);
         // Charging for depth too keeps a trivial target from unrolling far beyond the others.
-        meter.spend((paths.unrolling.size - size) * TICKS_PER_GATE + depth as u64 * TICKS_PER_GATE)?;
+        meter.spend(
+            (paths.unrolling.size - size) * TICKS_PER_GATE + depth as u64 * TICKS_PER_GATE,
+        )?;
         if bad != SatLit::FALSE {
             if paths.unrolling.solver.solve(&[entered, bad])? {
                 return Ok(Progress::Reached(paths.run(system, &search.cone, depth)));
@@ -82,16 +103,20 @@ impl<'a> Bmc<'a> {
     fn is_complete(&mut self, system: &System, search: &mut Search) -> Result<bool, Stop> {
         let paths = self.base(system);
         let entered = paths.enter(system, &search.cone, search.depth);
-        let alive = paths.unrolling.lit(system, search.target.alive, search.depth);
-        let simple =
-            search.simple.get_or_insert_with(|| SimplePath::new(system, paths, search.target, &search.cone));
+        let alive = paths
+            .unrolling
+            .lit(system, search.target.alive, search.depth);
+        let simple = search
+            .simple
+            .get_or_insert_with(|| SimplePath::new(system, paths, search.target, &search.cone));
         Ok(!simple.exists(system, paths, search.depth, &[entered, alive])?)
     }
 
     fn is_inductive(&mut self, system: &System, search: &mut Search) -> Result<bool, Stop> {
         let solver = || self.options.solver.heavy(self.meter);
-        let paths =
-            self.step.get_or_insert_with(|| Paths::new(Unrolling::new(system, solver(), Start::Anywhere)));
+        let paths = self
+            .step
+            .get_or_insert_with(|| Paths::new(Unrolling::new(system, solver(), Start::Anywhere)));
         for lemma in system.lemmas_within(&search.cone, search.lemmas_seen) {
             paths.unrolling.add(system, lemma, 0);
         }
@@ -99,13 +124,16 @@ impl<'a> Bmc<'a> {
         for frame in search.good.len()..=search.depth {
             let entered = paths.enter(system, &search.cone, frame);
             paths.require(system, &search.cone.facts, frame, entered);
-            search.good.push(!paths.unrolling.lit(system, search.target.bad, frame));
+            search
+                .good
+                .push(!paths.unrolling.lit(system, search.target.bad, frame));
         }
         let mut assumptions = search.good.clone();
         assumptions[search.depth] = !assumptions[search.depth];
         assumptions.push(paths.enter(system, &search.cone, search.depth));
-        let simple =
-            search.simple.get_or_insert_with(|| SimplePath::new(system, paths, search.target, &search.cone));
+        let simple = search
+            .simple
+            .get_or_insert_with(|| SimplePath::new(system, paths, search.target, &search.cone));
         Ok(!simple.exists(system, paths, search.depth, &assumptions)?)
     }
 }
@@ -127,7 +155,15 @@ impl Prover for Bmc<'_> {
 
     fn start(&mut self, system: &mut System, target: Target) -> Search {
         let cone = system.cone(&[target.bad, target.alive]);
-        Search { target, cone, depth: 0, next_closing: 1, simple: None, good: Vec::new(), lemmas_seen: 0 }
+        Search {
+            target,
+            cone,
+            depth: 0,
+            next_closing: 1,
+            simple: None,
+            good: Vec::new(),
+            lemmas_seen: 0,
+        }
     }
 
     fn resume(&mut self, system: &mut System, search: &mut Search) -> Result<Progress, Stop> {
@@ -141,19 +177,28 @@ impl Prover for Bmc<'_> {
                 Closing::Induction if self.is_inductive(system, search)? => {
                     // What one step keeps is an inductive invariant, which other goals can lean on.
                     let of_state = |&bad: &Lit| depth == 1 && !system.source.reads_step(bad);
-                    system.lemmas.extend(search.target.source.filter(of_state).map(|bad| vec![!bad]));
+                    system
+                        .lemmas
+                        .extend(search.target.source.filter(of_state).map(|bad| vec![!bad]));
                     return Ok(Progress::Unreachable(Some(depth)));
                 }
                 // An argument that works at one depth works at every later one, so some can be skipped.
                 _ => search.next_closing = depth + 1 + depth / 6,
             }
         }
-        if depth > bound { Ok(Progress::Exhausted) } else { self.deepen(system, search) }
+        if depth > bound {
+            Ok(Progress::Exhausted)
+        } else {
+            self.deepen(system, search)
+        }
     }
 
     fn retarget(&mut self, system: &mut System, search: &mut Search, target: Target) {
-        *search =
-            Search { depth: search.depth, next_closing: search.next_closing, ..self.start(system, target) };
+        *search = Search {
+            depth: search.depth,
+            next_closing: search.next_closing,
+            ..self.start(system, target)
+        };
         let paths = self.base(system);
         (0..search.depth).for_each(|frame| _ = paths.enter(system, &search.cone, frame));
     }

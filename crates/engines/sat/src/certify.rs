@@ -34,7 +34,13 @@ impl From<Stop> for Unconfirmed {
 /// it, no path of fewer than `depth` steps from an initial state may end in `bad`, and no path of `depth`
 /// steps that repeats no state may reach `bad` for the first time.
 pub fn certify(certificate: &Certificate, board: &dyn Board) -> Result<(), Unconfirmed> {
-    let Certificate { circuit, invariant, bad, depth, .. } = certificate;
+    let Certificate {
+        circuit,
+        invariant,
+        bad,
+        depth,
+        ..
+    } = certificate;
     let meter = Meter::new(board);
     let path = |initial| {
         let mut path = Plain::new(circuit, SolverKind::Varisat.heavy(&meter), initial);
@@ -53,7 +59,11 @@ pub fn certify(certificate: &Certificate, board: &dyn Board) -> Result<(), Uncon
     step.enter(1);
     prove(&mut step, &lemmas, 1, Unconfirmed::NotInductive)?;
     if safe_outright || *depth == 0 {
-        return if safe_outright { Ok(()) } else { Err(Unconfirmed::NotSafe) };
+        return if safe_outright {
+            Ok(())
+        } else {
+            Err(Unconfirmed::NotSafe)
+        };
     }
 
     for frame in 0..*depth {
@@ -69,22 +79,34 @@ pub fn certify(certificate: &Certificate, board: &dyn Board) -> Result<(), Uncon
         step.require(&lemmas, frame);
     }
     let latches = essential_latches(circuit, *bad);
-    let mut state = |frame| latches.iter().map(|&latch| step.lit(latch, frame)).collect();
+    let mut state = |frame| {
+        latches
+            .iter()
+            .map(|&latch| step.lit(latch, frame))
+            .collect()
+    };
     let states: Vec<Vec<_>> = (0..=*depth).map(&mut state).collect();
     loop {
         if refutes(&mut step, *bad, *depth)? {
             return Ok(());
         }
-        let values =
-            |state: &Vec<SatLit>| state.iter().map(|&bit| step.solver.value(bit) == Some(true)).collect();
+        let values = |state: &Vec<SatLit>| {
+            state
+                .iter()
+                .map(|&bit| step.solver.value(bit) == Some(true))
+                .collect()
+        };
         let values: Vec<Vec<_>> = states.iter().map(values).collect();
         let pairs = (0..=*depth).flat_map(|late| (0..late).map(move |early| (early, late)));
-        let repeats: Vec<_> = pairs.filter(|&(early, late)| values[early] == values[late]).collect();
+        let repeats: Vec<_> = pairs
+            .filter(|&(early, late)| values[early] == values[late])
+            .collect();
         if repeats.is_empty() {
             break;
         }
         for (early, late) in repeats {
-            let differences = crate::solver::differences(&mut *step.solver, &states[early], &states[late]);
+            let differences =
+                crate::solver::differences(&mut *step.solver, &states[early], &states[late]);
             step.solver.add(&differences);
         }
     }
@@ -96,7 +118,12 @@ fn refutes(path: &mut Plain<'_>, lit: Lit, frame: usize) -> Result<bool, Stop> {
     Ok(!path.solver.solve(&[assumed])?)
 }
 
-fn prove(path: &mut Plain<'_>, claims: &[Lit], frame: usize, flaw: Unconfirmed) -> Result<(), Unconfirmed> {
+fn prove(
+    path: &mut Plain<'_>,
+    claims: &[Lit],
+    frame: usize,
+    flaw: Unconfirmed,
+) -> Result<(), Unconfirmed> {
     for batch in claims.chunks(CLAIMS_PER_QUERY) {
         let broken: Vec<_> = batch.iter().map(|&claim| !path.lit(claim, frame)).collect();
         if path.solver.solve_with(&[], Some(&broken))? {

@@ -18,7 +18,10 @@ pub struct Cover {
 
 impl Cover {
     fn unit(lit: Lit) -> Self {
-        Self { lits: vec![lit, Lit::FALSE], count: 1 }
+        Self {
+            lits: vec![lit, Lit::FALSE],
+            count: 1,
+        }
     }
 
     pub fn clauses(&self) -> impl Iterator<Item = &[Lit]> {
@@ -27,7 +30,8 @@ impl Cover {
 
     /// Adds a clause, unless an earlier one subsumes it.
     fn push(&mut self, clause: &[Lit]) {
-        let subsumes = |old: &[Lit]| old.len() <= clause.len() && old.iter().all(|lit| clause.contains(lit));
+        let subsumes =
+            |old: &[Lit]| old.len() <= clause.len() && old.iter().all(|lit| clause.contains(lit));
         if self.count > 8 || !self.clauses().any(subsumes) {
             self.lits.extend(clause);
             self.lits.push(Lit::FALSE);
@@ -43,7 +47,10 @@ impl Cover {
 
     fn or(&self, other: &Self) -> Option<Self> {
         let (mut either, mut clause) = (Self::default(), Vec::<Lit>::new());
-        for (left, right) in self.clauses().flat_map(|left| other.clauses().map(move |right| (left, right))) {
+        for (left, right) in self
+            .clauses()
+            .flat_map(|left| other.clauses().map(move |right| (left, right)))
+        {
             clause.clear();
             clause.extend(left.iter().chain(right));
             clause.sort_unstable();
@@ -69,8 +76,17 @@ impl Gate {
     }
 
     pub fn plain(a: Lit, b: Lit) -> Self {
-        let when_false = Cover { lits: vec![!a, !b, Lit::FALSE], count: 1 };
-        Self([when_false, Cover { lits: vec![a, Lit::FALSE, b, Lit::FALSE], count: 2 }])
+        let when_false = Cover {
+            lits: vec![!a, !b, Lit::FALSE],
+            count: 1,
+        };
+        Self([
+            when_false,
+            Cover {
+                lits: vec![a, Lit::FALSE, b, Lit::FALSE],
+                count: 2,
+            },
+        ])
     }
 
     fn size(&self) -> usize {
@@ -87,7 +103,11 @@ impl Gate {
 
     /// The literals that the clauses read, with repeats.
     pub fn operands(&self) -> impl Iterator<Item = Lit> {
-        self.0.iter().flat_map(|cover| &cover.lits).copied().filter(|&lit| lit != Lit::FALSE)
+        self.0
+            .iter()
+            .flat_map(|cover| &cover.lits)
+            .copied()
+            .filter(|&lit| lit != Lit::FALSE)
     }
 }
 
@@ -120,7 +140,10 @@ impl Cnf {
         order.sort_unstable();
         for node in order {
             if let Node::And(a, b) = aig.nodes()[node] {
-                let gate = self.merge([a, b], [a, b].map(|lit| readers.get(&lit.node()) == Some(&1)));
+                let gate = self.merge(
+                    [a, b],
+                    [a, b].map(|lit| readers.get(&lit.node()) == Some(&1)),
+                );
                 self.gates[node] = Some(Box::new(gate));
             }
         }
@@ -133,24 +156,47 @@ impl Cnf {
             return best.1;
         }
         let wires = operands.map(Gate::wire);
-        let mut inner =
-            [0, 1].map(|side| private[side].then(|| self.gates[operands[side].node()].take()).flatten());
+        let mut inner = [0, 1].map(|side| {
+            private[side]
+                .then(|| self.gates[operands[side].node()].take())
+                .flatten()
+        });
         let orient = |inner: &mut [Option<Box<Gate>>; 2]| {
-            let negated = inner.iter_mut().zip(operands).filter(|(_, operand)| operand.is_negated());
-            negated.flat_map(|(gate, _)| gate).for_each(|gate| gate.0.swap(0, 1));
+            let negated = inner
+                .iter_mut()
+                .zip(operands)
+                .filter(|(_, operand)| operand.is_negated());
+            negated
+                .flat_map(|(gate, _)| gate)
+                .for_each(|gate| gate.0.swap(0, 1));
         };
         orient(&mut inner);
         for merged in [[true, false], [false, true], [true, true]] {
-            let part = |side: usize| if merged[side] { inner[side].as_deref() } else { Some(&wires[side]) };
-            let Some(gate) = part(0).zip(part(1)).and_then(|(a, b)| a.and(b)) else { continue };
-            let saved: usize = (0..2).filter(|&side| merged[side]).filter_map(part).map(Gate::size).sum();
+            let part = |side: usize| {
+                if merged[side] {
+                    inner[side].as_deref()
+                } else {
+                    Some(&wires[side])
+                }
+            };
+            let Some(gate) = part(0).zip(part(1)).and_then(|(a, b)| a.and(b)) else {
+                continue;
+            };
+            let saved: usize = (0..2)
+                .filter(|&side| merged[side])
+                .filter_map(part)
+                .map(Gate::size)
+                .sum();
             let cost = gate.size() as isize - saved as isize;
             if cost < best.0 {
                 best = (cost, gate, merged);
             }
         }
         orient(&mut inner);
-        for (side, gate) in inner.into_iter().enumerate().filter(|&(side, _)| private[side] && !best.2[side])
+        for (side, gate) in inner
+            .into_iter()
+            .enumerate()
+            .filter(|&(side, _)| private[side] && !best.2[side])
         {
             self.gates[operands[side].node()] = gate;
         }

@@ -22,7 +22,11 @@ pub struct Ending {
 /// change, and no path sets all of those that an earlier one set. There may be more such paths than it finds.
 pub fn enumerate(
     circuit: &Circuit,
-    Ending { bad, in_loop, depth }: Ending,
+    Ending {
+        bad,
+        in_loop,
+        depth,
+    }: Ending,
     parameters: &[Lit],
     board: &dyn Board,
     options: &Options,
@@ -30,7 +34,10 @@ pub fn enumerate(
 ) {
     let meter = Meter::new(board);
     let mut path = Plain::new(circuit, options.solver.heavy(&meter), true);
-    let parameters: Vec<_> = parameters.iter().map(|&parameter| path.lit(parameter, 0)).collect();
+    let parameters: Vec<_> = parameters
+        .iter()
+        .map(|&parameter| path.lit(parameter, 0))
+        .collect();
     let extra = usize::from(circuit.reads_step(bad));
     let (mut frame, mut looping) = (0, Vec::new());
     path.enter(frame);
@@ -45,8 +52,12 @@ pub fn enumerate(
             }
             if path.solver.solve(&[goal])? {
                 let frames = (0..=frame + extra).map(|at| path.frame(at)).collect();
-                let loop_start = looping.iter().position(|&lit| path.solver.value(lit) == Some(true));
-                let set = parameters.iter().filter(|&&parameter| path.solver.value(parameter) == Some(true));
+                let loop_start = looping
+                    .iter()
+                    .position(|&lit| path.solver.value(lit) == Some(true));
+                let set = parameters
+                    .iter()
+                    .filter(|&&parameter| path.solver.value(parameter) == Some(true));
                 let block: Vec<_> = set.map(|&parameter| !parameter).collect();
                 path.solver.add(&block);
                 return Ok(Some(Witness { frames, loop_start }));

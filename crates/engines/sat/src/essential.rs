@@ -8,30 +8,58 @@ use orbcheck_circuit::{Circuit, Lit, Node};
 /// function or constraint ties them to the state before, or to the start. A domain ties the bits of its
 /// variable to each other, so they are kept or left out together.
 pub fn essential_latches(circuit: &Circuit, bad: Lit) -> Vec<Lit> {
-    let mut variables: Vec<_> = (0..circuit.latches.len()).map(|latch| vec![latch]).collect();
+    let mut variables: Vec<_> = (0..circuit.latches.len())
+        .map(|latch| vec![latch])
+        .collect();
     for &domain in &circuit.domains {
-        let bits: Vec<_> =
-            circuit.leaves(domain).into_iter().filter_map(|leaf| circuit.latch_index(leaf)).collect();
-        bits.iter().for_each(|&bit| variables[bit].clone_from(&bits));
+        let bits: Vec<_> = circuit
+            .leaves(domain)
+            .into_iter()
+            .filter_map(|leaf| circuit.latch_index(leaf))
+            .collect();
+        bits.iter()
+            .for_each(|&bit| variables[bit].clone_from(&bits));
     }
     let bits = |latch: usize| variables[latch].iter().map(|&bit| circuit.latches[bit]);
 
-    let roots = [bad].into_iter().chain(circuit.invar.iter().chain(&circuit.trans).copied());
+    let roots = [bad]
+        .into_iter()
+        .chain(circuit.invar.iter().chain(&circuit.trans).copied());
     let read = reach(circuit, roots.collect(), |latch, stack| {
-        stack.extend(bits(latch).map(|bit| bit.current).chain(circuit.latches[latch].next));
+        stack.extend(
+            bits(latch)
+                .map(|bit| bit.current)
+                .chain(circuit.latches[latch].next),
+        );
     });
     let functions = circuit.latches.iter().filter_map(|latch| latch.init);
-    let at_start = reach(circuit, functions.chain(circuit.init.iter().copied()).collect(), |_, _| {});
+    let at_start = reach(
+        circuit,
+        functions.chain(circuit.init.iter().copied()).collect(),
+        |_, _| {},
+    );
     let is_tied = |latch: usize| {
-        bits(latch)
-            .any(|it| it.next.or(it.init).is_some() || read[it.primed.node()] || at_start[it.current.node()])
+        bits(latch).any(|it| {
+            it.next.or(it.init).is_some() || read[it.primed.node()] || at_start[it.current.node()]
+        })
     };
-    let latches = circuit.latches.iter().map(|latch| latch.current).enumerate();
-    latches.filter(|&(index, latch)| read[latch.node()] && is_tied(index)).map(|(_, latch)| latch).collect()
+    let latches = circuit
+        .latches
+        .iter()
+        .map(|latch| latch.current)
+        .enumerate();
+    latches
+        .filter(|&(index, latch)| read[latch.node()] && is_tied(index))
+        .map(|(_, latch)| latch)
+        .collect()
 }
 
 /// The nodes under those on the stack. `behind` adds what a latch, current or primed, leads to.
-fn reach(circuit: &Circuit, mut stack: Vec<Lit>, behind: impl Fn(usize, &mut Vec<Lit>)) -> Vec<bool> {
+fn reach(
+    circuit: &Circuit,
+    mut stack: Vec<Lit>,
+    behind: impl Fn(usize, &mut Vec<Lit>),
+) -> Vec<bool> {
     let mut seen = vec![false; circuit.aig.nodes().len()];
     while let Some(lit) = stack.pop() {
         match circuit.aig.node(lit) {

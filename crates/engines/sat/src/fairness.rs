@@ -22,13 +22,33 @@ pub struct Fairness<'a> {
 
 impl<'a> Fairness<'a> {
     pub fn new(meter: &'a Meter<'a>, solver: SolverKind) -> Self {
-        Self { meter, solver, settled: FxHashMap::default(), open: None }
+        Self {
+            meter,
+            solver,
+            settled: FxHashMap::default(),
+            open: None,
+        }
     }
 
     /// False if it cannot be shown in this way.
-    pub fn every_path_extends(&mut self, system: &mut System, compassion: bool) -> Result<bool, Stop> {
-        let answers = system.source.compassion.iter().filter(|_| compassion).map(|&(_, then)| then);
-        let mut conditions: Vec<_> = system.source.justice.iter().copied().chain(answers).collect();
+    pub fn every_path_extends(
+        &mut self,
+        system: &mut System,
+        compassion: bool,
+    ) -> Result<bool, Stop> {
+        let answers = system
+            .source
+            .compassion
+            .iter()
+            .filter(|_| compassion)
+            .map(|&(_, then)| then);
+        let mut conditions: Vec<_> = system
+            .source
+            .justice
+            .iter()
+            .copied()
+            .chain(answers)
+            .collect();
         if conditions.is_empty() && !system.hard.is_empty() {
             conditions.push(Lit::TRUE);
         }
@@ -41,14 +61,32 @@ impl<'a> Fairness<'a> {
     }
 
     /// Ends once a random run from the state, given by latch, has gone round a fair loop.
-    pub fn stroll_to_loop(&self, system: &mut System, state: &[bool], compassion: bool) -> Result<(), Stop> {
+    pub fn stroll_to_loop(
+        &self,
+        system: &mut System,
+        state: &[bool],
+        compassion: bool,
+    ) -> Result<(), Stop> {
         let justice = system.source.justice.iter().map(|&lit| (Lit::TRUE, lit));
-        let conditions = justice.chain(system.source.compassion.iter().copied().filter(|_| compassion));
-        let conditions: Vec<_> =
-            conditions.map(|(often, then)| (system.lower(often), system.lower(then))).collect();
-        let watched: Vec<_> = conditions.iter().flat_map(|&(often, then)| [often, then]).collect();
+        let conditions = justice.chain(
+            system
+                .source
+                .compassion
+                .iter()
+                .copied()
+                .filter(|_| compassion),
+        );
+        let conditions: Vec<_> = conditions
+            .map(|(often, then)| (system.lower(often), system.lower(then)))
+            .collect();
+        let watched: Vec<_> = conditions
+            .iter()
+            .flat_map(|&(often, then)| [often, then])
+            .collect();
         let cone = system.cone(&watched);
-        let stroll = Stroll::new(system, &cone, &watched, self.meter.spent(), |latch| state[latch]);
+        let stroll = Stroll::new(system, &cone, &watched, self.meter.spent(), |latch| {
+            state[latch]
+        });
         stroll.find_fair_loop(self.meter, &conditions)
     }
 
@@ -56,14 +94,21 @@ impl<'a> Fairness<'a> {
         if let Some(&known) = self.settled.get(&condition) {
             return Ok(known);
         }
-        let open = self.open.take().filter(|(asked, _)| *asked == condition).unwrap_or_else(|| {
-            let mut wanted = condition;
-            if !system.source.reads_step(condition) {
-                wanted = system.source.primed(&[condition])[0];
-                system.update();
-            }
-            (condition, Moves::new(system, self.meter, self.solver, system.lower(wanted)))
-        });
+        let open = self
+            .open
+            .take()
+            .filter(|(asked, _)| *asked == condition)
+            .unwrap_or_else(|| {
+                let mut wanted = condition;
+                if !system.source.reads_step(condition) {
+                    wanted = system.source.primed(&[condition])[0];
+                    system.update();
+                }
+                (
+                    condition,
+                    Moves::new(system, self.meter, self.solver, system.lower(wanted)),
+                )
+            });
         let possible = self.open.insert(open).1.is_total(system)?;
         self.open = None;
         self.settled.insert(condition, possible);

@@ -11,12 +11,32 @@ pub struct Lanes {
 
 impl Lanes {
     pub fn new(system: &System, cone: &Cone, roots: &[Lit]) -> Self {
-        let next = cone.latches.iter().map(|&latch| system.next[system.latch(latch)]);
-        let roots = [roots, &cone.facts, &cone.input_domains, &cone.step].concat().into_iter().chain(next);
+        let next = cone
+            .latches
+            .iter()
+            .map(|&latch| system.next[system.latch(latch)]);
+        let roots = [roots, &cone.facts, &cone.input_domains, &cone.step]
+            .concat()
+            .into_iter()
+            .chain(next);
         let nodes = system.circuit().aig.nodes();
-        let gate = |node: usize| if let Node::And(a, b) = nodes[node] { Some((node, a, b)) } else { None };
-        let gates = system.circuit().postorder(roots, |_| None).into_iter().filter_map(gate).collect();
-        Self { gates, values: vec![0; nodes.len()] }
+        let gate = |node: usize| {
+            if let Node::And(a, b) = nodes[node] {
+                Some((node, a, b))
+            } else {
+                None
+            }
+        };
+        let gates = system
+            .circuit()
+            .postorder(roots, |_| None)
+            .into_iter()
+            .filter_map(gate)
+            .collect();
+        Self {
+            gates,
+            values: vec![0; nodes.len()],
+        }
     }
 
     #[inline]
@@ -26,7 +46,8 @@ impl Lanes {
 
     /// The lanes in which all the literals are true.
     pub fn all(&self, lits: &[Lit]) -> u64 {
-        lits.iter().fold(u64::MAX, |lanes, &lit| lanes & self.get(lit))
+        lits.iter()
+            .fold(u64::MAX, |lanes, &lit| lanes & self.get(lit))
     }
 
     pub fn set(&mut self, leaf: Lit, lanes: u64) {

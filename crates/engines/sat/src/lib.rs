@@ -57,7 +57,11 @@ pub fn satisfy(circuit: &Circuit, lit: Lit) -> Option<Frame> {
     let mut query = Plain::new(circuit, SolverKind::Auto.heavy(&meter), false);
     query.require(&circuit.domains, 0);
     query.require(&[lit], 0);
-    query.solver.solve(&[]).expect("nothing stops a detached meter").then(|| query.frame(0))
+    query
+        .solver
+        .solve(&[])
+        .expect("nothing stops a detached meter")
+        .then(|| query.frame(0))
 }
 
 /// Looks for shortest counterexamples.
@@ -77,12 +81,23 @@ pub fn kind(task: &Task, board: &dyn Board, options: &Options) {
 
 fn unroll(task: &Task, board: &dyn Board, options: &Options, closing: Closing) {
     let meter = Meter::new(board);
-    drive(task, board, &meter, options, closing != Closing::None, |_| Bmc::new(&meter, *options, closing));
+    drive(
+        task,
+        board,
+        &meter,
+        options,
+        closing != Closing::None,
+        |_| Bmc::new(&meter, *options, closing),
+    );
 }
 
 pub fn ic3(task: &Task, board: &dyn Board, options: &Options) {
     let meter = Meter::new(board);
-    drive(task, board, &meter, options, true, |_| Ic3 { meter: &meter, board, solver: options.solver });
+    drive(task, board, &meter, options, true, |_| Ic3 {
+        meter: &meter,
+        board,
+        solver: options.solver,
+    });
 }
 
 /// Looks for violations on random runs, which need not be short, and soon gives up.
@@ -102,7 +117,9 @@ fn drive<'a, P: Prover>(
     sweep: bool,
     prover: impl FnOnce(&System) -> P,
 ) {
-    let open: Vec<_> = (0..task.goals.len()).filter(|&goal| board.is_open(goal)).collect();
+    let open: Vec<_> = (0..task.goals.len())
+        .filter(|&goal| board.is_open(goal))
+        .collect();
     board.focus(&open);
     let run = || {
         board.poll()?;

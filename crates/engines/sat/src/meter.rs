@@ -13,12 +13,19 @@ pub struct Meter<'a> {
 
 impl<'a> Meter<'a> {
     pub fn new(board: &'a dyn Board) -> Self {
-        Self { board: Some(board), ..Self::detached() }
+        Self {
+            board: Some(board),
+            ..Self::detached()
+        }
     }
 
     /// A meter that only a budget can stop.
     pub fn detached() -> Self {
-        Self { board: None, spent: Cell::new(0), limit: Cell::new(u64::MAX) }
+        Self {
+            board: None,
+            spent: Cell::new(0),
+            limit: Cell::new(u64::MAX),
+        }
     }
 
     pub fn spent(&self) -> u64 {
@@ -33,7 +40,11 @@ impl<'a> Meter<'a> {
     pub fn spend(&self, ticks: u64) -> Result<(), Stop> {
         self.charge(ticks);
         self.board.map_or(Ok(()), Board::poll)?;
-        if self.spent.get() > self.limit.get() { Err(Stop::Budget) } else { Ok(()) }
+        if self.spent.get() > self.limit.get() {
+            Err(Stop::Budget)
+        } else {
+            Ok(())
+        }
     }
 
     /// Runs `work` with `ticks` to spend, whatever the budget around it.
@@ -45,7 +56,11 @@ impl<'a> Meter<'a> {
     }
 
     /// Like [`Self::allow`], with `None` if the ticks run out.
-    pub fn attempt<R>(&self, ticks: u64, work: impl FnOnce() -> Result<R, Stop>) -> Result<Option<R>, Stop> {
+    pub fn attempt<R>(
+        &self,
+        ticks: u64,
+        work: impl FnOnce() -> Result<R, Stop>,
+    ) -> Result<Option<R>, Stop> {
         match self.allow(ticks, work) {
             Err(Stop::Budget) => Ok(None),
             other => other.map(Some),

@@ -62,15 +62,26 @@ impl<'a> Moves<'a> {
             }
         }
         let mut groups = FxHashMap::<_, (Vec<_>, Vec<_>)>::default();
-        constraints
-            .iter()
-            .for_each(|&lit| groups.entry(leader(&mut leaders, lit.node())).or_default().0.push(lit));
+        constraints.iter().for_each(|&lit| {
+            groups
+                .entry(leader(&mut leaders, lit.node()))
+                .or_default()
+                .0
+                .push(lit)
+        });
         for node in order.into_iter().filter(|&node| moves[node]) {
-            groups.entry(leader(&mut leaders, node)).or_default().1.push(node);
+            groups
+                .entry(leader(&mut leaders, node))
+                .or_default()
+                .1
+                .push(node);
         }
         let mut parts = Vec::new();
         for (members, mut moving) in groups.into_values() {
-            if members.iter().any(|member| needed.contains(member) && *member != Lit::TRUE) {
+            if members
+                .iter()
+                .any(|member| needed.contains(member) && *member != Lit::TRUE)
+            {
                 let constraint = system.aig().all(members);
                 let circuit = system.circuit();
                 let mut latches = circuit.leaves(constraint);
@@ -79,18 +90,31 @@ impl<'a> Moves<'a> {
                 let known: FxHashSet<_> = moving.iter().copied().collect();
                 let mut stack = Vec::from_iter((!known.is_empty()).then_some(constraint));
                 while let Some(lit) = stack.pop() {
-                    if let (Node::And(a, b), false) = (circuit.aig.node(lit), known.contains(&lit.node())) {
+                    if let (Node::And(a, b), false) =
+                        (circuit.aig.node(lit), known.contains(&lit.node()))
+                    {
                         moving.push(lit.node());
                         stack.extend([a, b]);
                     }
                 }
                 moving.sort_unstable();
-                parts.push(Part { constraint, latches, moving, stuck: Lit::TRUE });
+                parts.push(Part {
+                    constraint,
+                    latches,
+                    moving,
+                    stuck: Lit::TRUE,
+                });
             }
         }
         let mut step = Unrolling::new(system, solver.light(meter), Start::Anywhere);
         step.require(system, &cone.facts, 0);
-        Self { meter, step, parts, found: 0, partial: false }
+        Self {
+            meter,
+            step,
+            parts,
+            found: 0,
+            partial: false,
+        }
     }
 
     /// True in every state that has no step.
@@ -123,9 +147,14 @@ impl<'a> Moves<'a> {
     pub fn has_step(&mut self, system: &mut System, state: &[bool]) -> Result<bool, Stop> {
         for index in 0..self.parts.len() {
             let part = &self.parts[index];
-            let state: Vec<_> =
-                part.latches.iter().map(|&it| it.negate_if(!state[system.latch(it)])).collect();
-            let assumptions = self.step.lits(system, &[&state[..], &[part.stuck]].concat(), 0);
+            let state: Vec<_> = part
+                .latches
+                .iter()
+                .map(|&it| it.negate_if(!state[system.latch(it)]))
+                .collect();
+            let assumptions = self
+                .step
+                .lits(system, &[&state[..], &[part.stuck]].concat(), 0);
             self.step.solver.change_subject();
             if self.step.solver.solve(&assumptions)? && !self.find_move(system, index, &state)? {
                 return Ok(false);
@@ -134,16 +163,25 @@ impl<'a> Moves<'a> {
         Ok(true)
     }
 
-    fn find_move(&mut self, system: &mut System, index: usize, state: &[Lit]) -> Result<bool, Stop> {
+    fn find_move(
+        &mut self,
+        system: &mut System,
+        index: usize,
+        state: &[Lit],
+    ) -> Result<bool, Stop> {
         let part = &mut self.parts[index];
         self.meter.spend(4 * part.moving.len() as u64)?;
-        let assumptions = self.step.lits(system, &[state, &[part.constraint]].concat(), 0);
+        let assumptions = self
+            .step
+            .lits(system, &[state, &[part.constraint]].concat(), 0);
         if !self.step.solver.solve(&assumptions)? {
             return Ok(false);
         }
         let (aig, mut images) = (system.aig(), FxHashMap::default());
         let image = |images: &FxHashMap<usize, Lit>, lit: Lit| {
-            images.get(&lit.node()).map_or(lit, |image| image.negate_if(lit.is_negated()))
+            images
+                .get(&lit.node())
+                .map_or(lit, |image| image.negate_if(lit.is_negated()))
         };
         for &node in &part.moving {
             let fixed = match aig.nodes()[node] {

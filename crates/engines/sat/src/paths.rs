@@ -18,14 +18,20 @@ pub struct Paths<'a> {
 
 impl<'a> Paths<'a> {
     pub fn new(unrolling: Unrolling<'a>) -> Self {
-        Self { unrolling, entered: vec![SatLit::TRUE], required: FxHashSet::default() }
+        Self {
+            unrolling,
+            entered: vec![SatLit::TRUE],
+            required: FxHashSet::default(),
+        }
     }
 
     /// The assumption that the path gets as far as `frame`. Call it for each frame in turn.
     pub fn enter(&mut self, system: &System, cone: &Cone, frame: usize) -> SatLit {
         while self.entered.len() <= frame {
             let entered = self.unrolling.solver.variable(&[]);
-            self.unrolling.solver.add(&[!entered, self.entered[self.entered.len() - 1]]);
+            self.unrolling
+                .solver
+                .add(&[!entered, self.entered[self.entered.len() - 1]]);
             self.entered.push(entered);
         }
         self.require(system, &cone.input_domains, frame, SatLit::TRUE);
@@ -47,7 +53,11 @@ impl<'a> Paths<'a> {
     /// The last model's frames, up to `last`.
     pub fn run(&self, system: &System, cone: &Cone, last: usize) -> Vec<Frame> {
         let frame = |at| {
-            let known = if at == 0 { self.unrolling.first_frame(system) } else { Frame::default() };
+            let known = if at == 0 {
+                self.unrolling.first_frame(system)
+            } else {
+                Frame::default()
+            };
             frame_of(system, known, &self.unrolling.values(&cone.inputs, at))
         };
         (0..=last).map(frame).collect()
@@ -64,10 +74,20 @@ pub struct SimplePath {
 impl SimplePath {
     pub fn new(system: &System, paths: &mut Paths<'_>, target: Target, cone: &Cone) -> Self {
         // The proof checker must come to the same latches, and it sees only the source.
-        let essential =
-            |bad| essential_latches(&system.source, bad).iter().map(|&it| system.lower(it)).collect();
-        let latches = target.source.map_or_else(|| cone.latches.clone(), essential);
-        Self { latches, states: Vec::new(), guard: paths.unrolling.solver.variable(&[]) }
+        let essential = |bad| {
+            essential_latches(&system.source, bad)
+                .iter()
+                .map(|&it| system.lower(it))
+                .collect()
+        };
+        let latches = target
+            .source
+            .map_or_else(|| cone.latches.clone(), essential);
+        Self {
+            latches,
+            states: Vec::new(),
+            guard: paths.unrolling.solver.variable(&[]),
+        }
     }
 
     /// Whether some path that meets the assumptions repeats no state up to frame `last`.
@@ -80,24 +100,31 @@ impl SimplePath {
     ) -> Result<bool, Stop> {
         let unrolling = &mut paths.unrolling;
         while self.states.len() <= last {
-            self.states.push(unrolling.lits(system, &self.latches, self.states.len()));
+            self.states
+                .push(unrolling.lits(system, &self.latches, self.states.len()));
         }
         let assumptions = [assumptions, &[self.guard]].concat();
         while unrolling.solver.solve(&assumptions)? {
             let (mut seen, mut repeats) = (FxHashMap::default(), Vec::new());
             for (late, state) in self.states.iter().enumerate() {
                 let value = |&bit: &SatLit| {
-                    (unrolling.solver.value(bit.positive()) == Some(true)) == (bit == bit.positive())
+                    (unrolling.solver.value(bit.positive()) == Some(true))
+                        == (bit == bit.positive())
                 };
                 repeats.extend(
-                    seen.insert(state.iter().map(value).collect::<Vec<_>>(), late).map(|early| (early, late)),
+                    seen.insert(state.iter().map(value).collect::<Vec<_>>(), late)
+                        .map(|early| (early, late)),
                 );
             }
             if repeats.is_empty() {
                 return Ok(true);
             }
             for (early, late) in repeats {
-                let mut clause = differences(&mut *unrolling.solver, &self.states[early], &self.states[late]);
+                let mut clause = differences(
+                    &mut *unrolling.solver,
+                    &self.states[early],
+                    &self.states[late],
+                );
                 clause.push(!self.guard);
                 unrolling.solver.add(&clause);
             }

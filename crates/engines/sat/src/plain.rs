@@ -17,7 +17,12 @@ pub struct Plain<'a> {
 
 impl<'a> Plain<'a> {
     pub fn new(circuit: &'a Circuit, solver: AnySolver<'a>, initial: bool) -> Self {
-        Self { circuit, solver, initial, known: Vec::new() }
+        Self {
+            circuit,
+            solver,
+            initial,
+            known: Vec::new(),
+        }
     }
 
     fn get(&self, lit: Lit, frame: usize) -> Option<SatLit> {
@@ -35,35 +40,46 @@ impl<'a> Plain<'a> {
             let operands = match self.circuit.aig.node(lit) {
                 Node::False | Node::Input(_) => [None, None],
                 Node::Latch(index) if frame > 0 => [Some((latch(index).primed, frame - 1)), None],
-                Node::Latch(index) => {
-                    [latch(index).init.filter(|_| self.initial).map(|init| (init, 0)), None]
-                }
+                Node::Latch(index) => [
+                    latch(index)
+                        .init
+                        .filter(|_| self.initial)
+                        .map(|init| (init, 0)),
+                    None,
+                ],
                 Node::Primed(index) => [latch(index).next.map(|next| (next, frame)), None],
                 Node::And(a, b) => [Some((a, frame)), Some((b, frame))],
             };
             let waiting = stack.len();
-            stack.extend(operands.into_iter().flatten().filter(|&(lit, at)| self.get(lit, at).is_none()));
+            stack.extend(
+                operands
+                    .into_iter()
+                    .flatten()
+                    .filter(|&(lit, at)| self.get(lit, at).is_none()),
+            );
             if stack.len() > waiting {
                 continue;
             }
-            let result = match operands.map(|operand| operand.and_then(|(lit, at)| self.get(lit, at))) {
-                [Some(a), Some(b)] => {
-                    let gate = self.solver.variable(&[a, b]);
-                    [&[!gate, a][..], &[!gate, b], &[gate, !a, !b]]
-                        .into_iter()
-                        .for_each(|c| self.solver.define(c));
-                    gate
-                }
-                [Some(same), None] => same,
-                _ if lit.node() == 0 => SatLit::FALSE,
-                _ => self.solver.variable(&[]),
-            };
+            let result =
+                match operands.map(|operand| operand.and_then(|(lit, at)| self.get(lit, at))) {
+                    [Some(a), Some(b)] => {
+                        let gate = self.solver.variable(&[a, b]);
+                        [&[!gate, a][..], &[!gate, b], &[gate, !a, !b]]
+                            .into_iter()
+                            .for_each(|c| self.solver.define(c));
+                        gate
+                    }
+                    [Some(same), None] => same,
+                    _ if lit.node() == 0 => SatLit::FALSE,
+                    _ => self.solver.variable(&[]),
+                };
             while self.known.len() <= frame {
                 self.known.push(vec![None; self.circuit.aig.nodes().len()]);
             }
             self.known[frame][lit.node()] = Some(result);
         }
-        self.get(root, frame).expect("the loop ends when the root is known")
+        self.get(root, frame)
+            .expect("the loop ends when the root is known")
     }
 
     pub fn require(&mut self, lits: &[Lit], frame: usize) {
@@ -88,7 +104,10 @@ impl<'a> Plain<'a> {
     pub fn frame(&self, frame: usize) -> Frame {
         let value = |lit| self.solver.value(self.get(lit, frame)?);
         // A latch that only the step before has constrained is known as that step's primed latch.
-        let arrived = |latch: &Latch| self.solver.value(self.get(latch.primed, frame.checked_sub(1)?)?);
+        let arrived = |latch: &Latch| {
+            self.solver
+                .value(self.get(latch.primed, frame.checked_sub(1)?)?)
+        };
         Frame {
             latches: self
                 .circuit
@@ -96,7 +115,12 @@ impl<'a> Plain<'a> {
                 .iter()
                 .map(|it| value(it.current).or_else(|| arrived(it)))
                 .collect(),
-            inputs: self.circuit.inputs.iter().map(|input| value(input.lit)).collect(),
+            inputs: self
+                .circuit
+                .inputs
+                .iter()
+                .map(|input| value(input.lit))
+                .collect(),
         }
     }
 }

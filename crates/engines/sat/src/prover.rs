@@ -18,7 +18,11 @@ impl Target {
     /// From two of the source's literals.
     pub fn new(system: &mut System, bad: Lit, alive: Lit) -> Self {
         system.update();
-        Self { bad: system.lower(bad), source: Some(bad), alive: system.lower(alive) }
+        Self {
+            bad: system.lower(bad),
+            source: Some(bad),
+            alive: system.lower(alive),
+        }
     }
 }
 

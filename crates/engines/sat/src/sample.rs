@@ -31,12 +31,26 @@ pub fn sample(
     let meter = Meter::detached();
     let mut path = Plain::new(circuit, SolverKind::Auto.heavy(&meter), sketch.initial);
     (0..sketch.frames).for_each(|frame| path.enter(frame));
-    sketch.required.iter().for_each(|&(lit, frame)| path.require(&[lit], frame));
-    let distinct: Vec<_> = sketch.distinct.iter().map(|&(lit, frame)| path.lit(lit, frame)).collect();
+    sketch
+        .required
+        .iter()
+        .for_each(|&(lit, frame)| path.require(&[lit], frame));
+    let distinct: Vec<_> = sketch
+        .distinct
+        .iter()
+        .map(|&(lit, frame)| path.lit(lit, frame))
+        .collect();
     let mut samples = Vec::new();
     while samples.len() < count {
-        let mut wished: Vec<_> = wishes().into_iter().map(|(lit, frame)| path.lit(lit, frame)).collect();
-        while !path.solver.solve(&wished).expect("nothing stops a detached meter") {
+        let mut wished: Vec<_> = wishes()
+            .into_iter()
+            .map(|(lit, frame)| path.lit(lit, frame))
+            .collect();
+        while !path
+            .solver
+            .solve(&wished)
+            .expect("nothing stops a detached meter")
+        {
             let Some(blamed) = wished.iter().rposition(|&lit| path.solver.failed(lit)) else {
                 return samples;
             };
@@ -46,8 +60,10 @@ pub fn sample(
             frames: (0..sketch.frames).map(|frame| path.frame(frame)).collect(),
             loop_start: None,
         });
-        let other: Vec<_> =
-            distinct.iter().map(|&lit| lit.negate_if(path.solver.value(lit) == Some(true))).collect();
+        let other: Vec<_> = distinct
+            .iter()
+            .map(|&lit| lit.negate_if(path.solver.value(lit) == Some(true)))
+            .collect();
         path.solver.add(&other);
     }
     samples

@@ -31,17 +31,44 @@ impl<'a> Stroll<'a> {
         seed: u64,
         state: impl Fn(usize) -> bool,
     ) -> Self {
-        let (mut lanes, mut random) = (Lanes::new(system, cone, watched), fastrand::Rng::with_seed(seed));
-        cone.latches.iter().for_each(|&latch| lanes.set(latch, everywhere(state(system.latch(latch)))));
-        cone.inputs.iter().for_each(|&input| lanes.set(input, random.u64(..)));
-        let next = cone.latches.iter().map(|&latch| system.next[system.latch(latch)]).collect();
-        let domains = cone.input_domains.iter().map(|&it| (it, system.circuit().leaves(it))).collect();
-        Self { lanes, moves: u64::MAX, cone, next, domains, random }
+        let (mut lanes, mut random) = (
+            Lanes::new(system, cone, watched),
+            fastrand::Rng::with_seed(seed),
+        );
+        cone.latches
+            .iter()
+            .for_each(|&latch| lanes.set(latch, everywhere(state(system.latch(latch)))));
+        cone.inputs
+            .iter()
+            .for_each(|&input| lanes.set(input, random.u64(..)));
+        let next = cone
+            .latches
+            .iter()
+            .map(|&latch| system.next[system.latch(latch)])
+            .collect();
+        let domains = cone
+            .input_domains
+            .iter()
+            .map(|&it| (it, system.circuit().leaves(it)))
+            .collect();
+        Self {
+            lanes,
+            moves: u64::MAX,
+            cone,
+            next,
+            domains,
+            random,
+        }
     }
 
     /// Chooses inputs within their domains, and computes the gates.
     pub fn choose(&mut self, meter: &Meter<'_>) -> Result<(), Stop> {
-        let Self { lanes, cone, random, .. } = self;
+        let Self {
+            lanes,
+            cone,
+            random,
+            ..
+        } = self;
         for &input in &cone.inputs {
             let start = random.u64(..) & !(STEADY & self.moves);
             let thin = |flips: u64, restless: &u64| {
@@ -52,7 +79,8 @@ impl<'a> Stroll<'a> {
         meter.spend(lanes.evaluate() + 2 * cone.inputs.len() as u64)?;
         if lanes.all(&cone.input_domains) != u64::MAX {
             for (domain, bits) in &self.domains {
-                bits.iter().for_each(|&bit| lanes.set(bit, lanes.get(bit) & lanes.get(*domain)));
+                bits.iter()
+                    .for_each(|&bit| lanes.set(bit, lanes.get(bit) & lanes.get(*domain)));
             }
             meter.spend(lanes.evaluate())?;
         }
@@ -66,12 +94,20 @@ impl<'a> Stroll<'a> {
             self.lanes.get(next) & self.moves | self.lanes.get(latch) & !self.moves
         };
         let state: Vec<_> = self.cone.latches.iter().zip(&self.next).map(step).collect();
-        self.cone.latches.iter().zip(state).for_each(|(&latch, value)| self.lanes.set(latch, value));
+        self.cone
+            .latches
+            .iter()
+            .zip(state)
+            .for_each(|(&latch, value)| self.lanes.set(latch, value));
     }
 
     /// Goes on until a lane has gone round a loop in which, for each pair, the second happens if the first
     /// does. Only the meter ends it otherwise. It finds loops by Brent's method.
-    pub fn find_fair_loop(mut self, meter: &Meter<'_>, conditions: &[(Lit, Lit)]) -> Result<(), Stop> {
+    pub fn find_fair_loop(
+        mut self,
+        meter: &Meter<'_>,
+        conditions: &[(Lit, Lit)],
+    ) -> Result<(), Stop> {
         let (latches, mut length) = (&self.cone.latches, 1u64);
         loop {
             let start: Vec<_> = latches.iter().map(|&latch| self.lanes.get(latch)).collect();
@@ -85,11 +121,15 @@ impl<'a> Stroll<'a> {
                     );
                 }
                 self.advance();
-                let fair = seen.iter().fold(self.moves, |lanes, (often, then)| lanes & (!often | then));
+                let fair = seen
+                    .iter()
+                    .fold(self.moves, |lanes, (often, then)| lanes & (!often | then));
                 if latches
                     .iter()
                     .zip(&start)
-                    .fold(fair, |lanes, (&it, start)| lanes & !(self.lanes.get(it) ^ start))
+                    .fold(fair, |lanes, (&it, start)| {
+                        lanes & !(self.lanes.get(it) ^ start)
+                    })
                     != 0
                 {
                     return Ok(());

@@ -32,16 +32,36 @@ pub fn merge_equivalent(
     let mut by_start = FxHashMap::from_iter([(Lit::FALSE, vec![Lit::FALSE])]);
     for &latch in &cone.latches {
         let index = system.latch(latch);
-        if let Some(start) = system.reset[index].map(Lit::constant).or(system.circuit().latches[index].init) {
-            by_start.entry(start.positive()).or_default().push(latch.negate_if(start.is_negated()));
+        if let Some(start) = system.reset[index]
+            .map(Lit::constant)
+            .or(system.circuit().latches[index].init)
+        {
+            by_start
+                .entry(start.positive())
+                .or_default()
+                .push(latch.negate_if(start.is_negated()));
         }
     }
-    let classes = by_start.into_values().filter(|class| class.len() > 1).collect();
+    let classes = by_start
+        .into_values()
+        .filter(|class| class.len() > 1)
+        .collect();
     let lanes = Lanes::new(system, &cone, &[]);
-    let mut sweep = Sweep { system, meter, cone: &cone, classes, lanes, random: fastrand::Rng::with_seed(1) };
-    let classes = meter.attempt(BUDGET, || sweep.refine(solver))?.map_or(Vec::new(), |()| sweep.classes);
-    let pairs: Vec<_> =
-        classes.iter().flat_map(|class| class[1..].iter().map(|&latch| (latch, class[0]))).collect();
+    let mut sweep = Sweep {
+        system,
+        meter,
+        cone: &cone,
+        classes,
+        lanes,
+        random: fastrand::Rng::with_seed(1),
+    };
+    let classes = meter
+        .attempt(BUDGET, || sweep.refine(solver))?
+        .map_or(Vec::new(), |()| sweep.classes);
+    let pairs: Vec<_> = classes
+        .iter()
+        .flat_map(|class| class[1..].iter().map(|&latch| (latch, class[0])))
+        .collect();
     system.merge(pairs.iter().copied());
     Ok(pairs.len())
 }
@@ -59,28 +79,44 @@ struct Sweep<'a> {
 impl Sweep<'_> {
     fn next(&self, lit: Lit) -> Lit {
         let latch = self.system.circuit().latch_index(lit);
-        latch.map_or(lit, |latch| self.system.next[latch].negate_if(lit.is_negated()))
+        latch.map_or(lit, |latch| {
+            self.system.next[latch].negate_if(lit.is_negated())
+        })
     }
 
     /// Takes a step in which the leaves have the `given` values or random ones. Returns whether a class split.
     fn split(&mut self, given: impl Fn(Lit) -> Option<bool>) -> Result<bool, Stop> {
         let cone = self.cone;
         for &leaf in cone.latches.iter().chain(&cone.inputs) {
-            self.lanes.set(leaf, given(leaf).map_or_else(|| self.random.u64(..), everywhere));
+            self.lanes.set(
+                leaf,
+                given(leaf).map_or_else(|| self.random.u64(..), everywhere),
+            );
         }
         for class in &self.classes {
-            class[1..].iter().for_each(|&member| self.lanes.set(member, self.lanes.get(class[0])));
+            class[1..]
+                .iter()
+                .for_each(|&member| self.lanes.set(member, self.lanes.get(class[0])));
         }
-        self.meter.spend(self.lanes.evaluate() + 2 * cone.latches.len() as u64)?;
-        let valid =
-            self.lanes.all(&cone.facts) & self.lanes.all(&cone.input_domains) & self.lanes.all(&cone.step);
+        self.meter
+            .spend(self.lanes.evaluate() + 2 * cone.latches.len() as u64)?;
+        let valid = self.lanes.all(&cone.facts)
+            & self.lanes.all(&cone.input_domains)
+            & self.lanes.all(&cone.step);
         let mut changed = false;
         for mut class in std::mem::take(&mut self.classes) {
             let signature = |lit: &Lit| self.lanes.get(self.next(*lit)) & valid;
             class.sort_by_key(signature);
-            let parts: Vec<_> = class.chunk_by(|a, b| signature(a) == signature(b)).collect();
+            let parts: Vec<_> = class
+                .chunk_by(|a, b| signature(a) == signature(b))
+                .collect();
             changed |= parts.len() > 1;
-            self.classes.extend(parts.into_iter().filter(|part| part.len() > 1).map(<[Lit]>::to_vec));
+            self.classes.extend(
+                parts
+                    .into_iter()
+                    .filter(|part| part.len() > 1)
+                    .map(<[Lit]>::to_vec),
+            );
         }
         Ok(changed)
     }
@@ -91,8 +127,10 @@ impl Sweep<'_> {
         while changed {
             while self.split(|_| None)? {}
             changed = false;
-            let pairs =
-                self.classes.iter().flat_map(|class| class[1..].iter().map(|&member| [class[0], member]));
+            let pairs = self
+                .classes
+                .iter()
+                .flat_map(|class| class[1..].iter().map(|&member| [class[0], member]));
             let pairs: Vec<_> = pairs.collect();
             if pairs.is_empty() {
                 break;
@@ -104,7 +142,8 @@ impl Sweep<'_> {
                 step.add(system, [!a, b], 0);
             }
             for pair in pairs {
-                let together = |class: &Vec<Lit>| pair.iter().all(|lit| class.binary_search(lit).is_ok());
+                let together =
+                    |class: &Vec<Lit>| pair.iter().all(|lit| class.binary_search(lit).is_ok());
                 if changed && !self.classes.iter().any(together) {
                     continue;
                 }

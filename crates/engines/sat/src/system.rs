@@ -86,17 +86,27 @@ impl System {
     }
 
     fn merged(&self, lit: Lit) -> Lit {
-        if self.images.is_empty() { lit } else { lit.through(&self.images) }
+        if self.images.is_empty() {
+            lit
+        } else {
+            lit.through(&self.images)
+        }
     }
 
     /// The source's literal for a latch or a constant.
     pub fn raise(&self, lit: Lit) -> Lit {
         let latch = self.circuit().latch_index(lit);
-        latch.map_or(lit, |latch| self.source.latches[latch].current.negate_if(lit.is_negated()))
+        latch.map_or(lit, |latch| {
+            self.source.latches[latch]
+                .current
+                .negate_if(lit.is_negated())
+        })
     }
 
     pub fn latch(&self, lit: Lit) -> usize {
-        self.circuit().latch_index(lit).expect("the literal is a latch")
+        self.circuit()
+            .latch_index(lit)
+            .expect("the literal is a latch")
     }
 
     /// Takes in what was added to the source.
@@ -104,15 +114,23 @@ impl System {
         self.flat.update(&self.source);
         self.extend_images();
         for index in self.next.len()..self.source.latches.len() {
-            self.next.push(self.lower(self.source.latches[index].primed));
+            self.next
+                .push(self.lower(self.source.latches[index].primed));
         }
         let new = &self.flat.circuit.latches[self.reset.len()..];
-        self.reset.extend(new.iter().map(|latch| latch.init.and_then(Lit::as_constant)));
+        self.reset.extend(
+            new.iter()
+                .map(|latch| latch.init.and_then(Lit::as_constant)),
+        );
     }
 
     fn extend_images(&mut self) {
         let aig = &mut self.flat.circuit.aig;
-        while let Some(&node) = aig.nodes().get(self.images.len()).filter(|_| !self.images.is_empty()) {
+        while let Some(&node) = aig
+            .nodes()
+            .get(self.images.len())
+            .filter(|_| !self.images.is_empty())
+        {
             self.images.push(match node {
                 Node::And(a, b) => aig.and(a.through(&self.images), b.through(&self.images)),
                 _ => Lit::new(self.images.len(), false),
@@ -133,23 +151,42 @@ impl System {
         let aig = &mut self.flat.circuit.aig;
         let mut pending = self.equivalences.iter().peekable();
         for node in 1..aig.nodes().len() {
-            self.images.push(match (aig.nodes()[node], pending.next_if(|(latch, _)| latch.node() == node)) {
-                (_, Some(&(latch, same))) => same.through(&self.images).negate_if(latch.is_negated()),
-                (Node::And(a, b), _) => aig.and(a.through(&self.images), b.through(&self.images)),
-                _ => Lit::new(node, false),
-            });
+            self.images.push(
+                match (
+                    aig.nodes()[node],
+                    pending.next_if(|(latch, _)| latch.node() == node),
+                ) {
+                    (_, Some(&(latch, same))) => {
+                        same.through(&self.images).negate_if(latch.is_negated())
+                    }
+                    (Node::And(a, b), _) => {
+                        aig.and(a.through(&self.images), b.through(&self.images))
+                    }
+                    _ => Lit::new(node, false),
+                },
+            );
         }
         self.derive_constraints();
     }
 
     fn derive_constraints(&mut self) {
         let circuit = &mut self.flat.circuit;
-        let is_open =
-            |leaf: &Lit| circuit.latch_index(*leaf).is_some_and(|it| self.source.latches[it].next.is_none());
+        let is_open = |leaf: &Lit| {
+            circuit
+                .latch_index(*leaf)
+                .is_some_and(|it| self.source.latches[it].next.is_none())
+        };
         // A next function keeps its variable within the domain.
-        let open = circuit.domains.iter().filter(|&&domain| circuit.leaves(domain).iter().any(is_open));
+        let open = circuit
+            .domains
+            .iter()
+            .filter(|&&domain| circuit.leaves(domain).iter().any(is_open));
         let of_state: Vec<_> = circuit.invar.iter().chain(open).copied().collect();
-        let next: FxHashMap<_, _> = circuit.latches.iter().map(|latch| (latch.current, latch.next)).collect();
+        let next: FxHashMap<_, _> = circuit
+            .latches
+            .iter()
+            .map(|latch| (latch.current, latch.next))
+            .collect();
         let mut hard = circuit.substitute(&of_state, |leaf| *next.get(&leaf)?);
         let next_domains = hard.split_off(circuit.invar.len());
         hard.extend(&circuit.trans);
@@ -157,9 +194,15 @@ impl System {
         self.update();
 
         let circuit = &self.flat.circuit;
-        self.hard = circuit.aig.conjuncts(hard.into_iter().map(|lit| self.merged(lit)));
-        let facts = circuit.aig.conjuncts(circuit.invar.iter().map(|&lit| self.merged(lit)));
-        let always = facts.into_iter().chain(circuit.domains.iter().map(|&lit| self.merged(lit)));
+        self.hard = circuit
+            .aig
+            .conjuncts(hard.into_iter().map(|lit| self.merged(lit)));
+        let facts = circuit
+            .aig
+            .conjuncts(circuit.invar.iter().map(|&lit| self.merged(lit)));
+        let always = facts
+            .into_iter()
+            .chain(circuit.domains.iter().map(|&lit| self.merged(lit)));
         let steps = next_domains.into_iter().map(|lit| (self.merged(lit), true));
         let mut soft = FxHashMap::<_, Vec<_>>::default();
         for (lit, of_step) in always.map(|lit| (lit, false)).chain(steps) {
@@ -179,7 +222,10 @@ impl System {
     /// The cone of the roots and of the hard constraints. It also prepares their clauses.
     pub fn cone(&mut self, roots: &[Lit]) -> Cone {
         let aig = &self.flat.circuit.aig;
-        let mut cone = Cone { step: self.hard.clone(), ..Cone::default() };
+        let mut cone = Cone {
+            step: self.hard.clone(),
+            ..Cone::default()
+        };
         let mut seen = vec![false; aig.nodes().len()];
         let mut stack = [roots, &self.hard].concat();
         let mut defined = stack.clone();
@@ -208,9 +254,13 @@ impl System {
                 defined.push(constraint);
             }
         }
-        for list in
-            [&mut cone.latches, &mut cone.inputs, &mut cone.facts, &mut cone.input_domains, &mut cone.step]
-        {
+        for list in [
+            &mut cone.latches,
+            &mut cone.inputs,
+            &mut cone.facts,
+            &mut cone.input_domains,
+            &mut cone.step,
+        ] {
             list.sort_unstable();
             list.dedup();
         }
@@ -221,25 +271,42 @@ impl System {
     /// The lemmas from index `first` on that speak of the cone alone.
     pub fn lemmas_within(&self, cone: &Cone, first: usize) -> Vec<Vec<Lit>> {
         let is_within = |&lit: &Lit| match self.circuit().aig.node(lit) {
-            Node::And(..) => {
-                self.circuit().leaves(lit).iter().all(|leaf| cone.latches.binary_search(leaf).is_ok())
-            }
+            Node::And(..) => self
+                .circuit()
+                .leaves(lit)
+                .iter()
+                .all(|leaf| cone.latches.binary_search(leaf).is_ok()),
             _ => cone.latches.binary_search(&lit.positive()).is_ok(),
         };
-        let lowered =
-            self.lemmas[first..].iter().map(|clause| clause.iter().map(|&lit| self.lower(lit)).collect());
-        lowered.filter(|clause: &Vec<_>| clause.iter().all(is_within)).collect()
+        let lowered = self.lemmas[first..]
+            .iter()
+            .map(|clause| clause.iter().map(|&lit| self.lower(lit)).collect());
+        lowered
+            .filter(|clause: &Vec<_>| clause.iter().all(is_within))
+            .collect()
     }
 
     /// All that has been proved, as a claim about the source that excludes one of its literals.
     pub fn certificate(&self, bad: Lit, depth: usize, against: &str) -> Certificate {
         let mut circuit = self.source.clone();
         let aig = &mut circuit.aig;
-        let mut claims: Vec<_> = self.lemmas.iter().map(|clause| aig.any(clause.iter().copied())).collect();
+        let mut claims: Vec<_> = self
+            .lemmas
+            .iter()
+            .map(|clause| aig.any(clause.iter().copied()))
+            .collect();
         claims.extend(
-            self.equivalences.iter().map(|&(latch, same)| aig.iff(self.raise(latch), self.raise(same))),
+            self.equivalences
+                .iter()
+                .map(|&(latch, same)| aig.iff(self.raise(latch), self.raise(same))),
         );
         let invariant = aig.all(claims);
-        Certificate { circuit, invariant, bad, depth, against: against.to_owned() }
+        Certificate {
+            circuit,
+            invariant,
+            bad,
+            depth,
+            against: against.to_owned(),
+        }
     }
 }

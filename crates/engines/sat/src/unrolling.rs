@@ -34,7 +34,15 @@ pub struct Unrolling<'a> {
 impl<'a> Unrolling<'a> {
     pub fn new(system: &System, solver: AnySolver<'a>, start: Start) -> Self {
         let (frames, stack, clauses, operands) = Default::default();
-        let mut this = Self { solver, start, frames, size: 0, stack, clauses, operands };
+        let mut this = Self {
+            solver,
+            start,
+            frames,
+            size: 0,
+            stack,
+            clauses,
+            operands,
+        };
         if matches!(this.start, Start::Initial) {
             let circuit = system.circuit();
             [&circuit.init, &circuit.invar, &circuit.domains]
@@ -77,29 +85,52 @@ impl<'a> Unrolling<'a> {
 
     /// Whether the last refutation used this assumption.
     pub fn failed(&self, lit: Lit, frame: usize) -> bool {
-        self.get(lit, frame).is_some_and(|assumed| self.solver.failed(assumed))
+        self.get(lit, frame)
+            .is_some_and(|assumed| self.solver.failed(assumed))
     }
 
     /// Those of the literals that have a value in the last model, each with the sign that makes it true.
     pub fn values(&self, lits: &[Lit], frame: usize) -> Vec<Lit> {
-        lits.iter().filter_map(|&lit| Some(lit.negate_if(!self.value(lit, frame)?))).collect()
+        lits.iter()
+            .filter_map(|&lit| Some(lit.negate_if(!self.value(lit, frame)?)))
+            .collect()
     }
 
     /// The last model's first frame. It leaves out the inputs that choose a next value, since only those
     /// in a search's own cone are sure to have been kept within their domains.
     pub fn first_frame(&self, system: &System) -> Frame {
-        let latches = system.circuit().latches.iter().map(|latch| self.value(latch.current, 0)).collect();
-        let inputs: Vec<_> = system.source.inputs.iter().map(|input| system.lower(input.lit)).collect();
-        frame_of(system, Frame { latches, inputs: Vec::new() }, &self.values(&inputs, 0))
+        let latches = system
+            .circuit()
+            .latches
+            .iter()
+            .map(|latch| self.value(latch.current, 0))
+            .collect();
+        let inputs: Vec<_> = system
+            .source
+            .inputs
+            .iter()
+            .map(|input| system.lower(input.lit))
+            .collect();
+        frame_of(
+            system,
+            Frame {
+                latches,
+                inputs: Vec::new(),
+            },
+            &self.values(&inputs, 0),
+        )
     }
 
     #[inline]
     pub fn lit(&mut self, system: &System, lit: Lit, frame: usize) -> SatLit {
-        self.get(lit, frame).unwrap_or_else(|| self.load(system, lit, frame))
+        self.get(lit, frame)
+            .unwrap_or_else(|| self.load(system, lit, frame))
     }
 
     pub fn lits(&mut self, system: &System, lits: &[Lit], frame: usize) -> Vec<SatLit> {
-        lits.iter().map(|&lit| self.lit(system, lit, frame)).collect()
+        lits.iter()
+            .map(|&lit| self.lit(system, lit, frame))
+            .collect()
     }
 
     pub fn require(&mut self, system: &System, lits: &[Lit], frame: usize) {
@@ -107,7 +138,10 @@ impl<'a> Unrolling<'a> {
     }
 
     pub fn add(&mut self, system: &System, clause: impl IntoIterator<Item = Lit>, frame: usize) {
-        let clause: Vec<_> = clause.into_iter().map(|lit| self.lit(system, lit, frame)).collect();
+        let clause: Vec<_> = clause
+            .into_iter()
+            .map(|lit| self.lit(system, lit, frame))
+            .collect();
         self.solver.add(&clause);
     }
 
@@ -120,7 +154,8 @@ impl<'a> Unrolling<'a> {
                 self.set(lit.node(), frame, value);
             }
         }
-        self.get(root, root_frame).expect("the loop ends when the root is known")
+        self.get(root, root_frame)
+            .expect("the loop ends when the root is known")
     }
 
     /// The literal if it is known; otherwise it goes on the stack.
@@ -136,13 +171,15 @@ impl<'a> Unrolling<'a> {
         match system.circuit().aig.node(lit) {
             Node::False => Some(SatLit::FALSE),
             Node::Latch(latch) if frame > 0 => self.need(system.next[latch as usize], frame - 1),
-            Node::Latch(latch) => match (&self.start, system.circuit().latches[latch as usize].init) {
-                (Start::At(state), _) if (latch as usize) < state.len() => {
-                    Some(SatLit::FALSE.negate_if(state[latch as usize]))
+            Node::Latch(latch) => {
+                match (&self.start, system.circuit().latches[latch as usize].init) {
+                    (Start::At(state), _) if (latch as usize) < state.len() => {
+                        Some(SatLit::FALSE.negate_if(state[latch as usize]))
+                    }
+                    (Start::Anywhere, _) | (_, None) => Some(self.solver.variable(&[])),
+                    (_, Some(init)) => self.need(init, 0),
                 }
-                (Start::Anywhere, _) | (_, None) => Some(self.solver.variable(&[])),
-                (_, Some(init)) => self.need(init, 0),
-            },
+            }
             Node::Input(_) | Node::Primed(_) => Some(self.solver.variable(&[])),
             Node::And(a, b) => match system.cnf.gate(lit.node()) {
                 Some(gate) => self.instantiate(gate, frame),
@@ -153,7 +190,8 @@ impl<'a> Unrolling<'a> {
 
     fn instantiate(&mut self, gate: &Gate, frame: usize) -> Option<SatLit> {
         let waiting = self.stack.len();
-        gate.operands().for_each(|operand| _ = self.need(operand, frame));
+        gate.operands()
+            .for_each(|operand| _ = self.need(operand, frame));
         if self.stack.len() > waiting {
             return None;
         }
@@ -188,7 +226,13 @@ impl<'a> Unrolling<'a> {
         }
         let is_operand = |lit: &SatLit| lit.positive() != SatLit::FALSE;
         self.operands.clear();
-        self.operands.extend(self.clauses.iter().copied().filter(is_operand).map(SatLit::positive));
+        self.operands.extend(
+            self.clauses
+                .iter()
+                .copied()
+                .filter(is_operand)
+                .map(SatLit::positive),
+        );
         self.operands.sort_unstable();
         self.operands.dedup();
         let output = self.solver.variable(&self.operands);

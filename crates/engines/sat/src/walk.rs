@@ -30,7 +30,11 @@ pub struct Walk {
 
 impl<'a> Walker<'a> {
     pub fn new(system: &System, meter: &'a Meter<'a>, solver: SolverKind, allowance: u64) -> Self {
-        Self { meter, start: Unrolling::new(system, solver.light(meter), Start::Initial), allowance }
+        Self {
+            meter,
+            start: Unrolling::new(system, solver.light(meter), Start::Initial),
+            allowance,
+        }
     }
 
     /// An initial state, with as many latches as `random` would have them as a few queries can give.
@@ -48,7 +52,11 @@ impl<'a> Walker<'a> {
             .filter(|&(&latch, _)| system.reset[system.latch(latch)].is_none());
         let mut wishes: Vec<_> = open.map(|(_, lit)| lit.negate_if(random.bool())).collect();
         // Mentioning every latch makes the solver give it a value.
-        let all: Vec<_> = latches.iter().flat_map(|&lit| [lit, !lit]).chain([SatLit::TRUE]).collect();
+        let all: Vec<_> = latches
+            .iter()
+            .flat_map(|&lit| [lit, !lit])
+            .chain([SatLit::TRUE])
+            .collect();
         while !self.start.solver.solve_with(&wishes, Some(&all))? {
             let before = wishes.len();
             wishes.retain(|&wish| !self.start.solver.failed(wish));
@@ -67,8 +75,9 @@ impl<'a> Walker<'a> {
         first: &Frame,
         mut record: impl FnMut(&Lanes, u64),
     ) -> Result<Option<u32>, Stop> {
-        let mut stroll =
-            Stroll::new(system, &walk.cone, &[walk.bad], walk.count, |at| first.latches[at] == Some(true));
+        let mut stroll = Stroll::new(system, &walk.cone, &[walk.bad], walk.count, |at| {
+            first.latches[at] == Some(true)
+        });
         for _ in 0..LONGEST.min(FIRST_LENGTH << (walk.count / 2).min(16)) {
             let before = self.meter.spent();
             let chosen = stroll.choose(self.meter);
@@ -97,7 +106,12 @@ impl Prover for Walker<'_> {
     }
 
     fn start(&mut self, system: &mut System, target: Target) -> Walk {
-        Walk { bad: target.bad, cone: system.cone(&[target.bad]), count: 0, spent: 0 }
+        Walk {
+            bad: target.bad,
+            cone: system.cone(&[target.bad]),
+            count: 0,
+            spent: 0,
+        }
     }
 
     fn resume(&mut self, system: &mut System, walk: &mut Walk) -> Result<Progress, Stop> {
@@ -113,20 +127,30 @@ impl Prover for Walker<'_> {
         let (mut run, inputs) = (Vec::new(), walk.cone.inputs.clone());
         let record = |lanes: &Lanes, counted: u64| {
             if counted >> lane & 1 == 1 {
-                let chosen: Vec<_> =
-                    inputs.iter().map(|&it| it.negate_if(lanes.get(it) >> lane & 1 == 0)).collect();
+                let chosen: Vec<_> = inputs
+                    .iter()
+                    .map(|&it| it.negate_if(lanes.get(it) >> lane & 1 == 0))
+                    .collect();
                 run.push(frame_of(
                     system,
-                    if run.is_empty() { first.clone() } else { Frame::default() },
+                    if run.is_empty() {
+                        first.clone()
+                    } else {
+                        Frame::default()
+                    },
                     &chosen,
                 ));
             }
         };
-        self.meter.allow(u64::MAX, || self.walk(system, walk, &first, record))?;
+        self.meter
+            .allow(u64::MAX, || self.walk(system, walk, &first, record))?;
         Ok(Progress::Reached(run))
     }
 
     fn retarget(&mut self, system: &mut System, walk: &mut Walk, target: Target) {
-        *walk = Walk { spent: walk.spent, ..self.start(system, target) };
+        *walk = Walk {
+            spent: walk.spent,
+            ..self.start(system, target)
+        };
     }
 }

@@ -17,7 +17,10 @@ pub struct Literal {
 
 impl From<u32> for Literal {
     fn from(code: u32) -> Self {
-        Self { code, span: Span::default() }
+        Self {
+            code,
+            span: Span::default(),
+        }
     }
 }
 
@@ -47,8 +50,25 @@ pub const SECTIONS: &str = "ilobcjf";
 
 impl File {
     pub fn sections(&mut self) -> [&mut Vec<Item>; 7] {
-        let Self { inputs, latches, outputs, bad, constraints, justice, fairness, .. } = self;
-        [inputs, latches, outputs, bad, constraints, justice, fairness]
+        let Self {
+            inputs,
+            latches,
+            outputs,
+            bad,
+            constraints,
+            justice,
+            fairness,
+            ..
+        } = self;
+        [
+            inputs,
+            latches,
+            outputs,
+            bad,
+            constraints,
+            justice,
+            fairness,
+        ]
     }
 
     /// The variables must be numbered as the binary form wants: inputs, latches, then gates in order.
@@ -58,14 +78,38 @@ impl File {
         let magic = if binary { "aig" } else { "aag" };
         let mut text = format!("{magic} {} {i} {l} {o} {a} {b} {c} {j} {f}\n", i + l + a);
         let line = |literals: &[Literal]| {
-            literals.iter().map(|literal| literal.code.to_string()).collect::<Vec<_>>().join(" ") + "\n"
+            literals
+                .iter()
+                .map(|literal| literal.code.to_string())
+                .collect::<Vec<_>>()
+                .join(" ")
+                + "\n"
         };
-        text.extend(self.inputs.iter().filter(|_| !binary).map(|input| line(&input.literals)));
-        text.extend(self.latches.iter().map(|latch| line(&latch.literals[usize::from(binary)..])));
-        let plain = [&self.outputs, &self.bad, &self.constraints].into_iter().flatten();
+        text.extend(
+            self.inputs
+                .iter()
+                .filter(|_| !binary)
+                .map(|input| line(&input.literals)),
+        );
+        text.extend(
+            self.latches
+                .iter()
+                .map(|latch| line(&latch.literals[usize::from(binary)..])),
+        );
+        let plain = [&self.outputs, &self.bad, &self.constraints]
+            .into_iter()
+            .flatten();
         text.extend(plain.map(|item| line(&item.literals)));
-        text.extend(self.justice.iter().map(|property| format!("{}\n", property.literals.len())));
-        let conditions = self.justice.iter().chain(&self.fairness).flat_map(|item| &item.literals);
+        text.extend(
+            self.justice
+                .iter()
+                .map(|property| format!("{}\n", property.literals.len())),
+        );
+        let conditions = self
+            .justice
+            .iter()
+            .chain(&self.fairness)
+            .flat_map(|item| &item.literals);
         text.extend(conditions.map(|&literal| line(&[literal])));
 
         let mut bytes = text.into_bytes();
@@ -83,10 +127,14 @@ impl File {
             }
         }
         for (letter, section) in SECTIONS.chars().zip(self.sections()) {
-            for (index, name) in
-                section.iter().enumerate().filter_map(|(at, item)| Some((at, item.name.as_ref()?)))
+            for (index, name) in section
+                .iter()
+                .enumerate()
+                .filter_map(|(at, item)| Some((at, item.name.as_ref()?)))
             {
-                bytes.extend(format!("{letter}{index} {}\n", name.replace(char::is_control, " ")).bytes());
+                bytes.extend(
+                    format!("{letter}{index} {}\n", name.replace(char::is_control, " ")).bytes(),
+                );
             }
         }
         bytes

@@ -15,14 +15,21 @@ pub use file::Form;
 
 /// Whether the name or the first bytes say that a file is AIGER.
 pub fn is_aiger(path: &Path, bytes: &[u8]) -> bool {
-    path.extension().is_some_and(|it| it.eq_ignore_ascii_case("aig") || it.eq_ignore_ascii_case("aag"))
+    path.extension()
+        .is_some_and(|it| it.eq_ignore_ascii_case("aig") || it.eq_ignore_ascii_case("aag"))
         || matches!(bytes, [b'a', b'a' | b'i', b'g', b' ', b'0'..=b'9', ..])
 }
 
 /// The file as a model. Its text is added to `sources`, for diagnostics to quote.
 pub fn load(sources: &mut Sources, name: &str, bytes: &[u8]) -> Result<Model, Diagnostic> {
     // One character for each byte keeps offsets, and keeps binary gates out of the user's terminal.
-    let shown = |&byte: &u8| if byte == b'\n' || (b' '..=b'~').contains(&byte) { byte as char } else { '?' };
+    let shown = |&byte: &u8| {
+        if byte == b'\n' || (b' '..=b'~').contains(&byte) {
+            byte as char
+        } else {
+            '?'
+        }
+    };
     let file = sources.add(name, bytes.iter().map(shown).collect::<String>());
     import::model(&parse::parse(file, bytes)?)
 }

@@ -28,9 +28,17 @@ fn refuse<T>(span: Span, message: impl Into<String>) -> Result<T> {
 }
 
 /// The error for a name that is not among `known`, with the nearest one as a hint.
-fn unknown<'a>(span: Span, what: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> Diagnostic {
+fn unknown<'a>(
+    span: Span,
+    what: &str,
+    name: &str,
+    known: impl IntoIterator<Item = &'a str>,
+) -> Diagnostic {
     let error = Diagnostic::error(span, format!("unknown {what} `{name}`"));
-    Diagnostic { help: orbcheck_smv::suggestion(name, known.into_iter()), ..error }
+    Diagnostic {
+        help: orbcheck_smv::suggestion(name, known.into_iter()),
+        ..error
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -49,8 +57,15 @@ pub fn elaborate(
     read: Reader,
 ) -> Result<system::System> {
     let library = library::Library::load(sources, file, read)?;
-    let root = options.root.as_deref().map(|text| syntax::parse_root(sources.add("--root", text), text));
-    elaborate::system(&library, root.transpose()?.as_ref(), options.int_bits.unwrap_or(32))
+    let root = options
+        .root
+        .as_deref()
+        .map(|text| syntax::parse_root(sources.add("--root", text), text));
+    elaborate::system(
+        &library,
+        root.transpose()?.as_ref(),
+        options.int_bits.unwrap_or(32),
+    )
 }
 
 pub fn load(

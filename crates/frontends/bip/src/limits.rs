@@ -22,12 +22,19 @@ impl Budget {
     pub fn spend(&mut self, parts: usize, span: Span) -> Result<()> {
         self.0 = self.0.saturating_add(parts);
         if self.0 > WORK {
-            return refuse(span, format!("the model is too large: it expands to more than {WORK} parts"));
+            return refuse(
+                span,
+                format!("the model is too large: it expands to more than {WORK} parts"),
+            );
         }
         Ok(())
     }
 }
 
 pub fn at_most(count: usize, limit: usize, what: &str, span: Span) -> Result<()> {
-    if count > limit { refuse(span, format!("more than {limit} {what}")) } else { Ok(()) }
+    if count > limit {
+        refuse(span, format!("more than {limit} {what}"))
+    } else {
+        Ok(())
+    }
 }

@@ -25,11 +25,17 @@ impl Interval {
     pub const INT: Self = Self::signed(32);
 
     pub const fn signed(bits: u32) -> Self {
-        Self { low: -(1 << (bits - 1)), high: (1 << (bits - 1)) - 1 }
+        Self {
+            low: -(1 << (bits - 1)),
+            high: (1 << (bits - 1)) - 1,
+        }
     }
 
     pub fn point(value: i128) -> Self {
-        Self { low: value, high: value }
+        Self {
+            low: value,
+            high: value,
+        }
     }
 
     pub fn includes(self, other: Self) -> bool {
@@ -37,7 +43,10 @@ impl Interval {
     }
 
     pub fn join(self, other: Self) -> Self {
-        Self { low: self.low.min(other.low), high: self.high.max(other.high) }
+        Self {
+            low: self.low.min(other.low),
+            high: self.high.max(other.high),
+        }
     }
 
     pub fn meet(self, other: Self) -> Option<Self> {
@@ -47,7 +56,9 @@ impl Interval {
 
     /// The least width whose signed words hold these integers.
     pub fn signed_bits(self) -> u32 {
-        (1..127).find(|&bits| Self::signed(bits).includes(self)).unwrap_or(127)
+        (1..127)
+            .find(|&bits| Self::signed(bits).includes(self))
+            .unwrap_or(127)
     }
 }
 
@@ -90,7 +101,9 @@ impl Op {
             Self::Divide => a.checked_div(b)?,
             Self::Remainder => a.checked_rem(b)?,
         };
-        Interval::INT.includes(Interval::point(result)).then_some(result)
+        Interval::INT
+            .includes(Interval::point(result))
+            .then_some(result)
     }
 
     pub fn arithmetic(self) -> Option<BinaryOp> {
@@ -133,7 +146,9 @@ impl Term {
             Self::Choice(operands) => &operands[1..],
             Self::Const(_) | Self::Binary(..) => &[],
         };
-        operands.iter().for_each(|operand| deep(|| operand.for_each_operand_slot(visit)));
+        operands
+            .iter()
+            .for_each(|operand| deep(|| operand.for_each_operand_slot(visit)));
     }
 }
 
@@ -148,7 +163,9 @@ impl Action {
         match self {
             &Self::Assign(slot, ..) => visit(slot),
             Self::If(_, then, otherwise) => {
-                then.iter().chain(otherwise).for_each(|action| deep(|| action.for_each_target(visit)));
+                then.iter()
+                    .chain(otherwise)
+                    .for_each(|action| deep(|| action.for_each_target(visit)));
             }
         }
     }
@@ -325,9 +342,17 @@ pub enum Shape {
     /// `A[hold W until]`.
     Initially { hold: Condition, until: Condition },
     /// `AG(trigger -> A[hold W until])`.
-    From { trigger: Condition, hold: Condition, until: Condition },
+    From {
+        trigger: Condition,
+        hold: Condition,
+        until: Condition,
+    },
     /// `AG(trigger -> AX A[hold W until])`.
-    After { trigger: Condition, hold: Condition, until: Condition },
+    After {
+        trigger: Condition,
+        hold: Condition,
+        until: Condition,
+    },
 }
 
 /// A property that an architecture assumes or guarantees.
@@ -363,18 +388,26 @@ pub struct System {
 impl System {
     /// What readers of a slot can see while it holds one of `stored`.
     pub fn seen(&self, slot: SlotId, stored: Interval) -> Interval {
-        self.faulty.get(&slot).map_or(stored, |&faulty| stored.join(faulty))
+        self.faulty
+            .get(&slot)
+            .map_or(stored, |&faulty| stored.join(faulty))
     }
 
     /// Every block of actions, of atoms and of connectors.
     pub fn code(&self) -> impl Iterator<Item = &Vec<Action>> {
         let initial = self.atoms.iter().map(|atom| &atom.initial_action);
-        let transitions = self.atoms.iter().flat_map(|atom| &atom.ports).flat_map(|port| &port.transitions);
+        let transitions = self
+            .atoms
+            .iter()
+            .flat_map(|atom| &atom.ports)
+            .flat_map(|port| &port.transitions);
         let transfers = self.offers.iter().filter_map(|offer| match offer {
             Offer::Interaction { transfer, .. } => transfer.as_deref(),
             _ => None,
         });
-        initial.chain(transitions.map(|it| &it.action)).chain(transfers.flat_map(|it| [&it.up, &it.down]))
+        initial
+            .chain(transitions.map(|it| &it.action))
+            .chain(transfers.flat_map(|it| [&it.up, &it.down]))
     }
 
     /// `offer` and everything that it is made of, each before its parts.

@@ -9,7 +9,9 @@ use crate::text::{LONGEST_SHOWN, quoted};
 pub fn suggestion<'a>(misspelt: &str, candidates: impl Iterator<Item = &'a str>) -> Option<String> {
     let wanted = misspelt.to_lowercase();
     let (_, nearest) = candidates
-        .filter(|candidate| candidate.len() <= LONGEST_SHOWN && candidate.len().abs_diff(wanted.len()) <= 2)
+        .filter(|candidate| {
+            candidate.len() <= LONGEST_SHOWN && candidate.len().abs_diff(wanted.len()) <= 2
+        })
         .filter_map(|candidate| Some((slip(&wanted, &candidate.to_lowercase())?, candidate)))
         .min()?;
     Some(format!("did you mean {}?", quoted(nearest)))
@@ -29,7 +31,9 @@ fn slip(written: &str, known: &str) -> Option<Slip> {
     }
     let is_slip = written.len() > 1
         && strsim::osa_distance(written, known) == 1
-        && !words(written).zip(words(known)).any(|(one, other)| may_be_opposites(one, other));
+        && !words(written)
+            .zip(words(known))
+            .any(|(one, other)| may_be_opposites(one, other));
     is_slip.then_some(Slip::OneLetter)
 }
 
@@ -57,13 +61,19 @@ pub fn swallowed_operator(name: &str, after: &str) -> Option<String> {
     } else {
         return None;
     };
-    Some(format!("`-` can be part of a name, as here in {}: put a space before `{operator}`", quoted(name)))
+    Some(format!(
+        "`-` can be part of a name, as here in {}: put a space before `{operator}`",
+        quoted(name)
+    ))
 }
 
 /// A hint for a name that is not among `known`. `after` is the text that follows it.
 pub fn for_unknown_name(name: &str, after: &str, known: &[&str]) -> Option<String> {
     let difference = || "`-` can be part of a name: to subtract, put a space before it".to_owned();
-    let starts_with_known = |known: &&str| name.strip_prefix(known).is_some_and(|rest| rest.starts_with('-'));
+    let starts_with_known = |known: &&str| {
+        name.strip_prefix(known)
+            .is_some_and(|rest| rest.starts_with('-'))
+    };
     swallowed_operator(name, after)
         .or_else(|| known.iter().any(starts_with_known).then(difference))
         .or_else(|| suggestion(name, known.iter().copied()))

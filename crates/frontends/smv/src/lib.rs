@@ -19,7 +19,11 @@ use syntax::Syntax;
 pub use text::decode;
 
 /// Reads a model, and then each property file in the scope of its `main`.
-pub fn load(sources: &Sources, model: FileId, property_files: &[FileId]) -> Result<Model, Diagnostic> {
+pub fn load(
+    sources: &Sources,
+    model: FileId,
+    property_files: &[FileId],
+) -> Result<Model, Diagnostic> {
     load_tapped(sources, model, property_files, &[])
 }
 
@@ -35,17 +39,26 @@ pub fn load_tapped(
     let mut syntax = Syntax::default();
     let mut parse = |&file: &FileId| syntax.file(file, sources.text(file));
     let items = parse(&file)?;
-    let extra = property_files.iter().map(parse).collect::<Result<Vec<_>, _>>()?;
+    let extra = property_files
+        .iter()
+        .map(parse)
+        .collect::<Result<Vec<_>, _>>()?;
     let mut model = Model::default();
     model.warnings.append(&mut syntax.warnings);
     let mut lowerer = Lowerer::new(&syntax, sources, &mut model, Scope::default());
     lowerer.program(file, &items, taps)?;
-    extra.iter().try_for_each(|items| lowerer.property_file(items))?;
+    extra
+        .iter()
+        .try_for_each(|items| lowerer.property_file(items))?;
     Ok(model)
 }
 
 /// Adds the specifications and `DEFINE`s of a file to a flat model of any origin.
-pub fn add_properties(model: &mut Model, sources: &Sources, file: FileId) -> Result<(), Diagnostic> {
+pub fn add_properties(
+    model: &mut Model,
+    sources: &Sources,
+    file: FileId,
+) -> Result<(), Diagnostic> {
     let mut syntax = Syntax::over_flat_model();
     let items = syntax.file(file, sources.text(file))?;
     model.warnings.append(&mut syntax.warnings);
@@ -66,5 +79,9 @@ pub fn check_syntax(text: &str) -> Result<(), Diagnostic> {
     let mut syntax = Syntax::over_flat_model();
     let node = syntax.expression(text, Span::new(FileId::default(), 0, text.len()))?;
     let node = syntax.ast[node];
-    if node.temporal { Err(lower::misplaced_temporal(node.span)) } else { Ok(()) }
+    if node.temporal {
+        Err(lower::misplaced_temporal(node.span))
+    } else {
+        Ok(())
+    }
 }

@@ -6,7 +6,11 @@ pub fn decode(bytes: &[u8]) -> String {
     let utf16 = |rest: &[u8], unit: fn([u8; 2]) -> u16| {
         let (pairs, odd) = rest.as_chunks();
         let text = String::from_utf16_lossy(&pairs.iter().copied().map(unit).collect::<Vec<_>>());
-        if odd.is_empty() { text } else { text + "\u{fffd}" }
+        if odd.is_empty() {
+            text
+        } else {
+            text + "\u{fffd}"
+        }
     };
     let text = match bytes {
         [0xff, 0xfe, rest @ ..] => utf16(rest, u16::from_le_bytes),
@@ -32,15 +36,26 @@ pub const LONGEST_SHOWN: usize = 120;
 
 pub fn quoted(text: &str) -> String {
     let shown = &text[..text.floor_char_boundary(LONGEST_SHOWN)];
-    format!("`{shown}{}`", if shown.len() < text.len() { "…" } else { "" })
+    format!(
+        "`{shown}{}`",
+        if shown.len() < text.len() { "…" } else { "" }
+    )
 }
 
 /// Splits `a.b[2]` into `a`, `b` and `[2]`.
 pub fn parts(mut name: &str) -> impl Iterator<Item = &str> {
     std::iter::from_fn(move || {
         let first = name.chars().next()?;
-        let skip = if first == '"' { name[1..].find('"').map_or(1, |end| end + 2) } else { first.len_utf8() };
-        let (part, rest) = name.split_at(name[skip..].find(['.', '[']).map_or(name.len(), |end| skip + end));
+        let skip = if first == '"' {
+            name[1..].find('"').map_or(1, |end| end + 2)
+        } else {
+            first.len_utf8()
+        };
+        let (part, rest) = name.split_at(
+            name[skip..]
+                .find(['.', '['])
+                .map_or(name.len(), |end| skip + end),
+        );
         name = rest.strip_prefix('.').unwrap_or(rest);
         Some(part)
     })

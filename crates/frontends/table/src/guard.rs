@@ -37,7 +37,10 @@ fn is_name_part(c: char) -> bool {
 }
 
 fn token_length(text: &str) -> usize {
-    if let Some(sign) = ["<->", "->", "::", "/--"].iter().find(|&sign| text.starts_with(sign)) {
+    if let Some(sign) = ["<->", "->", "::", "/--"]
+        .iter()
+        .find(|&sign| text.starts_with(sign))
+    {
         return sign.len();
     }
     match text.find(|c| !is_name_part(c)) {
@@ -81,9 +84,14 @@ impl Output {
             "(" | "[" | "{" | "case" => self.depth += 1,
             ")" | "]" | "}" | "esac" => {
                 self.close_negations();
-                self.depth = self.depth.checked_sub(1).ok_or_else(|| format!("`{token}` closes nothing"))?;
+                self.depth = self
+                    .depth
+                    .checked_sub(1)
+                    .ok_or_else(|| format!("`{token}` closes nothing"))?;
             }
-            "&" | "|" | "xor" | "xnor" | "->" | "<->" | "?" | ":" | ";" | "," => self.close_negations(),
+            "&" | "|" | "xor" | "xnor" | "->" | "<->" | "?" | ":" | ";" | "," => {
+                self.close_negations()
+            }
             _ => {}
         }
         self.write(token);

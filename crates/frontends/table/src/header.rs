@@ -4,7 +4,8 @@ use std::fmt;
 
 use crate::sheet::Line;
 
-pub const COLUMNS_HELP: &str = "a table has the columns Mode, Priority, Guard, Target mode and Atomic";
+pub const COLUMNS_HELP: &str =
+    "a table has the columns Mode, Priority, Guard, Target mode and Atomic";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Column {
@@ -16,7 +17,13 @@ pub enum Column {
 }
 
 impl Column {
-    pub const ALL: [Self; 5] = [Self::Mode, Self::Priority, Self::Guard, Self::Target, Self::Atomic];
+    pub const ALL: [Self; 5] = [
+        Self::Mode,
+        Self::Priority,
+        Self::Guard,
+        Self::Target,
+        Self::Atomic,
+    ];
 
     /// Headings in lower case and without punctuation. The first is the proper one.
     fn headings(self) -> &'static [&'static str] {
@@ -42,21 +49,35 @@ pub struct Header([Vec<usize>; 5]);
 impl Header {
     /// The header that a line is, or was meant to be: it names at least three of the columns.
     pub fn find(line: &Line) -> Option<Self> {
-        (line.cells.len() >= 3).then(|| Self::of(line)).filter(|header| header.columns_found() >= 3)
+        (line.cells.len() >= 3)
+            .then(|| Self::of(line))
+            .filter(|header| header.columns_found() >= 3)
     }
 
     /// The columns that a line names, however few.
     pub fn of(line: &Line) -> Self {
-        let names: Vec<String> = line.cells.iter().map(|cell| simplified(&cell.content.text)).collect();
+        let names: Vec<String> = line
+            .cells
+            .iter()
+            .map(|cell| simplified(&cell.content.text))
+            .collect();
         let cells_named = |heading: &str| {
-            let named = line.cells.iter().zip(&names).filter(|(_, name)| *name == heading);
+            let named = line
+                .cells
+                .iter()
+                .zip(&names)
+                .filter(|(_, name)| *name == heading);
             named.map(|(cell, _)| cell.column).collect()
         };
         Self(Column::ALL.map(|column| {
             // Beside "Mode", a column "Source" is an extra one.
             let proper: Vec<usize> = cells_named(column.headings()[0]);
             if proper.is_empty() {
-                column.headings().iter().flat_map(|heading| cells_named(heading)).collect()
+                column
+                    .headings()
+                    .iter()
+                    .flat_map(|heading| cells_named(heading))
+                    .collect()
             } else {
                 proper
             }
@@ -84,5 +105,8 @@ impl Header {
 /// "Atomic? (yes/no)" gives "atomic".
 fn simplified(heading: &str) -> String {
     let name = heading.split(['(', '[']).next().unwrap_or_default();
-    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+    name.chars()
+        .filter(|c| c.is_alphanumeric())
+        .flat_map(char::to_lowercase)
+        .collect()
 }

@@ -37,19 +37,31 @@ impl Layout {
                 || positions.is_err()
                 || positions.is_ok_and(|positions| positions.contains(&cell.column))
         };
-        line.cells.iter().filter(matters).try_for_each(|cell| check_heading(cell, line, place))?;
-        let positions =
-            positions.map_err(|(column, cause)| place.error(column, cause).with_help(COLUMNS_HELP))?;
-        let columns = positions.map(|first| first..=line.cell(first).map_or(first, Cell::last_column));
-        Ok(Self { columns, width: line.width })
+        line.cells
+            .iter()
+            .filter(matters)
+            .try_for_each(|cell| check_heading(cell, line, place))?;
+        let positions = positions
+            .map_err(|(column, cause)| place.error(column, cause).with_help(COLUMNS_HELP))?;
+        let columns =
+            positions.map(|first| first..=line.cell(first).map_or(first, Cell::last_column));
+        Ok(Self {
+            columns,
+            width: line.width,
+        })
     }
 
     /// A warning for each of the five columns that the sheet hides.
     pub fn hidden_columns(&self, sheet: &Sheet, header: &Place) -> Vec<Diagnostic> {
         let warning = |column: Column| {
             let index = self.first(column);
-            let cause = format!("the sheet's column {} is hidden, and still counts", column_letters(index));
-            sheet.is_hidden_column(index).then(|| header.warning(column, cause))
+            let cause = format!(
+                "the sheet's column {} is hidden, and still counts",
+                column_letters(index)
+            );
+            sheet
+                .is_hidden_column(index)
+                .then(|| header.warning(column, cause))
         };
         Column::ALL.into_iter().filter_map(warning).collect()
     }
@@ -58,7 +70,10 @@ impl Layout {
     pub fn positions(&self, line: &Line) -> [Position; 5] {
         Column::ALL.map(|column| match line.cell(self.first(column)) {
             Some(cell) => line.position(cell),
-            None => Position { row: line.number - 1, column: self.first(column) },
+            None => Position {
+                row: line.number - 1,
+                column: self.first(column),
+            },
         })
     }
 
@@ -66,7 +81,9 @@ impl Layout {
         self.check_wide_headings(line, place)?;
         let cells = Column::ALL.map(|column| line.cell(self.first(column)));
         let mut written = cells.iter().flatten().filter(|cell| line.starts(cell));
-        let Some(first) = written.next() else { return Ok(Entry::Blank) };
+        let Some(first) = written.next() else {
+            return Ok(Entry::Blank);
+        };
         let is_alone = written.all(|other| other.column == first.column);
         let columns_of = |cell: &Cell| {
             let spanned = cell.column..=cell.last_column();
@@ -85,7 +102,10 @@ impl Layout {
                 texts[Column::Mode as usize] = text(first, Column::Mode, place)?;
                 return Ok(Entry::Row(texts));
             }
-            if !Column::ALL.iter().any(|&column| self.first(column) == first.column) {
+            if !Column::ALL
+                .iter()
+                .any(|&column| self.first(column) == first.column)
+            {
                 return Ok(Entry::Caption(**area));
             }
         }
@@ -109,11 +129,13 @@ impl Layout {
     /// Under a heading that is merged across columns, only the first of them is read.
     fn check_wide_headings(&self, line: &Line, place: &Place) -> Result<(), Diagnostic> {
         for (column, range) in Column::ALL.into_iter().zip(&self.columns) {
-            let is_beside = |cell: &&Cell| range.contains(&cell.column) && cell.column != *range.start();
+            let is_beside =
+                |cell: &&Cell| range.contains(&cell.column) && cell.column != *range.start();
             if let Some(cell) = line.cells.iter().find(is_beside) {
                 let position = line.position(cell);
-                let cause =
-                    format!("the merged heading also stands over cell {position}, which is not empty");
+                let cause = format!(
+                    "the merged heading also stands over cell {position}, which is not empty"
+                );
                 return Err(place.error(column, cause).with_help(UNMERGE_HELP));
             }
         }
@@ -129,11 +151,16 @@ fn text<'a>(cell: &'a Cell, column: Column, place: &Place) -> Result<&'a str, Di
 }
 
 fn check_heading(cell: &Cell, line: &Line, place: &Place) -> Result<(), Diagnostic> {
-    let Some(flaw) = cell.content.flaw else { return Ok(()) };
+    let Some(flaw) = cell.content.flaw else {
+        return Ok(());
+    };
     let heading = match place.sheet {
         Some(_) => format!("cell {}", line.position(cell)),
         None => quoted(&cell.content.text),
     };
-    let message = format!("{place}, {heading}, which may be a heading: {}", flaw.cause());
+    let message = format!(
+        "{place}, {heading}, which may be a heading: {}",
+        flaw.cause()
+    );
     Err(Diagnostic::error(None, message).with_help(flaw.help()))
 }

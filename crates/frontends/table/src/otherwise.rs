@@ -6,15 +6,20 @@ use crate::header::Column;
 use crate::place::quoted;
 use crate::table::Row;
 
-pub const HELP: &str = "for a row that applies when no higher one does, write `else` alone as its guard";
+pub const HELP: &str =
+    "for a row that applies when no higher one does, write `else` alone as its guard";
 
 const KEYWORDS: [&str; 2] = ["else", "otherwise"];
 /// These may be meant as `else`, but are as likely to be names in a model.
-const LOOKALIKES: [&str; 9] = ["default", "always", "any", "other", "others", "rest", "none", "n/a", "_"];
+const LOOKALIKES: [&str; 9] = [
+    "default", "always", "any", "other", "others", "rest", "none", "n/a", "_",
+];
 
 /// Whether a guard is `else` or `otherwise`, in any letter case.
 pub fn is_keyword(guard: &str) -> bool {
-    KEYWORDS.iter().any(|keyword| guard.eq_ignore_ascii_case(keyword))
+    KEYWORDS
+        .iter()
+        .any(|keyword| guard.eq_ignore_ascii_case(keyword))
 }
 
 /// The help for a guard that is refused, if it may have been meant as `else`.
@@ -25,7 +30,9 @@ pub fn help_for(guard: &str) -> Option<String> {
 
 fn resembles_keyword(guard: &str) -> bool {
     let mut words = guard.split(|c: char| !c.is_alphanumeric() && !"_$#.".contains(c));
-    let bare = guard.trim_matches(|c| "()[]<>.: ".contains(c)).to_lowercase();
+    let bare = guard
+        .trim_matches(|c| "()[]<>.: ".contains(c))
+        .to_lowercase();
     words.any(|word| is_keyword(word.trim_end_matches('.'))) || LOOKALIKES.contains(&bare.as_str())
 }
 
@@ -48,13 +55,17 @@ pub fn resolve(
         match (is_keyword(guard), is_variable(guard)) {
             (true, Some(true)) => {
                 let cause = format!("{shown} is read as the model's variable of that name");
-                let help = format!("{brackets}; for a row that applies when no higher one does, write TRUE");
+                let help = format!(
+                    "{brackets}; for a row that applies when no higher one does, write TRUE"
+                );
                 warnings.push(place.warning(Column::Guard, cause).with_help(help));
             }
             (true, _) => {
                 if let Some(lower) = rows.get(rank + 1) {
-                    let cause =
-                        format!("{shown} leaves nothing for priority {} in {}", lower.priority, lower.place);
+                    let cause = format!(
+                        "{shown} leaves nothing for priority {} in {}",
+                        lower.priority, lower.place
+                    );
                     let help = format!("give {shown} the last priority of its mode; {brackets}");
                     return Err(place.error(Column::Guard, cause).with_help(help));
                 }

@@ -19,12 +19,20 @@ pub struct Place {
 
 impl Place {
     pub(crate) fn new(file: &str, sheet: &Sheet, line: &Line) -> Self {
-        Self { file: file.into(), sheet: sheet.name.clone(), row: line.number, cells: None }
+        Self {
+            file: file.into(),
+            sheet: sheet.name.clone(),
+            row: line.number,
+            cells: None,
+        }
     }
 
     /// The same place, for messages that also name the cell, if the file is one that shows such names.
     pub(crate) fn with_cells(self, cells: [Position; 5]) -> Self {
-        Self { cells: self.sheet.is_some().then_some(cells), ..self }
+        Self {
+            cells: self.sheet.is_some().then_some(cells),
+            ..self
+        }
     }
 
     pub(crate) fn error(&self, column: Column, cause: impl fmt::Display) -> Diagnostic {
@@ -37,7 +45,10 @@ impl Place {
 
     fn message(&self, column: Column, cause: impl fmt::Display) -> String {
         match self.cells {
-            Some(cells) => format!("{self}, column {column} (cell {}): {cause}", cells[column as usize]),
+            Some(cells) => format!(
+                "{self}, column {column} (cell {}): {cause}",
+                cells[column as usize]
+            ),
             None => format!("{self}, column {column}: {cause}"),
         }
     }
@@ -54,6 +65,13 @@ impl fmt::Display for Place {
 
 /// A cell for a message: on one line, and short.
 pub fn quoted(cell: &str) -> String {
-    let shown: String = cell.chars().take(80).map(|c| if c.is_control() { ' ' } else { c }).collect();
-    format!("`{shown}{}`", if cell.chars().count() > 80 { "..." } else { "" })
+    let shown: String = cell
+        .chars()
+        .take(80)
+        .map(|c| if c.is_control() { ' ' } else { c })
+        .collect();
+    format!(
+        "`{shown}{}`",
+        if cell.chars().count() > 80 { "..." } else { "" }
+    )
 }

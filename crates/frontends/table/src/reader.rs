@@ -10,7 +10,11 @@ use crate::table::Row;
 use crate::{guard, otherwise};
 
 /// The rows of a file in the order in which they were written. Adds to `warnings`.
-pub fn read(file: &str, bytes: &[u8], warnings: &mut Vec<Diagnostic>) -> Result<Vec<Row>, Diagnostic> {
+pub fn read(
+    file: &str,
+    bytes: &[u8],
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Vec<Row>, Diagnostic> {
     let refuse = |cause: &str| Diagnostic::error(None, format!("{file}: {cause}"));
     let mut reader = Reader::default();
     let mut hidden_table = None;
@@ -18,10 +22,14 @@ pub fn read(file: &str, bytes: &[u8], warnings: &mut Vec<Diagnostic>) -> Result<
         if !sheet.is_hidden {
             reader.read_sheet(file, &sheet)?;
         } else if sheet.columns_found() >= 4 || sheet.lines.iter().any(may_be_header) {
-            let cause =
-                format!("sheet `{}` is hidden, so its table is not read", sheet.name.unwrap_or_default());
+            let cause = format!(
+                "sheet `{}` is hidden, so its table is not read",
+                sheet.name.unwrap_or_default()
+            );
             let warning = Diagnostic::warning(None, format!("{file}: {cause}"));
-            reader.warnings.push(warning.with_help("show the sheet if its rows count, or else delete it"));
+            reader
+                .warnings
+                .push(warning.with_help("show the sheet if its rows count, or else delete it"));
             hidden_table = Some(cause);
         }
     }
@@ -62,7 +70,9 @@ enum ModeAbove {
 
 impl Reader {
     fn read_sheet(&mut self, file: &str, sheet: &Sheet) -> Result<(), Diagnostic> {
-        let Some(start) = first_header(sheet) else { return Ok(()) };
+        let Some(start) = first_header(sheet) else {
+            return Ok(());
+        };
         self.saw_header = true;
         self.mode_above = ModeAbove::Nothing;
         let mut layout = self.read_header(file, sheet, &sheet.lines[start])?;
@@ -76,9 +86,15 @@ impl Reader {
             }
             let place = Place::new(file, sheet, line).with_cells(layout.positions(line));
             if let Some(hint) = sheet.escape_hint
-                && line.cells.last().is_some_and(|cell| cell.column >= layout.width)
+                && line
+                    .cells
+                    .last()
+                    .is_some_and(|cell| cell.column >= layout.width)
             {
-                let cause = format!("{place}: the row has more cells than the header's {}", layout.width);
+                let cause = format!(
+                    "{place}: the row has more cells than the header's {}",
+                    layout.width
+                );
                 return Err(Diagnostic::error(None, cause).with_help(hint));
             }
             match layout.entry(line, &place)? {
@@ -93,7 +109,12 @@ impl Reader {
         Ok(())
     }
 
-    fn read_header(&mut self, file: &str, sheet: &Sheet, line: &Line) -> Result<Layout, Diagnostic> {
+    fn read_header(
+        &mut self,
+        file: &str,
+        sheet: &Sheet,
+        line: &Line,
+    ) -> Result<Layout, Diagnostic> {
         let place = Place::new(file, sheet, line);
         let layout = Layout::new(&Header::of(line), line, &place)?;
         self.warn_if_hidden(line, &place);
@@ -103,8 +124,12 @@ impl Reader {
 
     fn warn_if_hidden(&mut self, line: &Line, place: &Place) {
         if line.is_hidden {
-            let warning = Diagnostic::warning(None, format!("{place}: the row is hidden, and still counts"));
-            self.warnings.push(warning.with_help("show the row, or delete it"));
+            let warning = Diagnostic::warning(
+                None,
+                format!("{place}: the row is hidden, and still counts"),
+            );
+            self.warnings
+                .push(warning.with_help("show the row, or delete it"));
         }
     }
 
@@ -121,14 +146,25 @@ impl Reader {
         for column in [Column::Priority, Column::Guard, Column::Target] {
             if cells[column as usize].is_empty() {
                 let error = place.error(column, "the cell is empty");
-                return Err(if column == Column::Guard { error.with_help(otherwise::HELP) } else { error });
+                return Err(if column == Column::Guard {
+                    error.with_help(otherwise::HELP)
+                } else {
+                    error
+                });
             }
         }
-        let not_a_number =
-            || place.error(Column::Priority, format!("{} is no whole number", quoted(priority)));
+        let not_a_number = || {
+            place.error(
+                Column::Priority,
+                format!("{} is no whole number", quoted(priority)),
+            )
+        };
         let unparsed = |cause| Diagnostic {
             help: otherwise::help_for(guard),
-            ..place.error(Column::Guard, format!("{} does not parse: {cause}", quoted(guard)))
+            ..place.error(
+                Column::Guard,
+                format!("{} does not parse: {cause}", quoted(guard)),
+            )
         };
         let priority = whole_number(priority).ok_or_else(not_a_number)?;
         let guard = guard::to_smv(guard).map_err(unparsed)?;
@@ -148,7 +184,9 @@ impl Reader {
         let cause = match &self.mode_above {
             ModeAbove::Named(mode) => return Ok(mode.clone()),
             ModeAbove::Nothing => "no row above it names a mode".to_owned(),
-            ModeAbove::Caption(area) => format!("the merged cell {area} parts it from the mode above"),
+            ModeAbove::Caption(area) => {
+                format!("the merged cell {area} parts it from the mode above")
+            }
         };
         Err(place.error(Column::Mode, format!("the cell is empty, and {cause}")))
     }
@@ -199,19 +237,30 @@ fn first_header(sheet: &Sheet) -> Option<usize> {
 
 /// Whether the values of its formulas could make a header of the line.
 fn may_be_header(line: &Line) -> bool {
-    let unknown = line.cells.iter().filter(|cell| cell.content.flaw == Some(Flaw::UnsavedFormula)).count();
+    let unknown = line
+        .cells
+        .iter()
+        .filter(|cell| cell.content.flaw == Some(Flaw::UnsavedFormula))
+        .count();
     unknown > 0 && unknown + Header::of(line).columns_found() >= Column::ALL.len()
 }
 
 fn looks_like_row(line: &Line) -> bool {
-    line.cells.len() >= 4 && line.cells.iter().any(|cell| whole_number(&cell.content.text).is_some())
+    line.cells.len() >= 4
+        && line
+            .cells
+            .iter()
+            .any(|cell| whole_number(&cell.content.text).is_some())
 }
 
 /// A remark or a code fence on a line of its own.
 fn is_comment(line: &Line) -> bool {
     let mut written = line.cells.iter().filter(|cell| line.starts(cell));
-    let is_remark =
-        |cell: &Cell| ["# ", "--", "//", "```"].iter().any(|mark| cell.content.text.starts_with(mark));
+    let is_remark = |cell: &Cell| {
+        ["# ", "--", "//", "```"]
+            .iter()
+            .any(|mark| cell.content.text.starts_with(mark))
+    };
     written.next().is_some_and(is_remark) && written.next().is_none()
 }
 
@@ -231,6 +280,8 @@ fn whole_number(cell: &str) -> Option<u32> {
         let number: f64 = cell.replace(',', ".").parse().ok()?;
         return number.to_string().parse().ok();
     }
-    let whole = [".0", ",0", ".00", ",00"].iter().find_map(|zero| cell.strip_suffix(zero));
+    let whole = [".0", ",0", ".00", ",00"]
+        .iter()
+        .find_map(|zero| cell.strip_suffix(zero));
     whole.unwrap_or(cell).parse().ok()
 }

@@ -27,7 +27,11 @@ pub struct Row {
 impl Row {
     /// The name of the row's property, as in `safe_4`.
     pub fn name(&self) -> String {
-        let prefix = if self.mode.parse::<i64>().is_ok() { "mode_" } else { "" };
+        let prefix = if self.mode.parse::<i64>().is_ok() {
+            "mode_"
+        } else {
+            ""
+        };
         format!("{prefix}{}_{}", self.mode, self.priority)
     }
 }
@@ -41,7 +45,9 @@ pub struct Table {
 impl Table {
     /// Reads named files as one table. A guard `else` stays as it was written, since a model may have a
     /// variable of that name: [`bind`](crate::bind) or [`Self::without_model`] gives it its meaning.
-    pub fn read<'a>(files: impl IntoIterator<Item = (&'a str, &'a [u8])>) -> Result<Self, Diagnostic> {
+    pub fn read<'a>(
+        files: impl IntoIterator<Item = (&'a str, &'a [u8])>,
+    ) -> Result<Self, Diagnostic> {
         let mut rows = Vec::new();
         let mut warnings = Vec::new();
         for (file, bytes) in files {
@@ -87,7 +93,11 @@ impl Table {
 
     /// Each row, after the rows of its mode that have a higher priority.
     pub fn ranked_rows(&self) -> impl Iterator<Item = (&[Row], &Row)> {
-        self.modes().flat_map(|rows| rows.iter().enumerate().map(|(rank, row)| (&rows[..rank], row)))
+        self.modes().flat_map(|rows| {
+            rows.iter()
+                .enumerate()
+                .map(|(rank, row)| (&rows[..rank], row))
+        })
     }
 }
 
@@ -96,10 +106,15 @@ fn check_spelling(rows: &[Row]) -> Result<(), Diagnostic> {
     let mut spellings = HashMap::new();
     for row in rows {
         for (column, name) in [(Column::Mode, &row.mode), (Column::Target, &row.target)] {
-            let (first, place) = *spellings.entry(name.to_lowercase()).or_insert((name, &row.place));
+            let (first, place) = *spellings
+                .entry(name.to_lowercase())
+                .or_insert((name, &row.place));
             if first != name {
                 let cause = format!("`{name}` is spelt `{first}` in {place}");
-                return Err(row.place.error(column, cause).with_help("letter case matters in SMV names"));
+                return Err(row
+                    .place
+                    .error(column, cause)
+                    .with_help("letter case matters in SMV names"));
             }
         }
     }
@@ -108,13 +123,21 @@ fn check_spelling(rows: &[Row]) -> Result<(), Diagnostic> {
 
 fn check_priorities(rows: &[Row]) -> Result<(), Diagnostic> {
     if let Some(row) = rows.get(MAX_ROWS_IN_A_MODE) {
-        let cause = format!("mode `{}` has more than {MAX_ROWS_IN_A_MODE} rows", row.mode);
+        let cause = format!(
+            "mode `{}` has more than {MAX_ROWS_IN_A_MODE} rows",
+            row.mode
+        );
         return Err(row.place.error(Column::Mode, cause));
     }
-    match rows.windows(2).find(|pair| pair[0].priority == pair[1].priority) {
+    match rows
+        .windows(2)
+        .find(|pair| pair[0].priority == pair[1].priority)
+    {
         Some([first, row]) => {
-            let cause =
-                format!("mode `{}` already has priority {} in {}", row.mode, row.priority, first.place);
+            let cause = format!(
+                "mode `{}` already has priority {} in {}",
+                row.mode, row.priority, first.place
+            );
             Err(row.place.error(Column::Priority, cause))
         }
         _ => Ok(()),
@@ -128,8 +151,9 @@ fn check_size(table: &Table) -> Result<(), Diagnostic> {
             bytes += row.guard.len() * (rows.len() - rank);
             if bytes > MAX_REPEATED_GUARD_BYTES {
                 let limit = MAX_REPEATED_GUARD_BYTES >> 20;
-                let cause =
-                    format!("the guards, each repeated in the rows below it, pass the limit of {limit} MiB");
+                let cause = format!(
+                    "the guards, each repeated in the rows below it, pass the limit of {limit} MiB"
+                );
                 return Err(row.place.error(Column::Guard, cause));
             }
         }

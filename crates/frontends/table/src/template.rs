@@ -18,7 +18,10 @@ pub struct Template {
 
 impl Default for Template {
     fn default() -> Self {
-        Self { logic: Logic::default(), mode_var: Self::DEFAULT_MODE_VAR.into() }
+        Self {
+            logic: Logic::default(),
+            mode_var: Self::DEFAULT_MODE_VAR.into(),
+        }
     }
 }
 
@@ -32,16 +35,29 @@ impl Template {
 
     /// SMV text with one named property for each row. It depends on the rows alone, not on their file.
     pub fn properties(&self, table: &Table) -> String {
-        let keyword = if self.logic == Logic::Ltl { "LTLSPEC" } else { "CTLSPEC" };
+        let keyword = if self.logic == Logic::Ltl {
+            "LTLSPEC"
+        } else {
+            "CTLSPEC"
+        };
         let property = |(higher, row): (&[Row], &Row)| {
-            let Row { mode, priority, target, .. } = row;
+            let Row {
+                mode,
+                priority,
+                target,
+                ..
+            } = row;
             let pace = if row.atomic { "atomic" } else { "multi-step" };
             let (name, formula) = (row.name(), self.formula(higher, row));
             format!(
                 "-- {mode}, priority {priority}: to {target}, {pace}\n{keyword} NAME {name} :=\n  {formula}\n"
             )
         };
-        table.ranked_rows().map(property).collect::<Vec<_>>().join("\n")
+        table
+            .ranked_rows()
+            .map(property)
+            .collect::<Vec<_>>()
+            .join("\n")
     }
 
     fn formula(&self, higher: &[Row], row: &Row) -> String {
@@ -63,11 +79,18 @@ impl Template {
 
     /// The system is in the row's mode, and the row's guard holds but none of the `higher` ones.
     pub(crate) fn fires(&self, higher: &[Row], row: &Row) -> String {
-        let denied: String = higher.iter().map(|above| format!(" & !{}", guard(above))).collect();
+        let denied: String = higher
+            .iter()
+            .map(|above| format!(" & !{}", guard(above)))
+            .collect();
         format!("({}{denied} & {})", self.in_mode(&row.mode), guard(row))
     }
 }
 
 fn guard(row: &Row) -> String {
-    if is_name(&row.guard) { row.guard.clone() } else { format!("({})", row.guard) }
+    if is_name(&row.guard) {
+        row.guard.clone()
+    } else {
+        format!("({})", row.guard)
+    }
 }

@@ -18,7 +18,12 @@ fn study(path: &str) -> Option<&str> {
 }
 
 fn studies() -> PossibleValuesParser {
-    PossibleValuesParser::new(FILES.iter().filter_map(|(path, _)| study(path)).collect::<BTreeSet<_>>())
+    PossibleValuesParser::new(
+        FILES
+            .iter()
+            .filter_map(|(path, _)| study(path))
+            .collect::<BTreeSet<_>>(),
+    )
 }
 
 #[derive(clap::Args, Debug)]
@@ -32,8 +37,12 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<Exit, Error> {
-    let chosen = FILES.iter().filter(|(path, _)| study(path) == Some(&args.name));
-    let files: Vec<_> = chosen.map(|&(path, contents)| (args.folder.join(path), contents)).collect();
+    let chosen = FILES
+        .iter()
+        .filter(|(path, _)| study(path) == Some(&args.name));
+    let files: Vec<_> = chosen
+        .map(|&(path, contents)| (args.folder.join(path), contents))
+        .collect();
     let differs = |(path, contents): &&(PathBuf, &[u8])| {
         path.exists() && std::fs::read(path).ok().as_deref() != Some(contents)
     };
@@ -47,9 +56,14 @@ pub fn run(args: Args) -> Result<Exit, Error> {
         path.parent().map_or(Ok(()), output::create_folder)?;
         output::write_file(path, contents)?;
     }
-    let mut text: String = files.iter().map(|(path, _)| format!("wrote {}\n", path.display())).collect();
+    let mut text: String = files
+        .iter()
+        .map(|(path, _)| format!("wrote {}\n", path.display()))
+        .collect();
     let readmes = files.iter().filter(|(path, _)| path.ends_with("README.md"));
-    let mut lines = readmes.filter_map(|(_, contents)| str::from_utf8(contents).ok()).flat_map(str::lines);
+    let mut lines = readmes
+        .filter_map(|(_, contents)| str::from_utf8(contents).ok())
+        .flat_map(str::lines);
     if let Some(command) = lines.find(|line| line.trim_start().starts_with("orbcheck check ")) {
         text += &format!("From that folder, try: {}\n", command.trim());
     }

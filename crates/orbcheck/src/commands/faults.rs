@@ -68,7 +68,10 @@ struct Outputs {
 }
 
 fn probability(text: &str) -> Result<f64, String> {
-    text.parse().ok().filter(|it| (0.0..=1.0).contains(it)).ok_or("expected a number from 0 to 1".into())
+    text.parse()
+        .ok()
+        .filter(|it| (0.0..=1.0).contains(it))
+        .ok_or("expected a number from 0 to 1".into())
 }
 
 impl Outputs {
@@ -86,8 +89,10 @@ impl Outputs {
         // No output that fails may cost another. Files come first, since a reader of a pipe can stall.
         let mut written = Ok(());
         for (path, contents) in self.files().into_iter().zip(contents) {
-            written =
-                written.and(path.as_deref().map_or(Ok(()), |path| output::write_file(path, contents())));
+            written = written.and(
+                path.as_deref()
+                    .map_or(Ok(()), |path| output::write_file(path, contents())),
+            );
         }
         written.and(match self.format {
             Format::Text => output::print(report::text(analysis, self.traces)),
@@ -101,19 +106,29 @@ pub fn run(args: Args) -> Result<Exit, Error> {
     for path in args.outputs.files().into_iter().flatten() {
         output::check_target(path, args.input.paths().chain([args.faults.as_path()]))?;
     }
-    let hypothesis = Hypothesis { max_order: args.max_order, min_probability: args.min_probability };
+    let hypothesis = Hypothesis {
+        max_order: args.max_order,
+        min_probability: args.min_probability,
+    };
     let model = args.input.model.display().to_string();
     let injected = match orbcheck_faults::load(&args.input.inputs(), &args.faults, &settings) {
         Err(Error::Halted(halt)) => {
             let stopped = Some(format!("{halt} while reading the model"));
-            let nothing = Analysis { stopped, ..Analysis::empty(hypothesis) };
+            let nothing = Analysis {
+                stopped,
+                ..Analysis::empty(hypothesis)
+            };
             return args.outputs.deliver(&nothing, &model).and(Err(halt.into()));
         }
         loaded => loaded?,
     };
     let project = &injected.project;
     let wanted = select_properties(&project.model, &project.all_properties(), &args.properties)?;
-    let Analysed { analysis, warnings, errors } = analyse(&injected, &wanted, hypothesis, &settings)?;
+    let Analysed {
+        analysis,
+        warnings,
+        errors,
+    } = analyse(&injected, &wanted, hypothesis, &settings)?;
     output::warn(project, &warnings);
     output::note_errors(errors.iter().map(|error| &**error));
     args.outputs.deliver(&analysis, &model)?;
@@ -122,7 +137,11 @@ pub fn run(args: Args) -> Result<Exit, Error> {
     }
     Ok(if !errors.is_empty() {
         Exit::BadInput
-    } else if analysis.properties.iter().any(|property| !property.cut_sets.is_empty()) {
+    } else if analysis
+        .properties
+        .iter()
+        .any(|property| !property.cut_sets.is_empty())
+    {
         Exit::Violated
     } else if analysis.properties.iter().all(|property| property.complete) {
         Exit::Success

@@ -28,7 +28,9 @@ pub struct TemplateArgs {
 }
 
 fn mode_var(name: &str) -> Result<String, &'static str> {
-    Template::is_variable(name).then(|| name.to_owned()).ok_or("expected the name of a variable")
+    Template::is_variable(name)
+        .then(|| name.to_owned())
+        .ok_or("expected the name of a variable")
 }
 
 impl TemplateArgs {
@@ -37,7 +39,10 @@ impl TemplateArgs {
             LogicName::Ltl => Logic::Ltl,
             LogicName::Ctl => Logic::Ctl,
         };
-        Template { logic, mode_var: self.mode_var.clone() }
+        Template {
+            logic,
+            mode_var: self.mode_var.clone(),
+        }
     }
 }
 
@@ -53,7 +58,9 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<Exit, Error> {
-    args.output.as_deref().map_or(Ok(()), |path| output::check_target(path, [args.table.as_path()]))?;
+    args.output.as_deref().map_or(Ok(()), |path| {
+        output::check_target(path, [args.table.as_path()])
+    })?;
     let name = args.table.display().to_string();
     let bytes = read_file(&args.table)?;
     // A table's messages name their own rows, and quote no source text.
@@ -64,6 +71,9 @@ pub fn run(args: Args) -> Result<Exit, Error> {
     for warning in table.warnings() {
         output::note(&diagnostic::render(&sources, warning));
     }
-    output::write_or_print(args.output.as_deref(), args.template.template().properties(&table))?;
+    output::write_or_print(
+        args.output.as_deref(),
+        args.template.template().properties(&table),
+    )?;
     Ok(Exit::Success)
 }

@@ -34,15 +34,22 @@ fn parsed<T>(
 }
 
 pub fn run(args: Args) -> Result<Exit, Error> {
-    args.results.prepare(args.files.iter().map(PathBuf::as_path))?;
+    args.results
+        .prepare(args.files.iter().map(PathBuf::as_path))?;
     let read = |path: &PathBuf| {
         let name = path.display().to_string();
-        let json = std::fs::read(path).map_err(|why| Error::usage(format!("cannot read {name}: {why}")))?;
+        let json = std::fs::read(path)
+            .map_err(|why| Error::usage(format!("cannot read {name}: {why}")))?;
         Ok((name, json))
     };
     let files: Vec<_> = args.files.iter().map(read).collect::<Result<_, Error>>()?;
     if Results::is_in(&files[0].1) {
-        let ResultArgs { format, report, trace_dir, .. } = &args.results;
+        let ResultArgs {
+            format,
+            report,
+            trace_dir,
+            ..
+        } = &args.results;
         if *format != Format::Text || report.is_some() || trace_dir.is_some() {
             return Err(Error::usage(
                 "these are shards of `bench`: --output DIR writes them in every format",
@@ -52,7 +59,9 @@ pub fn run(args: Args) -> Result<Exit, Error> {
         return super::bench::deliver(&results, args.output.as_deref());
     }
     if args.output.is_some() {
-        return Err(Error::usage("--output is for shards of `bench`; for these, use --format or --report"));
+        return Err(Error::usage(
+            "--output is for shards of `bench`; for these, use --format or --report",
+        ));
     }
     let report = merge::merge(parsed(files, merge::parse)?).map_err(Error::usage)?;
     report
@@ -60,7 +69,11 @@ pub fn run(args: Args) -> Result<Exit, Error> {
         .iter()
         .for_each(|warning| output::note(&format!("warning: {}", escape::terminal(warning))));
     for error in report.errors() {
-        output::note(&format!("error: {}\n{}", escape::terminal(&error.title()), text::run_to_error(error)));
+        output::note(&format!(
+            "error: {}\n{}",
+            escape::terminal(&error.title()),
+            text::run_to_error(error)
+        ));
     }
     args.results.deliver(&report, |_| false)
 }

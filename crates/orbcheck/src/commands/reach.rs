@@ -35,7 +35,9 @@ pub fn run(args: Args) -> Result<Exit, Error> {
     let (mut settings, mut warnings) = (args.limits.settings(), Vec::new());
     let counted = count(&args, &mut settings, &mut warnings);
     let found = counted.as_ref().ok().map(|reached| &reached.reach);
-    if args.format == Format::Json && matches!(counted, Ok(_) | Err(Error::Halted(_) | Error::Runtime(_))) {
+    if args.format == Format::Json
+        && matches!(counted, Ok(_) | Err(Error::Halted(_) | Error::Runtime(_)))
+    {
         let mut result = json!({
             "schema": SCHEMA,
             "reachable": found.map(|it| it.states.to_string()),
@@ -51,15 +53,23 @@ pub fn run(args: Args) -> Result<Exit, Error> {
         }
         output::print_json(&result)?;
     } else if let Some(found) = found {
-        let diameter = found.diameter.map_or("not computed".into(), |layers| layers.to_string());
+        let diameter = found
+            .diameter
+            .map_or("not computed".into(), |layers| layers.to_string());
         let (states, dead_ends) = (&found.states, if found.dead_end { "yes" } else { "none" });
-        output::print(format!("reachable states: {states}\ndiameter: {diameter}\ndead ends: {dead_ends}\n"))?;
+        output::print(format!(
+            "reachable states: {states}\ndiameter: {diameter}\ndead ends: {dead_ends}\n"
+        ))?;
         output::note_stats(&settings);
     }
     counted.map(|_| Exit::Success)
 }
 
-fn count(args: &Args, settings: &mut Settings, warnings: &mut Vec<String>) -> Result<Reached, Error> {
+fn count(
+    args: &Args,
+    settings: &mut Settings,
+    warnings: &mut Vec<String>,
+) -> Result<Reached, Error> {
     let project = args.input.load_for(Purpose::Reach, settings)?;
     warnings.extend(output::warn(&project, &project.model.warnings));
     if let Some(path) = &args.order {

@@ -44,11 +44,18 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<Exit, Error> {
-    let target = args.output.as_deref().map(|path| target(path, &args)).transpose()?;
+    let target = args
+        .output
+        .as_deref()
+        .map(|path| target(path, &args))
+        .transpose()?;
     let project = args.input.load(&Settings::default())?;
     output::warn(&project, &project.model.warnings);
     let mut simulator = Simulator::new(&project, args.seed)?;
-    let mut obstacle = args.replay.as_deref().map_or(Ok(None), |path| follow(&mut simulator, path))?;
+    let mut obstacle = args
+        .replay
+        .as_deref()
+        .map_or(Ok(None), |path| follow(&mut simulator, path))?;
     if args.interactive {
         output::print(obstacle.take().map(|why| why + "\n").unwrap_or_default())?;
         converse(&mut simulator, &project.model)?;
@@ -60,8 +67,11 @@ pub fn run(args: Args) -> Result<Exit, Error> {
         output::write_file(path, format.render(&trace, "simulation"))?;
     }
     let violations = violations(&simulator, &project);
-    let closing: String =
-        obstacle.iter().chain(&violations).map(|line| format!("{}\n", terminal(line))).collect();
+    let closing: String = obstacle
+        .iter()
+        .chain(&violations)
+        .map(|line| format!("{}\n", terminal(line)))
+        .collect();
     output::print(text::trace(&trace) + &closing)?;
     Ok(match (violations.is_empty(), obstacle) {
         (false, _) => Exit::Violated,
@@ -72,11 +82,18 @@ pub fn run(args: Args) -> Result<Exit, Error> {
 
 fn target<'a>(path: &'a Path, args: &Args) -> Result<(&'a Path, TraceFormat), Error> {
     output::check_target(path, args.input.paths())?;
-    let format = TraceFormat::from_str(&path.extension().unwrap_or_default().to_string_lossy(), true);
+    let format = TraceFormat::from_str(
+        &path.extension().unwrap_or_default().to_string_lossy(),
+        true,
+    );
     Ok((
         path,
-        format
-            .map_err(|_| Error::usage(format!("{} must end in .json, .vcd, .csv or .xml", path.display())))?,
+        format.map_err(|_| {
+            Error::usage(format!(
+                "{} must end in .json, .vcd, .csv or .xml",
+                path.display()
+            ))
+        })?,
     ))
 }
 
@@ -94,10 +111,18 @@ fn violations(simulator: &Simulator, project: &Project) -> Vec<String> {
 
 /// Takes random steps. Returns what stopped them early, if anything did.
 fn wander(simulator: &mut Simulator, args: &Args) -> Result<Option<String>, Error> {
-    let condition = args.constraint.as_deref().map(|text| simulator.condition(text)).transpose()?;
+    let condition = args
+        .constraint
+        .as_deref()
+        .map(|text| simulator.condition(text))
+        .transpose()?;
     for step in 0..=args.steps {
         if !simulator.step(condition.as_ref())? {
-            let which = if condition.is_some() { " that meets the constraint" } else { "" };
+            let which = if condition.is_some() {
+                " that meets the constraint"
+            } else {
+                ""
+            };
             return Ok(Some(no_way(step) + which));
         }
     }
@@ -106,7 +131,9 @@ fn wander(simulator: &mut Simulator, args: &Args) -> Result<Option<String>, Erro
 
 fn no_way(step: usize) -> String {
     step.checked_sub(1)
-        .map_or("there is no initial state".into(), |last| format!("step {last} has no successor"))
+        .map_or("there is no initial state".into(), |last| {
+            format!("step {last} has no successor")
+        })
 }
 
 /// Replays a saved trace. Returns where the model parts from it, if it does.
@@ -121,38 +148,48 @@ fn follow(simulator: &mut Simulator, path: &Path) -> Result<Option<String>, Erro
             path.display()
         )));
     } else if !unknown.is_empty() {
-        output::note(&format!("warning: the model lacks these variables of the trace: {unknown}"));
+        output::note(&format!(
+            "warning: the model lacks these variables of the trace: {unknown}"
+        ));
     }
     let Some(Divergence { step, differences }) = replayed.divergence else {
         let is_broken = simulator.trace()?.loop_start != saved.loop_start;
-        return Ok(
-            is_broken.then(|| "the model takes every step of the trace, but its loop does not close".into())
-        );
+        return Ok(is_broken.then(|| {
+            "the model takes every step of the trace, but its loop does not close".into()
+        }));
     };
-    let list =
-        differences.iter().map(|[name, saved, actual]| format!("{name} = {actual} instead of {saved}"));
+    let list = differences
+        .iter()
+        .map(|[name, saved, actual]| format!("{name} = {actual} instead of {saved}"));
     let why = if differences.is_empty() {
         no_way(step)
     } else {
         format!("it has {}", list.collect::<Vec<_>>().join(", "))
     };
-    Ok(Some(format!("the model leaves the trace at step {step}: {why}")))
+    Ok(Some(format!(
+        "the model leaves the trace at step {step}: {why}"
+    )))
 }
 
 /// A choice's inputs, and what it changes.
 fn choice_text(model: &Model, choice: &Choice) -> String {
     let (first, last) = (&choice.rows[0], &choice.rows[choice.rows.len() - 1]);
     let is_step = choice.rows.len() > 1;
-    let entries =
-        model.vars.iter().zip(first.iter().zip(last)).filter_map(|(var, (before, after))| match var.kind {
+    let entries = model.vars.iter().zip(first.iter().zip(last)).filter_map(
+        |(var, (before, after))| match var.kind {
             VarKind::Input => {
                 is_step.then(|| format!("input {} = {}", var.name, before.to_text(&model.symbols)))
             }
             _ => (!is_step || before != after)
                 .then(|| format!("{} = {}", var.name, after.to_text(&model.symbols))),
-        });
+        },
+    );
     let text = entries.collect::<Vec<_>>().join(", ");
-    if text.is_empty() { "no change".into() } else { terminal(&text).into_owned() }
+    if text.is_empty() {
+        "no change".into()
+    } else {
+        terminal(&text).into_owned()
+    }
 }
 
 fn converse(simulator: &mut Simulator, model: &Model) -> Result<(), Error> {
@@ -169,14 +206,19 @@ fn converse(simulator: &mut Simulator, model: &Model) -> Result<(), Error> {
             }
         };
         output::print(format!("step {step}> "))?;
-        let line =
-            lines.next().transpose().map_err(|why| Error::usage(format!("cannot read the answer: {why}")))?;
+        let line = lines
+            .next()
+            .transpose()
+            .map_err(|why| Error::usage(format!("cannot read the answer: {why}")))?;
         let answer = line.as_deref().map_or(":quit", str::trim);
         match (answer, answer.parse::<usize>()) {
             (":quit" | ":q", _) => return output::print("\n"),
             (":back" | ":b", _) => {
                 let states = simulator.trace()?.states[..step.saturating_sub(1)].to_vec();
-                simulator.resume(Trace { states, loop_start: None });
+                simulator.resume(Trace {
+                    states,
+                    loop_start: None,
+                });
             }
             ("", _) => _ = simulator.step(condition.as_ref())?,
             (_, Ok(number)) if (1..=choices.len()).contains(&number) => {
@@ -205,15 +247,29 @@ fn show_menu(
     narrowed: bool,
 ) -> Result<Vec<(String, Choice)>, Error> {
     let has_more = found.len() > CHOICES_SHOWN;
-    let mut menu: Vec<_> =
-        found.into_iter().take(CHOICES_SHOWN).map(|it| (choice_text(model, &it), it)).collect();
+    let mut menu: Vec<_> = found
+        .into_iter()
+        .take(CHOICES_SHOWN)
+        .map(|it| (choice_text(model, &it), it))
+        .collect();
     menu.sort_by(|a, b| a.0.cmp(&b.0));
-    let mut text: String =
-        menu.iter().zip(1..).map(|((text, _), number)| format!("  {number}) {text}\n")).collect();
+    let mut text: String = menu
+        .iter()
+        .zip(1..)
+        .map(|((text, _), number)| format!("  {number}) {text}\n"))
+        .collect();
     if has_more {
         text += "  and more, which a condition can pick\n";
     } else if menu.is_empty() {
-        text += &format!("  {}{}\n", no_way(step), if narrowed { " that meets the condition" } else { "" });
+        text += &format!(
+            "  {}{}\n",
+            no_way(step),
+            if narrowed {
+                " that meets the condition"
+            } else {
+                ""
+            }
+        );
     }
     output::print(text).map(|()| menu)
 }

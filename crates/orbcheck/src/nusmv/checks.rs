@@ -3,7 +3,9 @@
 use std::collections::HashMap;
 use std::fmt::Write;
 
-use orbcheck_driver::{Decision, Engine, Error, Project, Questions, Verdict, decide_with, distance_text};
+use orbcheck_driver::{
+    Decision, Engine, Error, Project, Questions, Verdict, decide_with, distance_text,
+};
 use orbcheck_model::{PropertyKind, Spec};
 
 use super::properties::{kind_name, spaced};
@@ -33,12 +35,20 @@ pub fn exact(session: &mut Session, call: &Call) -> Result<(), Error> {
 }
 
 pub fn bounded(session: &mut Session, call: &Call) -> Result<(), Error> {
-    if call.value('l').is_some_and(|loopback| !matches!(loopback, "" | "*")) {
+    if call
+        .value('l')
+        .is_some_and(|loopback| !matches!(loopback, "" | "*"))
+    {
         return Err(call.error("only the loopback `*` is supported"));
     }
-    let bound = call.number('k')?.unwrap_or_else(|| session.variables.number("bmc_length"));
-    let default =
-        if call.command.ends_with("_inc") { Some("dual") } else { session.variables.get("bmc_invar_alg") };
+    let bound = call
+        .number('k')?
+        .unwrap_or_else(|| session.variables.number("bmc_length"));
+    let default = if call.command.ends_with("_inc") {
+        Some("dual")
+    } else {
+        session.variables.get("bmc_invar_alg")
+    };
     let for_invariants = match call.value('a').or(default).unwrap_or("classic") {
         "classic" => Method::Classic,
         "een-sorensson" | "dual" | "zigzag" => Method::Induction(bound),
@@ -53,7 +63,8 @@ pub fn bounded(session: &mut Session, call: &Call) -> Result<(), Error> {
     let wanted = session.select(call, |verdict| verdict == Verdict::Unknown)?;
     let (project, mut paths, mut invariants) = (session.project()?, Vec::new(), Vec::new());
     for index in wanted {
-        let refusal = format!("property {index} is not LTL or an invariant, so BMC does not check it");
+        let refusal =
+            format!("property {index} is not LTL or an invariant, so BMC does not check it");
         match project.model.properties[index].spec {
             Spec::Invariant(_) => invariants.push(index),
             Spec::Ltl(_) | Spec::Unsupported(_) => paths.push(index),
@@ -68,7 +79,12 @@ pub fn bounded(session: &mut Session, call: &Call) -> Result<(), Error> {
 }
 
 /// Decides `wanted` together, and prints each verdict as soon as those before it are known.
-fn check(session: &mut Session, call: &Call, wanted: &[usize], method: Method) -> Result<(), Error> {
+fn check(
+    session: &mut Session,
+    call: &Call,
+    wanted: &[usize],
+    method: Method,
+) -> Result<(), Error> {
     if wanted.is_empty() {
         return Ok(());
     }
@@ -81,11 +97,19 @@ fn check(session: &mut Session, call: &Call, wanted: &[usize], method: Method) -
         Method::Induction(bound) => (Engine::Kind, Some(bound)),
     };
     let (mut places, mut shown) = (HashMap::new(), 0);
-    let questions = Questions { wanted, ..Questions::default() };
+    let questions = Questions {
+        wanted,
+        ..Questions::default()
+    };
     let outcome = decide_with(&project, questions, &settings, &mut |settled| {
         let known = places.len();
-        places
-            .extend(settled.iter().enumerate().skip(known).map(|(place, decision)| (decision.index, place)));
+        places.extend(
+            settled
+                .iter()
+                .enumerate()
+                .skip(known)
+                .map(|(place, decision)| (decision.index, place)),
+        );
         while let Some(&place) = wanted.get(shown).and_then(|index| places.get(index)) {
             report(session, call, &project, &settled[place], method)?;
             shown += 1;
@@ -119,7 +143,10 @@ fn progress(decision: &Decision, method: Method) -> String {
                 text,
                 "-- could not terminate yet with bound {bound}\n-- no counterexample found with bound {bound}"
             ),
-            Method::Induction(_) => writeln!(text, "-- no proof or counterexample found with bound {bound}"),
+            Method::Induction(_) => writeln!(
+                text,
+                "-- no proof or counterexample found with bound {bound}"
+            ),
         };
     }
     if let (Method::Complete(most), false) = (method, decision.verdict == Verdict::Violated) {
@@ -159,22 +186,42 @@ fn report(
         (Verdict::Holds, _) => writeln!(text, "-- {noun} {formula}{gap}is true"),
         (Verdict::Violated, _) => writeln!(text, "-- {noun} {formula}{gap}is false"),
         (Verdict::Computed(distance), _) => {
-            writeln!(text, "-- the result of {formula} is {}", distance_text(distance))
+            writeln!(
+                text,
+                "-- the result of {formula} is {}",
+                distance_text(distance)
+            )
         }
         (Verdict::Unknown, Method::Classic) if reached(0) => {
-            writeln!(text, "-- cannot prove the invariant {formula} is true or false : the induction fails")
+            writeln!(
+                text,
+                "-- cannot prove the invariant {formula} is true or false : the induction fails"
+            )
         }
         (
             Verdict::Unknown,
-            Method::Bmc(bound) | Method::OneBound(bound) | Method::Complete(bound) | Method::Induction(bound),
+            Method::Bmc(bound)
+            | Method::OneBound(bound)
+            | Method::Complete(bound)
+            | Method::Induction(bound),
         ) if reached(bound) => Ok(()),
         (Verdict::Unknown, _) => {
-            output::note(&format!("warning: {noun} {formula}is undecided: {}", decision.reasons.join("; ")));
-            session.exit = if session.exit == Exit::Success { Exit::Undecided } else { session.exit };
+            output::note(&format!(
+                "warning: {noun} {formula}is undecided: {}",
+                decision.reasons.join("; ")
+            ));
+            session.exit = if session.exit == Exit::Success {
+                Exit::Undecided
+            } else {
+                session.exit
+            };
             Ok(())
         }
     };
-    let trace = decision.trace.clone().filter(|_| session.variables.is_on("counter_examples"));
+    let trace = decision
+        .trace
+        .clone()
+        .filter(|_| session.variables.is_on("counter_examples"));
     let number = trace.is_some().then_some(session.work.traces.len() + 1);
     if let Some(trace) = trace {
         let origin = match method {
@@ -182,12 +229,18 @@ fn report(
             Method::Exact => kind_name(property.kind),
             _ => "BMC",
         };
-        session.work.traces.push(Stored::counterexample(origin, trace));
+        session
+            .work
+            .traces
+            .push(Stored::counterexample(origin, trace));
         text += "-- as demonstrated by the following execution sequence\n";
         text += &session.latest_trace_text()?;
     }
     if verdict != Verdict::Unknown {
-        session.work.verdicts.insert(decision.index, (verdict, number));
+        session
+            .work
+            .verdicts
+            .insert(decision.index, (verdict, number));
     }
     session.emit(call, &text)
 }

@@ -33,8 +33,12 @@ impl Args {
     /// The whole command line, if the program was started under NuSMV's name.
     pub fn if_called_as_nusmv() -> Option<Self> {
         let mut arguments = std::env::args_os();
-        let called = Path::new(&arguments.next()?).file_stem()?.eq_ignore_ascii_case("NuSMV");
-        called.then(|| Self { arguments: arguments.collect() })
+        let called = Path::new(&arguments.next()?)
+            .file_stem()?
+            .eq_ignore_ascii_case("NuSMV");
+        called.then(|| Self {
+            arguments: arguments.collect(),
+        })
     }
 }
 
@@ -43,10 +47,14 @@ pub fn run(args: Args) -> Result<Exit, Error> {
     // The process ends next, and freeing a large model takes time.
     let mut session = std::mem::ManuallyDrop::new(Session::new(variables));
     let version = env!("CARGO_PKG_VERSION");
-    output::print(format!("*** This is orbcheck {version}, standing in for NuSMV 2.7\n\n"))?;
+    output::print(format!(
+        "*** This is orbcheck {version}, standing in for NuSMV 2.7\n\n"
+    ))?;
     match mode {
         Mode::Help => output::print(flags::help())?,
-        Mode::Batch(commands) => commands.iter().try_for_each(|command| session.execute(command))?,
+        Mode::Batch(commands) => commands
+            .iter()
+            .try_for_each(|command| session.execute(command))?,
         Mode::Shell { script } => session.shell(script.as_deref())?,
     }
     Ok(session.exit)

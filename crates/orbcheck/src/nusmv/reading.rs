@@ -19,19 +19,28 @@ impl Session {
             return Ok(project.clone());
         }
         let path = self.variables.get("input_file").map(String::from);
-        let path =
-            path.ok_or_else(|| Error::usage("there is no model: name one with `read_model -i FILE`"))?;
+        let path = path
+            .ok_or_else(|| Error::usage("there is no model: name one with `read_model -i FILE`"))?;
         let preprocessors = self.variables.get("pp_list").unwrap_or_default().to_owned();
-        let project = self.settings().supervise("load", move |_| load(&path, &preprocessors))??;
+        let project = self
+            .settings()
+            .supervise("load", move |_| load(&path, &preprocessors))??;
         self.warn(&project, &project.model.warnings);
         Ok(self.work.project.insert(project).clone())
     }
 }
 
 fn load(path: &str, preprocessors: &str) -> Result<Project, Error> {
-    let (mut text, mut name) = (orbcheck_smv::decode(&read_file(Path::new(path))?), path.to_owned());
+    let (mut text, mut name) = (
+        orbcheck_smv::decode(&read_file(Path::new(path))?),
+        path.to_owned(),
+    );
     for program in preprocessors.split_whitespace() {
-        text = preprocess(program, &text, Path::new(path).parent().unwrap_or(Path::new("")))?;
+        text = preprocess(
+            program,
+            &text,
+            Path::new(path).parent().unwrap_or(Path::new("")),
+        )?;
         name = format!("{name} (after {program})");
     }
     let mut sources = Sources::default();
@@ -45,7 +54,11 @@ fn preprocess(program: &str, text: &str, folder: &Path) -> Result<String, Error>
         // SMV comments are full of lone quotes, and `unix` is a fine name for a variable.
         "cpp" => &["-w", "-undef"],
         "m4" => &[],
-        _ => return Err(Error::usage(format!("unknown preprocessor `{program}`: there are cpp and m4"))),
+        _ => {
+            return Err(Error::usage(format!(
+                "unknown preprocessor `{program}`: there are cpp and m4"
+            )));
+        }
     };
     let run = || {
         let mut input = tempfile::tempfile()?;
@@ -62,7 +75,10 @@ fn preprocess(program: &str, text: &str, folder: &Path) -> Result<String, Error>
     };
     let result = run().map_err(|why| Error::usage(format!("cannot run {program}: {why}")))?;
     if !result.status.success() {
-        return Err(Error::usage(format!("{program} failed ({})", result.status)));
+        return Err(Error::usage(format!(
+            "{program} failed ({})",
+            result.status
+        )));
     }
     Ok(without_line_markers(&orbcheck_smv::decode(&result.stdout)))
 }
@@ -71,7 +87,9 @@ fn preprocess(program: &str, text: &str, folder: &Path) -> Result<String, Error>
 fn without_line_markers(text: &str) -> String {
     let mut lines: Vec<&str> = Vec::new();
     for line in text.lines() {
-        let marker = line.strip_prefix("# ").and_then(|rest| rest.split_once(" \""));
+        let marker = line
+            .strip_prefix("# ")
+            .and_then(|rest| rest.split_once(" \""));
         match marker.and_then(|(number, file)| Some((number.parse::<u16>().ok()?, file))) {
             Some((number, file)) if file.starts_with("<stdin>") => {
                 lines.resize(lines.len().max(usize::from(number).saturating_sub(1)), "");
@@ -86,26 +104,35 @@ pub fn read_model(session: &mut Session, call: &Call) -> Result<(), Error> {
     if session.work.project.is_some() {
         return Err(call.error("a model is already read; `reset` forgets it"));
     }
-    call.value('i').map_or(Ok(()), |path| session.variables.set("input_file", path))?;
+    call.value('i')
+        .map_or(Ok(()), |path| session.variables.set("input_file", path))?;
     session.project().map(drop)
 }
 
 pub fn build(session: &mut Session, _: &Call) -> Result<(), Error> {
     let project = session.project()?;
-    if let (Some(path), true) = (session.variables.get("input_order_file"), session.work.order.is_empty()) {
+    if let (Some(path), true) = (
+        session.variables.get("input_order_file"),
+        session.work.order.is_empty(),
+    ) {
         session.work.order = read_order(Path::new(path), &project.model)?;
     }
     Ok(())
 }
 
 pub fn encode_variables(session: &mut Session, call: &Call) -> Result<(), Error> {
-    call.value('i').map_or(Ok(()), |path| session.variables.set("input_order_file", path))?;
+    call.value('i').map_or(Ok(()), |path| {
+        session.variables.set("input_order_file", path)
+    })?;
     build(session, call)
 }
 
 pub fn write_flat_model(session: &mut Session, call: &Call) -> Result<(), Error> {
     let text = orbcheck_smv::print(&session.project()?.model);
-    match call.value('o').or(session.variables.get("output_flatten_model_file")) {
+    match call
+        .value('o')
+        .or(session.variables.get("output_flatten_model_file"))
+    {
         Some(path) => session.write(path, text),
         None => output::print(text),
     }
@@ -115,8 +142,18 @@ pub fn write_flat_model(session: &mut Session, call: &Call) -> Result<(), Error>
 pub fn write_order(session: &mut Session, call: &Call) -> Result<(), Error> {
     let project = session.project()?;
     let mut seen = std::collections::HashSet::new();
-    let names = session.work.order.iter().chain(project.model.vars.iter().map(|var| &var.name));
-    let text: String = names.filter(|&name| seen.insert(name)).map(|name| format!("{name}\n")).collect();
-    let path = call.value('o').or(call.value('f')).or(session.variables.get("output_order_file"));
+    let names = session
+        .work
+        .order
+        .iter()
+        .chain(project.model.vars.iter().map(|var| &var.name));
+    let text: String = names
+        .filter(|&name| seen.insert(name))
+        .map(|name| format!("{name}\n"))
+        .collect();
+    let path = call
+        .value('o')
+        .or(call.value('f'))
+        .or(session.variables.get("output_order_file"));
     session.write(path.ok_or_else(|| call.error("name a file with -o"))?, text)
 }

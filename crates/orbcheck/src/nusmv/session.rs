@@ -51,18 +51,27 @@ impl Session {
             exit: Exit::Success,
             quitting: false,
             clock: [Instant::now(); 2],
-            base: Settings { interrupt: signals::interrupt_flag(), ..Settings::default() },
+            base: Settings {
+                interrupt: signals::interrupt_flag(),
+                ..Settings::default()
+            },
             open_scripts: 0,
         }
     }
 
     pub fn settings(&self) -> Settings {
-        Settings { order: self.work.order.clone(), ..self.base.clone() }
+        Settings {
+            order: self.work.order.clone(),
+            ..self.base.clone()
+        }
     }
 
     /// Shows each warning once, however many commands raise it.
     pub fn warn(&mut self, project: &Project, warnings: &[Diagnostic]) {
-        for text in warnings.iter().map(|warning| diagnostic::render(&project.sources, warning)) {
+        for text in warnings
+            .iter()
+            .map(|warning| diagnostic::render(&project.sources, warning))
+        {
             if self.work.warned.insert(text.clone()) {
                 output::note(&text);
             }
@@ -71,21 +80,31 @@ impl Session {
 
     /// Prints, or appends to the file that the command's `-o` names.
     pub fn emit(&self, call: &Call, text: &str) -> Result<(), Error> {
-        call.value('o').map_or_else(|| output::print(text), |path| self.append(path, text))
+        call.value('o')
+            .map_or_else(|| output::print(text), |path| self.append(path, text))
     }
 
     pub fn append(&self, path: &str, text: &str) -> Result<(), Error> {
-        let earlier = if Path::new(path).is_file() { read_file(Path::new(path))? } else { Vec::new() };
+        let earlier = if Path::new(path).is_file() {
+            read_file(Path::new(path))?
+        } else {
+            Vec::new()
+        };
         self.write(path, [&earlier, text.as_bytes()].concat())
     }
 
     pub fn write(&self, path: &str, contents: impl AsRef<[u8]>) -> Result<(), Error> {
-        output::check_target(Path::new(path), self.variables.get("input_file").map(Path::new))?;
+        output::check_target(
+            Path::new(path),
+            self.variables.get("input_file").map(Path::new),
+        )?;
         output::write_file(Path::new(path), contents)
     }
 
     pub fn execute(&mut self, words: &[String]) -> Result<(), Error> {
-        let Some((name, rest)) = words.split_first() else { return Ok(()) };
+        let Some((name, rest)) = words.split_first() else {
+            return Ok(());
+        };
         let (allowed, run) = commands::find(name)?;
         self.base.check_time()?;
         run(self, &Call::parse(name, rest, allowed)?)
@@ -94,8 +113,13 @@ impl Session {
     fn execute_line(&mut self, line: &str) -> Result<(), Error> {
         for command in words::split(line)? {
             let expand = |word: words::Word| {
-                let value = word.text.strip_prefix('$').and_then(|name| self.variables.get(name));
-                value.filter(|_| !word.quoted).map_or(word.text.clone(), String::from)
+                let value = word
+                    .text
+                    .strip_prefix('$')
+                    .and_then(|name| self.variables.get(name));
+                value
+                    .filter(|_| !word.quoted)
+                    .map_or(word.text.clone(), String::from)
             };
             let command: Vec<_> = command.into_iter().map(expand).collect();
             if !self.quitting {
@@ -108,23 +132,30 @@ impl Session {
     /// Runs a script up to its first failing command.
     pub fn source(&mut self, path: &str) -> Result<(), Error> {
         if self.open_scripts == DEEPEST_SOURCE {
-            return Err(Error::usage(format!("scripts source each other more than {DEEPEST_SOURCE} deep")));
+            return Err(Error::usage(format!(
+                "scripts source each other more than {DEEPEST_SOURCE} deep"
+            )));
         }
         let text = orbcheck_smv::decode(&read_file(Path::new(path))?);
         self.open_scripts += 1;
         let mut line = String::new();
-        let result = text.lines().chain([""]).zip(1..).try_for_each(|(part, number)| {
-            line.push_str(part.strip_suffix('\\').unwrap_or(part));
-            if part.ends_with('\\') || self.quitting {
-                return Ok(());
-            }
-            self.execute_line(&std::mem::take(&mut line)).map_err(|error| match error {
-                Error::Input(_) | Error::Runtime(_) => {
-                    Error::Input(format!("{error}\naborting 'source {path}' at line {number}"))
+        let result = text
+            .lines()
+            .chain([""])
+            .zip(1..)
+            .try_for_each(|(part, number)| {
+                line.push_str(part.strip_suffix('\\').unwrap_or(part));
+                if part.ends_with('\\') || self.quitting {
+                    return Ok(());
                 }
-                other => other,
-            })
-        });
+                self.execute_line(&std::mem::take(&mut line))
+                    .map_err(|error| match error {
+                        Error::Input(_) | Error::Runtime(_) => Error::Input(format!(
+                            "{error}\naborting 'source {path}' at line {number}"
+                        )),
+                        other => other,
+                    })
+            });
         self.open_scripts -= 1;
         result
     }
@@ -140,7 +171,8 @@ impl Session {
             output::print("NuSMV > ")?;
             line.clear();
             let read = signals::at_prompt(|| std::io::stdin().lock().read_until(b'\n', &mut line));
-            if read.map_err(|why| Error::usage(format!("cannot read standard input: {why}")))? == 0 {
+            if read.map_err(|why| Error::usage(format!("cannot read standard input: {why}")))? == 0
+            {
                 return output::print("\n");
             }
             self.base.interrupt.store(false, Ordering::Relaxed);

@@ -25,22 +25,36 @@ const FIXED: &[(&str, &str)] = &[
     ("traces_regexp", ""),
 ];
 
-const NUMBERS: &[&str] = &["bmc_length", "default_simulation_steps", "default_trace_plugin"];
+const NUMBERS: &[&str] = &[
+    "bmc_length",
+    "default_simulation_steps",
+    "default_trace_plugin",
+];
 
 pub struct Variables(BTreeMap<String, String>);
 
 impl Default for Variables {
     fn default() -> Self {
-        Self(DEFAULTS.iter().map(|&(name, value)| (name.into(), value.into())).collect())
+        Self(
+            DEFAULTS
+                .iter()
+                .map(|&(name, value)| (name.into(), value.into()))
+                .collect(),
+        )
     }
 }
 
 impl Variables {
     pub fn set(&mut self, name: &str, value: &str) -> Result<(), Error> {
-        if FIXED.iter().any(|&(fixed, only)| fixed == name && only != value) {
+        if FIXED
+            .iter()
+            .any(|&(fixed, only)| fixed == name && only != value)
+        {
             return Err(Error::usage(format!("changing {name} is not supported")));
         } else if NUMBERS.contains(&name) && value.parse::<usize>().is_err() {
-            return Err(Error::usage(format!("{name} must be a number, not `{value}`")));
+            return Err(Error::usage(format!(
+                "{name} must be a number, not `{value}`"
+            )));
         }
         self.0.insert(name.into(), value.into());
         Ok(())
@@ -48,14 +62,20 @@ impl Variables {
 
     /// A switch goes off, and anything else back to its default.
     pub fn unset(&mut self, name: &str) {
-        match DEFAULTS.iter().find(|&&(known, value)| known == name && value != "1") {
+        match DEFAULTS
+            .iter()
+            .find(|&&(known, value)| known == name && value != "1")
+        {
             Some(&(_, value)) => self.0.insert(name.into(), value.into()),
             None => self.0.remove(name),
         };
     }
 
     pub fn get(&self, name: &str) -> Option<&str> {
-        self.0.get(name).map(String::as_str).filter(|value| !value.is_empty())
+        self.0
+            .get(name)
+            .map(String::as_str)
+            .filter(|value| !value.is_empty())
     }
 
     pub fn is_on(&self, name: &str) -> bool {
@@ -69,6 +89,9 @@ impl Variables {
     }
 
     pub fn listing(&self) -> String {
-        self.0.iter().map(|(name, value)| format!("{name:<40} \"{value}\"\n")).collect()
+        self.0
+            .iter()
+            .map(|(name, value)| format!("{name:<40} \"{value}\"\n"))
+            .collect()
     }
 }

@@ -3,24 +3,33 @@
 use crate::sandbox::{COUNTER, Sandbox};
 
 /// Latch `a` follows the input, and `b` follows `a`. The bad state is `a & b`.
-const SHIFT: &str = "aag 4 1 2 0 1 1\n2\n4 2\n6 4\n8\n8 6 4\ni0 in\nl0 a\nl1 b\nb0 both\nc\nanything\n";
+const SHIFT: &str =
+    "aag 4 1 2 0 1 1\n2\n4 2\n6 4\n8\n8 6 4\ni0 in\nl0 a\nl1 b\nb0 both\nc\nanything\n";
 
 fn verdicts(circuit: &str) -> Vec<String> {
-    Sandbox::with(&[("c.aag", circuit)]).run("check c.aag --format json").verdicts()
+    Sandbox::with(&[("c.aag", circuit)])
+        .run("check c.aag --format json")
+        .verdicts()
 }
 
 #[test]
 fn a_bad_state_is_reached_by_a_trace_with_the_files_names() {
     let run = Sandbox::with(&[("c.aag", SHIFT)]).run("check c.aag --engine bmc --format json");
     let property = &run.exits(1).json()["properties"][0];
-    assert_eq!((&property["name"], &property["formula"]), (&"b0".into(), &"both".into()));
+    assert_eq!(
+        (&property["name"], &property["formula"]),
+        (&"b0".into(), &"both".into())
+    );
     assert_eq!(property["trace"]["states"][2]["b"], "TRUE");
 }
 
 #[test]
 fn a_property_file_can_speak_of_the_latches() {
     let sandbox = Sandbox::with(&[("c.aag", SHIFT), ("p.smv", "LTLSPEC G (a -> X b)")]);
-    assert_eq!(sandbox.run("check c.aag p.smv --format json").verdicts(), ["holds", "violated"]);
+    assert_eq!(
+        sandbox.run("check c.aag p.smv --format json").verdicts(),
+        ["holds", "violated"]
+    );
 }
 
 #[test]
@@ -33,8 +42,14 @@ fn constraints_resets_and_fairness_mean_what_the_format_says() {
     assert_eq!(verdicts("aag 1 1 0 0 0 1 1\n2\n2\n3\n"), ["holds"]);
     assert_eq!(verdicts("aag 1 0 1 0 0 1 1\n2 1\n3\n3\n"), ["violated"]);
     // A latch that stays set once the input is: it can be clear for ever, unless the input must recur.
-    assert_eq!(verdicts("aag 3 1 1 0 1 0 0 1 0\n2\n4 7\n1\n5\n6 5 3\n"), ["violated"]);
-    assert_eq!(verdicts("aag 3 1 1 0 1 0 0 1 1\n2\n4 7\n1\n5\n2\n6 5 3\n"), ["holds"]);
+    assert_eq!(
+        verdicts("aag 3 1 1 0 1 0 0 1 0\n2\n4 7\n1\n5\n6 5 3\n"),
+        ["violated"]
+    );
+    assert_eq!(
+        verdicts("aag 3 1 1 0 1 0 0 1 1\n2\n4 7\n1\n5\n2\n6 5 3\n"),
+        ["holds"]
+    );
 }
 
 #[test]
@@ -53,14 +68,26 @@ fn an_exported_model_keeps_its_verdicts() {
         LTLSPEC NAME l2 := G (y = 0 -> Y y = 0)
         INVARSPEC NAME i1 := x != 3
         INVARSPEC NAME i2 := x < 4 & y < 3 & x > 0";
-    let total =
-        format!("{COUNTER}LTLSPEC NAME l := G (x = 1 -> X x > 0)\nLTLSPEC NAME m := G (go -> X x > 0)");
-    for (model, form) in [(dead_end, "aiger"), (dead_end, "aiger-ascii"), (&total, "aiger")] {
+    let total = format!(
+        "{COUNTER}LTLSPEC NAME l := G (x = 1 -> X x > 0)\nLTLSPEC NAME m := G (go -> X x > 0)"
+    );
+    for (model, form) in [
+        (dead_end, "aiger"),
+        (dead_end, "aiger-ascii"),
+        (&total, "aiger"),
+    ] {
         let sandbox = Sandbox::with(&[("m.smv", model)]);
-        sandbox.run(&format!("export m.smv --to {form} -o circuit")).exits(0);
+        sandbox
+            .run(&format!("export m.smv --to {form} -o circuit"))
+            .exits(0);
         let expected = sandbox.run("check m.smv --format json").verdicts();
-        assert!(expected.contains(&"holds".to_owned()) && expected.contains(&"violated".to_owned()));
-        assert_eq!(sandbox.run("check circuit --format json").verdicts(), expected);
+        assert!(
+            expected.contains(&"holds".to_owned()) && expected.contains(&"violated".to_owned())
+        );
+        assert_eq!(
+            sandbox.run("check circuit --format json").verdicts(),
+            expected
+        );
     }
 }
 

@@ -7,10 +7,16 @@ const MODELS: [&str; 3] = ["aocs.smv", "aocs-all-units.smv", "aocs-integer-timer
 #[test]
 fn the_models_are_what_their_parts_give() {
     let sandbox = Sandbox::with(&[]);
-    let (script, parts) = (repository("scripts/build-aocs-models.sh"), repository("models/aocs/parts"));
-    let copy =
-        format!("mkdir -p scripts models/aocs && cp '{script}' scripts && cp -r '{parts}' models/aocs");
-    sandbox.shell(&format!("{copy} && sh scripts/build-aocs-models.sh")).exits(0);
+    let (script, parts) = (
+        repository("scripts/build-aocs-models.sh"),
+        repository("models/aocs/parts"),
+    );
+    let copy = format!(
+        "mkdir -p scripts models/aocs && cp '{script}' scripts && cp -r '{parts}' models/aocs"
+    );
+    sandbox
+        .shell(&format!("{copy} && sh scripts/build-aocs-models.sh"))
+        .exits(0);
     for path in MODELS.map(|name| format!("models/aocs/{name}")) {
         assert!(
             sandbox.read(&path) == std::fs::read_to_string(repository(&path)).unwrap(),
@@ -20,8 +26,11 @@ fn the_models_are_what_their_parts_give() {
 }
 
 fn check(model: &str, properties: &str, flags: &str) -> Run {
-    let files =
-        [format!("models/aocs/{model}"), format!("properties/aocs/{properties}")].map(|it| repository(&it));
+    let files = [
+        format!("models/aocs/{model}"),
+        format!("properties/aocs/{properties}"),
+    ]
+    .map(|it| repository(&it));
     let mut arguments = vec!["check", &files[0], &files[1]];
     arguments.extend(flags.split_whitespace());
     Sandbox::with(&[]).run_with(&arguments)
@@ -29,13 +38,21 @@ fn check(model: &str, properties: &str, flags: &str) -> Run {
 
 #[test]
 fn all_rows_hold_with_seven_concrete_units() {
-    check(MODELS[1], "modes.csv", "--analysis-timeout 0").exits(0).prints("28 properties: 28 hold");
+    check(MODELS[1], "modes.csv", "--analysis-timeout 0")
+        .exits(0)
+        .prints("28 properties: 28 hold");
 }
 
 #[test]
 fn the_atomic_reading_of_a_row_is_refuted_by_an_aborted_transition() {
-    let report = check(MODELS[0], "aborted-transition.smv", "--format json").exits(1).json();
-    let states = report["properties"][0]["trace"]["states"].as_array().unwrap();
-    let mut steps = states.windows(2).filter(|step| step[0]["trans.target"] == "safe");
+    let report = check(MODELS[0], "aborted-transition.smv", "--format json")
+        .exits(1)
+        .json();
+    let states = report["properties"][0]["trace"]["states"]
+        .as_array()
+        .unwrap();
+    let mut steps = states
+        .windows(2)
+        .filter(|step| step[0]["trans.target"] == "safe");
     assert!(steps.any(|step| step[1]["trans.target"] == "none" && step[1]["mode"] != "safe"));
 }

@@ -24,22 +24,42 @@ fn mock_nusmv(sandbox: &Sandbox, script: &str) {
 /// The CSV without its measurements.
 fn outcomes(sandbox: &Sandbox, folder: &str) -> Vec<String> {
     let csv = sandbox.read(&format!("{folder}/results.csv"));
-    csv.lines().skip(1).map(|line| line.split(',').skip(1).take(3).collect::<Vec<_>>().join(" ")).collect()
+    csv.lines()
+        .skip(1)
+        .map(|line| {
+            line.split(',')
+                .skip(1)
+                .take(3)
+                .collect::<Vec<_>>()
+                .join(" ")
+        })
+        .collect()
 }
 
-const OUTCOMES: [&str; 4] =
-    ["small bdd violated", "bounded bdd holds", "small shallow unknown", "bounded shallow holds"];
+const OUTCOMES: [&str; 4] = [
+    "small bdd violated",
+    "bounded bdd holds",
+    "small shallow unknown",
+    "bounded shallow holds",
+];
 
 #[test]
 fn a_suite_gives_tables_and_plots_one_process_each_or_together() {
     for (together, runs) in [(false, 4), (true, 2)] {
         let sandbox = sandbox(&format!("together = {together}\n{SUITE}"));
         let run = sandbox.run("bench s.toml");
-        run.exits(0).complains("NuSMV is left out").prints("| small | F (2) / ").prints("? (1)");
+        run.exits(0)
+            .complains("NuSMV is left out")
+            .prints("| small | F (2) / ")
+            .prints("? (1)");
         assert_eq!(outcomes(&sandbox, "s-report"), OUTCOMES);
         assert_eq!(sandbox.read("s-report/results.md"), run.stdout);
         assert!(sandbox.read("s-report/cactus.svg").contains("bdd: 2 of 2"));
-        assert!(sandbox.read("s-report/bounds.svg").contains("counter, shallow"));
+        assert!(
+            sandbox
+                .read("s-report/bounds.svg")
+                .contains("counter, shallow")
+        );
         let results: Value = serde_json::from_str(&sandbox.read("s-report/results.json")).unwrap();
         assert_eq!(results["runs"].as_array().unwrap().len(), runs);
         assert!(results["runs"][0]["peak_memory"].as_u64().unwrap() > 1 << 20);
@@ -55,18 +75,33 @@ fn a_second_run_repeats_only_what_is_missing_or_changed() {
     assert_eq!(outcomes(&sandbox, "s-report"), OUTCOMES);
     sandbox.run("bench s.toml --fresh").complains("[1/4]");
     sandbox.write("counter.smv", &COUNTER.replace("x < 2", "x < 4"));
-    sandbox.run("bench s.toml").exits(0).prints("| small | T / ");
+    sandbox
+        .run("bench s.toml")
+        .exits(0)
+        .prints("| small | T / ");
 }
 
 #[test]
 fn merged_shards_equal_the_single_run() {
     let sandbox = sandbox(SUITE);
-    (1..=3).for_each(|shard| _ = sandbox.run(&format!("bench s.toml --shard {shard}/3 -o parts")).exits(0));
+    (1..=3).for_each(|shard| {
+        _ = sandbox
+            .run(&format!("bench s.toml --shard {shard}/3 -o parts"))
+            .exits(0)
+    });
     sandbox.shell("orbcheck merge parts/* -o whole").exits(0);
     assert_eq!(outcomes(&sandbox, "whole"), OUTCOMES);
-    sandbox.shell("orbcheck merge parts/shard-[13]*").exits(2).complains("missing shards: 2/3");
-    sandbox.run("bench s.toml --shard 2/3 --timeout 50 -o parts").exits(0);
-    sandbox.shell("orbcheck merge parts/*").exits(2).complains("different");
+    sandbox
+        .shell("orbcheck merge parts/shard-[13]*")
+        .exits(2)
+        .complains("missing shards: 2/3");
+    sandbox
+        .run("bench s.toml --shard 2/3 --timeout 50 -o parts")
+        .exits(0);
+    sandbox
+        .shell("orbcheck merge parts/*")
+        .exits(2)
+        .complains("different");
 }
 
 #[test]
@@ -74,28 +109,52 @@ fn disagreement_and_crashes_fail_the_run() {
     let sandbox = sandbox(SUITE);
     mock_nusmv(&sandbox, "echo '-- invariant x  is true'");
     let disagreement = "counter, small: the verdicts disagree: holds for nusmv; violated for bdd";
-    sandbox.run("bench s.toml --nusmv mock").exits(1).complains(disagreement);
+    sandbox
+        .run("bench s.toml --nusmv mock")
+        .exits(1)
+        .complains(disagreement);
     mock_nusmv(&sandbox, "echo 'no licence' >&2; exit 7");
-    sandbox.run("bench s.toml --nusmv mock").exits(1).complains("no licence");
+    sandbox
+        .run("bench s.toml --nusmv mock")
+        .exits(1)
+        .complains("no licence");
     sandbox.write("s.toml", &format!("{SUITE}expect = \"holds\""));
-    sandbox.run("bench s.toml").exits(1).complains("holds for the suite; violated for bdd");
+    sandbox
+        .run("bench s.toml")
+        .exits(1)
+        .complains("holds for the suite; violated for bdd");
 }
 
 #[test]
 fn a_killed_nusmv_keeps_the_verdicts_that_it_printed() {
     let sandbox = sandbox(&format!("together = true\ntimeout = 2\n{SUITE}"));
-    mock_nusmv(&sandbox, "echo '-- invariant x < 2  is false'; exec sleep 60");
-    sandbox.run("bench s.toml --nusmv mock --engine nusmv").exits(0);
-    assert_eq!(outcomes(&sandbox, "s-report"), ["small nusmv violated", "bounded nusmv timeout"]);
+    mock_nusmv(
+        &sandbox,
+        "echo '-- invariant x < 2  is false'; exec sleep 60",
+    );
+    sandbox
+        .run("bench s.toml --nusmv mock --engine nusmv")
+        .exits(0);
+    assert_eq!(
+        outcomes(&sandbox, "s-report"),
+        ["small nusmv violated", "bounded nusmv timeout"]
+    );
 }
 
 #[test]
 fn nusmv_gets_the_model_as_written_with_the_rows_inside_main() {
-    let sandbox =
-        sandbox(&format!("{SUITE}properties = [\"t.csv\"]\nmode_var = \"x\"\nonly = [\"mode_0_1\"]"));
-    sandbox.write("counter.smv", &format!("{COUNTER}MODULE last -- as written\n"));
+    let sandbox = sandbox(&format!(
+        "{SUITE}properties = [\"t.csv\"]\nmode_var = \"x\"\nonly = [\"mode_0_1\"]"
+    ));
+    sandbox.write(
+        "counter.smv",
+        &format!("{COUNTER}MODULE last -- as written\n"),
+    );
     sandbox.write("t.csv", "mode,priority,guard,target,atomic\n0,1,go,1,yes");
-    mock_nusmv(&sandbox, "cat \"$2\" \"$3\" >seen; echo '-- specification p  is true'");
+    mock_nusmv(
+        &sandbox,
+        "cat \"$2\" \"$3\" >seen; echo '-- specification p  is true'",
+    );
     sandbox.run("bench s.toml --nusmv mock").exits(0);
     let seen = sandbox.read("seen");
     assert!(seen.contains("check_property -n 0\n"));
@@ -109,7 +168,10 @@ fn a_bad_suite_is_refused_before_anything_runs() {
         (format!("timeuot = 1\n{SUITE}"), "unknown field `timeuot`"),
         (format!("timeout = -1\n{SUITE}"), "no positive number"),
         (format!("version = 2\n{SUITE}"), "version 2"),
-        (format!("{SUITE}only = [\"tiny\"]"), "has no property `tiny`"),
+        (
+            format!("{SUITE}only = [\"tiny\"]"),
+            "has no property `tiny`",
+        ),
         (SUITE.replace("counter.smv", "gone.smv"), "gone.smv"),
         (String::new(), "no [[case]]"),
     ] {

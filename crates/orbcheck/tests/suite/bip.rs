@@ -33,22 +33,37 @@ fn door() -> Sandbox {
 
 fn violated(run: &Run) -> Vec<String> {
     let properties = run.json()["properties"].as_array().unwrap().clone();
-    let found = properties.iter().filter(|property| property["verdict"] == "violated");
-    found.map(|property| property["name"].as_str().unwrap().to_owned()).collect()
+    let found = properties
+        .iter()
+        .filter(|property| property["verdict"] == "violated");
+    found
+        .map(|property| property["name"].as_str().unwrap().to_owned())
+        .collect()
 }
 
 #[test]
 fn properties_see_places_data_and_ports_and_a_deadlock_hides_nothing() {
     let run = door().run("check door.bip door.smv --root Lock(2) --format json");
-    assert_eq!(violated(run.exits(1)), ["for_ever", "deadlock_free", "fresh"]);
+    assert_eq!(
+        violated(run.exits(1)),
+        ["for_ever", "deadlock_free", "fresh"]
+    );
     let text = door().run("check door.bip --root Lock(1)");
-    text.exits(1).prints("interaction = leave(A.close, outer.close)").prints("interaction = deadlock");
+    text.exits(1)
+        .prints("interaction = leave(A.close, outer.close)")
+        .prints("interaction = deadlock");
 }
 
 #[test]
 fn reach_counts_places_and_data_alone() {
-    let result = door().run("reach door.bip --root Lock(3) --format json").exits(0).json();
-    assert_eq!((result["reachable"].as_str(), result["deadlock"].as_bool()), (Some("7"), Some(true)));
+    let result = door()
+        .run("reach door.bip --root Lock(3) --format json")
+        .exits(0)
+        .json();
+    assert_eq!(
+        (result["reachable"].as_str(), result["deadlock"].as_bool()),
+        (Some("7"), Some(true))
+    );
 }
 
 #[test]
@@ -65,12 +80,19 @@ fn a_run_time_error_has_its_line_and_its_trace() {
 #[test]
 fn an_export_has_the_same_verdicts() {
     let sandbox = door();
-    sandbox.run("export door.bip door.smv --root Lock(2) --to smv -o flat.smv").exits(0);
-    assert!(!sandbox.read("flat.smv").contains("IVAR") && !sandbox.read("flat.smv").contains(" W "));
+    sandbox
+        .run("export door.bip door.smv --root Lock(2) --to smv -o flat.smv")
+        .exits(0);
+    assert!(
+        !sandbox.read("flat.smv").contains("IVAR") && !sandbox.read("flat.smv").contains(" W ")
+    );
     let [direct, exported] = ["door.bip door.smv --root Lock(2)", "flat.smv"]
         .map(|it| sandbox.run(&format!("check {it} --format json")));
     assert_eq!(direct.verdicts(), exported.verdicts());
-    sandbox.run("check flat.smv --root Lock").exits(2).complains("for BIP models");
+    sandbox
+        .run("check flat.smv --root Lock")
+        .exits(2)
+        .complains("for BIP models");
 }
 
 #[test]
@@ -92,12 +114,18 @@ fn each_cubeth_subsystem_keeps_its_architectures_promises() {
 
 #[test]
 fn the_whole_satellite_is_at_the_papers_scale() {
-    let (model, properties) =
-        (repository("models/cubeth/cubeth.bip"), repository("properties/cubeth/cubeth.smv"));
+    let (model, properties) = (
+        repository("models/cubeth/cubeth.bip"),
+        repository("properties/cubeth/cubeth.smv"),
+    );
     let run = door().run_with(&["export", &model, &properties, "--to", "smv"]);
     let count = |text: &str| run.stdout.matches(text).count();
     assert_eq!(
-        (run.stderr.as_str(), count(".place : {") + count(".place\" : {"), count("\nINVAR ")),
+        (
+            run.stderr.as_str(),
+            count(".place : {") + count(".place\" : {"),
+            count("\nINVAR ")
+        ),
         ("", 65, 161 + 1)
     );
 }
@@ -105,7 +133,9 @@ fn the_whole_satellite_is_at_the_papers_scale() {
 #[test]
 fn the_printed_calibration_deadlocks() {
     let run = door().run_with(&["check", &repository("models/engine-control/as_printed.bip")]);
-    run.exits(1).prints("cal.place = EXEC").prints("interaction = deadlock");
+    run.exits(1)
+        .prints("cal.place = EXEC")
+        .prints("interaction = deadlock");
 }
 
 #[test]
@@ -113,25 +143,48 @@ fn seeded_faults_break_the_signal_processors_properties() {
     let model = std::fs::read_to_string(repository("models/engine-control/pla.bip")).unwrap();
     let properties = repository("properties/engine-control/pla.smv");
     for (right, wrong, property) in [
-        ("{ signal = true; }\n  internal from GOOD", "{ }\n  internal from GOOD", "five_bad_raise"),
+        (
+            "{ signal = true; }\n  internal from GOOD",
+            "{ }\n  internal from GOOD",
+            "five_bad_raise",
+        ),
         (
             "provided (q >= CYCLES) do { signal = false; }",
             "provided (q >= CYCLES) do { signal = true; }",
             "five_good_clear",
         ),
-        ("provided (p < CYCLES)\n", "provided (p < CYCLES) do { signal = true; }\n", "nothing_else_raises"),
-        ("provided (q < CYCLES)\n", "provided (q < CYCLES) do { signal = false; }\n", "nothing_else_clears"),
+        (
+            "provided (p < CYCLES)\n",
+            "provided (p < CYCLES) do { signal = true; }\n",
+            "nothing_else_raises",
+        ),
+        (
+            "provided (q < CYCLES)\n",
+            "provided (q < CYCLES) do { signal = false; }\n",
+            "nothing_else_clears",
+        ),
         (" || angle > MAX_ANGLE", "", "out_of_range_flagged"),
         (" || previous - angle > MAX_SLOPE", "", "too_steep_flagged"),
         ("signal = started && ", "signal = ", "no_false_alarm"),
     ] {
         assert_eq!(model.matches(right).count(), 1, "{right}");
         // The counters' faults lie deep, and the angle's behind a multiplier.
-        let engine =
-            if property.starts_with("five") || property.starts_with("nothing") { "bdd" } else { "bmc" };
+        let engine = if property.starts_with("five") || property.starts_with("nothing") {
+            "bdd"
+        } else {
+            "bmc"
+        };
         let sandbox = Sandbox::with(&[("pla.bip", &model.replace(right, wrong))]);
         sandbox
-            .run_with(&["check", "pla.bip", &properties, "--property", property, "--engine", engine])
+            .run_with(&[
+                "check",
+                "pla.bip",
+                &properties,
+                "--property",
+                property,
+                "--engine",
+                engine,
+            ])
             .exits(1);
     }
 }

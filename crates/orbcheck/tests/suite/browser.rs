@@ -25,24 +25,47 @@ impl Browser {
     fn open(sandbox: &Sandbox, page: &str) -> Self {
         let is_root = sandbox.path(".").metadata().unwrap().uid() == 0;
         let mut process = Command::new("sh")
-            .args(["-c", r#"exec "${CHROMIUM:-chromium}" "$@" 3<&0 4>&1 </dev/null >/dev/null 2>&1"#, "sh"])
-            .args(FLAGS.split_whitespace().chain(is_root.then_some("--no-sandbox")))
-            .args([&format!("--user-data-dir={}", sandbox.path("profile").display()), "about:blank"])
+            .args([
+                "-c",
+                r#"exec "${CHROMIUM:-chromium}" "$@" 3<&0 4>&1 </dev/null >/dev/null 2>&1"#,
+                "sh",
+            ])
+            .args(
+                FLAGS
+                    .split_whitespace()
+                    .chain(is_root.then_some("--no-sandbox")),
+            )
+            .args([
+                &format!("--user-data-dir={}", sandbox.path("profile").display()),
+                "about:blank",
+            ])
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .spawn()
             .unwrap();
         let replies = BufReader::new(process.stdout.take().unwrap());
-        let mut browser = Self { process, replies, session: None, calls: 0, events: Vec::new() };
-        let target = browser.call("Target.createTarget", json!({"url": "about:blank"}))["targetId"].take();
-        let mut attached =
-            browser.call("Target.attachToTarget", json!({"targetId": target, "flatten": true}));
+        let mut browser = Self {
+            process,
+            replies,
+            session: None,
+            calls: 0,
+            events: Vec::new(),
+        };
+        let target =
+            browser.call("Target.createTarget", json!({"url": "about:blank"}))["targetId"].take();
+        let mut attached = browser.call(
+            "Target.attachToTarget",
+            json!({"targetId": target, "flatten": true}),
+        );
         browser.session = Some(attached["sessionId"].take());
         for domain in ["Page", "Runtime", "Log"] {
             browser.call(&format!("{domain}.enable"), json!({}));
         }
         browser.events.clear();
-        browser.call("Page.navigate", json!({"url": format!("file://{}", sandbox.path(page).display())}));
+        browser.call(
+            "Page.navigate",
+            json!({"url": format!("file://{}", sandbox.path(page).display())}),
+        );
         while browser.events_named("Page.loadEventFired").is_empty() {
             browser.receive();
         }
@@ -54,7 +77,8 @@ impl Browser {
         self.replies.read_until(0, &mut bytes).unwrap();
         assert_eq!(bytes.pop(), Some(0), "Chromium did not start, or has ended");
         let message: Value = serde_json::from_slice(&bytes).unwrap();
-        self.events.extend(message.get("method").map(|_| message.clone()));
+        self.events
+            .extend(message.get("method").map(|_| message.clone()));
         message
     }
 
@@ -75,23 +99,33 @@ impl Browser {
     }
 
     fn events_named(&self, method: &str) -> Vec<&Value> {
-        self.events.iter().filter(|event| event["method"] == method).collect()
+        self.events
+            .iter()
+            .filter(|event| event["method"] == method)
+            .collect()
     }
 
     fn evaluate(&mut self, script: &str) -> Value {
-        let mut reply = self.call("Runtime.evaluate", json!({"expression": script, "returnByValue": true}));
+        let mut reply = self.call(
+            "Runtime.evaluate",
+            json!({"expression": script, "returnByValue": true}),
+        );
         assert_eq!(reply["exceptionDetails"], Value::Null, "{script}");
         reply["result"]["value"].take()
     }
 
     fn texts(&mut self, selector: &str) -> Vec<String> {
-        let script =
-            format!("[...document.querySelectorAll({selector:?})].map((it) => it.textContent.trim())");
+        let script = format!(
+            "[...document.querySelectorAll({selector:?})].map((it) => it.textContent.trim())"
+        );
         serde_json::from_value(self.evaluate(&script)).unwrap()
     }
 
     fn press(&mut self, key: &str) {
-        self.call("Input.dispatchKeyEvent", json!({"type": "keyDown", "key": key}));
+        self.call(
+            "Input.dispatchKeyEvent",
+            json!({"type": "keyDown", "key": key}),
+        );
     }
 
     fn filter(&mut self, text: &str) {
@@ -101,7 +135,10 @@ impl Browser {
     }
 
     fn assert_no_errors(&self) {
-        assert_eq!(self.events_named("Runtime.exceptionThrown"), [] as [&Value; 0]);
+        assert_eq!(
+            self.events_named("Runtime.exceptionThrown"),
+            [] as [&Value; 0]
+        );
         assert_eq!(self.events_named("Log.entryAdded"), [] as [&Value; 0]);
     }
 }
@@ -118,7 +155,11 @@ impl Drop for Browser {
 #[ignore = "needs Chromium"]
 fn the_aborted_transition_can_be_stepped_through_and_filtered() {
     let sandbox = Sandbox::with(&[]);
-    let inputs = ["models/aocs/aocs.smv", "properties/aocs/aborted-transition.smv"].map(repository);
+    let inputs = [
+        "models/aocs/aocs.smv",
+        "properties/aocs/aborted-transition.smv",
+    ]
+    .map(repository);
     let run = sandbox.run_with(&[
         "check",
         &inputs[0],
@@ -133,20 +174,43 @@ fn the_aborted_transition_can_be_stepped_through_and_filtered() {
 
     let mut page = Browser::open(&sandbox, "r.html");
     assert_eq!(page.texts(".verdict"), ["violated"]);
-    assert_eq!(page.texts(".value")[0], "FALSE", "the first row is the property");
+    assert_eq!(
+        page.texts(".value")[0],
+        "FALSE",
+        "the first row is the property"
+    );
     assert_eq!(page.texts(".group")[0].split(' ').nth(2), Some("property"));
     page.filter("label");
-    assert!(page.texts(".name").iter().all(|name| name.contains("label")));
-    for (key, step) in
-        [("ArrowRight", 1), ("ArrowRight", 2), ("End", last), ("ArrowLeft", last - 1), ("Home", 0)]
-    {
+    assert!(
+        page.texts(".name")
+            .iter()
+            .all(|name| name.contains("label"))
+    );
+    for (key, step) in [
+        ("ArrowRight", 1),
+        ("ArrowRight", 2),
+        ("End", last),
+        ("ArrowLeft", last - 1),
+        ("Home", 0),
+    ] {
         page.press(key);
         assert_eq!(page.texts("output"), [format!("step {step} of {last}")]);
-        assert_eq!(page.texts("[data-name=label]"), [states[step]["label"].as_str().unwrap()]);
+        assert_eq!(
+            page.texts("[data-name=label]"),
+            [states[step]["label"].as_str().unwrap()]
+        );
     }
     page.press("c");
-    let cause = trace["causes"].as_array().unwrap().iter().find(|cause| cause["step"] != 0).unwrap();
-    assert_eq!(page.texts("output"), [format!("step {} of {last}", cause["step"])]);
+    let cause = trace["causes"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .find(|cause| cause["step"] != 0)
+        .unwrap();
+    assert_eq!(
+        page.texts("output"),
+        [format!("step {} of {last}", cause["step"])]
+    );
     page.assert_no_errors();
 }
 
@@ -155,7 +219,9 @@ fn the_aborted_transition_can_be_stepped_through_and_filtered() {
 fn a_page_of_1000_steps_and_500_variables_draws_only_what_is_in_view() {
     let sandbox = Sandbox::with(&[]);
     let row = |step: usize| {
-        Value::from_iter((0..500).map(|at| (format!("m{}.v{at}", at / 10), ((step + at) % 7).to_string())))
+        Value::from_iter(
+            (0..500).map(|at| (format!("m{}.v{at}", at / 10), ((step + at) % 7).to_string())),
+        )
     };
     let trace = json!({"states": (0..1000).map(row).collect::<Vec<_>>(), "loop_start": 5});
     let property = json!({"index": 0, "name": "</b><img src=x>", "kind": "ltl", "formula": "F p",
@@ -163,7 +229,9 @@ fn a_page_of_1000_steps_and_500_variables_draws_only_what_is_in_view() {
     let shard = json!({"index": 1, "count": 1, "fingerprint": ""});
     let result = json!({"schema": 1, "model": "m", "shard": shard, "warnings": [], "properties": [property]});
     sandbox.write("s.json", &result.to_string());
-    sandbox.run("merge s.json --report r.html --format junit").exits(1);
+    sandbox
+        .run("merge s.json --report r.html --format junit")
+        .exits(1);
 
     let mut page = Browser::open(&sandbox, "r.html");
     assert_eq!(page.texts(".heading b"), ["[0] </b><img src=x>"]);

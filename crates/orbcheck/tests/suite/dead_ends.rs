@@ -25,18 +25,34 @@ const ON_STEPS: &[&str] = &[
     "next(off) | (push & FALSE)",
 ];
 
-const ON_STATES: &[&str] =
-    &["next(off)", "later", "next(offs[1])", "next(FALSE)", "next(one) = 2", "only != it", "cells[0]"];
+const ON_STATES: &[&str] = &[
+    "next(off)",
+    "later",
+    "next(offs[1])",
+    "next(FALSE)",
+    "next(one) = 2",
+    "only != it",
+    "cells[0]",
+];
 
 #[test]
 fn the_text_of_an_invariant_says_whether_it_is_about_steps() {
-    let specs = ON_STEPS.iter().chain(ON_STATES).map(|part| format!("INVARSPEC alive | ({part})\n"));
+    let specs = ON_STEPS
+        .iter()
+        .chain(ON_STATES)
+        .map(|part| format!("INVARSPEC alive | ({part})\n"));
     let sandbox = Sandbox::with(&[("m.smv", &(MODEL.to_owned() + &specs.collect::<String>()))]);
-    let expected = [vec!["holds"; ON_STEPS.len()], vec!["violated"; ON_STATES.len()]].concat();
+    let expected = [
+        vec!["holds"; ON_STEPS.len()],
+        vec!["violated"; ON_STATES.len()],
+    ]
+    .concat();
     sandbox.run("export m.smv --to smv -o flat.smv").exits(0);
     for arguments in ["m.smv --engine bdd", "m.smv --engine ic3", "flat.smv"] {
         assert_eq!(
-            sandbox.run(&format!("check {arguments} --format json")).verdicts(),
+            sandbox
+                .run(&format!("check {arguments} --format json"))
+                .verdicts(),
             expected,
             "{arguments}"
         );
@@ -46,5 +62,8 @@ fn the_text_of_an_invariant_says_whether_it_is_about_steps() {
 #[test]
 fn vacuity_keeps_an_invariant_on_steps() {
     let sandbox = Sandbox::with(&[("m.smv", &format!("{MODEL} INVARSPEC alive | push"))]);
-    sandbox.run("check m.smv --vacuity").exits(0).prints("`push` does not matter");
+    sandbox
+        .run("check m.smv --vacuity")
+        .exits(0)
+        .prints("`push` does not matter");
 }

@@ -18,15 +18,21 @@ fn examples(markdown: &str) -> Vec<Example> {
             command: command.replace("cargo run --release -- ", "orbcheck "),
             shown: Vec::new(),
         };
-        match (line.strip_prefix("```"), language.as_deref(), line.strip_prefix("$ ")) {
+        match (
+            line.strip_prefix("```"),
+            language.as_deref(),
+            line.strip_prefix("$ "),
+        ) {
             (Some(fence), ..) => language = language.is_none().then(|| fence.to_owned()),
             (_, Some("sh"), _) => {
                 found.extend(Some(example(line)).filter(|it| it.command.starts_with("orbcheck ")))
             }
             (_, Some("console"), Some(command)) => found.push(example(command)),
-            (_, Some("console"), None) => {
-                found.last_mut().expect("output follows a command").shown.push(line.into())
-            }
+            (_, Some("console"), None) => found
+                .last_mut()
+                .expect("output follows a command")
+                .shown
+                .push(line.into()),
             _ => {}
         }
     }
@@ -36,21 +42,30 @@ fn examples(markdown: &str) -> Vec<Example> {
 
 /// A line without the engine and the time, which differ from run to run.
 fn stable(line: &str) -> &str {
-    line.rsplit_once("  (").filter(|(_, tail)| tail.ends_with(" s)")).map_or(line, |(start, _)| start).trim()
+    line.rsplit_once("  (")
+        .filter(|(_, tail)| tail.ends_with(" s)"))
+        .map_or(line, |(start, _)| start)
+        .trim()
 }
 
 fn matches(shown: &str, actual: &str) -> bool {
     match shown.split_once("...") {
         None => shown == actual,
         Some((start, rest)) => actual.strip_prefix(start.trim_end()).is_some_and(|tail| {
-            (0..=tail.len()).filter_map(|at| tail.get(at..)).any(|end| matches(rest.trim_start(), end))
+            (0..=tail.len())
+                .filter_map(|at| tail.get(at..))
+                .any(|end| matches(rest.trim_start(), end))
         }),
     }
 }
 
 /// What stands between each pair of fences, without the name of its language.
 fn blocks(markdown: &str) -> impl Iterator<Item = &str> {
-    markdown.split("```").skip(1).step_by(2).filter_map(|block| Some(block.split_once('\n')?.1))
+    markdown
+        .split("```")
+        .skip(1)
+        .step_by(2)
+        .filter_map(|block| Some(block.split_once('\n')?.1))
 }
 
 fn run_document(path: &str) {
@@ -58,9 +73,18 @@ fn run_document(path: &str) {
     let examples = examples(&markdown);
     assert!(!examples.is_empty(), "{path} has no commands");
     let sandbox = Sandbox::with(&[]);
-    sandbox.shell(&format!("cp -r '{}'{{models,properties,benchmarks}} .", repository(""))).exits(0);
+    sandbox
+        .shell(&format!(
+            "cp -r '{}'{{models,properties,benchmarks}} .",
+            repository("")
+        ))
+        .exits(0);
     for block in blocks(&markdown) {
-        if let Some(name) = block.lines().next().and_then(|first| first.strip_prefix("// ")) {
+        if let Some(name) = block
+            .lines()
+            .next()
+            .and_then(|first| first.strip_prefix("// "))
+        {
             sandbox.write(name, block);
         }
     }
@@ -68,10 +92,18 @@ fn run_document(path: &str) {
         let run = sandbox.shell(&command);
         let output = format!("{}\n{}", run.stdout, run.stderr);
         let shows_error = shown.iter().any(|line| line.starts_with("error"));
-        assert!(matches!(run.code, Some(0 | 1 | 3)) || shows_error, "{path}: `{command}` failed:\n{output}");
+        assert!(
+            matches!(run.code, Some(0 | 1 | 3)) || shows_error,
+            "{path}: `{command}` failed:\n{output}"
+        );
         for line in shown {
-            let is_printed = output.lines().any(|actual| matches(stable(&line), stable(actual)));
-            assert!(is_printed, "{path}: `{command}` does not print\n{line}\nbut\n{output}");
+            let is_printed = output
+                .lines()
+                .any(|actual| matches(stable(&line), stable(actual)));
+            assert!(
+                is_printed,
+                "{path}: `{command}` does not print\n{line}\nbut\n{output}"
+            );
         }
     }
 }
@@ -111,9 +143,21 @@ fn the_pages_of_the_small_case_studies_are_right() {
 #[test]
 fn completions_and_man_pages_install_into_an_empty_home() {
     let markdown = std::fs::read_to_string(repository("docs/installation.md")).unwrap();
-    let script = blocks(&markdown).find(|block| block.contains("orbcheck completions")).unwrap();
+    let script = blocks(&markdown)
+        .find(|block| block.contains("orbcheck completions"))
+        .unwrap();
     let sandbox = Sandbox::with(&[]);
-    sandbox.shell(&format!("set -e; HOME=$PWD\n{script}")).exits(0);
-    assert!(sandbox.read(".local/share/bash-completion/completions/orbcheck").contains("generate"));
-    assert!(sandbox.read(".local/share/man/man1/orbcheck.1").contains(".TH"));
+    sandbox
+        .shell(&format!("set -e; HOME=$PWD\n{script}"))
+        .exits(0);
+    assert!(
+        sandbox
+            .read(".local/share/bash-completion/completions/orbcheck")
+            .contains("generate")
+    );
+    assert!(
+        sandbox
+            .read(".local/share/man/man1/orbcheck.1")
+            .contains(".TH")
+    );
 }

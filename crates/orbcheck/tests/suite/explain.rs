@@ -14,7 +14,9 @@ ASSIGN init(x) := 0; next(x) := done ? 3 : x + 1; init(never) := FALSE; next(nev
 
 fn check(property: &str, options: &str) -> Value {
     let sandbox = Sandbox::with(&[("m.smv", MODEL), ("p.smv", property)]);
-    sandbox.run(&format!("check m.smv p.smv --format json {options}")).json()
+    sandbox
+        .run(&format!("check m.smv p.smv --format json {options}"))
+        .json()
 }
 
 #[test]
@@ -22,21 +24,39 @@ fn only_the_deciding_values_are_causes() {
     let causes = |property| {
         let listed = check(property, "")["properties"][0]["trace"]["causes"].take();
         let cause = |it: &Value| format!("{}@{}", it["name"].as_str().unwrap(), it["step"]);
-        listed.as_array().unwrap().iter().map(cause).collect::<Vec<_>>().join(" ")
+        listed
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(cause)
+            .collect::<Vec<_>>()
+            .join(" ")
     };
     assert_eq!(causes("INVARSPEC (free | !free) & !done"), "done@3 x@3");
     assert_eq!(causes("LTLSPEC G (x = 1 -> X never)"), "x@1 never@2");
     assert_eq!(causes("SPEC AG (x = 1 -> AX never)"), "x@1 never@2");
-    assert_eq!(causes("LTLSPEC x < 2 U never"), "never@0 never@1 never@2 x@2");
-    assert_eq!(causes("LTLSPEC G (x = 2 -> O never)"), "never@0 never@1 never@2 x@2");
+    assert_eq!(
+        causes("LTLSPEC x < 2 U never"),
+        "never@0 never@1 never@2 x@2"
+    );
+    assert_eq!(
+        causes("LTLSPEC G (x = 2 -> O never)"),
+        "never@0 never@1 never@2 x@2"
+    );
 }
 
 #[test]
 fn a_report_has_the_value_of_each_subformula() {
-    let trace =
-        check("LTLSPEC G (x = 1 -> X (never | done))", "--report r.html")["properties"][0]["trace"].take();
+    let trace = check("LTLSPEC G (x = 1 -> X (never | done))", "--report r.html")["properties"][0]
+        ["trace"]
+        .take();
     let row = |it: &Value| {
-        format!("{} {} {}", it["depth"], it["text"].as_str().unwrap(), &it["values"].as_str().unwrap()[..2])
+        format!(
+            "{} {} {}",
+            it["depth"],
+            it["text"].as_str().unwrap(),
+            &it["values"].as_str().unwrap()[..2]
+        )
     };
     let expected = [
         "0 G (x = 1 -> (X (never | done))) FF",
@@ -47,16 +67,30 @@ fn a_report_has_the_value_of_each_subformula() {
         "4 never FF",
         "4 done FF",
     ];
-    assert_eq!(trace["subformulas"].as_array().unwrap().iter().map(row).collect::<Vec<_>>(), expected);
+    assert_eq!(
+        trace["subformulas"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(row)
+            .collect::<Vec<_>>(),
+        expected
+    );
 }
 
 #[test]
 fn vacuity_names_the_largest_idle_parts() {
     let idle = |property| check(property, "--vacuity")["properties"][0]["vacuous_parts"].take();
     assert_eq!(idle("LTLSPEC G (x = 1 -> X x = 2)"), json!([]));
-    assert_eq!(idle("LTLSPEC G (never -> F (done & free))"), json!(["F (done & free)"]));
+    assert_eq!(
+        idle("LTLSPEC G (never -> F (done & free))"),
+        json!(["F (done & free)"])
+    );
     assert_eq!(idle("SPEC AG (x = 1 -> AF done)"), json!(["x = 1"]));
-    assert_eq!(idle("INVARSPEC phase = late -> done | free"), json!(["free"]));
+    assert_eq!(
+        idle("INVARSPEC phase = late -> done | free"),
+        json!(["free"])
+    );
     assert_eq!(idle("INVARSPEC done <-> x > 2"), json!([]));
     assert_eq!(idle("INVARSPEC done"), Value::Null);
 }
@@ -69,7 +103,10 @@ fn a_bound_says_what_it_covered() {
         "not_reached": [], "undecided": [], "states": {"within_bound": "8", "reachable": "10"},
     });
     assert_eq!(coverage, expected);
-    assert_eq!(check("INVARSPEC phase = early", "--engine bmc --bound 4")["coverage"], Value::Null);
+    assert_eq!(
+        check("INVARSPEC phase = early", "--engine bmc --bound 4")["coverage"],
+        Value::Null
+    );
 }
 
 #[test]

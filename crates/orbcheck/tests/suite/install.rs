@@ -5,14 +5,23 @@ use crate::sandbox::{Sandbox, repository};
 #[test]
 fn an_example_is_written_out_and_never_over_the_users_work() {
     let sandbox = Sandbox::with(&[]);
-    sandbox.run("example aocs here").exits(0).prints("here/properties/aocs/modes.csv");
+    sandbox
+        .run("example aocs here")
+        .exits(0)
+        .prints("here/properties/aocs/modes.csv");
     let original = std::fs::read_to_string(repository("models/aocs/aocs.smv")).unwrap();
     assert_eq!(sandbox.read("here/models/aocs/aocs.smv"), original);
     sandbox.run("example aocs here").exits(0);
     sandbox.write("here/models/aocs/aocs.smv", "mine");
-    sandbox.run("example aocs here").exits(2).complains("nothing was written");
+    sandbox
+        .run("example aocs here")
+        .exits(2)
+        .complains("nothing was written");
     assert_eq!(sandbox.read("here/models/aocs/aocs.smv"), "mine");
-    sandbox.run("example nothing here").exits(2).complains("aocs");
+    sandbox
+        .run("example nothing here")
+        .exits(2)
+        .complains("aocs");
 }
 
 #[test]
@@ -26,6 +35,14 @@ fn completions_and_man_pages_know_the_options() {
         .exits(0)
         .prints("--cross-check");
     sandbox.run("man pages").exits(0);
-    assert!(sandbox.read("pages/orbcheck.1").contains("orbcheck\\-check(1)"));
-    assert!(sandbox.read("pages/orbcheck-check.1").contains("\\-\\-property\\-timeout"));
+    assert!(
+        sandbox
+            .read("pages/orbcheck.1")
+            .contains("orbcheck\\-check(1)")
+    );
+    assert!(
+        sandbox
+            .read("pages/orbcheck-check.1")
+            .contains("\\-\\-property\\-timeout")
+    );
 }

@@ -18,7 +18,10 @@ fn a_time_limit_leaves_the_hard_property_unknown() {
     let sandbox = Sandbox::with(&[("m.smv", ENDLESS)]);
     for limit in ["--timeout 2", "--property-timeout 2 --jobs 1"] {
         let run = sandbox.run(&format!("check m.smv --format json {limit}"));
-        assert_eq!(run.exits(1).prints("time limit").verdicts(), ["unknown", "violated"]);
+        assert_eq!(
+            run.exits(1).prints("time limit").verdicts(),
+            ["unknown", "violated"]
+        );
     }
     let run = sandbox.run("reach m.smv --format json --timeout 0.1");
     assert!(run.exits(3).complains("time limit reached").json()["reachable"].is_null());
@@ -26,21 +29,31 @@ fn a_time_limit_leaves_the_hard_property_unknown() {
 
 #[test]
 fn a_time_limit_ends_a_read_that_never_returns() {
-    let run = Sandbox::with(&[]).shell("mkfifo m.smv; orbcheck check m.smv --timeout 0.1 --format json");
-    assert_eq!(run.exits(3).json()["stopped"], "time limit reached while reading the model");
+    let run =
+        Sandbox::with(&[]).shell("mkfifo m.smv; orbcheck check m.smv --timeout 0.1 --format json");
+    assert_eq!(
+        run.exits(3).json()["stopped"],
+        "time limit reached while reading the model"
+    );
 }
 
 #[test]
 #[cfg(target_os = "linux")]
 fn running_out_of_memory_is_a_message() {
-    Sandbox::with(&[("m.smv", ENDLESS)]).run("check m.smv -p 0 --memory 1M").exits(3).prints("out of memory");
+    Sandbox::with(&[("m.smv", ENDLESS)])
+        .run("check m.smv -p 0 --memory 1M")
+        .exits(3)
+        .prints("out of memory");
 }
 
 #[test]
 fn results_stream_out_and_ctrl_c_prints_the_rest() {
     let sandbox = Sandbox::with(&[("m.smv", ENDLESS)]);
-    let mut child =
-        sandbox.command(&["check", "m.smv", "--timeout", "120"]).stdout(Stdio::piped()).spawn().unwrap();
+    let mut child = sandbox
+        .command(&["check", "m.smv", "--timeout", "120"])
+        .stdout(Stdio::piped())
+        .spawn()
+        .unwrap();
     let (mut output, mut text) = (BufReader::new(child.stdout.take().unwrap()), String::new());
     output.read_line(&mut text).unwrap();
     sandbox.shell(&format!("kill -INT {}", child.id())).exits(0);
@@ -61,27 +74,54 @@ const LONG_WAIT: &str = "MODULE main VAR x : boolean; PSLSPEC next[30000](x);";
 #[cfg(target_os = "linux")]
 fn a_model_too_large_for_the_memory_is_refused_by_that_limit() {
     let many_inputs = "aig 2000000 2000000 0 1 0\n2\n";
-    let sandbox = Sandbox::with(&[("a.aig", many_inputs), ("b.smv", WIDE_PRODUCT), ("c.smv", LONG_WAIT)]);
+    let sandbox = Sandbox::with(&[
+        ("a.aig", many_inputs),
+        ("b.smv", WIDE_PRODUCT),
+        ("c.smv", LONG_WAIT),
+    ]);
     for (command, cause) in [
-        ("check a.aig", "reading it passes the limit of 70 MB of memory"),
-        ("check b.smv", "building its circuit passes the limit of 70 MB of memory"),
-        ("reach b.smv", "building its circuit passes the limit of 70 MB of memory"),
-        ("check c.smv", "gates, passes the limit of 100000 for 70 MB of memory"),
+        (
+            "check a.aig",
+            "reading it passes the limit of 70 MB of memory",
+        ),
+        (
+            "check b.smv",
+            "building its circuit passes the limit of 70 MB of memory",
+        ),
+        (
+            "reach b.smv",
+            "building its circuit passes the limit of 70 MB of memory",
+        ),
+        (
+            "check c.smv",
+            "gates, passes the limit of 100000 for 70 MB of memory",
+        ),
     ] {
-        sandbox.run(&format!("{command} --memory 70M")).exits(2).complains("too large").complains(cause);
+        sandbox
+            .run(&format!("{command} --memory 70M"))
+            .exits(2)
+            .complains("too large")
+            .complains(cause);
     }
 }
 
 #[test]
 #[cfg(target_os = "linux")]
 fn so_is_one_for_which_the_system_denies_an_allocation() {
-    let sandbox =
-        Sandbox::with(&[("m.smv", "MODULE main VAR a : array 0..9999 of word[65536]; INVARSPEC TRUE")]);
-    sandbox.shell("ulimit -v 300000; orbcheck check m.smv --memory 100G").exits(2).complains("too large");
+    let sandbox = Sandbox::with(&[(
+        "m.smv",
+        "MODULE main VAR a : array 0..9999 of word[65536]; INVARSPEC TRUE",
+    )]);
+    sandbox
+        .shell("ulimit -v 300000; orbcheck check m.smv --memory 100G")
+        .exits(2)
+        .complains("too large");
 }
 
 #[test]
 fn a_circuit_past_the_limit_is_tried_all_the_same() {
     let model = "MODULE main VAR a : word[20000]; x : boolean; INVARSPEC x";
-    Sandbox::with(&[("m.smv", model)]).run("check m.smv --memory 200M").exits(1);
+    Sandbox::with(&[("m.smv", model)])
+        .run("check m.smv --memory 200M")
+        .exits(1);
 }

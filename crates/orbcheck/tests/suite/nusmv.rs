@@ -40,7 +40,10 @@ fn script_on(model: &str, script: &str) -> Run {
 
 /// The lines that start with `-- `, without that.
 fn results(run: &Run) -> Vec<&str> {
-    run.stdout.lines().filter_map(|line| line.strip_prefix("-- ")).collect()
+    run.stdout
+        .lines()
+        .filter_map(|line| line.strip_prefix("-- "))
+        .collect()
 }
 
 #[test]
@@ -53,15 +56,19 @@ fn a_batch_run_prints_verdicts_by_kind_and_exits_with_zero() {
         "invariant !top  is false",
     ];
     assert_eq!(results(run.exits(0)), expected);
-    run.prints("is false\nsystem diameter: 3\nreachable states: 3 (2^1.58496) out of 3 (2^1.58496)\n");
+    run.prints(
+        "is false\nsystem diameter: 3\nreachable states: 3 (2^1.58496) out of 3 (2^1.58496)\n",
+    );
     assert_eq!(results(&batch("-dcx -is -ic -ii")), [expected[2]]);
 }
 
 #[test]
 fn a_counterexample_shows_inputs_and_changes() {
     batch("-n 3").exits(0).prints(COUNTEREXAMPLE);
-    let stuck = "MODULE main VAR b : boolean; ASSIGN init(b) := FALSE; next(b) := TRUE; LTLSPEC F G !b";
-    script_on(stuck, "check_ltlspec_bmc").prints("  -- Loop starts here\n  -> State: 1.2 <-\n    b = TRUE\n");
+    let stuck =
+        "MODULE main VAR b : boolean; ASSIGN init(b) := FALSE; next(b) := TRUE; LTLSPEC F G !b";
+    script_on(stuck, "check_ltlspec_bmc")
+        .prints("  -- Loop starts here\n  -> State: 1.2 <-\n    b = TRUE\n");
 }
 
 #[test]
@@ -74,7 +81,10 @@ fn large_counts_are_rounded_as_c_rounds_them() {
 #[test]
 fn the_binary_answers_to_nusmvs_name() {
     let script = r#"ln -s "$(command -v orbcheck)" NuSMV && ./NuSMV -n 3 < m.smv"#;
-    Sandbox::with(&[("m.smv", MODEL)]).shell(script).exits(0).prints(COUNTEREXAMPLE);
+    Sandbox::with(&[("m.smv", MODEL)])
+        .shell(script)
+        .exits(0)
+        .prints(COUNTEREXAMPLE);
 }
 
 #[test]
@@ -84,12 +94,28 @@ fn bmc_reports_each_bound() {
         "go_bmc\nunset counter_examples\ncheck_ltlspec_bmc -k 1\ncheck_ltlspec_bmc -p 'G x < 1'",
     );
     let bound = |bound| format!("no counterexample found with bound {bound}");
-    assert_eq!(results(&run), [&bound(0), &bound(1), &bound(0), "specification G x < 1    is false"]);
-    script_on(MODEL, "check_ltlspec_sbmc_inc -c -k 30 -p \"G (top -> Y x > 0)\"")
-        .prints(".\n-- specification G (top -> Y x > 0)    is true\n");
-    script_on(MODEL, "check_invar_bmc -P low").prints("!top  is true or false : the induction fails\n");
-    script_on(MODEL, "check_invar_bmc_inc -k 5").prints("with bound 1\n-- invariant !top   is false\n");
-    batch("-bmc -bmc_length 3").exits(0).prints("with bound 3\n").complains("property 0 is not LTL");
+    assert_eq!(
+        results(&run),
+        [
+            &bound(0),
+            &bound(1),
+            &bound(0),
+            "specification G x < 1    is false"
+        ]
+    );
+    script_on(
+        MODEL,
+        "check_ltlspec_sbmc_inc -c -k 30 -p \"G (top -> Y x > 0)\"",
+    )
+    .prints(".\n-- specification G (top -> Y x > 0)    is true\n");
+    script_on(MODEL, "check_invar_bmc -P low")
+        .prints("!top  is true or false : the induction fails\n");
+    script_on(MODEL, "check_invar_bmc_inc -k 5")
+        .prints("with bound 1\n-- invariant !top   is false\n");
+    batch("-bmc -bmc_length 3")
+        .exits(0)
+        .prints("with bound 3\n")
+        .complains("property 0 is not LTL");
 }
 
 #[test]
@@ -110,13 +136,19 @@ fn a_simulation_goes_on_from_the_current_state() {
         .exits(0)
         .prints("  -> State: 1.3 <-\n    x = 2\n    top = TRUE\n")
         .prints("Current state is 2.2\nx = 1\n");
-    script_on(MODEL, "pick_state -c top").exits(2).complains("no such initial state");
+    script_on(MODEL, "pick_state -c top")
+        .exits(2)
+        .complains("no such initial state");
 }
 
 #[test]
 fn check_fsm_tells_reachable_dead_ends_from_others() {
-    let stepping =
-        |trans| script_on(&format!("MODULE main VAR x : 0..2; INIT x = 0 TRANS {trans}"), "check_fsm");
+    let stepping = |trans| {
+        script_on(
+            &format!("MODULE main VAR x : 0..2; INIT x = 0 TRANS {trans}"),
+            "check_fsm",
+        )
+    };
     stepping("next(x) = x").prints("is total");
     stepping("x < 2 & next(x) = x").prints("successors is:\nx = 2\nHowever");
     stepping("next(x) = x + 1").prints("A deadlock state is:\nx = 2\n");
@@ -128,7 +160,10 @@ fn what_is_not_supported_is_named_and_stops_the_script() {
         ("print_bdd_stats", "`print_bdd_stats` is not supported"),
         ("check_ltlspec_bmc -o dump", "-o is not supported"),
         ("check_ltlspec_bmc -l X", "loopback"),
-        ("set backward_compatibility 1", "backward_compatibility is not supported"),
+        (
+            "set backward_compatibility 1",
+            "backward_compatibility is not supported",
+        ),
         ("check_ltlspec -n 0", "of the kind CTL"),
         ("check_invar -n 9", "no property 9"),
         ("check_invar -p 'tpo'", "did you mean `top`"),
@@ -137,7 +172,9 @@ fn what_is_not_supported_is_named_and_stops_the_script() {
     ];
     for (command, complaint) in refused {
         let run = script_on(MODEL, &format!("{command}\necho went on"));
-        run.exits(2).complains(complaint).complains("aborting 'source script' at line 1");
+        run.exits(2)
+            .complains(complaint)
+            .complains("aborting 'source script' at line 1");
         assert!(!run.stdout.contains("went on"));
     }
     batch("-old").exits(2).complains("-old is not supported");
@@ -146,7 +183,10 @@ fn what_is_not_supported_is_named_and_stops_the_script() {
 
 #[test]
 fn an_undecided_property_shows_in_the_exit_code() {
-    let run = script_on("MODULE main VAR a : boolean; PSLSPEC a abort a;", "check_pslspec; quit");
+    let run = script_on(
+        "MODULE main VAR a : boolean; PSLSPEC a abort a;",
+        "check_pslspec; quit",
+    );
     assert!(results(run.exits(3).complains("undecided")).is_empty());
 }
 
@@ -154,26 +194,50 @@ fn an_undecided_property_shows_in_the_exit_code() {
 fn the_shell_prompts_and_outlives_a_mistake() {
     let typed = r"printf 'nonsense\nset k low\nread_model -i m.smv\ncheck_invar -P $k\nquit\necho went on\n'";
     let run = Sandbox::with(&[("m.smv", MODEL)]).shell(&format!("{typed} | orbcheck nusmv -int"));
-    assert!(run.prints(&format!("NuSMV > {COUNTEREXAMPLE}")).stdout.ends_with("NuSMV > "));
+    assert!(
+        run.prints(&format!("NuSMV > {COUNTEREXAMPLE}"))
+            .stdout
+            .ends_with("NuSMV > ")
+    );
 }
 
 #[test]
 fn files_are_written_where_the_script_says() {
-    let script =
-        "check_invar -o out\ncheck_ltlspec -o out\nshow_traces -p 4 -o t.xml\nwrite_flat_model -o flat.smv";
+    let script = "check_invar -o out\ncheck_ltlspec -o out\nshow_traces -p 4 -o t.xml\nwrite_flat_model -o flat.smv";
     let sandbox = Sandbox::with(&[("m.smv", MODEL), ("script", script)]);
     sandbox.run("nusmv -source script m.smv").exits(0);
-    assert_eq!(sandbox.read("out"), format!("{COUNTEREXAMPLE}-- specification G x < 3  is true\n"));
-    assert!(sandbox.read("t.xml").contains("<value variable=\"x\">2</value>"));
-    sandbox.run("nusmv -n 3 -o order flat.smv").prints(COUNTEREXAMPLE);
-    sandbox.run("nusmv -n 3 -i order m.smv").prints(COUNTEREXAMPLE);
+    assert_eq!(
+        sandbox.read("out"),
+        format!("{COUNTEREXAMPLE}-- specification G x < 3  is true\n")
+    );
+    assert!(
+        sandbox
+            .read("t.xml")
+            .contains("<value variable=\"x\">2</value>")
+    );
+    sandbox
+        .run("nusmv -n 3 -o order flat.smv")
+        .prints(COUNTEREXAMPLE);
+    sandbox
+        .run("nusmv -n 3 -i order m.smv")
+        .prints(COUNTEREXAMPLE);
 }
 
 #[test]
 fn the_preprocessor_finds_includes_beside_the_model_and_keeps_line_numbers() {
-    let model = "#include \"size.h\"\nMODULE main -- it's small\nVAR x : 0 .. SIZE;\nINVARSPEC x <= SIZE\n";
+    let model =
+        "#include \"size.h\"\nMODULE main -- it's small\nVAR x : 0 .. SIZE;\nINVARSPEC x <= SIZE\n";
     let broken = format!("#define N 1\n{}MODULE main INIT y", "\n".repeat(20));
-    let sandbox = Sandbox::with(&[("size.h", "#define SIZE 7\n"), ("m.smv", model), ("broken.smv", &broken)]);
-    sandbox.shell("mkdir d && cd d && orbcheck nusmv -pre cpp ../m.smv").prints("invariant x <= 7  is true");
-    sandbox.run("nusmv -cpp broken.smv").exits(2).complains("broken.smv (after cpp):22");
+    let sandbox = Sandbox::with(&[
+        ("size.h", "#define SIZE 7\n"),
+        ("m.smv", model),
+        ("broken.smv", &broken),
+    ]);
+    sandbox
+        .shell("mkdir d && cd d && orbcheck nusmv -pre cpp ../m.smv")
+        .prints("invariant x <= 7  is true");
+    sandbox
+        .run("nusmv -cpp broken.smv")
+        .exits(2)
+        .complains("broken.smv (after cpp):22");
 }

@@ -7,7 +7,10 @@ use orbcheck_testing::generate::{self, Options};
 use orbcheck_testing::outcome::{Demands, Outcome};
 use orbcheck_testing::{explicit, shrink, tools};
 
-const EVERYTHING: Demands = Demands { decides_all: true, shortest_traces: false };
+const EVERYTHING: Demands = Demands {
+    decides_all: true,
+    shortest_traces: false,
+};
 
 fn binary() -> &'static Path {
     Path::new(env!("CARGO_BIN_EXE_orbcheck"))
@@ -15,12 +18,22 @@ fn binary() -> &'static Path {
 
 /// Fails with a shrunken model on the first disagreement. Returns the share of properties that were decided.
 fn agrees(flags: &str, seeds: Range<u64>, demands: Demands) -> f64 {
-    agrees_on(|seed| generate::model(seed, Options::default()), flags, seeds, demands)
+    agrees_on(
+        |seed| generate::model(seed, Options::default()),
+        flags,
+        seeds,
+        demands,
+    )
 }
 
 fn agrees_on(generate: fn(u64) -> String, flags: &str, seeds: Range<u64>, demands: Demands) -> f64 {
     let flags: Vec<_> = flags.split_whitespace().collect();
-    let run = |model: &str| (tools::check(binary(), &flags, model), explicit::check_text(model).0);
+    let run = |model: &str| {
+        (
+            tools::check(binary(), &flags, model),
+            explicit::check_text(model).0,
+        )
+    };
     let trouble = |model: &str| match run(model) {
         (_, Outcome::Failed(_)) => None,
         (found, expected) => found.disagreement(&expected, demands),
@@ -30,7 +43,10 @@ fn agrees_on(generate: fn(u64) -> String, flags: &str, seeds: Range<u64>, demand
         let model = generate(seed);
         let (found, expected) = run(&model);
         if let Some(how) = found.disagreement(&expected, demands) {
-            panic!("seed {seed}: {how}\n{}", shrink(&model, |text| trouble(text).is_some()));
+            panic!(
+                "seed {seed}: {how}\n{}",
+                shrink(&model, |text| trouble(text).is_some())
+            );
         }
         (decided, asked) = (decided + found.decided(), asked + expected.decided());
     }
@@ -54,23 +70,43 @@ fn bdd_with_a_tableau() {
 
 #[test]
 fn bdd_on_interleaved_models() {
-    agrees_on(generate::interleaved, "--engine bdd --certify", 0..24, EVERYTHING);
+    agrees_on(
+        generate::interleaved,
+        "--engine bdd --certify",
+        0..24,
+        EVERYTHING,
+    );
 }
 
 #[test]
 fn bmc() {
-    let demands = Demands { shortest_traces: true, ..Demands::default() };
+    let demands = Demands {
+        shortest_traces: true,
+        ..Demands::default()
+    };
     assert!(agrees("--engine bmc --bound 12", 110..140, demands) > 0.2);
 }
 
 #[test]
 fn bmc_complete() {
-    assert!(agrees("--engine bmc-complete --bound 12", 140..170, Demands::default()) > 0.4);
+    assert!(
+        agrees(
+            "--engine bmc-complete --bound 12",
+            140..170,
+            Demands::default()
+        ) > 0.4
+    );
 }
 
 #[test]
 fn k_induction() {
-    assert!(agrees("--engine kind --bound 12 --certify", 170..200, Demands::default()) > 0.2);
+    assert!(
+        agrees(
+            "--engine kind --bound 12 --certify",
+            170..200,
+            Demands::default()
+        ) > 0.2
+    );
 }
 
 #[test]
@@ -102,18 +138,25 @@ fn models_that_once_went_wrong() {
         for engine in ["bdd", "bmc", "kind", "ic3"] {
             let found = tools::check(binary(), &["--engine", engine, "--bound", "5"], &model);
             let expected = explicit::check_text(&model).0;
-            assert_eq!(found.disagreement(&expected, Demands::default()), None, "{engine}: {model}");
+            assert_eq!(
+                found.disagreement(&expected, Demands::default()),
+                None,
+                "{engine}: {model}"
+            );
         }
     }
 }
 
 #[test]
 fn ic3_outlives_the_solver_that_lifts_its_predecessors() {
-    let model =
-        "MODULE main VAR x : 0..99; ASSIGN init(x) := 0; next(x) := (x + 1) mod 100; LTLSPEC G F x = 9";
+    let model = "MODULE main VAR x : 0..99; ASSIGN init(x) := 0; next(x) := (x + 1) mod 100; LTLSPEC G F x = 9";
     for solver in ["cadical", "varisat"] {
         let found = tools::check(binary(), &["--engine", "ic3", "--sat", solver], model);
-        assert_eq!(found.disagreement(&explicit::check_text(model).0, EVERYTHING), None, "{solver}");
+        assert_eq!(
+            found.disagreement(&explicit::check_text(model).0, EVERYTHING),
+            None,
+            "{solver}"
+        );
     }
 }
 
@@ -122,7 +165,11 @@ fn reach() {
     for seed in 250..290 {
         let model = generate::model(seed, Options::default());
         if let (_, Some(expected)) = explicit::check_text(&model) {
-            assert_eq!(tools::reach(binary(), &model), Ok(expected), "seed {seed}\n{model}");
+            assert_eq!(
+                tools::reach(binary(), &model),
+                Ok(expected),
+                "seed {seed}\n{model}"
+            );
         }
     }
 }

@@ -28,30 +28,61 @@ fn an_error_in_a_property_costs_only_that_property() {
     let sandbox = Sandbox::with(&[("m.smv", RING)]);
     for engine in ["auto", "bdd", "ic3"] {
         let run = sandbox.run(&format!("check m.smv --format json --engine {engine}"));
-        run.exits(2).complains("m.smv:6").complains("This run reaches the error");
-        assert_eq!(run.verdicts(), ["unknown", "holds", "unknown", "holds", "violated"], "{engine}");
+        run.exits(2)
+            .complains("m.smv:6")
+            .complains("This run reaches the error");
+        assert_eq!(
+            run.verdicts(),
+            ["unknown", "holds", "unknown", "holds", "violated"],
+            "{engine}"
+        );
         let error = &run.json()["properties"][2]["error"];
         assert_eq!(error["line"], 6);
         assert_eq!(error["trace"]["states"][3]["at"], "4");
     }
     sandbox.run("check m.smv -p returns -p guarded").exits(0);
-    sandbox.run("check m.smv --format junit").exits(2).prints(r#"tests="5" failures="1" errors="2""#);
-    sandbox.run("nusmv -dcx m.smv").exits(2).prints("at < 3").complains("array index outside 1..3");
+    sandbox
+        .run("check m.smv --format junit")
+        .exits(2)
+        .prints(r#"tests="5" failures="1" errors="2""#);
+    sandbox
+        .run("nusmv -dcx m.smv")
+        .exits(2)
+        .prints("at < 3")
+        .complains("array index outside 1..3");
 }
 
 #[test]
 fn an_error_ends_the_search_for_its_propertys_verdict() {
     let model = "MODULE main VAR n : 0..1; INVARSPEC 1 / n >= 0";
-    Sandbox::with(&[("m.smv", model)]).run("check m.smv --engine bmc").exits(2).prints("division by zero");
+    Sandbox::with(&[("m.smv", model)])
+        .run("check m.smv --engine bmc")
+        .exits(2)
+        .prints("division by zero");
 }
 
 #[test]
 fn the_library_keeps_the_other_verdicts_too() {
-    let results = Model::from_smv(RING).unwrap().check(&Options::default()).unwrap();
+    let results = Model::from_smv(RING)
+        .unwrap()
+        .check(&Options::default())
+        .unwrap();
     assert_eq!(results.properties[1].verdict, Verdict::Holds);
     assert_eq!(results.properties[2].verdict, Verdict::Unknown);
-    assert!(results.properties[2].error.as_ref().unwrap().to_string().contains("model.smv:6"));
-    assert!(Model::from_smv(OVERFLOW).unwrap().check(&Options::default()).is_err());
+    assert!(
+        results.properties[2]
+            .error
+            .as_ref()
+            .unwrap()
+            .to_string()
+            .contains("model.smv:6")
+    );
+    assert!(
+        Model::from_smv(OVERFLOW)
+            .unwrap()
+            .check(&Options::default())
+            .is_err()
+    );
 }
 
 #[test]
@@ -61,14 +92,18 @@ fn an_error_in_a_bip_invariant_costs_only_that_invariant() {
         invariant ratio provided (4 / n > 0) invariant small provided (n < 3) end
         compound type Top() component A a() end end";
     let run = Sandbox::with(&[("m.bip", model)]).run("check m.bip --format json");
-    assert_eq!(run.exits(2).complains("division by zero").verdicts(), ["holds", "unknown", "holds"]);
+    assert_eq!(
+        run.exits(2).complains("division by zero").verdicts(),
+        ["holds", "unknown", "holds"]
+    );
 }
 
 #[test]
 fn an_error_in_one_row_leaves_the_others_their_verdicts() {
     let model = "MODULE main VAR mode : {a, b}; n : 0..1; ASSIGN next(mode) := mode = a ? b : a;";
     let table = "Mode,Priority,Guard,Target,Atomic\na,1,TRUE,b,yes\nb,1,1 / n = 1,a,yes\n";
-    let run = Sandbox::with(&[("m.smv", model), ("t.csv", table)]).run("check m.smv t.csv --format json");
+    let run =
+        Sandbox::with(&[("m.smv", model), ("t.csv", table)]).run("check m.smv t.csv --format json");
     assert_eq!(run.exits(2).verdicts(), ["holds", "unknown"]);
 }
 
@@ -81,14 +116,22 @@ fn every_format_is_whole_after_an_error_in_the_model() {
     assert!(sandbox.read("r.html").contains("run-time error at m.smv:4"));
     assert!(sandbox.read("traces/error.json").contains("fuel"));
     let run = sandbox.run("check m.smv --format junit");
-    run.exits(2).prints(r#"<error message="run-time error">"#).prints("</testsuites>");
-    assert_eq!(sandbox.run("reach m.smv --format json").exits(2).json()["error"]["line"], 4);
+    run.exits(2)
+        .prints(r#"<error message="run-time error">"#)
+        .prints("</testsuites>");
+    assert_eq!(
+        sandbox.run("reach m.smv --format json").exits(2).json()["error"]["line"],
+        4
+    );
 }
 
 #[test]
 fn junit_shows_an_error_even_with_no_property() {
     let sandbox = Sandbox::with(&[("m.smv", OVERFLOW.split("INVARSPEC").next().unwrap())]);
-    sandbox.run("check m.smv --format junit").exits(2).prints(r#"tests="1" failures="0" errors="1""#);
+    sandbox
+        .run("check m.smv --format junit")
+        .exits(2)
+        .prints(r#"tests="1" failures="0" errors="1""#);
 }
 
 #[test]
@@ -98,7 +141,14 @@ fn merged_shards_keep_their_errors() {
             "for i in 1 2; do orbcheck check m.smv --shard $i/2 --format json > $i.json 2> /dev/null; done
              orbcheck merge 1.json 2.json --format json",
         );
-        assert_eq!(run.exits(2).complains("run-time error at m.smv").verdicts().last().unwrap(), last);
+        assert_eq!(
+            run.exits(2)
+                .complains("run-time error at m.smv")
+                .verdicts()
+                .last()
+                .unwrap(),
+            last
+        );
     }
 }
 

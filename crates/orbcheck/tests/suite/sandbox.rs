@@ -33,7 +33,9 @@ impl Sandbox {
     /// A folder with these files, each a name and a text.
     pub fn with(files: &[(&str, &str)]) -> Self {
         let sandbox = Self(TempDir::new().unwrap());
-        files.iter().for_each(|(name, text)| sandbox.write(name, text));
+        files
+            .iter()
+            .for_each(|(name, text)| sandbox.write(name, text));
         sandbox
     }
 
@@ -51,7 +53,10 @@ impl Sandbox {
 
     pub fn command(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_orbcheck"));
-        command.args(arguments).current_dir(self.0.path()).stdin(Stdio::null());
+        command
+            .args(arguments)
+            .current_dir(self.0.path())
+            .stdin(Stdio::null());
         command
     }
 
@@ -69,7 +74,11 @@ impl Sandbox {
         let folder = Path::new(env!("CARGO_BIN_EXE_orbcheck")).parent().unwrap();
         let path = format!("{}:{}", folder.display(), std::env::var("PATH").unwrap());
         let mut shell = Command::new("bash");
-        shell.args(["-c", script]).env("PATH", path).current_dir(self.0.path()).stdin(Stdio::null());
+        shell
+            .args(["-c", script])
+            .env("PATH", path)
+            .current_dir(self.0.path())
+            .stdin(Stdio::null());
         shell.output().unwrap().into()
     }
 }
@@ -77,14 +86,22 @@ impl Sandbox {
 impl From<Output> for Run {
     fn from(output: Output) -> Self {
         let text = |bytes| String::from_utf8(bytes).unwrap();
-        Self { code: output.status.code(), stdout: text(output.stdout), stderr: text(output.stderr) }
+        Self {
+            code: output.status.code(),
+            stdout: text(output.stdout),
+            stderr: text(output.stderr),
+        }
     }
 }
 
 impl Run {
     #[track_caller]
     fn expect(&self, is_met: bool, what: std::fmt::Arguments<'_>) -> &Self {
-        assert!(is_met, "expected {what}\nexit {:?}\n{}\n{}", self.code, self.stdout, self.stderr);
+        assert!(
+            is_met,
+            "expected {what}\nexit {:?}\n{}\n{}",
+            self.code, self.stdout, self.stderr
+        );
         self
     }
 
@@ -95,12 +112,18 @@ impl Run {
 
     #[track_caller]
     pub fn prints(&self, text: &str) -> &Self {
-        self.expect(self.stdout.contains(text), format_args!("{text:?} on standard output"))
+        self.expect(
+            self.stdout.contains(text),
+            format_args!("{text:?} on standard output"),
+        )
     }
 
     #[track_caller]
     pub fn complains(&self, text: &str) -> &Self {
-        self.expect(self.stderr.contains(text), format_args!("{text:?} on standard error"))
+        self.expect(
+            self.stderr.contains(text),
+            format_args!("{text:?} on standard error"),
+        )
     }
 
     #[track_caller]
@@ -112,6 +135,9 @@ impl Run {
     #[track_caller]
     pub fn verdicts(&self) -> Vec<String> {
         let properties = self.json()["properties"].as_array().unwrap().clone();
-        properties.iter().map(|property| property["verdict"].as_str().unwrap().to_owned()).collect()
+        properties
+            .iter()
+            .map(|property| property["verdict"].as_str().unwrap().to_owned())
+            .collect()
     }
 }

@@ -59,19 +59,28 @@ fn encoded(text: &str) -> Option<(Model, Encoding, Task)> {
 fn answers(task: &Task, engine: fn(&Task, &dyn Board)) -> BTreeMap<GoalId, Answer> {
     let board = Answers::default();
     engine(task, &board);
-    board.0.into_inner().unwrap().into_iter().filter_map(|(goal, answer)| Some((goal, answer?))).collect()
+    board
+        .0
+        .into_inner()
+        .unwrap()
+        .into_iter()
+        .filter_map(|(goal, answer)| Some((goal, answer?)))
+        .collect()
 }
 
 /// The goals that `engine` answers. Each verdict must be the BDD engine's, and each trace must replay.
 fn checked(text: &str, engine: fn(&Task, &dyn Board)) -> Vec<GoalId> {
-    let Some((model, encoding, task)) = encoded(text) else { return Vec::new() };
+    let Some((model, encoding, task)) = encoded(text) else {
+        return Vec::new();
+    };
     let (found, expected) = (answers(&task, engine), answers(&task, bdd));
     for (&goal, answer) in &found {
         match (answer, &expected[&goal]) {
             (Answer::Holds(_), Answer::Holds(_)) => {}
             (Answer::Violated(Some(witness)), Answer::Violated(_)) => {
                 let trace = encoding.trace(&model, goal, witness).unwrap();
-                let replayed = replay::check_violation(&model, &model.properties[goal].spec, &trace);
+                let replayed =
+                    replay::check_violation(&model, &model.properties[goal].spec, &trace);
                 assert!(replayed.is_ok(), "property {goal}: {replayed:?}\n{text}");
             }
             _ => panic!("property {goal} gets a wrong verdict\n{text}"),
@@ -82,8 +91,11 @@ fn checked(text: &str, engine: fn(&Task, &dyn Board)) -> Vec<GoalId> {
 
 fn answered_on_random_models(engine: fn(&Task, &dyn Board)) -> usize {
     let model = |seed| generate::model(seed, generate::Options::default());
-    let with_ballast = |seed| model(seed).replacen("MODULE main", &format!("MODULE main{BALLAST}"), 1);
-    (0..120).map(|seed| checked(&with_ballast(seed), engine).len()).sum()
+    let with_ballast =
+        |seed| model(seed).replacen("MODULE main", &format!("MODULE main{BALLAST}"), 1);
+    (0..120)
+        .map(|seed| checked(&with_ballast(seed), engine).len())
+        .sum()
 }
 
 #[test]

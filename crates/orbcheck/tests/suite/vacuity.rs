@@ -21,7 +21,11 @@ const PARTS: [&str; 10] = [
 
 /// The model, and `p0` to `p9` for the parts. A halted state is a dead end.
 fn model(rng: &mut Rng) -> String {
-    let defines: String = PARTS.iter().enumerate().map(|(n, part)| format!("p{n} := {part}; ")).collect();
+    let defines: String = PARTS
+        .iter()
+        .enumerate()
+        .map(|(n, part)| format!("p{n} := {part}; "))
+        .collect();
     format!(
         "MODULE main VAR n : 0..3; m : 0..3; stop : 0..1; DEFINE halted := stop = 1; cells := [1, 2, 3]; {defines}
          ASSIGN init(n) := {}; next(n) := (n + {}) mod 4; init(m) := {}; next(m) := {{m, n}}; TRANS !halted\n",
@@ -37,10 +41,18 @@ fn a_part_is_idle_exactly_if_the_property_holds_without_it() {
     for seed in 0..60 {
         let mut rng = Rng::with_seed(seed);
         let model = model(&mut rng);
-        let parts: Vec<_> = rng.choose_multiple(0..PARTS.len(), 4).iter().map(|n| format!("p{n}")).collect();
+        let parts: Vec<_> = rng
+            .choose_multiple(0..PARTS.len(), 4)
+            .iter()
+            .map(|n| format!("p{n}"))
+            .collect();
         let shape = ["INVARSPEC #\n", "LTLSPEC G (#)\n", "SPEC AG (#)\n"][rng.usize(..3)];
         let without = |left_out: &str| {
-            let rest: Vec<_> = parts.iter().map(String::as_str).filter(|&part| part != left_out).collect();
+            let rest: Vec<_> = parts
+                .iter()
+                .map(String::as_str)
+                .filter(|&part| part != left_out)
+                .collect();
             model.clone() + &shape.replace('#', &rest.join(" | "))
         };
         let verdict = |left_out: &str| match explicit::check_text(&without(left_out)).0 {
@@ -50,11 +62,26 @@ fn a_part_is_idle_exactly_if_the_property_holds_without_it() {
         if verdict("") != Verdict::Holds {
             continue;
         }
-        let run = Sandbox::with(&[("m.smv", &without(""))]).run("check m.smv --vacuity --format json");
-        let idle: Vec<_> = parts.iter().filter(|part| verdict(part) == Verdict::Holds).cloned().collect();
-        let found = run.exits(0).json()["properties"][0]["vacuous_parts"].to_string().replace("halted", "p9");
-        assert_eq!(found, serde_json::json!(idle).to_string(), "seed {seed}\n{}", without(""));
-        guards += parts.iter().filter(|part| verdict(part) == Verdict::RuntimeError).count();
+        let run =
+            Sandbox::with(&[("m.smv", &without(""))]).run("check m.smv --vacuity --format json");
+        let idle: Vec<_> = parts
+            .iter()
+            .filter(|part| verdict(part) == Verdict::Holds)
+            .cloned()
+            .collect();
+        let found = run.exits(0).json()["properties"][0]["vacuous_parts"]
+            .to_string()
+            .replace("halted", "p9");
+        assert_eq!(
+            found,
+            serde_json::json!(idle).to_string(),
+            "seed {seed}\n{}",
+            without("")
+        );
+        guards += parts
+            .iter()
+            .filter(|part| verdict(part) == Verdict::RuntimeError)
+            .count();
     }
     assert!(guards > 3, "too few parts were guards: {guards}");
 }

@@ -32,5 +32,8 @@ pub fn report_files(results: &Results) -> [(&'static str, Option<String>); 5] {
 /// The distinct items, in the order in which they first come.
 fn distinct<T: Clone + Eq + std::hash::Hash>(items: impl IntoIterator<Item = T>) -> Vec<T> {
     let mut seen = std::collections::HashSet::new();
-    items.into_iter().filter(|item| seen.insert(item.clone())).collect()
+    items
+        .into_iter()
+        .filter(|item| seen.insert(item.clone()))
+        .collect()
 }

@@ -42,33 +42,59 @@ pub fn plan<'a, E>(
                     &*empty.insert((Rc::new(loaded), content))
                 }
             };
-            let wanted =
-                selection(case, loaded).map_err(|cause| refuse(format!("case `{}` {cause}", case.name)))?;
+            let wanted = selection(case, loaded)
+                .map_err(|cause| refuse(format!("case `{}` {cause}", case.name)))?;
             for properties in wanted.chunks(if case.together { wanted.len() } else { 1 }) {
                 let labels: Vec<_> = properties.iter().map(|(_, label)| label).collect();
                 let flags = (&engine.name, engine.tool as u8, &engine.args);
                 let limits = (case.limits.time.as_secs_f64(), case.limits.memory);
-                let key = serde_json::json!([case.name, content, labels, flags, limits, case.expect]);
+                let key =
+                    serde_json::json!([case.name, content, labels, flags, limits, case.expect]);
                 let (properties, key) = (properties.to_vec(), hash(&key.to_string()));
-                jobs.push(Job { case, engine, loaded: loaded.clone(), properties, key });
+                jobs.push(Job {
+                    case,
+                    engine,
+                    loaded: loaded.clone(),
+                    properties,
+                    key,
+                });
             }
         }
     }
-    if jobs.is_empty() { Err(refuse("the suite has nothing to run".into())) } else { Ok(jobs) }
+    if jobs.is_empty() {
+        Err(refuse("the suite has nothing to run".into()))
+    } else {
+        Ok(jobs)
+    }
 }
 
 /// A property without a name is labelled by its place among those, which is the same in either logic.
 fn selection(case: &Case, loaded: &Loaded) -> Result<Vec<(usize, String)>, String> {
     let mut unnamed = (0..).map(|place| format!("#{place}"));
-    let labels = loaded.names.iter().filter_map(|name| name.clone().or_else(|| unnamed.next()));
+    let labels = loaded
+        .names
+        .iter()
+        .filter_map(|name| name.clone().or_else(|| unnamed.next()));
     let mut all: Vec<_> = labels.enumerate().collect();
-    if let Some(missing) = case.only.iter().find(|&wanted| all.iter().all(|(_, label)| label != wanted)) {
+    if let Some(missing) = case
+        .only
+        .iter()
+        .find(|&wanted| all.iter().all(|(_, label)| label != wanted))
+    {
         return Err(format!("has no property `{missing}`"));
     }
     all.retain(|(_, label)| case.only.is_empty() || case.only.contains(label));
-    if all.is_empty() { Err("has no properties".into()) } else { Ok(all) }
+    if all.is_empty() {
+        Err("has no properties".into())
+    } else {
+        Ok(all)
+    }
 }
 
 pub(crate) fn hash(text: &str) -> String {
-    Sha256::digest(text).iter().take(12).map(|byte| format!("{byte:02x}")).collect()
+    Sha256::digest(text)
+        .iter()
+        .take(12)
+        .map(|byte| format!("{byte:02x}"))
+        .collect()
 }

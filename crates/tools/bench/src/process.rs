@@ -36,7 +36,12 @@ pub fn run(
     loop {
         let time = started.elapsed();
         if let Some((status, peak_memory)) = try_reap(&child)? {
-            return Ok(Finished { status, exceeded, time, peak_memory });
+            return Ok(Finished {
+                status,
+                exceeded,
+                time,
+                peak_memory,
+            });
         }
         exceeded = exceeded
             .or((time > limits.time).then_some(Exceeded::Time))
@@ -45,7 +50,9 @@ pub fn run(
             child.kill()?;
         }
         // This keeps the error in a measured time near 1%.
-        std::thread::sleep((time / 100).clamp(Duration::from_micros(500), Duration::from_millis(20)));
+        std::thread::sleep(
+            (time / 100).clamp(Duration::from_micros(500), Duration::from_millis(20)),
+        );
     }
 }
 
@@ -54,21 +61,38 @@ fn try_reap(child: &Child) -> io::Result<Option<(ExitStatus, u64)>> {
     // SAFETY: `rusage` is plain numbers, for which zero is valid, and both pointers outlive the call.
     let (reaped, usage) = unsafe {
         let mut usage: libc::rusage = std::mem::zeroed();
-        (libc::wait4(child.id() as libc::pid_t, &mut status, libc::WNOHANG, &mut usage), usage)
+        (
+            libc::wait4(
+                child.id() as libc::pid_t,
+                &mut status,
+                libc::WNOHANG,
+                &mut usage,
+            ),
+            usage,
+        )
     };
     let unit = if cfg!(target_os = "macos") { 1 } else { 1024 };
     match reaped {
         -1 => Err(io::Error::last_os_error()),
         0 => Ok(None),
-        _ => Ok(Some((ExitStatus::from_raw(status), usage.ru_maxrss as u64 * unit))),
+        _ => Ok(Some((
+            ExitStatus::from_raw(status),
+            usage.ru_maxrss as u64 * unit,
+        ))),
     }
 }
 
 /// Zero where there is no `/proc`.
 fn resident(child: &Child) -> u64 {
-    let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
-    let kibibytes = status.lines().find_map(|line| line.strip_prefix("VmRSS:")?.split_whitespace().next());
-    kibibytes.and_then(|number| number.parse::<u64>().ok()).unwrap_or(0) * 1024
+    let status =
+        std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
+    let kibibytes = status
+        .lines()
+        .find_map(|line| line.strip_prefix("VmRSS:")?.split_whitespace().next());
+    kibibytes
+        .and_then(|number| number.parse::<u64>().ok())
+        .unwrap_or(0)
+        * 1024
 }
 
 #[cfg(test)]
@@ -76,13 +100,21 @@ mod tests {
     use super::*;
 
     fn sleep_within(time: Duration, memory: u64) -> Finished {
-        run(Command::new("sleep").arg("60"), Limits { time, memory }, |_| true).unwrap()
+        run(
+            Command::new("sleep").arg("60"),
+            Limits { time, memory },
+            |_| true,
+        )
+        .unwrap()
     }
 
     #[test]
     fn a_process_is_killed_at_its_time_limit() {
         let finished = sleep_within(Duration::from_millis(20), u64::MAX);
-        assert_eq!((finished.exceeded, finished.status.code()), (Some(Exceeded::Time), None));
+        assert_eq!(
+            (finished.exceeded, finished.status.code()),
+            (Some(Exceeded::Time), None)
+        );
     }
 
     #[test]

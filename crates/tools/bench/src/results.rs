@@ -27,7 +27,9 @@ pub enum Outcome {
 
 impl Outcome {
     pub fn name(self) -> &'static str {
-        ["holds", "violated", "computed", "timeout", "memout", "unknown", "error"][self as usize]
+        [
+            "holds", "violated", "computed", "timeout", "memout", "unknown", "error",
+        ][self as usize]
     }
 
     pub fn is_decided(self) -> bool {
@@ -56,7 +58,15 @@ pub struct Entry {
 impl Entry {
     pub(crate) fn new(label: &str, outcome: Outcome, seconds: f64) -> Self {
         let (property, seconds) = (label.to_owned(), rounded(seconds));
-        Self { property, outcome, value: None, seconds, bound: None, bounds: Vec::new(), note: None }
+        Self {
+            property,
+            outcome,
+            value: None,
+            seconds,
+            bound: None,
+            bounds: Vec::new(),
+            note: None,
+        }
     }
 }
 
@@ -110,10 +120,15 @@ impl Results {
 
     /// Takes over the earlier runs that need not be repeated.
     pub fn resume(&mut self, earlier: Self, jobs: &[Job<'_>], tools: &Tools) {
-        let mut by_key: BTreeMap<_, _> = earlier.runs.into_iter().map(|run| (run.key.clone(), run)).collect();
+        let mut by_key: BTreeMap<_, _> = earlier
+            .runs
+            .into_iter()
+            .map(|run| (run.key.clone(), run))
+            .collect();
         for place in self.missing() {
-            if let Some(run) =
-                by_key.remove(&jobs[place].key).filter(|run| tools.would_repeat(run, &jobs[place]))
+            if let Some(run) = by_key
+                .remove(&jobs[place].key)
+                .filter(|run| tools.would_repeat(run, &jobs[place]))
             {
                 self.add(Run { place, ..run });
             }
@@ -122,13 +137,23 @@ impl Results {
 
     /// The places of the jobs that fall to this shard and have no run yet.
     pub fn missing(&self) -> Vec<usize> {
-        let own = (0..self.planned)
-            .filter(|place| self.shard.is_none_or(|(index, count)| place % count + 1 == index));
-        own.filter(|place| self.runs.binary_search_by_key(place, |run| run.place).is_err()).collect()
+        let own = (0..self.planned).filter(|place| {
+            self.shard
+                .is_none_or(|(index, count)| place % count + 1 == index)
+        });
+        own.filter(|place| {
+            self.runs
+                .binary_search_by_key(place, |run| run.place)
+                .is_err()
+        })
+        .collect()
     }
 
     pub fn add(&mut self, run: Run) {
-        self.runs.insert(self.runs.partition_point(|other| other.place < run.place), run);
+        self.runs.insert(
+            self.runs.partition_point(|other| other.place < run.place),
+            run,
+        );
     }
 
     /// Whether JSON text is meant as benchmark results, of any schema.
@@ -137,10 +162,13 @@ impl Results {
     }
 
     pub fn parse(json: &[u8]) -> Result<Self, String> {
-        let results: Self =
-            serde_json::from_slice(json).map_err(|why| format!("not a result of `bench`: {why}"))?;
+        let results: Self = serde_json::from_slice(json)
+            .map_err(|why| format!("not a result of `bench`: {why}"))?;
         if results.schema != SCHEMA {
-            return Err(format!("it has schema {}, and this version reads schema {SCHEMA}", results.schema));
+            return Err(format!(
+                "it has schema {}, and this version reads schema {SCHEMA}",
+                results.schema
+            ));
         }
         Ok(results)
     }
@@ -153,43 +181,82 @@ impl Results {
     pub fn merge(parts: Vec<(String, Self)>) -> Result<Self, String> {
         let shard = |part: &Self| {
             let (index, count) = part.shard?;
-            Some(orbcheck_report::Shard { index, count, fingerprint: part.fingerprint.clone() })
+            Some(orbcheck_report::Shard {
+                index,
+                count,
+                fingerprint: part.fingerprint.clone(),
+            })
         };
         let mut shards = orbcheck_report::merge::whole_set(parts, shard)?.into_iter();
         let mut merged = shards.next().ok_or("there is nothing to merge")?;
         merged.runs.extend(shards.flat_map(|shard| shard.runs));
         merged.runs.sort_by_key(|run| run.place);
         let count = merged.shard.take().map_or(1, |(_, count)| count);
-        match (0..merged.planned).find(|&place| merged.runs.get(place).is_none_or(|run| run.place != place)) {
-            Some(place) => Err(format!("shard {}/{count} is unfinished: run it again", place % count + 1)),
+        match (0..merged.planned)
+            .find(|&place| merged.runs.get(place).is_none_or(|run| run.place != place))
+        {
+            Some(place) => Err(format!(
+                "shard {}/{count} is unfinished: run it again",
+                place % count + 1
+            )),
             None => Ok(merged),
         }
     }
 
     pub(crate) fn entries(&self) -> impl Iterator<Item = (&Run, &Entry)> {
-        self.runs.iter().flat_map(|run| run.entries.iter().map(move |entry| (run, entry)))
+        self.runs
+            .iter()
+            .flat_map(|run| run.entries.iter().map(move |entry| (run, entry)))
     }
 
     /// Verdicts that differ from each other or from the suite's, and checkers that failed. One line each.
     pub fn failures(&self) -> Vec<String> {
         let mut answers = BTreeMap::<_, BTreeMap<&str, Vec<&str>>>::new();
-        for (run, entry) in self.entries().filter(|(_, entry)| entry.outcome.is_decided()) {
-            let by_answer = answers.entry((&run.case, &entry.property)).or_insert_with(|| {
-                run.expect.iter().map(|verdict| (verdict.name(), vec!["the suite"])).collect()
-            });
-            let value = entry.value.as_deref().filter(|_| run.expect != Some(Verdict::Computed));
-            by_answer.entry(value.unwrap_or(entry.outcome.name())).or_default().push(&run.engine);
+        for (run, entry) in self
+            .entries()
+            .filter(|(_, entry)| entry.outcome.is_decided())
+        {
+            let by_answer = answers
+                .entry((&run.case, &entry.property))
+                .or_insert_with(|| {
+                    run.expect
+                        .iter()
+                        .map(|verdict| (verdict.name(), vec!["the suite"]))
+                        .collect()
+                });
+            let value = entry
+                .value
+                .as_deref()
+                .filter(|_| run.expect != Some(Verdict::Computed));
+            by_answer
+                .entry(value.unwrap_or(entry.outcome.name()))
+                .or_default()
+                .push(&run.engine);
         }
-        let disputed = answers.into_iter().filter(|(_, by_answer)| by_answer.len() > 1);
+        let disputed = answers
+            .into_iter()
+            .filter(|(_, by_answer)| by_answer.len() > 1);
         let disputes = disputed.map(|((case, property), by_answer)| {
-            let sides: Vec<_> =
-                by_answer.iter().map(|(answer, by)| format!("{answer} for {}", by.join(", "))).collect();
-            format!("{case}, {property}: the verdicts disagree: {}", sides.join("; "))
+            let sides: Vec<_> = by_answer
+                .iter()
+                .map(|(answer, by)| format!("{answer} for {}", by.join(", ")))
+                .collect();
+            format!(
+                "{case}, {property}: the verdicts disagree: {}",
+                sides.join("; ")
+            )
         });
         let crashes = self.runs.iter().filter_map(|run| {
-            let Entry { property, note, .. } =
-                run.entries.iter().find(|entry| entry.outcome == Outcome::Error)?;
-            Some(format!("{}, {property}: {} failed with {}", run.case, run.engine, note.as_deref()?))
+            let Entry { property, note, .. } = run
+                .entries
+                .iter()
+                .find(|entry| entry.outcome == Outcome::Error)?;
+            Some(format!(
+                "{}, {property}: {} failed with {}",
+                run.case,
+                run.engine,
+                note.as_deref()?
+            ))
         });
         disputes.chain(crashes).collect()
     }
@@ -198,7 +265,13 @@ impl Results {
 /// The processor and its number of cores.
 pub(crate) fn machine() -> String {
     let info = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
-    let name = info.lines().find_map(|line| Some(line.strip_prefix("model name")?.split_once(':')?.1.trim()));
+    let name = info
+        .lines()
+        .find_map(|line| Some(line.strip_prefix("model name")?.split_once(':')?.1.trim()));
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    format!("{}, {}", name.unwrap_or(std::env::consts::ARCH), orbcheck_report::text::counted(cores, "core"))
+    format!(
+        "{}, {}",
+        name.unwrap_or(std::env::consts::ARCH),
+        orbcheck_report::text::counted(cores, "core")
+    )
 }

@@ -16,7 +16,12 @@ const DEFAULT_MEMORY: &str = "2 GiB";
 const BUILT_IN: [(&str, bool, Logic, &str); 11] = [
     ("auto", false, Logic::Ltl, ""),
     ("bdd", false, Logic::Ltl, "--engine bdd"),
-    ("bdd-tableau", false, Logic::Ltl, "--engine bdd --ltl tableau"),
+    (
+        "bdd-tableau",
+        false,
+        Logic::Ltl,
+        "--engine bdd --ltl tableau",
+    ),
     ("bdd-ctl", false, Logic::Ctl, "--engine bdd"),
     ("bmc", false, Logic::Ltl, "--engine bmc"),
     ("bmc-complete", false, Logic::Ltl, "--engine bmc-complete"),
@@ -128,24 +133,39 @@ impl Suite {
         for entry in &file.case {
             let name = entry.name.clone().unwrap_or_else(|| stem(&entry.model));
             if cases.iter().any(|case| case.name == name) {
-                return Err(format!("two cases are called `{name}`: give each its own `name`"));
+                return Err(format!(
+                    "two cases are called `{name}`: give each its own `name`"
+                ));
             }
             let folder = path.parent().unwrap_or(Path::new(""));
-            cases.push(file.case(entry, &name, folder).map_err(|cause| format!("case `{name}`: {cause}"))?);
+            cases.push(
+                file.case(entry, &name, folder)
+                    .map_err(|cause| format!("case `{name}`: {cause}"))?,
+            );
         }
         if cases.is_empty() {
             return Err("the suite has no [[case]]".into());
         }
-        Ok(Self { name: stem(path), cases })
+        Ok(Self {
+            name: stem(path),
+            cases,
+        })
     }
 
     /// Keeps only the named cases and engines. An empty list keeps all.
     pub fn select(&mut self, cases: &[String], engines: &[String]) -> Result<(), String> {
-        if let Some(name) = cases.iter().find(|&name| self.cases.iter().all(|case| case.name != *name)) {
+        if let Some(name) = cases
+            .iter()
+            .find(|&name| self.cases.iter().all(|case| case.name != *name))
+        {
             return Err(format!("the suite has no case `{name}`"));
         }
-        self.cases.retain(|case| cases.is_empty() || cases.contains(&case.name));
-        if let Some(name) = engines.iter().find(|&name| self.engines().all(|engine| engine.name != *name)) {
+        self.cases
+            .retain(|case| cases.is_empty() || cases.contains(&case.name));
+        if let Some(name) = engines
+            .iter()
+            .find(|&name| self.engines().all(|engine| engine.name != *name))
+        {
             return Err(format!("no selected case uses an engine `{name}`"));
         }
         self.retain_engines(|engine| engines.is_empty() || engines.contains(&engine.name));
@@ -164,25 +184,50 @@ impl Suite {
     }
 
     fn retain_engines(&mut self, keep: impl Fn(&Engine) -> bool) {
-        self.cases.iter_mut().for_each(|case| case.engines.retain(&keep));
+        self.cases
+            .iter_mut()
+            .for_each(|case| case.engines.retain(&keep));
     }
 }
 
 impl SuiteFile {
     fn case(&self, entry: &CaseEntry, name: &str, folder: &Path) -> Result<Case, String> {
         let seconds = entry.timeout.or(self.timeout).unwrap_or(DEFAULT_SECONDS);
-        let time = Duration::try_from_secs_f64(seconds).ok().filter(|time| !time.is_zero());
-        let size = entry.memory.as_deref().or(self.memory.as_deref()).unwrap_or(DEFAULT_MEMORY);
-        let memory = size.parse::<ByteSize>().ok().filter(|size| *size >= ByteSize::mb(1));
+        let time = Duration::try_from_secs_f64(seconds)
+            .ok()
+            .filter(|time| !time.is_zero());
+        let size = entry
+            .memory
+            .as_deref()
+            .or(self.memory.as_deref())
+            .unwrap_or(DEFAULT_MEMORY);
+        let memory = size
+            .parse::<ByteSize>()
+            .ok()
+            .filter(|size| *size >= ByteSize::mb(1));
         let limits = Limits {
-            time: time.ok_or(format!("the timeout {seconds} is no positive number of seconds"))?,
-            memory: memory.ok_or(format!("the memory limit `{size}` is no size such as \"2 GiB\""))?.as_u64(),
+            time: time.ok_or(format!(
+                "the timeout {seconds} is no positive number of seconds"
+            ))?,
+            memory: memory
+                .ok_or(format!(
+                    "the memory limit `{size}` is no size such as \"2 GiB\""
+                ))?
+                .as_u64(),
         };
-        let names = entry.engines.clone().or(self.engines.clone()).unwrap_or(vec!["auto".into()]);
+        let names = entry
+            .engines
+            .clone()
+            .or(self.engines.clone())
+            .unwrap_or(vec!["auto".into()]);
         Ok(Case {
             name: name.to_owned(),
             model: folder.join(&entry.model),
-            properties: entry.properties.iter().map(|path| folder.join(path)).collect(),
+            properties: entry
+                .properties
+                .iter()
+                .map(|path| folder.join(path))
+                .collect(),
             mode_var: entry.mode_var.clone(),
             limits,
             only: entry.only.clone(),
@@ -197,20 +242,36 @@ impl SuiteFile {
 
     fn engine(&self, name: String) -> Result<Engine, String> {
         if let Some(own) = self.engine.get(&name) {
-            return Ok(Engine { name, ..own.clone() });
+            return Ok(Engine {
+                name,
+                ..own.clone()
+            });
         }
-        let Some(&(_, is_nusmv, logic, flags)) = BUILT_IN.iter().find(|known| known.0 == name) else {
+        let Some(&(_, is_nusmv, logic, flags)) = BUILT_IN.iter().find(|known| known.0 == name)
+        else {
             let known: Vec<_> = BUILT_IN.iter().map(|known| known.0).collect();
             return Err(format!(
                 "the engine `{name}` has no [engine.{name}] and is none of {}",
                 known.join(", ")
             ));
         };
-        let tool = if is_nusmv { Tool::Nusmv } else { Tool::Orbcheck };
-        Ok(Engine { name, tool, logic, args: flags.split_whitespace().map(String::from).collect() })
+        let tool = if is_nusmv {
+            Tool::Nusmv
+        } else {
+            Tool::Orbcheck
+        };
+        Ok(Engine {
+            name,
+            tool,
+            logic,
+            args: flags.split_whitespace().map(String::from).collect(),
+        })
     }
 }
 
 fn stem(path: &Path) -> String {
-    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+    path.file_stem()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .into_owned()
 }

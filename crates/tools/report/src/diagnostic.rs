@@ -27,10 +27,16 @@ impl<'a> Excerpt<'a> {
         let source = sources.text(span.file);
         let start = source.floor_char_boundary(span.start as usize);
         let line_start = source[..start].rfind('\n').map_or(0, |at| at + 1);
-        let line_end = source[start..].find(['\r', '\n']).map_or(source.len(), |at| start + at);
-        let from = source.floor_char_boundary(start.saturating_sub(CONTEXT)).max(line_start);
+        let line_end = source[start..]
+            .find(['\r', '\n'])
+            .map_or(source.len(), |at| start + at);
+        let from = source
+            .floor_char_boundary(start.saturating_sub(CONTEXT))
+            .max(line_start);
         let to = source.floor_char_boundary(start + CONTEXT).min(line_end);
-        let end = source.floor_char_boundary(span.end as usize).clamp(start, to);
+        let end = source
+            .floor_char_boundary(span.end as usize)
+            .clamp(start, to);
         let mut text = if from > line_start { "..." } else { "" }.to_owned();
         let mut append = |range: Range<usize>| {
             text += &escape::terminal(&source[range]);
@@ -40,7 +46,13 @@ impl<'a> Excerpt<'a> {
         append(end..to);
         text += if to < line_end { "..." } else { "" };
         let column = source[line_start..start].chars().count() + 1;
-        Self { name: sources.name(span.file), line: sources.line(span), column, text, marked }
+        Self {
+            name: sources.name(span.file),
+            line: sources.line(span),
+            column,
+            text,
+            marked,
+        }
     }
 }
 
@@ -84,14 +96,25 @@ pub fn render(sources: &Sources, diagnostic: &Diagnostic) -> String {
         Severity::Warning => (codespan::Severity::Warning, "warning"),
         Severity::Error => (codespan::Severity::Error, "error"),
     };
-    let help = diagnostic.help.as_ref().map(|help| format!("help: {}", escape::terminal(help)));
+    let help = diagnostic
+        .help
+        .as_ref()
+        .map(|help| format!("help: {}", escape::terminal(help)));
     let with_source = diagnostic.span.and_then(|span| {
         let excerpt = Excerpt::new(sources, span);
         let rich = codespan::Diagnostic::new(severity)
             .with_message(message(diagnostic))
             .with_label(Label::primary((), excerpt.marked.clone()))
             .with_notes_iter(help.clone());
-        emit_into_string(&Config { chars: Chars::ascii(), ..Config::default() }, &excerpt, &rich).ok()
+        emit_into_string(
+            &Config {
+                chars: Chars::ascii(),
+                ..Config::default()
+            },
+            &excerpt,
+            &rich,
+        )
+        .ok()
     });
     match (with_source, help) {
         (Some(text), _) => text.trim_end().to_owned(),
@@ -103,7 +126,12 @@ pub fn render(sources: &Sources, diagnostic: &Diagnostic) -> String {
 /// `file:line: message`.
 pub fn one_line(sources: &Sources, diagnostic: &Diagnostic) -> String {
     match diagnostic.span {
-        Some(span) => format!("{}:{}: {}", sources.name(span.file), sources.line(span), message(diagnostic)),
+        Some(span) => format!(
+            "{}:{}: {}",
+            sources.name(span.file),
+            sources.line(span),
+            message(diagnostic)
+        ),
         None => message(diagnostic),
     }
 }

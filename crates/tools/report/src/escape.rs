@@ -23,18 +23,33 @@ pub fn xml(text: &str) -> String {
 
 /// A cell that no spreadsheet takes for a formula. Quoting is left to the CSV writer.
 pub fn csv_cell(text: &str) -> Cow<'_, str> {
-    let is_number = text.strip_prefix('-').is_some_and(|digits| digits.parse::<u128>().is_ok());
-    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
-    if is_formula && !is_number { format!("'{text}").into() } else { text.into() }
+    let is_number = text
+        .strip_prefix('-')
+        .is_some_and(|digits| digits.parse::<u128>().is_ok());
+    let is_formula =
+        text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
+    if is_formula && !is_number {
+        format!("'{text}").into()
+    } else {
+        text.into()
+    }
 }
 
 /// Text for a terminal: no control characters but tabs and line feeds.
 pub fn terminal(text: &str) -> Cow<'_, str> {
     let is_command = |character: char| character.is_control() && !matches!(character, '\t' | '\n');
-    if text.contains(is_command) { text.replace(is_command, "\u{fffd}").into() } else { text.into() }
+    if text.contains(is_command) {
+        text.replace(is_command, "\u{fffd}").into()
+    } else {
+        text.into()
+    }
 }
 
 /// At most `limit` characters of `text`, and a mark if some are missing.
 pub fn shortened(text: &str, limit: usize) -> Cow<'_, str> {
-    text.char_indices().nth(limit).map_or(text.into(), |(end, _)| format!("{}...", &text[..end]).into())
+    text.char_indices()
+        .nth(limit)
+        .map_or(text.into(), |(end, _)| {
+            format!("{}...", &text[..end]).into()
+        })
 }

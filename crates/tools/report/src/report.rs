@@ -79,7 +79,10 @@ pub struct ErrorReport {
 impl ErrorReport {
     /// The place and the message, on one line.
     pub fn title(&self) -> String {
-        format!("run-time error at {}:{}: {}", self.file, self.line, self.message)
+        format!(
+            "run-time error at {}:{}: {}",
+            self.file, self.line, self.message
+        )
     }
 }
 
@@ -134,7 +137,10 @@ impl PropertyReport {
     pub fn remarks(&self) -> Vec<String> {
         let mut remarks = Vec::new();
         if let (Verdict::Unknown, Some(bound)) = (self.verdict, self.bound) {
-            remarks.push(format!("no counterexample of up to {}", crate::text::counted(bound, "step")));
+            remarks.push(format!(
+                "no counterexample of up to {}",
+                crate::text::counted(bound, "step")
+            ));
         }
         remarks.extend(self.reason.clone());
         remarks.extend(self.row.as_ref().and_then(RowReport::vacuity));
@@ -146,7 +152,12 @@ impl PropertyReport {
             Some(engine) => format!("confirmed by {engine}"),
             None => "not confirmed by a second engine".into(),
         }));
-        remarks.extend(self.vacuous_parts.iter().flatten().map(|part| format!("`{part}` does not matter")));
+        remarks.extend(
+            self.vacuous_parts
+                .iter()
+                .flatten()
+                .map(|part| format!("`{part}` does not matter")),
+        );
         remarks
     }
 }
@@ -234,18 +245,38 @@ impl Report {
     /// The run-time errors of the model and of its properties, each place once.
     pub fn errors(&self) -> Vec<&ErrorReport> {
         let mut seen = HashSet::new();
-        let all = self.error.iter().chain(self.properties.iter().filter_map(|it| it.error.as_ref()));
+        let all = self
+            .error
+            .iter()
+            .chain(self.properties.iter().filter_map(|it| it.error.as_ref()));
         all.filter(|error| seen.insert(error.title())).collect()
     }
 
     /// Records a run-time error of the model, and takes back every verdict.
     pub fn void(&mut self, error: ErrorReport) {
         for property in &mut self.properties {
-            let PropertyReport { index, name, kind, formula, row, .. } = std::mem::take(property);
-            let row = row.map(|row| RowReport { firing: Firing::Unknown, ..row });
+            let PropertyReport {
+                index,
+                name,
+                kind,
+                formula,
+                row,
+                ..
+            } = std::mem::take(property);
+            let row = row.map(|row| RowReport {
+                firing: Firing::Unknown,
+                ..row
+            });
             let reason = Some(error.title());
-            *property =
-                PropertyReport { index, name, kind, formula, row, reason, ..PropertyReport::default() };
+            *property = PropertyReport {
+                index,
+                name,
+                kind,
+                formula,
+                row,
+                reason,
+                ..PropertyReport::default()
+            };
         }
         self.table = None;
         self.coverage = None;
@@ -253,6 +284,9 @@ impl Report {
     }
 
     pub fn count(&self, verdict: Verdict) -> usize {
-        self.properties.iter().filter(|property| property.verdict == verdict).count()
+        self.properties
+            .iter()
+            .filter(|property| property.verdict == verdict)
+            .count()
     }
 }

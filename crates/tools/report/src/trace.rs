@@ -37,7 +37,11 @@ pub struct Signal {
 
 impl Signal {
     fn new(name: &str, role: Role) -> Self {
-        Self { name: name.to_owned(), role, changes: Vec::new() }
+        Self {
+            name: name.to_owned(),
+            role,
+            changes: Vec::new(),
+        }
     }
 
     pub fn value_at(&self, step: usize) -> Option<&str> {
@@ -77,13 +81,31 @@ pub struct TraceReport {
 impl TraceReport {
     /// The trace's variables, and the values of `defines` along it.
     pub fn new(model: &Model, trace: &Trace, defines: &[&Define]) -> Self {
-        let of_var = |kind| if kind == VarKind::Input { Role::Input } else { Role::State };
-        let of_define = |define: &Define| {
-            if model.exprs.facts(define.value).reads_step() { Role::StepDefine } else { Role::Define }
+        let of_var = |kind| {
+            if kind == VarKind::Input {
+                Role::Input
+            } else {
+                Role::State
+            }
         };
-        let vars = model.vars.iter().map(|var| Signal::new(&var.name, of_var(var.kind)));
-        let mut signals: Vec<_> =
-            vars.chain(defines.iter().map(|define| Signal::new(&define.name, of_define(define)))).collect();
+        let of_define = |define: &Define| {
+            if model.exprs.facts(define.value).reads_step() {
+                Role::StepDefine
+            } else {
+                Role::Define
+            }
+        };
+        let vars = model
+            .vars
+            .iter()
+            .map(|var| Signal::new(&var.name, of_var(var.kind)));
+        let mut signals: Vec<_> = vars
+            .chain(
+                defines
+                    .iter()
+                    .map(|define| Signal::new(&define.name, of_define(define))),
+            )
+            .collect();
         let mut latest: Vec<Option<Value>> = vec![None; signals.len()];
         let (mut eval, length) = (Evaluator::new(model), trace.states.len());
         for (step, row) in trace.states.iter().enumerate() {
@@ -91,8 +113,12 @@ impl TraceReport {
             let values = row.iter().cloned().map(Some);
             let values = values.chain(defines.iter().map(|define| eval.value(define.value).ok()));
             for ((signal, latest), value) in signals.iter_mut().zip(&mut latest).zip(values) {
-                if (step == 0 || *latest != value) && !(signal.role.is_of_step() && step + 1 == length) {
-                    let text = value.as_ref().map_or(UNDEFINED.into(), |value| value.to_text(&model.symbols));
+                if (step == 0 || *latest != value)
+                    && !(signal.role.is_of_step() && step + 1 == length)
+                {
+                    let text = value
+                        .as_ref()
+                        .map_or(UNDEFINED.into(), |value| value.to_text(&model.symbols));
                     signal.changes.push((step, text));
                     *latest = value;
                 }
@@ -100,7 +126,12 @@ impl TraceReport {
         }
         signals.retain(|signal| !signal.changes.is_empty());
         signals.sort_by_key(|signal| signal.role as u8);
-        Self { length, loop_start: trace.loop_start, signals, ..Self::default() }
+        Self {
+            length,
+            loop_start: trace.loop_start,
+            signals,
+            ..Self::default()
+        }
     }
 
     /// Marks a signal as having no value in the last state.
@@ -114,18 +145,25 @@ impl TraceReport {
 
     /// The value of one of this trace's signals, if it has one at that step.
     pub fn value<'a>(&self, signal: &'a Signal, step: usize) -> Option<&'a str> {
-        signal.value_at(step).filter(|_| step < self.length - usize::from(signal.role.is_of_step()))
+        signal
+            .value_at(step)
+            .filter(|_| step < self.length - usize::from(signal.role.is_of_step()))
     }
 
     pub fn with_role(&self, role: Role) -> impl Iterator<Item = &Signal> + Clone {
-        self.signals.iter().filter(move |signal| signal.role == role)
+        self.signals
+            .iter()
+            .filter(move |signal| signal.role == role)
     }
 
     /// For each step, the signals that change there, by index.
     pub(crate) fn changes_by_step(&self) -> Vec<Vec<usize>> {
         let mut steps = vec![Vec::new(); self.length];
         for (index, signal) in self.signals.iter().enumerate() {
-            signal.changes.iter().for_each(|&(step, _)| steps[step].push(index));
+            signal
+                .changes
+                .iter()
+                .for_each(|&(step, _)| steps[step].push(index));
         }
         steps
     }
@@ -138,7 +176,11 @@ struct Row<'a>(&'a [&'a Signal], usize);
 
 impl Serialize for Row<'_> {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        out.collect_map(self.0.iter().map(|signal| (&signal.name, signal.value_at(self.1))))
+        out.collect_map(
+            self.0
+                .iter()
+                .map(|signal| (&signal.name, signal.value_at(self.1))),
+        )
     }
 }
 
@@ -147,7 +189,11 @@ impl Serialize for Rows<'_> {
         let &Self(trace, role) = self;
         let signals: Vec<_> = trace.with_role(role).collect();
         let omitted = signals.is_empty() && role != Role::State;
-        let rows = if omitted { 0 } else { trace.length - usize::from(role.is_of_step()) };
+        let rows = if omitted {
+            0
+        } else {
+            trace.length - usize::from(role.is_of_step())
+        };
         out.collect_seq((0..rows).map(|step| Row(&signals, step)))
     }
 }
@@ -187,17 +233,30 @@ impl TryFrom<Stored> for TraceReport {
     type Error = String;
 
     fn try_from(stored: Stored) -> Result<Self, String> {
-        let Stored { states, inputs, loop_start, defines, step_defines, causes, subformulas } = stored;
+        let Stored {
+            states,
+            inputs,
+            loop_start,
+            defines,
+            step_defines,
+            causes,
+            subformulas,
+        } = stored;
         let length = states.len();
         if length == 0 {
             return Err("the trace has no states".into());
         }
-        if loop_start.is_some_and(|start| start >= length - 1) || causes.iter().any(|it| it.step >= length) {
+        if loop_start.is_some_and(|start| start >= length - 1)
+            || causes.iter().any(|it| it.step >= length)
+        {
             return Err("the trace refers to a step that it does not have".into());
         }
         let mut signals = Vec::new();
         let parts = [states, defines, inputs, step_defines];
-        for (rows, role) in parts.into_iter().zip([Role::State, Role::Define, Role::Input, Role::StepDefine])
+        for (rows, role) in
+            parts
+                .into_iter()
+                .zip([Role::State, Role::Define, Role::Input, Role::StepDefine])
         {
             if rows.len() + usize::from(role.is_of_step()) > length {
                 return Err("the trace has more rows of inputs or defines than steps".into());
@@ -206,7 +265,9 @@ impl TryFrom<Stored> for TraceReport {
             for (step, row) in rows.into_iter().enumerate() {
                 for (name, value) in row {
                     let serde_json::Value::String(value) = value else {
-                        return Err(format!("the value of `{name}` at step {step} is not a string"));
+                        return Err(format!(
+                            "the value of `{name}` at step {step} is not a string"
+                        ));
                     };
                     let place = *places.entry(name).or_insert_with_key(|name| {
                         signals.push(Signal::new(name, role));
@@ -218,6 +279,12 @@ impl TryFrom<Stored> for TraceReport {
                 }
             }
         }
-        Ok(Self { length, loop_start, signals, causes, subformulas })
+        Ok(Self {
+            length,
+            loop_start,
+            signals,
+            causes,
+            subformulas,
+        })
     }
 }

@@ -73,14 +73,20 @@ impl Arguments {
             let found = tools::check(orbcheck, &flags, model);
             blame(
                 "check",
-                found
-                    .disagreement(&expected, Demands { decides_all: flags.is_empty(), ..Demands::default() }),
+                found.disagreement(
+                    &expected,
+                    Demands {
+                        decides_all: flags.is_empty(),
+                        ..Demands::default()
+                    },
+                ),
             )?;
             if let Some(wanted) = reach.filter(|_| flags.is_empty()) {
                 let found = tools::reach(orbcheck, model);
                 blame(
                     "reach",
-                    (found.as_ref() != Ok(&wanted)).then(|| format!("{found:?}, but expected {wanted:?}")),
+                    (found.as_ref() != Ok(&wanted))
+                        .then(|| format!("{found:?}, but expected {wanted:?}")),
                 )?;
             }
             tally.by_orbcheck += found.decided().min(expected.decided());
@@ -91,23 +97,48 @@ impl Arguments {
 
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
-    let options = Options { for_nusmv: arguments.nusmv.is_some(), ..Options::default() };
+    let options = Options {
+        for_nusmv: arguments.nusmv.is_some(),
+        ..Options::default()
+    };
     let mut tally = Tally::default();
     for seed in arguments.from..arguments.from + arguments.count {
-        let model =
-            if arguments.interleaved { generate::interleaved(seed) } else { generate::model(seed, options) };
+        let model = if arguments.interleaved {
+            generate::interleaved(seed)
+        } else {
+            generate::model(seed, options)
+        };
         tally.models += 1;
-        let Err((who, how)) = arguments.compare(&model, &mut tally) else { continue };
-        let trouble =
-            |text: &str| arguments.compare(text, &mut Tally::default()).err().filter(|found| found.0 == who);
-        let small = if who == "loading" { model } else { shrink(&model, |text| trouble(text).is_some()) };
-        println!("-- seed {seed}, {who}: {}\n{small}", trouble(&small).map_or(how, |found| found.1));
+        let Err((who, how)) = arguments.compare(&model, &mut tally) else {
+            continue;
+        };
+        let trouble = |text: &str| {
+            arguments
+                .compare(text, &mut Tally::default())
+                .err()
+                .filter(|found| found.0 == who)
+        };
+        let small = if who == "loading" {
+            model
+        } else {
+            shrink(&model, |text| trouble(text).is_some())
+        };
+        println!(
+            "-- seed {seed}, {who}: {}\n{small}",
+            trouble(&small).map_or(how, |found| found.1)
+        );
         tally.disagreements += 1;
         if tally.disagreements == arguments.stop_after {
             break;
         }
     }
-    let Tally { models, by_orbcheck, by_nusmv, refused_by_nusmv, disagreements } = tally;
+    let Tally {
+        models,
+        by_orbcheck,
+        by_nusmv,
+        refused_by_nusmv,
+        disagreements,
+    } = tally;
     println!("{models} models, {refused_by_nusmv} refused by NuSMV, {disagreements} disagreements");
     println!("verdicts that agree: {by_orbcheck} of orbcheck's, {by_nusmv} of NuSMV's");
     ExitCode::from(u8::from(disagreements > 0))

@@ -55,13 +55,18 @@ impl Outcome {
             _ => found == expected,
         };
         let index = found.iter().zip(expected).position(|pair| !agree(pair))?;
-        Some(format!("property {index}: {:?}, but expected {:?}", found[index], expected[index]))
+        Some(format!(
+            "property {index}: {:?}, but expected {:?}",
+            found[index], expected[index]
+        ))
     }
 
     /// The number of properties that were decided.
     pub fn decided(&self) -> usize {
         let Self::Verdicts(all) = self else { return 0 };
-        all.iter().filter(|&verdict| *verdict != Verdict::Unknown).count()
+        all.iter()
+            .filter(|&verdict| *verdict != Verdict::Unknown)
+            .count()
     }
 }
 

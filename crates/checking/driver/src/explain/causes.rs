@@ -6,18 +6,25 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use orbcheck_model::eval::Evaluator;
-use orbcheck_model::{Define, Expr, ExprId, Formula, FormulaId, Model, Spec, Temporal, Trace, replay};
+use orbcheck_model::{
+    Define, Expr, ExprId, Formula, FormulaId, Model, Spec, Temporal, Trace, replay,
+};
 use orbcheck_report::Cause;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The causes among the variables and among `defines`, by rising step.
 pub(super) fn causes(model: &Model, spec: &Spec, trace: &Trace, defines: &[&Define]) -> Vec<Cause> {
     let atoms = match spec {
-        Spec::Invariant(invariant) => BTreeMap::from([(invariant.rows_in(trace) - 1, vec![invariant.holds])]),
+        Spec::Invariant(invariant) => {
+            BTreeMap::from([(invariant.rows_in(trace) - 1, vec![invariant.holds])])
+        }
         Spec::Ltl(formula) | Spec::Ctl(formula) => deciding_atoms(model, formula, trace),
         _ => BTreeMap::new(),
     };
-    let names: FxHashMap<_, _> = defines.iter().map(|define| (define.value, &define.name)).collect();
+    let names: FxHashMap<_, _> = defines
+        .iter()
+        .map(|define| (define.value, &define.name))
+        .collect();
     let (mut eval, mut found) = (Evaluator::new(model), BTreeSet::new());
     for (step, mut pending) in atoms {
         eval.at_row(&trace.states, step);
@@ -33,8 +40,15 @@ pub(super) fn causes(model: &Model, spec: &Spec, trace: &Trace, defines: &[&Defi
             }
         }
     }
-    let within = found.into_iter().filter(|&(step, _)| step < trace.states.len());
-    within.map(|(step, name)| Cause { step, name: name.clone() }).collect()
+    let within = found
+        .into_iter()
+        .filter(|&(step, _)| step < trace.states.len());
+    within
+        .map(|(step, name)| Cause {
+            step,
+            name: name.clone(),
+        })
+        .collect()
 }
 
 fn push_deciding_operands(expr: &Expr, eval: &mut Evaluator<'_>, pending: &mut Vec<ExprId>) {
@@ -47,9 +61,15 @@ fn push_deciding_operands(expr: &Expr, eval: &mut Evaluator<'_>, pending: &mut V
             }
         }
         Expr::Case(branches, default) => {
-            let taken = branches.iter().position(|&(when, _)| eval.truth(when) == Ok(true));
-            pending
-                .extend(branches.iter().take(taken.map_or(usize::MAX, |it| it + 1)).map(|&(when, _)| when));
+            let taken = branches
+                .iter()
+                .position(|&(when, _)| eval.truth(when) == Ok(true));
+            pending.extend(
+                branches
+                    .iter()
+                    .take(taken.map_or(usize::MAX, |it| it + 1))
+                    .map(|&(when, _)| when),
+            );
             pending.push(taken.map_or(*default, |it| branches[it].1));
         }
         other => other.for_each_operand(|operand| pending.push(operand)),
@@ -57,21 +77,42 @@ fn push_deciding_operands(expr: &Expr, eval: &mut Evaluator<'_>, pending: &mut V
 }
 
 /// For each step, the atoms whose values there settle the formula. There are none if the path alone does not.
-fn deciding_atoms(model: &Model, formula: &Formula<ExprId>, trace: &Trace) -> BTreeMap<usize, Vec<ExprId>> {
-    let (values, length) = (replay::subformula_values(model, formula, trace), trace.states.len());
+fn deciding_atoms(
+    model: &Model,
+    formula: &Formula<ExprId>,
+    trace: &Trace,
+) -> BTreeMap<usize, Vec<ExprId>> {
+    let (values, length) = (
+        replay::subformula_values(model, formula, trace),
+        trace.states.len(),
+    );
     let mut visited = vec![vec![false; length]; values.len()];
     let (mut atoms, mut pending) = (BTreeMap::<_, Vec<_>>::new(), vec![(formula.root, Some(0))]);
     while let Some((id, step)) = pending.pop() {
-        let Some(step) = step.filter(|&step| step < length) else { continue };
-        let Some(truth) = values[id.index()][step] else { continue };
+        let Some(step) = step.filter(|&step| step < length) else {
+            continue;
+        };
+        let Some(truth) = values[id.index()][step] else {
+            continue;
+        };
         if std::mem::replace(&mut visited[id.index()][step], true) {
             continue;
         }
         let is = |operand: FormulaId, truth| values[operand.index()][step] == Some(truth);
         let (now, before) = (Some(step), step.checked_sub(1));
-        let after = trace.loop_start.filter(|_| step + 2 == length).or(Some(step + 1));
+        let after = trace
+            .loop_start
+            .filter(|_| step + 2 == length)
+            .or(Some(step + 1));
         let node = formula.get(id);
-        let onwards = (id, if matches!(node, Temporal::Since(..)) { before } else { after });
+        let onwards = (
+            id,
+            if matches!(node, Temporal::Since(..)) {
+                before
+            } else {
+                after
+            },
+        );
         match node {
             Temporal::True => {}
             Temporal::Atom(atom) => atoms.entry(step).or_default().push(atom),
@@ -80,7 +121,9 @@ fn deciding_atoms(model: &Model, formula: &Formula<ExprId>, trace: &Trace) -> BT
             Temporal::And(a, b) | Temporal::Iff(a, b) => pending.extend([(a, now), (b, now)]),
             Temporal::Next(a) | Temporal::Ex(a) => pending.push((a, after)),
             Temporal::Yesterday(a) => pending.push((a, before)),
-            Temporal::Eg(a) => pending.extend([(a, now)].into_iter().chain(truth.then_some(onwards))),
+            Temporal::Eg(a) => {
+                pending.extend([(a, now)].into_iter().chain(truth.then_some(onwards)))
+            }
             Temporal::Until(a, b) | Temporal::Eu(a, b) | Temporal::Since(a, b) => match truth {
                 true if is(b, true) => pending.push((b, now)),
                 true => pending.extend([(a, now), onwards]),

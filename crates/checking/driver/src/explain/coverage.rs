@@ -17,11 +17,20 @@ const LEAST_TIME: Duration = Duration::from_secs(2);
 
 /// `p`, if the property is `G !p`.
 fn excluded_by(spec: &Spec, exprs: &mut Exprs) -> Option<ExprId> {
-    let Spec::Ltl(formula) = spec else { return None };
-    let Temporal::Not(eventually) = formula.get(formula.root) else { return None };
-    let Temporal::Until(_, happens) = formula.get(eventually) else { return None };
-    let (inner, plain) =
-        if let Temporal::Not(inner) = formula.get(happens) { (inner, false) } else { (happens, true) };
+    let Spec::Ltl(formula) = spec else {
+        return None;
+    };
+    let Temporal::Not(eventually) = formula.get(formula.root) else {
+        return None;
+    };
+    let Temporal::Until(_, happens) = formula.get(eventually) else {
+        return None;
+    };
+    let (inner, plain) = if let Temporal::Not(inner) = formula.get(happens) {
+        (inner, false)
+    } else {
+        (happens, true)
+    };
     let atom = match formula.get(inner) {
         Temporal::Atom(atom) => atom,
         Temporal::True => exprs.bool(true),
@@ -33,10 +42,19 @@ fn excluded_by(spec: &Spec, exprs: &mut Exprs) -> Option<ExprId> {
 /// The model with one property for each thing to look for, which says that it never happens.
 fn probed(project: &Project) -> Model {
     let model = &*project.model;
-    let mut probed = Model { properties: Vec::new(), ..model.clone() };
+    let mut probed = Model {
+        properties: Vec::new(),
+        ..model.clone()
+    };
     let mut probes = Vec::new();
-    for (id, var) in model.var_ids().zip(&model.vars).filter(|(_, var)| var.kind != VarKind::Input) {
-        let Domain::Enum(values) = &var.domain else { continue };
+    for (id, var) in model
+        .var_ids()
+        .zip(&model.vars)
+        .filter(|(_, var)| var.kind != VarKind::Input)
+    {
+        let Domain::Enum(values) = &var.domain else {
+            continue;
+        };
         for value in values {
             let (read, constant) = (probed.read(id), probed.exprs.constant(value.clone()));
             probes.push((
@@ -45,8 +63,10 @@ fn probed(project: &Project) -> Model {
             ));
         }
     }
-    for (table, bound) in
-        project.table.iter().flat_map(|table| table.rows.iter().map(move |row| (table, row)))
+    for (table, bound) in project
+        .table
+        .iter()
+        .flat_map(|table| table.rows.iter().map(move |row| (table, row)))
     {
         let fires = excluded_by(&table.questions[bound.never_fires].spec, &mut probed.exprs);
         probes.extend(fires.map(|fires| (format!("row {}", bound.row.name()), fires)));
@@ -69,17 +89,40 @@ fn probed(project: &Project) -> Model {
 pub fn coverage(project: &Project, bound: usize, settings: &Settings) -> Result<Coverage, Error> {
     let time = settings.journal.elapsed().max(LEAST_TIME);
     let with = |engine, bound| {
-        let sat = orbcheck_sat::Options { bound, ..settings.sat };
-        Settings { engine, sat, ..settings.for_follow_up().within(time) }
+        let sat = orbcheck_sat::Options {
+            bound,
+            ..settings.sat
+        };
+        Settings {
+            engine,
+            sat,
+            ..settings.for_follow_up().within(time)
+        }
     };
     let probes = project.with_model(probed(project));
     let text = |index: usize| probes.model.properties[index].text.clone();
-    let (mut coverage, mut missed) = (Coverage { bound, ..Coverage::default() }, Vec::new());
-    for decision in decide(&probes, &probes.all_properties(), &with(Engine::Bmc, Some(bound)))?.decisions {
+    let (mut coverage, mut missed) = (
+        Coverage {
+            bound,
+            ..Coverage::default()
+        },
+        Vec::new(),
+    );
+    for decision in decide(
+        &probes,
+        &probes.all_properties(),
+        &with(Engine::Bmc, Some(bound)),
+    )?
+    .decisions
+    {
         let steps = decision.trace.map(|trace| trace.states.len() - 1);
         match decision.verdict {
-            Verdict::Violated if steps <= Some(bound) => coverage.reached.push(text(decision.index)),
-            Verdict::Unknown if decision.bound < Some(bound) => coverage.undecided.push(text(decision.index)),
+            Verdict::Violated if steps <= Some(bound) => {
+                coverage.reached.push(text(decision.index))
+            }
+            Verdict::Unknown if decision.bound < Some(bound) => {
+                coverage.undecided.push(text(decision.index))
+            }
             _ => missed.push(decision.index),
         }
     }
@@ -100,12 +143,18 @@ fn share_of_states(
     bound: usize,
     settings: &Settings,
 ) -> Result<Option<StateShare>, Error> {
-    let (model, options) = (project.model.clone(), bdd_options(settings, Strategy::Forward));
+    let (model, options) = (
+        project.model.clone(),
+        bdd_options(settings, Strategy::Forward),
+    );
     let counted = settings.supervise("coverage", move |board| -> Result<_, Stop> {
         let circuit = encode(&model).circuit;
         Ok(StateShare {
-            reachable: orbcheck_bdd::reach(&circuit, board, &options)?.states.to_string(),
-            within_bound: orbcheck_bdd::states_within(&circuit, board, &options, bound)?.to_string(),
+            reachable: orbcheck_bdd::reach(&circuit, board, &options)?
+                .states
+                .to_string(),
+            within_bound: orbcheck_bdd::states_within(&circuit, board, &options, bound)?
+                .to_string(),
         })
     });
     match counted {

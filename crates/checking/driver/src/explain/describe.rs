@@ -33,8 +33,14 @@ pub fn describe(model: &Model, decision: &Decision, settings: &Settings) -> Prop
         Verdict::Unknown => (report::Verdict::Unknown, None),
     };
     let seconds = |time: std::time::Duration| time.as_micros() as f64 / 1e6;
-    let bounds = decision.bounds.iter().map(|&(depth, time)| (depth, seconds(time)));
-    let (holds, decided) = (decision.verdict == Verdict::Holds, decision.verdict != Verdict::Unknown);
+    let bounds = decision
+        .bounds
+        .iter()
+        .map(|&(depth, time)| (depth, seconds(time)));
+    let (holds, decided) = (
+        decision.verdict == Verdict::Holds,
+        decision.verdict != Verdict::Unknown,
+    );
     PropertyReport {
         index: decision.index,
         name: property.name.clone(),
@@ -54,20 +60,31 @@ pub fn describe(model: &Model, decision: &Decision, settings: &Settings) -> Prop
         vacuous_parts: None,
         row: None,
         error: decision.error.as_ref().map(|error| error.report.clone()),
-        trace: decision.trace.as_ref().map(|trace| explained(model, &property.spec, trace, settings.detail)),
+        trace: decision
+            .trace
+            .as_ref()
+            .map(|trace| explained(model, &property.spec, trace, settings.detail)),
     }
 }
 
 fn explained(model: &Model, spec: &Spec, trace: &Trace, detail: Detail) -> TraceReport {
     let named = defines_named_by(model, spec);
     let shown = if detail.all_defines {
-        model.defines.iter().filter(|it| varies(model, it.value)).collect()
+        model
+            .defines
+            .iter()
+            .filter(|it| varies(model, it.value))
+            .collect()
     } else {
         named.clone()
     };
     TraceReport {
         causes: causes(model, spec, trace, &named),
-        subformulas: if detail.subformulas { subformulas(model, spec, trace) } else { Vec::new() },
+        subformulas: if detail.subformulas {
+            subformulas(model, spec, trace)
+        } else {
+            Vec::new()
+        },
         ..TraceReport::new(model, trace, &shown)
     }
 }
@@ -80,8 +97,13 @@ fn varies(model: &Model, expr: ExprId) -> bool {
 /// The outermost `DEFINE`s in a property, but for those that only rename a variable.
 fn defines_named_by<'a>(model: &'a Model, spec: &Spec) -> Vec<&'a Define> {
     let mut pending = spec.atoms();
-    let first_names: FxHashMap<_, _> =
-        model.defines.iter().enumerate().rev().map(|(at, it)| (it.value, at)).collect();
+    let first_names: FxHashMap<_, _> = model
+        .defines
+        .iter()
+        .enumerate()
+        .rev()
+        .map(|(at, it)| (it.value, at))
+        .collect();
     let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
     while let Some(expr) = pending.pop() {
         match (model.exprs.get(expr), first_names.get(&expr)) {
@@ -92,11 +114,16 @@ fn defines_named_by<'a>(model: &'a Model, spec: &Spec) -> Vec<&'a Define> {
         }
     }
     found.sort_unstable();
-    found.into_iter().map(|define| &model.defines[define]).collect()
+    found
+        .into_iter()
+        .map(|define| &model.defines[define])
+        .collect()
 }
 
 fn subformulas(model: &Model, spec: &Spec, trace: &Trace) -> Vec<Subformula> {
-    let Some(parts) = Parts::of(model, spec) else { return Vec::new() };
+    let Some(parts) = Parts::of(model, spec) else {
+        return Vec::new();
+    };
     let values = replay::subformula_values(model, &parts.formula, trace);
     let letter = |value: &Option<bool>| value.map_or('?', |truth| if truth { 'T' } else { 'F' });
     let row = |part| Subformula {

@@ -1,6 +1,8 @@
 //! A property as a tree of the parts that its author sees.
 
-use orbcheck_model::{BinaryOp, Expr, ExprId, Formula, FormulaId, Invariant, Model, Spec, Temporal, UnaryOp};
+use orbcheck_model::{
+    BinaryOp, Expr, ExprId, Formula, FormulaId, Invariant, Model, Spec, Temporal, UnaryOp,
+};
 use rustc_hash::FxHashSet;
 
 type Graph = Formula<ExprId>;
@@ -45,7 +47,11 @@ impl Parts {
             Spec::Ltl(formula) | Spec::Ctl(formula) => opener.copy(formula),
             _ => return None,
         };
-        let mut parts = Self { formula: opener.formula, list: Vec::new(), exclusions: opener.exclusions };
+        let mut parts = Self {
+            formula: opener.formula,
+            list: Vec::new(),
+            exclusions: opener.exclusions,
+        };
         parts.add(parts.formula.root, Some(true), 0);
         Some(parts)
     }
@@ -61,15 +67,31 @@ impl Parts {
 
     /// The subformula under a negation, if there is one, and whether there is none.
     pub fn unsigned(&self, id: FormulaId) -> (FormulaId, bool) {
-        if let Temporal::Not(inner) = self.formula.get(id) { (inner, false) } else { (id, true) }
+        if let Temporal::Not(inner) = self.formula.get(id) {
+            (inner, false)
+        } else {
+            (id, true)
+        }
     }
 
     fn add(&mut self, id: FormulaId, positive: Option<bool>, depth: usize) -> Option<usize> {
         let place = Some(self.list.len()).filter(|&place| place < MOST_PARTS)?;
-        self.list.push(Part { id, positive, depth, operands: None });
-        let operands = self.operands(id).into_iter().filter(|&(operand, _)| operand != Graph::TRUE);
+        self.list.push(Part {
+            id,
+            positive,
+            depth,
+            operands: None,
+        });
+        let operands = self
+            .operands(id)
+            .into_iter()
+            .filter(|&(operand, _)| operand != Graph::TRUE);
         let mut add = |(operand, agrees): (_, Option<bool>)| {
-            self.add(operand, positive.zip(agrees).map(|(a, b)| a == b), depth + 1)
+            self.add(
+                operand,
+                positive.zip(agrees).map(|(a, b)| a == b),
+                depth + 1,
+            )
         };
         let operands = operands.map(&mut add).collect();
         self.list[place].operands = operands;
@@ -81,14 +103,18 @@ impl Parts {
         let (inner, plain) = self.unsigned(id);
         let through_dual = match self.formula.get(inner) {
             Temporal::True | Temporal::Atom(_) | Temporal::Not(_) => vec![],
-            Temporal::Next(a) | Temporal::Yesterday(a) | Temporal::Ex(a) | Temporal::Eg(a) => vec![a],
+            Temporal::Next(a) | Temporal::Yesterday(a) | Temporal::Ex(a) | Temporal::Eg(a) => {
+                vec![a]
+            }
             Temporal::Until(Graph::TRUE, a)
             | Temporal::Since(Graph::TRUE, a)
             | Temporal::Eu(Graph::TRUE, a) => vec![a],
             Temporal::Until(a, b) | Temporal::Since(a, b) => vec![a, b],
             Temporal::Iff(a, b) => return vec![(a, None), (b, None)],
             Temporal::Eu(a, b) => return vec![(a, Some(plain)), (b, Some(plain))],
-            Temporal::And(..) if self.exclusions.contains(&id) => return vec![(inner, Some(false))],
+            Temporal::And(..) if self.exclusions.contains(&id) => {
+                return vec![(inner, Some(false))];
+            }
             Temporal::And(a, b) if !plain && self.unsigned(a).1 => {
                 return vec![(a, Some(false)), (self.formula.not(b), Some(true))];
             }
@@ -104,7 +130,10 @@ impl Parts {
                 chain
             }
         };
-        through_dual.into_iter().map(|a| (if plain { a } else { self.formula.not(a) }, Some(true))).collect()
+        through_dual
+            .into_iter()
+            .map(|a| (if plain { a } else { self.formula.not(a) }, Some(true)))
+            .collect()
     }
 }
 
@@ -123,7 +152,9 @@ impl Opener<'_> {
             copies.push(match node {
                 Temporal::Atom(atom) => self.open(atom),
                 Temporal::Not(a) => self.formula.not(copies[a.index()]),
-                other => self.formula.add(other.map(|atom| atom, |a| copies[a.index()])),
+                other => self
+                    .formula
+                    .add(other.map(|atom| atom, |a| copies[a.index()])),
             });
         }
         copies[source.root.index()]
@@ -135,8 +166,9 @@ impl Opener<'_> {
             &Expr::Unary(UnaryOp::Not, inner) if self.reads_well_negated(inner) => {
                 let opened = self.open(inner);
                 let denied = self.formula.not(opened);
-                self.exclusions
-                    .extend(matches!(self.formula.get(opened), Temporal::And(..)).then_some(denied));
+                self.exclusions.extend(
+                    matches!(self.formula.get(opened), Temporal::And(..)).then_some(denied),
+                );
                 return denied;
             }
             Expr::And(all) if all.len() <= self.budget => (all, Graph::and),

@@ -4,7 +4,9 @@
 //! helps, and true where being false does (Kupferman and Vardi, "Vacuity detection in temporal model
 //! checking", 2003). Then nothing inside the part matters either, so the search goes from the atoms up.
 
-use orbcheck_model::{ExprId, Exprs, Formula, FormulaId, Invariant, Model, Property, Spec, Temporal, deep};
+use orbcheck_model::{
+    ExprId, Exprs, Formula, FormulaId, Invariant, Model, Property, Spec, Temporal, deep,
+};
 use rustc_hash::FxHashMap;
 
 use super::parts::{Part, Parts};
@@ -34,10 +36,17 @@ impl Subject<'_> {
         (1..self.verdicts.len()).filter(|&place| {
             let part = &self.parts.list[place];
             let is_constant = self.parts.unsigned(part.id).0 == Formula::<ExprId>::TRUE;
-            let passes =
-                |&operand: &usize| self.is_idle(operand) || self.parts.list[operand].positive.is_none();
-            let operands_idle = part.operands.as_ref().is_none_or(|all| all.iter().all(passes));
-            self.verdicts[place].is_none() && part.positive.is_some() && !is_constant && operands_idle
+            let passes = |&operand: &usize| {
+                self.is_idle(operand) || self.parts.list[operand].positive.is_none()
+            };
+            let operands_idle = part
+                .operands
+                .as_ref()
+                .is_none_or(|all| all.iter().all(passes));
+            self.verdicts[place].is_none()
+                && part.positive.is_some()
+                && !is_constant
+                && operands_idle
         })
     }
 
@@ -45,34 +54,60 @@ impl Subject<'_> {
         let (mut parts, mut covered_below) = (Vec::new(), usize::MAX);
         for (place, part) in self.parts.list.iter().enumerate() {
             if part.depth <= covered_below {
-                covered_below = if self.is_idle(place) { part.depth } else { usize::MAX };
+                covered_below = if self.is_idle(place) {
+                    part.depth
+                } else {
+                    usize::MAX
+                };
                 let text = self.is_idle(place).then(|| self.parts.text(model, part));
                 parts.extend(text.filter(|text| !parts.contains(text)));
             }
         }
-        Vacuity { parts, complete: !self.verdicts.contains(&Some(Verdict::Unknown)) }
+        Vacuity {
+            parts,
+            complete: !self.verdicts.contains(&Some(Verdict::Unknown)),
+        }
     }
 }
 
 /// One finding for each of the properties, which must hold.
-pub fn vacuity(project: &Project, holding: &[usize], settings: &Settings) -> Result<Vec<Vacuity>, Error> {
+pub fn vacuity(
+    project: &Project,
+    holding: &[usize],
+    settings: &Settings,
+) -> Result<Vec<Vacuity>, Error> {
     let model = &project.model;
     let subject = |&index: &usize| {
         let property = &model.properties[index];
-        let parts = Parts::of(model, &property.spec).expect("only a formula or an invariant can hold");
-        Subject { property, verdicts: vec![None; parts.list.len()], parts }
+        let parts =
+            Parts::of(model, &property.spec).expect("only a formula or an invariant can hold");
+        Subject {
+            property,
+            verdicts: vec![None; parts.list.len()],
+            parts,
+        }
     };
     let mut subjects: Vec<_> = holding.iter().map(subject).collect();
     loop {
-        let ready =
-            subjects.iter().enumerate().flat_map(|(at, it)| it.ready_parts().map(move |part| (at, part)));
+        let ready = subjects
+            .iter()
+            .enumerate()
+            .flat_map(|(at, it)| it.ready_parts().map(move |part| (at, part)));
         let trials: Vec<_> = ready.collect();
         if trials.is_empty() {
-            return Ok(subjects.iter().map(|subject| subject.finding(model)).collect());
+            return Ok(subjects
+                .iter()
+                .map(|subject| subject.finding(model))
+                .collect());
         }
-        let mut variant = Model { properties: Vec::new(), ..Model::clone(model) };
+        let mut variant = Model {
+            properties: Vec::new(),
+            ..Model::clone(model)
+        };
         for &(at, part) in &trials {
-            let Subject { property, parts, .. } = &subjects[at];
+            let Subject {
+                property, parts, ..
+            } = &subjects[at];
             let spec = at_its_worst(&mut variant.exprs, &property.spec, parts, &parts.list[part]);
             variant.properties.push(Property {
                 name: None,
@@ -83,7 +118,11 @@ pub fn vacuity(project: &Project, holding: &[usize], settings: &Settings) -> Res
             });
         }
         let variant = project.with_model(variant);
-        let outcome = decide(&variant, &variant.all_properties(), &settings.for_follow_up())?;
+        let outcome = decide(
+            &variant,
+            &variant.all_properties(),
+            &settings.for_follow_up(),
+        )?;
         for ((at, part), decision) in trials.into_iter().zip(outcome.decisions) {
             subjects[at].verdicts[part] = Some(verdict_on_variant(&decision));
         }
@@ -114,7 +153,11 @@ fn at_its_worst(exprs: &mut Exprs, spec: &Spec, parts: &Parts, part: &Part) -> S
         return Spec::Invariant(Invariant { holds, ..invariant });
     }
     rewriter.result.root = rewriter.temporal(root);
-    if matches!(spec, Spec::Ctl(_)) { Spec::Ctl(rewriter.result) } else { Spec::Ltl(rewriter.result) }
+    if matches!(spec, Spec::Ctl(_)) {
+        Spec::Ctl(rewriter.result)
+    } else {
+        Spec::Ltl(rewriter.result)
+    }
 }
 
 /// What has no temporal operator becomes one atom again, as the engines like it.
@@ -146,7 +189,9 @@ impl Rewriter<'_> {
             return known;
         }
         let piece = deep(|| match self.source.get(id) {
-            _ if (id, positive) == self.target => Piece::Plain(self.exprs.bool(positive == Some(false))),
+            _ if (id, positive) == self.target => {
+                Piece::Plain(self.exprs.bool(positive == Some(false)))
+            }
             Temporal::True => Piece::Plain(self.exprs.bool(true)),
             Temporal::Atom(atom) => Piece::Plain(atom),
             Temporal::Not(a) => match self.rewrite(a, positive.map(|it| !it)) {

@@ -52,9 +52,16 @@ pub(super) struct Shared {
 impl Shared {
     pub fn new(job: Job, entries: Vec<Entry>, settings: Settings) -> Self {
         let (goals, started) = (job.task.goals.len(), Instant::now());
-        let desk =
-            |_| Desk { focus: Vec::new(), charged: started, spent: vec![Duration::ZERO; goals], stop: None };
-        let signals = |_| Signals { attention: true.into(), open: (0..goals).map(|_| true.into()).collect() };
+        let desk = |_| Desk {
+            focus: Vec::new(),
+            charged: started,
+            spent: vec![Duration::ZERO; goals],
+            stop: None,
+        };
+        let signals = |_| Signals {
+            attention: true.into(),
+            open: (0..goals).map(|_| true.into()).collect(),
+        };
         let state = State {
             turns: Turns::new(&entries, settings.jobs, started),
             ledgers: (0..goals).map(|_| Ledger::default()).collect(),
@@ -83,14 +90,21 @@ impl Shared {
 
     /// Closes a goal for some seats, and settles it if nobody is left to work on it.
     pub fn close(&self, state: &mut State, goal: GoalId, closes: impl Fn(usize) -> bool) {
-        for (_, signals) in self.signals.iter().enumerate().filter(|&(seat, _)| closes(seat)) {
+        for (_, signals) in self
+            .signals
+            .iter()
+            .enumerate()
+            .filter(|&(seat, _)| closes(seat))
+        {
             signals.open[goal].store(false, Relaxed);
             signals.attention.store(true, Relaxed);
         }
         let ledger = &mut state.ledgers[goal];
         let wanted = (0..self.entries.len()).any(|seat| self.is_open(seat, goal));
         if !wanted && !ledger.settled && ledger.being_checked == 0 {
-            state.events.push_back(Event::Settled(goal, ledger.settle(self.started.elapsed())));
+            state
+                .events
+                .push_back(Event::Settled(goal, ledger.settle(self.started.elapsed())));
             self.news.notify_one();
         }
     }
@@ -126,11 +140,18 @@ impl Shared {
     /// Runs the clocks of the goals that a seat has in focus. Each engine has its own, so that one that
     /// looks at all goals at once does not use up the time of another that takes them in turn.
     pub fn charge(&self, state: &mut State, seat: usize) {
-        let Some(limit) = self.settings.property_timeout else { return };
+        let Some(limit) = self.settings.property_timeout else {
+            return;
+        };
         let (desk, now) = (&mut state.desks[seat], Instant::now());
         let time = now - std::mem::replace(&mut desk.charged, now);
         desk.focus.iter().for_each(|&goal| desk.spent[goal] += time);
-        let overdue: Vec<_> = desk.focus.iter().copied().filter(|&goal| desk.spent[goal] >= limit).collect();
+        let overdue: Vec<_> = desk
+            .focus
+            .iter()
+            .copied()
+            .filter(|&goal| desk.spent[goal] >= limit)
+            .collect();
         for goal in overdue {
             self.give_up(state, seat, goal, "time limit for one property reached");
         }
@@ -138,7 +159,9 @@ impl Shared {
 
     /// Stops waiting for certificates whose check has taken as long as a property may.
     pub fn drop_slow_certificates(&self, state: &mut State) {
-        let Some(limit) = self.settings.property_timeout else { return };
+        let Some(limit) = self.settings.property_timeout else {
+            return;
+        };
         let now = self.started.elapsed();
         for (goal, ledger) in state.ledgers.iter_mut().enumerate() {
             let Decision { verdict, time, .. } = ledger.decision;
@@ -147,7 +170,9 @@ impl Shared {
                 && now.saturating_sub(time) >= limit
                 && !ledger.settled
             {
-                state.events.push_back(Event::Settled(goal, ledger.settle(now)));
+                state
+                    .events
+                    .push_back(Event::Settled(goal, ledger.settle(now)));
             }
         }
     }
@@ -168,7 +193,11 @@ pub(super) struct Seat {
 
 impl Seat {
     pub fn new(shared: Arc<Shared>, index: usize) -> Self {
-        Self { shared, index, certifying: false }
+        Self {
+            shared,
+            index,
+            certifying: false,
+        }
     }
 
     fn entry(&self) -> &Entry {
@@ -184,19 +213,30 @@ impl Seat {
         let (shared, entry) = (&self.shared, self.entry());
         if self.poll().is_ok() {
             self.log(format_args!("starts"));
-            match catch_panic(entry.name, || (entry.run)(&shared.job.task, &self, &shared.settings)) {
+            match catch_panic(entry.name, || {
+                (entry.run)(&shared.job.task, &self, &shared.settings)
+            }) {
                 Ok(()) => self.log(format_args!("ends")),
                 Err(error) => shared.fail(error),
             }
         }
-        shared.dismiss(&mut self.state(), self.index, Stop::Cancelled, "ended with no answer");
+        shared.dismiss(
+            &mut self.state(),
+            self.index,
+            Stop::Cancelled,
+            "ended with no answer",
+        );
     }
 
     #[cold]
     fn attend(&self) -> Result<(), Stop> {
         let mut state = self.state();
         while state.turns.status(self.index) == Status::Waiting {
-            state = self.shared.turn.wait(state).unwrap_or_else(PoisonError::into_inner);
+            state = self
+                .shared
+                .turn
+                .wait(state)
+                .unwrap_or_else(PoisonError::into_inner);
         }
         let desk = &mut state.desks[self.index];
         if let Some(stop) = desk.stop {
@@ -208,7 +248,9 @@ impl Seat {
             }
             desk.focus.pop();
         }
-        self.shared.signals[self.index].attention.store(false, Relaxed);
+        self.shared.signals[self.index]
+            .attention
+            .store(false, Relaxed);
         Ok(())
     }
 
@@ -219,8 +261,9 @@ impl Seat {
         let ledger = &mut state.ledgers[goal];
         if let Some((first, other, _)) = ledger.claim.filter(|&(first, ..)| first != verdict) {
             let subject = (shared.job.name)(goal);
-            let problem =
-                format!("the engines disagree on {subject}: {other} {first:?}, {engine} {verdict:?}");
+            let problem = format!(
+                "the engines disagree on {subject}: {other} {first:?}, {engine} {verdict:?}"
+            );
             return Err(Error::Internal(problem));
         }
         if !self.is_open(goal) {
@@ -231,21 +274,39 @@ impl Seat {
         }
         ledger.being_checked += 1;
         let both = shared.settings.cross_check && goal < shared.job.properties;
-        shared.close(&mut state, goal, |seat| !both || shared.entries[seat].family == family);
+        shared.close(&mut state, goal, |seat| {
+            !both || shared.entries[seat].family == family
+        });
         Ok(true)
     }
 
     /// Returns what the proof was checked against, unless the check was stopped.
-    fn certify(&self, goal: GoalId, engine: &str, proof: Certificate) -> Result<Option<String>, Error> {
+    fn certify(
+        &self,
+        goal: GoalId,
+        engine: &str,
+        proof: Certificate,
+    ) -> Result<Option<String>, Error> {
         let started = Instant::now();
-        let checked = orbcheck_sat::certify(&proof, &Self { certifying: true, ..self.clone() });
-        self.shared.settings.journal.count_time("certify", started.elapsed());
+        let checked = orbcheck_sat::certify(
+            &proof,
+            &Self {
+                certifying: true,
+                ..self.clone()
+            },
+        );
+        self.shared
+            .settings
+            .journal
+            .count_time("certify", started.elapsed());
         match checked {
             Ok(()) => Ok(Some(proof.against)),
             Err(Unconfirmed::Stopped(_)) => Ok(None),
             Err(why) => {
                 let subject = (self.shared.job.name)(goal);
-                Err(Error::Internal(format!("the proof of {subject} by {engine} is wrong: {why}")))
+                Err(Error::Internal(format!(
+                    "the proof of {subject} by {engine} is wrong: {why}"
+                )))
             }
         }
     }
@@ -261,7 +322,10 @@ impl Seat {
             Answer::Violated(Some(witness)) => (shared.job.replay)(goal, witness)?,
             _ => None,
         };
-        shared.settings.journal.count_time("replay", replay_started.elapsed());
+        shared
+            .settings
+            .journal
+            .count_time("replay", replay_started.elapsed());
         let mut state = self.state();
         let decision = &mut state.ledgers[goal].decision;
         if decision.verdict == Verdict::Unknown {
@@ -297,11 +361,17 @@ impl Board for Seat {
         let mut state = self.state();
         self.shared.charge(&mut state, self.index);
         goals.clone_into(&mut state.desks[self.index].focus);
-        self.shared.signals[self.index].attention.store(true, Relaxed);
+        self.shared.signals[self.index]
+            .attention
+            .store(true, Relaxed);
     }
 
     fn poll(&self) -> Result<(), Stop> {
-        if self.shared.signals[self.index].attention.load(Relaxed) { self.attend() } else { Ok(()) }
+        if self.shared.signals[self.index].attention.load(Relaxed) {
+            self.attend()
+        } else {
+            Ok(())
+        }
     }
 
     fn answer(&self, goal: GoalId, engine: &'static str, answer: Answer) {
@@ -311,7 +381,8 @@ impl Board for Seat {
     }
 
     fn give_up(&self, goal: GoalId, reason: &str) {
-        self.shared.give_up(&mut self.state(), self.index, goal, reason);
+        self.shared
+            .give_up(&mut self.state(), self.index, goal, reason);
     }
 
     fn cleared(&self, goal: GoalId, depth: usize) {

@@ -71,14 +71,19 @@ impl Ledger {
     pub fn note(&mut self, engine: Option<&'static str>, reason: &str) {
         match self.reasons.iter_mut().find(|(known, _)| known == reason) {
             Some((_, engines)) => engines.extend(engine),
-            None => self.reasons.push((reason.to_owned(), engine.into_iter().collect())),
+            None => self
+                .reasons
+                .push((reason.to_owned(), engine.into_iter().collect())),
         }
     }
 
     pub fn clear(&mut self, depth: usize, now: Duration) {
         let Decision { bound, bounds, .. } = &mut self.decision;
         *bound = Some(depth).max(*bound);
-        if bounds.last().is_none_or(|&(last, _)| depth > last + last / 50) {
+        if bounds
+            .last()
+            .is_none_or(|&(last, _)| depth > last + last / 50)
+        {
             bounds.push((depth, now));
         }
     }
@@ -88,7 +93,11 @@ impl Ledger {
         let mut decision = std::mem::take(&mut self.decision);
         if decision.verdict == Verdict::Unknown {
             let text = |(reason, engines): (String, Vec<_>)| {
-                if engines.is_empty() { reason } else { format!("{}: {reason}", engines.join(", ")) }
+                if engines.is_empty() {
+                    reason
+                } else {
+                    format!("{}: {reason}", engines.join(", "))
+                }
             };
             decision.time = now;
             decision.reasons = self.reasons.drain(..).rev().map(text).collect();

@@ -57,7 +57,12 @@ impl Race {
     pub fn new(job: Job, entries: Vec<Entry>, settings: &Settings) -> Self {
         let shared = Arc::new(Shared::new(job, entries, settings.clone()));
         let now = shared.started;
-        Self { shared, next_tick: now + TICK, next_deal: now, next_eviction: now }
+        Self {
+            shared,
+            next_tick: now + TICK,
+            next_deal: now,
+            next_eviction: now,
+        }
     }
 
     /// Lets the engines work until something happens.
@@ -68,7 +73,9 @@ impl Race {
             let now = Instant::now();
             if now >= self.next_tick {
                 self.next_tick = now + TICK;
-                return self.watch_limits(&mut state, now).map_or_else(Event::Halted, |()| Event::Tick);
+                return self
+                    .watch_limits(&mut state, now)
+                    .map_or_else(Event::Halted, |()| Event::Tick);
             }
             if let Some(event) = state.events.pop_front() {
                 return event;
@@ -79,8 +86,14 @@ impl Race {
                 self.next_deal = now + turns::slice(now - shared.started);
             }
             if state.events.is_empty() {
-                let wake = next_start.into_iter().fold(self.next_tick.min(self.next_deal), Instant::min);
-                state = shared.news.wait_timeout(state, wake - now).unwrap_or_else(PoisonError::into_inner).0;
+                let wake = next_start
+                    .into_iter()
+                    .fold(self.next_tick.min(self.next_deal), Instant::min);
+                state = shared
+                    .news
+                    .wait_timeout(state, wake - now)
+                    .unwrap_or_else(PoisonError::into_inner)
+                    .0;
             }
         }
     }
@@ -89,11 +102,14 @@ impl Race {
     fn start_due_engines(&mut self, state: &mut State, now: Instant) -> Option<Instant> {
         let shared = &self.shared;
         // A late start must not stretch the time limit of a property by much.
-        let latest =
-            shared.settings.property_timeout.map(|limit| (limit / 4).min(Duration::from_millis(500)));
+        let latest = shared
+            .settings
+            .property_timeout
+            .map(|limit| (limit / 4).min(Duration::from_millis(500)));
         let seats = shared.entries.iter().enumerate();
-        let mut queue: Vec<_> =
-            seats.filter(|&(seat, _)| state.turns.status(seat) == Status::NotStarted).collect();
+        let mut queue: Vec<_> = seats
+            .filter(|&(seat, _)| state.turns.status(seat) == Status::NotStarted)
+            .collect();
         queue.sort_by_key(|(_, entry)| entry.delay);
         for (seat, entry) in queue {
             let due = shared.started + entry.delay.min(latest.unwrap_or(Duration::MAX));
@@ -101,7 +117,8 @@ impl Race {
                 return Some(due);
             }
             // Each engine copies the circuit, so where that is large, one more would crowd out the others.
-            if state.turns.active().count() >= FEW_ENGINES && memory::resident() > shared.settings.memory / 2
+            if state.turns.active().count() >= FEW_ENGINES
+                && memory::resident() > shared.settings.memory / 2
             {
                 return None;
             }
@@ -125,16 +142,30 @@ impl Race {
         let (resident, limit) = (memory::resident(), shared.settings.memory);
         if resident > limit && now >= self.next_eviction {
             // Nothing says who holds the memory. The engines go in the table's order, the hungriest first.
-            let seat = state.turns.active().next().filter(|_| state.turns.active().count() > 1);
-            shared.dismiss(state, seat.ok_or(Halt::OutOfMemory)?, Stop::OutOfMemory, "out of memory");
+            let seat = state
+                .turns
+                .active()
+                .next()
+                .filter(|_| state.turns.active().count() > 1);
+            shared.dismiss(
+                state,
+                seat.ok_or(Halt::OutOfMemory)?,
+                Stop::OutOfMemory,
+                "out of memory",
+            );
             self.next_eviction = now + EVICTION_PAUSE;
         }
-        if resident > limit.saturating_add(limit / 10) { Err(Halt::OutOfMemory) } else { Ok(()) }
+        if resident > limit.saturating_add(limit / 10) {
+            Err(Halt::OutOfMemory)
+        } else {
+            Ok(())
+        }
     }
 
     /// Takes a goal from every engine.
     pub fn cancel(&self, goal: GoalId) {
-        self.shared.close(&mut lock(&self.shared.state), goal, |_| true);
+        self.shared
+            .close(&mut lock(&self.shared.state), goal, |_| true);
     }
 
     /// Ends the race, and returns what is known of each goal that has not been reported yet.
@@ -148,7 +179,12 @@ impl Race {
                 Event::Tick | Event::Halted(_) => {}
             }
         }
-        for (goal, ledger) in state.ledgers.iter_mut().enumerate().filter(|(_, ledger)| !ledger.settled) {
+        for (goal, ledger) in state
+            .ledgers
+            .iter_mut()
+            .enumerate()
+            .filter(|(_, ledger)| !ledger.settled)
+        {
             ledger.note(None, reason);
             rest.push((goal, ledger.settle(self.shared.started.elapsed())));
         }
@@ -161,8 +197,12 @@ impl Drop for Race {
     fn drop(&mut self) {
         let mut state = lock(&self.shared.state);
         for (seat, entry) in self.shared.entries.iter().enumerate() {
-            self.shared.dismiss(&mut state, seat, Stop::Cancelled, "stopped");
-            self.shared.settings.journal.count_time(entry.name, state.turns.used(seat));
+            self.shared
+                .dismiss(&mut state, seat, Stop::Cancelled, "stopped");
+            self.shared
+                .settings
+                .journal
+                .count_time(entry.name, state.turns.used(seat));
         }
     }
 }

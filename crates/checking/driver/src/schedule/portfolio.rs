@@ -31,11 +31,22 @@ pub(crate) struct Entry {
 
 impl Entry {
     pub const fn new(name: &'static str, family: Family, run: Run) -> Self {
-        Self { name, family, run, weight: 1, delay: Duration::ZERO, keeps_a_job: false }
+        Self {
+            name,
+            family,
+            run,
+            weight: 1,
+            delay: Duration::ZERO,
+            keeps_a_job: false,
+        }
     }
 
     const fn share(self, weight: u32, delay_in_milliseconds: u64) -> Self {
-        Self { weight, delay: Duration::from_millis(delay_in_milliseconds), ..self }
+        Self {
+            weight,
+            delay: Duration::from_millis(delay_in_milliseconds),
+            ..self
+        }
     }
 }
 
@@ -60,10 +71,13 @@ const BDD_BACKWARD: Entry = bdd!("bdd-backward", Backward);
 const BDD_FROM_LAST: Entry = bdd!("bdd-from-last", ForwardFromLast);
 const BDD_LOCALISED: Entry = Entry::new("bdd-localised", Family::Bdd, |task, board, settings| {
     let options = bdd_options(settings, Strategy::Forward);
-    orbcheck_localise::localise(task, board, &|task, board| orbcheck_bdd::check(task, board, &options));
+    orbcheck_localise::localise(task, board, &|task, board| {
+        orbcheck_bdd::check(task, board, &options)
+    });
 });
-const EXPLORE: Entry =
-    Entry::new("explore", Family::Sat, |task, board, _| orbcheck_explore::explore(task, board));
+const EXPLORE: Entry = Entry::new("explore", Family::Sat, |task, board, _| {
+    orbcheck_explore::explore(task, board)
+});
 const BMC: Entry = sat!("bmc", bmc);
 const BMC_COMPLETE: Entry = sat!("bmc-complete", bmc_complete);
 const KIND: Entry = sat!("kind", kind);
@@ -74,7 +88,10 @@ const SIMULATION: Entry = sat!("simulation", simulate);
 const AUTO: &[Entry] = &[
     BDD_FROM_LAST.share(3, 400),
     BDD_BACKWARD.share(2, 500),
-    Entry { keeps_a_job: true, ..BDD.share(8, 0) },
+    Entry {
+        keeps_a_job: true,
+        ..BDD.share(8, 0)
+    },
     BDD_LOCALISED.share(6, 100),
     EXPLORE.share(4, 300),
     SIMULATION.share(1, 200),
@@ -84,7 +101,11 @@ const AUTO: &[Entry] = &[
 ];
 
 pub(crate) fn entries(settings: &Settings) -> Vec<Entry> {
-    let of_family = |family| AUTO.iter().copied().filter(move |entry| entry.family == family);
+    let of_family = |family| {
+        AUTO.iter()
+            .copied()
+            .filter(move |entry| entry.family == family)
+    };
     let mut chosen = match settings.engine {
         Engine::Auto => return AUTO.to_vec(),
         Engine::Bdd => of_family(Family::Bdd).collect(),
@@ -94,7 +115,11 @@ pub(crate) fn entries(settings: &Settings) -> Vec<Entry> {
         Engine::Ic3 => vec![IC3],
     };
     if settings.cross_check {
-        chosen.extend(of_family(if settings.engine == Engine::Bdd { Family::Sat } else { Family::Bdd }));
+        chosen.extend(of_family(if settings.engine == Engine::Bdd {
+            Family::Sat
+        } else {
+            Family::Bdd
+        }));
     }
     chosen
 }

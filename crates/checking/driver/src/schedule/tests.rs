@@ -11,12 +11,19 @@ use crate::{Error, Halt, Settings};
 
 fn run(goals: usize, entries: &[Entry], settings: &Settings) -> Result<Vec<Decision>, Error> {
     let job = Job {
-        task: Task { circuit: Circuit::default(), goals: vec![Goal::Unreachable(Lit::FALSE); goals] },
+        task: Task {
+            circuit: Circuit::default(),
+            goals: vec![Goal::Unreachable(Lit::FALSE); goals],
+        },
         properties: goals,
         name: Box::new(|goal| format!("goal {goal}")),
         replay: Box::new(|_, _| Err(Error::Internal("no replay".into()))),
     };
-    let mut race = Race::new(job, entries.to_vec(), &settings.within(Duration::from_secs(60)));
+    let mut race = Race::new(
+        job,
+        entries.to_vec(),
+        &settings.within(Duration::from_secs(60)),
+    );
     let mut decisions = Vec::new();
     while decisions.len() < goals {
         match race.next_event() {
@@ -37,9 +44,12 @@ fn spin(board: &dyn Board) {
 }
 
 const SPINS: Entry = Entry::new("spins", Family::Bdd, |_, board, _| spin(board));
-const HANGS: Entry = Entry::new("hangs", Family::Bdd, |_, _, _| std::thread::sleep(Duration::from_secs(600)));
-const PROVES: Entry =
-    Entry::new("proves", Family::Sat, |_, board, _| board.answer(0, "proves", Answer::Holds(None)));
+const HANGS: Entry = Entry::new("hangs", Family::Bdd, |_, _, _| {
+    std::thread::sleep(Duration::from_secs(600))
+});
+const PROVES: Entry = Entry::new("proves", Family::Sat, |_, board, _| {
+    board.answer(0, "proves", Answer::Holds(None))
+});
 
 fn internal(result: Result<Vec<Decision>, Error>) -> String {
     match result {
@@ -50,25 +60,60 @@ fn internal(result: Result<Vec<Decision>, Error>) -> String {
 
 #[test]
 fn one_job_goes_round_even_if_an_engine_never_polls() {
-    let decisions = run(1, &[SPINS, HANGS, PROVES], &Settings { jobs: 1, ..Settings::default() }).unwrap();
-    assert_eq!((decisions[0].verdict, decisions[0].engine), (Verdict::Holds, Some("proves")));
+    let decisions = run(
+        1,
+        &[SPINS, HANGS, PROVES],
+        &Settings {
+            jobs: 1,
+            ..Settings::default()
+        },
+    )
+    .unwrap();
+    assert_eq!(
+        (decisions[0].verdict, decisions[0].engine),
+        (Verdict::Holds, Some("proves"))
+    );
 }
 
 #[test]
 fn a_late_engine_is_not_started_if_the_first_one_answers() {
     static STARTS: AtomicUsize = AtomicUsize::new(0);
-    let late = Entry::new("late", Family::Bdd, |_, _, _| _ = STARTS.fetch_add(1, Ordering::Relaxed));
-    run(1, &[Entry { delay: Duration::from_secs(600), ..late }, PROVES], &Settings::default()).unwrap();
+    let late = Entry::new("late", Family::Bdd, |_, _, _| {
+        _ = STARTS.fetch_add(1, Ordering::Relaxed)
+    });
+    run(
+        1,
+        &[
+            Entry {
+                delay: Duration::from_secs(600),
+                ..late
+            },
+            PROVES,
+        ],
+        &Settings::default(),
+    )
+    .unwrap();
     assert_eq!(STARTS.load(Ordering::Relaxed), 0);
 }
 
 #[test]
 fn a_late_engine_starts_at_once_if_the_others_give_up() {
-    let quits = Entry::new("quits", Family::Bdd, |_, board, _| board.give_up(1, "too hard"));
-    let late = Entry { delay: Duration::from_secs(600), ..PROVES };
+    let quits = Entry::new("quits", Family::Bdd, |_, board, _| {
+        board.give_up(1, "too hard")
+    });
+    let late = Entry {
+        delay: Duration::from_secs(600),
+        ..PROVES
+    };
     let decisions = run(2, &[quits, late], &Settings::default()).unwrap();
-    assert_eq!([decisions[0].verdict, decisions[1].verdict], [Verdict::Holds, Verdict::Unknown]);
-    assert_eq!(decisions[1].reasons, ["proves: ended with no answer", "quits: too hard"]);
+    assert_eq!(
+        [decisions[0].verdict, decisions[1].verdict],
+        [Verdict::Holds, Verdict::Unknown]
+    );
+    assert_eq!(
+        decisions[1].reasons,
+        ["proves: ended with no answer", "quits: too hard"]
+    );
 }
 
 #[test]
@@ -77,13 +122,25 @@ fn limits_end_an_engine_that_never_polls() {
         Err(Error::Halted(halt)) => halt,
         other => panic!("not halted: {other:?}"),
     };
-    assert_eq!(halt(Settings::default().within(Duration::from_millis(20))), Halt::Timeout);
     assert_eq!(
-        halt(Settings { interrupt: std::sync::Arc::new(true.into()), ..Settings::default() }),
+        halt(Settings::default().within(Duration::from_millis(20))),
+        Halt::Timeout
+    );
+    assert_eq!(
+        halt(Settings {
+            interrupt: std::sync::Arc::new(true.into()),
+            ..Settings::default()
+        }),
         Halt::Interrupted
     );
     if cfg!(target_os = "linux") {
-        assert_eq!(halt(Settings { memory: 1, ..Settings::default() }), Halt::OutOfMemory);
+        assert_eq!(
+            halt(Settings {
+                memory: 1,
+                ..Settings::default()
+            }),
+            Halt::OutOfMemory
+        );
     }
 }
 
@@ -94,15 +151,24 @@ fn a_property_time_limit_runs_only_in_focus() {
         spin(board);
         board.answer(1, "in turn", Answer::Holds(None));
     });
-    let settings = Settings { property_timeout: Some(Duration::from_millis(30)), ..Settings::default() };
+    let settings = Settings {
+        property_timeout: Some(Duration::from_millis(30)),
+        ..Settings::default()
+    };
     let decisions = run(2, &[in_turn], &settings).unwrap();
-    assert_eq!([decisions[0].verdict, decisions[1].verdict], [Verdict::Unknown, Verdict::Holds]);
+    assert_eq!(
+        [decisions[0].verdict, decisions[1].verdict],
+        [Verdict::Unknown, Verdict::Holds]
+    );
 }
 
 #[test]
 fn a_panic_is_an_internal_error() {
     let panics = Entry::new("faulty", Family::Bdd, |_, _, _| panic!("on purpose"));
-    assert_eq!(internal(run(1, &[panics], &Settings::default())), "faulty panicked: on purpose");
+    assert_eq!(
+        internal(run(1, &[panics], &Settings::default())),
+        "faulty panicked: on purpose"
+    );
 }
 
 #[test]
@@ -117,21 +183,57 @@ fn a_trace_that_does_not_replay_is_no_verdict() {
 fn a_wrong_certificate_is_no_verdict() {
     let lies = Entry::new("lies", Family::Sat, |task, board, _| {
         let circuit = task.circuit.clone();
-        let proof =
-            Certificate { circuit, invariant: Lit::TRUE, bad: Lit::TRUE, depth: 1, against: "it".into() };
+        let proof = Certificate {
+            circuit,
+            invariant: Lit::TRUE,
+            bad: Lit::TRUE,
+            depth: 1,
+            against: "it".into(),
+        };
         board.answer(0, "lies", Answer::Holds(Some(Box::new(proof))));
     });
-    let message = internal(run(1, &[lies], &Settings { certify: true, ..Settings::default() }));
-    assert!(message.starts_with("the proof of goal 0 by lies is wrong"), "{message}");
+    let message = internal(run(
+        1,
+        &[lies],
+        &Settings {
+            certify: true,
+            ..Settings::default()
+        },
+    ));
+    assert!(
+        message.starts_with("the proof of goal 0 by lies is wrong"),
+        "{message}"
+    );
 }
 
 #[test]
 fn a_cross_check_needs_both_families_to_agree() {
-    let settings = Settings { cross_check: true, ..Settings::default() };
-    let agreed = run(1, &[PROVES, Entry { family: Family::Bdd, ..PROVES }], &settings).unwrap();
+    let settings = Settings {
+        cross_check: true,
+        ..Settings::default()
+    };
+    let agreed = run(
+        1,
+        &[
+            PROVES,
+            Entry {
+                family: Family::Bdd,
+                ..PROVES
+            },
+        ],
+        &settings,
+    )
+    .unwrap();
     assert_eq!(agreed[0].confirmed_by, Some("proves"));
-    assert_eq!(run(1, &[PROVES, PROVES], &settings).unwrap()[0].confirmed_by, None);
-    let refutes =
-        Entry::new("refutes", Family::Bdd, |_, board, _| board.answer(0, "refutes", Answer::Violated(None)));
-    assert!(internal(run(1, &[PROVES, refutes], &settings)).starts_with("the engines disagree on goal 0"));
+    assert_eq!(
+        run(1, &[PROVES, PROVES], &settings).unwrap()[0].confirmed_by,
+        None
+    );
+    let refutes = Entry::new("refutes", Family::Bdd, |_, board, _| {
+        board.answer(0, "refutes", Answer::Violated(None))
+    });
+    assert!(
+        internal(run(1, &[PROVES, refutes], &settings))
+            .starts_with("the engines disagree on goal 0")
+    );
 }

@@ -42,7 +42,11 @@ impl Turns {
             used: Duration::ZERO,
             debt: Duration::ZERO,
         };
-        Self { jobs: jobs.max(1), players: entries.iter().map(player).collect(), dealt: now }
+        Self {
+            jobs: jobs.max(1),
+            players: entries.iter().map(player).collect(),
+            dealt: now,
+        }
     }
 
     pub fn status(&self, seat: usize) -> Status {
@@ -54,12 +58,17 @@ impl Turns {
     }
 
     pub fn active(&self) -> impl Iterator<Item = usize> {
-        (0..self.players.len()).filter(|&seat| matches!(self.status(seat), Status::Waiting | Status::Running))
+        (0..self.players.len())
+            .filter(|&seat| matches!(self.status(seat), Status::Waiting | Status::Running))
     }
 
     /// A latecomer starts level with the others: it is owed nothing for the time before.
     pub fn join(&mut self, seat: usize) {
-        let level = self.active().map(|seat| self.players[seat].debt).min().unwrap_or_default();
+        let level = self
+            .active()
+            .map(|seat| self.players[seat].debt)
+            .min()
+            .unwrap_or_default();
         self.players[seat].debt = level;
         self.players[seat].status = Status::Waiting;
     }
@@ -76,7 +85,11 @@ impl Turns {
 
     fn charge(&mut self, now: Instant) {
         let time = now.saturating_duration_since(std::mem::replace(&mut self.dealt, now));
-        for player in self.players.iter_mut().filter(|player| player.status == Status::Running) {
+        for player in self
+            .players
+            .iter_mut()
+            .filter(|player| player.status == Status::Running)
+        {
             player.used += time;
             player.debt += time / player.weight;
         }
@@ -87,7 +100,11 @@ impl Turns {
         let mut queue: Vec<_> = self.active().collect();
         queue.sort_by_key(|&seat| (!self.players[seat].keeps_a_job, self.players[seat].debt));
         for (place, seat) in queue.into_iter().enumerate() {
-            self.players[seat].status = if place < self.jobs { Status::Running } else { Status::Waiting };
+            self.players[seat].status = if place < self.jobs {
+                Status::Running
+            } else {
+                Status::Waiting
+            };
         }
     }
 }
@@ -102,14 +119,22 @@ mod tests {
         let entry = Entry::new("idle", Family::Sat, |_, _, _| {});
         let (mut now, mut shares) = (Instant::now(), [0; 3]);
         let mut turns = Turns::new(
-            &[Entry { keeps_a_job: true, ..entry }, Entry { weight: 2, ..entry }, entry],
+            &[
+                Entry {
+                    keeps_a_job: true,
+                    ..entry
+                },
+                Entry { weight: 2, ..entry },
+                entry,
+            ],
             jobs,
             now,
         );
         (0..3).for_each(|seat| turns.join(seat));
         for _ in 0..60 {
             turns.deal(now);
-            (0..3).for_each(|seat| shares[seat] += u32::from(turns.status(seat) == Status::Running));
+            (0..3)
+                .for_each(|seat| shares[seat] += u32::from(turns.status(seat) == Status::Running));
             answering
                 .filter(|&seat| turns.status(seat) == Status::Running)
                 .inspect(|&seat| turns.reward(seat));

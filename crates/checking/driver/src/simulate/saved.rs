@@ -49,14 +49,17 @@ impl Follower<'_> {
     /// What entering the state at `step` settles: each variable, its row, and its saved value.
     fn entries(&self, step: usize) -> impl Iterator<Item = (VarId, usize, &str)> {
         self.matched.iter().filter_map(move |&(id, signal)| {
-            let row =
-                step.checked_sub((self.simulator.project.model.var(id).kind == VarKind::Input).into())?;
+            let row = step.checked_sub(
+                (self.simulator.project.model.var(id).kind == VarKind::Input).into(),
+            )?;
             Some((id, row, self.saved.value(signal, row)?))
         })
     }
 
     fn bits(&self, steps: std::ops::Range<usize>) -> Vec<Timed> {
-        let Simulator { project, encoding, .. } = self.simulator;
+        let Simulator {
+            project, encoding, ..
+        } = self.simulator;
         let mut bits = Vec::new();
         for (id, row, text) in steps.flat_map(|step| self.entries(step)) {
             match parse(&project.model, &project.model.var(id).domain, text) {
@@ -70,8 +73,12 @@ impl Follower<'_> {
     /// A run of `length` states, of which the first `exact` are as saved and the rest as near as can be.
     fn run(&self, exact: usize, length: usize) -> Option<Vec<Vec<Value>>> {
         let encoding = &self.simulator.encoding;
-        let sketch =
-            Sketch { initial: true, frames: length, required: self.bits(0..exact), distinct: Vec::new() };
+        let sketch = Sketch {
+            initial: true,
+            frames: length,
+            required: self.bits(0..exact),
+            distinct: Vec::new(),
+        };
         sample(&encoding.circuit, &sketch, 1, || self.bits(exact..length))
             .first()
             .map(|it| rows(encoding, it))
@@ -83,7 +90,10 @@ impl Follower<'_> {
             let actual = nearest.as_ref()?[row][id.index()].to_text(&model.symbols);
             (actual != saved).then(|| [model.var(id).name.clone(), saved.to_owned(), actual])
         };
-        Divergence { step, differences: self.entries(step).filter_map(compare).collect() }
+        Divergence {
+            step,
+            differences: self.entries(step).filter_map(compare).collect(),
+        }
     }
 }
 
@@ -92,12 +102,28 @@ impl Simulator {
     /// saved take whatever values make it fit.
     pub fn replay(&mut self, saved: &TraceReport) -> Replayed {
         let model = &self.project.model;
-        let ids: FxHashMap<_, _> = model.vars.iter().map(|var| &var.name).zip(model.var_ids()).collect();
-        let signals = saved.with_role(Role::Input).chain(saved.with_role(Role::State));
-        let matched = signals.clone().filter_map(|signal| Some((*ids.get(&signal.name)?, signal))).collect();
-        let unknown =
-            signals.filter(|signal| !ids.contains_key(&signal.name)).map(|it| it.name.clone()).collect();
-        let follower = Follower { simulator: self, saved, matched };
+        let ids: FxHashMap<_, _> = model
+            .vars
+            .iter()
+            .map(|var| &var.name)
+            .zip(model.var_ids())
+            .collect();
+        let signals = saved
+            .with_role(Role::Input)
+            .chain(saved.with_role(Role::State));
+        let matched = signals
+            .clone()
+            .filter_map(|signal| Some((*ids.get(&signal.name)?, signal)))
+            .collect();
+        let unknown = signals
+            .filter(|signal| !ids.contains_key(&signal.name))
+            .map(|it| it.name.clone())
+            .collect();
+        let follower = Follower {
+            simulator: self,
+            saved,
+            matched,
+        };
         let (mut states, mut too_long, mut length) = (Vec::new(), saved.length + 1, saved.length);
         while length > states.len() {
             match follower.run(length, length) {
@@ -107,12 +133,19 @@ impl Simulator {
             length = states.len().midpoint(too_long);
         }
         let divergence = (length < saved.length).then(|| follower.divergence(length));
-        let mut trace = Trace { states, loop_start: saved.loop_start };
+        let mut trace = Trace {
+            states,
+            loop_start: saved.loop_start,
+        };
         if divergence.is_some() || replay::check_run(model, &trace).is_err() {
             trace.loop_start = None;
         }
         let matched = follower.matched.len();
         self.trace = trace;
-        Replayed { matched, unknown, divergence }
+        Replayed {
+            matched,
+            unknown,
+            divergence,
+        }
     }
 }

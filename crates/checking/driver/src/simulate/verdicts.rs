@@ -17,8 +17,9 @@ impl Simulator {
                 .find(|&row| eval.at_row(&trace.states, row).truth(invariant.holds) == Ok(false))
                 .map(Some),
             Spec::Ltl(formula) | Spec::Ctl(formula) if goes_on && !trace.states.is_empty() => {
-                let is_false =
-                    replay::subformula_values(model, formula, trace)[formula.root.index()][0] == Some(false);
+                let is_false = replay::subformula_values(model, formula, trace)
+                    [formula.root.index()][0]
+                    == Some(false);
                 (is_false && replay::check_violation(model, spec, trace).is_ok()).then_some(None)
             }
             _ => None,

@@ -29,15 +29,21 @@ pub(super) fn carried_by_constraints(
     let mut leaves = Vec::new();
     for var in model.var_ids().filter(|var| widened.contains_key(var)) {
         leaves.push(model.read(var));
-        leaves.extend((model.var(var).kind != VarKind::Input).then(|| Phase::Step.read(model, var)));
+        leaves
+            .extend((model.var(var).kind != VarKind::Input).then(|| Phase::Step.read(model, var)));
     }
     let mut occurrences = Occurrences::of(leaves);
     for clause in phase.clauses(model) {
         let equations = phase.equations(model, clause.holds);
-        for &var in vars.iter().filter(|&&var| equations.iter().any(|equation| equation.var == var)) {
+        for &var in vars
+            .iter()
+            .filter(|&&var| equations.iter().any(|equation| equation.var == var))
+        {
             let own = equations.iter().filter(|equation| equation.var == var);
             let mut search = Carrying {
-                values: own.filter_map(|equation| Some((equation.node, equation.value?))).collect(),
+                values: own
+                    .filter_map(|equation| Some((equation.node, equation.value?)))
+                    .collect(),
                 chosen: phase.read(model, var),
                 round: widened[&var].round,
                 model,
@@ -87,8 +93,10 @@ impl Carrying<'_> {
             Expr::And(parts) => self.junction(&parts, wanted, wanted),
             Expr::Or(parts) => self.junction(&parts, wanted, !wanted),
             Expr::Case(branches, default) => {
-                let branches: Vec<_> =
-                    branches.iter().map(|&(when, then)| (when, self.within(then, wanted))).collect();
+                let branches: Vec<_> = branches
+                    .iter()
+                    .map(|&(when, then)| (when, self.within(then, wanted)))
+                    .collect();
                 let default = self.within(default, wanted);
                 self.model.exprs.case(branches, default)
             }
@@ -100,24 +108,35 @@ impl Carrying<'_> {
 
     /// Under a guard, as in `guard -> v = e`, the equation carries only where the guard calls for it.
     fn junction(&mut self, parts: &[ExprId], wanted: bool, needs_all: bool) -> ExprId {
-        let ways: Vec<_> = parts.iter().map(|&part| self.within(part, wanted)).collect();
+        let ways: Vec<_> = parts
+            .iter()
+            .map(|&part| self.within(part, wanted))
+            .collect();
         let mut conditions = vec![self.model.exprs.or(ways)];
         for &part in parts {
             if needs_all || !self.mentions_variable(part) {
-                conditions.push(if wanted == needs_all { part } else { self.model.exprs.not(part) });
+                conditions.push(if wanted == needs_all {
+                    part
+                } else {
+                    self.model.exprs.not(part)
+                });
             }
         }
         self.model.exprs.and(conditions)
     }
 
     fn mentions_variable(&mut self, expr: ExprId) -> bool {
-        self.occurrences.within(&self.model.exprs, expr).contains(&self.chosen)
+        self.occurrences
+            .within(&self.model.exprs, expr)
+            .contains(&self.chosen)
     }
 
     fn reads_out_of_range(&mut self, value: ExprId) -> ExprId {
         let mut ways = Vec::new();
         for &leaf in self.occurrences.within(&self.model.exprs, value).iter() {
-            let &(Expr::Var(var) | Expr::Next(var)) = self.model.exprs.get(leaf) else { continue };
+            let &(Expr::Var(var) | Expr::Next(var)) = self.model.exprs.get(leaf) else {
+                continue;
+            };
             let is_open = self.phase.chosen(&self.model.exprs, leaf).is_some()
                 && self.phase.is_open(self.model.var(var));
             if !is_open || self.widened[&var].round < self.round {

@@ -1,8 +1,8 @@
 //! When each fault on one target is active, and what readers see while it is.
 
 use orbcheck_model::{
-    Assignment, BinaryOp, Diagnostic, Domain, ExprId, Model, Sources, Span, Tap, Type, Value, VarId, VarKind,
-    Word,
+    Assignment, BinaryOp, Diagnostic, Domain, ExprId, Model, Sources, Span, Tap, Type, Value,
+    VarId, VarKind, Word,
 };
 
 use super::Switch;
@@ -33,7 +33,10 @@ fn describe(ty: Type) -> String {
         Type::Symbol => "a symbolic constant".into(),
         Type::Mixed { .. } => "an integer or a symbolic constant".into(),
         Type::Word { width, signed } => {
-            format!("{} word[{width}]", if signed { "a signed" } else { "an unsigned" })
+            format!(
+                "{} word[{width}]",
+                if signed { "a signed" } else { "an unsigned" }
+            )
         }
     }
 }
@@ -52,27 +55,44 @@ impl Effects<'_> {
         let mut types = Vec::new();
         for splice in self.tap.splices() {
             let exprs = &mut self.model.exprs;
-            let here =
-                |&(active, value)| (active, replace(exprs, value, self.tap.main.original, splice.original));
+            let here = |&(active, value)| {
+                (
+                    active,
+                    replace(exprs, value, self.tap.main.original, splice.original),
+                )
+            };
             let branches: Vec<_> = branches.iter().map(here).collect();
             types.extend(branches.iter().map(|&(_, value)| exprs.ty(value)));
             let value = exprs.case(branches, splice.original);
-            self.model.vars[splice.placeholder.index()].always =
-                Some(Assignment { value, span: faults[0].target_span });
+            self.model.vars[splice.placeholder.index()].always = Some(Assignment {
+                value,
+                span: faults[0].target_span,
+            });
             if depends_on(self.model, value, splice.placeholder) {
-                let span = faults.iter().find_map(|fault| fault.value).unwrap_or(faults[0].target_span);
-                let message =
-                    format!("a faulty value of `{}` depends on itself within one step", self.tap.name);
+                let span = faults
+                    .iter()
+                    .find_map(|fault| fault.value)
+                    .unwrap_or(faults[0].target_span);
+                let message = format!(
+                    "a faulty value of `{}` depends on itself within one step",
+                    self.tap.name
+                );
                 return Err(Diagnostic::error(span, message));
             }
         }
         let bounds = types.into_iter().filter_map(Type::bounds);
         let faulty_bounds = bounds.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
-        Ok(Target { tap: self.tap.clone(), switches, faulty_bounds })
+        Ok(Target {
+            tap: self.tap.clone(),
+            switches,
+            faulty_bounds,
+        })
     }
 
     fn hidden_var(&mut self, role: &str, domain: Domain, kind: VarKind, span: Span) -> VarId {
-        let var = self.model.add_var(format!("{role}#{}", self.tap.name), domain, kind, span);
+        let var = self
+            .model
+            .add_var(format!("{role}#{}", self.tap.name), domain, kind, span);
         self.hidden.push(var);
         var
     }
@@ -82,7 +102,12 @@ impl Effects<'_> {
         let model = &mut *self.model;
         let mut declare = |fault: &&Fault| {
             let mut add = |role, kind| {
-                model.add_var(format!("{role}#{}", fault.name), Domain::Bool, kind, fault.target_span)
+                model.add_var(
+                    format!("{role}#{}", fault.name),
+                    Domain::Bool,
+                    kind,
+                    fault.target_span,
+                )
             };
             Switch {
                 allowed: add("allowed", VarKind::Frozen),
@@ -91,8 +116,14 @@ impl Effects<'_> {
             }
         };
         let switches: Vec<_> = faults.iter().map(&mut declare).collect();
-        let active: Vec<_> = switches.iter().map(|switch| model.read(switch.active)).collect();
-        let lasting = faults.iter().zip(&active).filter(|(fault, _)| fault.duration == Duration::Permanent);
+        let active: Vec<_> = switches
+            .iter()
+            .map(|switch| model.read(switch.active))
+            .collect();
+        let lasting = faults
+            .iter()
+            .zip(&active)
+            .filter(|(fault, _)| fault.duration == Duration::Permanent);
         let lasting = model.exprs.or(lasting.map(|(_, &active)| active));
         let [no, yes] = [false, true].map(|truth| model.exprs.bool(truth));
         let either = model.exprs.union([no, yes]);
@@ -100,19 +131,35 @@ impl Effects<'_> {
             let (allowed, exprs) = (model.read(switch.allowed), &mut model.exprs);
             let taken = exprs.or(active[..index].iter().copied());
             let taken_next = exprs.next(taken);
-            let stays = if fault.duration == Duration::Permanent { active[index] } else { no };
+            let stays = if fault.duration == Duration::Permanent {
+                active[index]
+            } else {
+                no
+            };
             let init = exprs.case([(taken, no), (allowed, either)], no);
             let next = exprs.case([(lasting, stays), (taken_next, no), (allowed, either)], no);
             let var = &mut model.vars[switch.active.index()];
-            [var.init, var.next] = [init, next].map(|value| Some(Assignment { value, span: var.span }));
+            [var.init, var.next] = [init, next].map(|value| {
+                Some(Assignment {
+                    value,
+                    span: var.span,
+                })
+            });
             self.hidden.push(switch.allowed);
         }
         switches
     }
 
-    fn faulty_value(&mut self, fault: &Fault, free: &mut Option<VarId>) -> Result<ExprId, Diagnostic> {
+    fn faulty_value(
+        &mut self,
+        fault: &Fault,
+        free: &mut Option<VarId>,
+    ) -> Result<ExprId, Diagnostic> {
         let ty = self.tap.declared.ty();
-        let value = fault.value.map(|span| self.written_value(span)).transpose()?;
+        let value = fault
+            .value
+            .map(|span| self.written_value(span))
+            .transpose()?;
         // One free choice serves all the faults, since only one is active at a time.
         let mut free = |this: &mut Self| {
             let declared = this.tap.declared.clone();
@@ -121,7 +168,9 @@ impl Effects<'_> {
             this.model.read(var)
         };
         match (fault.effect, ty) {
-            (Effect::StuckAt | Effect::Expression, _) => Ok(value.expect("the list gives these a value")),
+            (Effect::StuckAt | Effect::Expression, _) => {
+                Ok(value.expect("the list gives these a value"))
+            }
             (Effect::Any, _) => {
                 self.warn_if_constant(fault);
                 Ok(free(self))
@@ -135,7 +184,11 @@ impl Effects<'_> {
                 self.beyond(fault, value, free)
             }
             _ => {
-                let wanted = if fault.effect == Effect::Inverted { "a boolean" } else { "an integer" };
+                let wanted = if fault.effect == Effect::Inverted {
+                    "a boolean"
+                } else {
+                    "an integer"
+                };
                 let message = format!(
                     "this effect is for {wanted} or a word, but `{}` is {}",
                     self.tap.name,
@@ -149,9 +202,14 @@ impl Effects<'_> {
     /// The range of a constant `DEFINE` is one value, so that `any` would pass for harmless.
     fn warn_if_constant(&mut self, fault: &Fault) {
         if orbcheck_smv::only_value(&self.tap.declared).is_some() {
-            let message = format!("`{}` has only one value, so this fault changes nothing", self.tap.name);
+            let message = format!(
+                "`{}` has only one value, so this fault changes nothing",
+                self.tap.name
+            );
             let help = "give it another with `stuck-at`, `above` or `below`";
-            self.model.warnings.push(Diagnostic::warning(fault.effect_span, message).with_help(help));
+            self.model
+                .warnings
+                .push(Diagnostic::warning(fault.effect_span, message).with_help(help));
         }
     }
 
@@ -166,47 +224,83 @@ impl Effects<'_> {
         };
         let name = &self.tap.name;
         let message = if !fits {
-            format!("this is {}, but `{name}` is {}", describe(facts.ty), describe(wanted))
+            format!(
+                "this is {}, but `{name}` is {}",
+                describe(facts.ty),
+                describe(wanted)
+            )
         } else if facts.is_set || facts.reads_next {
             "a faulty value cannot be a set or use `next`".into()
         } else if facts.reads_input && !self.model.exprs.facts(self.tap.main.original).reads_input {
             format!("this reads an input, but `{name}` is part of the state")
         } else {
             let placeholder = self.model.read(self.tap.main.placeholder);
-            return Ok(replace(&mut self.model.exprs, value, placeholder, self.tap.main.original));
+            return Ok(replace(
+                &mut self.model.exprs,
+                value,
+                placeholder,
+                self.tap.main.original,
+            ));
         };
         Err(Diagnostic::error(span, message))
     }
 
     /// What readers saw a step ago. At the first step that is the healthy value.
     fn previous(&mut self, fault: &Fault) -> ExprId {
-        let (span, domain) = (fault.effect_span, self.model.var(self.tap.main.placeholder).domain.clone());
-        let held = self.hidden_var(&format!("held#{}", fault.name), domain, VarKind::State, span);
+        let (span, domain) = (
+            fault.effect_span,
+            self.model.var(self.tap.main.placeholder).domain.clone(),
+        );
+        let held = self.hidden_var(
+            &format!("held#{}", fault.name),
+            domain,
+            VarKind::State,
+            span,
+        );
         let seen = self.model.read(self.tap.main.placeholder);
         let assign = |value| Some(Assignment { value, span });
         self.model.vars[held.index()].next = assign(seen);
         let before = self.model.read(held);
         // An initial value would do, unless there is none, or it is computed from what readers see.
-        if !self.model.exprs.facts(self.tap.main.original).reads_input && self.tap.intermediate.is_empty() {
+        if !self.model.exprs.facts(self.tap.main.original).reads_input
+            && self.tap.intermediate.is_empty()
+        {
             self.model.vars[held.index()].init = assign(self.tap.main.original);
             return before;
         }
-        let started = self.hidden_var(&format!("started#{}", fault.name), Domain::Bool, VarKind::State, span);
+        let started = self.hidden_var(
+            &format!("started#{}", fault.name),
+            Domain::Bool,
+            VarKind::State,
+            span,
+        );
         let [no, yes] = [false, true].map(|truth| assign(self.model.exprs.bool(truth)));
-        (self.model.vars[started.index()].init, self.model.vars[started.index()].next) = (no, yes);
+        (
+            self.model.vars[started.index()].init,
+            self.model.vars[started.index()].next,
+        ) = (no, yes);
         let started = self.model.read(started);
-        self.model.exprs.ite(started, before, self.tap.main.original)
+        self.model
+            .exprs
+            .ite(started, before, self.tap.main.original)
     }
 
     /// Any value of the declared type that is past `limit`, or the nearest one outside the type.
-    fn beyond(&mut self, fault: &Fault, limit: Option<ExprId>, free: ExprId) -> Result<ExprId, Diagnostic> {
+    fn beyond(
+        &mut self,
+        fault: &Fault,
+        limit: Option<ExprId>,
+        free: ExprId,
+    ) -> Result<ExprId, Diagnostic> {
         let (exprs, above) = (&mut self.model.exprs, fault.effect == Effect::Above);
         let (limit, fallback) = match (self.tap.declared.ty(), limit) {
             (Type::Int { low, high }, _) => {
                 let step = exprs.int(if above { 1 } else { -1 });
                 let edge = exprs.int(if above { high } else { low });
                 let nearest = exprs.binary(BinaryOp::Add, limit.unwrap_or(edge), step);
-                let Some(limit) = limit else { return Ok(nearest) };
+                let Some(limit) = limit else {
+                    return Ok(nearest);
+                };
                 (limit, nearest)
             }
             (Type::Word { width, signed }, limit) => {
@@ -223,7 +317,11 @@ impl Effects<'_> {
             }
             (other, _) => unreachable!("{other:?} has no order"),
         };
-        let past = if above { exprs.less(limit, free) } else { exprs.less(free, limit) };
+        let past = if above {
+            exprs.less(limit, free)
+        } else {
+            exprs.less(free, limit)
+        };
         Ok(exprs.ite(past, free, fallback))
     }
 }

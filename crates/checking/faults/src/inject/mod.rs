@@ -66,27 +66,50 @@ impl<'a> Injection<'a> {
     /// `tap_of` has the place of each fault's target among the model's taps.
     pub fn new(project: &'a Project, faults: &'a [Fault], tap_of: &[usize]) -> Result<Self, Error> {
         let mut model = Model::clone(&project.model);
-        let placeholder_of: Vec<_> = tap_of.iter().map(|&tap| model.taps[tap].main.placeholder).collect();
+        let placeholder_of: Vec<_> = tap_of
+            .iter()
+            .map(|&tap| model.taps[tap].main.placeholder)
+            .collect();
         // Two spellings can name one target.
         let mut seen = FxHashSet::default();
         model.taps.retain(|tap| seen.insert(tap.main.placeholder));
         let reading_choices = writers::keep_healthy(&mut model);
-        let mut hidden: Vec<_> = model.taps.iter().flat_map(Tap::splices).map(|it| it.placeholder).collect();
+        let mut hidden: Vec<_> = model
+            .taps
+            .iter()
+            .flat_map(Tap::splices)
+            .map(|it| it.placeholder)
+            .collect();
         hidden.extend(&reading_choices);
         let mut switches = vec![None; faults.len()];
         let mut targets = Vec::new();
         for tap in &model.taps.clone() {
-            let own: Vec<_> =
-                (0..faults.len()).filter(|&it| placeholder_of[it] == tap.main.placeholder).collect();
-            let mut effects =
-                Effects { model: &mut model, sources: &project.sources, tap, hidden: &mut hidden };
+            let own: Vec<_> = (0..faults.len())
+                .filter(|&it| placeholder_of[it] == tap.main.placeholder)
+                .collect();
+            let mut effects = Effects {
+                model: &mut model,
+                sources: &project.sources,
+                tap,
+                hidden: &mut hidden,
+            };
             let target = effects.inject(&own.iter().map(|&it| &faults[it]).collect::<Vec<_>>());
             let target = target.map_err(|why| project.error(&why))?;
-            own.into_iter().zip(&target.switches).for_each(|(fault, &switch)| switches[fault] = Some(switch));
+            own.into_iter()
+                .zip(&target.switches)
+                .for_each(|(fault, &switch)| switches[fault] = Some(switch));
             targets.push(target);
         }
         let switches = switches.into_iter().flatten().collect();
-        Ok(Self { project, faults, model, targets, switches, hidden, reading_choices })
+        Ok(Self {
+            project,
+            faults,
+            model,
+            targets,
+            switches,
+            hidden,
+            reading_choices,
+        })
     }
 
     /// `first` is the tapped model before any allowance for faulty values, and `is_wider` says that this one
@@ -113,7 +136,10 @@ impl<'a> Injection<'a> {
 
     pub fn too_large(&self) -> Error {
         let span = self.faults.iter().find_map(|fault| fault.value);
-        self.project.error(&Diagnostic::error(span, "the faulty values make an integer too large"))
+        self.project.error(&Diagnostic::error(
+            span,
+            "the faulty values make an integer too large",
+        ))
     }
 }
 
@@ -121,32 +147,60 @@ fn read_targets(model: &mut Model) -> Vec<ReadTarget> {
     let mut leaves = Vec::new();
     for tap in model.taps.clone() {
         let now = model.read(tap.main.placeholder);
-        let next = if model.exprs.facts(now).reads_input { now } else { model.exprs.next(now) };
+        let next = if model.exprs.facts(now).reads_input {
+            now
+        } else {
+            model.exprs.next(now)
+        };
         leaves.push([now, next]);
     }
     let mut occurrences = Occurrences::of(leaves.concat());
     let mut read_target = |(tap, leaves): (&Tap, [ExprId; 2])| {
-        let mut reads =
-            |atom| leaves.iter().any(|leaf| occurrences.within(&model.exprs, atom).contains(leaf));
-        let readers = (0..model.properties.len())
-            .filter(|&it| model.properties[it].spec.atoms().into_iter().any(&mut reads));
-        ReadTarget { name: tap.name.clone(), properties: readers.collect() }
+        let mut reads = |atom| {
+            leaves
+                .iter()
+                .any(|leaf| occurrences.within(&model.exprs, atom).contains(leaf))
+        };
+        let readers = (0..model.properties.len()).filter(|&it| {
+            model.properties[it]
+                .spec
+                .atoms()
+                .into_iter()
+                .any(&mut reads)
+        });
+        ReadTarget {
+            name: tap.name.clone(),
+            properties: readers.collect(),
+        }
     };
-    model.taps.iter().zip(leaves).map(&mut read_target).collect()
+    model
+        .taps
+        .iter()
+        .zip(leaves)
+        .map(&mut read_target)
+        .collect()
 }
 
 fn without_taps(tapped: &Project) -> Project {
-    let mut model = Model { properties: Vec::new(), ..Model::clone(&tapped.model) };
+    let mut model = Model {
+        properties: Vec::new(),
+        ..Model::clone(&tapped.model)
+    };
     let untapped = model.untapped_values();
     model.substitute(&untapped);
-    untapped.into_keys().for_each(|placeholder| rewire::retire(&mut model, placeholder));
+    untapped
+        .into_keys()
+        .for_each(|placeholder| rewire::retire(&mut model, placeholder));
     tapped.with_model(model)
 }
 
 impl Injected {
     /// Each fault's probability, or 1 where it has none.
     pub(crate) fn probabilities(&self) -> Vec<f64> {
-        self.faults.iter().map(|fault| fault.probability.unwrap_or(1.0)).collect()
+        self.faults
+            .iter()
+            .map(|fault| fault.probability.unwrap_or(1.0))
+            .collect()
     }
 
     /// The faults that are active at some step.
@@ -159,19 +213,31 @@ impl Injected {
     }
 
     fn set_in(&self, trace: &Trace, flag: fn(Switch) -> VarId) -> Vec<usize> {
-        let is_set = |var: VarId| trace.states.iter().any(|row| row[var.index()] == Value::Bool(true));
-        (0..self.faults.len()).filter(|&fault| is_set(flag(self.switches[fault]))).collect()
+        let is_set = |var: VarId| {
+            trace
+                .states
+                .iter()
+                .any(|row| row[var.index()] == Value::Bool(true))
+        };
+        (0..self.faults.len())
+            .filter(|&fault| is_set(flag(self.switches[fault])))
+            .collect()
     }
 
     /// A trace with what readers see of each target, and without the bookkeeping or the faults that play no part.
     pub(crate) fn show(&self, trace: &Trace, set: &[usize]) -> TraceReport {
         let model = &self.project.model;
-        let seen: Vec<_> = model.defines[model.defines.len() - self.targets.len()..].iter().collect();
+        let seen: Vec<_> = model.defines[model.defines.len() - self.targets.len()..]
+            .iter()
+            .collect();
         let mut report = TraceReport::new(model, trace, &seen);
         let idle = (0..self.faults.len()).filter(|fault| !set.contains(fault));
         self.hide(
             &mut report,
-            self.hidden.iter().copied().chain(idle.map(|fault| self.switches[fault].active)),
+            self.hidden
+                .iter()
+                .copied()
+                .chain(idle.map(|fault| self.switches[fault].active)),
         );
         report
     }
@@ -185,6 +251,8 @@ impl Injected {
 
     fn hide(&self, report: &mut TraceReport, vars: impl Iterator<Item = VarId>) {
         let names: FxHashSet<_> = vars.map(|var| &self.project.model.var(var).name).collect();
-        report.signals.retain(|signal| !names.contains(&signal.name));
+        report
+            .signals
+            .retain(|signal| !names.contains(&signal.name));
     }
 }

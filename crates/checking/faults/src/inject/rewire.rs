@@ -1,10 +1,14 @@
 //! Connects the readers of each target to what they are to see.
 
-use orbcheck_model::{Define, Domain, Expr, ExprId, Exprs, HEALTHY_PREFIX, Model, Splice, VarId, VarKind};
+use orbcheck_model::{
+    Define, Domain, Expr, ExprId, Exprs, HEALTHY_PREFIX, Model, Splice, VarId, VarKind,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(super) fn replace(exprs: &mut Exprs, root: ExprId, old: ExprId, new: ExprId) -> ExprId {
-    exprs.rewrite(root, &mut FxHashMap::default(), &mut |_, id| (id == old).then_some(new))
+    exprs.rewrite(root, &mut FxHashMap::default(), &mut |_, id| {
+        (id == old).then_some(new)
+    })
 }
 
 /// Whether computing `root` in the first state, or in a later one, needs `var` in that same state.
@@ -20,7 +24,9 @@ pub(super) fn depends_on(model: &Model, root: ExprId, var: VarId) -> bool {
                 Expr::Var(read) | Expr::Next(read) => {
                     let read = model.var(read);
                     pending.extend(read.always.map(|always| (always.value, true)));
-                    pending.extend(if first { read.init } else { read.next }.map(|it| (it.value, first)));
+                    pending.extend(
+                        if first { read.init } else { read.next }.map(|it| (it.value, first)),
+                    );
                 }
                 ref other => other.for_each_operand(|operand| pending.push((operand, same_state))),
             }
@@ -46,8 +52,14 @@ pub(super) fn connect(model: &mut Model) {
             model.vars[var.index()].name = format!("{HEALTHY_PREFIX}{}", tap.name);
         }
         for Splice { placeholder, .. } in tap.splices() {
-            values
-                .insert(placeholder, model.var(placeholder).always.expect("each target was injected").value);
+            values.insert(
+                placeholder,
+                model
+                    .var(placeholder)
+                    .always
+                    .expect("each target was injected")
+                    .value,
+            );
             retire(model, placeholder);
         }
         let placeholder = tap.main.placeholder;

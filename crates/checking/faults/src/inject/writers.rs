@@ -5,7 +5,9 @@
 
 use std::collections::BTreeSet;
 
-use orbcheck_model::{Constraint, Diagnostic, Domain, ExprId, HEALTHY_PREFIX, Model, Span, VarId, VarKind};
+use orbcheck_model::{
+    Constraint, Diagnostic, Domain, ExprId, HEALTHY_PREFIX, Model, Span, VarId, VarKind,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::constraints::{Equation, Occurrences, Phase, conjuncts, equations};
@@ -28,7 +30,11 @@ impl Section {
 
     /// Whether the section writes a variable as `next(v)` or as `v`.
     fn notation(self) -> Phase {
-        if self == Self::Trans { Phase::Step } else { Phase::Initial }
+        if self == Self::Trans {
+            Phase::Step
+        } else {
+            Phase::Initial
+        }
     }
 
     fn applies_in(self) -> &'static [Phase] {
@@ -51,13 +57,23 @@ struct Writable {
 
 impl Writable {
     fn new(model: &mut Model, section: Section) -> Self {
-        let placeholders: FxHashSet<_> = model.taps.iter().map(|tap| tap.main.placeholder).collect();
-        let tapped = model.taps.iter().filter_map(|tap| Some((tap.variable(model)?, tap.main.placeholder)));
+        let placeholders: FxHashSet<_> =
+            model.taps.iter().map(|tap| tap.main.placeholder).collect();
+        let tapped = model
+            .taps
+            .iter()
+            .filter_map(|tap| Some((tap.variable(model)?, tap.main.placeholder)));
         let placeholder_of: FxHashMap<_, _> = tapped.collect();
-        let mut writable = Self { section, open: FxHashMap::default(), healthy: FxHashMap::default() };
+        let mut writable = Self {
+            section,
+            open: FxHashMap::default(),
+            healthy: FxHashMap::default(),
+        };
         for id in model.var_ids().filter(|id| !placeholders.contains(id)) {
             let var = model.var(id);
-            if var.kind == VarKind::Input || !section.applies_in().iter().any(|phase| phase.is_open(var)) {
+            if var.kind == VarKind::Input
+                || !section.applies_in().iter().any(|phase| phase.is_open(var))
+            {
                 continue;
             }
             let healthy = section.notation().read(model, id);
@@ -88,7 +104,9 @@ impl Writable {
         for Constraint { holds, .. } in self.section.constraints(model).clone() {
             let writes = self.writes(model, holds).into_values();
             driven.extend(
-                writes.filter(|it| self.section == Section::Trans || it.node == holds).map(|it| it.var),
+                writes
+                    .filter(|it| self.section == Section::Trans || it.node == holds)
+                    .map(|it| it.var),
             );
         }
         driven
@@ -112,26 +130,50 @@ impl Writable {
             self.section == Section::Trans || is_single(writes.values().map(|it| it.var).collect());
         let is_certain = |equation: &Equation| match equation.value {
             Some(value) => {
-                writes_plainly && self.open.get(&value).is_none_or(|source| driven.contains(source))
+                writes_plainly
+                    && self
+                        .open
+                        .get(&value)
+                        .is_none_or(|source| driven.contains(source))
             }
             None => self.section == Section::Trans,
         };
         let mut meaning = |seen: ExprId, is_written: bool| {
             let &healthy = self.healthy.get(&seen)?;
-            Some(if mentions_one || is_written { healthy } else { either(seen) })
+            Some(if mentions_one || is_written {
+                healthy
+            } else {
+                either(seen)
+            })
         };
-        model.exprs.rewrite(clause, &mut FxHashMap::default(), &mut |exprs, id| {
-            let Some(equation) = writes.get(&id) else {
-                // A target that gets its value elsewhere is only tested here.
-                let is_tested =
-                    !writes.is_empty() && self.open.get(&id).is_some_and(|var| driven.contains(var));
-                return if is_tested && !mentions_one { Some(id) } else { meaning(id, false) };
-            };
-            // The other side of an equation is read, so it stays as it is.
-            let side = meaning(equation.side, is_certain(equation)).unwrap_or(equation.side);
-            let with_side = |operand| if operand == equation.side { side } else { operand };
-            Some(if id == equation.side { side } else { exprs.rebuild(id, with_side) })
-        })
+        model
+            .exprs
+            .rewrite(clause, &mut FxHashMap::default(), &mut |exprs, id| {
+                let Some(equation) = writes.get(&id) else {
+                    // A target that gets its value elsewhere is only tested here.
+                    let is_tested = !writes.is_empty()
+                        && self.open.get(&id).is_some_and(|var| driven.contains(var));
+                    return if is_tested && !mentions_one {
+                        Some(id)
+                    } else {
+                        meaning(id, false)
+                    };
+                };
+                // The other side of an equation is read, so it stays as it is.
+                let side = meaning(equation.side, is_certain(equation)).unwrap_or(equation.side);
+                let with_side = |operand| {
+                    if operand == equation.side {
+                        side
+                    } else {
+                        operand
+                    }
+                };
+                Some(if id == equation.side {
+                    side
+                } else {
+                    exprs.rebuild(id, with_side)
+                })
+            })
     }
 
     /// Rewrites each constraint of the section. Returns the free booleans that it adds.
@@ -154,13 +196,19 @@ impl Writable {
             for seen in in_doubt {
                 let name = model.var(self.open[&seen]).name.clone();
                 model.warnings.push(ambiguity(&name, clause.span));
-                let choice =
-                    model.add_var(format!("reads#{name}"), Domain::Bool, VarKind::State, clause.span);
+                let choice = model.add_var(
+                    format!("reads#{name}"),
+                    Domain::Bool,
+                    VarKind::State,
+                    clause.span,
+                );
                 let reads = self.section.notation().read(model, choice);
                 either.insert(seen, model.exprs.ite(reads, seen, self.healthy[&seen]));
                 choices.push(choice);
             }
-            clause.holds = self.rewrite(model, clause.holds, &mentioned, driven, &mut |seen| either[&seen]);
+            clause.holds = self.rewrite(model, clause.holds, &mentioned, driven, &mut |seen| {
+                either[&seen]
+            });
         }
         *self.section.constraints(model) = clauses;
         choices
@@ -168,7 +216,8 @@ impl Writable {
 }
 
 fn ambiguity(target: &str, span: Span) -> Diagnostic {
-    let message = format!("this constraint may give `{target}` its value or read it, so both are considered");
+    let message =
+        format!("this constraint may give `{target}` its value or read it, so both are considered");
     let help = format!("write `{HEALTHY_PREFIX}{target}` to mean its value without the fault");
     Diagnostic::warning(span, message).with_help(help)
 }
@@ -179,8 +228,8 @@ pub(super) fn keep_healthy(model: &mut Model) -> Vec<VarId> {
     if model.constraints_only_select {
         return Vec::new();
     }
-    let sections =
-        [Section::Init, Section::Invar, Section::Trans].map(|section| Writable::new(model, section));
+    let sections = [Section::Init, Section::Invar, Section::Trans]
+        .map(|section| Writable::new(model, section));
     if sections.iter().all(|writable| writable.healthy.is_empty()) {
         return Vec::new();
     }
@@ -192,5 +241,9 @@ pub(super) fn keep_healthy(model: &mut Model) -> Vec<VarId> {
     let at_start = &by_init | &by_invar;
     let later = &by_invar | &by_trans;
     let driven = [&at_start, &later, &later];
-    sections.iter().zip(driven).flat_map(|(writable, driven)| writable.keep_healthy(model, driven)).collect()
+    sections
+        .iter()
+        .zip(driven)
+        .flat_map(|(writable, driven)| writable.keep_healthy(model, driven))
+        .collect()
 }

@@ -4,7 +4,9 @@
 
 use std::collections::BTreeSet;
 
-use orbcheck_model::{BinaryOp, Domain, Expr, ExprId, Model, Type, UnaryOp, Value, VarId, Word, deep};
+use orbcheck_model::{
+    BinaryOp, Domain, Expr, ExprId, Model, Type, UnaryOp, Value, VarId, Word, deep,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::groups::components;
@@ -21,7 +23,10 @@ pub(super) fn eliminate(
     vars: &BTreeSet<VarId>,
     clauses: &[ExprId],
 ) -> ExprId {
-    let unknowns: FxHashMap<_, _> = vars.iter().map(|&var| (phase.read(model, var), var)).collect();
+    let unknowns: FxHashMap<_, _> = vars
+        .iter()
+        .map(|&var| (phase.read(model, var), var))
+        .collect();
     let always = model.exprs.bool(true);
     let mut elimination = Elimination {
         occurrences: Occurrences::of(unknowns.keys().copied()),
@@ -29,7 +34,15 @@ pub(super) fn eliminate(
         model,
         budget: BUDGET,
     };
-    elimination.solvable(clauses.iter().map(|&body| Guarded { guard: always, body }).collect())
+    elimination.solvable(
+        clauses
+            .iter()
+            .map(|&body| Guarded {
+                guard: always,
+                body,
+            })
+            .collect(),
+    )
 }
 
 /// `guard -> body`, where the guard has no unknown in it.
@@ -57,7 +70,9 @@ impl Elimination<'_> {
         let mut needed = Vec::new();
         let mut open = Vec::new();
         while let Some(condition) = pending.pop() {
-            let Some(rest) = self.budget.checked_sub(1) else { return self.model.exprs.bool(false) };
+            let Some(rest) = self.budget.checked_sub(1) else {
+                return self.model.exprs.bool(false);
+            };
             self.budget = rest;
             if !self.has_unknown(condition.body) {
                 needed.push(self.model.exprs.implies(condition.guard, condition.body));
@@ -67,8 +82,10 @@ impl Elimination<'_> {
                 open.push(condition);
             }
         }
-        let unknowns: Vec<_> =
-            open.iter().map(|it| self.occurrences.within(&self.model.exprs, it.body)).collect();
+        let unknowns: Vec<_> = open
+            .iter()
+            .map(|it| self.occurrences.within(&self.model.exprs, it.body))
+            .collect();
         for component in components::<ExprId>(&unknowns) {
             let conditions: Vec<_> = component.into_iter().map(|place| open[place]).collect();
             needed.push(deep(|| self.solvable_together(&conditions)));
@@ -79,19 +96,30 @@ impl Elimination<'_> {
     /// Simpler conditions whose conjunction is this one.
     fn split(&mut self, Guarded { guard, body }: Guarded) -> Option<Vec<Guarded>> {
         if let Some(parts) = operands(&mut self.model.exprs, body, Connective::And) {
-            return Some(parts.into_iter().map(|body| Guarded { guard, body }).collect());
+            return Some(
+                parts
+                    .into_iter()
+                    .map(|body| Guarded { guard, body })
+                    .collect(),
+            );
         }
         if let Some(parts) = operands(&mut self.model.exprs, body, Connective::Or) {
-            let (open, known): (Vec<_>, Vec<_>) = parts.into_iter().partition(|&part| self.has_unknown(part));
+            let (open, known): (Vec<_>, Vec<_>) =
+                parts.into_iter().partition(|&part| self.has_unknown(part));
             if known.is_empty() {
                 return None;
             }
             let exprs = &mut self.model.exprs;
             let is_met = exprs.or(known);
             let is_unmet = exprs.not(is_met);
-            return Some(vec![Guarded { guard: exprs.and([guard, is_unmet]), body: exprs.or(open) }]);
+            return Some(vec![Guarded {
+                guard: exprs.and([guard, is_unmet]),
+                body: exprs.or(open),
+            }]);
         }
-        let Expr::Case(listed, default) = self.model.exprs.get(body).clone() else { return None };
+        let Expr::Case(listed, default) = self.model.exprs.get(body).clone() else {
+            return None;
+        };
         if listed.iter().any(|&(when, _)| self.has_unknown(when)) {
             return None;
         }
@@ -99,11 +127,17 @@ impl Elimination<'_> {
         let mut parts = Vec::new();
         let mut is_reached = guard;
         for (when, then) in listed {
-            parts.push(Guarded { guard: exprs.and([is_reached, when]), body: then });
+            parts.push(Guarded {
+                guard: exprs.and([is_reached, when]),
+                body: then,
+            });
             let is_passed = exprs.not(when);
             is_reached = exprs.and([is_reached, is_passed]);
         }
-        parts.push(Guarded { guard: is_reached, body: default });
+        parts.push(Guarded {
+            guard: is_reached,
+            body: default,
+        });
         Some(parts)
     }
 
@@ -122,16 +156,23 @@ impl Elimination<'_> {
             if (conditions.len() == 1 || self.occurrences.within(&self.model.exprs, body).len() > 1)
                 && let Some(commands) = operands(&mut self.model.exprs, body, Connective::Or)
             {
-                let with = |body| self.solvable([others(place), vec![Guarded { guard, body }]].concat());
+                let with =
+                    |body| self.solvable([others(place), vec![Guarded { guard, body }]].concat());
                 let ways: Vec<_> = commands.into_iter().map(with).collect();
                 return self.model.exprs.or(ways);
             }
         }
-        let unknowns = self.occurrences.within(&self.model.exprs, conditions[0].body);
-        let unknown = *unknowns.first().expect("a condition without unknowns was set aside");
+        let unknowns = self
+            .occurrences
+            .within(&self.model.exprs, conditions[0].body);
+        let unknown = *unknowns
+            .first()
+            .expect("a condition without unknowns was set aside");
         let candidates = self.candidates(conditions, unknown);
-        let ways: Vec<_> =
-            candidates.into_iter().map(|value| self.solvable_with(conditions, unknown, value)).collect();
+        let ways: Vec<_> = candidates
+            .into_iter()
+            .map(|value| self.solvable_with(conditions, unknown, value))
+            .collect();
         self.model.exprs.or(ways)
     }
 
@@ -142,9 +183,9 @@ impl Elimination<'_> {
             Expr::Unary(UnaryOp::Not, inner) => [(inner, self.model.exprs.bool(false)); 2],
             _ => [(condition, self.model.exprs.bool(true)); 2],
         };
-        sides
-            .into_iter()
-            .find(|&(side, value)| self.unknowns.contains_key(&side) && self.can_replace(side, value))
+        sides.into_iter().find(|&(side, value)| {
+            self.unknowns.contains_key(&side) && self.can_replace(side, value)
+        })
     }
 
     fn can_replace(&mut self, unknown: ExprId, value: ExprId) -> bool {
@@ -152,19 +193,29 @@ impl Elimination<'_> {
             (Type::Int { .. }, Type::Int { .. }) | (Type::Mixed { .. }, _) => true,
             (wanted, found) => wanted == found,
         };
-        has_its_type && !self.occurrences.within(&self.model.exprs, value).contains(&unknown)
+        has_its_type
+            && !self
+                .occurrences
+                .within(&self.model.exprs, value)
+                .contains(&unknown)
     }
 
     fn solvable_with(&mut self, conditions: &[Guarded], unknown: ExprId, value: ExprId) -> ExprId {
         let domain = self.model.var(self.unknowns[&unknown]).domain.clone();
         let fits = is_within(self.model, value, &domain);
-        let mut instances = vec![Guarded { guard: self.model.exprs.bool(true), body: fits }];
+        let mut instances = vec![Guarded {
+            guard: self.model.exprs.bool(true),
+            body: fits,
+        }];
         let mut done = FxHashMap::default();
         for &Guarded { guard, body } in conditions {
-            let body = self.model.exprs.rewrite(body, &mut done, &mut |exprs, id| match id {
-                _ if id == unknown => Some(value),
-                _ => (!self.occurrences.within(exprs, id).contains(&unknown)).then_some(id),
-            });
+            let body = self
+                .model
+                .exprs
+                .rewrite(body, &mut done, &mut |exprs, id| match id {
+                    _ if id == unknown => Some(value),
+                    _ => (!self.occurrences.within(exprs, id).contains(&unknown)).then_some(id),
+                });
             instances.push(Guarded { guard, body });
         }
         self.solvable(instances)
@@ -180,7 +231,9 @@ impl Elimination<'_> {
                 continue;
             }
             match *self.model.exprs.get(id) {
-                Expr::Binary(BinaryOp::Equal, a, b) | Expr::In(a, b) if a == unknown => suggested.push(b),
+                Expr::Binary(BinaryOp::Equal, a, b) | Expr::In(a, b) if a == unknown => {
+                    suggested.push(b)
+                }
                 Expr::Binary(BinaryOp::Equal, a, b) if b == unknown => suggested.push(a),
                 ref other => other.for_each_operand(|operand| pending.push(operand)),
             }
@@ -207,8 +260,8 @@ fn some_values(domain: &Domain) -> Vec<Value> {
         Domain::Bool => vec![Value::Bool(false), Value::Bool(true)],
         Domain::Range { low, high } => vec![Value::Int(low), Value::Int(high)],
         Domain::Enum(ref values) => vec![values[0].clone(), values[values.len() - 1].clone()],
-        Domain::Word { width, signed } => {
-            [0, -1].map(|number| Value::Word(Word::wrapping(&number.into(), width, signed))).into()
-        }
+        Domain::Word { width, signed } => [0, -1]
+            .map(|number| Value::Word(Word::wrapping(&number.into(), width, signed)))
+            .into(),
     }
 }

@@ -1,7 +1,9 @@
 //! Fairness constraints that a fault can break, and so make the runs with that fault count for nothing.
 
 use orbcheck_driver::Project;
-use orbcheck_model::{Assignment, Constraint, Domain, ExprId, Formula, Model, Span, Spec, Temporal, VarKind};
+use orbcheck_model::{
+    Assignment, Constraint, Domain, ExprId, Formula, Model, Span, Spec, Temporal, VarKind,
+};
 
 use super::influence::Influence;
 use crate::constraints::Phase;
@@ -34,7 +36,10 @@ pub(crate) struct MachineClosure {
 
 /// The conditions that have to recur: those of justice, and the responses of compassion.
 fn goals(model: &mut Model) -> impl Iterator<Item = &mut Constraint> {
-    model.justice.iter_mut().chain(model.compassion.iter_mut().map(|(_, response)| response))
+    model
+        .justice
+        .iter_mut()
+        .chain(model.compassion.iter_mut().map(|(_, response)| response))
 }
 
 /// What a fault does to one constraint.
@@ -54,24 +59,45 @@ impl Fairness {
         influence: &Influence,
     ) -> Option<Self> {
         let justice = model.justice.iter().map(|goal| (None, goal.holds));
-        let compassion =
-            model.compassion.iter().map(|(premise, response)| (Some(premise.holds), response.holds));
+        let compassion = model
+            .compassion
+            .iter()
+            .map(|(premise, response)| (Some(premise.holds), response.holds));
         let constraints: Vec<_> = justice.chain(compassion).collect();
         let expose = |(premise, goal)| exposure(&mut model, influence, premise, goal);
         let exposures: Vec<_> = constraints.into_iter().map(expose).collect();
-        let waived = waive(project, &model, exposures.iter().map(|it| [it.direct, it.indirect]))?;
+        let waived = waive(
+            project,
+            &model,
+            exposures.iter().map(|it| [it.direct, it.indirect]),
+        )?;
         let yes = model.exprs.bool(true);
-        let dropped = waive(project, &model, exposures.iter().map(|it| [None, it.indirect.and(Some(yes))]));
+        let dropped = waive(
+            project,
+            &model,
+            exposures
+                .iter()
+                .map(|it| [None, it.indirect.and(Some(yes))]),
+        );
         let closure = dropped.map(|dropped| MachineClosure {
             dropped: dropped.project,
-            waived: waive(project, &model, exposures.iter().map(|it| [it.direct, None])),
+            waived: waive(
+                project,
+                &model,
+                exposures.iter().map(|it| [it.direct, None]),
+            ),
             project: project.with_model(closure_question(model, switches, &exposures)),
         });
         Some(Self { waived, closure })
     }
 }
 
-fn exposure(model: &mut Model, influence: &Influence, premise: Option<ExprId>, goal: ExprId) -> Exposure {
+fn exposure(
+    model: &mut Model,
+    influence: &Influence,
+    premise: Option<ExprId>,
+    goal: ExprId,
+) -> Exposure {
     let healthy_goal = influence.healthy(model, goal);
     let mut direct = Vec::from_iter((healthy_goal != goal).then_some(healthy_goal));
     let mut indirect = vec![influence.any_allowed(model, Phase::Step, healthy_goal)];
@@ -84,8 +110,13 @@ fn exposure(model: &mut Model, influence: &Influence, premise: Option<ExprId>, g
             direct.push(model.exprs.and([premise, is_unasked]));
         }
     }
-    let mut any = |ways| Some(model.exprs.or(ways)).filter(|&it| model.exprs.as_bool(it) != Some(false));
-    Exposure { goal, direct: any(direct), indirect: any(indirect) }
+    let mut any =
+        |ways| Some(model.exprs.or(ways)).filter(|&it| model.exprs.as_bool(it) != Some(false));
+    Exposure {
+        goal,
+        direct: any(direct),
+        indirect: any(indirect),
+    }
 }
 
 /// The model in which each constraint is also met by the conditions beside it.
@@ -97,12 +128,18 @@ fn waive(
     let mut model = model.clone();
     let mut exprs = std::mem::take(&mut model.exprs);
     let mut places = Vec::new();
-    for (goal, excuses) in goals(&mut model).zip(excuses).filter(|(_, excuses)| *excuses != [None; 2]) {
+    for (goal, excuses) in goals(&mut model)
+        .zip(excuses)
+        .filter(|(_, excuses)| *excuses != [None; 2])
+    {
         goal.holds = exprs.or(excuses.into_iter().flatten().chain([goal.holds]));
         places.push(goal.span);
     }
     model.exprs = exprs;
-    (!places.is_empty()).then(|| Waiver { project: project.with_model(model), places })
+    (!places.is_empty()).then(|| Waiver {
+        project: project.with_model(model),
+        places,
+    })
 }
 
 /// With no fairness, `AG EX E[steady U steady & met]` for each exposed goal, where `steady` says that no fault
@@ -111,7 +148,10 @@ fn closure_question(mut model: Model, switches: &[Switch], exposures: &[Exposure
     model.justice.clear();
     model.compassion.clear();
     let mut unchanged = Vec::new();
-    for var in switches.iter().flat_map(|switch| switch.choice.into_iter().chain([switch.active])) {
+    for var in switches
+        .iter()
+        .flat_map(|switch| switch.choice.into_iter().chain([switch.active]))
+    {
         let now = model.read(var);
         let next = model.exprs.next(now);
         unchanged.push(model.exprs.equal(now, next));
@@ -120,7 +160,10 @@ fn closure_question(mut model: Model, switches: &[Switch], exposures: &[Exposure
     let steady = on_last_step(&mut model, unchanged);
     let mut formula = Formula::default();
     let steady = formula.atom(steady);
-    for (goal, is_exposed) in exposures.iter().filter_map(|it| Some((it.goal, it.indirect?))) {
+    for (goal, is_exposed) in exposures
+        .iter()
+        .filter_map(|it| Some((it.goal, it.indirect?)))
+    {
         let met = formula.atom(on_last_step(&mut model, goal));
         let met = formula.and(steady, met);
         let reachable = formula.add(Temporal::Eu(steady, met));
@@ -130,15 +173,29 @@ fn closure_question(mut model: Model, switches: &[Switch], exposures: &[Exposure
         formula.root = formula.and(formula.root, claim);
     }
     formula.root = formula.ag(formula.root);
-    model.properties.iter_mut().for_each(|property| property.spec = Spec::Ctl(formula.clone()));
+    model
+        .properties
+        .iter_mut()
+        .for_each(|property| property.spec = Spec::Ctl(formula.clone()));
     model
 }
 
 /// A new variable that says whether `condition` held on the step into this state. CTL cannot read a step.
 fn on_last_step(model: &mut Model, condition: ExprId) -> ExprId {
     let span = Span::default();
-    let var = model.add_var(format!("monitor#{}", model.vars.len()), Domain::Bool, VarKind::State, span);
-    model.vars[var.index()].init = Some(Assignment { value: model.exprs.bool(false), span });
-    model.vars[var.index()].next = Some(Assignment { value: condition, span });
+    let var = model.add_var(
+        format!("monitor#{}", model.vars.len()),
+        Domain::Bool,
+        VarKind::State,
+        span,
+    );
+    model.vars[var.index()].init = Some(Assignment {
+        value: model.exprs.bool(false),
+        span,
+    });
+    model.vars[var.index()].next = Some(Assignment {
+        value: condition,
+        span,
+    });
     model.read(var)
 }

@@ -19,29 +19,49 @@ pub(super) struct Group {
 pub(super) fn groups(model: &Model, phase: Phase, clauses: &[ExprId]) -> Vec<Group> {
     let written = written_by_each(model, phase, clauses);
     let group = |clauses: Vec<usize>| {
-        let written = clauses.iter().flat_map(|&clause| written[clause].iter().copied()).collect();
+        let written = clauses
+            .iter()
+            .flat_map(|&clause| written[clause].iter().copied())
+            .collect();
         Group { clauses, written }
     };
     let mut groups: Vec<_> = components(&written).into_iter().map(group).collect();
     // Groups that depend on each other are solved as one.
     let entangled = circular(model, phase, clauses, &groups);
-    let mut merged: Vec<_> = entangled.into_iter().rev().flat_map(|it| groups.remove(it).clauses).collect();
+    let mut merged: Vec<_> = entangled
+        .into_iter()
+        .rev()
+        .flat_map(|it| groups.remove(it).clauses)
+        .collect();
     if !merged.is_empty() {
         merged.sort_unstable();
         groups.push(group(merged));
         // If the circle passes through an assignment, the group counts as a test, which errs towards doubt.
-        circular(model, phase, clauses, &groups).into_iter().for_each(|it| groups[it].written.clear());
+        circular(model, phase, clauses, &groups)
+            .into_iter()
+            .for_each(|it| groups[it].written.clear());
     }
     groups
 }
 
 /// The variables that each clause writes. Of `a = b`, that is `b` only if nothing else writes it.
 fn written_by_each(model: &Model, phase: Phase, clauses: &[ExprId]) -> Vec<BTreeSet<VarId>> {
-    let equations: Vec<_> = clauses.iter().map(|&clause| phase.equations(model, clause)).collect();
-    let plainly_written: FxHashSet<_> =
-        equations.iter().flatten().filter(|it| !it.is_mirrored).map(|it| it.var).collect();
-    let counts = |equation: &&Equation| !equation.is_mirrored || !plainly_written.contains(&equation.var);
-    equations.iter().map(|own| own.iter().filter(counts).map(|it| it.var).collect()).collect()
+    let equations: Vec<_> = clauses
+        .iter()
+        .map(|&clause| phase.equations(model, clause))
+        .collect();
+    let plainly_written: FxHashSet<_> = equations
+        .iter()
+        .flatten()
+        .filter(|it| !it.is_mirrored)
+        .map(|it| it.var)
+        .collect();
+    let counts =
+        |equation: &&Equation| !equation.is_mirrored || !plainly_written.contains(&equation.var);
+    equations
+        .iter()
+        .map(|own| own.iter().filter(counts).map(|it| it.var).collect())
+        .collect()
 }
 
 /// The places of the groups whose variables depend on themselves by way of something outside the group.
@@ -52,16 +72,30 @@ fn circular(model: &Model, phase: Phase, clauses: &[ExprId], groups: &[Group]) -
     }
     let is_circular = |start: usize| {
         let roots = |group: usize| groups[group].clauses.iter().map(|&clause| clauses[clause]);
-        let outside = |expr, notation| Dependency { expr, notation, is_outside: true };
-        let mut pending: Vec<_> =
-            roots(start).map(|expr| Dependency { expr, notation: phase, is_outside: false }).collect();
+        let outside = |expr, notation| Dependency {
+            expr,
+            notation,
+            is_outside: true,
+        };
+        let mut pending: Vec<_> = roots(start)
+            .map(|expr| Dependency {
+                expr,
+                notation: phase,
+                is_outside: false,
+            })
+            .collect();
         let mut seen = FxHashSet::default();
         while let Some(item @ Dependency { expr, notation, .. }) = pending.pop() {
-            if !seen.insert(item) || (notation == Phase::Step && !model.exprs.facts(expr).reads_step()) {
+            if !seen.insert(item)
+                || (notation == Phase::Step && !model.exprs.facts(expr).reads_step())
+            {
                 continue;
             }
             let Some(var) = notation.chosen(&model.exprs, expr) else {
-                model.exprs.get(expr).for_each_operand(|expr| pending.push(Dependency { expr, ..item }));
+                model
+                    .exprs
+                    .get(expr)
+                    .for_each_operand(|expr| pending.push(Dependency { expr, ..item }));
                 continue;
             };
             match group_of.get(&var) {
@@ -69,14 +103,25 @@ fn circular(model: &Model, phase: Phase, clauses: &[ExprId], groups: &[Group]) -
                 Some(&group) if group == start => {}
                 Some(&group) => pending.extend(roots(group).map(|root| outside(root, phase))),
                 None => {
-                    pending.extend(model.var(var).always.map(|it| outside(it.value, Phase::Initial)));
-                    pending.extend(phase.assignment(model.var(var)).map(|it| outside(it.value, phase)));
+                    pending.extend(
+                        model
+                            .var(var)
+                            .always
+                            .map(|it| outside(it.value, Phase::Initial)),
+                    );
+                    pending.extend(
+                        phase
+                            .assignment(model.var(var))
+                            .map(|it| outside(it.value, phase)),
+                    );
                 }
             }
         }
         false
     };
-    (0..groups.len()).filter(|&it| !groups[it].written.is_empty() && is_circular(it)).collect()
+    (0..groups.len())
+        .filter(|&it| !groups[it].written.is_empty() && is_circular(it))
+        .collect()
 }
 
 /// An expression that a group needs within the same choice of a state.
@@ -90,10 +135,14 @@ struct Dependency {
 }
 
 /// The places of `sets`, joined wherever two sets share a member. Each part is in order.
-pub(super) fn components<T: Ord + Copy>(sets: &[impl std::borrow::Borrow<BTreeSet<T>>]) -> Vec<Vec<usize>> {
+pub(super) fn components<T: Ord + Copy>(
+    sets: &[impl std::borrow::Borrow<BTreeSet<T>>],
+) -> Vec<Vec<usize>> {
     let mut holders: BTreeMap<T, Vec<usize>> = BTreeMap::new();
     for (place, set) in sets.iter().enumerate() {
-        set.borrow().iter().for_each(|&member| holders.entry(member).or_default().push(place));
+        set.borrow()
+            .iter()
+            .for_each(|&member| holders.entry(member).or_default().push(place));
     }
     let mut is_placed = vec![false; sets.len()];
     let mut components = Vec::new();
@@ -104,7 +153,11 @@ pub(super) fn components<T: Ord + Copy>(sets: &[impl std::borrow::Borrow<BTreeSe
             if !std::mem::replace(&mut is_placed[place], true) {
                 component.push(place);
                 pending.extend(
-                    sets[place].borrow().iter().filter_map(|member| holders.remove(member)).flatten(),
+                    sets[place]
+                        .borrow()
+                        .iter()
+                        .filter_map(|member| holders.remove(member))
+                        .flatten(),
                 );
             }
         }

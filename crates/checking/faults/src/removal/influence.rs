@@ -24,13 +24,19 @@ impl Influence {
         for (phase, clauses) in Phase::BOTH.into_iter().zip(clauses) {
             for clause in clauses {
                 for equation in phase.equations(model, clause.holds) {
-                    writers.entry((phase, equation.var)).or_default().push(clause.holds);
+                    writers
+                        .entry((phase, equation.var))
+                        .or_default()
+                        .push(clause.holds);
                 }
             }
         }
         let no = model.exprs.bool(false);
         Self {
-            allowed: switches.iter().map(|switch| (switch.active, switch.allowed)).collect(),
+            allowed: switches
+                .iter()
+                .map(|switch| (switch.active, switch.allowed))
+                .collect(),
             inactive: switches.iter().map(|switch| (switch.active, no)).collect(),
             writers,
         }
@@ -38,7 +44,11 @@ impl Influence {
 
     /// The condition that a fault is allowed which can change `expr` in this phase, at once or some steps later.
     pub fn any_allowed(&self, model: &mut Model, phase: Phase, expr: ExprId) -> ExprId {
-        let so_far = if phase == Phase::Initial { &[Phase::Initial][..] } else { &Phase::BOTH };
+        let so_far = if phase == Phase::Initial {
+            &[Phase::Initial][..]
+        } else {
+            &Phase::BOTH
+        };
         let mut faults = BTreeSet::new();
         let mut pending = vec![expr];
         let mut seen = FxHashSet::default();
@@ -58,7 +68,10 @@ impl Influence {
                 ref other => other.for_each_operand(|operand| pending.push(operand)),
             }
         }
-        let allowed: Vec<_> = faults.into_iter().map(|allowed| model.read(allowed)).collect();
+        let allowed: Vec<_> = faults
+            .into_iter()
+            .map(|allowed| model.read(allowed))
+            .collect();
         model.exprs.or(allowed)
     }
 
@@ -72,6 +85,9 @@ impl Influence {
     pub fn excuse(&self, model: &mut Model, phase: Phase, condition: ExprId) -> ExprId {
         let healthy = self.healthy(model, condition);
         let indirect = self.any_allowed(model, phase, healthy);
-        model.exprs.or((healthy != condition).then_some(healthy).into_iter().chain([indirect]))
+        model.exprs.or((healthy != condition)
+            .then_some(healthy)
+            .into_iter()
+            .chain([indirect]))
     }
 }

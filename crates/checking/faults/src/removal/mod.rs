@@ -11,7 +11,8 @@ mod influence;
 
 use orbcheck_driver::Project;
 use orbcheck_model::{
-    Assignment, Constraint, Domain, ExprId, Invariant, Model, Span, Spec, Trace, Value, VarId, VarKind,
+    Assignment, Constraint, Domain, ExprId, Invariant, Model, Span, Spec, Trace, Value, VarId,
+    VarKind,
 };
 use rustc_hash::FxHashMap;
 
@@ -54,8 +55,12 @@ impl Removal {
         let influence = Influence::new(&mut model, switches, &clauses);
         Self {
             fairness: Fairness::of(project, model.clone(), switches, &influence),
-            constraints: relax(model, clauses, &influence, reading_choices)
-                .map(|(model, monitors)| Relaxed { project: project.with_model(model), monitors }),
+            constraints: relax(model, clauses, &influence, reading_choices).map(
+                |(model, monitors)| Relaxed {
+                    project: project.with_model(model),
+                    monitors,
+                },
+            ),
         }
     }
 }
@@ -64,9 +69,14 @@ impl Relaxed {
     /// The constraints that remove the run of a counterexample. With no trace, all that might.
     pub fn culprits(&self, trace: Option<&Trace>) -> Vec<Span> {
         let last = trace.and_then(|trace| trace.states.last());
-        let has_fired =
-            |monitor: &&Monitor| last.is_none_or(|row| row[monitor.var.index()] == Value::Bool(true));
-        self.monitors.iter().filter(has_fired).flat_map(|monitor| monitor.places.iter().copied()).collect()
+        let has_fired = |monitor: &&Monitor| {
+            last.is_none_or(|row| row[monitor.var.index()] == Value::Bool(true))
+        };
+        self.monitors
+            .iter()
+            .filter(has_fired)
+            .flat_map(|monitor| monitor.places.iter().copied())
+            .collect()
     }
 }
 
@@ -90,25 +100,41 @@ fn relax(
             if is_removed == no {
                 continue;
             }
-            group
-                .clauses
-                .iter()
-                .for_each(|&it| clauses[it].holds = model.exprs.or([clauses[it].holds, is_removed]));
+            group.clauses.iter().for_each(|&it| {
+                clauses[it].holds = model.exprs.or([clauses[it].holds, is_removed])
+            });
             let places: Vec<_> = group.clauses.iter().map(|&it| clauses[it].span).collect();
-            let var =
-                model.add_var(format!("removed#{}", monitors.len()), Domain::Bool, VarKind::State, places[0]);
-            let during =
-                |it| Some(Assignment { value: if it == phase { is_removed } else { no }, span: places[0] });
+            let var = model.add_var(
+                format!("removed#{}", monitors.len()),
+                Domain::Bool,
+                VarKind::State,
+                places[0],
+            );
+            let during = |it| {
+                Some(Assignment {
+                    value: if it == phase { is_removed } else { no },
+                    span: places[0],
+                })
+            };
             model.vars[var.index()].init = during(Phase::Initial);
             model.vars[var.index()].next = during(Phase::Step);
             monitors.push(Monitor { var, places });
         }
         *phase.section(&mut model) = clauses;
     }
-    let fired: Vec<_> = monitors.iter().map(|monitor| model.read(monitor.var)).collect();
+    let fired: Vec<_> = monitors
+        .iter()
+        .map(|monitor| model.read(monitor.var))
+        .collect();
     let any = model.exprs.or(fired);
-    let never = Invariant { holds: model.exprs.not(any), on_steps: false };
-    model.properties.iter_mut().for_each(|property| property.spec = Spec::Invariant(never));
+    let never = Invariant {
+        holds: model.exprs.not(any),
+        on_steps: false,
+    };
+    model
+        .properties
+        .iter_mut()
+        .for_each(|property| property.spec = Spec::Invariant(never));
     (!monitors.is_empty()).then_some((model, monitors))
 }
 

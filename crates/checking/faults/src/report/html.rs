@@ -11,9 +11,16 @@ fn entry(analysis: &Analysis, property: &PropertyAnalysis) -> PropertyReport {
         (true, true) => Verdict::Holds,
         (true, false) => Verdict::Unknown,
     };
-    let shown = property.cut_sets.first().map(|set| format!("the trace shows {}", set_text(set)));
-    let remarks =
-        [Some(extent(analysis, property)), property.reason.clone(), probability_text(property), shown];
+    let shown = property
+        .cut_sets
+        .first()
+        .map(|set| format!("the trace shows {}", set_text(set)));
+    let remarks = [
+        Some(extent(analysis, property)),
+        property.reason.clone(),
+        probability_text(property),
+        shown,
+    ];
     PropertyReport {
         index: property.index,
         name: property.name.clone(),
@@ -32,10 +39,21 @@ pub fn html(analysis: &Analysis, model: &str) -> String {
     report.warnings = analysis.warnings.clone();
     report.stopped = analysis.stopped.clone();
     report.error = analysis.error.clone();
-    report.properties = analysis.properties.iter().map(|property| entry(analysis, property)).collect();
-    for property in analysis.properties.iter().filter(|property| !property.cut_sets.is_empty()) {
+    report.properties = analysis
+        .properties
+        .iter()
+        .map(|property| entry(analysis, property))
+        .collect();
+    for property in analysis
+        .properties
+        .iter()
+        .filter(|property| !property.cut_sets.is_empty())
+    {
         let svg = fault_trees(analysis, std::slice::from_ref(property));
-        report.figures.push(Figure { title: format!("Fault tree of {}", property.title()), svg });
+        report.figures.push(Figure {
+            title: format!("Fault tree of {}", property.title()),
+            svg,
+        });
     }
     orbcheck_report::html::render(&report)
 }

@@ -26,7 +26,11 @@ fn number(probability: f64) -> String {
 }
 
 fn set_text(set: &[String]) -> String {
-    if set.is_empty() { "no fault at all".into() } else { set.join(" & ") }
+    if set.is_empty() {
+        "no fault at all".into()
+    } else {
+        set.join(" & ")
+    }
 }
 
 /// How many cut sets there are, and what is known of others.
@@ -35,9 +39,14 @@ fn extent(analysis: &Analysis, property: &PropertyAnalysis) -> String {
         0 => "no cut set".into(),
         count => counted(count, "cut set"),
     };
-    let order = analysis.max_order.map(|order| format!(" up to order {order}")).unwrap_or_default();
-    let likely =
-        analysis.min_probability.map(|least| format!(" down to probability {least:e}")).unwrap_or_default();
+    let order = analysis
+        .max_order
+        .map(|order| format!(" up to order {order}"))
+        .unwrap_or_default();
+    let likely = analysis
+        .min_probability
+        .map(|least| format!(" down to probability {least:e}"))
+        .unwrap_or_default();
     match (property.complete, property.complete_to_order) {
         _ if property.exhaustive => format!("{count}, complete at every order"),
         (true, _) => format!("{count}, complete{order}{likely}"),
@@ -47,7 +56,10 @@ fn extent(analysis: &Analysis, property: &PropertyAnalysis) -> String {
 }
 
 fn probability_text(property: &PropertyAnalysis) -> Option<String> {
-    let (lower, upper) = (number(property.probability_lower?), number(property.probability_upper?));
+    let (lower, upper) = (
+        number(property.probability_lower?),
+        number(property.probability_upper?),
+    );
     Some(if property.probability_exact {
         format!("probability {upper} (exact)")
     } else {

@@ -34,21 +34,45 @@ fn formula(connective: &str, empty: bool, operands: &[String]) -> String {
 
 pub fn open_psa(analysis: &Analysis) -> String {
     let mut names = Names::default();
-    let events: FxHashMap<_, _> =
-        analysis.faults.iter().map(|fault| (&fault.name, names.fresh(&fault.name))).collect();
+    let events: FxHashMap<_, _> = analysis
+        .faults
+        .iter()
+        .map(|fault| (&fault.name, names.fresh(&fault.name)))
+        .collect();
     let mut out = String::from("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<opsa-mef>\n");
     for property in &analysis.properties {
-        let top = names.fresh(&property.name.clone().unwrap_or(format!("property_{}", property.index)));
-        let label = xml(&format!("{} fails: {}", property.title(), extent(analysis, property)));
-        let gates: Vec<_> =
-            (1..=property.cut_sets.len()).map(|n| names.fresh(&format!("{top}_cut_{n}"))).collect();
-        let references: Vec<_> = gates.iter().map(|gate| format!("<gate name=\"{gate}\"/>")).collect();
-        out += &format!("  <define-fault-tree name=\"{}\">\n", names.fresh(&format!("{top}_tree")));
+        let top = names.fresh(
+            &property
+                .name
+                .clone()
+                .unwrap_or(format!("property_{}", property.index)),
+        );
+        let label = xml(&format!(
+            "{} fails: {}",
+            property.title(),
+            extent(analysis, property)
+        ));
+        let gates: Vec<_> = (1..=property.cut_sets.len())
+            .map(|n| names.fresh(&format!("{top}_cut_{n}")))
+            .collect();
+        let references: Vec<_> = gates
+            .iter()
+            .map(|gate| format!("<gate name=\"{gate}\"/>"))
+            .collect();
+        out += &format!(
+            "  <define-fault-tree name=\"{}\">\n",
+            names.fresh(&format!("{top}_tree"))
+        );
         out += &format!("    <define-gate name=\"{top}\">\n      <label>{label}</label>\n");
-        out += &format!("      {}\n    </define-gate>\n", formula("or", false, &references));
+        out += &format!(
+            "      {}\n    </define-gate>\n",
+            formula("or", false, &references)
+        );
         for (gate, set) in gates.iter().zip(&property.cut_sets) {
-            let faults: Vec<_> =
-                set.iter().map(|name| format!("<basic-event name=\"{}\"/>", events[name])).collect();
+            let faults: Vec<_> = set
+                .iter()
+                .map(|name| format!("<basic-event name=\"{}\"/>", events[name]))
+                .collect();
             out += &format!(
                 "    <define-gate name=\"{gate}\">{}</define-gate>\n",
                 formula("and", true, &faults)
@@ -58,8 +82,14 @@ pub fn open_psa(analysis: &Analysis) -> String {
     }
     out += "  <model-data>\n";
     for fault in &analysis.faults {
-        let (name, label) = (&events[&fault.name], xml(&format!("{} on {}", fault.name, fault.target)));
-        let value = fault.probability.map(|it| format!("<float value=\"{it:e}\"/>")).unwrap_or_default();
+        let (name, label) = (
+            &events[&fault.name],
+            xml(&format!("{} on {}", fault.name, fault.target)),
+        );
+        let value = fault
+            .probability
+            .map(|it| format!("<float value=\"{it:e}\"/>"))
+            .unwrap_or_default();
         out += &format!(
             "    <define-basic-event name=\"{name}\"><label>{label}</label>{value}</define-basic-event>\n"
         );

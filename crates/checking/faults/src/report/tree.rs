@@ -27,7 +27,11 @@ impl Canvas {
     /// Returns where the text ends.
     fn text(&mut self, x: usize, y: usize, class: &str, text: &str) -> usize {
         let text = shortened(text, TEXT_LIMIT);
-        self.body += &format!("<text x=\"{x}\" y=\"{}\" class=\"{class}\">{}</text>\n", y + 4, xml(&text));
+        self.body += &format!(
+            "<text x=\"{x}\" y=\"{}\" class=\"{class}\">{}</text>\n",
+            y + 4,
+            xml(&text)
+        );
         let end = x + LETTER * text.chars().count();
         self.width = self.width.max(end + 2 * MARGIN);
         end
@@ -41,17 +45,35 @@ impl Canvas {
         let top = self.height + MARGIN;
         let title = format!("{} fails", shortened(property.title(), TEXT_LIMIT - 10));
         let width = (LETTER * title.chars().count() + MARGIN).max(2 * TRUNK);
-        self.body +=
-            &format!("<rect class=\"top\" x=\"{MARGIN}\" y=\"{top}\" width=\"{width}\" height=\"30\"/>\n");
+        self.body += &format!(
+            "<rect class=\"top\" x=\"{MARGIN}\" y=\"{top}\" width=\"{width}\" height=\"30\"/>\n"
+        );
         self.text(MARGIN + LETTER, top + 15, "", &title);
         self.text(TRUNK + 40, top + 46, "note", &extent(analysis, property));
-        self.text(TRUNK + 40, top + 64, "note", &probability_text(property).unwrap_or_default());
+        self.text(
+            TRUNK + 40,
+            top + 64,
+            "note",
+            &probability_text(property).unwrap_or_default(),
+        );
         let first = top + 112;
         self.height = first + ROW * property.cut_sets.len() - ROW / 3;
-        let Some(last) = property.cut_sets.len().checked_sub(1) else { return };
-        self.path("wire", &format!("M{TRUNK} {}V{}", top + 30, first + ROW * last));
+        let Some(last) = property.cut_sets.len().checked_sub(1) else {
+            return;
+        };
+        self.path(
+            "wire",
+            &format!("M{TRUNK} {}V{}", top + 30, first + ROW * last),
+        );
         if last > 0 {
-            self.path("", &format!("M{} {}q0-26 18-38q18 12 18 38q-18-12-36 0z", TRUNK - 18, top + 80));
+            self.path(
+                "",
+                &format!(
+                    "M{} {}q0-26 18-38q18 12 18 38q-18-12-36 0z",
+                    TRUNK - 18,
+                    top + 80
+                ),
+            );
             self.text(TRUNK, top + 62, "gate", "OR");
         }
         for (row, set) in property.cut_sets.iter().enumerate() {
@@ -83,7 +105,9 @@ impl Canvas {
 /// One picture with the tree of each of these properties.
 pub fn fault_trees(analysis: &Analysis, properties: &[PropertyAnalysis]) -> String {
     let mut canvas = Canvas::default();
-    properties.iter().for_each(|property| canvas.tree(analysis, property));
+    properties
+        .iter()
+        .for_each(|property| canvas.tree(analysis, property));
     let (body, width, height) = (canvas.body, canvas.width, canvas.height + MARGIN);
     let size = format!("width=\"{width}\" height=\"{height}\"");
     format!(

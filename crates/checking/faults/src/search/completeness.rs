@@ -23,7 +23,11 @@ impl Doubt {
     fn new(finding: usize, mut constraints: Vec<Span>, decision: Decision) -> Self {
         constraints.sort_unstable();
         constraints.dedup();
-        Self { finding, constraints, undecided: decision.reasons }
+        Self {
+            finding,
+            constraints,
+            undecided: decision.reasons,
+        }
     }
 }
 
@@ -41,8 +45,15 @@ impl Search<'_> {
             finding.proved_order = Some(highest);
         }
         for order in 1..=highest {
-            let claimed = self.select(|finding| !finding.exhaustive && finding.proved_order >= Some(order));
-            for doubt in self.doubts(claimed, Hypothesis { max_order: Some(order), ..hypothesis })? {
+            let claimed =
+                self.select(|finding| !finding.exhaustive && finding.proved_order >= Some(order));
+            for doubt in self.doubts(
+                claimed,
+                Hypothesis {
+                    max_order: Some(order),
+                    ..hypothesis
+                },
+            )? {
                 self.findings[doubt.finding].proved_order = Some(order - 1);
                 self.explain(&doubt);
             }
@@ -53,17 +64,32 @@ impl Search<'_> {
     fn explain(&mut self, doubt: &Doubt) {
         let sources = &self.injected.project.sources;
         let named = &doubt.constraints[..doubt.constraints.len().min(NAMED_PLACES)];
-        let mut lines: Vec<_> =
-            named.iter().map(|&it| format!("{}:{}", sources.name(it.file), sources.line(it))).collect();
+        let mut lines: Vec<_> = named
+            .iter()
+            .map(|&it| format!("{}:{}", sources.name(it.file), sources.line(it)))
+            .collect();
         lines.dedup();
-        let verb = if doubt.undecided.is_empty() { "can" } else { "might" };
-        let subject = if lines.len() == 1 { "the constraint" } else { "the constraints" };
-        let reason = format!("{subject} at {} {verb} remove a faulty run", lines.join(", "));
+        let verb = if doubt.undecided.is_empty() {
+            "can"
+        } else {
+            "might"
+        };
+        let subject = if lines.len() == 1 {
+            "the constraint"
+        } else {
+            "the constraints"
+        };
+        let reason = format!(
+            "{subject} at {} {verb} remove a faulty run",
+            lines.join(", ")
+        );
         self.findings[doubt.finding].reasons = [&[reason][..], &doubt.undecided].concat();
         for &span in named {
-            let message = format!("this constraint {verb} remove a faulty run, so a cut set may be missing");
-            let help =
-                format!("if it is an assumption on healthy values, name those as `{HEALTHY_PREFIX}NAME`");
+            let message =
+                format!("this constraint {verb} remove a faulty run, so a cut set may be missing");
+            let help = format!(
+                "if it is an assumption on healthy values, name those as `{HEALTHY_PREFIX}NAME`"
+            );
             let warning = Diagnostic::warning(span, message).with_help(help);
             if !self.warnings.contains(&warning) {
                 self.warnings.push(warning);
@@ -71,7 +97,11 @@ impl Search<'_> {
         }
     }
 
-    fn doubts(&mut self, mut findings: Vec<usize>, hypothesis: Hypothesis) -> Result<Vec<Doubt>, Error> {
+    fn doubts(
+        &mut self,
+        mut findings: Vec<usize>,
+        hypothesis: Hypothesis,
+    ) -> Result<Vec<Doubt>, Error> {
         let injected = self.injected;
         let mut doubts = Vec::new();
         if let Some(relaxed) = &injected.removal.constraints {
@@ -80,7 +110,8 @@ impl Search<'_> {
         if let Some(fairness) = &injected.removal.fairness {
             let properties = &injected.project.model.properties;
             findings.retain(|&place| {
-                let is_temporal = matches!(properties[self.findings[place].property].spec, Spec::Ltl(_));
+                let is_temporal =
+                    matches!(properties[self.findings[place].property].spec, Spec::Ltl(_));
                 is_temporal && doubts.iter().all(|doubt| doubt.finding != place)
             });
             doubts.extend(self.removed_by_fairness(fairness, &findings, hypothesis)?);
@@ -94,7 +125,8 @@ impl Search<'_> {
         findings: &[usize],
         hypothesis: Hypothesis,
     ) -> Result<Vec<Doubt>, Error> {
-        let unproved = self.unproved(&relaxed.project, findings, hypothesis, self.settings.engine)?;
+        let unproved =
+            self.unproved(&relaxed.project, findings, hypothesis, self.settings.engine)?;
         let doubt = |(place, decision): (usize, Decision)| {
             Doubt::new(place, relaxed.culprits(decision.trace.as_ref()), decision)
         };
@@ -108,11 +140,19 @@ impl Search<'_> {
         hypothesis: Hypothesis,
     ) -> Result<Vec<Doubt>, Error> {
         let mut doubts = self.relying_on(&fairness.waived, findings, hypothesis)?;
-        let Some(closure) = &fairness.closure else { return Ok(doubts) };
+        let Some(closure) = &fairness.closure else {
+            return Ok(doubts);
+        };
         let doubted: Vec<_> = doubts.iter().map(|doubt| doubt.finding).collect();
-        let no_fault = Hypothesis { max_order: Some(0), ..hypothesis };
-        let in_health = self.unproved(&closure.dropped, &doubted, no_fault, self.settings.engine)?;
-        let needing = in_health.into_iter().filter(|(_, decision)| decision.verdict == Verdict::Violated);
+        let no_fault = Hypothesis {
+            max_order: Some(0),
+            ..hypothesis
+        };
+        let in_health =
+            self.unproved(&closure.dropped, &doubted, no_fault, self.settings.engine)?;
+        let needing = in_health
+            .into_iter()
+            .filter(|(_, decision)| decision.verdict == Verdict::Violated);
         let mut closed: Vec<_> = needing.map(|(place, _)| place).collect();
         // The question is in CTL, which the engine that was asked for may not decide.
         let not_closed = self.unproved(&closure.project, &closed, hypothesis, Engine::Auto)?;
@@ -134,12 +174,21 @@ impl Search<'_> {
         let model = &self.injected.project.model;
         let doubt = |(place, decision): (usize, Decision)| {
             // Under the real constraints, a lasso is unfair to the one that removes it.
-            let replayed =
-                |trace| replay::check_violation(model, &model.properties[decision.index].spec, trace);
-            let unmet = decision.trace.as_ref().and_then(|trace| replayed(trace).err()?.span);
-            Doubt::new(place, unmet.map_or_else(|| waiver.places.clone(), |span| vec![span]), decision)
+            let replayed = |trace| {
+                replay::check_violation(model, &model.properties[decision.index].spec, trace)
+            };
+            let unmet = decision
+                .trace
+                .as_ref()
+                .and_then(|trace| replayed(trace).err()?.span);
+            Doubt::new(
+                place,
+                unmet.map_or_else(|| waiver.places.clone(), |span| vec![span]),
+                decision,
+            )
         };
-        let unproved = self.unproved(&waiver.project, findings, hypothesis, self.settings.engine)?;
+        let unproved =
+            self.unproved(&waiver.project, findings, hypothesis, self.settings.engine)?;
         Ok(unproved.into_iter().map(doubt).collect())
     }
 
@@ -154,7 +203,11 @@ impl Search<'_> {
         if findings.is_empty() {
             return Ok(Vec::new());
         }
-        let settings = Settings { engine, side_questions: false, ..self.settings.clone() };
+        let settings = Settings {
+            engine,
+            side_questions: false,
+            ..self.settings.clone()
+        };
         let decisions = match self.ask(variant, findings, hypothesis, &settings) {
             Ok(outcome) => {
                 self.halt = self.halt.or(outcome.halt);

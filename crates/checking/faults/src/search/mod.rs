@@ -57,7 +57,9 @@ impl Finding {
     }
 
     fn covers(&self, faults: &[usize]) -> bool {
-        self.cut_sets.iter().any(|cut| is_subset(&cut.faults, faults))
+        self.cut_sets
+            .iter()
+            .any(|cut| is_subset(&cut.faults, faults))
     }
 
     fn is_open(&self) -> bool {
@@ -66,9 +68,13 @@ impl Finding {
 
     fn record(&mut self, injected: &Injected, faults: Vec<usize>, trace: &Trace) {
         if !self.covers(&faults) {
-            self.cut_sets.retain(|cut| cut.faults.len() <= faults.len() || !is_subset(&faults, &cut.faults));
+            self.cut_sets
+                .retain(|cut| cut.faults.len() <= faults.len() || !is_subset(&faults, &cut.faults));
             self.exhaustive |= faults.is_empty();
-            self.cut_sets.push(CutSet { trace: injected.show(trace, &faults), faults });
+            self.cut_sets.push(CutSet {
+                trace: injected.show(trace, &faults),
+                faults,
+            });
         }
     }
 }
@@ -92,11 +98,23 @@ impl<'a> Search<'a> {
         hypothesis: Hypothesis,
         settings: &'a Settings,
     ) -> Result<Self, Error> {
-        let findings =
-            properties.iter().map(|&property| Finding { property, ..Finding::default() }).collect();
+        let findings = properties
+            .iter()
+            .map(|&property| Finding {
+                property,
+                ..Finding::default()
+            })
+            .collect();
         let started = Instant::now();
-        let mut search =
-            Self { injected, settings, started, findings, warnings: Vec::new(), halt: None, error: None };
+        let mut search = Self {
+            injected,
+            settings,
+            started,
+            findings,
+            warnings: Vec::new(),
+            halt: None,
+            error: None,
+        };
         let highest = hypothesis.highest_order(&injected.probabilities());
         match search.close_orders(hypothesis, highest) {
             Err(Error::Runtime(error)) => search.error = Some(injected.show_error(error)),
@@ -119,10 +137,15 @@ impl<'a> Search<'a> {
             if open.is_empty() || self.halt.is_some() {
                 break;
             }
-            self.settings.journal.log("faults", format_args!("order {order}: {} properties", open.len()));
+            self.settings.journal.log(
+                "faults",
+                format_args!("order {order}: {} properties", open.len()),
+            );
             self.close_order(open, order, hypothesis)?;
             if order == self.injected.faults.len() {
-                self.findings.iter_mut().for_each(|it| it.exhaustive |= it.proved_order == Some(order));
+                self.findings
+                    .iter_mut()
+                    .for_each(|it| it.exhaustive |= it.proved_order == Some(order));
             } else if self.halt.is_none() {
                 self.probe()?;
             }
@@ -132,7 +155,9 @@ impl<'a> Search<'a> {
 
     /// Places in `findings`.
     fn select(&self, wanted: impl Fn(&Finding) -> bool) -> Vec<usize> {
-        (0..self.findings.len()).filter(|&place| wanted(&self.findings[place])).collect()
+        (0..self.findings.len())
+            .filter(|&place| wanted(&self.findings[place]))
+            .collect()
     }
 
     /// Asks for one more cut set of each of these findings, in the injected model or a variant of it.
@@ -146,12 +171,17 @@ impl<'a> Search<'a> {
         let findings = places.iter().map(|&place| &self.findings[place]);
         let wanted: Vec<_> = findings.clone().map(|finding| finding.property).collect();
         settings.journal.count("faults.questions", 1);
-        decide(&question::pose(self.injected, base, hypothesis, findings), &wanted, settings)
+        decide(
+            &question::pose(self.injected, base, hypothesis, findings),
+            &wanted,
+            settings,
+        )
     }
 
     fn keep_warnings(&mut self, warnings: Vec<Diagnostic>) {
         // Later questions allow more faults, so what they say of a place replaces what earlier ones said.
-        self.warnings.retain(|old| !warnings.iter().any(|new| new.span == old.span));
+        self.warnings
+            .retain(|old| !warnings.iter().any(|new| new.span == old.span));
         self.warnings.extend(warnings);
     }
 
@@ -161,7 +191,10 @@ impl<'a> Search<'a> {
         order: usize,
         hypothesis: Hypothesis,
     ) -> Result<(), Error> {
-        let hypothesis = Hypothesis { max_order: Some(order), ..hypothesis };
+        let hypothesis = Hypothesis {
+            max_order: Some(order),
+            ..hypothesis
+        };
         let (mut settings, mut idle_sweeps) = (self.settings.clone(), 0);
         while !open.is_empty() && self.halt.is_none() {
             let outcome = self.ask(&self.injected.project, &open, hypothesis, &settings)?;
@@ -202,7 +235,8 @@ impl<'a> Search<'a> {
     /// under constraints that may take faults which the prefix does not show.
     fn cut_set_in(&self, property: usize, trace: &Trace) -> Vec<usize> {
         let model = &self.injected.project.model;
-        let is_prefix = matches!(model.properties[property].spec, Spec::Ltl(_)) && trace.loop_start.is_none();
+        let is_prefix =
+            matches!(model.properties[property].spec, Spec::Ltl(_)) && trace.loop_start.is_none();
         if is_prefix && model.has_constraints() && !model.constraints_only_select {
             self.injected.allowed_in(trace)
         } else {
@@ -217,20 +251,35 @@ impl<'a> Search<'a> {
         let mut longer = None;
         if faults != self.injected.active_in(trace) {
             let showing = question::showing(self.injected, property, &faults);
-            longer = decide(&showing, &[property], &self.settings.for_follow_up())?.decisions.remove(0).trace;
+            longer = decide(&showing, &[property], &self.settings.for_follow_up())?
+                .decisions
+                .remove(0)
+                .trace;
         }
         self.findings[place].record(self.injected, faults, longer.as_ref().unwrap_or(trace));
         Ok(())
     }
 
     /// Returns the number of counterexamples found.
-    fn sweep(&mut self, open: &[usize], hints: Vec<Hint>, hypothesis: Hypothesis) -> Result<usize, Error> {
+    fn sweep(
+        &mut self,
+        open: &[usize],
+        hints: Vec<Hint>,
+        hypothesis: Hypothesis,
+    ) -> Result<usize, Error> {
         let findings = open.iter().map(|&place| &self.findings[place]);
         let project = question::pose(self.injected, &self.injected.project, hypothesis, findings);
-        let parameters = self.injected.switches.iter().map(|switch| switch.allowed).collect();
+        let parameters = self
+            .injected
+            .switches
+            .iter()
+            .map(|switch| switch.allowed)
+            .collect();
         let found = sweep::sweep(project, hints, parameters, self.settings)?;
         for (property, trace) in &found {
-            let place = self.findings.partition_point(|finding| finding.property < *property);
+            let place = self
+                .findings
+                .partition_point(|finding| finding.property < *property);
             self.record(place, trace)?;
         }
         Ok(found.len())
@@ -238,22 +287,36 @@ impl<'a> Search<'a> {
 
     /// Asks whether any cut set at all is still missing, for the properties of which that is not known.
     fn probe(&mut self) -> Result<(), Error> {
-        let open =
-            self.select(|it| it.is_open() && it.larger.as_ref().is_none_or(|larger| it.covers(larger)));
+        let open = self
+            .select(|it| it.is_open() && it.larger.as_ref().is_none_or(|larger| it.covers(larger)));
         if open.is_empty() {
             return Ok(());
         }
-        let settings = self.settings.within(self.started.elapsed().max(LEAST_PROBE_TIME));
-        let outcome = match self.ask(&self.injected.project, &open, Hypothesis::default(), &settings) {
+        let settings = self
+            .settings
+            .within(self.started.elapsed().max(LEAST_PROBE_TIME));
+        let outcome = match self.ask(
+            &self.injected.project,
+            &open,
+            Hypothesis::default(),
+            &settings,
+        ) {
             // A run-time error counts only if an order within the hypothesis meets it.
             Err(Error::Runtime(_)) => return Ok(()),
             outcome => outcome?,
         };
-        if outcome.halt.is_none() && outcome.decisions.iter().any(|it| it.verdict == Verdict::Holds) {
+        if outcome.halt.is_none()
+            && outcome
+                .decisions
+                .iter()
+                .any(|it| it.verdict == Verdict::Holds)
+        {
             self.keep_warnings(outcome.warnings);
         }
         for (place, decision) in open.into_iter().zip(outcome.decisions) {
-            let larger = decision.trace.map(|trace| self.cut_set_in(decision.index, &trace));
+            let larger = decision
+                .trace
+                .map(|trace| self.cut_set_in(decision.index, &trace));
             let finding = &mut self.findings[place];
             finding.larger = larger;
             if decision.verdict == Verdict::Holds {

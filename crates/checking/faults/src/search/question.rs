@@ -35,15 +35,28 @@ pub(super) fn pose<'a>(
     findings: impl Iterator<Item = &'a Finding>,
 ) -> Project {
     let mut model = Model::clone(&base.model);
-    let allowed: Vec<_> = injected.switches.iter().map(|switch| model.read(switch.allowed)).collect();
+    let allowed: Vec<_> = injected
+        .switches
+        .iter()
+        .map(|switch| model.read(switch.allowed))
+        .collect();
     let within = hypothesis.condition(&mut model.exprs, &allowed, &injected.probabilities());
     // As a constraint it spares BDDs the other combinations; in the properties it spares IC3 learning it.
     if model.exprs.as_bool(within).is_none() {
-        model.init.push(Constraint { holds: within, span: Span::default() });
+        model.init.push(Constraint {
+            holds: within,
+            span: Span::default(),
+        });
     }
     for finding in findings {
         let exprs = &mut model.exprs;
-        let known = factor(finding.sets(), &mut Condition { exprs, allowed: &allowed });
+        let known = factor(
+            finding.sets(),
+            &mut Condition {
+                exprs,
+                allowed: &allowed,
+            },
+        );
         let excused = exprs.implies(within, known);
         match &mut model.properties[finding.property].spec {
             Spec::Invariant(invariant) => invariant.holds = exprs.or([excused, invariant.holds]),
@@ -65,7 +78,10 @@ pub(super) fn showing(injected: &Injected, property: usize, faults: &[usize]) ->
     let mut activities = Vec::new();
     for (fault, switch) in injected.switches.iter().enumerate() {
         let value = model.exprs.bool(faults.contains(&fault));
-        model.vars[switch.allowed.index()].init = Some(Assignment { value, span: Span::default() });
+        model.vars[switch.allowed.index()].init = Some(Assignment {
+            value,
+            span: Span::default(),
+        });
         activities.extend(faults.contains(&fault).then(|| model.read(switch.active)));
     }
     if let Spec::Ltl(formula) = &mut model.properties[property].spec {

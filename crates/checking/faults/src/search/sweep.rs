@@ -21,7 +21,11 @@ pub(super) struct Hint {
 
 impl Hint {
     pub fn of(property: usize, trace: &Trace) -> Self {
-        Self { property, depth: trace.states.len() + MARGIN, loops: trace.loop_start.is_some() }
+        Self {
+            property,
+            depth: trace.states.len() + MARGIN,
+            loops: trace.loop_start.is_some(),
+        }
     }
 
     /// How a counterexample of this shape ends, in `circuit` with any monitor that this adds to it.
@@ -37,7 +41,11 @@ impl Hint {
             }
             other => unreachable!("{other:?} has no cut sets"),
         };
-        Ending { bad, in_loop, depth: self.depth }
+        Ending {
+            bad,
+            in_loop,
+            depth: self.depth,
+        }
     }
 }
 
@@ -52,9 +60,14 @@ pub(super) fn sweep(
     let options = settings.sat;
     let search = move |board: &dyn Board| {
         let (model, encoding) = (&project.model, encode(&project.model));
-        let parameters: Vec<_> = parameters.iter().map(|&var| encoding.bits(var)[0]).collect();
+        let parameters: Vec<_> = parameters
+            .iter()
+            .map(|&var| encoding.bits(var)[0])
+            .collect();
         for hint @ Hint { property, .. } in hints {
-            let Some(goal) = &encoding.goals[property] else { continue };
+            let Some(goal) = &encoding.goals[property] else {
+                continue;
+            };
             let mut watched = encoding.circuit.clone();
             let ending = hint.ending(&mut watched, goal);
             let mut found = |mut witness: Witness| {
@@ -64,7 +77,8 @@ pub(super) fn sweep(
                 }
                 // A path through a run-time error does not replay. The engines will meet it, and report it.
                 if let Some(trace) = encoding.trace(model, property, &witness)
-                    && replay::check_violation(model, &model.properties[property].spec, &trace).is_ok()
+                    && replay::check_violation(model, &model.properties[property].spec, &trace)
+                        .is_ok()
                 {
                     _ = sender.send((property, trace));
                 }

@@ -53,7 +53,10 @@ impl<'a> Blaster<'a> {
         let mut circuit = Circuit::default();
         let store = |id: VarId| {
             let (var, code) = (model.var(id), &codes[id.index()]);
-            let is_function = |rule: &Rule| rule.expr().is_none_or(|expr| !model.exprs.facts(expr).is_set);
+            let is_function = |rule: &Rule| {
+                rule.expr()
+                    .is_none_or(|expr| !model.exprs.facts(expr).is_set)
+            };
             if let Some(rule) = rules.get(id, Phase::Always).filter(is_function) {
                 return Storage::Derived(rule);
             }
@@ -63,12 +66,17 @@ impl<'a> Blaster<'a> {
             } else {
                 let latches: Vec<_> = (0..code.width()).map(|_| circuit.add_latch()).collect();
                 (
-                    latches.iter().map(|&latch| circuit.latches[latch].current).collect(),
+                    latches
+                        .iter()
+                        .map(|&latch| circuit.latches[latch].current)
+                        .collect(),
                     Storage::Latches(latches),
                 )
             };
             let valid = code.is_valid(&mut circuit.aig, &bits);
-            circuit.domains.extend((valid != Lit::TRUE).then_some(valid));
+            circuit
+                .domains
+                .extend((valid != Lit::TRUE).then_some(valid));
             if !bits.is_empty() {
                 let (name, selector) = (var.name.clone(), model.selector == Some(id));
                 circuit.groups.push(Group {
@@ -83,7 +91,16 @@ impl<'a> Blaster<'a> {
         let storage = model.var_ids().map(store).collect();
         let terms = vec![[None, None]; model.exprs.len()];
         let (memberships, strays) = Default::default();
-        Self { model, rules, circuit, codes, storage, terms, memberships, strays }
+        Self {
+            model,
+            rules,
+            circuit,
+            codes,
+            storage,
+            terms,
+            memberships,
+            strays,
+        }
     }
 
     pub fn bits(&mut self, var: VarId, time: Time) -> Bits {
@@ -91,7 +108,15 @@ impl<'a> Blaster<'a> {
             Storage::Inputs(ref bits) => bits.clone(),
             Storage::Latches(ref latches) => {
                 let latches = latches.iter().map(|&latch| self.circuit.latches[latch]);
-                latches.map(|latch| if time == Time::Now { latch.current } else { latch.primed }).collect()
+                latches
+                    .map(|latch| {
+                        if time == Time::Now {
+                            latch.current
+                        } else {
+                            latch.primed
+                        }
+                    })
+                    .collect()
             }
             Storage::Derived(rule) => self.assigned(var, rule, time),
         }
@@ -122,31 +147,47 @@ impl<'a> Blaster<'a> {
             Expr::Var(var) => return self.variable(var, time),
             Expr::Next(var) => return self.variable(var, Time::Next),
             Expr::Fail(_, ty) => Term::arbitrary(ty),
-            Expr::Unary(op, a) => self.term(a, time).unary(&mut self.circuit.aig, op, signed(a)),
-            Expr::Binary(op, a, b) => match self.same_code(a, b, time).filter(|_| op == BinaryOp::Equal) {
-                Some((a, b)) => Term::bool(vector::equal(&mut self.circuit.aig, &a, &b)),
-                None => {
-                    let (left, right) = (self.term(a, time), self.term(b, time));
-                    left.binary(&mut self.circuit.aig, op, &right, signed(a))
+            Expr::Unary(op, a) => self
+                .term(a, time)
+                .unary(&mut self.circuit.aig, op, signed(a)),
+            Expr::Binary(op, a, b) => {
+                match self.same_code(a, b, time).filter(|_| op == BinaryOp::Equal) {
+                    Some((a, b)) => Term::bool(vector::equal(&mut self.circuit.aig, &a, &b)),
+                    None => {
+                        let (left, right) = (self.term(a, time), self.term(b, time));
+                        left.binary(&mut self.circuit.aig, op, &right, signed(a))
+                    }
                 }
-            },
+            }
             Expr::And(ref parts) | Expr::Or(ref parts) => {
                 let is_or = matches!(exprs.get(expr), Expr::Or(_));
-                let lits: Bits = parts.iter().map(|&part| self.lit(part, time).negate_if(is_or)).collect();
+                let lits: Bits = parts
+                    .iter()
+                    .map(|&part| self.lit(part, time).negate_if(is_or))
+                    .collect();
                 Term::bool(self.circuit.aig.all(lits).negate_if(is_or))
             }
             Expr::Case(..) => {
                 let branches = self.branches(expr, time, |this, then| this.term(then, time));
-                let borrowed: Vec<_> = branches.iter().map(|(when, then)| (*when, &**then)).collect();
+                let borrowed: Vec<_> = branches
+                    .iter()
+                    .map(|(when, then)| (*when, &**then))
+                    .collect();
                 Term::case(&mut self.circuit.aig, &borrowed)
             }
             Expr::In(value, set) => Term::bool(self.member(value, set, time)),
-            Expr::Union(_) | Expr::Range(..) => unreachable!("a set passed the type check as a value"),
+            Expr::Union(_) | Expr::Range(..) => {
+                unreachable!("a set passed the type check as a value")
+            }
         })
     }
 
     fn variable(&mut self, var: VarId, time: Time) -> Rc<Term> {
-        if let Storage::Derived(Rule { source: Source::Expr(expr), .. }) = self.storage[var.index()] {
+        if let Storage::Derived(Rule {
+            source: Source::Expr(expr),
+            ..
+        }) = self.storage[var.index()]
+        {
             return self.term(expr, time);
         }
         let bits = self.bits(var, time);
@@ -166,7 +207,8 @@ impl<'a> Blaster<'a> {
     /// The bits of two variables with one code. Comparing these keeps frame conditions recognisable.
     fn same_code(&mut self, a: ExprId, b: ExprId, time: Time) -> Option<(Bits, Bits)> {
         let ((a, a_time), (b, b_time)) = (self.stored(a, time)?, self.stored(b, time)?);
-        (self.codes[a.index()] == self.codes[b.index()]).then(|| (self.bits(a, a_time), self.bits(b, b_time)))
+        (self.codes[a.index()] == self.codes[b.index()])
+            .then(|| (self.bits(a, a_time), self.bits(b, b_time)))
     }
 
     /// The branches of a `Case` that can be taken, with their values under `value`. The last one's
@@ -177,7 +219,9 @@ impl<'a> Blaster<'a> {
         time: Time,
         mut value: impl FnMut(&mut Self, ExprId) -> T,
     ) -> Vec<(Lit, T)> {
-        let Expr::Case(ref listed, default) = *self.model.exprs.get(case) else { unreachable!("not a case") };
+        let Expr::Case(ref listed, default) = *self.model.exprs.get(case) else {
+            unreachable!("not a case")
+        };
         let mut branches = Vec::new();
         for &(when, then) in listed {
             let when = self.lit(when, time);
@@ -189,7 +233,9 @@ impl<'a> Blaster<'a> {
             }
         }
         match branches.last_mut() {
-            Some(last) if matches!(self.model.exprs.get(default), Expr::Fail(..)) => last.0 = Lit::TRUE,
+            Some(last) if matches!(self.model.exprs.get(default), Expr::Fail(..)) => {
+                last.0 = Lit::TRUE
+            }
             _ => branches.push((Lit::TRUE, value(self, default))),
         }
         branches
@@ -199,7 +245,9 @@ impl<'a> Blaster<'a> {
         branches
             .into_iter()
             .rev()
-            .fold(Lit::FALSE, |rest, (when, then)| self.circuit.aig.ite(when, then, rest))
+            .fold(Lit::FALSE, |rest, (when, then)| {
+                self.circuit.aig.ite(when, then, rest)
+            })
     }
 
     fn member(&mut self, value: ExprId, set: ExprId, time: Time) -> Lit {
@@ -210,16 +258,21 @@ impl<'a> Blaster<'a> {
         let result = deep(|| match *self.model.exprs.get(set) {
             Expr::Range(low, high) => term.scalar().within(&mut self.circuit.aig, low, high),
             Expr::Union(ref parts) => {
-                let ways: Bits = parts.iter().map(|&part| self.member(value, part, time)).collect();
+                let ways: Bits = parts
+                    .iter()
+                    .map(|&part| self.member(value, part, time))
+                    .collect();
                 self.circuit.aig.any(ways)
             }
             Expr::Case(..) if self.model.exprs.facts(set).is_set => {
-                let branches = self.branches(set, time, |this, then| this.member(value, then, time));
+                let branches =
+                    self.branches(set, time, |this, then| this.member(value, then, time));
                 self.first_true(branches)
             }
             _ => {
                 let other = self.term(set, time);
-                term.binary(&mut self.circuit.aig, BinaryOp::Equal, &other, false).bits()[0]
+                term.binary(&mut self.circuit.aig, BinaryOp::Equal, &other, false)
+                    .bits()[0]
             }
         });
         self.memberships.insert((value, set, time), result);
@@ -233,7 +286,12 @@ impl<'a> Blaster<'a> {
             Source::Negation(expr) => vec![!self.lit(expr, time)],
             Source::Expr(expr) => self.coded(
                 expr,
-                &mut Target { var, time, choices: Vec::new(), done: FxHashMap::default() },
+                &mut Target {
+                    var,
+                    time,
+                    choices: Vec::new(),
+                    done: FxHashMap::default(),
+                },
                 0,
             ),
         }
@@ -248,13 +306,16 @@ impl<'a> Blaster<'a> {
         let (var, time) = (target.var.index(), target.time);
         let bits = deep(|| match *self.model.exprs.get(expr) {
             Expr::Case(..) => {
-                let branches = self.branches(expr, time, |this, then| this.coded(then, target, used));
+                let branches =
+                    self.branches(expr, time, |this, then| this.coded(then, target, used));
                 first_of(&mut self.circuit.aig, &branches)
             }
             Expr::Union(ref parts) => {
                 let picks = self.choices(target, used, width_for(parts.len() as u128 - 1));
-                let mut options: Vec<_> =
-                    parts.iter().map(|&it| self.coded(it, target, used + picks.len())).collect();
+                let mut options: Vec<_> = parts
+                    .iter()
+                    .map(|&it| self.coded(it, target, used + picks.len()))
+                    .collect();
                 for pick in picks {
                     let aig = &mut self.circuit.aig;
                     options = options
@@ -269,11 +330,15 @@ impl<'a> Blaster<'a> {
                 let aig = &mut self.circuit.aig;
                 let valid = vector::below(aig, &picks, high - low + 1);
                 let bits = picks.into_iter().map(|pick| aig.and(pick, valid)).collect();
-                self.codes[var]
-                    .write(aig, &Term::Scalar(Scalar::of_number(Number::in_range(bits, low, high))))
+                self.codes[var].write(
+                    aig,
+                    &Term::Scalar(Scalar::of_number(Number::in_range(bits, low, high))),
+                )
             }
             _ => match self.stored(expr, time) {
-                Some((other, time)) if self.codes[other.index()] == self.codes[var] => self.bits(other, time),
+                Some((other, time)) if self.codes[other.index()] == self.codes[var] => {
+                    self.bits(other, time)
+                }
                 _ => {
                     let term = self.term(expr, time);
                     self.codes[var].write(&mut self.circuit.aig, &term)
@@ -305,10 +370,15 @@ impl<'a> Blaster<'a> {
                 self.first_true(branches)
             }
             Expr::Union(ref parts) => {
-                let ways: Bits = parts.iter().map(|&part| self.strays(var, part, time)).collect();
+                let ways: Bits = parts
+                    .iter()
+                    .map(|&part| self.strays(var, part, time))
+                    .collect();
                 self.circuit.aig.any(ways)
             }
-            Expr::Range(low, high) => Lit::constant(!self.codes[var.index()].holds_range(low, high)),
+            Expr::Range(low, high) => {
+                Lit::constant(!self.codes[var.index()].holds_range(low, high))
+            }
             _ => {
                 let term = self.term(expr, time);
                 !self.codes[var.index()].holds(&mut self.circuit.aig, &term)

@@ -56,7 +56,11 @@ impl Code {
 
     /// The number of values, for all but words.
     pub fn value_count(&self) -> Option<i128> {
-        if *self == Self::Bool { Some(2) } else { self.size() }
+        if *self == Self::Bool {
+            Some(2)
+        } else {
+            self.size()
+        }
     }
 
     pub fn width(&self) -> usize {
@@ -71,21 +75,29 @@ impl Code {
     }
 
     pub fn is_valid(&self, aig: &mut Aig, bits: &[Lit]) -> Lit {
-        self.size().map_or(Lit::TRUE, |size| vector::below(aig, bits, size))
+        self.size()
+            .map_or(Lit::TRUE, |size| vector::below(aig, bits, size))
     }
 
     pub fn read(&self, aig: &mut Aig, bits: &[Lit]) -> Term {
         match *self {
             Self::Bool | Self::Word { .. } => Term::Bits(bits.to_vec()),
-            Self::Range { low, high } => {
-                Term::Scalar(Scalar::of_number(Number::in_range(bits.to_vec(), low, high)))
-            }
+            Self::Range { low, high } => Term::Scalar(Scalar::of_number(Number::in_range(
+                bits.to_vec(),
+                low,
+                high,
+            ))),
             Self::List(ref values) => {
                 let mut matches =
                     |position| vector::equal(aig, bits, &vector::constant(position, bits.len()));
-                let listed =
-                    values.iter().zip(0..).map(|(value, position)| (value.clone(), matches(position)));
-                Term::Scalar(Scalar { listed: listed.collect(), number: None })
+                let listed = values
+                    .iter()
+                    .zip(0..)
+                    .map(|(value, position)| (value.clone(), matches(position)));
+                Term::Scalar(Scalar {
+                    listed: listed.collect(),
+                    number: None,
+                })
             }
         }
     }
@@ -96,9 +108,13 @@ impl Code {
             Self::Bool | Self::Word { .. } => term.bits().to_vec(),
             Self::Range { low, .. } => term.scalar().to_number(aig).rebased(aig, low, self.width()),
             Self::List(ref values) => {
-                let coded =
-                    |(position, when): (usize, Lit)| (when, vector::constant(position as i128, self.width()));
-                let options: Vec<_> = positions(aig, values, term.scalar()).into_iter().map(coded).collect();
+                let coded = |(position, when): (usize, Lit)| {
+                    (when, vector::constant(position as i128, self.width()))
+                };
+                let options: Vec<_> = positions(aig, values, term.scalar())
+                    .into_iter()
+                    .map(coded)
+                    .collect();
                 one_of(aig, &options, self.width())
             }
         }
@@ -109,8 +125,11 @@ impl Code {
             Self::Bool | Self::Word { .. } => Lit::TRUE,
             Self::Range { low, high } => term.scalar().within(aig, low, high),
             Self::List(ref values) if term.scalar().number.is_none() => {
-                let strays =
-                    term.scalar().listed.iter().filter(|(value, _)| values.binary_search(value).is_err());
+                let strays = term
+                    .scalar()
+                    .listed
+                    .iter()
+                    .filter(|(value, _)| values.binary_search(value).is_err());
                 !aig.any(strays.map(|&(_, when)| when))
             }
             Self::List(ref values) => {
@@ -134,10 +153,18 @@ impl Code {
     pub fn value(&self, bits: impl Iterator<Item = bool>) -> Value {
         if let Self::Word { width, signed } = *self {
             let mut word = BigUint::ZERO;
-            bits.zip(0..).for_each(|(bit, position)| word.set_bit(position, bit));
-            return Value::Word(Word { bits: word, width, signed });
+            bits.zip(0..)
+                .for_each(|(bit, position)| word.set_bit(position, bit));
+            return Value::Word(Word {
+                bits: word,
+                width,
+                signed,
+            });
         }
-        let number: i128 = bits.enumerate().map(|(position, bit)| i128::from(bit) << position).sum();
+        let number: i128 = bits
+            .enumerate()
+            .map(|(position, bit)| i128::from(bit) << position)
+            .sum();
         match self {
             Self::Range { low, high } => Value::Int((low + number).min(*high)),
             Self::List(values) => values[(number as usize).min(values.len() - 1)].clone(),
@@ -149,7 +176,11 @@ impl Code {
 /// For each position in `values` that `scalar` can take, the condition that it does.
 fn positions(aig: &mut Aig, values: &[Value], scalar: &Scalar) -> Vec<(usize, Lit)> {
     if scalar.number.is_some() {
-        return values.iter().map(|value| scalar.is(aig, value)).enumerate().collect();
+        return values
+            .iter()
+            .map(|value| scalar.is(aig, value))
+            .enumerate()
+            .collect();
     }
     scalar
         .listed

@@ -47,12 +47,18 @@ impl Encoding {
             run.evaluate(&frames[position], frames.get(position + 1));
             states.push(self.row(&run));
             if position + 1 == frames.len() {
-                return Some(Trace { states, loop_start: None });
+                return Some(Trace {
+                    states,
+                    loop_start: None,
+                });
             }
             if Some(position) == witness.loop_start
                 && let Some(start) = seen.insert(run.state(), states.len() - 1)
             {
-                return Some(Trace { states, loop_start: Some(start) });
+                return Some(Trace {
+                    states,
+                    loop_start: Some(start),
+                });
             }
             run.advance();
             position += 1;
@@ -78,10 +84,16 @@ impl Encoding {
                 break;
             }
         }
-        Trace { states, loop_start: None }
+        Trace {
+            states,
+            loop_start: None,
+        }
     }
 
     fn row(&self, run: &Simulation<'_>) -> Vec<Value> {
-        self.variables.iter().map(|(code, bits)| code.value(bits.iter().map(|&bit| run.value(bit)))).collect()
+        self.variables
+            .iter()
+            .map(|(code, bits)| code.value(bits.iter().map(|&bit| run.value(bit))))
+            .collect()
     }
 }

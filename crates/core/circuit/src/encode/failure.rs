@@ -44,7 +44,9 @@ pub struct Failures {
 impl Failures {
     /// The places in the model, and then those in its properties.
     pub fn sites(&self) -> impl Iterator<Item = &FailureSite> {
-        std::iter::once(&self.in_model).chain(&self.in_properties).flat_map(|failure| &failure.sites)
+        std::iter::once(&self.in_model)
+            .chain(&self.in_properties)
+            .flat_map(|failure| &failure.sites)
     }
 }
 
@@ -62,15 +64,31 @@ struct Spread<'a, 'm> {
 
 impl<'a, 'm> Spread<'a, 'm> {
     fn new(blaster: &'a mut Blaster<'m>, initial: bool) -> Self {
-        Self { blaster, initial, done: FxHashMap::default(), sites: Vec::new(), primed_below: Vec::new() }
+        Self {
+            blaster,
+            initial,
+            done: FxHashMap::default(),
+            sites: Vec::new(),
+            primed_below: Vec::new(),
+        }
     }
 
     /// The rule that gives `var` the value being chosen, and the state in which that rule reads.
     fn rule(&self, var: VarId) -> Option<(Rule, Time)> {
         let rules = self.blaster.rules;
-        let own =
-            rules.get(var, if self.initial { Phase::Init } else { Phase::Next }).map(|it| (it, Time::Now));
-        own.or(rules.get(var, Phase::Always).map(|rule| (rule, self.chosen())))
+        let own = rules
+            .get(
+                var,
+                if self.initial {
+                    Phase::Init
+                } else {
+                    Phase::Next
+                },
+            )
+            .map(|it| (it, Time::Now));
+        own.or(rules
+            .get(var, Phase::Always)
+            .map(|rule| (rule, self.chosen())))
     }
 
     fn chosen(&self) -> Time {
@@ -81,12 +99,22 @@ impl<'a, 'm> Spread<'a, 'm> {
     fn outcome(&mut self, var: VarId) -> Option<(Rule, Lit, Lit)> {
         let (rule, time) = self.rule(var)?;
         let expr = rule.expr()?;
-        Some((rule, self.fails(expr, time), self.blaster.strays(var, expr, time)))
+        Some((
+            rule,
+            self.fails(expr, time),
+            self.blaster.strays(var, expr, time),
+        ))
     }
 
     fn variable_fails(&mut self, var: VarId) -> Lit {
-        let Some((rule, fails, strays)) = self.outcome(var) else { return Lit::FALSE };
-        if rule.recovered_from.is_some() { fails } else { self.blaster.circuit.aig.or(fails, strays) }
+        let Some((rule, fails, strays)) = self.outcome(var) else {
+            return Lit::FALSE;
+        };
+        if rule.recovered_from.is_some() {
+            fails
+        } else {
+            self.blaster.circuit.aig.or(fails, strays)
+        }
     }
 
     fn fails(&mut self, expr: ExprId, time: Time) -> Lit {
@@ -129,18 +157,29 @@ impl<'a, 'm> Spread<'a, 'm> {
     }
 
     fn case_fails(&mut self, branches: &[(ExprId, ExprId)], default: ExprId, time: Time) -> Lit {
-        branches.iter().rev().fold(self.fails(default, time), |rest, &(when, then)| {
-            let (asked, taken) = (self.fails(when, time), self.fails(then, time));
-            let holds = if taken == rest { Lit::TRUE } else { self.blaster.lit(when, time) };
-            let answered = self.blaster.circuit.aig.ite(holds, taken, rest);
-            self.blaster.circuit.aig.or(asked, answered)
-        })
+        branches
+            .iter()
+            .rev()
+            .fold(self.fails(default, time), |rest, &(when, then)| {
+                let (asked, taken) = (self.fails(when, time), self.fails(then, time));
+                let holds = if taken == rest {
+                    Lit::TRUE
+                } else {
+                    self.blaster.lit(when, time)
+                };
+                let answered = self.blaster.circuit.aig.ite(holds, taken, rest);
+                self.blaster.circuit.aig.or(asked, answered)
+            })
     }
 
     fn note(&mut self, possible: Lit, span: Span, cause: impl FnOnce() -> String) {
         if possible != Lit::FALSE {
             let possible = self.in_domains(possible);
-            self.sites.push(FailureSite { possible, span, cause: cause() });
+            self.sites.push(FailureSite {
+                possible,
+                span,
+                cause: cause(),
+            });
         }
     }
 
@@ -150,23 +189,37 @@ impl<'a, 'm> Spread<'a, 'm> {
         let mut allowed = Vec::new();
         for var in model.var_ids() {
             if let Some((rule, fails, strays)) = self.outcome(var) {
-                if rule.expr().is_some_and(|expr| model.exprs.facts(expr).can_fail) {
+                if rule
+                    .expr()
+                    .is_some_and(|expr| model.exprs.facts(expr).can_fail)
+                {
                     self.note(fails, rule.span, || EXPRESSION_FAILS.into());
                 }
                 if rule.recovered_from.is_some() {
                     allowed.push(self.blaster.circuit.aig.implies(strays, fails));
                 } else {
                     let strays = self.blaster.circuit.aig.and(strays, !fails);
-                    let cause =
-                        || format!("the value for `{}` can lie outside its range", model.var(var).name);
+                    let cause = || {
+                        format!(
+                            "the value for `{}` can lie outside its range",
+                            model.var(var).name
+                        )
+                    };
                     self.note(strays, rule.span, cause);
                 }
             }
         }
-        let own = if self.initial { Phase::Init } else { Phase::Next };
+        let own = if self.initial {
+            Phase::Init
+        } else {
+            Phase::Next
+        };
         for (phase, time) in [(own, Time::Now), (Phase::Always, chosen)] {
             for &clause in rules.remaining(phase) {
-                let (holds, fails) = (self.blaster.clause(clause, time), self.fails(clause.expr, time));
+                let (holds, fails) = (
+                    self.blaster.clause(clause, time),
+                    self.fails(clause.expr, time),
+                );
                 if model.exprs.facts(clause.expr).can_fail {
                     self.note(fails, clause.span, || EXPRESSION_FAILS.into());
                 }
@@ -174,7 +227,11 @@ impl<'a, 'm> Spread<'a, 'm> {
             }
         }
         let allowed = self.blaster.circuit.aig.all(allowed);
-        if self.initial { allowed } else { self.in_domains(allowed) }
+        if self.initial {
+            allowed
+        } else {
+            self.in_domains(allowed)
+        }
     }
 
     /// `lit`, and the condition that the primed latches that it reads spell values of their variables.
@@ -183,8 +240,10 @@ impl<'a, 'm> Spread<'a, 'm> {
             return lit;
         }
         let circuit = &self.blaster.circuit;
-        let read: FxHashSet<_> =
-            circuit.postorder([lit], |node| circuit.next_function(node)).into_iter().collect();
+        let read: FxHashSet<_> = circuit
+            .postorder([lit], |node| circuit.next_function(node))
+            .into_iter()
+            .collect();
         let mut conditions = vec![lit];
         for var in self.blaster.model.var_ids() {
             if let Storage::Latches(latches) = &self.blaster.storage[var.index()]
@@ -193,7 +252,8 @@ impl<'a, 'm> Spread<'a, 'm> {
                     .any(|&latch| read.contains(&self.blaster.circuit.latches[latch].primed.node()))
             {
                 let (bits, fails) = (self.blaster.bits(var, Time::Next), self.variable_fails(var));
-                let valid = self.blaster.codes[var.index()].is_valid(&mut self.blaster.circuit.aig, &bits);
+                let valid =
+                    self.blaster.codes[var.index()].is_valid(&mut self.blaster.circuit.aig, &bits);
                 conditions.push(self.blaster.circuit.aig.or(valid, fails));
             }
         }
@@ -220,7 +280,9 @@ impl<'a, 'm> Spread<'a, 'm> {
     /// that are evaluated in every state, or on every step that is `allowed`.
     fn take_condition(&mut self, observers: &[(ExprId, Span)], allowed: Lit) -> FailureCondition {
         let exprs = &self.blaster.model.exprs;
-        let fallible = observers.iter().filter(|&&(expr, _)| exprs.facts(expr).can_fail);
+        let fallible = observers
+            .iter()
+            .filter(|&&(expr, _)| exprs.facts(expr).can_fail);
         let (on_steps, in_states): (Vec<_>, Vec<_>) =
             fallible.partition(|&&(expr, _)| exprs.facts(expr).reads_step());
         self.note_observers(&on_steps);
@@ -229,7 +291,11 @@ impl<'a, 'm> Spread<'a, 'm> {
         self.note_observers(&in_states);
         let in_state = self.any_site(step_sites, Lit::TRUE);
         let occurs = self.blaster.circuit.aig.or(in_step, in_state);
-        FailureCondition { sites: std::mem::take(&mut self.sites), occurs, in_step }
+        FailureCondition {
+            sites: std::mem::take(&mut self.sites),
+            occurs,
+            in_step,
+        }
     }
 
     fn note_observers(&mut self, observers: &[(ExprId, Span)]) {
@@ -247,14 +313,17 @@ pub fn find(blaster: &mut Blaster<'_>) -> Failures {
     if !start.sites.is_empty() {
         for var in model.var_ids() {
             let fails = start.variable_fails(var);
-            let (Storage::Latches(latches), circuit) =
-                (&start.blaster.storage[var.index()], &mut start.blaster.circuit)
-            else {
+            let (Storage::Latches(latches), circuit) = (
+                &start.blaster.storage[var.index()],
+                &mut start.blaster.circuit,
+            ) else {
                 continue;
             };
             for &latch in latches {
                 let latch = circuit.latches[latch];
-                let agrees = latch.init.map_or(Lit::TRUE, |init| circuit.aig.iff(latch.current, init));
+                let agrees = latch
+                    .init
+                    .map_or(Lit::TRUE, |init| circuit.aig.iff(latch.current, init));
                 conditions.push(circuit.aig.or(agrees, fails));
             }
         }
@@ -265,12 +334,24 @@ pub fn find(blaster: &mut Blaster<'_>) -> Failures {
 
     let mut later = Spread::new(blaster, false);
     let allowed = later.choice();
-    let fairness: Vec<_> = model.fairness().map(|constraint| (constraint.holds, constraint.span)).collect();
+    let fairness: Vec<_> = model
+        .fairness()
+        .map(|constraint| (constraint.holds, constraint.span))
+        .collect();
     let mut in_model = later.take_condition(&fairness, allowed);
     in_model.sites.splice(..0, initial_sites);
     let in_properties = model.properties.iter().map(|property| {
-        let atoms: Vec<_> = property.spec.atoms().into_iter().map(|atom| (atom, property.span)).collect();
+        let atoms: Vec<_> = property
+            .spec
+            .atoms()
+            .into_iter()
+            .map(|atom| (atom, property.span))
+            .collect();
         later.take_condition(&atoms, allowed)
     });
-    Failures { initial, in_model, in_properties: in_properties.collect() }
+    Failures {
+        initial,
+        in_model,
+        in_properties: in_properties.collect(),
+    }
 }

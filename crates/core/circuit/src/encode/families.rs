@@ -17,13 +17,17 @@ pub fn families(model: &Model, codes: &[Code]) -> Vec<usize> {
         let mut join = |a, b| unite(&mut parents, a, b);
         let source = match *model.exprs.get(id) {
             Expr::Var(var) | Expr::Next(var) => own(var),
-            Expr::Unary(_, a) | Expr::Binary(BinaryOp::ShiftLeft | BinaryOp::ShiftRight, a, _) => of(a),
+            Expr::Unary(_, a) | Expr::Binary(BinaryOp::ShiftLeft | BinaryOp::ShiftRight, a, _) => {
+                of(a)
+            }
             Expr::Binary(BinaryOp::Concat, high, low) => of(low).or(of(high)),
             Expr::Binary(_, a, b) | Expr::In(a, b) => join(of(a), of(b)),
-            Expr::Case(ref branches, default) => {
-                branches.iter().fold(of(default), |all, it| join(all, of(it.1)))
-            }
-            Expr::Union(ref members) => members.iter().fold(None, |all, &member| join(all, of(member))),
+            Expr::Case(ref branches, default) => branches
+                .iter()
+                .fold(of(default), |all, it| join(all, of(it.1))),
+            Expr::Union(ref members) => members
+                .iter()
+                .fold(None, |all, &member| join(all, of(member))),
             _ => None,
         };
         sources.push(source.filter(|_| model.exprs.ty(id) != orbcheck_model::Type::Bool));
@@ -34,7 +38,9 @@ pub fn families(model: &Model, codes: &[Code]) -> Vec<usize> {
             unite(&mut parents, own(id), sources[assignment.value.index()]);
         }
     }
-    (0..parents.len()).map(|var| root(&mut parents, var)).collect()
+    (0..parents.len())
+        .map(|var| root(&mut parents, var))
+        .collect()
 }
 
 fn root(parents: &mut [usize], mut var: usize) -> usize {
@@ -46,7 +52,9 @@ fn root(parents: &mut [usize], mut var: usize) -> usize {
 }
 
 fn unite(parents: &mut [usize], a: Option<usize>, b: Option<usize>) -> Option<usize> {
-    let (Some(a), Some(b)) = (a, b) else { return a.or(b) };
+    let (Some(a), Some(b)) = (a, b) else {
+        return a.or(b);
+    };
     let (a, b) = (root(parents, a), root(parents, b));
     parents[a.max(b)] = a.min(b);
     Some(a.min(b))

@@ -20,7 +20,12 @@ impl Number {
     }
 
     pub fn in_range(bits: Bits, low: i128, high: i128) -> Self {
-        Self { bits, offset: low, low, high }
+        Self {
+            bits,
+            offset: low,
+            low,
+            high,
+        }
     }
 
     pub fn of_word(bits: &[Lit], signed: bool) -> Self {
@@ -43,14 +48,20 @@ impl Number {
     pub fn common_layout<'a>(numbers: impl Iterator<Item = &'a Self> + Clone) -> (i128, usize) {
         let low = numbers.clone().map(|number| number.low).min().unwrap_or(0);
         let high = numbers.clone().map(|number| number.high).max().unwrap_or(0);
-        let offset = numbers.filter(|number| !number.bits.is_empty()).map(|number| number.offset).min();
+        let offset = numbers
+            .filter(|number| !number.bits.is_empty())
+            .map(|number| number.offset)
+            .min();
         let base = offset.map_or(low, |offset| offset.min(low));
         (base, width_for((high - base) as u128))
     }
 
     fn aligned(&self, aig: &mut Aig, other: &Self) -> (Bits, Bits) {
         let (base, width) = Self::common_layout([self, other].into_iter());
-        (self.rebased(aig, base, width), other.rebased(aig, base, width))
+        (
+            self.rebased(aig, base, width),
+            other.rebased(aig, base, width),
+        )
     }
 
     pub fn equal(&self, aig: &mut Aig, other: &Self) -> Lit {
@@ -70,13 +81,22 @@ impl Number {
     }
 
     pub fn within(&self, aig: &mut Aig, low: i128, high: i128) -> Lit {
-        let (under, over) = (self.less(aig, &Self::constant(low)), Self::constant(high).less(aig, self));
+        let (under, over) = (
+            self.less(aig, &Self::constant(low)),
+            Self::constant(high).less(aig, self),
+        );
         aig.and(!under, !over)
     }
 
     pub fn arithmetic(&self, aig: &mut Aig, op: BinaryOp, other: &Self) -> Self {
-        let ty = |number: &Self| Type::Int { low: number.low, high: number.high };
-        let (low, high) = op.result_type(ty(self), ty(other)).bounds().expect("integers give an integer");
+        let ty = |number: &Self| Type::Int {
+            low: number.low,
+            high: number.high,
+        };
+        let (low, high) = op
+            .result_type(ty(self), ty(other))
+            .bounds()
+            .expect("integers give an integer");
         let offset = match op {
             BinaryOp::Add => self.offset + other.offset,
             BinaryOp::Subtract => self.offset - other.high,
@@ -96,7 +116,12 @@ impl Number {
                 vector::add(aig, &wrapped, &vector::constant(-offset, width))
             }
         };
-        Self { bits, offset, low, high }
+        Self {
+            bits,
+            offset,
+            low,
+            high,
+        }
     }
 
     /// The result modulo `2^width`.
@@ -106,14 +131,19 @@ impl Number {
             return vector::multiply(aig, &a, &b);
         }
         let signed = self.low < 0 || other.low < 0;
-        let needed = |number: &Self| width_for(number.low.unsigned_abs().max(number.high.unsigned_abs()));
+        let needed =
+            |number: &Self| width_for(number.low.unsigned_abs().max(number.high.unsigned_abs()));
         let full = needed(self).max(needed(other)) + usize::from(signed);
         let [a, b] = [self, other].map(|number| {
             let digits = if number.low < 0 { full } else { needed(number) };
             vector::resized(&number.rebased(aig, 0, digits), full, Lit::FALSE)
         });
         let (quotient, remainder) = vector::divide(aig, &a, &b, signed);
-        let result = if op == BinaryOp::Divide { quotient } else { remainder };
+        let result = if op == BinaryOp::Divide {
+            quotient
+        } else {
+            remainder
+        };
         vector::resized(&result, width, vector::sign(&result, signed))
     }
 }

@@ -43,7 +43,11 @@ pub struct Rule {
 
 impl Rule {
     pub fn expr(&self) -> Option<ExprId> {
-        if let Source::Expr(expr) | Source::Negation(expr) = self.source { Some(expr) } else { None }
+        if let Source::Expr(expr) | Source::Negation(expr) = self.source {
+            Some(expr)
+        } else {
+            None
+        }
     }
 }
 
@@ -55,12 +59,26 @@ pub struct Rules {
 impl Rules {
     pub fn of(model: &Model) -> Self {
         let rule = |assignment: Option<Assignment>| {
-            assignment.map(|it| Rule { source: Source::Expr(it.value), span: it.span, recovered_from: None })
+            assignment.map(|it| Rule {
+                source: Source::Expr(it.value),
+                span: it.span,
+                recovered_from: None,
+            })
         };
-        let by_var = model.vars.iter().map(|var| [var.always, var.init, var.next].map(rule)).collect();
-        let mut rules = Self { by_var, remaining: Default::default() };
-        let sections =
-            [(Phase::Always, &model.invar), (Phase::Init, &model.init), (Phase::Next, &model.trans)];
+        let by_var = model
+            .vars
+            .iter()
+            .map(|var| [var.always, var.init, var.next].map(rule))
+            .collect();
+        let mut rules = Self {
+            by_var,
+            remaining: Default::default(),
+        };
+        let sections = [
+            (Phase::Always, &model.invar),
+            (Phase::Init, &model.init),
+            (Phase::Next, &model.trans),
+        ];
         for (phase, constraints) in sections {
             for clause in conjuncts(model, constraints) {
                 if !rules.recover(model, phase, clause) {
@@ -70,8 +88,13 @@ impl Rules {
         }
         for phase in [Phase::Init, Phase::Next] {
             let marks = vec![Mark::New; model.vars.len()];
-            let mut search =
-                CycleSearch { model, rules: &mut rules, phase, marks, done: FxHashSet::default() };
+            let mut search = CycleSearch {
+                model,
+                rules: &mut rules,
+                phase,
+                marks,
+                done: FxHashSet::default(),
+            };
             model.var_ids().for_each(|var| _ = search.variable(var));
         }
         rules
@@ -88,13 +111,19 @@ impl Rules {
 
     fn recover(&mut self, model: &Model, phase: Phase, clause: Clause) -> bool {
         let target = |expr: ExprId| match (model.exprs.get(expr), phase) {
-            (&Expr::Next(var), Phase::Next) | (&Expr::Var(var), Phase::Init | Phase::Always) => Some(var),
+            (&Expr::Next(var), Phase::Next) | (&Expr::Var(var), Phase::Init | Phase::Always) => {
+                Some(var)
+            }
             _ => None,
         };
         let is_bool = |expr: ExprId| model.exprs.ty(expr) == orbcheck_model::Type::Bool;
         let readings = match *model.exprs.get(clause.expr) {
             Expr::Binary(BinaryOp::Equal, a, b) if !clause.negated || is_bool(a) => {
-                let source = if clause.negated { Source::Negation } else { Source::Expr };
+                let source = if clause.negated {
+                    Source::Negation
+                } else {
+                    Source::Expr
+                };
                 [(target(a), source(b)), (target(b), source(a))]
             }
             _ => [(target(clause.expr), Source::Truth(!clause.negated)); 2],
@@ -103,14 +132,24 @@ impl Rules {
             let taken = |phase: Phase| self.get(var, phase).is_some();
             let changes = model.var(var).kind == VarKind::State;
             match phase {
-                Phase::Always => changes && ![Phase::Always, Phase::Init, Phase::Next].into_iter().any(taken),
+                Phase::Always => {
+                    changes
+                        && ![Phase::Always, Phase::Init, Phase::Next]
+                            .into_iter()
+                            .any(taken)
+                }
                 _ => (changes || phase == Phase::Init) && !taken(Phase::Always) && !taken(phase),
             }
         };
-        let found =
-            readings.into_iter().find_map(|(var, source)| Some((var.filter(|&var| is_free(var))?, source)));
+        let found = readings
+            .into_iter()
+            .find_map(|(var, source)| Some((var.filter(|&var| is_free(var))?, source)));
         if let Some((var, source)) = found {
-            let rule = Rule { source, span: clause.span, recovered_from: Some(clause) };
+            let rule = Rule {
+                source,
+                span: clause.span,
+                recovered_from: Some(clause),
+            };
             self.by_var[var.index()][phase as usize] = Some(rule);
         }
         found.is_some()
@@ -118,16 +157,21 @@ impl Rules {
 }
 
 fn conjuncts(model: &Model, constraints: &[Constraint]) -> Vec<Clause> {
-    let whole =
-        |constraint: &Constraint| Clause { expr: constraint.holds, negated: false, span: constraint.span };
+    let whole = |constraint: &Constraint| Clause {
+        expr: constraint.holds,
+        negated: false,
+        span: constraint.span,
+    };
     let mut stack: Vec<_> = constraints.iter().rev().map(whole).collect();
     let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
     while let Some(clause) = stack.pop() {
         match (model.exprs.get(clause.expr), clause.negated) {
             _ if !seen.insert((clause.expr, clause.negated)) => {}
-            (&Expr::Unary(UnaryOp::Not, expr), negated) => {
-                stack.push(Clause { expr, negated: !negated, ..clause })
-            }
+            (&Expr::Unary(UnaryOp::Not, expr), negated) => stack.push(Clause {
+                expr,
+                negated: !negated,
+                ..clause
+            }),
             (Expr::And(parts), false) | (Expr::Or(parts), true) => {
                 stack.extend(parts.iter().rev().map(|&expr| Clause { expr, ..clause }));
             }
@@ -159,10 +203,16 @@ impl CycleSearch<'_> {
         if self.marks[var.index()] != Mark::New {
             return self.marks[var.index()] == Mark::Done;
         }
-        let phase = if self.rules.get(var, Phase::Always).is_some() { Phase::Always } else { self.phase };
+        let phase = if self.rules.get(var, Phase::Always).is_some() {
+            Phase::Always
+        } else {
+            self.phase
+        };
         self.marks[var.index()] = Mark::Open;
         if let Some(rule) = self.rules.get(var, phase)
-            && rule.expr().is_some_and(|expr| !self.expr(expr, phase == Phase::Next))
+            && rule
+                .expr()
+                .is_some_and(|expr| !self.expr(expr, phase == Phase::Next))
         {
             let Some(clause) = rule.recovered_from else {
                 self.marks[var.index()] = Mark::New;
@@ -183,9 +233,9 @@ impl CycleSearch<'_> {
         let mut acyclic = true;
         match *exprs.get(expr) {
             Expr::Var(var) | Expr::Next(var) => acyclic = deep(|| self.variable(var)),
-            ref node => {
-                node.for_each_operand(|operand| acyclic = acyclic && deep(|| self.expr(operand, in_step)))
-            }
+            ref node => node.for_each_operand(|operand| {
+                acyclic = acyclic && deep(|| self.expr(operand, in_step))
+            }),
         }
         if acyclic {
             self.done.insert((expr, in_step));

@@ -15,9 +15,11 @@ impl Encoding {
             (Code::Range { low, .. }, Value::Int(number)) => number - low,
             _ => i128::from(*value == Value::Bool(true)),
         };
-        bits.iter().zip(0..).map(move |(bit, position)| match value {
-            Value::Word(word) => bit.negate_if(!word.bits.bit(position)),
-            _ => bit.negate_if(number >> position & 1 == 0),
-        })
+        bits.iter()
+            .zip(0..)
+            .map(move |(bit, position)| match value {
+                Value::Word(word) => bit.negate_if(!word.bits.bit(position)),
+                _ => bit.negate_if(number >> position & 1 == 0),
+            })
     }
 }

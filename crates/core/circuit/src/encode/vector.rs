@@ -11,16 +11,23 @@ pub fn width_for(most: u128) -> usize {
 
 /// `number` modulo `2^width`.
 pub fn constant(number: i128, width: usize) -> Bits {
-    (0..width).map(|bit| Lit::constant(number >> bit.min(127) & 1 == 1)).collect()
+    (0..width)
+        .map(|bit| Lit::constant(number >> bit.min(127) & 1 == 1))
+        .collect()
 }
 
 /// Cuts `bits` down, or fills it up with `fill`.
 pub fn resized(bits: &[Lit], width: usize, fill: Lit) -> Bits {
-    (0..width).map(|bit| bits.get(bit).copied().unwrap_or(fill)).collect()
+    (0..width)
+        .map(|bit| bits.get(bit).copied().unwrap_or(fill))
+        .collect()
 }
 
 pub fn sign(bits: &[Lit], signed: bool) -> Lit {
-    bits.last().copied().filter(|_| signed).unwrap_or(Lit::FALSE)
+    bits.last()
+        .copied()
+        .filter(|_| signed)
+        .unwrap_or(Lit::FALSE)
 }
 
 pub fn inverted(bits: &[Lit]) -> Bits {
@@ -32,7 +39,10 @@ pub fn zip(aig: &mut Aig, a: &[Lit], b: &[Lit], gate: fn(&mut Aig, Lit, Lit) -> 
 }
 
 pub fn select(aig: &mut Aig, when: Lit, then: &[Lit], otherwise: &[Lit]) -> Bits {
-    then.iter().zip(otherwise).map(|(&x, &y)| aig.ite(when, x, y)).collect()
+    then.iter()
+        .zip(otherwise)
+        .map(|(&x, &y)| aig.ite(when, x, y))
+        .collect()
 }
 
 pub fn equal(aig: &mut Aig, a: &[Lit], b: &[Lit]) -> Lit {
@@ -51,7 +61,9 @@ fn majority(aig: &mut Aig, a: Lit, b: Lit, carry: Lit) -> Lit {
 
 /// Unsigned.
 pub fn less(aig: &mut Aig, a: &[Lit], b: &[Lit]) -> Lit {
-    a.iter().zip(b).fold(Lit::FALSE, |below, (&x, &y)| majority(aig, !x, y, below))
+    a.iter()
+        .zip(b)
+        .fold(Lit::FALSE, |below, (&x, &y)| majority(aig, !x, y, below))
 }
 
 /// Whether the unsigned `bits` are below `bound`, which may be any number.
@@ -89,10 +101,21 @@ pub fn negate_if(aig: &mut Aig, negate: Lit, bits: &[Lit]) -> Bits {
 pub fn multiply(aig: &mut Aig, a: &[Lit], b: &[Lit]) -> Bits {
     let rows = |bits: &[Lit]| bits.iter().filter(|&&bit| bit != Lit::FALSE).count();
     let known = |bits: &[Lit]| bits.iter().all(|bit| bit.as_constant().is_some());
-    let (a, b) = if (!known(a), rows(a)) < (!known(b), rows(b)) { (b, a) } else { (a, b) };
+    let (a, b) = if (!known(a), rows(a)) < (!known(b), rows(b)) {
+        (b, a)
+    } else {
+        (a, b)
+    };
     let mut product = constant(0, a.len());
-    for (shift, &digit) in b.iter().enumerate().filter(|&(_, &digit)| digit != Lit::FALSE) {
-        let row: Bits = a[..a.len() - shift].iter().map(|&bit| aig.and(bit, digit)).collect();
+    for (shift, &digit) in b
+        .iter()
+        .enumerate()
+        .filter(|&(_, &digit)| digit != Lit::FALSE)
+    {
+        let row: Bits = a[..a.len() - shift]
+            .iter()
+            .map(|&bit| aig.and(bit, digit))
+            .collect();
         let upper = add(aig, &product[shift..], &row);
         product[shift..].copy_from_slice(&upper);
     }
@@ -105,12 +128,18 @@ pub fn divide(aig: &mut Aig, a: &[Lit], b: &[Lit], signed: bool) -> (Bits, Bits)
     let (dividend, divisor) = (negate_if(aig, a_negative, a), negate_if(aig, b_negative, b));
     let (quotient, remainder) = divide_unsigned(aig, &dividend, &divisor);
     let opposite = aig.xor(a_negative, b_negative);
-    (negate_if(aig, opposite, &quotient), negate_if(aig, a_negative, &remainder))
+    (
+        negate_if(aig, opposite, &quotient),
+        negate_if(aig, a_negative, &remainder),
+    )
 }
 
 fn divide_unsigned(aig: &mut Aig, a: &[Lit], b: &[Lit]) -> (Bits, Bits) {
     // The remainder stays below the divisor, so a narrow divisor needs only narrow subtractions.
-    let width = b.iter().rposition(|&bit| bit != Lit::FALSE).map_or(0, |top| top + 1);
+    let width = b
+        .iter()
+        .rposition(|&bit| bit != Lit::FALSE)
+        .map_or(0, |top| top + 1);
     let minus_divisor = inverted(&resized(b, width + 1, Lit::FALSE));
     let nonzero = aig.any(b.iter().copied());
     let (mut quotient, mut remainder) = (constant(0, a.len()), constant(0, width));
@@ -120,18 +149,32 @@ fn divide_unsigned(aig: &mut Aig, a: &[Lit], b: &[Lit]) -> (Bits, Bits) {
         remainder = select(aig, fits, &difference[..width], &remainder[..width]);
         quotient[position] = aig.and(fits, nonzero);
     }
-    (quotient, select(aig, nonzero, &resized(&remainder, a.len(), Lit::FALSE), a))
+    (
+        quotient,
+        select(aig, nonzero, &resized(&remainder, a.len(), Lit::FALSE), a),
+    )
 }
 
 /// Shifts towards the low end by the unsigned `amount`, of any width.
 pub fn shift_right(aig: &mut Aig, bits: &[Lit], amount: &[Lit], fill: Lit) -> Bits {
-    amount.iter().enumerate().fold(bits.to_vec(), |value, (stage, &digit)| {
-        let distance = (1usize << stage.min(40)).min(value.len());
-        select(aig, digit, &resized(&value[distance..], value.len(), fill), &value)
-    })
+    amount
+        .iter()
+        .enumerate()
+        .fold(bits.to_vec(), |value, (stage, &digit)| {
+            let distance = (1usize << stage.min(40)).min(value.len());
+            select(
+                aig,
+                digit,
+                &resized(&value[distance..], value.len(), fill),
+                &value,
+            )
+        })
 }
 
 pub fn shift_left(aig: &mut Aig, bits: &[Lit], amount: &[Lit]) -> Bits {
     let mirrored: Bits = bits.iter().rev().copied().collect();
-    shift_right(aig, &mirrored, amount, Lit::FALSE).into_iter().rev().collect()
+    shift_right(aig, &mirrored, amount, Lit::FALSE)
+        .into_iter()
+        .rev()
+        .collect()
 }

@@ -4,7 +4,9 @@ use orbcheck_circuit::linear::{ctl_as_ltl, ltl_as_ctl, ltl_conjuncts};
 use orbcheck_circuit::{Circuit, Lit};
 use orbcheck_model::{Formula, FormulaId, Temporal};
 
-fn formula(build: impl FnOnce(&mut Formula<Lit>, [FormulaId; 3]) -> FormulaId) -> (Circuit, Formula<Lit>) {
+fn formula(
+    build: impl FnOnce(&mut Formula<Lit>, [FormulaId; 3]) -> FormulaId,
+) -> (Circuit, Formula<Lit>) {
     let mut circuit = Circuit::default();
     let latches = [(); 3].map(|()| circuit.add_latch());
     let formula = Formula::with(|f| {
@@ -58,5 +60,8 @@ fn globally_distributes_over_conjunction_and_eventually_does_not() {
         });
         ltl_conjuncts(&whole).len()
     };
-    assert_eq!((count(Formula::globally), count(Formula::eventually)), (2, 1));
+    assert_eq!(
+        (count(Formula::globally), count(Formula::eventually)),
+        (2, 1)
+    );
 }

@@ -27,13 +27,22 @@ pub struct Mismatch {
 
 impl Mismatch {
     fn new(state: usize, span: impl Into<Option<Span>>, reason: impl Into<String>) -> Self {
-        Self { state, reason: reason.into(), span: span.into() }
+        Self {
+            state,
+            reason: reason.into(),
+            span: span.into(),
+        }
     }
 }
 
 impl fmt::Display for Mismatch {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        write!(out, "in state {} of the trace, {}", self.state + 1, self.reason)
+        write!(
+            out,
+            "in state {} of the trace, {}",
+            self.state + 1,
+            self.reason
+        )
     }
 }
 
@@ -53,7 +62,12 @@ pub struct RuntimeError {
 impl RuntimeError {
     fn of(model: &Model, failure: FailureId) -> Self {
         let failure = &model.failures[failure.index()];
-        Self { cause: failure.cause.clone(), span: failure.span, value: None, undefined: Vec::new() }
+        Self {
+            cause: failure.cause.clone(),
+            span: failure.span,
+            value: None,
+            undefined: Vec::new(),
+        }
     }
 }
 
@@ -70,7 +84,10 @@ pub fn check_violation(model: &Model, spec: &Spec, trace: &Trace) -> Result<(), 
     check_run(model, trace)?;
     let shown = match spec {
         Spec::Invariant(invariant) => invariant.rows_in(trace).checked_sub(1).is_some_and(|row| {
-            Evaluator::new(model).at_row(&trace.states, row).truth(invariant.holds) == Ok(false)
+            Evaluator::new(model)
+                .at_row(&trace.states, row)
+                .truth(invariant.holds)
+                == Ok(false)
         }),
         Spec::Ltl(formula) => {
             check_fairness(model, trace, &model.compassion)?;
@@ -84,7 +101,15 @@ pub fn check_violation(model: &Model, spec: &Spec, trace: &Trace) -> Result<(), 
         Spec::Shortest(..) | Spec::Longest(..) | Spec::Unsupported(_) => false,
     };
     let last = trace.states.len() - 1;
-    if shown { Ok(()) } else { Err(Mismatch::new(last, None, "the property has not been violated")) }
+    if shown {
+        Ok(())
+    } else {
+        Err(Mismatch::new(
+            last,
+            None,
+            "the property has not been violated",
+        ))
+    }
 }
 
 /// Checks that `trace` is a run up to a run-time error of the model in its last state or step, and returns
@@ -93,7 +118,10 @@ pub fn find_error(model: &Model, trace: &Trace) -> Result<RuntimeError, Mismatch
     if let Some(error) = run::follow(model, trace)? {
         return Ok(error);
     }
-    let fairness: Vec<_> = model.fairness().map(|constraint| constraint.holds).collect();
+    let fairness: Vec<_> = model
+        .fairness()
+        .map(|constraint| constraint.holds)
+        .collect();
     let found = first_failure(model, &fairness, &trace.states).map(|failure| failure.error);
     found.ok_or_else(|| Mismatch::new(trace.states.len() - 1, None, "there is no run-time error"))
 }
@@ -107,8 +135,16 @@ pub struct ObservedFailure {
 }
 
 /// The first run-time error in one of `observers` along `rows`, which must be those of a run.
-pub fn first_failure(model: &Model, observers: &[ExprId], rows: &[Vec<Value>]) -> Option<ObservedFailure> {
-    let fallible: Vec<_> = observers.iter().copied().filter(|&it| model.exprs.facts(it).can_fail).collect();
+pub fn first_failure(
+    model: &Model,
+    observers: &[ExprId],
+    rows: &[Vec<Value>],
+) -> Option<ObservedFailure> {
+    let fallible: Vec<_> = observers
+        .iter()
+        .copied()
+        .filter(|&it| model.exprs.facts(it).can_fail)
+        .collect();
     if fallible.is_empty() {
         return None;
     }
@@ -119,8 +155,14 @@ pub fn first_failure(model: &Model, observers: &[ExprId], rows: &[Vec<Value>]) -
             if let Err(NoValue::Failed(failure)) = eval.value(observer) {
                 let last = row + usize::from(model.exprs.facts(observer).reads_step());
                 let states = rows.iter().take(last + 1).cloned().collect();
-                let trace = Trace { states, loop_start: None };
-                return Some(ObservedFailure { error: RuntimeError::of(model, failure), trace });
+                let trace = Trace {
+                    states,
+                    loop_start: None,
+                };
+                return Some(ObservedFailure {
+                    error: RuntimeError::of(model, failure),
+                    trace,
+                });
             }
         }
     }
@@ -132,19 +174,30 @@ fn check_fairness(
     trace: &Trace,
     compassion: &[(Constraint, Constraint)],
 ) -> Result<(), Mismatch> {
-    let Some(start) = trace.loop_start else { return Ok(()) };
+    let Some(start) = trace.loop_start else {
+        return Ok(());
+    };
     let mut eval = Evaluator::new(model);
     let mut recurs = |constraint: &Constraint| {
         (start..trace.states.len() - 1)
             .any(|row| eval.at_row(&trace.states, row).truth(constraint.holds) == Ok(true))
     };
     if let Some(unmet) = model.justice.iter().find(|justice| !recurs(justice)) {
-        return Err(Mismatch::new(start, unmet.span, "a loop starts that never meets a justice constraint"));
+        return Err(Mismatch::new(
+            start,
+            unmet.span,
+            "a loop starts that never meets a justice constraint",
+        ));
     }
-    match compassion.iter().find(|(premise, response)| recurs(premise) && !recurs(response)) {
-        Some((_, unmet)) => {
-            Err(Mismatch::new(start, unmet.span, "a loop starts that breaks a compassion constraint"))
-        }
+    match compassion
+        .iter()
+        .find(|(premise, response)| recurs(premise) && !recurs(response))
+    {
+        Some((_, unmet)) => Err(Mismatch::new(
+            start,
+            unmet.span,
+            "a loop starts that breaks a compassion constraint",
+        )),
         None => Ok(()),
     }
 }

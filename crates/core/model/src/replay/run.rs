@@ -14,9 +14,18 @@ pub(super) fn follow(model: &Model, trace: &Trace) -> Result<Option<RuntimeError
         return Err(Mismatch::new(0, None, "there is no state"));
     };
     if let Some(row) = rows.iter().position(|row| row.len() != model.vars.len()) {
-        return Err(Mismatch::new(row, None, "there is not one value for each variable"));
+        return Err(Mismatch::new(
+            row,
+            None,
+            "there is not one value for each variable",
+        ));
     }
-    let mut walk = Walk { model, rows, state: Evaluator::new(model), step: Evaluator::new(model) };
+    let mut walk = Walk {
+        model,
+        rows,
+        state: Evaluator::new(model),
+        step: Evaluator::new(model),
+    };
     for row in 0..last {
         if let Some(error) = walk.enter(row)? {
             return Err(unexpected(row, &error));
@@ -25,7 +34,13 @@ pub(super) fn follow(model: &Model, trace: &Trace) -> Result<Option<RuntimeError
     let error = walk.enter(last)?;
     if let Some(start) = trace.loop_start {
         let same = |(var, (a, b)): (&Variable, _)| var.kind == VarKind::Input || Value::eq(a, b);
-        if start >= last || !model.vars.iter().zip(rows[start].iter().zip(&rows[last])).all(same) {
+        if start >= last
+            || !model
+                .vars
+                .iter()
+                .zip(rows[start].iter().zip(&rows[last]))
+                .all(same)
+        {
             return Err(Mismatch::new(last, None, "the loop does not close"));
         }
     }
@@ -33,7 +48,11 @@ pub(super) fn follow(model: &Model, trace: &Trace) -> Result<Option<RuntimeError
 }
 
 pub(super) fn unexpected(row: usize, error: &RuntimeError) -> Mismatch {
-    Mismatch::new(row, error.span, format!("there is a run-time error: {}", error.cause))
+    Mismatch::new(
+        row,
+        error.span,
+        format!("there is a run-time error: {}", error.cause),
+    )
 }
 
 struct Walk<'a> {
@@ -68,9 +87,14 @@ impl Walk<'_> {
         if let Some(mismatch) = assigned.mismatch {
             return Err(mismatch);
         }
-        self.check_values(row, |id, var, value| var.domain.contains(value) || hidden.contains(&id))?;
+        self.check_values(row, |id, var, value| {
+            var.domain.contains(value) || hidden.contains(&id)
+        })?;
         let error = self.check_constraints(row)?;
-        Ok(assigned.error.or(error).map(|error| RuntimeError { undefined: hidden, ..error }))
+        Ok(assigned.error.or(error).map(|error| RuntimeError {
+            undefined: hidden,
+            ..error
+        }))
     }
 
     /// Checks the values that entering `row` settles: its state, and the inputs of the row before.
@@ -80,9 +104,15 @@ impl Walk<'_> {
         fits: impl Fn(VarId, &Variable, &Value) -> bool,
     ) -> Result<(), Mismatch> {
         for (id, var) in self.model.var_ids().zip(&self.model.vars) {
-            let Some(row) = row.checked_sub(usize::from(var.kind == VarKind::Input)) else { continue };
+            let Some(row) = row.checked_sub(usize::from(var.kind == VarKind::Input)) else {
+                continue;
+            };
             if !fits(id, var, &self.rows[row][id.index()]) {
-                return Err(Mismatch::new(row, var.span, format!("`{}` is outside its type", var.name)));
+                return Err(Mismatch::new(
+                    row,
+                    var.span,
+                    format!("`{}` is outside its type", var.name),
+                ));
             }
         }
         Ok(())
@@ -92,7 +122,9 @@ impl Walk<'_> {
         let (model, now) = (self.model, &self.rows[row]);
         self.state.at(now, None).hide(hidden.iter().copied());
         if row > 0 {
-            self.step.at_row(self.rows, row - 1).hide(hidden.iter().copied());
+            self.step
+                .at_row(self.rows, row - 1)
+                .hide(hidden.iter().copied());
         }
         let mut result = Assigned::default();
         for (id, var) in model.var_ids().zip(&model.vars) {
@@ -104,22 +136,24 @@ impl Walk<'_> {
             let value = &now[id.index()];
             let broken = match assignment {
                 Some(assignment) => match permits(model, eval, var, assignment, value) {
-                    Ok(permitted) => (!permitted).then_some((assignment.span, "breaks its assignment")),
+                    Ok(permitted) => {
+                        (!permitted).then_some((assignment.span, "breaks its assignment"))
+                    }
                     Err(error) => {
                         result.undefined.push(id);
                         result.error = result.error.or(error);
                         None
                     }
                 },
-                None if var.kind == VarKind::Frozen && row > 0 => {
-                    (*value != self.rows[row - 1][id.index()]).then_some((var.span, "is frozen, but changes"))
-                }
+                None if var.kind == VarKind::Frozen && row > 0 => (*value
+                    != self.rows[row - 1][id.index()])
+                .then_some((var.span, "is frozen, but changes")),
                 None => None,
             };
             if let Some((span, how)) = broken {
-                result
-                    .mismatch
-                    .get_or_insert_with(|| Mismatch::new(row, span, format!("`{}` {how}", var.name)));
+                result.mismatch.get_or_insert_with(|| {
+                    Mismatch::new(row, span, format!("`{}` {how}", var.name))
+                });
             }
         }
         result
@@ -127,16 +161,30 @@ impl Walk<'_> {
 
     fn check_constraints(&mut self, row: usize) -> Result<Option<RuntimeError>, Mismatch> {
         let model = self.model;
-        let entry = if row == 0 { ("INIT", &model.init) } else { ("TRANS", &model.trans) };
+        let entry = if row == 0 {
+            ("INIT", &model.init)
+        } else {
+            ("TRANS", &model.trans)
+        };
         let mut error = None;
         for (keyword, constraints) in [entry, ("INVAR", &model.invar)] {
-            let eval = if keyword == "TRANS" { &mut self.step } else { &mut self.state };
+            let eval = if keyword == "TRANS" {
+                &mut self.step
+            } else {
+                &mut self.state
+            };
             for constraint in constraints {
                 match eval.truth(constraint.holds) {
                     Ok(false) => {
-                        return Err(Mismatch::new(row, constraint.span, format!("{keyword} is false")));
+                        return Err(Mismatch::new(
+                            row,
+                            constraint.span,
+                            format!("{keyword} is false"),
+                        ));
                     }
-                    Err(NoValue::Failed(failure)) => error = error.or(Some(RuntimeError::of(model, failure))),
+                    Err(NoValue::Failed(failure)) => {
+                        error = error.or(Some(RuntimeError::of(model, failure)))
+                    }
                     Ok(true) | Err(NoValue::Unknown) => {}
                 }
             }
@@ -165,7 +213,10 @@ fn permits(
         NoValue::Failed(failure) => Some(RuntimeError::of(model, failure)),
         NoValue::Unknown => None,
     })?;
-    if let Some(outside) = members.iter().find_map(|member| member.outside(&var.domain)) {
+    if let Some(outside) = members
+        .iter()
+        .find_map(|member| member.outside(&var.domain))
+    {
         let text = outside.to_text(&model.symbols);
         let cause = format!("the value {text} is out of range for `{}`", var.name);
         return Err(Some(RuntimeError {

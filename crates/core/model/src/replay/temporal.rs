@@ -18,7 +18,10 @@ enum Truth {
 
 impl Truth {
     fn of(known: Option<bool>) -> Self {
-        known.map_or(Self::Unknown, |truth| if truth { Self::True } else { Self::False })
+        known.map_or(
+            Self::Unknown,
+            |truth| if truth { Self::True } else { Self::False },
+        )
     }
 
     fn known(self) -> Option<bool> {
@@ -38,7 +41,8 @@ struct Signal {
 
 impl Signal {
     fn new(mut values: Vec<Truth>, period: usize) -> Self {
-        while values.len() > period && values[values.len() - 1] == values[values.len() - 1 - period] {
+        while values.len() > period && values[values.len() - 1] == values[values.len() - 1 - period]
+        {
             values.pop();
         }
         Self { values, period }
@@ -46,23 +50,37 @@ impl Signal {
 
     fn at(&self, time: usize) -> Truth {
         let start = self.values.len() - self.period;
-        self.values[if time < start { time } else { start + (time - start) % self.period }]
+        self.values[if time < start {
+            time
+        } else {
+            start + (time - start) % self.period
+        }]
     }
 
     /// The signal that follows `value`, which must repeat once `self` has, or `delay` steps later.
     fn derive(&self, delay: usize, value: impl FnMut(usize) -> Truth) -> Self {
-        Self::new((0..self.values.len() + delay).map(value).collect(), self.period)
+        Self::new(
+            (0..self.values.len() + delay).map(value).collect(),
+            self.period,
+        )
     }
 
     fn longer<'a>(&'a self, other: &'a Self) -> &'a Self {
-        if self.values.len() < other.values.len() { other } else { self }
+        if self.values.len() < other.values.len() {
+            other
+        } else {
+            self
+        }
     }
 
     /// Solves `x(t) = step(t, x(t + 1))`: the least solution from false, the greatest from true.
     fn backwards(&self, mut later: Truth, step: impl Fn(usize, Truth) -> Truth) -> Self {
         let length = self.values.len();
         let mut values = vec![later; length];
-        for time in (length - self.period..length).rev().chain((0..length).rev()) {
+        for time in (length - self.period..length)
+            .rev()
+            .chain((0..length).rev())
+        {
             later = step(time, later);
             values[time] = later;
         }
@@ -71,40 +89,70 @@ impl Signal {
 }
 
 /// The value of each subformula (by id) in each state of a run, or `None` where the run does not decide it.
-pub fn subformula_values(model: &Model, formula: &Formula<ExprId>, trace: &Trace) -> Vec<Vec<Option<bool>>> {
-    let row = |signal: &Signal| (0..trace.states.len()).map(|time| signal.at(time).known()).collect();
+pub fn subformula_values(
+    model: &Model,
+    formula: &Formula<ExprId>,
+    trace: &Trace,
+) -> Vec<Vec<Option<bool>>> {
+    let row = |signal: &Signal| {
+        (0..trace.states.len())
+            .map(|time| signal.at(time).known())
+            .collect()
+    };
     signals(model, formula, trace).iter().map(row).collect()
 }
 
 pub(super) fn first_value(model: &Model, formula: &Formula<ExprId>, trace: &Trace) -> Option<bool> {
-    signals(model, formula, trace)[formula.root.index()].at(0).known()
+    signals(model, formula, trace)[formula.root.index()]
+        .at(0)
+        .known()
 }
 
 fn signals(model: &Model, formula: &Formula<ExprId>, trace: &Trace) -> Vec<Signal> {
-    let period = trace.loop_start.map_or(1, |start| trace.states.len() - 1 - start);
+    let period = trace
+        .loop_start
+        .map_or(1, |start| trace.states.len() - 1 - start);
     let mut atoms = atom_values(model, formula, trace).into_iter();
     let mut done: Vec<Signal> = Vec::new();
     for &node in formula.nodes() {
         let of = |id: FormulaId| &done[id.index()];
         let signal = match node {
             Temporal::True => Signal::new(vec![Truth::True; period], period),
-            Temporal::Atom(_) => Signal::new(atoms.next().expect("each atom was evaluated"), period),
+            Temporal::Atom(_) => {
+                Signal::new(atoms.next().expect("each atom was evaluated"), period)
+            }
             Temporal::Not(a) => of(a).derive(0, |t| of(a).at(t).not()),
             Temporal::Next(a) => of(a).derive(0, |t| of(a).at(t + 1)),
-            Temporal::Yesterday(a) => {
-                of(a).derive(1, |t| if t == 0 { Truth::False } else { of(a).at(t - 1) })
-            }
+            Temporal::Yesterday(a) => of(a).derive(1, |t| {
+                if t == 0 {
+                    Truth::False
+                } else {
+                    of(a).at(t - 1)
+                }
+            }),
             // Other paths leave each state too, so this one can prove an `E` but not refute it.
             Temporal::Ex(a) => of(a).derive(0, |t| of(a).at(t + 1).max(Truth::Unknown)),
-            Temporal::Eg(a) => {
-                of(a).backwards(Truth::True, |t, later| of(a).at(t).min(later.max(Truth::Unknown)))
-            }
-            Temporal::And(a, b) => of(a).longer(of(b)).derive(0, |t| of(a).at(t).min(of(b).at(t))),
-            Temporal::Iff(a, b) => of(a)
+            Temporal::Eg(a) => of(a).backwards(Truth::True, |t, later| {
+                of(a).at(t).min(later.max(Truth::Unknown))
+            }),
+            Temporal::And(a, b) => of(a)
                 .longer(of(b))
-                .derive(0, |t| Truth::of(of(a).at(t).known().zip(of(b).at(t).known()).map(|(a, b)| a == b))),
+                .derive(0, |t| of(a).at(t).min(of(b).at(t))),
+            Temporal::Iff(a, b) => of(a).longer(of(b)).derive(0, |t| {
+                Truth::of(
+                    of(a)
+                        .at(t)
+                        .known()
+                        .zip(of(b).at(t).known())
+                        .map(|(a, b)| a == b),
+                )
+            }),
             Temporal::Until(a, b) | Temporal::Eu(a, b) => {
-                let elsewhere = if matches!(node, Temporal::Eu(..)) { Truth::Unknown } else { Truth::False };
+                let elsewhere = if matches!(node, Temporal::Eu(..)) {
+                    Truth::Unknown
+                } else {
+                    Truth::False
+                };
                 let step = |t, later: Truth| of(b).at(t).max(of(a).at(t).min(later.max(elsewhere)));
                 of(a).longer(of(b)).backwards(Truth::False, step)
             }
@@ -126,7 +174,11 @@ fn atom_values(model: &Model, formula: &Formula<ExprId>, trace: &Trace) -> Vec<V
     let atoms: Vec<_> = formula.atoms().collect();
     let mut values = vec![Vec::new(); atoms.len()];
     let rows = trace.states.len();
-    for row in 0..if trace.loop_start.is_some() { rows - 1 } else { rows + 1 } {
+    for row in 0..if trace.loop_start.is_some() {
+        rows - 1
+    } else {
+        rows + 1
+    } {
         if row < rows {
             eval.at_row(&trace.states, row);
         } else {
@@ -164,7 +216,11 @@ pub(super) fn one_path_refutes(formula: &Formula<ExprId>) -> bool {
             Temporal::Eg(a) => (false, of(a).local, false),
             _ => (false, false, false),
         };
-        shapes.push(Shape { local, path_proves, path_refutes });
+        shapes.push(Shape {
+            local,
+            path_proves,
+            path_refutes,
+        });
     }
     shapes[formula.root.index()].path_refutes
 }

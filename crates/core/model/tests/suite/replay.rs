@@ -10,17 +10,28 @@ struct Counter {
 }
 
 fn assign(value: ExprId) -> Option<Assignment> {
-    Some(Assignment { value, span: Span::default() })
+    Some(Assignment {
+        value,
+        span: Span::default(),
+    })
 }
 
 fn constraint(holds: ExprId) -> Constraint {
-    Constraint { holds, span: Span::default() }
+    Constraint {
+        holds,
+        span: Span::default(),
+    }
 }
 
 impl Counter {
     fn new(modulus: i128) -> Self {
         let mut model = Model::default();
-        let x = model.add_var("x".into(), Domain::Range { low: 0, high: 3 }, VarKind::State, Span::default());
+        let x = model.add_var(
+            "x".into(),
+            Domain::Range { low: 0, high: 3 },
+            VarKind::State,
+            Span::default(),
+        );
         let go = model.add_var("go".into(), Domain::Bool, VarKind::Input, Span::default());
         model.add_var("f".into(), Domain::Bool, VarKind::Frozen, Span::default());
         let (x, go) = (model.read(x), model.read(go));
@@ -43,9 +54,17 @@ impl Counter {
 }
 
 fn run(xs: &[i128], loop_start: Option<usize>) -> Trace {
-    let row =
-        |i: usize| vec![Value::Int(xs[i]), Value::Bool(xs.get(i + 1) != Some(&xs[i])), Value::Bool(false)];
-    Trace { states: (0..xs.len()).map(row).collect(), loop_start }
+    let row = |i: usize| {
+        vec![
+            Value::Int(xs[i]),
+            Value::Bool(xs.get(i + 1) != Some(&xs[i])),
+            Value::Bool(false),
+        ]
+    };
+    Trace {
+        states: (0..xs.len()).map(row).collect(),
+        loop_start,
+    }
 }
 
 #[test]
@@ -90,7 +109,10 @@ fn constraints_and_domains_are_checked() {
 #[test]
 fn invariants_fail_in_the_last_state_or_step() {
     let mut counter = Counter::new(4);
-    let zero = Spec::Invariant(Invariant { holds: counter.is(0), on_steps: false });
+    let zero = Spec::Invariant(Invariant {
+        holds: counter.is(0),
+        on_steps: false,
+    });
     assert!(counter.violates(&zero, &[0, 1], None));
     assert!(!counter.violates(&zero, &[0, 1, 2, 3, 0], None));
     let going = Spec::Invariant(Invariant::of(&counter.model.exprs, counter.go));
@@ -106,7 +128,11 @@ fn liveness_needs_a_fair_loop() {
     let reach = |ctl: bool| {
         Formula::with(|f| {
             let goal = f.atom(three);
-            if ctl { f.dual(Temporal::Eg, goal) } else { f.eventually(goal) }
+            if ctl {
+                f.dual(Temporal::Eg, goal)
+            } else {
+                f.eventually(goal)
+            }
         })
     };
     let (ltl, ctl) = (Spec::Ltl(reach(false)), Spec::Ctl(reach(true)));
@@ -115,7 +141,10 @@ fn liveness_needs_a_fair_loop() {
         assert!(!counter.violates(spec, &[0, 1, 1], None));
         assert!(!counter.violates(spec, &[0, 1, 2, 3, 0], Some(0)));
     }
-    counter.model.compassion.push((constraint(one), constraint(three)));
+    counter
+        .model
+        .compassion
+        .push((constraint(one), constraint(three)));
     assert!(!counter.violates(&ltl, &[0, 1, 1], Some(1)));
     assert!(counter.violates(&ltl, &[0, 1, 2, 2], Some(2)));
     assert!(counter.violates(&ctl, &[0, 1, 1], Some(1)));
@@ -160,7 +189,10 @@ fn a_path_must_not_contradict_a_branching_violation() {
 fn the_first_cause_of_a_run_time_error_is_found() {
     let mut counter = Counter::new(5);
     // The arbitrary value of `x` in the last row would make this constraint fail as well.
-    let (zero, broken) = (counter.is(0), counter.model.fail("other", Span::default(), Type::Bool));
+    let (zero, broken) = (
+        counter.is(0),
+        counter.model.fail("other", Span::default(), Type::Bool),
+    );
     let (three, model) = (counter.is(3), &mut counter.model);
     let wraps = model.exprs.next(zero);
     let both = model.exprs.and([three, wraps, broken]);
@@ -168,13 +200,19 @@ fn the_first_cause_of_a_run_time_error_is_found() {
     model.trans.push(constraint(never));
     let trace = run(&[0, 1, 2, 3, 0], None);
     let error = find_error(model, &trace).unwrap();
-    assert_eq!((error.value, error.undefined), (Some(Value::Int(4)), vec![VarId(0)]));
+    assert_eq!(
+        (error.value, error.undefined),
+        (Some(Value::Int(4)), vec![VarId(0)])
+    );
     assert!(check_run(model, &trace).is_err());
     assert!(find_error(model, &run(&[0, 1, 2, 3], None)).is_err());
     assert!(find_error(model, &run(&[0, 1, 2, 3, 0, 1], None)).is_err());
     let observed = model.exprs.and([three, broken]);
     model.justice.push(constraint(observed));
-    assert_eq!(find_error(model, &run(&[0, 1, 2, 3], None)).unwrap().cause, "other");
+    assert_eq!(
+        find_error(model, &run(&[0, 1, 2, 3], None)).unwrap().cause,
+        "other"
+    );
 }
 
 #[test]

@@ -25,7 +25,9 @@ impl Store<'_> {
         marks.stamps[0] = marks.stamp;
         let mut stack = vec![root];
         while let Some(edge) = stack.pop() {
-            if std::mem::replace(&mut marks.stamps[(edge >> 1) as usize], marks.stamp) != marks.stamp {
+            if std::mem::replace(&mut marks.stamps[(edge >> 1) as usize], marks.stamp)
+                != marks.stamp
+            {
                 let node = self.table.node(edge);
                 visit(node);
                 stack.extend([node.low, node.high]);
@@ -46,14 +48,22 @@ impl Manager<'_> {
         let mut store = self.store.borrow_mut();
         let mut seen = vec![false; store.var_at.len()];
         store.walk(f.edge, |node| seen[node.level as usize] = true);
-        store.var_at.iter().zip(seen).filter(|&(_, seen)| seen).map(|(&var, _)| var).collect()
+        store
+            .var_at
+            .iter()
+            .zip(seen)
+            .filter(|&(_, seen)| seen)
+            .map(|(&var, _)| var)
+            .collect()
     }
 
     /// A satisfying assignment to all variables, by index, that follows `preferred` where it can.
     pub fn pick(&self, f: &Bdd, preferred: impl Fn(Var) -> bool) -> Vec<bool> {
         assert!(!f.is_false(), "there is nothing to pick from");
         let store = self.store.borrow();
-        let mut values: Vec<_> = (0..store.var_at.len() as u32).map(|index| preferred(Var(index))).collect();
+        let mut values: Vec<_> = (0..store.var_at.len() as u32)
+            .map(|index| preferred(Var(index)))
+            .collect();
         let mut edge = f.edge;
         while edge != TRUE {
             let level = store.table.node(edge).level;
@@ -76,14 +86,21 @@ impl Manager<'_> {
         let store = self.store.borrow();
         let mut done = FxHashMap::from_iter([(TRUE, truth)]);
         let value = |done: &FxHashMap<Edge, T>, edge: Edge| {
-            done.get(&(edge & !1)).map(|plain| if edge & 1 == 1 { negate(plain) } else { plain.clone() })
+            done.get(&(edge & !1)).map(|plain| {
+                if edge & 1 == 1 {
+                    negate(plain)
+                } else {
+                    plain.clone()
+                }
+            })
         };
         let mut stack = vec![f.edge & !1];
         while let Some(&edge) = stack.last() {
             let top = store.table.node(edge);
             if top.level == BOTTOM || done.contains_key(&edge) {
                 stack.pop();
-            } else if let (Some(low), Some(high)) = (value(&done, top.low), value(&done, top.high)) {
+            } else if let (Some(low), Some(high)) = (value(&done, top.low), value(&done, top.high))
+            {
                 done.insert(edge, node(store.var_at[top.level as usize], low, high));
             } else {
                 stack.extend([top.low & !1, top.high]);
@@ -95,6 +112,11 @@ impl Manager<'_> {
     /// The number of satisfying assignments to `variables` variables, which include the support.
     pub fn count(&self, f: &Bdd, variables: usize) -> BigUint {
         let all = BigUint::from(1u8) << variables;
-        self.fold(f, all.clone(), |some| &all - some, |_, low, high| (low + high) >> 1)
+        self.fold(
+            f,
+            all.clone(),
+            |some| &all - some,
+            |_, low, high| (low + high) >> 1,
+        )
     }
 }

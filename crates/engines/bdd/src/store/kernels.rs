@@ -71,7 +71,9 @@ impl Store<'_> {
 
     #[inline]
     fn finish_hidden(&mut self, key: [u32; 3], low: Edge, high: Edge) -> Attempt {
-        let either = self.or(low, high).inspect_err(|_| self.unfinished.extend([low, high]))?;
+        let either = self
+            .or(low, high)
+            .inspect_err(|_| self.unfinished.extend([low, high]))?;
         self.cache.put(key, either);
         Ok(either)
     }
@@ -90,7 +92,10 @@ impl Store<'_> {
             return Ok(known);
         }
         self.tick()?;
-        let ((f0, f1), (g0, g1)) = (self.table.cofactors(f, level), self.table.cofactors(g, level));
+        let ((f0, f1), (g0, g1)) = (
+            self.table.cofactors(f, level),
+            self.table.cofactors(g, level),
+        );
         self.expect([f1.min(g1), f1.max(g1), AND]);
         let low = self.and(f0, g0)?;
         let high = self.and(f1, g1);
@@ -124,7 +129,10 @@ impl Store<'_> {
         }
         self.tick()?;
         let level = self.level(f).min(self.level(g));
-        let ((f0, f1), (g0, g1)) = (self.table.cofactors(f, level), self.table.cofactors(g, level));
+        let ((f0, f1), (g0, g1)) = (
+            self.table.cofactors(f, level),
+            self.table.cofactors(g, level),
+        );
         let low = self.xor(f0, g0)?;
         let high = self.xor(f1, g1);
         let high = self.second(low, high)?;
@@ -148,7 +156,8 @@ impl Store<'_> {
         } else {
             self.tick()?;
             let level = self.level(f).min(self.level(g)).min(self.level(h));
-            let [(f0, f1), (g0, g1), (h0, h1)] = [f, g, h].map(|edge| self.table.cofactors(edge, level));
+            let [(f0, f1), (g0, g1), (h0, h1)] =
+                [f, g, h].map(|edge| self.table.cofactors(edge, level));
             let low = self.ite(f0, g0, h0)?;
             let high = self.ite(f1, g1, h1);
             let high = self.second(low, high)?;
@@ -164,13 +173,18 @@ impl Store<'_> {
             return Ok(FALSE);
         }
         let level = self.level(f).min(self.level(g));
-        let Some(&action) = actions.by_level.get(level as usize) else { return self.and(f, g) };
+        let Some(&action) = actions.by_level.get(level as usize) else {
+            return self.and(f, g);
+        };
         let key = [f, g, actions.tag];
         if let Some(known) = self.cache.get(key) {
             return Ok(known);
         }
         self.tick()?;
-        let ((f0, f1), (g0, g1)) = (self.table.cofactors(f, level), self.table.cofactors(g, level));
+        let ((f0, f1), (g0, g1)) = (
+            self.table.cofactors(f, level),
+            self.table.cofactors(g, level),
+        );
         self.expect([f1.min(g1), f1.max(g1), actions.tag]);
         let low = self.product(f0, g0, actions)?;
         if action == Action::Quantify && low == TRUE {
@@ -207,7 +221,11 @@ impl Store<'_> {
     ) -> Attempt {
         let own_level = self.level(f);
         let Some(&renamed) = renaming.get(own_level as usize).filter(|_| g != FALSE) else {
-            return if g == FALSE { Ok(FALSE) } else { self.product(f, g, actions) };
+            return if g == FALSE {
+                Ok(FALSE)
+            } else {
+                self.product(f, g, actions)
+            };
         };
         let key = [f, g, actions.tag + 1];
         let read_level = own_level + u32::from(renamed == Action::Prime);
@@ -216,15 +234,26 @@ impl Store<'_> {
             return Ok(known);
         }
         self.tick()?;
-        let (f0, f1) = if read_level == level { self.table.cofactors(f, own_level) } else { (f, f) };
+        let (f0, f1) = if read_level == level {
+            self.table.cofactors(f, own_level)
+        } else {
+            (f, f)
+        };
         let (g0, g1) = self.table.cofactors(g, level);
         self.expect([f1, g1, key[2]]);
         let is_hidden = actions.by_level.get(level as usize) == Some(&Action::Quantify);
         let low = self.primed_product(f0, g0, renaming, actions)?;
-        let high =
-            if is_hidden && low == TRUE { Ok(TRUE) } else { self.primed_product(f1, g1, renaming, actions) };
+        let high = if is_hidden && low == TRUE {
+            Ok(TRUE)
+        } else {
+            self.primed_product(f1, g1, renaming, actions)
+        };
         let high = self.second(low, high)?;
-        if is_hidden { self.finish_hidden(key, low, high) } else { Ok(self.finish(key, level, low, high)) }
+        if is_hidden {
+            self.finish_hidden(key, low, high)
+        } else {
+            Ok(self.finish(key, level, low, high))
+        }
     }
 
     /// A function, usually smaller, that agrees with `f` wherever `care` is true (Coudert and Madre).
@@ -242,7 +271,10 @@ impl Store<'_> {
         }
         self.tick()?;
         let level = self.level(f).min(self.level(care));
-        let ((f0, f1), (care0, care1)) = (self.table.cofactors(f, level), self.table.cofactors(care, level));
+        let ((f0, f1), (care0, care1)) = (
+            self.table.cofactors(f, level),
+            self.table.cofactors(care, level),
+        );
         let result = if f0 == f1 {
             let either = self.or(care0, care1)?;
             self.restrict(f, either)?
@@ -273,8 +305,15 @@ impl Store<'_> {
         }
         self.tick()?;
         let level = self.level(f).min(self.level(g));
-        let ((f0, f1), (g0, g1)) = (self.table.cofactors(f, level), self.table.cofactors(g, level));
-        let result = if self.meets(f0, g0)? == TRUE { TRUE } else { self.meets(f1, g1)? };
+        let ((f0, f1), (g0, g1)) = (
+            self.table.cofactors(f, level),
+            self.table.cofactors(g, level),
+        );
+        let result = if self.meets(f0, g0)? == TRUE {
+            TRUE
+        } else {
+            self.meets(f1, g1)?
+        };
         self.cache.put(key, result);
         Ok(result)
     }

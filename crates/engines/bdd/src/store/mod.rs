@@ -57,7 +57,10 @@ impl Bdd {
             counts.resize(index + 1024, 0);
         }
         counts[index] += 1;
-        Self { edge, roots: roots.clone() }
+        Self {
+            edge,
+            roots: roots.clone(),
+        }
     }
 
     #[inline]
@@ -132,16 +135,31 @@ impl Plan {
 
     fn apply(&self, store: &mut Store<'_>, f: Edge, g: Edge) -> Attempt {
         let by_level = &self.levels(store);
-        store.product(f, g, &Actions { tag: self.tag, by_level })
+        store.product(
+            f,
+            g,
+            &Actions {
+                tag: self.tag,
+                by_level,
+            },
+        )
     }
 
     fn refresh(&self, store: &Store<'_>) {
         let (by_level, version) = &mut *self.by_level.borrow_mut();
         if version.replace(store.statistics.reorderings) != Some(store.statistics.reorderings) {
             let level = |var: Var| store.level_of[var.index()] as usize;
-            *by_level =
-                vec![Action::Keep; self.actions.iter().map(|&(var, _)| level(var) + 1).max().unwrap_or(0)];
-            self.actions.iter().for_each(|&(var, action)| by_level[level(var)] = action);
+            *by_level = vec![
+                Action::Keep;
+                self.actions
+                    .iter()
+                    .map(|&(var, _)| level(var) + 1)
+                    .max()
+                    .unwrap_or(0)
+            ];
+            self.actions
+                .iter()
+                .for_each(|&(var, action)| by_level[level(var)] = action);
         }
     }
 }
@@ -170,7 +188,11 @@ pub struct Manager<'a> {
 
 impl<'a> Manager<'a> {
     /// `blocks` lists the pairs `0..n`, top first; those of one block stay together. `poll` is called often.
-    pub fn new(blocks: &[Vec<usize>], memory: usize, poll: &'a dyn Fn() -> Result<(), Stop>) -> Self {
+    pub fn new(
+        blocks: &[Vec<usize>],
+        memory: usize,
+        poll: &'a dyn Fn() -> Result<(), Stop>,
+    ) -> Self {
         let store = Store::new(blocks, memory, poll);
         Self {
             roots: store.roots.clone(),
@@ -182,7 +204,10 @@ impl<'a> Manager<'a> {
 
     pub fn statistics(&self) -> Statistics {
         let store = self.store.borrow();
-        Statistics { peak_nodes: store.statistics.peak_nodes.max(store.live.max(1)), ..store.statistics }
+        Statistics {
+            peak_nodes: store.statistics.peak_nodes.max(store.live.max(1)),
+            ..store.statistics
+        }
     }
 
     /// Lets operations run for this many more ticks before they fail with `Stop::Budget`.
@@ -195,20 +220,31 @@ impl<'a> Manager<'a> {
     pub fn order(&self) -> Vec<Vec<usize>> {
         let store = self.store.borrow();
         let mut pairs = store.var_at.iter().step_by(2).map(|var| var.pair());
-        store.blocks.iter().map(|levels| pairs.by_ref().take(levels / 2).collect()).collect()
+        store
+            .blocks
+            .iter()
+            .map(|levels| pairs.by_ref().take(levels / 2).collect())
+            .collect()
     }
 
     /// Gives the memory back and starts afresh under another order. No function may be held.
     pub fn restart(&self, blocks: &[Vec<usize>]) {
         let mut store = self.store.borrow_mut();
-        assert!(store.root_indices().is_empty(), "a function outlives its table");
+        assert!(
+            store.root_indices().is_empty(),
+            "a function outlives its table"
+        );
         let fresh = Store::new(blocks, self.memory, store.poll);
         let old = std::mem::replace(&mut *store, fresh);
         (store.roots, store.statistics, store.deadline) = (old.roots, old.statistics, old.deadline);
     }
 
     /// Runs `work` with at most `ticks` of the budget. `None` if those are not enough.
-    pub fn attempt<T>(&self, ticks: u64, work: impl FnOnce() -> Result<T, Stop>) -> Result<Option<T>, Stop> {
+    pub fn attempt<T>(
+        &self,
+        ticks: u64,
+        work: impl FnOnce() -> Result<T, Stop>,
+    ) -> Result<Option<T>, Stop> {
         let outer = self.store.borrow().deadline;
         let inner = self.statistics().work().saturating_add(ticks).min(outer);
         self.store.borrow_mut().deadline = inner;
@@ -262,12 +298,18 @@ impl<'a> Manager<'a> {
 
     /// The conjunction of literals of distinct variables.
     pub fn cube(&self, literals: impl IntoIterator<Item = (Var, bool)>) -> Bdd {
-        let mut literals: Vec<_> =
-            literals.into_iter().map(|(var, value)| (self.level(var), value)).collect();
+        let mut literals: Vec<_> = literals
+            .into_iter()
+            .map(|(var, value)| (self.level(var), value))
+            .collect();
         literals.sort_unstable();
         let table = &mut self.store.borrow_mut().table;
         let add = |rest, (level, value)| {
-            if value { table.make(level, FALSE, rest) } else { table.make(level, rest, FALSE) }
+            if value {
+                table.make(level, FALSE, rest)
+            } else {
+                table.make(level, rest, FALSE)
+            }
         };
         Bdd::new(literals.into_iter().rev().fold(TRUE, add), &self.roots)
     }
@@ -289,7 +331,13 @@ impl<'a> Manager<'a> {
 
     /// The inverse of [`Self::split`].
     pub fn join(&self, level: u32, low: &Bdd, high: &Bdd) -> Bdd {
-        Bdd::new(self.store.borrow_mut().table.make(level, low.edge, high.edge), &self.roots)
+        Bdd::new(
+            self.store
+                .borrow_mut()
+                .table
+                .make(level, low.edge, high.edge),
+            &self.roots,
+        )
     }
 
     pub fn and(&self, f: &Bdd, g: &Bdd) -> Result<Bdd, Stop> {
@@ -313,7 +361,11 @@ impl<'a> Manager<'a> {
     }
 
     pub fn meets(&self, f: &Bdd, g: &Bdd) -> Result<bool, Stop> {
-        Ok(self.store.borrow_mut().run(|store| store.meets(f.edge, g.edge))? == TRUE)
+        Ok(self
+            .store
+            .borrow_mut()
+            .run(|store| store.meets(f.edge, g.edge))?
+            == TRUE)
     }
 
     /// The conjunction of many, in a balanced tree over their top variables.
@@ -333,24 +385,35 @@ impl<'a> Manager<'a> {
         let mut pending = Vec::new();
         for (count, part) in (1u32..).zip(parts) {
             let mut merged = part?;
-            for earlier in pending.split_off(pending.len() - count.trailing_zeros() as usize).iter().rev() {
+            for earlier in pending
+                .split_off(pending.len() - count.trailing_zeros() as usize)
+                .iter()
+                .rev()
+            {
                 merged = self.or(earlier, &merged)?;
             }
             pending.push(merged);
         }
-        pending.iter().try_rfold(self.constant(false), |all, more| self.or(&all, more))
+        pending
+            .iter()
+            .try_rfold(self.constant(false), |all, more| self.or(&all, more))
     }
 
     /// The conjunction, if it has at most `limit` nodes.
     pub fn and_within(&self, f: &Bdd, g: &Bdd, limit: usize) -> Result<Option<Bdd>, Stop> {
-        Ok(self.try_within(limit, |store| store.and(f.edge, g.edge))?.filter(|both| self.size(both) <= limit))
+        Ok(self
+            .try_within(limit, |store| store.and(f.edge, g.edge))?
+            .filter(|both| self.size(both) <= limit))
     }
 
     /// A function no larger than `f` that agrees with it wherever `care` is true.
     pub fn simplify(&self, f: &Bdd, care: &Bdd) -> Result<Bdd, Stop> {
         let size = self.size(f);
-        let simpler = self.try_within(4 * size + 20_000, |store| store.restrict(f.edge, care.edge))?;
-        Ok(simpler.filter(|simpler| self.size(simpler) < size).unwrap_or_else(|| f.clone()))
+        let simpler =
+            self.try_within(4 * size + 20_000, |store| store.restrict(f.edge, care.edge))?;
+        Ok(simpler
+            .filter(|simpler| self.size(simpler) < size)
+            .unwrap_or_else(|| f.clone()))
     }
 
     /// A plan that quantifies `hidden` existentially and replaces each of `renamed` by its partner. A partner
@@ -360,9 +423,20 @@ impl<'a> Manager<'a> {
         hidden: impl IntoIterator<Item = Var>,
         renamed: impl IntoIterator<Item = Var>,
     ) -> Plan {
-        let rename = |var: Var| (var, if var.is_primed() { Action::Unprime } else { Action::Prime });
-        let actions =
-            hidden.into_iter().map(|var| (var, Action::Quantify)).chain(renamed.into_iter().map(rename));
+        let rename = |var: Var| {
+            (
+                var,
+                if var.is_primed() {
+                    Action::Unprime
+                } else {
+                    Action::Prime
+                },
+            )
+        };
+        let actions = hidden
+            .into_iter()
+            .map(|var| (var, Action::Quantify))
+            .chain(renamed.into_iter().map(rename));
         Plan {
             tag: self.next_tag.replace(self.next_tag.get() + 2),
             actions: actions.collect(),
@@ -377,10 +451,24 @@ impl<'a> Manager<'a> {
 
     /// The product of `apply(f, renaming)` and `g`. `renaming` only primes, and `plan` only quantifies and is
     /// never used with another renaming.
-    pub fn primed_product(&self, f: &Bdd, renaming: &Plan, g: &Bdd, plan: &Plan) -> Result<Bdd, Stop> {
+    pub fn primed_product(
+        &self,
+        f: &Bdd,
+        renaming: &Plan,
+        g: &Bdd,
+        plan: &Plan,
+    ) -> Result<Bdd, Stop> {
         self.run(|store| {
             let (renaming, by_level) = (&renaming.levels(store), &plan.levels(store));
-            store.primed_product(f.edge, g.edge, renaming, &Actions { tag: plan.tag, by_level })
+            store.primed_product(
+                f.edge,
+                g.edge,
+                renaming,
+                &Actions {
+                    tag: plan.tag,
+                    by_level,
+                },
+            )
         })
     }
 

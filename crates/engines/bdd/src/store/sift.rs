@@ -37,7 +37,10 @@ pub fn sift(store: &mut Store<'_>) -> Result<(), Stop> {
     let roots = store.root_indices();
     let mut lists = vec![Vec::new(); store.table.levels.len()];
     let nodes = &mut store.table.nodes;
-    nodes.iter_mut().filter(|node| node.level != BOTTOM).for_each(|node| node.next = 0);
+    nodes
+        .iter_mut()
+        .filter(|node| node.level != BOTTOM)
+        .for_each(|node| node.next = 0);
     for index in 0..nodes.len() {
         let node = nodes[index];
         if node.level != BOTTOM {
@@ -46,12 +49,20 @@ pub fn sift(store: &mut Store<'_>) -> Result<(), Stop> {
             nodes[(node.high >> 1) as usize].next += 1;
         }
     }
-    let outermost = roots.iter().copied().filter(|&root| store.table.nodes[root as usize].next == 0);
+    let outermost = roots
+        .iter()
+        .copied()
+        .filter(|&root| store.table.nodes[root as usize].next == 0);
     let together = shared_functions(&store.table, outermost);
-    roots.iter().for_each(|&root| store.table.nodes[root as usize].next += 1);
+    roots
+        .iter()
+        .for_each(|&root| store.table.nodes[root as usize].next += 1);
     let mut names = 0..;
-    let blocks: Vec<Vec<u32>> =
-        store.blocks.iter().map(|&size| names.by_ref().take(size).collect()).collect();
+    let blocks: Vec<Vec<u32>> = store
+        .blocks
+        .iter()
+        .map(|&size| names.by_ref().take(size).collect())
+        .collect();
     let order = (0..blocks.len()).collect();
     let mut sifter = Sifter {
         table: &mut store.table,
@@ -65,23 +76,50 @@ pub fn sift(store: &mut Store<'_>) -> Result<(), Stop> {
     };
 
     let earned = store.statistics.ticks;
-    let outcome = sifter.run(store.poll, earned.saturating_sub(store.statistics.sifting_ticks), earned / 4);
+    let outcome = sifter.run(
+        store.poll,
+        earned.saturating_sub(store.statistics.sifting_ticks),
+        earned / 4,
+    );
 
     store.statistics.sifting_ticks += sifter.work;
-    store.blocks = sifter.order.iter().map(|&block| sifter.blocks[block].len()).collect();
-    let names: Vec<_> = sifter.order.iter().flat_map(|&block| sifter.blocks[block].iter().copied()).collect();
+    store.blocks = sifter
+        .order
+        .iter()
+        .map(|&block| sifter.blocks[block].len())
+        .collect();
+    let names: Vec<_> = sifter
+        .order
+        .iter()
+        .flat_map(|&block| sifter.blocks[block].iter().copied())
+        .collect();
     rename_to_levels(store, &names);
     outcome
 }
 
 fn rename_to_levels(store: &mut Store<'_>, names: &[u32]) {
     let mut level_of_name = vec![0; names.len()];
-    names.iter().zip(0..).for_each(|(&name, level)| level_of_name[name as usize] = level);
-    for node in store.table.nodes.iter_mut().filter(|node| node.level != BOTTOM) {
+    names
+        .iter()
+        .zip(0..)
+        .for_each(|(&name, level)| level_of_name[name as usize] = level);
+    for node in store
+        .table
+        .nodes
+        .iter_mut()
+        .filter(|node| node.level != BOTTOM)
+    {
         node.level = level_of_name[node.level as usize];
     }
-    store.var_at = names.iter().map(|&name| store.var_at[name as usize]).collect();
-    store.var_at.iter().zip(0..).for_each(|(var, level)| store.level_of[var.index()] = level);
+    store.var_at = names
+        .iter()
+        .map(|&name| store.var_at[name as usize])
+        .collect();
+    store
+        .var_at
+        .iter()
+        .zip(0..)
+        .for_each(|(var, level)| store.level_of[var.index()] = level);
 }
 
 /// For each variable, the set of those that some function depends on along with it. Others swap for free.
@@ -102,10 +140,14 @@ fn shared_functions(table: &Table, roots: impl Iterator<Item = u32>) -> Option<V
                 stack.extend([node.low >> 1, node.high >> 1]);
             }
         }
-        for (_, row) in
-            matrix.iter_mut().enumerate().filter(|(level, _)| support[level / 64] >> (level % 64) & 1 == 1)
+        for (_, row) in matrix
+            .iter_mut()
+            .enumerate()
+            .filter(|(level, _)| support[level / 64] >> (level % 64) & 1 == 1)
         {
-            row.iter_mut().zip(&support).for_each(|(known, more)| *known |= more);
+            row.iter_mut()
+                .zip(&support)
+                .for_each(|(known, more)| *known |= more);
         }
     }
     Some(matrix)
@@ -119,7 +161,9 @@ impl Sifter<'_> {
         allowance: u64,
         patience: u64,
     ) -> Result<(), Stop> {
-        let mut pending: Vec<_> = (0..self.blocks.len()).map(|block| (self.size(block), block)).collect();
+        let mut pending: Vec<_> = (0..self.blocks.len())
+            .map(|block| (self.size(block), block))
+            .collect();
         pending.retain(|&(size, block)| size > self.blocks[block].len());
         pending.sort_by_key(|&(size, block)| std::cmp::Reverse(size / self.blocks[block].len()));
         let (mut mark_size, mut mark_work) = (self.table.used, 0);
@@ -138,14 +182,29 @@ impl Sifter<'_> {
     }
 
     fn size(&self, block: usize) -> usize {
-        self.blocks[block].iter().map(|&name| self.lists[name as usize].len()).sum()
+        self.blocks[block]
+            .iter()
+            .map(|&name| self.lists[name as usize].len())
+            .sum()
     }
 
-    fn sift_block(&mut self, block: usize, poll: &dyn Fn() -> Result<(), Stop>) -> Result<(), Stop> {
-        let start = self.order.iter().position(|&other| other == block).expect("every block has a place");
+    fn sift_block(
+        &mut self,
+        block: usize,
+        poll: &dyn Fn() -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
+        let start = self
+            .order
+            .iter()
+            .position(|&other| other == block)
+            .expect("every block has a place");
         let last = self.order.len() - 1;
         let (mut position, mut best) = (start, (self.table.used, start));
-        for end in if start > last / 2 { [last, 0] } else { [0, last] } {
+        for end in if start > last / 2 {
+            [last, 0]
+        } else {
+            [0, last]
+        } {
             while position != end {
                 self.step(&mut position, end, poll)?;
                 if self.table.used < best.0 {
@@ -171,8 +230,15 @@ impl Sifter<'_> {
         poll: &dyn Fn() -> Result<(), Stop>,
     ) -> Result<(), Stop> {
         poll()?;
-        let other = if goal > *position { *position + 1 } else { *position - 1 };
-        let (upper, lower) = (self.order[other.min(*position)], self.order[other.max(*position)]);
+        let other = if goal > *position {
+            *position + 1
+        } else {
+            *position - 1
+        };
+        let (upper, lower) = (
+            self.order[other.min(*position)],
+            self.order[other.max(*position)],
+        );
         for sinking in (0..self.blocks[upper].len()).rev() {
             for rising in 0..self.blocks[lower].len() {
                 self.swap(self.blocks[upper][sinking], self.blocks[lower][rising]);
@@ -186,8 +252,9 @@ impl Sifter<'_> {
 
     /// Puts `lower` above its neighbour `upper`. Every node keeps its index and its function.
     fn swap(&mut self, upper: u32, lower: u32) {
-        let apart =
-            |matrix: &Vec<Vec<u64>>| matrix[upper as usize][lower as usize / 64] >> (lower % 64) & 1 == 0;
+        let apart = |matrix: &Vec<Vec<u64>>| {
+            matrix[upper as usize][lower as usize / 64] >> (lower % 64) & 1 == 0
+        };
         if self.together.as_ref().is_some_and(apart) || self.lists[lower as usize].is_empty() {
             return;
         }
@@ -195,7 +262,10 @@ impl Sifter<'_> {
         self.take_dependent(&mut staying, lower);
         if !self.moved.is_empty() {
             self.index.clear();
-            self.index.resize((2 * staying.len() + 4 * self.moved.len()).next_power_of_two(), 0);
+            self.index.resize(
+                (2 * staying.len() + 4 * self.moved.len()).next_power_of_two(),
+                0,
+            );
             for &index in &staying {
                 let node = self.table.node(index << 1);
                 let slot = self.slot(node.low, node.high);
@@ -206,10 +276,17 @@ impl Sifter<'_> {
                 let node = self.table.node(index << 1);
                 let [(f00, f01), (f10, f11)] =
                     [node.low, node.high].map(|edge| self.table.cofactors(edge, lower));
-                let (low, high) =
-                    (self.hold(upper, f00, f10, &mut staying), self.hold(upper, f01, f11, &mut staying));
+                let (low, high) = (
+                    self.hold(upper, f00, f10, &mut staying),
+                    self.hold(upper, f01, f11, &mut staying),
+                );
                 let changed = &mut self.table.nodes[index as usize];
-                *changed = Node { level: lower, low, high, next: changed.next };
+                *changed = Node {
+                    level: lower,
+                    low,
+                    high,
+                    next: changed.next,
+                };
                 self.count_children(node, -1);
             }
             self.drop_unused(lower);
@@ -226,8 +303,8 @@ impl Sifter<'_> {
         for position in 0..list.len() {
             let index = list[position];
             let node = self.table.node(index << 1);
-            let moves =
-                (self.table.node(node.low).level == lower) | (self.table.node(node.high).level == lower);
+            let moves = (self.table.node(node.low).level == lower)
+                | (self.table.node(node.high).level == lower);
             (list[staying], self.moved[moving]) = (index, index);
             (staying, moving) = (staying + usize::from(!moves), moving + usize::from(moves));
         }
@@ -268,7 +345,12 @@ impl Sifter<'_> {
         let mut edge = low;
         if low != high {
             let sign = high & 1;
-            let node = Node { level, low: low ^ sign, high: high ^ sign, next: 0 };
+            let node = Node {
+                level,
+                low: low ^ sign,
+                high: high ^ sign,
+                next: 0,
+            };
             let slot = self.slot(node.low, node.high);
             if self.index[slot] == 0 {
                 self.index[slot] = self.table.allocate(node);

@@ -28,7 +28,10 @@ pub struct Subtable {
 
 impl Subtable {
     pub fn sized_for(count: usize) -> Self {
-        Self { buckets: vec![0; (count + count / 2).next_power_of_two().max(4)], count: 0 }
+        Self {
+            buckets: vec![0; (count + count / 2).next_power_of_two().max(4)],
+            count: 0,
+        }
     }
 
     pub fn empty_for(&mut self, count: usize) {
@@ -57,8 +60,8 @@ fn prefetch<T>(_address: *const T) {
 
 #[inline]
 pub fn mix(a: u32, b: u32, c: u32) -> usize {
-    let key =
-        (u64::from(a) << 32 | u64::from(b)).wrapping_add(u64::from(c).wrapping_mul(0xC2B2_AE3D_27D4_EB4F));
+    let key = (u64::from(a) << 32 | u64::from(b))
+        .wrapping_add(u64::from(c).wrapping_mul(0xC2B2_AE3D_27D4_EB4F));
     let product = u128::from(key) * 0x9E37_79B9_7F4A_7C15;
     (product as u64 ^ (product >> 64) as u64) as usize
 }
@@ -76,7 +79,11 @@ fn with_huge_pages<T>(capacity: usize) -> Vec<T> {
             unsafe { libc::prctl(libc::PR_SET_THP_DISABLE, 0, 0, 0, 0) };
             // SAFETY: the range lies inside the allocation, and the advice does not change its contents.
             unsafe {
-                libc::madvise(aligned as *mut _, (start + bytes - aligned) & !4095, libc::MADV_HUGEPAGE)
+                libc::madvise(
+                    aligned as *mut _,
+                    (start + bytes - aligned) & !4095,
+                    libc::MADV_HUGEPAGE,
+                )
             };
         }
     }
@@ -95,7 +102,12 @@ pub struct Table {
 
 impl Table {
     pub fn new(levels: usize) -> Self {
-        let terminal = Node { level: BOTTOM, low: TRUE, high: TRUE, next: 0 };
+        let terminal = Node {
+            level: BOTTOM,
+            low: TRUE,
+            high: TRUE,
+            next: 0,
+        };
         Self {
             nodes: vec![terminal],
             levels: (0..levels).map(|_| Subtable::sized_for(0)).collect(),
@@ -116,7 +128,11 @@ impl Table {
     #[inline]
     pub fn cofactors(&self, edge: Edge, level: u32) -> (Edge, Edge) {
         let node = self.node(edge);
-        if node.level == level { (node.low ^ (edge & 1), node.high ^ (edge & 1)) } else { (edge, edge) }
+        if node.level == level {
+            (node.low ^ (edge & 1), node.high ^ (edge & 1))
+        } else {
+            (edge, edge)
+        }
     }
 
     /// The edge for "if `level` then `high` else `low`".
@@ -140,7 +156,12 @@ impl Table {
                 index = node.next;
             }
         }
-        let index = self.allocate(Node { level, low, high, next: 0 });
+        let index = self.allocate(Node {
+            level,
+            low,
+            high,
+            next: 0,
+        });
         self.link(index);
         self.newest = index;
         index << 1 | sign
@@ -171,7 +192,12 @@ impl Table {
 
     /// Frees a node while the subtables are out of use.
     pub fn release(&mut self, index: u32) {
-        self.nodes[index as usize] = Node { level: BOTTOM, low: TRUE, high: TRUE, next: self.free };
+        self.nodes[index as usize] = Node {
+            level: BOTTOM,
+            low: TRUE,
+            high: TRUE,
+            next: self.free,
+        };
         self.free = index;
         self.used -= 1;
     }
@@ -244,7 +270,8 @@ impl Cache {
     pub fn get(&self, key: [u32; 3]) -> Option<Edge> {
         // SAFETY: `slot` masks the index with the length.
         let entry = unsafe { self.entries.get_unchecked(self.slot(key)) };
-        (entry.key[0] == key[0] && entry.key[1] == key[1] && entry.key[2] == key[2]).then_some(entry.result)
+        (entry.key[0] == key[0] && entry.key[1] == key[1] && entry.key[2] == key[2])
+            .then_some(entry.result)
     }
 
     #[inline]

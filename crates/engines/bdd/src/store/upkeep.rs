@@ -52,11 +52,21 @@ pub struct Store<'a> {
 }
 
 impl<'a> Store<'a> {
-    pub fn new(blocks: &[Vec<usize>], memory: usize, poll: &'a dyn Fn() -> Result<(), Stop>) -> Self {
-        let var_at: Vec<_> =
-            blocks.iter().flatten().flat_map(|&pair| [Var::current(pair), Var::primed(pair)]).collect();
+    pub fn new(
+        blocks: &[Vec<usize>],
+        memory: usize,
+        poll: &'a dyn Fn() -> Result<(), Stop>,
+    ) -> Self {
+        let var_at: Vec<_> = blocks
+            .iter()
+            .flatten()
+            .flat_map(|&pair| [Var::current(pair), Var::primed(pair)])
+            .collect();
         let mut level_of = vec![0; var_at.len()];
-        var_at.iter().zip(0..).for_each(|(var, level)| level_of[var.index()] = level);
+        var_at
+            .iter()
+            .zip(0..)
+            .for_each(|(var, level)| level_of[var.index()] = level);
         Self {
             table: Table::new(var_at.len()),
             cache: Cache::new(1 << 9),
@@ -84,7 +94,11 @@ impl<'a> Store<'a> {
     #[inline]
     pub fn tick(&mut self) -> Result<(), Abort> {
         self.statistics.ticks += 1;
-        if self.statistics.ticks.is_multiple_of(TICKS_PER_POLL) { self.check_limits() } else { Ok(()) }
+        if self.statistics.ticks.is_multiple_of(TICKS_PER_POLL) {
+            self.check_limits()
+        } else {
+            Ok(())
+        }
     }
 
     #[cold]
@@ -105,7 +119,11 @@ impl<'a> Store<'a> {
             self.cache.double();
             self.cache_grown_at = self.statistics.ticks;
         }
-        if self.table.used > self.ceiling { Err(Abort::Growth) } else { Ok(()) }
+        if self.table.used > self.ceiling {
+            Err(Abort::Growth)
+        } else {
+            Ok(())
+        }
     }
 
     /// Runs a kernel to its end, collecting and reordering between attempts as needed.
@@ -155,9 +173,14 @@ impl<'a> Store<'a> {
             self.reorder()?;
         }
         self.floor = (self.floor + self.floor / 2).min(LARGEST_FLOOR);
-        self.collect_at =
-            (3 * self.live).max(self.floor).min(self.live + self.most_nodes.saturating_sub(self.live) / 2);
-        if self.live > self.most_nodes / 8 * 7 { Err(Stop::OutOfMemory) } else { Ok(()) }
+        self.collect_at = (3 * self.live)
+            .max(self.floor)
+            .min(self.live + self.most_nodes.saturating_sub(self.live) / 2);
+        if self.live > self.most_nodes / 8 * 7 {
+            Err(Stop::OutOfMemory)
+        } else {
+            Ok(())
+        }
     }
 
     /// Sifting waits until the operations have done as much work as it will, unless the nodes explode.
@@ -181,8 +204,13 @@ impl<'a> Store<'a> {
 
     pub fn root_indices(&self) -> Vec<u32> {
         let counts = self.roots.borrow();
-        let held = counts.iter().zip(0..).filter(|&(&count, _)| count > 0).map(|(_, index)| index);
-        held.chain(self.unfinished.iter().map(|edge| edge >> 1)).collect()
+        let held = counts
+            .iter()
+            .zip(0..)
+            .filter(|&(&count, _)| count > 0)
+            .map(|(_, index)| index);
+        held.chain(self.unfinished.iter().map(|edge| edge >> 1))
+            .collect()
     }
 
     pub fn collect(&mut self) {
@@ -220,7 +248,11 @@ impl<'a> Store<'a> {
         for entry in &mut self.cache.entries {
             let [a, b, c] = entry.key;
             let third = if c < TAG { c } else { 0 };
-            if !(is_alive(a >> 1) & is_alive(b >> 1) & is_alive(third >> 1) & is_alive(entry.result >> 1)) {
+            if !(is_alive(a >> 1)
+                & is_alive(b >> 1)
+                & is_alive(third >> 1)
+                & is_alive(entry.result >> 1))
+            {
                 *entry = Entry::default();
             }
         }

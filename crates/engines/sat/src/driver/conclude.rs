@@ -27,20 +27,43 @@ pub struct Extension<'a> {
 type Hit = Option<(usize, Vec<bool>)>;
 
 fn cut(whole: &Witness, last: usize, loop_start: Option<usize>) -> Witness {
-    Witness { frames: whole.frames[..=last].to_vec(), loop_start }
+    Witness {
+        frames: whole.frames[..=last].to_vec(),
+        loop_start,
+    }
 }
 
 impl<'a, P: Prover> Driver<'a, P> {
     fn refute(&self, goal: GoalId, witness: Witness) {
-        self.board.answer(goal, self.prover.name(), Answer::Violated(Some(witness)));
+        self.board
+            .answer(goal, self.prover.name(), Answer::Violated(Some(witness)));
     }
 
-    pub(super) fn unreachable(&self, goal: GoalId, question: &Question<'a, P>, depth: Option<usize>) {
-        if !matches!(question.role, Role::Prefix { decisive: false, .. }) {
-            let proof = question.target.source.zip(depth).filter(|_| self.board.wants_certificates());
-            let certificate =
-                proof.map(|(bad, depth)| self.system.certificate(bad, depth, question.role.circuit()));
-            self.board.answer(goal, self.prover.name(), Answer::Holds(certificate.map(Box::new)));
+    pub(super) fn unreachable(
+        &self,
+        goal: GoalId,
+        question: &Question<'a, P>,
+        depth: Option<usize>,
+    ) {
+        if !matches!(
+            question.role,
+            Role::Prefix {
+                decisive: false,
+                ..
+            }
+        ) {
+            let proof = question
+                .target
+                .source
+                .zip(depth)
+                .filter(|_| self.board.wants_certificates());
+            let certificate = proof
+                .map(|(bad, depth)| self.system.certificate(bad, depth, question.role.circuit()));
+            self.board.answer(
+                goal,
+                self.prover.name(),
+                Answer::Holds(certificate.map(Box::new)),
+            );
         }
     }
 
@@ -66,21 +89,31 @@ impl<'a, P: Prover> Driver<'a, P> {
         let mut hits: Vec<Hit> = vec![None; watched.len()];
         let (mut after_rounds, mut round_ended, mut repeat) = (FxHashMap::default(), false, None);
         let whole = flat.lift(&self.task.circuit, run, |frame, values| {
-            for (hit, _) in
-                hits.iter_mut().zip(&watched).filter(|(hit, lit)| hit.is_none() && values.value(**lit))
+            for (hit, _) in hits
+                .iter_mut()
+                .zip(&watched)
+                .filter(|(hit, lit)| hit.is_none() && values.value(**lit))
             {
                 *hit = Some((frame, values.state()[..latches].to_vec()));
             }
             if std::mem::replace(&mut round_ended, values.value(ends)) && repeat.is_none() {
-                let state: Vec<_> = repeating.iter().map(|&latch| values.value(flat.lit(latch))).collect();
-                repeat = after_rounds.insert(state, frame).map(|start| (start, frame));
+                let state: Vec<_> = repeating
+                    .iter()
+                    .map(|&latch| values.value(flat.lit(latch)))
+                    .collect();
+                repeat = after_rounds
+                    .insert(state, frame)
+                    .map(|start| (start, frame));
             }
         });
-        self.meter.charge((run.len() * flat.circuit.aig.nodes().len() / 2) as u64);
+        self.meter
+            .charge((run.len() * flat.circuit.aig.nodes().len() / 2) as u64);
         let (last, state) = hits.pop().flatten().expect("the run reaches its target");
         let own = hits.split_off(bystanders.len());
-        for ((index, _), (last, state)) in
-            bystanders.into_iter().zip(hits).filter_map(|(it, hit)| Some((it, hit?)))
+        for ((index, _), (last, state)) in bystanders
+            .into_iter()
+            .zip(hits)
+            .filter_map(|(it, hit)| Some((it, hit?)))
         {
             self.share(index, &whole, last, state);
         }
@@ -104,12 +137,16 @@ impl<'a, P: Prover> Driver<'a, P> {
                     return Ok(false);
                 }
                 // Moves for states that may be unreachable come cheaper than a run to each.
-                self.meter.attempt(self.slice, || moves.is_total(&mut self.system))?;
+                self.meter
+                    .attempt(self.slice, || moves.is_total(&mut self.system))?;
                 let bad = moves.stuck(&mut self.system);
                 if moves.is_exhausted() && bad != Lit::FALSE {
                     return Ok(false);
                 }
-                Target { bad, ..question.target }
+                Target {
+                    bad,
+                    ..question.target
+                }
             }
             (role, ..) => {
                 self.ends_badly(goal, role, &whole, last, state);
@@ -117,16 +154,22 @@ impl<'a, P: Prover> Driver<'a, P> {
             }
         };
         question.target = target;
-        question.search.iter_mut().for_each(|search| self.prover.retarget(&mut self.system, search, target));
+        question
+            .search
+            .iter_mut()
+            .for_each(|search| self.prover.retarget(&mut self.system, search, target));
         Ok(true)
     }
 
     /// The other jobs that a finite run could settle, and their targets.
     fn bystanders(&self) -> Vec<(usize, Lit)> {
         let finite = |(index, job): (usize, &Option<Job<'a, P>>)| match job.as_ref()? {
-            Job { goal, work: Work::Ask(question), .. }
-                if matches!(question.role, Role::Violation { .. } | Role::Prefix { .. })
-                    && self.board.is_open(*goal) =>
+            Job {
+                goal,
+                work: Work::Ask(question),
+                ..
+            } if matches!(question.role, Role::Violation { .. } | Role::Prefix { .. })
+                && self.board.is_open(*goal) =>
             {
                 Some((index, question.target.bad))
             }
@@ -139,13 +182,25 @@ impl<'a, P: Prover> Driver<'a, P> {
     fn share(&mut self, index: usize, whole: &Witness, last: usize, state: Vec<bool>) {
         let any_will_do = self.prover.style() != Style::Unrolling;
         let job = self.jobs[index].take_if(|job| any_will_do || last <= self.goals[job.goal].depth);
-        if let Some(Job { goal, work: Work::Ask(question), .. }) = job {
+        if let Some(Job {
+            goal,
+            work: Work::Ask(question),
+            ..
+        }) = job
+        {
             self.ends_badly(goal, &question.role, whole, last, state);
             self.retire(goal);
         }
     }
 
-    fn ends_badly(&mut self, goal: GoalId, role: &Role<'a>, whole: &Witness, last: usize, state: Vec<bool>) {
+    fn ends_badly(
+        &mut self,
+        goal: GoalId,
+        role: &Role<'a>,
+        whole: &Witness,
+        last: usize,
+        state: Vec<bool>,
+    ) {
         match role {
             Role::Prefix { linear, .. } | Role::Lasso { linear, .. } => {
                 let extension = Extension {
@@ -158,25 +213,44 @@ impl<'a, P: Prover> Driver<'a, P> {
             }
             _ => self.refute(
                 goal,
-                cut(whole, last + usize::from(matches!(role, Role::Violation { of_step: true })), None),
+                cut(
+                    whole,
+                    last + usize::from(matches!(role, Role::Violation { of_step: true })),
+                    None,
+                ),
             ),
         }
     }
 
     /// Returns whether the prefix may yet turn out to extend.
-    pub(super) fn extend(&mut self, goal: GoalId, extension: &mut Extension<'a>) -> Result<bool, Stop> {
+    pub(super) fn extend(
+        &mut self,
+        goal: GoalId,
+        extension: &mut Extension<'a>,
+    ) -> Result<bool, Stop> {
         let (meter, compassion) = (self.meter, extension.linear.compassion);
-        let extends =
-            meter.attempt(self.slice, || self.fairness.every_path_extends(&mut self.system, compassion))?;
-        let stroll = || self.fairness.stroll_to_loop(&mut self.system, &extension.state, compassion);
+        let extends = meter.attempt(self.slice, || {
+            self.fairness
+                .every_path_extends(&mut self.system, compassion)
+        })?;
+        let stroll = || {
+            self.fairness
+                .stroll_to_loop(&mut self.system, &extension.state, compassion)
+        };
         if extends != Some(true) && meter.attempt(self.slice / 2, stroll)?.is_none() {
             let (bmc, search) = extension.search.get_or_insert_with(|| {
                 let anything = Formula::with(|formula| formula.not(Formula::<Lit>::TRUE));
-                let lasso = self.lassos.add(&mut self.system.source, &anything, compassion, 0);
+                let lasso = self
+                    .lassos
+                    .add(&mut self.system.source, &anything, compassion, 0);
                 let target = self.target(lasso.closed, Lit::TRUE);
                 let bound = self.options.bound.map(|bound| bound.max(LEAST_EXTENSION));
-                let options = Options { bound, ..self.options };
-                let mut bmc = Bmc::from_state(&self.system, meter, options, extension.state.clone());
+                let options = Options {
+                    bound,
+                    ..self.options
+                };
+                let mut bmc =
+                    Bmc::from_state(&self.system, meter, options, extension.state.clone());
                 let search = bmc.start(&mut self.system, target);
                 (bmc, search)
             });
@@ -189,7 +263,8 @@ impl<'a, P: Prover> Driver<'a, P> {
             let found = meter.attempt(self.slice, look)?;
             if found != Some(true) {
                 self.plan_liveness(goal, extension.linear.clone());
-                return Ok(found.is_none() && (self.prover.style() != Style::Random || self.slice < 1 << 22));
+                return Ok(found.is_none()
+                    && (self.prover.style() != Style::Random || self.slice < 1 << 22));
             }
         }
         self.refute(goal, std::mem::take(&mut extension.witness));

@@ -36,7 +36,17 @@ enum Work<'a, P: Prover> {
 impl<P: Prover> Work<'_, P> {
     /// How many times its ticks count against a job. The search for a dead end leads only to a warning.
     fn price(&self) -> u64 {
-        if matches!(self, Self::Ask(Question { role: Role::Stuck(_), .. })) { 4 } else { 1 }
+        if matches!(
+            self,
+            Self::Ask(Question {
+                role: Role::Stuck(_),
+                ..
+            })
+        ) {
+            4
+        } else {
+            1
+        }
     }
 }
 
@@ -79,19 +89,37 @@ impl<'a, P: Prover> Driver<'a, P> {
         system: System,
         prover: P,
     ) -> Self {
-        let (fairness, goals) =
-            (Fairness::new(meter, options.solver), vec![GoalState::default(); task.goals.len()]);
+        let (fairness, goals) = (
+            Fairness::new(meter, options.solver),
+            vec![GoalState::default(); task.goals.len()],
+        );
         let (lassos, jobs, queue) = Default::default();
-        Self { task, board, meter, options, prover, system, lassos, fairness, goals, jobs, queue, slice: 0 }
+        Self {
+            task,
+            board,
+            meter,
+            options,
+            prover,
+            system,
+            lassos,
+            fairness,
+            goals,
+            jobs,
+            queue,
+            slice: 0,
+        }
     }
 
     pub fn run(mut self) -> Result<(), Stop> {
         for goal in (0..self.goals.len()).filter(|&goal| self.board.is_open(goal)) {
             self.board.poll()?;
-            self.plan(goal).unwrap_or_else(|reason| self.board.give_up(goal, reason));
+            self.plan(goal)
+                .unwrap_or_else(|reason| self.board.give_up(goal, reason));
         }
         while let Some(Reverse((spent, index))) = self.queue.pop() {
-            let Some(mut job) = self.jobs[index].take() else { continue };
+            let Some(mut job) = self.jobs[index].take() else {
+                continue;
+            };
             let (goal, before) = (job.goal, self.meter.spent());
             if !self.board.is_open(goal) {
                 continue;
@@ -117,7 +145,14 @@ impl<'a, P: Prover> Driver<'a, P> {
     }
 
     fn ask(&mut self, goal: GoalId, role: Role<'a>, target: Target) {
-        self.add_job(goal, Work::Ask(Question { role, target, search: None }));
+        self.add_job(
+            goal,
+            Work::Ask(Question {
+                role,
+                target,
+                search: None,
+            }),
+        );
     }
 
     fn add_job(&mut self, goal: GoalId, work: Work<'a, P>) {
@@ -132,7 +167,9 @@ impl<'a, P: Prover> Driver<'a, P> {
         if self.goals[goal].jobs == 0 && self.board.is_open(goal) {
             let reason = match (self.prover.style(), self.options.bound) {
                 (Style::Random, _) => "random runs show no violation".to_owned(),
-                (Style::Unrolling, Some(bound)) => format!("no counterexample of up to {bound} steps"),
+                (Style::Unrolling, Some(bound)) => {
+                    format!("no counterexample of up to {bound} steps")
+                }
                 _ => "the steps are too varied to show that each state has one".to_owned(),
             };
             self.board.give_up(goal, &reason);
@@ -146,8 +183,9 @@ impl<'a, P: Prover> Driver<'a, P> {
                 self.unreachable(goal, question, Some(1));
                 return Ok(false);
             }
-            let search =
-                question.search.get_or_insert_with(|| self.prover.start(&mut self.system, question.target));
+            let search = question
+                .search
+                .get_or_insert_with(|| self.prover.start(&mut self.system, question.target));
             let progress = self.prover.resume(&mut self.system, search);
             if progress.is_err() {
                 self.prover.rest(search, self.queue.len());

@@ -26,9 +26,17 @@ pub enum Role<'a> {
     /// A violation. If `of_step`, the witness goes on for one more frame.
     Violation { of_step: bool },
     /// A bad prefix, which is a violation if it extends to a fair path. If `decisive`, the goal holds without one.
-    Prefix { linear: Rc<Linear>, decisive: bool, watched: bool },
+    Prefix {
+        linear: Rc<Linear>,
+        decisive: bool,
+        watched: bool,
+    },
     /// A fair lasso, or else a bad prefix where `closed` is false.
-    Lasso { linear: Rc<Linear>, closed: Lit, inside: Lit },
+    Lasso {
+        linear: Rc<Linear>,
+        closed: Lit,
+        inside: Lit,
+    },
     /// More rounds of fairness than were reached before.
     Rounds(Rounds),
     /// A state that no known move leads out of.
@@ -51,19 +59,39 @@ impl<P: Prover> Driver<'_, P> {
     pub(super) fn plan(&mut self, id: GoalId) -> Result<(), &'static str> {
         match &self.task.goals[id] {
             &Goal::Unreachable(bad) => {
-                let (target, of_step) = (self.target(bad, Lit::TRUE), self.task.circuit.reads_step(bad));
+                let (target, of_step) = (
+                    self.target(bad, Lit::TRUE),
+                    self.task.circuit.reads_step(bad),
+                );
                 self.ask(id, Role::Violation { of_step }, target);
             }
-            Goal::Ltl(formula) => self.plan_linear(id, Linear { formula: formula.clone(), compassion: true }),
+            Goal::Ltl(formula) => self.plan_linear(
+                id,
+                Linear {
+                    formula: formula.clone(),
+                    compassion: true,
+                },
+            ),
             Goal::Ctl(formula) => {
-                let formula =
-                    ctl_as_ltl(formula).ok_or("the SAT engines check only the CTL that is also LTL")?;
-                self.plan_linear(id, Linear { formula, compassion: false });
+                let formula = ctl_as_ltl(formula)
+                    .ok_or("the SAT engines check only the CTL that is also LTL")?;
+                self.plan_linear(
+                    id,
+                    Linear {
+                        formula,
+                        compassion: false,
+                    },
+                );
             }
             Goal::Shortest(..) | Goal::Longest(..) => return Err("COMPUTE needs the BDD engine"),
             Goal::NoDeadEnd => {
-                let moves = Moves::new(&mut self.system, self.meter, self.options.solver, Lit::TRUE);
-                let target = Target { bad: moves.stuck(&mut self.system), source: None, alive: Lit::TRUE };
+                let moves =
+                    Moves::new(&mut self.system, self.meter, self.options.solver, Lit::TRUE);
+                let target = Target {
+                    bad: moves.stuck(&mut self.system),
+                    source: None,
+                    alive: Lit::TRUE,
+                };
                 self.ask(id, Role::Stuck(Box::new(moves)), target);
             }
         }
@@ -80,13 +108,25 @@ impl<P: Prover> Driver<'_, P> {
         if !decisive && self.prover.style() == Style::Unrolling {
             return self.plan_lasso(id, linear, true);
         }
-        let plain = as_invariant(&mut source.aig, &linear.formula).filter(|&holds| !source.reads_step(holds));
+        let plain = as_invariant(&mut source.aig, &linear.formula)
+            .filter(|&holds| !source.reads_step(holds));
         let prefix = match plain {
-            Some(holds) => Prefix { bad: !holds, alive: Lit::TRUE },
+            Some(holds) => Prefix {
+                bad: !holds,
+                alive: Lit::TRUE,
+            },
             None => Prefix::new(source, &linear.formula),
         };
         let target = self.target(prefix.bad, prefix.alive);
-        self.ask(id, Role::Prefix { linear: linear.clone(), decisive, watched: plain.is_none() }, target);
+        self.ask(
+            id,
+            Role::Prefix {
+                linear: linear.clone(),
+                decisive,
+                watched: plain.is_none(),
+            },
+            target,
+        );
         if !decisive {
             self.plan_liveness(id, linear);
         }
@@ -98,7 +138,8 @@ impl<P: Prover> Driver<'_, P> {
             return;
         }
         if self.prover.style() == Style::Inductive {
-            let mut rounds = Rounds::new(&mut self.system.source, &linear.formula, linear.compassion);
+            let mut rounds =
+                Rounds::new(&mut self.system.source, &linear.formula, linear.compassion);
             let bad = rounds.count_more(&mut self.system.source);
             let target = self.target(bad, Lit::TRUE);
             self.ask(id, Role::Rounds(rounds), target);
@@ -110,12 +151,30 @@ impl<P: Prover> Driver<'_, P> {
 
     fn plan_lasso(&mut self, id: GoalId, linear: Rc<Linear>, or_prefix: bool) {
         let shortest = self.prover.style() == Style::Unrolling;
-        let laps = if shortest { past_depth(&linear.formula).min(MOST_EXTRA_LAPS) } else { 0 };
+        let laps = if shortest {
+            past_depth(&linear.formula).min(MOST_EXTRA_LAPS)
+        } else {
+            0
+        };
         let source = &mut self.system.source;
-        let lasso = self.lassos.add(source, &linear.formula, linear.compassion, laps);
-        let bad = if or_prefix { source.aig.or(lasso.closed, lasso.prefix.bad) } else { lasso.closed };
+        let lasso = self
+            .lassos
+            .add(source, &linear.formula, linear.compassion, laps);
+        let bad = if or_prefix {
+            source.aig.or(lasso.closed, lasso.prefix.bad)
+        } else {
+            lasso.closed
+        };
         let target = self.target(bad, lasso.prefix.alive);
         let [closed, inside] = [lasso.closed, lasso.inside].map(|lit| self.system.lower(lit));
-        self.ask(id, Role::Lasso { linear, closed, inside }, target);
+        self.ask(
+            id,
+            Role::Lasso {
+                linear,
+                closed,
+                inside,
+            },
+            target,
+        );
     }
 }

@@ -22,7 +22,11 @@ impl Cube {
     pub fn new(mut lits: Vec<Lit>) -> Self {
         lits.sort_unstable();
         let bit = |lit: &Lit| 1 << ((lit.node() + usize::from(lit.is_negated())) % 64);
-        Self { signature: lits.iter().map(bit).fold(0, |all, bit: u64| all | bit), lits, serial: 0 }
+        Self {
+            signature: lits.iter().map(bit).fold(0, |all, bit: u64| all | bit),
+            lits,
+            serial: 0,
+        }
     }
 
     /// Whether every literal of this one is in the other.
@@ -30,7 +34,10 @@ impl Cube {
         let mut rest = other.lits.iter();
         self.signature & !other.signature == 0
             && self.lits.len() <= other.lits.len()
-            && self.lits.iter().all(|lit| rest.find(|&candidate| candidate >= lit) == Some(lit))
+            && self
+                .lits
+                .iter()
+                .all(|lit| rest.find(|&candidate| candidate >= lit) == Some(lit))
     }
 }
 
@@ -96,7 +103,11 @@ impl<'a> Frames<'a> {
 
     /// How many gates the solvers hold.
     pub fn size(&self) -> u64 {
-        self.steps.iter().filter_map(|slot| slot.solver.as_ref()).map(|solver| solver.size).sum()
+        self.steps
+            .iter()
+            .filter_map(|slot| slot.solver.as_ref())
+            .map(|solver| solver.size)
+            .sum()
     }
 
     pub fn drop_solvers(&mut self) {
@@ -118,7 +129,9 @@ impl<'a> Frames<'a> {
             return Unrolling::new(system, self.kind.light(self.meter), Start::Initial);
         }
         let mut solver = Unrolling::anywhere(system, self.kind.light(self.meter), &self.cone);
-        self.proved.iter().for_each(|clause| solver.add(system, clause.iter().copied(), 0));
+        self.proved
+            .iter()
+            .for_each(|clause| solver.add(system, clause.iter().copied(), 0));
         for lemma in self.lemmas[frame..].iter().flatten() {
             solver.add(system, lemma.lits.iter().map(|&lit| !lit), 0);
         }
@@ -127,10 +140,17 @@ impl<'a> Frames<'a> {
 
     pub fn step(&mut self, system: &System, frame: usize) -> &mut Unrolling<'a> {
         let slot = &self.steps[frame];
-        if slot.solver.as_ref().is_none_or(|solver| slot.junk > MOST_JUNK + solver.size as usize / 4) {
+        if slot
+            .solver
+            .as_ref()
+            .is_none_or(|solver| slot.junk > MOST_JUNK + solver.size as usize / 4)
+        {
             let mut solver = self.build(system, frame);
             solver.require(system, &self.cone.step, 0);
-            self.steps[frame] = Slot { solver: Some(solver), junk: 0 };
+            self.steps[frame] = Slot {
+                solver: Some(solver),
+                junk: 0,
+            };
         }
         let slot = &mut self.steps[frame];
         slot.junk += usize::from(self.kind != SolverKind::Auto);
@@ -139,15 +159,25 @@ impl<'a> Frames<'a> {
 
     /// The solver of a frame's last query.
     pub fn asked(&self, frame: usize) -> &Unrolling<'a> {
-        self.steps[frame].solver.as_ref().expect("a query came first")
+        self.steps[frame]
+            .solver
+            .as_ref()
+            .expect("a query came first")
     }
 
     pub fn change_subject(&mut self, frame: usize) {
-        self.steps[frame].solver.iter_mut().for_each(|step| step.solver.change_subject());
+        self.steps[frame]
+            .solver
+            .iter_mut()
+            .for_each(|step| step.solver.change_subject());
     }
 
     pub fn frontier(&mut self, system: &System) -> (&mut Unrolling<'a>, &Cone) {
-        let solver = self.frontier.solver.take().unwrap_or_else(|| self.build(system, self.last()));
+        let solver = self
+            .frontier
+            .solver
+            .take()
+            .unwrap_or_else(|| self.build(system, self.last()));
         (self.frontier.solver.insert(solver), &self.cone)
     }
 
@@ -163,7 +193,9 @@ impl<'a> Frames<'a> {
 
     /// The last frame, from `first` on, in which a lemma excludes the whole cube.
     pub fn excluded_until(&self, cube: &Cube, first: usize) -> Option<usize> {
-        (first..=self.last()).rev().find(|&frame| self.lemmas[frame].iter().any(|lemma| lemma.subsumes(cube)))
+        (first..=self.last())
+            .rev()
+            .find(|&frame| self.lemmas[frame].iter().any(|lemma| lemma.subsumes(cube)))
     }
 
     /// Remembers the state that the frame's last query found, which steps out of the lemma.
@@ -174,11 +206,19 @@ impl<'a> Frames<'a> {
 
     /// Whether that state is still in the frame, so that the lemma still cannot be pushed.
     pub fn has_obstacle(&mut self, lemma: &Cube, frame: usize) -> bool {
-        let Some((state, checked)) = self.obstacles.get_mut(&lemma.serial) else { return false };
+        let Some((state, checked)) = self.obstacles.get_mut(&lemma.serial) else {
+            return false;
+        };
         let since = std::mem::replace(checked, self.added);
-        let mut newer =
-            self.lemmas[frame..].iter().flat_map(|all| &all[all.partition_point(|it| it.serial < since)..]);
-        let stands = newer.all(|newer| newer.lits.iter().any(|&lit| state.binary_search(&!lit).is_ok()));
+        let mut newer = self.lemmas[frame..]
+            .iter()
+            .flat_map(|all| &all[all.partition_point(|it| it.serial < since)..]);
+        let stands = newer.all(|newer| {
+            newer
+                .lits
+                .iter()
+                .any(|&lit| state.binary_search(&!lit).is_ok())
+        });
         if !stands {
             self.obstacles.remove(&lemma.serial);
         }
@@ -186,11 +226,16 @@ impl<'a> Frames<'a> {
     }
 
     pub fn holds(&self, lemma: &Cube, frame: usize) -> bool {
-        self.lemmas[frame].binary_search_by_key(&lemma.serial, |it| it.serial).is_ok()
+        self.lemmas[frame]
+            .binary_search_by_key(&lemma.serial, |it| it.serial)
+            .is_ok()
     }
 
     pub fn add(&mut self, system: &System, lemma: Cube, frame: usize) {
-        let lemma = Cube { serial: self.added, ..lemma };
+        let lemma = Cube {
+            serial: self.added,
+            ..lemma
+        };
         self.added += 1;
         let mut first = 1;
         for level in 1..=frame {
@@ -208,12 +253,16 @@ impl<'a> Frames<'a> {
             }
             let junk = before - self.lemmas[level].len() - usize::from(moved);
             if junk > 0 {
-                self.steps[1..=level].iter_mut().for_each(|slot| slot.junk += junk);
+                self.steps[1..=level]
+                    .iter_mut()
+                    .for_each(|slot| slot.junk += junk);
             }
         }
         let frontier = (frame == self.last()).then_some(&mut self.frontier);
-        for solver in
-            self.steps[first..=frame].iter_mut().chain(frontier).filter_map(|slot| slot.solver.as_mut())
+        for solver in self.steps[first..=frame]
+            .iter_mut()
+            .chain(frontier)
+            .filter_map(|slot| slot.solver.as_mut())
         {
             solver.add(system, lemma.lits.iter().map(|&lit| !lit), 0);
         }

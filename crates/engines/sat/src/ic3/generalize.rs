@@ -43,10 +43,13 @@ impl Search<'_> {
     }
 
     fn bump(&mut self, cube: &[Lit]) {
-        cube.iter().for_each(|lit| self.activity[lit.node()] += self.increment);
+        cube.iter()
+            .for_each(|lit| self.activity[lit.node()] += self.increment);
         self.increment /= 0.99;
         if self.increment > 1e20 {
-            self.activity.iter_mut().for_each(|activity| *activity = (*activity * 1e-20).max(1e-30));
+            self.activity
+                .iter_mut()
+                .for_each(|activity| *activity = (*activity * 1e-20).max(1e-30));
             self.increment *= 1e-20;
         }
     }
@@ -62,7 +65,10 @@ impl Search<'_> {
         cube.reverse();
         // A lemma of the frame before is likely to be pushed here, so its literals are tried last.
         let whole = Cube::new(cube.clone());
-        if let Some(parent) = self.frames.lemmas[frame - 1].iter().find(|lemma| lemma.subsumes(&whole)) {
+        if let Some(parent) = self.frames.lemmas[frame - 1]
+            .iter()
+            .find(|lemma| lemma.subsumes(&whole))
+        {
             cube.sort_by_key(|lit| parent.lits.binary_search(lit).is_ok());
         }
         self.frames.change_subject(frame - 1);
@@ -71,7 +77,10 @@ impl Search<'_> {
             let mut candidate = cube.clone();
             candidate.remove(kept);
             if let Some(smaller) = self.blocked_part(system, &candidate, frame, effort)? {
-                kept = cube[..kept].iter().filter(|lit| smaller.contains(lit)).count();
+                kept = cube[..kept]
+                    .iter()
+                    .filter(|lit| smaller.contains(lit))
+                    .count();
                 cube = smaller;
                 self.frames.change_subject(frame - 1);
             } else {

@@ -75,7 +75,9 @@ impl Search<'_> {
             return Ok(Progress::Cleared(self.frames.last() - 1));
         };
         for lemma in self.frames.lemmas[frame..].iter().flatten() {
-            system.lemmas.push(lemma.lits.iter().map(|&lit| system.raise(!lit)).collect());
+            system
+                .lemmas
+                .push(lemma.lits.iter().map(|&lit| system.raise(!lit)).collect());
         }
         Ok(Progress::Unreachable(Some(1)))
     }
@@ -83,12 +85,19 @@ impl Search<'_> {
     /// Blocks every bad state of the last frame, or finds a run to one.
     fn clear_last_frame(&mut self, system: &System) -> Result<Option<Vec<Frame>>, Stop> {
         loop {
-            let due = self.queue.peek().filter(|(frame, _)| frame.0 <= self.frames.last());
+            let due = self
+                .queue
+                .peek()
+                .filter(|(frame, _)| frame.0 <= self.frames.last());
             let (found, successor, frame) = if let Some(&(Reverse(frame), index)) = due {
-                let Some(found) = self.block(system, index, frame)? else { continue };
+                let Some(found) = self.block(system, index, frame)? else {
+                    continue;
+                };
                 (found, Some(index), frame - 1)
             } else {
-                let Some(found) = self.bad_states(system)? else { return Ok(None) };
+                let Some(found) = self.bad_states(system)? else {
+                    return Ok(None);
+                };
                 (found, None, self.frames.last())
             };
             if self.meets_start(system, &found.cube)? {
@@ -105,8 +114,15 @@ impl Search<'_> {
     }
 
     /// Blocks the first obligation in the queue and moves it to a later frame, or finds what leads to it.
-    fn block(&mut self, system: &System, index: usize, frame: usize) -> Result<Option<Predecessor>, Stop> {
-        let mut until = self.frames.excluded_until(&self.obligations[index].cube, frame);
+    fn block(
+        &mut self,
+        system: &System,
+        index: usize,
+        frame: usize,
+    ) -> Result<Option<Predecessor>, Stop> {
+        let mut until = self
+            .frames
+            .excluded_until(&self.obligations[index].cube, frame);
         if until.is_none() {
             self.obligations[index].visits += 1.0;
             let cube = self.obligations[index].cube.lits.clone();
@@ -127,10 +143,19 @@ impl Search<'_> {
     fn effort(&self, index: usize) -> Effort {
         let successor = |&at: &usize| self.obligations[at].successor;
         let served = std::iter::successors(successor(&index), successor).take(3);
-        match served.map(|at| self.obligations[at].visits).fold(0.0, f32::max) {
+        match served
+            .map(|at| self.obligations[at].visits)
+            .fold(0.0, f32::max)
+        {
             ..5.0 => Effort::default(),
-            visits @ ..40.0 => Effort { ctgs: 2 + visits as usize / 10, cubes: 1 },
-            visits => Effort { ctgs: 5, cubes: 5 + (2.0 * (visits - 40.0).powf(0.3)) as usize },
+            visits @ ..40.0 => Effort {
+                ctgs: 2 + visits as usize / 10,
+                cubes: 1,
+            },
+            visits => Effort {
+                ctgs: 5,
+                cubes: 5 + (2.0 * (visits - 40.0).powf(0.3)) as usize,
+            },
         }
     }
 
@@ -142,11 +167,16 @@ impl Search<'_> {
     ) -> Result<Vec<Frame>, Stop> {
         self.ask_start(system, &first.cube)?;
         let later = std::iter::successors(successor, |&at| self.obligations[at].successor);
-        let later = later.map(|at| frame_of(system, Frame::default(), &self.obligations[at].inputs));
-        Ok([frame_of(system, self.start.first_frame(system), &first.inputs)]
-            .into_iter()
-            .chain(later)
-            .collect())
+        let later =
+            later.map(|at| frame_of(system, Frame::default(), &self.obligations[at].inputs));
+        Ok([frame_of(
+            system,
+            self.start.first_frame(system),
+            &first.inputs,
+        )]
+        .into_iter()
+        .chain(later)
+        .collect())
     }
 
     /// Moves each lemma up as far as it holds. Returns a frame that equals the next one, if any.
@@ -203,16 +233,28 @@ impl<'a> Prover for Ic3<'a> {
     }
 
     fn resume(&mut self, system: &mut System, search: &mut Search<'a>) -> Result<Progress, Stop> {
-        search.activity.resize(search.frames.cone.latches.last().map_or(0, |latch| latch.node() + 1), 0.0);
-        search.frames.add_proved(system.lemmas_within(&search.frames.cone, search.lemmas_seen));
+        search.activity.resize(
+            search
+                .frames
+                .cone
+                .latches
+                .last()
+                .map_or(0, |latch| latch.node() + 1),
+            0.0,
+        );
+        search
+            .frames
+            .add_proved(system.lemmas_within(&search.frames.cone, search.lemmas_seen));
         search.lemmas_seen = system.lemmas.len();
         let progress = search.advance(system);
-        self.board.count("ic3.queries", std::mem::take(&mut search.queries));
+        self.board
+            .count("ic3.queries", std::mem::take(&mut search.queries));
         if let Ok(Progress::Cleared(depth)) = progress {
             self.board.count("ic3.frames", 1);
             if depth.is_power_of_two() && depth >= 8 {
                 let lemmas: usize = search.frames.lemmas.iter().map(Vec::len).sum();
-                self.board.log(format_args!("{depth} frames, {lemmas} lemmas"));
+                self.board
+                    .log(format_args!("{depth} frames, {lemmas} lemmas"));
             }
         }
         progress
@@ -223,7 +265,9 @@ impl<'a> Prover for Ic3<'a> {
         // The lemmas speak of the old cone, so it stays.
         let cone = system.cone(&[&search.frames.cone.latches[..], &[target.bad]].concat());
         let old = std::mem::replace(&mut search.frames.cone, cone);
-        if (&old.step, &old.input_domains) != (&search.frames.cone.step, &search.frames.cone.input_domains) {
+        if (&old.step, &old.input_domains)
+            != (&search.frames.cone.step, &search.frames.cone.input_domains)
+        {
             search.frames.drop_solvers();
         }
         search.obligations.clear();

@@ -20,10 +20,16 @@ impl Search<'_> {
 
     /// Whether an initial state is in the cube.
     pub(super) fn meets_start(&mut self, system: &System, cube: &[Lit]) -> Result<bool, Stop> {
-        if cube.iter().any(|&lit| system.reset[system.latch(lit)] == Some(lit.is_negated())) {
+        if cube
+            .iter()
+            .any(|&lit| system.reset[system.latch(lit)] == Some(lit.is_negated()))
+        {
             return Ok(false);
         }
-        if cube.iter().all(|&lit| system.reset[system.latch(lit)].is_some()) {
+        if cube
+            .iter()
+            .all(|&lit| system.reset[system.latch(lit)].is_some())
+        {
             return Ok(true);
         }
         self.ask_start(system, cube)
@@ -49,26 +55,47 @@ impl Search<'_> {
         self.most_active_first(&mut ordered);
         let step = self.frames.step(system, frame - 1);
         let assumptions = step.lits(system, &ordered, 1);
-        let outside = relative.then(|| cube.iter().map(|&lit| !step.lit(system, lit, 0)).collect::<Vec<_>>());
+        let outside = relative.then(|| {
+            cube.iter()
+                .map(|&lit| !step.lit(system, lit, 0))
+                .collect::<Vec<_>>()
+        });
         Ok(!step.solver.solve_with(&assumptions, outside.as_deref())?)
     }
 
     /// The part of a cube that was needed to block it, and that still excludes the initial states.
-    pub(super) fn core(&mut self, system: &System, cube: &[Lit], frame: usize) -> Result<Vec<Lit>, Stop> {
+    pub(super) fn core(
+        &mut self,
+        system: &System,
+        cube: &[Lit],
+        frame: usize,
+    ) -> Result<Vec<Lit>, Stop> {
         let step = self.frames.asked(frame - 1);
         let mut needed: Vec<_> = cube.iter().map(|&lit| step.failed(lit, 1)).collect();
-        let select =
-            |needed: &[bool]| cube.iter().zip(needed).filter(|it| *it.1).map(|it| *it.0).collect::<Vec<_>>();
+        let select = |needed: &[bool]| {
+            cube.iter()
+                .zip(needed)
+                .filter(|it| *it.1)
+                .map(|it| *it.0)
+                .collect::<Vec<_>>()
+        };
         if self.meets_start(system, &select(&needed))? {
-            let differs = |&at: &usize| system.reset[system.latch(cube[at])] == Some(cube[at].is_negated());
+            let differs =
+                |&at: &usize| system.reset[system.latch(cube[at])] == Some(cube[at].is_negated());
             let activity = |at: &usize| self.activity[cube[*at].node()];
-            if let Some(at) =
-                (0..cube.len()).filter(differs).max_by(|a, b| activity(a).total_cmp(&activity(b)))
+            if let Some(at) = (0..cube.len())
+                .filter(differs)
+                .max_by(|a, b| activity(a).total_cmp(&activity(b)))
             {
                 needed[at] = true;
             } else {
-                assert!(!self.ask_start(system, cube)?, "a blocked cube holds no initial state");
-                cube.iter().zip(&mut needed).for_each(|(&lit, needed)| *needed |= self.start.failed(lit, 0));
+                assert!(
+                    !self.ask_start(system, cube)?,
+                    "a blocked cube holds no initial state"
+                );
+                cube.iter()
+                    .zip(&mut needed)
+                    .for_each(|(&lit, needed)| *needed |= self.start.failed(lit, 0));
             }
         }
         Ok(select(&needed))
@@ -82,9 +109,16 @@ impl Search<'_> {
         frame: usize,
     ) -> Result<Predecessor, Stop> {
         let (step, cone) = (self.frames.asked(frame - 1), &self.frames.cone);
-        let found = Predecessor { cube: step.values(&cone.latches, 0), inputs: step.values(&cone.inputs, 0) };
+        let found = Predecessor {
+            cube: step.values(&cone.latches, 0),
+            inputs: step.values(&cone.inputs, 0),
+        };
         self.lift(system, found, |lifter, cone| {
-            [lifter.lits(system, cube, 1), lifter.lits(system, &cone.step, 0)].concat()
+            [
+                lifter.lits(system, cube, 1),
+                lifter.lits(system, &cone.step, 0),
+            ]
+            .concat()
         })
     }
 
@@ -96,10 +130,13 @@ impl Search<'_> {
         if !frontier.solver.solve(&[bad])? {
             return Ok(None);
         }
-        let found =
-            Predecessor { cube: frontier.values(&cone.latches, 0), inputs: frontier.values(&cone.inputs, 0) };
+        let found = Predecessor {
+            cube: frontier.values(&cone.latches, 0),
+            inputs: frontier.values(&cone.inputs, 0),
+        };
         let bad = self.bad;
-        self.lift(system, found, |lifter, _| vec![lifter.lit(system, bad, 0)]).map(Some)
+        self.lift(system, found, |lifter, _| vec![lifter.lit(system, bad, 0)])
+            .map(Some)
     }
 
     /// Drops the latches that the outcome does not depend on, given the inputs.
@@ -116,7 +153,10 @@ impl Search<'_> {
         lifter.solver.change_subject();
         let mut assumptions = lifter.lits(system, &found.inputs, 0);
         assumptions.extend(lifter.lits(system, &found.cube, 0));
-        assert!(!lifter.solver.solve_with(&assumptions, Some(&missed))?, "the leaves decide the outcome");
+        assert!(
+            !lifter.solver.solve_with(&assumptions, Some(&missed))?,
+            "the leaves decide the outcome"
+        );
         found.cube.retain(|&lit| lifter.failed(lit, 0));
         Ok(found)
     }

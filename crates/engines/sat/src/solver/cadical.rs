@@ -16,7 +16,9 @@ struct Terminator<'a> {
 
 impl cadical::Callbacks for Terminator<'_> {
     fn terminate(&mut self) -> bool {
-        self.stop = self.stop.or_else(|| self.meter.spend(TICKS_PER_CALLBACK).err());
+        self.stop = self
+            .stop
+            .or_else(|| self.meter.spend(TICKS_PER_CALLBACK).err());
         self.stop.is_some()
     }
 }
@@ -32,7 +34,12 @@ impl<'a> Cadical<'a> {
     pub fn new(meter: &'a Meter<'a>) -> Self {
         let mut inner = cadical::Solver::new();
         inner.set_callbacks(Some(Terminator { meter, stop: None }));
-        Self { inner, meter, variables: 0, guard: Guard::default() }
+        Self {
+            inner,
+            meter,
+            variables: 0,
+            guard: Guard::default(),
+        }
     }
 }
 
@@ -51,13 +58,22 @@ impl Solver for Cadical<'_> {
         self.inner.add_clause(clause.iter().copied().map(dimacs));
     }
 
-    fn solve_with(&mut self, assumptions: &[SatLit], clause: Option<&[SatLit]>) -> Result<bool, Stop> {
+    fn solve_with(
+        &mut self,
+        assumptions: &[SatLit],
+        clause: Option<&[SatLit]>,
+    ) -> Result<bool, Stop> {
         self.meter.spend(TICKS_PER_QUERY)?;
         let mut guard = std::mem::take(&mut self.guard);
         let active = guard.replace(self, clause);
         self.guard = guard;
-        let found = self.inner.solve_with(assumptions.iter().copied().chain(active).map(dimacs));
-        let stop = self.inner.get_callbacks().and_then(|terminator| terminator.stop.take());
+        let found = self
+            .inner
+            .solve_with(assumptions.iter().copied().chain(active).map(dimacs));
+        let stop = self
+            .inner
+            .get_callbacks()
+            .and_then(|terminator| terminator.stop.take());
         found.ok_or(stop.unwrap_or(Stop::Budget))
     }
 

@@ -71,7 +71,11 @@ pub trait Solver {
     fn add(&mut self, clause: &[SatLit]);
 
     /// Whether the clauses can be satisfied with the assumptions and with one more clause, for this call only.
-    fn solve_with(&mut self, assumptions: &[SatLit], clause: Option<&[SatLit]>) -> Result<bool, Stop>;
+    fn solve_with(
+        &mut self,
+        assumptions: &[SatLit],
+        clause: Option<&[SatLit]>,
+    ) -> Result<bool, Stop>;
 
     fn solve(&mut self, assumptions: &[SatLit]) -> Result<bool, Stop> {
         self.solve_with(assumptions, None)
@@ -110,7 +114,11 @@ impl SolverKind {
 
     /// A solver for many small queries.
     pub(crate) fn light<'a>(self, meter: &'a Meter<'a>) -> AnySolver<'a> {
-        if self == Self::Auto { started(light::Light::new(meter)) } else { self.heavy(meter) }
+        if self == Self::Auto {
+            started(light::Light::new(meter))
+        } else {
+            self.heavy(meter)
+        }
     }
 }
 
@@ -128,7 +136,11 @@ pub fn differences(solver: &mut dyn Solver, left: &[SatLit], right: &[SatLit]) -
         solver.add(&[!differ, !a, !b]);
         differ
     };
-    left.iter().zip(right).filter(|(a, b)| a != b).map(difference).collect()
+    left.iter()
+        .zip(right)
+        .filter(|(a, b)| a != b)
+        .map(difference)
+        .collect()
 }
 
 /// Gives a clause for one call to a solver that has no such thing, under a guard that is then retired.
@@ -157,33 +169,52 @@ mod tests {
         let mut answers = [0; 2];
         for seed in 0..60 {
             let mut random = fastrand::Rng::with_seed(seed);
-            let mut solvers =
-                [SolverKind::Auto, SolverKind::Cadical, SolverKind::Varisat].map(|k| k.light(&meter));
+            let mut solvers = [SolverKind::Auto, SolverKind::Cadical, SolverKind::Varisat]
+                .map(|k| k.light(&meter));
             let count = 20 + 2 * seed as usize;
-            solvers.iter_mut().for_each(|solver| (0..count).for_each(|_| _ = solver.variable(&[])));
+            solvers
+                .iter_mut()
+                .for_each(|solver| (0..count).for_each(|_| _ = solver.variable(&[])));
             let mut pick = |length| -> Vec<_> {
-                (0..length).map(|_| SatLit::of(random.usize(1..=count)).negate_if(random.bool())).collect()
+                (0..length)
+                    .map(|_| SatLit::of(random.usize(1..=count)).negate_if(random.bool()))
+                    .collect()
             };
             let mut clauses = Vec::new();
             for round in 0..10 {
                 for _ in 0..count * 42 / 100 {
                     clauses.push(pick(3));
-                    solvers.iter_mut().for_each(|solver| solver.add(&clauses[clauses.len() - 1]));
+                    solvers
+                        .iter_mut()
+                        .for_each(|solver| solver.add(&clauses[clauses.len() - 1]));
                 }
                 let (assumed, extra) = (pick(round % 5), pick(2));
-                let found =
-                    solvers.each_mut().map(|solver| solver.solve_with(&assumed, Some(&extra)).unwrap());
+                let found = solvers
+                    .each_mut()
+                    .map(|solver| solver.solve_with(&assumed, Some(&extra)).unwrap());
                 assert_eq!(found, [found[0]; 3], "seed {seed}");
                 answers[usize::from(found[0])] += 1;
                 for solver in &mut solvers {
                     if found[0] {
                         let holds = |lit: &SatLit| solver.value(*lit) == Some(true);
-                        assert!(clauses.iter().chain([&extra]).all(|clause| clause.iter().any(holds)));
+                        assert!(
+                            clauses
+                                .iter()
+                                .chain([&extra])
+                                .all(|clause| clause.iter().any(holds))
+                        );
                         assert!(assumed.iter().all(holds));
                     } else {
-                        let core: Vec<_> =
-                            assumed.iter().copied().filter(|&lit| solver.failed(lit)).collect();
-                        assert_eq!(solver.solve_with(&core, Some(&extra)), Ok(false), "seed {seed}");
+                        let core: Vec<_> = assumed
+                            .iter()
+                            .copied()
+                            .filter(|&lit| solver.failed(lit))
+                            .collect();
+                        assert_eq!(
+                            solver.solve_with(&core, Some(&extra)),
+                            Ok(false),
+                            "seed {seed}"
+                        );
                     }
                 }
             }

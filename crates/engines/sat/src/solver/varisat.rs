@@ -20,12 +20,20 @@ pub struct Varisat<'a> {
 impl<'a> Varisat<'a> {
     pub fn new(meter: &'a Meter<'a>) -> Self {
         let inner = varisat::Solver::new();
-        Self { inner, meter, model: Vec::new(), core: Vec::new(), guard: Guard::default() }
+        Self {
+            inner,
+            meter,
+            model: Vec::new(),
+            core: Vec::new(),
+            guard: Guard::default(),
+        }
     }
 
     fn is_satisfiable(&mut self, assumptions: &[varisat::Lit]) -> bool {
         self.inner.assume(assumptions);
-        self.inner.solve().expect("varisat fails only when it writes a proof")
+        self.inner
+            .solve()
+            .expect("varisat fails only when it writes a proof")
     }
 }
 
@@ -40,15 +48,26 @@ impl Solver for Varisat<'_> {
     }
 
     fn add(&mut self, clause: &[SatLit]) {
-        self.inner.add_clause(&clause.iter().copied().map(convert).collect::<Vec<_>>());
+        self.inner
+            .add_clause(&clause.iter().copied().map(convert).collect::<Vec<_>>());
     }
 
-    fn solve_with(&mut self, assumptions: &[SatLit], clause: Option<&[SatLit]>) -> Result<bool, Stop> {
-        self.meter.spend(TICKS_PER_QUERY + self.model.len() as u64)?;
+    fn solve_with(
+        &mut self,
+        assumptions: &[SatLit],
+        clause: Option<&[SatLit]>,
+    ) -> Result<bool, Stop> {
+        self.meter
+            .spend(TICKS_PER_QUERY + self.model.len() as u64)?;
         let mut guard = std::mem::take(&mut self.guard);
         let active = guard.replace(self, clause);
         self.guard = guard;
-        let assumed: Vec<_> = assumptions.iter().copied().chain(active).map(convert).collect();
+        let assumed: Vec<_> = assumptions
+            .iter()
+            .copied()
+            .chain(active)
+            .map(convert)
+            .collect();
         let found = self.is_satisfiable(&assumed);
         if found {
             self.model.fill(None);
@@ -58,7 +77,11 @@ impl Solver for Varisat<'_> {
         } else {
             // varisat 0.2.2 can leave a needed assumption out of its core, so the core is tried by itself.
             let core = self.inner.failed_core().unwrap_or_default().to_vec();
-            self.core = if assumed.len() > 1 && !self.is_satisfiable(&core) { core } else { assumed };
+            self.core = if assumed.len() > 1 && !self.is_satisfiable(&core) {
+                core
+            } else {
+                assumed
+            };
             self.core.sort_unstable();
         }
         Ok(found)

@@ -22,7 +22,10 @@ pub struct Recorder {
 
 impl Recorder {
     pub fn new(goals: usize, polls: u64) -> Self {
-        Self { records: Mutex::new(vec![Record::default(); goals]), polls_left: Mutex::new(polls) }
+        Self {
+            records: Mutex::new(vec![Record::default(); goals]),
+            polls_left: Mutex::new(polls),
+        }
     }
 }
 
@@ -47,7 +50,13 @@ impl Board for Recorder {
     }
 
     fn answer(&self, goal: GoalId, _engine: &'static str, answer: Answer) {
-        assert!(self.records.lock().unwrap()[goal].answer.replace(answer).is_none(), "answered twice");
+        assert!(
+            self.records.lock().unwrap()[goal]
+                .answer
+                .replace(answer)
+                .is_none(),
+            "answered twice"
+        );
     }
 
     fn give_up(&self, goal: GoalId, _reason: &str) {

@@ -12,8 +12,17 @@ fn verdict(certificate: &Certificate) -> Result<(), Unconfirmed> {
 fn proof(engine: Engine) -> (Certificate, Vec<Lit>) {
     let (mut circuit, bits) = counter(4, 9);
     let goals = vec![Goal::Unreachable(equals(&mut circuit, &bits, 13))];
-    let answer = run(engine, &Task { circuit, goals }, Options::default(), u64::MAX).remove(0).answer;
-    let Some(Answer::Holds(Some(certificate))) = answer else { panic!("{answer:?}") };
+    let answer = run(
+        engine,
+        &Task { circuit, goals },
+        Options::default(),
+        u64::MAX,
+    )
+    .remove(0)
+    .answer;
+    let Some(Answer::Holds(Some(certificate))) = answer else {
+        panic!("{answer:?}")
+    };
     assert_eq!(verdict(&certificate), Ok(()));
     (*certificate, bits)
 }
@@ -27,16 +36,35 @@ fn a_corrupted_invariant_is_rejected() {
         bad.invariant = bad.circuit.aig.and(bad.invariant, !state);
         assert_eq!(verdict(&bad), Err(flaw));
     }
-    assert_eq!(verdict(&Certificate { invariant: Lit::TRUE, ..good }), Err(Unconfirmed::NotSafe));
+    assert_eq!(
+        verdict(&Certificate {
+            invariant: Lit::TRUE,
+            ..good
+        }),
+        Err(Unconfirmed::NotSafe)
+    );
 }
 
 #[test]
 fn an_induction_that_is_too_shallow_or_has_no_base_is_rejected() {
     let (mut good, bits) = proof(kind);
     assert_eq!(good.depth, 4);
-    assert_eq!(verdict(&Certificate { depth: 3, ..good.clone() }), Err(Unconfirmed::NotSafe));
+    assert_eq!(
+        verdict(&Certificate {
+            depth: 3,
+            ..good.clone()
+        }),
+        Err(Unconfirmed::NotSafe)
+    );
     let bad = equals(&mut good.circuit, &bits, 7);
-    assert_eq!(verdict(&Certificate { bad, depth: 20, ..good }), Err(Unconfirmed::NotSafe));
+    assert_eq!(
+        verdict(&Certificate {
+            bad,
+            depth: 20,
+            ..good
+        }),
+        Err(Unconfirmed::NotSafe)
+    );
 }
 
 #[test]
@@ -44,25 +72,41 @@ fn a_bad_state_with_no_step_is_not_overlooked() {
     let (mut circuit, bits) = counter(2, 3);
     let bad = equals(&mut circuit, &bits, 2);
     circuit.trans.push(!bad);
-    let certificate = Certificate { circuit, invariant: Lit::TRUE, bad, depth: 1, against: String::new() };
+    let certificate = Certificate {
+        circuit,
+        invariant: Lit::TRUE,
+        bad,
+        depth: 1,
+        against: String::new(),
+    };
     assert_eq!(verdict(&certificate), Err(Unconfirmed::NotSafe));
 }
 
 #[test]
 fn a_bit_that_only_its_domain_ties_to_the_start_still_tells_states_apart() {
     let mut circuit = Circuit::default();
-    let [low, high] = [(); 2].map(|()| circuit.add_latch()).map(|latch| circuit.latches[latch].current);
+    let [low, high] = [(); 2]
+        .map(|()| circuit.add_latch())
+        .map(|latch| circuit.latches[latch].current);
     circuit.domains.push(!circuit.aig.and(low, high));
     circuit.init.push(high);
-    let task = Task { circuit: circuit.clone(), goals: vec![Goal::Unreachable(low)] };
+    let task = Task {
+        circuit: circuit.clone(),
+        goals: vec![Goal::Unreachable(low)],
+    };
     for engine in [bmc_complete as Engine, kind] {
         assert!(matches!(
             run(engine, &task, Options::default(), u64::MAX)[0].answer,
             Some(Answer::Violated(_))
         ));
     }
-    let certificate =
-        Certificate { circuit, invariant: Lit::TRUE, bad: low, depth: 1, against: String::new() };
+    let certificate = Certificate {
+        circuit,
+        invariant: Lit::TRUE,
+        bad: low,
+        depth: 1,
+        against: String::new(),
+    };
     assert_eq!(verdict(&certificate), Err(Unconfirmed::NotSafe));
 }
 
@@ -72,5 +116,8 @@ fn satisfy_keeps_to_the_domains() {
     let three = equals(&mut circuit, &bits, 3);
     circuit.domains.push(!three);
     assert_eq!(satisfy(&circuit, three), None);
-    assert_eq!(satisfy(&circuit, bits[1]).unwrap().latches, [Some(false), Some(true)]);
+    assert_eq!(
+        satisfy(&circuit, bits[1]).unwrap().latches,
+        [Some(false), Some(true)]
+    );
 }

@@ -6,7 +6,10 @@ use orbcheck_model::{Formula, FormulaId, Temporal};
 
 fn function(random: &mut Rng, circuit: &mut Circuit, leaves: &[Lit], depth: usize) -> Lit {
     if depth == 0 || random.u8(..5) == 0 {
-        return random.choice(leaves).map_or(Lit::FALSE, |&leaf| leaf).negate_if(random.bool());
+        return random
+            .choice(leaves)
+            .map_or(Lit::FALSE, |&leaf| leaf)
+            .negate_if(random.bool());
     }
     let [a, b, c] = [(); 3].map(|()| function(random, circuit, leaves, depth - 1));
     match random.u8(..6) {
@@ -22,7 +25,10 @@ fn formula(random: &mut Rng, atoms: &[Lit], to: &mut Formula<Lit>, depth: usize)
         return to.atom(*random.choice(atoms).unwrap());
     }
     let lower = random.usize(..depth);
-    let (a, b) = (formula(random, atoms, to, depth - 1), formula(random, atoms, to, lower));
+    let (a, b) = (
+        formula(random, atoms, to, depth - 1),
+        formula(random, atoms, to, lower),
+    );
     let (a, b) = if random.bool() { (a, b) } else { (b, a) };
     let id = match random.u8(..11) {
         0 | 1 => to.add(Temporal::And(a, b)),
@@ -42,8 +48,12 @@ pub fn task(seed: u64) -> Task {
     (0..random.usize(2..=4)).for_each(|_| _ = circuit.add_latch());
     let state: Vec<_> = circuit.latches.iter().map(|latch| latch.current).collect();
     let primed: Vec<_> = circuit.latches.iter().map(|latch| latch.primed).collect();
-    let inputs: Vec<_> = (0..random.usize(..=2)).map(|_| circuit.add_input()).collect();
-    let at_start: Vec<_> = (0..random.usize(..=1)).map(|_| circuit.add_input()).collect();
+    let inputs: Vec<_> = (0..random.usize(..=2))
+        .map(|_| circuit.add_input())
+        .collect();
+    let at_start: Vec<_> = (0..random.usize(..=1))
+        .map(|_| circuit.add_input())
+        .collect();
     let step = [&state[..], &inputs, &primed].concat();
     let open_pair = random.u8(..3) == 0;
     if open_pair {
@@ -55,13 +65,23 @@ pub fn task(seed: u64) -> Task {
     for index in if open_pair { 2 } else { 0 }..state.len() {
         circuit.latches[index].init = match random.u8(..8) {
             0 => None,
-            1 => Some(function(random, &mut circuit, &[&state[..index], &at_start].concat(), 1)),
+            1 => Some(function(
+                random,
+                &mut circuit,
+                &[&state[..index], &at_start].concat(),
+                1,
+            )),
             _ => Some(Lit::constant(random.u8(..4) == 0)),
         };
         circuit.latches[index].next = match random.u8(..8) {
             0 => None,
             1 if index > 0 => circuit.latches[index - 1].next,
-            _ => Some(function(random, &mut circuit, &step[..state.len() + inputs.len() + index], 2)),
+            _ => Some(function(
+                random,
+                &mut circuit,
+                &step[..state.len() + inputs.len() + index],
+                2,
+            )),
         };
     }
     let mut sometimes = |circuit: &mut Circuit, leaves: &[Lit]| {
@@ -75,12 +95,24 @@ pub fn task(seed: u64) -> Task {
     circuit.init = sometimes(&mut circuit, &[&state[..], &at_start].concat());
     circuit.invar = sometimes(&mut circuit, &state);
     circuit.trans = sometimes(&mut circuit, &step);
-    circuit.justice = sometimes(&mut circuit, if seed.is_multiple_of(2) { &step } else { &state });
+    circuit.justice = sometimes(
+        &mut circuit,
+        if seed.is_multiple_of(2) {
+            &step
+        } else {
+            &state
+        },
+    );
     let often = sometimes(&mut circuit, &step);
-    circuit.compassion = often.into_iter().map(|it| (it, function(random, &mut circuit, &step, 1))).collect();
+    circuit.compassion = often
+        .into_iter()
+        .map(|it| (it, function(random, &mut circuit, &step, 1)))
+        .collect();
     if random.u8(..4) == 0 {
-        let (stays, unless) =
-            (circuit.aig.iff(state[0], primed[0]), function(random, &mut circuit, &step, 1));
+        let (stays, unless) = (
+            circuit.aig.iff(state[0], primed[0]),
+            function(random, &mut circuit, &step, 1),
+        );
         circuit.trans.push(circuit.aig.or(stays, unless));
     }
 
@@ -91,9 +123,13 @@ pub fn task(seed: u64) -> Task {
     }
     goals.push(Goal::Ltl(Formula::with(|to| to.not(Formula::<Lit>::TRUE))));
     for leaves in [&state, &state, &state, &step] {
-        let (atoms, depth) =
-            ([(); 3].map(|()| function(random, &mut circuit, leaves, 1)), random.usize(1..=3));
-        goals.push(Goal::Ltl(Formula::with(|to| formula(random, &atoms, to, depth))));
+        let (atoms, depth) = (
+            [(); 3].map(|()| function(random, &mut circuit, leaves, 1)),
+            random.usize(1..=3),
+        );
+        goals.push(Goal::Ltl(Formula::with(|to| {
+            formula(random, &atoms, to, depth)
+        })));
     }
     let [request, grant] = [(); 2].map(|()| function(random, &mut circuit, &state, 1));
     goals.push(Goal::Ctl(Formula::with(|to| {
@@ -120,5 +156,9 @@ pub fn counter(width: usize, top: u64) -> (Circuit, Vec<Lit>) {
 }
 
 pub fn equals(circuit: &mut Circuit, bits: &[Lit], number: u64) -> Lit {
-    circuit.aig.all(bits.iter().enumerate().map(|(at, bit)| bit.negate_if(number >> at & 1 == 0)))
+    circuit.aig.all(
+        bits.iter()
+            .enumerate()
+            .map(|(at, bit)| bit.negate_if(number >> at & 1 == 0)),
+    )
 }

@@ -10,16 +10,25 @@ use crate::explicit::{Graph, Step, holds_on_lasso, is_fair_loop, replay};
 use crate::generate;
 
 /// Each engine, and whether its counterexamples are shortest.
-const ENGINES: [(Engine, bool); 5] =
-    [(bmc, true), (bmc_complete, true), (kind, true), (ic3, false), (simulate, false)];
+const ENGINES: [(Engine, bool); 5] = [
+    (bmc, true),
+    (bmc_complete, true),
+    (kind, true),
+    (ic3, false),
+    (simulate, false),
+];
 
 /// The goal as LTL, and the circuit with the fairness that applies.
 fn linear(circuit: &Circuit, goal: &Goal) -> Option<(Circuit, Formula<Lit>)> {
     match goal {
         Goal::Ltl(formula) => Some((circuit.clone(), formula.clone())),
-        Goal::Ctl(formula) => {
-            Some((Circuit { compassion: Vec::new(), ..circuit.clone() }, ctl_as_ltl(formula)?))
-        }
+        Goal::Ctl(formula) => Some((
+            Circuit {
+                compassion: Vec::new(),
+                ..circuit.clone()
+            },
+            ctl_as_ltl(formula)?,
+        )),
         _ => None,
     }
 }
@@ -32,10 +41,18 @@ fn violation(circuit: &Circuit, graph: &Graph, goal: &Goal) -> Option<usize> {
             let graph = Graph::new(&product);
             graph.has_fair_path(&product, &graph.initial()).then_some(0)
         }
-        (&Goal::Unreachable(bad), _) => {
-            graph.last_frames.iter().filter(|it| it.is(bad)).map(|it| graph.depths[&it.from]).min()
-        }
-        _ => graph.depths.iter().filter(|it| graph.is_dead_end(*it.0)).map(|it| *it.1).min(),
+        (&Goal::Unreachable(bad), _) => graph
+            .last_frames
+            .iter()
+            .filter(|it| it.is(bad))
+            .map(|it| graph.depths[&it.from])
+            .min(),
+        _ => graph
+            .depths
+            .iter()
+            .filter(|it| graph.is_dead_end(*it.0))
+            .map(|it| *it.1)
+            .min(),
     }
 }
 
@@ -63,36 +80,56 @@ fn any_lasso<'a>(
         })
 }
 
-fn check_witness(circuit: &Circuit, graph: &Graph, goal: &Goal, witness: &Witness, shortest: Option<usize>) {
+fn check_witness(
+    circuit: &Circuit,
+    graph: &Graph,
+    goal: &Goal,
+    witness: &Witness,
+    shortest: Option<usize>,
+) {
     let steps = replay(circuit, witness);
-    let last =
-        steps.len() - 1 - usize::from(matches!(goal, &Goal::Unreachable(bad) if circuit.reads_step(bad)));
+    let last = steps.len()
+        - 1
+        - usize::from(matches!(goal, &Goal::Unreachable(bad) if circuit.reads_step(bad)));
     assert!(steps[..last].iter().all(|step| step.is_step(circuit)));
     let Some((circuit, formula)) = linear(circuit, goal) else {
         assert!(shortest.is_none_or(|depth| depth == last));
         return assert!(match goal {
-            &Goal::Unreachable(bad) => steps[last].is(bad) && steps[last].follows_functions(circuit),
+            &Goal::Unreachable(bad) =>
+                steps[last].is(bad) && steps[last].follows_functions(circuit),
             _ => graph.is_dead_end(steps[last].from),
         });
     };
     let mut path: Vec<_> = steps[..last].iter().collect();
     if let Some(start) = witness.loop_start {
         let kept = influence(&circuit, formula.atoms(), true);
-        let mut latches =
-            circuit.latches.iter().map(|latch| latch.current).filter(|latch| kept[latch.node()]);
+        let mut latches = circuit
+            .latches
+            .iter()
+            .map(|latch| latch.current)
+            .filter(|latch| kept[latch.node()]);
         assert!(latches.all(|latch| steps[start].is(latch) == steps[last].is(latch)));
         assert!(is_fair_loop(&circuit, &path[start..]) && !holds_on_lasso(&formula, &path, start));
         if shortest.is_some() && !is_safety(&formula) {
             let violates = |path: &[&Step], start| !holds_on_lasso(&formula, path, start);
-            assert!(!any_lasso((&circuit, graph), &mut Vec::new(), (last - 1).min(2), &violates));
+            assert!(!any_lasso(
+                (&circuit, graph),
+                &mut Vec::new(),
+                (last - 1).min(2),
+                &violates
+            ));
         }
     } else {
         assert!(graph.has_fair_path(&circuit, &[steps[last].from]));
         let satisfies = |path: &[&Step], start| {
             path[last].from == steps[last].from && holds_on_lasso(&formula, path, start)
         };
-        assert!(!any_lasso((&circuit, graph), &mut path, last + 1, &|path, start| path.len() > last
-            && satisfies(path, start)));
+        assert!(!any_lasso(
+            (&circuit, graph),
+            &mut path,
+            last + 1,
+            &|path, start| path.len() > last && satisfies(path, start)
+        ));
     }
 }
 
@@ -102,22 +139,40 @@ fn check(seeds: impl Iterator<Item = u64>, solver: SolverKind) {
     for seed in seeds {
         let task = generate::task(seed);
         let graph = Graph::new(&task.circuit);
-        let truths: Vec<_> = task.goals.iter().map(|goal| violation(&task.circuit, &graph, goal)).collect();
-        truths.iter().for_each(|truth| expected[usize::from(truth.is_some())] += 1);
+        let truths: Vec<_> = task
+            .goals
+            .iter()
+            .map(|goal| violation(&task.circuit, &graph, goal))
+            .collect();
+        truths
+            .iter()
+            .for_each(|truth| expected[usize::from(truth.is_some())] += 1);
         for (engine, (check, is_shortest)) in ENGINES.into_iter().enumerate() {
             let polls = if engine == 4 { 3_000 } else { 1_000_000 };
-            for (id, record) in
-                run(check, &task, Options { solver, bound: Some(12) }, polls).into_iter().enumerate()
+            for (id, record) in run(
+                check,
+                &task,
+                Options {
+                    solver,
+                    bound: Some(12),
+                },
+                polls,
+            )
+            .into_iter()
+            .enumerate()
             {
                 println!("seed {seed}, engine {engine}, goal {id}");
                 match record.answer {
                     Some(Answer::Holds(certificate)) => {
                         assert_eq!(truths[id], None);
                         assert!(
-                            certificate.is_some() || engine == 1 || matches!(task.goals[id], Goal::NoDeadEnd)
+                            certificate.is_some()
+                                || engine == 1
+                                || matches!(task.goals[id], Goal::NoDeadEnd)
                         );
-                        certificate
-                            .inspect(|it| assert_eq!(certify(it, &Recorder::new(0, u64::MAX)), Ok(())));
+                        certificate.inspect(|it| {
+                            assert_eq!(certify(it, &Recorder::new(0, u64::MAX)), Ok(()))
+                        });
                     }
                     Some(Answer::Violated(Some(witness))) => {
                         assert!(truths[id].is_some());
@@ -138,8 +193,16 @@ fn check(seeds: impl Iterator<Item = u64>, solver: SolverKind) {
     }
     assert!(expected.iter().all(|&count| count > 30), "{expected:?}");
     assert_eq!(decided[3], expected, "IC3 decides everything");
-    assert!(decided[..3].iter().all(|counts| counts[1] == expected[1]), "{decided:?}");
-    assert!(decided[1..3].iter().all(|counts| 4 * counts[0] > 3 * expected[0]), "{decided:?}");
+    assert!(
+        decided[..3].iter().all(|counts| counts[1] == expected[1]),
+        "{decided:?}"
+    );
+    assert!(
+        decided[1..3]
+            .iter()
+            .all(|counts| 4 * counts[0] > 3 * expected[0]),
+        "{decided:?}"
+    );
     assert!(2 * decided[4][1] > expected[1], "{decided:?}");
 }
 
@@ -148,7 +211,10 @@ fn the_engines_agree_with_an_explicit_search() {
     let number = |name, default| std::env::var(name).map_or(default, |text| text.parse().unwrap());
     let first = number("ORBCHECK_FIRST_SEED", 0);
     // Seed 898 leaves a next value out of its domain if a witness takes it from another goal's cone.
-    check((first..first + number("ORBCHECK_SEEDS", 60)).chain([898]), SolverKind::Auto);
+    check(
+        (first..first + number("ORBCHECK_SEEDS", 60)).chain([898]),
+        SolverKind::Auto,
+    );
 }
 
 #[test]

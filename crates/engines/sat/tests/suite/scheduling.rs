@@ -7,27 +7,49 @@ use crate::generate::{counter, equals};
 
 fn counting_to(width: usize, numbers: &[u64]) -> Task {
     let (mut circuit, bits) = counter(width, (1 << width) - 1);
-    let goals =
-        numbers.iter().map(|&number| Goal::Unreachable(equals(&mut circuit, &bits, number))).collect();
+    let goals = numbers
+        .iter()
+        .map(|&number| Goal::Unreachable(equals(&mut circuit, &bits, number)))
+        .collect();
     Task { circuit, goals }
 }
 
 fn frames(answer: &Option<Answer>) -> Option<usize> {
-    if let Some(Answer::Violated(Some(witness))) = answer { Some(witness.frames.len()) } else { None }
+    if let Some(Answer::Violated(Some(witness))) = answer {
+        Some(witness.frames.len())
+    } else {
+        None
+    }
 }
 
 #[test]
 fn a_hard_goal_does_not_hold_up_an_easy_one() {
     for (engine, polls) in [(bmc as Engine, 500), (kind, 2_000), (ic3, 10_000)] {
-        let records = run(engine, &counting_to(40, &[1 << 39, 3]), Options::default(), polls);
-        assert_eq!((frames(&records[0].answer), frames(&records[1].answer)), (None, Some(4)), "{polls}");
+        let records = run(
+            engine,
+            &counting_to(40, &[1 << 39, 3]),
+            Options::default(),
+            polls,
+        );
+        assert_eq!(
+            (frames(&records[0].answer), frames(&records[1].answer)),
+            (None, Some(4)),
+            "{polls}"
+        );
     }
 }
 
 #[test]
 fn bmc_reports_the_depth_that_it_cleared() {
-    let records =
-        run(bmc, &counting_to(8, &[20, 21]), Options { bound: Some(20), ..Options::default() }, u64::MAX);
+    let records = run(
+        bmc,
+        &counting_to(8, &[20, 21]),
+        Options {
+            bound: Some(20),
+            ..Options::default()
+        },
+        u64::MAX,
+    );
     assert_eq!(frames(&records[0].answer), Some(21));
     assert!(records[1].given_up && records[1].cleared == Some(20));
 }
@@ -43,7 +65,12 @@ fn a_fair_path_is_found_although_its_loop_is_too_long_to_unroll() {
 
 #[test]
 fn simulation_goes_deep_and_then_gives_up() {
-    let records = run(simulate, &counting_to(30, &[5000, 1 << 29]), Options::default(), u64::MAX);
+    let records = run(
+        simulate,
+        &counting_to(30, &[5000, 1 << 29]),
+        Options::default(),
+        u64::MAX,
+    );
     assert_eq!(frames(&records[0].answer), Some(5001));
     assert!(records[1].given_up);
 }

@@ -36,18 +36,39 @@ impl<'a> Elaborator<'a> {
         let mut ports = Table::new("port");
         for (index, port) in ty.ports.iter().enumerate() {
             let (fields, data) = self.port_data(&scope, port)?;
-            let offer = self.add_offer(Offer::Port { atom: id, port: index + 1 }, port.name.span)?;
-            ports.insert(&port.name, Outlet { fields, ways: vec![Way { offer, data }] })?;
+            let offer = self.add_offer(
+                Offer::Port {
+                    atom: id,
+                    port: index + 1,
+                },
+                port.name.span,
+            )?;
+            ports.insert(
+                &port.name,
+                Outlet {
+                    fields,
+                    ways: vec![Way { offer, data }],
+                },
+            )?;
         }
         let atom = self.behaviour(&scope, ty, &ports, data, span)?;
         if !atom.ports[Atom::INTERNAL].transitions.is_empty() {
-            let offer = self.add_offer(Offer::Port { atom: id, port: Atom::INTERNAL }, span)?;
+            let offer = self.add_offer(
+                Offer::Port {
+                    atom: id,
+                    port: Atom::INTERNAL,
+                },
+                span,
+            )?;
             self.add_step(&scope, &Name::new("internal", span), offer)?;
         }
         self.system.atoms.push(atom);
         self.rank_ports(&scope, ty, &mut ports)?;
 
-        let mut interface = Interface { ports: Table::new("exported port"), data: exported_data };
+        let mut interface = Interface {
+            ports: Table::new("exported port"),
+            data: exported_data,
+        };
         let mut alone = vec![true; ty.ports.len()];
         for export in &ty.exports {
             let mut outlets = Vec::new();
@@ -56,12 +77,16 @@ impl<'a> Elaborator<'a> {
                 alone[position] = false;
                 outlets.push(ports[position].clone());
             }
-            interface.ports.insert(&export.name, merged_outlet(&export.name, outlets)?)?;
+            interface
+                .ports
+                .insert(&export.name, merged_outlet(&export.name, outlets)?)?;
         }
         for ((name, outlet), _) in ports.iter().zip(alone).filter(|&(_, alone)| alone) {
             self.add_step(&scope, name, outlet.ways[0].offer)?;
         }
-        let hidden = ports.iter().filter(|(name, _)| interface.ports.find(&name.text).is_none());
+        let hidden = ports
+            .iter()
+            .filter(|(name, _)| interface.ports.find(&name.text).is_none());
         let ports = named_offers(interface.ports.iter().chain(hidden));
         self.add_component(Component {
             prefix: scope.prefix,
@@ -82,13 +107,24 @@ impl<'a> Elaborator<'a> {
         span: Span,
     ) -> Result<Atom> {
         let mut places = Table::new("place");
-        ty.places.iter().try_for_each(|place| places.insert(place, ()))?;
-        self.budget.spend(ty.places.len() * (4 + scope.prefix.len()), span)?;
-        let names = std::iter::once("internal").chain(ty.ports.iter().map(|port| port.name.text.as_str()));
-        let mut ports: Vec<_> =
-            names.map(|name| Port { name: name.to_owned(), transitions: Vec::new() }).collect();
+        ty.places
+            .iter()
+            .try_for_each(|place| places.insert(place, ()))?;
+        self.budget
+            .spend(ty.places.len() * (4 + scope.prefix.len()), span)?;
+        let names =
+            std::iter::once("internal").chain(ty.ports.iter().map(|port| port.name.text.as_str()));
+        let mut ports: Vec<_> = names
+            .map(|name| Port {
+                name: name.to_owned(),
+                transitions: Vec::new(),
+            })
+            .collect();
         for transition in &ty.transitions {
-            self.budget.spend(10 + transition.from.len() + transition.to.len(), transition.span)?;
+            self.budget.spend(
+                10 + transition.from.len() + transition.to.len(),
+                transition.span,
+            )?;
             let port = match &transition.port {
                 Some(name) => outlets.position(name)? + 1,
                 None => Atom::INTERNAL,
@@ -106,7 +142,8 @@ impl<'a> Elaborator<'a> {
         self.find_seeds(&initial_action);
         let mut invariants = Vec::new();
         for invariant in &ty.invariants {
-            self.budget.spend(ty.places.len() + invariant.text.len(), invariant.name.span)?;
+            self.budget
+                .spend(ty.places.len() + invariant.text.len(), invariant.name.span)?;
             invariants.push(Invariant {
                 name: self.qualify(scope, &invariant.name)?,
                 text: invariant.text.clone(),
@@ -129,7 +166,12 @@ impl<'a> Elaborator<'a> {
         })
     }
 
-    fn rank_ports(&mut self, scope: &Scope, ty: &ast::Atom, ports: &mut Table<Outlet>) -> Result<()> {
+    fn rank_ports(
+        &mut self,
+        scope: &Scope,
+        ty: &ast::Atom,
+        ports: &mut Table<Outlet>,
+    ) -> Result<()> {
         let extent = |side: &Side| match side {
             Side::Others => Ok(Extent::Others),
             Side::Whole(port) => ports.position(port).map(Extent::Whole),
@@ -137,7 +179,10 @@ impl<'a> Elaborator<'a> {
                 refuse(name.span, "the priorities of an atom are between its ports")
             }
         };
-        let rules = ty.priorities.iter().map(|rule| Ok((rule, extent(&rule.low)?, extent(&rule.high)?)));
+        let rules = ty
+            .priorities
+            .iter()
+            .map(|rule| Ok((rule, extent(&rule.low)?, extent(&rule.high)?)));
         let rules = rules.collect::<Result<Vec<_>>>()?;
         let contender = |(_, port): (_, &Outlet)| vec![Contender::plain(port.ways[0].offer)];
         let contenders: Vec<_> = ports.iter().map(contender).collect();
@@ -160,16 +205,27 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Which of a port's fields are boolean, and the variables that it binds them to.
-    pub fn port_data(&mut self, scope: &Scope, port: &ast::Port) -> Result<(Vec<bool>, Vec<SlotId>)> {
-        let Some(ty) = &port.ty else { return Ok(Default::default()) };
+    pub fn port_data(
+        &mut self,
+        scope: &Scope,
+        port: &ast::Port,
+    ) -> Result<(Vec<bool>, Vec<SlotId>)> {
+        let Some(ty) = &port.ty else {
+            return Ok(Default::default());
+        };
         let fields = self.port_fields(scope, ty)?;
         check_arity(ty, fields.len(), port.data.len(), "variable")?;
         self.budget.spend(fields.len(), ty.span)?;
         let bind = |(field, name): (&Data, &Name)| {
             let boolean = is_boolean(&field.ty, &field.name)?;
             match *scope.names.get(name)? {
-                Meaning::Slot(slot) if self.system.slots[slot].boolean == boolean => Ok((boolean, slot)),
-                _ => refuse(name.span, format!("`{ty}` needs a variable of the type `{}` here", field.ty)),
+                Meaning::Slot(slot) if self.system.slots[slot].boolean == boolean => {
+                    Ok((boolean, slot))
+                }
+                _ => refuse(
+                    name.span,
+                    format!("`{ty}` needs a variable of the type `{}` here", field.ty),
+                ),
             }
         };
         fields.iter().zip(&port.data).map(bind).collect()

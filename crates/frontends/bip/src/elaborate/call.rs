@@ -10,15 +10,27 @@ use crate::system::{Action, Interval, Moment, Role, Slot, SlotId, Term};
 use crate::{Result, refuse};
 
 fn only_prints(function: &str) -> bool {
-    function.starts_with("print") || ["fprintf", "puts", "putchar", "fputs", "fflush"].contains(&function)
+    function.starts_with("print")
+        || ["fprintf", "puts", "putchar", "fputs", "fflush"].contains(&function)
 }
 
 impl<'a> Elaborator<'a> {
-    fn overloads(&self, scope: &Scope, name: &Name, arity: usize) -> Vec<(PackageId, &'a Function)> {
+    fn overloads(
+        &self,
+        scope: &Scope,
+        name: &Name,
+        arity: usize,
+    ) -> Vec<(PackageId, &'a Function)> {
         let (packages, last) = self.library.candidates(scope.package, &name.text);
-        let functions = |id: PackageId| self.library.packages[id].functions.iter().map(move |it| (id, it));
+        let functions = |id: PackageId| {
+            self.library.packages[id]
+                .functions
+                .iter()
+                .map(move |it| (id, it))
+        };
         let all = packages.into_iter().flat_map(functions);
-        all.filter(|(_, function)| function.name.text == last && function.arity == arity).collect()
+        all.filter(|(_, function)| function.name.text == last && function.arity == arity)
+            .collect()
     }
 
     /// Arguments are not evaluated, but a misspelt one is still an error.
@@ -26,7 +38,9 @@ impl<'a> Elaborator<'a> {
         exprs.iter().try_for_each(|expr| {
             self.budget.spend(1, expr.span)?;
             let operands = match &expr.kind {
-                ExprKind::Name(name) => return self.meaning(scope, &Name::new(name, expr.span)).map(drop),
+                ExprKind::Name(name) => {
+                    return self.meaning(scope, &Name::new(name, expr.span)).map(drop);
+                }
                 kind => kind.operands(),
             };
             deep(|| self.check_names(scope, operands))
@@ -45,7 +59,13 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The slot that holds the call's result.
-    pub fn call(&mut self, scope: &Scope, name: &Name, arguments: &[Expr], moment: Moment) -> Result<SlotId> {
+    pub fn call(
+        &mut self,
+        scope: &Scope,
+        name: &Name,
+        arguments: &[Expr],
+        moment: Moment,
+    ) -> Result<SlotId> {
         self.check_names(scope, arguments)?;
         let overloads = self.overloads(scope, name, arguments.len());
         let mut results = Vec::new();
@@ -53,16 +73,24 @@ impl<'a> Elaborator<'a> {
             let Some(ty) = &function.result else { continue };
             let narrowing = function.narrowing.as_ref();
             results.push(is_boolean(ty, name).and_then(|boolean| {
-                Ok((boolean, self.range(&Scope::new(package, ""), name, boolean, narrowing)?))
+                Ok((
+                    boolean,
+                    self.range(&Scope::new(package, ""), name, boolean, narrowing)?,
+                ))
             }));
         }
         let (boolean, declared) = match results.iter().flatten().collect::<Vec<_>>()[..] {
             [first, ref rest @ ..] if rest.iter().all(|&other| other == first) => *first,
             [_, ..] => {
-                return refuse(name.span, format!("the declarations of `{name}` differ in their results"));
+                return refuse(
+                    name.span,
+                    format!("the declarations of `{name}` differ in their results"),
+                );
             }
             [] if !results.is_empty() => results.remove(0)?,
-            [] if !overloads.is_empty() => return refuse(name.span, format!("`{name}` returns no value")),
+            [] if !overloads.is_empty() => {
+                return refuse(name.span, format!("`{name}` returns no value"));
+            }
             [] if self.dialect(scope) == Dialect::Bip1 => (false, Interval::signed(self.int_bits)),
             [] => {
                 let count = arguments.len();
@@ -85,7 +113,10 @@ impl<'a> Elaborator<'a> {
         };
         // A connector's code is resolved again for each way to take its ports.
         let slots = &mut self.system.slots;
-        let id = *self.results.entry((scope.prefix.clone(), name.span)).or_insert(slots.len());
+        let id = *self
+            .results
+            .entry((scope.prefix.clone(), name.span))
+            .or_insert(slots.len());
         if id == slots.len() {
             slots.push(slot);
         } else {
@@ -99,7 +130,10 @@ impl<'a> Elaborator<'a> {
         let (range, most) = (&mut self.system.slots[result].declared, divisor.abs() - 1);
         let same = divisor != 0 && range.includes(Interval::point(0));
         if same {
-            *range = Interval { low: range.low.max(-most), high: range.high.min(most) };
+            *range = Interval {
+                low: range.low.max(-most),
+                high: range.high.min(most),
+            };
             self.system.reduced_results.insert(result);
         }
         same

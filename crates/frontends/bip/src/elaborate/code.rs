@@ -30,7 +30,11 @@ pub struct Scope {
 
 impl Scope {
     pub fn new(package: PackageId, prefix: &str) -> Self {
-        Self { package, prefix: prefix.to_owned(), names: Table::new("variable") }
+        Self {
+            package,
+            prefix: prefix.to_owned(),
+            names: Table::new("variable"),
+        }
     }
 }
 
@@ -53,7 +57,10 @@ pub fn is_boolean(ty: &Name, what: &Name) -> Result<bool> {
     match ty.text.as_str() {
         "bool" => Ok(true),
         "int" => Ok(false),
-        _ => refuse(what.span, format!("`{what}` has the type `{ty}`, which cannot be modelled")),
+        _ => refuse(
+            what.span,
+            format!("`{what}` has the type `{ty}`, which cannot be modelled"),
+        ),
     }
 }
 
@@ -63,7 +70,13 @@ impl Elaborator<'_> {
         let declared = self.range(scope, &data.name, boolean, data.narrowing.as_deref())?;
         let name = self.qualify(scope, &data.name)?;
         let slot = self.system.slots.len();
-        self.system.slots.push(Slot { name, span: data.name.span, boolean, declared, role });
+        self.system.slots.push(Slot {
+            name,
+            span: data.name.span,
+            boolean,
+            declared,
+            role,
+        });
         scope.names.insert(&data.name, Meaning::Slot(slot))?;
         Ok(slot)
     }
@@ -78,15 +91,27 @@ impl Elaborator<'_> {
         match by {
             None if boolean => Ok(Interval::BOOL),
             None => Ok(Interval::signed(self.int_bits)),
-            Some(_) if boolean => refuse(of.span, format!("`{of}` is a boolean, and cannot be narrowed")),
+            Some(_) if boolean => refuse(
+                of.span,
+                format!("`{of}` is a boolean, and cannot be narrowed"),
+            ),
             Some(Narrowing::Bits(bits)) => match self.integer(scope, bits)? {
                 count @ 1..=32 => Ok(Interval::signed(count as u32)),
-                count => refuse(bits.span, format!("integers have 1 to 32 bits, not {count}")),
+                count => refuse(
+                    bits.span,
+                    format!("integers have 1 to 32 bits, not {count}"),
+                ),
             },
             Some(Narrowing::Range(low, high)) => {
-                let range = Interval { low: self.integer(scope, low)?, high: self.integer(scope, high)? };
+                let range = Interval {
+                    low: self.integer(scope, low)?,
+                    high: self.integer(scope, high)?,
+                };
                 if range.low > range.high || !Interval::INT.includes(range) {
-                    return refuse(low.span, "a range must hold at least one integer, and fit in 32 bits");
+                    return refuse(
+                        low.span,
+                        "a range must hold at least one integer, and fit in 32 bits",
+                    );
                 }
                 Ok(range)
             }
@@ -100,14 +125,25 @@ impl Elaborator<'_> {
     fn constant(&mut self, scope: &Scope, expr: &Expr, boolean: bool) -> Result<i128> {
         match self.term(scope, expr, boolean, Moment::Start)? {
             Term::Const(value) => Ok(value),
-            _ => refuse(expr.span, "this must be a constant, with no division by zero and within 32 bits"),
+            _ => refuse(
+                expr.span,
+                "this must be a constant, with no division by zero and within 32 bits",
+            ),
         }
     }
 
     /// The value of a parameter or a constant.
-    pub fn constant_of_type(&mut self, scope: &Scope, data: &Data, value: &Expr) -> Result<Meaning> {
+    pub fn constant_of_type(
+        &mut self,
+        scope: &Scope,
+        data: &Data,
+        value: &Expr,
+    ) -> Result<Meaning> {
         Ok(match is_boolean(&data.ty, &data.name) {
-            Ok(boolean) => Meaning::Const { value: self.constant(scope, value, boolean)?, boolean },
+            Ok(boolean) => Meaning::Const {
+                value: self.constant(scope, value, boolean)?,
+                boolean,
+            },
             Err(_) => Meaning::Opaque(format!("the {} `{}`", data.ty, data.name)),
         })
     }
@@ -118,15 +154,21 @@ impl Elaborator<'_> {
             Some(_) => None,
             None => library.find(scope.package, Kind::Constant, name)?,
         };
-        let Some(key @ (package, index)) = global else { return scope.names.get(name).cloned() };
+        let Some(key @ (package, index)) = global else {
+            return scope.names.get(name).cloned();
+        };
         if let Some(known) = self.constants.get(&key) {
-            return known
-                .clone()
-                .map_or_else(|| refuse(name.span, format!("`{name}` depends on itself")), Ok);
+            return known.clone().map_or_else(
+                || refuse(name.span, format!("`{name}` depends on itself")),
+                Ok,
+            );
         }
         let data = &library.packages[package].constants[index];
         let Some(value) = &data.value else {
-            return refuse(data.name.span, format!("the constant `{name}` has no value"));
+            return refuse(
+                data.name.span,
+                format!("the constant `{name}` has no value"),
+            );
         };
         self.constants.insert(key, None);
         let meaning = self.constant_of_type(&Scope::new(package, ""), data, value)?;
@@ -135,7 +177,9 @@ impl Elaborator<'_> {
     }
 
     pub fn guard(&mut self, scope: &Scope, guard: Option<&Expr>) -> Result<Term> {
-        guard.map_or(Ok(Term::Const(1)), |guard| self.term(scope, guard, true, Moment::Guard))
+        guard.map_or(Ok(Term::Const(1)), |guard| {
+            self.term(scope, guard, true, Moment::Guard)
+        })
     }
 
     fn term(&mut self, scope: &Scope, expr: &Expr, boolean: bool, moment: Moment) -> Result<Term> {
@@ -170,9 +214,15 @@ impl Elaborator<'_> {
                 let slot = self.call(scope, name, arguments, moment)?;
                 Ok((Term::Slot(slot), self.system.slots[slot].boolean))
             }
-            ExprKind::Not(operand) => {
-                Ok((binary(Op::Equal, self.term(scope, operand, true, moment)?, Term::Const(0), span), true))
-            }
+            ExprKind::Not(operand) => Ok((
+                binary(
+                    Op::Equal,
+                    self.term(scope, operand, true, moment)?,
+                    Term::Const(0),
+                    span,
+                ),
+                true,
+            )),
             ExprKind::Binary(op, operands) => self.operation(scope, *op, operands, span, moment),
             ExprKind::Conditional(operands) => {
                 let [when, then, otherwise] = &**operands;
@@ -188,11 +238,19 @@ impl Elaborator<'_> {
     }
 
     /// Two expressions of one type, and whether that is the boolean one.
-    fn alike(&mut self, scope: &Scope, [a, b]: [&Expr; 2], moment: Moment) -> Result<([Term; 2], bool)> {
+    fn alike(
+        &mut self,
+        scope: &Scope,
+        [a, b]: [&Expr; 2],
+        moment: Moment,
+    ) -> Result<([Term; 2], bool)> {
         let (left, right) = (self.typed(scope, a, moment)?, self.typed(scope, b, moment)?);
         let boolean = left.boolean && right.boolean;
         Ok((
-            [self.convert(scope, left, boolean, a.span)?, self.convert(scope, right, boolean, b.span)?],
+            [
+                self.convert(scope, left, boolean, a.span)?,
+                self.convert(scope, right, boolean, b.span)?,
+            ],
             boolean,
         ))
     }
@@ -208,7 +266,10 @@ impl Elaborator<'_> {
         let logical = matches!(op, Op::And | Op::Or);
         let [left, right] = match op {
             Op::Equal | Op::Unequal => self.alike(scope, [a, b], moment)?.0,
-            _ => [self.term(scope, a, logical, moment)?, self.term(scope, b, logical, moment)?],
+            _ => [
+                self.term(scope, a, logical, moment)?,
+                self.term(scope, b, logical, moment)?,
+            ],
         };
         if let (Op::Remainder, &Term::Slot(slot), &Term::Const(divisor)) = (op, &left, &right)
             && matches!(a.kind, ExprKind::Call(..))
@@ -220,20 +281,42 @@ impl Elaborator<'_> {
     }
 
     /// The assignments that `data int x = 1` stands for.
-    pub fn initialisers(&mut self, scope: &Scope, data: &[Data], moment: Moment) -> Result<Vec<Action>> {
-        let given = data.iter().filter_map(|data| Some((&data.name, data.value.as_ref()?)));
-        given.map(|(name, value)| self.assignment(scope, name, value, moment)).collect()
+    pub fn initialisers(
+        &mut self,
+        scope: &Scope,
+        data: &[Data],
+        moment: Moment,
+    ) -> Result<Vec<Action>> {
+        let given = data
+            .iter()
+            .filter_map(|data| Some((&data.name, data.value.as_ref()?)));
+        given
+            .map(|(name, value)| self.assignment(scope, name, value, moment))
+            .collect()
     }
 
-    fn assignment(&mut self, scope: &Scope, name: &Name, value: &Expr, moment: Moment) -> Result<Action> {
+    fn assignment(
+        &mut self,
+        scope: &Scope,
+        name: &Name,
+        value: &Expr,
+        moment: Moment,
+    ) -> Result<Action> {
         let Meaning::Slot(slot) = self.meaning(scope, name)? else {
             return refuse(name.span, format!("`{name}` is a constant"));
         };
         let boolean = self.system.slots[slot].boolean;
         if moment == Moment::Guard && name.text.contains('.') {
-            return refuse(name.span, format!("`up` may assign only the connector's own data, not `{name}`"));
+            return refuse(
+                name.span,
+                format!("`up` may assign only the connector's own data, not `{name}`"),
+            );
         }
-        Ok(Action::Assign(slot, self.term(scope, value, boolean, moment)?, name.span))
+        Ok(Action::Assign(
+            slot,
+            self.term(scope, value, boolean, moment)?,
+            name.span,
+        ))
     }
 
     pub fn actions(
@@ -245,7 +328,9 @@ impl Elaborator<'_> {
         let mut actions = Vec::new();
         for statement in statements {
             match statement {
-                Statement::Assign(name, value) => actions.push(self.assignment(scope, name, value, moment)?),
+                Statement::Assign(name, value) => {
+                    actions.push(self.assignment(scope, name, value, moment)?)
+                }
                 Statement::Call(name, arguments) => self.ignore_call(scope, name, arguments)?,
                 Statement::If(when, then, otherwise) => actions.push(Action::If(
                     self.term(scope, when, true, moment)?,

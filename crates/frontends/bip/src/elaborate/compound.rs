@@ -24,7 +24,11 @@ pub enum Source {
 
 impl Source {
     pub fn port(self) -> Option<PortId> {
-        if let Self::Port(port) = self { Some(port) } else { None }
+        if let Self::Port(port) = self {
+            Some(port)
+        } else {
+            None
+        }
     }
 }
 
@@ -44,17 +48,27 @@ pub struct Assembly {
 impl Assembly {
     pub fn source(&self, name: &Name) -> Result<Source> {
         match (self.ports.position(name), self.exports.get(name)) {
-            (Ok(_), Ok(_)) => refuse(name.span, format!("both a component and a connector export `{name}`")),
+            (Ok(_), Ok(_)) => refuse(
+                name.span,
+                format!("both a component and a connector export `{name}`"),
+            ),
             (_, Ok(&connector)) => Ok(Source::Connector(connector)),
             (port, _) => port.map(Source::Port),
         }
     }
 
     pub fn connector(&self, index: usize) -> &Connector {
-        self.connectors[index].as_ref().expect("connectors are built from the bottom up")
+        self.connectors[index]
+            .as_ref()
+            .expect("connectors are built from the bottom up")
     }
 
-    fn add_component(&mut self, scope: &mut Scope, name: &Name, interface: Interface) -> Result<()> {
+    fn add_component(
+        &mut self,
+        scope: &mut Scope,
+        name: &Name,
+        interface: Interface,
+    ) -> Result<()> {
         let inner = |text: &str| Name::new(format!("{name}.{text}"), name.span);
         for (port, outlet) in interface.ports.iter() {
             self.ports.insert(&inner(&port.text), outlet.clone())?;
@@ -100,30 +114,58 @@ impl Elaborator<'_> {
             let connector = assembly.connector(index);
             let unused = !uses[index].by_connector && !uses[index].by_export;
             if connector.export.is_none() || (unused && self.dialect(&scope) == Dialect::Bip1) {
-                ranked[index].iter().try_for_each(|&offer| self.add_step(&scope, name, offer))?;
+                ranked[index]
+                    .iter()
+                    .try_for_each(|&offer| self.add_step(&scope, name, offer))?;
             } else if unused {
-                self.warn(name.span, format!("`{name}` never runs: it exports a port that nothing takes"));
+                self.warn(
+                    name.span,
+                    format!("`{name}` never runs: it exports a port that nothing takes"),
+                );
             }
-            ports.push((name.text.clone(), connector.contenders.iter().map(|it| it.offer).collect()));
+            ports.push((
+                name.text.clone(),
+                connector.contenders.iter().map(|it| it.offer).collect(),
+            ));
         }
         for ((name, _), offers) in merged.iter().zip(&ranked[uses.len()..]) {
             self.add_step(&scope, name, offers[0])?;
         }
 
         let interface = self.exports(&scope, ty, &mut assembly, &ranked)?;
-        for port in styled.iter().flat_map(|(_, ports)| ports).filter(|port| !assembly.taken.contains(port)) {
-            let (name, architectures) =
-                (assembly.ports.name(*port), assembly.composition.architectures(&[*port]));
-            let place = architectures.first().map_or(span, |&first| ty.architectures[first].head.name.span);
+        for port in styled
+            .iter()
+            .flat_map(|(_, ports)| ports)
+            .filter(|port| !assembly.taken.contains(port))
+        {
+            let (name, architectures) = (
+                assembly.ports.name(*port),
+                assembly.composition.architectures(&[*port]),
+            );
+            let place = architectures
+                .first()
+                .map_or(span, |&first| ty.architectures[first].head.name.span);
             self.warn(
                 place,
-                format!("`{name}` never runs: its architectures and connectors agree on no interaction"),
+                format!(
+                    "`{name}` never runs: its architectures and connectors agree on no interaction"
+                ),
             );
         }
         let mut named = named_offers(interface.ports.iter());
-        named.extend(ports.into_iter().filter(|(name, _)| interface.ports.find(name).is_none()));
+        named.extend(
+            ports
+                .into_iter()
+                .filter(|(name, _)| interface.ports.find(name).is_none()),
+        );
         let (atoms, exported_data) = (first_atom..self.system.atoms.len(), interface.data.clone());
-        self.add_component(Component { prefix: scope.prefix, span, atoms, ports: named, exported_data })?;
+        self.add_component(Component {
+            prefix: scope.prefix,
+            span,
+            atoms,
+            ports: named,
+            exported_data,
+        })?;
         Ok(interface)
     }
 
@@ -145,12 +187,20 @@ impl Elaborator<'_> {
         for (index, architecture) in ty.architectures.iter().enumerate() {
             let name = &architecture.head.name;
             names.insert(name, ())?;
-            let arguments = architecture.head.arguments.iter().map(|it| self.integer(scope, it));
-            let design =
-                styles::apply(architecture, &arguments.collect::<Result<Vec<_>>>()?, &mut self.budget)?;
+            let arguments = architecture
+                .head
+                .arguments
+                .iter()
+                .map(|it| self.integer(scope, it));
+            let design = styles::apply(
+                architecture,
+                &arguments.collect::<Result<Vec<_>>>()?,
+                &mut self.budget,
+            )?;
             let prefix = self.qualify(scope, name)? + ".";
             if let Some(coordinator) = &design.coordinator {
-                let interface = self.atom(Scope::new(scope.package, &prefix), coordinator, name.span)?;
+                let interface =
+                    self.atom(Scope::new(scope.package, &prefix), coordinator, name.span)?;
                 assembly.add_component(scope, name, interface)?;
             }
             for (label, shape) in design.claims {
@@ -168,26 +218,49 @@ impl Elaborator<'_> {
         // An architecture may name the coordinator of a later one.
         let mut resolved = Vec::new();
         for (index, names) in connectors {
-            let ports = names.iter().map(|name| assembly.ports.position(name)).collect::<Result<Vec<_>>>()?;
+            let ports = names
+                .iter()
+                .map(|name| assembly.ports.position(name))
+                .collect::<Result<Vec<_>>>()?;
             assembly.composition.add(index, ports.clone());
             resolved.push((ty.architectures[index].head.name.span, ports));
         }
         Ok(resolved)
     }
 
-    fn connectors(&mut self, scope: &Scope, ty: &Compound, assembly: &mut Assembly) -> Result<Vec<Use>> {
+    fn connectors(
+        &mut self,
+        scope: &Scope,
+        ty: &Compound,
+        assembly: &mut Assembly,
+    ) -> Result<Vec<Use>> {
         for (index, instance) in ty.connectors.iter().enumerate() {
             assembly.connectors.insert(&instance.name, None)?;
-            if let Some(port) = &self.library.connector_type(scope.package, &instance.ty)?.1.export {
-                let name = Name::new(format!("{}.{}", instance.name, port.name), instance.name.span);
+            if let Some(port) = &self
+                .library
+                .connector_type(scope.package, &instance.ty)?
+                .1
+                .export
+            {
+                let name = Name::new(
+                    format!("{}.{}", instance.name, port.name),
+                    instance.name.span,
+                );
                 assembly.exports.insert(&name, index)?;
             }
         }
         let mut uses = vec![Use::default(); ty.connectors.len()];
-        let connected = ty.connectors.iter().flat_map(|it| &it.arguments).map(|name| (name, false));
-        for (name, exported) in
-            connected.chain(ty.exports.iter().flat_map(|it| &it.sources).map(|name| (name, true)))
-        {
+        let connected = ty
+            .connectors
+            .iter()
+            .flat_map(|it| &it.arguments)
+            .map(|name| (name, false));
+        for (name, exported) in connected.chain(
+            ty.exports
+                .iter()
+                .flat_map(|it| &it.sources)
+                .map(|name| (name, true)),
+        ) {
             match assembly.source(name)? {
                 Source::Port(port) => _ = assembly.composition.claimed.insert(port),
                 Source::Connector(index) if exported => uses[index].by_export = true,
@@ -202,8 +275,9 @@ impl Elaborator<'_> {
             limits::at_most(level, limits::HIERARCHY, "levels of connectors", name.span)?;
             let built = |port| !matches!(assembly.source(port), Ok(Source::Connector(it)) if assembly.connectors[it].is_none());
             let ready: Vec<_>;
-            (ready, waiting) =
-                waiting.into_iter().partition(|&index| ty.connectors[index].arguments.iter().all(built));
+            (ready, waiting) = waiting
+                .into_iter()
+                .partition(|&index| ty.connectors[index].arguments.iter().all(built));
             if ready.is_empty() {
                 return refuse(
                     name.span,
@@ -211,7 +285,8 @@ impl Elaborator<'_> {
                 );
             }
             for index in ready {
-                assembly.connectors[index] = Some(self.connector(scope, assembly, &ty.connectors[index])?);
+                assembly.connectors[index] =
+                    Some(self.connector(scope, assembly, &ty.connectors[index])?);
             }
         }
         Ok(uses)
@@ -225,7 +300,10 @@ impl Elaborator<'_> {
         span: Span,
     ) -> Result<Vec<Vec<OfferId>>> {
         let mut escorts = Vec::new();
-        for ports in assembly.composition.completions(seed, &mut self.budget, span)? {
+        for ports in assembly
+            .composition
+            .completions(seed, &mut self.budget, span)?
+        {
             assembly.taken.extend(seed.iter().chain(&ports));
             escorts.extend(self.offers_of(assembly, &ports, span)?);
         }
@@ -233,12 +311,22 @@ impl Elaborator<'_> {
     }
 
     /// Each way to take all of `ports`.
-    fn offers_of(&mut self, assembly: &Assembly, ports: &[PortId], span: Span) -> Result<Vec<Vec<OfferId>>> {
+    fn offers_of(
+        &mut self,
+        assembly: &Assembly,
+        ports: &[PortId],
+        span: Span,
+    ) -> Result<Vec<Vec<OfferId>>> {
         let ways = |&port: &PortId| &assembly.ports[port].ways;
         let picks = combinations(ports.iter().map(|port| ways(port).len()), span)?;
         self.budget.spend(picks.len() * (1 + ports.len()), span)?;
-        let offers =
-            |picks: Vec<usize>| ports.iter().zip(picks).map(|(port, at)| ways(port)[at].offer).collect();
+        let offers = |picks: Vec<usize>| {
+            ports
+                .iter()
+                .zip(picks)
+                .map(|(port, at)| ways(port)[at].offer)
+                .collect()
+        };
         Ok(picks.into_iter().map(offers).collect())
     }
 
@@ -251,21 +339,31 @@ impl Elaborator<'_> {
     ) -> Result<Vec<(Name, Contender)>> {
         let (mut seen, mut merged) = (FxHashSet::default(), Vec::new());
         for (span, seed) in styled {
-            if seed.iter().any(|port| assembly.composition.claimed.contains(port)) {
+            if seed
+                .iter()
+                .any(|port| assembly.composition.claimed.contains(port))
+            {
                 continue;
             }
-            for rest in assembly.composition.completions(seed, &mut self.budget, *span)? {
+            for rest in assembly
+                .composition
+                .completions(seed, &mut self.budget, *span)?
+            {
                 let ports = [seed.clone(), rest].concat();
                 if !seen.insert(ports.iter().copied().collect::<BTreeSet<_>>()) {
                     continue;
                 }
                 assembly.taken.extend(&ports);
                 let architectures = assembly.composition.architectures(&ports).into_iter();
-                let names: Vec<_> =
-                    architectures.map(|it| ty.architectures[it].head.name.text.as_str()).collect();
+                let names: Vec<_> = architectures
+                    .map(|it| ty.architectures[it].head.name.text.as_str())
+                    .collect();
                 let name = Name::new(names.join("+"), *span);
                 for parts in self.offers_of(assembly, &ports, *span)? {
-                    merged.push((name.clone(), Contender::plain(self.interaction(parts, None, &name)?)));
+                    merged.push((
+                        name.clone(),
+                        Contender::plain(self.interaction(parts, None, &name)?),
+                    ));
                 }
             }
         }
@@ -281,12 +379,18 @@ impl Elaborator<'_> {
         uses: &[Use],
         merged: &[(Name, Contender)],
     ) -> Result<Vec<Vec<OfferId>>> {
-        let tops: Vec<_> = (0..uses.len()).filter(|&index| uses[index].is_ranked()).collect();
+        let tops: Vec<_> = (0..uses.len())
+            .filter(|&index| uses[index].is_ranked())
+            .collect();
         let group = |name: &Name| {
             let inner = |_| {
-                refuse(name.span, format!("`{name}` is below another connector, and can have no priority"))
+                refuse(
+                    name.span,
+                    format!("`{name}` is below another connector, and can have no priority"),
+                )
             };
-            tops.binary_search(&assembly.connectors.position(name)?).or_else(inner)
+            tops.binary_search(&assembly.connectors.position(name)?)
+                .or_else(inner)
         };
         let extent = |side: &Side| match side {
             Side::Others => Ok(Extent::Others),
@@ -301,21 +405,36 @@ impl Elaborator<'_> {
                     .filter(|it| assembly.connector(tops[group]).defined.contains(it))
                 {
                     Some(positions) => Ok(Extent::Interaction(group, positions)),
-                    None => {
-                        refuse(name.span, format!("the connector `{name}` has no interaction of these ports"))
-                    }
+                    None => refuse(
+                        name.span,
+                        format!("the connector `{name}` has no interaction of these ports"),
+                    ),
                 }
             }
         };
-        let rules = ty.priorities.iter().map(|rule| Ok((rule, extent(&rule.low)?, extent(&rule.high)?)));
+        let rules = ty
+            .priorities
+            .iter()
+            .map(|rule| Ok((rule, extent(&rule.low)?, extent(&rule.high)?)));
         let rules = rules.collect::<Result<Vec<_>>>()?;
-        let mut groups: Vec<_> =
-            tops.iter().map(|&index| &assembly.connector(index).contenders[..]).collect();
-        groups.extend(merged.iter().map(|(_, contender)| std::slice::from_ref(contender)));
+        let mut groups: Vec<_> = tops
+            .iter()
+            .map(|&index| &assembly.connector(index).contenders[..])
+            .collect();
+        groups.extend(
+            merged
+                .iter()
+                .map(|(_, contender)| std::slice::from_ref(contender)),
+        );
         let mut ranked = self.rank(scope, &groups, &rules)?.into_iter();
         let mut all: Vec<_> = uses
             .iter()
-            .map(|it| it.is_ranked().then(|| ranked.next()).flatten().unwrap_or_default())
+            .map(|it| {
+                it.is_ranked()
+                    .then(|| ranked.next())
+                    .flatten()
+                    .unwrap_or_default()
+            })
             .collect();
         all.extend(ranked);
         Ok(all)
@@ -328,28 +447,45 @@ impl Elaborator<'_> {
         assembly: &mut Assembly,
         ranked: &[Vec<OfferId>],
     ) -> Result<Interface> {
-        let mut interface = Interface { ports: Table::new("exported port"), data: Vec::new() };
+        let mut interface = Interface {
+            ports: Table::new("exported port"),
+            data: Vec::new(),
+        };
         for export in &ty.exports {
             let mut outlets = Vec::new();
             for source in &export.sources {
                 let (inner, escorts) = match assembly.source(source)? {
-                    Source::Port(port) => {
-                        (assembly.ports[port].clone(), self.escorts(assembly, &[port], source.span)?)
-                    }
-                    Source::Connector(it) => {
-                        (assembly.connector(it).outlet(ranked[it].iter().copied()), vec![Vec::new()])
-                    }
+                    Source::Port(port) => (
+                        assembly.ports[port].clone(),
+                        self.escorts(assembly, &[port], source.span)?,
+                    ),
+                    Source::Connector(it) => (
+                        assembly.connector(it).outlet(ranked[it].iter().copied()),
+                        vec![Vec::new()],
+                    ),
                 };
                 // Each export has offers of its own, so that properties can tell it from other uses.
                 let mut ways = Vec::new();
-                for (way, escort) in inner.ways.iter().flat_map(|way| escorts.iter().map(move |it| (way, it)))
+                for (way, escort) in inner
+                    .ways
+                    .iter()
+                    .flat_map(|way| escorts.iter().map(move |it| (way, it)))
                 {
-                    let offer = self.interaction([&[way.offer], &escort[..]].concat(), None, &export.name)?;
-                    ways.push(Way { offer, data: way.data.clone() });
+                    let offer =
+                        self.interaction([&[way.offer], &escort[..]].concat(), None, &export.name)?;
+                    ways.push(Way {
+                        offer,
+                        data: way.data.clone(),
+                    });
                 }
-                outlets.push(Outlet { fields: inner.fields, ways });
+                outlets.push(Outlet {
+                    fields: inner.fields,
+                    ways,
+                });
             }
-            interface.ports.insert(&export.name, merged_outlet(&export.name, outlets)?)?;
+            interface
+                .ports
+                .insert(&export.name, merged_outlet(&export.name, outlets)?)?;
         }
         for export in &ty.data_exports {
             match (scope.names.get(&export.sources[0])?, export.sources.len()) {

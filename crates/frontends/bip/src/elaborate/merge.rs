@@ -40,7 +40,9 @@ impl Composition {
         for &port in &ports {
             let users = self.users.entry(port).or_default();
             match users.last_mut() {
-                Some((last, connectors)) if *last == architecture => connectors.push(self.connectors.len()),
+                Some((last, connectors)) if *last == architecture => {
+                    connectors.push(self.connectors.len())
+                }
                 _ => users.push((architecture, vec![self.connectors.len()])),
             }
         }
@@ -49,12 +51,26 @@ impl Composition {
 
     /// The architectures that have any of `ports`.
     pub fn architectures(&self, ports: &[PortId]) -> BTreeSet<usize> {
-        ports.iter().filter_map(|port| self.users.get(port)).flatten().map(|user| user.0).collect()
+        ports
+            .iter()
+            .filter_map(|port| self.users.get(port))
+            .flatten()
+            .map(|user| user.0)
+            .collect()
     }
 
     /// Each least set of unclaimed ports that makes `seed` acceptable to every architecture.
-    pub fn completions(&self, seed: &[PortId], budget: &mut Budget, span: Span) -> Result<Vec<Vec<PortId>>> {
-        let mut pending = vec![Partial { ports: seed.to_vec(), settled: 0, chosen: FxHashMap::default() }];
+    pub fn completions(
+        &self,
+        seed: &[PortId],
+        budget: &mut Budget,
+        span: Span,
+    ) -> Result<Vec<Vec<PortId>>> {
+        let mut pending = vec![Partial {
+            ports: seed.to_vec(),
+            settled: 0,
+            chosen: FxHashMap::default(),
+        }];
         let mut complete = Vec::new();
         'search: while let Some(mut partial) = pending.pop() {
             while let Some(port) = partial.ports.get(partial.settled) {
@@ -65,8 +81,10 @@ impl Composition {
                         None => {}
                     }
                     budget.spend(connectors.len() * partial.ports.len(), span)?;
-                    let extended =
-                        connectors.iter().rev().map(|&it| self.extend(&partial, *architecture, it));
+                    let extended = connectors
+                        .iter()
+                        .rev()
+                        .map(|&it| self.extend(&partial, *architecture, it));
                     pending.extend(extended.flatten());
                     continue 'search;
                 }
@@ -86,7 +104,10 @@ impl Composition {
     fn extend(&self, partial: &Partial, architecture: usize, connector: usize) -> Option<Partial> {
         let mut extended = partial.clone();
         extended.chosen.insert(architecture, connector);
-        for &port in self.connectors[connector].iter().filter(|port| !partial.ports.contains(port)) {
+        for &port in self.connectors[connector]
+            .iter()
+            .filter(|port| !partial.ports.contains(port))
+        {
             if self.claimed.contains(&port) {
                 return None;
             }

@@ -57,7 +57,10 @@ struct Elaborator<'a> {
 
 pub fn system(library: &Library, root: Option<&Instance<Expr>>, int_bits: u32) -> Result<System> {
     if !(1..=32).contains(&int_bits) {
-        return Err(Diagnostic::error(None, format!("integers have 1 to 32 bits, not {int_bits}")));
+        return Err(Diagnostic::error(
+            None,
+            format!("integers have 1 to 32 bits, not {int_bits}"),
+        ));
     }
     let sole;
     let root = match root.or(library.packages[0].root.as_ref()) {
@@ -71,17 +74,25 @@ pub fn system(library: &Library, root: Option<&Instance<Expr>>, int_bits: u32) -
     let mut elaborator = Elaborator {
         library,
         int_bits,
-        system: System { span: ty.name.span, ..System::default() },
+        system: System {
+            span: ty.name.span,
+            ..System::default()
+        },
         budget: Budget::default(),
         constants: FxHashMap::default(),
         results: FxHashMap::default(),
         enclosing: Vec::new(),
         warned: FxHashSet::default(),
     };
-    let prefix = if matches!(ty.body, Body::Atom(_)) { format!("{}.", root.name) } else { String::new() };
+    let prefix = if matches!(ty.body, Body::Atom(_)) {
+        format!("{}.", root.name)
+    } else {
+        String::new()
+    };
     let interface = elaborator.component(&Scope::new(0, ""), root, prefix)?;
     if let Some((port, _)) = interface.ports.iter().next() {
-        let message = format!("the top component exports `{port}`, and nothing can take a port from outside");
+        let message =
+            format!("the top component exports `{port}`, and nothing can take a port from outside");
         elaborator.warn(port.span, message);
     }
     Ok(elaborator.system)
@@ -89,14 +100,32 @@ pub fn system(library: &Library, root: Option<&Instance<Expr>>, int_bits: u32) -
 
 impl Elaborator<'_> {
     /// `prefix` goes before the name of everything inside the component.
-    fn component(&mut self, outer: &Scope, instance: &Instance<Expr>, prefix: String) -> Result<Interface> {
+    fn component(
+        &mut self,
+        outer: &Scope,
+        instance: &Instance<Expr>,
+        prefix: String,
+    ) -> Result<Interface> {
         let (package, ty) = self.library.component_type(outer.package, &instance.ty)?;
         let span = instance.name.span;
         if self.enclosing.contains(&ty.name.span) {
-            return refuse(instance.ty.span, format!("the compound type `{}` contains itself", ty.name));
+            return refuse(
+                instance.ty.span,
+                format!("the compound type `{}` contains itself", ty.name),
+            );
         }
-        limits::at_most(self.enclosing.len(), limits::HIERARCHY, "levels of compounds", span)?;
-        check_arity(&instance.ty, ty.parameters.len(), instance.arguments.len(), "argument")?;
+        limits::at_most(
+            self.enclosing.len(),
+            limits::HIERARCHY,
+            "levels of compounds",
+            span,
+        )?;
+        check_arity(
+            &instance.ty,
+            ty.parameters.len(),
+            instance.arguments.len(),
+            "argument",
+        )?;
         let mut scope = Scope::new(package, &prefix);
         for (parameter, argument) in ty.parameters.iter().zip(&instance.arguments) {
             let value = self.constant_of_type(outer, parameter, argument)?;
@@ -118,13 +147,16 @@ impl Elaborator<'_> {
     /// Warns once, however many instances share the text.
     fn warn(&mut self, span: Span, message: String) {
         if self.warned.insert(span) {
-            self.system.warnings.push(Diagnostic::warning(span, message));
+            self.system
+                .warnings
+                .push(Diagnostic::warning(span, message));
         }
     }
 
     /// Pays for a name, whose length grows with the hierarchy.
     fn qualify(&mut self, scope: &Scope, name: &Name) -> Result<String> {
-        self.budget.spend(4 + (scope.prefix.len() + name.text.len()) / 4, name.span)?;
+        self.budget
+            .spend(4 + (scope.prefix.len() + name.text.len()) / 4, name.span)?;
         Ok(format!("{}{name}", scope.prefix))
     }
 
@@ -140,23 +172,41 @@ impl Elaborator<'_> {
     }
 
     fn add_step(&mut self, scope: &Scope, name: &Name, offer: OfferId) -> Result<()> {
-        let step = Step { name: self.qualify(scope, name)?, span: name.span, offer };
+        let step = Step {
+            name: self.qualify(scope, name)?,
+            span: name.span,
+            offer,
+        };
         self.system.steps.push(step);
-        limits::at_most(self.system.steps.len(), limits::INTERACTIONS, "interactions", name.span)
+        limits::at_most(
+            self.system.steps.len(),
+            limits::INTERACTIONS,
+            "interactions",
+            name.span,
+        )
     }
 
     fn add_component(&mut self, component: crate::system::Component) -> Result<()> {
         let span = component.span;
-        self.budget.spend(component.ports.len() * (1 + component.prefix.len()), span)?;
+        self.budget
+            .spend(component.ports.len() * (1 + component.prefix.len()), span)?;
         self.system.components.push(component);
-        limits::at_most(self.system.components.len(), limits::COMPONENTS, "components", span)
+        limits::at_most(
+            self.system.components.len(),
+            limits::COMPONENTS,
+            "components",
+            span,
+        )
     }
 }
 
 fn check_arity(name: &Name, wanted: usize, given: usize, noun: &str) -> Result<()> {
     let plural = if wanted == 1 { "" } else { "s" };
     if wanted != given {
-        return refuse(name.span, format!("`{name}` takes {wanted} {noun}{plural}, not {given}"));
+        return refuse(
+            name.span,
+            format!("`{name}` takes {wanted} {noun}{plural}, not {given}"),
+        );
     }
     Ok(())
 }
@@ -165,13 +215,26 @@ fn check_arity(name: &Name, wanted: usize, given: usize, noun: &str) -> Result<(
 fn merged_outlet(name: &Name, outlets: Vec<Outlet>) -> Result<Outlet> {
     let fields = outlets[0].fields.clone();
     if outlets.iter().any(|outlet| outlet.fields != fields) {
-        return refuse(name.span, format!("the ports exported as `{name}` carry different data"));
+        return refuse(
+            name.span,
+            format!("the ports exported as `{name}` carry different data"),
+        );
     }
-    Ok(Outlet { fields, ways: outlets.into_iter().flat_map(|outlet| outlet.ways).collect() })
+    Ok(Outlet {
+        fields,
+        ways: outlets.into_iter().flat_map(|outlet| outlet.ways).collect(),
+    })
 }
 
-fn named_offers<'a>(ports: impl Iterator<Item = (&'a Name, &'a Outlet)>) -> Vec<(String, Vec<OfferId>)> {
+fn named_offers<'a>(
+    ports: impl Iterator<Item = (&'a Name, &'a Outlet)>,
+) -> Vec<(String, Vec<OfferId>)> {
     ports
-        .map(|(name, outlet)| (name.text.clone(), outlet.ways.iter().map(|way| way.offer).collect()))
+        .map(|(name, outlet)| {
+            (
+                name.text.clone(),
+                outlet.ways.iter().map(|way| way.offer).collect(),
+            )
+        })
         .collect()
 }

@@ -22,7 +22,11 @@ pub struct Contender {
 impl Contender {
     /// One that maximal progress says nothing about.
     pub fn plain(offer: OfferId) -> Self {
-        Self { offer, ports: Vec::new(), footprint: Vec::new() }
+        Self {
+            offer,
+            ports: Vec::new(),
+            footprint: Vec::new(),
+        }
     }
 }
 
@@ -59,10 +63,11 @@ impl Reach<'_> {
             (Self::Group(a, few), Self::Group(b, many)) => {
                 a == b && few.zip(many).is_none_or(|(a, b)| subset(a, b))
             }
-            (Self::Group(group, _), Self::AllBut(out)) | (Self::AllBut(out), Self::Group(group, _)) => {
-                Some(group) != out
+            (Self::Group(group, _), Self::AllBut(out))
+            | (Self::AllBut(out), Self::Group(group, _)) => Some(group) != out,
+            (Self::AllBut(a), Self::AllBut(b)) => {
+                (0..groups).any(|group| ![a, b].contains(&Some(group)))
             }
-            (Self::AllBut(a), Self::AllBut(b)) => (0..groups).any(|group| ![a, b].contains(&Some(group))),
         }
     }
 }
@@ -70,7 +75,10 @@ impl Reach<'_> {
 /// Both are sorted.
 fn subset(few: &[usize], many: &[usize]) -> bool {
     let mut rest = many.iter();
-    few.len() <= many.len() && few.iter().all(|wanted| rest.find(|&found| found >= wanted) == Some(wanted))
+    few.len() <= many.len()
+        && few
+            .iter()
+            .all(|wanted| rest.find(|&found| found >= wanted) == Some(wanted))
 }
 
 /// For each contender, the ones that include it with no other between.
@@ -78,7 +86,8 @@ fn covers(group: &[Contender]) -> Vec<Vec<usize>> {
     let size = |index: usize| group[index].footprint.len();
     let mut by_size: Vec<_> = (0..group.len()).collect();
     by_size.sort_by_key(|&index| size(index));
-    let below = |a: usize, b: usize| size(a) < size(b) && subset(&group[a].footprint, &group[b].footprint);
+    let below =
+        |a: usize, b: usize| size(a) < size(b) && subset(&group[a].footprint, &group[b].footprint);
     let nearest = |index: usize| {
         let mut found: Vec<usize> = Vec::new();
         for &other in &by_size[by_size.partition_point(|&other| size(other) <= size(index))..] {
@@ -99,21 +108,31 @@ impl Elaborator<'_> {
         groups: &[&[Contender]],
         priorities: &[(&Priority, Extent, Extent)],
     ) -> Result<Vec<Vec<OfferId>>> {
-        let sides: Vec<_> =
-            priorities.iter().map(|(_, low, high)| (low.against(high), high.against(low))).collect();
+        let sides: Vec<_> = priorities
+            .iter()
+            .map(|(_, low, high)| (low.against(high), high.against(low)))
+            .collect();
         let rules_above = |reach: Reach| -> Vec<usize> {
-            (0..sides.len()).filter(|&rule| reach.leads_to(sides[rule].0, groups.len())).collect()
+            (0..sides.len())
+                .filter(|&rule| reach.leads_to(sides[rule].0, groups.len()))
+                .collect()
         };
         let contenders = || {
-            let members =
-                |(index, group): (usize, &&'_ [Contender])| (0..group.len()).map(move |at| (index, at));
-            groups.iter().enumerate().flat_map(members).map(|(index, at)| (index, &groups[index][at]))
+            let members = |(index, group): (usize, &&'_ [Contender])| {
+                (0..group.len()).map(move |at| (index, at))
+            };
+            groups
+                .iter()
+                .enumerate()
+                .flat_map(members)
+                .map(|(index, at)| (index, &groups[index][at]))
         };
         let (count, mut rules) = (contenders().count(), Vec::new());
         for (&(priority, ..), &(_, high)) in priorities.iter().zip(&sides) {
-            self.budget.spend((count + sides.len()) / 8, priority.name.span)?;
-            let favoured =
-                contenders().filter(|(group, it)| high.leads_to(Reach::Group(*group, Some(&it.ports)), 0));
+            self.budget
+                .spend((count + sides.len()) / 8, priority.name.span)?;
+            let favoured = contenders()
+                .filter(|(group, it)| high.leads_to(Reach::Group(*group, Some(&it.ports)), 0));
             let rule = Rule {
                 name: self.qualify(scope, &priority.name)?,
                 span: priority.name.span,
@@ -121,7 +140,8 @@ impl Elaborator<'_> {
                 high: favoured.map(|(_, contender)| contender.offer).collect(),
                 then: rules_above(high),
             };
-            self.budget.spend(rule.high.len() + rule.then.len(), rule.span)?;
+            self.budget
+                .spend(rule.high.len() + rule.then.len(), rule.span)?;
             rules.push(rule);
         }
         let (ranking, span) = (self.system.rankings.len(), self.system.span);
@@ -134,7 +154,15 @@ impl Elaborator<'_> {
             for (contender, covers) in group.iter().zip(covers(group)) {
                 let larger = covers.into_iter().map(|at| first + at).collect();
                 let rules = rules_above(Reach::Group(index, Some(&contender.ports)));
-                self.add_offer(Offer::Maximal { of: contender.offer, larger, ranking, rules }, span)?;
+                self.add_offer(
+                    Offer::Maximal {
+                        of: contender.offer,
+                        larger,
+                        ranking,
+                        rules,
+                    },
+                    span,
+                )?;
             }
             ranked.push((first..first + group.len()).collect());
         }

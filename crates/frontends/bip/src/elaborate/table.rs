@@ -13,12 +13,23 @@ pub struct Table<T> {
 
 impl<T> Table<T> {
     pub fn new(noun: &'static str) -> Self {
-        Self { noun, entries: Vec::new(), positions: FxHashMap::default() }
+        Self {
+            noun,
+            entries: Vec::new(),
+            positions: FxHashMap::default(),
+        }
     }
 
     pub fn insert(&mut self, name: &Name, value: T) -> Result<()> {
-        if self.positions.insert(name.text.clone(), self.entries.len()).is_some() {
-            return refuse(name.span, format!("the {} `{name}` is declared twice", self.noun));
+        if self
+            .positions
+            .insert(name.text.clone(), self.entries.len())
+            .is_some()
+        {
+            return refuse(
+                name.span,
+                format!("the {} `{name}` is declared twice", self.noun),
+            );
         }
         self.entries.push((name.clone(), value));
         Ok(())
@@ -30,7 +41,8 @@ impl<T> Table<T> {
 
     pub fn position(&self, name: &Name) -> Result<usize> {
         let known = self.positions.keys().map(String::as_str);
-        self.find(&name.text).ok_or_else(|| unknown(name.span, self.noun, &name.text, known))
+        self.find(&name.text)
+            .ok_or_else(|| unknown(name.span, self.noun, &name.text, known))
     }
 
     pub fn get(&self, name: &Name) -> Result<&T> {

@@ -40,13 +40,20 @@ impl Lowering<'_> {
             );
             vec![var]
         } else {
-            let is_data = |name: &str| atom.data.clone().any(|slot| self.system.slots[slot].name == name);
+            let is_data = |name: &str| {
+                atom.data
+                    .clone()
+                    .any(|slot| self.system.slots[slot].name == name)
+            };
             let name = |place: &String| match format!("{}.{place}", atom.name) {
                 name if is_data(&name) => format!("{}.inState.{place}", atom.name),
                 name => name,
             };
             let names: Vec<_> = atom.places.iter().map(name).collect();
-            names.iter().map(|it| self.add_var(it, Domain::Bool, VarKind::State, atom.span)).collect()
+            names
+                .iter()
+                .map(|it| self.add_var(it, Domain::Bool, VarKind::State, atom.span))
+                .collect()
         };
         self.controls.push(Control {
             vars,
@@ -60,24 +67,44 @@ impl Lowering<'_> {
 
     /// Works out the conditions that each place is marked.
     pub fn read_places(&mut self, id: AtomId) {
-        let Control { ref vars, automaton, .. } = self.controls[id];
+        let Control {
+            ref vars,
+            automaton,
+            ..
+        } = self.controls[id];
         let vars = vars.clone();
         self.controls[id].marked = if automaton {
-            let places: Vec<_> =
-                self.system.atoms[id].places.iter().map(|place| self.symbol(place)).collect();
-            places.into_iter().map(|place| self.has_value(vars[0], place)).collect()
+            let places: Vec<_> = self.system.atoms[id]
+                .places
+                .iter()
+                .map(|place| self.symbol(place))
+                .collect();
+            places
+                .into_iter()
+                .map(|place| self.has_value(vars[0], place))
+                .collect()
         } else {
-            vars.into_iter().map(|var| self.seen_variable(var)).collect()
+            vars.into_iter()
+                .map(|var| self.seen_variable(var))
+                .collect()
         };
     }
 
     /// What it means for the control variables that `from` lose their tokens and `to` get them.
     fn marking(&mut self, id: AtomId, from: &[usize], to: &[usize]) -> Effect {
-        let Control { ref vars, automaton, .. } = self.controls[id];
+        let Control {
+            ref vars,
+            automaton,
+            ..
+        } = self.controls[id];
         if !automaton {
-            let changes =
-                from.iter().map(|&place| (place, false)).chain(to.iter().map(|&place| (place, true)));
-            return changes.map(|(place, marked)| (vars[place], self.model.exprs.bool(marked))).collect();
+            let changes = from
+                .iter()
+                .map(|&place| (place, false))
+                .chain(to.iter().map(|&place| (place, true)));
+            return changes
+                .map(|(place, marked)| (vars[place], self.model.exprs.bool(marked)))
+                .collect();
         }
         if from == to {
             return Effect::new();
@@ -91,9 +118,17 @@ impl Lowering<'_> {
         let (system, always) = (self.system, self.model.exprs.bool(true));
         let atom = &system.atoms[id];
         let everywhere: Vec<_> = (0..atom.places.len()).collect();
-        let from = if self.controls[id].automaton { &[][..] } else { &everywhere };
+        let from = if self.controls[id].automaton {
+            &[][..]
+        } else {
+            &everywhere
+        };
         let mut start = self.marking(id, from, &atom.initial);
-        let mut values: Values = atom.data.clone().map(|slot| (slot, self.constant(slot, 0))).collect();
+        let mut values: Values = atom
+            .data
+            .clone()
+            .map(|slot| (slot, self.constant(slot, 0)))
+            .collect();
         self.run(&atom.initial_action, &mut values, always)?;
         for (&slot, &value) in &values {
             self.check_range(slot, value, always, system.slots[slot].span);
@@ -118,8 +153,9 @@ impl Lowering<'_> {
 
     /// The effect of storing atoms' data.
     fn stored(&mut self, values: &Values) -> Effect {
-        let store =
-            |(&slot, &value): (&usize, &ExprId)| Some((self.vars[slot]?, self.within_domain(slot, value)));
+        let store = |(&slot, &value): (&usize, &ExprId)| {
+            Some((self.vars[slot]?, self.within_domain(slot, value)))
+        };
         values.iter().filter_map(store).collect()
     }
 
@@ -134,13 +170,26 @@ impl Lowering<'_> {
         self.settled = self.model.exprs.not(busy);
         for (id, atom) in self.system.atoms.iter().enumerate() {
             (1..atom.ports.len()).try_for_each(|port| self.add_port(id, port))?;
-            let contested = atom.ports.iter().zip(&self.controls[id].contested).filter(|it| *it.1);
-            if let Some(most) =
-                contested.map(|(port, _)| port.transitions.len()).max().filter(|_| !atom.deterministic)
+            let contested = atom
+                .ports
+                .iter()
+                .zip(&self.controls[id].contested)
+                .filter(|it| *it.1);
+            if let Some(most) = contested
+                .map(|(port, _)| port.transitions.len())
+                .max()
+                .filter(|_| !atom.deterministic)
             {
-                let domain = Domain::Range { low: 0, high: most as i128 - 1 };
-                let choice =
-                    self.add_var(&format!("{}.choice", atom.name), domain, VarKind::Input, atom.span);
+                let domain = Domain::Range {
+                    low: 0,
+                    high: most as i128 - 1,
+                };
+                let choice = self.add_var(
+                    &format!("{}.choice", atom.name),
+                    domain,
+                    VarKind::Input,
+                    atom.span,
+                );
                 self.controls[id].choice = Some(choice);
             }
         }
@@ -154,7 +203,12 @@ impl Lowering<'_> {
         let mut earlier = BTreeMap::new();
         for transition in &atom.ports[port].transitions {
             let exprs = &mut self.model.exprs;
-            let marked = exprs.and(transition.from.iter().map(|&place| self.controls[id].marked[place]));
+            let marked = exprs.and(
+                transition
+                    .from
+                    .iter()
+                    .map(|&place| self.controls[id].marked[place]),
+            );
             let asked = exprs.and([self.settled, marked]);
             let guard = self.condition(&transition.guard, &Values::new(), asked)?;
             let this = self.model.exprs.and([marked, guard]);
@@ -162,13 +216,19 @@ impl Lowering<'_> {
             let rival = earlier.get(&source).copied();
             earlier.insert(source, self.model.exprs.or(rival.into_iter().chain([this])));
             if let Some(rival) = rival.filter(|_| atom.deterministic) {
-                self.fault([self.settled, rival, this], transition.span, || match port {
-                    Atom::INTERNAL => format!("two internal transitions of `{}` are enabled", atom.name),
-                    _ => format!(
-                        "two transitions of the port `{}.{}` are enabled",
-                        atom.name, atom.ports[port].name
-                    ),
-                });
+                self.fault(
+                    [self.settled, rival, this],
+                    transition.span,
+                    || match port {
+                        Atom::INTERNAL => {
+                            format!("two internal transitions of `{}` are enabled", atom.name)
+                        }
+                        _ => format!(
+                            "two transitions of the port `{}.{}` are enabled",
+                            atom.name, atom.ports[port].name
+                        ),
+                    },
+                );
             }
             contested |= rival.is_some();
             enabled.push(this);
@@ -182,7 +242,9 @@ impl Lowering<'_> {
     fn firing(&mut self, id: AtomId, port: usize) -> Vec<ExprId> {
         let control = &self.controls[id];
         let enabled = control.enabled[port].clone();
-        let Some(choice) = control.choice.filter(|_| control.contested[port]) else { return enabled };
+        let Some(choice) = control.choice.filter(|_| control.contested[port]) else {
+            return enabled;
+        };
         let choice = self.model.read(choice);
         let exprs = &mut self.model.exprs;
         // The last enabled transition at or before the chosen one; failing that, the first after it.
@@ -223,13 +285,17 @@ impl Lowering<'_> {
             outcomes.push((fires, effect));
         }
         let mut effect = Effect::new();
-        for &var in
-            outcomes.iter().flat_map(|(_, effect)| effect.keys()).collect::<std::collections::BTreeSet<_>>()
+        for &var in outcomes
+            .iter()
+            .flat_map(|(_, effect)| effect.keys())
+            .collect::<std::collections::BTreeSet<_>>()
         {
             self.pay(outcomes.len(), self.system.atoms[id].span)?;
             let old = self.model.read(var);
-            let mut cases: Vec<_> =
-                outcomes.iter().map(|(fires, it)| (*fires, *it.get(&var).unwrap_or(&old))).collect();
+            let mut cases: Vec<_> = outcomes
+                .iter()
+                .map(|(fires, it)| (*fires, *it.get(&var).unwrap_or(&old)))
+                .collect();
             // The port is enabled, so if no other transition fires, the last one does.
             let last = cases.pop().map_or(old, |(_, value)| value);
             effect.insert(var, self.model.exprs.case(cases, last));
@@ -240,10 +306,22 @@ impl Lowering<'_> {
     fn check_tokens(&mut self, id: AtomId, transition: &Transition, fires: ExprId) {
         let atom = &self.system.atoms[id];
         if !self.controls[id].automaton {
-            for &place in transition.to.iter().filter(|place| !transition.from.contains(place)) {
-                let cause =
-                    || format!("a second token reaches the place `{}.{}`", atom.name, atom.places[place]);
-                self.fault([fires, self.controls[id].marked[place]], transition.span, cause);
+            for &place in transition
+                .to
+                .iter()
+                .filter(|place| !transition.from.contains(place))
+            {
+                let cause = || {
+                    format!(
+                        "a second token reaches the place `{}.{}`",
+                        atom.name, atom.places[place]
+                    )
+                };
+                self.fault(
+                    [fires, self.controls[id].marked[place]],
+                    transition.span,
+                    cause,
+                );
             }
         }
     }

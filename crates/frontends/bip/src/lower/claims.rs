@@ -13,7 +13,11 @@ fn text(condition: &Condition, scope: &str, bare: bool) -> String {
         [] => empty.to_owned(),
         [only] => text(only, scope, bare),
         _ => {
-            let joined = parts.iter().map(|part| text(part, scope, false)).collect::<Vec<_>>().join(sign);
+            let joined = parts
+                .iter()
+                .map(|part| text(part, scope, false))
+                .collect::<Vec<_>>()
+                .join(sign);
             if bare { joined } else { format!("({joined})") }
         }
     };
@@ -30,12 +34,22 @@ fn text(condition: &Condition, scope: &str, bare: bool) -> String {
 impl Lowering<'_> {
     pub fn add_properties(&mut self, stuck: ExprId) -> Result<()> {
         let system = self.system;
-        system.claims.iter().try_for_each(|claim| self.add_claim(claim))?;
+        system
+            .claims
+            .iter()
+            .try_for_each(|claim| self.add_claim(claim))?;
         let live = self.model.exprs.not(stuck);
         let spec = self.in_every_state(live);
-        self.add_property("deadlock_free", "interaction != deadlock".into(), system.span, spec);
+        self.add_property(
+            "deadlock_free",
+            "interaction != deadlock".into(),
+            system.span,
+            spec,
+        );
         for (id, atom) in system.atoms.iter().enumerate() {
-            atom.invariants.iter().try_for_each(|invariant| self.add_invariant(id, invariant))?;
+            atom.invariants
+                .iter()
+                .try_for_each(|invariant| self.add_invariant(id, invariant))?;
         }
         Ok(())
     }
@@ -45,19 +59,34 @@ impl Lowering<'_> {
     }
 
     fn add_property(&mut self, name: &str, text: String, span: Span, spec: Spec) {
-        let kind = if matches!(spec, Spec::Invariant(_)) { PropertyKind::Invar } else { PropertyKind::Ctl };
-        self.model.properties.push(Property { name: Some(name.to_owned()), kind, text, span, spec });
+        let kind = if matches!(spec, Spec::Invariant(_)) {
+            PropertyKind::Invar
+        } else {
+            PropertyKind::Ctl
+        };
+        self.model.properties.push(Property {
+            name: Some(name.to_owned()),
+            kind,
+            text,
+            span,
+            spec,
+        });
     }
 
     fn add_invariant(&mut self, atom: AtomId, invariant: &Invariant) -> Result<()> {
         let exprs = &mut self.model.exprs;
-        let required = self.controls[atom].marked.iter().enumerate().filter_map(|(place, &marked)| {
-            if invariant.places.contains(&place) {
-                Some(marked)
-            } else {
-                invariant.exact.then(|| exprs.not(marked))
-            }
-        });
+        let required =
+            self.controls[atom]
+                .marked
+                .iter()
+                .enumerate()
+                .filter_map(|(place, &marked)| {
+                    if invariant.places.contains(&place) {
+                        Some(marked)
+                    } else {
+                        invariant.exact.then(|| exprs.not(marked))
+                    }
+                });
         let required: Vec<_> = required.collect();
         let applies = exprs.and(required);
         let earlier_faults = self.faults.len();
@@ -69,25 +98,43 @@ impl Lowering<'_> {
             holds = self.unless_faults(own_faults, holds);
         }
         let spec = self.in_every_state(holds);
-        self.add_property(&invariant.name, invariant.text.clone(), invariant.span, spec);
+        self.add_property(
+            &invariant.name,
+            invariant.text.clone(),
+            invariant.span,
+            spec,
+        );
         Ok(())
     }
 
     fn proposition(&mut self, condition: &Condition, scope: &str) -> Result<ExprId> {
         let mut each = |parts: &[Condition]| {
-            parts.iter().map(|it| self.proposition(it, scope)).collect::<Result<Vec<_>>>()
+            parts
+                .iter()
+                .map(|it| self.proposition(it, scope))
+                .collect::<Result<Vec<_>>>()
         };
         Ok(match condition {
-            &Condition::Fact(fact, ref name, span) => {
-                *self.facts.get(&(fact, format!("{scope}{name}"))).ok_or_else(|| {
+            &Condition::Fact(fact, ref name, span) => *self
+                .facts
+                .get(&(fact, format!("{scope}{name}")))
+                .ok_or_else(|| {
                     let known = self
                         .facts
                         .keys()
                         .filter(|key| key.0 == fact)
                         .filter_map(|key| key.1.strip_prefix(scope));
-                    unknown(span, if fact == Fact::Marked { "place" } else { "port" }, name, known)
-                })?
-            }
+                    unknown(
+                        span,
+                        if fact == Fact::Marked {
+                            "place"
+                        } else {
+                            "port"
+                        },
+                        name,
+                        known,
+                    )
+                })?,
             Condition::Not(inner) => {
                 let inner = self.proposition(inner, scope)?;
                 self.model.exprs.not(inner)
@@ -99,27 +146,37 @@ impl Lowering<'_> {
 
     fn add_claim(&mut self, claim: &Claim) -> Result<()> {
         let (scope, mut formula) = (&claim.scope, Formula::default());
-        let mut atom =
-            |formula: &mut Formula<ExprId>, condition| Ok(formula.atom(self.proposition(condition, scope)?));
+        let mut atom = |formula: &mut Formula<ExprId>, condition| {
+            Ok(formula.atom(self.proposition(condition, scope)?))
+        };
         let (root, written) = match &claim.shape {
             Shape::Always(condition) => {
                 let holds = atom(&mut formula, condition)?;
-                (formula.ag(holds), format!("AG {}", text(condition, scope, false)))
+                (
+                    formula.ag(holds),
+                    format!("AG {}", text(condition, scope, false)),
+                )
             }
             Shape::Initially { hold, until }
             | Shape::From { hold, until, .. }
             | Shape::After { hold, until, .. } => {
                 let (a, b) = (atom(&mut formula, hold)?, atom(&mut formula, until)?);
                 let mut root = formula.aw(a, b);
-                let mut written = format!("A[{} W {}]", text(hold, scope, false), text(until, scope, false));
+                let mut written = format!(
+                    "A[{} W {}]",
+                    text(hold, scope, false),
+                    text(until, scope, false)
+                );
                 if matches!(claim.shape, Shape::After { .. }) {
                     (root, written) = (formula.dual(Temporal::Ex, root), format!("AX {written}"));
                 }
                 if let Shape::From { trigger, .. } | Shape::After { trigger, .. } = &claim.shape {
                     let premise = atom(&mut formula, trigger)?;
                     let response = formula.implies(premise, root);
-                    (root, written) =
-                        (formula.ag(response), format!("AG ({} -> {written})", text(trigger, scope, true)));
+                    (root, written) = (
+                        formula.ag(response),
+                        format!("AG ({} -> {written})", text(trigger, scope, true)),
+                    );
                 }
                 (root, written)
             }

@@ -14,7 +14,8 @@ pub type Values = BTreeMap<SlotId, ExprId>;
 impl Lowering<'_> {
     /// What code sees of a slot.
     pub fn read(&mut self, slot: SlotId, values: &Values) -> ExprId {
-        self.seen_slot(slot, values.get(&slot).copied()).unwrap_or_else(|| self.content(slot, values))
+        self.seen_slot(slot, values.get(&slot).copied())
+            .unwrap_or_else(|| self.content(slot, values))
     }
 
     /// What is stored in a slot. Only a fault makes its readers see anything else.
@@ -38,7 +39,11 @@ impl Lowering<'_> {
 
     /// `value`, with the type of `slot`.
     fn fit(&mut self, slot: SlotId, value: ExprId) -> ExprId {
-        if self.system.slots[slot].boolean { self.truth(value) } else { self.number(value) }
+        if self.system.slots[slot].boolean {
+            self.truth(value)
+        } else {
+            self.number(value)
+        }
     }
 
     fn truth(&mut self, value: ExprId) -> ExprId {
@@ -52,11 +57,19 @@ impl Lowering<'_> {
     }
 
     fn number(&mut self, value: ExprId) -> ExprId {
-        if self.is_boolean(value) { self.model.exprs.unary(UnaryOp::ToInt, value) } else { value }
+        if self.is_boolean(value) {
+            self.model.exprs.unary(UnaryOp::ToInt, value)
+        } else {
+            value
+        }
     }
 
     fn bounds(&self, value: ExprId) -> Interval {
-        self.model.exprs.ty(value).bounds().map_or(Interval::BOOL, |(low, high)| Interval { low, high })
+        self.model
+            .exprs
+            .ty(value)
+            .bounds()
+            .map_or(Interval::BOOL, |(low, high)| Interval { low, high })
     }
 
     pub fn outside(&mut self, value: ExprId, range: Interval) -> ExprId {
@@ -73,8 +86,10 @@ impl Lowering<'_> {
         if self.system.slots[slot].boolean {
             return value;
         }
-        let (outside, least) =
-            (self.outside(value, self.ranges[slot]), self.constant(slot, self.ranges[slot].low));
+        let (outside, least) = (
+            self.outside(value, self.ranges[slot]),
+            self.constant(slot, self.ranges[slot].low),
+        );
         self.model.exprs.ite(outside, least, value)
     }
 
@@ -97,18 +112,31 @@ impl Lowering<'_> {
                 let first = self.condition(&operands[0], values, when)?;
                 let undecided = self.split(when, first)[usize::from(*op == Op::Or)];
                 let both = [first, self.condition(&operands[1], values, undecided)?];
-                Ok(if *op == Op::And { self.model.exprs.and(both) } else { self.model.exprs.or(both) })
+                Ok(if *op == Op::And {
+                    self.model.exprs.and(both)
+                } else {
+                    self.model.exprs.or(both)
+                })
             }
             &Term::Binary(op, ref operands, span) => {
                 self.pay(1, span)?;
-                let (a, b) =
-                    (self.value(&operands[0], values, when)?, self.value(&operands[1], values, when)?);
-                Ok(if op.compares() { self.compare(op, a, b) } else { self.compute(op, [a, b], when, span) })
+                let (a, b) = (
+                    self.value(&operands[0], values, when)?,
+                    self.value(&operands[1], values, when)?,
+                );
+                Ok(if op.compares() {
+                    self.compare(op, a, b)
+                } else {
+                    self.compute(op, [a, b], when, span)
+                })
             }
             Term::Choice(operands) => {
                 let condition = self.condition(&operands[0], values, when)?;
                 let [yes, no] = self.split(when, condition);
-                let (a, b) = (self.value(&operands[1], values, yes)?, self.value(&operands[2], values, no)?);
+                let (a, b) = (
+                    self.value(&operands[1], values, yes)?,
+                    self.value(&operands[2], values, no)?,
+                );
                 let [a, b] = self.alike(a, b);
                 Ok(self.model.exprs.ite(condition, a, b))
             }
@@ -118,27 +146,44 @@ impl Lowering<'_> {
     /// Both as booleans if that loses nothing, and otherwise as integers.
     fn alike(&mut self, a: ExprId, b: ExprId) -> [ExprId; 2] {
         let is_bit = |value| {
-            self.is_boolean(value) || matches!(self.model.exprs.as_const(value), Some(Value::Int(0 | 1)))
+            self.is_boolean(value)
+                || matches!(self.model.exprs.as_const(value), Some(Value::Int(0 | 1)))
         };
         let boolean = is_bit(a) && is_bit(b);
-        [a, b].map(|value| if boolean { self.truth(value) } else { self.number(value) })
+        [a, b].map(|value| {
+            if boolean {
+                self.truth(value)
+            } else {
+                self.number(value)
+            }
+        })
     }
 
     fn compare(&mut self, op: Op, a: ExprId, b: ExprId) -> ExprId {
         let equality = matches!(op, Op::Equal | Op::Unequal);
-        let [a, b] = if equality { self.alike(a, b) } else { [self.number(a), self.number(b)] };
+        let [a, b] = if equality {
+            self.alike(a, b)
+        } else {
+            [self.number(a), self.number(b)]
+        };
         let exprs = &mut self.model.exprs;
         let plain = match op {
             Op::Less | Op::AtLeast => exprs.less(a, b),
             Op::Greater | Op::AtMost => exprs.less(b, a),
             _ => exprs.equal(a, b),
         };
-        if matches!(op, Op::Unequal | Op::AtLeast | Op::AtMost) { exprs.not(plain) } else { plain }
+        if matches!(op, Op::Unequal | Op::AtLeast | Op::AtMost) {
+            exprs.not(plain)
+        } else {
+            plain
+        }
     }
 
     fn compute(&mut self, op: Op, operands: [ExprId; 2], when: ExprId, span: Span) -> ExprId {
         let [a, mut b] = operands.map(|operand| self.number(operand));
-        let Some(arithmetic) = op.arithmetic() else { return self.bitwise(op, a, b) };
+        let Some(arithmetic) = op.arithmetic() else {
+            return self.bitwise(op, a, b);
+        };
         if matches!(op, Op::Divide | Op::Remainder) && self.bounds(b).includes(Interval::point(0)) {
             let exprs = &mut self.model.exprs;
             let (zero, one) = (exprs.int(0), exprs.int(1));
@@ -151,8 +196,16 @@ impl Lowering<'_> {
             return result;
         }
         let overflows = self.outside(result, Interval::INT);
-        self.fault([when, overflows], span, || "the result does not fit in 32 bits".into());
-        let word = self.model.exprs.unary(UnaryOp::ToWord { width: 32, signed: true }, result);
+        self.fault([when, overflows], span, || {
+            "the result does not fit in 32 bits".into()
+        });
+        let word = self.model.exprs.unary(
+            UnaryOp::ToWord {
+                width: 32,
+                signed: true,
+            },
+            result,
+        );
         self.number_of_word(word)
     }
 
@@ -164,7 +217,11 @@ impl Lowering<'_> {
         let both = self.bounds(a).join(self.bounds(b));
         let signed = both.low < 0;
         let width = (both.signed_bits() - u32::from(!signed)).max(1);
-        let [a, b] = [a, b].map(|operand| self.model.exprs.unary(UnaryOp::ToWord { width, signed }, operand));
+        let [a, b] = [a, b].map(|operand| {
+            self.model
+                .exprs
+                .unary(UnaryOp::ToWord { width, signed }, operand)
+        });
         let op = match op {
             Op::BitAnd => BinaryOp::BitAnd,
             Op::BitOr => BinaryOp::BitOr,
@@ -178,7 +235,9 @@ impl Lowering<'_> {
     pub fn check_range(&mut self, slot: SlotId, value: ExprId, when: ExprId, span: Span) {
         let slot = &self.system.slots[slot];
         let (outside, Interval { low, high }) = (self.outside(value, slot.declared), slot.declared);
-        self.fault([when, outside], span, || format!("`{}` leaves its range, {low} to {high}", slot.name));
+        self.fault([when, outside], span, || {
+            format!("`{}` leaves its range, {low} to {high}", slot.name)
+        });
     }
 
     pub fn run(&mut self, actions: &[Action], values: &mut Values, when: ExprId) -> Result<()> {
@@ -205,12 +264,17 @@ impl Lowering<'_> {
 
     /// The values of the first branch whose condition holds, or else `otherwise`.
     pub fn select(&mut self, branches: &[(ExprId, Values)], otherwise: &Values) -> Result<Values> {
-        let assigned = branches.iter().flat_map(|(_, values)| values.keys()).chain(otherwise.keys());
+        let assigned = branches
+            .iter()
+            .flat_map(|(_, values)| values.keys())
+            .chain(otherwise.keys());
         let mut selected = Values::new();
         for &slot in assigned.collect::<std::collections::BTreeSet<_>>() {
             self.pay(branches.len(), self.system.slots[slot].span)?;
-            let cases: Vec<_> =
-                branches.iter().map(|(when, values)| (*when, self.content(slot, values))).collect();
+            let cases: Vec<_> = branches
+                .iter()
+                .map(|(when, values)| (*when, self.content(slot, values)))
+                .collect();
             let default = self.content(slot, otherwise);
             selected.insert(slot, self.model.exprs.case(cases, default));
         }

@@ -13,7 +13,8 @@ mod steps;
 mod taps;
 
 use orbcheck_model::{
-    Assignment, Constraint, Diagnostic, Domain, ExprId, Model, Span, TapRequest, Type, Value, VarId, VarKind,
+    Assignment, Constraint, Diagnostic, Domain, ExprId, Model, Span, TapRequest, Type, Value,
+    VarId, VarKind,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -129,7 +130,8 @@ impl<'a> Lowering<'a> {
         }
         let later = std::mem::take(&mut self.faults);
         if self.purpose == Purpose::Export && !(at_start.is_empty() && later.is_empty()) {
-            let message = "the export leaves out run-time errors, such as an overflow or a second token";
+            let message =
+                "the export leaves out run-time errors, such as an overflow or a second token";
             self.model
                 .warnings
                 .push(Diagnostic::warning(None, message).with_help("`orbcheck check` finds them"));
@@ -144,7 +146,10 @@ impl<'a> Lowering<'a> {
     /// Charges the budget for the expressions built since the last call, and for `work` more.
     fn pay(&mut self, work: usize, span: Span) -> Result<()> {
         let built = self.model.exprs.len();
-        self.budget.spend(work + 8 * (built - std::mem::replace(&mut self.paid, built)), span)
+        self.budget.spend(
+            work + 8 * (built - std::mem::replace(&mut self.paid, built)),
+            span,
+        )
     }
 
     fn add_var(&mut self, name: &str, domain: Domain, kind: VarKind, span: Span) -> VarId {
@@ -167,13 +172,14 @@ impl<'a> Lowering<'a> {
         let system = self.system;
         for (id, atom) in system.atoms.iter().enumerate() {
             self.declare_places(id);
-            atom.data.clone().for_each(|slot| self.declare(slot, VarKind::State));
+            atom.data
+                .clone()
+                .for_each(|slot| self.declare(slot, VarKind::State));
         }
         for (id, slot) in system.slots.iter().enumerate() {
             match (slot.role, self.purpose) {
                 (Role::Result(Moment::Start), Purpose::Reach) => {
-                    let message =
-                        "states cannot be counted while an initial transition computes with this result";
+                    let message = "states cannot be counted while an initial transition computes with this result";
                     return Err(Diagnostic::error(slot.span, message)
                         .with_help("store it in a variable of its own first, as in `x = f();`"));
                 }
@@ -191,17 +197,30 @@ impl<'a> Lowering<'a> {
 
     fn declare(&mut self, id: SlotId, kind: VarKind) {
         let (slot, Interval { low, high }) = (&self.system.slots[id], self.ranges[id]);
-        let domain = if slot.boolean { Domain::Bool } else { Domain::Range { low, high } };
+        let domain = if slot.boolean {
+            Domain::Bool
+        } else {
+            Domain::Range { low, high }
+        };
         if self.purpose == Purpose::Export && high - low >= 1 << 16 {
-            let message = format!("`{}` has {} values, and NuSMV lists each one", slot.name, high - low + 1);
+            let message = format!(
+                "`{}` has {} values, and NuSMV lists each one",
+                slot.name,
+                high - low + 1
+            );
             let help = "narrow it with `@range`, `@bits` or `--int-bits`";
-            self.model.warnings.push(Diagnostic::warning(slot.span, message).with_help(help));
+            self.model
+                .warnings
+                .push(Diagnostic::warning(slot.span, message).with_help(help));
         }
         self.vars[id] = Some(self.add_var(&slot.name, domain, kind, slot.span));
     }
 
     fn assignment(&self, var: VarId, value: ExprId) -> Option<Assignment> {
-        Some(Assignment { value, span: self.model.var(var).span })
+        Some(Assignment {
+            value,
+            span: self.model.var(var).span,
+        })
     }
 
     fn fault(
@@ -212,7 +231,11 @@ impl<'a> Lowering<'a> {
     ) {
         let when = self.model.exprs.and(conditions);
         if self.model.exprs.as_bool(when) != Some(false) {
-            self.faults.push(Fault { when, cause: cause(), span });
+            self.faults.push(Fault {
+                when,
+                cause: cause(),
+                span,
+            });
         }
     }
 
@@ -228,6 +251,9 @@ impl<'a> Lowering<'a> {
         let span = faults.first()?.span;
         let fine = self.model.exprs.bool(true);
         let outcome = self.unless_faults(faults, fine);
-        Some(Constraint { holds: self.model.exprs.evaluated(outcome), span })
+        Some(Constraint {
+            holds: self.model.exprs.evaluated(outcome),
+            span,
+        })
     }
 }

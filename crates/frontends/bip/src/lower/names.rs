@@ -14,7 +14,11 @@ pub fn unique(taken: &mut FxHashSet<String>, name: &str) -> String {
     let mut number = 1;
     while !taken.insert(candidate.clone()) {
         // The jump keeps thousands of equal names cheap.
-        number = if number < 9 { number + 1 } else { (number + 1).max(taken.len()) };
+        number = if number < 9 {
+            number + 1
+        } else {
+            (number + 1).max(taken.len())
+        };
         candidate = format!("{name}_{number}");
     }
     candidate
@@ -23,7 +27,9 @@ pub fn unique(taken: &mut FxHashSet<String>, name: &str) -> String {
 /// Drops the names that only repeat others, once no property needs them. With `a.IDLE` defined, an export
 /// would have to put the place `IDLE` in quotes.
 pub fn drop_aliases(model: &mut Model) {
-    let Model { defines, symbols, .. } = model;
+    let Model {
+        defines, symbols, ..
+    } = model;
     defines.retain(|define| {
         let mut parts = define.name.rsplit('.');
         let (last, before) = (parts.next().unwrap_or_default(), parts.next());
@@ -37,17 +43,31 @@ impl Lowering<'_> {
         let mut users = vec![Vec::new(); system.offers.len()];
         let mut moving = vec![Vec::new(); system.atoms.len()];
         for (step, &chosen) in system.steps.iter().zip(&self.chosen) {
-            system.tree(step.offer).into_iter().for_each(|offer| users[offer].push(chosen));
-            system.movers(step.offer).into_iter().for_each(|(atom, _)| moving[atom].push(chosen));
+            system
+                .tree(step.offer)
+                .into_iter()
+                .for_each(|offer| users[offer].push(chosen));
+            system
+                .movers(step.offer)
+                .into_iter()
+                .for_each(|(atom, _)| moving[atom].push(chosen));
         }
         // Where a short name could mean several things, data comes first, then ports, then places.
-        for Component { prefix, span, atoms, ports, exported_data } in &system.components {
+        for Component {
+            prefix,
+            span,
+            atoms,
+            ports,
+            exported_data,
+        } in &system.components
+        {
             for (name, slot) in exported_data {
                 let value = self.read(*slot, &Values::new());
                 self.define(format!("{prefix}{name}"), value, *span);
             }
             for (name, offers) in ports {
-                let executed = self.any_of(offers.iter().flat_map(|&offer| &users[offer]), *span)?;
+                let executed =
+                    self.any_of(offers.iter().flat_map(|&offer| &users[offer]), *span)?;
                 self.define(format!("{prefix}{name}"), executed, *span);
                 self.define_fact(Fact::Executed, prefix, name, executed, *span);
                 let enabled = self.any_enabled(offers)?;
@@ -69,7 +89,11 @@ impl Lowering<'_> {
         Ok(())
     }
 
-    fn any_of<'e>(&mut self, conditions: impl Iterator<Item = &'e ExprId>, span: Span) -> Result<ExprId> {
+    fn any_of<'e>(
+        &mut self,
+        conditions: impl Iterator<Item = &'e ExprId>,
+        span: Span,
+    ) -> Result<ExprId> {
         let mut distinct: Vec<_> = conditions.copied().collect();
         self.pay(distinct.len() / 8, span)?;
         distinct.sort_unstable();
@@ -84,7 +108,11 @@ impl Lowering<'_> {
 
     /// Does nothing if the name has a meaning already.
     fn define(&mut self, name: String, value: ExprId, span: Span) {
-        if self.model.symbols.find(&name).is_none_or(|_| name.contains('.'))
+        if self
+            .model
+            .symbols
+            .find(&name)
+            .is_none_or(|_| name.contains('.'))
             && self.names.insert(name.clone())
         {
             self.model.defines.push(Define { name, value, span });

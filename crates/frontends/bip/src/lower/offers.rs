@@ -20,7 +20,9 @@ pub struct Readiness {
 fn peel(successors: &[Vec<usize>]) -> (Vec<usize>, Vec<usize>) {
     let predecessors = reversed(successors);
     let mut waiting: Vec<_> = successors.iter().map(Vec::len).collect();
-    let mut order: Vec<_> = (0..waiting.len()).filter(|&node| waiting[node] == 0).collect();
+    let mut order: Vec<_> = (0..waiting.len())
+        .filter(|&node| waiting[node] == 0)
+        .collect();
     let mut done = 0;
     while let Some(&node) = order.get(done) {
         done += 1;
@@ -31,13 +33,20 @@ fn peel(successors: &[Vec<usize>]) -> (Vec<usize>, Vec<usize>) {
             }
         }
     }
-    (order, (0..waiting.len()).filter(|&node| waiting[node] > 0).collect())
+    (
+        order,
+        (0..waiting.len())
+            .filter(|&node| waiting[node] > 0)
+            .collect(),
+    )
 }
 
 fn reversed(successors: &[Vec<usize>]) -> Vec<Vec<usize>> {
     let mut predecessors = vec![Vec::new(); successors.len()];
     for (node, targets) in successors.iter().enumerate() {
-        targets.iter().for_each(|&target| predecessors[target].push(node));
+        targets
+            .iter()
+            .for_each(|&target| predecessors[target].push(node));
     }
     predecessors
 }
@@ -53,18 +62,29 @@ impl Lowering<'_> {
     }
 
     pub fn any_enabled(&mut self, offers: &[OfferId]) -> Result<ExprId> {
-        let each =
-            offers.iter().map(|&offer| Ok(self.readiness(offer)?.enabled)).collect::<Result<Vec<_>>>()?;
+        let each = offers
+            .iter()
+            .map(|&offer| Ok(self.readiness(offer)?.enabled))
+            .collect::<Result<Vec<_>>>()?;
         Ok(self.model.exprs.or(each))
     }
 
     fn find_readiness(&mut self, offer: OfferId) -> Result<Readiness> {
         match self.system.offers[offer] {
             Offer::Port { atom, port } => {
-                let enabled = self.model.exprs.or(self.controls[atom].enabled[port].iter().copied());
-                Ok(Readiness { enabled, values: Rc::default() })
+                let enabled = self
+                    .model
+                    .exprs
+                    .or(self.controls[atom].enabled[port].iter().copied());
+                Ok(Readiness {
+                    enabled,
+                    values: Rc::default(),
+                })
             }
-            Offer::Interaction { ref parts, ref transfer } => {
+            Offer::Interaction {
+                ref parts,
+                ref transfer,
+            } => {
                 let (mut conditions, mut values) = (Vec::new(), Values::new());
                 for &part in parts {
                     let part = self.readiness(part)?;
@@ -80,9 +100,17 @@ impl Lowering<'_> {
                     self.run(&transfer.up, &mut values, passed)?;
                     enabled = self.model.exprs.and([enabled, guard]);
                 }
-                Ok(Readiness { enabled, values: Rc::new(values) })
+                Ok(Readiness {
+                    enabled,
+                    values: Rc::new(values),
+                })
             }
-            Offer::Maximal { of, ranking, ref rules, .. } => {
+            Offer::Maximal {
+                of,
+                ranking,
+                ref rules,
+                ..
+            } => {
                 let mut above = vec![self.outgrown(offer)?];
                 let overriding = self.overriding(ranking)?;
                 above.extend(rules.iter().map(|&rule| overriding[rule]));
@@ -90,7 +118,10 @@ impl Lowering<'_> {
                 let exprs = &mut self.model.exprs;
                 let beaten = exprs.or(above);
                 let unbeaten = exprs.not(beaten);
-                Ok(Readiness { enabled: exprs.and([plain.enabled, unbeaten]), ..plain })
+                Ok(Readiness {
+                    enabled: exprs.and([plain.enabled, unbeaten]),
+                    ..plain
+                })
             }
         }
     }
@@ -129,8 +160,17 @@ impl Lowering<'_> {
         self.refuse_cycles(rules, &active, &tangled, &peel(&reversed(&successors)).1)?;
         let mut overriding = vec![self.model.exprs.bool(false); rules.len()];
         // No chain that matters is longer than the tangle.
-        for &index in acyclic.iter().chain(tangled.iter().cycle().take(tangled.len().pow(2))) {
-            self.extend_chain(&rules[index], index, active[index], Some(direct[index]), &mut overriding)?;
+        for &index in acyclic
+            .iter()
+            .chain(tangled.iter().cycle().take(tangled.len().pow(2)))
+        {
+            self.extend_chain(
+                &rules[index],
+                index,
+                active[index],
+                Some(direct[index]),
+                &mut overriding,
+            )?;
         }
         Ok(overriding)
     }
@@ -144,8 +184,9 @@ impl Lowering<'_> {
         direct: Option<ExprId>,
         entries: &mut [ExprId],
     ) -> Result<()> {
-        let onward =
-            self.model.exprs.or(direct.into_iter().chain(rule.then.iter().map(|&next| entries[next])));
+        let onward = self.model.exprs.or(direct
+            .into_iter()
+            .chain(rule.then.iter().map(|&next| entries[next])));
         entries[index] = self.model.exprs.and([active, onward]);
         self.pay(1 + rule.then.len(), rule.span)
     }
@@ -158,16 +199,24 @@ impl Lowering<'_> {
         before: &[usize],
         after: &[usize],
     ) -> Result<()> {
-        let suspects: Vec<_> =
-            before.iter().copied().filter(|index| after.binary_search(index).is_ok()).collect();
+        let suspects: Vec<_> = before
+            .iter()
+            .copied()
+            .filter(|index| after.binary_search(index).is_ok())
+            .collect();
         let mut endless = vec![self.model.exprs.bool(false); rules.len()];
-        suspects.iter().for_each(|&index| endless[index] = active[index]);
+        suspects
+            .iter()
+            .for_each(|&index| endless[index] = active[index]);
         for &index in suspects.iter().cycle().take(suspects.len().pow(2)) {
             self.extend_chain(&rules[index], index, active[index], None, &mut endless)?;
         }
         for index in suspects {
             let rule = &rules[index];
-            let cause = format!("the priority `{}` leads to a cycle of priorities", rule.name);
+            let cause = format!(
+                "the priority `{}` leads to a cycle of priorities",
+                rule.name
+            );
             if self.model.exprs.as_bool(endless[index]) == Some(true) {
                 return refuse(rule.span, cause);
             }

@@ -16,7 +16,12 @@ type Updates = BTreeMap<VarId, BTreeMap<ExprId, Vec<ExprId>>>;
 
 fn record(updates: &mut Updates, effect: Effect, when: ExprId) {
     for (var, value) in effect {
-        updates.entry(var).or_default().entry(value).or_default().push(when);
+        updates
+            .entry(var)
+            .or_default()
+            .entry(value)
+            .or_default()
+            .push(when);
     }
 }
 
@@ -27,7 +32,12 @@ impl Lowering<'_> {
             let atom = &self.system.atoms[atom];
             format!("{}.{}", atom.name, atom.ports[port].name)
         };
-        let ports: Vec<_> = self.system.movers(step.offer).into_iter().map(port).collect();
+        let ports: Vec<_> = self
+            .system
+            .movers(step.offer)
+            .into_iter()
+            .map(port)
+            .collect();
         if ports == [step.name.as_str()] {
             step.name.clone()
         } else {
@@ -45,10 +55,17 @@ impl Lowering<'_> {
         }
         let none = self.symbol("deadlock");
         let domain = Domain::Enum(values.iter().chain([&none]).cloned().collect());
-        let kind = if self.purpose == Purpose::Reach { VarKind::Input } else { VarKind::State };
+        let kind = if self.purpose == Purpose::Reach {
+            VarKind::Input
+        } else {
+            VarKind::State
+        };
         let selector = self.add_var("interaction", domain, kind, self.system.span);
         self.model.selector = Some(selector);
-        self.chosen = values.into_iter().map(|value| self.has_value(selector, value)).collect();
+        self.chosen = values
+            .into_iter()
+            .map(|value| self.has_value(selector, value))
+            .collect();
         Ok(self.has_value(selector, none))
     }
 
@@ -59,22 +76,34 @@ impl Lowering<'_> {
             let mut enabled = self.readiness(step.offer)?.enabled;
             let exprs = &mut self.model.exprs;
             disabled.push(exprs.not(enabled));
-            if system.movers(step.offer).iter().any(|&(_, port)| port != Atom::INTERNAL) {
+            if system
+                .movers(step.offer)
+                .iter()
+                .any(|&(_, port)| port != Atom::INTERNAL)
+            {
                 enabled = exprs.and([self.settled, enabled]);
             }
-            constraints
-                .push(Constraint { holds: exprs.implies(self.chosen[index], enabled), span: step.span });
+            constraints.push(Constraint {
+                holds: exprs.implies(self.chosen[index], enabled),
+                span: step.span,
+            });
         }
         // A cycle is an error even among ports that nothing takes.
         (0..system.rankings.len()).try_for_each(|ranking| self.overriding(ranking).map(drop))?;
         let exprs = &mut self.model.exprs;
         let (list, excuse) = match self.purpose {
             // An error needs a step to show in, even where no interaction is enabled.
-            Purpose::Reach => (&mut self.model.trans, exprs.or(self.faults.iter().map(|fault| fault.when))),
+            Purpose::Reach => (
+                &mut self.model.trans,
+                exprs.or(self.faults.iter().map(|fault| fault.when)),
+            ),
             _ => (&mut self.model.invar, exprs.and(disabled)),
         };
         list.extend(constraints);
-        list.push(Constraint { holds: exprs.implies(stuck, excuse), span: system.span });
+        list.push(Constraint {
+            holds: exprs.implies(stuck, excuse),
+            span: system.span,
+        });
         Ok(())
     }
 
@@ -88,21 +117,38 @@ impl Lowering<'_> {
                 self.run(&transfer.down, &mut values, chosen)?;
             }
             for (atom, port) in system.movers(step.offer) {
-                let own: Values =
-                    values.range(system.atoms[atom].data.clone()).map(|(&slot, &it)| (slot, it)).collect();
+                let own: Values = values
+                    .range(system.atoms[atom].data.clone())
+                    .map(|(&slot, &it)| (slot, it))
+                    .collect();
                 if own.is_empty() {
                     plain.entry((atom, port)).or_default().push(chosen);
                 } else {
-                    record(&mut updates, self.take_port(atom, port, &own, chosen)?, chosen);
+                    record(
+                        &mut updates,
+                        self.take_port(atom, port, &own, chosen)?,
+                        chosen,
+                    );
                 }
             }
         }
         for ((atom, port), steps) in plain {
             let executed = self.model.exprs.or(steps);
-            record(&mut updates, self.take_port(atom, port, &Values::new(), executed)?, executed);
+            record(
+                &mut updates,
+                self.take_port(atom, port, &Values::new(), executed)?,
+                executed,
+            );
         }
-        let initialised = self.model.var_ids().filter(|&var| self.model.var(var).init.is_some());
-        let data = system.atoms.iter().flat_map(|atom| atom.data.clone()).filter_map(|slot| self.vars[slot]);
+        let initialised = self
+            .model
+            .var_ids()
+            .filter(|&var| self.model.var(var).init.is_some());
+        let data = system
+            .atoms
+            .iter()
+            .flat_map(|atom| atom.data.clone())
+            .filter_map(|slot| self.vars[slot]);
         for var in initialised.chain(data).collect::<Vec<_>>() {
             updates.entry(var).or_default();
         }
@@ -110,7 +156,9 @@ impl Lowering<'_> {
             let old = self.model.read(var);
             let exprs = &mut self.model.exprs;
             let changes = values.into_iter().filter(|&(value, _)| value != old);
-            let cases: Vec<_> = changes.map(|(value, conditions)| (exprs.or(conditions), value)).collect();
+            let cases: Vec<_> = changes
+                .map(|(value, conditions)| (exprs.or(conditions), value))
+                .collect();
             let value = exprs.case(cases, old);
             self.model.vars[var.index()].next = self.assignment(var, value);
         }

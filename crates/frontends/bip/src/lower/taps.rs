@@ -22,19 +22,31 @@ pub struct Target {
 
 /// Finds the variables that `requests` name, and makes `system` allow for their faulty values.
 pub fn prepare(system: &mut System, requests: &[TapRequest]) -> Result<Vec<Target>> {
-    let mut names =
-        Lowering::new(system, Purpose::Check, system.slots.iter().map(|it| it.declared).collect());
+    let mut names = Lowering::new(
+        system,
+        Purpose::Check,
+        system.slots.iter().map(|it| it.declared).collect(),
+    );
     names.declare_selector()?;
     names.declare_variables()?;
-    let targets = requests.iter().map(|request| names.find_target(request)).collect::<Result<Vec<_>>>()?;
+    let targets = requests
+        .iter()
+        .map(|request| names.find_target(request))
+        .collect::<Result<Vec<_>>>()?;
     let is_target = |var: &VarId| targets.iter().any(|target| target.var == *var);
     let faulty_control =
         (0..names.controls.len()).filter(|&atom| names.controls[atom].vars.iter().any(is_target));
     system.faulty_control = faulty_control.collect();
     for (target, request) in targets.iter().zip(requests) {
         let Some(slot) = target.slot else { continue };
-        let bounds = request.faulty_bounds.map(|(low, high)| Interval { low, high });
-        let faulty = if system.slots[slot].boolean { Some(Interval::BOOL) } else { bounds };
+        let bounds = request
+            .faulty_bounds
+            .map(|(low, high)| Interval { low, high });
+        let faulty = if system.slots[slot].boolean {
+            Some(Interval::BOOL)
+        } else {
+            bounds
+        };
         system.faulty.extend(faulty.map(|values| (slot, values)));
     }
     for slot in reached_by_excess(system) {
@@ -58,33 +70,55 @@ fn reached_by_excess(system: &System) -> FxHashSet<SlotId> {
             Action::If(_, then, otherwise) => actions.extend(then.iter().chain(otherwise)),
         }
     }
-    let excessive =
-        system.faulty.iter().filter(|&(&slot, &values)| !system.slots[slot].declared.includes(values));
+    let excessive = system
+        .faulty
+        .iter()
+        .filter(|&(&slot, &values)| !system.slots[slot].declared.includes(values));
     let mut pending: Vec<_> = excessive.map(|(&slot, _)| slot).collect();
     let mut reached = FxHashSet::default();
     while let Some(source) = pending.pop() {
-        pending.extend(assigned_from.get(&source).into_iter().flatten().filter(|&&it| reached.insert(it)));
+        pending.extend(
+            assigned_from
+                .get(&source)
+                .into_iter()
+                .flatten()
+                .filter(|&&it| reached.insert(it)),
+        );
     }
     reached
 }
 
 impl Lowering<'_> {
     fn find_target(&self, request: &TapRequest) -> Result<Target> {
-        let named = self.model.var_ids().find(|&var| self.model.var(var).name == request.name);
+        let named = self
+            .model
+            .var_ids()
+            .find(|&var| self.model.var(var).name == request.name);
         let var = named.ok_or_else(|| request.no_such_variable())?;
         let slots = &self.system.slots;
-        let owns =
-            |&slot: &SlotId| self.vars[slot] == Some(var) && !matches!(slots[slot].role, Role::Seed(_));
+        let owns = |&slot: &SlotId| {
+            self.vars[slot] == Some(var) && !matches!(slots[slot].role, Role::Seed(_))
+        };
         let slot = (0..slots.len()).find(owns);
         if self.model.selector == Some(var) {
-            return Err(Diagnostic::error(None, "a fault cannot choose the interaction")
-                .with_help("target the data or the place that enables it"));
+            return Err(
+                Diagnostic::error(None, "a fault cannot choose the interaction")
+                    .with_help("target the data or the place that enables it"),
+            );
         }
         if slot.is_some_and(|slot| self.system.reduced_results.contains(&slot)) {
-            let message = format!("only a remainder of the result of `{}` is kept", request.name);
-            return Err(Diagnostic::error(None, message).with_help("store it in a variable, and target that"));
+            let message = format!(
+                "only a remainder of the result of `{}` is kept",
+                request.name
+            );
+            return Err(Diagnostic::error(None, message)
+                .with_help("store it in a variable, and target that"));
         }
-        Ok(Target { var, slot, declared: slot.map_or(Interval::BOOL, |slot| slots[slot].declared) })
+        Ok(Target {
+            var,
+            slot,
+            declared: slot.map_or(Interval::BOOL, |slot| slots[slot].declared),
+        })
     }
 
     /// Adds a tap for each target. The variables have been declared, and nothing reads them yet.
@@ -93,18 +127,32 @@ impl Lowering<'_> {
             let var = self.model.var(target.var).clone();
             let Interval { low, high } = target.declared;
             let is_integer = matches!(var.domain, Domain::Range { .. });
-            let declared = if is_integer { Domain::Range { low, high } } else { var.domain.clone() };
+            let declared = if is_integer {
+                Domain::Range { low, high }
+            } else {
+                var.domain.clone()
+            };
             let original = self.model.read(target.var);
-            let domain = target.slot.map_or(var.domain, |slot| self.seen_domain(slot, original));
+            let domain = target
+                .slot
+                .map_or(var.domain, |slot| self.seen_domain(slot, original));
             let main = self.model.splice(&var.name, original, domain, var.span);
-            self.tapped_slots.extend(target.slot.map(|slot| (slot, self.model.taps.len())));
-            self.model.taps.push(Tap { name: var.name, declared, main, intermediate: Vec::new() });
+            self.tapped_slots
+                .extend(target.slot.map(|slot| (slot, self.model.taps.len())));
+            self.model.taps.push(Tap {
+                name: var.name,
+                declared,
+                main,
+                intermediate: Vec::new(),
+            });
         }
     }
 
     /// What readers of a slot can see while it holds `value`.
     fn seen_domain(&self, slot: SlotId, value: ExprId) -> Domain {
-        let Type::Int { low, high } = self.model.exprs.ty(value) else { return Domain::Bool };
+        let Type::Int { low, high } = self.model.exprs.ty(value) else {
+            return Domain::Bool;
+        };
         let Interval { low, high } = self.system.seen(slot, Interval { low, high });
         Domain::Range { low, high }
     }
@@ -112,18 +160,33 @@ impl Lowering<'_> {
     /// What readers of a variable see in a state.
     pub fn seen_variable(&mut self, var: VarId) -> ExprId {
         let original = self.model.read(var);
-        let tap = self.model.taps.iter().find(|tap| tap.main.original == original);
-        tap.map(|tap| tap.main.placeholder).map_or(original, |placeholder| self.model.read(placeholder))
+        let tap = self
+            .model
+            .taps
+            .iter()
+            .find(|tap| tap.main.original == original);
+        tap.map(|tap| tap.main.placeholder)
+            .map_or(original, |placeholder| self.model.read(placeholder))
     }
 
     /// `value` with a type that some slot could hold. Storing more is a run-time error anyway, and two faults
     /// that feed each other would otherwise widen each other for ever.
     fn storable(&mut self, value: ExprId) -> ExprId {
         let exprs = &mut self.model.exprs;
-        if exprs.ty(value).bounds().is_none_or(|(low, high)| WIDENED.includes(Interval { low, high })) {
+        if exprs
+            .ty(value)
+            .bounds()
+            .is_none_or(|(low, high)| WIDENED.includes(Interval { low, high }))
+        {
             return value;
         }
-        let word = exprs.unary(UnaryOp::ToWord { width: WIDENED.signed_bits(), signed: true }, value);
+        let word = exprs.unary(
+            UnaryOp::ToWord {
+                width: WIDENED.signed_bits(),
+                signed: true,
+            },
+            value,
+        );
         exprs.unary(UnaryOp::ToInt, word)
     }
 
@@ -136,8 +199,12 @@ impl Lowering<'_> {
         let known = tap.splices().find(|splice| splice.original == value);
         let splice = known.unwrap_or_else(|| {
             let name = self.model.taps[index].name.clone();
-            let splice =
-                self.model.splice(&name, value, self.seen_domain(slot, value), self.system.slots[slot].span);
+            let splice = self.model.splice(
+                &name,
+                value,
+                self.seen_domain(slot, value),
+                self.system.slots[slot].span,
+            );
             self.model.taps[index].intermediate.push(splice);
             splice
         });

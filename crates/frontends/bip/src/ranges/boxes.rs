@@ -33,9 +33,15 @@ fn satisfying(a: Interval, op: Op, b: Interval) -> Option<Interval> {
     let single = (b.low == b.high).then_some(b.low);
     a.meet(match op {
         Op::Equal => b,
-        Op::Less => Interval { low, high: b.high - 1 },
+        Op::Less => Interval {
+            low,
+            high: b.high - 1,
+        },
         Op::AtMost => Interval { low, high: b.high },
-        Op::Greater => Interval { low: b.low + 1, high },
+        Op::Greater => Interval {
+            low: b.low + 1,
+            high,
+        },
         Op::AtLeast => Interval { low: b.low, high },
         _ => Interval {
             low: low + i128::from(single == Some(low)),
@@ -61,7 +67,10 @@ fn operate(op: Op, a: Interval, b: Interval) -> Interval {
         return match op {
             Op::BitAnd | Op::BitOr | Op::BitXor => {
                 let word = Interval::signed(both.signed_bits());
-                Interval { low: if both.low < 0 { word.low } else { 0 }, ..word }
+                Interval {
+                    low: if both.low < 0 { word.low } else { 0 },
+                    ..word
+                }
             }
             _ => Interval::BOOL,
         };
@@ -69,14 +78,23 @@ fn operate(op: Op, a: Interval, b: Interval) -> Interval {
     let ty = |Interval { low, high }| Type::Int { low, high };
     // A remainder by zero is an error, and says nothing about the bounds.
     let divisor = Interval::point(b.low.abs().max(b.high.abs()).max(1));
-    let b = if arithmetic == BinaryOp::Remainder { divisor } else { b };
+    let b = if arithmetic == BinaryOp::Remainder {
+        divisor
+    } else {
+        b
+    };
     let bounds = arithmetic.result_type(ty(a), ty(b)).bounds();
-    bounds.and_then(|(low, high)| Interval { low, high }.meet(Interval::INT)).unwrap_or(Interval::INT)
+    bounds
+        .and_then(|(low, high)| Interval { low, high }.meet(Interval::INT))
+        .unwrap_or(Interval::INT)
 }
 
 impl<'a> Interpreter<'a> {
     pub fn new(system: &'a System) -> Self {
-        Self { system, work: Cell::new(0) }
+        Self {
+            system,
+            work: Cell::new(0),
+        }
     }
 
     pub fn spend(&self, work: usize) {
@@ -89,16 +107,21 @@ impl<'a> Interpreter<'a> {
 
     fn read(&self, slot: SlotId, bounds: &Bounds) -> Interval {
         let Slot { role, declared, .. } = self.system.slots[slot];
-        bounds.get(&slot).copied().unwrap_or(if role == Role::Scratch {
-            Interval::point(0)
-        } else {
-            declared
-        })
+        bounds
+            .get(&slot)
+            .copied()
+            .unwrap_or(if role == Role::Scratch {
+                Interval::point(0)
+            } else {
+                declared
+            })
     }
 
     /// `None` stands for no values at all.
     pub fn join(&self, a: Option<Bounds>, b: Option<Bounds>) -> Option<Bounds> {
-        let (Some(a), Some(b)) = (&a, &b) else { return a.or(b) };
+        let (Some(a), Some(b)) = (&a, &b) else {
+            return a.or(b);
+        };
         self.spend(a.len() + b.len());
         Some(
             a.keys()
@@ -113,10 +136,14 @@ impl<'a> Interpreter<'a> {
         deep(|| match term {
             &Term::Const(value) => Interval::point(value),
             &Term::Slot(slot) => self.system.seen(slot, self.read(slot, bounds)),
-            Term::Binary(op, operands, _) => {
-                operate(*op, self.value(&operands[0], bounds), self.value(&operands[1], bounds))
-            }
-            Term::Choice(operands) => self.value(&operands[1], bounds).join(self.value(&operands[2], bounds)),
+            Term::Binary(op, operands, _) => operate(
+                *op,
+                self.value(&operands[0], bounds),
+                self.value(&operands[1], bounds),
+            ),
+            Term::Choice(operands) => self
+                .value(&operands[1], bounds)
+                .join(self.value(&operands[2], bounds)),
         })
     }
 
@@ -128,22 +155,36 @@ impl<'a> Interpreter<'a> {
                 if truth == (*op == Op::And) {
                     self.assume(b, truth, self.assume(a, truth, bounds)?)
                 } else {
-                    self.join(self.assume(a, truth, bounds.clone()), self.assume(b, truth, bounds))
+                    self.join(
+                        self.assume(a, truth, bounds.clone()),
+                        self.assume(b, truth, bounds),
+                    )
                 }
             }
             Term::Binary(Op::Equal, operands, _) if matches!(operands[1], Term::Const(0)) => {
                 self.assume(&operands[0], !truth, bounds)
             }
-            &Term::Binary(op, ref operands, _) if op.compares() => {
-                self.compare(&operands[0], if truth { op } else { negated(op) }, &operands[1], bounds)
-            }
-            _ => self.compare(term, if truth { Op::Unequal } else { Op::Equal }, &Term::Const(0), bounds),
+            &Term::Binary(op, ref operands, _) if op.compares() => self.compare(
+                &operands[0],
+                if truth { op } else { negated(op) },
+                &operands[1],
+                bounds,
+            ),
+            _ => self.compare(
+                term,
+                if truth { Op::Unequal } else { Op::Equal },
+                &Term::Const(0),
+                bounds,
+            ),
         })
     }
 
     fn compare(&self, a: &Term, op: Op, b: &Term, mut bounds: Bounds) -> Option<Bounds> {
         let (left, right) = (self.value(a, &bounds), self.value(b, &bounds));
-        for (term, left) in [(a, satisfying(left, op, right)?), (b, satisfying(right, mirrored(op), left)?)] {
+        for (term, left) in [
+            (a, satisfying(left, op, right)?),
+            (b, satisfying(right, mirrored(op), left)?),
+        ] {
             // A test of a faulty value says nothing of the stored one.
             if let &Term::Slot(slot) = term
                 && !self.system.faulty.contains_key(&slot)
@@ -158,7 +199,11 @@ impl<'a> Interpreter<'a> {
         for action in actions {
             match action {
                 &Action::Assign(slot, ref term, _) => {
-                    bounds.insert(slot, self.value(term, &bounds).meet(self.system.slots[slot].declared)?);
+                    bounds.insert(
+                        slot,
+                        self.value(term, &bounds)
+                            .meet(self.system.slots[slot].declared)?,
+                    );
                 }
                 Action::If(when, then, otherwise) => {
                     let branch = |truth, actions| {

@@ -44,11 +44,23 @@ pub fn infer(system: &System) -> Vec<Interval> {
         atom.is_automaton() && is_small && !system.faulty_control.contains(&id)
     };
     let by_place = system.atoms.iter().enumerate().map(by_place).collect();
-    let analysis = Analysis { system, interpreter: Interpreter::new(system), by_place };
+    let analysis = Analysis {
+        system,
+        interpreter: Interpreter::new(system),
+        by_place,
+    };
     let mut ranges: Vec<_> = system.slots.iter().map(|slot| slot.declared).collect();
-    for (atom, boxes) in system.atoms.iter().zip(analysis.solve().unwrap_or_default()) {
+    for (atom, boxes) in system
+        .atoms
+        .iter()
+        .zip(analysis.solve().unwrap_or_default())
+    {
         for (index, slot) in atom.data.clone().enumerate() {
-            let found = boxes.iter().flatten().map(|intervals| intervals[index]).reduce(Interval::join);
+            let found = boxes
+                .iter()
+                .flatten()
+                .map(|intervals| intervals[index])
+                .reduce(Interval::join);
             ranges[slot] = found.unwrap_or(ranges[slot]);
         }
     }
@@ -57,7 +69,10 @@ pub fn infer(system: &System) -> Vec<Interval> {
 
 fn join_into(known: &mut Option<Vec<Interval>>, new: Vec<Interval>) {
     match known {
-        Some(old) => old.iter_mut().zip(new).for_each(|(old, new)| *old = old.join(new)),
+        Some(old) => old
+            .iter_mut()
+            .zip(new)
+            .for_each(|(old, new)| *old = old.join(new)),
         None => *known = Some(new),
     }
 }
@@ -81,10 +96,16 @@ impl<'a> Analysis<'a> {
     fn moves(&self) -> Vec<Move<'a>> {
         let system = self.system;
         let moves = system.steps.iter().map(|step| {
+            let movers = system
+                .movers(step.offer)
+                .into_iter()
+                .filter(|it| !system.atoms[it.0].data.is_empty());
             let movers =
-                system.movers(step.offer).into_iter().filter(|it| !system.atoms[it.0].data.is_empty());
-            let movers = movers.map(|(atom, port)| (atom, &system.atoms[atom].ports[port].transitions[..]));
-            Move { movers: movers.collect(), transfers: system.transfers(step.offer) }
+                movers.map(|(atom, port)| (atom, &system.atoms[atom].ports[port].transitions[..]));
+            Move {
+                movers: movers.collect(),
+                transfers: system.transfers(step.offer),
+            }
         });
         moves.filter(|it| !it.movers.is_empty()).collect()
     }
@@ -95,10 +116,22 @@ impl<'a> Analysis<'a> {
 
     fn start(&self) -> Table {
         let boxes = |(id, atom): (AtomId, &Atom)| {
-            let mut boxes = vec![None; if self.by_place[id] { atom.places.len() } else { 1 }];
-            let zeros = atom.data.clone().map(|slot| (slot, Interval::point(0))).collect();
+            let mut boxes = vec![
+                None;
+                if self.by_place[id] {
+                    atom.places.len()
+                } else {
+                    1
+                }
+            ];
+            let zeros = atom
+                .data
+                .clone()
+                .map(|slot| (slot, Interval::point(0)))
+                .collect();
             let bounds = self.interpreter.run(&atom.initial_action, zeros);
-            boxes[self.location(id, &atom.initial)] = bounds.and_then(|bounds| self.data(id, &bounds));
+            boxes[self.location(id, &atom.initial)] =
+                bounds.and_then(|bounds| self.data(id, &bounds));
             boxes
         };
         self.system.atoms.iter().enumerate().map(boxes).collect()
@@ -106,14 +139,18 @@ impl<'a> Analysis<'a> {
 
     fn data(&self, atom: AtomId, bounds: &Bounds) -> Option<Vec<Interval>> {
         let slots = self.system.atoms[atom].data.clone();
-        slots.map(|slot| bounds[&slot].meet(self.system.slots[slot].declared)).collect()
+        slots
+            .map(|slot| bounds[&slot].meet(self.system.slots[slot].declared))
+            .collect()
     }
 
     fn ascend(&self, moves: &[Move<'a>], mut table: Table) -> Option<Table> {
         let thresholds = self.thresholds(moves);
         let mut readers = vec![Vec::new(); table.len()];
         for (index, step) in moves.iter().enumerate() {
-            step.movers.iter().for_each(|&(atom, _)| readers[atom].push(index));
+            step.movers
+                .iter()
+                .for_each(|&(atom, _)| readers[atom].push(index));
         }
         let mut growths = rustc_hash::FxHashMap::<_, u8>::default();
         let mut pending: BTreeSet<_> = (0..moves.len()).collect();
@@ -126,7 +163,12 @@ impl<'a> Analysis<'a> {
                 let known = &mut table[atom][location];
                 let mut changed = known.is_none();
                 let slots = self.system.atoms[atom].data.clone();
-                for ((old, new), slot) in known.get_or_insert(new.clone()).iter_mut().zip(new).zip(slots) {
+                for ((old, new), slot) in known
+                    .get_or_insert(new.clone())
+                    .iter_mut()
+                    .zip(new)
+                    .zip(slots)
+                {
                     if !old.includes(new) {
                         let count = growths.entry((slot, location)).or_default();
                         *count = count.saturating_add(1);
@@ -150,26 +192,40 @@ impl<'a> Analysis<'a> {
 
     /// Where one step can take each of its movers; `None` once the analysis has cost too much.
     fn arrivals(&self, step: &Move<'a>, table: &Table) -> Option<Vec<Arrival>> {
-        let ready = |&(atom, transitions): &(AtomId, &'a [Transition])| -> Vec<(&Transition, Bounds)> {
-            let enabled = |transition: &'a Transition| {
-                self.interpreter.spend(1 + self.system.atoms[atom].data.len());
-                let intervals = table[atom][self.location(atom, &transition.from)].as_ref()?;
-                let bounds = self.system.atoms[atom].data.clone().zip(intervals.iter().copied()).collect();
-                Some((transition, self.interpreter.assume(&transition.guard, true, bounds)?))
+        let ready =
+            |&(atom, transitions): &(AtomId, &'a [Transition])| -> Vec<(&Transition, Bounds)> {
+                let enabled = |transition: &'a Transition| {
+                    self.interpreter
+                        .spend(1 + self.system.atoms[atom].data.len());
+                    let intervals = table[atom][self.location(atom, &transition.from)].as_ref()?;
+                    let bounds = self.system.atoms[atom]
+                        .data
+                        .clone()
+                        .zip(intervals.iter().copied())
+                        .collect();
+                    Some((
+                        transition,
+                        self.interpreter.assume(&transition.guard, true, bounds)?,
+                    ))
+                };
+                transitions.iter().filter_map(enabled).collect()
             };
-            transitions.iter().filter_map(enabled).collect()
-        };
         let ready: Vec<_> = step.movers.iter().map(ready).collect();
         let mut arrivals = Vec::new();
         if let Some((transferred, written)) = self.transfer(step, &ready) {
             for (&(atom, _), options) in step.movers.iter().zip(ready) {
                 for (transition, mut bounds) in options {
-                    let own =
-                        written.iter().filter(|&&slot| self.system.slots[slot].role == Role::Data(atom));
+                    let own = written
+                        .iter()
+                        .filter(|&&slot| self.system.slots[slot].role == Role::Data(atom));
                     bounds.extend(own.map(|&slot| (slot, transferred[&slot])));
                     let after = self.interpreter.run(&transition.action, bounds);
                     let location = self.location(atom, &transition.to);
-                    arrivals.extend(after.and_then(|it| self.data(atom, &it)).map(|it| (atom, location, it)));
+                    arrivals.extend(
+                        after
+                            .and_then(|it| self.data(atom, &it))
+                            .map(|it| (atom, location, it)),
+                    );
                 }
             }
         }
@@ -177,21 +233,32 @@ impl<'a> Analysis<'a> {
     }
 
     /// The bounds after the connectors' code, and the slots that it writes; `None` if it cannot run.
-    fn transfer(&self, step: &Move, ready: &[Vec<(&Transition, Bounds)>]) -> Option<(Bounds, Vec<usize>)> {
+    fn transfer(
+        &self,
+        step: &Move,
+        ready: &[Vec<(&Transition, Bounds)>],
+    ) -> Option<(Bounds, Vec<usize>)> {
         let (mut bounds, mut written) = (Bounds::default(), Vec::new());
         for options in ready {
             bounds.extend(
-                options.iter().map(|it| Some(it.1.clone())).reduce(|a, b| self.interpreter.join(a, b))??,
+                options
+                    .iter()
+                    .map(|it| Some(it.1.clone()))
+                    .reduce(|a, b| self.interpreter.join(a, b))??,
             );
         }
         for transfer in step.transfers.iter().rev() {
-            bounds = self
-                .interpreter
-                .run(&transfer.up, self.interpreter.assume(&transfer.guard, true, bounds)?)?;
+            bounds = self.interpreter.run(
+                &transfer.up,
+                self.interpreter.assume(&transfer.guard, true, bounds)?,
+            )?;
         }
         for transfer in &step.transfers {
             bounds = self.interpreter.run(&transfer.down, bounds)?;
-            transfer.down.iter().for_each(|action| action.for_each_target(&mut |slot| written.push(slot)));
+            transfer
+                .down
+                .iter()
+                .for_each(|action| action.for_each_target(&mut |slot| written.push(slot)));
         }
         Some((bounds, written))
     }
@@ -199,11 +266,21 @@ impl<'a> Analysis<'a> {
     /// The program's constants and their neighbours, where loops tend to stop.
     fn thresholds(&self, moves: &[Move]) -> BTreeSet<i128> {
         let mut found = BTreeSet::new();
-        for transition in self.system.atoms.iter().flat_map(|it| &it.ports).flat_map(|it| &it.transitions) {
+        for transition in self
+            .system
+            .atoms
+            .iter()
+            .flat_map(|it| &it.ports)
+            .flat_map(|it| &it.transitions)
+        {
             term_constants(&transition.guard, &mut found);
             action_constants(&transition.action, &mut found);
         }
-        for transfer in moves.iter().flat_map(|it| &it.transfers).take(EFFORT / 1000) {
+        for transfer in moves
+            .iter()
+            .flat_map(|it| &it.transfers)
+            .take(EFFORT / 1000)
+        {
             term_constants(&transfer.guard, &mut found);
             action_constants(&transfer.down, &mut found);
         }
@@ -211,9 +288,20 @@ impl<'a> Analysis<'a> {
     }
 }
 
-fn widen(old: Interval, new: Interval, thresholds: &BTreeSet<i128>, declared: Interval) -> Interval {
-    let below = thresholds.range(..=new.low).next_back().map_or(declared.low, |&it| it.max(declared.low));
-    let above = thresholds.range(new.high..).next().map_or(declared.high, |&it| it.min(declared.high));
+fn widen(
+    old: Interval,
+    new: Interval,
+    thresholds: &BTreeSet<i128>,
+    declared: Interval,
+) -> Interval {
+    let below = thresholds
+        .range(..=new.low)
+        .next_back()
+        .map_or(declared.low, |&it| it.max(declared.low));
+    let above = thresholds
+        .range(new.high..)
+        .next()
+        .map_or(declared.high, |&it| it.min(declared.high));
     Interval {
         low: if new.low < old.low { below } else { old.low },
         high: if new.high > old.high { above } else { old.high },
@@ -227,7 +315,9 @@ fn term_constants(term: &Term, found: &mut BTreeSet<i128>) {
         Term::Binary(_, operands, _) => &operands[..],
         Term::Choice(operands) => &operands[..],
     };
-    operands.iter().for_each(|operand| deep(|| term_constants(operand, found)));
+    operands
+        .iter()
+        .for_each(|operand| deep(|| term_constants(operand, found)));
 }
 
 fn action_constants(actions: &[Action], found: &mut BTreeSet<i128>) {
@@ -235,7 +325,9 @@ fn action_constants(actions: &[Action], found: &mut BTreeSet<i128>) {
         let (Action::Assign(_, term, _) | Action::If(term, ..)) = action;
         term_constants(term, found);
         if let Action::If(_, then, otherwise) = action {
-            [then, otherwise].into_iter().for_each(|branch| deep(|| action_constants(branch, found)));
+            [then, otherwise]
+                .into_iter()
+                .for_each(|branch| deep(|| action_constants(branch, found)));
         }
     }
 }

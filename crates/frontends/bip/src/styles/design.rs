@@ -36,7 +36,10 @@ impl Design {
 
     /// Gives the coordinator a place. The first one is initial.
     pub fn place(&mut self, place: &str) -> Name {
-        let (name, atom) = (Name::new(place, self.name.span), self.coordinator.get_or_insert_default());
+        let (name, atom) = (
+            Name::new(place, self.name.span),
+            self.coordinator.get_or_insert_default(),
+        );
         if self.places.insert(place.to_owned()) {
             atom.places.push(name.clone());
             atom.initial = atom.places[..1].to_vec();
@@ -47,10 +50,20 @@ impl Design {
     /// Gives the coordinator a transition, and the places and the port that it needs.
     pub fn transition(&mut self, from: &str, port: &str, to: &str) {
         let (from, to, span) = (vec![self.place(from)], vec![self.place(to)], self.name.span);
-        let (name, atom) = (Name::new(port, span), self.coordinator.get_or_insert_default());
+        let (name, atom) = (
+            Name::new(port, span),
+            self.coordinator.get_or_insert_default(),
+        );
         if self.ports.insert(port.to_owned()) {
-            atom.ports.push(Port { ty: None, name: name.clone(), data: Vec::new() });
-            atom.exports.push(Export { name: name.clone(), sources: vec![name.clone()] });
+            atom.ports.push(Port {
+                ty: None,
+                name: name.clone(),
+                data: Vec::new(),
+            });
+            atom.exports.push(Export {
+                name: name.clone(),
+                sources: vec![name.clone()],
+            });
         }
         atom.transitions.push(Transition {
             span,
@@ -65,7 +78,11 @@ impl Design {
     /// Connects a port of the coordinator to each of `operands`.
     pub fn connect(&mut self, port: &str, operands: &[Name]) {
         let own = self.own(port);
-        self.connectors.extend(operands.iter().map(|operand| vec![operand.clone(), own.clone()]));
+        self.connectors.extend(
+            operands
+                .iter()
+                .map(|operand| vec![operand.clone(), own.clone()]),
+        );
     }
 
     /// Like [`Self::connect`], but with no operands the port runs alone. Returns the condition that it runs.
@@ -94,7 +111,12 @@ impl Design {
 }
 
 pub fn any_fact(fact: Fact, names: &[Name]) -> Condition {
-    Condition::Any(names.iter().map(|name| Condition::Fact(fact, name.text.clone(), name.span)).collect())
+    Condition::Any(
+        names
+            .iter()
+            .map(|name| Condition::Fact(fact, name.text.clone(), name.span))
+            .collect(),
+    )
 }
 
 pub fn executed(ports: &[Name]) -> Condition {
@@ -128,17 +150,29 @@ pub fn at_most_one(conditions: &[Condition]) -> Shape {
             Condition::Any(conditions[index + 1..].to_vec()),
         ]))
     };
-    Shape::Always(Condition::All((0..conditions.len().saturating_sub(1)).map(with_later).collect()))
+    Shape::Always(Condition::All(
+        (0..conditions.len().saturating_sub(1))
+            .map(with_later)
+            .collect(),
+    ))
 }
 
 /// From the state after `trigger`, `hold` is true until `until` is, or for ever.
 pub fn after(trigger: &Condition, hold: Condition, until: &Condition) -> Shape {
-    Shape::After { trigger: trigger.clone(), hold, until: until.clone() }
+    Shape::After {
+        trigger: trigger.clone(),
+        hold,
+        until: until.clone(),
+    }
 }
 
 /// Like [`after`], from the state of `trigger` itself.
 pub fn from(trigger: &Condition, hold: Condition, until: &Condition) -> Shape {
-    Shape::From { trigger: trigger.clone(), hold, until: until.clone() }
+    Shape::From {
+        trigger: trigger.clone(),
+        hold,
+        until: until.clone(),
+    }
 }
 
 /// The component that a port belongs to.

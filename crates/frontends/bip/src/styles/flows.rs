@@ -8,8 +8,13 @@ use crate::system::Condition;
 
 pub fn action_flow(bindings: &Bindings, design: &mut Design) -> Result<()> {
     let actions = bindings.at_least_one("action")?;
-    let before =
-        |index: usize| if index < actions.len() { format!("BEFORE_{}", index + 1) } else { "DONE".into() };
+    let before = |index: usize| {
+        if index < actions.len() {
+            format!("BEFORE_{}", index + 1)
+        } else {
+            "DONE".into()
+        }
+    };
     design.transition("IDLE", "start", &before(0));
     let start = design.event("start", &bindings.gathered("flow", "start"));
     let any_begins = executed(&bindings.required("action", "begin")?);
@@ -19,8 +24,10 @@ pub fn action_flow(bindings: &Bindings, design: &mut Design) -> Result<()> {
             ["begin", "end", "abort", "IN"].map(|it| format!("{it}_{}", index + 1));
         design.transition(&before(index), &begin, &during);
         design.transition(&during, &end, &before(index + 1));
-        let (begins, ends) =
-            (design.event(&begin, action.role("begin")?), design.event(&end, action.role("end")?));
+        let (begins, ends) = (
+            design.event(&begin, action.role("begin")?),
+            design.event(&end, action.role("end")?),
+        );
         let mut stops = ends.clone();
         if let aborting @ [_, ..] = action.optional("abort") {
             design.transition(&during, &abort, "IDLE");
@@ -28,8 +35,14 @@ pub fn action_flow(bindings: &Bindings, design: &mut Design) -> Result<()> {
             design.guarantee("abort_resets", after(&aborts, not(&any_begins), &start));
             stops = either(&ends, &aborts);
         }
-        design.assume("runs_alone", after(&begins, alone(action, &actions)?, &stops));
-        design.assume("stops", after(&stops, not(&marked(action.role("executing")?)), &begins));
+        design.assume(
+            "runs_alone",
+            after(&begins, alone(action, &actions)?, &stops),
+        );
+        design.assume(
+            "stops",
+            after(&stops, not(&marked(action.role("executing")?)), &begins),
+        );
         if let Some(previous) = last_end.replace(ends) {
             design.guarantee("in_order", after(&start, not(&begins), &previous));
         }
@@ -46,10 +59,16 @@ pub fn action_flow(bindings: &Bindings, design: &mut Design) -> Result<()> {
 
 /// That `action` is executing, and no other action of its component is.
 fn alone(action: &Binding, all: &[&Binding]) -> Result<Condition> {
-    let component = |action: &Binding| action.optional("begin").first().map(|port| owner(port).text);
+    let component = |action: &Binding| {
+        action
+            .optional("begin")
+            .first()
+            .map(|port| owner(port).text)
+    };
     let mut parts = vec![marked(action.role("executing")?)];
-    for &other in
-        all.iter().filter(|&&other| !std::ptr::eq(other, action) && component(other) == component(action))
+    for &other in all
+        .iter()
+        .filter(|&&other| !std::ptr::eq(other, action) && component(other) == component(action))
     {
         parts.push(not(&marked(other.role("executing")?)));
     }

@@ -41,13 +41,19 @@ const STYLES: [Style; 9] = [
     Style {
         name: "ActionFlow",
         parameter: None,
-        bindings: &[("action", &["begin", "end", "executing"]), ("flow", &["start", "finish"])],
+        bindings: &[
+            ("action", &["begin", "end", "executing"]),
+            ("flow", &["start", "finish"]),
+        ],
         build: flows::action_flow,
     },
     Style {
         name: "ActionFlowWithAbort",
         parameter: None,
-        bindings: &[("action", &["begin", "end", "abort", "executing"]), ("flow", &["start", "finish"])],
+        bindings: &[
+            ("action", &["begin", "end", "abort", "executing"]),
+            ("flow", &["start", "finish"]),
+        ],
         build: flows::action_flow,
     },
     Style {
@@ -62,13 +68,19 @@ const STYLES: [Style; 9] = [
     Style {
         name: "ModeManagement",
         parameter: None,
-        bindings: &[("mode", &["enter", "from"]), ("action", &["mode", "begin", "end", "executing"])],
+        bindings: &[
+            ("mode", &["enter", "from"]),
+            ("action", &["mode", "begin", "end", "executing"]),
+        ],
         build: control::mode_management,
     },
     Style {
         name: "BufferManagement",
         parameter: Some("capacity"),
-        bindings: &[("producer", &["put", "full"]), ("consumer", &["get", "empty"])],
+        bindings: &[
+            ("producer", &["put", "full"]),
+            ("consumer", &["get", "empty"]),
+        ],
         build: sharing::buffer_management,
     },
     Style {
@@ -80,12 +92,19 @@ const STYLES: [Style; 9] = [
     Style {
         name: "PriorityManagement",
         parameter: None,
-        bindings: &[("operand", &["action", "no_action"]), ("cycle", &["init", "success", "fail"])],
+        bindings: &[
+            ("operand", &["action", "no_action"]),
+            ("cycle", &["init", "success", "fail"]),
+        ],
         build: control::priority_management,
     },
 ];
 
-pub fn apply(architecture: &Architecture, arguments: &[i128], budget: &mut Budget) -> Result<Design> {
+pub fn apply(
+    architecture: &Architecture,
+    arguments: &[i128],
+    budget: &mut Budget,
+) -> Result<Design> {
     let head = &architecture.head;
     let Some(style) = STYLES.iter().find(|style| style.name == head.ty.text) else {
         let names = STYLES.map(|style| style.name);
@@ -93,13 +112,17 @@ pub fn apply(architecture: &Architecture, arguments: &[i128], budget: &mut Budge
         return Err(error.with_help(format!("the styles are {}", names.join(", "))));
     };
     if arguments.len() != usize::from(style.parameter.is_some()) {
-        let wanted =
-            style.parameter.map_or("no arguments".into(), |name| format!("one argument, its {name}"));
+        let wanted = style.parameter.map_or("no arguments".into(), |name| {
+            format!("one argument, its {name}")
+        });
         return refuse(head.name.span, format!("`{}` takes {wanted}", style.name));
     }
     let bindings = Bindings::new(architecture, style.bindings, arguments.first().copied())?;
     // Several styles relate each name to each other one.
-    budget.spend(bindings.size().saturating_pow(2).saturating_mul(8), head.name.span)?;
+    budget.spend(
+        bindings.size().saturating_pow(2).saturating_mul(8),
+        head.name.span,
+    )?;
     let mut design = Design::new(&head.name);
     (style.build)(&bindings, &mut design)?;
     Ok(design)

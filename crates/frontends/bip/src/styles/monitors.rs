@@ -8,7 +8,10 @@ use crate::{Result, refuse};
 pub fn failure_monitoring(bindings: &Bindings, design: &mut Design) -> Result<()> {
     let operands = bindings.at_least_one("operand")?;
     if let Some(second) = operands.get(1) {
-        return refuse(second.kind.span, "a failure monitor has one operand: apply the style once for each");
+        return refuse(
+            second.kind.span,
+            "a failure monitor has one operand: apply the style once for each",
+        );
     }
     for (from, port, to) in [
         ("NOMINAL", "finish", "NOMINAL"),

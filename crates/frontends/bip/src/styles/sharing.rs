@@ -1,6 +1,8 @@
 //! The styles that share something: a resource, a service or a buffer.
 
-use super::design::{Design, after, any_fact, at_most_one, either, executed, from, implies, marked, not};
+use super::design::{
+    Design, after, any_fact, at_most_one, either, executed, from, implies, marked, not,
+};
 use super::roles::Bindings;
 use crate::syntax::ast::Binding;
 use crate::system::{Condition, Fact, Shape};
@@ -17,7 +19,13 @@ pub fn mutual_exclusion(bindings: &Bindings, design: &mut Design) -> Result<()> 
         // Outside, a user must not finish either: that would release another's hold.
         let outside = not(&either(&critical, &finish));
         let enters = Condition::All(vec![begin, not(&critical)]);
-        design.assume("starts_outside", Shape::Initially { hold: outside.clone(), until: enters.clone() });
+        design.assume(
+            "starts_outside",
+            Shape::Initially {
+                hold: outside.clone(),
+                until: enters.clone(),
+            },
+        );
         design.assume("stays_outside", after(&finish, outside, &enters));
         sections.push(critical);
     }
@@ -31,29 +39,50 @@ pub fn client_server(bindings: &Bindings, design: &mut Design) -> Result<()> {
     let services = bindings.at_least_one("service")?;
     for service in &services {
         let (offers, uses) = (service.role("offer")?, service.role("use")?);
-        for (client, server) in
-            uses.iter().flat_map(|client| offers.iter().map(move |server| (client, server)))
+        for (client, server) in uses
+            .iter()
+            .flat_map(|client| offers.iter().map(move |server| (client, server)))
         {
             design.connectors.push(vec![client.clone(), server.clone()]);
         }
         if uses.len() > 1 {
-            design.guarantee("one_client", at_most_one(&uses.chunks(1).map(executed).collect::<Vec<_>>()));
+            design.guarantee(
+                "one_client",
+                at_most_one(&uses.chunks(1).map(executed).collect::<Vec<_>>()),
+            );
         }
         // A port that uses several services takes any one of them.
         let shares_a_client = |other: &&&Binding| {
-            other.optional("use").iter().any(|port| uses.iter().any(|own| own.text == port.text))
+            other
+                .optional("use")
+                .iter()
+                .any(|port| uses.iter().any(|own| own.text == port.text))
         };
-        let servers = services.iter().filter(shares_a_client).flat_map(|other| other.optional("offer"));
-        design
-            .guarantee("served", implies(&executed(uses), &executed(&servers.cloned().collect::<Vec<_>>())));
+        let servers = services
+            .iter()
+            .filter(shares_a_client)
+            .flat_map(|other| other.optional("offer"));
+        design.guarantee(
+            "served",
+            implies(
+                &executed(uses),
+                &executed(&servers.cloned().collect::<Vec<_>>()),
+            ),
+        );
     }
     Ok(())
 }
 
 pub fn buffer_management(bindings: &Bindings, design: &mut Design) -> Result<()> {
-    let capacity = bindings.argument.and_then(|it| usize::try_from(it).ok()).unwrap_or(0);
+    let capacity = bindings
+        .argument
+        .and_then(|it| usize::try_from(it).ok())
+        .unwrap_or(0);
     if !(1..=limits::BUFFER_CAPACITY).contains(&capacity) {
-        return refuse(bindings.span(), format!("a buffer's capacity is 1 to {}", limits::BUFFER_CAPACITY));
+        return refuse(
+            bindings.span(),
+            format!("a buffer's capacity is 1 to {}", limits::BUFFER_CAPACITY),
+        );
     }
     let level = |count: usize| format!("HOLDS_{count}");
     for count in 0..capacity {

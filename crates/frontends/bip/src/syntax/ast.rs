@@ -13,7 +13,10 @@ pub struct Name {
 
 impl Name {
     pub fn new(text: impl Into<String>, span: Span) -> Self {
-        Self { text: text.into(), span }
+        Self {
+            text: text.into(),
+            span,
+        }
     }
 }
 
@@ -49,7 +52,12 @@ pub struct Expr {
 
 impl Expr {
     pub fn new(kind: ExprKind, span: Span) -> Self {
-        let height = kind.operands().iter().map(|operand| operand.height + 1).max().unwrap_or(0);
+        let height = kind
+            .operands()
+            .iter()
+            .map(|operand| operand.height + 1)
+            .max()
+            .unwrap_or(0);
         Self { kind, span, height }
     }
 }

@@ -56,7 +56,10 @@ impl Parser<'_> {
             parser.expect(":")?;
             let otherwise = parser.expression()?;
             let span = parser.since(when.span);
-            Ok(Expr::new(ExprKind::Conditional(Box::new([when, then, otherwise])), span))
+            Ok(Expr::new(
+                ExprKind::Conditional(Box::new([when, then, otherwise])),
+                span,
+            ))
         })
     }
 
@@ -64,10 +67,15 @@ impl Parser<'_> {
         self.nested(|parser| {
             let start = parser.peek().span;
             let mut left = parser.operand()?;
-            while let Some((op, strength)) = operator(parser.peek().text).filter(|found| found.1 >= weakest) {
+            while let Some((op, strength)) =
+                operator(parser.peek().text).filter(|found| found.1 >= weakest)
+            {
                 parser.advance();
                 let right = parser.binary(strength + 1)?;
-                left = Expr::new(ExprKind::Binary(op, Box::new([left, right])), parser.since(start));
+                left = Expr::new(
+                    ExprKind::Binary(op, Box::new([left, right])),
+                    parser.since(start),
+                );
                 limits::at_most(left.height, limits::NESTING, "levels of nesting", start)?;
             }
             Ok(left)
@@ -112,7 +120,11 @@ impl Parser<'_> {
 
     /// The statements after `keyword`, if it comes next.
     pub fn action(&mut self, keyword: &str) -> Result<Vec<Statement>> {
-        if self.eat(keyword) { self.statement() } else { Ok(Vec::new()) }
+        if self.eat(keyword) {
+            self.statement()
+        } else {
+            Ok(Vec::new())
+        }
     }
 
     pub fn guard(&mut self) -> Result<Option<Expr>> {
@@ -152,7 +164,11 @@ impl Parser<'_> {
             return Ok(Statement::If(when, self.statement()?, self.action("else")?));
         }
         let then = self.statements(&["else", "fi", "}"])?;
-        let otherwise = if self.eat("else") { self.statements(&["fi", "}"])? } else { Vec::new() };
+        let otherwise = if self.eat("else") {
+            self.statements(&["fi", "}"])?
+        } else {
+            Vec::new()
+        };
         self.expect("fi")?;
         Ok(Statement::If(when, then, otherwise))
     }
@@ -177,10 +193,17 @@ impl Parser<'_> {
             return self.expected("`=`");
         };
         self.advance();
-        let amount = if sign.ends_with('=') { self.expression()? } else { int(1, name.span) };
+        let amount = if sign.ends_with('=') {
+            self.expression()?
+        } else {
+            int(1, name.span)
+        };
         let old = Expr::new(ExprKind::Name(name.text.clone()), name.span);
         let span = self.since(name.span);
-        Ok(Statement::Assign(name, Expr::new(ExprKind::Binary(op, Box::new([old, amount])), span)))
+        Ok(Statement::Assign(
+            name,
+            Expr::new(ExprKind::Binary(op, Box::new([old, amount])), span),
+        ))
     }
 
     /// Any annotations. Those of other tools are skipped.

@@ -1,7 +1,8 @@
 //! The bodies of atom and compound types.
 
 use super::ast::{
-    Architecture, Atom, Binding, Compound, Export, Instance, Invariant, Name, Priority, Side, Transition,
+    Architecture, Atom, Binding, Compound, Export, Instance, Invariant, Name, Priority, Side,
+    Transition,
 };
 use super::package::unused;
 use super::tokens::{Kind, Parser};
@@ -25,7 +26,10 @@ impl Parser<'_> {
             unused(narrowing)?;
         }
         if atom.initial.is_empty() {
-            return refuse(name.span, format!("the atom type `{name}` has no `initial` transition"));
+            return refuse(
+                name.span,
+                format!("the atom type `{name}` has no `initial` transition"),
+            );
         }
         Ok(atom)
     }
@@ -35,13 +39,22 @@ impl Parser<'_> {
         let names = ports.iter().map(|port| port.name.clone());
         if exported && self.eat("is") {
             let sources = self.separated(",", Self::name)?;
-            atom.exports.extend(names.map(|name| Export { name, sources: sources.clone() }));
+            atom.exports.extend(names.map(|name| Export {
+                name,
+                sources: sources.clone(),
+            }));
             return Ok(());
         }
         if exported && (self.eat("as") || self.eat("=")) {
-            atom.exports.push(Export { name: self.name()?, sources: names.collect() });
+            atom.exports.push(Export {
+                name: self.name()?,
+                sources: names.collect(),
+            });
         } else if exported {
-            atom.exports.extend(names.map(|name| Export { sources: vec![name.clone()], name }));
+            atom.exports.extend(names.map(|name| Export {
+                sources: vec![name.clone()],
+                name,
+            }));
         }
         atom.ports.extend(ports);
         Ok(())
@@ -78,7 +91,11 @@ impl Parser<'_> {
         } else if !self.header() {
             let what = match token.text {
                 "clock" => format!("the clock `{}`", self.ahead(1).text),
-                "extern" => format!("the external {} `{}`", self.ahead(1).text, self.ahead(3).text),
+                "extern" => format!(
+                    "the external {} `{}`",
+                    self.ahead(1).text,
+                    self.ahead(3).text
+                ),
                 "eager" | "lazy" | "delayable" | "resume" | "timed" => {
                     format!("real time (`{}`)", token.text)
                 }
@@ -96,9 +113,19 @@ impl Parser<'_> {
     fn invariant(&mut self) -> Result<Invariant> {
         let name = self.name()?;
         let (start, exact) = (self.peek().span, self.at("at"));
-        let places = if self.eat("at") || self.eat("from") { self.names()? } else { Vec::new() };
+        let places = if self.eat("at") || self.eat("from") {
+            self.names()?
+        } else {
+            Vec::new()
+        };
         self.expect("provided")?;
-        Ok(Invariant { name, places, exact, holds: self.expression()?, text: self.quote(self.since(start)) })
+        Ok(Invariant {
+            name,
+            places,
+            exact,
+            holds: self.expression()?,
+            text: self.quote(self.since(start)),
+        })
     }
 
     fn priority(&mut self) -> Result<Priority> {
@@ -106,7 +133,11 @@ impl Parser<'_> {
         let mut guard = None;
         if self.eat("provided") || self.eat("if") {
             // A `*` after the parentheses begins the rule.
-            guard = Some(if self.at("(") { self.operand()? } else { self.expression()? });
+            guard = Some(if self.at("(") {
+                self.operand()?
+            } else {
+                self.expression()?
+            });
         }
         let low = self.side()?;
         self.expect("<")?;
@@ -117,7 +148,12 @@ impl Parser<'_> {
         if matches!((&low, &high), (Side::Others, Side::Others)) {
             return refuse(name.span, "a priority cannot have `*` on both sides");
         }
-        Ok(Priority { name, low, high, guard })
+        Ok(Priority {
+            name,
+            low,
+            high,
+            guard,
+        })
     }
 
     fn side(&mut self) -> Result<Side> {
@@ -139,7 +175,9 @@ impl Parser<'_> {
         while !self.eat("end") {
             unused(self.annotations()?)?;
             if self.eat("component") {
-                compound.components.extend(self.instances(Self::expression)?);
+                compound
+                    .components
+                    .extend(self.instances(Self::expression)?);
             } else if self.eat("connector") {
                 compound.connectors.extend(self.instances(Self::path)?);
             } else if self.eat("architecture") {
@@ -147,14 +185,19 @@ impl Parser<'_> {
             } else if self.eat("priority") {
                 compound.priorities.push(self.priority()?);
             } else if self.eat("export") {
-                let list = if self.at("data") { &mut compound.data_exports } else { &mut compound.exports };
+                let list = if self.at("data") {
+                    &mut compound.data_exports
+                } else {
+                    &mut compound.exports
+                };
                 if !self.eat("data") {
                     self.expect("port")?;
                 }
                 list.push(self.export()?);
             } else if !self.header() {
-                return self
-                    .expected("`component`, `connector`, `architecture`, `priority`, `export` or `end`");
+                return self.expected(
+                    "`component`, `connector`, `architecture`, `priority`, `export` or `end`",
+                );
             }
         }
         Ok(compound)
@@ -166,19 +209,30 @@ impl Parser<'_> {
         if self.ahead(1).text == "is" && !self.at("as") {
             let name = self.name()?;
             self.advance();
-            return Ok(Export { name, sources: self.separated(",", Self::path)? });
+            return Ok(Export {
+                name,
+                sources: self.separated(",", Self::path)?,
+            });
         }
         self.expect("as")?;
-        Ok(Export { name: self.name()?, sources })
+        Ok(Export {
+            name: self.name()?,
+            sources,
+        })
     }
 
     fn architecture(&mut self) -> Result<Architecture> {
-        let head =
-            Instance { ty: self.name()?, name: self.name()?, arguments: self.arguments(Self::expression)? };
+        let head = Instance {
+            ty: self.name()?,
+            name: self.name()?,
+            arguments: self.arguments(Self::expression)?,
+        };
         let mut bindings = Vec::new();
         while !self.eat("end") {
             let kind = self.name()?;
-            let label = (self.peek().kind == Kind::Word).then(|| self.name()).transpose()?;
+            let label = (self.peek().kind == Kind::Word)
+                .then(|| self.name())
+                .transpose()?;
             if !self.at("(") {
                 return self.expected("`(`");
             }

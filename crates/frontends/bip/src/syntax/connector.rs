@@ -15,10 +15,14 @@ impl Parser<'_> {
         let mut positions = Positions::default();
         for (position, port) in ports.iter().enumerate() {
             if positions.insert(port.name.text.clone(), position).is_some() {
-                return refuse(port.name.span, format!("the port `{}` is declared twice", port.name));
+                return refuse(
+                    port.name.span,
+                    format!("the port `{}` is declared twice", port.name),
+                );
             }
         }
-        let (mut data, mut export, mut define, mut clauses) = (Vec::new(), None, Vec::new(), Vec::new());
+        let (mut data, mut export, mut define, mut clauses) =
+            (Vec::new(), None, Vec::new(), Vec::new());
         while !self.eat("end") {
             let mut narrowing = self.annotations()?;
             let start = self.peek().span;
@@ -39,7 +43,13 @@ impl Parser<'_> {
                 ports.sort_unstable();
                 let span = self.since(start);
                 let (guard, up, down) = (self.guard()?, self.action("up")?, self.action("down")?);
-                clauses.push(Clause { span, ports, guard, up, down });
+                clauses.push(Clause {
+                    span,
+                    ports,
+                    guard,
+                    up,
+                    down,
+                });
             } else {
                 self.no_other_port(&name.text)?;
                 return self.expected("`data`, `export`, `on` or `end`");
@@ -47,26 +57,43 @@ impl Parser<'_> {
             unused(narrowing)?;
         }
         if define.is_empty() {
-            return refuse(name.span, format!("the connector type `{name}` has no `define`"));
+            return refuse(
+                name.span,
+                format!("the connector type `{name}` has no `define`"),
+            );
         }
-        Ok(ConnectorType { name, ports, data, export, define, clauses })
+        Ok(ConnectorType {
+            name,
+            ports,
+            data,
+            export,
+            define,
+            clauses,
+        })
     }
 
     /// Takes the name of one of the connector's ports, if one comes next.
     fn position(&mut self, positions: &Positions) -> Option<usize> {
-        let &position = positions.get(self.peek().text).filter(|_| self.ahead(1).text != "{")?;
+        let &position = positions
+            .get(self.peek().text)
+            .filter(|_| self.ahead(1).text != "{")?;
         self.advance();
         self.eat(",");
         Some(position)
     }
 
     fn no_other_port(&self, connector: &str) -> Result<()> {
-        const KEYWORDS: [&str; 8] = ["provided", "up", "down", "on", "end", "data", "export", "define"];
+        const KEYWORDS: [&str; 8] = [
+            "provided", "up", "down", "on", "end", "data", "export", "define",
+        ];
         let token = self.peek();
         if token.kind == Kind::Word && !KEYWORDS.contains(&token.text) {
             return refuse(
                 token.span,
-                format!("the connector type `{connector}` has no port `{}`", token.text),
+                format!(
+                    "the connector type `{connector}` has no port `{}`",
+                    token.text
+                ),
             );
         }
         Ok(())
@@ -78,7 +105,10 @@ impl Parser<'_> {
             let token = self.peek();
             let kind = if let Some(position) = self.position(positions) {
                 if std::mem::replace(&mut seen[position], true) {
-                    return refuse(token.span, format!("the port `{}` is in `define` twice", token.text));
+                    return refuse(
+                        token.span,
+                        format!("the port `{}` is in `define` twice", token.text),
+                    );
                 }
                 FactorKind::Port(position)
             } else if self.eat("(") || self.eat("[") {
@@ -90,7 +120,10 @@ impl Parser<'_> {
             } else {
                 return Ok(factors);
             };
-            factors.push(Factor { trigger: self.eat("'"), kind });
+            factors.push(Factor {
+                trigger: self.eat("'"),
+                kind,
+            });
         }
     }
 }

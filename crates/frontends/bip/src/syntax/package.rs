@@ -5,7 +5,8 @@ use std::rc::Rc;
 use orbcheck_model::{Diagnostic, FileId, Span};
 
 use super::ast::{
-    Body, ComponentType, Data, Dialect, Expr, Function, Instance, Narrowing, Package, Port, PortType,
+    Body, ComponentType, Data, Dialect, Expr, Function, Instance, Narrowing, Package, Port,
+    PortType,
 };
 use super::tokens::{Kind, Parser, begins_like_bip};
 use crate::{Result, refuse};
@@ -17,7 +18,10 @@ pub fn parse_package(file: FileId, text: &str) -> Result<Package> {
         "model" => Dialect::Bip1,
         "package" => Dialect::Bip2,
         "MODULE" | "--" => {
-            let error = Diagnostic::error(parser.peek().span, "this starts like SMV, and is read as BIP");
+            let error = Diagnostic::error(
+                parser.peek().span,
+                "this starts like SMV, and is read as BIP",
+            );
             return Err(error.with_help("only the name of a BIP file ends in `.bip`"));
         }
         _ => return parser.expected("`package` or `model`"),
@@ -49,19 +53,31 @@ pub fn parses_as_bip(text: &str) -> bool {
 pub fn parse_root(file: FileId, text: &str) -> Result<Instance<Expr>> {
     let mut parser = Parser::new(file, text)?;
     let ty = parser.path()?;
-    let root = Instance { name: ty.clone(), ty, arguments: parser.arguments(Parser::expression)? };
+    let root = Instance {
+        name: ty.clone(),
+        ty,
+        arguments: parser.arguments(Parser::expression)?,
+    };
     parser.finish(root)
 }
 
 /// Refuses a narrowing that no declaration took.
 pub fn unused(narrowing: Option<(Span, Narrowing)>) -> Result<()> {
-    narrowing
-        .map_or(Ok(()), |(span, _)| refuse(span, "this annotation belongs on `data` or `extern function`"))
+    narrowing.map_or(Ok(()), |(span, _)| {
+        refuse(
+            span,
+            "this annotation belongs on `data` or `extern function`",
+        )
+    })
 }
 
 impl Parser<'_> {
     fn finish<T>(&self, parsed: T) -> Result<T> {
-        if self.peek().kind == Kind::End { Ok(parsed) } else { self.expected("nothing more") }
+        if self.peek().kind == Kind::End {
+            Ok(parsed)
+        } else {
+            self.expected("nothing more")
+        }
     }
 
     fn declaration(&mut self, package: &mut Package) -> Result<()> {
@@ -75,7 +91,10 @@ impl Parser<'_> {
             package.functions.extend(self.external(&mut narrowing)?);
         } else if self.eat("port") {
             self.expect("type")?;
-            package.ports.push(PortType { name: self.name()?, fields: self.arguments(Self::parameter)? });
+            package.ports.push(PortType {
+                name: self.name()?,
+                fields: self.arguments(Self::parameter)?,
+            });
         } else if self.eat("connector") {
             self.expect("type")?;
             package.connectors.push(self.connector_type()?);
@@ -91,7 +110,11 @@ impl Parser<'_> {
                 "compound" => Body::Compound(self.compound()?),
                 _ => Body::Atom(self.atom(&name)?),
             };
-            package.components.push(ComponentType { name, parameters, body });
+            package.components.push(ComponentType {
+                name,
+                parameters,
+                body,
+            });
         } else if self.eat("component") {
             for root in self.instances(Self::expression)? {
                 let span = root.name.span;
@@ -127,7 +150,11 @@ impl Parser<'_> {
         };
         if self.eat("function") {
             let first = self.path()?;
-            let (result, name) = if self.at("(") { (None, first) } else { (Some(first), self.name()?) };
+            let (result, name) = if self.at("(") {
+                (None, first)
+            } else {
+                (Some(first), self.name()?)
+            };
             let arity = self.arguments(argument)?.len();
             return Ok(Some(Function {
                 name,
@@ -157,16 +184,32 @@ impl Parser<'_> {
 
     pub fn parameter(&mut self) -> Result<Data> {
         self.eat("const");
-        Ok(Data { ty: self.path()?, name: self.name()?, narrowing: None, value: None, exported: false })
+        Ok(Data {
+            ty: self.path()?,
+            name: self.name()?,
+            narrowing: None,
+            value: None,
+            exported: false,
+        })
     }
 
     /// What follows `data`.
-    pub fn data(&mut self, narrowing: Option<(Span, Narrowing)>, exported: bool) -> Result<Vec<Data>> {
+    pub fn data(
+        &mut self,
+        narrowing: Option<(Span, Narrowing)>,
+        exported: bool,
+    ) -> Result<Vec<Data>> {
         let (ty, narrowing) = (self.path()?, narrowing.map(|found| Rc::new(found.1)));
         self.separated(",", |parser| {
             let name = parser.simple_name()?;
             let value = parser.eat("=").then(|| parser.expression()).transpose()?;
-            Ok(Data { ty: ty.clone(), name, narrowing: narrowing.clone(), value, exported })
+            Ok(Data {
+                ty: ty.clone(),
+                name,
+                narrowing: narrowing.clone(),
+                value,
+                exported,
+            })
         })
     }
 
@@ -174,12 +217,19 @@ impl Parser<'_> {
     pub fn ports(&mut self) -> Result<Vec<Port>> {
         let ty = self.path()?;
         self.separated(",", |parser| {
-            Ok(Port { ty: Some(ty.clone()), name: parser.name()?, data: parser.arguments(Self::name)? })
+            Ok(Port {
+                ty: Some(ty.clone()),
+                name: parser.name()?,
+                data: parser.arguments(Self::name)?,
+            })
         })
     }
 
     /// What follows `component` or `connector`.
-    pub fn instances<A>(&mut self, argument: fn(&mut Self) -> Result<A>) -> Result<Vec<Instance<A>>> {
+    pub fn instances<A>(
+        &mut self,
+        argument: fn(&mut Self) -> Result<A>,
+    ) -> Result<Vec<Instance<A>>> {
         let ty = self.path()?;
         self.separated(",", |parser| {
             Ok(Instance {

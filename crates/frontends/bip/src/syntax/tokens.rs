@@ -28,16 +28,27 @@ pub enum Kind {
 }
 
 fn pass(lexer: &mut Lexer<Kind>, closer: &str) -> bool {
-    lexer.remainder().find(closer).map(|at| lexer.bump(at + closer.len())).is_some()
+    lexer
+        .remainder()
+        .find(closer)
+        .map(|at| lexer.bump(at + closer.len()))
+        .is_some()
 }
 
 fn comment(lexer: &mut Lexer<Kind>) -> FilterResult<(), ()> {
-    if pass(lexer, "*/") { FilterResult::Skip } else { FilterResult::Error(()) }
+    if pass(lexer, "*/") {
+        FilterResult::Skip
+    } else {
+        FilterResult::Error(())
+    }
 }
 
 /// Whether `package` or `model` comes first, after any comments and annotations.
 pub fn begins_like_bip(text: &str) -> bool {
-    let mut tokens = Kind::lexer(text).spanned().map(|(_, range)| &text[range]).peekable();
+    let mut tokens = Kind::lexer(text)
+        .spanned()
+        .map(|(_, range)| &text[range])
+        .peekable();
     while tokens.next_if_eq(&"@").is_some() {
         tokens.next();
         if tokens.next_if_eq(&"(").is_some() {
@@ -76,11 +87,24 @@ impl<'a> Parser<'a> {
                 };
                 return refuse(span, message);
             };
-            tokens.push(Token { kind, text: &text[range], span });
+            tokens.push(Token {
+                kind,
+                text: &text[range],
+                span,
+            });
         }
         let end = text.trim_end().len();
-        tokens.push(Token { kind: Kind::End, text: "", span: Span::new(file, end, end) });
-        Ok(Self { text, tokens, position: 0, depth: 0 })
+        tokens.push(Token {
+            kind: Kind::End,
+            text: "",
+            span: Span::new(file, end, end),
+        });
+        Ok(Self {
+            text,
+            tokens,
+            position: 0,
+            depth: 0,
+        })
     }
 
     pub fn ahead(&self, distance: usize) -> Token<'a> {
@@ -110,13 +134,20 @@ impl<'a> Parser<'a> {
     }
 
     pub fn expect(&mut self, text: &str) -> Result<()> {
-        if self.eat(text) { Ok(()) } else { self.expected(&format!("`{text}`")) }
+        if self.eat(text) {
+            Ok(())
+        } else {
+            self.expected(&format!("`{text}`"))
+        }
     }
 
     pub fn expected<T>(&self, wanted: &str) -> Result<T> {
         let Token { kind, text, span } = self.peek();
         match kind {
-            Kind::End => refuse(span, format!("expected {wanted}, found the end of the file")),
+            Kind::End => refuse(
+                span,
+                format!("expected {wanted}, found the end of the file"),
+            ),
             Kind::Foreign => refuse(span, "C code between `{#` and `#}` cannot be modelled"),
             _ => refuse(span, format!("expected {wanted}, found `{text}`")),
         }
@@ -124,12 +155,21 @@ impl<'a> Parser<'a> {
 
     /// From `start` to the end of the last token taken.
     pub fn since(&self, start: Span) -> Span {
-        Span { end: self.tokens[self.position.saturating_sub(1)].span.end.max(start.start), ..start }
+        Span {
+            end: self.tokens[self.position.saturating_sub(1)]
+                .span
+                .end
+                .max(start.start),
+            ..start
+        }
     }
 
     /// The text of `span` on one line.
     pub fn quote(&self, span: Span) -> String {
-        self.text[span.start as usize..span.end as usize].split_whitespace().collect::<Vec<_>>().join(" ")
+        self.text[span.start as usize..span.end as usize]
+            .split_whitespace()
+            .collect::<Vec<_>>()
+            .join(" ")
     }
 
     pub fn name(&mut self) -> Result<Name> {
@@ -156,10 +196,17 @@ impl<'a> Parser<'a> {
             path.text.push('.');
             path.text += &self.simple_name()?.text;
         }
-        Ok(Name { span: self.since(path.span), ..path })
+        Ok(Name {
+            span: self.since(path.span),
+            ..path
+        })
     }
 
-    pub fn separated<T>(&mut self, by: &str, mut item: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {
+    pub fn separated<T>(
+        &mut self,
+        by: &str,
+        mut item: impl FnMut(&mut Self) -> Result<T>,
+    ) -> Result<Vec<T>> {
         let mut items = vec![item(self)?];
         while self.eat(by) {
             items.push(item(self)?);
@@ -179,7 +226,12 @@ impl<'a> Parser<'a> {
 
     pub fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         self.depth += 1;
-        limits::at_most(self.depth, limits::NESTING, "levels of nesting", self.peek().span)?;
+        limits::at_most(
+            self.depth,
+            limits::NESTING,
+            "levels of nesting",
+            self.peek().span,
+        )?;
         let result = deep(|| parse(self));
         self.depth -= 1;
         result

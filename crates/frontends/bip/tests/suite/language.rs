@@ -13,7 +13,13 @@ fn values(text: &str, var: &str) -> Vec<i128> {
 }
 
 fn domain(text: &str, name: &str) -> Domain {
-    load(text, Purpose::Check).unwrap().vars.into_iter().find(|var| var.name == name).unwrap().domain
+    load(text, Purpose::Check)
+        .unwrap()
+        .vars
+        .into_iter()
+        .find(|var| var.name == name)
+        .unwrap()
+        .domain
 }
 
 #[test]
@@ -51,7 +57,10 @@ fn operators_bind_and_round_as_in_c() {
     ] {
         let body = format!("data int x place S initial to S do {{ x = {expr}; }}");
         assert_eq!(
-            values(&atom("const data int BASE = HALF + 11, HALF = 10", &body), "a.x"),
+            values(
+                &atom("const data int BASE = HALF + 11, HALF = 10", &body),
+                "a.x"
+            ),
             [expected],
             "{expr}"
         );
@@ -67,7 +76,10 @@ fn nested_defines_and_merged_exports_list_their_interactions() {
          atom type Loop() export port Port p() place S initial to S on p from S to S end
          compound type Top() component Pair x() component Loop y(), z() connector Mixed c(x.any, y.p, z.p) end",
     );
-    assert_eq!(explore(&text).unwrap().labels(), BTreeSet::from(["c(x.a, y.p)", "c(x.b, y.p)"]));
+    assert_eq!(
+        explore(&text).unwrap().labels(),
+        BTreeSet::from(["c(x.a, y.p)", "c(x.b, y.p)"])
+    );
 }
 
 #[test]
@@ -82,7 +94,13 @@ fn ranges_are_inferred_through_places_and_connectors() {
     );
     assert_eq!(domain(&text, "c.n"), Domain::Range { low: 0, high: 200 });
     assert_eq!(domain(&text, "k.v"), Domain::Range { low: 0, high: 204 });
-    assert_eq!(domain(&text, "k.grows"), Domain::Range { low: 0, high: i32::MAX.into() });
+    assert_eq!(
+        domain(&text, "k.grows"),
+        Domain::Range {
+            low: 0,
+            high: i32::MAX.into()
+        }
+    );
 }
 
 #[test]
@@ -94,22 +112,48 @@ fn leaving_a_range_is_an_error() {
         ))
     };
     let error = |data, step| counter(data, step).unwrap_err();
-    assert_eq!(error("@bits(3) data int x", "x = x + 1;"), "`a.x` leaves its range, -4 to 3");
+    assert_eq!(
+        error("@bits(3) data int x", "x = x + 1;"),
+        "`a.x` leaves its range, -4 to 3"
+    );
     assert_eq!(
         error("@range(min=\"-5\", max=\"0\") data int x", "x = x - 1;"),
         "`a.x` leaves its range, -5 to 0"
     );
-    assert_eq!(error("@range(1, 3) data int x", "x = 1;"), "`a.x` leaves its range, 1 to 3");
-    assert_eq!(error("data int x = 3", "x = x * x / 2;"), "the result does not fit in 32 bits");
-    assert_eq!(error("data int x, unused", "unused = 1 % x; unused = 0;"), "division by zero");
+    assert_eq!(
+        error("@range(1, 3) data int x", "x = 1;"),
+        "`a.x` leaves its range, 1 to 3"
+    );
+    assert_eq!(
+        error("data int x = 3", "x = x * x / 2;"),
+        "the result does not fit in 32 bits"
+    );
+    assert_eq!(
+        error("data int x, unused", "unused = 1 % x; unused = 0;"),
+        "division by zero"
+    );
     assert!(counter("@bits(3) data int x", "x = (x + 101) % 4;").is_ok());
 }
 
 #[test]
 fn int_bits_narrows_what_has_no_annotation() {
     let text = atom("", "data int x @bits(9) data int y place S initial to S");
-    let (_, system) = elaborate(&text, &Options { int_bits: Some(4), root: None }).unwrap();
-    assert_eq!(system.slots.iter().map(|slot| slot.declared.high).collect::<Vec<_>>(), [7, 255]);
+    let (_, system) = elaborate(
+        &text,
+        &Options {
+            int_bits: Some(4),
+            root: None,
+        },
+    )
+    .unwrap();
+    assert_eq!(
+        system
+            .slots
+            .iter()
+            .map(|slot| slot.declared.high)
+            .collect::<Vec<_>>(),
+        [7, 255]
+    );
 }
 
 #[test]
@@ -124,7 +168,10 @@ fn an_external_result_is_any_value_and_printing_is_ignored() {
     assert_eq!(values(&text, "a.later"), [-1, 0, 1]);
     let warnings = load(&text, Purpose::Check).unwrap().warnings;
     assert_eq!(
-        warnings.iter().filter(|it| it.message.contains("any value of its type")).count(),
+        warnings
+            .iter()
+            .filter(|it| it.message.contains("any value of its type"))
+            .count(),
         warnings.len()
     );
     assert_eq!(warnings.len(), 3);
@@ -168,8 +215,21 @@ fn packages_are_found_by_name_and_the_root_takes_arguments() {
     let text = "package main use parts.basic
         compound type Top(int n) component parts.basic.Cell a(n, \"a\") component Cell b(parts.basic.K, \"b\") end end";
     let file = sources.add("lib/main.bip", text);
-    let options = Options { root: Some("Top(2 + 1)".into()), int_bits: None };
+    let options = Options {
+        root: Some("Top(2 + 1)".into()),
+        int_bits: None,
+    };
     let model = orbcheck_bip::load(&mut sources, file, &options, Purpose::Reach, &read).unwrap();
-    let data = model.vars.iter().filter(|var| var.name.ends_with(".x")).map(|var| var.domain.clone());
-    assert_eq!(data.collect::<Vec<_>>(), [10, 14].map(|only| Domain::Range { low: only, high: only }));
+    let data = model
+        .vars
+        .iter()
+        .filter(|var| var.name.ends_with(".x"))
+        .map(|var| var.domain.clone());
+    assert_eq!(
+        data.collect::<Vec<_>>(),
+        [10, 14].map(|only| Domain::Range {
+            low: only,
+            high: only
+        })
+    );
 }

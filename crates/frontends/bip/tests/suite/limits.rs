@@ -16,7 +16,13 @@ fn nesting_is_bounded_and_what_is_within_the_bound_loads() {
         |depth| format!("x = {}x{};", "(".repeat(depth), ")".repeat(depth)),
         |depth| format!("x = {}x;", "- ".repeat(depth)),
         |depth| format!("x = x{};", " ^ x".repeat(depth)),
-        |depth| format!("{}x = 1;{}", "if (x > 0) then ".repeat(depth), " fi".repeat(depth)),
+        |depth| {
+            format!(
+                "{}x = 1;{}",
+                "if (x > 0) then ".repeat(depth),
+                " fi".repeat(depth)
+            )
+        },
     ];
     for shape in shapes {
         let text = |depth| {
@@ -54,7 +60,10 @@ fn the_interactions_of_a_connector_are_bounded() {
             repeated(count, ", ", |it| format!("a{it}.p")),
         ))
     };
-    assert_refused(&connector(64, "'"), "more than 4096 interactions in one connector");
+    assert_refused(
+        &connector(64, "'"),
+        "more than 4096 interactions in one connector",
+    );
     load(&connector(500, ""), Purpose::Check).unwrap();
 }
 
@@ -65,16 +74,22 @@ fn architectures_that_multiply_are_bounded() {
             "component L0 x{it}(), y{it}() architecture ClientServer s{it} service(offer = x{it}.p | y{it}.p, use = a.p) end"
         )
     };
-    let text =
-        package(&format!("{LOOP} compound type Top() component L0 a() {} end", repeated(40, " ", style)));
+    let text = package(&format!(
+        "{LOOP} compound type Top() component L0 a() {} end",
+        repeated(40, " ", style)
+    ));
     assert_refused(&text, "more than 4096 ways to merge");
 }
 
 #[test]
 fn a_tangle_of_guarded_priorities_is_bounded() {
     let rules = repeated(600, " ", |it| {
-        format!("priority r{it} {} provided (x == {it})", ["p < q", "q < p"][it % 2])
+        format!(
+            "priority r{it} {} provided (x == {it})",
+            ["p < q", "q < p"][it % 2]
+        )
     });
-    let body = format!("data int x port Port p(), q() place S initial to S on p from S to S {rules}");
+    let body =
+        format!("data int x port Port p(), q() place S initial to S on p from S to S {rules}");
     assert_refused(&atom("", &body), "the model is too large");
 }

@@ -78,7 +78,9 @@ const CASES: [Case; 9] = [
 fn system(body: &str, size: usize) -> String {
     let expand = |(index, part): (usize, &str)| match index % 2 {
         0 => part.to_owned(),
-        _ => (0..size).map(|number| part.replace('#', &number.to_string()) + " ").collect(),
+        _ => (0..size)
+            .map(|number| part.replace('#', &number.to_string()) + " ")
+            .collect(),
     };
     let body: String = body.split(['[', ']']).enumerate().map(expand).collect();
     package(&format!("{OPERANDS} compound type Top() {body} end"))
@@ -89,15 +91,23 @@ fn violated(text: &str, without: Option<&str>) -> Vec<String> {
     let (sources, mut system) = elaborate(text, &Options::default()).unwrap();
     if let Some(port) = without {
         let is_wanted = |&part: &usize| {
-            let [(atom, index)] = system.movers(part)[..] else { return false };
+            let [(atom, index)] = system.movers(part)[..] else {
+                return false;
+            };
             system.atoms[atom].name.starts_with('m') && system.atoms[atom].ports[index].name == port
         };
-        let found = system.offers.iter().enumerate().find_map(|(id, offer)| match offer {
-            Offer::Interaction { parts, .. } => Some((id, parts.iter().position(is_wanted)?)),
-            _ => None,
-        });
+        let found = system
+            .offers
+            .iter()
+            .enumerate()
+            .find_map(|(id, offer)| match offer {
+                Offer::Interaction { parts, .. } => Some((id, parts.iter().position(is_wanted)?)),
+                _ => None,
+            });
         let (id, position) = found.unwrap();
-        let Offer::Interaction { parts, .. } = &mut system.offers[id] else { unreachable!() };
+        let Offer::Interaction { parts, .. } = &mut system.offers[id] else {
+            unreachable!()
+        };
         parts.remove(position);
     }
     verdicts(sources, &system).1
@@ -105,22 +115,33 @@ fn violated(text: &str, without: Option<&str>) -> Vec<String> {
 
 #[test]
 fn assumptions_and_guarantees_hold_at_several_sizes() {
-    for (case, size) in CASES.iter().flat_map(|case| [1, 2, 4].map(|size| (case, size))) {
+    for (case, size) in CASES
+        .iter()
+        .flat_map(|case| [1, 2, 4].map(|size| (case, size)))
+    {
         let text = system(case.body, size);
         let (sources, system) = elaborate(&text, &Options::default()).unwrap();
         let (holding, violated) = verdicts(sources, &system);
         assert_eq!(violated, [""; 0], "{text}");
-        assert!(size == 1 || holding.iter().any(|name| name.contains(".guaranteed.")), "{text}");
+        assert!(
+            size == 1 || holding.iter().any(|name| name.contains(".guaranteed.")),
+            "{text}"
+        );
     }
 }
 
 #[test]
 fn a_connector_without_the_coordinators_port_breaks_the_guarantee() {
-    for (case, size) in CASES.iter().flat_map(|case| [2, 3].map(|size| (case, size))) {
+    for (case, size) in CASES
+        .iter()
+        .flat_map(|case| [2, 3].map(|size| (case, size)))
+    {
         let (port, guarantee) = case.breaks;
         let found = violated(&system(case.body, size), Some(port));
         assert!(
-            found.iter().any(|name| name.contains(&format!("guaranteed.{guarantee}"))),
+            found
+                .iter()
+                .any(|name| name.contains(&format!("guaranteed.{guarantee}"))),
             "{port}: {found:?}"
         );
     }
@@ -129,16 +150,34 @@ fn a_connector_without_the_coordinators_port_breaks_the_guarantee() {
 #[test]
 fn an_operand_that_breaks_an_assumption_is_found() {
     for (binding, expected) in [
-        ("MutualExclusion m user(begin = w.begin, finish = w.done, critical = w.IDLE)", "starts_outside"),
-        ("MutualExclusion m user(begin = w.begin, finish = f.p, critical = w.WORK)", "stays_outside"),
-        ("ActionFlow m action(begin = f.p, end = f.q, executing = w.WORK)", "runs_alone"),
-        ("ActionFlowWithAbort m action(begin = f.p, end = f.q, abort = f.r, executing = f.S)", "stops"),
-        ("FailureMonitoring m operand(fail = f.p, resume = f.q, finish = f.r)", "pauses"),
+        (
+            "MutualExclusion m user(begin = w.begin, finish = w.done, critical = w.IDLE)",
+            "starts_outside",
+        ),
+        (
+            "MutualExclusion m user(begin = w.begin, finish = f.p, critical = w.WORK)",
+            "stays_outside",
+        ),
+        (
+            "ActionFlow m action(begin = f.p, end = f.q, executing = w.WORK)",
+            "runs_alone",
+        ),
+        (
+            "ActionFlowWithAbort m action(begin = f.p, end = f.q, abort = f.r, executing = f.S)",
+            "stops",
+        ),
+        (
+            "FailureMonitoring m operand(fail = f.p, resume = f.q, finish = f.r)",
+            "pauses",
+        ),
         (
             "ModeManagement m mode ON() action(mode = ON, begin = f.p, end = f.q, executing = f.S)",
             "starts_idle",
         ),
-        ("PriorityManagement m operand(action = f.p, no_action = f.q)", "decided"),
+        (
+            "PriorityManagement m operand(action = f.p, no_action = f.q)",
+            "decided",
+        ),
     ] {
         let found = violated(
             &system(
@@ -149,7 +188,10 @@ fn an_operand_that_breaks_an_assumption_is_found() {
             ),
             None,
         );
-        assert!(found.contains(&format!("m.assumed.{expected}_1")), "{binding}: {found:?}");
+        assert!(
+            found.contains(&format!("m.assumed.{expected}_1")),
+            "{binding}: {found:?}"
+        );
     }
 }
 
@@ -174,11 +216,19 @@ fn styles_on_one_port_merge_their_connectors() {
     let unmerged = "calls(other.p, library.p)".to_owned();
     assert_eq!(
         labels(""),
-        ["calls+store(process.p, library.p, store.in_TTC)".into(), unmerged.clone()].into()
+        [
+            "calls+store(process.p, library.p, store.in_TTC)".into(),
+            unmerged.clone()
+        ]
+        .into()
     );
     assert_eq!(
         labels("connector Two own(process.p, other.q)"),
-        ["own(process.p, other.q, library.p, store.in_TTC)".into(), unmerged].into()
+        [
+            "own(process.p, other.q, library.p, store.in_TTC)".into(),
+            unmerged
+        ]
+        .into()
     );
     assert_eq!(
         labels("connector Two own(process.p, library.p)"),
@@ -194,5 +244,8 @@ fn an_exported_port_takes_its_coordinator_along() {
            export port f.p as p end
          compound type Top() component Box box() connector One c(box.p) end"
     ));
-    assert_eq!(explore(&text).unwrap().labels(), ["box.m(box.m.report)", "c(box.f.p, box.m.receive)"].into());
+    assert_eq!(
+        explore(&text).unwrap().labels(),
+        ["box.m(box.m.report)", "c(box.f.p, box.m.receive)"].into()
+    );
 }

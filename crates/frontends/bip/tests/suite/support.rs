@@ -18,12 +18,18 @@ pub fn package(body: &str) -> String {
 
 /// An atom type `A` with this body, as the only part, `a`, of the top compound.
 pub fn atom(declarations: &str, body: &str) -> String {
-    package(&format!("{declarations} atom type A() {body} end compound type Top() component A a() end"))
+    package(&format!(
+        "{declarations} atom type A() {body} end compound type Top() component A a() end"
+    ))
 }
 
 fn located(sources: &Sources, problem: &Diagnostic) -> String {
     let line = problem.span.map_or(0, |span| sources.line(span));
-    format!("{line}: {} {}", problem.message, problem.help.as_deref().unwrap_or_default())
+    format!(
+        "{line}: {} {}",
+        problem.message,
+        problem.help.as_deref().unwrap_or_default()
+    )
 }
 
 pub fn elaborate(text: &str, options: &Options) -> Result<(Sources, System), String> {
@@ -44,16 +50,33 @@ pub fn load(text: &str, purpose: Purpose) -> Result<Model, String> {
 #[track_caller]
 pub fn assert_refused(text: &str, expected: &str) {
     let error = load(text, Purpose::Check).map(drop).expect_err(expected);
-    assert!(error.contains(expected), "expected `{expected}`, found `{error}`");
+    assert!(
+        error.contains(expected),
+        "expected `{expected}`, found `{error}`"
+    );
 }
 
 /// The names of the properties that hold, and of those that are violated.
 pub fn verdicts(sources: Sources, system: &System) -> (Vec<String>, Vec<String>) {
-    let project = Project::new(sources, orbcheck_bip::lower(system, Purpose::Check).unwrap());
-    let outcome = orbcheck_driver::decide(&project, &project.all_properties(), &Settings::default()).unwrap();
+    let project = Project::new(
+        sources,
+        orbcheck_bip::lower(system, Purpose::Check).unwrap(),
+    );
+    let outcome =
+        orbcheck_driver::decide(&project, &project.all_properties(), &Settings::default()).unwrap();
     let named = |verdict| {
-        let decisions = outcome.decisions.iter().filter(|decision| decision.verdict == verdict);
-        decisions.map(|decision| project.model.properties[decision.index].name.clone().unwrap()).collect()
+        let decisions = outcome
+            .decisions
+            .iter()
+            .filter(|decision| decision.verdict == verdict);
+        decisions
+            .map(|decision| {
+                project.model.properties[decision.index]
+                    .name
+                    .clone()
+                    .unwrap()
+            })
+            .collect()
     };
     assert_eq!(named(Verdict::Unknown), Vec::<String>::new());
     (named(Verdict::Holds), named(Verdict::Violated))
@@ -75,7 +98,11 @@ impl Graph {
 
     pub fn values(&self, var: &str) -> BTreeSet<i128> {
         let prefix = format!("{var}=");
-        self.states.iter().flatten().filter_map(|pair| pair.strip_prefix(&prefix)?.parse().ok()).collect()
+        self.states
+            .iter()
+            .flatten()
+            .filter_map(|pair| pair.strip_prefix(&prefix)?.parse().ok())
+            .collect()
     }
 }
 
@@ -89,13 +116,23 @@ fn members(domain: &Domain) -> Vec<Value> {
 }
 
 fn least(domain: &Domain) -> Value {
-    if let &Domain::Range { low, .. } = domain { Value::Int(low) } else { members(domain).remove(0) }
+    if let &Domain::Range { low, .. } = domain {
+        Value::Int(low)
+    } else {
+        members(domain).remove(0)
+    }
 }
 
 /// Each of `rows`, with the variable set to each value that `values` gives for it.
-fn branch(rows: Vec<Vec<Value>>, var: usize, values: impl Fn(&[Value]) -> Vec<Value>) -> Vec<Vec<Value>> {
+fn branch(
+    rows: Vec<Vec<Value>>,
+    var: usize,
+    values: impl Fn(&[Value]) -> Vec<Value>,
+) -> Vec<Vec<Value>> {
     let with = |row: &[Value], value| [&row[..var], &[value], &row[var + 1..]].concat();
-    rows.iter().flat_map(|row| values(row).into_iter().map(|value| with(row, value))).collect()
+    rows.iter()
+        .flat_map(|row| values(row).into_iter().map(|value| with(row, value)))
+        .collect()
 }
 
 /// Whether the constraints hold, or the cause of the run-time error.
@@ -113,11 +150,27 @@ fn satisfies(model: &Model, constraints: &[Constraint], row: &[Value]) -> Result
 }
 
 fn initial_rows(model: &Model) -> Vec<Vec<Value>> {
-    let mut rows = vec![model.vars.iter().map(|var| least(&var.domain)).collect::<Vec<_>>()];
-    for (index, var) in model.vars.iter().enumerate().filter(|it| it.1.kind == VarKind::State) {
+    let mut rows = vec![
+        model
+            .vars
+            .iter()
+            .map(|var| least(&var.domain))
+            .collect::<Vec<_>>(),
+    ];
+    for (index, var) in model
+        .vars
+        .iter()
+        .enumerate()
+        .filter(|it| it.1.kind == VarKind::State)
+    {
         rows = branch(rows, index, |row| {
-            let Some(init) = var.init else { return members(&var.domain) };
-            let set = Evaluator::new(model).at(row, None).members(init.value).unwrap();
+            let Some(init) = var.init else {
+                return members(&var.domain);
+            };
+            let set = Evaluator::new(model)
+                .at(row, None)
+                .members(init.value)
+                .unwrap();
             let values = |member| match member {
                 Member::One(value) => vec![value],
                 Member::Range(low, high) => members(&Domain::Range { low, high }),
@@ -132,7 +185,11 @@ fn initial_rows(model: &Model) -> Vec<Vec<Value>> {
 pub fn explore(text: &str) -> Result<Graph, String> {
     let model = &load(text, Purpose::Reach)?;
     let show = |row: &[Value]| -> State {
-        let pairs = model.vars.iter().zip(row).filter(|(var, _)| var.kind == VarKind::State);
+        let pairs = model
+            .vars
+            .iter()
+            .zip(row)
+            .filter(|(var, _)| var.kind == VarKind::State);
         let check = |(var, value): &(&orbcheck_model::Variable, &Value)| {
             assert!(var.domain.contains(value), "{text}")
         };
@@ -142,7 +199,9 @@ pub fn explore(text: &str) -> Result<Graph, String> {
             .collect()
     };
     let (mut graph, pending) = (Graph::default(), initial_rows(model));
-    pending.iter().try_for_each(|row| satisfies(model, &model.init, row).map(drop))?;
+    pending
+        .iter()
+        .try_for_each(|row| satisfies(model, &model.init, row).map(drop))?;
     let mut pending = VecDeque::from(pending);
     while let Some(row) = pending.pop_front() {
         let state = show(&row);
@@ -150,7 +209,12 @@ pub fn explore(text: &str) -> Result<Graph, String> {
             continue;
         }
         let mut choices = vec![row];
-        for (index, var) in model.vars.iter().enumerate().filter(|it| it.1.kind == VarKind::Input) {
+        for (index, var) in model
+            .vars
+            .iter()
+            .enumerate()
+            .filter(|it| it.1.kind == VarKind::Input)
+        {
             choices = branch(choices, index, |_| members(&var.domain));
         }
         for row in &choices {
@@ -159,8 +223,10 @@ pub fn explore(text: &str) -> Result<Graph, String> {
                 // Inputs are read only on a step, and nothing reads the next state.
                 eval.at(row, Some(row));
                 let pairs = model.vars.iter().zip(row);
-                let next =
-                    pairs.map(|(var, old)| var.next.map_or(old.clone(), |it| eval.value(it.value).unwrap()));
+                let next = pairs.map(|(var, old)| {
+                    var.next
+                        .map_or(old.clone(), |it| eval.value(it.value).unwrap())
+                });
                 let next: Vec<_> = next.collect();
                 let label = row[model.selector.unwrap().index()].to_text(&model.symbols);
                 graph.steps.insert((state.clone(), label, show(&next)));

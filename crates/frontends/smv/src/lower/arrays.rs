@@ -61,13 +61,23 @@ impl Lowerer<'_> {
         let mut firsts = cells.clone();
         while let Term::Array(_) = firsts[0] {
             self.spend(firsts.len(), span)?;
-            firsts = self.alike(&firsts, span)?.into_iter().map(|row| self.arrays[row].cells[0]).collect();
+            firsts = self
+                .alike(&firsts, span)?
+                .into_iter()
+                .map(|row| self.arrays[row].cells[0])
+                .collect();
         }
-        let firsts = firsts.into_iter().map(|first| as_scalar(first, span)).collect::<Result<Vec<_>>>()?;
+        let firsts = firsts
+            .into_iter()
+            .map(|first| as_scalar(first, span))
+            .collect::<Result<Vec<_>>>()?;
         let sort = common_sort(&firsts, "cells of an array", span)?;
         // Integers beside symbolic constants make every cell a mixed value.
         if firsts.iter().any(|first| first.sort != sort) {
-            cells = cells.into_iter().map(|cell| self.widened(cell, sort, span)).collect::<Result<_>>()?;
+            cells = cells
+                .into_iter()
+                .map(|cell| self.widened(cell, sort, span))
+                .collect::<Result<_>>()?;
         }
         self.arrays.all.push(Array { shape, cells });
         Ok(Term::Array(ArrayId(self.arrays.all.len() as u32 - 1)))
@@ -76,9 +86,9 @@ impl Lowerer<'_> {
     fn widened(&mut self, term: Term, sort: Sort, span: Span) -> Result<Term> {
         match term {
             Term::Scalar(scalar) => Ok(Term::Scalar(Scalar { sort, ..scalar })),
-            Term::Array(_) => {
-                self.cellwise(&[term], span, &mut |this, cell| this.widened(cell[0], sort, span))
-            }
+            Term::Array(_) => self.cellwise(&[term], span, &mut |this, cell| {
+                this.widened(cell[0], sort, span)
+            }),
         }
     }
 
@@ -117,7 +127,10 @@ impl Lowerer<'_> {
         let shape = self.arrays[arrays[0]].shape;
         self.spend(shape.len * arrays.len(), span)?;
         let cells = (0..shape.len).map(|offset| {
-            let column: Vec<_> = arrays.iter().map(|&array| self.arrays[array].cells[offset]).collect();
+            let column: Vec<_> = arrays
+                .iter()
+                .map(|&array| self.arrays[array].cells[offset])
+                .collect();
             self.nested(span, |this| combine(this, &column))
         });
         let cells = cells.collect::<Result<_>>()?;
@@ -132,10 +145,13 @@ impl Lowerer<'_> {
         change: &mut dyn FnMut(&mut Self, ExprId) -> Result<ExprId>,
     ) -> Result<Term> {
         match term {
-            Term::Scalar(scalar) => Ok(Term::Scalar(Scalar { id: change(self, scalar.id)?, ..scalar })),
-            Term::Array(_) => {
-                self.cellwise(&[term], span, &mut |this, cell| this.map_cells(cell[0], span, change))
-            }
+            Term::Scalar(scalar) => Ok(Term::Scalar(Scalar {
+                id: change(self, scalar.id)?,
+                ..scalar
+            })),
+            Term::Array(_) => self.cellwise(&[term], span, &mut |this, cell| {
+                this.map_cells(cell[0], span, change)
+            }),
         }
     }
 
@@ -157,7 +173,10 @@ impl Lowerer<'_> {
                 let id = self.model.exprs.unary(UnaryOp::ToInt, index.id);
                 self.checked(id, span).map(|_| id)
             }
-            _ => error(span, format!("an index is an integer or a word, not {index}")),
+            _ => error(
+                span,
+                format!("an index is an integer or a word, not {index}"),
+            ),
         }
     }
 
@@ -170,7 +189,9 @@ impl Lowerer<'_> {
             return Ok(cell);
         }
         let cause = format!("array index outside {}..{}", shape.low, shape.high());
-        self.map_cells(cell, span, &mut |this, value| Ok(this.guarded(safe, value, &cause, span)))
+        self.map_cells(cell, span, &mut |this, value| {
+            Ok(this.guarded(safe, value, &cause, span))
+        })
     }
 
     fn select(&mut self, array: ArrayId, index: ExprId, span: Span) -> Result<Term> {
@@ -205,17 +226,34 @@ impl Lowerer<'_> {
         at: EntityId,
         span: Span,
     ) -> Result<Term> {
-        let (array, index) = (self.word_array(arguments[0], at)?, self.single(arguments[1], at)?);
+        let (array, index) = (
+            self.word_array(arguments[0], at)?,
+            self.single(arguments[1], at)?,
+        );
         let shape = self.arrays[array].shape;
-        let wanted = Scalar { sort: Sort::Word { width: shape.len.ilog2(), signed: false }, ..index };
+        let wanted = Scalar {
+            sort: Sort::Word {
+                width: shape.len.ilog2(),
+                signed: false,
+            },
+            ..index
+        };
         if index.sort != wanted.sort {
-            return error(span, format!("the index of this array is {wanted}, not {index}"));
+            return error(
+                span,
+                format!("the index of this array is {wanted}, not {index}"),
+            );
         }
         let index = self.array_index(index, span)?;
-        let Some(&value) = arguments.get(2) else { return self.select(array, index, span) };
+        let Some(&value) = arguments.get(2) else {
+            return self.select(array, index, span);
+        };
         let (value, old) = (self.term(value, at)?, self.arrays[array].cells.clone());
         let hits = self.hits(shape, index, span)?;
-        let cells = hits.into_iter().zip(old).map(|(hit, old)| self.choose(&[hit], &[value, old], span));
+        let cells = hits
+            .into_iter()
+            .zip(old)
+            .map(|(hit, old)| self.choose(&[hit], &[value, old], span));
         let cells = cells.collect::<Result<_>>()?;
         self.array(shape, cells, span)
     }
@@ -224,7 +262,10 @@ impl Lowerer<'_> {
         let fits = |shape: Shape| shape.low == 0 && shape.len.is_power_of_two();
         match self.term(node, at)? {
             Term::Array(array) if fits(self.arrays[array].shape) => Ok(array),
-            _ => error(self.ast[node].span, "expected an array declared `array word[..] of ..`"),
+            _ => error(
+                self.ast[node].span,
+                "expected an array declared `array word[..] of ..`",
+            ),
         }
     }
 
@@ -239,7 +280,13 @@ impl Lowerer<'_> {
         self.fill(self.arrays[like].shape, value, at, span)
     }
 
-    pub(super) fn fill(&mut self, shape: Shape, value: NodeId, at: EntityId, span: Span) -> Result<Term> {
+    pub(super) fn fill(
+        &mut self,
+        shape: Shape,
+        value: NodeId,
+        at: EntityId,
+        span: Span,
+    ) -> Result<Term> {
         let value = self.term(value, at)?;
         self.array(shape, vec![value; shape.len], span)
     }

@@ -35,15 +35,27 @@ impl Lowerer<'_> {
     pub(super) fn assignments(&mut self, items: &[Placed]) -> Result<()> {
         let mut moves = Moves::default();
         for &Placed { item, at, process } in items {
-            let ItemKind::Assign(moment, target, value) = item.kind else { continue };
+            let ItemKind::Assign(moment, target, value) = item.kind else {
+                continue;
+            };
             let Resolved::Entity(entity) = self.resolve(target, at)? else {
-                let wrong = Diagnostic::error(self.ast[target].span, "only a variable can be assigned");
+                let wrong =
+                    Diagnostic::error(self.ast[target].span, "only a variable can be assigned");
                 let help = matches!(self.ast[target].kind, Kind::Index(..))
                     .then(|| "an index on the left must be constant and within bounds".into());
                 return Err(Diagnostic { help, ..wrong });
             };
             let value = self.term(value, at)?;
-            self.assign(entity, value, Statement { moment, process, span: item.span }, &mut moves)?;
+            self.assign(
+                entity,
+                value,
+                Statement {
+                    moment,
+                    process,
+                    span: item.span,
+                },
+                &mut moves,
+            )?;
         }
         self.refuse_circles(&moves.all)?;
         self.interleave(moves.all);
@@ -73,7 +85,10 @@ impl Lowerer<'_> {
             (Meaning::Variable(_), _) => "is not an array, and cannot be assigned one",
             _ => "is not a variable, and cannot be assigned",
         };
-        error(span, format!("{} {problem}", quoted(&self.full_name(target, span)?)))
+        error(
+            span,
+            format!("{} {problem}", quoted(&self.full_name(target, span)?)),
+        )
     }
 
     fn assign_variable(
@@ -83,14 +98,24 @@ impl Lowerer<'_> {
         statement: Statement,
         moves: &mut Moves,
     ) -> Result<()> {
-        let Statement { moment, process, span } = statement;
+        let Statement {
+            moment,
+            process,
+            span,
+        } = statement;
         let target = Scalar::plain(self.model.read(id), &self.model.exprs);
         let var = self.model.var(id);
         let name = || quoted(&var.name);
         if var.kind == VarKind::Input {
-            return error(span, format!("{} is an input variable, and cannot be assigned", name()));
+            return error(
+                span,
+                format!("{} is an input variable, and cannot be assigned", name()),
+            );
         } else if var.kind == VarKind::Frozen && moment != Moment::Init {
-            return error(span, format!("{} is frozen, so only its `init` can be assigned", name()));
+            return error(
+                span,
+                format!("{} is frozen, so only its `init` can be assigned", name()),
+            );
         } else if !target.sort.accepts(value.sort) {
             let message = format!("cannot assign {value} to {}, which holds {target}", name());
             return Err(type_error(span, message, [target.sort, value.sort]));
@@ -102,20 +127,39 @@ impl Lowerer<'_> {
             Moment::Always => span_of(var.init.or(var.next)),
         });
         if let Some(rival) = rival {
-            let twice = format!("{} is already assigned, at {}", name(), self.place_of(rival, span));
+            let twice = format!(
+                "{} is already assigned, at {}",
+                name(),
+                self.place_of(rival, span)
+            );
             let help = "a variable has either `x :=`, or at most one each of `init(x) :=` and `next(x) :=`";
             return Err(Diagnostic::error(span, twice).with_help(help));
         }
         if moment != Moment::Next {
-            self.check_reach(value.id, span, Reach::State, "an assignment other than to `next`")?;
+            self.check_reach(
+                value.id,
+                span,
+                Reach::State,
+                "an assignment other than to `next`",
+            )?;
         }
-        let (assignment, var) = (Assignment { value: value.id, span }, &mut self.model.vars[id.index()]);
+        let (assignment, var) = (
+            Assignment {
+                value: value.id,
+                span,
+            },
+            &mut self.model.vars[id.index()],
+        );
         match moment {
             Moment::Init => var.init = Some(assignment),
             Moment::Always => var.always = Some(assignment),
             Moment::Next => {
                 var.next = Some(assignment);
-                moves.all.push(Move { process, var: id, assignment });
+                moves.all.push(Move {
+                    process,
+                    var: id,
+                    assignment,
+                });
             }
         }
         Ok(())
@@ -135,10 +179,15 @@ impl Lowerer<'_> {
                     _ => unreachable!("every process has a `running`"),
                 }
             });
-            let Move { var, assignment, .. } = steps[0];
+            let Move {
+                var, assignment, ..
+            } = steps[0];
             let unchanged = self.model.read(var);
             let value = self.model.exprs.case(branches, unchanged);
-            self.model.vars[var.index()].next = Some(Assignment { value, ..assignment });
+            self.model.vars[var.index()].next = Some(Assignment {
+                value,
+                ..assignment
+            });
         }
     }
 }

@@ -28,7 +28,10 @@ impl Lowerer<'_> {
     /// A value that is no set.
     pub(super) fn single(&mut self, node: NodeId, at: EntityId) -> Result<Scalar> {
         match self.scalar(node, at)? {
-            set if set.is_set => error(self.ast[node].span, format!("expected one value, found {set}")),
+            set if set.is_set => error(
+                self.ast[node].span,
+                format!("expected one value, found {set}"),
+            ),
             value => Ok(value),
         }
     }
@@ -48,9 +51,9 @@ impl Lowerer<'_> {
     pub(super) fn constant(&mut self, node: NodeId, at: EntityId) -> Result<i64> {
         let (value, span) = (self.single(node, at)?, self.ast[node].span);
         match self.model.exprs.as_const(value.id) {
-            Some(&Value::Int(number)) => {
-                number.try_into().or_else(|_| error(span, "this constant is too large"))
-            }
+            Some(&Value::Int(number)) => number
+                .try_into()
+                .or_else(|_| error(span, "this constant is too large")),
             _ if value.sort == Sort::Int => {
                 error(span, "a constant is needed here, and this can vary or fail")
             }
@@ -58,10 +61,22 @@ impl Lowerer<'_> {
         }
     }
 
-    pub(super) fn range(&mut self, first: NodeId, last: NodeId, at: EntityId) -> Result<(i64, i64)> {
+    pub(super) fn range(
+        &mut self,
+        first: NodeId,
+        last: NodeId,
+        at: EntityId,
+    ) -> Result<(i64, i64)> {
         let (low, high) = (self.constant(first, at)?, self.constant(last, at)?);
-        let span = Span { end: self.ast[last].span.end, ..self.ast[first].span };
-        if low <= high { Ok((low, high)) } else { error(span, format!("the range {low}..{high} is empty")) }
+        let span = Span {
+            end: self.ast[last].span.end,
+            ..self.ast[first].span
+        };
+        if low <= high {
+            Ok((low, high))
+        } else {
+            error(span, format!("the range {low}..{high} is empty"))
+        }
     }
 
     pub(super) fn width(&mut self, node: NodeId, at: EntityId) -> Result<u32> {
@@ -82,9 +97,9 @@ impl Lowerer<'_> {
             Kind::Bool(truth) => self.literal(Value::Bool(truth), span),
             Kind::Int(number) => self.literal(Value::Int(number.into()), span),
             Kind::Word(index) => self.literal(Value::Word(ast.words[index as usize].clone()), span),
-            Kind::Name(_) | Kind::This | Kind::Field(..) | Kind::Index(..) => {
-                self.resolve(node, at).and_then(|resolved| self.term_of(resolved, span))
-            }
+            Kind::Name(_) | Kind::This | Kind::Field(..) | Kind::Index(..) => self
+                .resolve(node, at)
+                .and_then(|resolved| self.term_of(resolved, span)),
             Kind::Slice(word, high, low) => self.slice(word, high, low, at, span),
             Kind::Not(operand) => self.unary(UnaryOp::Not, operand, at, span),
             Kind::Negate(operand) => self.unary(UnaryOp::Negate, operand, at, span),
@@ -92,22 +107,35 @@ impl Lowerer<'_> {
             Kind::Binary(..) => self.chain(node, at),
             Kind::Range(first, last) => self.range(first, last, at).map(|(low, high)| {
                 let id = self.model.exprs.range(low.into(), high.into());
-                Term::Scalar(Scalar { id, sort: Sort::Int, is_set: true })
+                Term::Scalar(Scalar {
+                    id,
+                    sort: Sort::Int,
+                    is_set: true,
+                })
             }),
-            Kind::Set(members) => {
-                self.terms(&ast[members], at).and_then(|members| self.union(&members, span))
-            }
-            Kind::Array(cells) => self
-                .terms(&ast[cells], at)
-                .and_then(|cells| self.array(Shape { low: 0, len: cells.len() }, cells, span)),
+            Kind::Set(members) => self
+                .terms(&ast[members], at)
+                .and_then(|members| self.union(&members, span)),
+            Kind::Array(cells) => self.terms(&ast[cells], at).and_then(|cells| {
+                self.array(
+                    Shape {
+                        low: 0,
+                        len: cells.len(),
+                    },
+                    cells,
+                    span,
+                )
+            }),
             Kind::FillLike(like, value) => self.fill_like(like, value, at, span),
-            Kind::Fill(width, value) => {
-                self.shape(Dimension::Word(width), at).and_then(|shape| self.fill(shape, value, at, span))
-            }
+            Kind::Fill(width, value) => self
+                .shape(Dimension::Word(width), at)
+                .and_then(|shape| self.fill(shape, value, at, span)),
             Kind::Conditional(..) => self.conditional(node, at),
             Kind::Case(parts) => self.case(&ast[parts], None, at, span),
             Kind::Call(function, arguments) => self.call(function, &ast[arguments], at, span),
-            Kind::ForAll(index, values, body) => self.conjunction_over(index, values, body, at, span),
+            Kind::ForAll(index, values, body) => {
+                self.conjunction_over(index, values, body, at, span)
+            }
             Kind::Prefix(..) | Kind::Infix(..) => Err(misplaced_temporal(span)),
         }
     }
@@ -123,8 +151,11 @@ impl Lowerer<'_> {
 
     fn unary(&mut self, op: UnaryOp, operand: NodeId, at: EntityId, span: Span) -> Result<Term> {
         let value = self.single(operand, at)?;
-        let (sign, sort, wanted) =
-            if op == UnaryOp::Not { ('!', Sort::Bool, "a boolean") } else { ('-', Sort::Int, "an integer") };
+        let (sign, sort, wanted) = if op == UnaryOp::Not {
+            ('!', Sort::Bool, "a boolean")
+        } else {
+            ('-', Sort::Int, "an integer")
+        };
         if value.sort != sort && !value.sort.is_word() {
             let message = format!("`{sign}` needs {wanted} or a word, not {value}");
             return Err(type_error(span, message, [sort, value.sort]));
@@ -160,7 +191,11 @@ impl Lowerer<'_> {
                         operands.push(self.boolean(link.1, at)?);
                     }
                     let exprs = &mut self.model.exprs;
-                    let id = if op == Operator::And { exprs.and(operands) } else { exprs.or(operands) };
+                    let id = if op == Operator::And {
+                        exprs.and(operands)
+                    } else {
+                        exprs.or(operands)
+                    };
                     self.plain(id)
                 }
                 (Operator::Union, _) => {
@@ -183,14 +218,24 @@ impl Lowerer<'_> {
         if let &[only] = members {
             return Ok(only);
         }
-        let members = members.iter().map(|&member| as_scalar(member, span)).collect::<Result<Vec<_>>>()?;
+        let members = members
+            .iter()
+            .map(|&member| as_scalar(member, span))
+            .collect::<Result<Vec<_>>>()?;
         let sort = common_sort(&members, "members of a set", span)?;
         if sort.is_word() {
             return Err(Diagnostic::error(span, "there are no sets of words")
                 .with_help("choose between words with `case` and an input variable"));
         }
-        let id = self.model.exprs.union(members.iter().map(|member| member.id));
-        Ok(Term::Scalar(Scalar { id, sort, is_set: true }))
+        let id = self
+            .model
+            .exprs
+            .union(members.iter().map(|member| member.id));
+        Ok(Term::Scalar(Scalar {
+            id,
+            sort,
+            is_set: true,
+        }))
     }
 
     /// `a ? x : b ? y : z`, as one `case`.
@@ -203,7 +248,13 @@ impl Lowerer<'_> {
         self.case(&parts, Some(rest), at, self.ast[node].span)
     }
 
-    fn case(&mut self, parts: &[NodeId], default: Option<NodeId>, at: EntityId, span: Span) -> Result<Term> {
+    fn case(
+        &mut self,
+        parts: &[NodeId],
+        default: Option<NodeId>,
+        at: EntityId,
+        span: Span,
+    ) -> Result<Term> {
         let (mut conditions, mut values) = (Vec::new(), Vec::new());
         for &[when, then] in parts.as_chunks().0 {
             conditions.push(self.boolean(when, at)?);
@@ -217,20 +268,39 @@ impl Lowerer<'_> {
 
     /// The value of the first true condition. If none is true, it is the extra value at the end, or else a
     /// run-time error.
-    pub(super) fn choose(&mut self, conditions: &[ExprId], values: &[Term], span: Span) -> Result<Term> {
+    pub(super) fn choose(
+        &mut self,
+        conditions: &[ExprId],
+        values: &[Term],
+        span: Span,
+    ) -> Result<Term> {
         if let Term::Array(_) = values[0] {
-            return self.cellwise(values, span, &mut |this, cells| this.choose(conditions, cells, span));
+            return self.cellwise(values, span, &mut |this, cells| {
+                this.choose(conditions, cells, span)
+            });
         }
-        let values = values.iter().map(|&value| as_scalar(value, span)).collect::<Result<Vec<_>>>()?;
+        let values = values
+            .iter()
+            .map(|&value| as_scalar(value, span))
+            .collect::<Result<Vec<_>>>()?;
         let sort = common_sort(&values, "branches", span)?;
-        let taken = conditions.iter().position(|&when| self.model.exprs.as_bool(when) == Some(true));
+        let taken = conditions
+            .iter()
+            .position(|&when| self.model.exprs.as_bool(when) == Some(true));
         let default = match values.get(taken.unwrap_or(conditions.len())) {
             Some(value) => value.id,
             None => self.failure("no branch of this `case` applies", span, values[0].id),
         };
-        let branches = conditions.iter().zip(&values).map(|(&when, then)| (when, then.id));
+        let branches = conditions
+            .iter()
+            .zip(&values)
+            .map(|(&when, then)| (when, then.id));
         let id = self.model.exprs.case(branches, default);
-        Ok(Term::Scalar(Scalar { id, sort, is_set: values.iter().any(|value| value.is_set) }))
+        Ok(Term::Scalar(Scalar {
+            id,
+            sort,
+            is_set: values.iter().any(|value| value.is_set),
+        }))
     }
 }
 

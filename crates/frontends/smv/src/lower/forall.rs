@@ -45,9 +45,15 @@ impl Lowerer<'_> {
 
     /// With shadowing, an index used just past the end of its `forall` would silently read the other name.
     fn refuse_shadowing(&self, index: Name, at: EntityId, span: Span) -> Result<()> {
-        let declared = self.scope.child(at, Key::Field(index)).filter(|&it| self.scope[it].has_value());
+        let declared = self
+            .scope
+            .child(at, Key::Field(index))
+            .filter(|&it| self.scope[it].has_value());
         let other = match declared {
-            Some(entity) => format!("declared at {}", self.place_of(self.scope[entity].span, span)),
+            Some(entity) => format!(
+                "declared at {}",
+                self.place_of(self.scope[entity].span, span)
+            ),
             None if self.scope.constants.contains_key(&index) => "a symbolic constant".into(),
             None => return Ok(()),
         };

@@ -9,7 +9,10 @@ use super::{Lowerer, Result, error};
 use crate::limits;
 use crate::syntax::ast::{Function, NodeId};
 
-const BIT: Sort = Sort::Word { width: 1, signed: false };
+const BIT: Sort = Sort::Word {
+    width: 1,
+    signed: false,
+};
 
 fn arity(function: Function) -> Option<usize> {
     use Function::*;
@@ -33,7 +36,10 @@ impl Lowerer<'_> {
             let plural = if wanted == 1 { "" } else { "s" };
             return error(
                 span,
-                format!("this function takes {wanted} argument{plural}, not {}", arguments.len()),
+                format!(
+                    "this function takes {wanted} argument{plural}, not {}",
+                    arguments.len()
+                ),
             );
         }
         let id = match function {
@@ -42,7 +48,9 @@ impl Lowerer<'_> {
             Function::Min | Function::Max => self.extreme(function, arguments, at, span),
             Function::WordConstant { signed } => self.word_constant(arguments, signed, at, span),
             Function::Extend | Function::Resize => self.resize(function, arguments, at, span),
-            _ => self.single(arguments[0], at).and_then(|value| self.convert(function, value, span)),
+            _ => self
+                .single(arguments[0], at)
+                .and_then(|value| self.convert(function, value, span)),
         }?;
         self.checked(id, span)
     }
@@ -53,7 +61,9 @@ impl Lowerer<'_> {
         let exprs = &mut self.model.exprs;
         let wanted = match (function, value.sort) {
             (Function::ToInt, Sort::Int) | (Function::Bool, Sort::Bool) => return Ok(id),
-            (Function::ToInt, Sort::Bool | Sort::Word { .. }) => return Ok(exprs.unary(UnaryOp::ToInt, id)),
+            (Function::ToInt, Sort::Bool | Sort::Word { .. }) => {
+                return Ok(exprs.unary(UnaryOp::ToInt, id));
+            }
             (Function::Bool, Sort::Int | BIT) => {
                 let is_zero = exprs.equal(id, zero);
                 return Ok(exprs.not(is_zero));
@@ -63,7 +73,13 @@ impl Lowerer<'_> {
                 return Ok(exprs.ite(negative, negated, id));
             }
             (Function::Word1, Sort::Bool) => {
-                return Ok(exprs.unary(UnaryOp::ToWord { width: 1, signed: false }, id));
+                return Ok(exprs.unary(
+                    UnaryOp::ToWord {
+                        width: 1,
+                        signed: false,
+                    },
+                    id,
+                ));
             }
             (Function::Sign { signed }, Sort::Word { width, signed: was }) if signed != was => {
                 return Ok(exprs.unary(UnaryOp::ToWord { width, signed }, id));
@@ -99,12 +115,23 @@ impl Lowerer<'_> {
         at: EntityId,
         span: Span,
     ) -> Result<ExprId> {
-        let (a, b) = (self.single(arguments[0], at)?, self.single(arguments[1], at)?);
+        let (a, b) = (
+            self.single(arguments[0], at)?,
+            self.single(arguments[1], at)?,
+        );
         if a.sort != b.sort || !(a.sort == Sort::Int || a.sort.is_word()) {
-            return Err(type_error(span, format!("cannot order {a} and {b}"), [a.sort, b.sort]));
+            return Err(type_error(
+                span,
+                format!("cannot order {a} and {b}"),
+                [a.sort, b.sort],
+            ));
         }
         let less = self.model.exprs.less(a.id, b.id);
-        let (then, otherwise) = if function == Function::Min { (a.id, b.id) } else { (b.id, a.id) };
+        let (then, otherwise) = if function == Function::Min {
+            (a.id, b.id)
+        } else {
+            (b.id, a.id)
+        };
         Ok(self.model.exprs.ite(less, then, otherwise))
     }
 
@@ -115,7 +142,10 @@ impl Lowerer<'_> {
         at: EntityId,
         span: Span,
     ) -> Result<ExprId> {
-        let (number, width) = (BigInt::from(self.constant(arguments[0], at)?), self.width(arguments[1], at)?);
+        let (number, width) = (
+            BigInt::from(self.constant(arguments[0], at)?),
+            self.width(arguments[1], at)?,
+        );
         let word = Word::wrapping(&number, width, signed);
         // NuSMV also takes a negative number for an unsigned word, and any other for a single signed bit.
         let wraps = if signed {
@@ -125,15 +155,25 @@ impl Lowerer<'_> {
         };
         if word.number() != number && !wraps {
             let sign = if signed { "a signed" } else { "an unsigned" };
-            return error(span, format!("{number} does not fit in {sign} word[{width}]"));
+            return error(
+                span,
+                format!("{number} does not fit in {sign} word[{width}]"),
+            );
         }
         Ok(self.model.exprs.constant(Value::Word(word)))
     }
 
     fn word(&mut self, node: NodeId, at: EntityId) -> Result<(ExprId, u32, bool)> {
         match self.single(node, at)? {
-            Scalar { id, sort: Sort::Word { width, signed }, .. } => Ok((id, width, signed)),
-            other => error(self.ast[node].span, format!("expected a word, found {other}")),
+            Scalar {
+                id,
+                sort: Sort::Word { width, signed },
+                ..
+            } => Ok((id, width, signed)),
+            other => error(
+                self.ast[node].span,
+                format!("expected a word, found {other}"),
+            ),
         }
     }
 
@@ -149,21 +189,42 @@ impl Lowerer<'_> {
             self.width(arguments[1], at)?
         } else {
             match self.constant(arguments[1], at)? {
-                ..0 => return error(span, "a word cannot be extended by a negative number of bits"),
+                ..0 => {
+                    return error(
+                        span,
+                        "a word cannot be extended by a negative number of bits",
+                    );
+                }
                 extra => limits::WORD_WIDTH.check(extra.saturating_add(old.into()), span)? as u32,
             }
         };
         let exprs = &mut self.model.exprs;
         // A signed word that shrinks keeps its sign bit.
         if signed && width < old {
-            let mut kept = exprs.unary(UnaryOp::Slice { high: old - 1, low: old - 1 }, id);
+            let mut kept = exprs.unary(
+                UnaryOp::Slice {
+                    high: old - 1,
+                    low: old - 1,
+                },
+                id,
+            );
             if width > 1 {
-                let rest = exprs.unary(UnaryOp::Slice { high: width - 2, low: 0 }, id);
+                let rest = exprs.unary(
+                    UnaryOp::Slice {
+                        high: width - 2,
+                        low: 0,
+                    },
+                    id,
+                );
                 kept = exprs.binary(BinaryOp::Concat, kept, rest);
             }
             id = kept;
         }
-        Ok(if width == old { id } else { exprs.unary(UnaryOp::ToWord { width, signed }, id) })
+        Ok(if width == old {
+            id
+        } else {
+            exprs.unary(UnaryOp::ToWord { width, signed }, id)
+        })
     }
 
     pub(super) fn slice(
@@ -177,9 +238,18 @@ impl Lowerer<'_> {
         let (id, width, _) = self.word(word, at)?;
         let (high, low) = (self.constant(high, at)?, self.constant(low, at)?);
         if !(0 <= low && low <= high && high < width.into()) {
-            return error(span, format!("cannot select bits {high} down to {low} of a word of {width} bits"));
+            return error(
+                span,
+                format!("cannot select bits {high} down to {low} of a word of {width} bits"),
+            );
         }
-        let id = self.model.exprs.unary(UnaryOp::Slice { high: high as u32, low: low as u32 }, id);
+        let id = self.model.exprs.unary(
+            UnaryOp::Slice {
+                high: high as u32,
+                low: low as u32,
+            },
+            id,
+        );
         self.checked(id, span)
     }
 }

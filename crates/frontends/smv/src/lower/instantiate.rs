@@ -54,14 +54,26 @@ impl<'a> Lowerer<'a> {
                 return Err(Diagnostic::error(span, "this stands outside any module")
                     .with_help("a model starts with `MODULE main`"));
             };
-            let module = Module { parameters: &self.ast[parameters], body: &group[1..], span };
+            let module = Module {
+                parameters: &self.ast[parameters],
+                body: &group[1..],
+                span,
+            };
             if let Some(first) = out.modules.insert(name, module) {
-                let (name, place) = (quoted(self.names.text(name)), self.place_of(first.span, span));
-                return error(span, format!("the module {name} is already declared, at {place}"));
+                let (name, place) = (
+                    quoted(self.names.text(name)),
+                    self.place_of(first.span, span),
+                );
+                return error(
+                    span,
+                    format!("the module {name} is already declared, at {place}"),
+                );
             }
         }
         let Some(&main) = out.modules.get(&Name::MAIN) else {
-            let span = items.first().map_or(Span::new(file, 0, 0), |item| item.span);
+            let span = items
+                .first()
+                .map_or(Span::new(file, 0, 0), |item| item.span);
             return error(span, "there is no `MODULE main`");
         };
         if !main.parameters.is_empty() {
@@ -72,16 +84,27 @@ impl<'a> Lowerer<'a> {
         Ok(out)
     }
 
-    fn module(&self, name: Name, arguments: usize, span: Span, out: &Unfolded<'a>) -> Result<Module<'a>> {
+    fn module(
+        &self,
+        name: Name,
+        arguments: usize,
+        span: Span,
+        out: &Unfolded<'a>,
+    ) -> Result<Module<'a>> {
         let text = self.names.text(name);
         let Some(&module) = out.modules.get(&name) else {
             if let Some(foreign) = foreign_type(text, span) {
                 return Err(foreign);
             }
-            let known: Vec<_> =
-                out.modules.keys().map(|&name| self.names.text(name)).chain(["boolean"]).collect();
+            let known: Vec<_> = out
+                .modules
+                .keys()
+                .map(|&name| self.names.text(name))
+                .chain(["boolean"])
+                .collect();
             let help = hints::for_unknown_name(text, "", &known);
-            let undefined = Diagnostic::error(span, format!("there is no module or type {}", quoted(text)));
+            let undefined =
+                Diagnostic::error(span, format!("there is no module or type {}", quoted(text)));
             return Err(Diagnostic { help, ..undefined });
         };
         let wanted = module.parameters.len();
@@ -105,7 +128,13 @@ impl<'a> Lowerer<'a> {
         out: &mut Unfolded<'a>,
     ) -> Result<()> {
         if !out.open.insert(name) {
-            return error(span, format!("the module {} contains itself", quoted(self.names.text(name))));
+            return error(
+                span,
+                format!(
+                    "the module {} contains itself",
+                    quoted(self.names.text(name))
+                ),
+            );
         }
         out.instances = limits::INSTANCES.check(out.instances + 1, span)?;
         let body = out.modules[&name].body;
@@ -118,25 +147,46 @@ impl<'a> Lowerer<'a> {
             }
         }
         for item in body {
-            self.nested(item.span, |this| this.unfold_item(Placed { item, at, process }, out))?;
+            self.nested(item.span, |this| {
+                this.unfold_item(Placed { item, at, process }, out)
+            })?;
         }
         out.open.remove(&name);
         Ok(())
     }
 
     fn unfold_item(&mut self, placed: Placed<'a>, out: &mut Unfolded<'a>) -> Result<()> {
-        let (ast, Placed { item, at, process: enclosing }) = (self.ast, placed);
+        let (
+            ast,
+            Placed {
+                item,
+                at,
+                process: enclosing,
+            },
+        ) = (self.ast, placed);
         match item.kind {
             ItemKind::Variable(kind, name, ref ty) => {
-                let Element::Instance { module, arguments, process } = ty.element else {
+                let Element::Instance {
+                    module,
+                    arguments,
+                    process,
+                } = ty.element
+                else {
                     let entity = self.declare_variable(name, at, Meaning::Untyped)?;
-                    out.variables.push(Declared { entity, kind, ty, at });
+                    out.variables.push(Declared {
+                        entity,
+                        kind,
+                        ty,
+                        at,
+                    });
                     if let Element::Enum(values) = ty.element {
                         self.declare_constants(&ast[values])?;
                     }
                     return Ok(());
                 };
-                let parameters = self.module(module, ast[arguments].len(), ty.span, out)?.parameters;
+                let parameters = self
+                    .module(module, ast[arguments].len(), ty.span, out)?
+                    .parameters;
                 if kind != VarKind::State {
                     return error(ty.span, "a module can be instantiated only under `VAR`");
                 } else if !ty.dimensions.is_empty() {
@@ -147,7 +197,13 @@ impl<'a> Lowerer<'a> {
                     self.declare(parameter, instance, Meaning::Parameter(argument, at))?;
                 }
                 out.processes.extend(process.then_some(instance));
-                self.unfold_body(module, ty.span, instance, if process { instance } else { enclosing }, out)
+                self.unfold_body(
+                    module,
+                    ty.span,
+                    instance,
+                    if process { instance } else { enclosing },
+                    out,
+                )
             }
             ItemKind::Isa(module) => {
                 self.module(module, 0, item.span, out)?;
@@ -167,7 +223,9 @@ impl<'a> Lowerer<'a> {
             self.spend(1, self.ast[value].span)?;
             match self.ast[value].kind {
                 Kind::Name(name) => {
-                    self.scope.constants.insert(name, self.model.symbols.intern(self.names.text(name)));
+                    self.scope
+                        .constants
+                        .insert(name, self.model.symbols.intern(self.names.text(name)));
                 }
                 Kind::Field(_, tail) => {
                     self.model.symbols.intern(&self.spelling(value));
@@ -190,7 +248,10 @@ impl<'a> Lowerer<'a> {
                     if let (Kind::Name(bare), ROOT) = (self.ast[name].kind, at) {
                         self.refuse_constant(bare, self.ast[name].span)?;
                     }
-                    defines.push((position, self.declare(name, at, Meaning::Define(value, at))?));
+                    defines.push((
+                        position,
+                        self.declare(name, at, Meaning::Define(value, at))?,
+                    ));
                 }
             }
         }
@@ -199,7 +260,12 @@ impl<'a> Lowerer<'a> {
     }
 
     /// As in NuSMV, a variable may come before a constant of its name, but not after one.
-    fn declare_variable(&mut self, name: NodeId, at: EntityId, meaning: Meaning) -> Result<EntityId> {
+    fn declare_variable(
+        &mut self,
+        name: NodeId,
+        at: EntityId,
+        meaning: Meaning,
+    ) -> Result<EntityId> {
         if let Kind::Name(bare) = self.ast[name].kind {
             self.refuse_constant(bare, self.ast[name].span)?;
         }
@@ -210,7 +276,10 @@ impl<'a> Lowerer<'a> {
         if !self.scope.constants.contains_key(&name) {
             return Ok(());
         }
-        let message = format!("{} is also declared as a symbolic constant", quoted(self.names.text(name)));
+        let message = format!(
+            "{} is also declared as a symbolic constant",
+            quoted(self.names.text(name))
+        );
         Err(Diagnostic::error(span, message)
             .with_help("constants are visible in every module: rename one of the two"))
     }
@@ -221,14 +290,26 @@ impl<'a> Lowerer<'a> {
         Ok(entity)
     }
 
-    pub(super) fn give_meaning(&mut self, entity: EntityId, meaning: Meaning, span: Span) -> Result<()> {
+    pub(super) fn give_meaning(
+        &mut self,
+        entity: EntityId,
+        meaning: Meaning,
+        span: Span,
+    ) -> Result<()> {
         limits::NAMES.check(self.scope.len(), span)?;
         if !matches!(self.scope[entity].meaning, Meaning::Stem) {
-            let name = if entity == ROOT { "self".into() } else { self.full_name(entity, span)? };
+            let name = if entity == ROOT {
+                "self".into()
+            } else {
+                self.full_name(entity, span)?
+            };
             let mut spans = [self.scope[entity].span, span];
             spans.sort();
             let place = self.place_of(spans[0], spans[1]);
-            return error(spans[1], format!("{} is already declared, at {place}", quoted(&name)));
+            return error(
+                spans[1],
+                format!("{} is already declared, at {place}", quoted(&name)),
+            );
         }
         (self.scope[entity].meaning, self.scope[entity].span) = (meaning, span);
         Ok(())
@@ -240,9 +321,20 @@ impl<'a> Lowerer<'a> {
         let (parent, key) = match self.ast[name].kind {
             Kind::This => return Ok(at),
             Kind::Name(name) => (at, Key::Field(name)),
-            Kind::Field(base, name) => (self.stem_for(base, at)?, Key::Field(self.names.canonical(name))),
-            Kind::Index(base, index) => (self.stem_for(base, at)?, Key::Index(self.constant(index, at)?)),
-            _ => return error(span, "a name is declared inside this, so it must be a module instance"),
+            Kind::Field(base, name) => (
+                self.stem_for(base, at)?,
+                Key::Field(self.names.canonical(name)),
+            ),
+            Kind::Index(base, index) => (
+                self.stem_for(base, at)?,
+                Key::Index(self.constant(index, at)?),
+            ),
+            _ => {
+                return error(
+                    span,
+                    "a name is declared inside this, so it must be a module instance",
+                );
+            }
         };
         limits::NAMES.check(self.scope.len(), span)?;
         Ok(self.scope.child_or_stem(parent, key))

@@ -24,8 +24,8 @@ impl Lowerer<'_> {
     pub(super) fn invariant(&mut self, node: NodeId, at: EntityId) -> Result<Invariant> {
         let holds = self.boolean(node, at)?;
         let holds = self.without_next_of_frozen(holds);
-        let on_steps =
-            self.model.exprs.facts(holds).reads_step() || self.mentions(node, at)? == Mentions::Step;
+        let on_steps = self.model.exprs.facts(holds).reads_step()
+            || self.mentions(node, at)? == Mentions::Step;
         Ok(Invariant { holds, on_steps })
     }
 
@@ -33,13 +33,23 @@ impl Lowerer<'_> {
         if !self.model.exprs.facts(expr).reads_next {
             return expr;
         }
-        let frozen: Vec<_> =
-            self.model.var_ids().filter(|&it| self.model.var(it).kind == VarKind::Frozen).collect();
-        let now: FxHashMap<_, _> = frozen.into_iter().map(|var| (var, self.model.read(var))).collect();
-        self.model.exprs.rewrite(expr, &mut FxHashMap::default(), &mut |exprs, id| match exprs.get(id) {
-            Expr::Next(var) => now.get(var).copied(),
-            _ => (!exprs.facts(id).reads_next).then_some(id),
-        })
+        let frozen: Vec<_> = self
+            .model
+            .var_ids()
+            .filter(|&it| self.model.var(it).kind == VarKind::Frozen)
+            .collect();
+        let now: FxHashMap<_, _> = frozen
+            .into_iter()
+            .map(|var| (var, self.model.read(var)))
+            .collect();
+        self.model.exprs.rewrite(
+            expr,
+            &mut FxHashMap::default(),
+            &mut |exprs, id| match exprs.get(id) {
+                Expr::Next(var) => now.get(var).copied(),
+                _ => (!exprs.facts(id).reads_next).then_some(id),
+            },
+        )
     }
 
     fn mentions(&mut self, node: NodeId, at: EntityId) -> Result<Mentions> {
@@ -113,7 +123,8 @@ impl Lowerer<'_> {
             Meaning::Lowered(expr) => self.lowered_mentions(vec![expr]),
             Meaning::Array(shape) => shape.indices().try_fold(Mentions::Rigid, |most, index| {
                 let cell = self.scope.child_or_stem(entity, Key::Index(index));
-                self.entity_mentions(cell).map(|mentions| most.max(mentions))
+                self.entity_mentions(cell)
+                    .map(|mentions| most.max(mentions))
             })?,
             Meaning::Stem | Meaning::Instance | Meaning::Untyped => Mentions::Rigid,
         };
@@ -139,7 +150,9 @@ impl Lowerer<'_> {
             match *self.model.exprs.get(expr) {
                 _ if !seen.insert(expr) => {}
                 Expr::Var(var) => most = most.max(self.variable_mentions(var)),
-                Expr::Next(var) if self.variable_mentions(var) != Mentions::Rigid => return Mentions::Step,
+                Expr::Next(var) if self.variable_mentions(var) != Mentions::Rigid => {
+                    return Mentions::Step;
+                }
                 ref other => other.for_each_operand(|operand| pending.push(operand)),
             }
         }

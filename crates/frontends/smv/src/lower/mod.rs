@@ -21,7 +21,8 @@ mod term;
 mod variables;
 
 use orbcheck_model::{
-    Constraint, Define, Diagnostic, Expr, ExprId, FileId, Model, Sources, Span, TapRequest, Type, deep,
+    Constraint, Define, Diagnostic, Expr, ExprId, FileId, Model, Sources, Span, TapRequest, Type,
+    deep,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -71,8 +72,17 @@ pub struct Lowerer<'a> {
 }
 
 impl<'a> Lowerer<'a> {
-    pub fn new(syntax: &'a Syntax, sources: &'a Sources, model: &'a mut Model, scope: Scope) -> Self {
-        let property_names = model.properties.iter().filter_map(|property| property.name.clone()).collect();
+    pub fn new(
+        syntax: &'a Syntax,
+        sources: &'a Sources,
+        model: &'a mut Model,
+        scope: Scope,
+    ) -> Self {
+        let property_names = model
+            .properties
+            .iter()
+            .filter_map(|property| property.name.clone())
+            .collect();
         Self {
             ast: &syntax.ast,
             names: &syntax.names,
@@ -114,10 +124,15 @@ impl<'a> Lowerer<'a> {
             while let Some((name, term)) = pending.pop() {
                 self.spend(4 + name.len() / 16, span)?;
                 match term {
-                    Term::Scalar(value) => self.model.defines.push(Define { name, value: value.id, span }),
+                    Term::Scalar(value) => self.model.defines.push(Define {
+                        name,
+                        value: value.id,
+                        span,
+                    }),
                     Term::Array(array) => {
                         let cells = self.arrays[array].indexed_cells().rev();
-                        pending.extend(cells.map(|(index, cell)| (format!("{name}[{index}]"), cell)));
+                        pending
+                            .extend(cells.map(|(index, cell)| (format!("{name}[{index}]"), cell)));
                     }
                 }
             }
@@ -144,11 +159,14 @@ impl<'a> Lowerer<'a> {
                     }
                 }
                 ItemKind::Compassion(often, then) => {
-                    let mut side = |node| self.constraint(node, at, Reach::Inputs, "a fairness constraint");
+                    let mut side =
+                        |node| self.constraint(node, at, Reach::Inputs, "a fairness constraint");
                     let pair = (side(often)?, side(then)?);
                     self.model.compassion.push(pair);
                 }
-                ItemKind::Specification(specification) => self.property(specification, item.span, at)?,
+                ItemKind::Specification(specification) => {
+                    self.property(specification, item.span, at)?
+                }
                 _ => {}
             }
         }
@@ -156,7 +174,13 @@ impl<'a> Lowerer<'a> {
         Ok(())
     }
 
-    fn constraint(&mut self, node: NodeId, at: EntityId, reach: Reach, place: &str) -> Result<Constraint> {
+    fn constraint(
+        &mut self,
+        node: NodeId,
+        at: EntityId,
+        reach: Reach,
+        place: &str,
+    ) -> Result<Constraint> {
         let (holds, span) = (self.boolean(node, at)?, self.ast[node].span);
         self.check_reach(holds, span, reach, place)?;
         Ok(Constraint { holds, span })
@@ -166,12 +190,15 @@ impl<'a> Lowerer<'a> {
         let exprs = &self.model.exprs;
         let offends = |id| {
             let facts = exprs.facts(id);
-            (facts.reads_next && reach != Reach::Step) || (facts.reads_input && reach == Reach::State)
+            (facts.reads_next && reach != Reach::Step)
+                || (facts.reads_input && reach == Reach::State)
         };
         let mut culprit = Some(expr).filter(|&id| offends(id));
         while let Some(id) = culprit.take() {
             let what = match *exprs.get(id) {
-                Expr::Var(var) => format!("the input variable {}", quoted(&self.model.var(var).name)),
+                Expr::Var(var) => {
+                    format!("the input variable {}", quoted(&self.model.var(var).name))
+                }
                 Expr::Next(var) => quoted(&format!("next({})", self.model.var(var).name)),
                 ref other => {
                     other.for_each_operand(|operand| {
@@ -188,7 +215,10 @@ impl<'a> Lowerer<'a> {
     /// A run-time error with the type of `like`.
     fn failure(&mut self, cause: &str, span: Span, like: ExprId) -> ExprId {
         let ty = self.model.exprs.ty(like);
-        *self.failures.entry((span, cause.into(), ty)).or_insert_with(|| self.model.fail(cause, span, ty))
+        *self
+            .failures
+            .entry((span, cause.into(), ty))
+            .or_insert_with(|| self.model.fail(cause, span, ty))
     }
 
     /// `value` if `safe` holds, and a run-time error if not.
@@ -202,7 +232,9 @@ impl<'a> Lowerer<'a> {
 
     fn spend(&mut self, steps: usize, span: Span) -> Result<()> {
         self.spent = limits::EXPANSION.check(self.spent.saturating_add(steps), span)?;
-        limits::EXPRESSIONS.check(self.model.exprs.len(), span).map(drop)
+        limits::EXPRESSIONS
+            .check(self.model.exprs.len(), span)
+            .map(drop)
     }
 
     /// Every recursion over the input passes through here.

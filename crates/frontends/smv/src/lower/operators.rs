@@ -21,7 +21,9 @@ fn well_typed(op: Operator, left: Scalar, right: Scalar) -> bool {
         Less | Greater | AtMost | AtLeast | Add | Subtract | Multiply | Divide | Remainder => {
             a == b && (a == Sort::Int || a.is_word())
         }
-        ShiftLeft | ShiftRight => a.is_word() && matches!(b, Sort::Int | Sort::Word { signed: false, .. }),
+        ShiftLeft | ShiftRight => {
+            a.is_word() && matches!(b, Sort::Int | Sort::Word { signed: false, .. })
+        }
         Concat => a.is_word() && b.is_word(),
     }
 }
@@ -33,15 +35,33 @@ fn mismatch(op: Operator, left: Scalar, right: Scalar, span: Span) -> Diagnostic
         | (Add | Subtract, Sort::Bool, Sort::Bool) => [Sort::Bool, Sort::Int],
         (_, a, b) => [a, b],
     };
-    let error = type_error(span, format!("`{}` cannot be applied to {left} and {right}", op.text()), sorts);
-    if op == Equal && right.is_set { error.with_help("test membership of a set with `in`") } else { error }
+    let error = type_error(
+        span,
+        format!("`{}` cannot be applied to {left} and {right}", op.text()),
+        sorts,
+    );
+    if op == Equal && right.is_set {
+        error.with_help("test membership of a set with `in`")
+    } else {
+        error
+    }
 }
 
 impl Lowerer<'_> {
-    pub(super) fn binary(&mut self, op: Operator, left: Term, right: Term, span: Span) -> Result<Term> {
+    pub(super) fn binary(
+        &mut self,
+        op: Operator,
+        left: Term,
+        right: Term,
+        span: Span,
+    ) -> Result<Term> {
         if let (Operator::Equal | Operator::NotEqual, Term::Array(_)) = (op, left) {
             let equal = self.arrays_equal(left, right, span)?;
-            let id = if op == Operator::Equal { equal } else { self.model.exprs.not(equal) };
+            let id = if op == Operator::Equal {
+                equal
+            } else {
+                self.model.exprs.not(equal)
+            };
             return Ok(self.plain(id));
         }
         let (left, right) = (as_scalar(left, span)?, as_scalar(right, span)?);
@@ -49,7 +69,12 @@ impl Lowerer<'_> {
             return Err(mismatch(op, left, right, span));
         }
         self.check_product_width(op, left, right, span)?;
-        let (a, b, words, exprs) = (left.id, right.id, left.sort.is_word(), &mut self.model.exprs);
+        let (a, b, words, exprs) = (
+            left.id,
+            right.id,
+            left.sort.is_word(),
+            &mut self.model.exprs,
+        );
         let id = match op {
             Operator::And if words => exprs.binary(BinaryOp::BitAnd, a, b),
             Operator::Or if words => exprs.binary(BinaryOp::BitOr, a, b),
@@ -57,7 +82,11 @@ impl Lowerer<'_> {
             Operator::Implies | Operator::Iff | Operator::Xnor if words => {
                 let denied = exprs.not(a);
                 exprs.binary(
-                    if op == Operator::Implies { BinaryOp::BitOr } else { BinaryOp::BitXor },
+                    if op == Operator::Implies {
+                        BinaryOp::BitOr
+                    } else {
+                        BinaryOp::BitXor
+                    },
                     denied,
                     b,
                 )
@@ -88,7 +117,13 @@ impl Lowerer<'_> {
         self.checked(id, span)
     }
 
-    fn check_product_width(&self, op: Operator, left: Scalar, right: Scalar, span: Span) -> Result<()> {
+    fn check_product_width(
+        &self,
+        op: Operator,
+        left: Scalar,
+        right: Scalar,
+        span: Span,
+    ) -> Result<()> {
         let varies = |operand: Scalar| self.model.exprs.as_const(operand.id).is_none();
         let is_quadratic = match op {
             Operator::Multiply => varies(left) && varies(right),
@@ -96,7 +131,9 @@ impl Lowerer<'_> {
             _ => false,
         };
         match left.sort {
-            Sort::Word { width, .. } if is_quadratic => limits::PRODUCT_WIDTH.check(width, span).map(drop),
+            Sort::Word { width, .. } if is_quadratic => {
+                limits::PRODUCT_WIDTH.check(width, span).map(drop)
+            }
             _ => Ok(()),
         }
     }
@@ -106,10 +143,19 @@ impl Lowerer<'_> {
         let ty = self.model.exprs.ty(id);
         if let Type::Word { width, .. } = ty {
             let width = limits::WORD_WIDTH.check(width, span)?;
-            self.spend(if self.model.exprs.as_const(id).is_some() { width / 64 } else { 0 }, span)?;
+            self.spend(
+                if self.model.exprs.as_const(id).is_some() {
+                    width / 64
+                } else {
+                    0
+                },
+                span,
+            )?;
         } else if !ty.within_limit() {
-            return Err(Diagnostic::error(span, "this integer can pass the limit of 2^120")
-                .with_help("use words, whose arithmetic wraps"));
+            return Err(
+                Diagnostic::error(span, "this integer can pass the limit of 2^120")
+                    .with_help("use words, whose arithmetic wraps"),
+            );
         }
         Ok(self.plain(id))
     }
@@ -117,7 +163,9 @@ impl Lowerer<'_> {
     /// `number` as an integer, or as a word if `sort` is one.
     pub(super) fn number(&mut self, number: i128, sort: Sort) -> ExprId {
         self.model.exprs.constant(match sort {
-            Sort::Word { width, signed } => Value::Word(Word::wrapping(&BigInt::from(number), width, signed)),
+            Sort::Word { width, signed } => {
+                Value::Word(Word::wrapping(&BigInt::from(number), width, signed))
+            }
             _ => Value::Int(number),
         })
     }
@@ -138,7 +186,9 @@ impl Lowerer<'_> {
     }
 
     fn shift(&mut self, op: BinaryOp, word: Scalar, by: Scalar, span: Span) -> ExprId {
-        let Sort::Word { width, .. } = word.sort else { unreachable!("only words pass the type check") };
+        let Sort::Word { width, .. } = word.sort else {
+            unreachable!("only words pass the type check")
+        };
         let needed = width.ilog2() + 1;
         let (safe, amount) = match by.sort {
             Sort::Word { width: bits, .. } if bits < needed => (self.model.exprs.bool(true), by.id),
@@ -147,12 +197,23 @@ impl Lowerer<'_> {
                 (self.model.exprs.at_most(by.id, most), by.id)
             }
             _ => {
-                let amount = self.model.exprs.unary(UnaryOp::ToWord { width: needed, signed: false }, by.id);
+                let amount = self.model.exprs.unary(
+                    UnaryOp::ToWord {
+                        width: needed,
+                        signed: false,
+                    },
+                    by.id,
+                );
                 (self.between(0, by.id, width.into()), amount)
             }
         };
         let value = self.model.exprs.binary(op, word.id, amount);
-        self.guarded(safe, value, &format!("shift by an amount outside 0..{width}"), span)
+        self.guarded(
+            safe,
+            value,
+            &format!("shift by an amount outside 0..{width}"),
+            span,
+        )
     }
 
     /// Whether every value of `part`, a value or a set, is in `whole`.
@@ -160,8 +221,12 @@ impl Lowerer<'_> {
         if !self.model.exprs.facts(part).is_set {
             return Ok(self.model.exprs.member(part, whole));
         }
-        let inner = |this: &mut Self, part| this.nested(span, |this| this.subset(part, whole, span));
-        let each: Result<Vec<_>> = match (self.model.exprs.get(part).clone(), self.model.exprs.get(whole)) {
+        let inner =
+            |this: &mut Self, part| this.nested(span, |this| this.subset(part, whole, span));
+        let each: Result<Vec<_>> = match (
+            self.model.exprs.get(part).clone(),
+            self.model.exprs.get(whole),
+        ) {
             (Expr::Range(low, high), &Expr::Range(least, most)) => {
                 return Ok(self.model.exprs.bool(least <= low && high <= most));
             }
@@ -171,10 +236,16 @@ impl Lowerer<'_> {
                     inner(self, value)
                 })
                 .collect(),
-            (Expr::Union(members), _) => members.into_iter().map(|member| inner(self, member)).collect(),
+            (Expr::Union(members), _) => members
+                .into_iter()
+                .map(|member| inner(self, member))
+                .collect(),
             (Expr::Case(branches, default), _) => {
-                let branches = branches.into_iter().map(|(when, then)| Ok((when, inner(self, then)?)));
-                let (branches, default) = (branches.collect::<Result<Vec<_>>>()?, inner(self, default)?);
+                let branches = branches
+                    .into_iter()
+                    .map(|(when, then)| Ok((when, inner(self, then)?)));
+                let (branches, default) =
+                    (branches.collect::<Result<Vec<_>>>()?, inner(self, default)?);
                 return Ok(self.model.exprs.case(branches, default));
             }
             _ => unreachable!("a set is a range, a union or a case"),

@@ -17,14 +17,25 @@ impl Lowerer<'_> {
             match item.kind {
                 ItemKind::Specification(_) | ItemKind::Define(..) => {}
                 ItemKind::Constants(values) => self.declare_constants(&ast[values])?,
-                ItemKind::Module(Name::MAIN, parameters) if position == 0 && ast[parameters].is_empty() => {}
+                ItemKind::Module(Name::MAIN, parameters)
+                    if position == 0 && ast[parameters].is_empty() => {}
                 _ => {
-                    return Err(Diagnostic::error(item.span, "this cannot stand in a property file")
-                        .with_help("a property file holds only specifications and `DEFINE`s"));
+                    return Err(Diagnostic::error(
+                        item.span,
+                        "this cannot stand in a property file",
+                    )
+                    .with_help("a property file holds only specifications and `DEFINE`s"));
                 }
             }
         }
-        let items: Vec<_> = items.iter().map(|item| Placed { item, at: ROOT, process: ROOT }).collect();
+        let items: Vec<_> = items
+            .iter()
+            .map(|item| Placed {
+                item,
+                at: ROOT,
+                process: ROOT,
+            })
+            .collect();
         let defines = self.declare_defines(&items)?;
         self.record_defines(&defines)?;
         self.constraints_and_properties(&items)
@@ -36,21 +47,38 @@ impl Lowerer<'_> {
         span: Span,
         mut at: EntityId,
     ) -> Result<()> {
-        let Specification { kind, name, claim, context } = specification;
+        let Specification {
+            kind,
+            name,
+            claim,
+            context,
+        } = specification;
         let owner = self.full_name(at, span)?;
-        let name = name.map(|node| (self.spelling(node), self.ast[node].span)).map(|(name, span)| {
-            let name = if owner.is_empty() { name } else { format!("{owner}.{name}") };
-            if self.property_names.insert(name.clone()) {
-                Ok(name)
-            } else {
-                error(span, format!("there is already a property named {}", quoted(&name)))
-            }
-        });
+        let name = name
+            .map(|node| (self.spelling(node), self.ast[node].span))
+            .map(|(name, span)| {
+                let name = if owner.is_empty() {
+                    name
+                } else {
+                    format!("{owner}.{name}")
+                };
+                if self.property_names.insert(name.clone()) {
+                    Ok(name)
+                } else {
+                    error(
+                        span,
+                        format!("there is already a property named {}", quoted(&name)),
+                    )
+                }
+            });
         let name = name.transpose()?;
         if let Some(context) = context {
             at = match self.resolve(context, at)? {
                 Resolved::Entity(entity)
-                    if matches!(self.scope[entity].meaning, Meaning::Instance | Meaning::Stem) =>
+                    if matches!(
+                        self.scope[entity].meaning,
+                        Meaning::Instance | Meaning::Stem
+                    ) =>
                 {
                     entity
                 }
@@ -65,9 +93,15 @@ impl Lowerer<'_> {
             Claim::Ltl(node) => Spec::Ltl(self.formula(node, at, Logic::Linear)?),
             Claim::Ctl(node) => Spec::Ctl(self.formula(node, at, Logic::Branching)?),
             Claim::Compute { longest, from, to } => {
-                let (from, to) =
-                    (self.formula(from, at, Logic::Branching)?, self.formula(to, at, Logic::Branching)?);
-                if longest { Spec::Longest(from, to) } else { Spec::Shortest(from, to) }
+                let (from, to) = (
+                    self.formula(from, at, Logic::Branching)?,
+                    self.formula(to, at, Logic::Branching)?,
+                );
+                if longest {
+                    Spec::Longest(from, to)
+                } else {
+                    Spec::Shortest(from, to)
+                }
             }
         };
         self.spend(32 + self.source(span).len() / 16, span)?;
@@ -75,7 +109,13 @@ impl Lowerer<'_> {
         if at != ROOT {
             text = format!("{text} IN {}", self.full_name(at, span)?);
         }
-        self.model.properties.push(Property { name, kind, text, span, spec });
+        self.model.properties.push(Property {
+            name,
+            kind,
+            text,
+            span,
+            spec,
+        });
         Ok(())
     }
 }

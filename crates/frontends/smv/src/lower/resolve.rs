@@ -22,22 +22,33 @@ impl Lowerer<'_> {
         let span = self.ast[node].span;
         match self.ast[node].kind {
             Kind::This => Ok(Resolved::Entity(at)),
-            Kind::Name(name) if let Some(&value) = self.bound.get(&name) => Ok(Resolved::Term(value)),
+            Kind::Name(name) if let Some(&value) = self.bound.get(&name) => {
+                Ok(Resolved::Term(value))
+            }
             Kind::Name(name) => self.resolve_name(name, at, span),
-            Kind::Field(base, name) => self.nested(span, |this| this.resolve_field(node, base, name, at)),
-            Kind::Index(base, index) => self.nested(span, |this| this.resolve_index(base, index, at, span)),
+            Kind::Field(base, name) => {
+                self.nested(span, |this| this.resolve_field(node, base, name, at))
+            }
+            Kind::Index(base, index) => {
+                self.nested(span, |this| this.resolve_index(base, index, at, span))
+            }
             _ => self.term(node, at).map(Resolved::Term),
         }
     }
 
     fn resolve_name(&mut self, name: Name, at: EntityId, span: Span) -> Result<Resolved> {
         let name = self.after_healthy_prefix(name, at).unwrap_or(name);
-        let owner = if name == Name::SELECTOR && self.model.selector.is_some() { ROOT } else { at };
+        let owner = if name == Name::SELECTOR && self.model.selector.is_some() {
+            ROOT
+        } else {
+            at
+        };
         let constant = self.scope.constants.get(&name).copied();
         let Some(entity) = self.scope.child(owner, Key::Field(name)) else {
             // The names of processes are constants too, but yield to any declaration.
             let symbol = constant.or_else(|| self.model.symbols.find(self.names.text(name)));
-            let symbol = symbol.ok_or_else(|| self.undefined(self.names.text(name), at, true, span))?;
+            let symbol =
+                symbol.ok_or_else(|| self.undefined(self.names.text(name), at, true, span))?;
             return Ok(Resolved::Term(self.symbol(symbol)));
         };
         let resolved = self.follow(entity, span)?;
@@ -54,13 +65,25 @@ impl Lowerer<'_> {
         Ok(resolved)
     }
 
-    fn resolve_field(&mut self, node: NodeId, base: NodeId, name: Name, at: EntityId) -> Result<Resolved> {
+    fn resolve_field(
+        &mut self,
+        node: NodeId,
+        base: NodeId,
+        name: Name,
+        at: EntityId,
+    ) -> Result<Resolved> {
         let span = self.ast[node].span;
-        if self.scope.constant_tails.contains(&self.names.canonical(name)) {
+        if self
+            .scope
+            .constant_tails
+            .contains(&self.names.canonical(name))
+        {
             let text = self.spelling(node);
             self.spend(text.len() / 8, span)?;
-            if let (Some(symbol), None) = (self.model.symbols.find(&text), self.scope.find(&text, self.names))
-            {
+            if let (Some(symbol), None) = (
+                self.model.symbols.find(&text),
+                self.scope.find(&text, self.names),
+            ) {
                 return Ok(Resolved::Term(self.symbol(symbol)));
             }
         }
@@ -70,7 +93,10 @@ impl Lowerer<'_> {
             _ => self.resolve_reference(base, at)?,
         };
         let Resolved::Entity(parent) = parent else {
-            return error(span, format!("{} is not a module instance", quoted(&self.spelling(base))));
+            return error(
+                span,
+                format!("{} is not a module instance", quoted(&self.spelling(base))),
+            );
         };
         // Only a model of another language has names with leading zeros of their own.
         let child = |name| self.scope.child(parent, Key::Field(name));
@@ -80,14 +106,21 @@ impl Lowerer<'_> {
         }
     }
 
-    fn resolve_index(&mut self, base: NodeId, index: NodeId, at: EntityId, span: Span) -> Result<Resolved> {
+    fn resolve_index(
+        &mut self,
+        base: NodeId,
+        index: NodeId,
+        at: EntityId,
+        span: Span,
+    ) -> Result<Resolved> {
         let (array, position) = (self.resolve_reference(base, at)?, self.single(index, at)?);
         let position = self.array_index(position, self.ast[index].span)?;
         if let (Resolved::Entity(parent), Some(&Value::Int(number))) =
             (array, self.model.exprs.as_const(position))
         {
-            let cell =
-                i64::try_from(number).ok().and_then(|number| self.scope.child(parent, Key::Index(number)));
+            let cell = i64::try_from(number)
+                .ok()
+                .and_then(|number| self.scope.child(parent, Key::Index(number)));
             if let Some(cell) = cell {
                 return self.follow(cell, span);
             } else if !self.scope[parent].has_value() {
@@ -98,8 +131,14 @@ impl Lowerer<'_> {
         match self.term_of(array, self.ast[base].span)? {
             Term::Array(array) => self.subscript(array, position, span).map(Resolved::Term),
             Term::Scalar(scalar) => {
-                let wrong = Diagnostic::error(span, format!("only an array has cells, and this is {scalar}"));
-                let help = scalar.sort.is_word().then(|| "one bit of a word is written `w[3:3]`".into());
+                let wrong = Diagnostic::error(
+                    span,
+                    format!("only an array has cells, and this is {scalar}"),
+                );
+                let help = scalar
+                    .sort
+                    .is_word()
+                    .then(|| "one bit of a word is written `w[3:3]`".into());
                 Err(Diagnostic { help, ..wrong })
             }
         }
@@ -125,7 +164,10 @@ impl Lowerer<'_> {
             Progress::Done(resolved) => Ok(resolved),
             Progress::Active => error(
                 span,
-                format!("{} is defined in terms of itself", quoted(&self.full_name(entity, span)?)),
+                format!(
+                    "{} is defined in terms of itself",
+                    quoted(&self.full_name(entity, span)?)
+                ),
             ),
             Progress::Fresh => {
                 self.scope[entity].progress = Progress::Active;
@@ -176,7 +218,10 @@ impl Lowerer<'_> {
             }
             Meaning::Untyped => {
                 let name = quoted(&self.full_name(entity, span)?);
-                error(span, format!("a constant is needed here, and {name} is a variable"))
+                error(
+                    span,
+                    format!("a constant is needed here, and {name} is a variable"),
+                )
             }
             Meaning::Stem | Meaning::Instance => self.namesake(entity, span),
         }
@@ -184,19 +229,31 @@ impl Lowerer<'_> {
 
     /// The constant that has the name of an instance, which is what that name means as a value.
     fn namesake(&mut self, entity: EntityId, span: Span) -> Result<Term> {
-        let name = if entity == ROOT { "self".into() } else { self.full_name(entity, span)? };
+        let name = if entity == ROOT {
+            "self".into()
+        } else {
+            self.full_name(entity, span)?
+        };
         let by_last_part = match self.scope[entity].key {
             Key::Field(last) => self.scope.constants.get(&last).copied(),
             Key::Index(_) => None,
         };
-        match (by_last_part.or_else(|| self.model.symbols.find(&name)), self.scope[entity].meaning) {
+        match (
+            by_last_part.or_else(|| self.model.symbols.find(&name)),
+            self.scope[entity].meaning,
+        ) {
             (Some(symbol), _) => Ok(self.symbol(symbol)),
-            (None, Meaning::Instance) => {
-                error(span, format!("{} is a module instance, not a value", quoted(&name)))
-            }
-            (None, _) => {
-                error(span, format!("{} is only the start of other names, not a value", quoted(&name)))
-            }
+            (None, Meaning::Instance) => error(
+                span,
+                format!("{} is a module instance, not a value", quoted(&name)),
+            ),
+            (None, _) => error(
+                span,
+                format!(
+                    "{} is only the start of other names, not a value",
+                    quoted(&name)
+                ),
+            ),
         }
     }
 
@@ -217,8 +274,17 @@ impl Lowerer<'_> {
             Meaning::Instance => format!("{} is not declared in {}", quoted(name), quoted(&owner)),
             _ => format!("{} is not declared", quoted(&format!("{owner}.{name}"))),
         };
-        let local = self.scope.fields(parent).map(|field| self.names.text(field));
-        let global = self.model.symbols.names().iter().map(String::as_str).chain(["TRUE", "FALSE"]);
+        let local = self
+            .scope
+            .fields(parent)
+            .map(|field| self.names.text(field));
+        let global = self
+            .model
+            .symbols
+            .names()
+            .iter()
+            .map(String::as_str)
+            .chain(["TRUE", "FALSE"]);
         let after = &self.sources.text(span.file)[span.end as usize..];
         let help = match name {
             _ if bare && self.names.find(name).is_some_and(|name| self.ast.has_index(name)) => Some(
@@ -234,6 +300,9 @@ impl Lowerer<'_> {
                 &local.chain(global.filter(|_| bare)).collect::<Vec<_>>(),
             ),
         };
-        Diagnostic { help, ..Diagnostic::error(span, message) }
+        Diagnostic {
+            help,
+            ..Diagnostic::error(span, message)
+        }
     }
 }

@@ -99,17 +99,27 @@ impl Scope {
     /// Recovers the tree, arrays included, from the names in a flat model.
     pub fn of_flat_model(model: &Model, names: &mut Names) -> Self {
         let mut scope = Self::default();
-        let tapped = model.taps.iter().filter_map(|tap| Some((tap.variable(model)?, tap.main.placeholder)));
+        let tapped = model
+            .taps
+            .iter()
+            .filter_map(|tap| Some((tap.variable(model)?, tap.main.placeholder)));
         let seen: FxHashMap<_, _> = tapped.collect();
         let meaning = |id| Meaning::Variable(seen.get(&id).copied().unwrap_or(id));
-        let vars = model.var_ids().zip(&model.vars).map(|(id, var)| (&var.name, meaning(id), var.span));
-        let defines =
-            model.defines.iter().map(|define| (&define.name, Meaning::Lowered(define.value), define.span));
+        let vars = model
+            .var_ids()
+            .zip(&model.vars)
+            .map(|(id, var)| (&var.name, meaning(id), var.span));
+        let defines = model
+            .defines
+            .iter()
+            .map(|define| (&define.name, Meaning::Lowered(define.value), define.span));
         for (name, meaning, span) in vars.chain(defines) {
             let entity = parts(name).fold(ROOT, |parent, part| {
                 scope.child_or_stem(
                     parent,
-                    index_in(part).map(Key::Index).unwrap_or_else(|| Key::Field(names.intern(part))),
+                    index_in(part)
+                        .map(Key::Index)
+                        .unwrap_or_else(|| Key::Field(names.intern(part))),
                 )
             });
             (scope[entity].meaning, scope[entity].span) = (meaning, span);
@@ -156,31 +166,49 @@ impl Scope {
     pub fn child_or_stem(&mut self, parent: EntityId, key: Key) -> EntityId {
         *self.children.entry((parent, key)).or_insert_with(|| {
             let (meaning, span, progress) = (Meaning::Stem, Span::default(), Progress::Fresh);
-            self.entities.push(Entity { parent, key, meaning, span, progress });
+            self.entities.push(Entity {
+                parent,
+                key,
+                meaning,
+                span,
+                progress,
+            });
             EntityId(self.entities.len() as u32 - 1)
         })
     }
 
     pub fn fields(&self, parent: EntityId) -> impl Iterator<Item = Name> {
-        self.entities[1..].iter().filter_map(move |entity| match entity.key {
-            Key::Field(name) if entity.parent == parent => Some(name),
-            _ => None,
-        })
+        self.entities[1..]
+            .iter()
+            .filter_map(move |entity| match entity.key {
+                Key::Field(name) if entity.parent == parent => Some(name),
+                _ => None,
+            })
     }
 
     pub fn find(&self, full_name: &str, names: &Names) -> Option<EntityId> {
         parts(full_name).try_fold(ROOT, |parent, part| {
-            self.child(parent, index_in(part).map(Key::Index).or_else(|| names.find(part).map(Key::Field))?)
+            self.child(
+                parent,
+                index_in(part)
+                    .map(Key::Index)
+                    .or_else(|| names.find(part).map(Key::Field))?,
+            )
         })
     }
 
     pub fn full_name(&self, entity: EntityId, names: &Names) -> String {
         let lineage = std::iter::successors(Some(entity), |&id| Some(self[id].parent));
-        let keys: Vec<_> = lineage.take_while(|&id| id != ROOT).map(|id| self[id].key).collect();
+        let keys: Vec<_> = lineage
+            .take_while(|&id| id != ROOT)
+            .map(|id| self[id].key)
+            .collect();
         let mut text = String::new();
         for key in keys.into_iter().rev() {
             match key {
-                Key::Field(name) => text.extend([if text.is_empty() { "" } else { "." }, names.text(name)]),
+                Key::Field(name) => {
+                    text.extend([if text.is_empty() { "" } else { "." }, names.text(name)])
+                }
                 Key::Index(index) => _ = write!(text, "[{index}]"),
             }
         }
@@ -188,7 +216,9 @@ impl Scope {
     }
 
     pub fn forget_values(&mut self) {
-        self.entities.iter_mut().for_each(|entity| entity.progress = Progress::Fresh);
+        self.entities
+            .iter_mut()
+            .for_each(|entity| entity.progress = Progress::Fresh);
     }
 }
 

@@ -1,6 +1,8 @@
 //! Taps on variables and `DEFINE`s, and the names that read past them.
 
-use orbcheck_model::{Diagnostic, Domain, Expr, ExprId, HEALTHY_PREFIX, Tap, TapRequest, Type, Value};
+use orbcheck_model::{
+    Diagnostic, Domain, Expr, ExprId, HEALTHY_PREFIX, Tap, TapRequest, Type, Value,
+};
 use rustc_hash::FxHashSet;
 
 use super::scope::{EntityId, Key, Meaning, Resolved};
@@ -18,8 +20,14 @@ impl Lowerer<'_> {
         }
         let mut entities = Vec::new();
         for TapRequest { name, .. } in requests {
-            let entity = self.scope.find(name, self.names).ok_or_else(|| self.no_such_signal(name))?;
-            if !matches!(self.scope[entity].meaning, Meaning::Variable(_) | Meaning::Define(..)) {
+            let entity = self
+                .scope
+                .find(name, self.names)
+                .ok_or_else(|| self.no_such_signal(name))?;
+            if !matches!(
+                self.scope[entity].meaning,
+                Meaning::Variable(_) | Meaning::Define(..)
+            ) {
                 let message = format!("{} is not a single variable or a `DEFINE`", quoted(name));
                 return error(self.scope[entity].span, message);
             }
@@ -30,11 +38,18 @@ impl Lowerer<'_> {
     }
 
     fn no_such_signal(&self, name: &str) -> Diagnostic {
-        let known: Vec<_> = self.scope.ids().map(|entity| self.scope.full_name(entity, self.names)).collect();
+        let known: Vec<_> = self
+            .scope
+            .ids()
+            .map(|entity| self.scope.full_name(entity, self.names))
+            .collect();
         let help = suggestion(name, known.iter().map(String::as_str));
         Diagnostic {
             help,
-            ..Diagnostic::error(None, format!("the model has no variable or `DEFINE` {}", quoted(name)))
+            ..Diagnostic::error(
+                None,
+                format!("the model has no variable or `DEFINE` {}", quoted(name)),
+            )
         }
     }
 
@@ -46,19 +61,34 @@ impl Lowerer<'_> {
         let span = self.scope[entity].span;
         let name = self.full_name(entity, span)?;
         let scalar = match value {
-            Term::Scalar(scalar) if !scalar.is_set && !self.model.exprs.facts(scalar.id).reads_next => scalar,
+            Term::Scalar(scalar)
+                if !scalar.is_set && !self.model.exprs.facts(scalar.id).reads_next =>
+            {
+                scalar
+            }
             _ => {
                 return error(
                     span,
-                    format!("{} is an array or a set, or uses `next`: it is no signal", quoted(&name)),
+                    format!(
+                        "{} is an array or a set, or uses `next`: it is no signal",
+                        quoted(&name)
+                    ),
                 );
             }
         };
         let declared = self.domain_of(scalar.id);
         let main = self.model.splice(&name, scalar.id, declared.clone(), span);
         self.taps.insert(entity, Some(self.model.taps.len()));
-        self.model.taps.push(Tap { name, declared, main, intermediate: Vec::new() });
-        Ok(Term::Scalar(Scalar { id: self.model.read(main.placeholder), ..scalar }))
+        self.model.taps.push(Tap {
+            name,
+            declared,
+            main,
+            intermediate: Vec::new(),
+        });
+        Ok(Term::Scalar(Scalar {
+            id: self.model.read(main.placeholder),
+            ..scalar
+        }))
     }
 
     /// A domain of the type of `expr`, with the symbolic constants that it can take.
@@ -84,7 +114,12 @@ impl Lowerer<'_> {
                 }
                 // The type of the placeholder depends only on the least and the greatest integer.
                 _ => values.extend(
-                    exprs.ty(id).bounds().into_iter().flat_map(|(low, high)| [low, high]).map(Value::Int),
+                    exprs
+                        .ty(id)
+                        .bounds()
+                        .into_iter()
+                        .flat_map(|(low, high)| [low, high])
+                        .map(Value::Int),
                 ),
             }
         }
@@ -100,7 +135,9 @@ impl Lowerer<'_> {
     pub(super) fn finish_taps(&mut self, entities: &[EntityId]) -> Result<()> {
         let finish = |&entity| {
             self.value_of(entity, self.scope[entity].span)?;
-            Ok(self.model.taps[self.taps[&entity].expect("reading a tapped entity fills in its tap")].clone())
+            Ok(self.model.taps
+                [self.taps[&entity].expect("reading a tapped entity fills in its tap")]
+            .clone())
         };
         self.model.taps = entities.iter().map(finish).collect::<Result<_>>()?;
         Ok(())
@@ -108,9 +145,11 @@ impl Lowerer<'_> {
 
     /// The name after `healthy#`, unless the model itself declares `name` in the instance `at`.
     pub(super) fn after_healthy_prefix(&self, name: Name, at: EntityId) -> Option<Name> {
-        let plain = self.names.find(self.names.text(name).strip_prefix(HEALTHY_PREFIX)?)?;
-        let is_declared =
-            self.scope.child(at, Key::Field(name)).is_some() || self.scope.constants.contains_key(&name);
+        let plain = self
+            .names
+            .find(self.names.text(name).strip_prefix(HEALTHY_PREFIX)?)?;
+        let is_declared = self.scope.child(at, Key::Field(name)).is_some()
+            || self.scope.constants.contains_key(&name);
         (!is_declared).then_some(plain)
     }
 
@@ -132,7 +171,9 @@ impl Lowerer<'_> {
         let span = self.ast[node].span;
         let term = self.term_of(named, span)?;
         let untapped = self.model.untapped_values();
-        self.map_cells(term, span, &mut |this, cell| Ok(this.model.exprs.substituted(cell, &untapped)))
-            .map(Resolved::Term)
+        self.map_cells(term, span, &mut |this, cell| {
+            Ok(this.model.exprs.substituted(cell, &untapped))
+        })
+        .map(Resolved::Term)
     }
 }

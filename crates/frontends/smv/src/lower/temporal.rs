@@ -16,7 +16,11 @@ pub enum Logic {
 
 impl Logic {
     pub fn of(path: Path) -> Self {
-        if matches!(path, Path::Future | Path::Past) { Self::Linear } else { Self::Branching }
+        if matches!(path, Path::Future | Path::Past) {
+            Self::Linear
+        } else {
+            Self::Branching
+        }
     }
 }
 
@@ -39,9 +43,13 @@ impl Lowerer<'_> {
             return self.atom(node, at, logic, graph);
         }
         if let Kind::ForAll(index, values, body) = kind {
-            let instances =
-                self.replicate(index, values, at, span, |this| this.subformula(body, at, logic, graph))?;
-            return Ok(instances.into_iter().reduce(|all, one| graph.and(all, one)).unwrap_or(Graph::TRUE));
+            let instances = self.replicate(index, values, at, span, |this| {
+                this.subformula(body, at, logic, graph)
+            })?;
+            return Ok(instances
+                .into_iter()
+                .reduce(|all, one| graph.and(all, one))
+                .unwrap_or(Graph::TRUE));
         }
         if let Kind::Prefix(path, _, bounds, _) | Kind::Infix(path, _, bounds, ..) = kind {
             if Logic::of(path) != logic {
@@ -61,7 +69,9 @@ impl Lowerer<'_> {
         let mut operand = |node| self.nested(span, |this| this.subformula(node, at, logic, graph));
         Ok(match kind {
             Kind::Not(a) => operand(a).map(|a| graph.not(a))?,
-            Kind::Prefix(path, op, bounds, a) => operand(a).map(|a| prefix(graph, path, op, bounds, a))?,
+            Kind::Prefix(path, op, bounds, a) => {
+                operand(a).map(|a| prefix(graph, path, op, bounds, a))?
+            }
             Kind::Binary(op, a, b) => {
                 let (a, b) = (operand(a)?, operand(b)?);
                 connective(graph, op, a, b)
@@ -74,8 +84,18 @@ impl Lowerer<'_> {
         })
     }
 
-    fn atom(&mut self, node: NodeId, at: EntityId, logic: Logic, graph: &mut Graph) -> Result<FormulaId> {
-        let reach = if logic == Logic::Linear { Reach::Step } else { Reach::State };
+    fn atom(
+        &mut self,
+        node: NodeId,
+        at: EntityId,
+        logic: Logic,
+        graph: &mut Graph,
+    ) -> Result<FormulaId> {
+        let reach = if logic == Logic::Linear {
+            Reach::Step
+        } else {
+            Reach::State
+        };
         let holds = self.constraint(node, at, reach, "a CTL formula")?.holds;
         Ok(match self.model.exprs.as_bool(holds) {
             Some(true) => Graph::TRUE,
@@ -127,13 +147,28 @@ fn prefix(graph: &mut Graph, path: Path, op: Prefix, bounds: Bounds, a: FormulaI
     }
 }
 
-fn infix(graph: &mut Graph, path: Path, op: Infix, bounds: Bounds, a: FormulaId, b: FormulaId) -> FormulaId {
+fn infix(
+    graph: &mut Graph,
+    path: Path,
+    op: Infix,
+    bounds: Bounds,
+    a: FormulaId,
+    b: FormulaId,
+) -> FormulaId {
     if let Some((first, last)) = bounds {
         // As in NuSMV, `a` must hold from now on, and not only from step `first`.
         return (0..last).rev().fold(b, |later, now| {
             let onward = step(graph, path, later);
-            let held = if a == Graph::TRUE { onward } else { graph.and(a, onward) };
-            if now >= first { graph.or(b, held) } else { held }
+            let held = if a == Graph::TRUE {
+                onward
+            } else {
+                graph.and(a, onward)
+            };
+            if now >= first {
+                graph.or(b, held)
+            } else {
+                held
+            }
         });
     }
     match (op, path) {

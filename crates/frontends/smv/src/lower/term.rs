@@ -57,7 +57,11 @@ impl Scalar {
     /// An expression whose type in the model is its type as written.
     pub fn plain(id: ExprId, exprs: &Exprs) -> Self {
         let facts = exprs.facts(id);
-        Self { id, sort: Sort::of(facts.ty), is_set: facts.is_set }
+        Self {
+            id,
+            sort: Sort::of(facts.ty),
+            is_set: facts.is_set,
+        }
     }
 
     pub fn is(self, sort: Sort) -> bool {
@@ -72,8 +76,20 @@ impl fmt::Display for Scalar {
             (Sort::Int, false) => write!(out, "an integer"),
             (Sort::Symbol, false) => write!(out, "a symbolic constant"),
             (Sort::Mixed, false) => write!(out, "a mixed enumeration value"),
-            (Sort::Word { width, signed: true }, false) => write!(out, "a signed word[{width}]"),
-            (Sort::Word { width, signed: false }, false) => write!(out, "an unsigned word[{width}]"),
+            (
+                Sort::Word {
+                    width,
+                    signed: true,
+                },
+                false,
+            ) => write!(out, "a signed word[{width}]"),
+            (
+                Sort::Word {
+                    width,
+                    signed: false,
+                },
+                false,
+            ) => write!(out, "an unsigned word[{width}]"),
             (Sort::Bool, true) => write!(out, "a set of booleans"),
             (Sort::Int, true) => write!(out, "a set of integers"),
             (Sort::Symbol, true) => write!(out, "a set of symbolic constants"),

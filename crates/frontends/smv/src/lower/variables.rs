@@ -21,7 +21,13 @@ pub fn only_value(domain: &Domain) -> Option<Value> {
 
 impl Lowerer<'_> {
     pub(super) fn declare_variables(&mut self, variables: &[Declared]) -> Result<()> {
-        for &Declared { entity, kind, ty, at } in variables {
+        for &Declared {
+            entity,
+            kind,
+            ty,
+            at,
+        } in variables
+        {
             let (domain, span) = (self.domain(ty.element, at)?, self.scope[entity].span);
             let mut cells = vec![entity];
             for &dimension in &ty.dimensions {
@@ -36,15 +42,31 @@ impl Lowerer<'_> {
                     }
                 }
             }
-            cells.into_iter().try_for_each(|cell| self.add_variable(cell, domain.clone(), kind, span))?;
+            cells
+                .into_iter()
+                .try_for_each(|cell| self.add_variable(cell, domain.clone(), kind, span))?;
         }
         Ok(())
     }
 
-    fn add_variable(&mut self, entity: EntityId, domain: Domain, kind: VarKind, span: Span) -> Result<()> {
-        self.spend(if let Domain::Enum(values) = &domain { 16 + 3 * values.len() } else { 16 }, span)?;
+    fn add_variable(
+        &mut self,
+        entity: EntityId,
+        domain: Domain,
+        kind: VarKind,
+        span: Span,
+    ) -> Result<()> {
+        self.spend(
+            if let Domain::Enum(values) = &domain {
+                16 + 3 * values.len()
+            } else {
+                16
+            },
+            span,
+        )?;
         let name = self.full_name(entity, span)?;
-        self.scope[entity].meaning = Meaning::Variable(self.model.add_var(name, domain, kind, span));
+        self.scope[entity].meaning =
+            Meaning::Variable(self.model.add_var(name, domain, kind, span));
         Ok(())
     }
 
@@ -63,17 +85,26 @@ impl Lowerer<'_> {
     fn domain(&mut self, element: Element, at: EntityId) -> Result<Domain> {
         Ok(match element {
             Element::Boolean => Domain::Bool,
-            Element::Word { signed, width } => Domain::Word { width: self.width(width, at)?, signed },
+            Element::Word { signed, width } => Domain::Word {
+                width: self.width(width, at)?,
+                signed,
+            },
             Element::Range(first, last) => {
                 let (low, high) = self.range(first, last, at)?;
-                Domain::Range { low: low.into(), high: high.into() }
+                Domain::Range {
+                    low: low.into(),
+                    high: high.into(),
+                }
             }
             Element::Enum(list) => {
                 let (mut values, mut seen) = (Vec::new(), FxHashSet::default());
                 for &node in &self.ast[list] {
                     let (value, span) = (self.enum_value(node)?, self.ast[node].span);
                     if !seen.insert(value.clone()) {
-                        return error(span, format!("{} is listed twice", quoted(self.source(span))));
+                        return error(
+                            span,
+                            format!("{} is listed twice", quoted(self.source(span))),
+                        );
                     }
                     values.push(value);
                 }
@@ -84,7 +115,10 @@ impl Lowerer<'_> {
     }
 
     fn enum_value(&mut self, node: NodeId) -> Result<Value> {
-        let wrong = Diagnostic::error(self.ast[node].span, "an enumeration holds only names and integers");
+        let wrong = Diagnostic::error(
+            self.ast[node].span,
+            "an enumeration holds only names and integers",
+        );
         match self.ast[node].kind {
             Kind::Int(number) => Ok(Value::Int(number.into())),
             Kind::Negate(inner) => match self.ast[inner].kind {
@@ -92,9 +126,9 @@ impl Lowerer<'_> {
                 _ => Err(wrong),
             },
             Kind::Name(name) => Ok(Value::Symbol(self.scope.constants[&name])),
-            Kind::Field(..) if self.ast.is_reference(node) => {
-                Ok(Value::Symbol(self.model.symbols.intern(&self.spelling(node))))
-            }
+            Kind::Field(..) if self.ast.is_reference(node) => Ok(Value::Symbol(
+                self.model.symbols.intern(&self.spelling(node)),
+            )),
             Kind::Bool(_) => Err(wrong.with_help("declare the variable as `boolean`")),
             _ => Err(wrong),
         }
@@ -102,19 +136,26 @@ impl Lowerer<'_> {
 
     /// Adds `_process_selector_` and each process's `running`, if there are processes.
     pub(super) fn declare_selector(&mut self, processes: &[EntityId]) -> Result<()> {
-        let Some(&first) = processes.first() else { return Ok(()) };
+        let Some(&first) = processes.first() else {
+            return Ok(());
+        };
         let span = self.scope[first].span;
         self.refuse_constant(Name::RUNNING, span)?;
         let mut values = vec![Value::Symbol(self.model.symbols.intern("main"))];
         for &process in processes {
             let name = self.full_name(process, span)?;
             if name == "main" {
-                return error(self.scope[process].span, "a process cannot be called `main`");
+                return error(
+                    self.scope[process].span,
+                    "a process cannot be called `main`",
+                );
             }
             values.push(Value::Symbol(self.model.symbols.intern(&name)));
         }
         let name = self.names.text(Name::SELECTOR).into();
-        let selector = self.model.add_var(name, Domain::Enum(values.clone()), VarKind::Input, span);
+        let selector = self
+            .model
+            .add_var(name, Domain::Enum(values.clone()), VarKind::Input, span);
         self.model.selector = Some(selector);
         self.declare_builtin(ROOT, Name::SELECTOR, Meaning::Variable(selector))?;
         let selected = self.model.read(selector);
@@ -123,14 +164,26 @@ impl Lowerer<'_> {
             let value = self.model.exprs.equal(selected, itself);
             let running = self.declare_builtin(process, Name::RUNNING, Meaning::Lowered(value))?;
             let name = self.full_name(running, span)?;
-            self.model.defines.push(Define { name, value, span: self.scope[process].span });
+            self.model.defines.push(Define {
+                name,
+                value,
+                span: self.scope[process].span,
+            });
         }
         Ok(())
     }
 
-    fn declare_builtin(&mut self, instance: EntityId, name: Name, meaning: Meaning) -> Result<EntityId> {
+    fn declare_builtin(
+        &mut self,
+        instance: EntityId,
+        name: Name,
+        meaning: Meaning,
+    ) -> Result<EntityId> {
         if let Some(taken) = self.scope.child(instance, Key::Field(name)) {
-            let message = format!("{} is reserved in a model with processes", quoted(self.names.text(name)));
+            let message = format!(
+                "{} is reserved in a model with processes",
+                quoted(self.names.text(name))
+            );
             return error(self.scope[taken].span, message);
         }
         let entity = self.scope.child_or_stem(instance, Key::Field(name));

@@ -88,18 +88,28 @@ impl Printer<'_> {
         match *model.exprs.get(expr) {
             Expr::Const(ref value) => self.grouped(Level::Unary, least, |this| this.value(value)),
             Expr::Var(var) | Expr::Next(var) => {
-                let name = self.names.map_or(&model.var(var).name, |names| &names.vars[var.index()]);
+                let name = self
+                    .names
+                    .map_or(&model.var(var).name, |names| &names.vars[var.index()]);
                 let next = model.exprs.facts(expr).reads_next;
-                self.out.extend(if next { ["next(", name, ")"] } else { ["", name, ""] });
+                self.out.extend(if next {
+                    ["next(", name, ")"]
+                } else {
+                    ["", name, ""]
+                });
             }
             Expr::Unary(op, operand) => self.unary(op, operand, least),
             Expr::Binary(op, left, right) => self.binary(op, false, left, right, least),
-            Expr::And(ref all) => self.grouped(Level::And, least, |this| this.joined(all, " & ", Level::And)),
-            Expr::Or(ref all) => {
-                self.grouped(Level::Or, least, |this| this.joined(all, " | ", Level::Comparison))
-            }
+            Expr::And(ref all) => self.grouped(Level::And, least, |this| {
+                this.joined(all, " & ", Level::And)
+            }),
+            Expr::Or(ref all) => self.grouped(Level::Or, least, |this| {
+                this.joined(all, " | ", Level::Comparison)
+            }),
             Expr::Case(ref branches, default) => {
-                self.case(branches, default, &mut |this, value| this.expr(value, Level::Any));
+                self.case(branches, default, &mut |this, value| {
+                    this.expr(value, Level::Any)
+                });
             }
             Expr::Fail(_, ty) => {
                 self.text("case FALSE : ");
@@ -107,7 +117,9 @@ impl Printer<'_> {
                     Type::Bool => Value::Bool(false),
                     Type::Int { low, .. } | Type::Mixed { low, .. } => Value::Int(low),
                     Type::Symbol => Value::Symbol(orbcheck_model::SymbolId(0)),
-                    Type::Word { width, signed } => Value::Word(Word::wrapping(&BigInt::ZERO, width, signed)),
+                    Type::Word { width, signed } => {
+                        Value::Word(Word::wrapping(&BigInt::ZERO, width, signed))
+                    }
                 });
                 self.text("; esac");
             }
@@ -116,16 +128,16 @@ impl Printer<'_> {
                 this.joined(members, ", ", Level::Any);
                 this.text("}");
             }),
-            Expr::Range(low, high) => {
-                self.grouped(Level::Set, least, |this| this.text(&format!("{low}..{high}")))
-            }
+            Expr::Range(low, high) => self.grouped(Level::Set, least, |this| {
+                this.text(&format!("{low}..{high}"))
+            }),
             Expr::In(value, set) if is_word_set(model, set) => {
                 self.membership(&|this| this.expr(value, Level::In), set);
             }
             Expr::In(value, set) if self.disjoint(value, set) => self.text("FALSE"),
-            Expr::In(value, set) => {
-                self.grouped(Level::In, least, |this| this.joined(&[value, set], " in ", Level::Set))
-            }
+            Expr::In(value, set) => self.grouped(Level::In, least, |this| {
+                this.joined(&[value, set], " in ", Level::Set)
+            }),
         }
     }
 
@@ -162,7 +174,9 @@ impl Printer<'_> {
                 }
             }
             Expr::Case(branches, default) if is_word_set(model, set) => {
-                self.case(branches, *default, &mut |this, value| this.membership(subject, value));
+                self.case(branches, *default, &mut |this, value| {
+                    this.membership(subject, value)
+                });
             }
             _ => {
                 subject(self);
@@ -176,17 +190,24 @@ impl Printer<'_> {
     /// Whether one is an integer and the other a symbolic constant, which SMV refuses to compare.
     fn disjoint(&self, a: ExprId, b: ExprId) -> bool {
         let types = (self.model.exprs.ty(a), self.model.exprs.ty(b));
-        matches!(types, (Type::Int { .. }, Type::Symbol) | (Type::Symbol, Type::Int { .. }))
+        matches!(
+            types,
+            (Type::Int { .. }, Type::Symbol) | (Type::Symbol, Type::Int { .. })
+        )
     }
 
     fn binary(&mut self, op: BinaryOp, denied: bool, left: ExprId, right: ExprId, least: Level) {
         use Level::{And, Comparison, Concat, In, Or, Product, Shift, Sum, Unary};
         let (sign, level, tighter) = match op {
-            BinaryOp::Equal if self.disjoint(left, right) => return self.value(&Value::Bool(denied)),
+            BinaryOp::Equal if self.disjoint(left, right) => {
+                return self.value(&Value::Bool(denied));
+            }
             BinaryOp::Equal => (if denied { " != " } else { " = " }, Comparison, In),
             BinaryOp::Less if self.model.exprs.as_const(left).is_some() => {
                 let sign = if denied { " <= " } else { " > " };
-                return self.grouped(Comparison, least, |this| this.joined(&[right, left], sign, In));
+                return self.grouped(Comparison, least, |this| {
+                    this.joined(&[right, left], sign, In)
+                });
             }
             BinaryOp::Less => (if denied { " >= " } else { " < " }, Comparison, In),
             BinaryOp::Add => (" + ", Sum, Product),

@@ -12,19 +12,36 @@ struct Signed(FormulaId, bool);
 
 impl Signed {
     fn new(graph: &Graph, id: FormulaId, positive: bool) -> Self {
-        if let Temporal::Not(inner) = graph.get(id) { Self(inner, !positive) } else { Self(id, positive) }
+        if let Temporal::Not(inner) = graph.get(id) {
+            Self(inner, !positive)
+        } else {
+            Self(id, positive)
+        }
     }
 }
 
 /// `a` and `b`, if `weak & ends` is how `A[a U b]` was written out.
 fn universal_until(graph: &Graph, weak: FormulaId, ends: FormulaId) -> Option<(Signed, Signed)> {
-    let under_not = |id| if let Temporal::Not(inner) = graph.get(id) { Some(graph.get(inner)) } else { None };
-    let (Temporal::Eu(not_b, neither), Temporal::Eg(never)) = (under_not(weak)?, under_not(ends)?) else {
+    let under_not = |id| {
+        if let Temporal::Not(inner) = graph.get(id) {
+            Some(graph.get(inner))
+        } else {
+            None
+        }
+    };
+    let (Temporal::Eu(not_b, neither), Temporal::Eg(never)) = (under_not(weak)?, under_not(ends)?)
+    else {
         return None;
     };
-    let Temporal::And(not_a, again) = graph.get(neither) else { return None };
-    (not_b == never && not_b == again)
-        .then(|| (Signed::new(graph, not_a, false), Signed::new(graph, not_b, false)))
+    let Temporal::And(not_a, again) = graph.get(neither) else {
+        return None;
+    };
+    (not_b == never && not_b == again).then(|| {
+        (
+            Signed::new(graph, not_a, false),
+            Signed::new(graph, not_b, false),
+        )
+    })
 }
 
 impl Printer<'_> {
@@ -54,7 +71,9 @@ impl Printer<'_> {
                 let least = if positive { least } else { Level::Primary };
                 return self.expr(atom, least);
             }
-            Temporal::Not(inner) => return self.signed(graph, Signed::new(graph, inner, !positive), least),
+            Temporal::Not(inner) => {
+                return self.signed(graph, Signed::new(graph, inner, !positive), least);
+            }
             Temporal::Next(a) => return prefix("X", a),
             Temporal::Yesterday(a) => return prefix(either("Y", "Z"), a),
             Temporal::Ex(a) => return prefix(either("EX", "AX"), a),
@@ -64,15 +83,23 @@ impl Printer<'_> {
             Temporal::Eu(Graph::TRUE, a) => return prefix(either("EF", "AG"), a),
             Temporal::Until(a, b) => ("", same(a), either(" U ", " V "), same(b)),
             Temporal::Since(a, b) => ("", same(a), either(" S ", " T "), same(b)),
-            Temporal::Iff(a, b) => {
-                ("", Signed::new(graph, a, true), either(" <-> ", " xor "), Signed::new(graph, b, true))
-            }
-            Temporal::Eu(a, b) => {
-                (either("E [", "!E ["), Signed::new(graph, a, true), " U ", Signed::new(graph, b, true))
-            }
+            Temporal::Iff(a, b) => (
+                "",
+                Signed::new(graph, a, true),
+                either(" <-> ", " xor "),
+                Signed::new(graph, b, true),
+            ),
+            Temporal::Eu(a, b) => (
+                either("E [", "!E ["),
+                Signed::new(graph, a, true),
+                " U ",
+                Signed::new(graph, b, true),
+            ),
             Temporal::And(a, b) => match universal_until(graph, a, b) {
                 Some((a, b)) => (either("A [", "!A ["), a, " U ", b),
-                None if !positive && !same(a).1 => ("", Signed::new(graph, a, true), " -> ", same(b)),
+                None if !positive && !same(a).1 => {
+                    ("", Signed::new(graph, a, true), " -> ", same(b))
+                }
                 None => ("", same(a), either(" & ", " | "), same(b)),
             },
         };

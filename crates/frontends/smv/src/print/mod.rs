@@ -5,8 +5,8 @@ mod formula;
 mod names;
 
 use orbcheck_model::{
-    Domain, Expr, ExprId, Formula, FormulaId, Invariant, Model, Property, Spec, Type, UnaryOp, VarKind,
-    Variable,
+    Domain, Expr, ExprId, Formula, FormulaId, Invariant, Model, Property, Spec, Type, UnaryOp,
+    VarKind, Variable,
 };
 use rustc_hash::FxHashMap;
 
@@ -24,19 +24,40 @@ const LONGEST_SHOWN: usize = 2000;
 pub fn print(model: &Model) -> String {
     let mut names = Names::new(model);
     let mut named = first_defines(model, names.defines.iter().cloned());
-    let helpers: Vec<_> = needing_names(model).into_iter().filter(|id| !named.contains_key(id)).collect();
+    let helpers: Vec<_> = needing_names(model)
+        .into_iter()
+        .filter(|id| !named.contains_key(id))
+        .collect();
     named.extend(
-        helpers.iter().zip(1..).map(|(&id, number)| (id, names.spellings.of(&format!("_e{number}")))),
+        helpers
+            .iter()
+            .zip(1..)
+            .map(|(&id, number)| (id, names.spellings.of(&format!("_e{number}")))),
     );
-    let named = named.iter().map(|(&id, name)| (id, name.as_str())).collect();
-    let mut printer =
-        Printer { model, names: Some(&names), named, out: "MODULE main\n".into(), room: usize::MAX };
+    let named = named
+        .iter()
+        .map(|(&id, name)| (id, name.as_str()))
+        .collect();
+    let mut printer = Printer {
+        model,
+        names: Some(&names),
+        named,
+        out: "MODULE main\n".into(),
+        room: usize::MAX,
+    };
     printer.declarations(&names);
     printer.defines(&names, &helpers);
-    model.vars.iter().zip(&names.vars).for_each(|(var, name)| printer.assignments(var, name));
+    model
+        .vars
+        .iter()
+        .zip(&names.vars)
+        .for_each(|(var, name)| printer.assignments(var, name));
     printer.constraints();
     let mut labels = Spellings::default();
-    model.properties.iter().for_each(|property| printer.property(property, &mut labels));
+    model
+        .properties
+        .iter()
+        .for_each(|property| printer.property(property, &mut labels));
     printer.out
 }
 
@@ -52,11 +73,16 @@ pub fn print_formula(model: &Model, formula: &Formula<ExprId>, part: FormulaId) 
 
 /// A variable's type, in the manner of [`print_expression`].
 pub fn print_domain(model: &Model, domain: &Domain) -> String {
-    shown_with(model, FxHashMap::default(), |printer| printer.domain(domain))
+    shown_with(model, FxHashMap::default(), |printer| {
+        printer.domain(domain)
+    })
 }
 
 fn shown(model: &Model, write: impl FnOnce(&mut Printer)) -> String {
-    let named = first_defines(model, model.defines.iter().map(|define| define.name.as_str()));
+    let named = first_defines(
+        model,
+        model.defines.iter().map(|define| define.name.as_str()),
+    );
     shown_with(model, named, write)
 }
 
@@ -65,7 +91,13 @@ fn shown_with<'a>(
     named: FxHashMap<ExprId, &'a str>,
     write: impl FnOnce(&mut Printer),
 ) -> String {
-    let mut printer = Printer { model, names: None, named, out: String::new(), room: LONGEST_SHOWN };
+    let mut printer = Printer {
+        model,
+        names: None,
+        named,
+        out: String::new(),
+        room: LONGEST_SHOWN,
+    };
     write(&mut printer);
     let mut text = printer.out;
     if text.len() > LONGEST_SHOWN {
@@ -76,16 +108,21 @@ fn shown_with<'a>(
 }
 
 fn can_be_named(model: &Model, expr: ExprId) -> bool {
-    let leaf =
-        matches!(model.exprs.get(expr), Expr::Const(_) | Expr::Var(_) | Expr::Next(_) | Expr::Fail(..));
+    let leaf = matches!(
+        model.exprs.get(expr),
+        Expr::Const(_) | Expr::Var(_) | Expr::Next(_) | Expr::Fail(..)
+    );
     !leaf && !is_word_set(model, expr)
 }
 
 /// For each compound expression that a `DEFINE` names, the first such name.
 fn first_defines<N>(model: &Model, names: impl Iterator<Item = N>) -> FxHashMap<ExprId, N> {
     let mut named = FxHashMap::default();
-    for (define, name) in
-        model.defines.iter().zip(names).filter(|(define, _)| can_be_named(model, define.value))
+    for (define, name) in model
+        .defines
+        .iter()
+        .zip(names)
+        .filter(|(define, _)| can_be_named(model, define.value))
     {
         named.entry(define.value).or_insert(name);
     }
@@ -93,13 +130,32 @@ fn first_defines<N>(model: &Model, names: impl Iterator<Item = N>) -> FxHashMap<
 }
 
 fn roots(model: &Model) -> Vec<ExprId> {
-    let assignments = model.vars.iter().flat_map(|var| [var.init, var.next, var.always]).flatten();
+    let assignments = model
+        .vars
+        .iter()
+        .flat_map(|var| [var.init, var.next, var.always])
+        .flatten();
     let mut roots: Vec<_> = assignments.map(|assignment| assignment.value).collect();
     roots.extend(model.defines.iter().map(|define| define.value));
     let constraints = [&model.init, &model.invar, &model.trans, &model.justice];
-    roots.extend(constraints.into_iter().flatten().map(|constraint| constraint.holds));
-    roots.extend(model.compassion.iter().flat_map(|(often, then)| [often.holds, then.holds]));
-    roots.extend(model.properties.iter().flat_map(|property| property.spec.atoms()));
+    roots.extend(
+        constraints
+            .into_iter()
+            .flatten()
+            .map(|constraint| constraint.holds),
+    );
+    roots.extend(
+        model
+            .compassion
+            .iter()
+            .flat_map(|(often, then)| [often.holds, then.holds]),
+    );
+    roots.extend(
+        model
+            .properties
+            .iter()
+            .flat_map(|property| property.spec.atoms()),
+    );
     roots
 }
 
@@ -107,18 +163,22 @@ fn roots(model: &Model) -> Vec<ExprId> {
 fn needing_names(model: &Model) -> Vec<ExprId> {
     let (exprs, ids) = (&model.exprs, (0..model.exprs.len() as u32).map(ExprId));
     let mut uses = vec![0u8; exprs.len()];
-    roots(model).into_iter().for_each(|root| uses[root.index()] = uses[root.index()].saturating_add(1));
+    roots(model)
+        .into_iter()
+        .for_each(|root| uses[root.index()] = uses[root.index()].saturating_add(1));
     for id in ids.clone().rev() {
         let repeats = match *exprs.get(id) {
             _ if uses[id.index()] == 0 => continue,
-            Expr::Unary(UnaryOp::ToWord { .. }, operand) => matches!(exprs.ty(operand), Type::Int { .. }),
+            Expr::Unary(UnaryOp::ToWord { .. }, operand) => {
+                matches!(exprs.ty(operand), Type::Int { .. })
+            }
             Expr::In(_, set) => is_word_set(model, set),
             _ => false,
         };
         let more = if repeats { 2 } else { 1 };
-        exprs
-            .get(id)
-            .for_each_operand(|operand| uses[operand.index()] = uses[operand.index()].saturating_add(more));
+        exprs.get(id).for_each_operand(|operand| {
+            uses[operand.index()] = uses[operand.index()].saturating_add(more)
+        });
     }
     let (mut measures, mut chosen) = (Vec::<(u32, u32)>::new(), Vec::new());
     for id in ids {
@@ -149,7 +209,10 @@ impl Printer<'_> {
             Domain::Bool => self.text("boolean"),
             Domain::Range { low, high } => self.text(&format!("{low}..{high}")),
             Domain::Word { width, signed } => {
-                self.text(&format!("{}signed word[{width}]", if *signed { "" } else { "un" }));
+                self.text(&format!(
+                    "{}signed word[{width}]",
+                    if *signed { "" } else { "un" }
+                ));
             }
             Domain::Enum(values) => {
                 for (position, value) in values.iter().enumerate() {
@@ -181,10 +244,16 @@ impl Printer<'_> {
     }
 
     fn defines(&mut self, names: &Names, helpers: &[ExprId]) {
-        let own =
-            self.model.defines.iter().zip(&names.defines).map(|(define, name)| (define.value, name.as_str()));
+        let own = self
+            .model
+            .defines
+            .iter()
+            .zip(&names.defines)
+            .map(|(define, name)| (define.value, name.as_str()));
         let own = own.filter(|&(value, _)| !is_word_set(self.model, value));
-        let all: Vec<_> = own.chain(helpers.iter().map(|id| (*id, self.named[id]))).collect();
+        let all: Vec<_> = own
+            .chain(helpers.iter().map(|id| (*id, self.named[id])))
+            .collect();
         self.text(if all.is_empty() { "" } else { "DEFINE\n" });
         for (value, name) in all {
             self.text(&format!("  {name} := "));
@@ -223,11 +292,23 @@ impl Printer<'_> {
     }
 
     fn constraints(&mut self) {
-        let Model { init, invar, trans, justice, compassion, .. } = self.model;
-        for (section, constraints) in
-            [("INIT ", init), ("INVAR ", invar), ("TRANS ", trans), ("JUSTICE ", justice)]
-        {
-            constraints.iter().for_each(|constraint| self.line(section, constraint.holds));
+        let Model {
+            init,
+            invar,
+            trans,
+            justice,
+            compassion,
+            ..
+        } = self.model;
+        for (section, constraints) in [
+            ("INIT ", init),
+            ("INVAR ", invar),
+            ("TRANS ", trans),
+            ("JUSTICE ", justice),
+        ] {
+            constraints
+                .iter()
+                .for_each(|constraint| self.line(section, constraint.holds));
         }
         for (often, then) in compassion {
             self.text("COMPASSION (");
@@ -239,8 +320,9 @@ impl Printer<'_> {
     }
 
     fn property(&mut self, property: &Property, labels: &mut Spellings) {
-        let label =
-            property.name.as_ref().map_or(String::new(), |name| format!("NAME {} := ", labels.of(name)));
+        let label = property.name.as_ref().map_or(String::new(), |name| {
+            format!("NAME {} := ", labels.of(name))
+        });
         let (keyword, open, formulas) = match &property.spec {
             &Spec::Invariant(invariant) => return self.invariant(&label, invariant),
             Spec::Unsupported(reason) => return self.left_out(property, reason),
@@ -267,9 +349,14 @@ impl Printer<'_> {
     fn invariant(&mut self, label: &str, invariant: Invariant) {
         let mut keyword = format!("INVARSPEC {label}");
         if invariant.on_steps && !self.model.exprs.facts(invariant.holds).reads_step() {
-            let vars = self.model.vars.iter().zip(self.names.iter().flat_map(|names| &names.vars));
-            let mut changing =
-                vars.filter(|(var, _)| var.kind != VarKind::Frozen && only_value(&var.domain).is_none());
+            let vars = self
+                .model
+                .vars
+                .iter()
+                .zip(self.names.iter().flat_map(|names| &names.vars));
+            let mut changing = vars.filter(|(var, _)| {
+                var.kind != VarKind::Frozen && only_value(&var.domain).is_none()
+            });
             keyword.extend(changing.next().map(|(var, name)| match var.kind {
                 VarKind::Input => format!("TRUE | {name} = {name} -> "),
                 _ => format!("TRUE | next({name}) = {name} -> "),

@@ -65,17 +65,34 @@ pub struct Names {
 impl Names {
     pub fn new(model: &Model) -> Self {
         let mut spellings = Spellings::default();
-        let vars: Vec<_> = model.vars.iter().map(|var| spellings.of(&var.name)).collect();
-        let defines: Vec<_> = model.defines.iter().map(|define| spellings.of(&define.name)).collect();
+        let vars: Vec<_> = model
+            .vars
+            .iter()
+            .map(|var| spellings.of(&var.name))
+            .collect();
+        let defines: Vec<_> = model
+            .defines
+            .iter()
+            .map(|define| spellings.of(&define.name))
+            .collect();
         // NuSMV finds `a.b` ambiguous if `b` is a constant.
         let fields: FxHashSet<_> = (vars.iter().chain(&defines))
             .filter_map(|name| parts(name).filter(|part| !part.starts_with('[')).last())
             .collect();
         let symbol = |name: &String| {
             let free = is_identifier(name) && !fields.contains(name.as_str());
-            if free { spellings.of(name) } else { spellings.quoted(name) }
+            if free {
+                spellings.of(name)
+            } else {
+                spellings.quoted(name)
+            }
         };
         let symbols = model.symbols.names().iter().map(symbol).collect();
-        Self { vars, defines, symbols, spellings }
+        Self {
+            vars,
+            defines,
+            symbols,
+            spellings,
+        }
     }
 }

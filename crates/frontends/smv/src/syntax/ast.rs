@@ -23,7 +23,10 @@ impl Name {
 
 impl Default for Names {
     fn default() -> Self {
-        let mut names = Self { texts: Vec::new(), ids: FxHashMap::default() };
+        let mut names = Self {
+            texts: Vec::new(),
+            ids: FxHashMap::default(),
+        };
         for text in ["main", "running", "_process_selector_"] {
             names.intern(text);
         }
@@ -49,7 +52,8 @@ impl Names {
 
     /// As in NuSMV, `pc.01` and `pc.1` are one name.
     pub fn canonical(&self, name: Name) -> Name {
-        self.find(without_leading_zeros(self.text(name))).unwrap_or(name)
+        self.find(without_leading_zeros(self.text(name)))
+            .unwrap_or(name)
     }
 
     pub fn find(&self, text: &str) -> Option<Name> {
@@ -225,10 +229,17 @@ pub enum Dimension {
 #[derive(Clone, Copy, Debug)]
 pub enum Element {
     Boolean,
-    Word { signed: bool, width: NodeId },
+    Word {
+        signed: bool,
+        width: NodeId,
+    },
     Enum(List),
     Range(NodeId, NodeId),
-    Instance { module: Name, arguments: List, process: bool },
+    Instance {
+        module: Name,
+        arguments: List,
+        process: bool,
+    },
 }
 
 #[derive(Clone, Debug)]
@@ -312,10 +323,16 @@ impl Ast {
         let temporal = match kind {
             Kind::Prefix(..) | Kind::Infix(..) => true,
             Kind::Not(a) | Kind::ForAll(_, _, a) => self[a].temporal,
-            Kind::Binary(And | Or | Xor | Xnor | Implies | Iff, a, b) => self[a].temporal || self[b].temporal,
+            Kind::Binary(And | Or | Xor | Xnor | Implies | Iff, a, b) => {
+                self[a].temporal || self[b].temporal
+            }
             _ => false,
         };
-        self.nodes.push(Node { kind, span, temporal });
+        self.nodes.push(Node {
+            kind,
+            span,
+            temporal,
+        });
         NodeId(self.nodes.len() as u32 - 1)
     }
 
@@ -333,13 +350,18 @@ impl Ast {
 
     /// Whether `name` is the index of any `forall`.
     pub fn has_index(&self, name: Name) -> bool {
-        self.nodes.iter().any(|node| matches!(node.kind, Kind::ForAll(index, ..) if index == name))
+        self.nodes
+            .iter()
+            .any(|node| matches!(node.kind, Kind::ForAll(index, ..) if index == name))
     }
 
     pub fn add_list(&mut self, nodes: &[NodeId]) -> List {
         let start = self.lists.len() as u32;
         self.lists.extend_from_slice(nodes);
-        List { start, len: nodes.len() as u32 }
+        List {
+            start,
+            len: nodes.len() as u32,
+        }
     }
 }
 

@@ -19,7 +19,11 @@ pub struct Builder<'a> {
 
 impl Builder<'_> {
     pub fn span(&self, start: u32, end: u32) -> Span {
-        Span { file: self.file, start, end }
+        Span {
+            file: self.file,
+            start,
+            end,
+        }
     }
 
     pub fn node(&mut self, start: u32, kind: Kind, end: u32) -> NodeId {
@@ -27,7 +31,10 @@ impl Builder<'_> {
     }
 
     pub fn item(&mut self, start: u32, kind: ItemKind, end: u32) {
-        self.items.push(Item { kind, span: self.span(start, end) });
+        self.items.push(Item {
+            kind,
+            span: self.span(start, end),
+        });
     }
 
     pub fn dimension(&self, node: NodeId) -> Result<Dimension, Diagnostic> {
@@ -46,33 +53,54 @@ impl Builder<'_> {
             Kind::Range(low, high) => Ok(Element::Range(low, high)),
             Kind::Set(values) => Ok(Element::Enum(values)),
             Kind::Name(module) => Ok(self.instance(module, None, false)),
-            _ => {
-                Err(Diagnostic::error(self.ast[node].span, "expected a type, such as `0..3` or `{on, off}`"))
-            }
+            _ => Err(Diagnostic::error(
+                self.ast[node].span,
+                "expected a type, such as `0..3` or `{on, off}`",
+            )),
         }
     }
 
-    pub fn instance(&mut self, module: Name, arguments: Option<Vec<NodeId>>, process: bool) -> Element {
-        Element::Instance { module, arguments: self.ast.add_list(&arguments.unwrap_or_default()), process }
+    pub fn instance(
+        &mut self,
+        module: Name,
+        arguments: Option<Vec<NodeId>>,
+        process: bool,
+    ) -> Element {
+        Element::Instance {
+            module,
+            arguments: self.ast.add_list(&arguments.unwrap_or_default()),
+            process,
+        }
     }
 
     pub fn number(&self, start: u32, end: u32) -> Result<i64, Diagnostic> {
-        self.text[start as usize..end as usize].parse().map_err(|_| {
-            Diagnostic::error(self.span(start, end), "this integer is too large")
-                .with_help("integers go up to 2^63 - 1; use a word for more")
-        })
+        self.text[start as usize..end as usize]
+            .parse()
+            .map_err(|_| {
+                Diagnostic::error(self.span(start, end), "this integer is too large")
+                    .with_help("integers go up to 2^63 - 1; use a word for more")
+            })
     }
 
     pub fn bounds(&self, start: u32, low: i64, high: i64, end: u32) -> Result<Bounds, Diagnostic> {
         let span = self.span(start, end);
         if low > high {
-            return Err(Diagnostic::error(span, format!("the interval from {low} to {high} is empty")));
+            return Err(Diagnostic::error(
+                span,
+                format!("the interval from {low} to {high} is empty"),
+            ));
         }
-        Ok(Some((low as u32, limits::TIME_BOUND.check(high, span)? as u32)))
+        Ok(Some((
+            low as u32,
+            limits::TIME_BOUND.check(high, span)? as u32,
+        )))
     }
 
     pub fn word(&mut self, start: u32, end: u32) -> Result<Kind, Diagnostic> {
-        let word = word(&self.text[start as usize..end as usize], self.span(start, end))?;
+        let word = word(
+            &self.text[start as usize..end as usize],
+            self.span(start, end),
+        )?;
         self.ast.words.push(word);
         Ok(Kind::Word(self.ast.words.len() as u32 - 1))
     }
@@ -91,20 +119,35 @@ fn word(text: &str, span: Span) -> Result<Word, Diagnostic> {
         _ => 16,
     };
     let width = match width {
-        "" if radix == 10 => return Err(error("a decimal word constant needs a width, as in `0ud8_200`")),
+        "" if radix == 10 => {
+            return Err(error(
+                "a decimal word constant needs a width, as in `0ud8_200`",
+            ));
+        }
         "" => digits.len() * radix.ilog2() as usize,
         _ => width.parse().unwrap_or(usize::MAX),
     };
-    let width = limits::WORD_WIDTH.check(width.max(digits.len()), span).map(|_| width as u32)?;
-    let bits = BigUint::parse_bytes(digits.as_bytes(), radix)
-        .ok_or_else(|| error(&format!("this word constant needs digits of base {radix} after the `_`")))?;
+    let width = limits::WORD_WIDTH
+        .check(width.max(digits.len()), span)
+        .map(|_| width as u32)?;
+    let bits = BigUint::parse_bytes(digits.as_bytes(), radix).ok_or_else(|| {
+        error(&format!(
+            "this word constant needs digits of base {radix} after the `_`"
+        ))
+    })?;
     if width == 0 {
         return Err(error("a word needs at least one bit"));
     }
     // `0sd8_128` is allowed so that `-0sd8_128` can be written.
     let too_positive = signed && radix == 10 && bits > BigUint::from(1u8) << (width - 1);
     if bits.bits() > u64::from(width) || too_positive {
-        return Err(error(&format!("this value does not fit in a word of {width} bits")));
+        return Err(error(&format!(
+            "this value does not fit in a word of {width} bits"
+        )));
     }
-    Ok(Word { bits, width, signed })
+    Ok(Word {
+        bits,
+        width,
+        signed,
+    })
 }

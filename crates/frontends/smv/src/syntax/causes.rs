@@ -33,14 +33,21 @@ impl Lexeme<'_> {
 ///
 /// The cause goes into the message and not the help, since some callers show the message alone.
 pub fn diagnose(error: Diagnostic, text: &str, whole: Span) -> Diagnostic {
-    let Some(failure) = error.span else { return error };
+    let Some(failure) = error.span else {
+        return error;
+    };
     let statement = statement_at(lexemes(text, whole), failure);
     if let Some(foreign) = dialects::recognise(lexemes(text, whole), &statement) {
         return foreign;
     }
     let so_far = &statement[..statement.partition_point(|token| token.span.start <= failure.start)];
-    let swallowed = |token: &Lexeme| swallowed_operator(token.text, &text[token.span.end as usize..]);
-    if let Some(cause) = so_far.iter().filter(|token| token.is_word).find_map(swallowed) {
+    let swallowed =
+        |token: &Lexeme| swallowed_operator(token.text, &text[token.span.end as usize..]);
+    if let Some(cause) = so_far
+        .iter()
+        .filter(|token| token.is_word)
+        .find_map(swallowed)
+    {
         return Diagnostic::error(failure, format!("{}; {cause}", error.message));
     }
     match *so_far {
@@ -55,7 +62,9 @@ fn unknown_function(callee: Lexeme, message: &str) -> Diagnostic {
     if let Some(foreign) = dialects::foreign_function(callee) {
         return foreign;
     }
-    let common = ["init", "next", "abs", "min", "max", "count", "toint", "bool", "resize", "extend"];
+    let common = [
+        "init", "next", "abs", "min", "max", "count", "toint", "bool", "resize", "extend",
+    ];
     let message = format!("{message}; there is no function {}", quoted(callee.text));
     Diagnostic {
         help: suggestion(callee.text, common.into_iter()),
@@ -69,8 +78,16 @@ fn lexemes(text: &str, whole: Span) -> impl Iterator<Item = Lexeme<'_>> {
     let mut lexer = Token::lexer(&text[offset..whole.end as usize]);
     std::iter::from_fn(move || {
         let token = lexer.find(|token| *token != Err(BadToken::ForeignComment))?;
-        let span = Span::new(whole.file, offset + lexer.span().start, offset + lexer.span().end);
-        Some(Lexeme { text: lexer.slice(), span, is_word: token == Ok(Token::Letters) })
+        let span = Span::new(
+            whole.file,
+            offset + lexer.span().start,
+            offset + lexer.span().end,
+        );
+        Some(Lexeme {
+            text: lexer.slice(),
+            span,
+            is_word: token == Ok(Token::Letters),
+        })
     })
 }
 
@@ -86,5 +103,8 @@ fn statement_at<'a>(tokens: impl Iterator<Item = Lexeme<'a>>, failure: Span) -> 
         }
         statement.push_back(token);
     }
-    statement.into_iter().chain(tokens.take(1 + LOOK_AHEAD)).collect()
+    statement
+        .into_iter()
+        .chain(tokens.take(1 + LOOK_AHEAD))
+        .collect()
 }

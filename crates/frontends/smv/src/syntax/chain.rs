@@ -53,8 +53,11 @@ pub struct Pending {
 impl Builder<'_> {
     /// Extends the chain that owns the pending operators from `base` on.
     pub fn link(&mut self, base: usize, operand: Operand, joint: Joint) -> usize {
-        let (start, left, _) =
-            self.apply(base, operand, joint.level() + u8::from(joint.groups_to_the_right()));
+        let (start, left, _) = self.apply(
+            base,
+            operand,
+            joint.level() + u8::from(joint.groups_to_the_right()),
+        );
         self.pending.push(Pending { start, left, joint });
         base
     }
@@ -66,8 +69,11 @@ impl Builder<'_> {
     /// Applies the pending operators of level `least` or more.
     fn apply(&mut self, base: usize, (mut start, mut right, end): Operand, least: u8) -> Operand {
         while self.pending.len() > base
-            && let Some(Pending { start: outer, left, joint }) =
-                self.pending.pop_if(|it| it.joint.level() >= least)
+            && let Some(Pending {
+                start: outer,
+                left,
+                joint,
+            }) = self.pending.pop_if(|it| it.joint.level() >= least)
         {
             let kind = match joint {
                 Joint::Binary(op) => Kind::Binary(op, left, right),

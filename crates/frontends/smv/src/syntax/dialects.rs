@@ -29,7 +29,15 @@ const CADENCE_DECLARATIONS: [&str; 14] = [
 const CADENCE_STATEMENTS: [&str; 6] = ["if", "for", "forall", "switch", "chain", "assert"];
 /// Each is followed by `{`.
 const CADENCE_BLOCKS: [&str; 3] = ["case", "default", "struct"];
-const NUXMV_SECTIONS: [&str; 7] = ["URGENT", "FUN", "PRED", "PREDICATES", "MIRROR", "PARSYNTH", "COMPID"];
+const NUXMV_SECTIONS: [&str; 7] = [
+    "URGENT",
+    "FUN",
+    "PRED",
+    "PREDICATES",
+    "MIRROR",
+    "PARSYNTH",
+    "COMPID",
+];
 const NUXMV_FUNCTIONS: [&str; 15] = [
     "floor",
     "pow",
@@ -50,7 +58,10 @@ const NUXMV_FUNCTIONS: [&str; 15] = [
 const NUXMV_TYPES: [&str; 6] = ["integer", "Integer", "real", "Real", "clock", "continuous"];
 
 /// The error for a text in another language, given all its tokens and the statement that failed.
-pub fn recognise<'a>(tokens: impl Iterator<Item = Lexeme<'a>>, statement: &[Lexeme]) -> Option<Diagnostic> {
+pub fn recognise<'a>(
+    tokens: impl Iterator<Item = Lexeme<'a>>,
+    statement: &[Lexeme],
+) -> Option<Diagnostic> {
     let mut tokens = tokens.peekable();
     let keyword = tokens.next_if(|first| ["package", "model"].contains(&first.text));
     if let Some(keyword) = keyword.filter(|_| tokens.peek().is_some_and(|next| next.is_name())) {
@@ -64,7 +75,8 @@ pub fn recognise<'a>(tokens: impl Iterator<Item = Lexeme<'a>>, statement: &[Lexe
         let mut pairs = statement.windows(2).enumerate();
         pairs.find_map(|(position, pair)| {
             let previous = statement[..position].last().copied();
-            cadence_statement(previous, pair[0], pair[1]).or_else(|| nuxmv_construct(pair[0], pair[1]))
+            cadence_statement(previous, pair[0], pair[1])
+                .or_else(|| nuxmv_construct(pair[0], pair[1]))
         })
     })
 }
@@ -72,7 +84,9 @@ pub fn recognise<'a>(tokens: impl Iterator<Item = Lexeme<'a>>, statement: &[Lexe
 /// The error for a call of `callee`, if nuXmv has such a function.
 pub fn foreign_function(callee: Lexeme) -> Option<Diagnostic> {
     let construct = format!("the function {}", quoted(callee.text));
-    NUXMV_FUNCTIONS.contains(&callee.text).then(|| nuxmv(callee.span, &construct))
+    NUXMV_FUNCTIONS
+        .contains(&callee.text)
+        .then(|| nuxmv(callee.span, &construct))
 }
 
 /// The error for a declaration of the type `name`, which is no module, if another language has it.
@@ -80,11 +94,16 @@ pub fn foreign_type(name: &str, span: Span) -> Option<Diagnostic> {
     if name == "assert" {
         return Some(cadence(span, "`assert`"));
     }
-    NUXMV_TYPES.contains(&name).then(|| nuxmv(span, &format!("the type {}", quoted(name))))
+    NUXMV_TYPES
+        .contains(&name)
+        .then(|| nuxmv(span, &format!("the type {}", quoted(name))))
 }
 
 fn bip(keyword: Lexeme) -> Diagnostic {
-    let message = format!("{} starts a BIP model, and this file is read as SMV", quoted(keyword.text));
+    let message = format!(
+        "{} starts a BIP model, and this file is read as SMV",
+        quoted(keyword.text)
+    );
     let help = "an SMV model starts with `MODULE main`, and the name of a BIP file ends in `.bip`";
     Diagnostic::error(keyword.span, message).with_help(help)
 }
@@ -93,7 +112,9 @@ fn bip(keyword: Lexeme) -> Diagnostic {
 fn cadence_module<'a>(tokens: impl Iterator<Item = Lexeme<'a>>) -> Option<Diagnostic> {
     let mut tokens = tokens.peekable();
     while let Some(keyword) = tokens.find(|token| token.text.eq_ignore_ascii_case("module")) {
-        let Some(name) = tokens.next_if(|name| name.is_name()) else { continue };
+        let Some(name) = tokens.next_if(|name| name.is_name()) else {
+            continue;
+        };
         if tokens.next_if(|token| token.text == "(").is_some() {
             tokens.find(|token| token.text == ")");
         }
@@ -102,7 +123,9 @@ fn cadence_module<'a>(tokens: impl Iterator<Item = Lexeme<'a>>) -> Option<Diagno
         }
         if keyword.text == "module" && name.text == "main" {
             let error = cadence(keyword.span, "`module` in lower case");
-            return Some(error.with_help("NuSMV's language has `MODULE`, `VAR` and `ASSIGN` in capitals"));
+            return Some(
+                error.with_help("NuSMV's language has `MODULE`, `VAR` and `ASSIGN` in capitals"),
+            );
         }
     }
     None
@@ -110,12 +133,19 @@ fn cadence_module<'a>(tokens: impl Iterator<Item = Lexeme<'a>>) -> Option<Diagno
 
 fn starts_operand(token: Lexeme) -> bool {
     match Token::keyword(token.text) {
-        Some(keyword) => matches!(keyword, Token::Prefix(_) | Token::BoundablePrefix(_) | Token::Bool(_)),
+        Some(keyword) => matches!(
+            keyword,
+            Token::Prefix(_) | Token::BoundablePrefix(_) | Token::Bool(_)
+        ),
         None => token.is_word || ["!", "~"].contains(&token.text),
     }
 }
 
-fn cadence_statement(previous: Option<Lexeme>, first: Lexeme, second: Lexeme) -> Option<Diagnostic> {
+fn cadence_statement(
+    previous: Option<Lexeme>,
+    first: Lexeme,
+    second: Lexeme,
+) -> Option<Diagnostic> {
     // After an operator or a colon, `input` and `switch` are the names of a variable and of a module.
     let starts_statement = previous.is_none_or(|previous| match previous.text {
         ";" | ")" | "{" | "}" => true,
@@ -137,16 +167,28 @@ fn cadence_statement(previous: Option<Lexeme>, first: Lexeme, second: Lexeme) ->
 fn nuxmv_construct(first: Lexeme, second: Lexeme) -> Option<Diagnostic> {
     match (first.text, second.text) {
         (section, _)
-            if NUXMV_SECTIONS.contains(&section) && (starts_operand(second) || second.text == "(") =>
+            if NUXMV_SECTIONS.contains(&section)
+                && (starts_operand(second) || second.text == "(") =>
         {
-            Some(nuxmv(first.span, &format!("the section {}", quoted(section))))
+            Some(nuxmv(
+                first.span,
+                &format!("the section {}", quoted(section)),
+            ))
         }
         ("@", "TIME_DOMAIN" | "F" | "O") => {
-            let span = Span { end: second.span.end, ..first.span };
-            Some(nuxmv(span, &format!("`@{}`, for timed models,", second.text)))
+            let span = Span {
+                end: second.span.end,
+                ..first.span
+            };
+            Some(nuxmv(
+                span,
+                &format!("`@{}`, for timed models,", second.text),
+            ))
         }
         ("f" | "F", "'") => Some(nuxmv(first.span, "a fraction such as `f'1/2`")),
-        ("array", index) if NUXMV_TYPES.contains(&index) => Some(nuxmv(second.span, "an unbounded array")),
+        ("array", index) if NUXMV_TYPES.contains(&index) => {
+            Some(nuxmv(second.span, "an unbounded array"))
+        }
         _ => None,
     }
 }

@@ -57,13 +57,16 @@ impl<'a> Lexer<'a> {
     /// so that names from other languages can be written.
     fn keyword(&self, text: &str) -> Option<Token> {
         let keyword = Token::keyword(text)?;
-        let is_in_predicate = matches!(self.before_previous, Token::Predicate(_)) && keyword != Token::This;
+        let is_in_predicate =
+            matches!(self.before_previous, Token::Predicate(_)) && keyword != Token::This;
         (self.previous != Token::Dot && !is_in_predicate).then_some(keyword)
     }
 
     /// Whether `text`, the current token, is a predicate with its argument to come.
     fn is_at_predicate(&self, text: &str) -> bool {
-        self.has_predicates && is_predicate(text) && self.raw.clone().next() == Some(Ok(Token::OpenParen))
+        self.has_predicates
+            && is_predicate(text)
+            && self.raw.clone().next() == Some(Ok(Token::OpenParen))
     }
 
     fn remember(&mut self, token: Token) {
@@ -72,7 +75,10 @@ impl<'a> Lexer<'a> {
     }
 
     fn classify(&mut self, text: &str) -> Token {
-        let quantified = self.brackets.last().is_some_and(|bracket| bracket.quantified);
+        let quantified = self
+            .brackets
+            .last()
+            .is_some_and(|bracket| bracket.quantified);
         match self.keyword(text) {
             Some(Token::Until(Path::Future)) if quantified => Token::PathUntil,
             Some(keyword) => keyword,
@@ -90,15 +96,24 @@ impl<'a> Lexer<'a> {
             Prefix(_) | BoundablePrefix(_) | BoundedPrefix(_) => self.prefixes_in_a_row += 1,
             Token::OpenParen | Token::OpenBracket | Token::OpenBrace | Token::Case => {
                 let quantified = matches!(self.previous, Token::Quantifier(_));
-                self.brackets.push(Bracket { quantified, depth_outside: self.depth });
+                self.brackets.push(Bracket {
+                    quantified,
+                    depth_outside: self.depth,
+                });
                 self.depth += 1 + std::mem::take(&mut self.prefixes_in_a_row);
             }
             Token::CloseParen | Token::CloseBracket | Token::CloseBrace | Token::Esac => {
-                self.depth = self.brackets.pop().map_or(0, |bracket| bracket.depth_outside);
+                self.depth = self
+                    .brackets
+                    .pop()
+                    .map_or(0, |bracket| bracket.depth_outside);
             }
             Token::Implies | Token::Question | Token::Array => self.depth += 1,
             _ if matches!(token, Token::Semicolon | Token::Comma) || token.starts_section() => {
-                self.depth = self.brackets.last().map_or(0, |bracket| bracket.depth_outside + 1);
+                self.depth = self
+                    .brackets
+                    .last()
+                    .map_or(0, |bracket| bracket.depth_outside + 1);
             }
             _ => self.prefixes_in_a_row = 0,
         }
@@ -108,7 +123,9 @@ impl<'a> Lexer<'a> {
         let (span, text) = (self.span(), self.raw.slice());
         let token = match raw.map_err(|bad| self.refuse(bad))? {
             Token::Letters => self.classify(text),
-            Token::Number if self.previous == Token::Dot => Token::Identifier(self.names.intern_number(text)),
+            Token::Number if self.previous == Token::Dot => {
+                Token::Identifier(self.names.intern_number(text))
+            }
             token => token,
         };
         self.track_depth(token);
@@ -123,14 +140,21 @@ impl<'a> Lexer<'a> {
     }
 
     fn refuse(&self, bad: BadToken) -> Diagnostic {
-        bad_token(bad, &self.raw.source()[self.raw.span().start..], self.span())
+        bad_token(
+            bad,
+            &self.raw.source()[self.raw.span().start..],
+            self.span(),
+        )
     }
 
     /// Returns the end of the last token skipped.
     fn skip_to_next_section(&mut self) -> Result<u32, Diagnostic> {
         let mut ahead = self.raw.clone();
         while let Some(token) = ahead.next() {
-            if self.keyword(ahead.slice()).is_some_and(Token::starts_section) {
+            if self
+                .keyword(ahead.slice())
+                .is_some_and(Token::starts_section)
+            {
                 break;
             }
             self.raw = ahead.clone();
@@ -177,7 +201,11 @@ pub fn reference_text(text: &str) -> String {
     let mut name = String::new();
     for (token, range) in Token::lexer(text).spanned() {
         let part = &text[range];
-        name.push_str(if token == Ok(Token::Number) { without_leading_zeros(part) } else { part });
+        name.push_str(if token == Ok(Token::Number) {
+            without_leading_zeros(part)
+        } else {
+            part
+        });
     }
     name
 }

@@ -40,14 +40,20 @@ pub struct Syntax {
 impl Syntax {
     /// For properties and expressions over a model of any origin.
     pub fn over_flat_model() -> Self {
-        Self { has_predicates: true, ..Self::default() }
+        Self {
+            has_predicates: true,
+            ..Self::default()
+        }
     }
 
     pub fn file(&mut self, file: FileId, text: &str) -> Result<Vec<Item>, Diagnostic> {
         limits::FILE_SIZE.check(text.len(), Span::new(file, 0, 0))?;
-        self.warnings.extend(errors::comment_past_carriage_return(file, text));
+        self.warnings
+            .extend(errors::comment_past_carriage_return(file, text));
         let start = text.len() - text.trim_start_matches('\u{feff}').len();
-        Ok(self.parse(text, Span::new(file, start, text.len()), None)?.0)
+        Ok(self
+            .parse(text, Span::new(file, start, text.len()), None)?
+            .0)
     }
 
     /// Parses the part of `text` at `span`.
@@ -62,7 +68,8 @@ impl Syntax {
         span: Span,
         marker: Option<Token>,
     ) -> Result<(Vec<Item>, Option<NodeId>), Diagnostic> {
-        self.parse_as_written(text, span, marker).map_err(|error| causes::diagnose(error, text, span))
+        self.parse_as_written(text, span, marker)
+            .map_err(|error| causes::diagnose(error, text, span))
     }
 
     fn parse_as_written(
@@ -73,7 +80,10 @@ impl Syntax {
     ) -> Result<(Vec<Item>, Option<NodeId>), Diagnostic> {
         let part = &text[span.start as usize..span.end as usize];
         let lexer = Lexer::new(part, span, &mut self.names, self.has_predicates);
-        let tokens = marker.map(|marker| Ok((span.start, marker, span.start))).into_iter().chain(lexer);
+        let tokens = marker
+            .map(|marker| Ok((span.start, marker, span.start)))
+            .into_iter()
+            .chain(lexer);
         let mut builder = Builder {
             ast: &mut self.ast,
             items: Vec::new(),
@@ -85,8 +95,12 @@ impl Syntax {
         let parsed = grammar::UnitParser::new().parse(&mut builder, tokens);
         let node = parsed.map_err(|error| errors::explain(error, span.file, text))?;
         let mut items = std::mem::take(&mut builder.items);
-        for item in items.iter_mut().filter(|item| matches!(item.kind, ItemKind::Psl)) {
-            *item = psl::specification(&mut builder, &mut self.names, &mut self.warnings, item.span)?;
+        for item in items
+            .iter_mut()
+            .filter(|item| matches!(item.kind, ItemKind::Psl))
+        {
+            *item =
+                psl::specification(&mut builder, &mut self.names, &mut self.warnings, item.span)?;
         }
         Ok((items, node))
     }
@@ -95,5 +109,7 @@ impl Syntax {
 /// Whether `text` is an identifier with no need of quotes, or one that has them.
 pub fn is_identifier(text: &str) -> bool {
     let mut lexer = <Token as logos::Logos>::lexer(text);
-    lexer.next() == Some(Ok(Token::Letters)) && lexer.slice() == text && Token::keyword(text).is_none()
+    lexer.next() == Some(Ok(Token::Letters))
+        && lexer.slice() == text
+        && Token::keyword(text).is_none()
 }

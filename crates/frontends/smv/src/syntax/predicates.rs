@@ -41,6 +41,9 @@ impl Builder<'_> {
             let kind = owner.map_or(Kind::Name(name), |owner| Kind::Field(owner, name));
             owner = Some(self.node(start, kind, end));
         }
-        Ok(Kind::Field(owner.expect("the predicate itself is one of the names"), last))
+        Ok(Kind::Field(
+            owner.expect("the predicate itself is one of the names"),
+            last,
+        ))
     }
 }

@@ -35,7 +35,10 @@ fn line_marker(lexer: &mut logos::Lexer<Token>) -> FilterResult<(), BadToken> {
 
 fn foreign_comment(lexer: &mut logos::Lexer<Token>, closer: &str) -> Result<(), BadToken> {
     let rest = lexer.remainder();
-    lexer.bump(rest.find(closer).map_or(rest.len(), |length| length + closer.len()));
+    lexer.bump(
+        rest.find(closer)
+            .map_or(rest.len(), |length| length + closer.len()),
+    );
     Err(BadToken::ForeignComment)
 }
 
@@ -43,7 +46,10 @@ fn foreign_comment(lexer: &mut logos::Lexer<Token>, closer: &str) -> Result<(), 
 fn number(lexer: &mut logos::Lexer<Token>) -> Result<(), BadToken> {
     let before = &lexer.source()[..lexer.span().start];
     let is_in_name = before.ends_with('.') && !before.ends_with("..");
-    let rest = lexer.remainder().strip_prefix(['.', 'e', 'E']).unwrap_or_default();
+    let rest = lexer
+        .remainder()
+        .strip_prefix(['.', 'e', 'E'])
+        .unwrap_or_default();
     let digits = rest.bytes().take_while(u8::is_ascii_digit).count();
     if is_in_name || digits == 0 {
         return Ok(());
@@ -289,7 +295,12 @@ impl Token {
 
     pub fn starts_section(self) -> bool {
         use Token::{Assign, Compassion, Compute, Constants, Define, Isa, Module};
-        matches!(self, Self::Variables(_) | Self::Constraint(_) | Self::Specification(_))
-            || matches!(self, Module | Define | Constants | Assign | Compassion | Isa | Compute | Self::Psl)
+        matches!(
+            self,
+            Self::Variables(_) | Self::Constraint(_) | Self::Specification(_)
+        ) || matches!(
+            self,
+            Module | Define | Constants | Assign | Compassion | Isa | Compute | Self::Psl
+        )
     }
 }

@@ -16,10 +16,27 @@ fn assert_blames(text: &str, line: usize, cause: &str) {
 
 #[test]
 fn comments_of_other_languages() {
-    for comment in ["// it's", "//------", "/* a\nb */", "/*--- open", "(* a *)", "# note", "% note"] {
+    for comment in [
+        "// it's",
+        "//------",
+        "/* a\nb */",
+        "/*--- open",
+        "(* a *)",
+        "# note",
+        "% note",
+    ] {
         assert_blames(&format!("{comment}\nMODULE main"), 1, "starts with `--`");
-        for statement in ["VAR x : boolean;", "INVARSPEC TRUE", "DEFINE d := 4", "PSLSPEC always TRUE;"] {
-            assert_blames(&format!("MODULE main\n{statement} {comment}\n"), 2, "starts with `--`");
+        for statement in [
+            "VAR x : boolean;",
+            "INVARSPEC TRUE",
+            "DEFINE d := 4",
+            "PSLSPEC always TRUE;",
+        ] {
+            assert_blames(
+                &format!("MODULE main\n{statement} {comment}\n"),
+                2,
+                "starts with `--`",
+            );
         }
     }
     load("-- http://a/*b\n /-- // --/ DEFINE \"a//b\" := 4 / /-- half --/ 2;");
@@ -27,8 +44,16 @@ fn comments_of_other_languages() {
 
 #[test]
 fn lines_of_the_preprocessor() {
-    assert_blames("#define N 3\nMODULE main", 1, "`#define` is a line for the C preprocessor");
-    assert_blames("MODULE main PSLSPEC TRUE;\n  # include \"a\"", 2, "`#include` is a line");
+    assert_blames(
+        "#define N 3\nMODULE main",
+        1,
+        "`#define` is a line for the C preprocessor",
+    );
+    assert_blames(
+        "MODULE main PSLSPEC TRUE;\n  # include \"a\"",
+        2,
+        "`#include` is a line",
+    );
     let preprocessed = "# 0 \"a.smv\"\nMODULE main\n# 12 \"b.h\" 1 3\nVAR x : boolean;";
     assert_eq!(try_load(preprocessed).1.unwrap().vars.len(), 1);
 }
@@ -44,11 +69,17 @@ fn cadence_smv() {
         ("MODULE main\noutput y : boolean;", 2),
         ("MODULE main VAR x : boolean;\nsafe : assert G x;", 2),
         ("MODULE main VAR x : boolean;\nsafe : assert (x);", 2),
-        ("MODULE main VAR x : boolean; SPEC x;\nsafe : assert G (x);", 2),
+        (
+            "MODULE main VAR x : boolean; SPEC x;\nsafe : assert G (x);",
+            2,
+        ),
         ("MODULE main VAR x : boolean;\nusing fair prove live;", 2),
         ("MODULE main ASSIGN\nif (x) next(y) := 1;", 2),
         ("MODULE main ASSIGN\nforall (i in ID) a[i] := 0;", 2),
-        ("MODULE main ASSIGN\nnext(x) := case {\nx : 0; default : 1; };", 2),
+        (
+            "MODULE main ASSIGN\nnext(x) := case {\nx : 0; default : 1; };",
+            2,
+        ),
         ("MODULE main VAR\ns : struct { a : boolean; }", 2),
         ("MODULE main VAR x : boolean;\nINIT ~x", 2),
     ] {
@@ -66,14 +97,23 @@ fn a_plain_mistake_is_not_blamed_on_another_language() {
         "VAR module : boolean; FUN : boolean\n x : boolean;",
     ] {
         let error = refusal(body);
-        assert!(error.message.starts_with("syntax error"), "{body}: {error:?}");
+        assert!(
+            error.message.starts_with("syntax error"),
+            "{body}: {error:?}"
+        );
     }
-    load("VAR c : clock; r : real; MODULE clock MODULE real VAR URGENT : boolean; typedef : boolean;");
+    load(
+        "VAR c : clock; r : real; MODULE clock MODULE real VAR URGENT : boolean; typedef : boolean;",
+    );
 }
 
 #[test]
 fn extensions_of_nuxmv() {
-    assert_blames("-- timed\n@TIME_DOMAIN continuous\nMODULE main", 2, "`@TIME_DOMAIN`");
+    assert_blames(
+        "-- timed\n@TIME_DOMAIN continuous\nMODULE main",
+        2,
+        "`@TIME_DOMAIN`",
+    );
     for (construct, name) in [
         ("VAR c : clock;", "`clock`"),
         ("IVAR r : real;", "`real`"),
@@ -91,7 +131,11 @@ fn extensions_of_nuxmv() {
         assert_blames(&text, 2, "nuXmv");
     }
     assert_blames("MODULE main INIT 1e3 > 0", 1, "real numbers");
-    assert_blames("MODULE main ASSIGN Next(x) := 1;", 1, "no function `Next` did you mean `next`?");
+    assert_blames(
+        "MODULE main ASSIGN Next(x) := 1;",
+        1,
+        "no function `Next` did you mean `next`?",
+    );
     assert_blames("package lamp end", 1, "starts a BIP model");
 }
 
@@ -108,17 +152,34 @@ fn an_operator_that_a_name_has_swallowed() {
         ("SPEC AG (b->AX b)", "space before `->`"),
         ("PSLSPEC always b->next b;", "space before `->`"),
         ("PSLSPEC always b->{b}(b);", "space before `->`"),
-        ("INVARSPEC case b : b; TRUE : b; esac->b;", "space before `->`"),
+        (
+            "INVARSPEC case b : b; TRUE : b; esac->b;",
+            "space before `->`",
+        ),
         ("INVARSPEC b-- it's so", "space before `--`"),
         ("INVARSPEC b--so", "space before `--`"),
         ("VAR c : boolean--so\n;", "space before `--`"),
-        ("DEFINE k := 1; k1 := 2; INVARSPEC k-1 = 0", "to subtract, put a space"),
-        ("DEFINE k := 1; VAR c : 0..k-k-1;", "to subtract, put a space"),
-        ("PSLSPEC forall i in {1} : i-1 = 0;", "to subtract, put a space"),
+        (
+            "DEFINE k := 1; k1 := 2; INVARSPEC k-1 = 0",
+            "to subtract, put a space",
+        ),
+        (
+            "DEFINE k := 1; VAR c : 0..k-k-1;",
+            "to subtract, put a space",
+        ),
+        (
+            "PSLSPEC forall i in {1} : i-1 = 0;",
+            "to subtract, put a space",
+        ),
     ] {
         assert_blames(&format!("{declarations}\n{text}"), 2, advice);
     }
-    assert!(check_syntax("a->!F b c").unwrap_err().message.contains("space before `->`"));
+    assert!(
+        check_syntax("a->!F b c")
+            .unwrap_err()
+            .message
+            .contains("space before `->`")
+    );
     load("VAR a : boolean; n : 0..3; a-b : boolean; INVARSPEC a<->a-b INVARSPEC n=1->n<-1");
 }
 
@@ -127,14 +188,27 @@ fn a_hint_never_proposes_the_opposite() {
     let opposites = "else FALSE, locked unlocked, valid invalid, enabled disabled, x_min x_max, pump_on pump_off, \
         increase decrease, upper lower, north south, ok nok, on no, sync async, reset resetn, reset reset_n, \
         bus.tx bus.rx, ready not_ready, is_lt is_gt, armed disarmed, normal abnormal";
-    for (one, other) in opposites.split(", ").map(|pair| pair.split_once(' ').unwrap()) {
+    for (one, other) in opposites
+        .split(", ")
+        .map(|pair| pair.split_once(' ').unwrap())
+    {
         assert_eq!(suggestion(one, [other].into_iter()), None);
         assert_eq!(suggestion(other, [one].into_iter()), None);
     }
-    for (slip, meant) in
-        [("flase", "FALSE"), ("pumpOn", "pump_on"), ("pump_of", "pump_off"), ("valve.opne", "valve.open")]
-    {
-        assert_eq!(suggestion(slip, [meant].into_iter()), Some(format!("did you mean `{meant}`?")));
+    for (slip, meant) in [
+        ("flase", "FALSE"),
+        ("pumpOn", "pump_on"),
+        ("pump_of", "pump_off"),
+        ("valve.opne", "valve.open"),
+    ] {
+        assert_eq!(
+            suggestion(slip, [meant].into_iter()),
+            Some(format!("did you mean `{meant}`?"))
+        );
     }
-    assert_blames("MODULE main DEFINE d := case else : 1; esac;", 1, "is written `TRUE`");
+    assert_blames(
+        "MODULE main DEFINE d := case else : 1; esac;",
+        1,
+        "is written `TRUE`",
+    );
 }

@@ -92,15 +92,28 @@ fn what_can_go_wrong_is_a_run_time_error_in_just_those_states() {
     assert_eq!(outcomes("4 / x"), ["division by zero", "4", "2"]);
     assert_eq!(outcomes("x = 0 ? 9 : 3 mod x"), ["9", "0", "1"]);
     assert_eq!(outcomes("t[x]"), ["5", "6", "array index outside 0..1"]);
-    assert_eq!(outcomes("x = 1 ? t[2] : 0"), ["0", "array index outside 0..1", "0"]);
-    assert_eq!(outcomes("0ub1_1 << x"), ["0ud1_1", "0ud1_0", "shift by an amount outside 0..1"]);
-    assert_eq!(outcomes("case x = 0 : 1; x = 2 : 3; esac"), ["1", "no branch of this `case` applies", "3"]);
+    assert_eq!(
+        outcomes("x = 1 ? t[2] : 0"),
+        ["0", "array index outside 0..1", "0"]
+    );
+    assert_eq!(
+        outcomes("0ub1_1 << x"),
+        ["0ud1_1", "0ud1_0", "shift by an amount outside 0..1"]
+    );
+    assert_eq!(
+        outcomes("case x = 0 : 1; x = 2 : 3; esac"),
+        ["1", "no branch of this `case` applies", "3"]
+    );
 }
 
 #[test]
 fn checks_stay_even_where_the_type_rules_a_failure_out() {
     let model = load("VAR x : 1..2; a : array 1..2 of boolean; INVARSPEC a[x] INVARSPEC 2 / x = 1");
-    assert!(invariants(&model).into_iter().all(|holds| model.exprs.facts(holds).can_fail));
+    assert!(
+        invariants(&model)
+            .into_iter()
+            .all(|holds| model.exprs.facts(holds).can_fail)
+    );
 }
 
 #[test]
@@ -122,7 +135,10 @@ fn unusual_names_and_comments() {
 #[test]
 fn encodings_change_nothing() {
     let plain = "MODULE main -- é\nVAR x : boolean;\n";
-    let utf16: Vec<u8> = format!("\u{feff}{plain}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let utf16: Vec<u8> = format!("\u{feff}{plain}")
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes)
+        .collect();
     let variants: [&[u8]; 4] = [
         b"\xef\xbb\xbfMODULE main -- \xc3\xa9\nVAR x : boolean;\n",
         b"MODULE main -- \xe9\r\nVAR x : boolean;\r\n",

@@ -12,25 +12,45 @@ const MODEL: &str = "VAR m : m; i : 1..2; INVARSPEC TRUE
 fn a_property_file_reads_alike_with_the_model_and_after_it() {
     let mut sources = Sources::default();
     let model = sources.add("model", format!("MODULE main {MODEL}"));
-    let extra = sources.add("extra", "INVARSPEC here = m.lit DEFINE here := m.cell[i] = on; SPEC AG here");
+    let extra = sources.add(
+        "extra",
+        "INVARSPEC here = m.lit DEFINE here := m.cell[i] = on; SPEC AG here",
+    );
     let together = orbcheck_smv::load(&sources, model, &[extra]).unwrap();
     let mut after = orbcheck_smv::load(&sources, model, &[]).unwrap();
     add_properties(&mut after, &sources, extra).unwrap();
     for model in [together, after] {
-        let kinds: Vec<_> = model.properties.iter().map(|property| property.kind).collect();
-        assert_eq!(kinds, [PropertyKind::Ctl, PropertyKind::Invar, PropertyKind::Invar]);
-        let agrees: Vec<_> =
-            table(&model, invariants(&model)[1]).iter().map(|value| value == "TRUE").collect();
+        let kinds: Vec<_> = model
+            .properties
+            .iter()
+            .map(|property| property.kind)
+            .collect();
+        assert_eq!(
+            kinds,
+            [PropertyKind::Ctl, PropertyKind::Invar, PropertyKind::Invar]
+        );
+        let agrees: Vec<_> = table(&model, invariants(&model)[1])
+            .iter()
+            .map(|value| value == "TRUE")
+            .collect();
         assert_eq!(agrees, [true, true, true, false, true, false, true, true]);
     }
 }
 
 #[test]
 fn a_property_file_cannot_change_the_model() {
-    for text in ["INIT FALSE", "FAIRNESS FALSE", "VAR x : boolean;", "DEFINE i := 1;"] {
+    for text in [
+        "INIT FALSE",
+        "FAIRNESS FALSE",
+        "VAR x : boolean;",
+        "DEFINE i := 1;",
+    ] {
         let mut sources = Sources::default();
         let file = sources.add("extra", text);
-        assert!(add_properties(&mut load(MODEL), &sources, file).is_err(), "{text}");
+        assert!(
+            add_properties(&mut load(MODEL), &sources, file).is_err(),
+            "{text}"
+        );
     }
 }
 
@@ -60,11 +80,25 @@ fn readers_of_a_tapped_signal_read_its_placeholder() {
     let mut sources = Sources::default();
     let text = "MODULE main VAR x : boolean; DEFINE d := !x; ASSIGN next(x) := d;";
     let file = sources.add("model", text);
-    let model = load_tapped(&sources, file, &[], &["d", "x"].map(orbcheck_model::TapRequest::named)).unwrap();
+    let model = load_tapped(
+        &sources,
+        file,
+        &[],
+        &["d", "x"].map(orbcheck_model::TapRequest::named),
+    )
+    .unwrap();
     let taps: Vec<_> = model.taps.iter().map(|tap| tap.main).collect();
     assert_eq!(names(&model)[0], "x");
-    assert_eq!(model.exprs.get(model.vars[0].next.unwrap().value), &Expr::Var(taps[0].placeholder));
-    let Expr::Unary(_, operand) = *model.exprs.get(taps[0].original) else { panic!() };
+    assert_eq!(
+        model.exprs.get(model.vars[0].next.unwrap().value),
+        &Expr::Var(taps[0].placeholder)
+    );
+    let Expr::Unary(_, operand) = *model.exprs.get(taps[0].original) else {
+        panic!()
+    };
     assert_eq!(model.exprs.get(operand), &Expr::Var(taps[1].placeholder));
-    assert_eq!(model.exprs.get(taps[1].original), &Expr::Var(orbcheck_model::VarId(0)));
+    assert_eq!(
+        model.exprs.get(taps[1].original),
+        &Expr::Var(orbcheck_model::VarId(0))
+    );
 }

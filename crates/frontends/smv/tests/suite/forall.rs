@@ -18,17 +18,33 @@ const fn operator(psl: &'static str, ltl: &'static str) -> Operator {
     Operator { psl, ltl }
 }
 
-const PREFIXES: [Operator; 4] =
-    [operator("always", "G"), operator("eventually!", "F"), operator("X", "X"), operator("next", "X")];
+const PREFIXES: [Operator; 4] = [
+    operator("always", "G"),
+    operator("eventually!", "F"),
+    operator("X", "X"),
+    operator("next", "X"),
+];
 /// The body of a `forall` reaches over these.
-const TIGHT: [Operator; 4] =
-    [operator("&", "&"), operator("|", "|"), operator("||", "|"), operator("xor", "xor")];
+const TIGHT: [Operator; 4] = [
+    operator("&", "&"),
+    operator("|", "|"),
+    operator("||", "|"),
+    operator("xor", "xor"),
+];
 /// It ends before these.
-const LOOSE: [Operator; 4] =
-    [operator("->", "->"), operator("<->", "<->"), operator("until!", "U"), operator("until", "W")];
+const LOOSE: [Operator; 4] = [
+    operator("->", "->"),
+    operator("<->", "<->"),
+    operator("until!", "U"),
+    operator("until", "W"),
+];
 
-const VALUE_SETS: [(&str, &[usize]); 4] =
-    [("{0:2}", &[0, 1, 2]), ("{2, 0}", &[2, 0]), ("{1}", &[1]), ("{2, 0:1}", &[2, 0, 1])];
+const VALUE_SETS: [(&str, &[usize]); 4] = [
+    ("{0:2}", &[0, 1, 2]),
+    ("{2, 0}", &[2, 0]),
+    ("{1}", &[1]),
+    ("{2, 0:1}", &[2, 0, 1]),
+];
 
 /// An index is known by the number of `forall`s around the one that binds it.
 enum Formula {
@@ -38,7 +54,12 @@ enum Formula {
     Prefix(Operator, Box<Self>),
     Tight(Operator, Box<Self>, Box<Self>),
     Loose(Operator, Box<Self>, Box<Self>),
-    ForAll { index: usize, set: &'static str, values: &'static [usize], body: Box<Self> },
+    ForAll {
+        index: usize,
+        set: &'static str,
+        values: &'static [usize],
+        body: Box<Self>,
+    },
 }
 
 impl Formula {
@@ -59,8 +80,16 @@ impl Formula {
         Box::new(match random.u8(..9) {
             0 => Self::Prefix(random.choice(PREFIXES).unwrap(), operand(random)),
             1 if indices > 0 => Self::NextByIndex(random.usize(..indices), operand(random)),
-            1..=3 => Self::Tight(random.choice(TIGHT).unwrap(), operand(random), operand(random)),
-            4 | 5 => Self::Loose(random.choice(LOOSE).unwrap(), operand(random), operand(random)),
+            1..=3 => Self::Tight(
+                random.choice(TIGHT).unwrap(),
+                operand(random),
+                operand(random),
+            ),
+            4 | 5 => Self::Loose(
+                random.choice(LOOSE).unwrap(),
+                operand(random),
+                operand(random),
+            ),
             _ => {
                 let (set, values) = random.choice(VALUE_SETS).unwrap();
                 Self::ForAll {
@@ -80,14 +109,22 @@ impl Formula {
             Self::CellAtIndex(index) => format!("v[i{index}]"),
             Self::NextByIndex(index, operand) => format!("next[i{index}]({})", operand.psl()),
             Self::Prefix(op, operand) => format!("({} {})", op.psl, operand.psl()),
-            Self::Tight(op, left, right) => format!("({}) {} {}", left.psl(), op.psl, right.as_operand()),
+            Self::Tight(op, left, right) => {
+                format!("({}) {} {}", left.psl(), op.psl, right.as_operand())
+            }
             Self::Loose(op, left, right) => format!("({} {} {})", left.psl(), op.psl, right.psl()),
-            Self::ForAll { index, set, body, .. } => format!("forall i{index} in {set} : {}", body.psl()),
+            Self::ForAll {
+                index, set, body, ..
+            } => format!("forall i{index} in {set} : {}", body.psl()),
         }
     }
 
     fn as_operand(&self) -> String {
-        if matches!(self, Self::Tight(..)) { format!("({})", self.psl()) } else { self.psl() }
+        if matches!(self, Self::Tight(..)) {
+            format!("({})", self.psl())
+        } else {
+            self.psl()
+        }
     }
 
     /// LTL with every `forall` written out, and every operator in parentheses.
@@ -96,15 +133,26 @@ impl Formula {
             Self::Cell(cell) => format!("v[{cell}]"),
             Self::CellAtIndex(index) => format!("v[{}]", bound[*index]),
             Self::NextByIndex(index, operand) => {
-                format!("({}{})", "X ".repeat(bound[*index]), operand.expanded(bound))
+                format!(
+                    "({}{})",
+                    "X ".repeat(bound[*index]),
+                    operand.expanded(bound)
+                )
             }
             Self::Prefix(op, operand) => format!("({} {})", op.ltl, operand.expanded(bound)),
             Self::Tight(op, left, right) | Self::Loose(op, left, right) => {
-                format!("({} {} {})", left.expanded(bound), op.ltl, right.expanded(bound))
+                format!(
+                    "({} {} {})",
+                    left.expanded(bound),
+                    op.ltl,
+                    right.expanded(bound)
+                )
             }
             Self::ForAll { values, body, .. } => {
-                let instances: Vec<_> =
-                    values.iter().map(|&value| body.expanded(&[bound, &[value]].concat())).collect();
+                let instances: Vec<_> = values
+                    .iter()
+                    .map(|&value| body.expanded(&[bound, &[value]].concat()))
+                    .collect();
                 format!("({})", instances.join(" & "))
             }
         }
@@ -119,10 +167,17 @@ fn random_formulas_agree_with_their_expansion() {
         let formula = Formula::random(&mut Rng::with_seed(seed), 4, 0);
         let psl = load(&format!("{CELLS} PSLSPEC {};", formula.psl()));
         let ltl = load(&format!("{CELLS} LTLSPEC {};", formula.expanded(&[])));
-        assert!(truths(&psl, &runs) == truths(&ltl, &runs), "seed {seed}: {}", formula.psl());
+        assert!(
+            truths(&psl, &runs) == truths(&ltl, &runs),
+            "seed {seed}: {}",
+            formula.psl()
+        );
         cut_short += usize::from(!psl.warnings.is_empty());
     }
-    assert!(cut_short > 30, "only {cut_short} formulas have a `forall` before a looser operator");
+    assert!(
+        cut_short > 30,
+        "only {cut_short} formulas have a `forall` before a looser operator"
+    );
 }
 
 #[test]
@@ -150,12 +205,17 @@ fn a_body_that_ends_early_gets_a_warning() {
     assert!(cut_short.len() == 1 && cut_short[0].message.contains("ends before the `->`"));
     assert!(warnings("forall i in {0:1} : (v[i] -> v[2])").is_empty());
     assert!(warnings("(forall i in {0:1} : v[i]) -> v[2]").is_empty());
-    assert_eq!(warnings("forall j in {0:2} : next[j](forall i in {0:1} : v[i] -> v[2])").len(), 1);
+    assert_eq!(
+        warnings("forall j in {0:2} : next[j](forall i in {0:1} : v[i] -> v[2])").len(),
+        1
+    );
 }
 
 #[test]
 fn an_index_past_its_scope_is_an_error_that_says_so() {
-    let error = refusal(&format!("{CELLS} PSLSPEC forall i in {{0:1}} : v[i] -> v[i + 1];"));
+    let error = refusal(&format!(
+        "{CELLS} PSLSPEC forall i in {{0:1}} : v[i] -> v[i + 1];"
+    ));
     assert!(error.help.unwrap().contains("put its body in parentheses"));
 }
 
@@ -166,11 +226,17 @@ fn an_index_shadows_nothing() {
         ("DEFINE i := 1;", "declared at line 1"),
         ("VAR e : {i};", "a symbolic constant"),
     ] {
-        let error = refusal(&format!("{CELLS} {others} PSLSPEC forall i in {{0}} : v[i];"));
-        assert!(error.message.contains("ambiguous") && error.message.contains(cause), "{error:?}");
+        let error = refusal(&format!(
+            "{CELLS} {others} PSLSPEC forall i in {{0}} : v[i];"
+        ));
+        assert!(
+            error.message.contains("ambiguous") && error.message.contains(cause),
+            "{error:?}"
+        );
     }
     let nested = refusal("PSLSPEC forall i in {0} : forall i in {1} : i = 1;");
     assert!(nested.message.contains("outer `forall`"));
-    let beside_an_instance = load("VAR i : m; PSLSPEC forall i in {1} : i.x = i; MODULE m DEFINE x := 1;");
+    let beside_an_instance =
+        load("VAR i : m; PSLSPEC forall i in {1} : i.x = i; MODULE m DEFINE x := 1;");
     assert_eq!(truths(&beside_an_instance, &random_runs(1)), [true]);
 }

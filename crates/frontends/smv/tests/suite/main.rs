@@ -25,12 +25,17 @@ fn try_load(text: &str) -> (Sources, Result<Model, Diagnostic>) {
 /// Loads `body` as the body of `main`, with any modules that follow it.
 #[track_caller]
 fn load(body: &str) -> Model {
-    try_load(&format!("MODULE main {body}")).1.unwrap_or_else(|error| panic!("{body:.200}: {error:?}"))
+    try_load(&format!("MODULE main {body}"))
+        .1
+        .unwrap_or_else(|error| panic!("{body:.200}: {error:?}"))
 }
 
 #[track_caller]
 fn refusal(body: &str) -> Diagnostic {
-    try_load(&format!("MODULE main {body}")).1.err().unwrap_or_else(|| panic!("accepted: {body:.200}"))
+    try_load(&format!("MODULE main {body}"))
+        .1
+        .err()
+        .unwrap_or_else(|| panic!("accepted: {body:.200}"))
 }
 
 fn values(domain: &Domain) -> Vec<Value> {
@@ -38,9 +43,15 @@ fn values(domain: &Domain) -> Vec<Value> {
         Domain::Bool => vec![Value::Bool(false), Value::Bool(true)],
         Domain::Range { low, high } => (low..=high).map(Value::Int).collect(),
         Domain::Enum(ref values) => values.clone(),
-        Domain::Word { width, signed } => {
-            (0..1u32 << width).map(|bits| Value::Word(Word { bits: bits.into(), width, signed })).collect()
-        }
+        Domain::Word { width, signed } => (0..1u32 << width)
+            .map(|bits| {
+                Value::Word(Word {
+                    bits: bits.into(),
+                    width,
+                    signed,
+                })
+            })
+            .collect(),
     }
 }
 
@@ -49,7 +60,11 @@ fn states(model: &Model) -> Vec<Vec<Value>> {
     model.vars.iter().fold(vec![Vec::new()], |rows, var| {
         let values = values(&var.domain);
         rows.iter()
-            .flat_map(|row| values.iter().map(|value| [row, std::slice::from_ref(value)].concat()))
+            .flat_map(|row| {
+                values
+                    .iter()
+                    .map(|value| [row, std::slice::from_ref(value)].concat())
+            })
             .collect()
     })
 }
@@ -66,8 +81,18 @@ fn table(model: &Model, expr: ExprId) -> Vec<String> {
 }
 
 fn invariants(model: &Model) -> Vec<ExprId> {
-    let invariant = |spec: &Spec| if let Spec::Invariant(it) = spec { Some(it.holds) } else { None };
-    model.properties.iter().filter_map(|property| invariant(&property.spec)).collect()
+    let invariant = |spec: &Spec| {
+        if let Spec::Invariant(it) = spec {
+            Some(it.holds)
+        } else {
+            None
+        }
+    };
+    model
+        .properties
+        .iter()
+        .filter_map(|property| invariant(&property.spec))
+        .collect()
 }
 
 /// Asserts that each claim, one a line, is true in every valuation of the declared variables.
@@ -75,7 +100,12 @@ fn invariants(model: &Model) -> Vec<ExprId> {
 fn assert_valid(declarations: &str, claims: &str) {
     for claim in claims.lines().filter(|line| !line.trim().is_empty()) {
         let model = load(&format!("INVARSPEC {claim}\n{declarations}"));
-        assert!(table(&model, invariants(&model)[0]).iter().all(|value| value == "TRUE"), "{claim}");
+        assert!(
+            table(&model, invariants(&model)[0])
+                .iter()
+                .all(|value| value == "TRUE"),
+            "{claim}"
+        );
     }
 }
 

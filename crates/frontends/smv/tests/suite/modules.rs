@@ -9,14 +9,23 @@ fn variables_come_in_the_order_of_their_declarations() {
          MODULE cell(n) VAR bits : array 1..n of boolean;
          MODULE base VAR b : boolean;",
     );
-    assert_eq!(names(&model), ["a", "m.bits[1]", "m.bits[2]", "b", "f", "i"]);
+    assert_eq!(
+        names(&model),
+        ["a", "m.bits[1]", "m.bits[2]", "b", "f", "i"]
+    );
     assert_eq!(
         (&model.vars[4].domain, model.vars[4].kind),
         (&Domain::Range { low: 0, high: 3 }, VarKind::Frozen)
     );
     assert_eq!(
         (&model.vars[5].domain, model.vars[5].kind),
-        (&Domain::Word { width: 3, signed: false }, VarKind::Input)
+        (
+            &Domain::Word {
+                width: 3,
+                signed: false
+            },
+            VarKind::Input
+        )
     );
 }
 
@@ -45,7 +54,10 @@ fn assignments_reach_through_parameters_and_whole_arrays() {
         [constant(model.vars[0].init), constant(model.vars[1].init)],
         [Some("1".into()), Some("2".into())]
     );
-    assert_eq!([constant(model.vars[0].next), constant(model.vars[1].next)], [None, Some("3".into())]);
+    assert_eq!(
+        [constant(model.vars[0].next), constant(model.vars[1].next)],
+        [None, Some("3".into())]
+    );
 }
 
 #[test]
@@ -57,8 +69,14 @@ fn a_variable_keeps_its_value_unless_a_process_that_assigns_it_runs() {
     );
     assert_eq!(model.var(model.selector.unwrap()).kind, VarKind::Input);
     assert_eq!(names(&model), ["_process_selector_", "x", "free"]);
-    assert_eq!(table(&model, model.vars[1].next.unwrap().value), ["0", "1", "5", "5", "7", "7"]);
-    assert_eq!(table(&model, model.justice[0].holds), ["FALSE", "FALSE", "TRUE", "TRUE", "FALSE", "FALSE"]);
+    assert_eq!(
+        table(&model, model.vars[1].next.unwrap().value),
+        ["0", "1", "5", "5", "7", "7"]
+    );
+    assert_eq!(
+        table(&model, model.justice[0].holds),
+        ["FALSE", "FALSE", "TRUE", "TRUE", "FALSE", "FALSE"]
+    );
     assert!(model.vars[2].next.is_none());
 }
 
@@ -68,7 +86,10 @@ fn a_circle_across_processes_becomes_a_constraint() {
         "VAR x : boolean; y : boolean; p : process copy(x, y); q : process copy(y, x);
          MODULE copy(to, from) ASSIGN next(to) := next(from);",
     );
-    assert_eq!(model.vars.iter().filter(|var| var.next.is_some()).count(), 1);
+    assert_eq!(
+        model.vars.iter().filter(|var| var.next.is_some()).count(),
+        1
+    );
     assert_eq!(model.trans.len(), 1);
 }
 
@@ -79,8 +100,11 @@ fn properties_are_sorted_by_kind_and_then_by_place() {
          COMPUTE NAME c := MIN[a.x,b.x]
          MODULE m VAR x : boolean; SPEC NAME p := AG x",
     );
-    let listed: Vec<_> =
-        model.properties.iter().map(|it| (it.kind, it.name.as_deref(), it.text.as_str())).collect();
+    let listed: Vec<_> = model
+        .properties
+        .iter()
+        .map(|it| (it.kind, it.name.as_deref(), it.text.as_str()))
+        .collect();
     let expected = [
         (PropertyKind::Ctl, Some("a.p"), "AG x IN a"),
         (PropertyKind::Ctl, None, "x IN a"),
@@ -104,6 +128,8 @@ fn a_variable_of_one_value_is_a_constant() {
 
 #[test]
 fn what_is_never_used_is_not_checked() {
-    let model = load("VAR m : used(nothing); MODULE used(p) VAR x : boolean; MODULE unused VAR y : missing;");
+    let model = load(
+        "VAR m : used(nothing); MODULE used(p) VAR x : boolean; MODULE unused VAR y : missing;",
+    );
     assert_eq!(names(&model), ["m.x"]);
 }

@@ -19,9 +19,22 @@ fn every_kind_of_declaration_takes_one() {
     );
     assert_eq!(
         names(&model),
-        ["pc.0", "a.0.b", "a.1.2", "row.3[0]", "row.3[1]", "cell[1].0", "go.1", "id.2"]
+        [
+            "pc.0",
+            "a.0.b",
+            "a.1.2",
+            "row.3[0]",
+            "row.3[1]",
+            "cell[1].0",
+            "go.1",
+            "id.2"
+        ]
     );
-    let labels: Vec<_> = model.properties.iter().map(|property| property.name.as_deref()).collect();
+    let labels: Vec<_> = model
+        .properties
+        .iter()
+        .map(|property| property.name.as_deref())
+        .collect();
     assert_eq!(labels, [Some("live.1.2"), Some("safe.1")]);
 }
 
@@ -41,9 +54,15 @@ fn the_number_ends_where_its_digits_do() {
 #[test]
 fn it_is_neither_a_cell_nor_a_bit_nor_a_real() {
     for (body, cause) in [
-        ("VAR a : array 0..1 of boolean; INIT a.0", "`a.0` is not declared"),
+        (
+            "VAR a : array 0..1 of boolean; INIT a.0",
+            "`a.0` is not declared",
+        ),
         ("VAR x : 0..3; INIT x.0", "`x.0` is not declared"),
-        ("VAR a.1 : boolean; a.01 : boolean;", "`a.1` is already declared"),
+        (
+            "VAR a.1 : boolean; a.01 : boolean;",
+            "`a.1` is already declared",
+        ),
         ("VAR x : {0.5, 1.5};", "real numbers"),
         ("VAR x : {0 . 5};", "only names and integers"),
         ("VAR x : 0..1.5;", "real numbers"),
@@ -58,7 +77,13 @@ fn it_is_neither_a_cell_nor_a_bit_nor_a_real() {
 fn a_tap_can_name_one() {
     let mut sources = Sources::default();
     let file = sources.add("model", "MODULE main VAR pc.0 : boolean; pc.1 : boolean;");
-    let model = load_tapped(&sources, file, &[], &[orbcheck_model::TapRequest::named("pc.1")]).unwrap();
+    let model = load_tapped(
+        &sources,
+        file,
+        &[],
+        &[orbcheck_model::TapRequest::named("pc.1")],
+    )
+    .unwrap();
     assert_eq!(model.taps[0].name, "pc.1");
 }
 
@@ -82,8 +107,26 @@ fn names_of_another_language_keep_their_leading_zeros() {
 
 #[test]
 fn they_are_printed_as_nusmv_can_read_them() {
-    let text = print(&flat_model(&["pc.0", "a.1.2", "bus.01", "big.4294967296", "7.up"]));
-    assert!(text.contains("pc.0 :") && text.contains("a.1 .2 :"), "{text}");
+    let text = print(&flat_model(&[
+        "pc.0",
+        "a.1.2",
+        "bus.01",
+        "big.4294967296",
+        "7.up",
+    ]));
+    assert!(
+        text.contains("pc.0 :") && text.contains("a.1 .2 :"),
+        "{text}"
+    );
     let again = try_load(&text).1.unwrap();
-    assert_eq!(names(&again), ["pc.0", "a.1.2", "\"bus.01\"", "\"big.4294967296\"", "\"7.up\""]);
+    assert_eq!(
+        names(&again),
+        [
+            "pc.0",
+            "a.1.2",
+            "\"bus.01\"",
+            "\"big.4294967296\"",
+            "\"7.up\""
+        ]
+    );
 }

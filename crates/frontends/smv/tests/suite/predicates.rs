@@ -31,9 +31,16 @@ fn any_gap_can_stand_between_any_two_tokens() {
         for gap in ["", "\n\t", " -- é enabled(x)\n", " /-- ) --/ "] {
             for keyword in ["LTLSPEC", "PSLSPEC"] {
                 let text = format!("{keyword} X {};", tokens.replace(' ', gap));
-                let model = with_properties(&text).1.unwrap_or_else(|error| panic!("{text}: {error:?}"));
-                let Spec::Ltl(formula) = &model.properties[0].spec else { panic!("{text}") };
-                assert_eq!(print_formula(&model, formula, formula.root), format!("X {name}"));
+                let model = with_properties(&text)
+                    .1
+                    .unwrap_or_else(|error| panic!("{text}: {error:?}"));
+                let Spec::Ltl(formula) = &model.properties[0].spec else {
+                    panic!("{text}")
+                };
+                assert_eq!(
+                    print_formula(&model, formula, formula.root),
+                    format!("X {name}")
+                );
             }
         }
     }
@@ -43,11 +50,17 @@ fn any_gap_can_stand_between_any_two_tokens() {
 fn texts_and_lines_are_those_of_the_file() {
     let model = with_properties("SPEC EF enabled(a.p)").1.unwrap();
     assert_eq!(model.properties[0].text, "EF enabled(a.p)");
-    for (text, line) in
-        [("SPEC a.inState(\n\nt)\nSPEC nothing", 4), ("\nSPEC a.inState(\nu)", 2), ("SPEC\nenabled(a[0])", 2)]
-    {
+    for (text, line) in [
+        ("SPEC a.inState(\n\nt)\nSPEC nothing", 4),
+        ("\nSPEC a.inState(\nu)", 2),
+        ("SPEC\nenabled(a[0])", 2),
+    ] {
         let (sources, model) = with_properties(text);
-        assert_eq!(sources.line(model.unwrap_err().span.unwrap()), line, "{text}");
+        assert_eq!(
+            sources.line(model.unwrap_err().span.unwrap()),
+            line,
+            "{text}"
+        );
     }
 }
 

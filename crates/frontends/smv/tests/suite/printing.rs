@@ -6,7 +6,9 @@ use crate::{invariants, load, names, table, try_load};
 #[track_caller]
 fn reloaded(model: &Model) -> Model {
     let text = print(model);
-    try_load(&text).1.unwrap_or_else(|error| panic!("{text}\n{error:?}"))
+    try_load(&text)
+        .1
+        .unwrap_or_else(|error| panic!("{text}\n{error:?}"))
 }
 
 #[test]
@@ -22,7 +24,12 @@ fn printed_expressions_mean_the_same() {
     let again = reloaded(&model);
     assert_eq!(names(&again), names(&model));
     for (before, after) in invariants(&model).into_iter().zip(invariants(&again)) {
-        assert_eq!(table(&again, after), table(&model, before), "{}", print_expression(&model, before));
+        assert_eq!(
+            table(&again, after),
+            table(&model, before),
+            "{}",
+            print_expression(&model, before)
+        );
     }
 }
 
@@ -30,11 +37,35 @@ fn printed_expressions_mean_the_same() {
 fn what_smv_cannot_say_directly_is_spelt_out() {
     let (mut model, span) = (Model::default(), Span::default());
     let symbols = ["in", "idle"].map(|name| Value::Symbol(model.symbols.intern(name)));
-    model.add_var("c.idle".into(), Domain::Enum(symbols.into()), VarKind::State, span);
-    let count = model.add_var("c.count".into(), Domain::Range { low: -2, high: 1 }, VarKind::State, span);
-    let word = model.add_var("w".into(), Domain::Word { width: 2, signed: false }, VarKind::State, span);
+    model.add_var(
+        "c.idle".into(),
+        Domain::Enum(symbols.into()),
+        VarKind::State,
+        span,
+    );
+    let count = model.add_var(
+        "c.count".into(),
+        Domain::Range { low: -2, high: 1 },
+        VarKind::State,
+        span,
+    );
+    let word = model.add_var(
+        "w".into(),
+        Domain::Word {
+            width: 2,
+            signed: false,
+        },
+        VarKind::State,
+        span,
+    );
     let count = model.read(count);
-    let converted = model.exprs.unary(UnaryOp::ToWord { width: 2, signed: false }, count);
+    let converted = model.exprs.unary(
+        UnaryOp::ToWord {
+            width: 2,
+            signed: false,
+        },
+        count,
+    );
     let inverted = model.exprs.not(converted);
     let value = model.exprs.union([converted, inverted]);
     model.vars[word.index()].init = Some(Assignment { value, span });
@@ -48,8 +79,12 @@ fn what_smv_cannot_say_directly_is_spelt_out() {
 
 #[test]
 fn shared_parts_are_printed_once() {
-    let levels: String = (0..60).map(|n| format!("d{} := d{n} xor (d{n} & x);", n + 1)).collect();
-    let mut model = load(&format!("VAR x : boolean; DEFINE d0 := !x; {levels} INVARSPEC d60 | x"));
+    let levels: String = (0..60)
+        .map(|n| format!("d{} := d{n} xor (d{n} & x);", n + 1))
+        .collect();
+    let mut model = load(&format!(
+        "VAR x : boolean; DEFINE d0 := !x; {levels} INVARSPEC d60 | x"
+    ));
     assert_eq!(print_expression(&model, invariants(&model)[0]), "d60 | x");
     model.defines.clear();
     assert!(print(&model).len() < 5000);

@@ -67,7 +67,10 @@ const REFUSED: &str = "
 fn each_static_check_names_its_cause_and_place() {
     for (body, cause) in REFUSED.lines().filter_map(|line| line.split_once(" => ")) {
         let error = refusal(body);
-        assert!(error.message.contains(cause) && error.span.is_some(), "{body}: {error:?}");
+        assert!(
+            error.message.contains(cause) && error.span.is_some(),
+            "{body}: {error:?}"
+        );
     }
 }
 
@@ -75,11 +78,20 @@ fn each_static_check_names_its_cause_and_place() {
 fn common_slips_get_advice() {
     let slips = [
         ("VAR ready : boolean; INIT raedy", "did you mean `ready`?"),
-        ("VAR m : m; INIT m.bussy MODULE m VAR busy : boolean;", "did you mean `busy`?"),
-        ("VAR e : {idle, busy}; INIT e = Idle", "did you mean `idle`?"),
+        (
+            "VAR m : m; INIT m.bussy MODULE m VAR busy : boolean;",
+            "did you mean `busy`?",
+        ),
+        (
+            "VAR e : {idle, busy}; INIT e = Idle",
+            "did you mean `idle`?",
+        ),
         ("INIT true", "did you mean `TRUE`?"),
         ("VAR c : countr; MODULE counter", "did you mean `counter`?"),
-        ("VAR x : boolean; ASSIGN init(x) := 0;", "write `FALSE` and `TRUE`"),
+        (
+            "VAR x : boolean; ASSIGN init(x) := 0;",
+            "write `FALSE` and `TRUE`",
+        ),
         ("DEFINE d := case 1 : 2; esac;", "write `FALSE` and `TRUE`"),
         ("VAR a : boolean; INIT a->a", "put a space"),
         ("VAR count : 0..3;", "reserved word"),
@@ -88,16 +100,28 @@ fn common_slips_get_advice() {
     ];
     for (body, advice) in slips {
         let error = refusal(body);
-        assert!(error.help.as_ref().is_some_and(|help| help.contains(advice)), "{body}: {error:?}");
+        assert!(
+            error
+                .help
+                .as_ref()
+                .is_some_and(|help| help.contains(advice)),
+            "{body}: {error:?}"
+        );
     }
 }
 
 #[test]
 fn an_error_points_at_its_line() {
-    for (text, line) in
-        [("MODULE main\nVAR x : boolean;\nINIT x &\n  y\n", 4), ("\nMODULE other", 2), ("", 1)]
-    {
+    for (text, line) in [
+        ("MODULE main\nVAR x : boolean;\nINIT x &\n  y\n", 4),
+        ("\nMODULE other", 2),
+        ("", 1),
+    ] {
         let (sources, model) = try_load(text);
-        assert_eq!(sources.line(model.unwrap_err().span.unwrap()), line, "{text}");
+        assert_eq!(
+            sources.line(model.unwrap_err().span.unwrap()),
+            line,
+            "{text}"
+        );
     }
 }

@@ -5,7 +5,9 @@ use crate::load;
 const ATOMS: &str = "VAR a : boolean; b : boolean; c : boolean; DEFINE W := c; v := [a, b, c];";
 
 fn formula(spec: &Spec) -> &Formula<ExprId> {
-    let (Spec::Ltl(formula) | Spec::Ctl(formula)) = spec else { panic!("not a formula: {spec:?}") };
+    let (Spec::Ltl(formula) | Spec::Ctl(formula)) = spec else {
+        panic!("not a formula: {spec:?}")
+    };
     formula
 }
 
@@ -41,12 +43,16 @@ fn truth(model: &Model, formula: &Formula<ExprId>, run: &[Vec<Value>]) -> bool {
 pub fn random_runs(count: usize) -> Vec<Vec<Vec<Value>>> {
     let mut random = fastrand::Rng::with_seed(1);
     let mut state = || (0..3).map(|_| Value::Bool(random.bool())).collect();
-    (0..count).map(|_| (0..6).map(|_| state()).collect()).collect()
+    (0..count)
+        .map(|_| (0..6).map(|_| state()).collect())
+        .collect()
 }
 
 /// The truth of the model's first property on each run.
 pub fn truths(model: &Model, runs: &[Vec<Vec<Value>>]) -> Vec<bool> {
-    runs.iter().map(|run| truth(model, formula(&model.properties[0].spec), run)).collect()
+    runs.iter()
+        .map(|run| truth(model, formula(&model.properties[0].spec), run))
+        .collect()
 }
 
 /// Each line has a property, then `===`, then plain LTL that means the same on random runs.
@@ -56,11 +62,17 @@ pub fn assert_alike(keyword: &str, pairs: &str) {
         let on_runs = |property: String| {
             let model = load(&format!("{ATOMS} {property};"));
             let reprinted = crate::try_load(&orbcheck_smv::print(&model)).1.unwrap();
-            assert!(truths(&model, &runs) == truths(&reprinted, &runs), "printed wrongly: {property}");
+            assert!(
+                truths(&model, &runs) == truths(&reprinted, &runs),
+                "printed wrongly: {property}"
+            );
             truths(&model, &runs)
         };
         let expected = on_runs(format!("LTLSPEC {right}"));
-        assert!(expected.contains(&true) && expected.contains(&false), "tells nothing: {right}");
+        assert!(
+            expected.contains(&true) && expected.contains(&false),
+            "tells nothing: {right}"
+        );
         assert!(on_runs(format!("{keyword} {left}")) == expected, "{left}");
     }
 }
@@ -104,9 +116,15 @@ fn ctl() {
 
 #[test]
 fn bounded_ctl_keeps_its_quantifier() {
-    let model = load(&format!("{ATOMS} SPEC EBF 1..1 a SPEC ABF 1..1 a SPEC EBG 1..1 a SPEC ABG 1..1 a"));
+    let model = load(&format!(
+        "{ATOMS} SPEC EBF 1..1 a SPEC ABF 1..1 a SPEC EBG 1..1 a SPEC ABG 1..1 a"
+    ));
     let shown = |spec| orbcheck_smv::print_formula(&model, formula(spec), formula(spec).root);
-    let texts: Vec<_> = model.properties.iter().map(|property| shown(&property.spec)).collect();
+    let texts: Vec<_> = model
+        .properties
+        .iter()
+        .map(|property| shown(&property.spec))
+        .collect();
     assert_eq!(texts, ["EX a", "AX a", "EX a", "AX a"]);
 }
 
@@ -146,9 +164,18 @@ fn psl() {
 
 #[test]
 fn psl_beyond_ltl_is_read_and_left_undecided() {
-    for text in ["a abort b", "{a} |-> {b}", "never {{a; b}[*]; c}", "never {a[=2]}", "within(a, b){c}"] {
+    for text in [
+        "a abort b",
+        "{a} |-> {b}",
+        "never {{a; b}[*]; c}",
+        "never {a[=2]}",
+        "within(a, b){c}",
+    ] {
         let model = load(&format!("{ATOMS} PSLSPEC {text};"));
-        assert!(matches!(model.properties[0].spec, Spec::Unsupported(_)), "{text}");
+        assert!(
+            matches!(model.properties[0].spec, Spec::Unsupported(_)),
+            "{text}"
+        );
     }
 }
 

@@ -14,10 +14,18 @@ impl Position {
     pub fn parse(name: &str) -> Option<Self> {
         let name = name.replace('$', "").to_ascii_uppercase();
         let digits = name.trim_start_matches(|c: char| c.is_ascii_uppercase());
-        let mut letters = name.strip_suffix(digits)?.bytes().map(|letter| usize::from(letter - b'A') + 1);
-        let column = letters.try_fold(0_usize, |high, letter| high.checked_mul(26)?.checked_add(letter))?;
+        let mut letters = name
+            .strip_suffix(digits)?
+            .bytes()
+            .map(|letter| usize::from(letter - b'A') + 1);
+        let column = letters.try_fold(0_usize, |high, letter| {
+            high.checked_mul(26)?.checked_add(letter)
+        })?;
         let row: usize = digits.parse().ok()?;
-        Some(Self { row: row.checked_sub(1)?, column: column.checked_sub(1)? })
+        Some(Self {
+            row: row.checked_sub(1)?,
+            column: column.checked_sub(1)?,
+        })
     }
 }
 
@@ -29,7 +37,11 @@ impl fmt::Display for Position {
 
 /// `A` for column 0, and `AA` for column 26.
 pub fn column_letters(column: usize) -> String {
-    let mut letters = if column < 26 { String::new() } else { column_letters(column / 26 - 1) };
+    let mut letters = if column < 26 {
+        String::new()
+    } else {
+        column_letters(column / 26 - 1)
+    };
     letters.push(char::from(b'A' + (column % 26) as u8));
     letters
 }
@@ -45,15 +57,24 @@ impl Area {
     /// The area with these opposite corners.
     pub fn between(one: Position, other: Position) -> Self {
         Self {
-            first: Position { row: one.row.min(other.row), column: one.column.min(other.column) },
-            last: Position { row: one.row.max(other.row), column: one.column.max(other.column) },
+            first: Position {
+                row: one.row.min(other.row),
+                column: one.column.min(other.column),
+            },
+            last: Position {
+                row: one.row.max(other.row),
+                column: one.column.max(other.column),
+            },
         }
     }
 
     /// Reads a name such as `B7:C9` or `B7`.
     pub fn parse(name: &str) -> Option<Self> {
         let (first, last) = name.split_once(':').unwrap_or((name, name));
-        Some(Self::between(Position::parse(first)?, Position::parse(last)?))
+        Some(Self::between(
+            Position::parse(first)?,
+            Position::parse(last)?,
+        ))
     }
 }
 
@@ -86,7 +107,9 @@ impl Flaw {
 
     pub fn help(self) -> &'static str {
         match self {
-            Self::UnsavedFormula => "recalculate and save the workbook in a spreadsheet, or write the value",
+            Self::UnsavedFormula => {
+                "recalculate and save the workbook in a spreadsheet, or write the value"
+            }
             Self::ErrorValue => "mend its formula, or write the value",
             Self::Date | Self::Percentage => "format the cell as text, and type it again",
             Self::StruckThrough => "delete what no longer counts, or take the line off what does",
@@ -104,10 +127,22 @@ impl Content {
     /// Drops the invisible characters that copying and exporting leave in a cell. Every kind of line break
     /// becomes a line feed, since it must end a comment in a guard.
     pub fn text(text: &str) -> Self {
-        let visible = text.chars().filter(|c| !matches!(c, '\0' | '\u{1a}' | '\u{200b}' | '\u{feff}'));
-        let is_break = |c| matches!(c, '\r' | '\u{b}' | '\u{c}' | '\u{85}' | '\u{2028}' | '\u{2029}');
-        let text: String = visible.map(|c| if is_break(c) { '\n' } else { c }).collect();
-        Self { text: text.trim().to_owned(), flaw: None }
+        let visible = text
+            .chars()
+            .filter(|c| !matches!(c, '\0' | '\u{1a}' | '\u{200b}' | '\u{feff}'));
+        let is_break = |c| {
+            matches!(
+                c,
+                '\r' | '\u{b}' | '\u{c}' | '\u{85}' | '\u{2028}' | '\u{2029}'
+            )
+        };
+        let text: String = visible
+            .map(|c| if is_break(c) { '\n' } else { c })
+            .collect();
+        Self {
+            text: text.trim().to_owned(),
+            flaw: None,
+        }
     }
 
     pub fn boolean(value: bool) -> Self {
@@ -115,12 +150,22 @@ impl Content {
     }
 
     pub fn flawed(flaw: Flaw) -> Self {
-        Self { text: String::new(), flaw: Some(flaw) }
+        Self {
+            text: String::new(),
+            flaw: Some(flaw),
+        }
     }
 
     /// The same text with a line through it, or through a part of it.
     pub fn struck_through(self) -> Self {
-        if self.text.is_empty() { self } else { Self { flaw: Some(Flaw::StruckThrough), ..self } }
+        if self.text.is_empty() {
+            self
+        } else {
+            Self {
+                flaw: Some(Flaw::StruckThrough),
+                ..self
+            }
+        }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -139,6 +184,8 @@ pub struct Cell {
 
 impl Cell {
     pub fn last_column(&self) -> usize {
-        self.merged.as_ref().map_or(self.column, |area| area.last.column)
+        self.merged
+            .as_ref()
+            .map_or(self.column, |area| area.last.column)
     }
 }

@@ -12,12 +12,24 @@ pub fn read(text: &str, separator: char) -> (Sheet, Option<usize>) {
         .from_reader(text.as_bytes());
     // A flexible reader of valid UTF-8 in memory has no way to fail.
     let lines = reader.records().flatten().map(|record| {
-        let (line, byte) = record.position().map_or((1, 0), |at| (at.line() as usize, at.byte() as usize));
-        let skipped = text.as_bytes()[byte..].iter().take_while(|&&byte| byte == b'\n').count();
+        let (line, byte) = record
+            .position()
+            .map_or((1, 0), |at| (at.line() as usize, at.byte() as usize));
+        let skipped = text.as_bytes()[byte..]
+            .iter()
+            .take_while(|&&byte| byte == b'\n')
+            .count();
         Line::new(line + skipped, record.iter().map(Content::text))
     });
     let escape_hint = Some("put a cell that contains the separator in double quotes");
-    (Sheet { lines: lines.collect(), escape_hint, ..Sheet::default() }, unclosed)
+    (
+        Sheet {
+            lines: lines.collect(),
+            escape_hint,
+            ..Sheet::default()
+        },
+        unclosed,
+    )
 }
 
 /// Drops the spaces before each cell, behind which the `csv` crate would not see an opening quote.

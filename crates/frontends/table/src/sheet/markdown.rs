@@ -20,7 +20,10 @@ pub fn read(text: &str) -> Vec<Sheet> {
         let has_rule = lines.get(index + 1).is_some_and(|next| is_rule(next));
         if (has_rule && !after_row) || Header::find(&row).is_some() {
             let escape_hint = Some("write `|` inside a cell as `\\|` or `or`");
-            sheets.push(Sheet { escape_hint, ..Sheet::default() });
+            sheets.push(Sheet {
+                escape_hint,
+                ..Sheet::default()
+            });
         } else if !after_row && !line.starts_with('|') && row.width < 5 {
             // Prose that mentions a pipe. Anything more like a row goes on with the table above.
             continue;
@@ -79,10 +82,22 @@ fn plain(cell: &str) -> Content {
         ("&gt;", ">"),
         ("&amp;", "&"),
     ];
-    let text = HTML.iter().fold(cell.to_owned(), |text, (markup, meaning)| text.replace(markup, meaning));
+    let text = HTML
+        .iter()
+        .fold(cell.to_owned(), |text, (markup, meaning)| {
+            text.replace(markup, meaning)
+        });
     let text = text.trim();
-    let emphasised = ["**", "*"].iter().find_map(|mark| text.strip_prefix(mark)?.strip_suffix(mark));
+    let emphasised = ["**", "*"]
+        .iter()
+        .find_map(|mark| text.strip_prefix(mark)?.strip_suffix(mark));
     let content = Content::text(emphasised.unwrap_or(text));
-    let is_struck = ["~~", "</s>", "</del>", "</strike>"].iter().any(|mark| text.contains(mark));
-    if is_struck { content.struck_through() } else { content }
+    let is_struck = ["~~", "</s>", "</del>", "</strike>"]
+        .iter()
+        .any(|mark| text.contains(mark));
+    if is_struck {
+        content.struck_through()
+    } else {
+        content
+    }
 }

@@ -33,12 +33,21 @@ pub struct Sheet {
 impl Sheet {
     /// How many of the five columns its best header names.
     pub fn columns_found(&self) -> usize {
-        self.lines.iter().filter_map(Header::find).map(|header| header.columns_found()).max().unwrap_or(0)
+        self.lines
+            .iter()
+            .filter_map(Header::find)
+            .map(|header| header.columns_found())
+            .max()
+            .unwrap_or(0)
     }
 
     pub fn is_hidden_column(&self, column: usize) -> bool {
-        let after = self.hidden_columns.partition_point(|range| *range.start() <= column);
-        self.hidden_columns[..after].last().is_some_and(|range| range.contains(&column))
+        let after = self
+            .hidden_columns
+            .partition_point(|range| *range.start() <= column);
+        self.hidden_columns[..after]
+            .last()
+            .is_some_and(|range| range.contains(&column))
     }
 }
 
@@ -56,10 +65,19 @@ pub struct Line {
 impl Line {
     /// A line of a text file.
     fn new(number: usize, contents: impl IntoIterator<Item = Content>) -> Self {
-        let mut line = Self { number, cells: Vec::new(), width: 0, is_hidden: false };
+        let mut line = Self {
+            number,
+            cells: Vec::new(),
+            width: 0,
+            is_hidden: false,
+        };
         for content in contents {
             if !content.is_empty() {
-                line.cells.push(Cell { column: line.width, content, merged: None });
+                line.cells.push(Cell {
+                    column: line.width,
+                    content,
+                    merged: None,
+                });
             }
             line.width += 1;
         }
@@ -69,12 +87,20 @@ impl Line {
     /// The cell that shows in a column, unless it is empty.
     pub fn cell(&self, column: usize) -> Option<&Cell> {
         let after = self.cells.partition_point(|cell| cell.column <= column);
-        self.cells[..after].last().filter(|cell| column <= cell.last_column())
+        self.cells[..after]
+            .last()
+            .filter(|cell| column <= cell.last_column())
     }
 
     /// Where `cell` was written: for a merged cell, its top left corner.
     pub fn position(&self, cell: &Cell) -> Position {
-        cell.merged.as_ref().map_or(Position { row: self.number - 1, column: cell.column }, |area| area.first)
+        cell.merged.as_ref().map_or(
+            Position {
+                row: self.number - 1,
+                column: cell.column,
+            },
+            |area| area.first,
+        )
     }
 
     /// Whether `cell` was written in this line, and is not merged into it from above.
@@ -85,7 +111,11 @@ impl Line {
 
 /// Whether a file is meant as a table, and not as SMV text. A `.txt` file can be either.
 pub fn is_table(path: &Path, bytes: &[u8]) -> bool {
-    let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    let extension = path
+        .extension()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase();
     match extension.as_str() {
         "smv" => false,
         known if known != "txt" && TEXT_EXTENSIONS.contains(&known) => true,
@@ -103,7 +133,10 @@ pub fn read(bytes: &[u8]) -> Result<Vec<Sheet>, String> {
     let text = decode(bytes).replace("\r\n", "\n").replace('\r', "\n");
     let mut best = markdown::read(&text);
     let mut unclosed_quote = None;
-    for separator in [',', ';', '\t'].into_iter().filter(|&separator| text.contains(separator)) {
+    for separator in [',', ';', '\t']
+        .into_iter()
+        .filter(|&separator| text.contains(separator))
+    {
         let (sheet, unclosed) = delimited::read(&text, separator);
         if sheet.columns_found() > columns_found(&best) {
             best = vec![sheet];
@@ -122,7 +155,14 @@ fn columns_found(sheets: &[Sheet]) -> usize {
 
 /// Guessing Windows-1252 is safe: names and guards are ASCII, so a wrong guess cannot change a property.
 fn decode(bytes: &[u8]) -> Cow<'_, str> {
-    let zeros = |offset| bytes.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count();
+    let zeros = |offset| {
+        bytes
+            .iter()
+            .skip(offset)
+            .step_by(2)
+            .filter(|&&byte| byte == 0)
+            .count()
+    };
     let encoding = match Encoding::for_bom(bytes) {
         Some((marked, _)) => marked,
         None if zeros(1) > bytes.len() / 4 => UTF_16LE,

@@ -19,8 +19,15 @@ fn assert_same(bytes: impl AsRef<[u8]>) {
 #[test]
 fn rows_follow_the_template_in_either_logic() {
     let formulas = |logic| {
-        let text = Template { logic, mode_var: "m".into() }.properties(&read(PLAIN).unwrap());
-        text.lines().filter_map(|line| line.strip_prefix("  ")).map(String::from).collect::<Vec<_>>()
+        let text = Template {
+            logic,
+            mode_var: "m".into(),
+        }
+        .properties(&read(PLAIN).unwrap());
+        text.lines()
+            .filter_map(|line| line.strip_prefix("  "))
+            .map(String::from)
+            .collect::<Vec<_>>()
     };
     assert_eq!(
         formulas(Logic::Ltl),
@@ -30,7 +37,10 @@ fn rows_follow_the_template_in_either_logic() {
             "G (((m = run) & TRUE) -> X ((m = run) U (m = idle)))",
         ]
     );
-    assert_eq!(formulas(Logic::Ctl)[2], "AG (((m = run) & TRUE) -> AX A [(m = run) U (m = idle)])");
+    assert_eq!(
+        formulas(Logic::Ctl)[2],
+        "AG (((m = run) & TRUE) -> AX A [(m = run) U (m = idle)])"
+    );
 }
 
 #[test]
@@ -51,8 +61,16 @@ fn encodings_do_not_matter() {
     assert_same(format!("\u{feff}{PLAIN}"));
     assert_same(text.chars().map(|c| c as u8).collect::<Vec<_>>());
     for text in [format!("\u{feff}{text}"), text] {
-        assert_same(text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
-        assert_same(text.encode_utf16().flat_map(u16::to_be_bytes).collect::<Vec<_>>());
+        assert_same(
+            text.encode_utf16()
+                .flat_map(u16::to_le_bytes)
+                .collect::<Vec<_>>(),
+        );
+        assert_same(
+            text.encode_utf16()
+                .flat_map(u16::to_be_bytes)
+                .collect::<Vec<_>>(),
+        );
     }
 }
 
@@ -93,5 +111,8 @@ fn workbooks_saved_by_libreoffice_match_the_csv() {
 fn a_text_file_is_a_table_only_if_it_has_the_header() {
     assert!(is_table(Path::new("modes.CSV"), b""));
     assert!(is_table(Path::new("modes.txt"), PLAIN.as_bytes()));
-    assert!(!is_table(Path::new("modes.txt"), b"LTLSPEC G (mode | priority | guard)"));
+    assert!(!is_table(
+        Path::new("modes.txt"),
+        b"LTLSPEC G (mode | priority | guard)"
+    ));
 }

@@ -51,7 +51,10 @@ pub fn run(args: Args) -> Result<Exit, Error> {
     if args.nusmv.is_none() && suite.drop_nusmv() {
         output::note("note: NuSMV is left out, since --nusmv does not give its path");
     }
-    suite.cases.iter_mut().for_each(|case| case.limits.time = args.timeout.unwrap_or(case.limits.time));
+    suite
+        .cases
+        .iter_mut()
+        .for_each(|case| case.limits.time = args.timeout.unwrap_or(case.limits.time));
     let tools = Tools {
         orbcheck: std::env::current_exe()
             .map_err(|why| Error::usage(format!("cannot find orbcheck: {why}")))?,
@@ -59,15 +62,29 @@ pub fn run(args: Args) -> Result<Exit, Error> {
     };
     let jobs = orbcheck_bench::plan(&suite, input::load, refuse)?;
 
-    let folder = args.output.clone().unwrap_or_else(|| format!("{}-report", suite.name).into());
+    let folder = args
+        .output
+        .clone()
+        .unwrap_or_else(|| format!("{}-report", suite.name).into());
     let shard = args.shard.map(|slice| (slice.index, slice.count));
-    let store = folder.join(shard.map_or("results.json".into(), |(i, n)| format!("shard-{i}-of-{n}.json")));
+    let store = folder.join(shard.map_or("results.json".into(), |(i, n)| {
+        format!("shard-{i}-of-{n}.json")
+    }));
     output::create_folder(&folder)?;
     let mut results = Results::new(&suite.name, &jobs, shard);
     if !args.fresh && store.exists() {
-        let unusable = |why| Error::usage(format!("{}: {why}; --fresh replaces it", store.display()));
-        results.resume(Results::parse(&read_file(&store)?).map_err(unusable)?, &jobs, &tools);
-        output::note(&format!("runs kept from {}: {}", store.display(), results.runs.len()));
+        let unusable =
+            |why| Error::usage(format!("{}: {why}; --fresh replaces it", store.display()));
+        results.resume(
+            Results::parse(&read_file(&store)?).map_err(unusable)?,
+            &jobs,
+            &tools,
+        );
+        output::note(&format!(
+            "runs kept from {}: {}",
+            store.display(),
+            results.runs.len()
+        ));
     }
     let finished = measure(&jobs, &tools, &mut results, &store)?;
     let exit = deliver(&results, shard.is_none().then_some(&folder))?;
@@ -79,14 +96,25 @@ pub fn run(args: Args) -> Result<Exit, Error> {
 }
 
 /// Makes the missing runs, and stores the results after each. Says whether it got to the end.
-fn measure(jobs: &[Job<'_>], tools: &Tools, results: &mut Results, store: &Path) -> Result<bool, Error> {
+fn measure(
+    jobs: &[Job<'_>],
+    tools: &Tools,
+    results: &mut Results,
+    store: &Path,
+) -> Result<bool, Error> {
     let interrupt = interrupt_flag();
     for place in results.missing() {
         let run = tools.run(place, &jobs[place], &interrupt);
-        let Some(run) = run.map_err(|why| Error::usage(format!("cannot run a checker: {why}")))? else {
+        let Some(run) = run.map_err(|why| Error::usage(format!("cannot run a checker: {why}")))?
+        else {
             return Ok(false);
         };
-        output::note(&format!("[{}/{}] {}", place + 1, jobs.len(), orbcheck_bench::progress_line(&run)));
+        output::note(&format!(
+            "[{}/{}] {}",
+            place + 1,
+            jobs.len(),
+            orbcheck_bench::progress_line(&run)
+        ));
         results.add(run);
         output::write_file(store, results.to_json())?;
     }
@@ -107,15 +135,24 @@ pub fn deliver(results: &Results, folder: Option<&Path>) -> Result<Exit, Error> 
     }
     output::print(orbcheck_bench::markdown(results))?;
     let failures = results.failures();
-    failures.iter().for_each(|failure| output::note(&format!("error: {}", terminal(failure))));
-    Ok(if failures.is_empty() { Exit::Success } else { Exit::Violated })
+    failures
+        .iter()
+        .for_each(|failure| output::note(&format!("error: {}", terminal(failure))));
+    Ok(if failures.is_empty() {
+        Exit::Success
+    } else {
+        Exit::Violated
+    })
 }
 
 /// A bare name is looked up as a shell would.
 fn find_program(name: &Path) -> Result<PathBuf, Error> {
-    let search = std::env::var_os("PATH").filter(|_| name.components().count() == 1).unwrap_or_default();
-    let mut places =
-        std::env::split_paths(&search).map(|folder| folder.join(name)).chain([Path::new(".").join(name)]);
+    let search = std::env::var_os("PATH")
+        .filter(|_| name.components().count() == 1)
+        .unwrap_or_default();
+    let mut places = std::env::split_paths(&search)
+        .map(|folder| folder.join(name))
+        .chain([Path::new(".").join(name)]);
     places
         .find(|place| place.is_file())
         .ok_or_else(|| Error::usage(format!("there is no program {}", name.display())))

@@ -35,7 +35,14 @@ pub struct Live {
 impl Live {
     pub fn new(total: usize, streaming: Streaming, settings: &Settings) -> Self {
         let wants_bar = std::io::stderr().is_terminal() && !settings.journal.is_verbose();
-        Self { started: Instant::now(), total, streaming, wants_bar, bar: None, shown: HashMap::new() }
+        Self {
+            started: Instant::now(),
+            total,
+            streaming,
+            wants_bar,
+            bar: None,
+            shown: HashMap::new(),
+        }
     }
 
     pub fn update(
@@ -48,7 +55,8 @@ impl Live {
         }
         if self.wants_bar {
             let bar = self.bar.get_or_insert_with(|| {
-                let style = ProgressStyle::with_template("[{bar:30}] {pos}/{len} properties, {elapsed}");
+                let style =
+                    ProgressStyle::with_template("[{bar:30}] {pos}/{len} properties, {elapsed}");
                 let style = style.expect("the template is valid").progress_chars("=> ");
                 let bar = ProgressBar::new(self.total as u64).with_elapsed(self.started.elapsed());
                 bar.with_style(style).with_finish(ProgressFinish::AndClear)
@@ -59,14 +67,18 @@ impl Live {
             let mut fresh: Vec<_> = settled[self.shown.len()..].iter().map(describe).collect();
             fresh.sort_by_key(|property| property.index);
             let print = || output::print(fresh.iter().map(text::property).collect::<String>());
-            let printed = self.bar.as_ref().map_or_else(print, |bar| bar.suspend(print));
+            let printed = self
+                .bar
+                .as_ref()
+                .map_or_else(print, |bar| bar.suspend(print));
             if printed.is_err() && self.streaming == Streaming::BesideFiles {
                 // These verdicts are tried again at the end, which reports the failure.
                 self.streaming = Streaming::Off;
                 return Ok(());
             }
             printed?;
-            self.shown.extend(fresh.into_iter().map(|property| (property.index, property)));
+            self.shown
+                .extend(fresh.into_iter().map(|property| (property.index, property)));
         }
         Ok(())
     }

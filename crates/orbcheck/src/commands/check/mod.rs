@@ -48,7 +48,11 @@ pub struct Args {
 }
 
 fn seconds_or_zero(text: &str) -> Result<Duration, String> {
-    if text.parse() == Ok(0.0) { Ok(Duration::ZERO) } else { seconds(text) }
+    if text.parse() == Ok(0.0) {
+        Ok(Duration::ZERO)
+    } else {
+        seconds(text)
+    }
 }
 
 impl Args {
@@ -76,7 +80,10 @@ pub fn run(args: Args) -> Result<Exit, Error> {
     let project = match args.input.load(&settings) {
         Err(Error::Halted(halt)) => {
             report.stopped = Some(format!("{halt} while reading the model"));
-            return args.results.deliver(&report, |_| false).and(Err(halt.into()));
+            return args
+                .results
+                .deliver(&report, |_| false)
+                .and(Err(halt.into()));
         }
         // The process ends next, and freeing a large model takes time.
         loaded => ManuallyDrop::new(loaded?),
@@ -89,38 +96,65 @@ pub fn run(args: Args) -> Result<Exit, Error> {
     report.shard = args.shard.map(|slice| slice.take(&project, &mut wanted));
     report.warnings = output::warn(&project, &model.warnings);
 
-    let with_changes = args.properties.is_empty() && args.shard.is_none_or(|slice| slice.index == 1);
+    let with_changes =
+        args.properties.is_empty() && args.shard.is_none_or(|slice| slice.index == 1);
     let audit = Audit::new(&project, &wanted, with_changes, args.analysis_timeout);
     let describe = |decision: &Decision| PropertyReport {
         row: audit.as_ref().and_then(|audit| audit.row(decision.index)),
         ..describe(model, decision, &settings)
     };
     let mut live = Live::new(wanted.len(), args.streaming(), &settings);
-    let (asked, advisory) = audit.as_ref().map_or((&*project, &[][..]), |it| (&it.project, &it.questions));
-    let questions = Questions { wanted: &wanted, advisory, advisory_grace: args.analysis_timeout };
-    let outcome = decide_with(asked, questions, &settings, &mut |settled| live.update(settled, describe));
+    let (asked, advisory) = audit
+        .as_ref()
+        .map_or((&*project, &[][..]), |it| (&it.project, &it.questions));
+    let questions = Questions {
+        wanted: &wanted,
+        advisory,
+        advisory_grace: args.analysis_timeout,
+    };
+    let outcome = decide_with(asked, questions, &settings, &mut |settled| {
+        live.update(settled, describe)
+    });
     let shown = live.finish();
     if !shown.is_empty() && matches!(outcome, Err(Error::Runtime(_) | Error::Internal(_))) {
         output::note("The error below voids the verdicts above.");
     }
     let concluded = outcome.and_then(|outcome| {
         let outcome = ManuallyDrop::new(outcome);
-        let described =
-            outcome.decisions.iter().map(|it| shown.get(&it.index).cloned().unwrap_or_else(|| describe(it)));
+        let described = outcome.decisions.iter().map(|it| {
+            shown
+                .get(&it.index)
+                .cloned()
+                .unwrap_or_else(|| describe(it))
+        });
         report.properties = described.collect();
-        conclude(&mut report, &outcome, &project, audit.as_ref(), args.vacuity, &settings)
+        conclude(
+            &mut report,
+            &outcome,
+            &project,
+            audit.as_ref(),
+            args.vacuity,
+            &settings,
+        )
     });
     match concluded {
         Err(Error::Runtime(error)) => {
             output::note(&error.to_string());
-            let undecided = |&index: &usize| describe(&Decision { index, ..Decision::default() });
+            let undecided = |&index: &usize| {
+                describe(&Decision {
+                    index,
+                    ..Decision::default()
+                })
+            };
             report.properties = wanted.iter().map(undecided).collect();
             report.void(error.report.clone());
         }
         other => other?,
     }
     report.stats = settings.journal.counters();
-    let exit = args.results.deliver(&report, |index| shown.contains_key(&index));
+    let exit = args
+        .results
+        .deliver(&report, |index| shown.contains_key(&index));
     if args.results.format != Format::Json {
         output::note_stats(&settings);
     }
@@ -137,8 +171,15 @@ fn conclude(
     settings: &Settings,
 ) -> Result<(), Error> {
     report.stopped = outcome.halt.map(|halt| halt.to_string());
-    report.warnings.extend(output::warn(project, &outcome.warnings));
-    output::note_errors(outcome.decisions.iter().filter_map(|decision| decision.error.as_deref()));
+    report
+        .warnings
+        .extend(output::warn(project, &outcome.warnings));
+    output::note_errors(
+        outcome
+            .decisions
+            .iter()
+            .filter_map(|decision| decision.error.as_deref()),
+    );
     if let Some(audit) = audit {
         let findings = audit.conclude(&outcome.advisory, settings, report)?;
         report.warnings.extend(output::warn(project, &findings));

@@ -18,7 +18,10 @@ impl FromStr for Slice {
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         let parse = |(index, count): (&str, &str)| {
-            Some(Self { index: index.parse().ok()?, count: count.parse().ok()? })
+            Some(Self {
+                index: index.parse().ok()?,
+                count: count.parse().ok()?,
+            })
         };
         let slice = text.split_once('/').and_then(parse);
         slice
@@ -31,8 +34,17 @@ impl Slice {
     /// Leaves every N-th property in `wanted`, since neighbours tend to be equally hard.
     pub fn take(self, project: &Project, wanted: &mut Vec<usize>) -> Shard {
         let fingerprint = fingerprint(project, wanted);
-        *wanted = wanted.iter().copied().skip(self.index - 1).step_by(self.count).collect();
-        Shard { index: self.index, count: self.count, fingerprint }
+        *wanted = wanted
+            .iter()
+            .copied()
+            .skip(self.index - 1)
+            .step_by(self.count)
+            .collect();
+        Shard {
+            index: self.index,
+            count: self.count,
+            fingerprint,
+        }
     }
 }
 
@@ -44,7 +56,15 @@ fn fingerprint(project: &Project, wanted: &[usize]) -> String {
         hash.update(text);
     };
     sources.ids().for_each(|file| add(sources.text(file)));
-    model.vars.iter().for_each(|var| add(&format!("{} {:?}", var.name, var.domain)));
-    wanted.iter().for_each(|&index| add(&format!("{index} {}", model.properties[index].text)));
-    hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
+    model
+        .vars
+        .iter()
+        .for_each(|var| add(&format!("{} {:?}", var.name, var.domain)));
+    wanted
+        .iter()
+        .for_each(|&index| add(&format!("{index} {}", model.properties[index].text)));
+    hash.finalize()
+        .iter()
+        .map(|byte| format!("{byte:02x}"))
+        .collect()
 }

@@ -5,8 +5,13 @@ use crate::sandbox::{Run, Sandbox, repository};
 
 /// Words with a slash are paths in the repository.
 fn run(command: &str) -> Run {
-    let words =
-        command.split(' ').map(|word| if word.contains('/') { repository(word) } else { word.into() });
+    let words = command.split(' ').map(|word| {
+        if word.contains('/') {
+            repository(word)
+        } else {
+            word.into()
+        }
+    });
     let words: Vec<_> = words.chain(["--format=json".into()]).collect();
     Sandbox::with(&[]).run_with(&words.iter().map(String::as_str).collect::<Vec<_>>())
 }
@@ -14,7 +19,11 @@ fn run(command: &str) -> Run {
 /// The names of the violated properties. The others must hold.
 fn violated(command: &str) -> Vec<String> {
     let json = run(command).json();
-    let open = json["properties"].as_array().unwrap().iter().filter(|it| it["verdict"] != "holds");
+    let open = json["properties"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .filter(|it| it["verdict"] != "holds");
     open.inspect(|it| assert!(it["trace"].is_object(), "{it}"))
         .map(|it| it["name"].as_str().unwrap().into())
         .collect()
@@ -23,10 +32,19 @@ fn violated(command: &str) -> Vec<String> {
 #[test]
 fn both_voter_models_have_the_same_voter_and_requirements() {
     for (whole, part, start) in [
-        ("models/voter/voter.smv", "models/voter/free-inputs.smv", "MODULE history"),
-        ("properties/voter/requirements.smv", "properties/voter/free-inputs.smv", "DEFINE"),
+        (
+            "models/voter/voter.smv",
+            "models/voter/free-inputs.smv",
+            "MODULE history",
+        ),
+        (
+            "properties/voter/requirements.smv",
+            "properties/voter/free-inputs.smv",
+            "DEFINE",
+        ),
     ] {
-        let [whole, part] = [whole, part].map(|path| std::fs::read_to_string(repository(path)).unwrap());
+        let [whole, part] =
+            [whole, part].map(|path| std::fs::read_to_string(repository(path)).unwrap());
         assert!(whole.ends_with(part.split_once(start).unwrap().1));
     }
 }
@@ -36,7 +54,10 @@ fn the_voter_meets_its_requirements_and_none_is_vacuous() {
     let healthy = violated(
         "check models/voter/voter.smv properties/voter/requirements.smv properties/voter/healthy.smv",
     );
-    assert_eq!(healthy, ["Never_TS_2", "Never_TS_3_4", "Never_RSS_1", "Written_RSS_1"]);
+    assert_eq!(
+        healthy,
+        ["Never_TS_2", "Never_TS_3_4", "Never_RSS_1", "Written_RSS_1"]
+    );
     let free = violated(
         "check models/voter/free-inputs.smv properties/voter/free-inputs.smv properties/voter/antecedents.smv properties/voter/as-written.smv",
     );
@@ -46,10 +67,11 @@ fn the_voter_meets_its_requirements_and_none_is_vacuous() {
 
 #[test]
 fn one_fault_breaks_only_the_sensors_own_guarantees() {
-    let json =
-        run("faults models/voter/voter.smv models/voter/faults.toml properties/voter/requirements.smv \
-        --max-order=1 -pReq_TS_3 -pReq_TS_4 -pReq_RM_1 -pReq_RM_10 -pReq_F_3 -pReq_RSS_1")
-        .json();
+    let json = run(
+        "faults models/voter/voter.smv models/voter/faults.toml properties/voter/requirements.smv \
+        --max-order=1 -pReq_TS_3 -pReq_TS_4 -pReq_RM_1 -pReq_RM_10 -pReq_F_3 -pReq_RSS_1",
+    )
+    .json();
     for property in json["properties"].as_array().unwrap() {
         assert_eq!(
             cut_sets(property) != "-",
@@ -68,7 +90,11 @@ fn the_target_buffer_has_both_flaws_and_its_repair_has_neither() {
     };
     assert_eq!(
         check("target-buffer"),
-        ["no_data_from_disabled_source", "no_promotion_for_disabled_source", "no_stale_data"]
+        [
+            "no_data_from_disabled_source",
+            "no_promotion_for_disabled_source",
+            "no_stale_data"
+        ]
     );
     assert!(check("target-buffer-repaired").is_empty());
 }

@@ -3,7 +3,10 @@
 use super::{all_cut_sets, analyse, fault};
 
 fn stuck(target: &str, value: &str) -> String {
-    fault(&format!("{target} {target} stuck-at"), &format!("value = '{value}'\nprobability = 0.5"))
+    fault(
+        &format!("{target} {target} stuck-at"),
+        &format!("value = '{value}'\nprobability = 0.5"),
+    )
 }
 
 /// The model starts on line 2.
@@ -11,8 +14,18 @@ fn stuck(target: &str, value: &str) -> String {
 fn is_doubted(model: &str, faults: &[String], line: usize) {
     let run = analyse(model, faults, "");
     let property = &run.exits(3).complains("can remove a faulty run").json()["properties"][0];
-    assert_eq!([&property["complete"], &property["exhaustive"], &property["probability_exact"]], [false; 3]);
-    assert_eq!(property["reason"], format!("the constraint at model.smv:{line} can remove a faulty run"));
+    assert_eq!(
+        [
+            &property["complete"],
+            &property["exhaustive"],
+            &property["probability_exact"]
+        ],
+        [false; 3]
+    );
+    assert_eq!(
+        property["reason"],
+        format!("the constraint at model.smv:{line} can remove a faulty run")
+    );
 }
 
 #[test]
@@ -33,7 +46,11 @@ fn a_value_out_of_range_is_carried_by_each_form_of_constraint() {
         let model = format!(
             "VAR on : boolean; probe : 0..3; copy : 0..3; {form} INVARSPEC copy < 4 INVARSPEC copy < 5"
         );
-        assert_eq!(all_cut_sets(&analyse(&model, &[fault("f probe above", "")], "")), ["f", "-"], "{form}");
+        assert_eq!(
+            all_cut_sets(&analyse(&model, &[fault("f probe above", "")], "")),
+            ["f", "-"],
+            "{form}"
+        );
     }
 }
 
@@ -42,34 +59,55 @@ fn a_widened_variable_stays_in_range_where_nothing_carries_a_fault_into_it() {
     let model = "VAR load : boolean; probe : 0..3; kept : 0..3; twin : 0..3;
         TRANS load -> next(kept) = probe INVAR twin = kept
         LTLSPEC G (!load -> X twin < 4) LTLSPEC twin < 4 LTLSPEC G twin < 4";
-    assert_eq!(all_cut_sets(&analyse(model, &[fault("f probe above", "")], "")), ["-", "-", "f"]);
+    assert_eq!(
+        all_cut_sets(&analyse(model, &[fault("f probe above", "")], "")),
+        ["-", "-", "f"]
+    );
 }
 
 #[test]
 fn a_source_that_only_seems_too_wide_does_not_stop_the_widening() {
     let model = "VAR probe : 0..3; n : 0..3; load : boolean;
         ASSIGN next(n) := case load : probe; n < 3 : n + 1; TRUE : 0; esac; INVARSPEC n < 4";
-    assert_eq!(all_cut_sets(&analyse(model, &[fault("f probe above", "")], "")), ["f"]);
+    assert_eq!(
+        all_cut_sets(&analyse(model, &[fault("f probe above", "")], "")),
+        ["f"]
+    );
 }
 
 #[test]
 fn widening_hides_no_error_of_the_healthy_model() {
     let model = "VAR probe : 0..3; n : 0..3; ASSIGN next(n) := probe + 1; INVARSPEC n < 9";
     let run = analyse(model, &[fault("f probe above", "")], "");
-    assert_eq!(run.exits(2).complains("out of range for `n`").json()["error"]["line"], 2);
+    assert_eq!(
+        run.exits(2).complains("out of range for `n`").json()["error"]["line"],
+        2
+    );
 }
 
 #[test]
 fn an_assumption_that_a_fault_breaks_is_named() {
-    let signal =
-        "VAR x : 0..3; late : 0..3; ASSIGN x := 1; init(late) := 1; next(late) := x; INVARSPEC late != 2\n";
-    for assumption in ["INVAR x < 2", "INVAR late < 2", "TRANS x < 2", "TRANS next(late) <= late"] {
+    let signal = "VAR x : 0..3; late : 0..3; ASSIGN x := 1; init(late) := 1; next(late) := x; INVARSPEC late != 2\n";
+    for assumption in [
+        "INVAR x < 2",
+        "INVAR late < 2",
+        "TRANS x < 2",
+        "TRANS next(late) <= late",
+    ] {
         is_doubted(&format!("{signal}{assumption}"), &[stuck("x", "2")], 3);
     }
-    is_doubted("DEFINE x := 1; INVARSPEC TRUE\nINIT x < 2", &[stuck("x", "2")], 3);
+    is_doubted(
+        "DEFINE x := 1; INVARSPEC TRUE\nINIT x < 2",
+        &[stuck("x", "2")],
+        3,
+    );
     // Neither of these leaves a dead end: they only narrow what the environment may do.
     let offset = fault("f seen expression", "value = 'seen + 1'");
-    is_doubted("VAR raw : 0..2; DEFINE seen := raw; INVARSPEC seen < 3\nINVAR seen < 3", &[offset], 3);
+    is_doubted(
+        "VAR raw : 0..2; DEFINE seen := raw; INVARSPEC seen < 3\nINVAR seen < 3",
+        &[offset],
+        3,
+    );
     is_doubted(
         "IVAR up : boolean; down : boolean; INVARSPEC !(up & down)\nTRANS !(up & down)",
         &[stuck("up", "TRUE")],
@@ -89,14 +127,19 @@ fn equations_that_only_a_fault_sets_against_each_other_are_named_together() {
         INVAR a -> y = 1
         INVAR b -> y = 2";
     let run = analyse(model, &[stuck("b", "TRUE")], "");
-    run.exits(3).prints("the constraints at model.smv:3, model.smv:4 can remove");
+    run.exits(3)
+        .prints("the constraints at model.smv:3, model.smv:4 can remove");
 }
 
 #[test]
 fn a_constraint_that_removes_no_faulty_run_leaves_the_list_complete() {
-    let model = "VAR x : 0..3; late : 0..3; other : 0..3; ASSIGN x := 1; next(late) := x; INVARSPEC x < 3
+    let model =
+        "VAR x : 0..3; late : 0..3; other : 0..3; ASSIGN x := 1; next(late) := x; INVARSPEC x < 3
         INVAR x < 3 INIT late < 2 INVAR other != 2 TRANS next(other) >= other JUSTICE other = 3";
-    assert_eq!(all_cut_sets(analyse(model, &[stuck("x", "2")], "").exits(0)), ["-"]);
+    assert_eq!(
+        all_cut_sets(analyse(model, &[stuck("x", "2")], "").exits(0)),
+        ["-"]
+    );
 }
 
 #[test]
@@ -115,19 +158,38 @@ fn the_orders_below_a_removed_run_stay_complete() {
 #[test]
 fn an_assumption_can_name_the_healthy_value() {
     let model = "VAR raw : 0..3; DEFINE seen := raw; INVAR healthy#seen < 3 INVARSPEC seen < 3";
-    assert_eq!(all_cut_sets(&analyse(model, &[stuck("seen", "3")], "")), ["seen"]);
+    assert_eq!(
+        all_cut_sets(&analyse(model, &[stuck("seen", "3")], "")),
+        ["seen"]
+    );
 }
 
 #[test]
 fn fairness_that_a_fault_defeats_is_named() {
-    is_doubted("VAR tick : boolean; LTLSPEC G F tick\nJUSTICE tick", &[stuck("tick", "FALSE")], 3);
-    let queue = "VAR grant : boolean; busy : boolean; ASSIGN next(busy) := !grant; LTLSPEC G F !busy\n";
-    for effect in [stuck("grant", "FALSE"), fault("f grant any", "duration = 'transient'")] {
+    is_doubted(
+        "VAR tick : boolean; LTLSPEC G F tick\nJUSTICE tick",
+        &[stuck("tick", "FALSE")],
+        3,
+    );
+    let queue =
+        "VAR grant : boolean; busy : boolean; ASSIGN next(busy) := !grant; LTLSPEC G F !busy\n";
+    for effect in [
+        stuck("grant", "FALSE"),
+        fault("f grant any", "duration = 'transient'"),
+    ] {
         is_doubted(&format!("{queue}JUSTICE !busy"), &[effect], 3);
     }
-    is_doubted(&format!("{queue}COMPASSION (TRUE, !busy)"), &[stuck("grant", "FALSE")], 3);
+    is_doubted(
+        &format!("{queue}COMPASSION (TRUE, !busy)"),
+        &[stuck("grant", "FALSE")],
+        3,
+    );
     // This fault leaves it to the environment to meet the constraint, as in health.
-    let inverted = analyse(&format!("{queue}JUSTICE !busy"), &[fault("f grant inverted", "")], "");
+    let inverted = analyse(
+        &format!("{queue}JUSTICE !busy"),
+        &[fault("f grant inverted", "")],
+        "",
+    );
     assert_eq!(all_cut_sets(&inverted), ["-"]);
 }
 
@@ -135,13 +197,29 @@ fn fairness_that_a_fault_defeats_is_named() {
 fn a_fault_that_only_lets_the_run_go_on_is_in_the_cut_set_and_its_trace() {
     let latch = "VAR jam : boolean; knock : boolean; DEFINE shake := FALSE;
         ASSIGN init(jam) := FALSE; next(jam) := knock | (jam & !shake); LTLSPEC G !jam";
-    for going_on in ["JUSTICE !jam", "COMPASSION (jam, !jam)", "TRANS jam -> shake"] {
+    for going_on in [
+        "JUSTICE !jam",
+        "COMPASSION (jam, !jam)",
+        "TRANS jam -> shake",
+    ] {
         for engine in ["bdd", "ic3"] {
             let faults = [stuck("shake", "TRUE"), fault("idle knock frozen", "")];
-            let run = analyse(&format!("{latch} {going_on}"), &faults, &format!("--engine {engine}"));
+            let run = analyse(
+                &format!("{latch} {going_on}"),
+                &faults,
+                &format!("--engine {engine}"),
+            );
             let property = &run.exits(1).json()["properties"][0];
-            assert_eq!(property["cut_sets"].to_string(), r#"[["shake"]]"#, "{going_on}, {engine}");
-            assert!(property["traces"][0].to_string().contains(r#""fault#shake":"TRUE""#));
+            assert_eq!(
+                property["cut_sets"].to_string(),
+                r#"[["shake"]]"#,
+                "{going_on}, {engine}"
+            );
+            assert!(
+                property["traces"][0]
+                    .to_string()
+                    .contains(r#""fault#shake":"TRUE""#)
+            );
         }
     }
 }
@@ -149,10 +227,15 @@ fn a_fault_that_only_lets_the_run_go_on_is_in_the_cut_set_and_its_trace() {
 #[test]
 fn a_constraint_that_may_write_or_read_its_target_does_both() {
     for (relation, is_ambiguous) in [("y <= x", true), ("x = 0 -> y = 0", false)] {
-        let model =
-            format!("VAR x : 0..1; y : 0..1; INIT x = 0 TRANS next(x) = 0 INVAR {relation} INVARSPEC y = 0");
+        let model = format!(
+            "VAR x : 0..1; y : 0..1; INIT x = 0 TRANS next(x) = 0 INVAR {relation} INVARSPEC y = 0"
+        );
         let run = analyse(&model, &[stuck("x", "1")], "");
         assert_eq!(all_cut_sets(&run), ["x"]);
-        assert_eq!(run.stderr.contains("both are considered"), is_ambiguous, "{relation}");
+        assert_eq!(
+            run.stderr.contains("both are considered"),
+            is_ambiguous,
+            "{relation}"
+        );
     }
 }

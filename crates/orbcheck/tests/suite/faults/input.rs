@@ -2,7 +2,8 @@
 
 use super::{all_cut_sets, analyse, fault, sandbox};
 
-const MODEL: &str = "VAR level : 0..3; ok : boolean; w : word[2]; copy : boolean; IVAR go : boolean;
+const MODEL: &str =
+    "VAR level : 0..3; ok : boolean; w : word[2]; copy : boolean; IVAR go : boolean;
     ASSIGN copy := ok; INVARSPEC level < 4";
 
 #[test]
@@ -36,12 +37,20 @@ fn errors_name_their_line_and_cause() {
             .complains(cause);
     }
     analyse(MODEL, &[], "").exits(2).complains("lists no fault");
-    analyse(MODEL, &["version = 2\n".into()], "").exits(2).complains("version 1");
-    analyse(MODEL, &[fault("f ok any", "")], "--min-probability 2").exits(2);
-    analyse("VAR ok : boolean;", &[fault("f ok any", "")], "").exits(2).complains("no invariant");
-    analyse("VAR ok : boolean; INVARSPEC okay", &[fault("f ok any", "")], "")
+    analyse(MODEL, &["version = 2\n".into()], "")
         .exits(2)
-        .complains("model.smv:2");
+        .complains("version 1");
+    analyse(MODEL, &[fault("f ok any", "")], "--min-probability 2").exits(2);
+    analyse("VAR ok : boolean;", &[fault("f ok any", "")], "")
+        .exits(2)
+        .complains("no invariant");
+    analyse(
+        "VAR ok : boolean; INVARSPEC okay",
+        &[fault("f ok any", "")],
+        "",
+    )
+    .exits(2)
+    .complains("model.smv:2");
 }
 
 #[test]
@@ -52,12 +61,21 @@ fn a_name_in_a_legacy_code_page_gets_a_warning() {
         b"[[fault]]\nname = 'd\xe9faut'\ntarget = 'ok'\neffect = 'any'",
     )
     .unwrap();
-    sandbox.run("faults model.smv faults.toml").exits(0).complains("not UTF-8");
+    sandbox
+        .run("faults model.smv faults.toml")
+        .exits(0)
+        .complains("not UTF-8");
 }
 
 #[test]
 fn other_spellings_mean_the_same() {
     let list = fault("f level stuck-at", "value = \"\\u0034\"\nprobability = 1");
-    let sandbox = sandbox(MODEL, &[format!("\u{feff}version = 1\n{list}").replace('\n', "\r\n")]);
-    assert_eq!(all_cut_sets(&sandbox.run("faults model.smv faults.toml --format json")), ["f"]);
+    let sandbox = sandbox(
+        MODEL,
+        &[format!("\u{feff}version = 1\n{list}").replace('\n', "\r\n")],
+    );
+    assert_eq!(
+        all_cut_sets(&sandbox.run("faults model.smv faults.toml --format json")),
+        ["f"]
+    );
 }

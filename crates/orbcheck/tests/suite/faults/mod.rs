@@ -14,17 +14,26 @@ use crate::sandbox::{Run, Sandbox};
 
 /// One `[[fault]]` from "name target effect", and further lines of TOML.
 fn fault(words: &str, more: &str) -> String {
-    let keys = ["name", "target", "effect"].into_iter().zip(words.split(' '));
-    let lines: String = keys.map(|(key, word)| format!("{key} = \"{word}\"\n")).collect();
+    let keys = ["name", "target", "effect"]
+        .into_iter()
+        .zip(words.split(' '));
+    let lines: String = keys
+        .map(|(key, word)| format!("{key} = \"{word}\"\n"))
+        .collect();
     format!("[[fault]]\n{lines}{more}\n")
 }
 
 fn sandbox(model: &str, faults: &[String]) -> Sandbox {
-    Sandbox::with(&[("model.smv", &format!("MODULE main\n{model}\n")), ("faults.toml", &faults.concat())])
+    Sandbox::with(&[
+        ("model.smv", &format!("MODULE main\n{model}\n")),
+        ("faults.toml", &faults.concat()),
+    ])
 }
 
 fn analyse(model: &str, faults: &[String], flags: &str) -> Run {
-    sandbox(model, faults).run(&format!("faults model.smv faults.toml --format json {flags}"))
+    sandbox(model, faults).run(&format!(
+        "faults model.smv faults.toml --format json {flags}"
+    ))
 }
 
 /// A property's cut sets, as in "a b | c", or "-" if it has none. The list must be complete.
@@ -34,10 +43,18 @@ fn cut_sets(property: &Value) -> String {
     if sets.is_empty() {
         "-".into()
     } else {
-        sets.iter().map(|set| set.join(" ")).collect::<Vec<_>>().join(" | ")
+        sets.iter()
+            .map(|set| set.join(" "))
+            .collect::<Vec<_>>()
+            .join(" | ")
     }
 }
 
 fn all_cut_sets(run: &Run) -> Vec<String> {
-    run.json()["properties"].as_array().unwrap().iter().map(cut_sets).collect()
+    run.json()["properties"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(cut_sets)
+        .collect()
 }

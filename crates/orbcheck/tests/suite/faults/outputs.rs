@@ -7,7 +7,10 @@ const MODEL: &str = "DEFINE a := TRUE; b := TRUE; c := TRUE;
 
 fn faults() -> [String; 3] {
     [("=a<i> a", 0.1), ("b b", 1e-5), ("c c", 1e-5)].map(|(words, probability)| {
-        fault(&format!("{words} inverted"), &format!("probability = {probability}"))
+        fault(
+            &format!("{words} inverted"),
+            &format!("probability = {probability}"),
+        )
     })
 }
 
@@ -17,17 +20,26 @@ fn a_probability_is_exact_only_if_nothing_is_left_out() {
     let exact = 0.1 + 0.9 * 1e-10;
     for whole in ["", "--max-order 2", "--min-probability 1e-10"].map(top) {
         assert_eq!(
-            (whole["cut_sets"].as_array().unwrap().len(), &whole["probability_exact"]),
+            (
+                whole["cut_sets"].as_array().unwrap().len(),
+                &whole["probability_exact"]
+            ),
             (2, &true.into())
         );
         assert!((whole["probability"].as_f64().unwrap() - exact).abs() < 1e-15);
     }
     for part in ["--max-order 1", "--min-probability 1e-8"].map(top) {
-        assert_eq!([&part["complete"], &part["probability_exact"]], [true, false]);
+        assert_eq!(
+            [&part["complete"], &part["probability_exact"]],
+            [true, false]
+        );
         assert_eq!(part["probability_lower"], 0.1);
         assert!((exact..0.11).contains(&part["probability"].as_f64().unwrap()));
     }
-    assert!(analyse(MODEL, &[fault("f a any", "")], "").json()["properties"][0]["probability"].is_null());
+    assert!(
+        analyse(MODEL, &[fault("f a any", "")], "").json()["properties"][0]["probability"]
+            .is_null()
+    );
     analyse(MODEL, &faults(), "--property safe").exits(0);
 }
 
@@ -43,9 +55,19 @@ fn files_hold_the_cut_sets_and_keep_names_as_text() {
     let table = "fault,target,probability,top,safe\n'=a<i>,a,1e-1,violated,holds\nb,b,1e-5,holds,holds\nc,c,1e-5,holds,holds\n";
     assert_eq!(sandbox.read("t.csv"), table);
     for text in ["t.svg", "t.xml", "t.html"].map(|name| sandbox.read(name)) {
-        assert!(text.contains("=a&lt;i&gt;") && !text.contains("a<i>"), "{text}");
+        assert!(
+            text.contains("=a&lt;i&gt;") && !text.contains("a<i>"),
+            "{text}"
+        );
     }
-    assert!(sandbox.read("t.xml").contains(r#"<and><basic-event name="b"/><basic-event name="c"/></and>"#));
+    assert!(
+        sandbox
+            .read("t.xml")
+            .contains(r#"<and><basic-event name="b"/><basic-event name="c"/></and>"#)
+    );
     assert!(sandbox.read("t.html").contains("Fault tree of top"));
-    sandbox.run("faults model.smv faults.toml --fmea faults.toml").exits(2).complains("input files");
+    sandbox
+        .run("faults model.smv faults.toml --fmea faults.toml")
+        .exits(2)
+        .complains("input files");
 }

@@ -19,9 +19,27 @@ fn in_bip(body: &str, faults: &[String], properties: &str) -> Run {
 fn a_bip_variable_is_not_simplified_by_its_healthy_values() {
     let cases = [
         // Nothing writes it.
-        ("data bool hot", "on go from Shut to Open provided (hot)", "a.hot", "TRUE", "!a.Open"),
-        ("data int n", "on go from Shut to Open provided (n == 5)", "a.n", "5", "!a.Open"),
-        ("data int n", "on go from Shut to Shut", "a.n", "5", "a.n = 0"),
+        (
+            "data bool hot",
+            "on go from Shut to Open provided (hot)",
+            "a.hot",
+            "TRUE",
+            "!a.Open",
+        ),
+        (
+            "data int n",
+            "on go from Shut to Open provided (n == 5)",
+            "a.n",
+            "5",
+            "!a.Open",
+        ),
+        (
+            "data int n",
+            "on go from Shut to Shut",
+            "a.n",
+            "5",
+            "a.n = 0",
+        ),
         // It bounds another, flows into one, or is read right after it is written.
         (
             "data int n, m",
@@ -30,17 +48,53 @@ fn a_bip_variable_is_not_simplified_by_its_healthy_values() {
             "7",
             "a.m < 7",
         ),
-        ("data int n, m", "on go from Shut to Shut do { m = n | 1; }", "a.n", "12", "a.m != 13"),
-        ("data int n, m", "on go from Shut to Shut do { n = 1; m = n; }", "a.n", "4", "a.m < 4"),
-        ("@range(0, 3) data int n, m", "on go from Shut to Shut do { m = n; }", "a.n", "8", "a.m < 8"),
-        ("data int m", "on go from Shut to Shut do { m = dice(); }", "a.dice", "9", "a.m < 9"),
+        (
+            "data int n, m",
+            "on go from Shut to Shut do { m = n | 1; }",
+            "a.n",
+            "12",
+            "a.m != 13",
+        ),
+        (
+            "data int n, m",
+            "on go from Shut to Shut do { n = 1; m = n; }",
+            "a.n",
+            "4",
+            "a.m < 4",
+        ),
+        (
+            "@range(0, 3) data int n, m",
+            "on go from Shut to Shut do { m = n; }",
+            "a.n",
+            "8",
+            "a.m < 8",
+        ),
+        (
+            "data int m",
+            "on go from Shut to Shut do { m = dice(); }",
+            "a.dice",
+            "9",
+            "a.m < 9",
+        ),
         // The place is never reached in health.
-        ("data int m", "on go from Open to Open do { m = 3; }", "a.place", "Open", "a.m = 0"),
+        (
+            "data int m",
+            "on go from Open to Open do { m = 3; }",
+            "a.place",
+            "Open",
+            "a.m = 0",
+        ),
     ];
     for (data, transition, target, value, property) in cases {
         let body = format!("{data} port P go() place Shut, Open initial to Shut {transition}");
-        let run =
-            in_bip(&body, &[fault(&format!("f {target} stuck-at"), &format!("value = '{value}'"))], property);
+        let run = in_bip(
+            &body,
+            &[fault(
+                &format!("f {target} stuck-at"),
+                &format!("value = '{value}'"),
+            )],
+            property,
+        );
         assert_eq!(all_cut_sets(run.exits(1)), ["f"], "{body}");
     }
 }
@@ -48,13 +102,19 @@ fn a_bip_variable_is_not_simplified_by_its_healthy_values() {
 #[test]
 fn a_faulty_bip_value_can_cause_a_run_time_error() {
     let body = "data int n, m port P go() place Shut initial to Shut do { n = 2; } on go from Shut to Shut do { m = 6 / n; }";
-    in_bip(body, &[fault("f a.n stuck-at", "value = 0")], "a.m < 9").exits(2).complains("division by zero");
+    in_bip(body, &[fault("f a.n stuck-at", "value = 0")], "a.m < 9")
+        .exits(2)
+        .complains("division by zero");
 }
 
 #[test]
 fn a_fault_whose_value_feeds_back_is_analysed() {
     let body = "data int n port P go() place Shut initial to Shut on go from Shut to Shut provided (n < 9) do { n = n + 1; }";
-    let run = in_bip(body, &[fault("f a.n expression", "value = 'a.n + 2'")], "healthy#a.n < 12");
+    let run = in_bip(
+        body,
+        &[fault("f a.n expression", "value = 'a.n + 2'")],
+        "healthy#a.n < 12",
+    );
     assert_eq!(all_cut_sets(&run), ["-"]);
 }
 
@@ -71,8 +131,14 @@ fn a_variable_that_is_left_alone_keeps_its_healthy_value() {
 #[test]
 fn a_circuit_takes_faults_with_values() {
     let sandbox = sandbox("", &[fault("f armed stuck-at", "value = 'TRUE'")]);
-    sandbox.write("c.aag", "aag 2 0 2 0 0 1\n2 2\n4 2\n4\nl0 armed\nl1 fired\n");
-    assert_eq!(all_cut_sets(&sandbox.run("faults c.aag faults.toml --format json")), ["f"]);
+    sandbox.write(
+        "c.aag",
+        "aag 2 0 2 0 0 1\n2 2\n4 2\n4\nl0 armed\nl1 fired\n",
+    );
+    assert_eq!(
+        all_cut_sets(&sandbox.run("faults c.aag faults.toml --format json")),
+        ["f"]
+    );
 }
 
 const BRAKE: &str = "VAR cab : pedals; mode : {rolling, halted};
@@ -81,17 +147,31 @@ const BRAKE: &str = "VAR cab : pedals; mode : {rolling, halted};
 
 #[test]
 fn a_property_that_reads_a_target_gets_a_warning_and_can_name_the_healthy_value() {
-    let sandbox = sandbox(BRAKE, &[fault("dead cab.pedal[1] stuck-at", "value = false")]);
+    let sandbox = sandbox(
+        BRAKE,
+        &[fault("dead cab.pedal[1] stuck-at", "value = false")],
+    );
     for (prefix, cut_sets) in [("", "-"), ("healthy#", "dead")] {
-        sandbox.write("p.smv", &format!("LTLSPEC G ({prefix}cab.pedal[1] -> X mode = halted)"));
+        sandbox.write(
+            "p.smv",
+            &format!("LTLSPEC G ({prefix}cab.pedal[1] -> X mode = halted)"),
+        );
         sandbox.write(
             "t.csv",
-            &format!("Mode,Priority,Guard,Target,Atomic\nrolling,1,{prefix}cab.pedal[1],halted,yes\n"),
+            &format!(
+                "Mode,Priority,Guard,Target,Atomic\nrolling,1,{prefix}cab.pedal[1],halted,yes\n"
+            ),
         );
         for file in ["p.smv", "t.csv"] {
-            let run = sandbox.run(&format!("faults model.smv faults.toml {file} --format json"));
+            let run = sandbox.run(&format!(
+                "faults model.smv faults.toml {file} --format json"
+            ));
             assert_eq!(all_cut_sets(&run), [cut_sets], "{file}");
-            assert_eq!(run.stderr.contains("reads the faulty value of `cab.pedal[1]`"), prefix.is_empty());
+            assert_eq!(
+                run.stderr
+                    .contains("reads the faulty value of `cab.pedal[1]`"),
+                prefix.is_empty()
+            );
             sandbox.run(&format!("check model.smv {file}")).exits(0);
         }
     }
@@ -100,7 +180,9 @@ fn a_property_that_reads_a_target_gets_a_warning_and_can_name_the_healthy_value(
 #[test]
 fn an_error_inside_one_property_leaves_the_others_their_cut_sets() {
     let model = "VAR i : 0..1; a : array 0..1 of boolean; INVARSPEC a[i] | !a[i] INVARSPEC i < 2";
-    let json = analyse(model, &[fault("f i above", "")], "").exits(2).json();
+    let json = analyse(model, &[fault("f i above", "")], "")
+        .exits(2)
+        .json();
     assert_eq!(json["properties"][0]["complete"], false);
     assert_eq!(json["properties"][0]["error"]["line"], 2);
     assert_eq!(super::cut_sets(&json["properties"][1]), "f");
@@ -109,12 +191,18 @@ fn an_error_inside_one_property_leaves_the_others_their_cut_sets() {
 #[test]
 fn a_circle_of_assignments_through_a_target_is_refused() {
     let model = "VAR a : boolean; b : boolean; ASSIGN a := b; b := a; INVARSPEC a";
-    analyse(model, &[fault("f a inverted", "")], "").exits(2).complains("depends on itself");
+    analyse(model, &[fault("f a inverted", "")], "")
+        .exits(2)
+        .complains("depends on itself");
 }
 
 #[test]
 fn a_fault_that_has_no_other_value_to_give_gets_a_warning() {
-    let run = analyse("DEFINE limit := 3; INVARSPEC healthy#limit = limit", &[fault("f limit any", "")], "");
+    let run = analyse(
+        "DEFINE limit := 3; INVARSPEC healthy#limit = limit",
+        &[fault("f limit any", "")],
+        "",
+    );
     run.exits(0).complains("this fault changes nothing");
 }
 
@@ -122,7 +210,11 @@ fn a_fault_that_has_no_other_value_to_give_gets_a_warning() {
 fn two_faults_that_feed_each_other_are_analysed() {
     let body = "data int n, m port P go() place Shut, Open initial to Shut
         on go from Shut to Open do { n = m; m = n; n = m; }";
-    let faults =
-        ["n", "m"].map(|it| fault(&format!("{it} a.{it} expression"), &format!("value = 'a.{it} + 1'")));
+    let faults = ["n", "m"].map(|it| {
+        fault(
+            &format!("{it} a.{it} expression"),
+            &format!("value = 'a.{it} + 1'"),
+        )
+    });
     assert_eq!(all_cut_sets(&in_bip(body, &faults, "a.n < 4")), ["n m"]);
 }

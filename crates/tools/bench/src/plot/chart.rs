@@ -11,7 +11,9 @@ const LEGEND_STEP: f64 = 22.0;
 /// Shorter times are drawn as this one.
 const LEAST_SECONDS: f64 = 0.001;
 /// Okabe and Ito's colours, which readers with colour blindness can tell apart. Dashes extend them.
-const COLOURS: [&str; 7] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#222222"];
+const COLOURS: [&str; 7] = [
+    "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#222222",
+];
 const DASHES: [&str; 3] = ["none", "7 4", "2 3"];
 
 pub struct Series {
@@ -47,9 +49,12 @@ impl Axes {
     }
 
     fn grid(&self) -> String {
-        let steps =
-            (0..usize::MAX.ilog10()).flat_map(|power| [1, 2, 5].map(|first| first * 10_usize.pow(power)));
-        let step = steps.into_iter().find(|step| self.x_end / step <= 10).unwrap_or(usize::MAX);
+        let steps = (0..usize::MAX.ilog10())
+            .flat_map(|power| [1, 2, 5].map(|first| first * 10_usize.pow(power)));
+        let step = steps
+            .into_iter()
+            .find(|step| self.x_end / step <= 10)
+            .unwrap_or(usize::MAX);
         let upright = (0..=self.x_end).step_by(step).map(|count| {
             let (x, below) = (self.x(count), BOTTOM + 18.0);
             format!(
@@ -92,21 +97,44 @@ impl Chart {
                  <text x=\"{LEFT}\" y=\"{y:.1}\" dx=\"6\" dy=\"-5\" fill=\"#666\">time limit, {limit} s</text>\n"
             )
         }));
-        out.extend(self.series.iter().enumerate().map(|(place, series)| self.draw(series, place, &axes)));
+        out.extend(
+            self.series
+                .iter()
+                .enumerate()
+                .map(|(place, series)| self.draw(series, place, &axes)),
+        );
         out + "</svg>\n"
     }
 
     fn axes(&self) -> Axes {
-        let points = || self.series.iter().flat_map(|series| &series.lines).flatten();
-        let times =
-            || points().map(|point| point.1).chain(self.time_limit).map(|time| time.max(LEAST_SECONDS));
+        let points = || {
+            self.series
+                .iter()
+                .flat_map(|series| &series.lines)
+                .flatten()
+        };
+        let times = || {
+            points()
+                .map(|point| point.1)
+                .chain(self.time_limit)
+                .map(|time| time.max(LEAST_SECONDS))
+        };
         let low = times().reduce(f64::min).unwrap_or(1.0).log10().floor() as i32;
         let high = times().reduce(f64::max).unwrap_or(1.0).log10().floor() as i32 + 1;
-        Axes { x_end: points().map(|point| point.0).fold(self.x_least_end.max(1), usize::max), low, high }
+        Axes {
+            x_end: points()
+                .map(|point| point.0)
+                .fold(self.x_least_end.max(1), usize::max),
+            low,
+            high,
+        }
     }
 
     fn draw(&self, series: &Series, place: usize, axes: &Axes) -> String {
-        let (colour, dash) = (COLOURS[place % COLOURS.len()], DASHES[place / COLOURS.len() % DASHES.len()]);
+        let (colour, dash) = (
+            COLOURS[place % COLOURS.len()],
+            DASHES[place / COLOURS.len() % DASHES.len()],
+        );
         let width = if series.lines.len() > 1 { 1 } else { 2 };
         let (key_x, key_y) = (RIGHT + 20.0, TOP + 8.0 + LEGEND_STEP * place as f64);
         let mut out = format!(
@@ -116,7 +144,10 @@ impl Chart {
             xml(&shortened(&series.label, 34))
         );
         for line in &series.lines {
-            let points = || line.iter().map(|&(count, seconds)| (axes.x(count), axes.y(seconds)));
+            let points = || {
+                line.iter()
+                    .map(|&(count, seconds)| (axes.x(count), axes.y(seconds)))
+            };
             let path: Vec<_> = points().map(|(x, y)| format!("{x:.1},{y:.1}")).collect();
             out += &format!("<polyline points=\"{}\"/>\n", path.join(" "));
             out.extend(points().filter(|_| self.marks).map(|(x, y)| {

@@ -25,13 +25,25 @@ impl Tools {
     /// Whether running the job again would only repeat `run`: its checker is the same build, and did not fail.
     pub(crate) fn would_repeat(&self, run: &Run, job: &Job<'_>) -> bool {
         self.build(job).is_ok_and(|build| build == run.build)
-            && run.entries.iter().all(|entry| entry.outcome != Outcome::Error)
+            && run
+                .entries
+                .iter()
+                .all(|entry| entry.outcome != Outcome::Error)
     }
 
     /// Gives `None` if `interrupt` was set, since the run is then cut short.
-    pub fn run(&self, place: usize, job: &Job<'_>, interrupt: &AtomicBool) -> io::Result<Option<Run>> {
+    pub fn run(
+        &self,
+        place: usize,
+        job: &Job<'_>,
+        interrupt: &AtomicBool,
+    ) -> io::Result<Option<Run>> {
         let scratch = tempfile::tempdir()?;
-        let session = Session { job, folder: scratch.path(), interrupt };
+        let session = Session {
+            job,
+            folder: scratch.path(),
+            interrupt,
+        };
         let command = Command::new(self.program(job)?);
         let (finished, entries) = match job.engine.tool {
             Tool::Orbcheck => orbcheck::run(&session, command)?,
@@ -57,15 +69,19 @@ impl Tools {
     fn program(&self, job: &Job<'_>) -> io::Result<&Path> {
         match job.engine.tool {
             Tool::Orbcheck => Ok(&self.orbcheck),
-            Tool::Nusmv => {
-                self.nusmv.as_deref().ok_or_else(|| io::Error::other("no path to NuSMV was given"))
-            }
+            Tool::Nusmv => self
+                .nusmv
+                .as_deref()
+                .ok_or_else(|| io::Error::other("no path to NuSMV was given")),
         }
     }
 
     fn build(&self, job: &Job<'_>) -> io::Result<String> {
         let file = fs::metadata(self.program(job)?)?;
-        let changed = file.modified()?.duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default();
+        let changed = file
+            .modified()?
+            .duration_since(SystemTime::UNIX_EPOCH)
+            .unwrap_or_default();
         Ok(hash(&format!("{} {}", file.len(), changed.as_nanos())))
     }
 }
@@ -89,7 +105,9 @@ impl Session<'_> {
         limits: Limits,
         mut watch: impl FnMut(Duration),
     ) -> io::Result<Finished> {
-        command.stdout(File::create(self.stdout())?).stderr(File::create(self.folder.join("stderr"))?);
+        command
+            .stdout(File::create(self.stdout())?)
+            .stderr(File::create(self.folder.join("stderr"))?);
         process::run(&mut command, limits, |time| {
             watch(time);
             !self.interrupt.load(Ordering::Relaxed)
@@ -105,10 +123,16 @@ impl Session<'_> {
                 let stderr = fs::read(self.folder.join("stderr")).unwrap_or_default();
                 let stderr = String::from_utf8_lossy(&stderr);
                 let start: Vec<_> = stderr.split_whitespace().take(40).collect();
-                (Outcome::Error, Some(format!("{}: {}", finished.status, start.join(" "))))
+                (
+                    Outcome::Error,
+                    Some(format!("{}: {}", finished.status, start.join(" "))),
+                )
             }
         };
-        Entry { note, ..Entry::new(label, outcome, finished.time.as_secs_f64()) }
+        Entry {
+            note,
+            ..Entry::new(label, outcome, finished.time.as_secs_f64())
+        }
     }
 }
 

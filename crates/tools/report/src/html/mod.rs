@@ -35,23 +35,54 @@ pub fn render(report: &Report) -> String {
         );
     }
     list(&mut out, "warnings", "Warnings", &report.warnings);
-    let diagram = table::diagram(report).map(|svg| Figure { title: "Mode diagram".into(), svg });
+    let diagram = table::diagram(report).map(|svg| Figure {
+        title: "Mode diagram".into(),
+        svg,
+    });
     for figure in diagram.iter().chain(&report.figures) {
         // The shadow tree keeps a figure's styles and ids to itself.
-        push_line!(out, "<section><h2>{}</h2><div class=\"figure\">", xml(&figure.title));
-        push_line!(out, "<template shadowrootmode=\"open\">{}</template></div></section>", figure.svg);
+        push_line!(
+            out,
+            "<section><h2>{}</h2><div class=\"figure\">",
+            xml(&figure.title)
+        );
+        push_line!(
+            out,
+            "<template shadowrootmode=\"open\">{}</template></div></section>",
+            figure.svg
+        );
     }
     out += "<section id=\"properties\"><h2>Properties</h2>\n";
-    let first_trace = report.properties.iter().position(|property| property.trace.is_some());
+    let first_trace = report
+        .properties
+        .iter()
+        .position(|property| property.trace.is_some());
     for (place, item) in report.properties.iter().enumerate() {
         out += &property(item, first_trace == Some(place));
     }
     out += "</section>\n";
-    let coverage = report.coverage.as_ref().map(text::coverage).unwrap_or_default();
+    let coverage = report
+        .coverage
+        .as_ref()
+        .map(text::coverage)
+        .unwrap_or_default();
     list(&mut out, "coverage", "What the bound covered", &coverage);
-    list(&mut out, "table", "The table", table::summary(report).as_slice());
-    for change in report.table.iter().flat_map(|table| &table.unallowed_changes) {
-        let trace = change.trace.as_ref().map(|trace| timeline(trace, false)).unwrap_or_default();
+    list(
+        &mut out,
+        "table",
+        "The table",
+        table::summary(report).as_slice(),
+    );
+    for change in report
+        .table
+        .iter()
+        .flat_map(|table| &table.unallowed_changes)
+    {
+        let trace = change
+            .trace
+            .as_ref()
+            .map(|trace| timeline(trace, false))
+            .unwrap_or_default();
         push_line!(
             out,
             "<article class=\"property violated\"><b>{}</b>\n{trace}</article>",
@@ -63,21 +94,46 @@ pub fn render(report: &Report) -> String {
 
 fn list(out: &mut String, id: &str, title: &str, items: &[String]) {
     if !items.is_empty() {
-        let items: String = items.iter().map(|item| format!("<li>{}</li>\n", xml(item))).collect();
+        let items: String = items
+            .iter()
+            .map(|item| format!("<li>{}</li>\n", xml(item)))
+            .collect();
         *out += &format!("<section id=\"{id}\"><h2>{title}</h2><ul>\n{items}</ul></section>\n");
     }
 }
 
 fn property(property: &PropertyReport, open: bool) -> String {
-    let (verdict, index, kind) = (property.verdict.name(), property.index, property.kind.name());
+    let (verdict, index, kind) = (
+        property.verdict.name(),
+        property.index,
+        property.kind.name(),
+    );
     let mut out = format!("<article class=\"property {verdict}\" id=\"property-{index}\">\n");
     let name = xml(property.name.as_deref().unwrap_or_default());
-    let origin =
-        property.engine.as_ref().map(|engine| format!(", {}, {:.2} s", xml(engine), property.seconds));
-    push_line!(out, "<div class=\"heading\"><span class=\"verdict\">{verdict}</span><b>[{index}] {name}</b>");
-    push_line!(out, "<span class=\"origin\">{kind}{}</span></div>", origin.unwrap_or_default());
-    out.extend(property.row.as_ref().map(|row| format!("<p>{}</p>\n", xml(&row.title()))));
-    let value = property.value.as_ref().map(|value| format!(" = {}", xml(value))).unwrap_or_default();
+    let origin = property
+        .engine
+        .as_ref()
+        .map(|engine| format!(", {}, {:.2} s", xml(engine), property.seconds));
+    push_line!(
+        out,
+        "<div class=\"heading\"><span class=\"verdict\">{verdict}</span><b>[{index}] {name}</b>"
+    );
+    push_line!(
+        out,
+        "<span class=\"origin\">{kind}{}</span></div>",
+        origin.unwrap_or_default()
+    );
+    out.extend(
+        property
+            .row
+            .as_ref()
+            .map(|row| format!("<p>{}</p>\n", xml(&row.title()))),
+    );
+    let value = property
+        .value
+        .as_ref()
+        .map(|value| format!(" = {}", xml(value)))
+        .unwrap_or_default();
     let start = shortened(&property.formula, FORMULA_LIMIT);
     push_line!(out, "<code>{}{value}</code>", xml(&start));
     if start != property.formula {
@@ -87,21 +143,41 @@ fn property(property: &PropertyReport, open: bool) -> String {
             xml(&property.formula)
         );
     }
-    property.remarks().iter().for_each(|remark| push_line!(out, "<p class=\"remark\">{}</p>", xml(remark)));
+    property
+        .remarks()
+        .iter()
+        .for_each(|remark| push_line!(out, "<p class=\"remark\">{}</p>", xml(remark)));
     out.extend(property.trace.as_ref().map(|trace| timeline(trace, open)));
     out + "</article>\n"
 }
 
 fn timeline(trace: &TraceReport, open: bool) -> String {
-    let (open, steps) = (if open { " open" } else { "" }, text::counted(trace.length - 1, "step"));
-    let cycle = trace.loop_start.map(|start| format!(", looping back to step {start}")).unwrap_or_default();
-    let mut out = format!("<details class=\"trace\"{open}><summary>Trace of {steps}{cycle}</summary>\n");
-    push_line!(out, "<script type=\"application/json\">{}</script></details>", trace_data(trace));
+    let (open, steps) = (
+        if open { " open" } else { "" },
+        text::counted(trace.length - 1, "step"),
+    );
+    let cycle = trace
+        .loop_start
+        .map(|start| format!(", looping back to step {start}"))
+        .unwrap_or_default();
+    let mut out =
+        format!("<details class=\"trace\"{open}><summary>Trace of {steps}{cycle}</summary>\n");
+    push_line!(
+        out,
+        "<script type=\"application/json\">{}</script></details>",
+        trace_data(trace)
+    );
     out
 }
 
 fn trace_data(trace: &TraceReport) -> String {
-    let TraceReport { length, loop_start, signals, causes, subformulas } = trace;
+    let TraceReport {
+        length,
+        loop_start,
+        signals,
+        causes,
+        subformulas,
+    } = trace;
     let data = json!({
         "length": length, "loopStart": loop_start, "signals": signals, "causes": causes, "subformulas": subformulas,
     });

@@ -24,11 +24,31 @@ struct Style {
     dashes: &'static str,
 }
 
-const HOLDS: Style = Style { name: "holds", colour: "#17753a", dashes: "none" };
-const VIOLATED: Style = Style { name: "violated", colour: "#b42318", dashes: "none" };
-const UNKNOWN: Style = Style { name: "unknown", colour: "#8a5a00", dashes: "9 3" };
-const VACUOUS: Style = Style { name: "never fires", colour: "#6b7280", dashes: "2 3" };
-const UNALLOWED: Style = Style { name: "no row allows it", colour: "#9d2bb0", dashes: "6 4" };
+const HOLDS: Style = Style {
+    name: "holds",
+    colour: "#17753a",
+    dashes: "none",
+};
+const VIOLATED: Style = Style {
+    name: "violated",
+    colour: "#b42318",
+    dashes: "none",
+};
+const UNKNOWN: Style = Style {
+    name: "unknown",
+    colour: "#8a5a00",
+    dashes: "9 3",
+};
+const VACUOUS: Style = Style {
+    name: "never fires",
+    colour: "#6b7280",
+    dashes: "2 3",
+};
+const UNALLOWED: Style = Style {
+    name: "no row allows it",
+    colour: "#9d2bb0",
+    dashes: "6 4",
+};
 
 struct Arrow {
     from: usize,
@@ -48,7 +68,11 @@ impl Arrow {
     /// The half boxes that it and its label cover. A loop covers all of its box.
     fn extent(&self) -> std::ops::Range<usize> {
         let (left, right) = (self.from.min(self.to), self.from.max(self.to));
-        if left == right { 2 * left..2 * left + 2 } else { 2 * left + 1..2 * right + 1 }
+        if left == right {
+            2 * left..2 * left + 2
+        } else {
+            2 * left + 1..2 * right + 1
+        }
     }
 }
 
@@ -59,8 +83,14 @@ pub fn diagram(report: &Report) -> Option<String> {
         return None;
     }
     assign_lanes(&mut arrows);
-    let lanes =
-        |above| arrows.iter().filter(|it| it.is_above() == above).map(|it| it.lane + 1).max().unwrap_or(0);
+    let lanes = |above| {
+        arrows
+            .iter()
+            .filter(|it| it.is_above() == above)
+            .map(|it| it.lane + 1)
+            .max()
+            .unwrap_or(0)
+    };
     let top = MARGIN + LANE * lanes(true);
     let height = top + BOX_HEIGHT + LANE * lanes(false) + LEGEND_HEIGHT + MARGIN / 2;
     let width = 2 * MARGIN + PITCH * (table.modes.len().max(4) - 1) + BOX_WIDTH;
@@ -79,10 +109,20 @@ pub fn diagram(report: &Report) -> Option<String> {
         );
     }
     // Labels go on last, so that no line strikes one through.
-    let (lines, labels): (String, String) = (0..arrows.len()).map(|index| draw(&arrows, index, top)).unzip();
+    let (lines, labels): (String, String) = (0..arrows.len())
+        .map(|index| draw(&arrows, index, top))
+        .unzip();
     out += &(lines + &labels);
-    for (place, Style { name, colour, dashes }) in
-        [HOLDS, VIOLATED, UNKNOWN, VACUOUS, UNALLOWED].iter().enumerate()
+    for (
+        place,
+        Style {
+            name,
+            colour,
+            dashes,
+        },
+    ) in [HOLDS, VIOLATED, UNKNOWN, VACUOUS, UNALLOWED]
+        .iter()
+        .enumerate()
     {
         let (x, y) = (MARGIN + 125 * place, height - LEGEND_HEIGHT / 2);
         push_line!(
@@ -104,13 +144,29 @@ fn arrows(report: &Report, table: &TableReport) -> Vec<Arrow> {
             Verdict::Holds => HOLDS,
             _ => UNKNOWN,
         };
-        let (label, tooltip) =
-            (format!("{}: {}", row.priority, row.guard), format!("{}: {}", row.title(), style.name));
-        Some(Arrow { from: place(&row.mode)?, to: place(&row.target)?, label, tooltip, style, lane: 0 })
+        let (label, tooltip) = (
+            format!("{}: {}", row.priority, row.guard),
+            format!("{}: {}", row.title(), style.name),
+        );
+        Some(Arrow {
+            from: place(&row.mode)?,
+            to: place(&row.target)?,
+            label,
+            tooltip,
+            style,
+            lane: 0,
+        })
     });
     let changes = table.unallowed_changes.iter().filter_map(|change| {
         let (from, to, style) = (place(&change.from)?, place(change.to.as_ref()?)?, UNALLOWED);
-        Some(Arrow { from, to, label: style.name.into(), tooltip: change.title(), style, lane: 0 })
+        Some(Arrow {
+            from,
+            to,
+            label: style.name.into(),
+            tooltip: change.title(),
+            style,
+            lane: 0,
+        })
     });
     rows.chain(changes).collect()
 }
@@ -133,7 +189,11 @@ fn assign_lanes(arrows: &mut [Arrow]) {
 /// then the loops, nested, then ends that lead right, innermost lane last.
 fn port(arrows: &[Arrow], index: usize, is_head: bool) -> usize {
     let end = |arrow: &Arrow, is_head: bool| {
-        let (at, other) = if is_head { (arrow.to, arrow.from) } else { (arrow.from, arrow.to) };
+        let (at, other) = if is_head {
+            (arrow.to, arrow.from)
+        } else {
+            (arrow.from, arrow.to)
+        };
         let lane = arrow.lane as isize;
         let rank = match other.cmp(&at) {
             std::cmp::Ordering::Less => (0, lane),
@@ -149,9 +209,13 @@ fn port(arrows: &[Arrow], index: usize, is_head: bool) -> usize {
         (at, rank)
     };
     let (mode, rank) = end(&arrows[index], is_head);
-    let same_side = arrows.iter().filter(|other| other.is_above() == arrows[index].is_above());
-    let ends: Vec<_> =
-        same_side.flat_map(|it| [end(it, false), end(it, true)]).filter(|it| it.0 == mode).collect();
+    let same_side = arrows
+        .iter()
+        .filter(|other| other.is_above() == arrows[index].is_above());
+    let ends: Vec<_> = same_side
+        .flat_map(|it| [end(it, false), end(it, true)])
+        .filter(|it| it.0 == mode)
+        .collect();
     let before = ends.iter().filter(|other| other.1 < rank).count();
     MARGIN + PITCH * mode + BOX_WIDTH * (before + 1) / (ends.len() + 1)
 }
@@ -159,8 +223,11 @@ fn port(arrows: &[Arrow], index: usize, is_head: bool) -> usize {
 /// The line, and its label.
 fn draw(arrows: &[Arrow], index: usize, top: usize) -> (String, String) {
     let arrow = &arrows[index];
-    let (start, end, distance) =
-        (port(arrows, index, false), port(arrows, index, true), LANE * (arrow.lane + 1));
+    let (start, end, distance) = (
+        port(arrows, index, false),
+        port(arrows, index, true),
+        LANE * (arrow.lane + 1),
+    );
     let (edge, level, back) = match arrow.is_above() {
         true => (top, top - distance, -8),
         false => (top + BOX_HEIGHT, top + BOX_HEIGHT + distance, 8),
@@ -171,7 +238,11 @@ fn draw(arrows: &[Arrow], index: usize, top: usize) -> (String, String) {
         "<g><title>{tooltip}</title><path d=\"M{start} {edge}V{level}H{end}V{edge}\" fill=\"none\" stroke=\"{colour}\" \
          stroke-width=\"{thickness}\" stroke-dasharray=\"{dashes}\"/><path d=\"M{end} {edge}l-4 {back}h8z\" fill=\"{colour}\"/></g>\n"
     );
-    let room = start.abs_diff(end).max(if arrow.from == arrow.to { BOX_WIDTH + 20 } else { 0 }) / CHARACTER;
+    let room = start.abs_diff(end).max(if arrow.from == arrow.to {
+        BOX_WIDTH + 20
+    } else {
+        0
+    }) / CHARACTER;
     let text = if arrow.label.chars().count() <= room {
         xml(&arrow.label)
     } else {

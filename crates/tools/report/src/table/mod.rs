@@ -48,9 +48,16 @@ pub struct RowReport {
 impl RowReport {
     /// As in "row 7, safe -> off if attitude_error".
     pub fn title(&self) -> String {
-        let sheet = self.sheet.as_ref().map(|sheet| format!(" of {sheet}")).unwrap_or_default();
+        let sheet = self
+            .sheet
+            .as_ref()
+            .map(|sheet| format!(" of {sheet}"))
+            .unwrap_or_default();
         let guard = shortened(&self.guard, GUARD_LIMIT);
-        format!("row {}{sheet}, {} -> {} if {guard}", self.number, self.mode, self.target)
+        format!(
+            "row {}{sheet}, {} -> {} if {guard}",
+            self.number, self.mode, self.target
+        )
     }
 
     /// Why the row's property holds vacuously, if it does.
@@ -62,7 +69,9 @@ impl RowReport {
             Firing::Shadowed => ": it is always shadowed by rows of higher priority".into(),
             Firing::Never => String::new(),
         };
-        Some(format!("never fires, so its property holds vacuously{cause}"))
+        Some(format!(
+            "never fires, so its property holds vacuously{cause}"
+        ))
     }
 }
 
@@ -79,7 +88,11 @@ pub struct UnallowedChange {
 
 impl UnallowedChange {
     pub fn title(&self) -> String {
-        let cause = if self.has_row { "before any row for it has fired" } else { "which no row allows" };
+        let cause = if self.has_row {
+            "before any row for it has fired"
+        } else {
+            "which no row allows"
+        };
         format!(
             "the mode can change from {} to {}, {cause}",
             self.from,
@@ -97,37 +110,66 @@ pub struct TableReport {
 }
 
 fn rows(report: &Report) -> impl Iterator<Item = &RowReport> {
-    report.properties.iter().filter_map(|property| property.row.as_ref())
+    report
+        .properties
+        .iter()
+        .filter_map(|property| property.row.as_ref())
 }
 
 /// As in "table of 28 rows: 27 can fire, 1 vacuous; every mode change follows a row".
 pub fn summary(report: &Report) -> Option<String> {
     let table = report.table.as_ref()?;
     let count = |is: fn(Firing) -> bool| rows(report).filter(|row| is(row.firing)).count();
-    let (all, firing, vacuous) = (count(|_| true), count(|it| it == Firing::Fires), count(Firing::is_never));
+    let (all, firing, vacuous) = (
+        count(|_| true),
+        count(|it| it == Firing::Fires),
+        count(Firing::is_never),
+    );
     let undecided = all - firing - vacuous;
     if undecided == all && table.undecided_changes.is_none() {
         return None;
     }
-    let counts = [(firing, "can fire"), (vacuous, "vacuous"), (undecided, "not analysed")];
-    let parts: Vec<_> =
-        counts.iter().filter(|it| it.0 > 0).map(|(count, what)| format!("{count} {what}")).collect();
+    let counts = [
+        (firing, "can fire"),
+        (vacuous, "vacuous"),
+        (undecided, "not analysed"),
+    ];
+    let parts: Vec<_> = counts
+        .iter()
+        .filter(|it| it.0 > 0)
+        .map(|(count, what)| format!("{count} {what}"))
+        .collect();
     let mut out = format!("table of {}: {}", counted(all, "row"), parts.join(", "));
     out.extend((firing == all).then_some(", none vacuous"));
-    let (found, open) = (table.unallowed_changes.len(), table.undecided_changes.unwrap_or(0));
-    out.extend(
-        (found == 0 && table.undecided_changes == Some(0)).then_some("; every mode change follows a row"),
+    let (found, open) = (
+        table.unallowed_changes.len(),
+        table.undecided_changes.unwrap_or(0),
     );
-    out.extend((found > 0).then(|| format!("; {} that no row allows", counted(found, "mode change"))));
-    out.extend((open > 0).then(|| format!("; {} not analysed", counted(open, "possible mode change"))));
+    out.extend(
+        (found == 0 && table.undecided_changes == Some(0))
+            .then_some("; every mode change follows a row"),
+    );
+    out.extend(
+        (found > 0).then(|| format!("; {} that no row allows", counted(found, "mode change"))),
+    );
+    out.extend(
+        (open > 0).then(|| format!("; {} not analysed", counted(open, "possible mode change"))),
+    );
     Some(out)
 }
 
 /// Each unallowed change with its trace, for a terminal.
 pub(crate) fn changes_text(report: &Report) -> String {
-    let changes = report.table.iter().flat_map(|table| &table.unallowed_changes);
+    let changes = report
+        .table
+        .iter()
+        .flat_map(|table| &table.unallowed_changes);
     let text = |change: &UnallowedChange| {
-        format!("{}:\n{}", terminal(&change.title()), change.trace.as_ref().map(trace).unwrap_or_default())
+        format!(
+            "{}:\n{}",
+            terminal(&change.title()),
+            change.trace.as_ref().map(trace).unwrap_or_default()
+        )
     };
     changes.map(text).collect()
 }

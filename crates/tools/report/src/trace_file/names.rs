@@ -11,7 +11,10 @@ pub struct Spelling {
 impl Spelling {
     pub fn of(name: &str, spell: impl Fn(&str) -> String) -> Self {
         let text = spell(name);
-        Self { is_changed: text != name, text }
+        Self {
+            is_changed: text != name,
+            text,
+        }
     }
 }
 
@@ -22,7 +25,10 @@ pub fn distinct(spellings: impl IntoIterator<Item = Spelling>) -> Vec<String> {
     let spellings: Vec<Spelling> = spellings.into_iter().collect();
     let mut by_claim: Vec<usize> = (0..spellings.len()).collect();
     by_claim.sort_by_key(|&index| spellings[index].is_changed);
-    let mut spelt: Vec<String> = spellings.into_iter().map(|spelling| spelling.text).collect();
+    let mut spelt: Vec<String> = spellings
+        .into_iter()
+        .map(|spelling| spelling.text)
+        .collect();
     let mut taken = HashSet::new();
     let mut clashing = Vec::new();
     for index in by_claim {

@@ -15,10 +15,14 @@ const MAX_SCOPE_DEPTH: usize = 100;
 /// A value change dump with one time unit for each step. Symbols use the `string` type that GTKWave and
 /// Surfer read. The signal `(loop)` is high within the loop.
 pub fn vcd(trace: &TraceReport) -> String {
-    let mut out = String::from("$version orbcheck $end\n$timescale 1 s $end\n$scope module main $end\n");
+    let mut out =
+        String::from("$version orbcheck $end\n$timescale 1 s $end\n$scope module main $end\n");
     let widths: Vec<_> = trace.signals.iter().map(width).collect();
     Scope::of(trace).declare(&mut out, trace, &[LOOP]);
-    push_line!(out, "$var wire 1 loop {LOOP} $end\n$upscope $end\n$enddefinitions $end");
+    push_line!(
+        out,
+        "$var wire 1 loop {LOOP} $end\n$upscope $end\n$enddefinitions $end"
+    );
     for (step, changed) in trace.changes_by_step().into_iter().enumerate() {
         push_line!(out, "#{step}");
         if step == 0 || trace.loop_start == Some(step) {
@@ -29,7 +33,11 @@ pub fn vcd(trace: &TraceReport) -> String {
             match (widths[index], number(value)) {
                 (Some(1), Some((bit, _))) => push_line!(out, "{}v{index}", bit.magnitude()),
                 (Some(width), Some((number, _))) => {
-                    push_line!(out, "b{:b} v{index}", Word::wrapping(&number, width, false).bits);
+                    push_line!(
+                        out,
+                        "b{:b} v{index}",
+                        Word::wrapping(&number, width, false).bits
+                    );
                 }
                 _ => push_line!(out, "s{} v{index}", one_field(value)),
             }
@@ -57,24 +65,46 @@ impl<'a> Scope<'a> {
         for (index, signal) in trace.signals.iter().enumerate() {
             let mut path: Vec<&str> = signal.name.splitn(MAX_SCOPE_DEPTH + 1, '.').collect();
             let name = path.pop().unwrap_or_default();
-            let scope = path.into_iter().fold(&mut main, |scope, part| scope.scopes.entry(part).or_default());
-            scope.variables.push(Variable { name, signal: index });
+            let scope = path.into_iter().fold(&mut main, |scope, part| {
+                scope.scopes.entry(part).or_default()
+            });
+            scope.variables.push(Variable {
+                name,
+                signal: index,
+            });
         }
         main
     }
 
     /// Declares the variables and the inner scopes. No two of them share a name, or take a `reserved` one.
     fn declare(&self, out: &mut String, trace: &TraceReport, reserved: &[&str]) {
-        let own = reserved.iter().copied().chain(self.variables.iter().map(|variable| variable.name));
-        let inner = self.scopes.keys().map(|name| Spelling::of(name, scope_name));
-        let all = names::distinct(own.map(|name| Spelling::of(name, variable_name)).chain(inner));
+        let own = reserved
+            .iter()
+            .copied()
+            .chain(self.variables.iter().map(|variable| variable.name));
+        let inner = self
+            .scopes
+            .keys()
+            .map(|name| Spelling::of(name, scope_name));
+        let all = names::distinct(
+            own.map(|name| Spelling::of(name, variable_name))
+                .chain(inner),
+        );
         let (variable_names, scope_names) = all[reserved.len()..].split_at(self.variables.len());
         for (variable, name) in self.variables.iter().zip(variable_names) {
             let signal = &trace.signals[variable.signal];
-            let is_integer = signal.changes.iter().all(|(_, value)| value.parse::<i128>().is_ok());
+            let is_integer = signal
+                .changes
+                .iter()
+                .all(|(_, value)| value.parse::<i128>().is_ok());
             let width = width(signal);
             let kind = width.map_or("string", |_| if is_integer { "integer" } else { "wire" });
-            push_line!(*out, "$var {kind} {} v{} {name} $end", width.unwrap_or(1), variable.signal);
+            push_line!(
+                *out,
+                "$var {kind} {} v{} {name} $end",
+                width.unwrap_or(1),
+                variable.signal
+            );
         }
         for (scope, name) in self.scopes.values().zip(scope_names) {
             push_line!(*out, "$scope module {name} $end");
@@ -86,7 +116,10 @@ impl<'a> Scope<'a> {
 
 /// The width of a signal's vector, unless it takes symbolic values.
 fn width(signal: &Signal) -> Option<u32> {
-    signal.changes.iter().try_fold(1, |width, (_, value)| Some(number(value)?.1.max(width)))
+    signal
+        .changes
+        .iter()
+        .try_fold(1, |width, (_, value)| Some(number(value)?.1.max(width)))
 }
 
 /// VCD separates its fields by white space.
@@ -96,7 +129,11 @@ fn one_field(text: &str) -> String {
 
 /// VCD starts its keywords with `$`.
 fn scope_name(name: &str) -> String {
-    if name.is_empty() { "_".into() } else { one_field(name).replace('$', "_") }
+    if name.is_empty() {
+        "_".into()
+    } else {
+        one_field(name).replace('$', "_")
+    }
 }
 
 /// Square brackets would be read as a choice of bits.

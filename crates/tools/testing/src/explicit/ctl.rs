@@ -30,7 +30,10 @@ impl<'a> Labeller<'a> {
 
     pub fn holds(&self, formula: &Formula<ExprId>) -> bool {
         let wrong = both(&self.fair, &not(&self.label(formula)));
-        !wrong.iter().zip(&self.space.depths).any(|(&wrong, &depth)| wrong && depth == 0)
+        !wrong
+            .iter()
+            .zip(&self.space.depths)
+            .any(|(&wrong, &depth)| wrong && depth == 0)
     }
 
     pub fn shortest(&self, from: &Formula<ExprId>, to: &Formula<ExprId>) -> String {
@@ -46,7 +49,11 @@ impl<'a> Labeller<'a> {
 
     pub fn longest(&self, from: &Formula<ExprId>, to: &Formula<ExprId>) -> String {
         // As in NuSMV, unfair states count in this one test if there is no fair state at all.
-        let label = if self.fair.contains(&true) { Self::fair_label } else { Self::label };
+        let label = if self.fair.contains(&true) {
+            Self::fair_label
+        } else {
+            Self::label
+        };
         let (mut layer, to) = (label(self, from), label(self, to));
         if !layer.contains(&true) || !to.contains(&true) {
             return "undefined".into();
@@ -63,12 +70,18 @@ impl<'a> Labeller<'a> {
 
     fn successors(&self, set: &Set) -> Set {
         let mut found = vec![false; set.len()];
-        self.leaving(set).iter().for_each(|edge| found[edge.to] = true);
+        self.leaving(set)
+            .iter()
+            .for_each(|edge| found[edge.to] = true);
         found
     }
 
     fn leaving(&self, set: &Set) -> Vec<Edge> {
-        self.edges.iter().copied().filter(|edge| set[edge.from]).collect()
+        self.edges
+            .iter()
+            .copied()
+            .filter(|edge| set[edge.from])
+            .collect()
     }
 
     fn fair_label(&self, formula: &Formula<ExprId>) -> Set {
@@ -94,7 +107,12 @@ impl<'a> Labeller<'a> {
                     found
                 }
                 Temporal::Eu(a, b) => reaching(&self.leaving(of(a)), both(of(b), &self.fair)),
-                Temporal::Eg(a) => fair_nodes(size, &self.leaving(of(a)), self.space.model.justice.len(), 0),
+                Temporal::Eg(a) => fair_nodes(
+                    size,
+                    &self.leaving(of(a)),
+                    self.space.model.justice.len(),
+                    0,
+                ),
                 _ => unreachable!("{node:?} is not CTL"),
             };
             sets.push(set);

@@ -23,16 +23,28 @@ pub(super) fn reaching(edges: &[Edge], mut goal: Vec<bool>) -> Vec<bool> {
     }
     let mut pending: Vec<_> = (0..goal.len()).filter(|&node| goal[node]).collect();
     while let Some(node) = pending.pop() {
-        pending.extend(sources[node].iter().filter(|&&source| !std::mem::replace(&mut goal[source], true)));
+        pending.extend(
+            sources[node]
+                .iter()
+                .filter(|&&source| !std::mem::replace(&mut goal[source], true)),
+        );
     }
     goal
 }
 
 /// The nodes that start an infinite path which is fair to that many justice and compassion constraints.
-pub(super) fn fair_nodes(nodes: usize, edges: &[Edge], justice: usize, compassion: usize) -> Vec<bool> {
+pub(super) fn fair_nodes(
+    nodes: usize,
+    edges: &[Edge],
+    justice: usize,
+    compassion: usize,
+) -> Vec<bool> {
     let sources = |edges: &[Edge], wanted: &dyn Fn(Marks) -> bool| {
         let mut found = vec![false; nodes];
-        edges.iter().filter(|edge| wanted(edge.marks)).for_each(|edge| found[edge.from] = true);
+        edges
+            .iter()
+            .filter(|edge| wanted(edge.marks))
+            .for_each(|edge| found[edge.from] = true);
         found
     };
     let mut live = edges.to_vec();

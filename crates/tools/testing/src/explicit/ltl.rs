@@ -26,7 +26,11 @@ struct Tableau<'a> {
 
 impl<'a> Tableau<'a> {
     fn new(formula: &'a Formula<ExprId>) -> Self {
-        let mut tableau = Self { formula, read_later: 0, read_earlier: 0 };
+        let mut tableau = Self {
+            formula,
+            read_later: 0,
+            read_earlier: 0,
+        };
         for (id, &node) in formula.nodes().iter().enumerate() {
             match node {
                 Temporal::Next(a) => tableau.read_earlier |= 1 << a.0,
@@ -47,8 +51,16 @@ impl<'a> Tableau<'a> {
         let moves = guesses.filter_map(|guess| {
             let (now, settled) = self.evaluate(memory.past, letter, guess);
             let violates = now >> self.formula.root.0 & 1 == 0;
-            let fits = memory.promised.map_or(violates, |promised| now & self.read_earlier == promised);
-            fits.then_some((Memory { past: now & self.read_later, promised: Some(guess) }, settled))
+            let fits = memory
+                .promised
+                .map_or(violates, |promised| now & self.read_earlier == promised);
+            fits.then_some((
+                Memory {
+                    past: now & self.read_later,
+                    promised: Some(guess),
+                },
+                settled,
+            ))
         });
         moves.collect()
     }
@@ -93,7 +105,9 @@ fn lettered_steps(space: &Space, formula: &Formula<ExprId>) -> Vec<Vec<(Edge, u1
     steps.sort_unstable();
     steps.dedup();
     let mut by_state = vec![Vec::new(); space.depths.len()];
-    steps.into_iter().for_each(|step| by_state[step.0.from].push(step));
+    steps
+        .into_iter()
+        .for_each(|step| by_state[step.0.from].push(step));
     by_state
 }
 
@@ -102,19 +116,34 @@ pub(super) fn holds(space: &Space, formula: &Formula<ExprId>) -> Option<bool> {
     let tableau = (formula.nodes().len() <= 128).then(|| Tableau::new(formula))?;
     let (steps, justice) = (lettered_steps(space, formula), space.model.justice.len());
     let initial = space.depths.iter().take_while(|&&depth| depth == 0).count();
-    let mut nodes: Vec<_> = (0..initial).map(|state| (state, Memory { past: 0, promised: None })).collect();
-    let (mut numbers, mut moves, mut edges) = (FxHashMap::default(), FxHashMap::default(), Vec::new());
+    let mut nodes: Vec<_> = (0..initial)
+        .map(|state| {
+            (
+                state,
+                Memory {
+                    past: 0,
+                    promised: None,
+                },
+            )
+        })
+        .collect();
+    let (mut numbers, mut moves, mut edges) =
+        (FxHashMap::default(), FxHashMap::default(), Vec::new());
     let mut from = 0;
     while let Some(&(state, memory)) = nodes.get(from) {
         for &(edge, letter) in &steps[state] {
-            for &(memory, settled) in
-                &*moves.entry((memory, letter)).or_insert_with(|| tableau.moves(memory, letter))
+            for &(memory, settled) in &*moves
+                .entry((memory, letter))
+                .or_insert_with(|| tableau.moves(memory, letter))
             {
                 let to = *numbers.entry((edge.to, memory)).or_insert_with(|| {
                     nodes.push((edge.to, memory));
                     nodes.len() - 1
                 });
-                let marks = Marks { justice: edge.marks.justice | settled << justice, ..edge.marks };
+                let marks = Marks {
+                    justice: edge.marks.justice | settled << justice,
+                    ..edge.marks
+                };
                 edges.push(Edge { from, to, marks });
             }
         }
@@ -123,6 +152,18 @@ pub(super) fn holds(space: &Space, formula: &Formula<ExprId>) -> Option<bool> {
         }
         from += 1;
     }
-    let untils = formula.nodes().iter().filter(|node| matches!(node, Temporal::Until(..))).count();
-    Some(!fair_nodes(nodes.len(), &edges, justice + untils, space.model.compassion.len()).contains(&true))
+    let untils = formula
+        .nodes()
+        .iter()
+        .filter(|node| matches!(node, Temporal::Until(..)))
+        .count();
+    Some(
+        !fair_nodes(
+            nodes.len(),
+            &edges,
+            justice + untils,
+            space.model.compassion.len(),
+        )
+        .contains(&true),
+    )
 }

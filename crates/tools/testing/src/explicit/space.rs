@@ -1,7 +1,9 @@
 //! The reachable states and steps of a model, one by one.
 
 use orbcheck_model::eval::{Evaluator, Member};
-use orbcheck_model::{Assignment, Constraint, Domain, ExprId, Model, Trace, Value, VarKind, Word, replay};
+use orbcheck_model::{
+    Assignment, Constraint, Domain, ExprId, Model, Trace, Value, VarKind, Word, replay,
+};
 
 use super::graph::{Edge, Marks};
 
@@ -27,27 +29,40 @@ fn values(domain: &Domain) -> Vec<Value> {
         Domain::Bool => vec![Value::Bool(false), Value::Bool(true)],
         Domain::Range { low, high } => (low..=high).map(Value::Int).collect(),
         Domain::Enum(ref values) => values.clone(),
-        Domain::Word { width, signed } => {
-            (0..1u32 << width).map(|bits| Value::Word(Word { bits: bits.into(), width, signed })).collect()
-        }
+        Domain::Word { width, signed } => (0..1u32 << width)
+            .map(|bits| {
+                Value::Word(Word {
+                    bits: bits.into(),
+                    width,
+                    signed,
+                })
+            })
+            .collect(),
     }
 }
 
 /// `row` with every combination of values for the inputs, or for the other variables.
 fn vary(model: &Model, row: Row, inputs: bool) -> Vec<Row> {
     let mut rows = vec![row];
-    for (index, var) in
-        model.vars.iter().enumerate().filter(|(_, var)| (var.kind == VarKind::Input) == inputs)
+    for (index, var) in model
+        .vars
+        .iter()
+        .enumerate()
+        .filter(|(_, var)| (var.kind == VarKind::Input) == inputs)
     {
         let with = |row: &Row, value| [&row[..index], &[value], &row[index + 1..]].concat();
-        rows =
-            rows.iter().flat_map(|row| values(&var.domain).into_iter().map(move |v| with(row, v))).collect();
+        rows = rows
+            .iter()
+            .flat_map(|row| values(&var.domain).into_iter().map(move |v| with(row, v)))
+            .collect();
     }
     rows
 }
 
 fn all_hold(eval: &mut Evaluator, constraints: &[Constraint]) -> bool {
-    constraints.iter().all(|constraint| eval.truth(constraint.holds) == Ok(true))
+    constraints
+        .iter()
+        .all(|constraint| eval.truth(constraint.holds) == Ok(true))
 }
 
 fn has(members: &[Member], value: &Value) -> bool {
@@ -59,13 +74,17 @@ fn all_assigned(
     assignments: impl Iterator<Item = Option<Assignment>>,
     row: &Row,
 ) -> bool {
-    let mut pairs = assignments.zip(row).filter_map(|(assignment, value)| Some((assignment?.value, value)));
+    let mut pairs = assignments
+        .zip(row)
+        .filter_map(|(assignment, value)| Some((assignment?.value, value)));
     pairs.all(|(set, value)| eval.members(set).is_ok_and(|members| has(&members, value)))
 }
 
 fn marks(model: &Model, eval: &mut Evaluator) -> Marks {
     let mut mask = |all: &mut dyn Iterator<Item = &Constraint>| {
-        all.enumerate().map(|(bit, one)| u64::from(eval.truth(one.holds) == Ok(true)) << bit).sum()
+        all.enumerate()
+            .map(|(bit, one)| u64::from(eval.truth(one.holds) == Ok(true)) << bit)
+            .sum()
     };
     Marks {
         justice: mask(&mut model.justice.iter()),
@@ -79,32 +98,58 @@ fn marks(model: &Model, eval: &mut Evaluator) -> Marks {
 fn next_values(model: &Model, row: &Row) -> Option<Vec<Option<Vec<Member>>>> {
     let mut eval = Evaluator::new(model);
     eval.at(row, Some(&[]));
-    let known = model.vars.iter().zip(row).map(|(var, value)| match var.next {
-        Some(next) if !model.exprs.facts(next.value).reads_next => {
-            let members = eval.members(next.value).ok()?;
-            members.iter().all(|member| member.outside(&var.domain).is_none()).then_some(Some(members))
-        }
-        _ => Some((var.kind == VarKind::Frozen).then(|| vec![Member::One(value.clone())])),
-    });
+    let known = model
+        .vars
+        .iter()
+        .zip(row)
+        .map(|(var, value)| match var.next {
+            Some(next) if !model.exprs.facts(next.value).reads_next => {
+                let members = eval.members(next.value).ok()?;
+                members
+                    .iter()
+                    .all(|member| member.outside(&var.domain).is_none())
+                    .then_some(Some(members))
+            }
+            _ => Some((var.kind == VarKind::Frozen).then(|| vec![Member::One(value.clone())])),
+        });
     known.collect()
 }
 
 /// Whether the constraints allow some step out of `row` on which an assignment fails.
 fn steps_into_error(model: &Model, row: &Row, rows: &[Row]) -> bool {
-    let mut anywhere = Model { init: Vec::new(), ..model.clone() };
+    let mut anywhere = Model {
+        init: Vec::new(),
+        ..model.clone()
+    };
     anywhere.vars.iter_mut().for_each(|var| var.init = None);
-    let trace = |next: &Row| Trace { states: vec![row.clone(), next.clone()], loop_start: None };
-    rows.iter().any(|next| replay::find_error(&anywhere, &trace(next)).is_ok())
+    let trace = |next: &Row| Trace {
+        states: vec![row.clone(), next.clone()],
+        loop_start: None,
+    };
+    rows.iter()
+        .any(|next| replay::find_error(&anywhere, &trace(next)).is_ok())
 }
 
 impl<'a> Space<'a> {
     /// `None` if a `next` assignment can fail. Errors anywhere else are not looked for.
     pub fn explore(model: &'a Model) -> Option<Self> {
-        let rows =
-            vary(model, model.vars.iter().map(|var| values(&var.domain).swap_remove(0)).collect(), false);
+        let rows = vary(
+            model,
+            model
+                .vars
+                .iter()
+                .map(|var| values(&var.domain).swap_remove(0))
+                .collect(),
+            false,
+        );
         let mut eval = Evaluator::new(model);
         let mut legal = Vec::new();
-        let mut space = Self { model, states: Vec::new(), depths: Vec::new(), steps: Vec::new() };
+        let mut space = Self {
+            model,
+            states: Vec::new(),
+            depths: Vec::new(),
+            steps: Vec::new(),
+        };
         for row in &rows {
             eval.at(row, None);
             if all_hold(&mut eval, &model.invar)
@@ -153,8 +198,14 @@ impl<'a> Space<'a> {
                 && all_assigned(&mut eval, model.vars.iter().map(|var| var.next), next)
             {
                 let to = *number.get_or_insert_with(|| self.add(next, self.depths[from] + 1));
-                self.steps
-                    .push(Step { edge: Edge { from, to, marks: marks(model, &mut eval) }, row: row.clone() });
+                self.steps.push(Step {
+                    edge: Edge {
+                        from,
+                        to,
+                        marks: marks(model, &mut eval),
+                    },
+                    row: row.clone(),
+                });
             }
         }
     }
@@ -164,7 +215,9 @@ impl<'a> Space<'a> {
         let mut eval = Evaluator::new(self.model);
         let mut fails = |row, next| eval.at(row, next).value(expr).is_err();
         if self.model.exprs.facts(expr).reads_step() {
-            self.steps.iter().any(|step| fails(&step.row, Some(&self.states[step.edge.to])))
+            self.steps
+                .iter()
+                .any(|step| fails(&step.row, Some(&self.states[step.edge.to])))
         } else {
             self.states.iter().any(|row| fails(row, None))
         }
@@ -172,12 +225,19 @@ impl<'a> Space<'a> {
 
     pub fn in_states(&self, condition: ExprId) -> Vec<bool> {
         let mut eval = Evaluator::new(self.model);
-        self.states.iter().map(|row| eval.at(row, None).truth(condition) == Ok(true)).collect()
+        self.states
+            .iter()
+            .map(|row| eval.at(row, None).truth(condition) == Ok(true))
+            .collect()
     }
 
     pub fn on_steps(&self, condition: ExprId) -> Vec<bool> {
         let mut eval = Evaluator::new(self.model);
-        let rows = self.steps.iter().map(|step| (&step.row, &self.states[step.edge.to]));
-        rows.map(|(row, next)| eval.at(row, Some(next)).truth(condition) == Ok(true)).collect()
+        let rows = self
+            .steps
+            .iter()
+            .map(|step| (&step.row, &self.states[step.edge.to]));
+        rows.map(|(row, next)| eval.at(row, Some(next)).truth(condition) == Ok(true))
+            .collect()
     }
 }

@@ -23,12 +23,23 @@ impl Sort {
                 let low = pick(rng, &[0, 0, 0, 1, -1, -3, 5]);
                 Self::Range(low, low + rng.i32(1..6))
             }
-            10 => Self::Integers(pick(rng, &[&["0", "2", "7"][..], &["-1", "1"], &["3", "1", "2"]])),
+            10 => Self::Integers(pick(
+                rng,
+                &[&["0", "2", "7"][..], &["-1", "1"], &["3", "1", "2"]],
+            )),
             11..14 => Self::Symbols(pick(
                 rng,
-                &[&["a", "b", "c"][..], &["c", "d"], &["d", "b", "e", "a"], &["a", "0", "3"]],
+                &[
+                    &["a", "b", "c"][..],
+                    &["c", "d"],
+                    &["d", "b", "e", "a"],
+                    &["a", "0", "3"],
+                ],
             )),
-            _ => Self::Word { width: pick(rng, &[1, 2, 2, 3]), signed: rng.bool() },
+            _ => Self::Word {
+                width: pick(rng, &[1, 2, 2, 3]),
+                signed: rng.bool(),
+            },
         }
     }
 
@@ -46,7 +57,9 @@ impl Sort {
             Self::Bool => "boolean".into(),
             Self::Range(low, high) => format!("{low}..{high}"),
             Self::Integers(values) | Self::Symbols(values) => format!("{{{}}}", values.join(", ")),
-            Self::Word { width, signed } => format!("{}signed word[{width}]", if signed { "" } else { "un" }),
+            Self::Word { width, signed } => {
+                format!("{}signed word[{width}]", if signed { "" } else { "un" })
+            }
         }
     }
 
@@ -102,7 +115,10 @@ impl Writer<'_> {
             1 => format!("({} ? {a} : {b})", self.atom(0)),
             _ => format!(
                 "({a} {} {b})",
-                pick(self.rng, &["&", "&", "&", "|", "|", "|", "->", "<->", "xor", "xnor"])
+                pick(
+                    self.rng,
+                    &["&", "&", "&", "|", "|", "|", "->", "<->", "xor", "xnor"]
+                )
             ),
         }
     }
@@ -118,9 +134,13 @@ impl Writer<'_> {
             (Sort::Range(..) | Sort::Integers(_), 0) => {
                 format!("({text} {order} {})", self.integer(depth + 1))
             }
-            (Sort::Word { .. }, 0 | 1) => format!("({text} {order} {})", self.value(sort, depth + 1)),
+            (Sort::Word { .. }, 0 | 1) => {
+                format!("({text} {order} {})", self.value(sort, depth + 1))
+            }
             (Sort::Symbols(_), 0) => {
-                let other = self.term(|other| matches!(other, Sort::Symbols(_))).expect("this one fits");
+                let other = self
+                    .term(|other| matches!(other, Sort::Symbols(_)))
+                    .expect("this one fits");
                 format!("({text} {equality} {})", other.text)
             }
             (Sort::Range(..) | Sort::Integers(_) | Sort::Symbols(_), 1) => {
@@ -150,7 +170,11 @@ impl Writer<'_> {
             3 => format!("({a} + toint({}))", self.atom(0)),
             4 => format!("count({}, {})", self.atom(0), self.atom(0)),
             5 | 6 => {
-                format!("({a} {} ({}))", pick(self.rng, &["/", "mod"]), pick(self.rng, &[2, 3, 4, -2, -3]))
+                format!(
+                    "({a} {} ({}))",
+                    pick(self.rng, &["/", "mod"]),
+                    pick(self.rng, &[2, 3, 4, -2, -3])
+                )
             }
             7 => format!("({a} {} (abs({b}) + 1))", pick(self.rng, &["/", "mod"])),
             _ => format!("({a} {} {b})", pick(self.rng, &["+", "+", "-", "*"])),
@@ -163,14 +187,21 @@ impl Writer<'_> {
         let cast = if signed { "signed" } else { "" };
         match self.rng.u8(..12) {
             0 => format!("({}{a})", pick(self.rng, &["!", "-"])),
-            1 => format!("({a} {} {})", pick(self.rng, &["<<", ">>"]), self.rng.u32(..width)),
+            1 => format!(
+                "({a} {} {})",
+                pick(self.rng, &["<<", ">>"]),
+                self.rng.u32(..width)
+            ),
             2 => format!("{cast}(({a} :: {b})[{width}:1])"),
             3 => format!("resize(extend({a}, 2) * extend({b}, 2), {width})"),
             4 if width > 1 => {
                 let one = format!("0{}d{width}_1", if signed { 's' } else { 'u' });
                 format!("({a} {} ({b} | {one}))", pick(self.rng, &["/", "mod"]))
             }
-            _ => format!("({a} {} {b})", pick(self.rng, &["+", "+", "-", "*", "&", "|", "xor"])),
+            _ => format!(
+                "({a} {} {b})",
+                pick(self.rng, &["+", "+", "-", "*", "&", "|", "xor"])
+            ),
         }
     }
 
@@ -179,11 +210,19 @@ impl Writer<'_> {
         let same = self.term(|other| other == sort).map(|term| term.text);
         match (sort, same, self.rng.u8(..6)) {
             (Sort::Bool, _, 1..) => self.condition(depth.saturating_sub(1)),
-            (Sort::Range(low, high), Some(same), 0..=2) => format!("({same} < {high} ? {same} + 1 : {low})"),
-            (Sort::Range(low, high), _, 3) if depth > 0 => {
-                format!("(abs({}) mod {} + ({low}))", self.integer(depth), high - low + 1)
+            (Sort::Range(low, high), Some(same), 0..=2) => {
+                format!("({same} < {high} ? {same} + 1 : {low})")
             }
-            (Sort::Word { width, signed }, _, 0..=4) if depth > 0 => self.word(width, signed, depth),
+            (Sort::Range(low, high), _, 3) if depth > 0 => {
+                format!(
+                    "(abs({}) mod {} + ({low}))",
+                    self.integer(depth),
+                    high - low + 1
+                )
+            }
+            (Sort::Word { width, signed }, _, 0..=4) if depth > 0 => {
+                self.word(width, signed, depth)
+            }
             (_, _, 5) if depth > 0 => {
                 format!(
                     "({} ? {} : {})",
@@ -205,8 +244,16 @@ impl Writer<'_> {
             }
             // There are no sets of words in NuSMV's type system.
             (Sort::Word { .. }, _) => self.value(sort, 1),
-            (_, 1) => format!("({} union {})", self.value(sort, 0), sort.constant(self.rng)),
-            _ => format!("{{{}, {}}}", sort.constant(self.rng), sort.constant(self.rng)),
+            (_, 1) => format!(
+                "({} union {})",
+                self.value(sort, 0),
+                sort.constant(self.rng)
+            ),
+            _ => format!(
+                "{{{}, {}}}",
+                sort.constant(self.rng),
+                sort.constant(self.rng)
+            ),
         }
     }
 
@@ -217,21 +264,39 @@ impl Writer<'_> {
             branches += &format!("{} : {}; ", self.condition(1), self.value_or_set(sort));
         }
         let default = self.value_or_set(sort);
-        if branches.is_empty() { default } else { format!("case {branches}TRUE : {default}; esac") }
+        if branches.is_empty() {
+            default
+        } else {
+            format!("case {branches}TRUE : {default}; esac")
+        }
     }
 
     fn value_or_set(&mut self, sort: Sort) -> String {
-        if self.rng.u8(..4) == 0 { self.set(sort) } else { self.value(sort, 2) }
+        if self.rng.u8(..4) == 0 {
+            self.set(sort)
+        } else {
+            self.value(sort, 2)
+        }
     }
 
     /// A condition with a division or an index in it, and the guard under which that cannot fail.
     pub fn guarded(&mut self) -> Guarded {
         let number = self.integer(0);
         if self.rng.bool() {
-            let condition = format!("({} {} {number} < 3)", self.integer(0), pick(self.rng, &["/", "mod"]));
-            Guarded { guard: format!("({number} != 0)"), condition }
+            let condition = format!(
+                "({} {} {number} < 3)",
+                self.integer(0),
+                pick(self.rng, &["/", "mod"])
+            );
+            Guarded {
+                guard: format!("({number} != 0)"),
+                condition,
+            }
         } else {
-            Guarded { guard: format!("({number} in 0..1)"), condition: format!("(pair[{number}] != 5)") }
+            Guarded {
+                guard: format!("({number} in 0..1)"),
+                condition: format!("(pair[{number}] != 5)"),
+            }
         }
     }
 
@@ -242,6 +307,10 @@ impl Writer<'_> {
             (Sort::Range(low, _), 1) => format!("{low} + toint(4 / {} = 2)", self.value(sort, 0)),
             _ => format!("case {} : {}; esac", self.condition(1), self.value(sort, 1)),
         };
-        format!("case {} : {risky}; TRUE : {}; esac", self.condition(1), self.choice(sort))
+        format!(
+            "case {} : {risky}; TRUE : {}; esac",
+            self.condition(1),
+            self.choice(sort)
+        )
     }
 }

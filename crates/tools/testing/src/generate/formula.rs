@@ -106,7 +106,10 @@ impl Writer<'_> {
     }
 
     pub fn compute(&mut self) -> String {
-        let shape = pick(self.rng, &["MIN[#, #]", "MAX[#, #]", "MIN[#, @]", "MAX[@, #]"]);
+        let shape = pick(
+            self.rng,
+            &["MIN[#, #]", "MAX[#, #]", "MIN[#, @]", "MAX[@, #]"],
+        );
         self.fill(shape, CTL_OPERATORS, 1)
     }
 

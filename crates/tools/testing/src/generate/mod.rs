@@ -20,14 +20,20 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { max_states: 96, for_nusmv: false }
+        Self {
+            max_states: 96,
+            for_nusmv: false,
+        }
     }
 }
 
 /// The model with this seed.
 pub fn model(seed: u64, options: Options) -> String {
-    let mut draft =
-        Draft { rng: Rng::with_seed(seed), lines: vec!["MODULE main".into()], ..Draft::default() };
+    let mut draft = Draft {
+        rng: Rng::with_seed(seed),
+        lines: vec!["MODULE main".into()],
+        ..Draft::default()
+    };
     draft.risky = draft.one_in(8) && !options.for_nusmv;
     draft.declare(options.max_states);
     draft.initialise();
@@ -62,7 +68,10 @@ struct Draft {
 }
 
 fn next(term: &Term) -> Term {
-    Term { text: format!("next({})", term.text), sort: term.sort }
+    Term {
+        text: format!("next({})", term.text),
+        sort: term.sort,
+    }
 }
 
 impl Draft {
@@ -72,11 +81,18 @@ impl Draft {
 
     /// A writer over what is visible in a state, and `more`.
     fn over(&mut self, more: &[Term]) -> Writer<'_> {
-        Writer { rng: &mut self.rng, terms: [&self.visible, more].concat() }
+        Writer {
+            rng: &mut self.rng,
+            terms: [&self.visible, more].concat(),
+        }
     }
 
     fn over_step(&mut self, primed: usize) -> Writer<'_> {
-        let more: Vec<_> = self.moving[..primed].iter().map(next).chain(self.inputs.clone()).collect();
+        let more: Vec<_> = self.moving[..primed]
+            .iter()
+            .map(next)
+            .chain(self.inputs.clone())
+            .collect();
         self.over(&more)
     }
 
@@ -88,13 +104,27 @@ impl Draft {
     fn declare(&mut self, mut room: usize) {
         for index in 0..self.rng.u8(2..6) {
             let (name, sort) = (format!("v{index}"), Sort::random(&mut self.rng));
-            let sort = if sort.size() <= room { sort } else { Sort::Bool };
+            let sort = if sort.size() <= room {
+                sort
+            } else {
+                Sort::Bool
+            };
             if sort.size() > room {
                 break;
             }
             room /= sort.size();
-            let (term, ty) = (Term { text: name.clone(), sort }, sort.text());
-            match if index == 0 { u8::MAX } else { self.rng.u8(..12) } {
+            let (term, ty) = (
+                Term {
+                    text: name.clone(),
+                    sort,
+                },
+                sort.text(),
+            );
+            match if index == 0 {
+                u8::MAX
+            } else {
+                self.rng.u8(..12)
+            } {
                 0 => {
                     self.lines.push(format!("FROZENVAR {name} : {ty};"));
                     if let (Sort::Range(_, high), true) = (sort, self.one_in(4)) {
@@ -103,12 +133,18 @@ impl Draft {
                     }
                     self.frozen.push(term.clone());
                 }
-                1 => {
-                    self.add(|d| format!("VAR {name} : {ty}; ASSIGN {name} := {};", d.over(&[]).choice(sort)))
-                }
-                2 => {
-                    self.add(|d| format!("VAR {name} : {ty}; INVAR {name} = {}", d.over(&[]).value(sort, 2)))
-                }
+                1 => self.add(|d| {
+                    format!(
+                        "VAR {name} : {ty}; ASSIGN {name} := {};",
+                        d.over(&[]).choice(sort)
+                    )
+                }),
+                2 => self.add(|d| {
+                    format!(
+                        "VAR {name} : {ty}; INVAR {name} = {}",
+                        d.over(&[]).value(sort, 2)
+                    )
+                }),
                 3 | 4 if sort.size() <= room => {
                     room /= sort.size();
                     self.declare_array(&name, sort);
@@ -122,22 +158,37 @@ impl Draft {
             self.visible.push(term);
         }
         for index in 0..pick(&mut self.rng, &[0, 0, 1, 1, 2]) {
-            let sort = if index == 0 && self.rng.bool() { Sort::Range(0, 2) } else { Sort::Bool };
+            let sort = if index == 0 && self.rng.bool() {
+                Sort::Range(0, 2)
+            } else {
+                Sort::Bool
+            };
             self.lines.push(format!("IVAR i{index} : {};", sort.text()));
-            self.inputs.push(Term { text: format!("i{index}"), sort });
+            self.inputs.push(Term {
+                text: format!("i{index}"),
+                sort,
+            });
         }
         if self.rng.bool() {
             self.add(|d| format!("DEFINE def := {};", d.over(&[]).condition(2)));
-            self.visible.push(Term { text: "def".into(), sort: Sort::Bool });
+            self.visible.push(Term {
+                text: "def".into(),
+                sort: Sort::Bool,
+            });
         }
     }
 
     fn declare_array(&mut self, name: &str, sort: Sort) {
-        self.lines.push(format!("VAR {name} : array 1..2 of {};", sort.text()));
+        self.lines
+            .push(format!("VAR {name} : array 1..2 of {};", sort.text()));
         let chosen = format!("{name}[{} ? 1 : 2]", self.over(&[]).condition(0));
-        let elements = [1, 2].map(|index| Term { text: format!("{name}[{index}]"), sort });
+        let elements = [1, 2].map(|index| Term {
+            text: format!("{name}[{index}]"),
+            sort,
+        });
         self.moving.extend(elements.clone());
-        self.visible.extend(elements.into_iter().chain([Term { text: chosen, sort }]));
+        self.visible
+            .extend(elements.into_iter().chain([Term { text: chosen, sort }]));
     }
 
     fn initialise(&mut self) {
@@ -146,12 +197,17 @@ impl Draft {
             match self.rng.u8(..10) {
                 0 => {}
                 1 | 2 if index > 0 => {
-                    let choice =
-                        Writer { rng: &mut self.rng, terms: self.moving[..index].to_vec() }.choice(sort);
+                    let choice = Writer {
+                        rng: &mut self.rng,
+                        terms: self.moving[..index].to_vec(),
+                    }
+                    .choice(sort);
                     self.lines.push(format!("ASSIGN init({text}) := {choice};"));
                 }
                 3 => self.lines.push(format!("INIT {text} = {constant}")),
-                _ => self.lines.push(format!("ASSIGN init({text}) := {constant};")),
+                _ => self
+                    .lines
+                    .push(format!("ASSIGN init({text}) := {constant};")),
             }
         }
     }
@@ -188,7 +244,10 @@ impl Draft {
             for Term { text, sort } in self.moving.clone() {
                 match self.rng.u8(..8) {
                     0 => {}
-                    1..4 => parts.push(format!("next({text}) = {}", self.over_step(0).value(sort, 1))),
+                    1..4 => parts.push(format!(
+                        "next({text}) = {}",
+                        self.over_step(0).value(sort, 1)
+                    )),
                     _ => parts.push(format!("next({text}) = {text}")),
                 }
             }
@@ -199,16 +258,36 @@ impl Draft {
 
     fn processes(&mut self) {
         let shared = [self.moving.clone(), self.inputs.clone()].concat();
-        let formal: Vec<_> =
-            (0..).zip(&shared).map(|(n, term)| Term { text: format!("p{n}"), sort: term.sort }).collect();
-        let list = |terms: &[Term]| terms.iter().map(|term| term.text.clone()).collect::<Vec<_>>().join(", ");
+        let formal: Vec<_> = (0..)
+            .zip(&shared)
+            .map(|(n, term)| Term {
+                text: format!("p{n}"),
+                sort: term.sort,
+            })
+            .collect();
+        let list = |terms: &[Term]| {
+            terms
+                .iter()
+                .map(|term| term.text.clone())
+                .collect::<Vec<_>>()
+                .join(", ")
+        };
         for index in 0..self.rng.u8(2..4) {
-            self.lines.push(format!("VAR task{index} : process worker{index}({});", list(&shared)));
-            self.modules.push(format!("MODULE worker{index}({})", list(&formal)));
+            self.lines.push(format!(
+                "VAR task{index} : process worker{index}({});",
+                list(&shared)
+            ));
+            self.modules
+                .push(format!("MODULE worker{index}({})", list(&formal)));
             for Term { text, sort } in &formal[..self.moving.len()] {
                 if self.rng.bool() {
-                    let choice = Writer { rng: &mut self.rng, terms: formal.clone() }.choice(*sort);
-                    self.modules.push(format!("ASSIGN next({text}) := {choice};"));
+                    let choice = Writer {
+                        rng: &mut self.rng,
+                        terms: formal.clone(),
+                    }
+                    .choice(*sort);
+                    self.modules
+                        .push(format!("ASSIGN next({text}) := {choice};"));
                 }
             }
             if self.rng.bool() {
@@ -220,18 +299,39 @@ impl Draft {
     fn constrain(&mut self) {
         let all = self.moving.len();
         if self.one_in(8) {
-            self.add(|d| format!("INIT {0} | {1}", d.over(&[]).condition(1), d.over(&[]).condition(1)));
+            self.add(|d| {
+                format!(
+                    "INIT {0} | {1}",
+                    d.over(&[]).condition(1),
+                    d.over(&[]).condition(1)
+                )
+            });
         }
         if self.one_in(8) {
-            self.add(|d| format!("INVAR {0} | {1}", d.over(&[]).condition(1), d.over(&[]).condition(1)));
+            self.add(|d| {
+                format!(
+                    "INVAR {0} | {1}",
+                    d.over(&[]).condition(1),
+                    d.over(&[]).condition(1)
+                )
+            });
         }
         if self.one_in(6) {
-            self.add(|d| format!("TRANS {} -> {}", d.over(&[]).condition(1), d.over_step(all).condition(1)));
+            self.add(|d| {
+                format!(
+                    "TRANS {} -> {}",
+                    d.over(&[]).condition(1),
+                    d.over_step(all).condition(1)
+                )
+            });
         }
         // No property reads `aside`, yet it can end paths or make them unfair.
         let aside = match self.rng.u8(..32) {
             0 => "INIT aside = 0 TRANS next(aside) = aside + 1".into(),
-            1 => format!("INIT aside = 0 TRANS next(aside) = aside + toint({})", self.over(&[]).condition(0)),
+            1 => format!(
+                "INIT aside = 0 TRANS next(aside) = aside + toint({})",
+                self.over(&[]).condition(0)
+            ),
             2 => format!(
                 "ASSIGN next(aside) := {} ? 0 : aside; JUSTICE aside = 1",
                 self.over(&[]).condition(0)
@@ -252,7 +352,13 @@ impl Draft {
             self.add(|d| format!("JUSTICE {}", d.over_step(0).condition(1)));
         }
         for _ in 0..pick(&mut self.rng, &[0, 0, 0, 0, 0, 1, 2]) * u8::from(compassion) {
-            self.add(|d| format!("COMPASSION ({}, {})", d.over(&[]).condition(1), d.over(&[]).condition(1)));
+            self.add(|d| {
+                format!(
+                    "COMPASSION ({}, {})",
+                    d.over(&[]).condition(1),
+                    d.over(&[]).condition(1)
+                )
+            });
         }
     }
 
@@ -268,22 +374,45 @@ impl Draft {
         let primed = if self.rng.bool() { all } else { 0 };
         self.add(|d| format!("LTLSPEC {}", d.over_step(primed).ltl()));
         for _ in 0..2 {
-            self.add(|d| format!("INVARSPEC {0} | {1}", d.over(&[]).condition(1), d.over(&[]).condition(1)));
+            self.add(|d| {
+                format!(
+                    "INVARSPEC {0} | {1}",
+                    d.over(&[]).condition(1),
+                    d.over(&[]).condition(1)
+                )
+            });
         }
-        self.add(|d| format!("INVARSPEC {} -> {}", d.over(&[]).condition(1), d.over_step(all).condition(1)));
+        self.add(|d| {
+            format!(
+                "INVARSPEC {} -> {}",
+                d.over(&[]).condition(1),
+                d.over_step(all).condition(1)
+            )
+        });
     }
 
     /// Invariants that mention a step and do not depend on it, or only seem to mention one.
     fn specify_at_dead_ends(&mut self) {
-        let mentioned = [&self.moving, &self.frozen, &self.frozen].into_iter().flatten().map(next);
+        let mentioned = [&self.moving, &self.frozen, &self.frozen]
+            .into_iter()
+            .flatten()
+            .map(next);
         let terms: Vec<_> = mentioned.chain(self.inputs.clone()).collect();
-        let mention = Writer { rng: &mut self.rng, terms }.condition(0);
-        let part = pick(&mut self.rng, &["#", "(FALSE & #)", "(TRUE ? FALSE : #)"]).replace('#', &mention);
+        let mention = Writer {
+            rng: &mut self.rng,
+            terms,
+        }
+        .condition(0);
+        let part =
+            pick(&mut self.rng, &["#", "(FALSE & #)", "(TRUE ? FALSE : #)"]).replace('#', &mention);
         if self.rng.bool() {
             self.add(|d| format!("INVARSPEC {} | {part}", d.over(&[]).condition(1)));
         } else {
             self.add(|d| {
-                format!("DEFINE mention := {part}; INVARSPEC {} | mention", d.over(&[]).condition(1))
+                format!(
+                    "DEFINE mention := {part}; INVARSPEC {} | mention",
+                    d.over(&[]).condition(1)
+                )
             });
         }
     }
@@ -294,11 +423,19 @@ impl Draft {
         let all = self.moving.len();
         for shape in ["INVARSPEC #", "LTLSPEC G (@ -> X #)", "SPEC AG EF #"] {
             let primed = if self.one_in(3) { all } else { 0 };
-            let mut writer = if shape.starts_with("SPEC") { self.over(&[]) } else { self.over_step(primed) };
+            let mut writer = if shape.starts_with("SPEC") {
+                self.over(&[])
+            } else {
+                self.over_step(primed)
+            };
             let Guarded { guard, condition } = writer.guarded();
             let other = writer.condition(1);
             let guard = pick(&mut self.rng, &[&guard, &guard, &other]);
-            self.lines.push(shape.replace('#', &format!("({guard} -> {condition})")).replace('@', &other));
+            self.lines.push(
+                shape
+                    .replace('#', &format!("({guard} -> {condition})"))
+                    .replace('@', &other),
+            );
         }
     }
 }

@@ -80,7 +80,10 @@ impl Clauses {
         let clause = self.arena.len() as u32;
         self.clock = (self.clock + 1) % GIVEN;
         let keep = kind == Kind::Given || (kind == Kind::Learnt && lits.len() == 2);
-        self.arena.extend([SatLit(lits.len() as u32), SatLit(if keep { GIVEN } else { self.clock })]);
+        self.arena.extend([
+            SatLit(lits.len() as u32),
+            SatLit(if keep { GIVEN } else { self.clock }),
+        ]);
         self.arena.extend(lits);
         self.watch(clause);
         match kind {
@@ -92,10 +95,23 @@ impl Clauses {
 
     fn watch(&mut self, clause: ClauseRef) {
         let lits = self.get(clause);
-        let (first, second, tagged) =
-            (lits[0], lits[1], if lits.len() == 2 { clause | BINARY } else { clause });
-        self.watches[first.index()].push(Watch { tagged, blocker: second });
-        self.watches[second.index()].push(Watch { tagged, blocker: first });
+        let (first, second, tagged) = (
+            lits[0],
+            lits[1],
+            if lits.len() == 2 {
+                clause | BINARY
+            } else {
+                clause
+            },
+        );
+        self.watches[first.index()].push(Watch {
+            tagged,
+            blocker: second,
+        });
+        self.watches[second.index()].push(Watch {
+            tagged,
+            blocker: first,
+        });
     }
 
     pub fn drop_temporary(&mut self) {
@@ -129,8 +145,9 @@ impl Clauses {
         if !self.is_crowded() && self.wasted < 4096 + self.arena.len() / 2 {
             return;
         }
-        let next =
-            |&at: &usize| Some(at + HEADER + self.arena[at].index()).filter(|&at| at < self.arena.len());
+        let next = |&at: &usize| {
+            Some(at + HEADER + self.arena[at].index()).filter(|&at| at < self.arena.len())
+        };
         let starts: Vec<_> = std::iter::successors(Some(0), next).collect();
         let mut oldest_kept = 1;
         if self.is_crowded() {
@@ -140,13 +157,18 @@ impl Clauses {
             oldest_kept = *times.select_nth_unstable(middle).1;
             self.collections += 1;
         }
-        let (old, temporary) = (std::mem::take(&mut self.arena), std::mem::take(&mut self.temporary));
+        let (old, temporary) = (
+            std::mem::take(&mut self.arena),
+            std::mem::take(&mut self.temporary),
+        );
         self.watches.iter_mut().for_each(Vec::clear);
         (self.learnt, self.wasted) = (0, 0);
         for at in starts {
             let (whole, used) = (&old[at..at + HEADER + old[at].index()], old[at + 1].0);
             let is_temporary = temporary.binary_search(&(at as u32)).is_ok();
-            let satisfied = whole[HEADER..].iter().any(|lit| values[lit.index()] == Value::True);
+            let satisfied = whole[HEADER..]
+                .iter()
+                .any(|lit| values[lit.index()] == Value::True);
             if !satisfied && (used >= oldest_kept || is_temporary) {
                 let clause = self.arena.len() as u32;
                 self.arena.extend(whole);

@@ -97,11 +97,19 @@ impl<'a> Light<'a> {
 
     /// Brings a literal and all that it reads into scope, for good if `pin`.
     fn include(&mut self, lit: SatLit, pin: bool) {
-        let list = if pin { &mut self.pinned } else { &mut self.scope };
+        let list = if pin {
+            &mut self.pinned
+        } else {
+            &mut self.scope
+        };
         let mut next = list.len();
         let mut visit = |list: &mut Vec<u32>, variables: &mut [Variable], var: u32| {
             let variable = &mut variables[var as usize];
-            if if pin { !variable.pinned } else { !variable.in_scope } {
+            if if pin {
+                !variable.pinned
+            } else {
+                !variable.in_scope
+            } {
                 (variable.in_scope, variable.pinned) = (true, pin);
                 list.push(var);
                 let values = &mut self.values[2 * var as usize..][..2];
@@ -138,10 +146,17 @@ impl<'a> Light<'a> {
     /// Leaves in `buffer` the distinct literals that are not false at level 0, unless the clause is true.
     fn simplify(&mut self, clause: &[SatLit]) -> bool {
         self.buffer.clear();
-        self.buffer.extend(clause.iter().filter(|lit| self.values[lit.index()] != Value::False));
+        self.buffer.extend(
+            clause
+                .iter()
+                .filter(|lit| self.values[lit.index()] != Value::False),
+        );
         self.buffer.sort_unstable();
         self.buffer.dedup();
-        !self.buffer.iter().any(|lit| self.values[lit.index()] == Value::True)
+        !self
+            .buffer
+            .iter()
+            .any(|lit| self.values[lit.index()] == Value::True)
             && !self.buffer.windows(2).any(|pair| pair[0] == !pair[1])
     }
 
@@ -159,7 +174,8 @@ impl<'a> Light<'a> {
 impl Solver for Light<'_> {
     fn variable(&mut self, operands: &[SatLit]) -> SatLit {
         let start = self.operands.len() as u32;
-        self.operands.extend(operands.iter().map(|operand| operand.var() as u32));
+        self.operands
+            .extend(operands.iter().map(|operand| operand.var() as u32));
         self.variables.push(Variable {
             reason: NO_REASON,
             level: 0,
@@ -186,7 +202,11 @@ impl Solver for Light<'_> {
         clause.iter().for_each(|&lit| self.include(lit, true));
     }
 
-    fn solve_with(&mut self, assumptions: &[SatLit], clause: Option<&[SatLit]>) -> Result<bool, Stop> {
+    fn solve_with(
+        &mut self,
+        assumptions: &[SatLit],
+        clause: Option<&[SatLit]>,
+    ) -> Result<bool, Stop> {
         self.reset();
         self.core.clear();
         self.meter.spend(std::mem::take(&mut self.ticks) + 50)?;
@@ -195,14 +215,19 @@ impl Solver for Light<'_> {
             return Ok(false);
         }
         self.clauses.tidy(&self.values);
-        assumptions.iter().chain(clause.unwrap_or_default()).for_each(|&lit| self.include(lit, false));
+        assumptions
+            .iter()
+            .chain(clause.unwrap_or_default())
+            .for_each(|&lit| self.include(lit, false));
         let mut guard = None;
         if clause.is_some_and(|clause| self.simplify(clause)) {
             if self.buffer.is_empty() {
                 return Ok(false);
             }
             // An earlier query may have refuted the guard outright.
-            let usable = self.guard.filter(|guard| self.values[guard.index()] != Value::False);
+            let usable = self
+                .guard
+                .filter(|guard| self.values[guard.index()] != Value::False);
             let active = usable.unwrap_or_else(|| self.variable(&[]));
             (self.guard, guard) = (Some(active), Some(active));
             self.include(active, true);

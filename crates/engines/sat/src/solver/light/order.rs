@@ -17,7 +17,14 @@ pub struct Order {
 impl Default for Order {
     fn default() -> Self {
         let (activity, heap, position) = Default::default();
-        Self { activity, increment: 1.0, heap, position, full_trail: None, scanned: 0 }
+        Self {
+            activity,
+            increment: 1.0,
+            heap,
+            position,
+            full_trail: None,
+            scanned: 0,
+        }
     }
 }
 
@@ -28,7 +35,9 @@ impl Order {
     }
 
     pub fn clear(&mut self) {
-        self.heap.drain(..).for_each(|var| self.position[var as usize] = ABSENT);
+        self.heap
+            .drain(..)
+            .for_each(|var| self.position[var as usize] = ABSENT);
         (self.full_trail, self.scanned) = (None, 0);
     }
 
@@ -52,8 +61,13 @@ impl Order {
     pub fn decay(&mut self) {
         self.increment /= 0.95;
         if self.increment > 1e24 {
-            let scale =
-                |activity: &mut f32| *activity = if *activity > 1e6 { *activity * 1e-24 } else { 0.0 };
+            let scale = |activity: &mut f32| {
+                *activity = if *activity > 1e6 {
+                    *activity * 1e-24
+                } else {
+                    0.0
+                }
+            };
             self.activity.iter_mut().for_each(scale);
             self.increment *= 1e-24;
         }
@@ -66,7 +80,9 @@ impl Order {
         let (mut at, activity) = (0, |var: u32| self.activity[var as usize]);
         while 2 * at + 1 < self.heap.len() {
             let mut child = 2 * at + 1;
-            if child + 1 < self.heap.len() && activity(self.heap[child + 1]) > activity(self.heap[child]) {
+            if child + 1 < self.heap.len()
+                && activity(self.heap[child + 1]) > activity(self.heap[child])
+            {
                 child += 1;
             }
             if activity(self.heap[child]) <= activity(last) {
@@ -86,7 +102,9 @@ impl Order {
     #[inline]
     fn rise(&mut self, mut at: usize) {
         let var = self.heap[at];
-        while at > 0 && self.activity[self.heap[(at - 1) / 2] as usize] < self.activity[var as usize] {
+        while at > 0
+            && self.activity[self.heap[(at - 1) / 2] as usize] < self.activity[var as usize]
+        {
             self.heap[at] = self.heap[(at - 1) / 2];
             self.position[self.heap[at] as usize] = at as u32;
             at = (at - 1) / 2;

@@ -22,7 +22,9 @@ impl Light<'_> {
         if level == 0 {
             self.order.clear();
         }
-        let Some(&start) = self.levels.get(level) else { return };
+        let Some(&start) = self.levels.get(level) else {
+            return;
+        };
         for &lit in &self.trail[start..] {
             self.values[lit.positive().index()..][..2].fill(Value::Open);
             self.variables[lit.var()].negated_last = lit.is_negated();
@@ -57,8 +59,9 @@ impl Light<'_> {
                     if self.values[other.index()] >= satisfied {
                         continue;
                     }
-                    if let Some(found) =
-                        lits[2..].iter().position(|lit| self.values[lit.index()] != Value::False)
+                    if let Some(found) = lits[2..]
+                        .iter()
+                        .position(|lit| self.values[lit.index()] != Value::False)
                     {
                         let replacement = std::mem::replace(&mut lits[2 + found], falsified);
                         (lits[0], lits[1]) = (other, replacement);
@@ -78,13 +81,20 @@ impl Light<'_> {
         conflict
     }
 
-    pub(super) fn search(&mut self, guard: Option<SatLit>, assumptions: &[SatLit]) -> Result<bool, Stop> {
+    pub(super) fn search(
+        &mut self,
+        guard: Option<SatLit>,
+        assumptions: &[SatLit],
+    ) -> Result<bool, Stop> {
         let guarded = usize::from(guard.is_some());
         let assumed = guarded + assumptions.len();
         let (mut conflicts, mut restarts, mut next_restart) = (0, 0, FIRST_RESTART);
         loop {
-            let conflict =
-                if self.levels.is_empty() { self.propagate::<true>() } else { self.propagate::<false>() };
+            let conflict = if self.levels.is_empty() {
+                self.propagate::<true>()
+            } else {
+                self.propagate::<false>()
+            };
             if let Some(conflict) = conflict {
                 if self.levels.is_empty() {
                     self.contradictory = true;
@@ -116,13 +126,20 @@ impl Light<'_> {
             } else if conflicts >= next_restart {
                 restarts += 1;
                 next_restart = conflicts + FIRST_RESTART * luby(restarts);
-                self.backtrack(if self.clauses.is_crowded() { 0 } else { assumed });
+                self.backtrack(if self.clauses.is_crowded() {
+                    0
+                } else {
+                    assumed
+                });
                 if self.levels.is_empty() {
                     self.clauses.tidy(&self.values);
                 }
             } else if let Some(var) = self.undecided() {
                 self.levels.push(self.trail.len());
-                self.assign(SatLit::of(var).negate_if(self.variables[var].negated_last), NO_REASON);
+                self.assign(
+                    SatLit::of(var).negate_if(self.variables[var].negated_last),
+                    NO_REASON,
+                );
             } else {
                 return Ok(true);
             }
@@ -136,7 +153,11 @@ impl Light<'_> {
         if self.order.full_trail.is_none() {
             let mut length = self.trail.len();
             for list in [&self.pinned, &self.scope] {
-                for var in list.iter().map(|&var| var as usize).filter(|&var| is_open(var)) {
+                for var in list
+                    .iter()
+                    .map(|&var| var as usize)
+                    .filter(|&var| is_open(var))
+                {
                     self.order.offer(var);
                     length += 1;
                 }
@@ -156,7 +177,11 @@ impl Light<'_> {
         let total = self.scope.len() + self.pinned.len();
         while self.order.scanned < total {
             let at = total - 1 - self.order.scanned;
-            let var = *self.scope.get(at).unwrap_or_else(|| &self.pinned[at - self.scope.len()]) as usize;
+            let var = *self
+                .scope
+                .get(at)
+                .unwrap_or_else(|| &self.pinned[at - self.scope.len()])
+                as usize;
             self.order.scanned += 1;
             if is_open(var) {
                 return Some(var);
@@ -180,11 +205,17 @@ impl Light<'_> {
                     variable.seen = true;
                     self.marked.push(lit);
                     self.order.bump(lit.var());
-                    if variable.level == level { unresolved += 1 } else { learnt.push(lit) }
+                    if variable.level == level {
+                        unresolved += 1
+                    } else {
+                        learnt.push(lit)
+                    }
                 }
             }
-            at =
-                self.trail[..at].iter().rposition(|lit| self.variables[lit.var()].seen).expect("one is left");
+            at = self.trail[..at]
+                .iter()
+                .rposition(|lit| self.variables[lit.var()].seen)
+                .expect("one is left");
             unresolved -= 1;
             if unresolved == 0 {
                 break;
@@ -197,7 +228,9 @@ impl Light<'_> {
         learnt.retain(|&lit| lit == asserted || !self.is_redundant(lit, 0));
         self.unmark();
         self.order.decay();
-        let Some(second) = (1..learnt.len()).max_by_key(|&at| self.variables[learnt[at].var()].level) else {
+        let Some(second) =
+            (1..learnt.len()).max_by_key(|&at| self.variables[learnt[at].var()].level)
+        else {
             self.backtrack(0);
             self.buffer = learnt;
             return self.assign(asserted, NO_REASON);
@@ -205,7 +238,14 @@ impl Light<'_> {
         learnt.swap(1, second);
         self.backtrack(self.variables[learnt[1].var()].level as usize);
         let temporary = self.guard.is_some_and(|guard| learnt.contains(&!guard));
-        let reason = self.clauses.attach(&learnt, if temporary { Kind::Temporary } else { Kind::Learnt });
+        let reason = self.clauses.attach(
+            &learnt,
+            if temporary {
+                Kind::Temporary
+            } else {
+                Kind::Learnt
+            },
+        );
         self.assign(asserted, reason);
         self.buffer = learnt;
     }
@@ -231,12 +271,15 @@ impl Light<'_> {
     }
 
     fn unmark(&mut self) {
-        self.marked.drain(..).for_each(|lit| self.variables[lit.var()].seen = false);
+        self.marked
+            .drain(..)
+            .for_each(|lit| self.variables[lit.var()].seen = false);
     }
 
     /// Finds the assumptions that make a clause false.
     fn explain(&mut self, conflict: ClauseRef) {
-        self.stack.extend(self.clauses.get(conflict).iter().map(|lit| lit.0));
+        self.stack
+            .extend(self.clauses.get(conflict).iter().map(|lit| lit.0));
         self.collect_core();
     }
 
@@ -259,7 +302,8 @@ impl Light<'_> {
                 self.core.push(!lit);
             } else {
                 self.clauses.touch(variable.reason);
-                self.stack.extend(self.clauses.get(variable.reason).iter().map(|lit| lit.0));
+                self.stack
+                    .extend(self.clauses.get(variable.reason).iter().map(|lit| lit.0));
             }
         }
         self.ticks += 2 * self.marked.len() as u64;

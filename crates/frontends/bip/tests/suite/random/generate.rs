@@ -71,7 +71,9 @@ pub struct Connector {
 impl Connector {
     pub fn interactions(&self) -> Vec<u32> {
         let all = (1 << self.ends.len()) - 1;
-        (1..=all).filter(|mask| mask & self.triggers != 0 || *mask == all).collect()
+        (1..=all)
+            .filter(|mask| mask & self.triggers != 0 || *mask == all)
+            .collect()
     }
 }
 
@@ -93,13 +95,26 @@ struct Generator(Rng, bool);
 pub fn system(seed: u64) -> System {
     let mut random = Generator(Rng::with_seed(seed), seed.is_multiple_of(3));
     let bip1 = random.one_in(3);
-    let atoms: Vec<_> = (0..random.0.usize(2..=3)).map(|_| random.atom(bip1)).collect();
+    let atoms: Vec<_> = (0..random.0.usize(2..=3))
+        .map(|_| random.atom(bip1))
+        .collect();
     let ends = (0..2).map(|atom| random.end(&atoms, atom)).collect();
     let lower = random.connector(ends);
-    let connectors: Vec<_> = (0..random.0.usize(3..=6)).map(|_| random.top_connector(&atoms)).collect();
+    let connectors: Vec<_> = (0..random.0.usize(3..=6))
+        .map(|_| random.top_connector(&atoms))
+        .collect();
     let masks: Vec<_> = connectors.iter().map(Connector::interactions).collect();
-    let priorities = (0..random.0.usize(0..=3)).map(|_| random.priority(&masks, atoms.len())).collect();
-    System { bip1, nested: random.one_in(2), atoms, lower, connectors, priorities }
+    let priorities = (0..random.0.usize(0..=3))
+        .map(|_| random.priority(&masks, atoms.len()))
+        .collect();
+    System {
+        bip1,
+        nested: random.one_in(2),
+        atoms,
+        lower,
+        connectors,
+        priorities,
+    }
 }
 
 fn apply(op: &'static str, a: Expr, b: Expr) -> Expr {
@@ -127,14 +142,26 @@ impl Generator {
                 Expr::Var(self.pick(vars))
             };
         }
-        let op = if self.hazard(30) { "/" } else { self.pick(&["+", "+", "-", "*", "&", "|", "^"]) };
-        apply(op, self.number(vars, depth - 1), self.number(vars, depth - 1))
+        let op = if self.hazard(30) {
+            "/"
+        } else {
+            self.pick(&["+", "+", "-", "*", "&", "|", "^"])
+        };
+        apply(
+            op,
+            self.number(vars, depth - 1),
+            self.number(vars, depth - 1),
+        )
     }
 
     fn condition(&mut self, vars: &[usize]) -> Expr {
         match self.0.u32(..8) {
             0 => Expr::Not(Box::new(self.condition(vars))),
-            1 => apply(self.pick(&["&&", "||"]), self.condition(vars), self.condition(vars)),
+            1 => apply(
+                self.pick(&["&&", "||"]),
+                self.condition(vars),
+                self.condition(vars),
+            ),
             _ => apply(
                 self.pick(&["==", "!=", "!=", "<", "<=", ">", ">="]),
                 self.number(vars, 1),
@@ -151,31 +178,52 @@ impl Generator {
     fn statement(&mut self, targets: &[usize], vars: &[usize]) -> Statement {
         let target = self.pick(targets);
         let mut counter = |test, op, limit| {
-            let step =
-                Statement::Assign(target, apply(op, Expr::Var(target), Expr::Number(self.0.i64(1..=2))));
-            Statement::If(apply(test, Expr::Var(target), Expr::Number(limit)), vec![step], Vec::new())
+            let step = Statement::Assign(
+                target,
+                apply(op, Expr::Var(target), Expr::Number(self.0.i64(1..=2))),
+            );
+            Statement::If(
+                apply(test, Expr::Var(target), Expr::Number(limit)),
+                vec![step],
+                Vec::new(),
+            )
         };
         let counters = [counter("<", "+", 3), counter(">=", "-", -1)];
         match self.0.usize(..7) {
             index @ (0 | 1) => counters.into_iter().nth(index).unwrap(),
-            2 => Statement::If(self.condition(vars), self.code(targets, vars), self.code(targets, vars)),
+            2 => Statement::If(
+                self.condition(vars),
+                self.code(targets, vars),
+                self.code(targets, vars),
+            ),
             3 => Statement::Assign(target, self.number(vars, 0)),
             _ => Statement::Assign(target, apply("%", self.number(vars, 2), Expr::Number(3))),
         }
     }
 
     fn code(&mut self, targets: &[usize], vars: &[usize]) -> Vec<Statement> {
-        (0..self.pick(&[0, 0, 1, 1, 2])).map(|_| self.statement(targets, vars)).collect()
+        (0..self.pick(&[0, 0, 1, 1, 2]))
+            .map(|_| self.statement(targets, vars))
+            .collect()
     }
 
     fn places(&mut self, first: usize, net: bool) -> Vec<usize> {
-        if net && self.one_in(3) { vec![first, (first + 1) % PLACES] } else { vec![first] }
+        if net && self.one_in(3) {
+            vec![first, (first + 1) % PLACES]
+        } else {
+            vec![first]
+        }
     }
 
     fn atom(&mut self, bip1: bool) -> Atom {
         let (net, mut transitions) = (self.hazard(3) || self.one_in(20), Vec::new());
-        for (port, place) in (0..PORTS).flat_map(|port| (0..PLACES).map(move |place| (port, place))) {
-            let rival = if bip1 { self.one_in(4) } else { self.hazard(60) };
+        for (port, place) in (0..PORTS).flat_map(|port| (0..PLACES).map(move |place| (port, place)))
+        {
+            let rival = if bip1 {
+                self.one_in(4)
+            } else {
+                self.hazard(60)
+            };
             for _ in 0..usize::from(!self.one_in(if net { 2 } else { 4 })) + usize::from(rival) {
                 transitions.push(self.transition(Some(port), place, net));
             }
@@ -191,18 +239,30 @@ impl Generator {
             initial: self.places(0, net),
             start: self.code(&[0, 1], &[0, 1]),
             transitions,
-            priorities: (0..self.pick(&[0, 0, 0, 1, 2])).map(|_| self.priority(&masks, 2)).collect(),
+            priorities: (0..self.pick(&[0, 0, 0, 1, 2]))
+                .map(|_| self.priority(&masks, 2))
+                .collect(),
         }
     }
 
     fn transition(&mut self, port: Option<usize>, from: usize, net: bool) -> Transition {
         let to = self.0.usize(..PLACES);
         let (from, to) = (self.places(from, net), self.places(to, net));
-        Transition { port, from, to, guard: self.guard(&[0, 1]), action: self.code(&[0, 1], &[0, 1]) }
+        Transition {
+            port,
+            from,
+            to,
+            guard: self.guard(&[0, 1]),
+            action: self.code(&[0, 1], &[0, 1]),
+        }
     }
 
     fn end(&mut self, atoms: &[Atom], atom: usize) -> End {
-        End::Port(atom, self.0.usize(..PORTS - usize::from(!atoms[atom].exports_all)))
+        End::Port(
+            atom,
+            self.0
+                .usize(..PORTS - usize::from(!atoms[atom].exports_all)),
+        )
     }
 
     fn top_connector(&mut self, atoms: &[Atom]) -> Connector {
@@ -210,14 +270,21 @@ impl Generator {
         let mut members: Vec<_> = (if hierarchical { 2 } else { 0 }..atoms.len()).collect();
         self.0.shuffle(&mut members);
         members.truncate(self.0.usize(usize::from(!hierarchical)..=3));
-        let mut ends: Vec<_> = members.into_iter().map(|atom| self.end(atoms, atom)).collect();
+        let mut ends: Vec<_> = members
+            .into_iter()
+            .map(|atom| self.end(atoms, atom))
+            .collect();
         ends.extend(hierarchical.then_some(End::Lower));
         self.connector(ends)
     }
 
     fn connector(&mut self, ends: Vec<End>) -> Connector {
         let own = ends.len();
-        let mut connector = Connector { triggers: self.0.u32(..1 << own), ends, clauses: Vec::new() };
+        let mut connector = Connector {
+            triggers: self.0.u32(..1 << own),
+            ends,
+            clauses: Vec::new(),
+        };
         for mask in connector.interactions() {
             let ports: Vec<_> = (0..own).filter(|end| mask >> end & 1 == 1).collect();
             let all = [&ports[..], &[own]].concat();
@@ -227,22 +294,42 @@ impl Generator {
                 up: self.code(&[own], &all),
                 down: self.code(&all, &all),
             };
-            connector.clauses.extend((!self.one_in(3)).then_some(clause));
+            connector
+                .clauses
+                .extend((!self.one_in(3)).then_some(clause));
         }
         connector
     }
 
     fn priority(&mut self, masks: &[Vec<u32>], vars: usize) -> Priority {
         let low = self.0.usize(..masks.len());
-        let high = if self.hazard(10) { low } else { (low + self.0.usize(1..masks.len())) % masks.len() };
-        let pair = if self.1 { [low, high] } else { [low.min(high), low.max(high)] };
-        let [mut low, mut high] = pair
-            .map(|it| Some((it, (!masks[it].is_empty() && self.one_in(2)).then(|| self.pick(&masks[it])))));
+        let high = if self.hazard(10) {
+            low
+        } else {
+            (low + self.0.usize(1..masks.len())) % masks.len()
+        };
+        let pair = if self.1 {
+            [low, high]
+        } else {
+            [low.min(high), low.max(high)]
+        };
+        let [mut low, mut high] = pair.map(|it| {
+            Some((
+                it,
+                (!masks[it].is_empty() && self.one_in(2)).then(|| self.pick(&masks[it])),
+            ))
+        });
         match self.0.u32(..if self.1 { 8 } else { 16 }) {
             0 => low = None,
             1 => high = None,
             _ => {}
         }
-        Priority { low, high, guard: self.one_in(2).then(|| self.condition(&Vec::from_iter(0..vars))) }
+        Priority {
+            low,
+            high,
+            guard: self
+                .one_in(2)
+                .then(|| self.condition(&Vec::from_iter(0..vars))),
+        }
     }
 }

@@ -49,7 +49,9 @@ fn value(expr: &Expr, vars: &[i64]) -> Outcome<i64> {
 }
 
 fn holds(guard: &Option<Expr>, vars: &[i64]) -> Outcome<bool> {
-    guard.as_ref().map_or(Ok(true), |guard| Ok(value(guard, vars)? == 1))
+    guard
+        .as_ref()
+        .map_or(Ok(true), |guard| Ok(value(guard, vars)? == 1))
 }
 
 /// With `annotated`, variable 1 must stay in its range.
@@ -58,7 +60,15 @@ fn run(code: &[Statement], vars: &mut [i64], annotated: bool) -> Outcome<()> {
         match statement {
             Statement::Assign(var, expr) => vars[*var] = value(expr, vars)?,
             Statement::If(when, then, otherwise) => {
-                run(if value(when, vars)? == 1 { then } else { otherwise }, vars, annotated)?;
+                run(
+                    if value(when, vars)? == 1 {
+                        then
+                    } else {
+                        otherwise
+                    },
+                    vars,
+                    annotated,
+                )?;
             }
         }
         if annotated && !(RANGE.0..=RANGE.1).contains(&vars[1]) {
@@ -77,21 +87,29 @@ fn covers(side: Side, other: Side, (group, mask): (usize, u32)) -> bool {
 
 /// For each pair of nodes, whether the first is below the second. A node is a port or a connector, and a mask.
 fn order(nodes: &[(usize, u32)], rules: &[Priority], vars: &[i64]) -> Outcome<Vec<Vec<bool>>> {
-    let included = |a: &(usize, u32), b: &(usize, u32)| a.0 == b.0 && a.1 != b.1 && a.1 & b.1 == a.1;
-    let mut below: Vec<Vec<_>> =
-        nodes.iter().map(|a| nodes.iter().map(|b| included(a, b)).collect()).collect();
+    let included =
+        |a: &(usize, u32), b: &(usize, u32)| a.0 == b.0 && a.1 != b.1 && a.1 & b.1 == a.1;
+    let mut below: Vec<Vec<_>> = nodes
+        .iter()
+        .map(|a| nodes.iter().map(|b| included(a, b)).collect())
+        .collect();
     let pairs = || (0..nodes.len()).flat_map(|a| (0..nodes.len()).map(move |b| (a, b)));
     for rule in rules {
         let active = holds(&rule.guard, vars)?;
         for (a, b) in pairs() {
-            below[a][b] |=
-                active && covers(rule.low, rule.high, nodes[a]) && covers(rule.high, rule.low, nodes[b]);
+            below[a][b] |= active
+                && covers(rule.low, rule.high, nodes[a])
+                && covers(rule.high, rule.low, nodes[b]);
         }
     }
     for (via, (a, b)) in (0..nodes.len()).flat_map(|via| pairs().map(move |pair| (via, pair))) {
         below[a][b] |= below[a][via] && below[via][b];
     }
-    if (0..nodes.len()).any(|node| below[node][node]) { Err("cycle") } else { Ok(below) }
+    if (0..nodes.len()).any(|node| below[node][node]) {
+        Err("cycle")
+    } else {
+        Ok(below)
+    }
 }
 
 /// An enabled interaction of a connector, after `up`.
@@ -124,17 +142,29 @@ struct Moment<'a> {
 impl Moment<'_> {
     fn enabled(&self, atom: usize, port: Option<usize>) -> Outcome<Vec<&Transition>> {
         let (local, mut found) = (&self.state[atom], Vec::new());
-        for it in self.system.atoms[atom].transitions.iter().filter(|it| it.port == port) {
+        for it in self.system.atoms[atom]
+            .transitions
+            .iter()
+            .filter(|it| it.port == port)
+        {
             if it.from.iter().all(|&place| local.marked[place]) && holds(&it.guard, &local.data)? {
                 found.push(it);
             }
         }
-        if found.len() > 1 && !self.system.bip1 { Err("non-determinism") } else { Ok(found) }
+        if found.len() > 1 && !self.system.bip1 {
+            Err("non-determinism")
+        } else {
+            Ok(found)
+        }
     }
 
     fn offered(&self, atom: usize) -> Outcome<Vec<bool>> {
         let nodes: Vec<_> = (0..PORTS).map(|port| (port, 1)).collect();
-        let below = order(&nodes, &self.system.atoms[atom].priorities, &self.state[atom].data)?;
+        let below = order(
+            &nodes,
+            &self.system.atoms[atom].priorities,
+            &self.state[atom].data,
+        )?;
         let can = (0..PORTS)
             .map(|port| Ok(!self.enabled(atom, Some(port))?.is_empty()))
             .collect::<Outcome<Vec<_>>>()?;
@@ -148,32 +178,53 @@ impl Moment<'_> {
         if connector.ends.iter().any(|end| matches!(end, End::Lower)) {
             let all = self.ready(&self.system.lower)?;
             // Across a compound's border, only the maximal interactions are seen.
-            let hidden = |it: &Ready| self.system.nested && all.iter().any(|other| it.is_part_of(other));
+            let hidden =
+                |it: &Ready| self.system.nested && all.iter().any(|other| it.is_part_of(other));
             lowers = all.iter().filter(|it| !hidden(it)).cloned().collect();
         }
         let mut found = Vec::new();
         for mask in connector.interactions() {
-            let mut options = vec![Ready { mask, vars: vec![0; connector.ends.len() + 1], lower: None }];
-            for (at, &end) in connector.ends.iter().enumerate().filter(|it| mask >> it.0 & 1 == 1) {
+            let mut options = vec![Ready {
+                mask,
+                vars: vec![0; connector.ends.len() + 1],
+                lower: None,
+            }];
+            for (at, &end) in connector
+                .ends
+                .iter()
+                .enumerate()
+                .filter(|it| mask >> it.0 & 1 == 1)
+            {
                 let ways: Vec<_> = match end {
-                    End::Port(atom, port) => {
-                        Vec::from_iter(self.offered(atom)?[port].then_some((self.state[atom].data[0], None)))
-                    }
-                    End::Lower => lowers.iter().map(|it| (it.vars[2], Some(Box::new(it.clone())))).collect(),
+                    End::Port(atom, port) => Vec::from_iter(
+                        self.offered(atom)?[port].then_some((self.state[atom].data[0], None)),
+                    ),
+                    End::Lower => lowers
+                        .iter()
+                        .map(|it| (it.vars[2], Some(Box::new(it.clone()))))
+                        .collect(),
                 };
                 let with = |option: &Ready, (value, lower): &(i64, Option<Box<Ready>>)| {
-                    let mut option =
-                        Ready { lower: lower.clone().or(option.lower.clone()), ..option.clone() };
+                    let mut option = Ready {
+                        lower: lower.clone().or(option.lower.clone()),
+                        ..option.clone()
+                    };
                     option.vars[at] = *value;
                     option
                 };
-                options =
-                    options.iter().flat_map(|option| ways.iter().map(|way| with(option, way))).collect();
+                options = options
+                    .iter()
+                    .flat_map(|option| ways.iter().map(|way| with(option, way)))
+                    .collect();
             }
             for mut option in options {
                 let clause = connector.clauses.iter().find(|clause| clause.mask == mask);
                 if clause.map_or(Ok(true), |clause| holds(&clause.guard, &option.vars))? {
-                    run(clause.map_or(&[], |clause| &clause.up), &mut option.vars, false)?;
+                    run(
+                        clause.map_or(&[], |clause| &clause.up),
+                        &mut option.vars,
+                        false,
+                    )?;
                     found.push(option);
                 }
             }
@@ -182,10 +233,22 @@ impl Moment<'_> {
     }
 
     fn down(&self, connector: &Connector, mut ready: Ready) -> Outcome<Vec<Mover>> {
-        let clause = connector.clauses.iter().find(|clause| clause.mask == ready.mask);
-        run(clause.map_or(&[], |clause| &clause.down), &mut ready.vars, false)?;
+        let clause = connector
+            .clauses
+            .iter()
+            .find(|clause| clause.mask == ready.mask);
+        run(
+            clause.map_or(&[], |clause| &clause.down),
+            &mut ready.vars,
+            false,
+        )?;
         let mut movers = Vec::new();
-        for (at, &end) in connector.ends.iter().enumerate().filter(|it| ready.mask >> it.0 & 1 == 1) {
+        for (at, &end) in connector
+            .ends
+            .iter()
+            .enumerate()
+            .filter(|it| ready.mask >> it.0 & 1 == 1)
+        {
             if let End::Port(atom, port) = end {
                 movers.push((atom, Some(port), ready.vars[at]));
             } else {
@@ -202,7 +265,11 @@ impl Moment<'_> {
         let (system, mut steps) = (self.system, Vec::new());
         let xs: Vec<_> = self.state.iter().map(|local| local.data[0]).collect();
         for (atom, &x) in xs.iter().enumerate() {
-            steps.extend(self.enabled(atom, None)?.first().map(|_| (None, vec![(atom, None, x)])));
+            steps.extend(
+                self.enabled(atom, None)?
+                    .first()
+                    .map(|_| (None, vec![(atom, None, x)])),
+            );
         }
         if !steps.is_empty() {
             return Ok(steps);
@@ -215,18 +282,31 @@ impl Moment<'_> {
         let (nodes, mut enabled) = (system.nodes(), Vec::new());
         let below = order(&nodes, &system.priorities, &xs)?;
         for (index, connector) in system.connectors.iter().enumerate() {
-            let node = |ready: &Ready| nodes.iter().position(|&node| node == (index, ready.mask)).unwrap();
-            enabled.extend(self.ready(connector)?.into_iter().map(|ready| (index, node(&ready), ready)));
+            let node = |ready: &Ready| {
+                nodes
+                    .iter()
+                    .position(|&node| node == (index, ready.mask))
+                    .unwrap()
+            };
+            enabled.extend(
+                self.ready(connector)?
+                    .into_iter()
+                    .map(|ready| (index, node(&ready), ready)),
+            );
         }
         // Among one connector's interactions, inclusion also looks at what the lower connector contributes.
-        let by_rule =
-            |low: usize, high: usize| below[low][high] && system.rule_between(&nodes, &below, low, high, &xs);
+        let by_rule = |low: usize, high: usize| {
+            below[low][high] && system.rule_between(&nodes, &below, low, high, &xs)
+        };
         for (index, node, ready) in &enabled {
             let beats = |other: &(usize, usize, Ready)| {
                 (other.0 == *index && ready.is_part_of(&other.2)) || by_rule(*node, other.1)
             };
             if !enabled.iter().any(beats) {
-                steps.push((Some(*index), self.down(&system.connectors[*index], ready.clone())?));
+                steps.push((
+                    Some(*index),
+                    self.down(&system.connectors[*index], ready.clone())?,
+                ));
             }
         }
         Ok(steps)
@@ -239,17 +319,36 @@ impl Moment<'_> {
             for transition in self.enabled(atom, port)? {
                 let mut local = self.state[atom].clone();
                 local.data[0] = x;
-                run(&transition.action, &mut local.data, self.system.atoms[atom].annotated)?;
-                transition.from.iter().for_each(|&place| local.marked[place] = false);
-                if transition.to.iter().any(|&place| std::mem::replace(&mut local.marked[place], true)) {
+                run(
+                    &transition.action,
+                    &mut local.data,
+                    self.system.atoms[atom].annotated,
+                )?;
+                transition
+                    .from
+                    .iter()
+                    .for_each(|&place| local.marked[place] = false);
+                if transition
+                    .to
+                    .iter()
+                    .any(|&place| std::mem::replace(&mut local.marked[place], true))
+                {
                     return Err("second token");
                 }
                 locals.push(local);
             }
             let with = |state: &[Local], local: &Local| {
-                [&state[..atom], std::slice::from_ref(local), &state[atom + 1..]].concat()
+                [
+                    &state[..atom],
+                    std::slice::from_ref(local),
+                    &state[atom + 1..],
+                ]
+                .concat()
             };
-            states = states.iter().flat_map(|state| locals.iter().map(|local| with(state, local))).collect();
+            states = states
+                .iter()
+                .flat_map(|state| locals.iter().map(|local| with(state, local)))
+                .collect();
         }
         Ok(states)
     }
@@ -273,10 +372,15 @@ impl System {
         xs: &[i64],
     ) -> bool {
         let reaches = |a: usize, b: usize| a == b || below[a][b];
-        self.priorities.iter().filter(|rule| holds(&rule.guard, xs) == Ok(true)).any(|rule| {
-            (0..nodes.len()).any(|at| reaches(low, at) && covers(rule.low, rule.high, nodes[at]))
-                && (0..nodes.len()).any(|at| reaches(at, high) && covers(rule.high, rule.low, nodes[at]))
-        })
+        self.priorities
+            .iter()
+            .filter(|rule| holds(&rule.guard, xs) == Ok(true))
+            .any(|rule| {
+                (0..nodes.len())
+                    .any(|at| reaches(low, at) && covers(rule.low, rule.high, nodes[at]))
+                    && (0..nodes.len())
+                        .any(|at| reaches(at, high) && covers(rule.high, rule.low, nodes[at]))
+            })
     }
 
     fn atom_name(&self, atom: usize) -> String {
@@ -287,20 +391,35 @@ impl System {
         let mut pairs = State::new();
         for (index, (atom, local)) in self.atoms.iter().zip(state).enumerate() {
             let name = self.atom_name(index);
-            let is_net =
-                atom.initial.len() > 1 || atom.transitions.iter().any(|it| it.from.len() + it.to.len() > 2);
-            pairs.extend([format!("{name}.x={}", local.data[0]), format!("{name}.y={}", local.data[1])]);
-            pairs.extend(local.marked.iter().enumerate().filter_map(|(place, &marked)| match is_net {
-                true => Some(format!("{name}.S{place}={}", marked.to_string().to_uppercase())),
-                false => marked.then(|| format!("{name}.place=S{place}")),
-            }));
+            let is_net = atom.initial.len() > 1
+                || atom
+                    .transitions
+                    .iter()
+                    .any(|it| it.from.len() + it.to.len() > 2);
+            pairs.extend([
+                format!("{name}.x={}", local.data[0]),
+                format!("{name}.y={}", local.data[1]),
+            ]);
+            pairs.extend(local.marked.iter().enumerate().filter_map(
+                |(place, &marked)| match is_net {
+                    true => Some(format!(
+                        "{name}.S{place}={}",
+                        marked.to_string().to_uppercase()
+                    )),
+                    false => marked.then(|| format!("{name}.place=S{place}")),
+                },
+            ));
         }
         pairs
     }
 
     fn label(&self, connector: Option<usize>, movers: &[Mover]) -> String {
         let port = |&(atom, port, _): &Mover| {
-            format!("{}.{}", self.atom_name(atom), port.map_or("internal".into(), |port| format!("p{port}")))
+            format!(
+                "{}.{}",
+                self.atom_name(atom),
+                port.map_or("internal".into(), |port| format!("p{port}"))
+            )
         };
         let ports = movers.iter().map(port).collect::<Vec<_>>().join(", ");
         connector.map_or(ports.clone(), |index| format!("c{index}({ports})"))
@@ -310,8 +429,10 @@ impl System {
 pub fn explore(system: &System) -> Outcome<Graph> {
     let mut start = Vec::new();
     for atom in &system.atoms {
-        let mut local =
-            Local { marked: std::array::from_fn(|place| atom.initial.contains(&place)), data: [0; 2] };
+        let mut local = Local {
+            marked: std::array::from_fn(|place| atom.initial.contains(&place)),
+            data: [0; 2],
+        };
         run(&atom.start, &mut local.data, atom.annotated)?;
         start.push(local);
     }
@@ -324,10 +445,17 @@ pub fn explore(system: &System) -> Outcome<Graph> {
         if graph.states.len() > 40 {
             return Err(TOO_LARGE);
         }
-        let moment = Moment { system, state: &state };
+        let moment = Moment {
+            system,
+            state: &state,
+        };
         for (connector, movers) in moment.steps()? {
             for next in moment.successors(&movers)? {
-                graph.steps.insert((shown.clone(), system.label(connector, &movers), system.show(&next)));
+                graph.steps.insert((
+                    shown.clone(),
+                    system.label(connector, &movers),
+                    system.show(&next),
+                ));
                 pending.push_back(next);
             }
         }

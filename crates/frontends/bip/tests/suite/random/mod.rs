@@ -30,20 +30,37 @@ fn states_steps_and_errors_agree_with_the_interpreter() {
                 assert!(expected == found, "seed {seed}: {odd:?}\n{text}");
             }
             (Err(_), Err(found)) => {
-                let causes = ["cycle", "second token", "are enabled", "by zero", "leaves its range"];
-                assert!(causes.iter().any(|cause| found.contains(cause)), "seed {seed}: {found}\n{text}");
+                let causes = [
+                    "cycle",
+                    "second token",
+                    "are enabled",
+                    "by zero",
+                    "leaves its range",
+                ];
+                assert!(
+                    causes.iter().any(|cause| found.contains(cause)),
+                    "seed {seed}: {found}\n{text}"
+                );
                 errors += 1;
             }
             // A cycle that no guard can break is refused at once, even if internal transitions never end.
             (Ok(graph), Err(found))
-                if found.contains("cycle") && graph.labels().iter().all(|it| it.ends_with("internal")) =>
+                if found.contains("cycle")
+                    && graph.labels().iter().all(|it| it.ends_with("internal")) =>
             {
                 assert!(!graph.steps.is_empty(), "seed {seed}");
             }
-            (expected, found) => panic!("seed {seed}: {:?}, not {:?}\n{text}", found.err(), expected.err()),
+            (expected, found) => panic!(
+                "seed {seed}: {:?}, not {:?}\n{text}",
+                found.err(),
+                expected.err()
+            ),
         }
     }
-    assert!(errors >= 10 && sizeable >= 20, "too dull: {errors} errors, {sizeable} sizeable systems");
+    assert!(
+        errors >= 10 && sizeable >= 20,
+        "too dull: {errors} errors, {sizeable} sizeable systems"
+    );
 }
 
 #[test]
@@ -51,13 +68,21 @@ fn the_engines_find_the_interpreters_deadlocks() {
     let mut counts = [0, 0];
     for seed in seeds(80) {
         let system = generate::system(seed);
-        let Ok(Graph { states, steps }) = interpret::explore(&system) else { continue };
-        let deadlocks = states.iter().any(|state| steps.iter().all(|step| step.0 != *state));
+        let Ok(Graph { states, steps }) = interpret::explore(&system) else {
+            continue;
+        };
+        let deadlocks = states
+            .iter()
+            .any(|state| steps.iter().all(|step| step.0 != *state));
         if explore(&print::text(&system)).is_err() {
             continue;
         }
         let (sources, elaborated) = elaborate(&print::text(&system), &Options::default()).unwrap();
-        assert_eq!(verdicts(sources, &elaborated).1 == ["deadlock_free"], deadlocks, "seed {seed}");
+        assert_eq!(
+            verdicts(sources, &elaborated).1 == ["deadlock_free"],
+            deadlocks,
+            "seed {seed}"
+        );
         counts[usize::from(deadlocks)] += 1;
     }
     assert!(counts.iter().all(|&count| count >= 3), "{counts:?}");

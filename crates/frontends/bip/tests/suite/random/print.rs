@@ -1,6 +1,8 @@
 //! A random system as BIP text.
 
-use super::generate::{Atom, Connector, End, Expr, PORTS, Priority, RANGE, Side, Statement, System};
+use super::generate::{
+    Atom, Connector, End, Expr, PORTS, Priority, RANGE, Side, Statement, System,
+};
 
 fn join<T>(items: impl IntoIterator<Item = T>, by: &str, show: impl FnMut(T) -> String) -> String {
     items.into_iter().map(show).collect::<Vec<_>>().join(by)
@@ -25,7 +27,12 @@ fn places(of: &[usize]) -> String {
 
 fn priorities(rules: &[Priority], names: &[String], side: impl Fn(Side) -> String) -> String {
     let rule = |(index, it): (usize, &Priority)| {
-        format!("priority r{index} {} < {} {}\n", side(it.low), side(it.high), guard(&it.guard, names))
+        format!(
+            "priority r{index} {} < {} {}\n",
+            side(it.low),
+            side(it.high),
+            guard(&it.guard, names)
+        )
     };
     join(rules.iter().enumerate(), "", rule)
 }
@@ -39,8 +46,11 @@ impl System {
         join(statements, " ", |statement| match statement {
             Statement::Assign(var, value) => format!("{} = {};", names[*var], expr(value, names)),
             Statement::If(when, then, otherwise) => {
-                let (when, then, otherwise) =
-                    (expr(when, names), self.code(then, names), self.code(otherwise, names));
+                let (when, then, otherwise) = (
+                    expr(when, names),
+                    self.code(then, names),
+                    self.code(otherwise, names),
+                );
                 match self.bip1 {
                     true => format!("if ({when}) {{ {then} }} else {{ {otherwise} }}"),
                     false => format!("if ({when}) then {then} else {otherwise} fi"),
@@ -52,16 +62,38 @@ impl System {
     fn atom_type(&self, index: usize, atom: &Atom) -> String {
         let names = ["x".to_owned(), "y".to_owned()];
         let keyword = if self.bip1 { "atomic" } else { "atom" };
-        let range = if atom.annotated { format!("@range{RANGE:?}") } else { String::new() };
-        let export = |port| if atom.exports_all || port + 1 < PORTS { "export" } else { "" };
-        let ports = join(0..PORTS, " ", |port| format!("{} port P p{port}(x)", export(port)));
-        let transitions = join(&atom.transitions, "", |it| {
-            let label = it.port.map_or("internal".into(), |port| format!("on p{port}"));
-            let (from, to, action) = (places(&it.from), places(&it.to), self.code(&it.action, &names));
-            format!("{label} from {from} to {to} {} do {{ {action} }}\n", guard(&it.guard, &names))
+        let range = if atom.annotated {
+            format!("@range{RANGE:?}")
+        } else {
+            String::new()
+        };
+        let export = |port| {
+            if atom.exports_all || port + 1 < PORTS {
+                "export"
+            } else {
+                ""
+            }
+        };
+        let ports = join(0..PORTS, " ", |port| {
+            format!("{} port P p{port}(x)", export(port))
         });
-        let rules =
-            priorities(&atom.priorities, &names, |side| side.map_or("*".into(), |it| format!("p{}", it.0)));
+        let transitions = join(&atom.transitions, "", |it| {
+            let label = it
+                .port
+                .map_or("internal".into(), |port| format!("on p{port}"));
+            let (from, to, action) = (
+                places(&it.from),
+                places(&it.to),
+                self.code(&it.action, &names),
+            );
+            format!(
+                "{label} from {from} to {to} {} do {{ {action} }}\n",
+                guard(&it.guard, &names)
+            )
+        });
+        let rules = priorities(&atom.priorities, &names, |side| {
+            side.map_or("*".into(), |it| format!("p{}", it.0))
+        });
         format!(
             "{keyword} type T{index}()\nexport data int x {range} data int y\n{ports}\nplace S0, S1, S2\n\
              initial to {} do {{ {} }}\n{transitions}{rules}end\n",
@@ -72,12 +104,25 @@ impl System {
 
     fn connector_type(&self, name: &str, connector: &Connector, export: &str) -> String {
         let ends = 0..connector.ends.len();
-        let names: Vec<_> = ends.clone().map(|end| format!("e{end}.v")).chain(["own".into()]).collect();
-        let quote = |end: usize| if connector.triggers >> end & 1 == 1 { "'" } else { "" };
+        let names: Vec<_> = ends
+            .clone()
+            .map(|end| format!("e{end}.v"))
+            .chain(["own".into()])
+            .collect();
+        let quote = |end: usize| {
+            if connector.triggers >> end & 1 == 1 {
+                "'"
+            } else {
+                ""
+            }
+        };
         let clauses = join(&connector.clauses, "", |it| {
             let ports = join(members(it.mask), " ", |end| format!("e{end}"));
             let (up, down) = (self.code(&it.up, &names), self.code(&it.down, &names));
-            format!("on {ports} {} up {{ {up} }} down {{ {down} }}\n", guard(&it.guard, &names))
+            format!(
+                "on {ports} {} up {{ {up} }} down {{ {down} }}\n",
+                guard(&it.guard, &names)
+            )
         });
         format!(
             "connector type {name}({})\ndata int own {export}\ndefine {}\n{clauses}end\n",
@@ -97,17 +142,30 @@ impl System {
 
     /// The atoms, and the lower connector if something takes its port.
     fn parts(&self) -> String {
-        let mut text = join(0..self.atoms.len(), "", |it| format!("component T{it} a{it}()\n"));
-        if self.connectors.iter().flat_map(|it| &it.ends).any(|end| matches!(end, End::Lower)) {
+        let mut text = join(0..self.atoms.len(), "", |it| {
+            format!("component T{it} a{it}()\n")
+        });
+        if self
+            .connectors
+            .iter()
+            .flat_map(|it| &it.ends)
+            .any(|end| matches!(end, End::Lower))
+        {
             text += &format!(
                 "connector Lower lower({})\n",
                 join(&self.lower.ends, ", ", |&end| self.end(end, false))
             );
-            text += if self.nested { "export port lower.out as lower\n" } else { "" };
+            text += if self.nested {
+                "export port lower.out as lower\n"
+            } else {
+                ""
+            };
         }
         for (index, atom) in self.atoms.iter().enumerate().filter(|_| self.nested) {
             let exported = 0..PORTS - usize::from(!atom.exports_all);
-            text += &join(exported, "", |port| format!("export port a{index}.p{port} as a{index}_p{port}\n"));
+            text += &join(exported, "", |port| {
+                format!("export port a{index}.p{port} as a{index}_p{port}\n")
+            });
             text += &format!("export data a{index}.x as x{index}\n");
         }
         text
@@ -115,8 +173,13 @@ impl System {
 }
 
 pub fn text(system: &System) -> String {
-    let mut text = format!("{} random\nport type P(int v)\n", if system.bip1 { "model" } else { "package" });
-    text += &join(system.atoms.iter().enumerate(), "", |(index, atom)| system.atom_type(index, atom));
+    let mut text = format!(
+        "{} random\nport type P(int v)\n",
+        if system.bip1 { "model" } else { "package" }
+    );
+    text += &join(system.atoms.iter().enumerate(), "", |(index, atom)| {
+        system.atom_type(index, atom)
+    });
     text += &system.connector_type("Lower", &system.lower, "export port P out(own)");
     let mut top = system.parts();
     if system.nested {
@@ -126,15 +189,33 @@ pub fn text(system: &System) -> String {
     let end = |end: End| system.end(end, system.nested);
     for (index, connector) in system.connectors.iter().enumerate() {
         text += &system.connector_type(&format!("C{index}"), connector, "");
-        top += &format!("connector C{index} c{index}({})\n", join(&connector.ends, ", ", |&it| end(it)));
+        top += &format!(
+            "connector C{index} c{index}({})\n",
+            join(&connector.ends, ", ", |&it| end(it))
+        );
     }
-    let data = |atom| if system.nested { format!("inner.x{atom}") } else { format!("a{atom}.x") };
-    top += &priorities(&system.priorities, &Vec::from_iter((0..3).map(data)), |side| match side {
-        None => "*:*".into(),
-        Some((index, None)) => format!("c{index}:*"),
-        Some((index, Some(mask))) => {
-            format!("c{index}:{}", join(members(mask), ",", |at| end(system.connectors[index].ends[at])))
+    let data = |atom| {
+        if system.nested {
+            format!("inner.x{atom}")
+        } else {
+            format!("a{atom}.x")
         }
-    });
+    };
+    top += &priorities(
+        &system.priorities,
+        &Vec::from_iter((0..3).map(data)),
+        |side| match side {
+            None => "*:*".into(),
+            Some((index, None)) => format!("c{index}:*"),
+            Some((index, Some(mask))) => {
+                format!(
+                    "c{index}:{}",
+                    join(members(mask), ",", |at| end(
+                        system.connectors[index].ends[at]
+                    ))
+                )
+            }
+        },
+    );
     format!("{text}compound type Top()\n{top}end\nend\n")
 }

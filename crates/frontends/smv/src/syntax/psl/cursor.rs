@@ -27,12 +27,30 @@ impl<'a> Cursor<'a> {
                 last.end == span.start && GLUED.split(' ').any(|glued| glued == both)
             };
             match tokens.last_mut() {
-                Some(last) if glues(last.0) => *last = (Span { end: span.end, ..last.0 }, None),
+                Some(last) if glues(last.0) => {
+                    *last = (
+                        Span {
+                            end: span.end,
+                            ..last.0
+                        },
+                        None,
+                    )
+                }
                 _ => tokens.push((span, token.ok())),
             }
         }
-        tokens.push((Span { start: body.end, ..body }, None));
-        Self { text, tokens, position: 0 }
+        tokens.push((
+            Span {
+                start: body.end,
+                ..body
+            },
+            None,
+        ));
+        Self {
+            text,
+            tokens,
+            position: 0,
+        }
     }
 
     pub fn span(&self) -> Span {
@@ -54,7 +72,11 @@ impl<'a> Cursor<'a> {
 
     pub fn since(&self, start: u32) -> Span {
         let last = self.tokens[self.position.saturating_sub(1)].0;
-        Span { start, end: last.end.max(start), ..last }
+        Span {
+            start,
+            end: last.end.max(start),
+            ..last
+        }
     }
 
     pub fn token_ahead(&self, distance: usize) -> Option<Token> {
@@ -64,7 +86,9 @@ impl<'a> Cursor<'a> {
     /// Empty past the end.
     pub fn ahead(&self, distance: usize) -> &'a str {
         let token = self.tokens.get(self.position + distance);
-        token.map_or("", |(span, _)| &self.text[span.start as usize..span.end as usize])
+        token.map_or("", |(span, _)| {
+            &self.text[span.start as usize..span.end as usize]
+        })
     }
 
     pub fn peek(&self) -> &'a str {
@@ -82,11 +106,22 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn expect(&mut self, text: &str) -> Result<()> {
-        if self.eat(text) { Ok(()) } else { Err(self.unexpected(&quoted(text))) }
+        if self.eat(text) {
+            Ok(())
+        } else {
+            Err(self.unexpected(&quoted(text)))
+        }
     }
 
     pub fn unexpected(&self, wanted: &str) -> Diagnostic {
-        let found = if self.peek().is_empty() { "end of the property".into() } else { quoted(self.peek()) };
-        Diagnostic::error(self.span(), format!("syntax error in PSL: unexpected {found}, expected {wanted}"))
+        let found = if self.peek().is_empty() {
+            "end of the property".into()
+        } else {
+            quoted(self.peek())
+        };
+        Diagnostic::error(
+            self.span(),
+            format!("syntax error in PSL: unexpected {found}, expected {wanted}"),
+        )
     }
 }

@@ -23,7 +23,10 @@ impl Parser<'_, '_> {
         let values = self.index_values(start)?;
         self.cursor.expect(":")?;
         let body_start = self.cursor.position();
-        let numbers = values.iter().map(|&value| self.literal_range(value)).collect::<Option<Vec<_>>>();
+        let numbers = values
+            .iter()
+            .map(|&value| self.literal_range(value))
+            .collect::<Option<Vec<_>>>();
         let mut numbers = numbers.into_iter().flatten().flatten().peekable();
         let (body, index) = self.body(name, numbers.peek().copied())?;
         self.warn_of_short_scope(start);
@@ -52,12 +55,17 @@ impl Parser<'_, '_> {
     }
 
     pub(super) fn is_index(&self, text: &str) -> bool {
-        self.indices.iter().any(|index| self.names.text(index.name) == text)
+        self.indices
+            .iter()
+            .any(|index| self.names.text(index.name) == text)
     }
 
     fn index_name(&mut self) -> Result<Name> {
         if self.is_index(self.cursor.peek()) {
-            let message = format!("{} is already the index of an outer `forall`", quoted(self.cursor.peek()));
+            let message = format!(
+                "{} is already the index of an outer `forall`",
+                quoted(self.cursor.peek())
+            );
             return Err(Diagnostic::error(self.cursor.span(), message));
         }
         let name = self.name()?;
@@ -71,7 +79,10 @@ impl Parser<'_, '_> {
     fn index_values(&mut self, start: u32) -> Result<Vec<NodeId>> {
         self.cursor.expect("in")?;
         if self.cursor.eat("boolean") {
-            return Ok(vec![self.node(start, Kind::Bool(false))?, self.node(start, Kind::Bool(true))?]);
+            return Ok(vec![
+                self.node(start, Kind::Bool(false))?,
+                self.node(start, Kind::Bool(true))?,
+            ]);
         }
         self.members("{", "}")
     }
@@ -90,12 +101,25 @@ impl Parser<'_, '_> {
     }
 
     fn body(&mut self, name: Name, value: Option<i64>) -> Result<(NodeId, Index)> {
-        self.indices.push(Index { name, value, is_used_as_count: false });
+        self.indices.push(Index {
+            name,
+            value,
+            is_used_as_count: false,
+        });
         let body = self.expr(Power::ForAll)?;
-        Ok((body, self.indices.pop().expect("the index was pushed above")))
+        Ok((
+            body,
+            self.indices.pop().expect("the index was pushed above"),
+        ))
     }
 
-    fn replicator(&mut self, start: u32, name: Name, values: &[NodeId], body: NodeId) -> Result<NodeId> {
+    fn replicator(
+        &mut self,
+        start: u32,
+        name: Name,
+        values: &[NodeId],
+        body: NodeId,
+    ) -> Result<NodeId> {
         let values = self.builder.ast.add_list(values);
         self.node(start, Kind::ForAll(name, values, body))
     }
@@ -105,9 +129,13 @@ impl Parser<'_, '_> {
         if joint(self.cursor.peek()).is_none() {
             return;
         }
-        let message = format!("as in NuSMV, this `forall` ends before the {}", quoted(self.cursor.peek()));
-        let warning = Diagnostic::warning(self.cursor.since(start), message)
-            .with_help("put parentheses around the body that is meant, or around the whole `forall`");
+        let message = format!(
+            "as in NuSMV, this `forall` ends before the {}",
+            quoted(self.cursor.peek())
+        );
+        let warning = Diagnostic::warning(self.cursor.since(start), message).with_help(
+            "put parentheses around the body that is meant, or around the whole `forall`",
+        );
         self.warnings.push(warning);
     }
 }

@@ -58,7 +58,9 @@ fn joint(text: &str) -> Option<(Power, Joint)> {
         "?" => return Some((Power::Conditional, Joint::Conditional)),
         "abort" => return Some((Power::Abort, Joint::Abort)),
         "until" | "until!" | "until_" | "until!_" => return Some((Power::Until, Joint::Until)),
-        "before" | "before!" | "before_" | "before!_" => return Some((Power::Before, Joint::Before)),
+        "before" | "before!" | "before_" | "before!_" => {
+            return Some((Power::Before, Joint::Before));
+        }
         "->" => (Power::Implication, Operator::Implies),
         "<->" => (Power::Implication, Operator::Iff),
         "||" => (Power::LogicalOr, Operator::Or),
@@ -118,21 +120,36 @@ pub fn specification(
         branching: false,
         unsupported: None,
     };
-    let name = if parser.cursor.eat("NAME") { Some(parser.closed_by(":=")?) } else { None };
+    let name = if parser.cursor.eat("NAME") {
+        Some(parser.closed_by(":=")?)
+    } else {
+        None
+    };
     let start = parser.cursor.start();
     let formula = parser.expr(Power::Always)?;
     let span = parser.cursor.since(start);
-    let context = if parser.cursor.eat("IN") { Some(parser.operand()?) } else { None };
+    let context = if parser.cursor.eat("IN") {
+        Some(parser.operand()?)
+    } else {
+        None
+    };
     parser.cursor.eat(";");
     if !parser.cursor.peek().is_empty() {
-        return Err(parser.cursor.unexpected("an operator or the end of the property"));
+        return Err(parser
+            .cursor
+            .unexpected("an operator or the end of the property"));
     }
     let claim = match parser.unsupported {
         Some(construct) => Claim::Unsupported(construct),
         None if parser.branching => Claim::Ctl(formula),
         None => Claim::Ltl(formula),
     };
-    let kind = ItemKind::Specification(Specification { kind: PropertyKind::Psl, name, claim, context });
+    let kind = ItemKind::Specification(Specification {
+        kind: PropertyKind::Psl,
+        name,
+        claim,
+        context,
+    });
     Ok(Item { kind, span })
 }
 
@@ -170,12 +187,15 @@ impl Parser<'_, '_> {
     }
 
     fn continued(&mut self, start: u32, mut left: NodeId, outer: Power) -> Result<NodeId> {
-        while let Some((power, joint)) = joint(self.cursor.peek()).filter(|&(power, _)| power > outer) {
+        while let Some((power, joint)) =
+            joint(self.cursor.peek()).filter(|&(power, _)| power > outer)
+        {
             let text = self.cursor.take();
             let (inclusive, op) = (text.ends_with('_'), strength(text));
             left = match joint {
                 Joint::Binary(op) => {
-                    let is_set = matches!(op, Operator::In | Operator::Union) && self.cursor.peek() == "{";
+                    let is_set =
+                        matches!(op, Operator::In | Operator::Union) && self.cursor.peek() == "{";
                     let right = if is_set { self.set() } else { self.expr(power) }?;
                     self.node(start, Kind::Binary(op, left, right))?
                 }
@@ -189,13 +209,21 @@ impl Parser<'_, '_> {
                 }
                 Joint::Until => {
                     let right = self.expr(power)?;
-                    let goal = if inclusive { self.and(start, left, right)? } else { right };
+                    let goal = if inclusive {
+                        self.and(start, left, right)?
+                    } else {
+                        right
+                    };
                     self.until(start, op, left, goal)?
                 }
                 Joint::Before => {
                     let right = self.expr(power)?;
                     let not_yet = self.node(start, Kind::Not(right))?;
-                    let goal = if inclusive { left } else { self.and(start, left, not_yet)? };
+                    let goal = if inclusive {
+                        left
+                    } else {
+                        self.and(start, left, not_yet)?
+                    };
                     self.until(start, op, not_yet, goal)?
                 }
             };
@@ -206,5 +234,9 @@ impl Parser<'_, '_> {
 
 /// An operator with `!` demands that what it waits for comes.
 fn strength(operator: &str) -> Infix {
-    if operator.contains('!') { Infix::Until } else { Infix::WeakUntil }
+    if operator.contains('!') {
+        Infix::Until
+    } else {
+        Infix::WeakUntil
+    }
 }

@@ -11,7 +11,11 @@ impl Parser<'_, '_> {
         let mut node = if self.cursor.eat("(") {
             self.closed_by(")")?
         } else {
-            let kind = if self.is_at_predicate() { self.predicate(start, None) } else { self.primary() }?;
+            let kind = if self.is_at_predicate() {
+                self.predicate(start, None)
+            } else {
+                self.primary()
+            }?;
             self.node(start, kind)?
         };
         loop {
@@ -44,9 +48,11 @@ impl Parser<'_, '_> {
         let unexpected = self.cursor.unexpected("an expression");
         self.cursor.take();
         Ok(match token {
-            Token::Letters if text == "select" && self.cursor.eat("(") => {
-                Kind::Slice(self.closed_by(",")?, self.closed_by(",")?, self.closed_by(")")?)
-            }
+            Token::Letters if text == "select" && self.cursor.eat("(") => Kind::Slice(
+                self.closed_by(",")?,
+                self.closed_by(",")?,
+                self.closed_by(")")?,
+            ),
             Token::Letters => Kind::Name(self.names.intern(text)),
             Token::This => Kind::This,
             Token::Bool(truth) => Kind::Bool(truth),
@@ -66,21 +72,33 @@ impl Parser<'_, '_> {
     }
 
     fn is_at_predicate(&self) -> bool {
-        self.builder.has_predicates && is_predicate(self.cursor.peek()) && self.cursor.ahead(1) == "("
+        self.builder.has_predicates
+            && is_predicate(self.cursor.peek())
+            && self.cursor.ahead(1) == "("
     }
 
     fn predicate(&mut self, start: u32, owner: Option<NodeId>) -> Result<Kind> {
         let predicate = self.name()?;
         self.cursor.expect("(")?;
         let inside = self.cursor.start();
-        let root = if self.cursor.eat("self") { Kind::This } else { Kind::Name(self.name()?) };
+        let root = if self.cursor.eat("self") {
+            Kind::This
+        } else {
+            Kind::Name(self.name()?)
+        };
         let mut argument = self.node(inside, root)?;
         while self.cursor.eat(".") {
             let field = self.field()?;
             argument = self.node(inside, Kind::Field(argument, field))?;
         }
         self.cursor.expect(")")?;
-        self.builder.predicate(start, owner, predicate, argument, self.cursor.since(start).end)
+        self.builder.predicate(
+            start,
+            owner,
+            predicate,
+            argument,
+            self.cursor.since(start).end,
+        )
     }
 
     /// What follows a dot.

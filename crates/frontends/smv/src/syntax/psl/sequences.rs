@@ -46,8 +46,9 @@ impl Parser<'_, '_> {
                 "|" if self.affordable(size(&left) + size(&right)) => [left, right].concat(),
                 "|" => Sequence::new(),
                 ":" => self.pairwise(&left, &right, |this, a, b| this.fusion(start, a, b))?,
-                _ => self
-                    .pairwise(&left, &right, |this, a, b| this.conjunction(start, a, b, operator == "&&"))?,
+                _ => self.pairwise(&left, &right, |this, a, b| {
+                    this.conjunction(start, a, b, operator == "&&")
+                })?,
             };
         }
         Ok(left)
@@ -80,23 +81,44 @@ impl Parser<'_, '_> {
     }
 
     fn fusion(&mut self, start: u32, left: &[Step], right: &[Step]) -> Result<Option<Word>> {
-        let ([before @ .., last], [first, after @ ..]) = (left, right) else { return Ok(None) };
+        let ([before @ .., last], [first, after @ ..]) = (left, right) else {
+            return Ok(None);
+        };
         let middle = if last.repeats || first.repeats {
-            vec![*last, Step { overlaps: true, ..*first }]
+            vec![
+                *last,
+                Step {
+                    overlaps: true,
+                    ..*first
+                },
+            ]
         } else {
-            vec![Step { holds: self.and(start, last.holds, first.holds)?, ..*last }]
+            vec![Step {
+                holds: self.and(start, last.holds, first.holds)?,
+                ..*last
+            }]
         };
         Ok(Some([before, &middle, after].concat()))
     }
 
-    fn conjunction(&mut self, start: u32, a: &[Step], b: &[Step], same_length: bool) -> Result<Option<Word>> {
+    fn conjunction(
+        &mut self,
+        start: u32,
+        a: &[Step],
+        b: &[Step],
+        same_length: bool,
+    ) -> Result<Option<Word>> {
         if a.iter().chain(b).any(|step| step.repeats) {
             self.give_up("`&` or `&&` between sequences of unbounded length");
         }
         if same_length && a.len() != b.len() {
             return Ok(None);
         }
-        let (mut longer, shorter) = if a.len() < b.len() { (b.to_vec(), a) } else { (a.to_vec(), b) };
+        let (mut longer, shorter) = if a.len() < b.len() {
+            (b.to_vec(), a)
+        } else {
+            (a.to_vec(), b)
+        };
         for (step, other) in longer.iter_mut().zip(shorter) {
             step.holds = self.and(start, step.holds, other.holds)?;
         }
@@ -110,9 +132,16 @@ impl Parser<'_, '_> {
     fn single_step(&mut self, holds: NodeId) -> Result<Sequence> {
         let node = self.builder.ast[holds];
         if node.temporal {
-            return Err(Diagnostic::error(node.span, "a temporal operator cannot stand in a sequence"));
+            return Err(Diagnostic::error(
+                node.span,
+                "a temporal operator cannot stand in a sequence",
+            ));
         }
-        Ok(vec![vec![Step { holds, repeats: false, overlaps: false }]])
+        Ok(vec![vec![Step {
+            holds,
+            repeats: false,
+            overlaps: false,
+        }]])
     }
 
     fn any_step(&mut self) -> Result<Sequence> {
@@ -124,10 +153,13 @@ impl Parser<'_, '_> {
         let mut sequence = match self.cursor.peek() {
             "{" => self.sequence(),
             _ if self.at_repetition() => self.any_step(),
-            _ => self.expr(Power::Always).and_then(|holds| self.single_step(holds)),
+            _ => self
+                .expr(Power::Always)
+                .and_then(|holds| self.single_step(holds)),
         }?;
         while self.at_repetition() {
-            let (start, _, operator) = (self.cursor.start(), self.cursor.take(), self.cursor.take());
+            let (start, _, operator) =
+                (self.cursor.start(), self.cursor.take(), self.cursor.take());
             let (least, most) = if self.cursor.peek() == "]" {
                 (i64::from(operator == "+"), None)
             } else {
@@ -145,7 +177,12 @@ impl Parser<'_, '_> {
                 )
             };
             self.cursor.expect("]")?;
-            self.builder.bounds(start, least, most.unwrap_or(least), self.cursor.since(start).end)?;
+            self.builder.bounds(
+                start,
+                least,
+                most.unwrap_or(least),
+                self.cursor.since(start).end,
+            )?;
             if matches!(operator, "=" | "->") {
                 self.give_up("`[=` or `[->`");
             }
@@ -169,7 +206,10 @@ impl Parser<'_, '_> {
         match (once, most) {
             (_, Some(_)) => {}
             ([word], None) if word.len() == 1 => {
-                let lasting = Step { repeats: true, ..word[0] };
+                let lasting = Step {
+                    repeats: true,
+                    ..word[0]
+                };
                 match all.first_mut().and_then(|word| word.last_mut()) {
                     Some(last) => *last = lasting,
                     None => all.push(vec![lasting]),
@@ -205,7 +245,11 @@ impl Parser<'_, '_> {
     }
 
     /// What follows `premise` in `{r}(f)`, `{r} |-> {s}!` or `{r} |=> {s}!`.
-    pub(super) fn suffix_implication(&mut self, start: u32, mut premise: Sequence) -> Result<NodeId> {
+    pub(super) fn suffix_implication(
+        &mut self,
+        start: u32,
+        mut premise: Sequence,
+    ) -> Result<NodeId> {
         let conclusion = match self.cursor.peek() {
             "(" => self.parenthesised()?,
             "|->" | "|=>" => {
@@ -219,7 +263,11 @@ impl Parser<'_, '_> {
                 }
                 self.occurs(start, &sequence)?
             }
-            _ => return Err(self.cursor.unexpected("`(`, `|->` or `|=>` after a sequence")),
+            _ => {
+                return Err(self
+                    .cursor
+                    .unexpected("`(`, `|->` or `|=>` after a sequence"));
+            }
         };
         let fails = self.node(start, Kind::Not(conclusion))?;
         let broken = self.leads_to(start, &premise, fails)?;

@@ -23,25 +23,31 @@ impl Parser<'_, '_> {
     pub(super) fn prefixed(&mut self) -> Result<NodeId> {
         let (start, text) = (self.cursor.start(), self.cursor.peek());
         let counted = self.cursor.ahead(1) == "["
-            && (self.cursor.token_ahead(2) == Some(Token::Number) || self.is_index(self.cursor.ahead(2)))
+            && (self.cursor.token_ahead(2) == Some(Token::Number)
+                || self.is_index(self.cursor.ahead(2)))
             && matches!(self.cursor.ahead(3), "]" | ":");
-        let rule: fn(&mut Self, u32, &str) -> Result<NodeId> = match text.trim_end_matches(['!', '_']) {
-            _ if text.ends_with('_') && !text.starts_with("wi") && !text.starts_with("wh") => {
-                return self.operand();
-            }
-            "{" => return self.sequence().and_then(|sequence| self.suffix_implication(start, sequence)),
-            "" if text == "!" => Self::sign,
-            "-" | "+" => Self::sign,
-            "X" | "next" | "next_a" | "next_e" if counted => Self::counted_next,
-            "always" | "G" | "never" => Self::over_time,
-            "eventually" if text.ends_with('!') => Self::over_time,
-            "X" | "F" | "next" | "AX" | "AF" | "AG" | "EX" | "EF" | "EG" => Self::simple_prefix,
-            "[" | "A" | "E" => Self::bracketed_until,
-            "next_event" | "next_event_a" | "next_event_e" => Self::next_event,
-            "within" | "whilenot" => Self::within,
-            "forall" => Self::forall,
-            _ => return self.operand(),
-        };
+        let rule: fn(&mut Self, u32, &str) -> Result<NodeId> =
+            match text.trim_end_matches(['!', '_']) {
+                _ if text.ends_with('_') && !text.starts_with("wi") && !text.starts_with("wh") => {
+                    return self.operand();
+                }
+                "{" => {
+                    return self
+                        .sequence()
+                        .and_then(|sequence| self.suffix_implication(start, sequence));
+                }
+                "" if text == "!" => Self::sign,
+                "-" | "+" => Self::sign,
+                "X" | "next" | "next_a" | "next_e" if counted => Self::counted_next,
+                "always" | "G" | "never" => Self::over_time,
+                "eventually" if text.ends_with('!') => Self::over_time,
+                "X" | "F" | "next" | "AX" | "AF" | "AG" | "EX" | "EF" | "EG" => Self::simple_prefix,
+                "[" | "A" | "E" => Self::bracketed_until,
+                "next_event" | "next_event_a" | "next_event_e" => Self::next_event,
+                "within" | "whilenot" => Self::within,
+                "forall" => Self::forall,
+                _ => return self.operand(),
+            };
         self.cursor.take();
         rule(self, start, text)
     }
@@ -127,9 +133,14 @@ impl Parser<'_, '_> {
         let start = self.cursor.start();
         self.cursor.expect("[")?;
         let low = self.number()?;
-        let high = if ranged { self.cursor.expect(":").and_then(|()| self.number())? } else { low };
+        let high = if ranged {
+            self.cursor.expect(":").and_then(|()| self.number())?
+        } else {
+            low
+        };
         self.cursor.expect("]")?;
-        self.builder.bounds(start, low, high, self.cursor.since(start).end)
+        self.builder
+            .bounds(start, low, high, self.cursor.since(start).end)
     }
 
     pub(super) fn parenthesised(&mut self) -> Result<NodeId> {
@@ -139,19 +150,34 @@ impl Parser<'_, '_> {
 
     fn counted_next(&mut self, start: u32, text: &str) -> Result<NodeId> {
         let (bounds, operand) = (self.count(text.contains('_'))?, self.parenthesised()?);
-        let op = if text.starts_with("next_a") { Prefix::Globally } else { Prefix::Finally };
+        let op = if text.starts_with("next_a") {
+            Prefix::Globally
+        } else {
+            Prefix::Finally
+        };
         self.node(start, Kind::Prefix(Path::Future, op, bounds, operand))
     }
 
     fn next_event(&mut self, start: u32, text: &str) -> Result<NodeId> {
         let (event, ranged) = (self.parenthesised()?, text.starts_with("next_event_"));
-        let bounds = if ranged || self.cursor.peek() == "[" { self.count(ranged)? } else { None };
+        let bounds = if ranged || self.cursor.peek() == "[" {
+            self.count(ranged)?
+        } else {
+            None
+        };
         let (first, last) = bounds.unwrap_or((1, 1));
         if first == 0 {
-            return Err(Diagnostic::error(self.cursor.since(start), "events are counted from 1"));
+            return Err(Diagnostic::error(
+                self.cursor.since(start),
+                "events are counted from 1",
+            ));
         }
         let claim = self.parenthesised()?;
-        let joint = if text.starts_with("next_event_e") { Operator::Or } else { Operator::And };
+        let joint = if text.starts_with("next_event_e") {
+            Operator::Or
+        } else {
+            Operator::And
+        };
         let (idle, mut then) = (self.node(start, Kind::Not(event))?, claim);
         for occurrence in (1..=last).rev() {
             if occurrence < last {

@@ -21,7 +21,11 @@ impl<'a> Archive<'a> {
         let zip = ZipArchive::new(Cursor::new(bytes)).map_err(unreadable)?;
         let named = |index| Some((key(&zip.name_for_index(index)?.ok()?), index));
         let files = (0..zip.len()).filter_map(named).collect();
-        Ok(Self { zip, files, bytes_left: MAX_UNPACKED_BYTES })
+        Ok(Self {
+            zip,
+            files,
+            bytes_left: MAX_UNPACKED_BYTES,
+        })
     }
 
     pub fn contains(&self, path: &str) -> bool {
@@ -29,17 +33,29 @@ impl<'a> Archive<'a> {
     }
 
     pub fn bytes(&mut self, path: &str) -> Result<Vec<u8>> {
-        let &index = self.files.get(&key(path)).ok_or_else(|| unreadable(format!("it lacks {path}")))?;
+        let &index = self
+            .files
+            .get(&key(path))
+            .ok_or_else(|| unreadable(format!("it lacks {path}")))?;
         let file = self.zip.by_index(index).map_err(unreadable)?;
-        let too_large =
-            || format!("the workbook passes the limit of {} MiB when unpacked", MAX_UNPACKED_BYTES >> 20);
+        let too_large = || {
+            format!(
+                "the workbook passes the limit of {} MiB when unpacked",
+                MAX_UNPACKED_BYTES >> 20
+            )
+        };
         if file.size() > self.bytes_left {
             return Err(too_large());
         }
         // The size that the archive states may be false.
         let mut bytes = Vec::new();
-        file.take(self.bytes_left + 1).read_to_end(&mut bytes).map_err(unreadable)?;
-        self.bytes_left = self.bytes_left.checked_sub(bytes.len() as u64).ok_or_else(too_large)?;
+        file.take(self.bytes_left + 1)
+            .read_to_end(&mut bytes)
+            .map_err(unreadable)?;
+        self.bytes_left = self
+            .bytes_left
+            .checked_sub(bytes.len() as u64)
+            .ok_or_else(too_large)?;
         Ok(bytes)
     }
 
@@ -51,5 +67,7 @@ impl<'a> Archive<'a> {
 
 /// Writers differ in the letter case and the slashes of a path.
 fn key(path: &str) -> String {
-    path.replace('\\', "/").trim_start_matches('/').to_ascii_lowercase()
+    path.replace('\\', "/")
+        .trim_start_matches('/')
+        .to_ascii_lowercase()
 }

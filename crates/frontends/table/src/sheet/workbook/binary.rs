@@ -14,7 +14,9 @@ impl<'a> Fields<'a> {
     }
 
     pub fn take(&mut self, count: usize) -> Result<&'a [u8]> {
-        self.0.split_off(..count).ok_or_else(|| unreadable("a record ends too early"))
+        self.0
+            .split_off(..count)
+            .ok_or_else(|| unreadable("a record ends too early"))
     }
 
     pub fn array<const N: usize>(&mut self) -> Result<[u8; N]> {
@@ -46,13 +48,20 @@ impl<'a> Fields<'a> {
             0 => f64::from_bits(u64::from(bits.cast_unsigned() & !3) << 32),
             _ => f64::from(bits >> 2),
         };
-        Ok(if bits & IN_HUNDREDTHS == 0 { number } else { number / 100.0 })
+        Ok(if bits & IN_HUNDREDTHS == 0 {
+            number
+        } else {
+            number / 100.0
+        })
     }
 
     /// `count` code units of UTF-16.
     pub fn utf16(&mut self, count: usize) -> Result<Vec<u16>> {
         let bytes = self.take(count.saturating_mul(2))?;
-        Ok(bytes.chunks_exact(2).map(|pair| u16::from_le_bytes([pair[0], pair[1]])).collect())
+        Ok(bytes
+            .chunks_exact(2)
+            .map(|pair| u16::from_le_bytes([pair[0], pair[1]]))
+            .collect())
     }
 
     /// Whether the font that this record describes is struck through.

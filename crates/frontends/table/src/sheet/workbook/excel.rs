@@ -25,7 +25,11 @@ impl SharedStrings {
     }
 
     pub fn get(&self, index: usize) -> Result<Value> {
-        self.0.get(index).cloned().map(Value::Text).ok_or_else(|| unreadable("a cell's text is missing"))
+        self.0
+            .get(index)
+            .cloned()
+            .map(Value::Text)
+            .ok_or_else(|| unreadable("a cell's text is missing"))
     }
 }
 
@@ -81,17 +85,26 @@ impl Styles {
                 strike = rich.strike;
                 let content = Content::text(&rich.text);
                 // Blanks count too, or a long shared string of them could be copied without limit.
-                grid.budget.spend_text(rich.text.len() - content.text.len())?;
+                grid.budget
+                    .spend_text(rich.text.len() - content.text.len())?;
                 content
             }
-            Value::Number(number) => match format.and_then(|it| self.conversion(it.number_format)) {
-                Some(flaw) => Content::flawed(flaw),
-                None => Content::text(&number.to_string()),
-            },
+            Value::Number(number) => {
+                match format.and_then(|it| self.conversion(it.number_format)) {
+                    Some(flaw) => Content::flawed(flaw),
+                    None => Content::text(&number.to_string()),
+                }
+            }
             Value::Boolean(value) => Content::boolean(value),
             Value::Flawed(flaw) => Content::flawed(flaw),
         };
-        grid.put(at, strike.apply(content, format.is_some_and(|format| self.is_struck(format.font))))
+        grid.put(
+            at,
+            strike.apply(
+                content,
+                format.is_some_and(|format| self.is_struck(format.font)),
+            ),
+        )
     }
 
     fn conversion(&self, number_format: usize) -> Option<Flaw> {
@@ -100,7 +113,10 @@ impl Styles {
             14..=22 | 27..=36 | 45..=47 | 50..=58 => Some(Flaw::Date),
             _ => None,
         };
-        self.number_formats.get(&number_format).copied().unwrap_or(built_in)
+        self.number_formats
+            .get(&number_format)
+            .copied()
+            .unwrap_or(built_in)
     }
 }
 
@@ -113,7 +129,10 @@ fn conversion(code: &str) -> Option<Flaw> {
             '\\' | '_' | '*' => _ = symbols.next(),
             '[' => {
                 // A colour, a condition or a locale, unless it is an elapsed time such as `[hh]`.
-                let inside: String = symbols.by_ref().take_while(|&symbol| symbol != ']').collect();
+                let inside: String = symbols
+                    .by_ref()
+                    .take_while(|&symbol| symbol != ']')
+                    .collect();
                 if inside.chars().all(|symbol| "hms".contains(symbol)) {
                     return Some(Flaw::Date);
                 }

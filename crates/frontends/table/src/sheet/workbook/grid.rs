@@ -29,7 +29,10 @@ impl Budget {
     pub fn spend_text(&mut self, bytes: usize) -> Result<()> {
         self.text_bytes += bytes;
         if self.text_bytes > MAX_TEXT_BYTES {
-            return Err(format!("the workbook passes the limit of {} MiB of text", MAX_TEXT_BYTES >> 20));
+            return Err(format!(
+                "the workbook passes the limit of {} MiB of text",
+                MAX_TEXT_BYTES >> 20
+            ));
         }
         Ok(())
     }
@@ -37,7 +40,9 @@ impl Budget {
 
 pub fn check_cell_count(cells: usize) -> Result<()> {
     if cells > MAX_CELLS {
-        return Err(format!("the workbook passes the limit of {MAX_CELLS} cells in use"));
+        return Err(format!(
+            "the workbook passes the limit of {MAX_CELLS} cells in use"
+        ));
     }
     Ok(())
 }
@@ -55,7 +60,9 @@ impl<'a> Grid<'a> {
     pub fn new(budget: &'a mut Budget) -> Result<Self> {
         budget.sheets += 1;
         if budget.sheets > MAX_SHEETS {
-            return Err(format!("the workbook passes the limit of {MAX_SHEETS} sheets"));
+            return Err(format!(
+                "the workbook passes the limit of {MAX_SHEETS} sheets"
+            ));
         }
         Ok(Self {
             budget,
@@ -74,7 +81,14 @@ impl<'a> Grid<'a> {
         check_in_sheet(at)?;
         self.budget.spend_cell()?;
         self.budget.spend_text(content.text.len())?;
-        self.cells.insert(at, Cell { column: at.column, content, merged: None });
+        self.cells.insert(
+            at,
+            Cell {
+                column: at.column,
+                content,
+                merged: None,
+            },
+        );
         Ok(())
     }
 
@@ -87,8 +101,14 @@ impl<'a> Grid<'a> {
 
     /// Marks the cells of an array formula that have no value, since only its first cell says that it is a
     /// formula. If that cell has none, then neither have the others.
-    pub fn mark_unsaved(&mut self, array: Area, is_placeholder: impl Fn(&Content) -> bool) -> Result<()> {
-        let is_saved = self.get(array.first).is_none_or(|first| first.flaw != Some(Flaw::UnsavedFormula));
+    pub fn mark_unsaved(
+        &mut self,
+        array: Area,
+        is_placeholder: impl Fn(&Content) -> bool,
+    ) -> Result<()> {
+        let is_saved = self
+            .get(array.first)
+            .is_none_or(|first| first.flaw != Some(Flaw::UnsavedFormula));
         for row in array.first.row..=array.last.row {
             for column in array.first.column..=array.last.column {
                 let at = Position { row, column };
@@ -119,15 +139,25 @@ impl<'a> Grid<'a> {
                 self.budget.spend_cell()?;
                 self.budget.spend_text(content.text.len())?;
                 if let Some(other) = self.clear_covered(area, row) {
-                    return Err(format!("the merged cells {other} and {area} of sheet `{name}` overlap"));
+                    return Err(format!(
+                        "the merged cells {other} and {area} of sheet `{name}` overlap"
+                    ));
                 }
                 let column = area.first.column;
-                let cell = Cell { column, content: content.clone(), merged: Some(Box::new(area)) };
+                let cell = Cell {
+                    column,
+                    content: content.clone(),
+                    merged: Some(Box::new(area)),
+                };
                 self.cells.insert(Position { row, column }, cell);
             }
         }
         let mut lines: Vec<Line> = Vec::new();
-        for (at, cell) in self.cells.into_iter().filter(|(_, cell)| !cell.content.is_empty()) {
+        for (at, cell) in self
+            .cells
+            .into_iter()
+            .filter(|(_, cell)| !cell.content.is_empty())
+        {
             let number = at.row + 1;
             let width = cell.last_column() + 1;
             if let Some(line) = lines.last_mut().filter(|line| line.number == number) {
@@ -135,7 +165,12 @@ impl<'a> Grid<'a> {
                 line.width = width;
             } else {
                 let is_hidden = self.hidden_rows.contains(&at.row);
-                lines.push(Line { number, cells: vec![cell], width, is_hidden });
+                lines.push(Line {
+                    number,
+                    cells: vec![cell],
+                    width,
+                    is_hidden,
+                });
             }
         }
         Ok(Sheet {
@@ -149,7 +184,10 @@ impl<'a> Grid<'a> {
     /// Removes the cells that `area` covers in one row: they keep their old content, but it does not show.
     /// Gives another merged cell that is in the way, if there is one.
     fn clear_covered(&mut self, area: Area, row: usize) -> Option<Area> {
-        let up_to_area = Position { row, column: 0 }..=Position { row, column: area.last.column };
+        let up_to_area = Position { row, column: 0 }..=Position {
+            row,
+            column: area.last.column,
+        };
         while let Some((&at, cell)) = self.cells.range(up_to_area.clone()).next_back()
             && cell.last_column() >= area.first.column
         {
@@ -176,5 +214,9 @@ fn disjoint(mut ranges: Vec<RangeInclusive<usize>>) -> Vec<RangeInclusive<usize>
 }
 
 fn check_in_sheet(at: Position) -> Result<()> {
-    if at.row.max(at.column) < MAX_INDEX { Ok(()) } else { Err(unreadable("a cell lies outside its sheet")) }
+    if at.row.max(at.column) < MAX_INDEX {
+        Ok(())
+    } else {
+        Err(unreadable("a cell lies outside its sheet"))
+    }
 }

@@ -48,7 +48,11 @@ pub fn read(bytes: &[u8]) -> Result<Vec<Sheet>> {
         return ods::read(archive);
     }
     let package = Package::open(archive)?;
-    if package.workbook.ends_with(".bin") { xlsb::read(package) } else { xlsx::read(package) }
+    if package.workbook.ends_with(".bin") {
+        xlsb::read(package)
+    } else {
+        xlsx::read(package)
+    }
 }
 
 fn unreadable(cause: impl fmt::Display) -> String {

@@ -38,7 +38,12 @@ pub fn read(mut archive: Archive<'_>) -> Result<Vec<Sheet>> {
     Ok(sheets)
 }
 
-fn read_sheet(xml: &mut Xml<'_>, table: &Element<'_>, styles: &Styles, budget: &mut Budget) -> Result<Sheet> {
+fn read_sheet(
+    xml: &mut Xml<'_>,
+    table: &Element<'_>,
+    styles: &Styles,
+    budget: &mut Budget,
+) -> Result<Sheet> {
     let mut reader = SheetReader {
         styles,
         grid: Grid::new(budget)?,
@@ -52,7 +57,10 @@ fn read_sheet(xml: &mut Xml<'_>, table: &Element<'_>, styles: &Styles, budget: &
         reader.grid.mark_unsaved(array, |_| false)?;
     }
     let name = table.attribute("name").unwrap_or_default().to_owned();
-    Ok(Sheet { is_hidden: styles.hides(table), ..reader.grid.into_sheet(name)? })
+    Ok(Sheet {
+        is_hidden: styles.hides(table),
+        ..reader.grid.into_sheet(name)?
+    })
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -80,25 +88,44 @@ struct Extent {
 }
 
 impl Extent {
-    const ONE_CELL: Self = Self { rows: 1, columns: 1 };
+    const ONE_CELL: Self = Self {
+        rows: 1,
+        columns: 1,
+    };
 
     fn starting_at(self, first: Position) -> Area {
         let row = first.row.saturating_add(self.rows - 1);
         let column = first.column.saturating_add(self.columns - 1);
-        Area { first, last: Position { row, column } }
+        Area {
+            first,
+            last: Position { row, column },
+        }
     }
 }
 
 impl SheetReader<'_> {
     /// Reads the rows and columns of a sheet, or of a group of them.
-    fn read_group(&mut self, xml: &mut Xml<'_>, group: &Element<'_>, outer: Visibility) -> Result<()> {
+    fn read_group(
+        &mut self,
+        xml: &mut Xml<'_>,
+        group: &Element<'_>,
+        outer: Visibility,
+    ) -> Result<()> {
         while let Some(child) = xml.child(group)? {
-            let visibility = if self.styles.hides(&child) { Visibility::Hidden } else { outer };
+            let visibility = if self.styles.hides(&child) {
+                Visibility::Hidden
+            } else {
+                outer
+            };
             match child.name() {
                 "table-column" => {
-                    let columns = advance(&mut self.next_column, count(&child, "number-columns-repeated")?);
+                    let columns = advance(
+                        &mut self.next_column,
+                        count(&child, "number-columns-repeated")?,
+                    );
                     let is_struck = self.is_struck(&child, "default-cell-style-name");
-                    self.struck_columns.insert(columns.start, is_struck.unwrap_or(false));
+                    self.struck_columns
+                        .insert(columns.start, is_struck.unwrap_or(false));
                     self.struck_columns.insert(columns.end, false);
                     if visibility == Visibility::Hidden {
                         self.grid.hide_columns(columns.start..=columns.end - 1);
@@ -117,7 +144,12 @@ impl SheetReader<'_> {
         Ok(())
     }
 
-    fn read_row(&mut self, xml: &mut Xml<'_>, element: &Element<'_>, visibility: Visibility) -> Result<()> {
+    fn read_row(
+        &mut self,
+        xml: &mut Xml<'_>,
+        element: &Element<'_>,
+        visibility: Visibility,
+    ) -> Result<()> {
         let rows = advance(&mut self.next_row, count(element, "number-rows-repeated")?);
         let row_is_struck = self.is_struck(element, "default-cell-style-name");
         let mut next_column = 0;
@@ -137,10 +169,16 @@ impl SheetReader<'_> {
             for row in rows.clone() {
                 for column in columns.clone() {
                     let at = Position { row, column };
-                    let in_column =
-                        self.struck_columns.range(..=column).next_back().is_some_and(|(_, &it)| it);
-                    self.grid
-                        .put(at, cell.strike.apply(cell.content.clone(), is_struck.unwrap_or(in_column)))?;
+                    let in_column = self
+                        .struck_columns
+                        .range(..=column)
+                        .next_back()
+                        .is_some_and(|(_, &it)| it);
+                    self.grid.put(
+                        at,
+                        cell.strike
+                            .apply(cell.content.clone(), is_struck.unwrap_or(in_column)),
+                    )?;
                     if merged != Extent::ONE_CELL {
                         self.grid.merge(merged.starting_at(at))?;
                     }
@@ -156,7 +194,9 @@ impl SheetReader<'_> {
 
     /// What the cell style that an attribute names says, if there is such an attribute.
     fn is_struck(&self, element: &Element<'_>, attribute: &str) -> Option<bool> {
-        element.attribute(attribute).map(|name| self.styles.is_struck("table-cell", name).unwrap_or(false))
+        element
+            .attribute(attribute)
+            .map(|name| self.styles.is_struck("table-cell", name).unwrap_or(false))
     }
 }
 
@@ -165,7 +205,10 @@ fn merged_extent(cell: &Element<'_>) -> Result<Extent> {
     if cell.name() == "covered-table-cell" {
         return Ok(Extent::ONE_CELL);
     }
-    Ok(Extent { rows: count(cell, "number-rows-spanned")?, columns: count(cell, "number-columns-spanned")? })
+    Ok(Extent {
+        rows: count(cell, "number-rows-spanned")?,
+        columns: count(cell, "number-columns-spanned")?,
+    })
 }
 
 fn array_extent(cell: &Element<'_>) -> Result<Option<Extent>> {

@@ -14,18 +14,29 @@ pub struct OdsCell {
 }
 
 pub fn read(xml: &mut Xml<'_>, cell: &Element<'_>, styles: &Styles) -> Result<OdsCell> {
-    let mut shown = ShownText { styles, rich: RichText::default() };
+    let mut shown = ShownText {
+        styles,
+        rich: RichText::default(),
+    };
     shown.read_paragraphs(xml, cell)?;
     let mut content = value(cell, &shown.rich.text);
     let has_paragraph = !shown.rich.text.is_empty();
     if has_paragraph {
-        return Ok(OdsCell { content, strike: shown.rich.strike, is_blank: false });
+        return Ok(OdsCell {
+            content,
+            strike: shown.rich.strike,
+            is_blank: false,
+        });
     }
     // A spreadsheet that calculates a formula also saves the text that it shows, even an empty one.
     if cell.attribute("formula").is_some() && (content.is_empty() || content.text == "0") {
         content = Content::flawed(Flaw::UnsavedFormula);
     }
-    Ok(OdsCell { is_blank: content.is_empty(), content, strike: Strike::AsCell })
+    Ok(OdsCell {
+        is_blank: content.is_empty(),
+        content,
+        strike: Strike::AsCell,
+    })
 }
 
 /// The value that the attributes give, or else the text that the cell shows.
@@ -36,12 +47,20 @@ fn value(cell: &Element<'_>, shown: &str) -> Content {
     let stated = match cell.attribute("value-type") {
         Some("date" | "time") => Some(Content::flawed(Flaw::Date)),
         Some("percentage") => Some(Content::flawed(Flaw::Percentage)),
-        Some("boolean") => cell.attribute("boolean-value").and_then(xml::boolean).map(Content::boolean),
+        Some("boolean") => cell
+            .attribute("boolean-value")
+            .and_then(xml::boolean)
+            .map(Content::boolean),
         Some("float" | "currency") => {
-            let number = cell.attribute("value").and_then(|text| text.parse::<f64>().ok());
+            let number = cell
+                .attribute("value")
+                .and_then(|text| text.parse::<f64>().ok());
             number.map(|number| Content::text(&number.to_string()))
         }
-        _ => cell.attribute("string-value").filter(|text| !text.is_empty()).map(Content::text),
+        _ => cell
+            .attribute("string-value")
+            .filter(|text| !text.is_empty())
+            .map(Content::text),
     };
     stated.unwrap_or_else(|| Content::text(shown))
 }
@@ -69,9 +88,20 @@ impl ShownText<'_> {
     }
 
     /// Reads a paragraph or a part of one.
-    fn read_span(&mut self, xml: &mut Xml<'_>, span: &Element<'_>, inherited: Strike) -> Result<()> {
-        let family = if matches!(span.name(), "p" | "h") { "paragraph" } else { "text" };
-        let own = span.attribute("style-name").and_then(|name| self.styles.is_struck(family, name));
+    fn read_span(
+        &mut self,
+        xml: &mut Xml<'_>,
+        span: &Element<'_>,
+        inherited: Strike,
+    ) -> Result<()> {
+        let family = if matches!(span.name(), "p" | "h") {
+            "paragraph"
+        } else {
+            "text"
+        };
+        let own = span
+            .attribute("style-name")
+            .and_then(|name| self.styles.is_struck(family, name));
         let strike = own.map_or(inherited, Strike::from);
         while let Some(node) = xml.node(span)? {
             match node {

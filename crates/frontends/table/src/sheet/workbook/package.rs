@@ -22,23 +22,35 @@ struct Relationship {
 
 impl<'a> Package<'a> {
     pub fn open(mut archive: Archive<'a>) -> Result<Self> {
-        let main = relationships(&mut archive, "")?.into_values().find(|it| it.kind == "officeDocument");
+        let main = relationships(&mut archive, "")?
+            .into_values()
+            .find(|it| it.kind == "officeDocument");
         let workbook = main.map_or("xl/workbook.xml".into(), |main| main.path);
         let related = relationships(&mut archive, &workbook)?;
         if related.is_empty() {
             return Err(unreadable("it has no sheets"));
         }
-        Ok(Self { archive, workbook, related })
+        Ok(Self {
+            archive,
+            workbook,
+            related,
+        })
     }
 
     /// The path of the workbook's one part of a kind, such as `styles`.
     pub fn part(&self, kind: &str) -> Option<String> {
-        self.related.values().find(|it| it.kind == kind).map(|it| it.path.clone())
+        self.related
+            .values()
+            .find(|it| it.kind == kind)
+            .map(|it| it.path.clone())
     }
 
     /// The path of a sheet, unless it is a chart or another kind with no table in it.
     pub fn worksheet(&self, id: &str) -> Result<Option<String>> {
-        let sheet = self.related.get(id).ok_or_else(|| unreadable("a sheet is missing"))?;
+        let sheet = self
+            .related
+            .get(id)
+            .ok_or_else(|| unreadable("a sheet is missing"))?;
         Ok((sheet.kind == "worksheet").then(|| sheet.path.clone()))
     }
 }
@@ -55,7 +67,11 @@ fn relationships(archive: &mut Archive<'_>, part: &str) -> Result<BTreeMap<Strin
     let (mut xml, root) = Xml::open(&text)?;
     while let Some(element) = xml.child_named(&root, "Relationship")? {
         let attribute = |name| element.attribute(name).unwrap_or_default();
-        let kind = attribute("Type").rsplit('/').next().unwrap_or_default().to_owned();
+        let kind = attribute("Type")
+            .rsplit('/')
+            .next()
+            .unwrap_or_default()
+            .to_owned();
         let path = resolve(folder, attribute("Target"));
         found.insert(attribute("Id").to_owned(), Relationship { kind, path });
     }

@@ -38,7 +38,10 @@ pub struct RichText {
 impl RichText {
     /// A text in the font of its cell.
     pub fn plain(text: &str) -> Self {
-        Self { text: text.to_owned(), strike: Strike::AsCell }
+        Self {
+            text: text.to_owned(),
+            strike: Strike::AsCell,
+        }
     }
 
     pub fn push(&mut self, run: &str, strike: Strike) {

@@ -43,23 +43,37 @@ pub fn read(bytes: &[u8]) -> Result<Vec<Sheet>> {
     for entry in &workbook.sheets {
         let bytes = stream.get(entry.offset..).unwrap_or_default();
         let mut records = Substream::open(bytes, Some(globals.version()))?;
-        let mut reader =
-            SheetReader { workbook: &workbook, grid: Grid::new(&mut budget)?, awaits_text: None };
+        let mut reader = SheetReader {
+            workbook: &workbook,
+            grid: Grid::new(&mut budget)?,
+            awaits_text: None,
+        };
         while let Some(record) = records.record()? {
             reader.read_record(record)?;
         }
         let size = bytes.len() - records.remaining();
-        unread = unread.checked_sub(size).ok_or_else(|| unreadable("its sheets overlap"))?;
-        sheets.push(Sheet { is_hidden: entry.is_hidden, ..reader.grid.into_sheet(entry.name.clone())? });
+        unread = unread
+            .checked_sub(size)
+            .ok_or_else(|| unreadable("its sheets overlap"))?;
+        sheets.push(Sheet {
+            is_hidden: entry.is_hidden,
+            ..reader.grid.into_sheet(entry.name.clone())?
+        });
     }
     Ok(sheets)
 }
 
 fn workbook_stream(bytes: &[u8]) -> std::io::Result<Vec<u8>> {
     let mut file = cfb::CompoundFile::open(Cursor::new(bytes))?;
-    let name = if file.is_stream("Book") && !file.is_stream("Workbook") { "Book" } else { "Workbook" };
+    let name = if file.is_stream("Book") && !file.is_stream("Workbook") {
+        "Book"
+    } else {
+        "Workbook"
+    };
     let mut stream = Vec::new();
-    file.open_stream(name)?.take(bytes.len() as u64).read_to_end(&mut stream)?;
+    file.open_stream(name)?
+        .take(bytes.len() as u64)
+        .read_to_end(&mut stream)?;
     Ok(stream)
 }
 
@@ -84,7 +98,9 @@ impl Workbook {
     fn read_record(&mut self, mut record: Record<'_>) -> Result<()> {
         let fields = &mut record.fields;
         match record.kind {
-            FILE_PASS => return Err("the workbook is encrypted: save a copy without the password".into()),
+            FILE_PASS => {
+                return Err("the workbook is encrypted: save a copy without the password".into());
+            }
             RECALC_ID => {
                 fields.take(4)?;
                 self.is_calculated = fields.u32()? != 0;
@@ -105,7 +121,10 @@ impl Workbook {
                 self.styles.add_number_format(id, &code);
             }
             XF => {
-                let format = CellFormat { font: fields.u16()?, number_format: fields.u16()? };
+                let format = CellFormat {
+                    font: fields.u16()?,
+                    number_format: fields.u16()?,
+                };
                 self.styles.cell_formats.push(format);
             }
             BOUND_SHEET => {
@@ -113,7 +132,11 @@ impl Workbook {
                 let is_hidden = fields.u8()? & 3 != 0;
                 let is_worksheet = fields.u8()? == 0;
                 if is_worksheet {
-                    self.sheets.push(SheetEntry { name: record.short_string()?, offset, is_hidden });
+                    self.sheets.push(SheetEntry {
+                        name: record.short_string()?,
+                        offset,
+                        is_hidden,
+                    });
                 }
             }
             SST => {
@@ -156,7 +179,9 @@ impl SheetReader<'_> {
                 let height = fields.u16()?;
                 let _reserved = fields.take(4)?;
                 let flags = fields.u8()?;
-                if flags & ZERO_HEIGHT != 0 || (flags & CUSTOM_HEIGHT != 0 && binary::is_too_low(height)) {
+                if flags & ZERO_HEIGHT != 0
+                    || (flags & CUSTOM_HEIGHT != 0 && binary::is_too_low(height))
+                {
                     self.grid.hide_row(row);
                 }
             }
@@ -173,16 +198,28 @@ impl SheetReader<'_> {
                 for _ in 0..fields.u16()? {
                     let top = fields.u16()?;
                     let bottom = fields.u16()?;
-                    let first = Position { row: top, column: fields.u16()? };
-                    let last = Position { row: bottom, column: fields.u16()? };
+                    let first = Position {
+                        row: top,
+                        column: fields.u16()?,
+                    };
+                    let last = Position {
+                        row: bottom,
+                        column: fields.u16()?,
+                    };
                     self.grid.merge(Area::between(first, last))?;
                 }
             }
             MUL_RK => {
-                let mut at = Position { row: fields.u16()?, column: fields.u16()? };
+                let mut at = Position {
+                    row: fields.u16()?,
+                    column: fields.u16()?,
+                };
                 // The last two bytes repeat the last column.
                 while fields.0.len() > 2 {
-                    let head = CellHead { at, style: fields.u16()? };
+                    let head = CellHead {
+                        at,
+                        style: fields.u16()?,
+                    };
                     self.put(head, Value::Number(fields.rk_number()?))?;
                     at.column += 1;
                 }
@@ -192,7 +229,9 @@ impl SheetReader<'_> {
                     self.put(head, Value::Text(RichText::plain(&record.string()?)))?;
                 }
             }
-            NUMBER | RK | BOOL_ERR | LABEL | RSTRING | LABEL_SST | FORMULA => self.read_cell(record)?,
+            NUMBER | RK | BOOL_ERR | LABEL | RSTRING | LABEL_SST | FORMULA => {
+                self.read_cell(record)?
+            }
             _ => {}
         }
         Ok(())
@@ -200,8 +239,14 @@ impl SheetReader<'_> {
 
     fn read_cell(&mut self, mut record: Record<'_>) -> Result<()> {
         let fields = &mut record.fields;
-        let at = Position { row: fields.u16()?, column: fields.u16()? };
-        let head = CellHead { at, style: fields.u16()? };
+        let at = Position {
+            row: fields.u16()?,
+            column: fields.u16()?,
+        };
+        let head = CellHead {
+            at,
+            style: fields.u16()?,
+        };
         let value = match record.kind {
             NUMBER => Value::Number(fields.f64()?),
             RK => Value::Number(fields.rk_number()?),
@@ -230,10 +275,16 @@ impl SheetReader<'_> {
             [.., 0xff, 0xff] => Value::Flawed(Flaw::ErrorValue),
             number => Value::Number(f64::from_le_bytes(number)),
         };
-        Ok(if self.workbook.is_calculated { value } else { value.uncalculated() })
+        Ok(if self.workbook.is_calculated {
+            value
+        } else {
+            value.uncalculated()
+        })
     }
 
     fn put(&mut self, head: CellHead, value: Value) -> Result<()> {
-        self.workbook.styles.put(&mut self.grid, head.at, value, head.style)
+        self.workbook
+            .styles
+            .put(&mut self.grid, head.at, value, head.style)
     }
 }

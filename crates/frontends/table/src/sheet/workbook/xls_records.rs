@@ -34,8 +34,16 @@ impl<'a> Substream<'a> {
         if rest.u16()? != BOF {
             return Err(unreadable("a sheet does not start where it should"));
         }
-        let stated = if body(&mut rest)?.u16()? == 0x0500 { Version::Biff5 } else { Version::Biff8 };
-        Ok(Self { rest, version: known.unwrap_or(stated), depth: 1 })
+        let stated = if body(&mut rest)?.u16()? == 0x0500 {
+            Version::Biff5
+        } else {
+            Version::Biff8
+        };
+        Ok(Self {
+            rest,
+            version: known.unwrap_or(stated),
+            depth: 1,
+        })
     }
 
     pub fn version(&self) -> Version {
@@ -55,7 +63,14 @@ impl<'a> Substream<'a> {
                 BOF => self.depth += 1,
                 EOF => self.depth -= 1,
                 _ if self.depth > 1 => {}
-                _ => return Ok(Some(Record { kind, fields, following: self.rest, version: self.version })),
+                _ => {
+                    return Ok(Some(Record {
+                        kind,
+                        fields,
+                        following: self.rest,
+                        version: self.version,
+                    }));
+                }
             }
         }
         Ok(None)
@@ -115,8 +130,16 @@ impl Record<'_> {
         const HAS_RUNS: usize = 0x08;
         let length = self.fields.u16()?;
         let flags = self.fields.u8()?;
-        let run_count = if flags & HAS_RUNS == 0 { 0 } else { self.fields.u16()? };
-        let phonetic_bytes = if flags & HAS_PHONETICS == 0 { 0 } else { self.fields.u32()? };
+        let run_count = if flags & HAS_RUNS == 0 {
+            0
+        } else {
+            self.fields.u16()?
+        };
+        let phonetic_bytes = if flags & HAS_PHONETICS == 0 {
+            0
+        } else {
+            self.fields.u32()?
+        };
         let units = self.characters(length, flags)?;
         let runs = self.runs(run_count)?;
         for _ in 0..phonetic_bytes {
@@ -130,7 +153,9 @@ impl Record<'_> {
         match self.version {
             // Names and guards are ASCII, so the code page cannot change a property.
             Version::Biff5 => {
-                let text = WINDOWS_1252.decode_without_bom_handling(self.fields.take(length)?).0;
+                let text = WINDOWS_1252
+                    .decode_without_bom_handling(self.fields.take(length)?)
+                    .0;
                 Ok(text.encode_utf16().collect())
             }
             Version::Biff8 if length == 0 && self.fields.is_empty() => Ok(Vec::new()),
@@ -159,7 +184,14 @@ impl Record<'_> {
     }
 
     fn runs(&mut self, count: usize) -> Result<Vec<Run>> {
-        (0..count).map(|_| Ok(Run { start: self.run_field()?, font: self.run_field()? })).collect()
+        (0..count)
+            .map(|_| {
+                Ok(Run {
+                    start: self.run_field()?,
+                    font: self.run_field()?,
+                })
+            })
+            .collect()
     }
 
     fn run_field(&mut self) -> Result<usize> {

@@ -35,7 +35,11 @@ const BEGIN_CELL_XFS: usize = 617;
 const END_CELL_XFS: usize = 618;
 
 pub fn read(mut package: Package<'_>) -> Result<Vec<Sheet>> {
-    let mut part = |kind| package.part(kind).map_or(Ok(Vec::new()), |path| package.archive.bytes(&path));
+    let mut part = |kind| {
+        package
+            .part(kind)
+            .map_or(Ok(Vec::new()), |path| package.archive.bytes(&path))
+    };
     let styles = read_styles(&part("styles")?)?;
     let mut strings = SharedStrings::default();
     for_each_record(&part("sharedStrings")?, |kind, mut fields| {
@@ -46,27 +50,40 @@ pub fn read(mut package: Package<'_>) -> Result<Vec<Sheet>> {
     })?;
     let mut budget = Budget::default();
     let mut sheets = Vec::new();
-    for_each_record(&package.archive.bytes(&package.workbook)?, |kind, mut fields| {
-        if kind != BUNDLE_SH {
-            return Ok(());
-        }
-        let is_hidden = fields.u32()? != 0;
-        let _tab = fields.u32()?;
-        let Some(path) = package.worksheet(&string(&mut fields)?)? else { return Ok(()) };
-        let mut reader = SheetReader {
-            styles: &styles,
-            strings: &strings,
-            grid: Grid::new(&mut budget)?,
-            next: Position { row: 0, column: 0 },
-        };
-        for_each_record(&package.archive.bytes(&path)?, |kind, fields| reader.read_record(kind, fields))?;
-        sheets.push(Sheet { is_hidden, ..reader.grid.into_sheet(string(&mut fields)?)? });
-        Ok(())
-    })?;
+    for_each_record(
+        &package.archive.bytes(&package.workbook)?,
+        |kind, mut fields| {
+            if kind != BUNDLE_SH {
+                return Ok(());
+            }
+            let is_hidden = fields.u32()? != 0;
+            let _tab = fields.u32()?;
+            let Some(path) = package.worksheet(&string(&mut fields)?)? else {
+                return Ok(());
+            };
+            let mut reader = SheetReader {
+                styles: &styles,
+                strings: &strings,
+                grid: Grid::new(&mut budget)?,
+                next: Position { row: 0, column: 0 },
+            };
+            for_each_record(&package.archive.bytes(&path)?, |kind, fields| {
+                reader.read_record(kind, fields)
+            })?;
+            sheets.push(Sheet {
+                is_hidden,
+                ..reader.grid.into_sheet(string(&mut fields)?)?
+            });
+            Ok(())
+        },
+    )?;
     Ok(sheets)
 }
 
-fn for_each_record(part: &[u8], mut visit: impl FnMut(usize, Fields<'_>) -> Result<()>) -> Result<()> {
+fn for_each_record(
+    part: &[u8],
+    mut visit: impl FnMut(usize, Fields<'_>) -> Result<()>,
+) -> Result<()> {
     let mut rest = Fields(part);
     while !rest.is_empty() {
         let kind = variable_length_number(&mut rest)?;
@@ -99,8 +116,17 @@ fn rich_text(fields: &mut Fields<'_>, styles: &Styles) -> Result<RichText> {
     let length = fields.u32()?;
     let units = fields.utf16(length)?;
     let run_count = if has_runs { fields.u32()? } else { 0 };
-    let runs = (0..run_count).map(|_| Ok(Run { start: fields.u16()?, font: fields.u16()? }));
-    Ok(binary::rich_text(&units, &runs.collect::<Result<Vec<_>>>()?, styles))
+    let runs = (0..run_count).map(|_| {
+        Ok(Run {
+            start: fields.u16()?,
+            font: fields.u16()?,
+        })
+    });
+    Ok(binary::rich_text(
+        &units,
+        &runs.collect::<Result<Vec<_>>>()?,
+        styles,
+    ))
 }
 
 fn read_styles(part: &[u8]) -> Result<Styles> {
@@ -114,7 +140,10 @@ fn read_styles(part: &[u8]) -> Result<Styles> {
             END_CELL_XFS => in_cell_formats = false,
             XF if in_cell_formats => {
                 let _parent = fields.u16()?;
-                styles.cell_formats.push(CellFormat { number_format: fields.u16()?, font: fields.u16()? });
+                styles.cell_formats.push(CellFormat {
+                    number_format: fields.u16()?,
+                    font: fields.u16()?,
+                });
             }
             _ => {}
         }
@@ -137,11 +166,16 @@ impl SheetReader<'_> {
             ROW_HDR => {
                 const ZERO_HEIGHT: usize = 0x1000;
                 const CUSTOM_HEIGHT: usize = 0x2000;
-                self.next = Position { row: fields.u32()?, column: 0 };
+                self.next = Position {
+                    row: fields.u32()?,
+                    column: 0,
+                };
                 let _style = fields.u32()?;
                 let height = fields.u16()?;
                 let flags = fields.u16()?;
-                if flags & ZERO_HEIGHT != 0 || (flags & CUSTOM_HEIGHT != 0 && binary::is_too_low(height)) {
+                if flags & ZERO_HEIGHT != 0
+                    || (flags & CUSTOM_HEIGHT != 0 && binary::is_too_low(height))
+                {
                     self.grid.hide_row(self.next.row);
                 }
             }
@@ -157,8 +191,14 @@ impl SheetReader<'_> {
             MERGE_CELL => {
                 let top = fields.u32()?;
                 let bottom = fields.u32()?;
-                let first = Position { row: top, column: fields.u32()? };
-                let last = Position { row: bottom, column: fields.u32()? };
+                let first = Position {
+                    row: top,
+                    column: fields.u32()?,
+                };
+                let last = Position {
+                    row: bottom,
+                    column: fields.u32()?,
+                };
                 self.grid.merge(Area::between(first, last))?;
             }
             CELL_BLANK..=FMLA_ERROR | CELL_RSTRING => {

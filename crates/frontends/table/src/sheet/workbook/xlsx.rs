@@ -22,26 +22,42 @@ pub fn read(mut package: Package<'_>) -> Result<Vec<Sheet>> {
     if let Some(path) = package.part("styles") {
         workbook.styles = xlsx_styles::styles(&package.archive.text(&path)?)?;
     }
-    if let Some(path) = package.part("sharedStrings").filter(|path| package.archive.contains(path)) {
+    if let Some(path) = package
+        .part("sharedStrings")
+        .filter(|path| package.archive.contains(path))
+    {
         workbook.strings = xlsx_styles::shared_strings(&package.archive.text(&path)?)?;
     }
     let text = package.archive.text(&package.workbook)?;
     let (mut xml, root) = Xml::open(&text)?;
-    workbook.is_uncalculated =
-        xml.child_named(&root, "calcPr")?.is_some_and(|it| it.is_set("fullCalcOnLoad"));
+    workbook.is_uncalculated = xml
+        .child_named(&root, "calcPr")?
+        .is_some_and(|it| it.is_set("fullCalcOnLoad"));
 
     let (mut xml, root) = Xml::open(&text)?;
-    let list = xml.child_named(&root, "sheets")?.ok_or_else(|| unreadable("it has no sheets"))?;
+    let list = xml
+        .child_named(&root, "sheets")?
+        .ok_or_else(|| unreadable("it has no sheets"))?;
     let mut budget = Budget::default();
     let mut sheets = Vec::new();
     while let Some(entry) = xml.child_named(&list, "sheet")? {
-        let Some(path) = package.worksheet(entry.attribute("id").unwrap_or_default())? else { continue };
-        let mut reader =
-            SheetReader { workbook: &workbook, grid: Grid::new(&mut budget)?, arrays: Vec::new() };
+        let Some(path) = package.worksheet(entry.attribute("id").unwrap_or_default())? else {
+            continue;
+        };
+        let mut reader = SheetReader {
+            workbook: &workbook,
+            grid: Grid::new(&mut budget)?,
+            arrays: Vec::new(),
+        };
         reader.read(&package.archive.text(&path)?)?;
         let name = entry.attribute("name").unwrap_or_default().to_owned();
-        let is_hidden = entry.attribute("state").is_some_and(|state| state != "visible");
-        sheets.push(Sheet { is_hidden, ..reader.grid.into_sheet(name)? });
+        let is_hidden = entry
+            .attribute("state")
+            .is_some_and(|state| state != "visible");
+        sheets.push(Sheet {
+            is_hidden,
+            ..reader.grid.into_sheet(name)?
+        });
     }
     Ok(sheets)
 }
@@ -71,14 +87,18 @@ impl SheetReader<'_> {
                 }
             }
         }
-        let is_placeholder = |content: &Content| self.workbook.is_uncalculated && content.text == "0";
-        self.arrays.iter().try_for_each(|&array| self.grid.mark_unsaved(array, is_placeholder))
+        let is_placeholder =
+            |content: &Content| self.workbook.is_uncalculated && content.text == "0";
+        self.arrays
+            .iter()
+            .try_for_each(|&array| self.grid.mark_unsaved(array, is_placeholder))
     }
 
     fn read_columns(&mut self, columns: &Element<'_>) -> Result<()> {
         if columns.is_set("hidden") || columns.number("width")?.is_some_and(excel::is_too_narrow) {
             let first = index(columns, "min")?.unwrap_or(0);
-            self.grid.hide_columns(first..=index(columns, "max")?.unwrap_or(first));
+            self.grid
+                .hide_columns(first..=index(columns, "max")?.unwrap_or(first));
         }
         Ok(())
     }
@@ -94,14 +114,24 @@ impl SheetReader<'_> {
                 at = Position::parse(name).ok_or_else(|| unreadable("a cell has no valid name"))?;
             }
             if let Some(value) = self.read_cell(xml, &cell, at)? {
-                self.workbook.styles.put(&mut self.grid, at, value, cell.number("s")?.unwrap_or(0))?;
+                self.workbook.styles.put(
+                    &mut self.grid,
+                    at,
+                    value,
+                    cell.number("s")?.unwrap_or(0),
+                )?;
             }
             at.column = at.column.saturating_add(1);
         }
         Ok(())
     }
 
-    fn read_cell(&mut self, xml: &mut Xml<'_>, cell: &Element<'_>, at: Position) -> Result<Option<Value>> {
+    fn read_cell(
+        &mut self,
+        xml: &mut Xml<'_>,
+        cell: &Element<'_>,
+        at: Position,
+    ) -> Result<Option<Value>> {
         let mut is_formula = false;
         let mut value = None;
         while let Some(part) = xml.child(cell)? {
@@ -112,14 +142,20 @@ impl SheetReader<'_> {
                         self.arrays.push(area(&part)?);
                     }
                 }
-                "v" => value = self.value(cell.attribute("t"), &xml.text(&part)?, at)?.or(value),
+                "v" => {
+                    value = self
+                        .value(cell.attribute("t"), &xml.text(&part)?, at)?
+                        .or(value)
+                }
                 "is" => value = Some(Value::Text(xlsx_styles::rich_text(xml, &part)?)),
                 _ => {}
             }
         }
         Ok(match value {
             None if is_formula => Some(Value::Flawed(Flaw::UnsavedFormula)),
-            Some(value) if is_formula && self.workbook.is_uncalculated => Some(value.uncalculated()),
+            Some(value) if is_formula && self.workbook.is_uncalculated => {
+                Some(value.uncalculated())
+            }
             value => value,
         })
     }
@@ -131,20 +167,30 @@ impl SheetReader<'_> {
         Ok(Some(match kind {
             Some("str") => Value::Text(RichText::plain(&xlsx_styles::unescaped(text))),
             _ if trimmed.is_empty() => return Ok(None),
-            Some("s") => self.workbook.strings.get(trimmed.parse().map_err(|_| malformed())?)?,
+            Some("s") => self
+                .workbook
+                .strings
+                .get(trimmed.parse().map_err(|_| malformed())?)?,
             Some("b") => Value::Boolean(xml::boolean(text).ok_or_else(malformed)?),
             Some("e") => Value::Flawed(Flaw::ErrorValue),
             Some("d") => Value::Flawed(Flaw::Date),
-            _ => trimmed.parse().map_or_else(|_| Value::Text(RichText::plain(text)), Value::Number),
+            _ => trimmed
+                .parse()
+                .map_or_else(|_| Value::Text(RichText::plain(text)), Value::Number),
         }))
     }
 }
 
 /// The row or column that an attribute counts from 1.
 fn index(element: &Element<'_>, name: &str) -> Result<Option<usize>> {
-    Ok(element.number::<u32>(name)?.map(|number| number.saturating_sub(1) as usize))
+    Ok(element
+        .number::<u32>(name)?
+        .map(|number| number.saturating_sub(1) as usize))
 }
 
 fn area(element: &Element<'_>) -> Result<Area> {
-    element.attribute("ref").and_then(Area::parse).ok_or_else(|| unreadable("a range has no valid name"))
+    element
+        .attribute("ref")
+        .and_then(Area::parse)
+        .ok_or_else(|| unreadable("a range has no valid name"))
 }

@@ -18,7 +18,10 @@ pub fn styles(text: &str) -> Result<Styles> {
                 }
                 ("fonts", "font") => styles.struck_fonts.push(is_struck(&mut xml, &item)?),
                 ("cellXfs", "xf") => {
-                    let format = CellFormat { font: index("fontId")?, number_format: index("numFmtId")? };
+                    let format = CellFormat {
+                        font: index("fontId")?,
+                        number_format: index("numFmtId")?,
+                    };
                     styles.cell_formats.push(format);
                 }
                 _ => {}

@@ -98,7 +98,9 @@ impl<'a> Xml<'a> {
     /// Reads one event. End tags, comments and declarations give no node.
     fn advance(&mut self) -> Result<Option<Node<'a>>> {
         Ok(match self.reader.read_event().map_err(unreadable)? {
-            Event::Start(_) if self.depth == MAX_DEPTH => return Err(unreadable("its XML nests too deeply")),
+            Event::Start(_) if self.depth == MAX_DEPTH => {
+                return Err(unreadable("its XML nests too deeply"));
+            }
             Event::Start(tag) => {
                 self.depth += 1;
                 Some(Node::Element(Element::new(tag, self.depth)?))
@@ -119,7 +121,9 @@ impl<'a> Xml<'a> {
 fn resolve(reference: &BytesRef<'_>) -> Result<Cow<'static, str>> {
     match reference.resolve_char_ref().map_err(unreadable)? {
         Some(character) => Ok(character.to_string().into()),
-        None => resolve_xml_entity(reference).map(Cow::from).ok_or_else(|| unreadable("an unknown entity")),
+        None => resolve_xml_entity(reference)
+            .map(Cow::from)
+            .ok_or_else(|| unreadable("an unknown entity")),
     }
 }
 
@@ -134,10 +138,17 @@ impl<'a> Element<'a> {
             let attribute = attribute.map_err(unreadable)?;
             attributes.push(Attribute {
                 name: attribute.key.local_name().into_inner().to_owned(),
-                value: attribute.normalized_value(XmlVersion::Implicit1_0).map_err(unreadable)?.into_owned(),
+                value: attribute
+                    .normalized_value(XmlVersion::Implicit1_0)
+                    .map_err(unreadable)?
+                    .into_owned(),
             });
         }
-        Ok(Self { tag, attributes, depth })
+        Ok(Self {
+            tag,
+            attributes,
+            depth,
+        })
     }
 
     pub fn name(&self) -> &str {
@@ -145,12 +156,17 @@ impl<'a> Element<'a> {
     }
 
     pub fn attribute(&self, name: &str) -> Option<&str> {
-        self.attributes.iter().find(|it| it.name == name).map(|it| it.value.as_str())
+        self.attributes
+            .iter()
+            .find(|it| it.name == name)
+            .map(|it| it.value.as_str())
     }
 
     /// Whether an attribute of this name, with whichever prefix, has this value.
     pub fn has(&self, name: &str, value: &str) -> bool {
-        self.attributes.iter().any(|it| it.name == name && it.value == value)
+        self.attributes
+            .iter()
+            .any(|it| it.name == name && it.value == value)
     }
 
     /// Whether a boolean attribute is there and true.
@@ -160,9 +176,15 @@ impl<'a> Element<'a> {
 
     /// An attribute that, if it is there and not empty, must be a number.
     pub fn number<T: FromStr>(&self, name: &str) -> Result<Option<T>> {
-        let parse =
-            |text: &str| text.trim().parse().map_err(|_| unreadable(format!("`{name}` is no number")));
-        self.attribute(name).filter(|text| !text.is_empty()).map(parse).transpose()
+        let parse = |text: &str| {
+            text.trim()
+                .parse()
+                .map_err(|_| unreadable(format!("`{name}` is no number")))
+        };
+        self.attribute(name)
+            .filter(|text| !text.is_empty())
+            .map(parse)
+            .transpose()
     }
 }
 

@@ -25,16 +25,34 @@ fn assert_all_refuse(page: Page, cause: &str) {
 
 #[test]
 fn numbers_booleans_and_saved_formulas_count_as_they_show() {
-    assert_rows(Page::new(&[HEADINGS, "7|=2|TRUE|TRUE|TRUE"]), &["7,2,TRUE,TRUE,true"]);
+    assert_rows(
+        Page::new(&[HEADINGS, "7|=2|TRUE|TRUE|TRUE"]),
+        &["7,2,TRUE,TRUE,true"],
+    );
 }
 
 #[test]
 fn a_cell_merged_downwards_counts_in_each_row_whatever_it_covers() {
-    let page = Page::new(&[HEADINGS, "a|1|g|b|x", "old|2|h|old|", "c|3|old|d|", "d|9|=1|d|x"]);
-    let page = page.merge(1..=2, 0..=0).merge(1..=2, 3..=3).merge(1..=2, 4..=4).merge(2..=3, 2..=2);
+    let page = Page::new(&[
+        HEADINGS,
+        "a|1|g|b|x",
+        "old|2|h|old|",
+        "c|3|old|d|",
+        "d|9|=1|d|x",
+    ]);
+    let page = page
+        .merge(1..=2, 0..=0)
+        .merge(1..=2, 3..=3)
+        .merge(1..=2, 4..=4)
+        .merge(2..=3, 2..=2);
     assert_rows(
         page.merge(3..=4, 1..=1),
-        &["a,1,g,b,true", "a,2,h,b,true", "c,3,h,d,false", "d,3,TRUE,d,true"],
+        &[
+            "a,1,g,b,true",
+            "a,2,h,b,true",
+            "c,3,h,d,false",
+            "d,3,TRUE,d,true",
+        ],
     );
 }
 
@@ -47,15 +65,29 @@ fn an_empty_merged_cell_hides_what_it_covers() {
 #[test]
 fn a_row_that_is_merged_over_two_lines_is_one_row() {
     let page = Page::new(&[HEADINGS, "a|1|g|b|no|note", "z|9|z|z|no|another note"]);
-    assert_rows((0..5).fold(page, |page, column| page.merge(1..=2, column..=column)), &["a,1,g,b,false"]);
+    assert_rows(
+        (0..5).fold(page, |page, column| page.merge(1..=2, column..=column)),
+        &["a,1,g,b,false"],
+    );
 }
 
 #[test]
 fn a_header_may_take_two_rows_and_wide_cells() {
-    let page = Page::new(&["Mode||Priority|Guard||Atomic", "From|To||||", "a|b|1|g|old|yes"]);
-    let page = page.merge(0..=0, 0..=1).merge(0..=1, 2..=2).merge(0..=1, 3..=4).merge(0..=1, 5..=5);
+    let page = Page::new(&[
+        "Mode||Priority|Guard||Atomic",
+        "From|To||||",
+        "a|b|1|g|old|yes",
+    ]);
+    let page = page
+        .merge(0..=0, 0..=1)
+        .merge(0..=1, 2..=2)
+        .merge(0..=1, 3..=4)
+        .merge(0..=1, 5..=5);
     assert_rows(page.clone().merge(2..=2, 3..=4), &["a,1,g,b,true"]);
-    assert_all_refuse(page, "column Guard (cell D3): the merged heading also stands over cell E3");
+    assert_all_refuse(
+        page,
+        "column Guard (cell D3): the merged heading also stands over cell E3",
+    );
 }
 
 #[test]
@@ -76,23 +108,48 @@ fn a_cell_merged_across_the_table_heads_a_mode_only_from_its_column() {
     let page = Page::new(&[HEADINGS, "a||||", "|1|g|b|no"]).merge(1..=1, 0..=4);
     assert_rows(page, &["a,1,g,b,false"]);
     let headings = format!("Id|{HEADINGS}");
-    let captioned = |last| Page::new(&[&headings, "R1|a|1|g|b|no", "b|||||", last]).merge(2..=2, 0..=5);
-    assert_rows(captioned("R2|b|2|h|a|no"), &["a,1,g,b,false", "b,2,h,a,false"]);
-    assert_all_refuse(captioned("R2||2|h|a|no"), "(cell B4): the cell is empty, and the merged cell A3:F3");
+    let captioned =
+        |last| Page::new(&[&headings, "R1|a|1|g|b|no", "b|||||", last]).merge(2..=2, 0..=5);
+    assert_rows(
+        captioned("R2|b|2|h|a|no"),
+        &["a,1,g,b,false", "b,2,h,a,false"],
+    );
+    assert_all_refuse(
+        captioned("R2||2|h|a|no"),
+        "(cell B4): the cell is empty, and the merged cell A3:F3",
+    );
 }
 
 #[test]
 fn a_cell_that_cannot_be_trusted_is_refused_by_name() {
     for (row, cause) in [
-        ("#N/A|2|h|b|no", "column Mode (cell A3): the cell holds an error value"),
-        ("a|1 Jan|h|b|no", "column Priority (cell B3): the cell holds a date"),
-        ("a|2|100%|b|no", "column Guard (cell C3): the cell holds a percentage"),
-        ("a|2|h|~b|no", "column Target mode (cell D3): text in the cell is struck through"),
-        ("a|2|h|b|maybe", "column Atomic (cell E3): `maybe` is none of"),
+        (
+            "#N/A|2|h|b|no",
+            "column Mode (cell A3): the cell holds an error value",
+        ),
+        (
+            "a|1 Jan|h|b|no",
+            "column Priority (cell B3): the cell holds a date",
+        ),
+        (
+            "a|2|100%|b|no",
+            "column Guard (cell C3): the cell holds a percentage",
+        ),
+        (
+            "a|2|h|~b|no",
+            "column Target mode (cell D3): text in the cell is struck through",
+        ),
+        (
+            "a|2|h|b|maybe",
+            "column Atomic (cell E3): `maybe` is none of",
+        ),
     ] {
         assert_all_refuse(Page::new(&[HEADINGS, "a|1|g|b|no", row]), cause);
     }
-    assert_rows(Page::new(&[HEADINGS, "a|1|g|b|no|#N/A|1 Jan|~old"]), &["a,1,g,b,false"]);
+    assert_rows(
+        Page::new(&[HEADINGS, "a|1|g|b|no|#N/A|1 Jan|~old"]),
+        &["a,1,g,b,false"],
+    );
 }
 
 #[test]
@@ -103,21 +160,32 @@ fn a_formula_with_no_saved_value_is_refused_where_it_could_matter() {
             ([HEADINGS, "a|1|g|b|x", "=|2|h|b|x"], "cell A3"),
             ([HEADINGS, "a|1|g|b|x", "a|2|h|b|="], "cell E3"),
             ([HEADINGS, "a|1|g|b|x", "=|=|=|=|="], "cell A3"),
-            (["Mode|Priority|=|Target|Atomic", "c|1|g|b|x", HEADINGS], "cell C1"),
+            (
+                ["Mode|Priority|=|Target|Atomic", "c|1|g|b|x", HEADINGS],
+                "cell C1",
+            ),
             (["title", "=|=|=|=|=", "c|1|g|b|x"], "cell A2"),
         ] {
             let file = write(&[table.clone(), Page::new(&lines)]);
             assert_refused(&file, cell);
             assert_refused(&file, "the cell holds a formula with no saved value");
         }
-        assert_eq!(rows(&write(&[Page::new(&["total|="]), table.clone()])).unwrap(), ["a,1,g,b,true"]);
+        assert_eq!(
+            rows(&write(&[Page::new(&["total|="]), table.clone()])).unwrap(),
+            ["a,1,g,b,true"]
+        );
     }
 }
 
 #[test]
 fn hidden_rows_and_columns_count_with_a_warning() {
     let page = Page::new(&[HEADINGS, "a|1|g|b|no", "a|2|h|b|no", "a|3|i|b|no"]);
-    for file in files(&[Page { hidden_row: Some(1), flat_row: Some(3), hidden_column: Some(2), ..page }]) {
+    for file in files(&[Page {
+        hidden_row: Some(1),
+        flat_row: Some(3),
+        hidden_column: Some(2),
+        ..page
+    }]) {
         assert_eq!(rows(&file).unwrap().len(), 3);
         assert_eq!(
             warnings(&file),
@@ -129,16 +197,32 @@ fn hidden_rows_and_columns_count_with_a_warning() {
         );
     }
     let page = Page::new(&[HEADINGS, "a|1|g|b|no|note", "|||||note"]);
-    assert_rows(Page { hidden_row: Some(2), hidden_column: Some(5), ..page }, &["a,1,g,b,false"]);
+    assert_rows(
+        Page {
+            hidden_row: Some(2),
+            hidden_column: Some(5),
+            ..page
+        },
+        &["a,1,g,b,false"],
+    );
 }
 
 #[test]
 fn a_table_on_a_hidden_sheet_is_left_out_with_a_warning() {
-    let hidden = Page { is_hidden: true, ..Page::new(&[HEADINGS, "c|1|g|b|no"]) };
-    let notes = Page { is_hidden: true, ..Page::new(&["notes"]) };
+    let hidden = Page {
+        is_hidden: true,
+        ..Page::new(&[HEADINGS, "c|1|g|b|no"])
+    };
+    let notes = Page {
+        is_hidden: true,
+        ..Page::new(&["notes"])
+    };
     for file in files(&[Page::new(&[HEADINGS, "a|1|g|b|no"]), hidden.clone(), notes]) {
         assert_eq!(rows(&file).unwrap(), ["a,1,g,b,false"]);
-        assert_eq!(warnings(&file), ["t.csv: sheet `S1` is hidden, so its table is not read"]);
+        assert_eq!(
+            warnings(&file),
+            ["t.csv: sheet `S1` is hidden, so its table is not read"]
+        );
     }
     assert_all_refuse(hidden, "sheet `S0` is hidden");
 }

@@ -68,8 +68,14 @@ impl Value {
 impl Page {
     /// Each row has its cells between bars, written as [`Value::parse`] reads them.
     fn new(rows: &[&str]) -> Self {
-        let rows = rows.iter().map(|row| row.split('|').map(Value::parse).collect()).collect();
-        Self { rows, ..Self::default() }
+        let rows = rows
+            .iter()
+            .map(|row| row.split('|').map(Value::parse).collect())
+            .collect();
+        Self {
+            rows,
+            ..Self::default()
+        }
     }
 
     fn merge(mut self, rows: RangeInclusive<usize>, columns: RangeInclusive<usize>) -> Self {
@@ -81,7 +87,11 @@ impl Page {
 fn zipped(files: impl IntoIterator<Item = (String, Vec<u8>)>) -> Vec<u8> {
     let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
     for (name, bytes) in files {
-        zip.start_file(name, SimpleFileOptions::default().compression_level(Some(1))).unwrap();
+        zip.start_file(
+            name,
+            SimpleFileOptions::default().compression_level(Some(1)),
+        )
+        .unwrap();
         zip.write_all(&bytes).unwrap();
     }
     zip.finish().unwrap().into_inner()
@@ -92,12 +102,22 @@ fn rows(bytes: &[u8]) -> Result<Vec<String>, String> {
     let table = crate::read(bytes)?;
     let rows = table.ranked_rows().map(|(_, row)| row);
     Ok(rows
-        .map(|it| format!("{},{},{},{},{}", it.mode, it.priority, it.guard, it.target, it.atomic))
+        .map(|it| {
+            format!(
+                "{},{},{},{},{}",
+                it.mode, it.priority, it.guard, it.target, it.atomic
+            )
+        })
         .collect())
 }
 
 fn warnings(bytes: &[u8]) -> Vec<String> {
-    crate::read(bytes).unwrap().warnings().iter().map(|warning| warning.message.clone()).collect()
+    crate::read(bytes)
+        .unwrap()
+        .warnings()
+        .iter()
+        .map(|warning| warning.message.clone())
+        .collect()
 }
 
 #[track_caller]

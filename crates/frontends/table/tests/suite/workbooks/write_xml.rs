@@ -19,7 +19,12 @@ const ODS_STYLES: &str = r#"<o:automatic-styles>
 </o:automatic-styles>"#;
 
 /// An xlsx or xlsb file, whose parts have this extension. Sheet `n` has the relationship id `rn`.
-pub fn package(extension: &str, workbook: Vec<u8>, styles: Vec<u8>, sheets: Vec<Vec<u8>>) -> Vec<u8> {
+pub fn package(
+    extension: &str,
+    workbook: Vec<u8>,
+    styles: Vec<u8>,
+    sheets: Vec<Vec<u8>>,
+) -> Vec<u8> {
     let link = |id: &str, kind: &str, part: &str| {
         format!(r#"<Relationship Id="{id}" Type="x/{kind}" Target="{part}.{extension}"/>"#)
     };
@@ -27,10 +32,17 @@ pub fn package(extension: &str, workbook: Vec<u8>, styles: Vec<u8>, sheets: Vec<
     let mut links = link("s", "styles", "/xl/styles");
     let mut files = Vec::new();
     for (index, sheet) in sheets.into_iter().enumerate() {
-        links += &link(&format!("r{index}"), "worksheet", &format!("../xl/Sheet{index}"));
+        links += &link(
+            &format!("r{index}"),
+            "worksheet",
+            &format!("../xl/Sheet{index}"),
+        );
         files.push((format!("xl/sheet{index}.{extension}"), sheet));
     }
-    files.push(("_rels/.rels".into(), listed(link("w", "officeDocument", "xl/workbook"))));
+    files.push((
+        "_rels/.rels".into(),
+        listed(link("w", "officeDocument", "xl/workbook")),
+    ));
     files.push((format!("xl/_rels/workbook.{extension}.rels"), listed(links)));
     files.push((format!("xl/workbook.{extension}"), workbook));
     files.push((format!("xl/styles.{extension}"), styles));
@@ -39,25 +51,41 @@ pub fn package(extension: &str, workbook: Vec<u8>, styles: Vec<u8>, sheets: Vec<
 
 pub fn xlsx(pages: &[Page]) -> Vec<u8> {
     let entry = |(index, page): (usize, &Page)| {
-        let state = if page.is_hidden { "veryHidden" } else { "visible" };
+        let state = if page.is_hidden {
+            "veryHidden"
+        } else {
+            "visible"
+        };
         format!(r#"<sheet name="S{index}" sheetId="9" state="{state}" r:id="r{index}"/>"#)
     };
     let entries: String = pages.iter().enumerate().map(entry).collect();
     let workbook = format!("<workbook><sheets>{entries}</sheets></workbook>");
-    let sheets = pages.iter().map(|page| xlsx_sheet(page, "").into_bytes()).collect();
+    let sheets = pages
+        .iter()
+        .map(|page| xlsx_sheet(page, "").into_bytes())
+        .collect();
     package("xml", workbook.into(), XLSX_STYLES.into(), sheets)
 }
 
 /// An xlsx file with one sheet: the rows of `page`, then `more_rows`. `settings` go into the workbook's part.
 pub fn xlsx_with(page: &Page, more_rows: &str, settings: &str) -> Vec<u8> {
-    let workbook = format!(r#"<workbook><sheets><sheet name="S0" r:id="r0"/></sheets>{settings}</workbook>"#);
-    package("xml", workbook.into(), XLSX_STYLES.into(), vec![xlsx_sheet(page, more_rows).into()])
+    let workbook =
+        format!(r#"<workbook><sheets><sheet name="S0" r:id="r0"/></sheets>{settings}</workbook>"#);
+    package(
+        "xml",
+        workbook.into(),
+        XLSX_STYLES.into(),
+        vec![xlsx_sheet(page, more_rows).into()],
+    )
 }
 
 fn xlsx_sheet(page: &Page, more_rows: &str) -> String {
     let mut text = String::from("<worksheet>");
     if let Some(column) = page.hidden_column {
-        text += &format!(r#"<cols><col min="{0}" max="{0}" hidden="1"/></cols>"#, column + 1);
+        text += &format!(
+            r#"<cols><col min="{0}" max="{0}" hidden="1"/></cols>"#,
+            column + 1
+        );
     }
     text += "<sheetData>";
     for (index, row) in page.rows.iter().enumerate() {
@@ -68,7 +96,9 @@ fn xlsx_sheet(page: &Page, more_rows: &str) -> String {
     }
     text += &format!("{more_rows}</sheetData><mergeCells>");
     for area in &page.merged {
-        let name = |row: &usize, column: &usize| format!("{}{}", char::from(b'A' + *column as u8), row + 1);
+        let name = |row: &usize, column: &usize| {
+            format!("{}{}", char::from(b'A' + *column as u8), row + 1)
+        };
         let first = name(area.rows.start(), area.columns.start());
         let last = name(area.rows.end(), area.columns.end());
         text += &format!(r#"<mergeCell ref="{first}:{last}"/>"#);
@@ -112,18 +142,30 @@ fn ods_table((index, page): (usize, &Page)) -> String {
         text += r#"<t:table-column t:visibility="collapse"/>"#;
     }
     for (row, values) in page.rows.iter().enumerate() {
-        let visibility = if page.hidden_row == Some(row) { "filter" } else { "visible" };
-        let style = if page.flat_row == Some(row) { "flat" } else { "plain" };
+        let visibility = if page.hidden_row == Some(row) {
+            "filter"
+        } else {
+            "visible"
+        };
+        let style = if page.flat_row == Some(row) {
+            "flat"
+        } else {
+            "plain"
+        };
         text += &format!(r#"<t:table-row t:visibility="{visibility}" t:style-name="{style}">"#);
         for (column, value) in values.iter().enumerate() {
-            let area = page.merged.iter().find(|it| it.rows.contains(&row) && it.columns.contains(&column));
+            let area = page
+                .merged
+                .iter()
+                .find(|it| it.rows.contains(&row) && it.columns.contains(&column));
             text += &match area {
                 None => ods_cell(value),
                 Some(area) if *area.rows.start() == row && *area.columns.start() == column => {
                     let rows = area.rows.clone().count();
                     let columns = area.columns.clone().count();
-                    let spans =
-                        format!(r#" t:number-rows-spanned="{rows}" t:number-columns-spanned="{columns}">"#);
+                    let spans = format!(
+                        r#" t:number-rows-spanned="{rows}" t:number-columns-spanned="{columns}">"#
+                    );
                     ods_cell(value).replacen('>', &spans, 1)
                 }
                 Some(_) => ods_cell(value).replace("t:table-cell", "t:covered-table-cell"),
@@ -147,8 +189,14 @@ pub fn ods_cell(value: &Value) -> String {
         Value::True => cell(r#"o:value-type="boolean" o:boolean-value="true""#, "WAHR"),
         Value::Date => cell(r#"o:value-type="date" o:date-value="2001-01-01""#, "1"),
         Value::Percentage => cell(r#"o:value-type="percentage" o:value="1""#, "100%"),
-        Value::Error => cell(r#"t:formula="of:=NA()" o:value-type="string" c:value-type="error""#, "#N/A"),
+        Value::Error => cell(
+            r#"t:formula="of:=NA()" o:value-type="string" c:value-type="error""#,
+            "#N/A",
+        ),
         Value::UnsavedFormula => r#"<t:table-cell t:formula="of:=[.Z1]"></t:table-cell>"#.into(),
-        Value::Formula(number) => cell(&format!(r#"t:formula="of:=[.Z1]" {}"#, float(number)), "###"),
+        Value::Formula(number) => cell(
+            &format!(r#"t:formula="of:=[.Z1]" {}"#, float(number)),
+            "###",
+        ),
     }
 }

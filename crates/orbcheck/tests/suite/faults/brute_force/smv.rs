@@ -55,13 +55,27 @@ fn condition(rng: &mut Rng, visible: usize) -> String {
     match rng.u8(..8) {
         0 => "free".into(),
         1..=3 if visible > 1 => format!("@{}", 1 + 2 * rng.usize(..visible / 2)),
-        _ => format!("({} {} {})", number(rng, visible), pick(rng, &["<=", "!=", ">=", "="]), rng.u8(..3)),
+        _ => format!(
+            "({} {} {})",
+            number(rng, visible),
+            pick(rng, &["<=", "!=", ">=", "="]),
+            rng.u8(..3)
+        ),
     }
 }
 
 /// Puts a condition in place of each `#`.
 fn fill(rng: &mut Rng, shape: &str) -> String {
-    shape.chars().map(|c| if c == '#' { condition(rng, SIGNALS) } else { c.into() }).collect()
+    shape
+        .chars()
+        .map(|c| {
+            if c == '#' {
+                condition(rng, SIGNALS)
+            } else {
+                c.into()
+            }
+        })
+        .collect()
 }
 
 impl Signal {
@@ -73,12 +87,24 @@ impl Signal {
         } else {
             ["TRUE".into(), condition(rng, visible)]
         };
-        Self { form: pick(rng, forms), condition: condition(rng, visible), values }
+        Self {
+            form: pick(rng, forms),
+            condition: condition(rng, visible),
+            values,
+        }
     }
 
     fn text(&self, form: &str, index: usize, numbers: &str) -> String {
-        let (ty, start) = if index.is_multiple_of(2) { (numbers, "0") } else { ("boolean", "TRUE") };
-        let declaration = if form == DEFINE { String::new() } else { format!("VAR %v : {ty};\n") };
+        let (ty, start) = if index.is_multiple_of(2) {
+            (numbers, "0")
+        } else {
+            ("boolean", "TRUE")
+        };
+        let declaration = if form == DEFINE {
+            String::new()
+        } else {
+            format!("VAR %v : {ty};\n")
+        };
         let parts = [
             ("%n", "next(%v)"),
             ("%s", start),
@@ -86,12 +112,18 @@ impl Signal {
             ("%a", &self.values[0]),
             ("%b", &self.values[1]),
         ];
-        let text = parts.iter().fold(declaration + form, |text, (mark, part)| text.replace(mark, part));
+        let text = parts.iter().fold(declaration + form, |text, (mark, part)| {
+            text.replace(mark, part)
+        });
         text.replace("%v", &format!("s{index}")) + "\n"
     }
 
     fn as_assignment(&self) -> &'static str {
-        if REGISTERS.contains(&self.form) { REGISTERS[0] } else { DEFINE }
+        if REGISTERS.contains(&self.form) {
+            REGISTERS[0]
+        } else {
+            DEFINE
+        }
     }
 }
 
@@ -106,13 +138,27 @@ fn random_fault(rng: &mut Rng, signals: &[Signal]) -> Fault {
             ("expression", Some("free")),
         ]);
     } else {
-        effects.extend([("stuck-at", Some("2")), ("stuck-at", Some("7")), ("stuck-at", Some("-1"))]);
+        effects.extend([
+            ("stuck-at", Some("2")),
+            ("stuck-at", Some("7")),
+            ("stuck-at", Some("-1")),
+        ]);
     }
     // These depend on the declared range, which for a `DEFINE` is that of its operands.
     if target.is_multiple_of(2) && signals[target].form != DEFINE {
-        effects.extend([("above", None), ("below", None), ("above", Some("0")), ("any", None)]);
+        effects.extend([
+            ("above", None),
+            ("below", None),
+            ("above", Some("0")),
+            ("any", None),
+        ]);
     }
-    Fault::new(rng, format!("s{target}"), target.is_multiple_of(2).then_some(2), &effects)
+    Fault::new(
+        rng,
+        format!("s{target}"),
+        target.is_multiple_of(2).then_some(2),
+        &effects,
+    )
 }
 
 impl Design {
@@ -124,13 +170,23 @@ impl Design {
             INVARSPEC # | # | #\nINVARSPEC @0 <= 2 | @2 <= 2\nINVARSPEC @1 | @3 | @0 < 2 | next(@2) < 2 & next(free)
             INVARSPEC @2 = healthy?s2 | #\n";
         let properties = fill(rng, properties).replace('?', "#");
-        let mut design =
-            Self { signals, faults, fairness: String::new(), assumption: String::new(), properties };
+        let mut design = Self {
+            signals,
+            faults,
+            fairness: String::new(),
+            assumption: String::new(),
+            properties,
+        };
         match rng.u8(..6) {
             0 | 1 => {}
             2 => {
-                design.fairness =
-                    fill(rng, pick(&mut rng.clone(), &["JUSTICE # & #\n", "COMPASSION (#, #)\n"]))
+                design.fairness = fill(
+                    rng,
+                    pick(
+                        &mut rng.clone(),
+                        &["JUSTICE # & #\n", "COMPASSION (#, #)\n"],
+                    ),
+                )
             }
             3 => design.assume(rng, "INVAR %", "INVARSPEC %"),
             4 => design.assume(rng, "TRANS %", "INVARSPEC %"),
@@ -143,10 +199,19 @@ impl Design {
     fn assume(&mut self, rng: &mut Rng, constraint: &str, claim: &str) {
         let shapes = ["#", "# | #", "#", "# | #", "@0 <= 2 & @2 >= 0"];
         let conditions = shapes.map(|shape| fill(rng, shape));
-        let claims: String = conditions.iter().map(|it| claim.replace('%', it) + "\n").collect();
-        let healthy = Injection { faults: &self.faults, subset: 0 };
+        let claims: String = conditions
+            .iter()
+            .map(|it| claim.replace('%', it) + "\n")
+            .collect();
+        let healthy = Injection {
+            faults: &self.faults,
+            subset: 0,
+        };
         let verdicts = check(&(self.behaviour(&healthy) + &claims).replace('@', "seen"));
-        let proved = verdicts.iter().position(|verdict| verdict == "holds").unwrap();
+        let proved = verdicts
+            .iter()
+            .position(|verdict| verdict == "holds")
+            .unwrap();
         self.assumption = constraint.replace('%', &conditions[proved]) + "\n";
     }
 
@@ -167,8 +232,13 @@ impl Design {
         if signal.form != DEFINE {
             return format!("s{index}");
         }
-        let value = format!("({} ? {} : {})", signal.condition, signal.values[0], signal.values[1]);
-        (0..index).fold(value, |value, read| value.replace(&format!("@{read}"), &self.healthy(read)))
+        let value = format!(
+            "({} ? {} : {})",
+            signal.condition, signal.values[0], signal.values[1]
+        );
+        (0..index).fold(value, |value, read| {
+            value.replace(&format!("@{read}"), &self.healthy(read))
+        })
     }
 }
 
@@ -180,11 +250,17 @@ impl Case for Design {
     }
 
     fn model(&self) -> String {
-        let signals =
-            self.signals.iter().enumerate().map(|(index, signal)| signal.text(signal.form, index, "0..2"));
+        let signals = self
+            .signals
+            .iter()
+            .enumerate()
+            .map(|(index, signal)| signal.text(signal.form, index, "0..2"));
         let signals: String = signals.collect();
-        format!("MODULE main\nVAR free : boolean;\n{signals}{}{}", self.fairness, self.assumption)
-            .replace('@', "s")
+        format!(
+            "MODULE main\nVAR free : boolean;\n{signals}{}{}",
+            self.fairness, self.assumption
+        )
+        .replace('@', "s")
     }
 
     fn properties(&self) -> String {
@@ -192,7 +268,11 @@ impl Case for Design {
     }
 
     fn reference(&self, injection: &Injection, with_assumption: bool) -> String {
-        let assumption = if with_assumption { &self.assumption } else { "" };
+        let assumption = if with_assumption {
+            &self.assumption
+        } else {
+            ""
+        };
         let properties = self.properties.replace("healthy#s2", &self.healthy(2));
         (self.behaviour(injection) + assumption + &properties).replace('@', "seen")
     }
@@ -203,7 +283,12 @@ impl Case for Design {
 
     fn must_be_complete(&self) -> bool {
         // For a boolean, this form can fold to `INVAR c -> v`, which counts as an assumption.
-        let has_implication = self.signals.iter().skip(1).step_by(2).any(|signal| signal.form == WIRES[3]);
+        let has_implication = self
+            .signals
+            .iter()
+            .skip(1)
+            .step_by(2)
+            .any(|signal| signal.form == WIRES[3]);
         self.assumption.is_empty() && self.fairness.is_empty() && !has_implication
     }
 }
