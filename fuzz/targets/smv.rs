@@ -1,4 +1,5 @@
-//! Any bytes give a model or an error that points into the text, and a printed model can be read again.
+//! Any bytes give a model or an error that points into the text, and a printed model can be read
+//! again.
 
 #![no_main]
 

@@ -1,8 +1,8 @@
 //! Any bytes give a table or an error, and a table binds to a model or is refused.
 //!
-//! A changed byte in a real workbook only breaks its checksum or its compression. So an input that starts with
-//! `@@` lists the files of a workbook, which are packed here: each is `@@`, its name, a line feed and its bytes.
-//! A file named `Workbook` is the stream of an xls file.
+//! A changed byte in a real workbook only breaks its checksum or its compression. So an input that
+//! starts with `@@` lists the files of a workbook, which are packed here: each is `@@`, its name, a
+//! line feed and its bytes. A file named `Workbook` is the stream of an xls file.
 
 #![no_main]
 

@@ -51,11 +51,11 @@ impl Model {
             .map_err(Error::of)
     }
 
-    /// Decides every property. A limit that is reached leaves verdicts [`Verdict::Unknown`], and is no error.
-    /// Nor is a run-time error inside a property: see [`PropertyResult::error`].
+    /// Decides every property. A limit that is reached leaves verdicts [`Verdict::Unknown`], and is
+    /// no error. Nor is a run-time error inside a property: see [`PropertyResult::error`].
     ///
-    /// The engines run on threads of their own. Those that lost are told to stop and are not waited for, so
-    /// they may use time and memory for a moment after this returns.
+    /// The engines run on threads of their own. Those that lost are told to stop and are not waited
+    /// for, so they may use time and memory for a moment after this returns.
     pub fn check(&self, options: &Options) -> Result<Results, Error> {
         let (Project { sources, model, .. }, settings) = (&self.0, options.settings());
         let outcome =
@@ -107,7 +107,8 @@ pub struct Options {
     pub bound: Option<usize>,
     /// The time limit of the whole check.
     pub timeout: Option<Duration>,
-    /// The most resident memory of the whole process, in bytes. By default, what the machine has free.
+    /// The most resident memory of the whole process, in bytes. By default, what the machine has
+    /// free.
     pub memory: Option<u64>,
     /// How many engines run at once. By default, one for each core.
     pub jobs: Option<usize>,
@@ -163,7 +164,8 @@ pub enum Verdict {
     Violated,
     /// A `COMPUTE` has its [`PropertyResult::value`].
     Computed,
-    /// A limit was reached first, the engine cannot decide such a property, or it has a run-time error.
+    /// A limit was reached first, the engine cannot decide such a property, or it has a run-time
+    /// error.
     Unknown,
 }
 
@@ -183,8 +185,8 @@ pub struct PropertyResult {
     pub reason: Option<String>,
     /// A counterexample, which has been replayed on the model. Some violations of CTL have none.
     pub trace: Option<Trace>,
-    /// A reachable run-time error inside this property, such as an index out of bounds. The verdict is then
-    /// unknown.
+    /// A reachable run-time error inside this property, such as an index out of bounds. The verdict
+    /// is then unknown.
     pub error: Option<Error>,
 }
 
@@ -236,7 +238,8 @@ impl Trace {
         self.0.signals.iter().map(|signal| signal.name.as_str())
     }
 
-    /// A value in a state, as SMV writes it. An input's value is that of the step that leaves the state.
+    /// A value in a state, as SMV writes it. An input's value is that of the step that leaves the
+    /// state.
     pub fn value(&self, state: usize, name: &str) -> Option<&str> {
         self.0.value(
             self.0.signals.iter().find(|signal| signal.name == name)?,

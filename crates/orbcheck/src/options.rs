@@ -210,7 +210,8 @@ impl EngineArgs {
     }
 }
 
-/// Reads a variable order in NuSMV's format: one name a line, or one bit as `name.0`, and `--` comments.
+/// Reads a variable order in NuSMV's format: one name a line, or one bit as `name.0`, and `--`
+/// comments.
 pub fn read_order(path: &Path, model: &Model) -> Result<Vec<String>, Error> {
     let mut sources = Sources::default();
     let file = read_source(&mut sources, path)?;

@@ -79,7 +79,8 @@ pub fn create_folder(path: &Path) -> Result<(), Error> {
     fs::create_dir_all(path).map_err(|why| cannot_write(path, why))
 }
 
-/// Refuses, before any work is done, an output that has no folder to go to or that is one of the inputs.
+/// Refuses, before any work is done, an output that has no folder to go to or that is one of the
+/// inputs.
 pub fn check_target<'a>(
     path: &Path,
     inputs: impl IntoIterator<Item = &'a Path>,

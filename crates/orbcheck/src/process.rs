@@ -19,7 +19,8 @@ pub enum Exit {
 }
 
 impl Exit {
-    /// Ends the process. Engines that lost may still be running, so no exit handler is allowed to run.
+    /// Ends the process. Engines that lost may still be running, so no exit handler is allowed to
+    /// run.
     pub fn now(self) -> ! {
         // SAFETY: `_exit` has no precondition. All output has been flushed where it was written.
         unsafe { libc::_exit(self as i32) }

@@ -103,7 +103,8 @@ impl ResultArgs {
 
     /// Saves and prints a report. Text leaves out the properties that have been `shown` already.
     pub fn deliver(&self, report: &Report, shown: impl Fn(usize) -> bool) -> Result<Exit, Error> {
-        // No output that fails may cost another. Files come first, since a reader of a pipe can stall.
+        // No output that fails may cost another. Files come first, since a reader of a pipe can
+        // stall.
         let page = self.report.as_deref().map_or(Ok(()), |path| {
             output::write_file(path, html::render(report))
         });

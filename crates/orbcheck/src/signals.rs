@@ -1,4 +1,5 @@
-//! Ctrl-C, SIGTERM and SIGHUP. Each ends the work and not the process, so that the results so far are delivered.
+//! Ctrl-C, SIGTERM and SIGHUP. Each ends the work and not the process, so that the results so far
+//! are delivered.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, LazyLock};
@@ -9,7 +10,8 @@ use signal_hook::iterator::Signals;
 
 use crate::process::{Exit, is_ignored};
 
-/// `timeout` signals both a process and its group, so one request can arrive twice within this time.
+/// `timeout` signals both a process and its group, so one request can arrive twice within this
+/// time.
 const SAME_REQUEST: Duration = Duration::from_millis(200);
 
 /// How long the results may take after SIGTERM or SIGHUP, should their reader have stalled.
@@ -55,7 +57,8 @@ fn listen(mut signals: Signals, flag: &AtomicBool) {
     }
 }
 
-/// Waits for a user's next command. There is nothing to deliver, so SIGTERM and SIGHUP end the process.
+/// Waits for a user's next command. There is nothing to deliver, so SIGTERM and SIGHUP end the
+/// process.
 pub fn at_prompt<T>(read: impl FnOnce() -> T) -> T {
     IS_AT_PROMPT.store(true, Ordering::SeqCst);
     if IS_TERMINATED.load(Ordering::SeqCst) {

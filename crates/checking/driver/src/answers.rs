@@ -1,7 +1,8 @@
 //! Joins the answers to a plan's goals into one decision for each property.
 //!
-//! The engines read a failed atom as an arbitrary value. So a property's verdict is held back until it is
-//! known whether a run-time error inside it is reachable, and such an error takes the verdict's place.
+//! The engines read a failed atom as an arbitrary value. So a property's verdict is held back until
+//! it is known whether a run-time error inside it is reachable, and such an error takes the
+//! verdict's place.
 
 use orbcheck_circuit::GoalId;
 use orbcheck_circuit::encode::FailureSite;
@@ -184,7 +185,8 @@ impl<'a> Answers<'a> {
         violated.any(|decision| side.is_shown_by(&model.properties[decision.index].spec, model))
     }
 
-    /// What the side questions and the search for errors have found. `sites` are those of the model.
+    /// What the side questions and the search for errors have found. `sites` are those of the
+    /// model.
     pub fn warnings(&self, sites: &[FailureSite]) -> Vec<Diagnostic> {
         let model = &self.project.model;
         let side_answers: Vec<_> = self

@@ -1,4 +1,5 @@
-//! Checks a priority table row by row, and audits it: which rows never fire, and which mode changes have no row.
+//! Checks a priority table row by row, and audits it: which rows never fire, and which mode changes
+//! have no row.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -25,7 +26,8 @@ pub struct Audit {
 }
 
 impl Audit {
-    /// `None` without a table. Rows outside `wanted` are not audited, and nothing is if `time` is zero.
+    /// `None` without a table. Rows outside `wanted` are not audited, and nothing is if `time` is
+    /// zero.
     pub fn new(
         project: &Project,
         wanted: &[usize],

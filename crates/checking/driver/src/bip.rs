@@ -7,7 +7,8 @@ use orbcheck_model::{Diagnostic, FileId, Model, Sources, TapRequest};
 
 use crate::{Inputs, read_file};
 
-/// The extension decides if it can, so that a file with an error gets the error of its own language.
+/// The extension decides if it can, so that a file with an error gets the error of its own
+/// language.
 pub(crate) fn is_bip(path: &Path, text: &str) -> bool {
     let extension = path
         .extension()

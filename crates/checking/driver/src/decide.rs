@@ -36,8 +36,8 @@ pub struct Outcome {
 
 /// Decides the properties with these indices.
 ///
-/// Reaching a limit is no error: it leaves verdicts unknown. Nor is a run-time error inside a property, which
-/// is part of that property's decision. One in the model is an [`Error::Runtime`].
+/// Reaching a limit is no error: it leaves verdicts unknown. Nor is a run-time error inside a
+/// property, which is part of that property's decision. One in the model is an [`Error::Runtime`].
 pub fn decide(project: &Project, wanted: &[usize], settings: &Settings) -> Result<Outcome, Error> {
     decide_with(
         project,
@@ -50,8 +50,8 @@ pub fn decide(project: &Project, wanted: &[usize], settings: &Settings) -> Resul
     )
 }
 
-/// Like [`decide`]. `progress` sees the wanted properties settled so far, oldest first, when one is added
-/// and a hundred times a second.
+/// Like [`decide`]. `progress` sees the wanted properties settled so far, oldest first, when one is
+/// added and a hundred times a second.
 pub fn decide_with(
     project: &Project,
     questions: Questions<'_>,
@@ -128,8 +128,8 @@ fn ignored_compassion(model: &Model, wanted: &[usize]) -> Option<Diagnostic> {
     ))
 }
 
-/// Runs the race until the wanted properties are answered and the other goals have had their grace. Returns
-/// the limit that ended it sooner, if one did.
+/// Runs the race until the wanted properties are answered and the other goals have had their grace.
+/// Returns the limit that ended it sooner, if one did.
 fn follow(
     mut race: Race,
     roles: &[Role],

@@ -96,7 +96,8 @@ pub fn load(inputs: &Inputs, settings: &Settings) -> Result<Project, Error> {
     })?
 }
 
-/// The contents of the input files. A pipe can be read only once, and these can be lowered again and again.
+/// The contents of the input files. A pipe can be read only once, and these can be lowered again
+/// and again.
 #[derive(Clone)]
 pub struct Files {
     inputs: Inputs,
@@ -190,7 +191,8 @@ fn read_model(sources: &mut Sources, path: &Path) -> Result<ModelFile, Error> {
     let name = path.display().to_string();
     let bytes = read_file(path)?;
     if orbcheck_aiger::is_aiger(path, &bytes) {
-        // The ASCII form passes through editors and shells, which change its encoding and its line ends.
+        // The ASCII form passes through editors and shells, which change its encoding and its line
+        // ends.
         let text = (!bytes.starts_with(b"aig")).then(|| orbcheck_smv::decode(&bytes));
         let bytes = text.as_ref().map_or(&bytes[..], String::as_bytes);
         let model =

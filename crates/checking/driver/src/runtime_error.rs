@@ -15,7 +15,8 @@ use crate::{Decision, Error, Project};
 /// How many places get a warning of their own.
 const NAMED_SITES: usize = 5;
 
-/// The model's first places that fail for some values, reachable or not: at most one more than are named.
+/// The model's first places that fail for some values, reachable or not: at most one more than are
+/// named.
 pub(crate) fn possible_sites(encoding: &mut Encoding) -> Vec<FailureSite> {
     let mut found: Vec<FailureSite> = Vec::new();
     let sites = &encoding.failures.in_model.sites;
@@ -66,8 +67,8 @@ pub(crate) fn fallible_properties(
     fallible
 }
 
-/// Visits the position of each satisfiable condition, for as long as `visit` returns true. It bisects, since
-/// in most models nothing can fail, and one query shows that.
+/// Visits the position of each satisfiable condition, for as long as `visit` returns true. It
+/// bisects, since in most models nothing can fail, and one query shows that.
 fn for_each_satisfiable(
     circuit: &mut Circuit,
     conditions: &[Lit],
@@ -88,7 +89,8 @@ fn for_each_satisfiable(
     }
 }
 
-/// Warns of the first of `places` that can fail. `is_excluded` says that no reachable state makes them.
+/// Warns of the first of `places` that can fail. `is_excluded` says that no reachable state makes
+/// them.
 pub(crate) fn site_warnings(places: Vec<Diagnostic>, is_excluded: bool) -> Vec<Diagnostic> {
     let finding = if is_excluded {
         "but not in a reachable state"
@@ -185,14 +187,16 @@ fn reached(project: &Project, error: RuntimeError, trace: &Trace) -> Arc<Reached
     Arc::new(ReachedError { quoted, report })
 }
 
-/// A trace that does not replay has passed through a run-time error, or else shows a bug in orbcheck.
+/// A trace that does not replay has passed through a run-time error, or else shows a bug in
+/// orbcheck.
 pub(crate) fn explain_mismatch(
     project: &Project,
     trace: &Trace,
     subject: &str,
     mismatch: &Mismatch,
 ) -> Error {
-    // What comes before the mismatch is a run, and all of the trace is if only its fairness is at fault.
+    // What comes before the mismatch is a run, and all of the trace is if only its fairness is at
+    // fault.
     let lengths = [mismatch.state + 1, trace.states.len()];
     let mut prefixes = lengths
         .into_iter()

@@ -28,7 +28,8 @@ pub struct Settings {
     pub jobs: usize,
     pub certify: bool,
     pub cross_check: bool,
-    /// Whether to look for the model's run-time errors, dead ends and a lack of initial states or fair paths.
+    /// Whether to look for the model's run-time errors, dead ends and a lack of initial states or
+    /// fair paths.
     pub side_questions: bool,
     pub detail: Detail,
     pub deadline: Option<Instant>,

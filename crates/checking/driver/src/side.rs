@@ -1,4 +1,5 @@
-//! The questions that are asked of every model beside its properties, and the warnings that come of them.
+//! The questions that are asked of every model beside its properties, and the warnings that come of
+//! them.
 
 use std::time::Duration;
 

@@ -1,7 +1,8 @@
 //! Tells a model that is too large for the memory from a search that is too hard for it.
 //!
-//! A hard search leaves its property unknown. A model that is too large is refused, by the name of a limit that
-//! follows from [`Settings::memory`]. Each is tried first, so no model is refused that would have fitted.
+//! A hard search leaves its property unknown. A model that is too large is refused, by the name of
+//! a limit that follows from [`Settings::memory`]. Each is tried first, so no model is refused that
+//! would have fitted.
 
 use std::sync::{Arc, Mutex};
 
@@ -10,11 +11,13 @@ use orbcheck_model::{Diagnostic, Formula, Sources, Temporal};
 
 use crate::{Decision, Error, Halt, Settings, Verdict, lock, memory};
 
-/// What the engines together take for each gate before they search much: their cones, clauses and tables.
+/// What the engines together take for each gate before they search much: their cones, clauses and
+/// tables.
 const BYTES_PER_GATE: u64 = 2000;
 /// A circuit this small is never the reason that memory runs out.
 const LEAST_GATE_LIMIT: u64 = 100_000;
-/// What a latch, an input, a fairness constraint, a property or a temporal operator costs, counted in gates.
+/// What a latch, an input, a fairness constraint, a property or a temporal operator costs, counted
+/// in gates.
 const GATES_PER_ELEMENT: u64 = 8;
 
 const ORIGIN_OF_LIMIT: &str =
@@ -22,7 +25,8 @@ const ORIGIN_OF_LIMIT: &str =
 
 static STANDING_REFUSAL: Mutex<Option<Arc<str>>> = Mutex::new(None);
 
-/// The message to end with if the system denies an allocation now, where the model's size is the cause.
+/// The message to end with if the system denies an allocation now, where the model's size is the
+/// cause.
 ///
 /// It allocates nothing, so an allocator can call it.
 pub fn standing_refusal() -> Option<Arc<str>> {

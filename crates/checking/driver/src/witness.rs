@@ -8,8 +8,9 @@ use crate::plan::Role;
 use crate::side::Side;
 use crate::{Error, Project, runtime_error};
 
-/// The trace shows what the goal is about, or else ends in a run-time error of the goal's own property.
-/// A run-time error of the model is an `Err`. There is no trace if it would be too long, or tell nothing.
+/// The trace shows what the goal is about, or else ends in a run-time error of the goal's own
+/// property. A run-time error of the model is an `Err`. There is no trace if it would be too long,
+/// or tell nothing.
 pub(crate) fn replay(
     project: &Project,
     encoding: &Encoding,
@@ -53,8 +54,9 @@ pub(crate) fn replay(
     Ok(Some(trace))
 }
 
-/// An atom such as `next(x) <= 3` can be a constant in the circuit, so that an engine stops a step before the
-/// evaluator can give it a value. If that may have happened, this is the trace with a step added.
+/// An atom such as `next(x) <= 3` can be a constant in the circuit, so that an engine stops a step
+/// before the evaluator can give it a value. If that may have happened, this is the trace with a
+/// step added.
 fn with_last_step(model: &Model, encoding: &Encoding, spec: &Spec, trace: &Trace) -> Option<Trace> {
     let reads_step = spec
         .atoms()

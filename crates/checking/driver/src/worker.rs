@@ -78,7 +78,8 @@ impl Board for Alone {
 }
 
 impl Settings {
-    /// Runs `work` until it ends or a limit is reached. Then it is left behind, and its board says so.
+    /// Runs `work` until it ends or a limit is reached. Then it is left behind, and its board says
+    /// so.
     ///
     /// If memory runs out in a phase that does no search, the model is refused as too large.
     pub fn supervise<T: Send + 'static>(

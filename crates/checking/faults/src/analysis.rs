@@ -1,4 +1,5 @@
-//! The result of a fault analysis. Its JSON form is a contract: fields may be added, and never change.
+//! The result of a fault analysis. Its JSON form is a contract: fields may be added, and never
+//! change.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -206,8 +207,8 @@ pub fn analyse(
     })
 }
 
-/// A property that reads a stuck switch never sees it pressed, so the fault looks harmless. One that names
-/// the healthy value as well was written with that in mind.
+/// A property that reads a stuck switch never sees it pressed, so the fault looks harmless. One
+/// that names the healthy value as well was written with that in mind.
 fn faulty_readings(injected: &Injected, analysed: &[usize]) -> Vec<Diagnostic> {
     let properties = &injected.project.model.properties;
     let warning = |ReadTarget {
@@ -292,7 +293,8 @@ fn conclude(
     }
 }
 
-/// A cut set that was not found can only occur if the faults that occur are outside what has been proved.
+/// A cut set that was not found can only occur if the faults that occur are outside what has been
+/// proved.
 fn bounds(injected: &Injected, hypothesis: Hypothesis, finding: &Finding) -> Option<Bounds> {
     let sets = finding.sets();
     let matters = |fault: &usize| !finding.exhaustive || sets.iter().any(|set| set.contains(fault));

@@ -1,4 +1,5 @@
-//! Constraints read as assignments: which of them give a variable its value, and by which equations.
+//! Constraints read as assignments: which of them give a variable its value, and by which
+//! equations.
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
@@ -91,7 +92,8 @@ impl Phase {
     }
 }
 
-/// The operands of `expr`, with their signs, if it is a conjunction or, for `Connective::Or`, a disjunction.
+/// The operands of `expr`, with their signs, if it is a conjunction or, for `Connective::Or`, a
+/// disjunction.
 pub fn operands(exprs: &mut Exprs, expr: ExprId, wanted: Connective) -> Option<Vec<ExprId>> {
     let (inner, is_negated) = match *exprs.get(expr) {
         Expr::Unary(UnaryOp::Not, inner) => (inner, true),
@@ -136,7 +138,8 @@ pub fn conjuncts(exprs: &mut Exprs, constraints: &[Constraint]) -> Vec<Constrain
     found
 }
 
-/// A part of a constraint that can give a variable its value: `v = e`, `e = v`, `v in s`, or a boolean `v`.
+/// A part of a constraint that can give a variable its value: `v = e`, `e = v`, `v in s`, or a
+/// boolean `v`.
 #[derive(Clone, Copy, Debug)]
 pub struct Equation {
     pub var: VarId,
@@ -210,7 +213,8 @@ impl EquationSearch<'_> {
         });
     }
 
-    /// The equations that `node` itself is, under any negation. That of a boolean holds either way round.
+    /// The equations that `node` itself is, under any negation. That of a boolean holds either way
+    /// round.
     fn at(&self, node: ExprId, wanted: bool) -> Vec<Equation> {
         let sides = match *self.exprs.get(node) {
             Expr::Unary(UnaryOp::Not, inner) => return self.at(inner, !wanted),
@@ -236,8 +240,9 @@ impl EquationSearch<'_> {
         open.enumerate().map(equation).collect()
     }
 
-    /// Where several alternatives speak of the state being chosen, some only test it. In `!(a & b)` neither is
-    /// the cause of the other, and `x != 1 -> y = 2`, which is `x = 1 | y = 2`, writes only `y`.
+    /// Where several alternatives speak of the state being chosen, some only test it. In `!(a & b)`
+    /// neither is the cause of the other, and `x != 1 -> y = 2`, which is `x = 1 | y = 2`, writes
+    /// only `y`.
     fn visit_alternatives(&mut self, parts: &[ExprId], wanted: bool) {
         let reads_choice =
             |&&part: &&ExprId| self.phase == Phase::Initial || self.exprs.facts(part).reads_next;

@@ -14,7 +14,8 @@ pub trait Algebra {
     fn branch(&mut self, fault: usize, with: Self::Term, without: Self::Term) -> Self::Term;
 }
 
-/// Factors out one fault after another. An algebra that shares equal terms keeps regular families small.
+/// Factors out one fault after another. An algebra that shares equal terms keeps regular families
+/// small.
 pub fn factor<A: Algebra>(mut sets: Vec<&[usize]>, algebra: &mut A) -> A::Term {
     if sets.iter().any(|set| set.is_empty()) {
         return algebra.constant(true);

@@ -36,7 +36,8 @@ impl Hypothesis {
             .count()
     }
 
-    /// A condition on the faults that are `allowed`. It may let through some that are slightly too improbable.
+    /// A condition on the faults that are `allowed`. It may let through some that are slightly too
+    /// improbable.
     pub(crate) fn condition(
         self,
         exprs: &mut Exprs,
@@ -45,7 +46,8 @@ impl Hypothesis {
     ) -> ExprId {
         let mut conditions = Vec::new();
         if let Some(most) = self.max_order.filter(|&most| most < allowed.len()) {
-            // A unary counter: `more_than[n]` says that more than `n` of the faults so far are allowed.
+            // A unary counter: `more_than[n]` says that more than `n` of the faults so far are
+            // allowed.
             let mut more_than = vec![exprs.bool(false); most + 1];
             for &fault in allowed {
                 for n in (0..=most).rev() {
@@ -77,9 +79,11 @@ impl Hypothesis {
         exprs.and(conditions)
     }
 
-    /// An upper bound on the probability that the faults which occur are a combination that it does not admit.
+    /// An upper bound on the probability that the faults which occur are a combination that it does
+    /// not admit.
     pub(crate) fn chance_outside(self, probabilities: &[f64]) -> f64 {
-        // Combinations of one size and nearly one product are pooled, under the least of their products.
+        // Combinations of one size and nearly one product are pooled, under the least of their
+        // products.
         let mut pools = BTreeMap::from([((0, 0), (1.0_f64, 1.0))]);
         let mut outside = 0.0;
         for &probability in probabilities {

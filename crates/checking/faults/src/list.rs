@@ -135,7 +135,8 @@ impl Entry {
     }
 }
 
-/// Where the value stands as SMV text. If TOML spells it otherwise, that is on the same line of a new source.
+/// Where the value stands as SMV text. If TOML spells it otherwise, that is on the same line of a
+/// new source.
 fn expression_span(
     sources: &mut Sources,
     file: FileId,

@@ -10,7 +10,8 @@ use crate::inject::Injection;
 use crate::list::Fault;
 use crate::{Injected, list};
 
-/// Bounds that still grow in this round jump to the declared range, and in twice this round to `WIDE_BOUNDS`.
+/// Bounds that still grow in this round jump to the declared range, and in twice this round to
+/// `WIDE_BOUNDS`.
 const PATIENT_ROUNDS: usize = 3;
 
 /// At least what any frontend stores, so that bounds cannot feed back into themselves beyond this.
@@ -40,8 +41,8 @@ fn read(inputs: Inputs, fault_list: &Path) -> Result<Injected, Error> {
     Ok(injected)
 }
 
-/// Where a frontend infers ranges, they depend on the faulty values, which may depend on them in turn. So the
-/// model is lowered again until it allows for every value that its faults can give.
+/// Where a frontend infers ranges, they depend on the faulty values, which may depend on them in
+/// turn. So the model is lowered again until it allows for every value that its faults can give.
 fn inject(files: &Files, faults: &[Fault]) -> Result<Injected, Error> {
     let mut requests: Vec<TapRequest> = Vec::new();
     let mut request_of = Vec::new();
@@ -98,7 +99,8 @@ fn allow_for(
     Ok(has_grown)
 }
 
-/// If that fails, the model is to blame if it fails alone, and else the first target with which it fails.
+/// If that fails, the model is to blame if it fails alone, and else the first target with which it
+/// fails.
 fn lower(files: &Files, requests: &[TapRequest], faults: &[Fault]) -> Result<Project, Error> {
     let tapped = |requests: &[TapRequest]| files.clone().into_project(requests);
     let alone = |fault: &Fault| {

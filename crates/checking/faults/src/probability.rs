@@ -91,7 +91,8 @@ struct Node {
     present: usize,
 }
 
-/// A binary decision diagram. Node 0 is false, node 1 is true, and each other node follows its children.
+/// A binary decision diagram. Node 0 is false, node 1 is true, and each other node follows its
+/// children.
 struct Diagram {
     nodes: Vec<Node>,
     unique: FxHashMap<Node, usize>,
@@ -225,7 +226,8 @@ mod tests {
         );
         assert_eq!([found.lower, found.upper], [1.0 - 821.0 / 2f64.powi(40); 2]);
 
-        // Each fault is listed far from its partner, which is the worst order for a decision diagram.
+        // Each fault is listed far from its partner, which is the worst order for a decision
+        // diagram.
         let pairs: Vec<_> = (0..50).map(|a| [a, a + 50]).collect();
         let found = of_any(
             &pairs.iter().map(|set| &set[..]).collect::<Vec<_>>(),

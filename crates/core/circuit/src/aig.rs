@@ -90,7 +90,8 @@ impl Default for Aig {
     }
 }
 
-/// Only a machine with some 100 GB can get past the last literal, which would then stand for another node.
+/// Only a machine with some 100 GB can get past the last literal, which would then stand for
+/// another node.
 fn append(nodes: &mut Vec<Node>, node: Node) -> Lit {
     assert!(
         nodes.len() < 1 << 31,

@@ -1,9 +1,10 @@
 //! The bit-level transition system that every engine works on.
 //!
-//! A state gives each latch a value, and satisfies `domains` and `invar`. An initial state also agrees with
-//! the latches' `init` functions and satisfies `init`, for some choice of the inputs that those read; such
-//! inputs are read nowhere else. A step picks inputs that satisfy `domains`, and a next state that agrees
-//! with the latches' `next` functions and satisfies `trans`. A state may have no step.
+//! A state gives each latch a value, and satisfies `domains` and `invar`. An initial state also
+//! agrees with the latches' `init` functions and satisfies `init`, for some choice of the inputs
+//! that those read; such inputs are read nowhere else. A step picks inputs that satisfy `domains`,
+//! and a next state that agrees with the latches' `next` functions and satisfies `trans`. A state
+//! may have no step.
 
 use crate::aig::{Aig, Lit, Node};
 
@@ -13,7 +14,8 @@ pub struct Latch {
     pub primed: Lit,
     /// Reads other latches, never in a circle, and inputs. `None` leaves the value open.
     pub init: Option<Lit>,
-    /// Reads latches, inputs and other primed latches, never in a circle. `None` leaves the value open.
+    /// Reads latches, inputs and other primed latches, never in a circle. `None` leaves the value
+    /// open.
     pub next: Option<Lit>,
 }
 
@@ -40,8 +42,8 @@ pub struct Circuit {
     pub inputs: Vec<Input>,
     /// Hints for variable ordering. A leaf is in one group at most.
     pub groups: Vec<Group>,
-    /// Each excludes the unused codes of one variable: it reads only its latches, or only its inputs, and is
-    /// true when they are all false. These never take away a state's last step.
+    /// Each excludes the unused codes of one variable: it reads only its latches, or only its
+    /// inputs, and is true when they are all false. These never take away a state's last step.
     pub domains: Vec<Lit>,
     /// Over latches and inputs.
     pub init: Vec<Lit>,
@@ -49,7 +51,8 @@ pub struct Circuit {
     pub invar: Vec<Lit>,
     /// Over latches, inputs and primed latches.
     pub trans: Vec<Lit>,
-    /// Each is true in infinitely many steps of a fair path. Over latches, inputs and primed latches.
+    /// Each is true in infinitely many steps of a fair path. Over latches, inputs and primed
+    /// latches.
     pub justice: Vec<Lit>,
     /// On a fair path, if the first is true in infinitely many steps, so is the second.
     pub compassion: Vec<(Lit, Lit)>,
@@ -87,7 +90,8 @@ impl Circuit {
     }
 }
 
-/// A state and the inputs of the step that leaves it, indexed like the circuit's latches and inputs.
+/// A state and the inputs of the step that leaves it, indexed like the circuit's latches and
+/// inputs.
 ///
 /// `None` stands for what the circuit's function gives, or false where there is no function.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -1,7 +1,8 @@
 //! The cone of influence.
 //!
-//! Only latches and inputs that no constraint can see are dropped. What is dropped has a value for every
-//! run of what is kept, so the cone has the same verdicts, and each of its witnesses extends to the whole.
+//! Only latches and inputs that no constraint can see are dropped. What is dropped has a value for
+//! every run of what is kept, so the cone has the same verdicts, and each of its witnesses extends
+//! to the whole.
 
 use rustc_hash::FxHashMap;
 
@@ -17,7 +18,8 @@ pub struct Cone {
     original_size: (usize, usize),
 }
 
-/// For each node, whether `roots`, the constraints or, if `fair`, the fairness conditions depend on it.
+/// For each node, whether `roots`, the constraints or, if `fair`, the fairness conditions depend on
+/// it.
 pub fn influence(circuit: &Circuit, roots: impl IntoIterator<Item = Lit>, fair: bool) -> Vec<bool> {
     let mut domain_of = FxHashMap::default();
     for &domain in &circuit.domains {
@@ -145,7 +147,8 @@ impl Cone {
         original.through(&self.map)
     }
 
-    /// A witness of the cone as one of the original circuit. Latches and inputs added to the cone are left out.
+    /// A witness of the cone as one of the original circuit. Latches and inputs added to the cone
+    /// are left out.
     pub fn lift(&self, witness: &Witness) -> Witness {
         let spread = |values: &[Option<bool>], origins: &[usize], size: usize| {
             let mut all = vec![None; size];

@@ -6,7 +6,8 @@ use crate::aig::{Lit, Node};
 use crate::circuit::Circuit;
 use crate::task::Task;
 
-/// Each latch's value in every initial state, where a constant function or a unit constraint shows it.
+/// Each latch's value in every initial state, where a constant function or a unit constraint shows
+/// it.
 pub fn reset_values(circuit: &Circuit) -> Vec<Option<bool>> {
     let mut values: Vec<_> = circuit
         .latches
@@ -21,8 +22,9 @@ pub fn reset_values(circuit: &Circuit) -> Vec<Option<bool>> {
     values
 }
 
-/// Latch literals that are true in every reachable state. Their conjunction is an inductive invariant.
-/// It finds more if the circuit is in functional form, since a primed latch counts as unknown.
+/// Latch literals that are true in every reachable state. Their conjunction is an inductive
+/// invariant. It finds more if the circuit is in functional form, since a primed latch counts as
+/// unknown.
 pub fn stuck_latches(circuit: &Circuit) -> Vec<Lit> {
     let (nodes, reset) = (circuit.aig.nodes(), reset_values(circuit));
     let of = |values: &[Option<bool>], lit: Lit| {
@@ -42,7 +44,8 @@ pub fn stuck_latches(circuit: &Circuit) -> Vec<Lit> {
         .iter()
         .for_each(|&node| values.push(evaluate(&values, node)));
 
-    // Values only ever become unknown, so each known node is worth a second look when an operand does.
+    // Values only ever become unknown, so each known node is worth a second look when an operand
+    // does.
     let next = |latch: u32| {
         circuit.latches[latch as usize]
             .next
@@ -88,8 +91,8 @@ pub fn stuck_latches(circuit: &Circuit) -> Vec<Lit> {
         .collect()
 }
 
-/// The task with each `stuck` latch read as its constant. Latches and inputs keep their indices, and a
-/// witness of the result is one of the original.
+/// The task with each `stuck` latch read as its constant. Latches and inputs keep their indices,
+/// and a witness of the result is one of the original.
 pub fn with_constants(task: &Task, stuck: &[Lit]) -> Task {
     let mut circuit = task.circuit.clone();
     let mut values = FxHashMap::default();
@@ -125,7 +128,8 @@ pub fn with_constants(task: &Task, stuck: &[Lit]) -> Task {
             .filter(|&lit| lit != Lit::TRUE)
             .collect();
     }
-    // A variable that is stuck at an unused code leaves no state. A domain must not be the one to say so.
+    // A variable that is stuck at an unused code leaves no state. A domain must not be the one to
+    // say so.
     circuit.invar.extend(
         circuit
             .domains

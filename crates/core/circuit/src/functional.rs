@@ -1,7 +1,9 @@
-//! The functional form of a circuit: every latch has a next function, and nothing reads a primed latch.
+//! The functional form of a circuit: every latch has a next function, and nothing reads a primed
+//! latch.
 //!
-//! An open latch gets an input that chooses its next value. Where the circuit says "this latch keeps its
-//! value", the input chooses whether it *changes*, so that a step means the same move from many states.
+//! An open latch gets an input that chooses its next value. Where the circuit says "this latch
+//! keeps its value", the input chooses whether it *changes*, so that a step means the same move
+//! from many states.
 
 use crate::aig::{Lit, Node};
 use crate::circuit::{Circuit, Frame, Witness};
@@ -15,7 +17,8 @@ pub struct Functional {
     flips: Vec<Option<Lit>>,
 }
 
-/// The latch, and the value of the node when the latch changes, if the node compares a latch with its future.
+/// The latch, and the value of the node when the latch changes, if the node compares a latch with
+/// its future.
 fn as_change(source: &Circuit, node: usize) -> Option<(usize, bool)> {
     let (when, then, otherwise) = source.aig.as_ite(Lit::new(node, false))?;
     match (source.aig.node(when), source.aig.node(then)) {
@@ -83,7 +86,8 @@ impl Functional {
         flat
     }
 
-    /// Takes in the gates, inputs and latches that the source has gained. It must have gained no constraint.
+    /// Takes in the gates, inputs and latches that the source has gained. It must have gained no
+    /// constraint.
     pub fn update(&mut self, source: &Circuit) {
         let (first_node, first_latch) = (self.map.len(), self.circuit.latches.len());
         self.map.resize(source.aig.nodes().len(), None);
@@ -148,8 +152,9 @@ impl Functional {
             .negate_if(source.is_negated())
     }
 
-    /// A run of this circuit as a witness of `original`, which the source started as. It has one more frame:
-    /// the state that the last inputs lead to. `visit` sees the values in each of the run's frames.
+    /// A run of this circuit as a witness of `original`, which the source started as. It has one
+    /// more frame: the state that the last inputs lead to. `visit` sees the values in each of the
+    /// run's frames.
     pub fn lift(
         &self,
         original: &Circuit,
@@ -196,7 +201,8 @@ impl Circuit {
         }
     }
 
-    /// Adds a latch that starts as `initially`, and returns its value. [`Self::drive`] gives its function.
+    /// Adds a latch that starts as `initially`, and returns its value. [`Self::drive`] gives its
+    /// function.
     pub fn add_flag(&mut self, initially: bool) -> Lit {
         let index = self.add_latch();
         self.latches[index].init = Some(Lit::constant(initially));

@@ -1,7 +1,8 @@
 //! The fragment that LTL and universal CTL share (Maidl, FOCS 2000).
 //!
-//! A formula is in it if its negation asks for one path along which at most one temporal obligation is open
-//! at a time. There, "some path has this shape" and the chain of `EX`, `EU` and `EG` say the same.
+//! A formula is in it if its negation asks for one path along which at most one temporal obligation
+//! is open at a time. There, "some path has this shape" and the chain of `EX`, `EU` and `EG` say
+//! the same.
 
 use orbcheck_model::{Formula, FormulaId, Temporal, deep};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -113,7 +114,8 @@ struct Translation<'a> {
     /// The copy of each subformula without a temporal operator.
     plain: Vec<Option<FormulaId>>,
     done: FxHashMap<(FormulaId, bool), FormulaId>,
-    /// Splitting into cases is exponential, so it gives up after a few times the size of the formula.
+    /// Splitting into cases is exponential, so it gives up after a few times the size of the
+    /// formula.
     splits_left: usize,
 }
 
@@ -162,8 +164,8 @@ impl Translation<'_> {
         Some(result)
     }
 
-    /// "Some one path gives each LTL subformula its value." Obligations for the next step are merged into
-    /// one, and a disjunction among several obligations is split into cases.
+    /// "Some one path gives each LTL subformula its value." Obligations for the next step are
+    /// merged into one, and a disjunction among several obligations is split into cases.
     fn joint_path(&mut self, mut wanted: Vec<(FormulaId, bool)>) -> Option<FormulaId> {
         self.splits_left = self.splits_left.checked_sub(1)?;
         let (mut now, mut next, mut others) = (Vec::new(), Vec::new(), Vec::new());

@@ -1,6 +1,7 @@
 //! LTL reduced to the reachability of one literal, in three ways.
 //!
-//! Each only adds latches and inputs that watch the circuit, so a witness carries back by dropping them.
+//! Each only adds latches and inputs that watch the circuit, so a witness carries back by dropping
+//! them.
 
 use orbcheck_model::Formula;
 use rustc_hash::FxHashMap;
@@ -110,7 +111,8 @@ impl Loop {
     }
 }
 
-/// Liveness-to-safety (Biere, Artho and Schuppan, 2002). Formulas with one cone share the guess of the loop.
+/// Liveness-to-safety (Biere, Artho and Schuppan, 2002). Formulas with one cone share the guess of
+/// the loop.
 #[derive(Default)]
 pub struct Lassos(FxHashMap<Vec<Lit>, Loop>);
 
@@ -124,8 +126,9 @@ pub struct Lasso {
 }
 
 impl Lassos {
-    /// The monitor follows `1 + extra_laps` laps of the loop side by side. With as many extra laps as past
-    /// operators nest, the shortest lasso closes as soon as the circuit's does (Biere et al., LMCS 2006).
+    /// The monitor follows `1 + extra_laps` laps of the loop side by side. With as many extra laps
+    /// as past operators nest, the shortest lasso closes as soon as the circuit's does (Biere et
+    /// al., LMCS 2006).
     pub fn add(
         &mut self,
         circuit: &mut Circuit,
@@ -189,8 +192,9 @@ impl Lassos {
     }
 }
 
-/// A literal that stays false once it is, and others. A path violates the formula, and is compassionate if
-/// `compassion`, exactly if some run along it makes all of them true infinitely often.
+/// A literal that stays false once it is, and others. A path violates the formula, and is
+/// compassionate if `compassion`, exactly if some run along it makes all of them true infinitely
+/// often.
 pub fn acceptance(
     circuit: &mut Circuit,
     formula: &Formula<Lit>,
@@ -217,12 +221,13 @@ pub fn acceptance(
     (!circuit.add_sticky(fails).1, justice)
 }
 
-/// k-liveness (Claessen and Sörensson, FMCAD 2012): the formula holds if the number of rounds, in each of
-/// which every fairness condition is met, has a bound.
+/// k-liveness (Claessen and Sörensson, FMCAD 2012): the formula holds if the number of rounds, in
+/// each of which every fairness condition is met, has a bound.
 pub struct Rounds {
     /// A round ends with this step.
     pub ends: Lit,
-    /// If these have the same values after two rounds, the steps between are the loop of a counterexample.
+    /// If these have the same values after two rounds, the steps between are the loop of a
+    /// counterexample.
     pub latches: Vec<Lit>,
     /// True after `count` rounds.
     counted: Lit,
@@ -266,7 +271,8 @@ impl Rounds {
         }
     }
 
-    /// A literal that is true after half as many rounds again as the last one returned, and one more.
+    /// A literal that is true after half as many rounds again as the last one returned, and one
+    /// more.
     pub fn count_more(&mut self, circuit: &mut Circuit) -> Lit {
         for _ in 0..=self.count / 2 {
             let event = circuit.aig.and(self.counted, self.ends);

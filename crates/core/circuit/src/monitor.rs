@@ -1,8 +1,10 @@
-//! A functional observer for the negation of an LTL formula, after Claessen, Een and Sterin (FMCAD 2013).
+//! A functional observer for the negation of an LTL formula, after Claessen, Een and Sterin (FMCAD
+//! 2013).
 //!
-//! The root is *requested* in the first step, and each subformula hands requests down to its operands, or on
-//! to the next step. It adds no constraint: a request that is not met only raises `fails`. Every latch is a
-//! *debt*, so that setting more of them can lose a violation but never invent one.
+//! The root is *requested* in the first step, and each subformula hands requests down to its
+//! operands, or on to the next step. It adds no constraint: a request that is not met only raises
+//! `fails`. Every latch is a *debt*, so that setting more of them can lose a violation but never
+//! invent one.
 
 use orbcheck_model::{Formula, FormulaId, Temporal};
 
@@ -62,8 +64,8 @@ pub fn past_depth(formula: &Formula<Lit>) -> usize {
     depths[formula.root.index()]
 }
 
-/// Adds a monitor to the circuit. `read` is given each new latch, and returns what stands for its value.
-/// Two monitors of one formula make their latches in the same order.
+/// Adds a monitor to the circuit. `read` is given each new latch, and returns what stands for its
+/// value. Two monitors of one formula make their latches in the same order.
 pub fn monitor(
     circuit: &mut Circuit,
     formula: &Formula<Lit>,
@@ -112,7 +114,8 @@ pub fn monitor(
 struct Builder<'a> {
     circuit: &'a mut Circuit,
     read: &'a mut dyn FnMut(&mut Circuit, Lit) -> Lit,
-    /// By subformula and truth value: a literal that implies it, if that needs no look at the future.
+    /// By subformula and truth value: a literal that implies it, if that needs no look at the
+    /// future.
     values: Vec<[Option<Lit>; 2]>,
     requests: Vec<[Lit; 2]>,
     unmet: Vec<Lit>,

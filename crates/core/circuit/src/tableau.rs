@@ -1,7 +1,9 @@
-//! LTL as a circuit: latches, constraints and justice whose fair paths are those that violate a formula.
+//! LTL as a circuit: latches, constraints and justice whose fair paths are those that violate a
+//! formula.
 //!
-//! Each subformula, in each polarity in which it occurs, gets a literal that may be true in a step only if
-//! the subformula is. The future is a promise, kept in an open latch; the past is a latch that remembers.
+//! Each subformula, in each polarity in which it occurs, gets a literal that may be true in a step
+//! only if the subformula is. The future is a promise, kept in an open latch; the past is a latch
+//! that remembers.
 
 use orbcheck_model::{Formula, FormulaId, Temporal, deep};
 use rustc_hash::FxHashMap;
@@ -10,13 +12,16 @@ use crate::aig::Lit;
 use crate::circuit::{Circuit, Group};
 
 pub struct Tableau {
-    /// Over latches: no promise is left, so the steps so far violate the formula however the path goes on.
+    /// Over latches: no promise is left, so the steps so far violate the formula however the path
+    /// goes on.
     pub settled: Lit,
-    /// Whether every violation settles, so that the tableau's own justice conditions can be ignored.
+    /// Whether every violation settles, so that the tableau's own justice conditions can be
+    /// ignored.
     pub is_safety: bool,
 }
 
-/// Adds the tableau of the negation of `formula` to `circuit`. What the circuit had keeps its indices.
+/// Adds the tableau of the negation of `formula` to `circuit`. What the circuit had keeps its
+/// indices.
 pub fn tableau(circuit: &mut Circuit, formula: &Formula<Lit>) -> Tableau {
     let (claims, promises) = Default::default();
     let mut builder = Builder {
@@ -130,7 +135,8 @@ impl Builder<'_> {
                 self.circuit.latches[latch].primed
             }
             Temporal::Until(a, b) => {
-                // Making the promise builds this claim, through a second visit that finds the latch.
+                // Making the promise builds this claim, through a second visit that finds the
+                // latch.
                 let latch = self.promise(id, truth);
                 if let Some(&known) = self.claims.get(&(id, truth)) {
                     return known;

@@ -1,8 +1,8 @@
 //! What an engine is asked, and how it answers.
 //!
-//! An engine is a plain function of a [`Task`] and a [`Board`]. It runs on its own thread until each goal
-//! is closed or given up, and calls [`Board::poll`] every millisecond or so, which is where the scheduler
-//! pauses and stops it.
+//! An engine is a plain function of a [`Task`] and a [`Board`]. It runs on its own thread until
+//! each goal is closed or given up, and calls [`Board::poll`] every millisecond or so, which is
+//! where the scheduler pauses and stops it.
 
 use orbcheck_model::Formula;
 
@@ -14,13 +14,15 @@ pub type GoalId = usize;
 
 #[derive(Clone, Debug)]
 pub enum Goal {
-    /// No reachable state makes this literal true. If it reads inputs or primed latches, the inputs range
-    /// over their domains and the primed latches follow their `next` functions, or are open; `trans`, and
-    /// the `invar` and `domains` of the next state, do *not* apply unless the literal includes them. The
-    /// witness ends in that state, or one frame later if the literal reads inputs or primed latches.
+    /// No reachable state makes this literal true. If it reads inputs or primed latches, the inputs
+    /// range over their domains and the primed latches follow their `next` functions, or are open;
+    /// `trans`, and the `invar` and `domains` of the next state, do *not* apply unless the literal
+    /// includes them. The witness ends in that state, or one frame later if the literal reads
+    /// inputs or primed latches.
     Unreachable(Lit),
-    /// The formula is true on every infinite fair path. The witness is a lasso. It may be a finite prefix
-    /// that already decides the formula, but only if the engine knows that it extends to a fair path.
+    /// The formula is true on every infinite fair path. The witness is a lasso. It may be a finite
+    /// prefix that already decides the formula, but only if the engine knows that it extends to a
+    /// fair path.
     Ltl(Formula<Lit>),
     /// The formula is true in every initial state that starts an infinite path that is just.
     /// Compassion is ignored.
@@ -110,12 +112,13 @@ pub trait Board: Sync {
     /// Whether the goal still wants an answer from this engine. Once false, it stays false.
     fn is_open(&self, goal: GoalId) -> bool;
 
-    /// Says which goals the engine works on from now on. Their time limits run while they are in focus.
+    /// Says which goals the engine works on from now on. Their time limits run while they are in
+    /// focus.
     fn focus(&self, goals: &[GoalId]);
 
     /// Waits while it is another engine's turn. It is cheap enough to call every few microseconds.
-    /// Fails with `Cancelled` once no goal in focus is open, and with `OutOfMemory` when this engine is to
-    /// free what it holds and return.
+    /// Fails with `Cancelled` once no goal in focus is open, and with `OutOfMemory` when this
+    /// engine is to free what it holds and return.
     fn poll(&self) -> Result<(), Stop>;
 
     /// Closes a goal. `engine` is the name that users see.

@@ -4,7 +4,8 @@ use crate::aig::{Lit, Node};
 use crate::circuit::Circuit;
 
 impl Circuit {
-    /// The nodes under `roots`, each after its operands. A leaf's operand is whatever `behind` gives it.
+    /// The nodes under `roots`, each after its operands. A leaf's operand is whatever `behind`
+    /// gives it.
     pub fn postorder(
         &self,
         roots: impl IntoIterator<Item = Lit>,
@@ -53,7 +54,8 @@ impl Circuit {
         self.leaves_and_size(roots).0
     }
 
-    /// The leaves that `roots` read and the number of nodes under them, at a cost that depends on that alone.
+    /// The leaves that `roots` read and the number of nodes under them, at a cost that depends on
+    /// that alone.
     pub fn leaves_and_size(&self, roots: impl IntoIterator<Item = Lit>) -> (Vec<Lit>, usize) {
         let mut stack: Vec<_> = roots.into_iter().map(Lit::positive).collect();
         let (mut seen, mut found) = (rustc_hash::FxHashSet::default(), Vec::new());

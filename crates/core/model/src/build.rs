@@ -184,8 +184,8 @@ impl Exprs {
         shifted
     }
 
-    /// Rebuilds `expr` with each part for which `replace` gives a substitute replaced, outermost first.
-    /// `done` remembers results, and can be shared between calls with the same `replace`.
+    /// Rebuilds `expr` with each part for which `replace` gives a substitute replaced, outermost
+    /// first. `done` remembers results, and can be shared between calls with the same `replace`.
     pub fn rewrite(
         &mut self,
         expr: ExprId,

@@ -1,6 +1,7 @@
 //! The values of expressions on the rows of a trace.
 //!
-//! This is the reference for the meaning of expressions: it shares no code with the bit-level encoding.
+//! This is the reference for the meaning of expressions: it shares no code with the bit-level
+//! encoding.
 
 use rustc_hash::FxHashSet;
 
@@ -14,7 +15,8 @@ use crate::value::Value;
 pub enum NoValue {
     /// It is a run-time error.
     Failed(FailureId),
-    /// It depends on something that was not given: a step out of the last state, or a hidden variable.
+    /// It depends on something that was not given: a step out of the last state, or a hidden
+    /// variable.
     Unknown,
 }
 
@@ -49,7 +51,8 @@ impl Member {
     }
 }
 
-/// Evaluates expressions on one state or step at a time. Keep one for a whole trace: moving it is free.
+/// Evaluates expressions on one state or step at a time. Keep one for a whole trace: moving it is
+/// free.
 pub struct Evaluator<'a> {
     exprs: &'a Exprs,
     current: &'a [Value],
@@ -74,7 +77,8 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// Moves to the step from `current` to `next`. With no `next` there is no step, so inputs are unknown.
+    /// Moves to the step from `current` to `next`. With no `next` there is no step, so inputs are
+    /// unknown.
     pub fn at(&mut self, current: &'a [Value], next: Option<&'a [Value]>) -> &mut Self {
         (self.current, self.next) = (current, next);
         self.hidden.clear();

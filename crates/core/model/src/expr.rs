@@ -1,12 +1,12 @@
 //! Expressions: a hashed graph in which every operand has a smaller id than its user.
 //!
-//! There are no arrays, modules or names here: frontends expand them. Every operator is total. What can
-//! go wrong at run time is spelt out with [`Expr::Fail`], so `x / y` arrives as
+//! There are no arrays, modules or names here: frontends expand them. Every operator is total. What
+//! can go wrong at run time is spelt out with [`Expr::Fail`], so `x / y` arrives as
 //! `case y = 0: fail; TRUE: x / y esac`.
 //!
-//! A failure spreads to whatever uses it, with three exceptions: a `Case` evaluates only the conditions up
-//! to the first true one and that branch, an `And` with a false operand is false, and an `Or` with a true
-//! operand is true.
+//! A failure spreads to whatever uses it, with three exceptions: a `Case` evaluates only the
+//! conditions up to the first true one and that branch, an `And` with a false operand is false, and
+//! an `Or` with a true operand is true.
 
 use rustc_hash::FxHashMap;
 
@@ -113,7 +113,8 @@ pub enum UnaryOp {
     Negate,
     /// A boolean as 0 or 1, or a word as the number it stands for.
     ToInt,
-    /// A boolean (as 0 or 1), an integer or a word, modulo `2^width`. A signed word extends its sign.
+    /// A boolean (as 0 or 1), an integer or a word, modulo `2^width`. A signed word extends its
+    /// sign.
     ToWord { width: u32, signed: bool },
     /// Bits `high` down to `low` of a word, unsigned.
     Slice { high: u32, low: u32 },
@@ -157,12 +158,13 @@ pub enum Expr {
     Binary(BinaryOp, ExprId, ExprId),
     And(Box<[ExprId]>),
     Or(Box<[ExprId]>),
-    /// The value of the first branch whose condition is true, or else the default. Values may be sets.
+    /// The value of the first branch whose condition is true, or else the default. Values may be
+    /// sets.
     Case(Box<[(ExprId, ExprId)]>, ExprId),
     /// A run-time error. It has whatever type its context wants.
     Fail(FailureId, Type),
-    /// A set: the union of values and sets, at least one. Sets stand only in a `Union`, as the values of a
-    /// `Case`, on the right of `In` and on the right of an assignment.
+    /// A set: the union of values and sets, at least one. Sets stand only in a `Union`, as the
+    /// values of a `Case`, on the right of `In` and on the right of an assignment.
     Union(Box<[ExprId]>),
     /// The set of integers `low..=high`, not empty.
     Range(i128, i128),
@@ -207,7 +209,8 @@ impl Facts {
     }
 }
 
-/// The store of a model's expressions. Its constructors fold constants, and expect well-typed operands.
+/// The store of a model's expressions. Its constructors fold constants, and expect well-typed
+/// operands.
 #[derive(Clone, Debug, Default)]
 pub struct Exprs {
     nodes: Vec<(Expr, Facts)>,

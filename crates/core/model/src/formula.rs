@@ -1,4 +1,5 @@
-//! Temporal formulas over any kind of atom, in a small core that every other operator is built from.
+//! Temporal formulas over any kind of atom, in a small core that every other operator is built
+//! from.
 
 use std::hash::Hash;
 

@@ -29,7 +29,8 @@ pub use value::{SymbolId, Symbols, Value, Word};
 
 /// Runs `work`, on a fresh stack segment if this one is nearly full.
 ///
-/// Every function that recurses over user input goes through this, since generated models nest deeply.
+/// Every function that recurses over user input goes through this, since generated models nest
+/// deeply.
 #[inline]
 pub fn deep<R>(work: impl FnOnce() -> R) -> R {
     stacker::maybe_grow(128 << 10, 4 << 20, work)

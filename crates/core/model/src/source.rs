@@ -21,7 +21,8 @@ impl Span {
     }
 }
 
-/// The decoded text of every file that was read. It outlives a failed load, so that errors can quote it.
+/// The decoded text of every file that was read. It outlives a failed load, so that errors can
+/// quote it.
 #[derive(Clone, Debug, Default)]
 pub struct Sources {
     files: Vec<(String, std::sync::Arc<str>)>,

@@ -6,7 +6,8 @@ use crate::expr::{Expr, ExprId, Exprs, VarId};
 use crate::system::{Constraint, Domain, Model, Spec};
 
 impl Exprs {
-    /// What stands in for `expr`, if it is a variable that has a value in `values`, or the next of one.
+    /// What stands in for `expr`, if it is a variable that has a value in `values`, or the next of
+    /// one.
     pub fn substitute(
         &mut self,
         expr: ExprId,
@@ -26,7 +27,8 @@ impl Exprs {
         })
     }
 
-    /// Applies a substitution to its own values until none reads one of its variables. It has no circle.
+    /// Applies a substitution to its own values until none reads one of its variables. It has no
+    /// circle.
     pub fn close_substitution(
         &mut self,
         mut values: FxHashMap<VarId, ExprId>,
@@ -98,8 +100,8 @@ impl Model {
         self.exprs = exprs;
     }
 
-    /// Gives variables new domains, and works out the types of their readers again. Ids of such readers that
-    /// are kept outside the model go stale.
+    /// Gives variables new domains, and works out the types of their readers again. Ids of such
+    /// readers that are kept outside the model go stale.
     pub fn change_domains(&mut self, domains: impl IntoIterator<Item = (VarId, Domain)>) {
         let mut fresh = FxHashMap::default();
         for (var, domain) in domains {

@@ -1,9 +1,10 @@
 //! The transition system and its properties.
 //!
-//! A state gives each state variable a value in its domain, and satisfies every `invar` constraint and
-//! `always` assignment. An initial state also satisfies `init`. A step picks input values and a next state
-//! that satisfy `trans` and the `next` assignments. An assignment whose value can lie outside the
-//! variable's domain is a run-time error, like [`Expr::Fail`]; a constraint merely removes behaviour.
+//! A state gives each state variable a value in its domain, and satisfies every `invar` constraint
+//! and `always` assignment. An initial state also satisfies `init`. A step picks input values and a
+//! next state that satisfy `trans` and the `next` assignments. An assignment whose value can lie
+//! outside the variable's domain is a run-time error, like [`Expr::Fail`]; a constraint merely
+//! removes behaviour.
 
 use crate::expr::{Expr, ExprId, Exprs, FailureId, Type, VarId};
 use crate::formula::Formula;
@@ -121,8 +122,9 @@ pub enum PropertyKind {
 #[derive(Clone, Copy, Debug)]
 pub struct Invariant {
     pub holds: ExprId,
-    /// Whether it is about steps, and so says nothing of a dead end. It must be if `holds` reads an input,
-    /// or the next value of a variable that can change. It stays so if those are simplified away.
+    /// Whether it is about steps, and so says nothing of a dead end. It must be if `holds` reads an
+    /// input, or the next value of a variable that can change. It stays so if those are simplified
+    /// away.
     pub on_steps: bool,
 }
 
@@ -198,7 +200,8 @@ pub struct Model {
     pub compassion: Vec<(Constraint, Constraint)>,
     pub properties: Vec<Property>,
     pub failures: Vec<Failure>,
-    /// The frontend added the failures as checks, so one that cannot be reached deserves no warning.
+    /// The frontend added the failures as checks, so one that cannot be reached deserves no
+    /// warning.
     pub failures_are_routine: bool,
     /// A hint, with no effect on meaning: the variable that picks which part of the system moves.
     pub selector: Option<VarId>,
@@ -233,7 +236,8 @@ impl Model {
         (0..self.vars.len() as u32).map(VarId)
     }
 
-    /// Whether it has any constraint, fairness included. If not, every finite run goes on to a fair one.
+    /// Whether it has any constraint, fairness included. If not, every finite run goes on to a fair
+    /// one.
     pub fn has_constraints(&self) -> bool {
         [&self.init, &self.invar, &self.trans]
             .into_iter()

@@ -1,4 +1,5 @@
-//! Taps: places where a signal is cut off from its readers, so that a fault can be put between them.
+//! Taps: places where a signal is cut off from its readers, so that a fault can be put between
+//! them.
 
 use rustc_hash::FxHashMap;
 
@@ -13,8 +14,8 @@ pub const HEALTHY_PREFIX: &str = "healthy#";
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct TapRequest {
     pub name: String,
-    /// The least and the greatest integer that faults put in its place. A frontend that simplifies by the
-    /// ranges of values has to allow for these.
+    /// The least and the greatest integer that faults put in its place. A frontend that simplifies
+    /// by the ranges of values has to allow for these.
     pub faulty_bounds: Option<(i128, i128)>,
 }
 
@@ -81,7 +82,8 @@ impl Model {
         }
     }
 
-    /// Taps variables of a finished model, which must not have been simplified by what they can hold.
+    /// Taps variables of a finished model, which must not have been simplified by what they can
+    /// hold.
     pub fn tap_variables(&mut self, requests: &[TapRequest]) -> Result<(), Diagnostic> {
         let mut placeholders = FxHashMap::default();
         for request in requests {

@@ -111,7 +111,8 @@ impl Package for BCDDManagerRef {
                             let upper = 2 * if end > place { place } else { place - 1 };
                             place = if end > place { place + 1 } else { place - 1 };
                             for level in [upper + 1, upper + 2, upper, upper + 1] {
-                                // SAFETY: this runs inside `reorder`, and the level has one below it.
+                                // SAFETY: this runs inside `reorder`, and the level has one below
+                                // it.
                                 #[allow(unsafe_code)]
                                 unsafe {
                                     oxidd_reorder::level_down(&*manager, level);
@@ -143,7 +144,8 @@ fn all<P: Package>(package: &P, parts: impl Iterator<Item = P::Set>) -> P::Set {
         .expect("there is a part")
 }
 
-/// Images of a cellular automaton (rule 30), under a relation in four clusters. Returns the last one's size.
+/// Images of a cellular automaton (rule 30), under a relation in four clusters. Returns the last
+/// one's size.
 fn images<P: Package>(package: &P) -> usize {
     let cell = |index: usize| package.var(2 * index.min(CELLS - 1));
     let rule = |index: usize| {
@@ -180,7 +182,8 @@ fn images<P: Package>(package: &P) -> usize {
     package.size(&states)
 }
 
-/// One round of sifting on the equality of two words that start far apart. Returns its size afterwards.
+/// One round of sifting on the equality of two words that start far apart. Returns its size
+/// afterwards.
 fn sifting<P: Package>(package: &P) -> usize {
     let equal = all(
         package,

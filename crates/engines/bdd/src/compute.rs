@@ -19,7 +19,8 @@ impl Session<'_> {
         let (known, fair) = (self.known()?, self.fair(false)?);
         let (system, bdds) = (&known.system, known.system.bdds());
         let counted = bdds.and(&bdds.and(&self.search.reached, &fair)?, &system.valid)?;
-        // With no fair state at all, NuSMV's maximum looks at the reachable ones, and finds no path.
+        // With no fair state at all, NuSMV's maximum looks at the reachable ones, and finds no
+        // path.
         let is_void = longest && counted.is_false();
         let counted = if is_void {
             bdds.and(&self.search.reached, &system.valid)?

@@ -8,15 +8,16 @@ use crate::path::Walker;
 use crate::store::Bdd;
 use crate::system::System;
 
-/// Gives each subformula a set that is right on the states that start a fair path and that its context can
-/// ask about: in `AG (p -> AF q)`, only those that `p` reaches without passing `q`.
+/// Gives each subformula a set that is right on the states that start a fair path and that its
+/// context can ask about: in `AG (p -> AF q)`, only those that `p` reaches without passing `q`.
 pub struct Evaluator<'s, 'a> {
     pub system: &'s System<'a>,
     pub formula: &'s Formula<Lit>,
     pub fairness: &'s Fairness,
     /// Cores, every reachable one among them.
     pub care: &'s Bdd,
-    /// The states that start a fair path. With more than those, existential formulas come out too large.
+    /// The states that start a fair path. With more than those, existential formulas come out too
+    /// large.
     pub fair: Bdd,
     /// Whether to search forward for those states. Without it, every reachable state counts.
     pub narrows: bool,
@@ -25,7 +26,8 @@ pub struct Evaluator<'s, 'a> {
     is_plain: Vec<bool>,
     sets: Vec<Option<Bdd>>,
     hulls: Vec<Option<Bdd>>,
-    /// A context, a set to pass through, and their region. Both halves of an until ask for the same one.
+    /// A context, a set to pass through, and their region. Both halves of an until ask for the same
+    /// one.
     last_region: Option<[Bdd; 3]>,
 }
 
@@ -151,8 +153,8 @@ impl<'s, 'a> Evaluator<'s, 'a> {
         }
     }
 
-    /// The states in the cores `region` that reach `target` through `through`, or some of them if those meet
-    /// `enough`.
+    /// The states in the cores `region` that reach `target` through `through`, or some of them if
+    /// those meet `enough`.
     pub fn until(
         &self,
         region: &Bdd,
@@ -211,7 +213,8 @@ impl<'s, 'a> Evaluator<'s, 'a> {
                     return Ok(bdds.constant(false));
                 }
                 let through = self.set(a)?;
-                // With nothing to hem it in, a forward search would only find most reachable states again.
+                // With nothing to hem it in, a forward search would only find most reachable states
+                // again.
                 let region = self.region(
                     if through.is_true() {
                         self.care
@@ -243,7 +246,8 @@ impl<'s, 'a> Evaluator<'s, 'a> {
         }
     }
 
-    /// Whether a path can show more of why the subformula has the value `truth` than one state does.
+    /// Whether a path can show more of why the subformula has the value `truth` than one state
+    /// does.
     fn needs_path(&self, id: FormulaId, truth: bool) -> bool {
         let (mut stack, mut seen) = (vec![(id, truth)], rustc_hash::FxHashSet::default());
         while let Some((id, truth)) = stack.pop() {

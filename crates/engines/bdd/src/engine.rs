@@ -1,4 +1,5 @@
-//! Takes the groups of goals in turn, with growing budgets, so that a hard goal holds up no easy one.
+//! Takes the groups of goals in turn, with growing budgets, so that a hard goal holds up no easy
+//! one.
 
 use std::cell::OnceCell;
 
@@ -164,7 +165,8 @@ impl<'a> Worker<'a> {
         );
     }
 
-    /// The shared work gets `budget` once, and then each goal gets it, unless nothing else is waiting.
+    /// The shared work gets `budget` once, and then each goal gets it, unless nothing else is
+    /// waiting.
     fn turn(&mut self, context: &Context<'a>, budget: u64, is_alone: bool) -> Result<(), Stop> {
         let board = context.board;
         self.goals.retain(|&goal| board.is_open(goal));
@@ -299,7 +301,8 @@ impl<'a> Worker<'a> {
     }
 }
 
-/// The set `closed` as an invariant of the whole circuit. Latches that the engine added only watch it.
+/// The set `closed` as an invariant of the whole circuit. Latches that the engine added only watch
+/// it.
 fn certificate(
     (task, stuck): (&Task, &[Lit]),
     goal: GoalId,

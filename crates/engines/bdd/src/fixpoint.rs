@@ -15,7 +15,8 @@ pub struct Fairness {
 }
 
 impl System<'_> {
-    /// `start` and what `moves` lead to inside `allowed`. Once that meets `enough`, it may be only a part.
+    /// `start` and what `moves` lead to inside `allowed`. Once that meets `enough`, it may be only
+    /// a part.
     fn closure(
         &self,
         moves: &Moves<'_, '_>,
@@ -46,8 +47,8 @@ impl System<'_> {
         Ok(layers.reached)
     }
 
-    /// `target` and the cores in `within` that reach it by steps that pass `filter`. Once the result meets
-    /// `enough`, it may be only a part of them.
+    /// `target` and the cores in `within` that reach it by steps that pass `filter`. Once the
+    /// result meets `enough`, it may be only a part of them.
     pub fn reaching(
         &self,
         target: &Bdd,
@@ -82,8 +83,8 @@ impl System<'_> {
         bdds.or(&bdds.or(&first, &inner)?, &border)
     }
 
-    /// A part of `within` that holds every fair cycle of steps that pass `filter`, and in which each core
-    /// starts a fair path (Emerson and Lei). Without compassion it holds every such core.
+    /// A part of `within` that holds every fair cycle of steps that pass `filter`, and in which
+    /// each core starts a fair path (Emerson and Lei). Without compassion it holds every such core.
     pub fn fair_hull(
         &self,
         filter: &Filter,

@@ -1,7 +1,7 @@
 //! Sorts goals into groups that share a cone.
 //!
-//! Sharing saves a relation and a reachable set for each goal, but a goal with a small cone should not wait
-//! for a much larger one.
+//! Sharing saves a relation and a reachable set for each goal, but a goal with a small cone should
+//! not wait for a much larger one.
 
 use orbcheck_circuit::cone::influence;
 use orbcheck_circuit::{GoalId, Task};

@@ -1,10 +1,12 @@
-//! Structure that three-valued simulation brings out: latches that stick, and inputs that exclude each other.
+//! Structure that three-valued simulation brings out: latches that stick, and inputs that exclude
+//! each other.
 
 use orbcheck_circuit::{Circuit, Lit, Node};
 
 const MOST_EXCLUSIVE_INPUTS: usize = 512;
 
-/// Runs 64 partial assignments at once. For each node, it holds the lanes where it is surely false, and true.
+/// Runs 64 partial assignments at once. For each node, it holds the lanes where it is surely false,
+/// and true.
 struct Lanes<'a> {
     circuit: &'a Circuit,
     order: Vec<usize>,
@@ -43,8 +45,8 @@ impl<'a> Lanes<'a> {
     }
 }
 
-/// The latch literals that every one of `bad` needs, and that never become true again once they are false,
-/// each with its next function. Generated models use such a latch to discard runs.
+/// The latch literals that every one of `bad` needs, and that never become true again once they are
+/// false, each with its next function. Generated models use such a latch to discard runs.
 pub fn irreversible(circuit: &Circuit, bad: &[Lit]) -> Vec<(Lit, Lit)> {
     let needed: Vec<_> = bad
         .iter()

@@ -32,7 +32,8 @@ pub enum Strategy {
     /// Finds the reachable states first, and keeps every fixed point inside them.
     #[default]
     Forward,
-    /// Like `Forward`, as a second worker that starts from the last goal. It leaves a few goals alone.
+    /// Like `Forward`, as a second worker that starts from the last goal. It leaves a few goals
+    /// alone.
     ForwardFromLast,
     /// Works back from each goal, and never finds the reachable states.
     Backward,

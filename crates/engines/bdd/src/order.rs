@@ -1,8 +1,8 @@
 //! The first variable order, from the circuit's structure.
 //!
-//! Variables that the same piece of the relation reads are pulled together (FORCE, by Aloul, Markov and
-//! Sakallah). The selector goes on top. Wide numbers that meet
-//! in arithmetic have their digits interleaved and go to the bottom, below what controls them.
+//! Variables that the same piece of the relation reads are pulled together (FORCE, by Aloul, Markov
+//! and Sakallah). The selector goes on top. Wide numbers that meet in arithmetic have their digits
+//! interleaved and go to the bottom, below what controls them.
 
 use orbcheck_circuit::{Circuit, Lit, Node};
 use rustc_hash::FxHashMap;
@@ -54,7 +54,8 @@ impl Unit {
 /// Blocks of pairs, top first.
 pub type Order = Vec<Vec<usize>>;
 
-/// Orders worth trying, the likeliest first. `observed` lists more literals whose leaves belong together.
+/// Orders worth trying, the likeliest first. `observed` lists more literals whose leaves belong
+/// together.
 pub fn initial_orders(
     circuit: &Circuit,
     partition: &Partition,
@@ -202,8 +203,8 @@ fn pieces(circuit: &Circuit, partition: &Partition, observed: &[Lit]) -> Vec<Vec
         .collect()
 }
 
-/// Inputs that belong to no variable choose a value for one. Each goes directly above the latch whose
-/// function reads the fewest of them. Whatever else has no unit gets its own.
+/// Inputs that belong to no variable choose a value for one. Each goes directly above the latch
+/// whose function reads the fewest of them. Whatever else has no unit gets its own.
 fn attach_choices(
     circuit: &Circuit,
     pieces: &[Vec<usize>],
@@ -225,7 +226,8 @@ fn attach_choices(
                 .flatten()
                 .map(move |it| (index, it))
         });
-        // A choice is read close to the top of a function, so only gates that lead to one are searched.
+        // A choice is read close to the top of a function, so only gates that lead to one are
+        // searched.
         let mut leads_to_choice = vec![false; circuit.aig.nodes().len()];
         for (index, &node) in circuit.aig.nodes().iter().enumerate() {
             leads_to_choice[index] = match node {

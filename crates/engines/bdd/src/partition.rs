@@ -1,8 +1,8 @@
 //! Splits the transition relation into events, each of which changes only some latches.
 //!
-//! An interleaved model is a disjunction: over the values of a selector or a program counter, or spelt out
-//! in a constraint. Its events need no frame conditions, and can be applied in any order. A synchronous model
-//! is one event. All of this happens on gates, before any diagram is built.
+//! An interleaved model is a disjunction: over the values of a selector or a program counter, or
+//! spelt out in a constraint. Its events need no frame conditions, and can be applied in any order.
+//! A synchronous model is one event. All of this happens on gates, before any diagram is built.
 
 use orbcheck_circuit::{Circuit, Lit, Node};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -55,8 +55,8 @@ struct Splitter<'a> {
     /// The latches whose primed variable something besides the relation reads.
     watched: &'a [bool],
     frames: Frames,
-    /// Constraints on the next state that every state satisfies already, with the latches that they read.
-    /// An event that changes none of those needs no such constraint, and stays local.
+    /// Constraints on the next state that every state satisfies already, with the latches that they
+    /// read. An event that changes none of those needs no such constraint, and stays local.
     standing: FxHashMap<Lit, Vec<usize>>,
 }
 
@@ -245,7 +245,8 @@ impl Splitter<'_> {
             .collect()
     }
 
-    /// One relation for each value of `selector` that allows a step. `is_set` spells a value in its bits.
+    /// One relation for each value of `selector` that allows a step. `is_set` spells a value in its
+    /// bits.
     fn by_value(
         &mut self,
         whole: &Relation,

@@ -106,7 +106,8 @@ impl<'s, 'a> Walker<'s, 'a> {
         Ok(())
     }
 
-    /// Appends a path through `rings`, from states in `through`, that ends in `target` in the last ring.
+    /// Appends a path through `rings`, from states in `through`, that ends in `target` in the last
+    /// ring.
     pub fn follow_rings(&mut self, rings: &[Bdd], through: &Bdd, target: &Bdd) -> Result<(), Stop> {
         let (system, bdds) = (self.system, self.system.bdds());
         let mut reversed =
@@ -136,7 +137,8 @@ impl<'s, 'a> Walker<'s, 'a> {
         Ok(())
     }
 
-    /// Goes to `target` by a shortest path through `through`, staying in the cores `within`, if there is one.
+    /// Goes to `target` by a shortest path through `through`, staying in the cores `within`, if
+    /// there is one.
     pub fn go(&mut self, through: &Filter, within: &Bdd, target: &Bdd) -> Result<bool, Stop> {
         let bdds = self.system.bdds();
         if self.backward {
@@ -209,8 +211,8 @@ impl<'s, 'a> Walker<'s, 'a> {
         self.step(&any, &bdds.and(target, within)?).map(|()| true)
     }
 
-    /// Ends the path with a fair loop inside `hull`, as [`System::fair_hull`] gives it for `filter`.
-    /// The path is at states in `filter` that have a step into the hull.
+    /// Ends the path with a fair loop inside `hull`, as [`System::fair_hull`] gives it for
+    /// `filter`. The path is at states in `filter` that have a step into the hull.
     pub fn close_loop(
         &mut self,
         filter: &Filter,
@@ -253,7 +255,8 @@ impl<'s, 'a> Walker<'s, 'a> {
                 self.path.duties.push((self.path.states.len() - 1, *lit));
                 self.step(condition, &inside)?;
             }
-            // A request whose answer is out of reach is itself out of reach, by the making of the hull.
+            // A request whose answer is out of reach is itself out of reach, by the making of the
+            // hull.
             for (_, answer) in &fairness.compassion {
                 self.go(filter, hull, &bdds.and(answer, &inside)?)?;
             }
@@ -271,7 +274,8 @@ impl<'s, 'a> Walker<'s, 'a> {
                 self.path.loop_start = Some(first);
                 return Ok(());
             }
-            // The anchor is on no cycle from here. The furthest states are the likeliest to be on one.
+            // The anchor is on no cycle from here. The furthest states are the likeliest to be on
+            // one.
             let mut rings = &layers.rings[..];
             while !system.has_valid(&rings[rings.len() - 1], &inside)? {
                 rings = &rings[..rings.len() - 1];
@@ -289,7 +293,8 @@ pub struct StepGates {
 }
 
 impl Path {
-    /// The run with its inputs. `last` holds conditions on a step from the last state, if it needs one.
+    /// The run with its inputs. `last` holds conditions on a step from the last state, if it needs
+    /// one.
     pub fn witness(
         &self,
         space: &Space<'_>,

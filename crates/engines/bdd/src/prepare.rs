@@ -1,4 +1,5 @@
-//! Gets a group of goals ready on the level of gates: their common cone, the tableaux, the events, the order.
+//! Gets a group of goals ready on the level of gates: their common cone, the tableaux, the events,
+//! the order.
 
 use orbcheck_circuit::linear::{as_invariant, ltl_as_ctl, ltl_conjuncts};
 use orbcheck_circuit::{Circuit, Cone, Goal, GoalId, Lit, Node, Task, cone, tableau};

@@ -1,5 +1,5 @@
-//! Conjunctions that are too large to build: clusters, and schedules that quantify each variable as early as
-//! possible (Ranjan et al., IWLS 1995).
+//! Conjunctions that are too large to build: clusters, and schedules that quantify each variable as
+//! early as possible (Ranjan et al., IWLS 1995).
 
 use orbcheck_circuit::Stop;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -7,7 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::store::{Bdd, Manager, Plan, Var};
 
 const CLUSTER_NODES: usize = 4000;
-/// A relation that fits in one diagram this large needs no schedule, and loses all its private variables.
+/// A relation that fits in one diagram this large needs no schedule, and loses all its private
+/// variables.
 const WHOLE_NODES: usize = 25_000;
 const WHOLE_TICKS: u64 = 100_000;
 /// What bringing a variable into a product costs, where quantifying one away is worth 1.
@@ -28,8 +29,9 @@ impl Part {
     }
 }
 
-/// A greedy order of `parts` that keeps few variables in the running product: next comes the part that lets
-/// the most `hidden` variables go and brings in the fewest. `present` tells which the product starts with.
+/// A greedy order of `parts` that keeps few variables in the running product: next comes the part
+/// that lets the most `hidden` variables go and brings in the fewest. `present` tells which the
+/// product starts with.
 fn arrange(
     parts: &[Part],
     hidden: &dyn Fn(Var) -> bool,
@@ -84,7 +86,8 @@ fn arrange(
     order
 }
 
-/// Conjoins `parts` into fewer. A `private` variable is quantified as soon as only one cluster reads it.
+/// Conjoins `parts` into fewer. A `private` variable is quantified as soon as only one cluster
+/// reads it.
 pub fn cluster(
     bdds: &Manager<'_>,
     parts: Vec<Bdd>,
@@ -162,8 +165,8 @@ pub struct Schedule {
 }
 
 impl Schedule {
-    /// Conjoins an operand over the `present` variables with `parts`, at least one, quantifies `hidden`, and
-    /// finally renames `renamed`.
+    /// Conjoins an operand over the `present` variables with `parts`, at least one, quantifies
+    /// `hidden`, and finally renames `renamed`.
     pub fn new(
         bdds: &Manager<'_>,
         parts: &[Part],

@@ -8,8 +8,8 @@ use crate::session::Session;
 use crate::store::Bdd;
 use crate::{Options, Strategy};
 
-/// Saturation finds the states without their distances. Finding those too may take this many times its
-/// work, plus the allowance.
+/// Saturation finds the states without their distances. Finding those too may take this many times
+/// its work, plus the allowance.
 const DIAMETER_FACTOR: u64 = 2;
 const DIAMETER_ALLOWANCE: u64 = 2_000_000;
 

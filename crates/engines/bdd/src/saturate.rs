@@ -1,7 +1,9 @@
-//! Images and closures of interleaved systems that apply each event only to the subdiagrams it touches.
+//! Images and closures of interleaved systems that apply each event only to the subdiagrams it
+//! touches.
 //!
-//! The closure is saturation (Ciardo, Lüttgen and Siminiceanu): each subdiagram is closed under the events
-//! that lie wholly within it before any event above is applied, so sets stay near their final size.
+//! The closure is saturation (Ciardo, Lüttgen and Siminiceanu): each subdiagram is closed under the
+//! events that lie wholly within it before any event above is applied, so sets stay near their
+//! final size.
 
 use std::collections::BTreeMap;
 
@@ -114,8 +116,8 @@ impl<'s, 'a> Moves<'s, 'a> {
         bdds.without_reordering(|| self.round().image(cores, allowed, 0))
     }
 
-    /// Drops the cores with no move into `cores`. Where each core has one event at most, an event can drop
-    /// its own without asking the others, so a whole chain goes in one round.
+    /// Drops the cores with no move into `cores`. Where each core has one event at most, an event
+    /// can drop its own without asking the others, so a whole chain goes in one round.
     pub fn trim(&self, cores: &Bdd) -> Result<Bdd, Stop> {
         let (system, bdds) = (self.system, self.system.bdds());
         let mut kept = self.image(cores, cores)?;
@@ -133,8 +135,8 @@ impl<'s, 'a> Moves<'s, 'a> {
         Ok(kept)
     }
 
-    /// Adds to `cores` what moves inside `allowed` lead to, and tells whether nothing is left to add.
-    /// It pauses to reorder, and after about `ticks`.
+    /// Adds to `cores` what moves inside `allowed` lead to, and tells whether nothing is left to
+    /// add. It pauses to reorder, and after about `ticks`.
     pub fn advance(&self, cores: &mut Bdd, allowed: &Bdd, ticks: u64) -> Result<bool, Stop> {
         let bdds = self.system.bdds();
         let mut round = Round {

@@ -55,8 +55,8 @@ impl Layers {
     }
 }
 
-/// Finds all reachable states in whichever order is quickest: by layers if the system is synchronous, and
-/// otherwise by saturation.
+/// Finds all reachable states in whichever order is quickest: by layers if the system is
+/// synchronous, and otherwise by saturation.
 pub struct Search {
     pub layers: Layers,
     /// For an interleaved system, the cores reached by at least one step so far.

@@ -52,7 +52,8 @@ pub struct Session<'a> {
 }
 
 impl<'a> Session<'a> {
-    /// Builds the relation under each of the orders in turn, with growing budgets, until one succeeds.
+    /// Builds the relation under each of the orders in turn, with growing budgets, until one
+    /// succeeds.
     pub fn new(
         space: &'a Space<'a>,
         prepared: &'a Prepared,
@@ -142,7 +143,8 @@ impl<'a> Session<'a> {
         })
     }
 
-    /// The states whose being reachable would refute the question, and whether that is all there is to it.
+    /// The states whose being reachable would refute the question, and whether that is all there is
+    /// to it.
     pub fn bad_states(&self, question: &Question) -> Result<Option<(Bdd, bool)>, Stop> {
         let (space, bdds) = (self.system.space, self.system.bdds());
         Ok(match question {
@@ -303,7 +305,8 @@ impl<'a> Session<'a> {
         Ok(self.fair[which].insert(fair).clone())
     }
 
-    /// Whether a valid member of `target` is reachable; if not, an inductive set that excludes them.
+    /// Whether a valid member of `target` is reachable; if not, an inductive set that excludes
+    /// them.
     fn unreachable(&mut self, target: &Bdd) -> Result<Option<Bdd>, Stop> {
         if self.strategy != Strategy::Backward {
             self.search.complete(&self.system)?;
@@ -435,8 +438,8 @@ impl<'a> Session<'a> {
         )?))
     }
 
-    /// A subformula, and a value of it that violates the formula in an initial state or, if the last is
-    /// false, in some reachable state. An outer `AG` thus needs no fixed point of its own.
+    /// A subformula, and a value of it that violates the formula in an initial state or, if the
+    /// last is false, in some reachable state. An outer `AG` thus needs no fixed point of its own.
     fn violation(
         &mut self,
         values: &mut Evaluator<'_, 'a>,

@@ -118,8 +118,9 @@ impl Space<'_> {
         }
     }
 
-    /// The diagrams of a program's roots, with the variables for which `fixed` gives a value set to it.
-    /// Each inner diagram is dropped after its last use, so that it does not weigh on reordering.
+    /// The diagrams of a program's roots, with the variables for which `fixed` gives a value set to
+    /// it. Each inner diagram is dropped after its last use, so that it does not weigh on
+    /// reordering.
     pub fn run(
         &self,
         program: &Program,

@@ -1,8 +1,9 @@
 //! The transition relation as diagrams, and images under it.
 //!
-//! A *transient* latch has a fresh value in every state, which only the state's own constraints limit: a free
-//! variable of the environment, or the interaction chosen in a component system. Fixed points leave these out
-//! and work on *cores*: sets over the other latches. A set of states always means its `valid` members.
+//! A *transient* latch has a fresh value in every state, which only the state's own constraints
+//! limit: a free variable of the environment, or the interaction chosen in a component system.
+//! Fixed points leave these out and work on *cores*: sets over the other latches. A set of states
+//! always means its `valid` members.
 
 use std::cell::{Cell, OnceCell};
 
@@ -18,9 +19,11 @@ use crate::store::{Bdd, Manager, Plan, Var};
 pub struct Event {
     pub parts: Vec<Part>,
     pub changed: Vec<usize>,
-    /// The tick at which it first found a new state. Taking events in this order follows the program's flow.
+    /// The tick at which it first found a new state. Taking events in this order follows the
+    /// program's flow.
     pub first_fired: Cell<u64>,
-    /// The number of reorderings for which it is right, and the top level of the cores that it touches.
+    /// The number of reorderings for which it is right, and the top level of the cores that it
+    /// touches.
     top: Cell<Option<(u64, u32)>>,
     guard: OnceCell<Bdd>,
     prime: Plan,
@@ -78,7 +81,8 @@ pub struct System<'a> {
     drop_transients: Plan,
 }
 
-/// Builds the events, merging those that change the same latches. `shared` inputs are not quantified away.
+/// Builds the events, merging those that change the same latches. `shared` inputs are not
+/// quantified away.
 pub fn events(
     space: &Space<'_>,
     gates: &[EventGates],
@@ -313,8 +317,8 @@ impl<'a> System<'a> {
         self.union(|event| self.post_by(event, from))
     }
 
-    /// The states, or their cores if `as_core`, from which `event` leads into the cores `to` by a step that
-    /// satisfies `condition`.
+    /// The states, or their cores if `as_core`, from which `event` leads into the cores `to` by a
+    /// step that satisfies `condition`.
     pub fn pre_by(
         &self,
         event: &Event,

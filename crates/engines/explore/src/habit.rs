@@ -1,5 +1,5 @@
-//! How a run makes its choices. Uniform choices raise every error at once and so never get far; a run that
-//! keeps most choices fixed does.
+//! How a run makes its choices. Uniform choices raise every error at once and so never get far; a
+//! run that keeps most choices fixed does.
 
 use fastrand::Rng;
 
@@ -21,7 +21,8 @@ fn any_bias(random: &mut Rng) -> Bias {
     [Never, Never, Never, Always, Always, Half, Seldom, Mostly][random.usize(..8)]
 }
 
-/// Mostly the habit that led somewhere, at times mixed with another such, and with some biases drawn anew.
+/// Mostly the habit that led somewhere, at times mixed with another such, and with some biases
+/// drawn anew.
 pub fn vary(habit: &[Bias], other: &[Bias], random: &mut Rng) -> Habit {
     let (mixes, rarity) = (random.u8(..4) == 0, [2, 8, 8, 32][random.usize(..4)]);
     let varied = habit

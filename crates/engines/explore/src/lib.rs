@@ -1,7 +1,9 @@
-//! Finds violations of invariants and of formulas `G p` that lie hundreds of steps deep, by coverage-guided simulation.
+//! Finds violations of invariants and of formulas `G p` that lie hundreds of steps deep, by
+//! coverage-guided simulation.
 //!
-//! As a fuzzer keeps the inputs that reach new branches, this keeps the states in which a gate was first true,
-//! and goes on from those of the rarest gates. It proves nothing, and its witnesses are not the shortest.
+//! As a fuzzer keeps the inputs that reach new branches, this keeps the states in which a gate was
+//! first true, and goes on from those of the rarest gates. It proves nothing, and its witnesses are
+//! not the shortest.
 //!
 //! Internal to orbcheck: only the `orbcheck` crate has a stable API.
 
@@ -17,13 +19,15 @@ use crate::machine::Machine;
 use crate::search::Search;
 use crate::target::Target;
 
-/// It stops after this many batches without a newly true gate, plus as many as it took to find the last.
+/// It stops after this many batches without a newly true gate, plus as many as it took to find the
+/// last.
 const PATIENCE: usize = 1000;
 const MAX_NODES: usize = 200_000;
 const MAX_BYTES: usize = 64 << 20;
 /// A goal whose bad states lead to no fair loop this many times is left to other engines.
 const LOOP_ATTEMPTS: usize = 8;
-/// The most steps of each try to come round to an earlier state, after a violation and after a mere guess.
+/// The most steps of each try to come round to an earlier state, after a violation and after a mere
+/// guess.
 const LOOP_SEARCH: &[usize] = &[128, 128, 512, 512, 2048, 8192];
 const LOOP_SEARCH_ON_A_GUESS: &[usize] = &[256];
 

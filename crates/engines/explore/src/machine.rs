@@ -127,8 +127,8 @@ impl Machine {
         }
     }
 
-    /// Computes a step from the current state. A choice outside its domain becomes zero, which is inside.
-    /// Gives the lanes whose state is valid, and those whose step is.
+    /// Computes a step from the current state. A choice outside its domain becomes zero, which is
+    /// inside. Gives the lanes whose state is valid, and those whose step is.
     pub fn evaluate(&mut self, choices: &[u64]) -> (u64, u64) {
         for (choice, &value) in self.choices.iter().zip(choices) {
             self.values[choice.node()] = value;

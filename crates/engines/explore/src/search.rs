@@ -173,8 +173,8 @@ impl Search {
         hits
     }
 
-    /// Goes on from `from` into a fair loop. With its choices fixed a run must come round, and Brent's
-    /// method sees when. Gives the end of the loop and its length.
+    /// Goes on from `from` into a fair loop. With its choices fixed a run must come round, and
+    /// Brent's method sees when. Gives the end of the loop and its length.
     pub fn fair_loop(
         &mut self,
         from: &Rc<Waypoint>,

@@ -80,8 +80,9 @@ fn fails_with_any_suffix(formula: &Formula<Lit>) -> bool {
         && past_depth(formula) == 0
 }
 
-/// Adds a monitor that starts again whenever it has guessed wrong, so that no run is lost to it. Gives the
-/// states after a finite violation, those in which an obligation is open, and the loop that never meets it.
+/// Adds a monitor that starts again whenever it has guessed wrong, so that no run is lost to it.
+/// Gives the states after a finite violation, those in which an obligation is open, and the loop
+/// that never meets it.
 fn watch(circuit: &mut Circuit, formula: &Formula<Lit>) -> (Lit, Lit, Loop) {
     let first = circuit.latches.len();
     let monitor = monitor(circuit, formula, &mut |_, latch| latch);

@@ -116,10 +116,11 @@ impl<'a> Abstraction<'a> {
         readers
     }
 
-    /// The abstract circuit, which keeps the literals of the whole, and the gate behind each input that it adds.
+    /// The abstract circuit, which keeps the literals of the whole, and the gate behind each input
+    /// that it adds.
     ///
-    /// A gate over many hidden variables and nothing else becomes an input too, in the next-state functions.
-    /// It is about as free as one, and would keep all those variables in the cone.
+    /// A gate over many hidden variables and nothing else becomes an input too, in the next-state
+    /// functions. It is about as free as one, and would keep all those variables in the cone.
     pub fn circuit(&self) -> (Circuit, Vec<Lit>) {
         let mut circuit = self.whole.clone();
         for (_, latch) in circuit

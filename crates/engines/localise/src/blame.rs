@@ -1,7 +1,8 @@
-//! Picks the hidden variable to show after a counterexample, by priority (Mishchenko et al., DATE 2013).
+//! Picks the hidden variable to show after a counterexample, by priority (Mishchenko et al., DATE
+//! 2013).
 //!
-//! Each value in the run carries the most suspect hidden value that it cannot do without: a true conjunction
-//! needs both operands, a false one only the less suspect of its false operands.
+//! Each value in the run carries the most suspect hidden value that it cannot do without: a true
+//! conjunction needs both operands, a false one only the less suspect of its false operands.
 
 use orbcheck_circuit::simulate::Simulation;
 use orbcheck_circuit::{Goal, Lit, Node, Witness};

@@ -1,8 +1,8 @@
 //! Proves properties on the few variables that they need (localisation, after Kurshan).
 //!
-//! A variable is hidden by dropping its functions, which leaves it free. That only adds runs, so what holds
-//! on all runs of the abstraction holds of the circuit. A counterexample proves nothing, and only says which
-//! variable to show next.
+//! A variable is hidden by dropping its functions, which leaves it free. That only adds runs, so
+//! what holds on all runs of the abstraction holds of the circuit. A counterexample proves nothing,
+//! and only says which variable to show next.
 //!
 //! Internal to orbcheck: only the `orbcheck` crate has a stable API.
 
@@ -18,7 +18,8 @@ use crate::trial::Trial;
 
 /// A smaller circuit is quicker to check whole.
 const MIN_LATCHES: usize = 40;
-/// For each pass over the goals: how many variables one goal may add, and how often one check may poll.
+/// For each pass over the goals: how many variables one goal may add, and how often one check may
+/// poll.
 const PASSES: [(usize, u64); 3] = [(4, 4_000), (12, 16_000), (36, 64_000)];
 
 /// Runs `engine` on abstractions of the task, and passes its proofs on.
@@ -49,8 +50,8 @@ struct Localiser<'a> {
 }
 
 impl Localiser<'_> {
-    /// What one goal needed is kept for the others. What did not help is taken back, since a false goal
-    /// would otherwise bring in the whole circuit.
+    /// What one goal needed is kept for the others. What did not help is taken back, since a false
+    /// goal would otherwise bring in the whole circuit.
     fn run(&self) -> Result<(), Stop> {
         let (task, variables) = (self.task, Variables::of(&self.task.circuit));
         let mut open: Vec<_> = (0..task.goals.len())

@@ -75,7 +75,8 @@ impl Board for Trial<'_> {
         self.give_up(goal, "");
         match answer {
             Answer::Holds(mut certificate) => {
-                // An invariant of the abstraction is one of the whole circuit, and is checked as such.
+                // An invariant of the abstraction is one of the whole circuit, and is checked as
+                // such.
                 if let Some(certificate) = &mut certificate {
                     certificate.circuit.latches[..self.whole.latches.len()]
                         .copy_from_slice(&self.whole.latches);

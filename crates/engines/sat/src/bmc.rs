@@ -182,7 +182,8 @@ impl Prover for Bmc<'_> {
                         .extend(search.target.source.filter(of_state).map(|bad| vec![!bad]));
                     return Ok(Progress::Unreachable(Some(depth)));
                 }
-                // An argument that works at one depth works at every later one, so some can be skipped.
+                // An argument that works at one depth works at every later one, so some can be
+                // skipped.
                 _ => search.next_closing = depth + 1 + depth / 6,
             }
         }

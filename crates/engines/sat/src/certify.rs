@@ -30,9 +30,9 @@ impl From<Stop> for Unconfirmed {
     }
 }
 
-/// Confirms that `bad` is unreachable. The invariant must hold initially and be kept by each step. Within
-/// it, no path of fewer than `depth` steps from an initial state may end in `bad`, and no path of `depth`
-/// steps that repeats no state may reach `bad` for the first time.
+/// Confirms that `bad` is unreachable. The invariant must hold initially and be kept by each step.
+/// Within it, no path of fewer than `depth` steps from an initial state may end in `bad`, and no
+/// path of `depth` steps that repeats no state may reach `bad` for the first time.
 pub fn certify(certificate: &Certificate, board: &dyn Board) -> Result<(), Unconfirmed> {
     let Certificate {
         circuit,

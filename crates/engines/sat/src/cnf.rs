@@ -1,7 +1,8 @@
 //! Compact clauses for the gates of a graph.
 //!
-//! A gate that only one other reads is merged into it wherever that adds no clause. This one rule finds wide
-//! conjunctions, multiplexers and exclusive ors, and leaves each variable a function of its operands.
+//! A gate that only one other reads is merged into it wherever that adds no clause. This one rule
+//! finds wide conjunctions, multiplexers and exclusive ors, and leaves each variable a function of
+//! its operands.
 
 use orbcheck_circuit::{Aig, Lit, Node};
 use rustc_hash::FxHashMap;
@@ -117,7 +118,8 @@ pub struct Cnf {
 }
 
 impl Cnf {
-    /// `None` for a leaf, or for a gate that is no root of [`Self::define`] and was merged or never seen.
+    /// `None` for a leaf, or for a gate that is no root of [`Self::define`] and was merged or never
+    /// seen.
     pub fn gate(&self, node: usize) -> Option<&Gate> {
         self.gates.get(node)?.as_deref()
     }

@@ -18,8 +18,9 @@ pub struct Ending {
     pub depth: usize,
 }
 
-/// Reports paths with this ending, shortest first. The `parameters` are latches that never
-/// change, and no path sets all of those that an earlier one set. There may be more such paths than it finds.
+/// Reports paths with this ending, shortest first. The `parameters` are latches that never change,
+/// and no path sets all of those that an earlier one set. There may be more such paths than it
+/// finds.
 pub fn enumerate(
     circuit: &Circuit,
     Ending {
@@ -44,7 +45,8 @@ pub fn enumerate(
     let mut next_witness = || -> Result<Option<Witness>, Stop> {
         loop {
             let goal = path.lit(bad, frame);
-            // A witness is read from latches, and the open ones may have been met only as primed ones.
+            // A witness is read from latches, and the open ones may have been met only as primed
+            // ones.
             for at in frame.max(1)..=frame + extra {
                 for latch in circuit.latches.iter().filter(|latch| latch.next.is_none()) {
                     path.lit(latch.current, at);

@@ -4,9 +4,9 @@ use orbcheck_circuit::{Circuit, Lit, Node};
 
 /// Latches such that a shortest path to `bad` never gives them all the same values twice.
 ///
-/// Left out are those that neither `bad` nor a constraint depends on, and those that act as inputs: no
-/// function or constraint ties them to the state before, or to the start. A domain ties the bits of its
-/// variable to each other, so they are kept or left out together.
+/// Left out are those that neither `bad` nor a constraint depends on, and those that act as inputs:
+/// no function or constraint ties them to the state before, or to the start. A domain ties the bits
+/// of its variable to each other, so they are kept or left out together.
 pub fn essential_latches(circuit: &Circuit, bad: Lit) -> Vec<Lit> {
     let mut variables: Vec<_> = (0..circuit.latches.len())
         .map(|latch| vec![latch])

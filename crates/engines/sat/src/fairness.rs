@@ -1,6 +1,8 @@
-//! Whether every finite path goes on to an infinite fair one, so that a bad prefix is a counterexample.
+//! Whether every finite path goes on to an infinite fair one, so that a bad prefix is a
+//! counterexample.
 //!
-//! It does if each fairness condition can be met from every state, in one step or in the state after it.
+//! It does if each fairness condition can be met from every state, in one step or in the state
+//! after it.
 
 use orbcheck_circuit::{Lit, Stop};
 use rustc_hash::FxHashMap;

@@ -50,8 +50,8 @@ pub struct Options {
     pub bound: Option<usize>,
 }
 
-/// Values within their domains that make `lit` true, if there are any. Primed latches follow their `next`
-/// functions or are open. No other constraint applies.
+/// Values within their domains that make `lit` true, if there are any. Primed latches follow their
+/// `next` functions or are open. No other constraint applies.
 pub fn satisfy(circuit: &Circuit, lit: Lit) -> Option<Frame> {
     let meter = Meter::detached();
     let mut query = Plain::new(circuit, SolverKind::Auto.heavy(&meter), false);

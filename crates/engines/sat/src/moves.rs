@@ -1,7 +1,9 @@
-//! Whether states have a step. That alternates quantifiers, so it is answered by collecting *moves*.
+//! Whether states have a step. That alternates quantifiers, so it is answered by collecting
+//! *moves*.
 //!
-//! A move is one choice of inputs. A state that no known move works for either has no step, or shows a new
-//! move. Constraints that share no input are moved separately, which keeps the number of moves small.
+//! A move is one choice of inputs. A state that no known move works for either has no step, or
+//! shows a new move. Constraints that share no input are moved separately, which keeps the number
+//! of moves small.
 
 use orbcheck_circuit::{Lit, Node, Stop};
 use rustc_hash::{FxHashMap, FxHashSet};

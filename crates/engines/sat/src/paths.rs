@@ -11,7 +11,8 @@ use crate::unrolling::{Unrolling, frame_of};
 
 pub struct Paths<'a> {
     pub unrolling: Unrolling<'a>,
-    /// By frame: the path gets this far. A state may have no step, so the steps beyond are not required.
+    /// By frame: the path gets this far. A state may have no step, so the steps beyond are not
+    /// required.
     entered: Vec<SatLit>,
     required: FxHashSet<(Lit, usize, SatLit)>,
 }
@@ -64,7 +65,8 @@ impl<'a> Paths<'a> {
     }
 }
 
-/// Keeps one search's paths from repeating a state. A pair of frames is constrained once a model repeats it.
+/// Keeps one search's paths from repeating a state. A pair of frames is constrained once a model
+/// repeats it.
 pub struct SimplePath {
     latches: Vec<Lit>,
     states: Vec<Vec<SatLit>>,

@@ -20,8 +20,8 @@ pub struct Sketch {
     pub distinct: Vec<Timed>,
 }
 
-/// Up to `count` runs that fit the sketch. Each keeps to what it can of a fresh list of wishes, the earlier
-/// ones first.
+/// Up to `count` runs that fit the sketch. Each keeps to what it can of a fresh list of wishes, the
+/// earlier ones first.
 pub fn sample(
     circuit: &Circuit,
     sketch: &Sketch,

@@ -6,7 +6,8 @@ use crate::lanes::{Lanes, everywhere};
 use crate::meter::Meter;
 use crate::system::{Cone, System};
 
-/// Inputs change freely in a quarter of the lanes. Each mask leaves out more, where they change more rarely.
+/// Inputs change freely in a quarter of the lanes. Each mask leaves out more, where they change
+/// more rarely.
 const RESTLESS: [u64; 3] = [0xffff, 0xffff_ffff, 0xffff_ffff_ffff];
 /// In these lanes inputs change only when they make no step, so the run soon repeats itself.
 const STEADY: u64 = 0x8888_8888_8888_8888;
@@ -101,8 +102,8 @@ impl<'a> Stroll<'a> {
             .for_each(|(&latch, value)| self.lanes.set(latch, value));
     }
 
-    /// Goes on until a lane has gone round a loop in which, for each pair, the second happens if the first
-    /// does. Only the meter ends it otherwise. It finds loops by Brent's method.
+    /// Goes on until a lane has gone round a loop in which, for each pair, the second happens if
+    /// the first does. Only the meter ends it otherwise. It finds loops by Brent's method.
     pub fn find_fair_loop(
         mut self,
         meter: &Meter<'_>,

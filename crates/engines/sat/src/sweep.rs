@@ -1,7 +1,7 @@
 //! Finds latches that are constant, or equal to another, in every reachable state (van Eijk, 1998).
 //!
-//! Latches that start alike are guessed to stay so. Steps from states that agree with the guess split its
-//! classes, first random steps and then those that a solver finds, until no step does.
+//! Latches that start alike are guessed to stay so. Steps from states that agree with the guess
+//! split its classes, first random steps and then those that a solver finds, until no step does.
 
 use orbcheck_circuit::constants::stuck_latches;
 use orbcheck_circuit::{Lit, Stop};
@@ -84,7 +84,8 @@ impl Sweep<'_> {
         })
     }
 
-    /// Takes a step in which the leaves have the `given` values or random ones. Returns whether a class split.
+    /// Takes a step in which the leaves have the `given` values or random ones. Returns whether a
+    /// class split.
     fn split(&mut self, given: impl Fn(Lit) -> Option<bool>) -> Result<bool, Stop> {
         let cone = self.cone;
         for &leaf in cone.latches.iter().chain(&cone.inputs) {

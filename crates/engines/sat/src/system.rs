@@ -1,7 +1,8 @@
 //! The circuit as the engines search it: in functional form, with equivalent latches merged.
 //!
-//! Literals are those of the functional circuit unless they are said to be the source's. Every constraint on
-//! a state is turned into one on the start and on each step, so that within a query it is a known fact.
+//! Literals are those of the functional circuit unless they are said to be the source's. Every
+//! constraint on a state is turned into one on the start and on each step, so that within a query
+//! it is a known fact.
 
 use orbcheck_circuit::constants::reset_values;
 use orbcheck_circuit::functional::Functional;
@@ -39,7 +40,8 @@ pub struct System {
     /// By latch.
     pub next: Vec<Lit>,
     pub reset: Vec<Option<bool>>,
-    /// Clauses of the source's literals. With the equivalences, each prefix that a proof added is inductive.
+    /// Clauses of the source's literals. With the equivalences, each prefix that a proof added is
+    /// inductive.
     pub lemmas: Vec<Vec<Lit>>,
     /// Each merged latch, and what it equals in every reachable state.
     equivalences: Vec<(Lit, Lit)>,
@@ -138,8 +140,8 @@ impl System {
         }
     }
 
-    /// Replaces each latch by a constant or an earlier latch. Together with those merged before, the
-    /// equivalences must be an inductive invariant.
+    /// Replaces each latch by a constant or an earlier latch. Together with those merged before,
+    /// the equivalences must be an inductive invariant.
     pub fn merge(&mut self, equivalences: impl IntoIterator<Item = (Lit, Lit)>) {
         let known = self.equivalences.len();
         self.equivalences.extend(equivalences);

@@ -1,4 +1,5 @@
-//! Frames of the system in a solver. Gates are added when first asked for, and constants are folded.
+//! Frames of the system in a solver. Gates are added when first asked for, and constants are
+//! folded.
 
 use orbcheck_circuit::{Frame, Lit, Node};
 
@@ -52,7 +53,8 @@ impl<'a> Unrolling<'a> {
         this
     }
 
-    /// One step from any state that agrees with the cone's facts. The step's constraints are left out.
+    /// One step from any state that agrees with the cone's facts. The step's constraints are left
+    /// out.
     pub fn anywhere(system: &System, solver: AnySolver<'a>, cone: &Cone) -> Self {
         let mut this = Self::new(system, solver, Start::Anywhere);
         this.require(system, &cone.facts, 0);
@@ -89,15 +91,16 @@ impl<'a> Unrolling<'a> {
             .is_some_and(|assumed| self.solver.failed(assumed))
     }
 
-    /// Those of the literals that have a value in the last model, each with the sign that makes it true.
+    /// Those of the literals that have a value in the last model, each with the sign that makes it
+    /// true.
     pub fn values(&self, lits: &[Lit], frame: usize) -> Vec<Lit> {
         lits.iter()
             .filter_map(|&lit| Some(lit.negate_if(!self.value(lit, frame)?)))
             .collect()
     }
 
-    /// The last model's first frame. It leaves out the inputs that choose a next value, since only those
-    /// in a search's own cone are sure to have been kept within their domains.
+    /// The last model's first frame. It leaves out the inputs that choose a next value, since only
+    /// those in a search's own cone are sure to have been kept within their domains.
     pub fn first_frame(&self, system: &System) -> Frame {
         let latches = system
             .circuit()

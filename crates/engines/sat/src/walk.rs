@@ -37,7 +37,8 @@ impl<'a> Walker<'a> {
         }
     }
 
-    /// An initial state, with as many latches as `random` would have them as a few queries can give.
+    /// An initial state, with as many latches as `random` would have them as a few queries can
+    /// give.
     fn initial_state(
         &mut self,
         system: &System,
@@ -67,7 +68,8 @@ impl<'a> Walker<'a> {
         Ok(Some(self.start.first_frame(system)))
     }
 
-    /// Walks until a lane is bad, and returns that lane. `record` sees each try, and the lanes that it counts in.
+    /// Walks until a lane is bad, and returns that lane. `record` sees each try, and the lanes that
+    /// it counts in.
     fn walk(
         &self,
         system: &System,

@@ -1,4 +1,5 @@
-//! A model to a file. Each property becomes a bad state where that keeps its meaning, and else a justice set.
+//! A model to a file. Each property becomes a bad state where that keeps its meaning, and else a
+//! justice set.
 
 use orbcheck_circuit::functional::Functional;
 use orbcheck_circuit::linear::{as_invariant, ctl_as_ltl};
@@ -139,7 +140,8 @@ pub fn file(model: &Model) -> (File, Vec<Diagnostic>) {
 
 /// What must hold in every frame, the last included.
 fn constraints(source: &Circuit, flat: &mut Functional) -> Vec<Lit> {
-    // A next function keeps its variable within the domain, so that domain need only hold at the start.
+    // A next function keeps its variable within the domain, so that domain need only hold at the
+    // start.
     let has_function = |&leaf: &Lit| {
         source
             .latch_index(leaf)
@@ -184,7 +186,8 @@ fn constraints(source: &Circuit, flat: &mut Functional) -> Vec<Lit> {
 
 /// AIGER's numbers for a functional circuit, in which every latch is made to start at a constant.
 struct Numbering {
-    /// By node: the literal that takes its place, which in the first frame follows the `init` functions.
+    /// By node: the literal that takes its place, which in the first frame follows the `init`
+    /// functions.
     started: Vec<Lit>,
     codes: Vec<u32>,
     gates: Vec<[Literal; 3]>,

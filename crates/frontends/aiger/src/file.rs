@@ -27,7 +27,8 @@ impl From<u32> for Literal {
 /// An entry of a section, which the symbol table may name.
 #[derive(Default)]
 pub struct Item {
-    /// For a latch: itself, its next value and its reset value. For a justice property, any number. Else one.
+    /// For a latch: itself, its next value and its reset value. For a justice property, any number.
+    /// Else one.
     pub literals: Vec<Literal>,
     pub name: Option<String>,
 }
@@ -71,7 +72,8 @@ impl File {
         ]
     }
 
-    /// The variables must be numbered as the binary form wants: inputs, latches, then gates in order.
+    /// The variables must be numbered as the binary form wants: inputs, latches, then gates in
+    /// order.
     pub fn into_bytes(mut self, form: Form) -> Vec<u8> {
         let [i, l, o, b, c, j, f] = self.sections().map(|section| section.len());
         let (a, binary) = (self.gates.len(), form == Form::Binary);

@@ -1,4 +1,5 @@
-//! A file to a model: inputs and latches become boolean variables, and constraints restrict the steps.
+//! A file to a model: inputs and latches become boolean variables, and constraints restrict the
+//! steps.
 
 use orbcheck_model::{
     Assignment, Constraint, Define, Diagnostic, Domain, ExprId, Formula, Invariant, Model,

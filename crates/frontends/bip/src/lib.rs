@@ -1,7 +1,7 @@
 //! BIP text and architecture styles to model.
 //!
-//! Text becomes syntax trees (`syntax`, `library`), the trees a flat [`system::System`] (`elaborate`,
-//! `styles`), and that a [`Model`] (`ranges`, `lower`).
+//! Text becomes syntax trees (`syntax`, `library`), the trees a flat [`system::System`]
+//! (`elaborate`, `styles`), and that a [`Model`] (`ranges`, `lower`).
 //!
 //! Internal to orbcheck: only the `orbcheck` crate has a stable API.
 

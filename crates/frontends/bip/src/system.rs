@@ -1,6 +1,7 @@
 //! A BIP system with every type instantiated, every name resolved and every interaction listed.
 //!
-//! Items refer to each other by their index in the lists of [`System`]. Booleans are the integers 0 and 1.
+//! Items refer to each other by their index in the lists of [`System`]. Booleans are the integers 0
+//! and 1.
 
 use std::rc::Rc;
 

@@ -4,8 +4,8 @@ use crate::text::{LONGEST_SHOWN, quoted};
 
 /// A hint that names the candidate of which `misspelt` is a slip of the keyboard, if there is one.
 ///
-/// Names that are further apart are often opposites, like `locked` and `unlocked`, or `x_min` and `x_max`. A
-/// user who followed such a hint would check the wrong thing, so there is none.
+/// Names that are further apart are often opposites, like `locked` and `unlocked`, or `x_min` and
+/// `x_max`. A user who followed such a hint would check the wrong thing, so there is none.
 pub fn suggestion<'a>(misspelt: &str, candidates: impl Iterator<Item = &'a str>) -> Option<String> {
     let wanted = misspelt.to_lowercase();
     let (_, nearest) = candidates
@@ -50,7 +50,8 @@ fn may_be_opposites(one: &str, other: &str) -> bool {
     are_abbreviations || negates(one, other) || negates(other, one)
 }
 
-/// What went wrong if a name that holds a `-` was meant to end before it. `after` is the text that follows.
+/// What went wrong if a name that holds a `-` was meant to end before it. `after` is the text that
+/// follows.
 pub fn swallowed_operator(name: &str, after: &str) -> Option<String> {
     let operator = if name.starts_with('"') {
         return None;

@@ -27,7 +27,8 @@ pub fn load(
     load_tapped(sources, model, property_files, &[])
 }
 
-/// Like [`load`], but whatever reads a variable or a `DEFINE` named in `taps` reads a placeholder instead.
+/// Like [`load`], but whatever reads a variable or a `DEFINE` named in `taps` reads a placeholder
+/// instead.
 ///
 /// The model has one tap for each request, in order.
 pub fn load_tapped(
@@ -66,7 +67,8 @@ pub fn add_properties(
     Lowerer::new(&syntax, sources, model, scope).property_file(&items)
 }
 
-/// Reads the expression at `span` over a flat model. It may be of any type but an array, and may be a set.
+/// Reads the expression at `span` over a flat model. It may be of any type but an array, and may be
+/// a set.
 pub fn expression(model: &mut Model, sources: &Sources, span: Span) -> Result<ExprId, Diagnostic> {
     let mut syntax = Syntax::over_flat_model();
     let node = syntax.expression(sources.text(span.file), span)?;
@@ -74,7 +76,8 @@ pub fn expression(model: &mut Model, sources: &Sources, span: Span) -> Result<Ex
     Lowerer::new(&syntax, sources, model, scope).lone_expression(node)
 }
 
-/// Checks that `text` is one expression, with no temporal operator at its top. An error's span is within `text`.
+/// Checks that `text` is one expression, with no temporal operator at its top. An error's span is
+/// within `text`.
 pub fn check_syntax(text: &str) -> Result<(), Diagnostic> {
     let mut syntax = Syntax::over_flat_model();
     let node = syntax.expression(text, Span::new(FileId::default(), 0, text.len()))?;

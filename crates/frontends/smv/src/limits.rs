@@ -69,7 +69,8 @@ pub const TIME_BOUND: Limit = Limit {
     most: 100_000,
     unit: "steps in a bounded temporal operator",
 };
-/// Catches what multiplies, such as many instances of a large module. A step stands for about 16 bytes.
+/// Catches what multiplies, such as many instances of a large module. A step stands for about 16
+/// bytes.
 pub const EXPANSION: Limit = Limit {
     most: 24_000_000,
     unit: "steps of flattening",

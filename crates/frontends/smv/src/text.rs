@@ -1,7 +1,7 @@
 //! Bytes to text, and the text of names.
 
-/// Reads a file as UTF-8, or as UTF-16 if its byte-order mark says so. Bytes that are not UTF-8 are Latin-1.
-/// The mark is dropped, and lines end in `\n`.
+/// Reads a file as UTF-8, or as UTF-16 if its byte-order mark says so. Bytes that are not UTF-8 are
+/// Latin-1. The mark is dropped, and lines end in `\n`.
 pub fn decode(bytes: &[u8]) -> String {
     let utf16 = |rest: &[u8], unit: fn([u8; 2]) -> u16| {
         let (pairs, odd) = rest.as_chunks();

@@ -10,8 +10,8 @@ use crate::place::quoted;
 use crate::table::{Row, Table};
 use crate::template::Template;
 
-/// Up to this many modes, each pair of them gets its own question. Past it, a mode's changes to the modes
-/// that its rows do not name share one.
+/// Up to this many modes, each pair of them gets its own question. Past it, a mode's changes to the
+/// modes that its rows do not name share one.
 const MAX_MODES_PAIRED: usize = 16;
 
 /// Each question is an index into [`Binding::questions`], and says that something never happens.

@@ -2,8 +2,8 @@
 
 /// The guard on one line, with `and`, `or`, `not` and their mathematical signs replaced.
 ///
-/// `not` covers the comparison after it, as in prose: `not x = 1` is `!(x = 1)`, while SMV's `!` would
-/// take `x` alone.
+/// `not` covers the comparison after it, as in prose: `not x = 1` is `!(x = 1)`, while SMV's `!`
+/// would take `x` alone.
 pub fn to_smv(guard: &str) -> Result<String, String> {
     // Spreadsheets turn a cell that holds TRUE into a boolean, and write it back in their own way.
     match guard.to_lowercase().as_str() {

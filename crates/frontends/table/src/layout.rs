@@ -12,7 +12,8 @@ const UNMERGE_HELP: &str = "give each of the five columns a cell of its own";
 
 /// Where a header puts the columns.
 pub struct Layout {
-    /// For each of [`Column::ALL`], the sheet's columns under its heading: several, if that is merged.
+    /// For each of [`Column::ALL`], the sheet's columns under its heading: several, if that is
+    /// merged.
     columns: [RangeInclusive<usize>; 5],
     /// The width of the header.
     pub width: usize,
@@ -31,7 +32,8 @@ pub enum Entry<'a> {
 impl Layout {
     pub fn new(header: &Header, line: &Line, place: &Place) -> Result<Self, Diagnostic> {
         let positions = header.positions();
-        // A flawed heading may be the one that is missing, or may take the place of one that is there.
+        // A flawed heading may be the one that is missing, or may take the place of one that is
+        // there.
         let matters = |cell: &&Cell| {
             cell.content.flaw == Some(Flaw::UnsavedFormula)
                 || positions.is_err()

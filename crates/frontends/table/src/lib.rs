@@ -1,7 +1,8 @@
 //! Priority tables to LTL and CTL.
 //!
-//! A file becomes sheets of text cells, the sheets become a validated [`Table`], and a [`Template`] turns
-//! its rows into SMV properties. [`bind`] adds those to a model, with the questions that audit the table.
+//! A file becomes sheets of text cells, the sheets become a validated [`Table`], and a [`Template`]
+//! turns its rows into SMV properties. [`bind`] adds those to a model, with the questions that
+//! audit the table.
 //!
 //! Internal to orbcheck: only the `orbcheck` crate has a stable API.
 

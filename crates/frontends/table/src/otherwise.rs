@@ -1,4 +1,5 @@
-//! The guard `else`, and the other ways in which people write that a row applies when no higher one does.
+//! The guard `else`, and the other ways in which people write that a row applies when no higher one
+//! does.
 
 use orbcheck_model::Diagnostic;
 
@@ -38,8 +39,9 @@ fn resembles_keyword(guard: &str) -> bool {
 
 /// Gives `else` its meaning in the rows of one mode, which come by priority.
 ///
-/// A row fires only if no higher guard is true, so the guard `TRUE` says just that. `is_variable` tells
-/// whether the model has a boolean of that name, which the guard then means. It is `None` without a model.
+/// A row fires only if no higher guard is true, so the guard `TRUE` says just that. `is_variable`
+/// tells whether the model has a boolean of that name, which the guard then means. It is `None`
+/// without a model.
 pub fn resolve(
     rows: &mut [Row],
     is_variable: &mut impl FnMut(&str) -> Option<bool>,

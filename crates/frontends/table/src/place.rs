@@ -27,7 +27,8 @@ impl Place {
         }
     }
 
-    /// The same place, for messages that also name the cell, if the file is one that shows such names.
+    /// The same place, for messages that also name the cell, if the file is one that shows such
+    /// names.
     pub(crate) fn with_cells(self, cells: [Position; 5]) -> Self {
         Self {
             cells: self.sheet.is_some().then_some(cells),

@@ -205,7 +205,8 @@ impl Reader {
         Ok(!matches!(word.as_str(), "" | "no" | "n" | "false" | "0"))
     }
 
-    /// An empty Atomic cell means "no" only in a column of ticks. Elsewhere it may have been forgotten.
+    /// An empty Atomic cell means "no" only in a column of ticks. Elsewhere it may have been
+    /// forgotten.
     fn check_blank_atomic(&self) -> Result<(), Diagnostic> {
         match &self.first_blank_atomic {
             Some(place) if self.saw_word || !self.saw_tick => Err(place
@@ -218,8 +219,8 @@ impl Reader {
 
 /// The index of the line that the table starts with, whether or not it is a valid header.
 ///
-/// A title or a legend may name some of the columns too. It is passed over for a better header below it,
-/// unless a row follows it.
+/// A title or a legend may name some of the columns too. It is passed over for a better header
+/// below it, unless a row follows it.
 fn first_header(sheet: &Sheet) -> Option<usize> {
     let most = sheet.columns_found();
     let mut partial = None;

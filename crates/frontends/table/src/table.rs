@@ -43,8 +43,9 @@ pub struct Table {
 }
 
 impl Table {
-    /// Reads named files as one table. A guard `else` stays as it was written, since a model may have a
-    /// variable of that name: [`bind`](crate::bind) or [`Self::without_model`] gives it its meaning.
+    /// Reads named files as one table. A guard `else` stays as it was written, since a model may
+    /// have a variable of that name: [`bind`](crate::bind) or [`Self::without_model`] gives it its
+    /// meaning.
     pub fn read<'a>(
         files: impl IntoIterator<Item = (&'a str, &'a [u8])>,
     ) -> Result<Self, Diagnostic> {

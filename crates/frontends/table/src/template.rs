@@ -1,4 +1,5 @@
-//! The property of a row: template (1) of Gan, Dubrovin and Heljanko (AVoCS 2011), and its CTL form (6).
+//! The property of a row: template (1) of Gan, Dubrovin and Heljanko (AVoCS 2011), and its CTL form
+//! (6).
 
 use crate::guard::is_name;
 use crate::table::{Row, Table};
@@ -33,7 +34,8 @@ impl Template {
         is_name(&name.replace(['[', ']'], "")) && orbcheck_smv::check_syntax(name).is_ok()
     }
 
-    /// SMV text with one named property for each row. It depends on the rows alone, not on their file.
+    /// SMV text with one named property for each row. It depends on the rows alone, not on their
+    /// file.
     pub fn properties(&self, table: &Table) -> String {
         let keyword = if self.logic == Logic::Ltl {
             "LTLSPEC"

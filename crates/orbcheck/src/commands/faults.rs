@@ -86,7 +86,8 @@ impl Outputs {
             &|| report::fmea(analysis),
             &|| report::html(analysis, model).into(),
         ];
-        // No output that fails may cost another. Files come first, since a reader of a pipe can stall.
+        // No output that fails may cost another. Files come first, since a reader of a pipe can
+        // stall.
         let mut written = Ok(());
         for (path, contents) in self.files().into_iter().zip(contents) {
             written = written.and(

@@ -8,7 +8,8 @@ use orbcheck_model::{Model, PropertyKind, Sources};
 use super::session::Session;
 use super::words::Call;
 
-/// Each kind with its option, its keyword, its name in lists, and the start of the commands that check it.
+/// Each kind with its option, its keyword, its name in lists, and the start of the commands that
+/// check it.
 const KINDS: [(PropertyKind, char, &str, &str, &[&str]); 5] = [
     (
         PropertyKind::Ctl,
@@ -109,7 +110,8 @@ impl Session {
         }
     }
 
-    /// The property that the command names, or else those of its kinds whose verdict passes `wanted`.
+    /// The property that the command names, or else those of its kinds whose verdict passes
+    /// `wanted`.
     pub fn select(
         &mut self,
         call: &Call,

@@ -1,5 +1,5 @@
-//! Reading and writing the model. The engines build what they need themselves, so NuSMV's steps from
-//! `flatten_hierarchy` to `bmc_setup` all come down to having read it.
+//! Reading and writing the model. The engines build what they need themselves, so NuSMV's steps
+//! from `flatten_hierarchy` to `bmc_setup` all come down to having read it.
 
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -83,7 +83,8 @@ fn preprocess(program: &str, text: &str, folder: &Path) -> Result<String, Error>
     Ok(without_line_markers(&orbcheck_smv::decode(&result.stdout)))
 }
 
-/// Puts blank lines where cpp says it dropped some, so that line numbers stay right up to the first `#include`.
+/// Puts blank lines where cpp says it dropped some, so that line numbers stay right up to the first
+/// `#include`.
 fn without_line_markers(text: &str) -> String {
     let mut lines: Vec<&str> = Vec::new();
     for line in text.lines() {

@@ -1,4 +1,5 @@
-//! The variables of `set` and `unset`. Those not named here tune NuSMV or belong to the user, and are only kept.
+//! The variables of `set` and `unset`. Those not named here tune NuSMV or belong to the user, and
+//! are only kept.
 
 use std::collections::BTreeMap;
 

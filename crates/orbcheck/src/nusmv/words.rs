@@ -51,7 +51,8 @@ pub struct Call<'a> {
 }
 
 impl<'a> Call<'a> {
-    /// In `allowed`, as for getopt, a letter followed by `:` takes a value. A final `*` allows operands.
+    /// In `allowed`, as for getopt, a letter followed by `:` takes a value. A final `*` allows
+    /// operands.
     pub fn parse(command: &'a str, words: &'a [String], allowed: &str) -> Result<Self, Error> {
         let (mut call, mut words) = (
             Self {

@@ -41,7 +41,8 @@ fn constraints_resets_and_fairness_mean_what_the_format_says() {
     // A constraint applies in the bad frame too, but not after it.
     assert_eq!(verdicts("aag 1 1 0 0 0 1 1\n2\n2\n3\n"), ["holds"]);
     assert_eq!(verdicts("aag 1 0 1 0 0 1 1\n2 1\n3\n3\n"), ["violated"]);
-    // A latch that stays set once the input is: it can be clear for ever, unless the input must recur.
+    // A latch that stays set once the input is: it can be clear for ever, unless the input must
+    // recur.
     assert_eq!(
         verdicts("aag 3 1 1 0 1 0 0 1 0\n2\n4 7\n1\n5\n6 5 3\n"),
         ["violated"]

@@ -15,7 +15,8 @@ fn sandbox(suite: &str) -> Sandbox {
     Sandbox::with(&[("counter.smv", COUNTER), ("s.toml", suite)])
 }
 
-/// Stands in for NuSMV with a script. Another process writes it, or a parallel test's fork could hold it open.
+/// Stands in for NuSMV with a script. Another process writes it, or a parallel test's fork could
+/// hold it open.
 fn mock_nusmv(sandbox: &Sandbox, script: &str) {
     sandbox.write("mock.txt", &format!("#!/bin/sh\n{script}\n"));
     sandbox.shell("cp mock.txt mock && chmod +x mock").exits(0);

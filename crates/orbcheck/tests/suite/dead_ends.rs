@@ -1,4 +1,5 @@
-//! Whether an invariant is about states, dead ends included, or about steps. The verdicts are NuSMV 2.7.0's.
+//! Whether an invariant is about states, dead ends included, or about steps. The verdicts are NuSMV
+//! 2.7.0's.
 
 use crate::sandbox::Sandbox;
 

@@ -1,8 +1,8 @@
 //! Runs the commands that the manual prints.
 //!
-//! In an `sh` block those are the calls of `orbcheck`. In a `console` block they follow `$ `, and each line
-//! shown under one must be in its output, with `...` standing for anything. A block that starts with a
-//! comment such as `// model.bip` is saved under that name first.
+//! In an `sh` block those are the calls of `orbcheck`. In a `console` block they follow `$ `, and
+//! each line shown under one must be in its output, with `...` standing for anything. A block that
+//! starts with a comment such as `// model.bip` is saved under that name first.
 
 use crate::sandbox::{Sandbox, repository};
 

@@ -13,7 +13,8 @@ INVARSPEC odometer[99:99] = 0ub1_0
 INVARSPEC odometer != 0ud100_2
 ";
 
-/// Reads up to the first `end`, runs `kill` with each of `signals`, and returns the rest and the exit code.
+/// Reads up to the first `end`, runs `kill` with each of `signals`, and returns the rest and the
+/// exit code.
 fn signalled(
     sandbox: &Sandbox,
     mut child: Child,

@@ -16,7 +16,8 @@ fn binary() -> &'static Path {
     Path::new(env!("CARGO_BIN_EXE_orbcheck"))
 }
 
-/// Fails with a shrunken model on the first disagreement. Returns the share of properties that were decided.
+/// Fails with a shrunken model on the first disagreement. Returns the share of properties that were
+/// decided.
 fn agrees(flags: &str, seeds: Range<u64>, demands: Demands) -> f64 {
     agrees_on(
         |seed| generate::model(seed, Options::default()),

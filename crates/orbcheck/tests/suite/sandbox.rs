@@ -6,7 +6,8 @@ use std::process::{Command, Output, Stdio};
 use serde_json::Value;
 use tempfile::TempDir;
 
-/// A counter that an input advances. Its first property is violated in two steps, and its second holds.
+/// A counter that an input advances. Its first property is violated in two steps, and its second
+/// holds.
 pub const COUNTER: &str = "MODULE main
 IVAR go : boolean;
 VAR x : 0..3; noise : boolean;

@@ -1,5 +1,5 @@
-//! Localisation and guided simulation against the BDD engine. Under `auto` they never get a turn on a small
-//! model, so they are called directly.
+//! Localisation and guided simulation against the BDD engine. Under `auto` they never get a turn on
+//! a small model, so they are called directly.
 
 use std::collections::BTreeMap;
 use std::sync::Mutex;
@@ -68,7 +68,8 @@ fn answers(task: &Task, engine: fn(&Task, &dyn Board)) -> BTreeMap<GoalId, Answe
         .collect()
 }
 
-/// The goals that `engine` answers. Each verdict must be the BDD engine's, and each trace must replay.
+/// The goals that `engine` answers. Each verdict must be the BDD engine's, and each trace must
+/// replay.
 fn checked(text: &str, engine: fn(&Task, &dyn Board)) -> Vec<GoalId> {
     let Some((model, encoding, task)) = encoded(text) else {
         return Vec::new();

@@ -1,4 +1,5 @@
-//! `--vacuity` against the explicit-state checker, on random clauses in which some parts guard others.
+//! `--vacuity` against the explicit-state checker, on random clauses in which some parts guard
+//! others.
 
 use fastrand::Rng;
 use orbcheck_testing::explicit;

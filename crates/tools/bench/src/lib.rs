@@ -1,6 +1,7 @@
 //! Runs benchmark suites, and writes their tables and plots.
 //!
-//! A [`Suite`] is planned into [`Job`]s, each job is one process, and their runs make up the [`Results`].
+//! A [`Suite`] is planned into [`Job`]s, each job is one process, and their runs make up the
+//! [`Results`].
 //!
 //! Internal to orbcheck: only the `orbcheck` crate has a stable API.
 

@@ -10,7 +10,8 @@ use crate::suite::{Case, Engine, Logic, Suite};
 pub struct Loaded {
     /// The name of each property, in the order of their indices.
     pub names: Vec<Option<String>>,
-    /// The model and all its properties as one SMV file, for NuSMV. It also tells when the files change.
+    /// The model and all its properties as one SMV file, for NuSMV. It also tells when the files
+    /// change.
     pub smv: String,
 }
 
@@ -21,7 +22,8 @@ pub struct Job<'a> {
     pub(crate) loaded: Rc<Loaded>,
     /// The index and the label of each property to check.
     pub(crate) properties: Vec<(usize, String)>,
-    /// A hash of all that decides the outcome, the checker itself aside. It is the same on every machine.
+    /// A hash of all that decides the outcome, the checker itself aside. It is the same on every
+    /// machine.
     pub(crate) key: String,
 }
 
@@ -68,7 +70,8 @@ pub fn plan<'a, E>(
     }
 }
 
-/// A property without a name is labelled by its place among those, which is the same in either logic.
+/// A property without a name is labelled by its place among those, which is the same in either
+/// logic.
 fn selection(case: &Case, loaded: &Loaded) -> Result<Vec<(usize, String)>, String> {
     let mut unnamed = (0..).map(|place| format!("#{place}"));
     let labels = loaded

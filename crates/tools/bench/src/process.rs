@@ -24,7 +24,8 @@ pub struct Finished {
     pub peak_memory: u64,
 }
 
-/// `watch` is called every few milliseconds with the time so far. The process is killed once it says false.
+/// `watch` is called every few milliseconds with the time so far. The process is killed once it
+/// says false.
 pub fn run(
     command: &mut Command,
     limits: Limits,
@@ -58,7 +59,8 @@ pub fn run(
 
 fn try_reap(child: &Child) -> io::Result<Option<(ExitStatus, u64)>> {
     let mut status = 0;
-    // SAFETY: `rusage` is plain numbers, for which zero is valid, and both pointers outlive the call.
+    // SAFETY: `rusage` is plain numbers, for which zero is valid, and both pointers outlive the
+    // call.
     let (reaped, usage) = unsafe {
         let mut usage: libc::rusage = std::mem::zeroed();
         (

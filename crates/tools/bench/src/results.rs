@@ -209,7 +209,8 @@ impl Results {
             .flat_map(|run| run.entries.iter().map(move |entry| (run, entry)))
     }
 
-    /// Verdicts that differ from each other or from the suite's, and checkers that failed. One line each.
+    /// Verdicts that differ from each other or from the suite's, and checkers that failed. One line
+    /// each.
     pub fn failures(&self) -> Vec<String> {
         let mut answers = BTreeMap::<_, BTreeMap<&str, Vec<&str>>>::new();
         for (run, entry) in self

@@ -7,8 +7,8 @@ fn error_text(error: &ErrorReport) -> String {
     format!("{}\n{}\n", error.title(), text::run_to_error(error))
 }
 
-/// What ended the run, if no property would show that. It becomes a test case of its own, since a suite with
-/// no error in it would pass.
+/// What ended the run, if no property would show that. It becomes a test case of its own, since a
+/// suite with no error in it would pass.
 fn ending(report: &Report) -> Option<(&'static str, String)> {
     let error = report
         .error

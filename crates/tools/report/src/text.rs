@@ -16,7 +16,8 @@ pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-/// The first state in full, and then what changes or causes the violation. Only `DEFINE`s that are causes appear.
+/// The first state in full, and then what changes or causes the violation. Only `DEFINE`s that are
+/// causes appear.
 pub fn trace(trace: &TraceReport) -> String {
     let places: HashMap<_, _> = trace
         .signals

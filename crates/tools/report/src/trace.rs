@@ -1,4 +1,5 @@
-//! A trace with names and text in place of ids and values. It keeps only the changes of each signal.
+//! A trace with names and text in place of ids and values. It keeps only the changes of each
+//! signal.
 
 use std::collections::HashMap;
 

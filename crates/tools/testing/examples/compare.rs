@@ -1,5 +1,5 @@
-//! Compares orbcheck, NuSMV or both with the explicit-state checker on random models, and prints each
-//! disagreement with a shrunken model.
+//! Compares orbcheck, NuSMV or both with the explicit-state checker on random models, and prints
+//! each disagreement with a shrunken model.
 
 use std::path::PathBuf;
 use std::process::ExitCode;

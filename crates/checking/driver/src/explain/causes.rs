@@ -1,7 +1,8 @@
 //! The values in a trace that are enough for the property to fail on it.
 //!
-//! From the property down to the variables, only the operands that decide each value are followed, as in
-//! Beer, Ben-David, Chockler, Orni and Trefler, "Explaining counterexamples using causality" (CAV 2009).
+//! From the property down to the variables, only the operands that decide each value are followed,
+//! as in Beer, Ben-David, Chockler, Orni and Trefler, "Explaining counterexamples using causality"
+//! (CAV 2009).
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -76,7 +77,8 @@ fn push_deciding_operands(expr: &Expr, eval: &mut Evaluator<'_>, pending: &mut V
     }
 }
 
-/// For each step, the atoms whose values there settle the formula. There are none if the path alone does not.
+/// For each step, the atoms whose values there settle the formula. There are none if the path alone
+/// does not.
 fn deciding_atoms(
     model: &Model,
     formula: &Formula<ExprId>,

@@ -12,7 +12,8 @@ use orbcheck_report::{Coverage, StateShare};
 use crate::schedule::portfolio::bdd_options;
 use crate::{Engine, Error, Project, Settings, Verdict, decide};
 
-/// The least time that each of the three analyses may take. They get more if the check itself took more.
+/// The least time that each of the three analyses may take. They get more if the check itself took
+/// more.
 const LEAST_TIME: Duration = Duration::from_secs(2);
 
 /// `p`, if the property is `G !p`.

@@ -1,4 +1,5 @@
-//! What a verdict means: the causes of a violation, the parts of a proof that are idle, the reach of a bound.
+//! What a verdict means: the causes of a violation, the parts of a proof that are idle, the reach
+//! of a bound.
 
 mod causes;
 mod coverage;

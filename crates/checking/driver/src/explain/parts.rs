@@ -20,7 +20,8 @@ pub(super) struct Part {
 }
 
 pub(super) struct Parts {
-    /// The property with its atoms taken apart at `&`, `|` and `!`, as far as the names of `DEFINE`s.
+    /// The property with its atoms taken apart at `&`, `|` and `!`, as far as the names of
+    /// `DEFINE`s.
     pub formula: Graph,
     /// Each part comes before its operands, and the first is the whole.
     pub list: Vec<Part>,
@@ -98,7 +99,8 @@ impl Parts {
         Some(place)
     }
 
-    /// The operands of a part as it is printed, each with whether it pulls the same way as the part.
+    /// The operands of a part as it is printed, each with whether it pulls the same way as the
+    /// part.
     fn operands(&mut self, id: FormulaId) -> Vec<(FormulaId, Option<bool>)> {
         let (inner, plain) = self.unsigned(id);
         let through_dual = match self.formula.get(inner) {

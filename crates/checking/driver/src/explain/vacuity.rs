@@ -1,8 +1,9 @@
 //! The parts of a true property that do not matter.
 //!
-//! A part does not matter if the property still holds with that part at its worst: false where being true
-//! helps, and true where being false does (Kupferman and Vardi, "Vacuity detection in temporal model
-//! checking", 2003). Then nothing inside the part matters either, so the search goes from the atoms up.
+//! A part does not matter if the property still holds with that part at its worst: false where
+//! being true helps, and true where being false does (Kupferman and Vardi, "Vacuity detection in
+//! temporal model checking", 2003). Then nothing inside the part matters either, so the search goes
+//! from the atoms up.
 
 use orbcheck_model::{
     ExprId, Exprs, Formula, FormulaId, Invariant, Model, Property, Spec, Temporal, deep,
@@ -129,7 +130,8 @@ pub fn vacuity(
     }
 }
 
-/// A part also matters if it guards a division or an index, so that the property would fail without it.
+/// A part also matters if it guards a division or an index, so that the property would fail without
+/// it.
 fn verdict_on_variant(decision: &Decision) -> Verdict {
     match decision.verdict {
         _ if decision.error.is_some() => Verdict::Violated,

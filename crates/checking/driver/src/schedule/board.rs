@@ -137,8 +137,8 @@ impl Shared {
         self.turn.notify_all();
     }
 
-    /// Runs the clocks of the goals that a seat has in focus. Each engine has its own, so that one that
-    /// looks at all goals at once does not use up the time of another that takes them in turn.
+    /// Runs the clocks of the goals that a seat has in focus. Each engine has its own, so that one
+    /// that looks at all goals at once does not use up the time of another that takes them in turn.
     pub fn charge(&self, state: &mut State, seat: usize) {
         let Some(limit) = self.settings.property_timeout else {
             return;
@@ -254,7 +254,8 @@ impl Seat {
         Ok(())
     }
 
-    /// Compares an answer with the earlier one, and stops the other engines. Says whether it is wanted.
+    /// Compares an answer with the earlier one, and stops the other engines. Says whether it is
+    /// wanted.
     fn claim(&self, goal: GoalId, engine: &'static str, verdict: Verdict) -> Result<bool, Error> {
         let (shared, family) = (&self.shared, self.entry().family);
         let mut state = self.state();

@@ -1,7 +1,8 @@
 //! Runs engines side by side on one task. The first answer to a goal closes it for all.
 //!
-//! Each engine has a thread, which `poll` holds up while it has no turn. The caller's thread starts them,
-//! deals the turns and watches the limits, so a run ends on time even if an engine never polls.
+//! Each engine has a thread, which `poll` holds up while it has no turn. The caller's thread starts
+//! them, deals the turns and watches the limits, so a run ends on time even if an engine never
+//! polls.
 
 mod board;
 mod ledger;
@@ -30,10 +31,12 @@ const FEW_ENGINES: usize = 3;
 
 type Replay = dyn Fn(GoalId, &Witness) -> Result<Option<Trace>, Error> + Send + Sync;
 
-/// A task, and how its answers are checked. The checks run on the thread of the engine that answered.
+/// A task, and how its answers are checked. The checks run on the thread of the engine that
+/// answered.
 pub(crate) struct Job {
     pub task: Task,
-    /// How many goals, from the first, are the user's properties. Only those are certified or cross-checked.
+    /// How many goals, from the first, are the user's properties. Only those are certified or
+    /// cross-checked.
     pub properties: usize,
     pub name: Box<dyn Fn(GoalId) -> String + Send + Sync>,
     pub replay: Box<Replay>,
@@ -116,7 +119,8 @@ impl Race {
             if now < due && state.turns.active().next().is_some() {
                 return Some(due);
             }
-            // Each engine copies the circuit, so where that is large, one more would crowd out the others.
+            // Each engine copies the circuit, so where that is large, one more would crowd out the
+            // others.
             if state.turns.active().count() >= FEW_ENGINES
                 && memory::resident() > shared.settings.memory / 2
             {
@@ -141,7 +145,8 @@ impl Race {
         shared.drop_slow_certificates(state);
         let (resident, limit) = (memory::resident(), shared.settings.memory);
         if resident > limit && now >= self.next_eviction {
-            // Nothing says who holds the memory. The engines go in the table's order, the hungriest first.
+            // Nothing says who holds the memory. The engines go in the table's order, the hungriest
+            // first.
             let seat = state
                 .turns
                 .active()

@@ -1,5 +1,5 @@
-//! Which engines may run. There are `--jobs` turns, and they go to those that have had the least time for
-//! their weight.
+//! Which engines may run. There are `--jobs` turns, and they go to those that have had the least
+//! time for their weight.
 
 use std::time::{Duration, Instant};
 
@@ -114,7 +114,8 @@ mod tests {
     use super::super::portfolio::Family;
     use super::*;
 
-    /// How many of 60 equal slices each of three engines gets. The first may keep a job, the second weighs double.
+    /// How many of 60 equal slices each of three engines gets. The first may keep a job, the second
+    /// weighs double.
     fn shares(jobs: usize, answering: Option<usize>) -> [u32; 3] {
         let entry = Entry::new("idle", Family::Sat, |_, _, _| {});
         let (mut now, mut shares) = (Instant::now(), [0; 3]);

@@ -1,4 +1,5 @@
-//! Runs of a model, one step at a time. A SAT solver finds the steps, so constraints need no guessing.
+//! Runs of a model, one step at a time. A SAT solver finds the steps, so constraints need no
+//! guessing.
 
 mod saved;
 mod verdicts;
@@ -13,7 +14,8 @@ use orbcheck_sat::{Sketch, Timed, sample};
 pub use self::saved::{Divergence, Replayed};
 use crate::{Error, Project, runtime_error};
 
-/// One way to go on: the last state with the inputs chosen and then the next state, or an initial state.
+/// One way to go on: the last state with the inputs chosen and then the next state, or an initial
+/// state.
 #[derive(Clone, Debug)]
 pub struct Choice {
     pub rows: Vec<Vec<Value>>,
@@ -73,7 +75,8 @@ impl Simulator {
         };
     }
 
-    /// Reads an SMV expression over the state to be chosen. If it reads inputs or `next`, it is over the step.
+    /// Reads an SMV expression over the state to be chosen. If it reads inputs or `next`, it is
+    /// over the step.
     pub fn condition(&self, text: &str) -> Result<Condition, Error> {
         let (mut sources, mut model) = (
             Sources::clone(&self.project.sources),
@@ -113,8 +116,8 @@ impl Simulator {
         })
     }
 
-    /// Up to `count` different ways to go on, picked at random. A condition on a step does not bind the
-    /// initial state.
+    /// Up to `count` different ways to go on, picked at random. A condition on a step does not bind
+    /// the initial state.
     pub fn choices(
         &mut self,
         count: usize,

@@ -12,8 +12,8 @@ use super::{Simulator, rows};
 #[derive(Clone, Debug)]
 pub struct Divergence {
     pub step: usize,
-    /// A name, its saved value, and its value in the nearest step that the model has. If there are none,
-    /// the model has no step at all.
+    /// A name, its saved value, and its value in the nearest step that the model has. If there are
+    /// none, the model has no step at all.
     pub differences: Vec<[String; 3]>,
 }
 
@@ -70,7 +70,8 @@ impl Follower<'_> {
         bits
     }
 
-    /// A run of `length` states, of which the first `exact` are as saved and the rest as near as can be.
+    /// A run of `length` states, of which the first `exact` are as saved and the rest as near as
+    /// can be.
     fn run(&self, exact: usize, length: usize) -> Option<Vec<Vec<Value>>> {
         let encoding = &self.simulator.encoding;
         let sketch = Sketch {
@@ -98,8 +99,8 @@ impl Follower<'_> {
 }
 
 impl Simulator {
-    /// Makes the longest start of `saved` that the model allows the current run. Variables that were not
-    /// saved take whatever values make it fit.
+    /// Makes the longest start of `saved` that the model allows the current run. Variables that
+    /// were not saved take whatever values make it fit.
     pub fn replay(&mut self, saved: &TraceReport) -> Replayed {
         let model = &self.project.model;
         let ids: FxHashMap<_, _> = model

@@ -9,13 +9,13 @@ use crate::values::is_within;
 /// A variable that was widened.
 pub(super) struct Widened {
     pub declared: Domain,
-    /// When it first grew. Values flow from earlier rounds to later ones, which keeps `a = b` from being its
-    /// own excuse to leave the range.
+    /// When it first grew. Values flow from earlier rounds to later ones, which keeps `a = b` from
+    /// being its own excuse to leave the range.
     pub round: usize,
 }
 
-/// For those of `vars` that have one: the condition that a constraint gives the variable a value computed from
-/// one that is out of range, with the place of the first such constraint.
+/// For those of `vars` that have one: the condition that a constraint gives the variable a value
+/// computed from one that is out of range, with the place of the first such constraint.
 pub(super) fn carried_by_constraints(
     model: &mut Model,
     widened: &FxHashMap<VarId, Widened>,
@@ -106,7 +106,8 @@ impl Carrying<'_> {
         result
     }
 
-    /// Under a guard, as in `guard -> v = e`, the equation carries only where the guard calls for it.
+    /// Under a guard, as in `guard -> v = e`, the equation carries only where the guard calls for
+    /// it.
     fn junction(&mut self, parts: &[ExprId], wanted: bool, needs_all: bool) -> ExprId {
         let ways: Vec<_> = parts
             .iter()

@@ -97,7 +97,8 @@ impl Effects<'_> {
         var
     }
 
-    /// Activity is assigned rather than constrained, so that a model whose every state has a step stays so.
+    /// Activity is assigned rather than constrained, so that a model whose every state has a step
+    /// stays so.
     fn switches(&mut self, faults: &[&Fault]) -> Vec<Switch> {
         let model = &mut *self.model;
         let mut declare = |fault: &&Fault| {

@@ -1,7 +1,8 @@
 //! One model that holds every fault, each allowed or not by a parameter that never changes.
 //!
-//! A fault that is allowed need never be active, so allowing more faults only adds runs. That is what makes
-//! the sets of faults that break a property closed upwards, and minimal cut sets meaningful.
+//! A fault that is allowed need never be active, so allowing more faults only adds runs. That is
+//! what makes the sets of faults that break a property closed upwards, and minimal cut sets
+//! meaningful.
 
 mod carry;
 mod effects;
@@ -112,8 +113,8 @@ impl<'a> Injection<'a> {
         })
     }
 
-    /// `first` is the tapped model before any allowance for faulty values, and `is_wider` says that this one
-    /// was lowered with some.
+    /// `first` is the tapped model before any allowance for faulty values, and `is_wider` says that
+    /// this one was lowered with some.
     pub fn finish(mut self, first: &Project, is_wider: bool) -> Result<Injected, Error> {
         let targets = read_targets(&mut self.model);
         let is_wider = widen::widen(&mut self.model) || is_wider;
@@ -224,7 +225,8 @@ impl Injected {
             .collect()
     }
 
-    /// A trace with what readers see of each target, and without the bookkeeping or the faults that play no part.
+    /// A trace with what readers see of each target, and without the bookkeeping or the faults that
+    /// play no part.
     pub(crate) fn show(&self, trace: &Trace, set: &[usize]) -> TraceReport {
         let model = &self.project.model;
         let seen: Vec<_> = model.defines[model.defines.len() - self.targets.len()..]

@@ -14,7 +14,8 @@ pub(super) fn replace(exprs: &mut Exprs, root: ExprId, old: ExprId, new: ExprId)
 /// Whether computing `root` in the first state, or in a later one, needs `var` in that same state.
 pub(super) fn depends_on(model: &Model, root: ExprId, var: VarId) -> bool {
     [true, false].into_iter().any(|first| {
-        // The flag says whether plain variables in the expression belong to the state being computed.
+        // The flag says whether plain variables in the expression belong to the state being
+        // computed.
         let (mut pending, mut seen) = (vec![(root, true)], FxHashSet::default());
         while let Some((id, same_state)) = pending.pop() {
             match *model.exprs.get(id) {
@@ -43,8 +44,9 @@ pub(super) fn retire(model: &mut Model, placeholder: VarId) {
     var.domain = Domain::Range { low: 0, high: 0 };
 }
 
-/// Replaces each placeholder by the value assigned to it, which lives on as a `DEFINE` of the target's name.
-/// An assignment would not do: it is computed even where no reader needs it, and cannot read inputs.
+/// Replaces each placeholder by the value assigned to it, which lives on as a `DEFINE` of the
+/// target's name. An assignment would not do: it is computed even where no reader needs it, and
+/// cannot read inputs.
 pub(super) fn connect(model: &mut Model) {
     let mut values = FxHashMap::default();
     for tap in std::mem::take(&mut model.taps) {

@@ -1,7 +1,7 @@
 //! Widens the type of a target, and of whatever takes its value from it, to hold its faulty values.
 //!
-//! A variable takes a value by an assignment, or by an equation in a constraint. Its free choices stay within
-//! its declared type.
+//! A variable takes a value by an assignment, or by an equation in a constraint. Its free choices
+//! stay within its declared type.
 
 use orbcheck_model::eval::Member;
 use orbcheck_model::{Assignment, Constraint, Domain, ExprId, Model, Tap, VarId, VarKind};
@@ -47,8 +47,8 @@ fn sources(model: &mut Model) -> Vec<Vec<Vec<Member>>> {
 }
 
 struct Entry {
-    /// Its [`sources`] before any widening. They can seem to exceed its type, as `x + 1` does under a guard,
-    /// so only a source that has changed widens it.
+    /// Its [`sources`] before any widening. They can seem to exceed its type, as `x + 1` does under
+    /// a guard, so only a source that has changed widens it.
     nominal: Vec<Vec<Member>>,
     widenings: u8,
 }
@@ -62,8 +62,8 @@ impl Entry {
     }
 }
 
-/// Widens until every value that a fault can push out of range fits again. Returns whether any variable of
-/// the model's own had to grow.
+/// Widens until every value that a fault can push out of range fits again. Returns whether any
+/// variable of the model's own had to grow.
 pub(super) fn widen(model: &mut Model) -> bool {
     let placeholders: FxHashSet<_> = model
         .taps
@@ -112,8 +112,8 @@ pub(super) fn widen(model: &mut Model) -> bool {
     widened.keys().any(|var| !placeholders.contains(var))
 }
 
-/// Where a widened variable is not assigned, it leaves its declared type only by an equation that carries a
-/// faulty value.
+/// Where a widened variable is not assigned, it leaves its declared type only by an equation that
+/// carries a faulty value.
 fn restrict_free_choices(model: &mut Model, widened: &FxHashMap<VarId, Widened>, phase: Phase) {
     let open: Vec<_> = model
         .var_ids()

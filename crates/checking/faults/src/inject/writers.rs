@@ -1,7 +1,8 @@
 //! Tells the constraints that give a target its value from those that read it.
 //!
-//! Where no assignment gives a variable its value, constraints do. They must go on meaning its healthy value,
-//! or they would forbid the fault. Where a constraint could be meant either way, both ways are allowed.
+//! Where no assignment gives a variable its value, constraints do. They must go on meaning its
+//! healthy value, or they would forbid the fault. Where a constraint could be meant either way,
+//! both ways are allowed.
 
 use std::collections::BTreeSet;
 
@@ -98,7 +99,8 @@ impl Writable {
             .collect()
     }
 
-    /// The variables that the section plainly writes, so that they are sources wherever else they stand.
+    /// The variables that the section plainly writes, so that they are sources wherever else they
+    /// stand.
     fn driven(&self, model: &mut Model) -> FxHashSet<VarId> {
         let mut driven = FxHashSet::default();
         for Constraint { holds, .. } in self.section.constraints(model).clone() {
@@ -112,8 +114,8 @@ impl Writable {
         driven
     }
 
-    /// `clause` with the healthy value for each target that it writes, and with what `either` gives for each
-    /// that it may write or read. `mentioned` has the open variables in it.
+    /// `clause` with the healthy value for each target that it writes, and with what `either` gives
+    /// for each that it may write or read. `mentioned` has the open variables in it.
     fn rewrite(
         &self,
         model: &mut Model,
@@ -125,7 +127,8 @@ impl Writable {
         let writes = self.writes(model, clause);
         let is_single = |vars: FxHashSet<VarId>| vars.len() == 1;
         let mentions_one = is_single(mentioned.iter().map(|leaf| self.open[leaf]).collect());
-        // The command `a & next(x) = 1 & next(y) = 2` writes both, but `x = 1 & y = 2` may be a test of `x`.
+        // The command `a & next(x) = 1 & next(y) = 2` writes both, but `x = 1 & y = 2` may be a
+        // test of `x`.
         let writes_plainly =
             self.section == Section::Trans || is_single(writes.values().map(|it| it.var).collect());
         let is_certain = |equation: &Equation| match equation.value {
@@ -222,8 +225,8 @@ fn ambiguity(target: &str, span: Span) -> Diagnostic {
     Diagnostic::warning(span, message).with_help(help)
 }
 
-/// Makes the constraints that write a target mean its healthy value. Returns the free booleans that say, where
-/// a constraint is ambiguous, that it reads the faulty one.
+/// Makes the constraints that write a target mean its healthy value. Returns the free booleans that
+/// say, where a constraint is ambiguous, that it reads the faulty one.
 pub(super) fn keep_healthy(model: &mut Model) -> Vec<VarId> {
     if model.constraints_only_select {
         return Vec::new();

@@ -1,4 +1,5 @@
-//! Existential quantifier elimination on words, by trying the values that the constraints themselves suggest.
+//! Existential quantifier elimination on words, by trying the values that the constraints
+//! themselves suggest.
 //!
 //! The result is sound, and may be too strong: where it is true, a solution exists.
 
@@ -16,7 +17,8 @@ use crate::values::{branches, is_within};
 /// How many conditions one elimination may look at. Past that, it finds no more solutions.
 const BUDGET: usize = 200_000;
 
-/// A condition on the other variables under which the chosen values of `vars` can satisfy all `clauses`.
+/// A condition on the other variables under which the chosen values of `vars` can satisfy all
+/// `clauses`.
 pub(super) fn eliminate(
     model: &mut Model,
     phase: Phase,
@@ -221,7 +223,8 @@ impl Elimination<'_> {
         self.solvable(instances)
     }
 
-    /// The values that `conditions` compare the unknown with, and a few of its type for where it is free.
+    /// The values that `conditions` compare the unknown with, and a few of its type for where it is
+    /// free.
     fn candidates(&mut self, conditions: &[Guarded], unknown: ExprId) -> BTreeSet<ExprId> {
         let mut suggested = Vec::new();
         let mut pending: Vec<_> = conditions.iter().map(|condition| condition.body).collect();

@@ -1,4 +1,5 @@
-//! Fairness constraints that a fault can break, and so make the runs with that fault count for nothing.
+//! Fairness constraints that a fault can break, and so make the runs with that fault count for
+//! nothing.
 
 use orbcheck_driver::Project;
 use orbcheck_model::{
@@ -9,7 +10,8 @@ use super::influence::Influence;
 use crate::constraints::Phase;
 use crate::inject::Switch;
 
-/// Weaker models. If a property has no further cut set in one, the constraints that it waives hide none.
+/// Weaker models. If a property has no further cut set in one, the constraints that it waives hide
+/// none.
 pub(crate) struct Fairness {
     /// Waives each constraint for the runs with a fault that can reach it.
     pub waived: Waiver,
@@ -23,12 +25,14 @@ pub(crate) struct Waiver {
     pub places: Vec<Span>,
 }
 
-/// A constraint that can still be met from every faulty state only schedules, and rules out no behaviour that
-/// has begun (Abadi and Lamport, "The existence of refinement mappings", 1991).
+/// A constraint that can still be met from every faulty state only schedules, and rules out no
+/// behaviour that has begun (Abadi and Lamport, "The existence of refinement mappings", 1991).
 pub(crate) struct MachineClosure {
-    /// Each of its properties says that the constraints reached by way of other variables are like that.
+    /// Each of its properties says that the constraints reached by way of other variables are like
+    /// that.
     pub project: Project,
-    /// The model without those constraints. Only a property that needs them in health may rely on them.
+    /// The model without those constraints. Only a property that needs them in health may rely on
+    /// them.
     pub dropped: Project,
     /// What is left to waive if they are: the constraints that read a target themselves.
     pub waived: Option<Waiver>,
@@ -142,8 +146,9 @@ fn waive(
     })
 }
 
-/// With no fairness, `AG EX E[steady U steady & met]` for each exposed goal, where `steady` says that no fault
-/// has just come, gone or changed its value: a goal does not count as within reach if a fault has to give way for it.
+/// With no fairness, `AG EX E[steady U steady & met]` for each exposed goal, where `steady` says
+/// that no fault has just come, gone or changed its value: a goal does not count as within reach if
+/// a fault has to give way for it.
 fn closure_question(mut model: Model, switches: &[Switch], exposures: &[Exposure]) -> Model {
     model.justice.clear();
     model.compassion.clear();
@@ -180,7 +185,8 @@ fn closure_question(mut model: Model, switches: &[Switch], exposures: &[Exposure
     model
 }
 
-/// A new variable that says whether `condition` held on the step into this state. CTL cannot read a step.
+/// A new variable that says whether `condition` held on the step into this state. CTL cannot read a
+/// step.
 fn on_last_step(model: &mut Model, condition: ExprId) -> ExprId {
     let span = Span::default();
     let var = model.add_var(

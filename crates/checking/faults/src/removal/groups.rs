@@ -1,4 +1,5 @@
-//! Groups the clauses of one phase by the variables that they write, so that each can be solved on its own.
+//! Groups the clauses of one phase by the variables that they write, so that each can be solved on
+//! its own.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -36,7 +37,8 @@ pub(super) fn groups(model: &Model, phase: Phase, clauses: &[ExprId]) -> Vec<Gro
     if !merged.is_empty() {
         merged.sort_unstable();
         groups.push(group(merged));
-        // If the circle passes through an assignment, the group counts as a test, which errs towards doubt.
+        // If the circle passes through an assignment, the group counts as a test, which errs
+        // towards doubt.
         circular(model, phase, clauses, &groups)
             .into_iter()
             .for_each(|it| groups[it].written.clear());
@@ -64,7 +66,8 @@ fn written_by_each(model: &Model, phase: Phase, clauses: &[ExprId]) -> Vec<BTree
         .collect()
 }
 
-/// The places of the groups whose variables depend on themselves by way of something outside the group.
+/// The places of the groups whose variables depend on themselves by way of something outside the
+/// group.
 fn circular(model: &Model, phase: Phase, clauses: &[ExprId], groups: &[Group]) -> Vec<usize> {
     let mut group_of = FxHashMap::default();
     for (place, group) in groups.iter().enumerate() {

@@ -9,7 +9,8 @@ use crate::constraints::Phase;
 use crate::inject::Switch;
 
 pub(super) struct Influence {
-    /// For the variable that says whether a fault is active, the one that says whether it is allowed.
+    /// For the variable that says whether a fault is active, the one that says whether it is
+    /// allowed.
     allowed: FxHashMap<VarId, VarId>,
     /// False for each fault's activity.
     inactive: FxHashMap<VarId, ExprId>,
@@ -42,7 +43,8 @@ impl Influence {
         }
     }
 
-    /// The condition that a fault is allowed which can change `expr` in this phase, at once or some steps later.
+    /// The condition that a fault is allowed which can change `expr` in this phase, at once or some
+    /// steps later.
     pub fn any_allowed(&self, model: &mut Model, phase: Phase, expr: ExprId) -> ExprId {
         let so_far = if phase == Phase::Initial {
             &[Phase::Initial][..]
@@ -80,8 +82,9 @@ impl Influence {
         model.exprs.substituted(condition, &self.inactive)
     }
 
-    /// Where `condition` is false, this says that a fault may be why: it would be true of the healthy values,
-    /// or a fault reaches it by way of other variables, whose healthy values are not known.
+    /// Where `condition` is false, this says that a fault may be why: it would be true of the
+    /// healthy values, or a fault reaches it by way of other variables, whose healthy values are
+    /// not known.
     pub fn excuse(&self, model: &mut Model, phase: Phase, condition: ExprId) -> ExprId {
         let healthy = self.healthy(model, condition);
         let indirect = self.any_allowed(model, phase, healthy);

@@ -1,8 +1,8 @@
 //! How a model's constraints can remove a faulty run, so that a proof says nothing of it.
 //!
-//! A constraint that merely gives variables their values removes nothing, as long as it has a value to give.
-//! Any other is an assumption, which a fault can break. This builds models in which that shows, and the search
-//! asks whether it happens.
+//! A constraint that merely gives variables their values removes nothing, as long as it has a value
+//! to give. Any other is an assumption, which a fault can break. This builds models in which that
+//! shows, and the search asks whether it happens.
 
 mod elimination;
 mod fairness;
@@ -30,8 +30,8 @@ pub(crate) struct Removal {
     pub fairness: Option<Fairness>,
 }
 
-/// The model in which a run goes on where `INIT`, `INVAR` or `TRANS` would remove it because of a fault. Each
-/// of its properties is the invariant that this never happens.
+/// The model in which a run goes on where `INIT`, `INVAR` or `TRANS` would remove it because of a
+/// fault. Each of its properties is the invariant that this never happens.
 pub(crate) struct Relaxed {
     pub project: Project,
     monitors: Vec<Monitor>,

@@ -6,7 +6,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::extent;
 use crate::Analysis;
 
-/// Hands out distinct identifiers, which are narrower than users' names. Some tools ignore their case.
+/// Hands out distinct identifiers, which are narrower than users' names. Some tools ignore their
+/// case.
 #[derive(Default)]
 struct Names(FxHashSet<String>);
 

@@ -1,4 +1,5 @@
-//! Fault trees as SVG. They grow sideways, one row for each cut set, so that long lists stay readable.
+//! Fault trees as SVG. They grow sideways, one row for each cut set, so that long lists stay
+//! readable.
 
 use orbcheck_report::escape::{shortened, xml};
 

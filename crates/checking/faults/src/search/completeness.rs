@@ -32,7 +32,8 @@ impl Doubt {
 }
 
 impl Search<'_> {
-    /// A removed run matters only if its faults are within the hypothesis, and include no known cut set.
+    /// A removed run matters only if its faults are within the hypothesis, and include no known cut
+    /// set.
     pub(super) fn confirm_completeness(
         &mut self,
         hypothesis: Hypothesis,
@@ -192,7 +193,8 @@ impl Search<'_> {
         Ok(unproved.into_iter().map(doubt).collect())
     }
 
-    /// The findings whose properties, in a variant of the model, do not hold beyond their known cut sets.
+    /// The findings whose properties, in a variant of the model, do not hold beyond their known cut
+    /// sets.
     fn unproved(
         &mut self,
         variant: &Project,

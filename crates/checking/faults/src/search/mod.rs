@@ -1,7 +1,7 @@
 //! Finds minimal cut sets order by order, with the faults as parameters of one model.
 //!
-//! Once every smaller cut set is known and excluded, a violation with at most `k` faults is a minimal cut set
-//! of order `k`. An order ends with a proof that there is no such violation left.
+//! Once every smaller cut set is known and excluded, a violation with at most `k` faults is a
+//! minimal cut set of order `k`. An order ends with a proof that there is no such violation left.
 
 mod completeness;
 mod question;
@@ -21,8 +21,8 @@ use crate::{Hypothesis, Injected};
 /// An order has no more sweeps after this many that found nothing.
 const IDLE_SWEEPS: usize = 3;
 
-/// Whether cut sets exist beyond the hypothesis only decides if the probability is exact. The question gets as
-/// long as the analysis has taken so far, and at least this.
+/// Whether cut sets exist beyond the hypothesis only decides if the probability is exact. The
+/// question gets as long as the analysis has taken so far, and at least this.
 const LEAST_PROBE_TIME: Duration = Duration::from_secs(2);
 
 pub(crate) struct CutSet {
@@ -160,7 +160,8 @@ impl<'a> Search<'a> {
             .collect()
     }
 
-    /// Asks for one more cut set of each of these findings, in the injected model or a variant of it.
+    /// Asks for one more cut set of each of these findings, in the injected model or a variant of
+    /// it.
     fn ask(
         &self,
         base: &Project,
@@ -179,7 +180,8 @@ impl<'a> Search<'a> {
     }
 
     fn keep_warnings(&mut self, warnings: Vec<Diagnostic>) {
-        // Later questions allow more faults, so what they say of a place replaces what earlier ones said.
+        // Later questions allow more faults, so what they say of a place replaces what earlier ones
+        // said.
         self.warnings
             .retain(|old| !warnings.iter().any(|new| new.span == old.span));
         self.warnings.extend(warnings);
@@ -231,8 +233,8 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    /// The faults that a counterexample needs. A bad prefix counts only since it goes on to a fair path, and
-    /// under constraints that may take faults which the prefix does not show.
+    /// The faults that a counterexample needs. A bad prefix counts only since it goes on to a fair
+    /// path, and under constraints that may take faults which the prefix does not show.
     fn cut_set_in(&self, property: usize, trace: &Trace) -> Vec<usize> {
         let model = &self.injected.project.model;
         let is_prefix =
@@ -285,7 +287,8 @@ impl<'a> Search<'a> {
         Ok(found.len())
     }
 
-    /// Asks whether any cut set at all is still missing, for the properties of which that is not known.
+    /// Asks whether any cut set at all is still missing, for the properties of which that is not
+    /// known.
     fn probe(&mut self) -> Result<(), Error> {
         let open = self
             .select(|it| it.is_open() && it.larger.as_ref().is_none_or(|larger| it.covers(larger)));

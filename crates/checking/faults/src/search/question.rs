@@ -26,8 +26,9 @@ impl Algebra for Condition<'_> {
     }
 }
 
-/// `base`, the injected model or a variant of it, with each of these properties excused unless the faults allowed are within `hypothesis`
-/// and include none of its known cut sets. So a violation is a new cut set, and a proof says there is none.
+/// `base`, the injected model or a variant of it, with each of these properties excused unless the
+/// faults allowed are within `hypothesis` and include none of its known cut sets. So a violation is
+/// a new cut set, and a proof says there is none.
 pub(super) fn pose<'a>(
     injected: &Injected,
     base: &Project,
@@ -41,7 +42,8 @@ pub(super) fn pose<'a>(
         .map(|switch| model.read(switch.allowed))
         .collect();
     let within = hypothesis.condition(&mut model.exprs, &allowed, &injected.probabilities());
-    // As a constraint it spares BDDs the other combinations; in the properties it spares IC3 learning it.
+    // As a constraint it spares BDDs the other combinations; in the properties it spares IC3
+    // learning it.
     if model.exprs.as_bool(within).is_none() {
         model.init.push(Constraint {
             holds: within,
@@ -71,8 +73,8 @@ pub(super) fn pose<'a>(
     base.with_model(model)
 }
 
-/// The model in which exactly `faults` are allowed, and an LTL property is excused unless each is active at
-/// some step.
+/// The model in which exactly `faults` are allowed, and an LTL property is excused unless each is
+/// active at some step.
 pub(super) fn showing(injected: &Injected, property: usize, faults: &[usize]) -> Project {
     let mut model = Model::clone(&injected.project.model);
     let mut activities = Vec::new();
@@ -94,7 +96,8 @@ pub(super) fn showing(injected: &Injected, property: usize, faults: &[usize]) ->
     injected.project.with_model(model)
 }
 
-/// `excused` never changes, so it can go under a leading `G`, where engines still see their usual shapes.
+/// `excused` never changes, so it can go under a leading `G`, where engines still see their usual
+/// shapes.
 fn excuse(exprs: &mut Exprs, formula: &mut Formula<ExprId>, excused: ExprId) {
     let counts = formula.atom(exprs.not(excused));
     let violated = formula.not(formula.root);

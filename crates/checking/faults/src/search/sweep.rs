@@ -1,4 +1,5 @@
-//! Collects the shallow cut sets of one order in a single SAT search, to save asking for each in turn.
+//! Collects the shallow cut sets of one order in a single SAT search, to save asking for each in
+//! turn.
 
 use std::sync::mpsc::channel;
 
@@ -75,7 +76,8 @@ pub(super) fn sweep(
                     frame.latches.truncate(encoding.circuit.latches.len());
                     frame.inputs.truncate(encoding.circuit.inputs.len());
                 }
-                // A path through a run-time error does not replay. The engines will meet it, and report it.
+                // A path through a run-time error does not replay. The engines will meet it, and
+                // report it.
                 if let Some(trace) = encoding.trace(model, property, &witness)
                     && replay::check_violation(model, &model.properties[property].spec, &trace)
                         .is_ok()

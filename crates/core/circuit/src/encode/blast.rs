@@ -204,7 +204,8 @@ impl<'a> Blaster<'a> {
         (!matches!(self.storage[var.index()], Storage::Derived(_))).then_some((var, time))
     }
 
-    /// The bits of two variables with one code. Comparing these keeps frame conditions recognisable.
+    /// The bits of two variables with one code. Comparing these keeps frame conditions
+    /// recognisable.
     fn same_code(&mut self, a: ExprId, b: ExprId, time: Time) -> Option<(Bits, Bits)> {
         let ((a, a_time), (b, b_time)) = (self.stored(a, time)?, self.stored(b, time)?);
         (self.codes[a.index()] == self.codes[b.index()])
@@ -298,7 +299,8 @@ impl<'a> Blaster<'a> {
     }
 
     /// Encodes branch by branch, so that a branch that keeps the variable is exactly its own bits.
-    /// The first `used` choices are taken by enclosing sets; branches that exclude each other share the rest.
+    /// The first `used` choices are taken by enclosing sets; branches that exclude each other share
+    /// the rest.
     fn coded(&mut self, expr: ExprId, target: &mut Target, used: usize) -> Bits {
         if let Some(known) = target.done.get(&(expr, used)) {
             return known.clone();

@@ -1,4 +1,5 @@
-//! Witnesses to traces. An engine gives the bits that its goal depends on; simulation supplies the rest.
+//! Witnesses to traces. An engine gives the bits that its goal depends on; simulation supplies the
+//! rest.
 
 use orbcheck_model::{Model, Spec, Trace, Value};
 use rustc_hash::FxHashMap;
@@ -8,14 +9,16 @@ use crate::aig::Lit;
 use crate::circuit::{Frame, Witness};
 use crate::simulate::Simulation;
 
-/// How far a loop is unrolled while waiting for the variables outside the goal's cone to repeat too.
+/// How far a loop is unrolled while waiting for the variables outside the goal's cone to repeat
+/// too.
 const MOST_UNROLLED_GATES: usize = 1 << 28;
 const MOST_UNROLLED_VALUES: usize = 1 << 21;
 
 impl Encoding {
     /// The trace for a witness against the model's property with this index.
     ///
-    /// `None` if it is a lasso that variables outside the property's cone make too long to write down.
+    /// `None` if it is a lasso that variables outside the property's cone make too long to write
+    /// down.
     pub fn trace(&self, model: &Model, property: usize, witness: &Witness) -> Option<Trace> {
         match (&model.properties[property].spec, &self.goals[property]) {
             (Spec::Invariant(invariant), Some(goal)) => {
@@ -25,14 +28,14 @@ impl Encoding {
         }
     }
 
-    /// The trace for a witness against `Goal::Unreachable(failure.occurs)`. If the failure is in a step, the
-    /// trace ends with that step's meaningless result.
+    /// The trace for a witness against `Goal::Unreachable(failure.occurs)`. If the failure is in a
+    /// step, the trace ends with that step's meaningless result.
     pub fn failure_trace(&self, failure: &FailureCondition, witness: &Witness) -> Trace {
         self.run_to(witness, failure.occurs, failure.in_step)
     }
 
-    /// The trace for any witness, such as a dead end, or one frame that satisfies `failures.initial`.
-    /// It is `None` in the same case as [`Self::trace`].
+    /// The trace for any witness, such as a dead end, or one frame that satisfies
+    /// `failures.initial`. It is `None` in the same case as [`Self::trace`].
     pub fn plain_trace(&self, witness: &Witness) -> Option<Trace> {
         let frames = &witness.frames;
         let mut run = Simulation::start(&self.circuit, frames.first()?);
@@ -66,7 +69,8 @@ impl Encoding {
         None
     }
 
-    /// Runs up to the first frame in which `bad` is true, and one further if `needs_step` is true there.
+    /// Runs up to the first frame in which `bad` is true, and one further if `needs_step` is true
+    /// there.
     fn run_to(&self, witness: &Witness, bad: Lit, needs_step: Lit) -> Trace {
         let nothing = Frame::default();
         let mut run = Simulation::start(&self.circuit, witness.frames.first().unwrap_or(&nothing));

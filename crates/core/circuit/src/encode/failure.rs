@@ -1,7 +1,7 @@
 //! The conditions under which evaluation is a run-time error.
 //!
-//! A variable whose assignment fails counts as failed itself, and a constraint that fails counts as not
-//! false. Otherwise the meaningless bits that a failure leaves could make a constraint hide it.
+//! A variable whose assignment fails counts as failed itself, and a constraint that fails counts as
+//! not false. Otherwise the meaningless bits that a failure leaves could make a constraint hide it.
 
 use orbcheck_model::{Expr, ExprId, Span, VarId, deep};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -95,7 +95,8 @@ impl<'a, 'm> Spread<'a, 'm> {
         if self.initial { Time::Now } else { Time::Next }
     }
 
-    /// Whether the expression of a variable's rule fails, and whether its value lies outside the domain.
+    /// Whether the expression of a variable's rule fails, and whether its value lies outside the
+    /// domain.
     fn outcome(&mut self, var: VarId) -> Option<(Rule, Lit, Lit)> {
         let (rule, time) = self.rule(var)?;
         let expr = rule.expr()?;
@@ -183,7 +184,8 @@ impl<'a, 'm> Spread<'a, 'm> {
         }
     }
 
-    /// Notes the sites in the choice of a state, and returns the condition that nothing rules it out.
+    /// Notes the sites in the choice of a state, and returns the condition that nothing rules it
+    /// out.
     fn choice(&mut self) -> Lit {
         let (model, rules, chosen) = (self.blaster.model, self.blaster.rules, self.chosen());
         let mut allowed = Vec::new();
@@ -234,7 +236,8 @@ impl<'a, 'm> Spread<'a, 'm> {
         }
     }
 
-    /// `lit`, and the condition that the primed latches that it reads spell values of their variables.
+    /// `lit`, and the condition that the primed latches that it reads spell values of their
+    /// variables.
     fn in_domains(&mut self, lit: Lit) -> Lit {
         if !self.reads_primed(lit) {
             return lit;
@@ -276,8 +279,8 @@ impl<'a, 'm> Spread<'a, 'm> {
         aig.and(any, condition)
     }
 
-    /// Takes the sites noted so far, which are in steps, together with those in `observers`: expressions
-    /// that are evaluated in every state, or on every step that is `allowed`.
+    /// Takes the sites noted so far, which are in steps, together with those in `observers`:
+    /// expressions that are evaluated in every state, or on every step that is `allowed`.
     fn take_condition(&mut self, observers: &[(ExprId, Span)], allowed: Lit) -> FailureCondition {
         let exprs = &self.blaster.model.exprs;
         let fallible = observers

@@ -1,4 +1,5 @@
-//! Finds the numbers whose digits meet: in arithmetic, in comparisons, or by being copied to each other.
+//! Finds the numbers whose digits meet: in arithmetic, in comparisons, or by being copied to each
+//! other.
 
 use orbcheck_model::{BinaryOp, Expr, Model, VarId};
 

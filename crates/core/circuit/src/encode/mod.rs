@@ -169,7 +169,8 @@ fn step_condition(blaster: &mut Blaster<'_>) -> Lit {
     let mut conditions = constraints(blaster, Phase::Always, Time::Next);
     conditions.extend(&blaster.circuit.trans);
     for var in blaster.model.var_ids() {
-        // A next function keeps its variable in the domain, and leaving that out keeps the cone small.
+        // A next function keeps its variable in the domain, and leaving that out keeps the cone
+        // small.
         if let Storage::Latches(latches) = &blaster.storage[var.index()]
             && latches
                 .iter()

@@ -44,7 +44,8 @@ impl Number {
         vector::add(aig, &bits, &vector::constant(self.offset - base, width))
     }
 
-    /// An offset and a width that can hold each of `numbers`, keeping their own offset if they share one.
+    /// An offset and a width that can hold each of `numbers`, keeping their own offset if they
+    /// share one.
     pub fn common_layout<'a>(numbers: impl Iterator<Item = &'a Self> + Clone) -> (i128, usize) {
         let low = numbers.clone().map(|number| number.low).min().unwrap_or(0);
         let high = numbers.clone().map(|number| number.high).max().unwrap_or(0);

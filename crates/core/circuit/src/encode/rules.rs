@@ -1,8 +1,8 @@
 //! Decides which function gives each variable its value.
 //!
-//! Besides the model's assignments there are the functions that generated models hide in constraints, such
-//! as `TRANS next(v) = e` and `INVAR v <-> e`. Recovering them lets variables vanish, cones shrink, and
-//! often shows that the relation is total.
+//! Besides the model's assignments there are the functions that generated models hide in
+//! constraints, such as `TRANS next(v) = e` and `INVAR v <-> e`. Recovering them lets variables
+//! vanish, cones shrink, and often shows that the relation is total.
 
 use orbcheck_model::{
     Assignment, BinaryOp, Constraint, Expr, ExprId, Model, Span, UnaryOp, VarId, VarKind, deep,
@@ -36,8 +36,8 @@ pub enum Source {
 pub struct Rule {
     pub source: Source,
     pub span: Span,
-    /// The constraint that the rule stands for. A value outside the domain then removes the behaviour,
-    /// where from an assignment it is an error.
+    /// The constraint that the rule stands for. A value outside the domain then removes the
+    /// behaviour, where from an assignment it is an error.
     pub recovered_from: Option<Clause>,
 }
 

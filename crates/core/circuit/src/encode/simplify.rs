@@ -1,6 +1,7 @@
 //! Recognises temporal formulas that constants alone make true.
 //!
-//! Only states that start an infinite fair path count, so there `EX TRUE` and `EG TRUE` are simply true.
+//! Only states that start an infinite fair path count, so there `EX TRUE` and `EG TRUE` are simply
+//! true.
 
 use orbcheck_model::{Formula, FormulaId, Temporal};
 

@@ -18,7 +18,8 @@ pub enum Term {
     Scalar(Scalar),
 }
 
-/// An integer or a symbolic constant. Exactly one of the conditions is true, unless evaluation fails.
+/// An integer or a symbolic constant. Exactly one of the conditions is true, unless evaluation
+/// fails.
 #[derive(Clone, Debug, Default)]
 pub struct Scalar {
     /// Sorted by value, so integers come first.

@@ -1,4 +1,5 @@
-//! Arithmetic on vectors of literals, least significant bit first. Operands have one width unless noted.
+//! Arithmetic on vectors of literals, least significant bit first. Operands have one width unless
+//! noted.
 
 use crate::aig::{Aig, Lit};
 

@@ -71,7 +71,8 @@ impl RuntimeError {
     }
 }
 
-/// Checks that `trace` is a run of the model, free of run-time errors, whose loop closes. It may be unfair.
+/// Checks that `trace` is a run of the model, free of run-time errors, whose loop closes. It may be
+/// unfair.
 pub fn check_run(model: &Model, trace: &Trace) -> Result<(), Mismatch> {
     match run::follow(model, trace)? {
         Some(error) => Err(run::unexpected(trace.states.len() - 1, &error)),
@@ -112,8 +113,8 @@ pub fn check_violation(model: &Model, spec: &Spec, trace: &Trace) -> Result<(), 
     }
 }
 
-/// Checks that `trace` is a run up to a run-time error of the model in its last state or step, and returns
-/// that error. One in a fairness constraint counts, and one in a property does not.
+/// Checks that `trace` is a run up to a run-time error of the model in its last state or step, and
+/// returns that error. One in a fairness constraint counts, and one in a property does not.
 pub fn find_error(model: &Model, trace: &Trace) -> Result<RuntimeError, Mismatch> {
     if let Some(error) = run::follow(model, trace)? {
         return Ok(error);

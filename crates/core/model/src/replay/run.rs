@@ -76,8 +76,8 @@ impl Walk<'_> {
     fn enter(&mut self, row: usize) -> Result<Option<RuntimeError>, Mismatch> {
         // Types come first, since operators cannot be applied to values of the wrong one.
         self.check_values(row, |_, var, value| has_type(value, var.domain.ty()))?;
-        // A failed variable holds an arbitrary value, which must neither cause nor hide another failure.
-        // Assignments form no circle, so each round settles one more level of them.
+        // A failed variable holds an arbitrary value, which must neither cause nor hide another
+        // failure. Assignments form no circle, so each round settles one more level of them.
         let mut assigned = self.assign(row, &[]);
         let mut hidden = Vec::new();
         while assigned.undefined != hidden {
@@ -201,7 +201,8 @@ fn has_type(value: &Value, ty: Type) -> bool {
     }
 }
 
-/// Whether `assignment` can give `value`. It fails with no error if it reads a variable that failed.
+/// Whether `assignment` can give `value`. It fails with no error if it reads a variable that
+/// failed.
 fn permits(
     model: &Model,
     eval: &mut Evaluator,

@@ -88,7 +88,8 @@ impl Signal {
     }
 }
 
-/// The value of each subformula (by id) in each state of a run, or `None` where the run does not decide it.
+/// The value of each subformula (by id) in each state of a run, or `None` where the run does not
+/// decide it.
 pub fn subformula_values(
     model: &Model,
     formula: &Formula<ExprId>,

@@ -75,7 +75,8 @@ impl Manager<'_> {
         values
     }
 
-    /// Folds `f` from the terminal up. `node` gets a variable and the values for false and true there.
+    /// Folds `f` from the terminal up. `node` gets a variable and the values for false and true
+    /// there.
     pub fn fold<T: Clone>(
         &self,
         f: &Bdd,

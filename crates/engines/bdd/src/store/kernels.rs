@@ -1,4 +1,5 @@
-//! The recursive operations. None collects garbage or reorders: they give up instead, and are run again.
+//! The recursive operations. None collects garbage or reorders: they give up instead, and are run
+//! again.
 
 use orbcheck_circuit::Stop;
 
@@ -52,8 +53,8 @@ impl Store<'_> {
         self.table.prefetch(key[1]);
     }
 
-    /// Passes on the second half of a recursion. If it gave up, the first half is kept alive, so that
-    /// sifting sees what was being built.
+    /// Passes on the second half of a recursion. If it gave up, the first half is kept alive, so
+    /// that sifting sees what was being built.
     #[inline]
     fn second(&mut self, first: Edge, second: Attempt) -> Attempt {
         if second.is_err() {
@@ -210,8 +211,9 @@ impl Store<'_> {
         Ok(self.finish(key, level, low, high))
     }
 
-    /// The product of `g` and `f` with its `Prime` levels read as primed. Renaming first would copy all of `f`,
-    /// where `g` often looks at one branch. `actions` only quantifies, and is always used with this `renaming`.
+    /// The product of `g` and `f` with its `Prime` levels read as primed. Renaming first would copy
+    /// all of `f`, where `g` often looks at one branch. `actions` only quantifies, and is always
+    /// used with this `renaming`.
     pub fn primed_product(
         &mut self,
         f: Edge,
@@ -256,7 +258,8 @@ impl Store<'_> {
         }
     }
 
-    /// A function, usually smaller, that agrees with `f` wherever `care` is true (Coudert and Madre).
+    /// A function, usually smaller, that agrees with `f` wherever `care` is true (Coudert and
+    /// Madre).
     pub fn restrict(&mut self, f: Edge, care: Edge) -> Attempt {
         if f <= FALSE || care <= FALSE {
             return Ok(f);

@@ -1,7 +1,8 @@
 //! Binary decision diagrams with complement edges, sifting, and operations that can be interrupted.
 //!
-//! Variables come in pairs, a current one directly above its primed one, so that renaming between the two
-//! keeps the order. Work is measured in ticks, the steps that miss the cache, so budgets are reproducible.
+//! Variables come in pairs, a current one directly above its primed one, so that renaming between
+//! the two keeps the order. Work is measured in ticks, the steps that miss the cache, so budgets
+//! are reproducible.
 
 mod inspect;
 mod kernels;
@@ -187,7 +188,8 @@ pub struct Manager<'a> {
 }
 
 impl<'a> Manager<'a> {
-    /// `blocks` lists the pairs `0..n`, top first; those of one block stay together. `poll` is called often.
+    /// `blocks` lists the pairs `0..n`, top first; those of one block stay together. `poll` is
+    /// called often.
     pub fn new(
         blocks: &[Vec<usize>],
         memory: usize,
@@ -416,8 +418,8 @@ impl<'a> Manager<'a> {
             .unwrap_or_else(|| f.clone()))
     }
 
-    /// A plan that quantifies `hidden` existentially and replaces each of `renamed` by its partner. A partner
-    /// must be absent from the operands, or, if it is a current variable, hidden.
+    /// A plan that quantifies `hidden` existentially and replaces each of `renamed` by its partner.
+    /// A partner must be absent from the operands, or, if it is a current variable, hidden.
     pub fn plan(
         &self,
         hidden: impl IntoIterator<Item = Var>,
@@ -449,8 +451,8 @@ impl<'a> Manager<'a> {
         self.run(|store| plan.apply(store, f.edge, g.edge))
     }
 
-    /// The product of `apply(f, renaming)` and `g`. `renaming` only primes, and `plan` only quantifies and is
-    /// never used with another renaming.
+    /// The product of `apply(f, renaming)` and `g`. `renaming` only primes, and `plan` only
+    /// quantifies and is never used with another renaming.
     pub fn primed_product(
         &self,
         f: &Bdd,

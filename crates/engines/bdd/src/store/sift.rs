@@ -1,8 +1,9 @@
 //! Rudell's sifting, over blocks of variables that stay together.
 //!
-//! While it runs, a node's `level` is only the name of its variable, so that a swap touches just the nodes
-//! that change; its `next` counts its references; and levels are plain lists, since a swap looks nodes up in
-//! one level only. The table must hold no garbage before, and needs a collection afterwards to rehash it.
+//! While it runs, a node's `level` is only the name of its variable, so that a swap touches just
+//! the nodes that change; its `next` counts its references; and levels are plain lists, since a
+//! swap looks nodes up in one level only. The table must hold no garbage before, and needs a
+//! collection afterwards to rehash it.
 
 use orbcheck_circuit::Stop;
 
@@ -122,7 +123,8 @@ fn rename_to_levels(store: &mut Store<'_>, names: &[u32]) {
         .for_each(|(var, level)| store.level_of[var.index()] = level);
 }
 
-/// For each variable, the set of those that some function depends on along with it. Others swap for free.
+/// For each variable, the set of those that some function depends on along with it. Others swap for
+/// free.
 fn shared_functions(table: &Table, roots: impl Iterator<Item = u32>) -> Option<Vec<Vec<u64>>> {
     let count = table.levels.len();
     if count > MOST_VARIABLES_IN_MATRIX {
@@ -154,7 +156,8 @@ fn shared_functions(table: &Table, roots: impl Iterator<Item = u32>) -> Option<V
 }
 
 impl Sifter<'_> {
-    /// Sifts the largest blocks first. Past `allowance`, it goes on only while the table keeps shrinking.
+    /// Sifts the largest blocks first. Past `allowance`, it goes on only while the table keeps
+    /// shrinking.
     fn run(
         &mut self,
         poll: &dyn Fn() -> Result<(), Stop>,
@@ -296,7 +299,8 @@ impl Sifter<'_> {
         self.lists[upper as usize] = staying;
     }
 
-    /// Moves the nodes that have a child in `lower` from `list` to `moved`, with no branch to mispredict.
+    /// Moves the nodes that have a child in `lower` from `list` to `moved`, with no branch to
+    /// mispredict.
     fn take_dependent(&mut self, list: &mut Vec<u32>, lower: u32) {
         self.moved.resize(list.len(), 0);
         let (mut staying, mut moving) = (0, 0);

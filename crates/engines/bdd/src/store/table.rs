@@ -1,10 +1,11 @@
 //! The node table and the operation cache: the only code that skips bounds checks.
 //!
-//! Invariant: every [`Edge`] that exists outside this module points into `nodes`, every node's level has a
-//! subtable, and each subtable and the cache have a power of two of slots.
+//! Invariant: every [`Edge`] that exists outside this module points into `nodes`, every node's
+//! level has a subtable, and each subtable and the cache have a power of two of slots.
 #![allow(unsafe_code)]
 
-/// A node's index, doubled, plus one if the function is negated. A node's `high` edge is never negated.
+/// A node's index, doubled, plus one if the function is negated. A node's `high` edge is never
+/// negated.
 pub type Edge = u32;
 pub const TRUE: Edge = 0;
 pub const FALSE: Edge = 1;
@@ -75,9 +76,11 @@ fn with_huge_pages<T>(capacity: usize) -> Vec<T> {
         let (start, bytes) = (vector.as_ptr() as usize, capacity * size_of::<T>());
         let aligned = start.next_multiple_of(4096);
         if bytes >= 2 * HUGE_PAGE {
-            // SAFETY: this only lifts the ban on huge pages that an allocator may have set for small data.
+            // SAFETY: this only lifts the ban on huge pages that an allocator may have set for
+            // small data.
             unsafe { libc::prctl(libc::PR_SET_THP_DISABLE, 0, 0, 0, 0) };
-            // SAFETY: the range lies inside the allocation, and the advice does not change its contents.
+            // SAFETY: the range lies inside the allocation, and the advice does not change its
+            // contents.
             unsafe {
                 libc::madvise(
                     aligned as *mut _,

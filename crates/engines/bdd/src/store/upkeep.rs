@@ -10,7 +10,8 @@ use super::table::{BOTTOM, Cache, Edge, Entry, Table};
 use super::{Statistics, Var};
 
 const TICKS_PER_POLL: u64 = 1 << 11;
-/// A node, its share of the buckets and the cache, its counts, and the old table while the new one fills.
+/// A node, its share of the buckets and the cache, its counts, and the old table while the new one
+/// fills.
 const BYTES_PER_NODE: usize = 64;
 const MOST_NODES: usize = 1 << 29;
 const FIRST_COLLECTION: usize = 1 << 14;
@@ -107,7 +108,8 @@ impl<'a> Store<'a> {
         if self.statistics.work() > self.deadline {
             return Err(Abort::Stop(Stop::Budget));
         }
-        // The cache grows with the work, but not far past the nodes, so that it stays in the processor's.
+        // The cache grows with the work, but not far past the nodes, so that it stays in the
+        // processor's.
         let size = self.cache.entries.len();
         let misses = (self.statistics.ticks - self.cache_grown_at) as usize;
         let patience = if size < self.table.nodes.len() / 2 {
@@ -183,7 +185,8 @@ impl<'a> Store<'a> {
         }
     }
 
-    /// Sifting waits until the operations have done as much work as it will, unless the nodes explode.
+    /// Sifting waits until the operations have done as much work as it will, unless the nodes
+    /// explode.
     pub fn wants_reordering(&self) -> bool {
         let cost = self.statistics.sifting_ticks + (self.live * SIFTING_TICKS_PER_NODE) as u64;
         self.live > self.reorder_at

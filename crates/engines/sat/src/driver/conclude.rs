@@ -178,7 +178,8 @@ impl<'a, P: Prover> Driver<'a, P> {
         self.jobs.iter().enumerate().filter_map(finite).collect()
     }
 
-    /// Settles another job with a run that was not meant for it, unless it could have found a shorter one.
+    /// Settles another job with a run that was not meant for it, unless it could have found a
+    /// shorter one.
     fn share(&mut self, index: usize, whole: &Witness, last: usize, state: Vec<bool>) {
         let any_will_do = self.prover.style() != Style::Unrolling;
         let job = self.jobs[index].take_if(|job| any_will_do || last <= self.goals[job.goal].depth);

@@ -1,7 +1,8 @@
 //! Runs one engine on all the goals of a task.
 //!
-//! Each goal becomes one or more jobs. The job that has had the least work goes next, for as much again, so a
-//! hard goal never holds up an easy one. Proved lemmas and found runs are shared between them.
+//! Each goal becomes one or more jobs. The job that has had the least work goes next, for as much
+//! again, so a hard goal never holds up an easy one. Proved lemmas and found runs are shared
+//! between them.
 
 mod conclude;
 mod plan;
@@ -34,7 +35,8 @@ enum Work<'a, P: Prover> {
 }
 
 impl<P: Prover> Work<'_, P> {
-    /// How many times its ticks count against a job. The search for a dead end leads only to a warning.
+    /// How many times its ticks count against a job. The search for a dead end leads only to a
+    /// warning.
     fn price(&self) -> u64 {
         if matches!(
             self,

@@ -25,7 +25,8 @@ pub struct Linear {
 pub enum Role<'a> {
     /// A violation. If `of_step`, the witness goes on for one more frame.
     Violation { of_step: bool },
-    /// A bad prefix, which is a violation if it extends to a fair path. If `decisive`, the goal holds without one.
+    /// A bad prefix, which is a violation if it extends to a fair path. If `decisive`, the goal
+    /// holds without one.
     Prefix {
         linear: Rc<Linear>,
         decisive: bool,

@@ -67,7 +67,8 @@ pub struct Frames<'a> {
     /// The first frame that has gained a lemma since lemmas were last pushed.
     pub first_changed: usize,
     added: usize,
-    /// By a lemma's serial number: a state that kept it from being pushed, and `added` when that last held.
+    /// By a lemma's serial number: a state that kept it from being pushed, and `added` when that
+    /// last held.
     obstacles: FxHashMap<usize, (Vec<Lit>, usize)>,
 }
 

@@ -1,7 +1,7 @@
 //! Shrinks a blocked cube, so that its lemma excludes many more states.
 //!
-//! A state that stands in the way of dropping a literal, a counterexample to generalisation or CTG, may
-//! itself be blocked (Hassan, Bradley and Somenzi, FMCAD 2013).
+//! A state that stands in the way of dropping a literal, a counterexample to generalisation or CTG,
+//! may itself be blocked (Hassan, Bradley and Somenzi, FMCAD 2013).
 
 use orbcheck_circuit::{Lit, Stop};
 
@@ -19,7 +19,8 @@ pub struct Effort {
 }
 
 impl Search<'_> {
-    /// Adds a lemma for a cube that was just found blocked. Returns the last frame in which it holds.
+    /// Adds a lemma for a cube that was just found blocked. Returns the last frame in which it
+    /// holds.
     pub(super) fn learn(
         &mut self,
         system: &System,

@@ -1,7 +1,8 @@
 //! IC3 (Bradley, VMCAI 2011), in the form of Een, Mishchenko and Brayton (FMCAD 2011).
 //!
-//! Frame `i` is a set of lemmas that hold in every state reachable in `i` steps. Bad states of the last frame
-//! are blocked, or traced back to an initial state. Two equal frames are an inductive invariant.
+//! Frame `i` is a set of lemmas that hold in every state reachable in `i` steps. Bad states of the
+//! last frame are blocked, or traced back to an initial state. Two equal frames are an inductive
+//! invariant.
 
 mod frames;
 mod generalize;
@@ -113,7 +114,8 @@ impl Search<'_> {
         }
     }
 
-    /// Blocks the first obligation in the queue and moves it to a later frame, or finds what leads to it.
+    /// Blocks the first obligation in the queue and moves it to a later frame, or finds what leads
+    /// to it.
     fn block(
         &mut self,
         system: &System,

@@ -41,8 +41,8 @@ impl Search<'_> {
         self.start.solver.solve(&assumptions)
     }
 
-    /// Whether no step from the frame before leads into the cube. If `relative`, steps from inside it are
-    /// left out. Afterwards either [`Self::core`] or [`Self::predecessor`] can be asked.
+    /// Whether no step from the frame before leads into the cube. If `relative`, steps from inside
+    /// it are left out. Afterwards either [`Self::core`] or [`Self::predecessor`] can be asked.
     pub(super) fn is_blocked(
         &mut self,
         system: &System,
@@ -147,7 +147,8 @@ impl Search<'_> {
         outcome: impl FnOnce(&mut Unrolling<'_>, &Cone) -> Vec<SatLit>,
     ) -> Result<Predecessor, Stop> {
         self.most_active_first(&mut found.cube);
-        // Asking for the lifter may replace it, so the outcome's literals come from the same request.
+        // Asking for the lifter may replace it, so the outcome's literals come from the same
+        // request.
         let (lifter, cone) = self.frames.lifter(system);
         let missed: Vec<_> = outcome(lifter, cone).into_iter().map(|lit| !lit).collect();
         lifter.solver.change_subject();

@@ -60,7 +60,8 @@ impl Not for SatLit {
 
 /// An incremental solver. A model or a core can be read until the next clause is added.
 pub trait Solver {
-    /// A new variable. If it has `operands`, the caller goes on to `define` it as a function of them.
+    /// A new variable. If it has `operands`, the caller goes on to `define` it as a function of
+    /// them.
     fn variable(&mut self, operands: &[SatLit]) -> SatLit;
 
     /// Adds a clause of a variable's definition. Those alone must not restrict its operands.
@@ -70,7 +71,8 @@ pub trait Solver {
 
     fn add(&mut self, clause: &[SatLit]);
 
-    /// Whether the clauses can be satisfied with the assumptions and with one more clause, for this call only.
+    /// Whether the clauses can be satisfied with the assumptions and with one more clause, for this
+    /// call only.
     fn solve_with(
         &mut self,
         assumptions: &[SatLit],
@@ -81,7 +83,8 @@ pub trait Solver {
         self.solve_with(assumptions, None)
     }
 
-    /// The value in the last model. `None` if no added clause and no part of the query depends on it.
+    /// The value in the last model. `None` if no added clause and no part of the query depends on
+    /// it.
     fn value(&self, lit: SatLit) -> Option<bool>;
 
     /// Whether the last refutation used this assumption.
@@ -128,7 +131,8 @@ fn started<'a>(mut solver: impl Solver + 'a) -> AnySolver<'a> {
     Box::new(solver)
 }
 
-/// Literals each of which implies that the two vectors differ in one place, and can be true if they do.
+/// Literals each of which implies that the two vectors differ in one place, and can be true if they
+/// do.
 pub fn differences(solver: &mut dyn Solver, left: &[SatLit], right: &[SatLit]) -> Vec<SatLit> {
     let difference = |(&a, &b): (&SatLit, &SatLit)| {
         let differ = solver.variable(&[]);
@@ -143,7 +147,8 @@ pub fn differences(solver: &mut dyn Solver, left: &[SatLit], right: &[SatLit]) -
         .collect()
 }
 
-/// Gives a clause for one call to a solver that has no such thing, under a guard that is then retired.
+/// Gives a clause for one call to a solver that has no such thing, under a guard that is then
+/// retired.
 #[derive(Default)]
 struct Guard(Option<SatLit>);
 

@@ -75,7 +75,8 @@ impl Solver for Varisat<'_> {
                 self.model[lit.index()] = Some(lit.is_positive());
             }
         } else {
-            // varisat 0.2.2 can leave a needed assumption out of its core, so the core is tried by itself.
+            // varisat 0.2.2 can leave a needed assumption out of its core, so the core is tried by
+            // itself.
             let core = self.inner.failed_core().unwrap_or_default().to_vec();
             self.core = if assumed.len() > 1 && !self.is_satisfiable(&core) {
                 core

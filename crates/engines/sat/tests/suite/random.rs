@@ -210,7 +210,8 @@ fn check(seeds: impl Iterator<Item = u64>, solver: SolverKind) {
 fn the_engines_agree_with_an_explicit_search() {
     let number = |name, default| std::env::var(name).map_or(default, |text| text.parse().unwrap());
     let first = number("ORBCHECK_FIRST_SEED", 0);
-    // Seed 898 leaves a next value out of its domain if a witness takes it from another goal's cone.
+    // Seed 898 leaves a next value out of its domain if a witness takes it from another goal's
+    // cone.
     check(
         (first..first + number("ORBCHECK_SEEDS", 60)).chain([898]),
         SolverKind::Auto,

@@ -139,7 +139,8 @@ impl<'a> Elaborator<'a> {
         same
     }
 
-    /// Finds the results that an initial transition leaves in a variable, where they need no other home.
+    /// Finds the results that an initial transition leaves in a variable, where they need no other
+    /// home.
     pub fn find_seeds(&mut self, initial: &[Action]) {
         let mut overwritten = rustc_hash::FxHashSet::default();
         for action in initial.iter().rev() {

@@ -330,7 +330,8 @@ impl Elaborator<'_> {
         Ok(picks.into_iter().map(offers).collect())
     }
 
-    /// The interactions of the architectures that take no port of the user's connectors and exports.
+    /// The interactions of the architectures that take no port of the user's connectors and
+    /// exports.
     fn merged_connectors(
         &mut self,
         ty: &Compound,
@@ -464,7 +465,8 @@ impl Elaborator<'_> {
                         vec![Vec::new()],
                     ),
                 };
-                // Each export has offers of its own, so that properties can tell it from other uses.
+                // Each export has offers of its own, so that properties can tell it from other
+                // uses.
                 let mut ways = Vec::new();
                 for (way, escort) in inner
                     .ways

@@ -1,8 +1,8 @@
 //! The composition of architectures: connectors that share a port become one.
 //!
-//! A set of ports is an interaction of the composition if what it holds of each architecture's ports is
-//! either nothing or one of that architecture's connectors (Attie and others, SEFM 2014). The connectors
-//! and exports that the user wrote count as one more architecture.
+//! A set of ports is an interaction of the composition if what it holds of each architecture's
+//! ports is either nothing or one of that architecture's connectors (Attie and others, SEFM 2014).
+//! The connectors and exports that the user wrote count as one more architecture.
 
 use std::collections::BTreeSet;
 

@@ -1,7 +1,7 @@
 //! Priority rules and maximal progress, for the ports of an atom and the connectors of a compound.
 //!
-//! Rules chain through interactions that need not be enabled. Inclusion is transitive, so every chain is
-//! a path from rule to rule, and the graph of rules is all that the closure needs.
+//! Rules chain through interactions that need not be enabled. Inclusion is transitive, so every
+//! chain is a path from rule to rule, and the graph of rules is all that the closure needs.
 
 use super::Elaborator;
 use super::code::Scope;
@@ -57,7 +57,8 @@ impl Extent {
 }
 
 impl Reach<'_> {
-    /// Whether one of these interactions is, or is included in, one of `other`, among `groups` groups.
+    /// Whether one of these interactions is, or is included in, one of `other`, among `groups`
+    /// groups.
     fn leads_to(self, other: Self, groups: usize) -> bool {
         match (self, other) {
             (Self::Group(a, few), Self::Group(b, many)) => {

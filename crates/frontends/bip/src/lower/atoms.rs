@@ -199,7 +199,8 @@ impl Lowering<'_> {
     fn add_port(&mut self, id: AtomId, port: usize) -> Result<()> {
         let atom = &self.system.atoms[id];
         let (mut enabled, mut contested) = (Vec::new(), false);
-        // That an earlier transition is enabled; in an automaton, only those from one place can clash.
+        // That an earlier transition is enabled; in an automaton, only those from one place can
+        // clash.
         let mut earlier = BTreeMap::new();
         for transition in &atom.ports[port].transitions {
             let exprs = &mut self.model.exprs;
@@ -247,7 +248,8 @@ impl Lowering<'_> {
         };
         let choice = self.model.read(choice);
         let exprs = &mut self.model.exprs;
-        // The last enabled transition at or before the chosen one; failing that, the first after it.
+        // The last enabled transition at or before the chosen one; failing that, the first after
+        // it.
         let mut winner = exprs.int(0);
         let mut none_yet = exprs.bool(true);
         for (index, &this) in (0..).zip(&enabled) {
@@ -266,7 +268,8 @@ impl Lowering<'_> {
         (0..enabled.len()).map(is_winner).collect()
     }
 
-    /// The effect of a port that runs where `when` holds, after connectors have written `transferred`.
+    /// The effect of a port that runs where `when` holds, after connectors have written
+    /// `transferred`.
     pub fn take_port(
         &mut self,
         id: AtomId,

@@ -1,8 +1,8 @@
 //! A [`System`] to a [`Model`].
 //!
-//! One variable, `interaction`, picks the step. Each other variable's next value is a case on it, and one
-//! constraint for each step says that it is enabled when picked, so the engines can split the relation.
-//! Values are total: whatever can go wrong is collected in one constraint of its own.
+//! One variable, `interaction`, picks the step. Each other variable's next value is a case on it,
+//! and one constraint for each step says that it is enabled when picked, so the engines can split
+//! the relation. Values are total: whatever can go wrong is collected in one constraint of its own.
 
 mod atoms;
 mod claims;
@@ -30,7 +30,8 @@ pub enum Purpose {
     /// A state includes the interaction chosen in it. A deadlocked state repeats for ever.
     #[default]
     Check,
-    /// A state is places and data alone, and a deadlocked one has no successor. There are no properties.
+    /// A state is places and data alone, and a deadlocked one has no successor. There are no
+    /// properties.
     Reach,
     /// Like `Check`, for a checker that knows no run-time errors.
     Export,

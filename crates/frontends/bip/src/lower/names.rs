@@ -24,8 +24,8 @@ pub fn unique(taken: &mut FxHashSet<String>, name: &str) -> String {
     candidate
 }
 
-/// Drops the names that only repeat others, once no property needs them. With `a.IDLE` defined, an export
-/// would have to put the place `IDLE` in quotes.
+/// Drops the names that only repeat others, once no property needs them. With `a.IDLE` defined, an
+/// export would have to put the place `IDLE` in quotes.
 pub fn drop_aliases(model: &mut Model) {
     let Model {
         defines, symbols, ..

@@ -175,7 +175,8 @@ impl Lowering<'_> {
         Ok(overriding)
     }
 
-    /// Sets a rule's entry to: it is active, and `direct` holds or the entry of a rule after it does.
+    /// Sets a rule's entry to: it is active, and `direct` holds or the entry of a rule after it
+    /// does.
     fn extend_chain(
         &mut self,
         rule: &Rule,

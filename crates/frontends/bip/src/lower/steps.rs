@@ -109,7 +109,8 @@ impl Lowering<'_> {
 
     pub fn assign_successors(&mut self) -> Result<()> {
         let (system, mut updates) = (self.system, Updates::new());
-        // The steps that take a port and write none of its atom's data all do the same to that atom.
+        // The steps that take a port and write none of its atom's data all do the same to that
+        // atom.
         let mut plain: BTreeMap<(AtomId, usize), Vec<ExprId>> = BTreeMap::new();
         for (step, chosen) in system.steps.iter().zip(self.chosen.clone()) {
             let mut values = Values::clone(&self.readiness(step.offer)?.values);

@@ -1,4 +1,5 @@
-//! Taps on variables, for fault injection. Nothing that reads one may be simplified by its healthy values.
+//! Taps on variables, for fault injection. Nothing that reads one may be simplified by its healthy
+//! values.
 
 use orbcheck_model::{Diagnostic, Domain, ExprId, Tap, TapRequest, Type, UnaryOp, VarId};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -55,7 +56,8 @@ pub fn prepare(system: &mut System, requests: &[TapRequest]) -> Result<Vec<Targe
     Ok(targets)
 }
 
-/// The integer slots that are assigned, at any remove, from one whose faulty values leave its range.
+/// The integer slots that are assigned, at any remove, from one whose faulty values leave its
+/// range.
 fn reached_by_excess(system: &System) -> FxHashSet<SlotId> {
     let mut assigned_from: FxHashMap<SlotId, Vec<SlotId>> = FxHashMap::default();
     let mut actions: Vec<&Action> = system.code().flatten().collect();
@@ -169,8 +171,8 @@ impl Lowering<'_> {
             .map_or(original, |placeholder| self.model.read(placeholder))
     }
 
-    /// `value` with a type that some slot could hold. Storing more is a run-time error anyway, and two faults
-    /// that feed each other would otherwise widen each other for ever.
+    /// `value` with a type that some slot could hold. Storing more is a run-time error anyway, and
+    /// two faults that feed each other would otherwise widen each other for ever.
     fn storable(&mut self, value: ExprId) -> ExprId {
         let exprs = &mut self.model.exprs;
         if exprs
@@ -190,7 +192,8 @@ impl Lowering<'_> {
         exprs.unary(UnaryOp::ToInt, word)
     }
 
-    /// What readers of a slot see, if it is tapped. `assigned` is the value that this step has given it.
+    /// What readers of a slot see, if it is tapped. `assigned` is the value that this step has
+    /// given it.
     pub fn seen_slot(&mut self, slot: SlotId, assigned: Option<ExprId>) -> Option<ExprId> {
         let index = *self.tapped_slots.get(&slot)?;
         let assigned = assigned.map(|value| self.storable(value));

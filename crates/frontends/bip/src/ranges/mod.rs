@@ -37,7 +37,8 @@ struct Analysis<'a> {
     by_place: Vec<bool>,
 }
 
-/// For each slot, an interval that holds all that is stored in it in reachable states, under any fault.
+/// For each slot, an interval that holds all that is stored in it in reachable states, under any
+/// fault.
 pub fn infer(system: &System) -> Vec<Interval> {
     let by_place = |(id, atom): (AtomId, &Atom)| {
         let is_small = atom.places.len() * atom.data.len() <= LARGEST_TABLE;
@@ -232,7 +233,8 @@ impl<'a> Analysis<'a> {
         (self.interpreter.spent() <= EFFORT).then_some(arrivals)
     }
 
-    /// The bounds after the connectors' code, and the slots that it writes; `None` if it cannot run.
+    /// The bounds after the connectors' code, and the slots that it writes; `None` if it cannot
+    /// run.
     fn transfer(
         &self,
         step: &Move,

@@ -85,7 +85,8 @@ impl Design {
         );
     }
 
-    /// Like [`Self::connect`], but with no operands the port runs alone. Returns the condition that it runs.
+    /// Like [`Self::connect`], but with no operands the port runs alone. Returns the condition that
+    /// it runs.
     pub fn event(&mut self, port: &str, operands: &[Name]) -> Condition {
         if operands.is_empty() {
             self.connectors.push(vec![self.own(port)]);

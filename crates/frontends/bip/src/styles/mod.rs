@@ -1,8 +1,8 @@
-//! The nine architecture styles of Mavridou and others, "Architecture-based Design: A Satellite On-Board
-//! Software Case Study" (EPFL-REPORT-221156).
+//! The nine architecture styles of Mavridou and others, "Architecture-based Design: A Satellite
+//! On-Board Software Case Study" (EPFL-REPORT-221156).
 //!
-//! A style turns the roles that the user gave to ports and places into a coordinator, connectors and
-//! claims. Claims speak of the operands' ports where they can, so they test the connectors too.
+//! A style turns the roles that the user gave to ports and places into a coordinator, connectors
+//! and claims. Claims speak of the operands' ports where they can, so they test the connectors too.
 
 mod control;
 mod design;

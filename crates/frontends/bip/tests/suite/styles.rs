@@ -20,7 +20,8 @@ const OPERANDS: &str = "
       on flip from YES to NO on flip from NO to YES on act from YES to YES on pass from NO to NO end";
 
 struct Case {
-    /// The body of a compound. A part in brackets is repeated for each operand, with `#` as its number.
+    /// The body of a compound. A part in brackets is repeated for each operand, with `#` as its
+    /// number.
     body: &'static str,
     /// Taking this port of the coordinator out of a connector breaks the guarantee that follows.
     breaks: (&'static str, &'static str),

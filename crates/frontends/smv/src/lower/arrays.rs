@@ -180,8 +180,8 @@ impl Lowerer<'_> {
         }
     }
 
-    /// `array[index]`. The check on the bounds is kept apart from the choice of a cell, so that all uses of
-    /// one subscript share that choice.
+    /// `array[index]`. The check on the bounds is kept apart from the choice of a cell, so that all
+    /// uses of one subscript share that choice.
     pub(super) fn subscript(&mut self, array: ArrayId, index: ExprId, span: Span) -> Result<Term> {
         let (shape, cell) = (self.arrays[array].shape, self.select(array, index, span)?);
         let safe = self.between(shape.low.into(), index, shape.high().into());

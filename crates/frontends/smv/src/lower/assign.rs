@@ -165,7 +165,8 @@ impl Lowerer<'_> {
         Ok(())
     }
 
-    /// A variable that some process assigns keeps its value while another runs. The others stay free.
+    /// A variable that some process assigns keeps its value while another runs. The others stay
+    /// free.
     fn interleave(&mut self, mut moves: Vec<Move>) {
         if self.model.selector.is_none() {
             return;

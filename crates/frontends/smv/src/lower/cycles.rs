@@ -7,7 +7,8 @@ use super::assign::Move;
 use super::{Lowerer, Result};
 use crate::text::quoted;
 
-/// For variables read in one state, as `Var` or as `Next`, the assignments that give them their values.
+/// For variables read in one state, as `Var` or as `Next`, the assignments that give them their
+/// values.
 type Definitions = FxHashMap<ExprId, (VarId, Assignment)>;
 
 impl Lowerer<'_> {
@@ -60,8 +61,8 @@ impl Lowerer<'_> {
         Ok(())
     }
 
-    /// A circle that spans processes, or passes through `x := ..`, is legal and means its equations. The model
-    /// allows none, so one assignment on each becomes a constraint.
+    /// A circle that spans processes, or passes through `x := ..`, is legal and means its
+    /// equations. The model allows none, so one assignment on each becomes a constraint.
     pub(super) fn break_remaining_circles(&mut self) -> Result<()> {
         let reads_next =
             |assignment: &Assignment| self.model.exprs.facts(assignment.value).reads_next;

@@ -172,8 +172,8 @@ impl Lowerer<'_> {
         })
     }
 
-    /// Binary operators. A chain that leans left is walked in a loop, and a run of one of `&`, `|` and
-    /// `union` becomes one node.
+    /// Binary operators. A chain that leans left is walked in a loop, and a run of one of `&`, `|`
+    /// and `union` becomes one node.
     fn chain(&mut self, node: NodeId, at: EntityId) -> Result<Term> {
         let (mut links, mut first) = (Vec::new(), node);
         while let Kind::Binary(op, left, right) = self.ast[first].kind {
@@ -266,8 +266,8 @@ impl Lowerer<'_> {
         self.choose(&conditions, &values, span)
     }
 
-    /// The value of the first true condition. If none is true, it is the extra value at the end, or else a
-    /// run-time error.
+    /// The value of the first true condition. If none is true, it is the extra value at the end, or
+    /// else a run-time error.
     pub(super) fn choose(
         &mut self,
         conditions: &[ExprId],

@@ -43,7 +43,8 @@ impl Lowerer<'_> {
         Ok(self.plain(all))
     }
 
-    /// With shadowing, an index used just past the end of its `forall` would silently read the other name.
+    /// With shadowing, an index used just past the end of its `forall` would silently read the
+    /// other name.
     fn refuse_shadowing(&self, index: Name, at: EntityId, span: Span) -> Result<()> {
         let declared = self
             .scope

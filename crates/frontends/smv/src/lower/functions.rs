@@ -147,7 +147,8 @@ impl Lowerer<'_> {
             self.width(arguments[1], at)?,
         );
         let word = Word::wrapping(&number, width, signed);
-        // NuSMV also takes a negative number for an unsigned word, and any other for a single signed bit.
+        // NuSMV also takes a negative number for an unsigned word, and any other for a single
+        // signed bit.
         let wraps = if signed {
             width == 1 && number > BigInt::ZERO
         } else {

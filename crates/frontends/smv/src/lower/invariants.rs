@@ -1,7 +1,8 @@
 //! `INVARSPEC`, and whether it is about states or about steps. The two differ at a dead end.
 //!
-//! As in NuSMV, it is about steps if its text mentions an input, or the next value of a variable that can
-//! change, even where a constant cancels that. So the syntax decides, and not the folded expression.
+//! As in NuSMV, it is about steps if its text mentions an input, or the next value of a variable
+//! that can change, even where a constant cancels that. So the syntax decides, and not the folded
+//! expression.
 
 use orbcheck_model::{Expr, ExprId, Invariant, VarId, VarKind};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -89,7 +90,8 @@ impl Lowerer<'_> {
     }
 
     fn reference_mentions(&mut self, node: NodeId, at: EntityId) -> Result<Mentions> {
-        // `resolve` would follow a parameter to its folded value, so the last name is looked up here.
+        // `resolve` would follow a parameter to its folded value, so the last name is looked up
+        // here.
         let named = match self.ast[node].kind {
             Kind::Name(name) => self.scope.child(at, Key::Field(name)),
             Kind::Field(base, name) => match self.resolve(base, at) {

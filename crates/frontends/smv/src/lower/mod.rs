@@ -1,7 +1,7 @@
 //! Syntax tree to flat model: instantiation, names, types and the static checks.
 //!
-//! The modules are first unfolded into a tree of names. Expressions are then lowered on demand, each `DEFINE`
-//! and parameter once, so that a name may be used before it is declared.
+//! The modules are first unfolded into a tree of names. Expressions are then lowered on demand,
+//! each `DEFINE` and parameter once, so that a name may be used before it is declared.
 
 mod arrays;
 mod assign;

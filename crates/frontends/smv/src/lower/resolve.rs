@@ -12,7 +12,8 @@ use crate::syntax::reference_text;
 use crate::text::quoted;
 
 impl Lowerer<'_> {
-    /// What any expression stands for in the instance `at`, with parameters followed to their arguments.
+    /// What any expression stands for in the instance `at`, with parameters followed to their
+    /// arguments.
     pub(super) fn resolve(&mut self, node: NodeId, at: EntityId) -> Result<Resolved> {
         let named = self.resolve_reference(node, at)?;
         self.past_taps_if_healthy(node, at, named)
@@ -198,7 +199,8 @@ impl Lowerer<'_> {
     fn untapped_value_of(&mut self, entity: EntityId, span: Span) -> Result<Term> {
         match self.scope[entity].meaning {
             Meaning::Variable(var) => {
-                // As in NuSMV, a variable of one value is a constant. What is put into a tap may widen it, though.
+                // As in NuSMV, a variable of one value is a constant. What is put into a tap may
+                // widen it, though.
                 let has_taps = !self.taps.is_empty() || !self.model.taps.is_empty();
                 let id = match only_value(&self.model.var(var).domain).filter(|_| !has_taps) {
                     Some(value) => self.model.exprs.constant(value),

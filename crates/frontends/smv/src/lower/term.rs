@@ -6,8 +6,8 @@ use orbcheck_model::{Diagnostic, ExprId, Exprs, Span, Type};
 
 use super::arrays::ArrayId;
 
-/// The type of an expression as written. Folding may leave a narrower one in the model: `TRUE ? 1 : off`
-/// becomes the integer 1, yet may still be compared with `off`.
+/// The type of an expression as written. Folding may leave a narrower one in the model:
+/// `TRUE ? 1 : off` becomes the integer 1, yet may still be compared with `off`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Sort {
     Bool,

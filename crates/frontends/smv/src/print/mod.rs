@@ -61,7 +61,8 @@ pub fn print(model: &Model) -> String {
     printer.out
 }
 
-/// One expression for people to read: with the names of `DEFINE`s, and cut short if it is very long.
+/// One expression for people to read: with the names of `DEFINE`s, and cut short if it is very
+/// long.
 pub fn print_expression(model: &Model, expr: ExprId) -> String {
     shown(model, |printer| printer.expr(expr, Level::Any))
 }

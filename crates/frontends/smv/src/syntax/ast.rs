@@ -44,7 +44,8 @@ impl Names {
         })
     }
 
-    /// Interns the digits after the dot in a name such as `pc.0`, as written and in their canonical form.
+    /// Interns the digits after the dot in a name such as `pc.0`, as written and in their canonical
+    /// form.
     pub fn intern_number(&mut self, digits: &str) -> Name {
         self.intern(without_leading_zeros(digits));
         self.intern(digits)

@@ -1,4 +1,5 @@
-//! Looks around the token at which parsing failed for the real cause, which is often a few tokens earlier.
+//! Looks around the token at which parsing failed for the real cause, which is often a few tokens
+//! earlier.
 
 use std::collections::VecDeque;
 

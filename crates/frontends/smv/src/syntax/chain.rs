@@ -1,5 +1,5 @@
-//! Precedence among infix operators. A grammar rule for each level would cost every operand a step of the
-//! parser for each level, which is most of the time that a large file takes.
+//! Precedence among infix operators. A grammar rule for each level would cost every operand a step
+//! of the parser for each level, which is most of the time that a large file takes.
 
 use super::ast::{Bounds, Infix, Kind, NodeId, Operator, Path};
 use super::builder::Builder;

@@ -1,4 +1,5 @@
-//! Recognises the languages that are easily taken for NuSMV's: Cadence SMV, nuXmv's extensions and BIP.
+//! Recognises the languages that are easily taken for NuSMV's: Cadence SMV, nuXmv's extensions and
+//! BIP.
 //!
 //! This is asked only about a text that is refused anyway, so none of their words is reserved.
 
@@ -108,7 +109,8 @@ fn bip(keyword: Lexeme) -> Diagnostic {
     Diagnostic::error(keyword.span, message).with_help(help)
 }
 
-/// Finds `MODULE name(..) {` wherever it is, since the first error is often at a comment or an `#include`.
+/// Finds `MODULE name(..) {` wherever it is, since the first error is often at a comment or an
+/// `#include`.
 fn cadence_module<'a>(tokens: impl Iterator<Item = Lexeme<'a>>) -> Option<Diagnostic> {
     let mut tokens = tokens.peekable();
     while let Some(keyword) = tokens.find(|token| token.text.eq_ignore_ascii_case("module")) {
@@ -146,7 +148,8 @@ fn cadence_statement(
     first: Lexeme,
     second: Lexeme,
 ) -> Option<Diagnostic> {
-    // After an operator or a colon, `input` and `switch` are the names of a variable and of a module.
+    // After an operator or a colon, `input` and `switch` are the names of a variable and of a
+    // module.
     let starts_statement = previous.is_none_or(|previous| match previous.text {
         ";" | ")" | "{" | "}" => true,
         ":" => first.text == "assert",

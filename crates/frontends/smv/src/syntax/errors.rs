@@ -184,7 +184,8 @@ fn bad_character(character: char, span: Span) -> Diagnostic {
     }
 }
 
-/// In a file of mixed line ends, an editor may show as a new line what NuSMV and we read as more of a comment.
+/// In a file of mixed line ends, an editor may show as a new line what NuSMV and we read as more of
+/// a comment.
 pub fn comment_past_carriage_return(file: FileId, text: &str) -> Option<Diagnostic> {
     let mut line_start = 0;
     for line in text.split_inclusive('\n') {

@@ -1,4 +1,5 @@
-//! The token stream: keywords and names told apart, the `U` of CTL marked, and sizes held to their limits.
+//! The token stream: keywords and names told apart, the `U` of CTL marked, and sizes held to their
+//! limits.
 
 use logos::Logos;
 use orbcheck_model::{Diagnostic, Span};
@@ -25,7 +26,8 @@ pub struct Lexer<'a> {
     previous: Token,
     before_previous: Token,
     brackets: Vec<Bracket>,
-    /// A bound on what the parser has on its stack: open brackets, and operators that group to the right.
+    /// A bound on what the parser has on its stack: open brackets, and operators that group to the
+    /// right.
     depth: usize,
     prefixes_in_a_row: usize,
     count: usize,
@@ -53,8 +55,8 @@ impl<'a> Lexer<'a> {
         Span::new(self.whole.file, offset + range.start, offset + range.end)
     }
 
-    /// The keyword that `text` is as the next token. After a dot and in a predicate nothing is reserved,
-    /// so that names from other languages can be written.
+    /// The keyword that `text` is as the next token. After a dot and in a predicate nothing is
+    /// reserved, so that names from other languages can be written.
     fn keyword(&self, text: &str) -> Option<Token> {
         let keyword = Token::keyword(text)?;
         let is_in_predicate =

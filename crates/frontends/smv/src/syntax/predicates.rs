@@ -1,7 +1,7 @@
 //! The predicates `enabled(a.p)`, `executed(a.p)` and `a.inState(S)` in properties of a flat model.
 //!
-//! Each is another way to write a name that the BIP frontend defines: `a.enabled.p`, `a.executed.p` and
-//! `a.inState.S`.
+//! Each is another way to write a name that the BIP frontend defines: `a.enabled.p`, `a.executed.p`
+//! and `a.inState.S`.
 
 use orbcheck_model::Diagnostic;
 
@@ -13,7 +13,8 @@ pub fn is_predicate(word: &str) -> bool {
 }
 
 impl Builder<'_> {
-    /// `owner.predicate(path.last)` as `owner.path.predicate.last`. The text is from `start` to `end`.
+    /// `owner.predicate(path.last)` as `owner.path.predicate.last`. The text is from `start` to
+    /// `end`.
     pub fn predicate(
         &mut self,
         start: u32,

@@ -11,7 +11,8 @@ fn formula(spec: &Spec) -> &Formula<ExprId> {
     formula
 }
 
-/// The truth of a formula at the start of a run that stays in its last state. A single run makes CTL linear.
+/// The truth of a formula at the start of a run that stays in its last state. A single run makes
+/// CTL linear.
 fn truth(model: &Model, formula: &Formula<ExprId>, run: &[Vec<Value>]) -> bool {
     let (last, mut eval) = (run.len() - 1, orbcheck_model::eval::Evaluator::new(model));
     let mut rows: Vec<Vec<bool>> = Vec::new();

@@ -124,8 +124,8 @@ pub struct Content {
 }
 
 impl Content {
-    /// Drops the invisible characters that copying and exporting leave in a cell. Every kind of line break
-    /// becomes a line feed, since it must end a comment in a guard.
+    /// Drops the invisible characters that copying and exporting leave in a cell. Every kind of
+    /// line break becomes a line feed, since it must end a comment in a guard.
     pub fn text(text: &str) -> Self {
         let visible = text
             .chars()

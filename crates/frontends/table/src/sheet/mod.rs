@@ -55,7 +55,8 @@ impl Sheet {
 pub struct Line {
     /// The line that an editor shows, or the row that a spreadsheet does.
     pub number: usize,
-    /// The cells that are not empty, from left to right. A merged cell is in each line that it spans.
+    /// The cells that are not empty, from left to right. A merged cell is in each line that it
+    /// spans.
     pub cells: Vec<Cell>,
     /// The number of columns, with empty ones that the line spells out.
     pub width: usize,
@@ -153,7 +154,8 @@ fn columns_found(sheets: &[Sheet]) -> usize {
     sheets.iter().map(Sheet::columns_found).max().unwrap_or(0)
 }
 
-/// Guessing Windows-1252 is safe: names and guards are ASCII, so a wrong guess cannot change a property.
+/// Guessing Windows-1252 is safe: names and guards are ASCII, so a wrong guess cannot change a
+/// property.
 fn decode(bytes: &[u8]) -> Cow<'_, str> {
     let zeros = |offset| {
         bytes

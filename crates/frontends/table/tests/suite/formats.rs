@@ -98,7 +98,8 @@ yes | run | 1 | TRUE | idle
     );
 }
 
-/// LibreOffice saved them from `modes.csv`, after a notes sheet, a title and merged cells had been added.
+/// LibreOffice saved them from `modes.csv`, after a notes sheet, a title and merged cells had been
+/// added.
 #[test]
 fn workbooks_saved_by_libreoffice_match_the_csv() {
     let expected = properties(include_bytes!("../../../../../properties/aocs/modes.csv"));

@@ -35,8 +35,8 @@ pub fn load(case: &Case, logic: Logic) -> Result<Loaded, Error> {
     })
 }
 
-/// The model's own text with the property files at the end of `main`, so that NuSMV is timed on what the
-/// user wrote. `None` if that text would not list the same properties in the same order.
+/// The model's own text with the property files at the end of `main`, so that NuSMV is timed on
+/// what the user wrote. `None` if that text would not list the same properties in the same order.
 fn as_written(project: &Project, case: &Case) -> Option<String> {
     let sources = &project.sources;
     let named = |path: &std::path::Path| {

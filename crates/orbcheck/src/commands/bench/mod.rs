@@ -20,7 +20,8 @@ pub struct Args {
     /// The models, properties, engines and limits
     #[arg(value_name = "SUITE.toml")]
     suite: PathBuf,
-    /// The folder for the report; runs that it already holds are not repeated [default: SUITE-report]
+    /// The folder for the report; runs that it already holds are not repeated [default:
+    /// SUITE-report]
     #[arg(short, long, value_name = "DIR")]
     output: Option<PathBuf>,
     /// The NuSMV program; without it, the suite's NuSMV engines are left out

@@ -36,7 +36,8 @@ pub struct Args {
     /// The variable order that BDDs start from, one name a line
     #[arg(long, value_name = "FILE")]
     order: Option<PathBuf>,
-    /// How long the search for a table's dead rows and unallowed mode changes may outlast the verdicts; 0 skips it
+    /// How long the search for a table's dead rows and unallowed mode changes may outlast the
+    /// verdicts; 0 skips it
     #[arg(long, value_name = "SECONDS", default_value = "20", value_parser = seconds_or_zero)]
     analysis_timeout: Duration,
     #[command(flatten)]
@@ -161,7 +162,8 @@ pub fn run(args: Args) -> Result<Exit, Error> {
     exit
 }
 
-/// Adds to a report that has its verdicts what else the run found, and the answers to follow-up questions.
+/// Adds to a report that has its verdicts what else the run found, and the answers to follow-up
+/// questions.
 fn conclude(
     report: &mut Report,
     outcome: &Outcome,

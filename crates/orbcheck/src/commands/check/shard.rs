@@ -48,7 +48,8 @@ impl Slice {
     }
 }
 
-/// Options can change the model that a text stands for, so its variables count too. File names do not.
+/// Options can change the model that a text stands for, so its variables count too. File names do
+/// not.
 fn fingerprint(project: &Project, wanted: &[usize]) -> String {
     let (sources, model, mut hash) = (&project.sources, &project.model, Sha256::new());
     let mut add = |text: &str| {

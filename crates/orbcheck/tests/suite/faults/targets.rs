@@ -1,4 +1,5 @@
-//! Every reader of a target sees its faults, in each language, unless it asks for the healthy value.
+//! Every reader of a target sees its faults, in each language, unless it asks for the healthy
+//! value.
 
 use super::{all_cut_sets, analyse, fault, sandbox};
 use crate::sandbox::Run;

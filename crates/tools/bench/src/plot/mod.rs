@@ -6,8 +6,8 @@ use crate::distinct;
 use crate::results::{Results, Run};
 use chart::{Chart, Series};
 
-/// For each engine, how many properties it decides within a given time. Only the cases that the most engines
-/// ran on count, so that all lines are over the same properties.
+/// For each engine, how many properties it decides within a given time. Only the cases that the
+/// most engines ran on count, so that all lines are over the same properties.
 pub fn cactus(results: &Results) -> Option<String> {
     fn engines(runs: &[Run]) -> Vec<&str> {
         distinct(runs.iter().map(|run| run.engine.as_str()))

@@ -22,7 +22,8 @@ pub struct Tools {
 }
 
 impl Tools {
-    /// Whether running the job again would only repeat `run`: its checker is the same build, and did not fail.
+    /// Whether running the job again would only repeat `run`: its checker is the same build, and
+    /// did not fail.
     pub(crate) fn would_repeat(&self, run: &Run, job: &Job<'_>) -> bool {
         self.build(job).is_ok_and(|build| build == run.build)
             && run

@@ -1,5 +1,5 @@
-//! NuSMV as a benchmarked process. A script checks the properties in order, and each verdict is timed as
-//! it is printed, so that a run that is killed still counts for what it finished.
+//! NuSMV as a benchmarked process. A script checks the properties in order, and each verdict is
+//! timed as it is printed, so that a run that is killed still counts for what it finished.
 
 use std::fs::{self, File};
 use std::io::{self, Read};

@@ -1,4 +1,5 @@
-//! Results as one page that needs no other file. The script draws the timelines, and the rest is plain HTML.
+//! Results as one page that needs no other file. The script draws the timelines, and the rest is
+//! plain HTML.
 
 use serde_json::json;
 

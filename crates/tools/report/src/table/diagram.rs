@@ -1,6 +1,7 @@
 //! The mode diagram: the modes in a line, and an arrow for each row, coloured by its verdict.
 //!
-//! Arrows to the right run above the modes and arrows to the left below them, each in a lane with its label.
+//! Arrows to the right run above the modes and arrows to the left below them, each in a lane with
+//! its label.
 
 use super::TableReport;
 use crate::escape::{shortened, xml};
@@ -185,8 +186,8 @@ fn assign_lanes(arrows: &mut [Arrow]) {
     }
 }
 
-/// Where an end of an arrow meets its box. From left to right: ends that lead left, innermost lane first,
-/// then the loops, nested, then ends that lead right, innermost lane last.
+/// Where an end of an arrow meets its box. From left to right: ends that lead left, innermost lane
+/// first, then the loops, nested, then ends that lead right, innermost lane last.
 fn port(arrows: &[Arrow], index: usize, is_head: bool) -> usize {
     let end = |arrow: &Arrow, is_head: bool| {
         let (at, other) = if is_head {

@@ -20,7 +20,8 @@ impl Spelling {
 
 /// The spellings, with `~2`, `~3` and so on after those that would otherwise be equal.
 ///
-/// A name that needed no change has the first claim to its spelling, and after that the earlier one has.
+/// A name that needed no change has the first claim to its spelling, and after that the earlier one
+/// has.
 pub fn distinct(spellings: impl IntoIterator<Item = Spelling>) -> Vec<String> {
     let spellings: Vec<Spelling> = spellings.into_iter().collect();
     let mut by_claim: Vec<usize> = (0..spellings.len()).collect();

@@ -9,11 +9,12 @@ use super::number;
 use crate::{Signal, TraceReport, push_line};
 
 const LOOP: &str = "(loop)";
-/// Past this depth, dots stay in a variable's name. An AIGER file can give a name any number of them.
+/// Past this depth, dots stay in a variable's name. An AIGER file can give a name any number of
+/// them.
 const MAX_SCOPE_DEPTH: usize = 100;
 
-/// A value change dump with one time unit for each step. Symbols use the `string` type that GTKWave and
-/// Surfer read. The signal `(loop)` is high within the loop.
+/// A value change dump with one time unit for each step. Symbols use the `string` type that GTKWave
+/// and Surfer read. The signal `(loop)` is high within the loop.
 pub fn vcd(trace: &TraceReport) -> String {
     let mut out =
         String::from("$version orbcheck $end\n$timescale 1 s $end\n$scope module main $end\n");
@@ -76,7 +77,8 @@ impl<'a> Scope<'a> {
         main
     }
 
-    /// Declares the variables and the inner scopes. No two of them share a name, or take a `reserved` one.
+    /// Declares the variables and the inner scopes. No two of them share a name, or take a
+    /// `reserved` one.
     fn declare(&self, out: &mut String, trace: &TraceReport, reserved: &[&str]) {
         let own = reserved
             .iter()

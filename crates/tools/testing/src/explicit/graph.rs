@@ -32,7 +32,8 @@ pub(super) fn reaching(edges: &[Edge], mut goal: Vec<bool>) -> Vec<bool> {
     goal
 }
 
-/// The nodes that start an infinite path which is fair to that many justice and compassion constraints.
+/// The nodes that start an infinite path which is fair to that many justice and compassion
+/// constraints.
 pub(super) fn fair_nodes(
     nodes: usize,
     edges: &[Edge],

@@ -14,7 +14,8 @@ const EDGE_LIMIT: usize = 100_000;
 struct Memory {
     /// The subformulas that were true a step ago, of those that past operators read.
     past: u128,
-    /// The subformulas guessed to be true now, of those that future operators read. `None` at the start.
+    /// The subformulas guessed to be true now, of those that future operators read. `None` at the
+    /// start.
     promised: Option<u128>,
 }
 
@@ -43,7 +44,8 @@ impl<'a> Tableau<'a> {
         tableau
     }
 
-    /// The ways on from a position whose true atoms are `letter`, each with a bit for each `U` not pending.
+    /// The ways on from a position whose true atoms are `letter`, each with a bit for each `U` not
+    /// pending.
     fn moves(&self, memory: Memory, letter: u128) -> Vec<(Memory, u64)> {
         let guesses = std::iter::successors(Some(self.read_earlier), |guess| {
             Some(guess.checked_sub(1)? & self.read_earlier)

@@ -93,8 +93,8 @@ fn marks(model: &Model, eval: &mut Evaluator) -> Marks {
     }
 }
 
-/// For each variable, the values that the step out of `row` can give it, if that is known without the next
-/// state. `None` if an assignment fails.
+/// For each variable, the values that the step out of `row` can give it, if that is known without
+/// the next state. `None` if an assignment fails.
 fn next_values(model: &Model, row: &Row) -> Option<Vec<Option<Vec<Member>>>> {
     let mut eval = Evaluator::new(model);
     eval.at(row, Some(&[]));

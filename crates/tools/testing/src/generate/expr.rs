@@ -1,4 +1,5 @@
-//! Random types, and well-typed expressions. Only those called risky or guarded have a part that can fail.
+//! Random types, and well-typed expressions. Only those called risky or guarded have a part that
+//! can fail.
 
 use fastrand::Rng;
 

@@ -1,4 +1,5 @@
-//! Random temporal formulas: half of them free-form, half in the shapes that engines treat specially.
+//! Random temporal formulas: half of them free-form, half in the shapes that engines treat
+//! specially.
 
 use super::expr::{Writer, pick};
 

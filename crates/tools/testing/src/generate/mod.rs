@@ -1,4 +1,5 @@
-//! Small random SMV models with properties, as text. Each line stands alone, so deleting lines shrinks one.
+//! Small random SMV models with properties, as text. Each line stands alone, so deleting lines
+//! shrinks one.
 
 mod expr;
 mod formula;
@@ -13,8 +14,9 @@ pub use interleaved::interleaved;
 pub struct Options {
     /// A limit on the product of the state variables' domain sizes.
     pub max_states: usize,
-    /// Leaves out run-time errors, which NuSMV refuses, and compassion beside inputs or processes, which it
-    /// gets wrong: under any `COMPASSION` it misses the loops along which an input changes.
+    /// Leaves out run-time errors, which NuSMV refuses, and compassion beside inputs or processes,
+    /// which it gets wrong: under any `COMPASSION` it misses the loops along which an input
+    /// changes.
     pub for_nusmv: bool,
 }
 
@@ -59,7 +61,8 @@ struct Draft {
     risky: bool,
     lines: Vec<String>,
     modules: Vec<String>,
-    /// The state variables that have a transition to be written, each able to read the ones before it.
+    /// The state variables that have a transition to be written, each able to read the ones before
+    /// it.
     moving: Vec<Term>,
     /// Everything that has a value in a state.
     visible: Vec<Term>,

@@ -139,8 +139,8 @@ impl Clauses {
         self.learnt > 1000 + self.watches.len() / 8 + 30 * self.collections.min(500)
     }
 
-    /// If it is time to, drops the clauses that are satisfied and the learnt ones that were used longest ago.
-    /// Only at level 0, with everything propagated.
+    /// If it is time to, drops the clauses that are satisfied and the learnt ones that were used
+    /// longest ago. Only at level 0, with everything propagated.
     pub fn tidy(&mut self, values: &[Value]) {
         if !self.is_crowded() && self.wasted < 4096 + self.arena.len() / 2 {
             return;

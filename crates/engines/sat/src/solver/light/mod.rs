@@ -1,8 +1,8 @@
 //! A small CDCL solver for the many easy queries of IC3 and sweeping.
 //!
-//! It assigns only the variables in *scope*: those that the query or an added clause mentions, and all that
-//! their definitions read. Every other variable is a function of its operands, so such a partial model
-//! always extends to a full one. The idea comes from the model checker rIC3.
+//! It assigns only the variables in *scope*: those that the query or an added clause mentions, and
+//! all that their definitions read. Every other variable is a function of its operands, so such a
+//! partial model always extends to a full one. The idea comes from the model checker rIC3.
 
 mod clauses;
 mod order;
@@ -143,7 +143,8 @@ impl<'a> Light<'a> {
         }
     }
 
-    /// Leaves in `buffer` the distinct literals that are not false at level 0, unless the clause is true.
+    /// Leaves in `buffer` the distinct literals that are not false at level 0, unless the clause is
+    /// true.
     fn simplify(&mut self, clause: &[SatLit]) -> bool {
         self.buffer.clear();
         self.buffer.extend(

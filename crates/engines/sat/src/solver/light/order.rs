@@ -7,8 +7,8 @@ pub struct Order {
     increment: f32,
     heap: Vec<u32>,
     position: Vec<u32>,
-    /// The length of the trail with the whole scope on it. It is `None`, and the heap is empty, until the
-    /// first decision, which most queries never come to.
+    /// The length of the trail with the whole scope on it. It is `None`, and the heap is empty,
+    /// until the first decision, which most queries never come to.
     pub full_trail: Option<usize>,
     /// How many variables in scope are known to be assigned.
     pub scanned: usize,
@@ -41,7 +41,8 @@ impl Order {
         (self.full_trail, self.scanned) = (None, 0);
     }
 
-    /// Queues a variable, unless it has long been out of conflicts: leaving those out keeps the heap small.
+    /// Queues a variable, unless it has long been out of conflicts: leaving those out keeps the
+    /// heap small.
     #[inline]
     pub fn offer(&mut self, var: usize) {
         if self.activity[var] > self.increment * 1e-6 && self.position[var] == ABSENT {

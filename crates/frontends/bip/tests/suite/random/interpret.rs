@@ -85,7 +85,8 @@ fn covers(side: Side, other: Side, (group, mask): (usize, u32)) -> bool {
     }
 }
 
-/// For each pair of nodes, whether the first is below the second. A node is a port or a connector, and a mask.
+/// For each pair of nodes, whether the first is below the second. A node is a port or a connector,
+/// and a mask.
 fn order(nodes: &[(usize, u32)], rules: &[Priority], vars: &[i64]) -> Outcome<Vec<Vec<bool>>> {
     let included =
         |a: &(usize, u32), b: &(usize, u32)| a.0 == b.0 && a.1 != b.1 && a.1 & b.1 == a.1;
@@ -294,7 +295,8 @@ impl Moment<'_> {
                     .map(|ready| (index, node(&ready), ready)),
             );
         }
-        // Among one connector's interactions, inclusion also looks at what the lower connector contributes.
+        // Among one connector's interactions, inclusion also looks at what the lower connector
+        // contributes.
         let by_rule = |low: usize, high: usize| {
             below[low][high] && system.rule_between(&nodes, &below, low, high, &xs)
         };

@@ -43,7 +43,8 @@ fn states_steps_and_errors_agree_with_the_interpreter() {
                 );
                 errors += 1;
             }
-            // A cycle that no guard can break is refused at once, even if internal transitions never end.
+            // A cycle that no guard can break is refused at once, even if internal transitions
+            // never end.
             (Ok(graph), Err(found))
                 if found.contains("cycle")
                     && graph.labels().iter().all(|it| it.ends_with("internal")) =>

@@ -1,7 +1,7 @@
 //! The replicator, `forall i in {0:3} : ..`.
 //!
-//! It is normally expanded when names are resolved. Sequences and counted operators are expanded as they are
-//! parsed, though, so a body that counts with the index is parsed once for each value.
+//! It is normally expanded when names are resolved. Sequences and counted operators are expanded as
+//! they are parsed, though, so a body that counts with the index is parsed once for each value.
 
 use orbcheck_model::Diagnostic;
 
@@ -124,7 +124,8 @@ impl Parser<'_, '_> {
         self.node(start, Kind::ForAll(name, values, body))
     }
 
-    /// `forall i in {0:2} : p[i] -> q` is `(forall ..) -> q`, which few expect, and which holds more easily.
+    /// `forall i in {0:2} : p[i] -> q` is `(forall ..) -> q`, which few expect, and which holds
+    /// more easily.
     fn warn_of_short_scope(&mut self, start: u32) {
         if joint(self.cursor.peek()).is_none() {
             return;

@@ -1,7 +1,7 @@
 //! `PSLSPEC`, rewritten into LTL or CTL as it is parsed.
 //!
-//! PSL has its own precedences, with prefix operators that reach as far right as they can. Precedence climbing
-//! says that directly, where an LR grammar cannot.
+//! PSL has its own precedences, with prefix operators that reach as far right as they can.
+//! Precedence climbing says that directly, where an LR grammar cannot.
 
 mod cursor;
 mod forall;

@@ -1,12 +1,13 @@
-//! Sequential regular expressions. One without a star over more than a single step is a finite choice of
-//! words, and LTL can say that such a word starts here.
+//! Sequential regular expressions. One without a star over more than a single step is a finite
+//! choice of words, and LTL can say that such a word starts here.
 
 use orbcheck_model::Diagnostic;
 
 use super::{Parser, Power, Result};
 use crate::syntax::ast::{Infix, Kind, NodeId, Operator, Prefix};
 
-/// Past this many steps in all, a sequence is not translated. The reason given for that repeats the number.
+/// Past this many steps in all, a sequence is not translated. The reason given for that repeats the
+/// number.
 const MOST_STEPS: usize = 20_000;
 
 #[derive(Clone, Copy)]

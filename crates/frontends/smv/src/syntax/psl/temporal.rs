@@ -19,7 +19,8 @@ impl Parser<'_, '_> {
         self.node(start, Kind::Prefix(Path::Future, op, None, a))
     }
 
-    /// An operand with its prefix operators. On infinite paths the strong and weak forms of `next` are alike.
+    /// An operand with its prefix operators. On infinite paths the strong and weak forms of `next`
+    /// are alike.
     pub(super) fn prefixed(&mut self) -> Result<NodeId> {
         let (start, text) = (self.cursor.start(), self.cursor.peek());
         let counted = self.cursor.ahead(1) == "["

@@ -41,8 +41,8 @@ pub enum Value {
 }
 
 impl Value {
-    /// The value of a formula in a workbook that no spreadsheet has calculated. Libraries that write
-    /// formulas save 0 or an empty text in place of the result.
+    /// The value of a formula in a workbook that no spreadsheet has calculated. Libraries that
+    /// write formulas save 0 or an empty text in place of the result.
     pub fn uncalculated(self) -> Self {
         match self {
             Self::Number(0.0) => Self::Flawed(Flaw::UnsavedFormula),
@@ -120,7 +120,8 @@ impl Styles {
     }
 }
 
-/// Whether a number format shows a date or a percentage. The number behind one would pass for a priority.
+/// Whether a number format shows a date or a percentage. The number behind one would pass for a
+/// priority.
 fn conversion(code: &str) -> Option<Flaw> {
     let mut symbols = code.chars().map(|symbol| symbol.to_ascii_lowercase());
     while let Some(symbol) = symbols.next() {

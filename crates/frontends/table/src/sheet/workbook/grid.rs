@@ -12,7 +12,8 @@ const MAX_TEXT_BYTES: usize = 64 << 20;
 /// No spreadsheet has more rows or columns. Below this, sums of positions cannot overflow.
 const MAX_INDEX: usize = 1 << 24;
 
-/// What a workbook has taken so far. A few bytes of a file can repeat a cell or a long text without end.
+/// What a workbook has taken so far. A few bytes of a file can repeat a cell or a long text without
+/// end.
 #[derive(Default)]
 pub struct Budget {
     sheets: usize,
@@ -99,8 +100,8 @@ impl<'a> Grid<'a> {
         Ok(())
     }
 
-    /// Marks the cells of an array formula that have no value, since only its first cell says that it is a
-    /// formula. If that cell has none, then neither have the others.
+    /// Marks the cells of an array formula that have no value, since only its first cell says that
+    /// it is a formula. If that cell has none, then neither have the others.
     pub fn mark_unsaved(
         &mut self,
         array: Area,
@@ -181,8 +182,8 @@ impl<'a> Grid<'a> {
         })
     }
 
-    /// Removes the cells that `area` covers in one row: they keep their old content, but it does not show.
-    /// Gives another merged cell that is in the way, if there is one.
+    /// Removes the cells that `area` covers in one row: they keep their old content, but it does
+    /// not show. Gives another merged cell that is in the way, if there is one.
     fn clear_covered(&mut self, area: Area, row: usize) -> Option<Area> {
         let up_to_area = Position { row, column: 0 }..=Position {
             row,

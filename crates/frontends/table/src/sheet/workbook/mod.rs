@@ -1,7 +1,8 @@
 //! Excel and OpenDocument workbooks.
 //!
-//! The values of the cells are not enough to read a table as its author sees it. So each format has a reader
-//! here that also finds what is merged, hidden or struck through, and which formulas have no saved value.
+//! The values of the cells are not enough to read a table as its author sees it. So each format has
+//! a reader here that also finds what is merged, hidden or struck through, and which formulas have
+//! no saved value.
 
 mod archive;
 mod binary;

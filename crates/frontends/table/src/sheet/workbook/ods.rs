@@ -74,7 +74,8 @@ struct SheetReader<'a> {
     grid: Grid<'a>,
     next_row: usize,
     next_column: usize,
-    /// From each of these columns to the next, whether a cell with no style of its own is struck through.
+    /// From each of these columns to the next, whether a cell with no style of its own is struck
+    /// through.
     struck_columns: BTreeMap<usize, bool>,
     /// The cells that each array formula fills.
     arrays: Vec<Area>,
@@ -162,7 +163,8 @@ impl SheetReader<'_> {
             let cell = ods_cell::read(xml, &child, self.styles)?;
             let merged = merged_extent(&child)?;
             let array = array_extent(&child)?;
-            // A blank cell can be repeated to the end of the sheet, and matters only if it covers others.
+            // A blank cell can be repeated to the end of the sheet, and matters only if it covers
+            // others.
             if cell.is_blank && merged == Extent::ONE_CELL {
                 continue;
             }

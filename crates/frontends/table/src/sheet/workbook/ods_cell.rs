@@ -72,7 +72,8 @@ struct ShownText<'a> {
 }
 
 impl ShownText<'_> {
-    /// Comments and drawings that are anchored to the cell have paragraphs too, which are not the cell's.
+    /// Comments and drawings that are anchored to the cell have paragraphs too, which are not the
+    /// cell's.
     fn read_paragraphs(&mut self, xml: &mut Xml<'_>, parent: &Element<'_>) -> Result<()> {
         while let Some(child) = xml.child(parent)? {
             match child.name() {

@@ -262,7 +262,8 @@ impl SheetReader<'_> {
         self.put(head, value)
     }
 
-    /// A `FormulaValue` is a double, unless it ends in two full bytes. Then its first byte is its type.
+    /// A `FormulaValue` is a double, unless it ends in two full bytes. Then its first byte is its
+    /// type.
     fn formula_value(&mut self, head: CellHead, fields: &mut Fields<'_>) -> Result<Value> {
         self.awaits_text = None;
         let value = match fields.array::<8>()? {

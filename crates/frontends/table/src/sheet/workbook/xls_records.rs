@@ -28,7 +28,8 @@ pub struct Substream<'a> {
 }
 
 impl<'a> Substream<'a> {
-    /// The substream at the start of `bytes`. Only the first one of a file states its version reliably.
+    /// The substream at the start of `bytes`. Only the first one of a file states its version
+    /// reliably.
     pub fn open(bytes: &'a [u8], known: Option<Version>) -> Result<Self> {
         let mut rest = Fields(bytes);
         if rest.u16()? != BOF {

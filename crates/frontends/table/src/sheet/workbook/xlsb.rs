@@ -1,4 +1,5 @@
-//! Excel's binary workbooks since 2007 (MS-XLSB). Records have the specification's names, less `Brt`.
+//! Excel's binary workbooks since 2007 (MS-XLSB). Records have the specification's names, less
+//! `Brt`.
 
 use super::binary::{self, Fields, Run};
 use super::excel::{CellFormat, SharedStrings, Styles, Value};

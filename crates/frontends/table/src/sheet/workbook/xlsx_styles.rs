@@ -70,7 +70,8 @@ fn read_run(xml: &mut Xml<'_>, run: &Element<'_>, rich: &mut RichText) -> Result
     Ok(())
 }
 
-/// Excel writes a control character as in `_x000D_`, and the underscore of such a text as `_x005F_`.
+/// Excel writes a control character as in `_x000D_`, and the underscore of such a text as
+/// `_x005F_`.
 pub fn unescaped(mut text: &str) -> String {
     let mut plain = String::new();
     while let Some((before, after)) = text.split_once("_x") {

@@ -5,7 +5,8 @@ use std::io::{Cursor, Write};
 use super::write_xml::package;
 use super::{Page, Value};
 
-/// The font and the number format of each cell format: plain, struck through, a date and a percentage.
+/// The font and the number format of each cell format: plain, struck through, a date and a
+/// percentage.
 const CELL_FORMATS: [[usize; 2]; 4] = [[0, 0], [5, 0], [0, 14], [0, 9]];
 
 fn style(value: &Value) -> usize {

@@ -67,7 +67,8 @@ pub fn xlsx(pages: &[Page]) -> Vec<u8> {
     package("xml", workbook.into(), XLSX_STYLES.into(), sheets)
 }
 
-/// An xlsx file with one sheet: the rows of `page`, then `more_rows`. `settings` go into the workbook's part.
+/// An xlsx file with one sheet: the rows of `page`, then `more_rows`. `settings` go into the
+/// workbook's part.
 pub fn xlsx_with(page: &Page, more_rows: &str, settings: &str) -> Vec<u8> {
     let workbook =
         format!(r#"<workbook><sheets><sheet name="S0" r:id="r0"/></sheets>{settings}</workbook>"#);

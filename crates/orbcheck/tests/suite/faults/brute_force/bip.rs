@@ -1,5 +1,5 @@
-//! Random BIP models: two automata with data, which a connector joins. Their ranges are narrow in health, and
-//! some of their variables are never written.
+//! Random BIP models: two automata with data, which a connector joins. Their ranges are narrow in
+//! health, and some of their variables are never written.
 
 use std::collections::BTreeMap;
 

@@ -1,7 +1,7 @@
 //! Cut sets and probabilities against one `check` for each subset of faults.
 //!
-//! The reference is SMV text with assignments alone and room to spare, into which this code writes the faults.
-//! `FAULT_SEEDS=FROM..TO` runs other seeds.
+//! The reference is SMV text with assignments alone and room to spare, into which this code writes
+//! the faults. `FAULT_SEEDS=FROM..TO` runs other seeds.
 
 mod bip;
 mod smv;
@@ -180,7 +180,8 @@ fn failing(case: &impl Case, with_assumption: bool) -> Vec<Vec<u32>> {
     (0..verdicts[0].len()).map(subsets).collect()
 }
 
-/// The product over all faults of their probabilities, with `absent` of it for those not in the subset.
+/// The product over all faults of their probabilities, with `absent` of it for those not in the
+/// subset.
 fn product(faults: &[Fault], subset: u32, absent: fn(f64) -> f64) -> f64 {
     let factor = |(n, it): (u32, &Fault)| {
         if subset >> n & 1 == 1 {

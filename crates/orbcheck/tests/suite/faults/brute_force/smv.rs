@@ -6,8 +6,8 @@ use super::{Case, FAULTS, Fault, Injection, ROOMY, check, pick};
 
 const SIGNALS: usize = 4;
 
-/// Ways to say that `%v`, which is `%n` in the next state, is `%a` if `%c` and otherwise `%b`. A register
-/// starts at `%s`.
+/// Ways to say that `%v`, which is `%n` in the next state, is `%a` if `%c` and otherwise `%b`. A
+/// register starts at `%s`.
 const WIRES: &[&str] = &[
     "ASSIGN %v := %c ? %a : %b;",
     "INVAR %v = (%c ? %a : %b)",
