@@ -4,8 +4,8 @@
 //! it is known whether a run-time error inside it is reachable, and such an error takes the
 //! verdict's place.
 
-use orbcheck_circuit::GoalId;
 use orbcheck_circuit::encode::FailureSite;
+use orbcheck_engine::GoalId;
 use orbcheck_model::Diagnostic;
 use rustc_hash::{FxHashMap, FxHashSet};
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
 
-use orbcheck_circuit::GoalId;
+use orbcheck_engine::GoalId;
 use orbcheck_model::{Diagnostic, Model, Spec};
 
 use crate::answers::Answers;

@@ -9,7 +9,6 @@ pub mod simulate;
 
 mod answers;
 mod audit;
-mod bip;
 mod dead_end;
 mod decide;
 mod error;

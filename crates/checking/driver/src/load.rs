@@ -5,10 +5,10 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use orbcheck_model::{Diagnostic, FileId, Model, Sources, TapRequest};
+use orbcheck_model::{CutPointRequest, Diagnostic, FileId, Model, Sources};
 use orbcheck_table::{Binding, Table, Template};
 
-use crate::{BipOptions, Error, Purpose, Settings, bip};
+use crate::{BipOptions, Error, Purpose, Settings};
 
 const FILE_SIZE_LIMIT: u64 = orbcheck_smv::limits::FILE_SIZE.most as u64;
 
@@ -143,8 +143,8 @@ impl Files {
         })
     }
 
-    /// Lowers the model and its properties. The model has one tap for each request, in order.
-    pub fn into_project(self, taps: &[TapRequest]) -> Result<Project, Refusal> {
+    /// Lowers the model and its properties. The model has one cut point for each request, in order.
+    pub fn into_project(self, cut_points: &[CutPointRequest]) -> Result<Project, Refusal> {
         let Self {
             inputs,
             mut sources,
@@ -155,11 +155,24 @@ impl Files {
         let lower = || {
             let mut model = match model {
                 ModelFile::Smv(file) => {
-                    orbcheck_smv::load_tapped(&sources, file, &properties, taps)?
+                    orbcheck_smv::load_with_cut_points(&sources, file, &properties, cut_points)?
                 }
-                ModelFile::Bip(file) => bip::load(&mut sources, file, &properties, &inputs, taps)?,
+                ModelFile::Bip(file) => {
+                    let read = |path: &Path| {
+                        let bytes = read_file(path).map_err(|why| why.to_string())?;
+                        Ok(orbcheck_smv::decode(&bytes))
+                    };
+                    let system = orbcheck_bip::elaborate(&mut sources, file, &inputs.bip, &read)?;
+                    orbcheck_bip::lower_with_properties(
+                        system,
+                        &sources,
+                        &properties,
+                        inputs.purpose,
+                        cut_points,
+                    )?
+                }
                 ModelFile::Aiger(mut model) => {
-                    model.tap_variables(taps)?;
+                    model.cut_variables(cut_points)?;
                     properties.iter().try_for_each(|&it| {
                         orbcheck_smv::add_properties(&mut model, &sources, it)
                     })?;
@@ -200,7 +213,7 @@ fn read_model(sources: &mut Sources, path: &Path) -> Result<ModelFile, Error> {
         return Ok(ModelFile::Aiger(Box::new(model)));
     }
     let file = sources.add(name, orbcheck_smv::decode(&bytes));
-    Ok(if bip::is_bip(path, sources.text(file)) {
+    Ok(if orbcheck_bip::is_bip(path, sources.text(file)) {
         ModelFile::Bip(file)
     } else {
         ModelFile::Smv(file)

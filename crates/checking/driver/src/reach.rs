@@ -1,7 +1,8 @@
 //! Counting reachable states.
 
 use orbcheck_bdd::{Reach, Strategy};
-use orbcheck_circuit::{Stop, encode};
+use orbcheck_circuit::encode;
+use orbcheck_engine::Stop;
 use orbcheck_model::{Diagnostic, Model};
 
 use crate::schedule::portfolio::bdd_options;
@@ -35,8 +36,8 @@ pub fn reach(project: &Project, settings: &Settings) -> Result<Reached, Error> {
         warnings = decide(&project.with_model(bare), &[], settings)?.warnings;
     }
     let options = bdd_options(settings, Strategy::Forward);
-    let reach = settings.supervise("bdd", move |board| {
-        orbcheck_bdd::reach(&circuit, board, &options)
+    let reach = settings.supervise("bdd", move |control| {
+        orbcheck_bdd::reach(&circuit, control, &options)
     })?;
     Ok(Reached {
         reach: reach.map_err(out_of_memory)?,

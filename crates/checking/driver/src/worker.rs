@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
-use orbcheck_circuit::{Answer, Board, GoalId, Stop};
+use orbcheck_engine::{Control, Stop};
 
 use crate::size::SizeRefusal;
 use crate::{Error, Halt, Journal, Settings, memory};
@@ -42,20 +42,14 @@ pub fn catch_panic<T>(name: &str, work: impl FnOnce() -> T) -> Result<T, Error> 
     })
 }
 
-/// The board of work that has no goals and no rivals.
+/// The control of work that has no goals and no rivals.
 struct Alone {
     phase: &'static str,
     cancelled: AtomicBool,
     journal: Arc<Journal>,
 }
 
-impl Board for Alone {
-    fn is_open(&self, _: GoalId) -> bool {
-        self.poll().is_ok()
-    }
-
-    fn focus(&self, _: &[GoalId]) {}
-
+impl Control for Alone {
     fn poll(&self) -> Result<(), Stop> {
         if self.cancelled.load(Ordering::Relaxed) {
             Err(Stop::Cancelled)
@@ -63,10 +57,6 @@ impl Board for Alone {
             Ok(())
         }
     }
-
-    fn answer(&self, _: GoalId, _: &'static str, _: Answer) {}
-
-    fn give_up(&self, _: GoalId, _: &str) {}
 
     fn log(&self, message: std::fmt::Arguments<'_>) {
         self.journal.log(self.phase, message);
@@ -78,26 +68,26 @@ impl Board for Alone {
 }
 
 impl Settings {
-    /// Runs `work` until it ends or a limit is reached. Then it is left behind, and its board says
+    /// Runs `work` until it ends or a limit is reached. Then it is left behind, and its control says
     /// so.
     ///
     /// If memory runs out in a phase that does no search, the model is refused as too large.
     pub fn supervise<T: Send + 'static>(
         &self,
         phase: &'static str,
-        work: impl FnOnce(&dyn Board) -> T + Send + 'static,
+        work: impl FnOnce(&dyn Control) -> T + Send + 'static,
     ) -> Result<T, Error> {
         let started = Instant::now();
-        let board = Arc::new(Alone {
+        let control = Arc::new(Alone {
             phase,
             cancelled: false.into(),
             journal: self.journal.clone(),
         });
         let refusal = SizeRefusal::for_phase(phase, self);
         let (sender, receiver) = channel();
-        let its_board = board.clone();
+        let its_control = control.clone();
         spawn(phase, move || {
-            _ = sender.send(catch_panic(phase, || work(&*its_board)))
+            _ = sender.send(catch_panic(phase, || work(&*its_control)))
         })?;
         let result = loop {
             match receiver.recv_timeout(TICK) {
@@ -114,7 +104,7 @@ impl Settings {
                 break Err(Halt::OutOfMemory.into());
             }
         };
-        board.cancelled.store(true, Ordering::Relaxed);
+        control.cancelled.store(true, Ordering::Relaxed);
         self.journal.count_time(phase, started.elapsed());
         self.journal.log(
             phase,

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use orbcheck_driver::{Error, Files, Inputs, Project, Refusal, Settings, read_file};
-use orbcheck_model::{Diagnostic, Sources, TapRequest};
+use orbcheck_model::{CutPointRequest, Diagnostic, Sources};
 
 use crate::inject::Injection;
 use crate::list::Fault;
@@ -44,14 +44,18 @@ fn read(inputs: Inputs, fault_list: &Path) -> Result<Injected, Error> {
 /// Where a frontend infers ranges, they depend on the faulty values, which may depend on them in
 /// turn. So the model is lowered again until it allows for every value that its faults can give.
 fn inject(files: &Files, faults: &[Fault]) -> Result<Injected, Error> {
-    let mut requests: Vec<TapRequest> = Vec::new();
+    let mut requests: Vec<CutPointRequest> = Vec::new();
     let mut request_of = Vec::new();
     for fault in faults {
         let known = requests
             .iter()
             .position(|request| request.name == fault.target);
         request_of.push(known.unwrap_or(requests.len()));
-        requests.extend(known.is_none().then(|| TapRequest::named(&fault.target)));
+        requests.extend(
+            known
+                .is_none()
+                .then(|| CutPointRequest::named(&fault.target)),
+        );
     }
     let first = lower(files, &requests, faults)?;
     let mut project = first.clone();
@@ -68,7 +72,7 @@ fn inject(files: &Files, faults: &[Fault]) -> Result<Injected, Error> {
 /// Raises the requests' bounds to what the faults give. Returns whether any had to grow.
 fn allow_for(
     injection: &Injection<'_>,
-    requests: &mut [TapRequest],
+    requests: &mut [CutPointRequest],
     round: usize,
 ) -> Result<bool, Error> {
     let hull = |a: (i128, i128), b: (i128, i128)| (a.0.min(b.0), a.1.max(b.1));
@@ -85,7 +89,7 @@ fn allow_for(
             .map_or(needed, |allowed| hull(allowed, needed));
         if request.faulty_bounds != Some(bounds) {
             let declared = target
-                .tap
+                .cut_point
                 .declared
                 .ty()
                 .bounds()
@@ -101,13 +105,13 @@ fn allow_for(
 
 /// If that fails, the model is to blame if it fails alone, and else the first target with which it
 /// fails.
-fn lower(files: &Files, requests: &[TapRequest], faults: &[Fault]) -> Result<Project, Error> {
-    let tapped = |requests: &[TapRequest]| files.clone().into_project(requests);
+fn lower(files: &Files, requests: &[CutPointRequest], faults: &[Fault]) -> Result<Project, Error> {
+    let cut = |requests: &[CutPointRequest]| files.clone().into_project(requests);
     let alone = |fault: &Fault| {
         let Refusal {
             sources,
             diagnostic,
-        } = tapped(&[TapRequest::named(&fault.target)]).err()?;
+        } = cut(&[CutPointRequest::named(&fault.target)]).err()?;
         Some(Refusal {
             sources,
             diagnostic: Diagnostic {
@@ -116,8 +120,8 @@ fn lower(files: &Files, requests: &[TapRequest], faults: &[Fault]) -> Result<Pro
             },
         })
     };
-    tapped(requests).map_err(|why| {
-        tapped(&[])
+    cut(requests).map_err(|why| {
+        cut(&[])
             .err()
             .or_else(|| faults.iter().find_map(alone))
             .unwrap_or(why)

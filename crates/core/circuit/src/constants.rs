@@ -152,7 +152,7 @@ pub fn with_constants(task: &Task, stuck: &[Lit]) -> Task {
         goals: task
             .goals
             .iter()
-            .map(|goal| goal.map_lits(copy_atom))
+            .map(|goal| goal.map_atoms(copy_atom))
             .collect(),
     }
 }

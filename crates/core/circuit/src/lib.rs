@@ -22,4 +22,4 @@ pub use circuit::{Circuit, Frame, Input, Latch, Witness};
 pub use cone::{Cone, cone};
 pub use encode::{Encoding, encode};
 pub use tableau::{Tableau, tableau};
-pub use task::{Answer, Board, Certificate, Distance, Goal, GoalId, Stop, Task};
+pub use task::{Answer, Certificate, Goal, Task};

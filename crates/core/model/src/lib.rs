@@ -13,9 +13,10 @@ pub mod trace;
 pub mod value;
 
 mod build;
+mod cut_point;
 mod substitute;
-mod tap;
 
+pub use cut_point::{CutPoint, CutPointRequest, HEALTHY_PREFIX, Splice};
 pub use expr::{BinaryOp, Expr, ExprId, Exprs, FailureId, Type, UnaryOp, VarId};
 pub use formula::{Formula, FormulaId, Temporal};
 pub use source::{Diagnostic, FileId, Severity, Sources, Span};
@@ -23,7 +24,6 @@ pub use system::{
     Assignment, Constraint, Define, Domain, Failure, Invariant, Model, Property, PropertyKind,
     Spec, VarKind, Variable,
 };
-pub use tap::{HEALTHY_PREFIX, Splice, Tap, TapRequest};
 pub use trace::Trace;
 pub use value::{SymbolId, Symbols, Value, Word};
 

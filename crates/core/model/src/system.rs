@@ -6,10 +6,10 @@
 //! outside the variable's domain is a run-time error, like [`Expr::Fail`]; a constraint merely
 //! removes behaviour.
 
+use crate::cut_point::CutPoint;
 use crate::expr::{Expr, ExprId, Exprs, FailureId, Type, VarId};
 use crate::formula::Formula;
 use crate::source::{Diagnostic, Span};
-use crate::tap::Tap;
 use crate::trace::Trace;
 use crate::value::{Symbols, Value};
 
@@ -210,7 +210,7 @@ pub struct Model {
     /// The frontend has narrowed and simplified by the values that it found variables to take.
     pub has_inferred_ranges: bool,
     /// Empty unless faults are about to be injected.
-    pub taps: Vec<Tap>,
+    pub cut_points: Vec<CutPoint>,
     pub warnings: Vec<Diagnostic>,
 }
 

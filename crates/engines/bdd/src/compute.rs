@@ -1,6 +1,7 @@
 //! The shortest and the longest distance between two sets of states.
 
-use orbcheck_circuit::{Distance, Lit, Stop};
+use orbcheck_circuit::Lit;
+use orbcheck_engine::{Distance, Stop};
 use orbcheck_model::Formula;
 
 use crate::ctl::Evaluator;

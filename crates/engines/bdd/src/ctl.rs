@@ -1,12 +1,13 @@
 //! Fair CTL by backward fixed points, and the paths that show a violation.
 
-use orbcheck_circuit::{Lit, Stop};
+use orbcheck_circuit::Lit;
+use orbcheck_engine::Stop;
 use orbcheck_model::{Formula, FormulaId, Temporal, deep};
 
 use crate::fixpoint::Fairness;
 use crate::path::Walker;
-use crate::store::Bdd;
 use crate::system::System;
+use orbcheck_dd::Bdd;
 
 /// Gives each subformula a set that is right on the states that start a fair path and that its
 /// context can ask about: in `AG (p -> AF q)`, only those that `p` reaches without passing `q`.

@@ -5,58 +5,60 @@ use std::cell::OnceCell;
 
 use orbcheck_circuit::constants::{stuck_latches, with_constants};
 use orbcheck_circuit::linear::as_invariant;
-use orbcheck_circuit::{Answer, Board, Certificate, Goal, GoalId, Lit, Stop, Task};
+use orbcheck_circuit::{Answer, Certificate, Circuit, Goal, Lit, Task};
+use orbcheck_engine::{Control, EngineContext, GoalId, Stop};
 
 use crate::prepare::{Prepared, prepare};
 use crate::session::{Outcome, Session};
 use crate::space::Space;
-use crate::store::{Bdd, Manager};
 use crate::{Options, Strategy, groups};
+use orbcheck_dd::{Bdd, Manager};
 
 const FIRST_BUDGET: u64 = 2_000_000;
 const BUDGET_GROWTH: u64 = 3;
 const FEWEST_GOALS_TO_SHARE: usize = 8;
 const OUT_OF_MEMORY: &str = "the BDDs ran out of memory";
 
-pub struct Context<'a> {
+pub struct Run<'a> {
     pub task: &'a Task,
     /// The task before some latches were read as constants, and those latches' values.
     pub original: (&'a Task, &'a [Lit]),
-    pub board: &'a dyn Board,
+    pub context: &'a dyn EngineContext<Circuit>,
     pub options: &'a Options,
     pub poll: &'a dyn Fn() -> Result<(), Stop>,
 }
 
-impl<'a> Context<'a> {
-    pub fn ground(&self, goals: &[GoalId], roots: &[Lit]) -> (Space<'a>, Prepared) {
-        let (circuit, mut prepared) = prepare(self.task, goals, roots, self.options);
-        if self.options.strategy == Strategy::ForwardFromLast {
-            prepared.questions.reverse();
-        }
-        self.board.log(format_args!(
-            "bdd: {} goals on {} latches ({} transient), {} inputs, {} events",
-            goals.len(),
-            circuit.latches.len(),
-            prepared.transients.len(),
-            circuit.inputs.len(),
-            prepared.partition.events.len(),
-        ));
-        (
-            Space {
-                circuit,
-                bdds: Manager::new(&prepared.orders[0], self.options.memory, self.poll),
-            },
-            prepared,
-        )
+/// The cone of some goals and further `roots`, with an empty store for its BDDs.
+pub fn ground<'a>(
+    task: &Task,
+    goals: &[GoalId],
+    roots: &[Lit],
+    options: &Options,
+    control: &dyn Control,
+    poll: &'a dyn Fn() -> Result<(), Stop>,
+) -> (Space<'a>, Prepared) {
+    let (circuit, mut prepared) = prepare(task, goals, roots, options);
+    if options.strategy == Strategy::ForwardFromLast {
+        prepared.questions.reverse();
     }
+    control.log(format_args!(
+        "bdd: {} goals on {} latches ({} transient), {} inputs, {} events",
+        goals.len(),
+        circuit.latches.len(),
+        prepared.transients.len(),
+        circuit.inputs.len(),
+        prepared.partition.events.len(),
+    ));
+    let bdds = Manager::new(&prepared.orders[0], options.memory, poll);
+    (Space { circuit, bdds }, prepared)
 }
 
-pub fn check(task: &Task, board: &dyn Board, options: &Options) {
+pub fn check(task: &Task, context: &dyn EngineContext<Circuit>, options: &Options) {
     let mut open = Vec::new();
-    for goal in (0..task.goals.len()).filter(|&goal| board.is_open(goal)) {
+    for goal in (0..task.goals.len()).filter(|&goal| context.is_open(goal)) {
         match &task.goals[goal] {
             Goal::Ctl(it) | Goal::Ltl(it) if it.root == orbcheck_model::Formula::<Lit>::TRUE => {
-                board.answer(goal, "bdd", Answer::Holds(None));
+                context.answer(goal, "bdd", Answer::Holds(None));
             }
             _ => open.push(goal),
         }
@@ -65,16 +67,16 @@ pub fn check(task: &Task, board: &dyn Board, options: &Options) {
     if open.is_empty() || (is_second && open.len() < FEWEST_GOALS_TO_SHARE) {
         return;
     }
-    let (poll, stuck) = (|| board.poll(), stuck_latches(&task.circuit));
+    let (poll, stuck) = (|| context.poll(), stuck_latches(&task.circuit));
     let reduced = (!stuck.is_empty()).then(|| with_constants(task, &stuck));
-    let context = Context {
+    let run = Run {
         task: reduced.as_ref().unwrap_or(task),
         original: (task, &stuck),
-        board,
+        context,
         options,
         poll: &poll,
     };
-    let mut groups = groups::group(context.task, open);
+    let mut groups = groups::group(run.task, open);
     if is_second {
         groups.retain(|group| !group.is_reserve);
         groups.reverse();
@@ -93,15 +95,15 @@ pub fn check(task: &Task, board: &dyn Board, options: &Options) {
             worker
                 .goals
                 .retain(|goal| !(worker.is_reserve && under_way.contains(goal)));
-            let outcome = worker.turn(&context, budget, is_alone);
-            worker.report_work(board);
+            let outcome = worker.turn(&run, budget, is_alone);
+            worker.report_work(context);
             if outcome == Err(Stop::OutOfMemory) {
                 worker.goals.clear();
-                if board.poll() == Err(Stop::OutOfMemory) {
+                if context.poll() == Err(Stop::OutOfMemory) {
                     break 'rounds;
                 }
             }
-            worker.goals.retain(|&goal| board.is_open(goal));
+            worker.goals.retain(|&goal| context.is_open(goal));
             if worker.goals.is_empty() {
                 worker.release();
             } else if worker
@@ -116,8 +118,8 @@ pub fn check(task: &Task, board: &dyn Board, options: &Options) {
         budget = budget.saturating_mul(BUDGET_GROWTH);
     }
     (0..task.goals.len())
-        .filter(|&goal| board.is_open(goal))
-        .for_each(|goal| board.give_up(goal, OUT_OF_MEMORY));
+        .filter(|&goal| context.is_open(goal))
+        .for_each(|goal| context.give_up(goal, OUT_OF_MEMORY));
 }
 
 struct Worker<'a> {
@@ -125,7 +127,7 @@ struct Worker<'a> {
     is_reserve: bool,
     ground: &'a OnceCell<(Space<'a>, Prepared)>,
     session: Option<Session<'a>>,
-    reported: crate::store::Statistics,
+    reported: orbcheck_dd::Statistics,
 }
 
 impl<'a> Worker<'a> {
@@ -146,20 +148,20 @@ impl<'a> Worker<'a> {
             .inspect(|(space, _)| space.bdds.restart(&space.bdds.order()));
     }
 
-    fn report_work(&mut self, board: &dyn Board) {
+    fn report_work(&mut self, context: &dyn EngineContext<Circuit>) {
         let Some((space, _)) = self.ground.get() else {
             return;
         };
         let now = space.bdds.statistics();
         let before = std::mem::replace(&mut self.reported, now);
-        board.count("bdd.steps", now.ticks - before.ticks);
-        board.count(
+        context.count("bdd.steps", now.ticks - before.ticks);
+        context.count(
             "bdd.sifting_steps",
             now.sifting_ticks - before.sifting_ticks,
         );
-        board.count("bdd.reorderings", now.reorderings - before.reorderings);
-        board.count("bdd.collections", now.collections - before.collections);
-        board.count(
+        context.count("bdd.reorderings", now.reorderings - before.reorderings);
+        context.count("bdd.collections", now.collections - before.collections);
+        context.count(
             "bdd.peak_live_nodes",
             (now.peak_nodes - before.peak_nodes) as u64,
         );
@@ -167,59 +169,68 @@ impl<'a> Worker<'a> {
 
     /// The shared work gets `budget` once, and then each goal gets it, unless nothing else is
     /// waiting.
-    fn turn(&mut self, context: &Context<'a>, budget: u64, is_alone: bool) -> Result<(), Stop> {
-        let board = context.board;
-        self.goals.retain(|&goal| board.is_open(goal));
+    fn turn(&mut self, run: &Run<'a>, budget: u64, is_alone: bool) -> Result<(), Stop> {
+        let context = run.context;
+        self.goals.retain(|&goal| context.is_open(goal));
         if self.goals.is_empty() {
             return Ok(());
         }
-        board.focus(&self.goals);
-        board.poll()?;
-        let (space, prepared) = self.ground.get_or_init(|| context.ground(&self.goals, &[]));
+        context.focus(&self.goals);
+        context.poll()?;
+        let (space, prepared) = self.ground.get_or_init(|| {
+            ground(
+                run.task,
+                &self.goals,
+                &[],
+                run.options,
+                run.context,
+                run.poll,
+            )
+        });
         space
             .bdds
             .set_budget(if is_alone { u64::MAX } else { budget });
         if self.session.is_none() {
-            let session = Session::new(space, prepared, context.options.strategy)?;
+            let session = Session::new(space, prepared, run.options.strategy)?;
             let clusters: usize = session
                 .system
                 .events
                 .iter()
                 .map(|event| event.parts.len())
                 .sum();
-            board.log(format_args!(
+            context.log(format_args!(
                 "bdd: relation in {clusters} clusters after {} steps",
                 space.bdds.statistics().ticks
             ));
             self.session = Some(session);
         }
-        if context.options.strategy != Strategy::Backward {
-            self.search(context, prepared)?;
+        if run.options.strategy != Strategy::Backward {
+            self.search(run, prepared)?;
         }
         let budget = budget.max(space.bdds.statistics().ticks);
         for (goal, question) in prepared
             .questions
             .iter()
-            .filter(|(goal, _)| board.is_open(*goal))
+            .filter(|(goal, _)| context.is_open(*goal))
         {
             let is_last = is_alone
                 && self
                     .goals
                     .iter()
-                    .all(|other| other == goal || !board.is_open(*other));
+                    .all(|other| other == goal || !context.is_open(*other));
             space
                 .bdds
                 .set_budget(if is_last { u64::MAX } else { budget });
-            board.focus(&[*goal]);
+            context.focus(&[*goal]);
             match self
                 .session
                 .as_mut()
                 .expect("it was just made")
                 .decide(question)
             {
-                Ok(outcome) => self.answer(context, *goal, outcome),
-                Err(Stop::OutOfMemory) if board.poll().is_ok() => {
-                    board.give_up(*goal, OUT_OF_MEMORY);
+                Ok(outcome) => self.answer(run, *goal, outcome),
+                Err(Stop::OutOfMemory) if context.poll().is_ok() => {
+                    context.give_up(*goal, OUT_OF_MEMORY);
                 }
                 Err(Stop::OutOfMemory) => return Err(Stop::OutOfMemory),
                 Err(Stop::Budget | Stop::Cancelled) => {}
@@ -229,8 +240,8 @@ impl<'a> Worker<'a> {
     }
 
     /// Finds the reachable states, refuting invariants on the way.
-    fn search(&mut self, context: &Context<'a>, prepared: &'a Prepared) -> Result<(), Stop> {
-        let board = context.board;
+    fn search(&mut self, run: &Run<'a>, prepared: &'a Prepared) -> Result<(), Stop> {
+        let context = run.context;
         let Some(session) = self
             .session
             .as_mut()
@@ -242,7 +253,7 @@ impl<'a> Worker<'a> {
         for (goal, question) in prepared
             .questions
             .iter()
-            .filter(|(goal, _)| board.is_open(*goal))
+            .filter(|(goal, _)| context.is_open(*goal))
         {
             watched.extend(
                 session
@@ -258,15 +269,16 @@ impl<'a> Worker<'a> {
             .filter(|session| !session.search.is_complete)
         {
             let mut refuted = Vec::new();
-            for (goal, question, bad) in watched.iter().filter(|(goal, ..)| board.is_open(*goal)) {
+            for (goal, question, bad) in watched.iter().filter(|(goal, ..)| context.is_open(*goal))
+            {
                 if session.system.has_valid(&fresh, bad)? {
                     refuted.push((*goal, session.refute(question, bad)?));
                 }
             }
             refuted
                 .into_iter()
-                .for_each(|(goal, outcome)| self.answer(context, goal, outcome));
-            board.poll()?;
+                .for_each(|(goal, outcome)| self.answer(run, goal, outcome));
+            context.poll()?;
             let session = self.session.as_mut().expect("it was there above");
             fresh = session.search.advance(&session.system)?;
             let (search, bdds) = (&session.search, session.system.bdds());
@@ -277,7 +289,7 @@ impl<'a> Worker<'a> {
                     "searching"
                 };
                 let (nodes, ticks) = (bdds.size(&search.reached), bdds.statistics().ticks);
-                board.log(format_args!(
+                context.log(format_args!(
                     "bdd: {state}, round {}, {nodes} nodes, {ticks} steps",
                     search.rounds
                 ));
@@ -286,18 +298,18 @@ impl<'a> Worker<'a> {
         Ok(())
     }
 
-    fn answer(&mut self, context: &Context<'a>, goal: GoalId, outcome: Outcome) {
+    fn answer(&mut self, run: &Run<'a>, goal: GoalId, outcome: Outcome) {
         let Some((space, prepared)) = self.ground.get() else {
             return;
         };
-        self.report_work(context.board);
+        self.report_work(run.context);
         let answer = match outcome {
-            Outcome::Holds(Some(closed)) if context.board.wants_certificates() => Answer::Holds(
-                certificate(context.original, goal, space, prepared, &closed).map(Box::new),
+            Outcome::Holds(Some(closed)) if run.context.wants_certificates() => Answer::Holds(
+                certificate(run.original, goal, space, prepared, &closed).map(Box::new),
             ),
             outcome => outcome.answer(prepared),
         };
-        context.board.answer(goal, "bdd", answer);
+        run.context.answer(goal, "bdd", answer);
     }
 }
 

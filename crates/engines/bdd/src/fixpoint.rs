@@ -1,11 +1,12 @@
 //! Fixed points over cores.
 
-use orbcheck_circuit::{Lit, Stop};
+use orbcheck_circuit::Lit;
+use orbcheck_engine::Stop;
 
 use crate::saturate::{Direction, Moves};
 use crate::search::Layers;
-use crate::store::Bdd;
 use crate::system::{Filter, System};
+use orbcheck_dd::Bdd;
 
 #[derive(Clone, Default)]
 pub struct Fairness {

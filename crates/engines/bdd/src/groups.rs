@@ -3,8 +3,9 @@
 //! Sharing saves a relation and a reachable set for each goal, but a goal with a small cone should
 //! not wait for a much larger one.
 
+use orbcheck_circuit::Task;
 use orbcheck_circuit::cone::influence;
-use orbcheck_circuit::{GoalId, Task};
+use orbcheck_engine::GoalId;
 
 use crate::prepare::is_temporal;
 
@@ -80,14 +81,14 @@ pub fn group(task: &Task, goals: Vec<GoalId>) -> Vec<Group> {
     // A goal that reads nothing asks about the constraints, which every cone has.
     let (general, specific): (Vec<_>, Vec<_>) = goals.into_iter().partition(|&goal| {
         task.goals[goal]
-            .lits()
+            .atoms()
             .iter()
             .all(|lit| lit.as_constant().is_some())
     });
     let cone = |goal: GoalId| {
         let kept = influence(
             circuit,
-            task.goals[goal].lits(),
+            task.goals[goal].atoms(),
             is_temporal(&task.goals[goal]),
         );
         let latches: Vec<_> = circuit

@@ -2,8 +2,6 @@
 //!
 //! Internal to orbcheck: only the `orbcheck` crate has a stable API.
 
-pub mod store;
-
 mod compute;
 mod ctl;
 mod engine;
@@ -11,6 +9,7 @@ mod fixpoint;
 mod frames;
 mod groups;
 mod implied;
+mod localise;
 mod ltl;
 mod order;
 mod partition;
@@ -25,6 +24,7 @@ mod space;
 mod system;
 
 pub use engine::check;
+pub use localise::localise;
 pub use reach::{Reach, reach, states_within};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

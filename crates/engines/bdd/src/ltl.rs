@@ -1,6 +1,6 @@
 //! LTL by a search of the product of the system and a tableau.
 
-use orbcheck_circuit::Stop;
+use orbcheck_engine::Stop;
 
 use crate::Strategy;
 use crate::path::StepGates;
@@ -8,8 +8,8 @@ use crate::prepare::Automaton;
 use crate::product::{Part, cluster};
 use crate::search::Search;
 use crate::session::{Outcome, Session};
-use crate::store::Bdd;
 use crate::system::{Event, System};
+use orbcheck_dd::Bdd;
 
 fn product<'a>(system: &System<'a>, automaton: &Automaton) -> Result<System<'a>, Stop> {
     let (space, bdds) = (system.space, system.bdds());

@@ -2,13 +2,14 @@
 
 use std::collections::VecDeque;
 
-use orbcheck_circuit::{Frame, Lit, Stop, Witness};
+use orbcheck_circuit::{Frame, Lit, Witness};
+use orbcheck_engine::Stop;
 
 use crate::fixpoint::Fairness;
 use crate::search::Layers;
 use crate::space::Space;
-use crate::store::{Bdd, Var};
 use crate::system::{Filter, System};
+use orbcheck_dd::{Bdd, Var};
 
 /// A value for each latch.
 type State = Vec<bool>;

@@ -2,7 +2,8 @@
 //! the order.
 
 use orbcheck_circuit::linear::{as_invariant, ltl_as_ctl, ltl_conjuncts};
-use orbcheck_circuit::{Circuit, Cone, Goal, GoalId, Lit, Node, Task, cone, tableau};
+use orbcheck_circuit::{Circuit, Cone, Goal, Lit, Node, Task, cone, tableau};
+use orbcheck_engine::GoalId;
 use orbcheck_model::Formula;
 
 use crate::Options;
@@ -10,7 +11,7 @@ use crate::implied::irreversible;
 use crate::order::{Order, initial_orders, pair_of};
 use crate::partition::{Partition, partition};
 use crate::path::StepGates;
-use crate::store::Var;
+use orbcheck_dd::Var;
 
 pub enum Question {
     /// Each alternative is a conjunction over a state and a step from it.
@@ -70,7 +71,7 @@ pub fn prepare(
 ) -> (Circuit, Prepared) {
     let lits = goals
         .iter()
-        .flat_map(|&goal| task.goals[goal].lits())
+        .flat_map(|&goal| task.goals[goal].atoms())
         .chain(roots.iter().copied());
     let mut cone = cone(
         &task.circuit,
@@ -100,7 +101,7 @@ pub fn prepare(
             goal,
             question(
                 &mut circuit,
-                task.goals[goal].map_lits(|lit| cone.lit(lit)),
+                task.goals[goal].map_atoms(|lit| cone.lit(lit)),
                 options,
             ),
         )

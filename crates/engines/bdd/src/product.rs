@@ -1,10 +1,10 @@
 //! Conjunctions that are too large to build: clusters, and schedules that quantify each variable as
 //! early as possible (Ranjan et al., IWLS 1995).
 
-use orbcheck_circuit::Stop;
+use orbcheck_engine::Stop;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::store::{Bdd, Manager, Plan, Var};
+use orbcheck_dd::{Bdd, Manager, Plan, Var};
 
 const CLUSTER_NODES: usize = 4000;
 /// A relation that fits in one diagram this large needs no schedule, and loses all its private

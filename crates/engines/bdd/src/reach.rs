@@ -1,12 +1,13 @@
 //! Counts the reachable states.
 
 use num_bigint::BigUint;
-use orbcheck_circuit::{Board, Circuit, Stop, Task};
+use orbcheck_circuit::{Circuit, Task};
+use orbcheck_engine::{Control, Stop};
 
-use crate::engine::Context;
+use crate::engine::ground;
 use crate::session::Session;
-use crate::store::Bdd;
 use crate::{Options, Strategy};
+use orbcheck_dd::Bdd;
 
 /// Saturation finds the states without their distances. Finding those too may take this many times
 /// its work, plus the allowance.
@@ -23,7 +24,7 @@ pub struct Reach {
 
 fn with_session<T>(
     circuit: &Circuit,
-    board: &dyn Board,
+    control: &dyn Control,
     options: &Options,
     work: impl FnOnce(&mut Session<'_>) -> Result<T, Stop>,
 ) -> Result<T, Stop> {
@@ -32,17 +33,10 @@ fn with_session<T>(
             circuit: circuit.clone(),
             goals: Vec::new(),
         },
-        || board.poll(),
+        || control.poll(),
     );
     let latches: Vec<_> = circuit.latches.iter().map(|latch| latch.current).collect();
-    let (space, prepared) = Context {
-        task: &task,
-        original: (&task, &[]),
-        board,
-        options,
-        poll: &poll,
-    }
-    .ground(&[], &latches);
+    let (space, prepared) = ground(&task, &[], &latches, options, control, &poll);
     work(&mut Session::new(&space, &prepared, Strategy::Forward)?)
 }
 
@@ -54,11 +48,11 @@ fn count(session: &Session<'_>, states: &Bdd) -> Result<BigUint, Stop> {
     ))
 }
 
-pub fn reach(circuit: &Circuit, board: &dyn Board, options: &Options) -> Result<Reach, Stop> {
-    with_session(circuit, board, options, |session| {
+pub fn reach(circuit: &Circuit, control: &dyn Control, options: &Options) -> Result<Reach, Stop> {
+    with_session(circuit, control, options, |session| {
         session.search.complete(&session.system)?;
         let (reached, bdds) = (session.search.reached.clone(), session.system.bdds());
-        board.log(format_args!(
+        control.log(format_args!(
             "bdd: all reached, {} nodes, {} steps",
             bdds.size(&reached),
             bdds.statistics().ticks
@@ -94,11 +88,11 @@ pub fn reach(circuit: &Circuit, board: &dyn Board, options: &Options) -> Result<
 /// The number of states that at most `depth` steps reach.
 pub fn states_within(
     circuit: &Circuit,
-    board: &dyn Board,
+    control: &dyn Control,
     options: &Options,
     depth: usize,
 ) -> Result<BigUint, Stop> {
-    with_session(circuit, board, options, |session| {
+    with_session(circuit, control, options, |session| {
         let (system, layers) = (&session.system, &mut session.search.layers);
         while layers.rings.len() <= depth
             && layers.grow(system, |frontier| system.post(frontier))?

@@ -7,11 +7,11 @@
 
 use std::collections::BTreeMap;
 
-use orbcheck_circuit::Stop;
+use orbcheck_engine::Stop;
 use rustc_hash::FxHashMap;
 
-use crate::store::{Bdd, Identity, Var};
 use crate::system::{Event, System};
+use orbcheck_dd::{Bdd, Identity, Var};
 
 const MOST_REMEMBERED: usize = 1 << 21;
 

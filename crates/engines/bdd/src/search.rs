@@ -1,10 +1,10 @@
 //! The forward search for the reachable states. It can be interrupted and taken up again.
 
-use orbcheck_circuit::Stop;
+use orbcheck_engine::Stop;
 
 use crate::saturate::{Direction, Moves};
-use crate::store::Bdd;
 use crate::system::System;
+use orbcheck_dd::Bdd;
 
 /// Nodes below which a frontier is not worth simplifying.
 const SMALL_FRONTIER: usize = 200;

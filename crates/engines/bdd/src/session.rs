@@ -1,6 +1,7 @@
 //! Decides the goals of one cone, on one relation, one reachable set and one fair set.
 
-use orbcheck_circuit::{Answer, Distance, Lit, Stop, Witness};
+use orbcheck_circuit::{Answer, Lit, Witness};
+use orbcheck_engine::{Distance, Stop};
 use orbcheck_model::{Formula, FormulaId, Temporal};
 
 use crate::Strategy;
@@ -11,8 +12,8 @@ use crate::prepare::{Prepared, Question};
 use crate::product::project;
 use crate::search::Search;
 use crate::space::Space;
-use crate::store::{Bdd, Var};
 use crate::system::{System, events};
+use orbcheck_dd::{Bdd, Var};
 
 const FIRST_TRIAL: u64 = 250_000;
 

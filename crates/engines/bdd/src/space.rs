@@ -1,10 +1,11 @@
 //! A circuit together with the diagrams' variables for its leaves.
 
-use orbcheck_circuit::{Circuit, Lit, Node, Stop};
+use orbcheck_circuit::{Circuit, Lit, Node};
+use orbcheck_engine::Stop;
 use rustc_hash::FxHashMap;
 
 use crate::order::pair_of;
-use crate::store::{Bdd, Manager, Var};
+use orbcheck_dd::{Bdd, Manager, Var};
 
 pub struct Space<'a> {
     pub circuit: Circuit,

@@ -7,14 +7,14 @@
 
 use std::cell::{Cell, OnceCell};
 
-use orbcheck_circuit::Stop;
+use orbcheck_engine::Stop;
 use rustc_hash::FxHashMap;
 
 use crate::partition::EventGates;
 use crate::product::{Part, Schedule, cluster};
 use crate::saturate::{Direction, Moves};
 use crate::space::Space;
-use crate::store::{Bdd, Manager, Plan, Var};
+use orbcheck_dd::{Bdd, Manager, Plan, Var};
 
 pub struct Event {
     pub parts: Vec<Part>,

@@ -1,14 +1,15 @@
 //! Bounded model checking, alone or with one of two arguments that no deeper run exists.
 
-use orbcheck_circuit::{Lit, Stop};
+use orbcheck_circuit::Lit;
+use orbcheck_engine::Stop;
 
 use crate::Options;
-use crate::meter::Meter;
 use crate::paths::{Paths, SimplePath};
 use crate::prover::{Progress, Prover, Style, Target};
 use crate::solver::SatLit;
 use crate::system::{Cone, System};
 use crate::unrolling::{Start, Unrolling};
+use orbcheck_engine::WorkBudget;
 
 const TICKS_PER_GATE: u64 = 100;
 
@@ -23,7 +24,7 @@ pub enum Closing {
 }
 
 pub struct Bmc<'a> {
-    meter: &'a Meter<'a>,
+    budget: &'a WorkBudget<'a>,
     options: Options,
     closing: Closing,
     /// From an initial state. Like the next, it is built when first needed.
@@ -46,9 +47,9 @@ pub struct Search {
 }
 
 impl<'a> Bmc<'a> {
-    pub fn new(meter: &'a Meter<'a>, options: Options, closing: Closing) -> Self {
+    pub fn new(budget: &'a WorkBudget<'a>, options: Options, closing: Closing) -> Self {
         Self {
-            meter,
+            budget,
             options,
             closing,
             base: None,
@@ -59,35 +60,35 @@ impl<'a> Bmc<'a> {
     /// Searches from one state only.
     pub fn from_state(
         system: &System,
-        meter: &'a Meter<'a>,
+        budget: &'a WorkBudget<'a>,
         options: Options,
         state: Vec<bool>,
     ) -> Self {
         let base = Paths::new(Unrolling::new(
             system,
-            options.solver.heavy(meter),
+            options.solver.heavy(budget),
             Start::At(state),
         ));
         Self {
             base: Some(base),
-            ..Self::new(meter, options, Closing::None)
+            ..Self::new(budget, options, Closing::None)
         }
     }
 
     fn base(&mut self, system: &System) -> &mut Paths<'a> {
-        let solver = || self.options.solver.heavy(self.meter);
+        let solver = || self.options.solver.heavy(self.budget);
         self.base
             .get_or_insert_with(|| Paths::new(Unrolling::new(system, solver(), Start::Initial)))
     }
 
     fn deepen(&mut self, system: &System, search: &mut Search) -> Result<Progress, Stop> {
-        let (meter, depth) = (self.meter, search.depth);
+        let (budget, depth) = (self.budget, search.depth);
         let paths = self.base(system);
         let size = paths.unrolling.size;
         let entered = paths.enter(system, &search.cone, depth);
         let bad = paths.unrolling.lit(system, search.target.bad, depth);
         // Charging for depth too keeps a trivial target from unrolling far beyond the others.
-        meter.spend(
+        budget.spend(
             (paths.unrolling.size - size) * TICKS_PER_GATE + depth as u64 * TICKS_PER_GATE,
         )?;
         if bad != SatLit::FALSE {
@@ -113,7 +114,7 @@ impl<'a> Bmc<'a> {
     }
 
     fn is_inductive(&mut self, system: &System, search: &mut Search) -> Result<bool, Stop> {
-        let solver = || self.options.solver.heavy(self.meter);
+        let solver = || self.options.solver.heavy(self.budget);
         let paths = self
             .step
             .get_or_insert_with(|| Paths::new(Unrolling::new(system, solver(), Start::Anywhere)));

@@ -1,11 +1,12 @@
 //! Checks a proof again from scratch, with varisat and a plain encoding.
 
-use orbcheck_circuit::{Board, Certificate, Lit, Stop};
+use orbcheck_circuit::{Certificate, Lit};
+use orbcheck_engine::{Control, Stop};
 
 use crate::essential::essential_latches;
-use crate::meter::Meter;
 use crate::plain::Plain;
 use crate::solver::{SatLit, SolverKind};
+use orbcheck_engine::WorkBudget;
 
 /// varisat goes over all its clauses between queries, and cannot be interrupted within one.
 const CLAIMS_PER_QUERY: usize = 64;
@@ -33,7 +34,7 @@ impl From<Stop> for Unconfirmed {
 /// Confirms that `bad` is unreachable. The invariant must hold initially and be kept by each step.
 /// Within it, no path of fewer than `depth` steps from an initial state may end in `bad`, and no
 /// path of `depth` steps that repeats no state may reach `bad` for the first time.
-pub fn certify(certificate: &Certificate, board: &dyn Board) -> Result<(), Unconfirmed> {
+pub fn certify(certificate: &Certificate, control: &dyn Control) -> Result<(), Unconfirmed> {
     let Certificate {
         circuit,
         invariant,
@@ -41,9 +42,9 @@ pub fn certify(certificate: &Certificate, board: &dyn Board) -> Result<(), Uncon
         depth,
         ..
     } = certificate;
-    let meter = Meter::new(board);
+    let budget = WorkBudget::new(control);
     let path = |initial| {
-        let mut path = Plain::new(circuit, SolverKind::Varisat.heavy(&meter), initial);
+        let mut path = Plain::new(circuit, SolverKind::Varisat.heavy(&budget), initial);
         path.enter(0);
         path
     };

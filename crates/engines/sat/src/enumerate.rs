@@ -1,10 +1,11 @@
 //! Many counterexamples from one unrolling, each for another choice of parameters.
 
-use orbcheck_circuit::{Board, Circuit, Lit, Stop, Witness};
+use orbcheck_circuit::{Circuit, Lit, Witness};
+use orbcheck_engine::{Control, Stop};
 
 use crate::Options;
-use crate::meter::Meter;
 use crate::plain::Plain;
+use orbcheck_engine::WorkBudget;
 
 /// The search ends after this much work, about half a second's, with nothing found.
 const PATIENCE: u64 = 50_000_000;
@@ -29,12 +30,12 @@ pub fn enumerate(
         depth,
     }: Ending,
     parameters: &[Lit],
-    board: &dyn Board,
+    control: &dyn Control,
     options: &Options,
     found: &mut dyn FnMut(Witness),
 ) {
-    let meter = Meter::new(board);
-    let mut path = Plain::new(circuit, options.solver.heavy(&meter), true);
+    let budget = WorkBudget::new(control);
+    let mut path = Plain::new(circuit, options.solver.heavy(&budget), true);
     let parameters: Vec<_> = parameters
         .iter()
         .map(|&parameter| path.lit(parameter, 0))
@@ -72,7 +73,7 @@ pub fn enumerate(
             path.enter(frame);
         }
     };
-    while let Ok(Some(witness)) = meter.allow(PATIENCE, &mut next_witness) {
+    while let Ok(Some(witness)) = budget.allow(PATIENCE, &mut next_witness) {
         found(witness);
     }
 }

@@ -4,17 +4,18 @@
 //! It does if each fairness condition can be met from every state, in one step or in the state
 //! after it.
 
-use orbcheck_circuit::{Lit, Stop};
+use orbcheck_circuit::Lit;
+use orbcheck_engine::Stop;
 use rustc_hash::FxHashMap;
 
-use crate::meter::Meter;
 use crate::moves::Moves;
 use crate::solver::SolverKind;
 use crate::stroll::Stroll;
 use crate::system::System;
+use orbcheck_engine::WorkBudget;
 
 pub struct Fairness<'a> {
-    meter: &'a Meter<'a>,
+    budget: &'a WorkBudget<'a>,
     solver: SolverKind,
     /// By the source's literal: whether every state is shown to have a step that meets it.
     settled: FxHashMap<Lit, bool>,
@@ -23,9 +24,9 @@ pub struct Fairness<'a> {
 }
 
 impl<'a> Fairness<'a> {
-    pub fn new(meter: &'a Meter<'a>, solver: SolverKind) -> Self {
+    pub fn new(budget: &'a WorkBudget<'a>, solver: SolverKind) -> Self {
         Self {
-            meter,
+            budget,
             solver,
             settled: FxHashMap::default(),
             open: None,
@@ -86,10 +87,10 @@ impl<'a> Fairness<'a> {
             .flat_map(|&(often, then)| [often, then])
             .collect();
         let cone = system.cone(&watched);
-        let stroll = Stroll::new(system, &cone, &watched, self.meter.spent(), |latch| {
+        let stroll = Stroll::new(system, &cone, &watched, self.budget.spent(), |latch| {
             state[latch]
         });
-        stroll.find_fair_loop(self.meter, &conditions)
+        stroll.find_fair_loop(self.budget, &conditions)
     }
 
     fn is_always_possible(&mut self, system: &mut System, condition: Lit) -> Result<bool, Stop> {
@@ -108,7 +109,7 @@ impl<'a> Fairness<'a> {
                 }
                 (
                     condition,
-                    Moves::new(system, self.meter, self.solver, system.lower(wanted)),
+                    Moves::new(system, self.budget, self.solver, system.lower(wanted)),
                 )
             });
         let possible = self.open.insert(open).1.is_total(system)?;

@@ -11,7 +11,6 @@ mod essential;
 mod fairness;
 mod ic3;
 mod lanes;
-mod meter;
 mod moves;
 mod paths;
 mod plain;
@@ -24,7 +23,8 @@ mod system;
 mod unrolling;
 mod walk;
 
-use orbcheck_circuit::{Board, Circuit, Frame, Lit, Stop, Task};
+use orbcheck_circuit::{Circuit, Frame, Lit, Task};
+use orbcheck_engine::{EngineContext, Stop};
 
 pub use certify::{Unconfirmed, certify};
 pub use enumerate::{Ending, enumerate};
@@ -34,11 +34,11 @@ pub use solver::SolverKind;
 use crate::bmc::{Bmc, Closing};
 use crate::driver::Driver;
 use crate::ic3::Ic3;
-use crate::meter::Meter;
 use crate::plain::Plain;
 use crate::prover::Prover;
 use crate::system::System;
 use crate::walk::Walker;
+use orbcheck_engine::WorkBudget;
 
 /// What [`simulate`] spends on all goals together.
 const SIMULATION_TICKS: u64 = 10_000_000;
@@ -53,90 +53,90 @@ pub struct Options {
 /// Values within their domains that make `lit` true, if there are any. Primed latches follow their
 /// `next` functions or are open. No other constraint applies.
 pub fn satisfy(circuit: &Circuit, lit: Lit) -> Option<Frame> {
-    let meter = Meter::detached();
-    let mut query = Plain::new(circuit, SolverKind::Auto.heavy(&meter), false);
+    let budget = WorkBudget::detached();
+    let mut query = Plain::new(circuit, SolverKind::Auto.heavy(&budget), false);
     query.require(&circuit.domains, 0);
     query.require(&[lit], 0);
     query
         .solver
         .solve(&[])
-        .expect("nothing stops a detached meter")
+        .expect("nothing stops a detached budget")
         .then(|| query.frame(0))
 }
 
 /// Looks for shortest counterexamples.
-pub fn bmc(task: &Task, board: &dyn Board, options: &Options) {
-    unroll(task, board, options, Closing::None);
+pub fn bmc(task: &Task, context: &dyn EngineContext<Circuit>, options: &Options) {
+    unroll(task, context, options, Closing::None);
 }
 
 /// Like [`bmc`], and proves a goal once every longer path would repeat a state.
-pub fn bmc_complete(task: &Task, board: &dyn Board, options: &Options) {
-    unroll(task, board, options, Closing::Forward);
+pub fn bmc_complete(task: &Task, context: &dyn EngineContext<Circuit>, options: &Options) {
+    unroll(task, context, options, Closing::Forward);
 }
 
 /// Like [`bmc`], and proves goals by k-induction.
-pub fn kind(task: &Task, board: &dyn Board, options: &Options) {
-    unroll(task, board, options, Closing::Induction);
+pub fn kind(task: &Task, context: &dyn EngineContext<Circuit>, options: &Options) {
+    unroll(task, context, options, Closing::Induction);
 }
 
-fn unroll(task: &Task, board: &dyn Board, options: &Options, closing: Closing) {
-    let meter = Meter::new(board);
+fn unroll(task: &Task, context: &dyn EngineContext<Circuit>, options: &Options, closing: Closing) {
+    let budget = WorkBudget::new(context);
     drive(
         task,
-        board,
-        &meter,
+        context,
+        &budget,
         options,
         closing != Closing::None,
-        |_| Bmc::new(&meter, *options, closing),
+        |_| Bmc::new(&budget, *options, closing),
     );
 }
 
-pub fn ic3(task: &Task, board: &dyn Board, options: &Options) {
-    let meter = Meter::new(board);
-    drive(task, board, &meter, options, true, |_| Ic3 {
-        meter: &meter,
-        board,
+pub fn ic3(task: &Task, context: &dyn EngineContext<Circuit>, options: &Options) {
+    let budget = WorkBudget::new(context);
+    drive(task, context, &budget, options, true, |_| Ic3 {
+        budget: &budget,
+        context,
         solver: options.solver,
     });
 }
 
 /// Looks for violations on random runs, which need not be short, and soon gives up.
-pub fn simulate(task: &Task, board: &dyn Board, options: &Options) {
-    let meter = Meter::new(board);
+pub fn simulate(task: &Task, context: &dyn EngineContext<Circuit>, options: &Options) {
+    let budget = WorkBudget::new(context);
     let allowance = SIMULATION_TICKS / task.goals.len().max(1) as u64;
-    drive(task, board, &meter, options, false, |system| {
-        Walker::new(system, &meter, options.solver, allowance)
+    drive(task, context, &budget, options, false, |system| {
+        Walker::new(system, &budget, options.solver, allowance)
     });
 }
 
 fn drive<'a, P: Prover>(
     task: &'a Task,
-    board: &'a dyn Board,
-    meter: &'a Meter<'a>,
+    context: &'a dyn EngineContext<Circuit>,
+    budget: &'a WorkBudget<'a>,
     options: &Options,
     sweep: bool,
     prover: impl FnOnce(&System) -> P,
 ) {
     let open: Vec<_> = (0..task.goals.len())
-        .filter(|&goal| board.is_open(goal))
+        .filter(|&goal| context.is_open(goal))
         .collect();
-    board.focus(&open);
+    context.focus(&open);
     let run = || {
-        board.poll()?;
+        context.poll()?;
         let mut system = System::new(&task.circuit);
         sweep::merge_constants(&mut system);
         if sweep {
-            let atoms = open.iter().flat_map(|&goal| task.goals[goal].lits());
+            let atoms = open.iter().flat_map(|&goal| task.goals[goal].atoms());
             let roots: Vec<_> = atoms.map(|lit| system.lower(lit)).collect();
-            let merged = sweep::merge_equivalent(&mut system, meter, options.solver, &roots)?;
-            board.count("sat.merged-latches", merged as u64);
+            let merged = sweep::merge_equivalent(&mut system, budget, options.solver, &roots)?;
+            context.count("sat.merged-latches", merged as u64);
         }
         let prover = prover(&system);
-        Driver::new(task, board, meter, *options, system, prover).run()
+        Driver::new(task, context, budget, *options, system, prover).run()
     };
     if run() == Err(Stop::OutOfMemory) {
         open.into_iter()
-            .filter(|&goal| board.is_open(goal))
-            .for_each(|goal| board.give_up(goal, "out of memory"));
+            .filter(|&goal| context.is_open(goal))
+            .for_each(|goal| context.give_up(goal, "out of memory"));
     }
 }

@@ -5,13 +5,14 @@
 //! shows a new move. Constraints that share no input are moved separately, which keeps the number
 //! of moves small.
 
-use orbcheck_circuit::{Lit, Node, Stop};
+use orbcheck_circuit::{Lit, Node};
+use orbcheck_engine::Stop;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::meter::Meter;
 use crate::solver::SolverKind;
 use crate::system::System;
 use crate::unrolling::{Start, Unrolling};
+use orbcheck_engine::WorkBudget;
 
 const MOST_MOVES: usize = 4096;
 
@@ -25,7 +26,7 @@ struct Part {
 }
 
 pub struct Moves<'a> {
-    meter: &'a Meter<'a>,
+    budget: &'a WorkBudget<'a>,
     step: Unrolling<'a>,
     parts: Vec<Part>,
     found: usize,
@@ -43,7 +44,12 @@ fn leader(leaders: &mut [usize], mut node: usize) -> usize {
 
 impl<'a> Moves<'a> {
     /// For the steps in which `wanted` is true as well.
-    pub fn new(system: &mut System, meter: &'a Meter<'a>, solver: SolverKind, wanted: Lit) -> Self {
+    pub fn new(
+        system: &mut System,
+        budget: &'a WorkBudget<'a>,
+        solver: SolverKind,
+        wanted: Lit,
+    ) -> Self {
         let cone = system.cone(&[wanted]);
         let circuit = system.circuit();
         let needed: FxHashSet<_> = system.hard.iter().chain([&wanted]).copied().collect();
@@ -108,10 +114,10 @@ impl<'a> Moves<'a> {
                 });
             }
         }
-        let mut step = Unrolling::new(system, solver.light(meter), Start::Anywhere);
+        let mut step = Unrolling::new(system, solver.light(budget), Start::Anywhere);
         step.require(system, &cone.facts, 0);
         Self {
-            meter,
+            budget,
             step,
             parts,
             found: 0,
@@ -172,7 +178,7 @@ impl<'a> Moves<'a> {
         state: &[Lit],
     ) -> Result<bool, Stop> {
         let part = &mut self.parts[index];
-        self.meter.spend(4 * part.moving.len() as u64)?;
+        self.budget.spend(4 * part.moving.len() as u64)?;
         let assumptions = self
             .step
             .lits(system, &[state, &[part.constraint]].concat(), 0);

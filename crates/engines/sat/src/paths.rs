@@ -1,6 +1,7 @@
 //! One unrolling that several searches share, each at its own depth.
 
-use orbcheck_circuit::{Frame, Lit, Stop};
+use orbcheck_circuit::{Frame, Lit};
+use orbcheck_engine::Stop;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::essential::essential_latches;

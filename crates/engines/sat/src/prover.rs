@@ -1,6 +1,7 @@
 //! What the driver asks of an engine: whether one literal can be reached.
 
-use orbcheck_circuit::{Frame, Lit, Stop};
+use orbcheck_circuit::{Frame, Lit};
+use orbcheck_engine::Stop;
 
 use crate::system::System;
 

@@ -2,9 +2,9 @@
 
 use orbcheck_circuit::{Circuit, Lit, Witness};
 
-use crate::meter::Meter;
 use crate::plain::Plain;
 use crate::solver::SolverKind;
+use orbcheck_engine::WorkBudget;
 
 /// A literal in the frame with this index.
 pub type Timed = (Lit, usize);
@@ -28,8 +28,8 @@ pub fn sample(
     count: usize,
     mut wishes: impl FnMut() -> Vec<Timed>,
 ) -> Vec<Witness> {
-    let meter = Meter::detached();
-    let mut path = Plain::new(circuit, SolverKind::Auto.heavy(&meter), sketch.initial);
+    let budget = WorkBudget::detached();
+    let mut path = Plain::new(circuit, SolverKind::Auto.heavy(&budget), sketch.initial);
     (0..sketch.frames).for_each(|frame| path.enter(frame));
     sketch
         .required
@@ -49,7 +49,7 @@ pub fn sample(
         while !path
             .solver
             .solve(&wished)
-            .expect("nothing stops a detached meter")
+            .expect("nothing stops a detached budget")
         {
             let Some(blamed) = wished.iter().rposition(|&lit| path.solver.failed(lit)) else {
                 return samples;

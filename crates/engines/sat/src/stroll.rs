@@ -1,10 +1,11 @@
 //! 64 random runs of a cone at once.
 
-use orbcheck_circuit::{Lit, Stop};
+use orbcheck_circuit::Lit;
+use orbcheck_engine::Stop;
 
 use crate::lanes::{Lanes, everywhere};
-use crate::meter::Meter;
 use crate::system::{Cone, System};
+use orbcheck_engine::WorkBudget;
 
 /// Inputs change freely in a quarter of the lanes. Each mask leaves out more, where they change
 /// more rarely.
@@ -63,7 +64,7 @@ impl<'a> Stroll<'a> {
     }
 
     /// Chooses inputs within their domains, and computes the gates.
-    pub fn choose(&mut self, meter: &Meter<'_>) -> Result<(), Stop> {
+    pub fn choose(&mut self, budget: &WorkBudget<'_>) -> Result<(), Stop> {
         let Self {
             lanes,
             cone,
@@ -77,13 +78,13 @@ impl<'a> Stroll<'a> {
             };
             lanes.set(input, lanes.get(input) ^ RESTLESS.iter().fold(start, thin));
         }
-        meter.spend(lanes.evaluate() + 2 * cone.inputs.len() as u64)?;
+        budget.spend(lanes.evaluate() + 2 * cone.inputs.len() as u64)?;
         if lanes.all(&cone.input_domains) != u64::MAX {
             for (domain, bits) in &self.domains {
                 bits.iter()
                     .for_each(|&bit| lanes.set(bit, lanes.get(bit) & lanes.get(*domain)));
             }
-            meter.spend(lanes.evaluate())?;
+            budget.spend(lanes.evaluate())?;
         }
         self.moves = lanes.all(&cone.step);
         Ok(())
@@ -103,10 +104,10 @@ impl<'a> Stroll<'a> {
     }
 
     /// Goes on until a lane has gone round a loop in which, for each pair, the second happens if
-    /// the first does. Only the meter ends it otherwise. It finds loops by Brent's method.
+    /// the first does. Only the budget ends it otherwise. It finds loops by Brent's method.
     pub fn find_fair_loop(
         mut self,
-        meter: &Meter<'_>,
+        budget: &WorkBudget<'_>,
         conditions: &[(Lit, Lit)],
     ) -> Result<(), Stop> {
         let (latches, mut length) = (&self.cone.latches, 1u64);
@@ -114,7 +115,7 @@ impl<'a> Stroll<'a> {
             let start: Vec<_> = latches.iter().map(|&latch| self.lanes.get(latch)).collect();
             let mut seen = vec![(0, 0); conditions.len()];
             for _ in 0..length {
-                self.choose(meter)?;
+                self.choose(budget)?;
                 for (seen, &(often, then)) in seen.iter_mut().zip(conditions) {
                     *seen = (
                         seen.0 | self.lanes.get(often) & self.moves,

@@ -3,15 +3,16 @@
 //! Latches that start alike are guessed to stay so. Steps from states that agree with the guess
 //! split its classes, first random steps and then those that a solver finds, until no step does.
 
+use orbcheck_circuit::Lit;
 use orbcheck_circuit::constants::stuck_latches;
-use orbcheck_circuit::{Lit, Stop};
+use orbcheck_engine::Stop;
 use rustc_hash::FxHashMap;
 
 use crate::lanes::{Lanes, everywhere};
-use crate::meter::Meter;
 use crate::solver::SolverKind;
 use crate::system::{Cone, System};
 use crate::unrolling::Unrolling;
+use orbcheck_engine::WorkBudget;
 
 const BUDGET: u64 = 5_000_000;
 
@@ -24,7 +25,7 @@ pub fn merge_constants(system: &mut System) {
 /// Merges equivalent latches in the cone of the roots, if that is quickly done. Returns how many.
 pub fn merge_equivalent(
     system: &mut System,
-    meter: &Meter<'_>,
+    budget: &WorkBudget<'_>,
     solver: SolverKind,
     roots: &[Lit],
 ) -> Result<usize, Stop> {
@@ -49,13 +50,13 @@ pub fn merge_equivalent(
     let lanes = Lanes::new(system, &cone, &[]);
     let mut sweep = Sweep {
         system,
-        meter,
+        budget,
         cone: &cone,
         classes,
         lanes,
         random: fastrand::Rng::with_seed(1),
     };
-    let classes = meter
+    let classes = budget
         .attempt(BUDGET, || sweep.refine(solver))?
         .map_or(Vec::new(), |()| sweep.classes);
     let pairs: Vec<_> = classes
@@ -68,7 +69,7 @@ pub fn merge_equivalent(
 
 struct Sweep<'a> {
     system: &'a System,
-    meter: &'a Meter<'a>,
+    budget: &'a WorkBudget<'a>,
     cone: &'a Cone,
     /// Literals guessed to be equal, each class in the order of their nodes.
     classes: Vec<Vec<Lit>>,
@@ -99,7 +100,7 @@ impl Sweep<'_> {
                 .iter()
                 .for_each(|&member| self.lanes.set(member, self.lanes.get(class[0])));
         }
-        self.meter
+        self.budget
             .spend(self.lanes.evaluate() + 2 * cone.latches.len() as u64)?;
         let valid = self.lanes.all(&cone.facts)
             & self.lanes.all(&cone.input_domains)
@@ -136,7 +137,7 @@ impl Sweep<'_> {
             if pairs.is_empty() {
                 break;
             }
-            let mut step = Unrolling::anywhere(system, solver.light(self.meter), self.cone);
+            let mut step = Unrolling::anywhere(system, solver.light(self.budget), self.cone);
             step.require(system, &self.cone.step, 0);
             for &[a, b] in &pairs {
                 step.add(system, [a, !b], 0);

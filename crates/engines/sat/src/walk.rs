@@ -1,20 +1,21 @@
 //! Random walks, which find the violations that many runs have, however deep.
 
-use orbcheck_circuit::{Frame, Lit, Stop};
+use orbcheck_circuit::{Frame, Lit};
+use orbcheck_engine::Stop;
 
 use crate::lanes::Lanes;
-use crate::meter::Meter;
 use crate::prover::{Progress, Prover, Style, Target};
 use crate::solver::{SatLit, SolverKind};
 use crate::stroll::Stroll;
 use crate::system::{Cone, System};
 use crate::unrolling::{Start, Unrolling, frame_of};
+use orbcheck_engine::WorkBudget;
 
 const FIRST_LENGTH: usize = 16;
 const LONGEST: usize = 1 << 14;
 
 pub struct Walker<'a> {
-    meter: &'a Meter<'a>,
+    budget: &'a WorkBudget<'a>,
     start: Unrolling<'a>,
     /// Ticks for each search.
     allowance: u64,
@@ -29,10 +30,15 @@ pub struct Walk {
 }
 
 impl<'a> Walker<'a> {
-    pub fn new(system: &System, meter: &'a Meter<'a>, solver: SolverKind, allowance: u64) -> Self {
+    pub fn new(
+        system: &System,
+        budget: &'a WorkBudget<'a>,
+        solver: SolverKind,
+        allowance: u64,
+    ) -> Self {
         Self {
-            meter,
-            start: Unrolling::new(system, solver.light(meter), Start::Initial),
+            budget,
+            start: Unrolling::new(system, solver.light(budget), Start::Initial),
             allowance,
         }
     }
@@ -81,9 +87,9 @@ impl<'a> Walker<'a> {
             first.latches[at] == Some(true)
         });
         for _ in 0..LONGEST.min(FIRST_LENGTH << (walk.count / 2).min(16)) {
-            let before = self.meter.spent();
-            let chosen = stroll.choose(self.meter);
-            walk.spent += self.meter.spent() - before;
+            let before = self.budget.spent();
+            let chosen = stroll.choose(self.budget);
+            walk.spent += self.budget.spent() - before;
             chosen?;
             let bad = stroll.lanes.get(walk.bad);
             record(&stroll.lanes, if bad == 0 { stroll.moves } else { bad });
@@ -144,7 +150,7 @@ impl Prover for Walker<'_> {
                 ));
             }
         };
-        self.meter
+        self.budget
             .allow(u64::MAX, || self.walk(system, walk, &first, record))?;
         Ok(Progress::Reached(run))
     }

@@ -15,11 +15,12 @@ mod ranges;
 mod styles;
 mod syntax;
 
-use orbcheck_model::{Diagnostic, FileId, Model, Sources, Span};
+use std::path::Path;
+
+use orbcheck_model::{CutPointRequest, Diagnostic, FileId, Model, Sources, Span};
 
 pub use library::Reader;
-pub use lower::{Purpose, drop_aliases, lower, lower_tapped};
-pub use syntax::{begins_like_bip, parses_as_bip};
+pub use lower::{Purpose, lower, lower_with_cut_points};
 
 type Result<T> = std::result::Result<T, Diagnostic>;
 
@@ -47,6 +48,42 @@ pub struct Options {
     pub root: Option<String>,
     /// The width of integers that have no annotation: 1 to 32, which is the default.
     pub int_bits: Option<u32>,
+}
+
+/// Whether a file is in BIP. The extension decides if it can, so that a file with an error gets the
+/// error of its own language.
+pub fn is_bip(path: &Path, text: &str) -> bool {
+    let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+    match extension.to_str() {
+        Some("bip") => true,
+        Some("smv") => syntax::parses_as_bip(text),
+        _ => syntax::begins_like_bip(text),
+    }
+}
+
+/// Lowers a system, and adds the properties of some files in SMV. The model has one cut point for
+/// each request, in order.
+pub fn lower_with_properties(
+    system: system::System,
+    sources: &Sources,
+    property_files: &[FileId],
+    purpose: Purpose,
+    cut_points: &[CutPointRequest],
+) -> Result<Model> {
+    let mut model = if cut_points.is_empty() {
+        lower(&system, purpose)?
+    } else {
+        lower_with_cut_points(system, cut_points)?
+    };
+    if purpose != Purpose::Reach {
+        for &file in property_files {
+            orbcheck_smv::add_properties(&mut model, sources, file)?;
+        }
+    }
+    if purpose == Purpose::Export {
+        lower::drop_aliases(&mut model);
+    }
+    Ok(model)
 }
 
 /// Reads `file` and the packages that it uses, and instantiates the top component.

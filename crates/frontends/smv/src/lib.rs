@@ -9,7 +9,7 @@ mod print;
 mod syntax;
 mod text;
 
-use orbcheck_model::{Diagnostic, ExprId, FileId, Model, Sources, Span, TapRequest};
+use orbcheck_model::{CutPointRequest, Diagnostic, ExprId, FileId, Model, Sources, Span};
 
 pub use hints::suggestion;
 pub use lower::only_value;
@@ -24,18 +24,18 @@ pub fn load(
     model: FileId,
     property_files: &[FileId],
 ) -> Result<Model, Diagnostic> {
-    load_tapped(sources, model, property_files, &[])
+    load_with_cut_points(sources, model, property_files, &[])
 }
 
-/// Like [`load`], but whatever reads a variable or a `DEFINE` named in `taps` reads a placeholder
+/// Like [`load`], but whatever reads a variable or a `DEFINE` named in `cut_points` reads a placeholder
 /// instead.
 ///
-/// The model has one tap for each request, in order.
-pub fn load_tapped(
+/// The model has one cut point for each request, in order.
+pub fn load_with_cut_points(
     sources: &Sources,
     file: FileId,
     property_files: &[FileId],
-    taps: &[TapRequest],
+    cut_points: &[CutPointRequest],
 ) -> Result<Model, Diagnostic> {
     let mut syntax = Syntax::default();
     let mut parse = |&file: &FileId| syntax.file(file, sources.text(file));
@@ -47,7 +47,7 @@ pub fn load_tapped(
     let mut model = Model::default();
     model.warnings.append(&mut syntax.warnings);
     let mut lowerer = Lowerer::new(&syntax, sources, &mut model, Scope::default());
-    lowerer.program(file, &items, taps)?;
+    lowerer.program(file, &items, cut_points)?;
     extra
         .iter()
         .try_for_each(|items| lowerer.property_file(items))?;

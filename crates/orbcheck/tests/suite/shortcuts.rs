@@ -4,7 +4,8 @@
 use std::collections::BTreeMap;
 use std::sync::Mutex;
 
-use orbcheck_circuit::{Answer, Board, Encoding, GoalId, Stop, Task, encode};
+use orbcheck_circuit::{Answer, Circuit, Encoding, Task, encode};
+use orbcheck_engine::{Control, EngineContext, GoalId, Stop};
 use orbcheck_model::{Model, Sources, replay};
 use orbcheck_testing::generate;
 
@@ -14,16 +15,18 @@ const BALLAST: &str = "\nVAR ballast : unsigned word[128]; ASSIGN next(ballast) 
 #[derive(Default)]
 struct Answers(Mutex<BTreeMap<GoalId, Option<Answer>>>);
 
-impl Board for Answers {
+impl Control for Answers {
+    fn poll(&self) -> Result<(), Stop> {
+        Ok(())
+    }
+}
+
+impl EngineContext<Circuit> for Answers {
     fn is_open(&self, goal: GoalId) -> bool {
         !self.0.lock().unwrap().contains_key(&goal)
     }
 
     fn focus(&self, _: &[GoalId]) {}
-
-    fn poll(&self) -> Result<(), Stop> {
-        Ok(())
-    }
 
     fn answer(&self, goal: GoalId, _: &'static str, answer: Answer) {
         self.0.lock().unwrap().insert(goal, Some(answer));
@@ -34,12 +37,12 @@ impl Board for Answers {
     }
 }
 
-fn bdd(task: &Task, board: &dyn Board) {
-    orbcheck_bdd::check(task, board, &orbcheck_bdd::Options::default());
+fn bdd(task: &Task, context: &dyn EngineContext<Circuit>) {
+    orbcheck_bdd::check(task, context, &orbcheck_bdd::Options::default());
 }
 
-fn localised(task: &Task, board: &dyn Board) {
-    orbcheck_localise::localise(task, board, &bdd);
+fn localised(task: &Task, context: &dyn EngineContext<Circuit>) {
+    orbcheck_bdd::localise(task, context, &bdd);
 }
 
 /// `None` if the text is refused, can fail at run time, or has a property that no engine takes.
@@ -56,10 +59,13 @@ fn encoded(text: &str) -> Option<(Model, Encoding, Task)> {
     is_safe.then_some((model, encoding, task))
 }
 
-fn answers(task: &Task, engine: fn(&Task, &dyn Board)) -> BTreeMap<GoalId, Answer> {
-    let board = Answers::default();
-    engine(task, &board);
-    board
+fn answers(
+    task: &Task,
+    engine: fn(&Task, &dyn EngineContext<Circuit>),
+) -> BTreeMap<GoalId, Answer> {
+    let context = Answers::default();
+    engine(task, &context);
+    context
         .0
         .into_inner()
         .unwrap()
@@ -70,7 +76,7 @@ fn answers(task: &Task, engine: fn(&Task, &dyn Board)) -> BTreeMap<GoalId, Answe
 
 /// The goals that `engine` answers. Each verdict must be the BDD engine's, and each trace must
 /// replay.
-fn checked(text: &str, engine: fn(&Task, &dyn Board)) -> Vec<GoalId> {
+fn checked(text: &str, engine: fn(&Task, &dyn EngineContext<Circuit>)) -> Vec<GoalId> {
     let Some((model, encoding, task)) = encoded(text) else {
         return Vec::new();
     };
@@ -90,7 +96,7 @@ fn checked(text: &str, engine: fn(&Task, &dyn Board)) -> Vec<GoalId> {
     found.into_keys().collect()
 }
 
-fn answered_on_random_models(engine: fn(&Task, &dyn Board)) -> usize {
+fn answered_on_random_models(engine: fn(&Task, &dyn EngineContext<Circuit>)) -> usize {
     let model = |seed| generate::model(seed, generate::Options::default());
     let with_ballast =
         |seed| model(seed).replacen("MODULE main", &format!("MODULE main{BALLAST}"), 1);
@@ -106,7 +112,7 @@ fn localisation_proves_only_what_holds() {
 
 #[test]
 fn guided_simulation_refutes_only_what_fails() {
-    assert!(answered_on_random_models(orbcheck_explore::explore) > 5);
+    assert!(answered_on_random_models(orbcheck_sim::explore) > 5);
 }
 
 #[test]
@@ -125,7 +131,7 @@ fn guided_simulation_finds_finite_and_endless_violations_of_an_until() {
         ASSIGN init(n) := 0; next(n) := go ? (n + 1) mod 201 : n;
         LTLSPEC G (n = 100 -> X (n >= 100 U n = 150))  LTLSPEC G (n = 100 -> X (n < 120 W n = 150))
         LTLSPEC G (n = 100 -> X (n >= 100 W n = 150))";
-    assert_eq!(checked(model, orbcheck_explore::explore), [0, 1]);
+    assert_eq!(checked(model, orbcheck_sim::explore), [0, 1]);
 }
 
 #[test]
@@ -134,5 +140,5 @@ fn guided_simulation_gets_past_a_trap_and_counts_only_fair_runs() {
         ASSIGN init(n) := 0ud8_0; next(n) := reset ? 0ud8_0 : n + 0ud8_1; init(lost) := FALSE;
         next(lost) := lost | n = 0ud8_240;  FAIRNESS !lost
         LTLSPEC G n != 0ud8_200  LTLSPEC G n != 0ud8_250  INVARSPEC n != 0ud8_250";
-    assert_eq!(checked(model, orbcheck_explore::explore), [0, 2]);
+    assert_eq!(checked(model, orbcheck_sim::explore), [0, 2]);
 }

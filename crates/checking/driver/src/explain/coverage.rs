@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use orbcheck_bdd::Strategy;
-use orbcheck_circuit::{Stop, encode};
+use orbcheck_circuit::encode;
+use orbcheck_engine::Stop;
 use orbcheck_model::{
     Domain, ExprId, Exprs, Invariant, Model, Property, PropertyKind, Span, Spec, Temporal, VarKind,
 };
@@ -148,13 +149,13 @@ fn share_of_states(
         project.model.clone(),
         bdd_options(settings, Strategy::Forward),
     );
-    let counted = settings.supervise("coverage", move |board| -> Result<_, Stop> {
+    let counted = settings.supervise("coverage", move |control| -> Result<_, Stop> {
         let circuit = encode(&model).circuit;
         Ok(StateShare {
-            reachable: orbcheck_bdd::reach(&circuit, board, &options)?
+            reachable: orbcheck_bdd::reach(&circuit, control, &options)?
                 .states
                 .to_string(),
-            within_bound: orbcheck_bdd::states_within(&circuit, board, &options, bound)?
+            within_bound: orbcheck_bdd::states_within(&circuit, control, &options, bound)?
                 .to_string(),
         })
     });

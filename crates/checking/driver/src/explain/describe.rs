@@ -1,6 +1,6 @@
 //! A decision as a report shows it.
 
-use orbcheck_circuit::Distance;
+use orbcheck_engine::Distance;
 use orbcheck_model::{Define, Expr, ExprId, Model, Spec, Trace, replay};
 use orbcheck_report::{self as report, PropertyReport, Subformula, TraceReport};
 use rustc_hash::{FxHashMap, FxHashSet};

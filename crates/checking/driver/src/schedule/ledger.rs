@@ -3,7 +3,8 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use orbcheck_circuit::{Answer, Distance};
+use orbcheck_circuit::Answer;
+use orbcheck_engine::Distance;
 use orbcheck_model::Trace;
 
 use super::portfolio::Family;

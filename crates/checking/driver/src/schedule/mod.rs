@@ -4,7 +4,7 @@
 //! them, deals the turns and watches the limits, so a run ends on time even if an engine never
 //! polls.
 
-mod board;
+mod context;
 mod ledger;
 pub(crate) mod portfolio;
 #[cfg(test)]
@@ -14,12 +14,13 @@ mod turns;
 use std::sync::{Arc, PoisonError};
 use std::time::{Duration, Instant};
 
-use orbcheck_circuit::{GoalId, Stop, Task, Witness};
+use orbcheck_circuit::{Task, Witness};
+use orbcheck_engine::{GoalId, Stop};
 use orbcheck_model::Trace;
 
 use crate::worker::{TICK, spawn};
 use crate::{Error, Halt, Settings, lock, memory};
-use board::{Seat, Shared, State};
+use context::{Seat, Shared, State};
 pub use ledger::{Decision, Verdict};
 use portfolio::Entry;
 use turns::Status;

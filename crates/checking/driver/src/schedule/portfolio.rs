@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use orbcheck_bdd::Strategy;
-use orbcheck_circuit::{Board, Task};
+use orbcheck_circuit::{Circuit, Task};
+use orbcheck_engine::EngineContext;
 
 use crate::{Engine, Settings};
 
@@ -14,7 +15,7 @@ pub(crate) enum Family {
     Sat,
 }
 
-type Run = fn(&Task, &dyn Board, &Settings);
+type Run = fn(&Task, &dyn EngineContext<Circuit>, &Settings);
 
 #[derive(Clone, Copy)]
 pub(crate) struct Entry {
@@ -52,16 +53,16 @@ impl Entry {
 
 macro_rules! sat {
     ($name:literal, $engine:ident) => {
-        Entry::new($name, Family::Sat, |task, board, settings| {
-            orbcheck_sat::$engine(task, board, &settings.sat)
+        Entry::new($name, Family::Sat, |task, context, settings| {
+            orbcheck_sat::$engine(task, context, &settings.sat)
         })
     };
 }
 
 macro_rules! bdd {
     ($name:literal, $strategy:ident) => {
-        Entry::new($name, Family::Bdd, |task, board, settings| {
-            orbcheck_bdd::check(task, board, &bdd_options(settings, Strategy::$strategy));
+        Entry::new($name, Family::Bdd, |task, context, settings| {
+            orbcheck_bdd::check(task, context, &bdd_options(settings, Strategy::$strategy));
         })
     };
 }
@@ -69,14 +70,14 @@ macro_rules! bdd {
 const BDD: Entry = bdd!("bdd", Forward);
 const BDD_BACKWARD: Entry = bdd!("bdd-backward", Backward);
 const BDD_FROM_LAST: Entry = bdd!("bdd-from-last", ForwardFromLast);
-const BDD_LOCALISED: Entry = Entry::new("bdd-localised", Family::Bdd, |task, board, settings| {
+const BDD_LOCALISED: Entry = Entry::new("bdd-localised", Family::Bdd, |task, context, settings| {
     let options = bdd_options(settings, Strategy::Forward);
-    orbcheck_localise::localise(task, board, &|task, board| {
-        orbcheck_bdd::check(task, board, &options)
+    orbcheck_bdd::localise(task, context, &|task, context| {
+        orbcheck_bdd::check(task, context, &options)
     });
 });
-const EXPLORE: Entry = Entry::new("explore", Family::Sat, |task, board, _| {
-    orbcheck_explore::explore(task, board)
+const EXPLORE: Entry = Entry::new("explore", Family::Sat, |task, context, _| {
+    orbcheck_sim::explore(task, context)
 });
 const BMC: Entry = sat!("bmc", bmc);
 const BMC_COMPLETE: Entry = sat!("bmc-complete", bmc_complete);

@@ -3,7 +3,8 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
-use orbcheck_circuit::{Answer, Board, Certificate, Circuit, Goal, Lit, Task, Witness};
+use orbcheck_circuit::{Answer, Certificate, Circuit, Goal, Lit, Task, Witness};
+use orbcheck_engine::EngineContext;
 
 use super::portfolio::{Entry, Family};
 use super::{Decision, Event, Job, Race, Verdict};
@@ -37,18 +38,18 @@ fn run(goals: usize, entries: &[Entry], settings: &Settings) -> Result<Vec<Decis
     Ok(decisions)
 }
 
-fn spin(board: &dyn Board) {
-    while board.poll().is_ok() {
+fn spin(context: &dyn EngineContext<Circuit>) {
+    while context.poll().is_ok() {
         std::thread::yield_now();
     }
 }
 
-const SPINS: Entry = Entry::new("spins", Family::Bdd, |_, board, _| spin(board));
+const SPINS: Entry = Entry::new("spins", Family::Bdd, |_, context, _| spin(context));
 const HANGS: Entry = Entry::new("hangs", Family::Bdd, |_, _, _| {
     std::thread::sleep(Duration::from_secs(600))
 });
-const PROVES: Entry = Entry::new("proves", Family::Sat, |_, board, _| {
-    board.answer(0, "proves", Answer::Holds(None))
+const PROVES: Entry = Entry::new("proves", Family::Sat, |_, context, _| {
+    context.answer(0, "proves", Answer::Holds(None))
 });
 
 fn internal(result: Result<Vec<Decision>, Error>) -> String {
@@ -98,8 +99,8 @@ fn a_late_engine_is_not_started_if_the_first_one_answers() {
 
 #[test]
 fn a_late_engine_starts_at_once_if_the_others_give_up() {
-    let quits = Entry::new("quits", Family::Bdd, |_, board, _| {
-        board.give_up(1, "too hard")
+    let quits = Entry::new("quits", Family::Bdd, |_, context, _| {
+        context.give_up(1, "too hard")
     });
     let late = Entry {
         delay: Duration::from_secs(600),
@@ -146,10 +147,10 @@ fn limits_end_an_engine_that_never_polls() {
 
 #[test]
 fn a_property_time_limit_runs_only_in_focus() {
-    let in_turn = Entry::new("in turn", Family::Sat, |_, board, _| {
-        board.focus(&[0]);
-        spin(board);
-        board.answer(1, "in turn", Answer::Holds(None));
+    let in_turn = Entry::new("in turn", Family::Sat, |_, context, _| {
+        context.focus(&[0]);
+        spin(context);
+        context.answer(1, "in turn", Answer::Holds(None));
     });
     let settings = Settings {
         property_timeout: Some(Duration::from_millis(30)),
@@ -173,15 +174,15 @@ fn a_panic_is_an_internal_error() {
 
 #[test]
 fn a_trace_that_does_not_replay_is_no_verdict() {
-    let lies = Entry::new("lies", Family::Bdd, |_, board, _| {
-        board.answer(0, "lies", Answer::Violated(Some(Witness::default())));
+    let lies = Entry::new("lies", Family::Bdd, |_, context, _| {
+        context.answer(0, "lies", Answer::Violated(Some(Witness::default())));
     });
     assert_eq!(internal(run(1, &[lies], &Settings::default())), "no replay");
 }
 
 #[test]
 fn a_wrong_certificate_is_no_verdict() {
-    let lies = Entry::new("lies", Family::Sat, |task, board, _| {
+    let lies = Entry::new("lies", Family::Sat, |task, context, _| {
         let circuit = task.circuit.clone();
         let proof = Certificate {
             circuit,
@@ -190,7 +191,7 @@ fn a_wrong_certificate_is_no_verdict() {
             depth: 1,
             against: "it".into(),
         };
-        board.answer(0, "lies", Answer::Holds(Some(Box::new(proof))));
+        context.answer(0, "lies", Answer::Holds(Some(Box::new(proof))));
     });
     let message = internal(run(
         1,
@@ -229,8 +230,8 @@ fn a_cross_check_needs_both_families_to_agree() {
         run(1, &[PROVES, PROVES], &settings).unwrap()[0].confirmed_by,
         None
     );
-    let refutes = Entry::new("refutes", Family::Bdd, |_, board, _| {
-        board.answer(0, "refutes", Answer::Violated(None))
+    let refutes = Entry::new("refutes", Family::Bdd, |_, context, _| {
+        context.answer(0, "refutes", Answer::Violated(None))
     });
     assert!(
         internal(run(1, &[PROVES, refutes], &settings))

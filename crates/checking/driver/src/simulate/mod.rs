@@ -106,7 +106,7 @@ impl Simulator {
             .goals
             .iter()
             .flatten()
-            .flat_map(|goal| goal.lits())
+            .flat_map(|goal| goal.atoms())
             .next()
             .expect("an invariant has a goal");
         Ok(Condition {

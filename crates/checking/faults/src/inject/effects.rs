@@ -1,7 +1,7 @@
 //! When each fault on one target is active, and what readers see while it is.
 
 use orbcheck_model::{
-    Assignment, BinaryOp, Diagnostic, Domain, ExprId, Model, Sources, Span, Tap, Type, Value,
+    Assignment, BinaryOp, CutPoint, Diagnostic, Domain, ExprId, Model, Sources, Span, Type, Value,
     VarId, VarKind, Word,
 };
 
@@ -12,14 +12,14 @@ use crate::list::{Duration, Effect, Fault};
 pub(super) struct Effects<'a> {
     pub model: &'a mut Model,
     pub sources: &'a Sources,
-    pub tap: &'a Tap,
+    pub cut_point: &'a CutPoint,
     /// The variables added here that mean nothing to a reader of a trace.
     pub hidden: &'a mut Vec<VarId>,
 }
 
 /// A signal with its faults injected.
 pub(crate) struct Target {
-    pub tap: Tap,
+    pub cut_point: CutPoint,
     /// One for each of its faults.
     pub switches: Vec<Switch>,
     /// The least and the greatest integer that they can give.
@@ -53,12 +53,12 @@ impl Effects<'_> {
         }
         switches.iter_mut().for_each(|switch| switch.choice = free);
         let mut types = Vec::new();
-        for splice in self.tap.splices() {
+        for splice in self.cut_point.splices() {
             let exprs = &mut self.model.exprs;
             let here = |&(active, value)| {
                 (
                     active,
-                    replace(exprs, value, self.tap.main.original, splice.original),
+                    replace(exprs, value, self.cut_point.main.original, splice.original),
                 )
             };
             let branches: Vec<_> = branches.iter().map(here).collect();
@@ -75,7 +75,7 @@ impl Effects<'_> {
                     .unwrap_or(faults[0].target_span);
                 let message = format!(
                     "a faulty value of `{}` depends on itself within one step",
-                    self.tap.name
+                    self.cut_point.name
                 );
                 return Err(Diagnostic::error(span, message));
             }
@@ -83,16 +83,19 @@ impl Effects<'_> {
         let bounds = types.into_iter().filter_map(Type::bounds);
         let faulty_bounds = bounds.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
         Ok(Target {
-            tap: self.tap.clone(),
+            cut_point: self.cut_point.clone(),
             switches,
             faulty_bounds,
         })
     }
 
     fn hidden_var(&mut self, role: &str, domain: Domain, kind: VarKind, span: Span) -> VarId {
-        let var = self
-            .model
-            .add_var(format!("{role}#{}", self.tap.name), domain, kind, span);
+        let var = self.model.add_var(
+            format!("{role}#{}", self.cut_point.name),
+            domain,
+            kind,
+            span,
+        );
         self.hidden.push(var);
         var
     }
@@ -156,14 +159,14 @@ impl Effects<'_> {
         fault: &Fault,
         free: &mut Option<VarId>,
     ) -> Result<ExprId, Diagnostic> {
-        let ty = self.tap.declared.ty();
+        let ty = self.cut_point.declared.ty();
         let value = fault
             .value
             .map(|span| self.written_value(span))
             .transpose()?;
         // One free choice serves all the faults, since only one is active at a time.
         let mut free = |this: &mut Self| {
-            let declared = this.tap.declared.clone();
+            let declared = this.cut_point.declared.clone();
             let add = || this.hidden_var("choice", declared, VarKind::State, fault.effect_span);
             let var = *free.get_or_insert_with(add);
             this.model.read(var)
@@ -178,7 +181,7 @@ impl Effects<'_> {
             }
             (Effect::Frozen, _) => Ok(self.previous(fault)),
             (Effect::Inverted, Type::Bool | Type::Word { .. }) => {
-                Ok(self.model.exprs.not(self.tap.main.original))
+                Ok(self.model.exprs.not(self.cut_point.main.original))
             }
             (Effect::Above | Effect::Below, Type::Int { .. } | Type::Word { .. }) => {
                 let free = free(self);
@@ -192,7 +195,7 @@ impl Effects<'_> {
                 };
                 let message = format!(
                     "this effect is for {wanted} or a word, but `{}` is {}",
-                    self.tap.name,
+                    self.cut_point.name,
                     describe(ty)
                 );
                 Err(Diagnostic::error(fault.effect_span, message))
@@ -202,10 +205,10 @@ impl Effects<'_> {
 
     /// The range of a constant `DEFINE` is one value, so that `any` would pass for harmless.
     fn warn_if_constant(&mut self, fault: &Fault) {
-        if orbcheck_smv::only_value(&self.tap.declared).is_some() {
+        if orbcheck_smv::only_value(&self.cut_point.declared).is_some() {
             let message = format!(
                 "`{}` has only one value, so this fault changes nothing",
-                self.tap.name
+                self.cut_point.name
             );
             let help = "give it another with `stuck-at`, `above` or `below`";
             self.model
@@ -217,13 +220,13 @@ impl Effects<'_> {
     /// In its own fault's value, the target stands for its healthy value.
     fn written_value(&mut self, span: Span) -> Result<ExprId, Diagnostic> {
         let value = orbcheck_smv::expression(self.model, self.sources, span)?;
-        let (facts, wanted) = (self.model.exprs.facts(value), self.tap.declared.ty());
+        let (facts, wanted) = (self.model.exprs.facts(value), self.cut_point.declared.ty());
         let fits = match (wanted, facts.ty) {
             (Type::Int { .. }, Type::Int { .. })
             | (Type::Mixed { .. }, Type::Int { .. } | Type::Symbol | Type::Mixed { .. }) => true,
             (wanted, found) => wanted == found,
         };
-        let name = &self.tap.name;
+        let name = &self.cut_point.name;
         let message = if !fits {
             format!(
                 "this is {}, but `{name}` is {}",
@@ -232,15 +235,21 @@ impl Effects<'_> {
             )
         } else if facts.is_set || facts.reads_next {
             "a faulty value cannot be a set or use `next`".into()
-        } else if facts.reads_input && !self.model.exprs.facts(self.tap.main.original).reads_input {
+        } else if facts.reads_input
+            && !self
+                .model
+                .exprs
+                .facts(self.cut_point.main.original)
+                .reads_input
+        {
             format!("this reads an input, but `{name}` is part of the state")
         } else {
-            let placeholder = self.model.read(self.tap.main.placeholder);
+            let placeholder = self.model.read(self.cut_point.main.placeholder);
             return Ok(replace(
                 &mut self.model.exprs,
                 value,
                 placeholder,
-                self.tap.main.original,
+                self.cut_point.main.original,
             ));
         };
         Err(Diagnostic::error(span, message))
@@ -250,7 +259,10 @@ impl Effects<'_> {
     fn previous(&mut self, fault: &Fault) -> ExprId {
         let (span, domain) = (
             fault.effect_span,
-            self.model.var(self.tap.main.placeholder).domain.clone(),
+            self.model
+                .var(self.cut_point.main.placeholder)
+                .domain
+                .clone(),
         );
         let held = self.hidden_var(
             &format!("held#{}", fault.name),
@@ -258,15 +270,19 @@ impl Effects<'_> {
             VarKind::State,
             span,
         );
-        let seen = self.model.read(self.tap.main.placeholder);
+        let seen = self.model.read(self.cut_point.main.placeholder);
         let assign = |value| Some(Assignment { value, span });
         self.model.vars[held.index()].next = assign(seen);
         let before = self.model.read(held);
         // An initial value would do, unless there is none, or it is computed from what readers see.
-        if !self.model.exprs.facts(self.tap.main.original).reads_input
-            && self.tap.intermediate.is_empty()
+        if !self
+            .model
+            .exprs
+            .facts(self.cut_point.main.original)
+            .reads_input
+            && self.cut_point.intermediate.is_empty()
         {
-            self.model.vars[held.index()].init = assign(self.tap.main.original);
+            self.model.vars[held.index()].init = assign(self.cut_point.main.original);
             return before;
         }
         let started = self.hidden_var(
@@ -283,7 +299,7 @@ impl Effects<'_> {
         let started = self.model.read(started);
         self.model
             .exprs
-            .ite(started, before, self.tap.main.original)
+            .ite(started, before, self.cut_point.main.original)
     }
 
     /// Any value of the declared type that is past `limit`, or the nearest one outside the type.
@@ -294,7 +310,7 @@ impl Effects<'_> {
         free: ExprId,
     ) -> Result<ExprId, Diagnostic> {
         let (exprs, above) = (&mut self.model.exprs, fault.effect == Effect::Above);
-        let (limit, fallback) = match (self.tap.declared.ty(), limit) {
+        let (limit, fallback) = match (self.cut_point.declared.ty(), limit) {
             (Type::Int { low, high }, _) => {
                 let step = exprs.int(if above { 1 } else { -1 });
                 let edge = exprs.int(if above { high } else { low });

@@ -13,7 +13,7 @@ mod writers;
 use std::sync::Arc;
 
 use orbcheck_driver::{Error, Project, ReachedError};
-use orbcheck_model::{Diagnostic, ExprId, Model, Tap, Trace, Value, VarId};
+use orbcheck_model::{CutPoint, Diagnostic, ExprId, Model, Trace, Value, VarId};
 use orbcheck_report::TraceReport;
 use rustc_hash::FxHashSet;
 
@@ -50,12 +50,12 @@ pub struct Injected {
     hidden: Vec<VarId>,
 }
 
-/// A tapped model whose placeholders have been given their values, and are not yet connected.
+/// A cut model whose placeholders have been given their values, and are not yet connected.
 pub(crate) struct Injection<'a> {
     project: &'a Project,
     faults: &'a [Fault],
     model: Model,
-    /// One for each of the model's taps.
+    /// One for each of the model's cut points.
     pub targets: Vec<Target>,
     switches: Vec<Switch>,
     hidden: Vec<VarId>,
@@ -64,34 +64,40 @@ pub(crate) struct Injection<'a> {
 }
 
 impl<'a> Injection<'a> {
-    /// `tap_of` has the place of each fault's target among the model's taps.
-    pub fn new(project: &'a Project, faults: &'a [Fault], tap_of: &[usize]) -> Result<Self, Error> {
+    /// `tap_of` has the place of each fault's target among the model's cut points.
+    pub fn new(
+        project: &'a Project,
+        faults: &'a [Fault],
+        cut_point_of: &[usize],
+    ) -> Result<Self, Error> {
         let mut model = Model::clone(&project.model);
-        let placeholder_of: Vec<_> = tap_of
+        let placeholder_of: Vec<_> = cut_point_of
             .iter()
-            .map(|&tap| model.taps[tap].main.placeholder)
+            .map(|&cut_point| model.cut_points[cut_point].main.placeholder)
             .collect();
         // Two spellings can name one target.
         let mut seen = FxHashSet::default();
-        model.taps.retain(|tap| seen.insert(tap.main.placeholder));
+        model
+            .cut_points
+            .retain(|cut_point| seen.insert(cut_point.main.placeholder));
         let reading_choices = writers::keep_healthy(&mut model);
         let mut hidden: Vec<_> = model
-            .taps
+            .cut_points
             .iter()
-            .flat_map(Tap::splices)
+            .flat_map(CutPoint::splices)
             .map(|it| it.placeholder)
             .collect();
         hidden.extend(&reading_choices);
         let mut switches = vec![None; faults.len()];
         let mut targets = Vec::new();
-        for tap in &model.taps.clone() {
+        for cut_point in &model.cut_points.clone() {
             let own: Vec<_> = (0..faults.len())
-                .filter(|&it| placeholder_of[it] == tap.main.placeholder)
+                .filter(|&it| placeholder_of[it] == cut_point.main.placeholder)
                 .collect();
             let mut effects = Effects {
                 model: &mut model,
                 sources: &project.sources,
-                tap,
+                cut_point,
                 hidden: &mut hidden,
             };
             let target = effects.inject(&own.iter().map(|&it| &faults[it]).collect::<Vec<_>>());
@@ -113,7 +119,7 @@ impl<'a> Injection<'a> {
         })
     }
 
-    /// `first` is the tapped model before any allowance for faulty values, and `is_wider` says that
+    /// `first` is the cut model before any allowance for faulty values, and `is_wider` says that
     /// this one was lowered with some.
     pub fn finish(mut self, first: &Project, is_wider: bool) -> Result<Injected, Error> {
         let targets = read_targets(&mut self.model);
@@ -126,7 +132,7 @@ impl<'a> Injection<'a> {
         let project = self.project.with_model(self.model);
         Ok(Injected {
             removal: Removal::of(&project, &self.switches, &self.reading_choices),
-            unwidened: is_wider.then(|| without_taps(first)),
+            unwidened: is_wider.then(|| without_cut_points(first)),
             project,
             faults: self.faults.to_vec(),
             switches: self.switches,
@@ -146,8 +152,8 @@ impl<'a> Injection<'a> {
 
 fn read_targets(model: &mut Model) -> Vec<ReadTarget> {
     let mut leaves = Vec::new();
-    for tap in model.taps.clone() {
-        let now = model.read(tap.main.placeholder);
+    for cut_point in model.cut_points.clone() {
+        let now = model.read(cut_point.main.placeholder);
         let next = if model.exprs.facts(now).reads_input {
             now
         } else {
@@ -156,7 +162,7 @@ fn read_targets(model: &mut Model) -> Vec<ReadTarget> {
         leaves.push([now, next]);
     }
     let mut occurrences = Occurrences::of(leaves.concat());
-    let mut read_target = |(tap, leaves): (&Tap, [ExprId; 2])| {
+    let mut read_target = |(cut_point, leaves): (&CutPoint, [ExprId; 2])| {
         let mut reads = |atom| {
             leaves
                 .iter()
@@ -170,29 +176,29 @@ fn read_targets(model: &mut Model) -> Vec<ReadTarget> {
                 .any(&mut reads)
         });
         ReadTarget {
-            name: tap.name.clone(),
+            name: cut_point.name.clone(),
             properties: readers.collect(),
         }
     };
     model
-        .taps
+        .cut_points
         .iter()
         .zip(leaves)
         .map(&mut read_target)
         .collect()
 }
 
-fn without_taps(tapped: &Project) -> Project {
+fn without_cut_points(cut: &Project) -> Project {
     let mut model = Model {
         properties: Vec::new(),
-        ..Model::clone(&tapped.model)
+        ..Model::clone(&cut.model)
     };
-    let untapped = model.untapped_values();
-    model.substitute(&untapped);
-    untapped
+    let uncut = model.uncut_values();
+    model.substitute(&uncut);
+    uncut
         .into_keys()
         .for_each(|placeholder| rewire::retire(&mut model, placeholder));
-    tapped.with_model(model)
+    cut.with_model(model)
 }
 
 impl Injected {

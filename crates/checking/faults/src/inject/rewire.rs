@@ -49,11 +49,11 @@ pub(super) fn retire(model: &mut Model, placeholder: VarId) {
 /// cannot read inputs.
 pub(super) fn connect(model: &mut Model) {
     let mut values = FxHashMap::default();
-    for tap in std::mem::take(&mut model.taps) {
-        if let Some(var) = tap.variable(model) {
-            model.vars[var.index()].name = format!("{HEALTHY_PREFIX}{}", tap.name);
+    for cut_point in std::mem::take(&mut model.cut_points) {
+        if let Some(var) = cut_point.variable(model) {
+            model.vars[var.index()].name = format!("{HEALTHY_PREFIX}{}", cut_point.name);
         }
-        for Splice { placeholder, .. } in tap.splices() {
+        for Splice { placeholder, .. } in cut_point.splices() {
             values.insert(
                 placeholder,
                 model
@@ -64,10 +64,10 @@ pub(super) fn connect(model: &mut Model) {
             );
             retire(model, placeholder);
         }
-        let placeholder = tap.main.placeholder;
-        model.defines.retain(|define| define.name != tap.name);
+        let placeholder = cut_point.main.placeholder;
+        model.defines.retain(|define| define.name != cut_point.name);
         model.defines.push(Define {
-            name: tap.name,
+            name: cut_point.name,
             value: values[&placeholder],
             span: model.var(placeholder).span,
         });

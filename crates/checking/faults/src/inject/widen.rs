@@ -4,7 +4,7 @@
 //! stay within its declared type.
 
 use orbcheck_model::eval::Member;
-use orbcheck_model::{Assignment, Constraint, Domain, ExprId, Model, Tap, VarId, VarKind};
+use orbcheck_model::{Assignment, Constraint, CutPoint, Domain, ExprId, Model, VarId, VarKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::carry::{Widened, carried_by_constraints};
@@ -66,9 +66,9 @@ impl Entry {
 /// variable of the model's own had to grow.
 pub(super) fn widen(model: &mut Model) -> bool {
     let placeholders: FxHashSet<_> = model
-        .taps
+        .cut_points
         .iter()
-        .flat_map(Tap::splices)
+        .flat_map(CutPoint::splices)
         .map(|it| it.placeholder)
         .collect();
     let mut entries: Vec<_> = sources(model)

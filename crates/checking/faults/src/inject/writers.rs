@@ -58,13 +58,16 @@ struct Writable {
 
 impl Writable {
     fn new(model: &mut Model, section: Section) -> Self {
-        let placeholders: FxHashSet<_> =
-            model.taps.iter().map(|tap| tap.main.placeholder).collect();
-        let tapped = model
-            .taps
+        let placeholders: FxHashSet<_> = model
+            .cut_points
             .iter()
-            .filter_map(|tap| Some((tap.variable(model)?, tap.main.placeholder)));
-        let placeholder_of: FxHashMap<_, _> = tapped.collect();
+            .map(|cut_point| cut_point.main.placeholder)
+            .collect();
+        let cut = model
+            .cut_points
+            .iter()
+            .filter_map(|cut_point| Some((cut_point.variable(model)?, cut_point.main.placeholder)));
+        let placeholder_of: FxHashMap<_, _> = cut.collect();
         let mut writable = Self {
             section,
             open: FxHashMap::default(),

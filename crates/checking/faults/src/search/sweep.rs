@@ -4,8 +4,9 @@
 use std::sync::mpsc::channel;
 
 use orbcheck_circuit::liveness::{Lassos, Prefix};
-use orbcheck_circuit::{Board, Circuit, Goal, Lit, Witness, encode};
+use orbcheck_circuit::{Circuit, Goal, Lit, Witness, encode};
 use orbcheck_driver::{Error, Project, Settings};
+use orbcheck_engine::Control;
 use orbcheck_model::{Trace, VarId, replay};
 use orbcheck_sat::{Ending, enumerate};
 
@@ -59,7 +60,7 @@ pub(super) fn sweep(
 ) -> Result<Vec<(usize, Trace)>, Error> {
     let (sender, receiver) = channel();
     let options = settings.sat;
-    let search = move |board: &dyn Board| {
+    let search = move |control: &dyn Control| {
         let (model, encoding) = (&project.model, encode(&project.model));
         let parameters: Vec<_> = parameters
             .iter()
@@ -85,7 +86,7 @@ pub(super) fn sweep(
                     _ = sender.send((property, trace));
                 }
             };
-            enumerate(&watched, ending, &parameters, board, &options, &mut found);
+            enumerate(&watched, ending, &parameters, control, &options, &mut found);
         }
     };
     match settings.supervise("sweep", search) {

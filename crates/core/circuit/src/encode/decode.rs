@@ -22,7 +22,7 @@ impl Encoding {
     pub fn trace(&self, model: &Model, property: usize, witness: &Witness) -> Option<Trace> {
         match (&model.properties[property].spec, &self.goals[property]) {
             (Spec::Invariant(invariant), Some(goal)) => {
-                Some(self.run_to(witness, goal.lits()[0], Lit::constant(invariant.on_steps)))
+                Some(self.run_to(witness, goal.atoms()[0], Lit::constant(invariant.on_steps)))
             }
             _ => self.plain_trace(witness),
         }

@@ -2,7 +2,8 @@
 
 use std::rc::Rc;
 
-use orbcheck_circuit::{Answer, Frame, GoalId, Lit, Stop, Witness};
+use orbcheck_circuit::{Answer, Frame, Lit, Witness};
+use orbcheck_engine::{GoalId, Stop};
 use orbcheck_model::Formula;
 use rustc_hash::FxHashMap;
 
@@ -35,7 +36,7 @@ fn cut(whole: &Witness, last: usize, loop_start: Option<usize>) -> Witness {
 
 impl<'a, P: Prover> Driver<'a, P> {
     fn refute(&self, goal: GoalId, witness: Witness) {
-        self.board
+        self.context
             .answer(goal, self.prover.name(), Answer::Violated(Some(witness)));
     }
 
@@ -56,10 +57,10 @@ impl<'a, P: Prover> Driver<'a, P> {
                 .target
                 .source
                 .zip(depth)
-                .filter(|_| self.board.wants_certificates());
+                .filter(|_| self.context.wants_certificates());
             let certificate = proof
                 .map(|(bad, depth)| self.system.certificate(bad, depth, question.role.circuit()));
-            self.board.answer(
+            self.context.answer(
                 goal,
                 self.prover.name(),
                 Answer::Holds(certificate.map(Box::new)),
@@ -106,7 +107,7 @@ impl<'a, P: Prover> Driver<'a, P> {
                     .map(|start| (start, frame));
             }
         });
-        self.meter
+        self.budget
             .charge((run.len() * flat.circuit.aig.nodes().len() / 2) as u64);
         let (last, state) = hits.pop().flatten().expect("the run reaches its target");
         let own = hits.split_off(bystanders.len());
@@ -137,7 +138,7 @@ impl<'a, P: Prover> Driver<'a, P> {
                     return Ok(false);
                 }
                 // Moves for states that may be unreachable come cheaper than a run to each.
-                self.meter
+                self.budget
                     .attempt(self.slice, || moves.is_total(&mut self.system))?;
                 let bad = moves.stuck(&mut self.system);
                 if moves.is_exhausted() && bad != Lit::FALSE {
@@ -169,7 +170,7 @@ impl<'a, P: Prover> Driver<'a, P> {
                 work: Work::Ask(question),
                 ..
             } if matches!(question.role, Role::Violation { .. } | Role::Prefix { .. })
-                && self.board.is_open(*goal) =>
+                && self.context.is_open(*goal) =>
             {
                 Some((index, question.target.bad))
             }
@@ -229,8 +230,8 @@ impl<'a, P: Prover> Driver<'a, P> {
         goal: GoalId,
         extension: &mut Extension<'a>,
     ) -> Result<bool, Stop> {
-        let (meter, compassion) = (self.meter, extension.linear.compassion);
-        let extends = meter.attempt(self.slice, || {
+        let (budget, compassion) = (self.budget, extension.linear.compassion);
+        let extends = budget.attempt(self.slice, || {
             self.fairness
                 .every_path_extends(&mut self.system, compassion)
         })?;
@@ -238,7 +239,7 @@ impl<'a, P: Prover> Driver<'a, P> {
             self.fairness
                 .stroll_to_loop(&mut self.system, &extension.state, compassion)
         };
-        if extends != Some(true) && meter.attempt(self.slice / 2, stroll)?.is_none() {
+        if extends != Some(true) && budget.attempt(self.slice / 2, stroll)?.is_none() {
             let (bmc, search) = extension.search.get_or_insert_with(|| {
                 let anything = Formula::with(|formula| formula.not(Formula::<Lit>::TRUE));
                 let lasso = self
@@ -251,7 +252,7 @@ impl<'a, P: Prover> Driver<'a, P> {
                     ..self.options
                 };
                 let mut bmc =
-                    Bmc::from_state(&self.system, meter, options, extension.state.clone());
+                    Bmc::from_state(&self.system, budget, options, extension.state.clone());
                 let search = bmc.start(&mut self.system, target);
                 (bmc, search)
             });
@@ -261,7 +262,7 @@ impl<'a, P: Prover> Driver<'a, P> {
                     progress => return Ok(matches!(progress, Progress::Reached(_))),
                 }
             };
-            let found = meter.attempt(self.slice, look)?;
+            let found = budget.attempt(self.slice, look)?;
             if found != Some(true) {
                 self.plan_liveness(goal, extension.linear.clone());
                 return Ok(found.is_none()

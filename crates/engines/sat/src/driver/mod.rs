@@ -11,15 +11,16 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use orbcheck_circuit::liveness::Lassos;
-use orbcheck_circuit::{Board, GoalId, Lit, Stop, Task};
+use orbcheck_circuit::{Circuit, Lit, Task};
+use orbcheck_engine::{EngineContext, GoalId, Stop};
 
 use self::conclude::Extension;
 use self::plan::Role;
 use crate::Options;
 use crate::fairness::Fairness;
-use crate::meter::Meter;
 use crate::prover::{Progress, Prover, Style, Target};
 use crate::system::System;
+use orbcheck_engine::WorkBudget;
 
 const FIRST_SLICE: u64 = 200_000;
 
@@ -67,8 +68,8 @@ struct GoalState {
 
 pub struct Driver<'a, P: Prover> {
     task: &'a Task,
-    board: &'a dyn Board,
-    meter: &'a Meter<'a>,
+    context: &'a dyn EngineContext<Circuit>,
+    budget: &'a WorkBudget<'a>,
     options: Options,
     prover: P,
     system: System,
@@ -85,21 +86,21 @@ pub struct Driver<'a, P: Prover> {
 impl<'a, P: Prover> Driver<'a, P> {
     pub fn new(
         task: &'a Task,
-        board: &'a dyn Board,
-        meter: &'a Meter<'a>,
+        context: &'a dyn EngineContext<Circuit>,
+        budget: &'a WorkBudget<'a>,
         options: Options,
         system: System,
         prover: P,
     ) -> Self {
         let (fairness, goals) = (
-            Fairness::new(meter, options.solver),
+            Fairness::new(budget, options.solver),
             vec![GoalState::default(); task.goals.len()],
         );
         let (lassos, jobs, queue) = Default::default();
         Self {
             task,
-            board,
-            meter,
+            context,
+            budget,
             options,
             prover,
             system,
@@ -113,33 +114,35 @@ impl<'a, P: Prover> Driver<'a, P> {
     }
 
     pub fn run(mut self) -> Result<(), Stop> {
-        for goal in (0..self.goals.len()).filter(|&goal| self.board.is_open(goal)) {
-            self.board.poll()?;
+        for goal in (0..self.goals.len()).filter(|&goal| self.context.is_open(goal)) {
+            self.context.poll()?;
             self.plan(goal)
-                .unwrap_or_else(|reason| self.board.give_up(goal, reason));
+                .unwrap_or_else(|reason| self.context.give_up(goal, reason));
         }
         while let Some(Reverse((spent, index))) = self.queue.pop() {
             let Some(mut job) = self.jobs[index].take() else {
                 continue;
             };
-            let (goal, before) = (job.goal, self.meter.spent());
-            if !self.board.is_open(goal) {
+            let (goal, before) = (job.goal, self.budget.spent());
+            if !self.context.is_open(goal) {
                 continue;
             }
-            self.board.focus(&[goal]);
+            self.context.focus(&[goal]);
             self.slice = (spent / job.work.price()).max(FIRST_SLICE);
             let outcome = match &mut job.work {
-                Work::Ask(question) => self.meter.allow(self.slice, || self.pursue(goal, question)),
+                Work::Ask(question) => self
+                    .budget
+                    .allow(self.slice, || self.pursue(goal, question)),
                 Work::Extend(extension) => self.extend(goal, extension),
             };
             match outcome {
                 Ok(true) | Err(Stop::Budget) => {
-                    let cost = (1 + self.meter.spent() - before) * job.work.price();
+                    let cost = (1 + self.budget.spent() - before) * job.work.price();
                     self.queue.push(Reverse((spent + cost, index)));
                     self.jobs[index] = Some(job);
                 }
                 Ok(false) => self.retire(goal),
-                Err(Stop::Cancelled) if !self.board.is_open(goal) => {}
+                Err(Stop::Cancelled) if !self.context.is_open(goal) => {}
                 Err(stop) => return Err(stop),
             }
         }
@@ -166,7 +169,7 @@ impl<'a, P: Prover> Driver<'a, P> {
     /// Notes that one of the goal's jobs is over.
     fn retire(&mut self, goal: GoalId) {
         self.goals[goal].jobs -= 1;
-        if self.goals[goal].jobs == 0 && self.board.is_open(goal) {
+        if self.goals[goal].jobs == 0 && self.context.is_open(goal) {
             let reason = match (self.prover.style(), self.options.bound) {
                 (Style::Random, _) => "random runs show no violation".to_owned(),
                 (Style::Unrolling, Some(bound)) => {
@@ -174,7 +177,7 @@ impl<'a, P: Prover> Driver<'a, P> {
                 }
                 _ => "the steps are too varied to show that each state has one".to_owned(),
             };
-            self.board.give_up(goal, &reason);
+            self.context.give_up(goal, &reason);
         }
     }
 
@@ -197,7 +200,7 @@ impl<'a, P: Prover> Driver<'a, P> {
                 Progress::Cleared(depth) if self.prover.style() == Style::Unrolling => {
                     if depth >= self.goals[goal].depth {
                         self.goals[goal].depth = depth + 1;
-                        self.board.cleared(goal, depth);
+                        self.context.cleared(goal, depth);
                     }
                     return Ok(true);
                 }

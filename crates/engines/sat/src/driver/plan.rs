@@ -5,7 +5,8 @@ use std::rc::Rc;
 use orbcheck_circuit::linear::{as_invariant, ctl_as_ltl};
 use orbcheck_circuit::liveness::{Prefix, Rounds};
 use orbcheck_circuit::monitor::{is_safety, past_depth};
-use orbcheck_circuit::{Goal, GoalId, Lit};
+use orbcheck_circuit::{Goal, Lit};
+use orbcheck_engine::GoalId;
 use orbcheck_model::Formula;
 
 use super::Driver;
@@ -86,8 +87,12 @@ impl<P: Prover> Driver<'_, P> {
             }
             Goal::Shortest(..) | Goal::Longest(..) => return Err("COMPUTE needs the BDD engine"),
             Goal::NoDeadEnd => {
-                let moves =
-                    Moves::new(&mut self.system, self.meter, self.options.solver, Lit::TRUE);
+                let moves = Moves::new(
+                    &mut self.system,
+                    self.budget,
+                    self.options.solver,
+                    Lit::TRUE,
+                );
                 let target = Target {
                     bad: moves.stuck(&mut self.system),
                     source: None,

@@ -3,10 +3,10 @@
 use orbcheck_circuit::Lit;
 use rustc_hash::FxHashMap;
 
-use crate::meter::Meter;
 use crate::solver::SolverKind;
 use crate::system::{Cone, System};
 use crate::unrolling::{Start, Unrolling};
+use orbcheck_engine::WorkBudget;
 
 /// A conjunction of latch literals. As a lemma, it stands for its negation.
 #[derive(Clone)]
@@ -52,7 +52,7 @@ struct Slot<'a> {
 }
 
 pub struct Frames<'a> {
-    meter: &'a Meter<'a>,
+    budget: &'a WorkBudget<'a>,
     kind: SolverKind,
     pub cone: Cone,
     /// By frame, the lemmas that hold up to it and are not known to hold beyond. Frame 0 has none.
@@ -73,10 +73,10 @@ pub struct Frames<'a> {
 }
 
 impl<'a> Frames<'a> {
-    pub fn new(meter: &'a Meter<'a>, kind: SolverKind, cone: Cone) -> Self {
+    pub fn new(budget: &'a WorkBudget<'a>, kind: SolverKind, cone: Cone) -> Self {
         let (lemmas, proved, steps, frontier, lifter, obstacles) = Default::default();
         let mut frames = Self {
-            meter,
+            budget,
             kind,
             cone,
             lemmas,
@@ -127,9 +127,9 @@ impl<'a> Frames<'a> {
 
     fn build(&self, system: &System, frame: usize) -> Unrolling<'a> {
         if frame == 0 {
-            return Unrolling::new(system, self.kind.light(self.meter), Start::Initial);
+            return Unrolling::new(system, self.kind.light(self.budget), Start::Initial);
         }
-        let mut solver = Unrolling::anywhere(system, self.kind.light(self.meter), &self.cone);
+        let mut solver = Unrolling::anywhere(system, self.kind.light(self.budget), &self.cone);
         self.proved
             .iter()
             .for_each(|clause| solver.add(system, clause.iter().copied(), 0));
@@ -188,7 +188,7 @@ impl<'a> Frames<'a> {
         if self.lifter.junk > MOST_JUNK {
             self.lifter = Slot::default();
         }
-        let build = || Unrolling::anywhere(system, self.kind.light(self.meter), &self.cone);
+        let build = || Unrolling::anywhere(system, self.kind.light(self.budget), &self.cone);
         (self.lifter.solver.get_or_insert_with(build), &self.cone)
     }
 

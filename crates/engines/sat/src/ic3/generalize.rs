@@ -3,7 +3,8 @@
 //! A state that stands in the way of dropping a literal, a counterexample to generalisation or CTG,
 //! may itself be blocked (Hassan, Bradley and Somenzi, FMCAD 2013).
 
-use orbcheck_circuit::{Lit, Stop};
+use orbcheck_circuit::Lit;
+use orbcheck_engine::Stop;
 
 use super::Search;
 use super::frames::Cube;

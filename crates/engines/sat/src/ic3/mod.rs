@@ -11,23 +11,24 @@ mod queries;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use orbcheck_circuit::{Board, Frame, Lit, Stop};
+use orbcheck_circuit::{Circuit, Frame, Lit};
+use orbcheck_engine::{EngineContext, Stop};
 
 use self::frames::{Cube, Frames};
 use self::generalize::Effort;
 use self::queries::Predecessor;
-use crate::meter::Meter;
 use crate::prover::{Progress, Prover, Style, Target};
 use crate::solver::SolverKind;
 use crate::system::System;
 use crate::unrolling::{Start, Unrolling, frame_of};
+use orbcheck_engine::WorkBudget;
 
 /// What the solvers of many waiting searches may hold together.
 const MOST_RESIDENT_GATES: u64 = 1 << 20;
 
 pub struct Ic3<'a> {
-    pub meter: &'a Meter<'a>,
-    pub board: &'a dyn Board,
+    pub budget: &'a WorkBudget<'a>,
+    pub context: &'a dyn EngineContext<Circuit>,
     pub solver: SolverKind,
 }
 
@@ -222,8 +223,8 @@ impl<'a> Prover for Ic3<'a> {
     fn start(&mut self, system: &mut System, target: Target) -> Search<'a> {
         Search {
             bad: target.bad,
-            frames: Frames::new(self.meter, self.solver, system.cone(&[target.bad])),
-            start: Unrolling::new(system, self.solver.light(self.meter), Start::Initial),
+            frames: Frames::new(self.budget, self.solver, system.cone(&[target.bad])),
+            start: Unrolling::new(system, self.solver.light(self.budget), Start::Initial),
             obligations: Vec::new(),
             queue: BinaryHeap::new(),
             activity: Vec::new(),
@@ -249,13 +250,13 @@ impl<'a> Prover for Ic3<'a> {
             .add_proved(system.lemmas_within(&search.frames.cone, search.lemmas_seen));
         search.lemmas_seen = system.lemmas.len();
         let progress = search.advance(system);
-        self.board
+        self.context
             .count("ic3.queries", std::mem::take(&mut search.queries));
         if let Ok(Progress::Cleared(depth)) = progress {
-            self.board.count("ic3.frames", 1);
+            self.context.count("ic3.frames", 1);
             if depth.is_power_of_two() && depth >= 8 {
                 let lemmas: usize = search.frames.lemmas.iter().map(Vec::len).sum();
-                self.board
+                self.context
                     .log(format_args!("{depth} frames, {lemmas} lemmas"));
             }
         }

@@ -1,6 +1,7 @@
 //! The questions that IC3 puts to its solvers.
 
-use orbcheck_circuit::{Lit, Stop};
+use orbcheck_circuit::Lit;
+use orbcheck_engine::Stop;
 
 use super::Search;
 use crate::solver::SatLit;

@@ -1,16 +1,16 @@
-//! CaDiCaL, which the meter can interrupt.
+//! CaDiCaL, which the budget can interrupt.
 
-use orbcheck_circuit::Stop;
+use orbcheck_engine::Stop;
 
 use super::{Guard, SatLit, Solver};
-use crate::meter::Meter;
+use orbcheck_engine::WorkBudget;
 
 /// CaDiCaL asks whether to stop after every ten or so decisions and conflicts.
 const TICKS_PER_CALLBACK: u64 = 4000;
 const TICKS_PER_QUERY: u64 = 1000;
 
 struct Terminator<'a> {
-    meter: &'a Meter<'a>,
+    budget: &'a WorkBudget<'a>,
     stop: Option<Stop>,
 }
 
@@ -18,25 +18,25 @@ impl cadical::Callbacks for Terminator<'_> {
     fn terminate(&mut self) -> bool {
         self.stop = self
             .stop
-            .or_else(|| self.meter.spend(TICKS_PER_CALLBACK).err());
+            .or_else(|| self.budget.spend(TICKS_PER_CALLBACK).err());
         self.stop.is_some()
     }
 }
 
 pub struct Cadical<'a> {
     inner: cadical::Solver<Terminator<'a>>,
-    meter: &'a Meter<'a>,
+    budget: &'a WorkBudget<'a>,
     variables: usize,
     guard: Guard,
 }
 
 impl<'a> Cadical<'a> {
-    pub fn new(meter: &'a Meter<'a>) -> Self {
+    pub fn new(budget: &'a WorkBudget<'a>) -> Self {
         let mut inner = cadical::Solver::new();
-        inner.set_callbacks(Some(Terminator { meter, stop: None }));
+        inner.set_callbacks(Some(Terminator { budget, stop: None }));
         Self {
             inner,
-            meter,
+            budget,
             variables: 0,
             guard: Guard::default(),
         }
@@ -63,7 +63,7 @@ impl Solver for Cadical<'_> {
         assumptions: &[SatLit],
         clause: Option<&[SatLit]>,
     ) -> Result<bool, Stop> {
-        self.meter.spend(TICKS_PER_QUERY)?;
+        self.budget.spend(TICKS_PER_QUERY)?;
         let mut guard = std::mem::take(&mut self.guard);
         let active = guard.replace(self, clause);
         self.guard = guard;

@@ -6,9 +6,9 @@ mod varisat;
 
 use std::ops::Not;
 
-use orbcheck_circuit::Stop;
+use orbcheck_engine::Stop;
 
-use crate::meter::Meter;
+use orbcheck_engine::WorkBudget;
 
 /// A solver's variable, or its negation. Variable 0 is false in every solver.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -108,19 +108,19 @@ pub type AnySolver<'a> = Box<dyn Solver + 'a>;
 
 impl SolverKind {
     /// A solver for a few large queries.
-    pub(crate) fn heavy<'a>(self, meter: &'a Meter<'a>) -> AnySolver<'a> {
+    pub(crate) fn heavy<'a>(self, budget: &'a WorkBudget<'a>) -> AnySolver<'a> {
         match self {
-            Self::Auto | Self::Cadical => started(cadical::Cadical::new(meter)),
-            Self::Varisat => started(varisat::Varisat::new(meter)),
+            Self::Auto | Self::Cadical => started(cadical::Cadical::new(budget)),
+            Self::Varisat => started(varisat::Varisat::new(budget)),
         }
     }
 
     /// A solver for many small queries.
-    pub(crate) fn light<'a>(self, meter: &'a Meter<'a>) -> AnySolver<'a> {
+    pub(crate) fn light<'a>(self, budget: &'a WorkBudget<'a>) -> AnySolver<'a> {
         if self == Self::Auto {
-            started(light::Light::new(meter))
+            started(light::Light::new(budget))
         } else {
-            self.heavy(meter)
+            self.heavy(budget)
         }
     }
 }
@@ -170,12 +170,12 @@ mod tests {
 
     #[test]
     fn the_solvers_agree_on_random_incremental_queries() {
-        let meter = Meter::detached();
+        let budget = WorkBudget::detached();
         let mut answers = [0; 2];
         for seed in 0..60 {
             let mut random = fastrand::Rng::with_seed(seed);
             let mut solvers = [SolverKind::Auto, SolverKind::Cadical, SolverKind::Varisat]
-                .map(|k| k.light(&meter));
+                .map(|k| k.light(&budget));
             let count = 20 + 2 * seed as usize;
             solvers
                 .iter_mut()

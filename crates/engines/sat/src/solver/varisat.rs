@@ -1,16 +1,16 @@
 //! varisat, which cannot be interrupted within a query.
 
-use orbcheck_circuit::Stop;
+use orbcheck_engine::Stop;
 use varisat::ExtendFormula;
 
 use super::{Guard, SatLit, Solver};
-use crate::meter::Meter;
+use orbcheck_engine::WorkBudget;
 
 const TICKS_PER_QUERY: u64 = 1000;
 
 pub struct Varisat<'a> {
     inner: varisat::Solver<'static>,
-    meter: &'a Meter<'a>,
+    budget: &'a WorkBudget<'a>,
     model: Vec<Option<bool>>,
     /// Sorted.
     core: Vec<varisat::Lit>,
@@ -18,11 +18,11 @@ pub struct Varisat<'a> {
 }
 
 impl<'a> Varisat<'a> {
-    pub fn new(meter: &'a Meter<'a>) -> Self {
+    pub fn new(budget: &'a WorkBudget<'a>) -> Self {
         let inner = varisat::Solver::new();
         Self {
             inner,
-            meter,
+            budget,
             model: Vec::new(),
             core: Vec::new(),
             guard: Guard::default(),
@@ -57,7 +57,7 @@ impl Solver for Varisat<'_> {
         assumptions: &[SatLit],
         clause: Option<&[SatLit]>,
     ) -> Result<bool, Stop> {
-        self.meter
+        self.budget
             .spend(TICKS_PER_QUERY + self.model.len() as u64)?;
         let mut guard = std::mem::take(&mut self.guard);
         let active = guard.replace(self, clause);

@@ -1,8 +1,8 @@
 use orbcheck_circuit::{Answer, Certificate, Circuit, Goal, Lit, Task};
 use orbcheck_sat::{Options, Unconfirmed, bmc_complete, certify, ic3, kind, satisfy};
 
-use crate::board::{Engine, Recorder, run};
 use crate::generate::{counter, equals};
+use crate::recorder::{Engine, Recorder, run};
 
 fn verdict(certificate: &Certificate) -> Result<(), Unconfirmed> {
     certify(certificate, &Recorder::new(0, u64::MAX))

@@ -5,9 +5,9 @@ use orbcheck_circuit::{Answer, Circuit, Goal, Lit, Witness, tableau};
 use orbcheck_model::Formula;
 use orbcheck_sat::{Options, SolverKind, bmc, bmc_complete, certify, ic3, kind, simulate};
 
-use crate::board::{Engine, Recorder, run};
 use crate::explicit::{Graph, Step, holds_on_lasso, is_fair_loop, replay};
 use crate::generate;
+use crate::recorder::{Engine, Recorder, run};
 
 /// Each engine, and whether its counterexamples are shortest.
 const ENGINES: [(Engine, bool); 5] = [

@@ -2,8 +2,8 @@ use orbcheck_circuit::{Answer, Goal, Lit, Task};
 use orbcheck_model::Formula;
 use orbcheck_sat::{Options, bmc, ic3, kind, simulate};
 
-use crate::board::{Engine, run};
 use crate::generate::{counter, equals};
+use crate::recorder::{Engine, run};
 
 fn counting_to(width: usize, numbers: &[u64]) -> Task {
     let (mut circuit, bits) = counter(width, (1 << width) - 1);

@@ -7,13 +7,13 @@
 mod atoms;
 mod claims;
 mod code;
+mod cut_points;
 mod names;
 mod offers;
 mod steps;
-mod taps;
 
 use orbcheck_model::{
-    Assignment, Constraint, Diagnostic, Domain, ExprId, Model, Span, TapRequest, Type, Value,
+    Assignment, Constraint, CutPointRequest, Diagnostic, Domain, ExprId, Model, Span, Type, Value,
     VarId, VarKind,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -54,8 +54,8 @@ struct Lowering<'a> {
     ranges: Vec<Interval>,
     /// For each slot but scratch ones.
     vars: Vec<Option<VarId>>,
-    /// The place of each tapped slot's tap in the model's list.
-    tapped_slots: FxHashMap<SlotId, usize>,
+    /// The place of each cut slot's cut point in the model's list.
+    cut_slots: FxHashMap<SlotId, usize>,
     controls: Vec<Control>,
     /// That no internal transition is enabled.
     settled: ExprId,
@@ -77,9 +77,9 @@ pub fn lower(system: &System, purpose: Purpose) -> Result<Model> {
     Ok(lowering.model)
 }
 
-/// Like [`lower`] for a check, with one tap for each request, in order.
-pub fn lower_tapped(mut system: System, requests: &[TapRequest]) -> Result<Model> {
-    let targets = taps::prepare(&mut system, requests)?;
+/// Like [`lower`] for a check, with one cut point for each request, in order.
+pub fn lower_with_cut_points(mut system: System, requests: &[CutPointRequest]) -> Result<Model> {
+    let targets = cut_points::prepare(&mut system, requests)?;
     let mut lowering = Lowering::new(&system, Purpose::Check, ranges::infer(&system));
     lowering.build(&targets)?;
     Ok(lowering.model)
@@ -103,7 +103,7 @@ impl<'a> Lowering<'a> {
             paid: 0,
             ranges,
             vars: vec![None; system.slots.len()],
-            tapped_slots: FxHashMap::default(),
+            cut_slots: FxHashMap::default(),
             controls: Vec::new(),
             readiness: vec![None; system.offers.len()],
             outgrown: vec![None; system.offers.len()],
@@ -115,10 +115,10 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn build(&mut self, targets: &[taps::Target]) -> Result<()> {
+    fn build(&mut self, targets: &[cut_points::Target]) -> Result<()> {
         let stuck = self.declare_selector()?;
         self.declare_variables()?;
-        self.declare_taps(targets);
+        self.declare_cut_points(targets);
         (0..self.system.atoms.len()).for_each(|atom| self.read_places(atom));
         (0..self.system.atoms.len()).try_for_each(|atom| self.initialise(atom))?;
         let at_start = std::mem::take(&mut self.faults);

@@ -5,6 +5,7 @@
 
 mod arrays;
 mod assign;
+mod cut_points;
 mod cycles;
 mod expr;
 mod forall;
@@ -15,14 +16,13 @@ mod operators;
 mod properties;
 mod resolve;
 mod scope;
-mod taps;
 mod temporal;
 mod term;
 mod variables;
 
 use orbcheck_model::{
-    Constraint, Define, Diagnostic, Expr, ExprId, FileId, Model, Sources, Span, TapRequest, Type,
-    deep,
+    Constraint, CutPointRequest, Define, Diagnostic, Expr, ExprId, FileId, Model, Sources, Span,
+    Type, deep,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -61,8 +61,8 @@ pub struct Lowerer<'a> {
     arrays: Arrays,
     /// The instances of a module share its run-time errors.
     failures: FxHashMap<(Span, String, Type), ExprId>,
-    /// Once a tapped entity has been read, the place of its tap in the model's list.
-    taps: FxHashMap<EntityId, Option<usize>>,
+    /// Once a cut entity has been read, the place of its cut point in the model's list.
+    cut_points: FxHashMap<EntityId, Option<usize>>,
     mentioned: FxHashMap<EntityId, invariants::Mentions>,
     property_names: FxHashSet<String>,
     /// The values of the names that `forall` binds around the current expression.
@@ -91,7 +91,7 @@ impl<'a> Lowerer<'a> {
             scope,
             arrays: Arrays::default(),
             failures: FxHashMap::default(),
-            taps: FxHashMap::default(),
+            cut_points: FxHashMap::default(),
             mentioned: FxHashMap::default(),
             property_names,
             bound: FxHashMap::default(),
@@ -100,16 +100,21 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    pub fn program(&mut self, file: FileId, items: &'a [Item], taps: &[TapRequest]) -> Result<()> {
+    pub fn program(
+        &mut self,
+        file: FileId,
+        items: &'a [Item],
+        cut_points: &[CutPointRequest],
+    ) -> Result<()> {
         let unfolded = self.unfold(file, items)?;
         let defines = self.declare_defines(&unfolded.items)?;
         self.declare_selector(&unfolded.processes)?;
         self.declare_variables(&unfolded.variables)?;
-        let tapped = self.place_taps(taps)?;
+        let cut = self.place_cut_points(cut_points)?;
         self.record_defines(&defines)?;
         self.assignments(&unfolded.items)?;
         self.constraints_and_properties(&unfolded.items)?;
-        self.finish_taps(&tapped)
+        self.finish_cut_points(&cut)
     }
 
     pub fn lone_expression(&mut self, node: NodeId) -> Result<ExprId> {

@@ -16,7 +16,7 @@ impl Lowerer<'_> {
     /// arguments.
     pub(super) fn resolve(&mut self, node: NodeId, at: EntityId) -> Result<Resolved> {
         let named = self.resolve_reference(node, at)?;
-        self.past_taps_if_healthy(node, at, named)
+        self.past_cut_points_if_healthy(node, at, named)
     }
 
     fn resolve_reference(&mut self, node: NodeId, at: EntityId) -> Result<Resolved> {
@@ -190,19 +190,20 @@ impl Lowerer<'_> {
 
     pub(super) fn value_of(&mut self, entity: EntityId, span: Span) -> Result<Term> {
         let resolved = self.once(entity, span, |this| {
-            let term = this.untapped_value_of(entity, span)?;
-            this.tap(entity, term).map(Resolved::Term)
+            let term = this.uncut_value_of(entity, span)?;
+            this.cut_point(entity, term).map(Resolved::Term)
         })?;
         self.term_of(resolved, span)
     }
 
-    fn untapped_value_of(&mut self, entity: EntityId, span: Span) -> Result<Term> {
+    fn uncut_value_of(&mut self, entity: EntityId, span: Span) -> Result<Term> {
         match self.scope[entity].meaning {
             Meaning::Variable(var) => {
-                // As in NuSMV, a variable of one value is a constant. What is put into a tap may
+                // As in NuSMV, a variable of one value is a constant. What is put into a cut point may
                 // widen it, though.
-                let has_taps = !self.taps.is_empty() || !self.model.taps.is_empty();
-                let id = match only_value(&self.model.var(var).domain).filter(|_| !has_taps) {
+                let has_cut_points =
+                    !self.cut_points.is_empty() || !self.model.cut_points.is_empty();
+                let id = match only_value(&self.model.var(var).domain).filter(|_| !has_cut_points) {
                     Some(value) => self.model.exprs.constant(value),
                     None => self.model.read(var),
                 };

@@ -99,11 +99,11 @@ impl Scope {
     /// Recovers the tree, arrays included, from the names in a flat model.
     pub fn of_flat_model(model: &Model, names: &mut Names) -> Self {
         let mut scope = Self::default();
-        let tapped = model
-            .taps
+        let cut = model
+            .cut_points
             .iter()
-            .filter_map(|tap| Some((tap.variable(model)?, tap.main.placeholder)));
-        let seen: FxHashMap<_, _> = tapped.collect();
+            .filter_map(|cut_point| Some((cut_point.variable(model)?, cut_point.main.placeholder)));
+        let seen: FxHashMap<_, _> = cut.collect();
         let meaning = |id| Meaning::Variable(seen.get(&id).copied().unwrap_or(id));
         let vars = model
             .var_ids()

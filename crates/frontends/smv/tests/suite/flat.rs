@@ -1,7 +1,7 @@
-//! Property files, lone expressions and taps.
+//! Property files, lone expressions and cut points.
 
 use orbcheck_model::{Expr, PropertyKind, Sources, Span};
-use orbcheck_smv::{add_properties, check_syntax, expression, load_tapped};
+use orbcheck_smv::{add_properties, check_syntax, expression, load_with_cut_points};
 
 use crate::{invariants, load, names, table};
 
@@ -76,29 +76,36 @@ fn a_syntax_check_takes_exactly_one_expression() {
 }
 
 #[test]
-fn readers_of_a_tapped_signal_read_its_placeholder() {
+fn readers_of_a_cut_signal_read_its_placeholder() {
     let mut sources = Sources::default();
     let text = "MODULE main VAR x : boolean; DEFINE d := !x; ASSIGN next(x) := d;";
     let file = sources.add("model", text);
-    let model = load_tapped(
+    let model = load_with_cut_points(
         &sources,
         file,
         &[],
-        &["d", "x"].map(orbcheck_model::TapRequest::named),
+        &["d", "x"].map(orbcheck_model::CutPointRequest::named),
     )
     .unwrap();
-    let taps: Vec<_> = model.taps.iter().map(|tap| tap.main).collect();
+    let cut_points: Vec<_> = model
+        .cut_points
+        .iter()
+        .map(|cut_point| cut_point.main)
+        .collect();
     assert_eq!(names(&model)[0], "x");
     assert_eq!(
         model.exprs.get(model.vars[0].next.unwrap().value),
-        &Expr::Var(taps[0].placeholder)
+        &Expr::Var(cut_points[0].placeholder)
     );
-    let Expr::Unary(_, operand) = *model.exprs.get(taps[0].original) else {
+    let Expr::Unary(_, operand) = *model.exprs.get(cut_points[0].original) else {
         panic!()
     };
-    assert_eq!(model.exprs.get(operand), &Expr::Var(taps[1].placeholder));
     assert_eq!(
-        model.exprs.get(taps[1].original),
+        model.exprs.get(operand),
+        &Expr::Var(cut_points[1].placeholder)
+    );
+    assert_eq!(
+        model.exprs.get(cut_points[1].original),
         &Expr::Var(orbcheck_model::VarId(0))
     );
 }

@@ -1,7 +1,7 @@
 //! Names with a number after a dot, such as `pc.0`.
 
 use orbcheck_model::{Domain, Model, Sources, Span, VarKind};
-use orbcheck_smv::{expression, load_tapped, print};
+use orbcheck_smv::{expression, load_with_cut_points, print};
 
 use crate::{assert_valid, load, names, refusal, table, try_load};
 
@@ -74,17 +74,17 @@ fn it_is_neither_a_cell_nor_a_bit_nor_a_real() {
 }
 
 #[test]
-fn a_tap_can_name_one() {
+fn a_cut_point_can_name_one() {
     let mut sources = Sources::default();
     let file = sources.add("model", "MODULE main VAR pc.0 : boolean; pc.1 : boolean;");
-    let model = load_tapped(
+    let model = load_with_cut_points(
         &sources,
         file,
         &[],
-        &[orbcheck_model::TapRequest::named("pc.1")],
+        &[orbcheck_model::CutPointRequest::named("pc.1")],
     )
     .unwrap();
-    assert_eq!(model.taps[0].name, "pc.1");
+    assert_eq!(model.cut_points[0].name, "pc.1");
 }
 
 fn flat_model(names: &[&str]) -> Model {

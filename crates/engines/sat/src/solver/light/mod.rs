@@ -8,12 +8,12 @@ mod clauses;
 mod order;
 mod search;
 
-use orbcheck_circuit::Stop;
+use orbcheck_engine::Stop;
 
 use self::clauses::{ClauseRef, Clauses, Kind, NO_REASON};
 use self::order::Order;
 use super::{SatLit, Solver};
-use crate::meter::Meter;
+use orbcheck_engine::WorkBudget;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Value {
@@ -38,7 +38,7 @@ struct Variable {
 }
 
 pub struct Light<'a> {
-    meter: &'a Meter<'a>,
+    budget: &'a WorkBudget<'a>,
     ticks: u64,
     clauses: Clauses,
     /// By literal.
@@ -65,9 +65,9 @@ pub struct Light<'a> {
 }
 
 impl<'a> Light<'a> {
-    pub fn new(meter: &'a Meter<'a>) -> Self {
+    pub fn new(budget: &'a WorkBudget<'a>) -> Self {
         Self {
-            meter,
+            budget,
             ticks: 0,
             clauses: Clauses::default(),
             values: Vec::new(),
@@ -210,7 +210,7 @@ impl Solver for Light<'_> {
     ) -> Result<bool, Stop> {
         self.reset();
         self.core.clear();
-        self.meter.spend(std::mem::take(&mut self.ticks) + 50)?;
+        self.budget.spend(std::mem::take(&mut self.ticks) + 50)?;
         self.contradictory = self.contradictory || self.propagate::<true>().is_some();
         if self.contradictory {
             return Ok(false);

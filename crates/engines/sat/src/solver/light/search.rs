@@ -1,6 +1,6 @@
 //! Propagation, conflict analysis and the search loop.
 
-use orbcheck_circuit::Stop;
+use orbcheck_engine::Stop;
 
 use super::clauses::{ClauseRef, Kind, NO_REASON};
 use super::{Light, Value};
@@ -107,7 +107,7 @@ impl Light<'_> {
                 self.learn(conflict);
                 conflicts += 1;
                 if conflicts % 16 == 0 {
-                    self.meter.spend(std::mem::take(&mut self.ticks))?;
+                    self.budget.spend(std::mem::take(&mut self.ticks))?;
                 }
             } else if self.levels.len() < assumed {
                 if self.levels.is_empty() {

@@ -1,0 +1,323 @@
+//! The recursive operations. None collects garbage or reorders: they give up instead, and are run
+//! again.
+
+use orbcheck_engine::Stop;
+
+use crate::table::{Edge, FALSE, TRUE};
+use crate::upkeep::Store;
+
+/// Why a kernel gave up.
+#[derive(Clone, Copy, Debug)]
+pub enum Abort {
+    /// It passed the ceiling on nodes.
+    Growth,
+    Stop(Stop),
+}
+
+pub type Attempt = Result<Edge, Abort>;
+
+pub const TAG: u32 = 1 << 31;
+const AND: u32 = TAG;
+const XOR: u32 = TAG + 1;
+const RESTRICT: u32 = TAG + 2;
+const MEETS: u32 = TAG + 3;
+pub const FIRST_PLAN_TAG: u32 = TAG + 4;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Action {
+    Keep,
+    Quantify,
+    /// Renames a primed variable to its partner, which must be quantified or absent.
+    Unprime,
+    /// Renames a variable to its primed partner, which must be absent.
+    Prime,
+}
+
+/// What a product does at each level. Levels past the end are kept.
+pub struct Actions<'a> {
+    pub tag: u32,
+    pub by_level: &'a [Action],
+}
+
+impl Store<'_> {
+    #[inline]
+    fn level(&self, edge: Edge) -> u32 {
+        self.table.node(edge).level
+    }
+
+    /// Starts loading what the second half of a recursion will need, while the first half runs.
+    #[inline]
+    fn expect(&self, key: [u32; 3]) {
+        self.cache.prefetch(key);
+        self.table.prefetch(key[0]);
+        self.table.prefetch(key[1]);
+    }
+
+    /// Passes on the second half of a recursion. If it gave up, the first half is kept alive, so
+    /// that sifting sees what was being built.
+    #[inline]
+    fn second(&mut self, first: Edge, second: Attempt) -> Attempt {
+        if second.is_err() {
+            self.unfinished.push(first);
+        }
+        second
+    }
+
+    #[inline]
+    fn finish(&mut self, key: [u32; 3], level: u32, low: Edge, high: Edge) -> Edge {
+        let result = self.table.make(level, low, high);
+        self.cache.put(key, result);
+        result
+    }
+
+    #[inline]
+    fn finish_hidden(&mut self, key: [u32; 3], low: Edge, high: Edge) -> Attempt {
+        let either = self
+            .or(low, high)
+            .inspect_err(|_| self.unfinished.extend([low, high]))?;
+        self.cache.put(key, either);
+        Ok(either)
+    }
+
+    pub fn and(&mut self, f: Edge, g: Edge) -> Attempt {
+        let (f, g) = (f.min(g), f.max(g));
+        if f == TRUE || f == g {
+            return Ok(g);
+        }
+        if f == FALSE || f == g ^ 1 {
+            return Ok(FALSE);
+        }
+        let key = [f, g, AND];
+        let level = self.level(f).min(self.level(g));
+        if let Some(known) = self.cache.get(key) {
+            return Ok(known);
+        }
+        self.tick()?;
+        let ((f0, f1), (g0, g1)) = (
+            self.table.cofactors(f, level),
+            self.table.cofactors(g, level),
+        );
+        self.expect([f1.min(g1), f1.max(g1), AND]);
+        let low = self.and(f0, g0)?;
+        let high = self.and(f1, g1);
+        let high = self.second(low, high)?;
+        // An unchanged operand is common, and needs no look-up in the table.
+        for (operand, cofactors) in [(f, (f0, f1)), (g, (g0, g1))] {
+            if cofactors == (low, high) {
+                self.cache.put(key, operand);
+                return Ok(operand);
+            }
+        }
+        Ok(self.finish(key, level, low, high))
+    }
+
+    fn or(&mut self, f: Edge, g: Edge) -> Attempt {
+        Ok(self.and(f ^ 1, g ^ 1)? ^ 1)
+    }
+
+    pub fn xor(&mut self, f: Edge, g: Edge) -> Attempt {
+        let sign = (f ^ g) & 1;
+        let (f, g) = (f.min(g) & !1, f.max(g) & !1);
+        if f == g {
+            return Ok(FALSE ^ sign);
+        }
+        if f == TRUE {
+            return Ok(g ^ 1 ^ sign);
+        }
+        let key = [f, g, XOR];
+        if let Some(known) = self.cache.get(key) {
+            return Ok(known ^ sign);
+        }
+        self.tick()?;
+        let level = self.level(f).min(self.level(g));
+        let ((f0, f1), (g0, g1)) = (
+            self.table.cofactors(f, level),
+            self.table.cofactors(g, level),
+        );
+        let low = self.xor(f0, g0)?;
+        let high = self.xor(f1, g1);
+        let high = self.second(low, high)?;
+        Ok(self.finish(key, level, low, high) ^ sign)
+    }
+
+    pub fn ite(&mut self, f: Edge, g: Edge, h: Edge) -> Attempt {
+        let (f, g, h) = if f & 1 == 1 { (f ^ 1, h, g) } else { (f, g, h) };
+        let sign = g & 1;
+        let (g, h) = (g ^ sign, h ^ sign);
+        let result = if f == TRUE || g == h {
+            g
+        } else if g == TRUE || g == f {
+            self.or(f, h)?
+        } else if h == FALSE || h == f {
+            self.and(f, g)?
+        } else if h == TRUE || h == f ^ 1 {
+            self.or(f ^ 1, g)?
+        } else if let Some(known) = self.cache.get([f, g, h]) {
+            known
+        } else {
+            self.tick()?;
+            let level = self.level(f).min(self.level(g)).min(self.level(h));
+            let [(f0, f1), (g0, g1), (h0, h1)] =
+                [f, g, h].map(|edge| self.table.cofactors(edge, level));
+            let low = self.ite(f0, g0, h0)?;
+            let high = self.ite(f1, g1, h1);
+            let high = self.second(low, high)?;
+            self.finish([f, g, h], level, low, high)
+        };
+        Ok(result ^ sign)
+    }
+
+    /// The conjunction, with variables quantified and renamed on the way.
+    pub fn product(&mut self, f: Edge, g: Edge, actions: &Actions<'_>) -> Attempt {
+        let (f, g) = (if f == g { TRUE } else { f.min(g) }, f.max(g));
+        if f == FALSE || f == g ^ 1 {
+            return Ok(FALSE);
+        }
+        let level = self.level(f).min(self.level(g));
+        let Some(&action) = actions.by_level.get(level as usize) else {
+            return self.and(f, g);
+        };
+        let key = [f, g, actions.tag];
+        if let Some(known) = self.cache.get(key) {
+            return Ok(known);
+        }
+        self.tick()?;
+        let ((f0, f1), (g0, g1)) = (
+            self.table.cofactors(f, level),
+            self.table.cofactors(g, level),
+        );
+        self.expect([f1.min(g1), f1.max(g1), actions.tag]);
+        let low = self.product(f0, g0, actions)?;
+        if action == Action::Quantify && low == TRUE {
+            self.cache.put(key, TRUE);
+            return Ok(TRUE);
+        }
+        let high = self.product(f1, g1, actions);
+        let high = self.second(low, high)?;
+        let level = match action {
+            Action::Keep => level,
+            Action::Unprime => level - 1,
+            Action::Prime => level + 1,
+            Action::Quantify => return self.finish_hidden(key, low, high),
+        };
+        if action == Action::Keep && (low, high) == (g0, g1) {
+            self.cache.put(key, g);
+            return Ok(g);
+        }
+        if action == Action::Keep && (low, high) == (f0, f1) {
+            self.cache.put(key, f);
+            return Ok(f);
+        }
+        Ok(self.finish(key, level, low, high))
+    }
+
+    /// The product of `g` and `f` with its `Prime` levels read as primed. Renaming first would copy
+    /// all of `f`, where `g` often looks at one branch. `actions` only quantifies, and is always
+    /// used with this `renaming`.
+    pub fn primed_product(
+        &mut self,
+        f: Edge,
+        g: Edge,
+        renaming: &[Action],
+        actions: &Actions<'_>,
+    ) -> Attempt {
+        let own_level = self.level(f);
+        let Some(&renamed) = renaming.get(own_level as usize).filter(|_| g != FALSE) else {
+            return if g == FALSE {
+                Ok(FALSE)
+            } else {
+                self.product(f, g, actions)
+            };
+        };
+        let key = [f, g, actions.tag + 1];
+        let read_level = own_level + u32::from(renamed == Action::Prime);
+        let level = read_level.min(self.level(g));
+        if let Some(known) = self.cache.get(key) {
+            return Ok(known);
+        }
+        self.tick()?;
+        let (f0, f1) = if read_level == level {
+            self.table.cofactors(f, own_level)
+        } else {
+            (f, f)
+        };
+        let (g0, g1) = self.table.cofactors(g, level);
+        self.expect([f1, g1, key[2]]);
+        let is_hidden = actions.by_level.get(level as usize) == Some(&Action::Quantify);
+        let low = self.primed_product(f0, g0, renaming, actions)?;
+        let high = if is_hidden && low == TRUE {
+            Ok(TRUE)
+        } else {
+            self.primed_product(f1, g1, renaming, actions)
+        };
+        let high = self.second(low, high)?;
+        if is_hidden {
+            self.finish_hidden(key, low, high)
+        } else {
+            Ok(self.finish(key, level, low, high))
+        }
+    }
+
+    /// A function, usually smaller, that agrees with `f` wherever `care` is true (Coudert and
+    /// Madre).
+    pub fn restrict(&mut self, f: Edge, care: Edge) -> Attempt {
+        if f <= FALSE || care <= FALSE {
+            return Ok(f);
+        }
+        if f | 1 == care | 1 {
+            return Ok(f ^ care);
+        }
+        let (sign, f) = (f & 1, f & !1);
+        let key = [f, care, RESTRICT];
+        if let Some(known) = self.cache.get(key) {
+            return Ok(known ^ sign);
+        }
+        self.tick()?;
+        let level = self.level(f).min(self.level(care));
+        let ((f0, f1), (care0, care1)) = (
+            self.table.cofactors(f, level),
+            self.table.cofactors(care, level),
+        );
+        let result = if f0 == f1 {
+            let either = self.or(care0, care1)?;
+            self.restrict(f, either)?
+        } else if care0 == FALSE {
+            self.restrict(f1, care1)?
+        } else if care1 == FALSE {
+            self.restrict(f0, care0)?
+        } else {
+            let (low, high) = (self.restrict(f0, care0)?, self.restrict(f1, care1)?);
+            self.table.make(level, low, high)
+        };
+        self.cache.put(key, result);
+        Ok(result ^ sign)
+    }
+
+    /// `TRUE` if the conjunction is satisfiable. It makes no nodes.
+    pub fn meets(&mut self, f: Edge, g: Edge) -> Attempt {
+        let (f, g) = (f.min(g), f.max(g));
+        if f == FALSE || f == g ^ 1 {
+            return Ok(FALSE);
+        }
+        if f == TRUE || f == g {
+            return Ok(TRUE);
+        }
+        let key = [f, g, MEETS];
+        if let Some(known) = self.cache.get(key) {
+            return Ok(known);
+        }
+        self.tick()?;
+        let level = self.level(f).min(self.level(g));
+        let ((f0, f1), (g0, g1)) = (
+            self.table.cofactors(f, level),
+            self.table.cofactors(g, level),
+        );
+        let result = if self.meets(f0, g0)? == TRUE {
+            TRUE
+        } else {
+            self.meets(f1, g1)?
+        };
+        self.cache.put(key, result);
+        Ok(result)
+    }
+}

@@ -1,0 +1,152 @@
+//! The node store against truth tables.
+
+use std::cell::Cell;
+
+use orbcheck_dd::{Bdd, Manager, Var};
+use orbcheck_engine::Stop;
+
+const PAIRS: usize = 6;
+
+fn singles(pairs: usize) -> Vec<Vec<usize>> {
+    (0..pairs).map(|pair| vec![pair]).collect()
+}
+
+fn row(bdds: &Manager<'_>, row: usize) -> Bdd {
+    bdds.cube((0..PAIRS).map(|pair| (Var::current(pair), row >> pair & 1 == 1)))
+}
+
+fn from_table(bdds: &Manager<'_>, table: u64) -> Bdd {
+    bdds.any(
+        (0..64)
+            .filter(|it| table >> it & 1 == 1)
+            .map(|it| Ok(row(bdds, it))),
+    )
+    .unwrap()
+}
+
+fn to_table(bdds: &Manager<'_>, f: &Bdd) -> u64 {
+    let column = |var: Var| {
+        (0..64)
+            .filter(|it| it >> var.pair() & 1 == 1)
+            .map(|it| 1u64 << it)
+            .sum::<u64>()
+    };
+    bdds.fold(
+        f,
+        !0,
+        |table| !table,
+        |var, low, high| column(var) & high | !column(var) & low,
+    )
+}
+
+fn exists(table: u64, pair: usize) -> u64 {
+    (0..64)
+        .filter(|it| (table >> it | table >> (it ^ 1 << pair)) & 1 == 1)
+        .map(|it| 1u64 << it)
+        .sum()
+}
+
+#[test]
+fn operations_match_truth_tables_through_reordering() {
+    let (poll, mut random) = (|| Ok(()), fastrand::Rng::with_seed(1));
+    let bdds = Manager::new(
+        &[vec![3, 0], vec![5], vec![1], vec![4, 2]],
+        usize::MAX,
+        &poll,
+    );
+    let hide = bdds.plan([Var::current(1), Var::current(3)], []);
+    let prime = bdds.plan([], (0..PAIRS).map(Var::current));
+    let hide_primed = bdds.plan([Var::primed(0), Var::primed(4)], []);
+    let unprime = bdds.plan([], (0..PAIRS).map(Var::primed));
+    for round in 0..400 {
+        let [a, b, c] =
+            [(); 3].map(|()| (0..round % 4).fold(random.u64(..), |all, _| all & random.u64(..)));
+        let [f, g, h] = [a, b, !c].map(|table| from_table(&bdds, table));
+        if round % 3 == 0 {
+            bdds.reorder().unwrap();
+        }
+        let table = |result: Result<Bdd, Stop>| to_table(&bdds, &result.unwrap());
+        assert_eq!(table(bdds.and(&f, &h)), a & !c);
+        assert_eq!(table(bdds.or(&f, &g)), a | b);
+        assert_eq!(table(bdds.iff(&!&f, &h)), !(a ^ c));
+        assert_eq!(table(bdds.ite(&!&f, &g, &h)), !a & b | a & !c);
+        assert_eq!(
+            table(bdds.product(&f, &h, &hide)),
+            exists(exists(a & !c, 1), 3)
+        );
+        assert_eq!(table(bdds.simplify(&h, &g)) & b, !c & b);
+        assert_eq!(bdds.meets(&f, &g).unwrap(), a & b != 0);
+        assert_eq!(bdds.count(&f, PAIRS), a.count_ones().into());
+        assert!(
+            bdds.and(&f, &g).unwrap() == from_table(&bdds, a & b),
+            "equal functions share a node"
+        );
+        let primed = bdds.apply(&f, &prime).unwrap();
+        assert!(bdds.support(&primed).iter().all(|var| var.is_primed()));
+        assert!(bdds.apply(&primed, &unprime).unwrap() == f);
+        let fused = bdds
+            .primed_product(&h, &prime, &primed, &hide_primed)
+            .unwrap();
+        assert!(
+            fused
+                == bdds
+                    .product(&bdds.apply(&h, &prime).unwrap(), &primed, &hide_primed)
+                    .unwrap()
+        );
+        let picked = bdds.pick(&h, |_| round % 2 == 0);
+        assert_eq!(
+            c >> (0..PAIRS)
+                .map(|pair| usize::from(picked[2 * pair]) << pair)
+                .sum::<usize>()
+                & 1,
+            0
+        );
+    }
+}
+
+/// Two words, one above the other, are equal: exponential until they are interleaved.
+fn equal_words(bdds: &Manager<'_>, width: usize) -> Result<Bdd, Stop> {
+    (0..width).try_fold(bdds.constant(true), |all, bit| {
+        bdds.and(
+            &all,
+            &bdds.iff(
+                &bdds.var(Var::current(bit)),
+                &bdds.var(Var::current(width + bit)),
+            )?,
+        )
+    })
+}
+
+#[test]
+fn sifting_rescues_a_bad_order() {
+    let poll = || Ok(());
+    let bdds = Manager::new(&singles(64), 1 << 28, &poll);
+    let equal = equal_words(&bdds, 32).unwrap();
+    assert!(bdds.statistics().reorderings > 0);
+    assert_eq!(bdds.count(&equal, 64), (1u64 << 32).into());
+}
+
+#[test]
+fn each_limit_stops_an_operation_and_leaves_the_store_usable() {
+    let cancelled = Cell::new(false);
+    let poll = || {
+        if cancelled.get() {
+            Err(Stop::Cancelled)
+        } else {
+            Ok(())
+        }
+    };
+    let bdds = Manager::new(&singles(64), 1 << 22, &poll);
+    let explode = || bdds.without_reordering(|| equal_words(&bdds, 32)).err();
+    assert_eq!(explode(), Some(Stop::OutOfMemory));
+    bdds.set_budget(5000);
+    assert_eq!(explode(), Some(Stop::Budget));
+    bdds.set_budget(u64::MAX);
+    cancelled.set(true);
+    assert_eq!(explode(), Some(Stop::Cancelled));
+    cancelled.set(false);
+    assert_eq!(
+        bdds.count(&equal_words(&bdds, 8).unwrap(), 16),
+        256u32.into()
+    );
+}
