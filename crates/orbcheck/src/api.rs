@@ -4,7 +4,8 @@ use std::fmt;
 use std::path::Path;
 use std::time::Duration;
 
-use orbcheck_driver::{self as driver, Inputs, Project, Settings};
+use orbcheck_analysis::{Detail, describe};
+use orbcheck_driver::{self as driver, Inputs, Phase, Project, Settings, supervise};
 use orbcheck_model::Sources;
 use orbcheck_report::{self as report, PropertyReport, TraceReport};
 
@@ -45,8 +46,7 @@ impl Model {
             Ok(model) => Ok(Self(Project::new(sources, model))),
             Err(why) => Err(driver::Error::at(&sources, &why)),
         };
-        Settings::default()
-            .supervise("load", |_| read())
+        supervise(Phase::Load, &Settings::default(), |_| read())
             .flatten()
             .map_err(Error::of)
     }
@@ -66,7 +66,10 @@ impl Model {
                 .clone()
                 .map(driver::Error::Runtime)
                 .map(Error::of);
-            PropertyResult::of(driver::describe(model, decision, &settings), error)
+            PropertyResult::of(
+                describe(model, decision, &settings, Detail::default()),
+                error,
+            )
         };
         let warnings = model.warnings.iter().chain(&outcome.warnings);
         Ok(Results {

@@ -1,27 +1,27 @@
 //! The `orbcheck` command.
 
+mod allocator;
 mod commands;
-mod nusmv;
 mod options;
-mod output;
-mod process;
 mod results;
-mod signals;
 
 use clap::Parser;
-use orbcheck_driver::catch_panic;
+use orbcheck_console::{Exit, output};
+use orbcheck_driver::{Error, catch_panic};
 
-use crate::commands::{Cli, Command};
-use crate::process::Exit;
+use crate::commands::{Cli, Command, nusmv};
 
 fn main() {
-    let command =
-        nusmv::Args::if_called_as_nusmv().map_or_else(|| Cli::parse().command, Command::Nusmv);
-    let exit = catch_panic("orbcheck", || command.run())
-        .flatten()
-        .unwrap_or_else(|error| {
+    let command = match nusmv::Args::if_called_as_nusmv() {
+        Some(args) => Command::Nusmv(args),
+        None => Cli::parse().command,
+    };
+    let result = catch_panic("orbcheck", || command.run()).map_err(Error::from);
+    match result.flatten() {
+        Ok(exit) => exit.now(),
+        Err(error) => {
             output::note(&error.to_string());
-            Exit::from(&error)
-        });
-    exit.now()
+            Exit::from(&error).now()
+        }
+    }
 }

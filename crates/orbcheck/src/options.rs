@@ -1,6 +1,5 @@
 //! The groups of options that several subcommands share.
 
-use std::collections::HashSet;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -8,15 +7,12 @@ use std::time::{Duration, Instant};
 
 use bytesize::ByteSize;
 use clap::{Args, ValueEnum};
-use orbcheck_driver::{
-    BipOptions, Engine, Error, Inputs, Journal, Project, Purpose, Settings, read_source,
-};
-use orbcheck_model::{Diagnostic, Model, Sources, Span};
-use orbcheck_report::diagnostic;
+use orbcheck_console::signals;
+use orbcheck_driver::{BipOptions, Engine, Error, Inputs, Project, Purpose, Settings, Statistics};
+use orbcheck_model::Model;
 use orbcheck_sat::SolverKind;
 
 use crate::commands::generate::TemplateArgs;
-use crate::{output, signals};
 
 #[derive(Args, Debug)]
 pub struct InputArgs {
@@ -112,7 +108,7 @@ impl LimitArgs {
                 .and_then(|time| Instant::now().checked_add(time)),
             memory: self.memory.unwrap_or(defaults.memory),
             interrupt: signals::interrupt_flag(),
-            journal: Arc::new(Journal::new(self.verbose, self.stats)),
+            statistics: Arc::new(Statistics::new(self.verbose, self.stats)),
             ..defaults
         }
     }
@@ -208,51 +204,6 @@ impl EngineArgs {
             ..settings
         }
     }
-}
-
-/// Reads a variable order in NuSMV's format: one name a line, or one bit as `name.0`, and `--`
-/// comments.
-pub fn read_order(path: &Path, model: &Model) -> Result<Vec<String>, Error> {
-    let mut sources = Sources::default();
-    let file = read_source(&mut sources, path)?;
-    let known: HashSet<_> = model.vars.iter().map(|var| var.name.as_str()).collect();
-    let (mut order, mut seen, mut strangers, mut offset) =
-        (Vec::new(), HashSet::new(), Vec::new(), 0);
-    for line in sources.text(file).split_inclusive('\n') {
-        let entry = line
-            .split_once("--")
-            .map_or(line, |(entry, _)| entry)
-            .trim();
-        let whole = entry
-            .rsplit_once('.')
-            .filter(|(_, bit)| bit.parse::<u32>().is_ok())
-            .map(|(name, _)| name);
-        match [Some(entry), whole]
-            .into_iter()
-            .flatten()
-            .find(|name| known.contains(name))
-        {
-            Some(name) => order.extend(seen.insert(name).then(|| name.to_owned())),
-            None if entry.is_empty() => {}
-            None => strangers.push((
-                entry,
-                Span::new(file, offset, offset + line.trim_end().len()),
-            )),
-        }
-        offset += line.len();
-    }
-    if let Some(&(name, span)) = strangers.first() {
-        let message = format!("`{name}` is not a variable of the model");
-        if order.is_empty() {
-            return Err(Error::at(&sources, &Diagnostic::error(span, message)));
-        }
-        let help = format!("lines ignored for this reason: {}", strangers.len());
-        output::note(&diagnostic::render(
-            &sources,
-            &Diagnostic::warning(span, message).with_help(help),
-        ));
-    }
-    Ok(order)
 }
 
 /// The properties that `--property` options pick, or all if there are none.

@@ -3,11 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
+use orbcheck_console::{Exit, output};
 use orbcheck_driver::Error;
 use orbcheck_report::{PropertyReport, Report, TraceReport, html, junit, text, trace_file};
-
-use crate::output;
-use crate::process::Exit;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Format {

@@ -1,4 +1,4 @@
-//! Joins the answers to a plan's goals into one decision for each property.
+//! Joins the results for a plan's goals into one decision for each property.
 //!
 //! The engines read a failed atom as an arbitrary value. So a property's verdict is held back until
 //! it is known whether a run-time error inside it is reachable, and such an error takes the
@@ -7,54 +7,53 @@
 use orbcheck_circuit::encode::FailureSite;
 use orbcheck_engine::GoalId;
 use orbcheck_model::Diagnostic;
+use orbcheck_portfolio::{GoalResult, Verdict};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::plan::Role;
-use crate::side::{self, Side};
-use crate::{Decision, Error, Project, Verdict, runtime_error};
+use crate::decision::Decision;
+use crate::error::Error;
+use crate::project::Project;
+use crate::role::Role;
+use crate::runtime_error::{self, Reachability};
+use crate::sanity::{self, SanityCheck, SanityResult};
 
 /// A property that has no final decision yet.
 struct Pending {
     goal: GoalId,
-    /// The engines' answer to its own goal.
-    answer: Option<Decision>,
-    errors: Errors,
+    /// The engines' result for its own goal.
+    result: Option<GoalResult>,
+    /// Of a run-time error inside it. `None` while the engines look for one.
+    error_reachability: Option<Reachability>,
 }
 
-/// What is known of run-time errors inside a property.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Errors {
-    Unreachable,
-    BeingSought,
-    Undecided,
-}
-
+/// Properties are named by their place in the model's list.
 pub(crate) struct Answers<'a> {
     project: &'a Project,
-    /// The final decisions, oldest first.
+    /// The final decisions for the wanted properties, oldest first.
     pub wanted: Vec<Decision>,
+    /// The same for the advisory ones.
     pub advisory: Vec<Decision>,
-    is_wanted: FxHashSet<usize>,
-    /// The wanted properties that have neither an answer nor an error.
+    wanted_indices: FxHashSet<usize>,
+    /// The wanted properties that have neither a result nor an error.
     unanswered: FxHashSet<usize>,
     pending: FxHashMap<usize, Pending>,
     /// The properties that fail in some state, reachable or not.
     fallible: FxHashSet<usize>,
-    side_answers: Vec<(Side, Decision)>,
+    sanity_results: Vec<SanityResult>,
 }
 
 impl<'a> Answers<'a> {
     pub fn new(project: &'a Project, wanted: &[usize]) -> Self {
-        let is_wanted: FxHashSet<_> = wanted.iter().copied().collect();
+        let wanted_indices: FxHashSet<_> = wanted.iter().copied().collect();
         Self {
             project,
             wanted: Vec::new(),
             advisory: Vec::new(),
-            unanswered: is_wanted.clone(),
-            is_wanted,
+            unanswered: wanted_indices.clone(),
+            wanted_indices,
             pending: FxHashMap::default(),
             fallible: FxHashSet::default(),
-            side_answers: Vec::new(),
+            sanity_results: Vec::new(),
         }
     }
 
@@ -67,17 +66,17 @@ impl<'a> Answers<'a> {
         }
         for (goal, role) in roles.iter().enumerate() {
             if let &Role::Property(index) = role {
-                let errors = if self.fallible.contains(&index) {
-                    Errors::BeingSought
+                let error_reachability = if self.fallible.contains(&index) {
+                    None
                 } else {
-                    Errors::Unreachable
+                    Some(Reachability::Unreachable)
                 };
                 self.pending.insert(
                     index,
                     Pending {
                         goal,
-                        answer: None,
-                        errors,
+                        result: None,
+                        error_reachability,
                     },
                 );
             }
@@ -90,36 +89,35 @@ impl<'a> Answers<'a> {
 
     /// Leaves a property unknown.
     pub fn give_up(&mut self, index: usize, reason: String) {
-        self.conclude(
-            index,
-            Decision {
-                reasons: vec![reason],
-                ..Decision::default()
-            },
-        );
+        let result = GoalResult {
+            reasons: vec![reason],
+            ..GoalResult::default()
+        };
+        self.conclude(Decision::new(index, result));
     }
 
-    /// Takes the answer to a goal. Returns the goals that now need none.
-    pub fn record(&mut self, role: &Role, answer: Decision) -> Result<Vec<GoalId>, Error> {
+    /// Takes the result for a goal. Returns the goals that now need none.
+    pub fn record(&mut self, role: &Role, result: GoalResult) -> Result<Vec<GoalId>, Error> {
         match *role {
-            Role::Property(index) => self.record_verdict(index, answer),
-            Role::NoErrorIn(ref properties) => return self.record_errors(properties, &answer),
-            Role::Side(Side::RuntimeError) if answer.verdict == Verdict::Violated => {
+            Role::Property(index) => self.record_verdict(index, result),
+            Role::NoErrorIn(ref properties) => return self.record_errors(properties, &result),
+            // With a trace, replay has ended the run already.
+            Role::Sanity(SanityCheck::RuntimeError) if result.verdict == Verdict::Violated => {
                 return Err(error_without_trace());
             }
-            Role::Side(side) => self.side_answers.push((side, answer)),
+            Role::Sanity(check) => self.sanity_results.push(SanityResult { check, result }),
         }
         Ok(Vec::new())
     }
 
-    fn record_verdict(&mut self, index: usize, answer: Decision) {
+    fn record_verdict(&mut self, index: usize, result: GoalResult) {
         let Some(pending) = self.pending.get_mut(&index) else {
             return;
         };
-        if let Some(error) = runtime_error::in_property(self.project, index, &answer) {
-            return self.conclude(index, error);
+        if let Some(failed) = runtime_error::in_property(self.project, index, &result) {
+            return self.conclude(failed);
         }
-        pending.answer = Some(answer);
+        pending.result = Some(result);
         self.unanswered.remove(&index);
         self.conclude_if_ready(index);
     }
@@ -127,81 +125,76 @@ impl<'a> Answers<'a> {
     fn record_errors(
         &mut self,
         properties: &[usize],
-        answer: &Decision,
+        result: &GoalResult,
     ) -> Result<Vec<GoalId>, Error> {
-        let mut pointless = Vec::new();
+        let mut needless_goals = Vec::new();
         for &index in properties {
             let Some(pending) = self.pending.get_mut(&index) else {
                 continue;
             };
-            if answer.verdict == Verdict::Violated {
-                pointless.push(pending.goal);
-                let error = runtime_error::in_property(self.project, index, answer);
-                self.conclude(index, error.ok_or_else(error_without_trace)?);
+            if result.verdict == Verdict::Violated {
+                needless_goals.push(pending.goal);
+                let failed = runtime_error::in_property(self.project, index, result);
+                self.conclude(failed.ok_or_else(error_without_trace)?);
             } else {
-                pending.errors = if answer.verdict == Verdict::Holds {
-                    Errors::Unreachable
-                } else {
-                    Errors::Undecided
-                };
+                pending.error_reachability = Some(match result.verdict {
+                    Verdict::Holds => Reachability::Unreachable,
+                    _ => Reachability::Undecided,
+                });
                 self.conclude_if_ready(index);
             }
         }
-        Ok(pointless)
+        Ok(needless_goals)
     }
 
     fn conclude_if_ready(&mut self, index: usize) {
-        let pending = self
-            .pending
-            .get_mut(&index)
-            .filter(|it| it.errors != Errors::BeingSought);
-        if let Some(Pending { answer, errors, .. }) = pending
-            && let Some(answer) = answer.take()
+        if let Some(pending) = self.pending.get_mut(&index)
+            && let Some(reachability) = pending.error_reachability
+            && let Some(result) = pending.result.take()
         {
-            let may_fail = *errors == Errors::Undecided;
-            self.conclude(index, Decision { may_fail, ..answer });
+            let may_fail = reachability == Reachability::Undecided;
+            self.conclude(Decision {
+                may_fail,
+                ..Decision::new(index, result)
+            });
         }
     }
 
-    fn conclude(&mut self, index: usize, decision: Decision) {
-        self.pending.remove(&index);
-        self.unanswered.remove(&index);
-        let list = if self.is_wanted.contains(&index) {
-            &mut self.wanted
+    fn conclude(&mut self, decision: Decision) {
+        self.pending.remove(&decision.index);
+        self.unanswered.remove(&decision.index);
+        if self.wanted_indices.contains(&decision.index) {
+            self.wanted.push(decision);
         } else {
-            &mut self.advisory
-        };
-        list.push(Decision { index, ..decision });
+            self.advisory.push(decision);
+        }
     }
 
-    /// Whether a violated property has answered a side question.
-    pub fn has_shown(&self, side: Side) -> bool {
+    /// Whether a violated property has made a sanity check needless.
+    pub fn has_shown(&self, check: SanityCheck) -> bool {
         let model = &self.project.model;
-        let mut violated = self
-            .wanted
+        self.wanted
             .iter()
             .chain(&self.advisory)
-            .filter(|it| it.verdict == Verdict::Violated);
-        violated.any(|decision| side.is_shown_by(&model.properties[decision.index].spec, model))
+            .filter(|decision| decision.result.verdict == Verdict::Violated)
+            .any(|decision| check.is_shown_by(&model.properties[decision.index].spec, model))
     }
 
-    /// What the side questions and the search for errors have found. `sites` are those of the
-    /// model.
-    pub fn warnings(&self, sites: &[FailureSite]) -> Vec<Diagnostic> {
+    /// What the sanity checks and the search for errors have found.
+    pub fn warnings(&self, failure_sites: &[FailureSite]) -> Vec<Diagnostic> {
         let model = &self.project.model;
-        let side_answers: Vec<_> = self
-            .side_answers
+        let sanity_results: Vec<_> = self
+            .sanity_results
             .iter()
-            .filter(|&&(side, _)| !self.has_shown(side))
-            .cloned()
+            .filter(|found| !self.has_shown(found.check))
             .collect();
         let mut fallible: Vec<_> = self
             .wanted
             .iter()
-            .filter(|it| self.fallible.contains(&it.index) && it.error.is_none())
+            .filter(|decision| self.fallible.contains(&decision.index) && decision.error.is_none())
             .collect();
         fallible.sort_by_key(|decision| decision.index);
-        let mut warnings = side::warnings(model, sites, &side_answers);
+        let mut warnings = sanity::warnings(model, failure_sites, &sanity_results);
         warnings.extend(runtime_error::property_warnings(model, &fallible));
         warnings
     }

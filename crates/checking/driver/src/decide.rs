@@ -5,23 +5,31 @@ use std::time::{Duration, Instant};
 
 use orbcheck_engine::GoalId;
 use orbcheck_model::{Diagnostic, Model, Spec};
+use orbcheck_portfolio::{Event, Halt, PortfolioRun, Settings};
 
 use crate::answers::Answers;
-use crate::plan::{Plan, Role};
-use crate::schedule::{Event, Race, portfolio};
-use crate::side::Side;
+use crate::decision::Decision;
+use crate::error::Error;
+use crate::phase::{Phase, supervise};
+use crate::plan::{Plan, Unsupported};
+use crate::project::Project;
+use crate::replay::Replayer;
+use crate::role::Role;
+use crate::sanity::SanityCheck;
 use crate::size::SizeRefusal;
-use crate::{Decision, Error, Halt, Project, Settings};
 
 /// Properties by their place in the model's list.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Questions<'a> {
+    /// The run lasts until these are decided.
     pub wanted: &'a [usize],
-    /// These are checked in the same run, and hold it up for `advisory_grace` at most.
+    /// These are checked in the same run, so that they share the engines' work.
     pub advisory: &'a [usize],
+    /// How long the advisory ones may hold up the run after the last wanted one.
     pub advisory_grace: Duration,
 }
 
+/// What one run has found.
 #[derive(Clone, Debug, Default)]
 pub struct Outcome {
     /// One for each wanted property, by rising index.
@@ -34,20 +42,19 @@ pub struct Outcome {
     pub halt: Option<Halt>,
 }
 
+/// Sees the decisions so far. An error ends the run.
+type Progress<'a> = dyn FnMut(&[Decision]) -> Result<(), Error> + 'a;
+
 /// Decides the properties with these indices.
 ///
 /// Reaching a limit is no error: it leaves verdicts unknown. Nor is a run-time error inside a
 /// property, which is part of that property's decision. One in the model is an [`Error::Runtime`].
 pub fn decide(project: &Project, wanted: &[usize], settings: &Settings) -> Result<Outcome, Error> {
-    decide_with(
-        project,
-        Questions {
-            wanted,
-            ..Questions::default()
-        },
-        settings,
-        &mut |_| Ok(()),
-    )
+    let questions = Questions {
+        wanted,
+        ..Questions::default()
+    };
+    decide_with(project, questions, settings, &mut |_| Ok(()))
 }
 
 /// Like [`decide`]. `progress` sees the wanted properties settled so far, oldest first, when one is
@@ -56,7 +63,7 @@ pub fn decide_with(
     project: &Project,
     questions: Questions<'_>,
     settings: &Settings,
-    progress: &mut dyn FnMut(&[Decision]) -> Result<(), Error>,
+    progress: &mut Progress<'_>,
 ) -> Result<Outcome, Error> {
     let mut answers = Answers::new(project, questions.wanted);
     let mut halt = None;
@@ -66,103 +73,82 @@ pub fn decide_with(
             job,
             roles,
             unsupported,
-            sites,
+            failure_sites,
         }) => {
             answers.expect(&roles);
-            unsupported
-                .into_iter()
-                .for_each(|(index, reason)| answers.give_up(index, reason));
-            if !roles.is_empty() {
-                let refusal = SizeRefusal::for_task(&job.task, settings);
-                let race = Race::new(job, portfolio::entries(settings), settings);
-                halt = follow(race, &roles, questions, &mut answers, progress)?;
-                refusal.map_or(Ok(()), |refusal| refusal.check(&answers.wanted, halt))?;
+            for Unsupported { index, reason } in unsupported {
+                answers.give_up(index, reason);
             }
-            if settings.side_questions {
-                warnings = answers.warnings(&sites);
+            if !roles.is_empty() {
+                let refusal = SizeRefusal::for_task(&job.circuit_task, settings);
+                let run = PortfolioRun::new(job, settings);
+                halt = collect_answers(run, &roles, questions, &mut answers, progress)?;
+                if let Some(refusal) = refusal {
+                    refusal.check(&answers.wanted, halt)?;
+                }
+            }
+            if settings.sanity_checks {
+                warnings = answers.warnings(&failure_sites);
             }
         }
         Err(Error::Halted(limit)) => {
-            let asked = questions.wanted.iter().chain(questions.advisory);
-            asked.for_each(|&index| answers.give_up(index, limit.to_string()));
+            for &index in questions.wanted.iter().chain(questions.advisory) {
+                answers.give_up(index, limit.to_string());
+            }
             halt = Some(limit);
         }
         Err(error) => return Err(error),
     }
     warnings.extend(ignored_compassion(&project.model, questions.wanted));
-    let mut outcome = Outcome {
+    answers.wanted.sort_by_key(|decision| decision.index);
+    answers.advisory.sort_by_key(|decision| decision.index);
+    Ok(Outcome {
         decisions: answers.wanted,
         advisory: answers.advisory,
         warnings,
         halt,
-    };
-    outcome.decisions.sort_by_key(|decision| decision.index);
-    outcome.advisory.sort_by_key(|decision| decision.index);
-    Ok(outcome)
+    })
 }
 
 fn plan(project: &Project, questions: Questions<'_>, settings: &Settings) -> Result<Plan, Error> {
     let project = project.clone();
     let wanted = questions.wanted.to_vec();
     let advisory = questions.advisory.to_vec();
-    let side_questions = settings.side_questions;
-    settings.supervise("encode", move |_| {
-        Plan::new(&project, &wanted, &advisory, side_questions)
+    let sanity_checks = settings.sanity_checks;
+    supervise(Phase::Encode, settings, move |_| {
+        Plan::new(&project, &wanted, &advisory, sanity_checks)
     })?
 }
 
-fn ignored_compassion(model: &Model, wanted: &[usize]) -> Option<Diagnostic> {
-    let is_ctl = |&index: &usize| {
-        matches!(
-            model.properties[index].spec,
-            Spec::Ctl(_) | Spec::Shortest(..) | Spec::Longest(..)
-        )
-    };
-    let (constraint, _) = model
-        .compassion
-        .first()
-        .filter(|_| wanted.iter().any(is_ctl))?;
-    Some(Diagnostic::warning(
-        constraint.span,
-        "COMPASSION is ignored for CTL and COMPUTE, as in NuSMV",
-    ))
-}
-
-/// Runs the race until the wanted properties are answered and the other goals have had their grace.
-/// Returns the limit that ended it sooner, if one did.
-fn follow(
-    mut race: Race,
+/// Lets the engines run until the wanted properties are answered and the other goals have had their
+/// grace. Returns the limit that came before the last wanted answer, if one did.
+fn collect_answers(
+    mut run: PortfolioRun<Replayer>,
     roles: &[Role],
     questions: Questions<'_>,
     answers: &mut Answers<'_>,
-    progress: &mut dyn FnMut(&[Decision]) -> Result<(), Error>,
+    progress: &mut Progress<'_>,
 ) -> Result<Option<Halt>, Error> {
     let started = Instant::now();
-    let has_properties = !questions.wanted.is_empty();
     let mut open: BTreeSet<GoalId> = (0..roles.len()).collect();
     let mut time_for_wanted = None;
     let reason = loop {
         if answers.has_all_wanted() {
-            let used = *time_for_wanted.get_or_insert_with(|| started.elapsed());
-            let grace = |&goal: &GoalId| match roles[goal] {
-                Role::Side(side) if answers.has_shown(side) => Duration::ZERO,
-                Role::Side(side) => side.grace(used, has_properties),
-                Role::NoErrorIn(_) => Side::RuntimeError.grace(used, has_properties),
-                Role::Property(_) => questions.advisory_grace,
-            };
+            let time_used = *time_for_wanted.get_or_insert_with(|| started.elapsed());
+            let overtime = started.elapsed() - time_used;
             if open
                 .iter()
-                .all(|goal| grace(goal) <= started.elapsed() - used)
+                .all(|&goal| grace(&roles[goal], questions, answers, time_used) <= overtime)
             {
                 break Halt::Timeout;
             }
         }
-        match race.next_event() {
-            Event::Settled(goal, decision) => {
+        match run.next_event() {
+            Event::Settled(goal, result) => {
                 open.remove(&goal);
-                for pointless in answers.record(&roles[goal], decision)? {
-                    open.remove(&pointless);
-                    race.cancel(pointless);
+                for needless in answers.record(&roles[goal], result)? {
+                    open.remove(&needless);
+                    run.cancel(needless);
                 }
             }
             Event::Tick => {}
@@ -171,8 +157,38 @@ fn follow(
         }
         progress(&answers.wanted)?;
     };
-    for (goal, decision) in race.finish(&reason.to_string())? {
-        answers.record(&roles[goal], decision)?;
+    for (goal, result) in run.finish(&reason.to_string())? {
+        answers.record(&roles[goal], result)?;
     }
     Ok(time_for_wanted.is_none().then_some(reason))
+}
+
+/// How long an open goal may hold up a run whose wanted properties took `time_used`.
+fn grace(
+    role: &Role,
+    questions: Questions<'_>,
+    answers: &Answers<'_>,
+    time_used: Duration,
+) -> Duration {
+    match *role {
+        Role::Property(_) => questions.advisory_grace,
+        Role::NoErrorIn(_) => SanityCheck::RuntimeError.grace(questions.wanted, time_used),
+        Role::Sanity(check) if answers.has_shown(check) => Duration::ZERO,
+        Role::Sanity(check) => check.grace(questions.wanted, time_used),
+    }
+}
+
+fn ignored_compassion(model: &Model, wanted: &[usize]) -> Option<Diagnostic> {
+    let (constraint, _) = model.compassion.first()?;
+    let is_ctl = |&index: &usize| {
+        matches!(
+            model.properties[index].spec,
+            Spec::Ctl(_) | Spec::Shortest(..) | Spec::Longest(..)
+        )
+    };
+    let message = "COMPASSION is ignored for CTL and COMPUTE, as in NuSMV";
+    wanted
+        .iter()
+        .any(is_ctl)
+        .then(|| Diagnostic::warning(constraint.span, message))
 }

@@ -3,18 +3,8 @@
 use std::sync::Arc;
 
 use orbcheck_model::{Diagnostic, Sources};
-use orbcheck_report::{ErrorReport, text};
-
-/// A limit that ended the work.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum Halt {
-    #[error("time limit reached")]
-    Timeout,
-    #[error("out of memory")]
-    OutOfMemory,
-    #[error("interrupted")]
-    Interrupted,
-}
+use orbcheck_portfolio::Halt;
+use orbcheck_report::{ErrorReport, diagnostic, text};
 
 /// A run-time error, with a run that reaches it.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -22,9 +12,11 @@ pub enum Halt {
 pub struct ReachedError {
     /// The message with its source line.
     pub(crate) quoted: String,
+    /// The error and the run, as results hold them.
     pub report: ErrorReport,
 }
 
+/// What ends a command without a result. Each kind has its exit code.
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum Error {
     /// Bad input or usage, as a finished message.
@@ -33,6 +25,7 @@ pub enum Error {
     /// A run-time error in the model's own behaviour, which leaves no verdict any meaning.
     #[error("{0}")]
     Runtime(Arc<ReachedError>),
+    /// A limit was reached.
     #[error("error: {0}")]
     Halted(#[from] Halt),
     /// A bug in orbcheck.
@@ -46,7 +39,31 @@ impl Error {
         Self::Input(format!("error: {message}"))
     }
 
+    /// Bad input, with the line of `sources` that the diagnostic points to.
     pub fn at(sources: &Sources, diagnostic: &Diagnostic) -> Self {
-        Self::Input(orbcheck_report::diagnostic::render(sources, diagnostic))
+        Self::Input(diagnostic::render(sources, diagnostic))
+    }
+}
+
+impl From<orbcheck_portfolio::Error> for Error {
+    fn from(error: orbcheck_portfolio::Error) -> Self {
+        match error {
+            orbcheck_portfolio::Error::Halted(halt) => Self::Halted(halt),
+            orbcheck_portfolio::Error::Internal(message) => Self::Internal(message),
+        }
+    }
+}
+
+/// Why files make no model.
+pub struct Refusal {
+    /// The text that the diagnostic points into.
+    pub sources: Sources,
+    /// The cause.
+    pub diagnostic: Diagnostic,
+}
+
+impl From<Refusal> for Error {
+    fn from(refusal: Refusal) -> Self {
+        Self::at(&refusal.sources, &refusal.diagnostic)
     }
 }

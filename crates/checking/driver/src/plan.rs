@@ -1,50 +1,40 @@
-//! The goals that one run of the engines is given, and what each is for.
+//! The goals that one run of the engines is given.
 
 use orbcheck_circuit::encode::FailureSite;
 use orbcheck_circuit::{Goal, Task, encode};
+use orbcheck_engine::ModelTask;
 use orbcheck_model::Spec;
+use orbcheck_portfolio::Job;
 
-use crate::schedule::Job;
-use crate::side::{self, Side};
-use crate::{Error, Project, runtime_error, witness};
+use crate::error::Error;
+use crate::project::Project;
+use crate::replay::Replayer;
+use crate::role::Role;
+use crate::{runtime_error, sanity};
 
-/// What a goal is for. Properties are named by their place in the model's list.
-#[derive(Clone, Debug)]
-pub(crate) enum Role {
-    Property(usize),
-    /// That these properties, which fail under one condition, reach no run-time error.
-    NoErrorIn(Vec<usize>),
-    Side(Side),
-}
-
-impl Role {
-    pub fn name(&self) -> String {
-        match self {
-            Self::Property(index) => format!("property {index}"),
-            Self::NoErrorIn(properties) => {
-                format!("the absence of an error in property {}", properties[0])
-            }
-            Self::Side(side) => format!("the absence of {}", side.name()),
-        }
-    }
+/// A property that no engine takes.
+pub(crate) struct Unsupported {
+    pub index: usize,
+    pub reason: String,
 }
 
 pub(crate) struct Plan {
-    pub job: Job,
+    pub job: Job<Replayer>,
     /// One for each of the job's goals.
     pub roles: Vec<Role>,
-    /// The properties that no engine takes, each with the reason.
-    pub unsupported: Vec<(usize, String)>,
+    pub unsupported: Vec<Unsupported>,
     /// The first places in the model that can fail in some state, reachable or not.
-    pub sites: Vec<FailureSite>,
+    pub failure_sites: Vec<FailureSite>,
 }
 
 impl Plan {
+    /// The goals are, in order: the wanted properties, the advisory ones, the absence of run-time
+    /// errors in both, and the sanity checks.
     pub fn new(
         project: &Project,
         wanted: &[usize],
         advisory: &[usize],
-        side_questions: bool,
+        with_sanity_checks: bool,
     ) -> Result<Self, Error> {
         let model = &project.model;
         let mut encoding = encode(model);
@@ -52,57 +42,59 @@ impl Plan {
         let mut goals = Vec::new();
         let mut specs = Vec::new();
         let mut unsupported = Vec::new();
+        let mut model_task = ModelTask {
+            model: model.clone(),
+            properties: Vec::new(),
+        };
         for &index in &asked {
             match &model.properties[index].spec {
-                Spec::Unsupported(reason) => unsupported.push((index, reason.clone())),
+                Spec::Unsupported(reason) => unsupported.push(Unsupported {
+                    index,
+                    reason: reason.clone(),
+                }),
                 spec => specs.push(spec),
             }
-            goals.extend(
-                encoding.goals[index]
-                    .clone()
-                    .map(|goal| (Role::Property(index), goal)),
-            );
+            if let Some(goal) = &encoding.goals[index] {
+                goals.push((Role::Property(index), goal.clone()));
+                model_task.properties.push(index);
+            }
         }
         for properties in runtime_error::fallible_properties(&mut encoding, &asked) {
             let occurs = encoding.failures.in_properties[properties[0]].occurs;
             goals.push((Role::NoErrorIn(properties), Goal::Unreachable(occurs)));
         }
-        let mut sites = Vec::new();
-        if side_questions {
-            sites = runtime_error::possible_sites(&mut encoding);
-            if !sites.is_empty() {
+        let mut failure_sites = Vec::new();
+        if with_sanity_checks {
+            failure_sites = runtime_error::possible_sites(&mut encoding);
+            if !failure_sites.is_empty() {
                 runtime_error::check_initial_states(project, &encoding)?;
             }
-            let questions = side::questions(&encoding, &specs, !sites.is_empty());
-            goals.extend(
-                questions
-                    .into_iter()
-                    .map(|(side, goal)| (Role::Side(side), goal)),
-            );
+            for (check, goal) in sanity::goals(&encoding, &specs, &failure_sites) {
+                goals.push((Role::Sanity(check), goal));
+            }
         }
         let (roles, goals): (Vec<_>, _) = goals.into_iter().unzip();
-        let project = project.clone();
-        let named = roles.clone();
-        let replayed = roles.clone();
         let job = Job {
-            task: Task {
+            circuit_task: Task {
                 circuit: encoding.circuit.clone(),
                 goals,
             },
-            properties: wanted
+            model_task,
+            property_count: wanted
                 .iter()
                 .filter(|&&index| encoding.goals[index].is_some())
                 .count(),
-            name: Box::new(move |goal| named[goal].name()),
-            replay: Box::new(move |goal, found| {
-                witness::replay(&project, &encoding, &replayed[goal], found)
-            }),
+            replay: Replayer {
+                project: project.clone(),
+                encoding,
+                roles: roles.clone(),
+            },
         };
         Ok(Self {
             job,
             roles,
             unsupported,
-            sites,
+            failure_sites,
         })
     }
 }

@@ -6,18 +6,27 @@ use orbcheck_circuit::encode::{EXPRESSION_FAILS, FailureSite};
 use orbcheck_circuit::{Circuit, Encoding, Lit, Witness};
 use orbcheck_model::replay::{self, Mismatch, RuntimeError};
 use orbcheck_model::{Diagnostic, Model, Trace};
+use orbcheck_portfolio::GoalResult;
 use orbcheck_report::{ErrorReport, TraceReport, diagnostic};
 use rustc_hash::FxHashMap;
 
-use crate::error::ReachedError;
-use crate::{Decision, Error, Project};
+use crate::decision::Decision;
+use crate::error::{Error, ReachedError};
+use crate::project::Project;
+
+/// What is known of a run-time error that no run has been seen to reach.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Reachability {
+    Unreachable,
+    Undecided,
+}
 
 /// How many places get a warning of their own.
 const NAMED_SITES: usize = 5;
 
 /// The model's first places that fail for some values, reachable or not: at most one more than are
 /// named.
-pub(crate) fn possible_sites(encoding: &mut Encoding) -> Vec<FailureSite> {
+pub fn possible_sites(encoding: &mut Encoding) -> Vec<FailureSite> {
     let mut found: Vec<FailureSite> = Vec::new();
     let sites = &encoding.failures.in_model.sites;
     let conditions: Vec<_> = sites.iter().map(|site| site.possible).collect();
@@ -89,36 +98,38 @@ fn for_each_satisfiable(
     }
 }
 
-/// Warns of the first of `places` that can fail. `is_excluded` says that no reachable state makes
-/// them.
-pub(crate) fn site_warnings(places: Vec<Diagnostic>, is_excluded: bool) -> Vec<Diagnostic> {
-    let finding = if is_excluded {
-        "but not in a reachable state"
-    } else {
-        "and a reachable state might do so"
+/// Warns of the first of `places` that can fail.
+pub(crate) fn site_warnings(
+    mut places: Vec<Diagnostic>,
+    reachability: Reachability,
+) -> Vec<Diagnostic> {
+    let finding = match reachability {
+        Reachability::Unreachable => "but not in a reachable state",
+        Reachability::Undecided => "and a reachable state might do so",
     };
-    let more =
-        (places.len() > NAMED_SITES).then(|| Diagnostic::warning(None, "more places can fail"));
-    let named = places.into_iter().take(NAMED_SITES).chain(more);
-    named
-        .map(|place| Diagnostic {
-            message: format!("{}, {finding}", place.message),
-            ..place
-        })
-        .collect()
+    if places.len() > NAMED_SITES {
+        places.truncate(NAMED_SITES);
+        places.push(Diagnostic::warning(None, "more places can fail"));
+    }
+    for place in &mut places {
+        place.message = format!("{}, {finding}", place.message);
+    }
+    places
 }
 
 /// Warns of properties that can fail, though none was seen to.
 pub(crate) fn property_warnings(model: &Model, decisions: &[&Decision]) -> Vec<Diagnostic> {
-    let places = |may_fail: bool| {
-        let alike = decisions
-            .iter()
-            .filter(|decision| decision.may_fail == may_fail);
-        alike
-            .map(|it| Diagnostic::warning(model.properties[it.index].span, EXPRESSION_FAILS))
-            .collect()
-    };
-    let mut warnings = site_warnings(places(true), false);
+    let mut undecided = Vec::new();
+    let mut unreachable = Vec::new();
+    for decision in decisions {
+        let place = Diagnostic::warning(model.properties[decision.index].span, EXPRESSION_FAILS);
+        if decision.may_fail {
+            undecided.push(place);
+        } else {
+            unreachable.push(place);
+        }
+    }
+    let mut warnings = site_warnings(undecided, Reachability::Undecided);
     if !warnings.is_empty() {
         warnings.push(Diagnostic::warning(
             None,
@@ -126,13 +137,13 @@ pub(crate) fn property_warnings(model: &Model, decisions: &[&Decision]) -> Vec<D
         ));
     }
     if !model.failures_are_routine {
-        warnings.extend(site_warnings(places(false), true));
+        warnings.extend(site_warnings(unreachable, Reachability::Unreachable));
     }
     warnings
 }
 
 /// Fails if choosing an initial state can.
-pub(crate) fn check_initial_states(project: &Project, encoding: &Encoding) -> Result<(), Error> {
+pub fn check_initial_states(project: &Project, encoding: &Encoding) -> Result<(), Error> {
     let Some(frame) = orbcheck_sat::satisfy(&encoding.circuit, encoding.failures.initial) else {
         return Ok(());
     };
@@ -150,21 +161,29 @@ pub(crate) fn at_end_of(project: &Project, trace: &Trace) -> Error {
 }
 
 /// The model's error that a trace ends in, if it does.
-pub(crate) fn report(project: &Project, trace: &Trace) -> Result<Error, Mismatch> {
+pub fn report(project: &Project, trace: &Trace) -> Result<Error, Mismatch> {
     let error = replay::find_error(&project.model, trace)?;
     Ok(Error::Runtime(reached(project, error, trace)))
 }
 
-/// The decision for a property that fails along the trace of `answer`, if it does.
-pub(crate) fn in_property(project: &Project, index: usize, answer: &Decision) -> Option<Decision> {
+/// The decision for a property that fails along the trace of `result`, if it does.
+pub(crate) fn in_property(
+    project: &Project,
+    index: usize,
+    result: &GoalResult,
+) -> Option<Decision> {
+    let trace = result.trace.as_ref()?;
     let atoms = project.model.properties[index].spec.atoms();
-    let failure = replay::first_failure(&project.model, &atoms, &answer.trace.as_ref()?.states)?;
+    let failure = replay::first_failure(&project.model, &atoms, &trace.states)?;
     let error = reached(project, failure.error, &failure.trace);
-    Some(Decision {
-        time: answer.time,
+    let unknown = GoalResult {
+        time: result.time,
         reasons: vec![error.report.title()],
+        ..GoalResult::default()
+    };
+    Some(Decision {
         error: Some(error),
-        ..Decision::default()
+        ..Decision::new(index, unknown)
     })
 }
 
@@ -189,7 +208,7 @@ fn reached(project: &Project, error: RuntimeError, trace: &Trace) -> Arc<Reached
 
 /// A trace that does not replay has passed through a run-time error, or else shows a bug in
 /// orbcheck.
-pub(crate) fn explain_mismatch(
+pub fn explain_mismatch(
     project: &Project,
     trace: &Trace,
     subject: &str,

@@ -8,8 +8,10 @@ use std::sync::{Arc, Mutex};
 
 use orbcheck_circuit::{Goal, Lit, Node, Task};
 use orbcheck_model::{Diagnostic, Formula, Sources, Temporal};
+use orbcheck_portfolio::{Halt, Settings, Verdict, lock, memory};
 
-use crate::{Decision, Error, Halt, Settings, Verdict, lock, memory};
+use crate::decision::Decision;
+use crate::error::Error;
 
 /// What the engines together take for each gate before they search much: their cones, clauses and
 /// tables.
@@ -53,14 +55,8 @@ impl SizeRefusal {
         }
     }
 
-    /// For a phase whose memory depends on the model's size alone, if it starts within the limit.
-    pub fn for_phase(phase: &str, settings: &Settings) -> Option<Self> {
-        let activity = match phase {
-            "load" => "reading it",
-            "encode" => "building its circuit",
-            "export" => "exporting it",
-            _ => return None,
-        };
+    /// For work whose memory depends on the model's size alone, if it starts within the limit.
+    pub fn for_activity(activity: &str, settings: &Settings) -> Option<Self> {
         let cause = format!("{activity} passes the limit of {}", memory_text(settings));
         let starts_within_limit = memory::resident() < settings.memory;
         (is_first_check(settings) && starts_within_limit)
@@ -88,14 +84,16 @@ impl SizeRefusal {
 
     /// Fails if memory ran out before the first verdict.
     pub fn check(self, decisions: &[Decision], halt: Option<Halt>) -> Result<(), Error> {
-        let mut reasons = decisions.iter().flat_map(|decision| &decision.reasons);
+        let mut reasons = decisions
+            .iter()
+            .flat_map(|decision| &decision.result.reasons);
         let lacked_memory = match halt {
             Some(halt) => halt == Halt::OutOfMemory,
             None => reasons.any(|reason| reason.contains(&Halt::OutOfMemory.to_string())),
         };
         let has_verdict = decisions
             .iter()
-            .any(|decision| decision.verdict != Verdict::Unknown);
+            .any(|decision| decision.result.verdict != Verdict::Unknown);
         if lacked_memory && !has_verdict {
             Err(self.into_error())
         } else {
@@ -114,7 +112,7 @@ impl Drop for SizeRefusal {
 
 /// A refusal in a follow-up question would take away the verdicts that came before it.
 fn is_first_check(settings: &Settings) -> bool {
-    settings.side_questions
+    settings.sanity_checks
 }
 
 fn memory_text(settings: &Settings) -> String {

@@ -1,124 +1,24 @@
-//! The result of a fault analysis. Its JSON form is a contract: fields may be added, and never
+//! Runs the search for cut sets, and sums up what it has found.
 //! change.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use orbcheck_driver::{Error, ReachedError, Settings};
 use orbcheck_model::{Diagnostic, HEALTHY_PREFIX, Spec};
-use orbcheck_report::{ErrorReport, Kind, TraceReport, diagnostic};
-use serde::Serialize;
+use orbcheck_report::diagnostic;
+use orbcheck_report::faults::{FaultAnalysis, FaultSummary, PropertyAnalysis};
 
 use crate::inject::ReadTarget;
 use crate::probability::{self, Bounds};
 use crate::search::{Finding, Search};
 use crate::{Hypothesis, Injected};
 
-#[derive(Debug, Serialize)]
-pub struct Analysis {
-    pub schema: u32,
-    pub max_order: Option<usize>,
-    pub min_probability: Option<f64>,
-    pub warnings: Vec<String>,
-    /// The limit that ended the run early.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub stopped: Option<String>,
-    /// A run-time error of the model, which ended the search.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub error: Option<ErrorReport>,
-    pub faults: Vec<FaultSummary>,
-    pub properties: Vec<PropertyAnalysis>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub stats: Option<BTreeMap<String, u64>>,
-}
-
-#[derive(Debug, Serialize)]
-pub struct FaultSummary {
-    pub name: String,
-    pub target: String,
-    pub probability: Option<f64>,
-}
-
-#[derive(Debug, Serialize)]
-pub struct PropertyAnalysis {
-    pub index: usize,
-    pub name: Option<String>,
-    pub kind: Kind,
-    pub formula: String,
-    /// By size, and then in the order of the fault list.
-    pub cut_sets: Vec<Vec<String>>,
-    /// There is no other minimal cut set within the hypothesis.
-    pub complete: bool,
-    /// There is no other at all.
-    pub exhaustive: bool,
-    /// Within the hypothesis, there is no other of up to this many faults.
-    pub complete_to_order: Option<usize>,
-    /// Exact, or else an upper bound. Absent if a fault that it depends on has no probability.
-    pub probability: Option<f64>,
-    pub probability_exact: bool,
-    pub probability_lower: Option<f64>,
-    pub probability_upper: Option<f64>,
-    /// Why the list is not complete.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub reason: Option<String>,
-    /// Present if certificates were asked for and the list is complete.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub certified: Option<bool>,
-    /// One for each cut set.
-    pub traces: Vec<TraceReport>,
-    /// A run-time error inside this property, which ended the search for its cut sets.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub error: Option<ErrorReport>,
-}
-
 /// An analysis, and what is to be said of it with source lines.
 pub struct Analysed {
-    pub analysis: Analysis,
+    pub analysis: FaultAnalysis,
     pub warnings: Vec<Diagnostic>,
     /// The run-time errors of the model and of its properties.
     pub errors: Vec<Arc<ReachedError>>,
-}
-
-impl Analysis {
-    /// One that has found nothing yet.
-    pub fn empty(hypothesis: Hypothesis) -> Self {
-        Self {
-            schema: orbcheck_report::SCHEMA,
-            max_order: hypothesis.max_order,
-            min_probability: hypothesis.min_probability,
-            warnings: Vec::new(),
-            stopped: None,
-            error: None,
-            faults: Vec::new(),
-            properties: Vec::new(),
-            stats: None,
-        }
-    }
-
-    pub(crate) fn hypothesis(&self) -> Hypothesis {
-        Hypothesis {
-            max_order: self.max_order,
-            min_probability: self.min_probability,
-        }
-    }
-
-    pub(crate) fn probability_of(&self, set: &[String]) -> Option<f64> {
-        set.iter()
-            .map(|name| {
-                self.faults
-                    .iter()
-                    .find(|fault| fault.name == *name)?
-                    .probability
-            })
-            .product()
-    }
-}
-
-impl PropertyAnalysis {
-    /// The name, or else the formula.
-    pub fn title(&self) -> &str {
-        self.name.as_deref().unwrap_or(&self.formula)
-    }
 }
 
 /// Analyses those of `properties`, by rising index, that are invariants or LTL.
@@ -184,8 +84,9 @@ pub fn analyse(
         name: fault.name.clone(),
         target: fault.target.clone(),
         probability: fault.probability,
+        is_analysed: hypothesis.admits(&[0], &[fault.probability.unwrap_or(1.0)]),
     };
-    let analysis = Analysis {
+    let analysis = FaultAnalysis {
         warnings: warnings
             .iter()
             .map(|warning| diagnostic::one_line(&injected.project.sources, warning))
@@ -197,8 +98,8 @@ pub fn analyse(
             .into_iter()
             .map(|finding| conclude(injected, hypothesis, settings, finding))
             .collect(),
-        stats: settings.journal.counters(),
-        ..Analysis::empty(hypothesis)
+        stats: settings.statistics.counters(),
+        ..FaultAnalysis::empty(hypothesis.max_order, hypothesis.min_probability)
     };
     Ok(Analysed {
         analysis,

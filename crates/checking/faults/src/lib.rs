@@ -2,8 +2,6 @@
 //!
 //! Internal to orbcheck: only the `orbcheck` crate has a stable API.
 
-pub mod report;
-
 mod analysis;
 mod constraints;
 mod family;
@@ -16,7 +14,7 @@ mod removal;
 mod search;
 mod values;
 
-pub use analysis::{Analysed, Analysis, FaultSummary, PropertyAnalysis, analyse};
+pub use analysis::{Analysed, analyse};
 pub use hypothesis::Hypothesis;
 pub use inject::Injected;
 pub use load::load;

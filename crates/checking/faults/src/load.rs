@@ -3,7 +3,9 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use orbcheck_driver::{Error, Files, Inputs, Project, Refusal, Settings, read_file};
+use orbcheck_driver::{
+    Error, Files, Inputs, Phase, Project, Refusal, Settings, read_file, supervise,
+};
 use orbcheck_model::{CutPointRequest, Diagnostic, Sources};
 
 use crate::inject::Injection;
@@ -23,7 +25,7 @@ const LARGEST_BOUND: i128 = 1 << 59;
 pub fn load(inputs: &Inputs, fault_list: &Path, settings: &Settings) -> Result<Injected, Error> {
     let inputs = inputs.clone();
     let fault_list = fault_list.to_owned();
-    settings.supervise("load", move |_| read(inputs, &fault_list))?
+    supervise(Phase::Load, settings, move |_| read(inputs, &fault_list))?
 }
 
 fn read(inputs: Inputs, fault_list: &Path) -> Result<Injected, Error> {

@@ -1,8 +1,8 @@
 //! What an engine is asked, and how it answers.
 //!
 //! An engine is a plain function of a task and an [`EngineContext`]. It runs on its own thread
-//! until each goal is closed or given up, and calls [`Control::poll`] every millisecond or so, which
-//! is where the scheduler pauses and stops it.
+//! until each goal is closed or given up, and calls [`Control::poll`] every millisecond or so,
+//! which is where the scheduler pauses and stops it.
 //!
 //! Nothing here is tied to bits. An engine over words takes a [`ModelTask`], and one over bits the
 //! task of the crate `orbcheck-circuit`.

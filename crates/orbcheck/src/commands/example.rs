@@ -4,10 +4,8 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use clap::builder::PossibleValuesParser;
+use orbcheck_console::{Exit, output};
 use orbcheck_driver::Error;
-
-use crate::output;
-use crate::process::Exit;
 
 /// Each file under `models/` and `properties/`, with its path from the top of the repository.
 const FILES: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/examples.rs"));

@@ -4,11 +4,10 @@ use std::path::PathBuf;
 
 use clap::ValueEnum;
 use orbcheck_aiger::Form;
-use orbcheck_driver::{Error, Purpose, Settings};
+use orbcheck_console::{Exit, output};
+use orbcheck_driver::{Error, Phase, Purpose, Settings, supervise};
 
 use crate::options::InputArgs;
-use crate::output;
-use crate::process::Exit;
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
 enum Language {
@@ -40,7 +39,7 @@ pub fn run(args: Args) -> Result<Exit, Error> {
     let project = args.input.load_for(Purpose::Export, &settings)?;
     output::warn(&project, &project.model.warnings);
     let model = project.model.clone();
-    let (contents, warnings) = settings.supervise("export", move |_| match args.to {
+    let (contents, warnings) = supervise(Phase::Export, &settings, move |_| match args.to {
         Language::Smv => (orbcheck_smv::print(&model).into_bytes(), Vec::new()),
         Language::Aiger => orbcheck_aiger::write(&model, Form::Binary),
         Language::AigerAscii => orbcheck_aiger::write(&model, Form::Ascii),

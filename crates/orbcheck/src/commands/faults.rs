@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 
 use clap::ValueEnum;
+use orbcheck_console::{Exit, output};
 use orbcheck_driver::Error;
-use orbcheck_faults::{Analysed, Analysis, Hypothesis, analyse, report};
+use orbcheck_faults::{Analysed, Hypothesis, analyse};
+use orbcheck_report::faults::{self as report, FaultAnalysis};
 
 use crate::options::{EngineArgs, InputArgs, LimitArgs, select_properties};
-use crate::output;
-use crate::process::Exit;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 enum Format {
@@ -79,7 +79,7 @@ impl Outputs {
         [&self.fault_tree, &self.open_psa, &self.fmea, &self.report]
     }
 
-    fn deliver(&self, analysis: &Analysis, model: &str) -> Result<(), Error> {
+    fn deliver(&self, analysis: &FaultAnalysis, model: &str) -> Result<(), Error> {
         let contents: [&dyn Fn() -> Vec<u8>; 4] = [
             &|| report::fault_trees(analysis, &analysis.properties).into(),
             &|| report::open_psa(analysis).into(),
@@ -115,9 +115,9 @@ pub fn run(args: Args) -> Result<Exit, Error> {
     let injected = match orbcheck_faults::load(&args.input.inputs(), &args.faults, &settings) {
         Err(Error::Halted(halt)) => {
             let stopped = Some(format!("{halt} while reading the model"));
-            let nothing = Analysis {
+            let nothing = FaultAnalysis {
                 stopped,
-                ..Analysis::empty(hypothesis)
+                ..FaultAnalysis::empty(args.max_order, args.min_probability)
             };
             return args.outputs.deliver(&nothing, &model).and(Err(halt.into()));
         }

@@ -3,13 +3,11 @@
 use std::path::PathBuf;
 
 use clap::ValueEnum;
+use orbcheck_console::{Exit, output};
 use orbcheck_driver::{Error, read_file};
 use orbcheck_model::Sources;
 use orbcheck_report::diagnostic;
 use orbcheck_table::{Logic, Table, Template};
-
-use crate::output;
-use crate::process::Exit;
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
 enum LogicName {

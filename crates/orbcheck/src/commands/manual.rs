@@ -5,11 +5,10 @@ use std::path::{Path, PathBuf};
 use clap::{Command, CommandFactory};
 use clap_complete::Shell;
 use clap_mangen::Man;
+use orbcheck_console::{Exit, output};
 use orbcheck_driver::Error;
 
 use super::Cli;
-use crate::output;
-use crate::process::Exit;
 
 #[derive(clap::Args, Debug)]
 pub struct CompletionArgs {

@@ -3,11 +3,10 @@
 use std::path::PathBuf;
 
 use orbcheck_bench::Results;
+use orbcheck_console::{Exit, output};
 use orbcheck_driver::Error;
 use orbcheck_report::{escape, merge, text};
 
-use crate::output;
-use crate::process::Exit;
 use crate::results::{Format, ResultArgs};
 
 #[derive(clap::Args, Debug)]

@@ -8,13 +8,13 @@ mod faults;
 pub mod generate;
 mod manual;
 mod merge;
+pub mod nusmv;
 mod reach;
 mod simulate;
 
 use clap::{Parser, Subcommand};
+use orbcheck_console::Exit;
 use orbcheck_driver::Error;
-
-use crate::process::Exit;
 
 const EXIT_CODES: &str = "Exit codes:
   0  every property holds
@@ -51,7 +51,7 @@ pub enum Command {
     Simulate(simulate::Args),
     /// Take NuSMV's flags and scripts, and answer in its layout
     #[command(disable_help_flag = true)]
-    Nusmv(crate::nusmv::Args),
+    Nusmv(nusmv::Args),
     /// Write out a case study to start from
     Example(example::Args),
     /// Print the completion script for a shell
@@ -71,7 +71,7 @@ impl Command {
             Self::Faults(args) => faults::run(args),
             Self::Merge(args) => merge::run(args),
             Self::Simulate(args) => simulate::run(args),
-            Self::Nusmv(args) => crate::nusmv::run(args),
+            Self::Nusmv(args) => nusmv::run(args),
             Self::Example(args) => example::run(args),
             Self::Completions(args) => manual::completions(args),
             Self::Man(args) => manual::man(args),

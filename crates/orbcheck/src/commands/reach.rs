@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 
 use clap::ValueEnum;
-use orbcheck_driver::{Error, Purpose, Reached, Settings, reach};
+use orbcheck_analysis::{Reached, reach};
+use orbcheck_console::{Exit, output, read_order};
+use orbcheck_driver::{Error, Purpose, Settings};
 use orbcheck_report::SCHEMA;
 use serde_json::json;
 
-use crate::options::{InputArgs, LimitArgs, read_order};
-use crate::output;
-use crate::process::Exit;
+use crate::options::{InputArgs, LimitArgs};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 enum Format {
@@ -48,7 +48,7 @@ pub fn run(args: Args) -> Result<Exit, Error> {
         if let Err(Error::Runtime(error)) = &counted {
             result["error"] = json!(error.report);
         }
-        if let Some(counters) = settings.journal.counters() {
+        if let Some(counters) = settings.statistics.counters() {
             result["stats"] = json!(counters);
         }
         output::print_json(&result)?;

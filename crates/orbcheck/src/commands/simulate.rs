@@ -4,15 +4,14 @@ use std::io::BufRead;
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
-use orbcheck_driver::simulate::{Choice, Divergence, Simulator};
+use orbcheck_analysis::simulate::{Choice, Difference, Divergence, Simulator, Violation};
+use orbcheck_console::{Exit, output};
 use orbcheck_driver::{Error, Project, Settings, read_file};
 use orbcheck_model::{Model, Trace, VarKind};
 use orbcheck_report::escape::{shortened, terminal};
 use orbcheck_report::{TraceReport, text, trace_file};
 
 use crate::options::InputArgs;
-use crate::output;
-use crate::process::Exit;
 use crate::results::TraceFormat;
 
 const CHOICES_SHOWN: usize = 9;
@@ -98,7 +97,7 @@ fn target<'a>(path: &'a Path, args: &Args) -> Result<(&'a Path, TraceFormat), Er
 }
 
 fn violations(simulator: &Simulator, project: &Project) -> Vec<String> {
-    let line = |(index, step): (usize, Option<usize>)| {
+    let line = |Violation { index, step }| {
         let property = &project.model.properties[index];
         let title = shortened(property.name.as_ref().unwrap_or(&property.text), 160);
         format!(
@@ -158,9 +157,13 @@ fn follow(simulator: &mut Simulator, path: &Path) -> Result<Option<String>, Erro
             "the model takes every step of the trace, but its loop does not close".into()
         }));
     };
-    let list = differences
-        .iter()
-        .map(|[name, saved, actual]| format!("{name} = {actual} instead of {saved}"));
+    let list = differences.iter().map(
+        |Difference {
+             name,
+             saved,
+             actual,
+         }| format!("{name} = {actual} instead of {saved}"),
+    );
     let why = if differences.is_empty() {
         no_way(step)
     } else {

@@ -4,6 +4,7 @@
 
 pub mod diagnostic;
 pub mod escape;
+pub mod faults;
 pub mod html;
 pub mod junit;
 pub mod merge;

@@ -26,7 +26,7 @@ impl Doubt {
         Self {
             finding,
             constraints,
-            undecided: decision.reasons,
+            undecided: decision.result.reasons,
         }
     }
 }
@@ -129,7 +129,11 @@ impl Search<'_> {
         let unproved =
             self.unproved(&relaxed.project, findings, hypothesis, self.settings.engine)?;
         let doubt = |(place, decision): (usize, Decision)| {
-            Doubt::new(place, relaxed.culprits(decision.trace.as_ref()), decision)
+            Doubt::new(
+                place,
+                relaxed.culprits(decision.result.trace.as_ref()),
+                decision,
+            )
         };
         Ok(unproved.into_iter().map(doubt).collect())
     }
@@ -153,7 +157,7 @@ impl Search<'_> {
             self.unproved(&closure.dropped, &doubted, no_fault, self.settings.engine)?;
         let needing = in_health
             .into_iter()
-            .filter(|(_, decision)| decision.verdict == Verdict::Violated);
+            .filter(|(_, decision)| decision.result.verdict == Verdict::Violated);
         let mut closed: Vec<_> = needing.map(|(place, _)| place).collect();
         // The question is in CTL, which the engine that was asked for may not decide.
         let not_closed = self.unproved(&closure.project, &closed, hypothesis, Engine::Auto)?;
@@ -179,6 +183,7 @@ impl Search<'_> {
                 replay::check_violation(model, &model.properties[decision.index].spec, trace)
             };
             let unmet = decision
+                .result
                 .trace
                 .as_ref()
                 .and_then(|trace| replayed(trace).err()?.span);
@@ -207,7 +212,7 @@ impl Search<'_> {
         }
         let settings = Settings {
             engine,
-            side_questions: false,
+            sanity_checks: false,
             ..self.settings.clone()
         };
         let decisions = match self.ask(variant, findings, hypothesis, &settings) {
@@ -216,13 +221,16 @@ impl Search<'_> {
                 outcome.decisions
             }
             // Only a run that the constraints would have removed gets this far.
-            Err(Error::Runtime(_)) => vec![Decision::default(); findings.len()],
+            Err(Error::Runtime(_)) => findings
+                .iter()
+                .map(|&place| Decision::unknown(self.findings[place].property))
+                .collect(),
             Err(error) => return Err(error),
         };
         let mut unproved = Vec::new();
         for (&place, decision) in findings.iter().zip(decisions) {
-            if decision.verdict == Verdict::Holds {
-                self.findings[place].certified &= decision.certified.is_some();
+            if decision.result.verdict == Verdict::Holds {
+                self.findings[place].certified &= decision.result.certified.is_some();
             } else {
                 unproved.push((place, decision));
             }

@@ -137,7 +137,7 @@ impl<'a> Search<'a> {
             if open.is_empty() || self.halt.is_some() {
                 break;
             }
-            self.settings.journal.log(
+            self.settings.statistics.log(
                 "faults",
                 format_args!("order {order}: {} properties", open.len()),
             );
@@ -171,7 +171,7 @@ impl<'a> Search<'a> {
     ) -> Result<Outcome, Error> {
         let findings = places.iter().map(|&place| &self.findings[place]);
         let wanted: Vec<_> = findings.clone().map(|finding| finding.property).collect();
-        settings.journal.count("faults.questions", 1);
+        settings.statistics.count("faults.questions", 1);
         decide(
             &question::pose(self.injected, base, hypothesis, findings),
             &wanted,
@@ -201,17 +201,17 @@ impl<'a> Search<'a> {
         while !open.is_empty() && self.halt.is_none() {
             let outcome = self.ask(&self.injected.project, &open, hypothesis, &settings)?;
             // The model is the same for the rest of this order.
-            settings.side_questions = false;
+            settings.sanity_checks = false;
             self.halt = outcome.halt;
             self.keep_warnings(outcome.warnings);
             let mut hints = Vec::new();
             for (place, decision) in std::mem::take(&mut open).into_iter().zip(outcome.decisions) {
                 let finding = &mut self.findings[place];
                 finding.error = decision.error.map(|error| self.injected.show_error(error));
-                match (decision.verdict, decision.trace) {
+                match (decision.result.verdict, decision.result.trace) {
                     (Verdict::Holds, _) => {
                         (finding.proved_order, finding.certified) =
-                            (Some(order), decision.certified.is_some())
+                            (Some(order), decision.result.certified.is_some())
                     }
                     (Verdict::Violated, Some(trace)) => {
                         self.record(place, &trace)?;
@@ -223,7 +223,7 @@ impl<'a> Search<'a> {
                     (Verdict::Violated, None) => {
                         finding.reasons = vec!["a counterexample is too long to replay".into()]
                     }
-                    _ => finding.reasons = decision.reasons,
+                    _ => finding.reasons = decision.result.reasons,
                 }
             }
             if !open.is_empty() && self.halt.is_none() && idle_sweeps < IDLE_SWEEPS {
@@ -256,6 +256,7 @@ impl<'a> Search<'a> {
             longer = decide(&showing, &[property], &self.settings.for_follow_up())?
                 .decisions
                 .remove(0)
+                .result
                 .trace;
         }
         self.findings[place].record(self.injected, faults, longer.as_ref().unwrap_or(trace));
@@ -312,18 +313,20 @@ impl<'a> Search<'a> {
             && outcome
                 .decisions
                 .iter()
-                .any(|it| it.verdict == Verdict::Holds)
+                .any(|it| it.result.verdict == Verdict::Holds)
         {
             self.keep_warnings(outcome.warnings);
         }
         for (place, decision) in open.into_iter().zip(outcome.decisions) {
             let larger = decision
+                .result
                 .trace
                 .map(|trace| self.cut_set_in(decision.index, &trace));
             let finding = &mut self.findings[place];
             finding.larger = larger;
-            if decision.verdict == Verdict::Holds {
-                (finding.exhaustive, finding.certified) = (true, decision.certified.is_some());
+            if decision.result.verdict == Verdict::Holds {
+                (finding.exhaustive, finding.certified) =
+                    (true, decision.result.certified.is_some());
             }
         }
         Ok(())

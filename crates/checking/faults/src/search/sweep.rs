@@ -5,7 +5,7 @@ use std::sync::mpsc::channel;
 
 use orbcheck_circuit::liveness::{Lassos, Prefix};
 use orbcheck_circuit::{Circuit, Goal, Lit, Witness, encode};
-use orbcheck_driver::{Error, Project, Settings};
+use orbcheck_driver::{Error, Phase, Project, Settings, supervise};
 use orbcheck_engine::Control;
 use orbcheck_model::{Trace, VarId, replay};
 use orbcheck_sat::{Ending, enumerate};
@@ -89,7 +89,7 @@ pub(super) fn sweep(
             enumerate(&watched, ending, &parameters, control, &options, &mut found);
         }
     };
-    match settings.supervise("sweep", search) {
+    match supervise(Phase::Search("sweep"), settings, search) {
         Ok(()) | Err(Error::Halted(_)) => Ok(receiver.try_iter().collect()),
         Err(error) => Err(error),
     }

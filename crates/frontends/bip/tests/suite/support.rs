@@ -68,7 +68,7 @@ pub fn verdicts(sources: Sources, system: &System) -> (Vec<String>, Vec<String>)
         let decisions = outcome
             .decisions
             .iter()
-            .filter(|decision| decision.verdict == verdict);
+            .filter(|decision| decision.result.verdict == verdict);
         decisions
             .map(|decision| {
                 project.model.properties[decision.index]

@@ -6,14 +6,13 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use orbcheck_bench::{Job, Results, Suite, Tools};
+use orbcheck_console::signals::interrupt_flag;
+use orbcheck_console::{Exit, output};
 use orbcheck_driver::{Error, read_file};
 use orbcheck_report::escape::terminal;
 
 use super::check::shard::Slice;
 use crate::options::seconds;
-use crate::output;
-use crate::process::Exit;
-use crate::signals::interrupt_flag;
 
 #[derive(clap::Args, Debug)]
 pub struct Args {

@@ -1,10 +1,10 @@
 //! The questions that are asked once the verdicts are known.
 
-use orbcheck_driver::{Error, Project, Settings, coverage, vacuity};
+use orbcheck_analysis::{coverage, vacuity};
+use orbcheck_console::output;
+use orbcheck_driver::{Error, Project, Settings};
 use orbcheck_model::Diagnostic;
 use orbcheck_report::{Report, Verdict};
-
-use crate::output;
 
 pub fn add_vacuity(
     report: &mut Report,

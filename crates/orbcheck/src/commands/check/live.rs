@@ -5,10 +5,9 @@ use std::io::IsTerminal;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use orbcheck_console::output;
 use orbcheck_driver::{Decision, Error, Settings};
 use orbcheck_report::{PropertyReport, text};
-
-use crate::output;
 
 /// A run that is over sooner shows no progress, and lists its properties in order.
 const QUIET_START: Duration = Duration::from_millis(300);
@@ -34,7 +33,7 @@ pub struct Live {
 
 impl Live {
     pub fn new(total: usize, streaming: Streaming, settings: &Settings) -> Self {
-        let wants_bar = std::io::stderr().is_terminal() && !settings.journal.is_verbose();
+        let wants_bar = std::io::stderr().is_terminal() && !settings.statistics.is_verbose();
         Self {
             started: Instant::now(),
             total,

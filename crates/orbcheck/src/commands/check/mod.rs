@@ -8,16 +8,14 @@ use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use orbcheck_driver::{
-    Audit, Decision, Detail, Error, Outcome, Project, Questions, Settings, decide_with, describe,
-};
+use orbcheck_analysis::{Audit, Detail, describe};
+use orbcheck_console::{Exit, output, read_order};
+use orbcheck_driver::{Decision, Error, Outcome, Project, Questions, Settings, decide_with};
 use orbcheck_report::{PropertyReport, Report};
 
 use self::live::{Live, Streaming};
 use self::shard::Slice;
-use crate::options::{EngineArgs, InputArgs, LimitArgs, read_order, seconds, select_properties};
-use crate::output;
-use crate::process::Exit;
+use crate::options::{EngineArgs, InputArgs, LimitArgs, seconds, select_properties};
 use crate::results::{Format, ResultArgs};
 
 #[derive(clap::Args, Debug)]
@@ -71,7 +69,7 @@ impl Args {
 pub fn run(args: Args) -> Result<Exit, Error> {
     let mut settings = args.engines.apply(args.limits.settings());
     let has_page = args.results.report.is_some();
-    settings.detail = Detail {
+    let detail = Detail {
         // `merge` can make a page of a shard's result.
         subformulas: has_page || args.shard.is_some(),
         all_defines: has_page || args.results.trace_dir.is_some(),
@@ -99,10 +97,16 @@ pub fn run(args: Args) -> Result<Exit, Error> {
 
     let with_changes =
         args.properties.is_empty() && args.shard.is_none_or(|slice| slice.index == 1);
-    let audit = Audit::new(&project, &wanted, with_changes, args.analysis_timeout);
+    let audit = Audit::new(
+        &project,
+        &wanted,
+        with_changes,
+        args.analysis_timeout,
+        detail,
+    );
     let describe = |decision: &Decision| PropertyReport {
         row: audit.as_ref().and_then(|audit| audit.row(decision.index)),
-        ..describe(model, decision, &settings)
+        ..describe(model, decision, &settings, detail)
     };
     let mut live = Live::new(wanted.len(), args.streaming(), &settings);
     let (asked, advisory) = audit
@@ -141,18 +145,13 @@ pub fn run(args: Args) -> Result<Exit, Error> {
     match concluded {
         Err(Error::Runtime(error)) => {
             output::note(&error.to_string());
-            let undecided = |&index: &usize| {
-                describe(&Decision {
-                    index,
-                    ..Decision::default()
-                })
-            };
+            let undecided = |&index: &usize| describe(&Decision::unknown(index));
             report.properties = wanted.iter().map(undecided).collect();
             report.void(error.report.clone());
         }
         other => other?,
     }
-    report.stats = settings.journal.counters();
+    report.stats = settings.statistics.counters();
     let exit = args
         .results
         .deliver(&report, |index| shown.contains_key(&index));

@@ -2,9 +2,10 @@
 
 mod chart;
 
+use chart::{Chart, Series};
+
 use crate::distinct;
 use crate::results::{Results, Run};
-use chart::{Chart, Series};
 
 /// For each engine, how many properties it decides within a given time. Only the cases that the
 /// most engines ran on count, so that all lines are over the same properties.

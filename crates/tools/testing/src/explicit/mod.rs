@@ -6,9 +6,9 @@ mod ltl;
 mod space;
 
 use orbcheck_model::{Invariant, Model, Sources, Spec};
+use space::Space;
 
 use crate::outcome::{Outcome, Reach, Verdict};
-use space::Space;
 
 /// What to expect of the model with this SMV text. It has no [`Reach`] if it has no verdicts.
 pub fn check_text(text: &str) -> (Outcome, Option<Reach>) {

@@ -5,9 +5,8 @@ mod expr;
 mod formula;
 mod interleaved;
 
-use fastrand::Rng;
-
 use expr::{Guarded, Sort, Term, Writer, pick};
+use fastrand::Rng;
 pub use interleaved::interleaved;
 
 #[derive(Clone, Copy)]

@@ -1,0 +1,24 @@
+//! Questions built on the driver: what a verdict means, what a search has covered, which rows of a
+//! table fire, how many states there are, and single runs.
+//!
+//! Internal to orbcheck: only the `orbcheck` crate has a stable API.
+
+#![warn(missing_docs)]
+
+pub mod simulate;
+
+mod audit;
+mod causes;
+mod coverage;
+mod describe;
+mod parts;
+mod questions;
+mod reach;
+mod strengthen;
+mod vacuity;
+
+pub use audit::Audit;
+pub use coverage::coverage;
+pub use describe::{Detail, describe, distance_text};
+pub use reach::{Reached, reach};
+pub use vacuity::{Vacuity, vacuity};

@@ -1,0 +1,24 @@
+//! Properties that an analysis adds to a model, to put its own questions to the engines.
+
+use orbcheck_model::{ExprId, Invariant, Model, Property, PropertyKind, Span, Spec};
+
+/// A copy of the model that is ready for other properties.
+pub(crate) fn without_properties(model: &Model) -> Model {
+    Model {
+        properties: Vec::new(),
+        ..model.clone()
+    }
+}
+
+/// Adds the invariant that `condition` never holds, so that a counterexample is a run to it.
+pub(crate) fn add_never(model: &mut Model, condition: ExprId, text: String, span: Span) {
+    let never = model.exprs.not(condition);
+    let spec = Spec::Invariant(Invariant::of(&model.exprs, never));
+    model.properties.push(Property {
+        name: None,
+        kind: PropertyKind::Invar,
+        text,
+        span,
+        spec,
+    });
+}

@@ -1,0 +1,55 @@
+//! The phrases that the text, the page and the trees share.
+
+use super::analysis::{FaultAnalysis, PropertyAnalysis};
+use crate::text::counted;
+
+/// Four significant digits, as in `2.997e-10`.
+pub(super) fn number(probability: f64) -> String {
+    if probability == 0.0 || probability == 1.0 {
+        probability.to_string()
+    } else {
+        format!("{probability:.3e}")
+    }
+}
+
+pub(super) fn set_text(set: &[String]) -> String {
+    if set.is_empty() {
+        "no fault at all".into()
+    } else {
+        set.join(" & ")
+    }
+}
+
+/// How many cut sets there are, and what is known of others.
+pub(super) fn extent(analysis: &FaultAnalysis, property: &PropertyAnalysis) -> String {
+    let count = match property.cut_sets.len() {
+        0 => "no cut set".into(),
+        count => counted(count, "cut set"),
+    };
+    let order = analysis
+        .max_order
+        .map(|order| format!(" up to order {order}"))
+        .unwrap_or_default();
+    let likely = analysis
+        .min_probability
+        .map(|least| format!(" down to probability {least:e}"))
+        .unwrap_or_default();
+    match (property.complete, property.complete_to_order) {
+        _ if property.exhaustive => format!("{count}, complete at every order"),
+        (true, _) => format!("{count}, complete{order}{likely}"),
+        (false, Some(order)) => format!("{count} so far, INCOMPLETE beyond order {order}"),
+        (false, None) => format!("{count} so far, INCOMPLETE"),
+    }
+}
+
+pub(super) fn probability_text(property: &PropertyAnalysis) -> Option<String> {
+    let (lower, upper) = (
+        number(property.probability_lower?),
+        number(property.probability_upper?),
+    );
+    Some(if property.probability_exact {
+        format!("probability {upper} (exact)")
+    } else {
+        format!("probability at least {lower}, at most {upper}")
+    })
+}
