@@ -1,4 +1,6 @@
 //! Lists the case studies' files, so that `orbcheck example` works without a checkout.
+//!
+//! `models` and `properties` are links to the top of the repository. A package holds copies.
 
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
@@ -12,24 +14,23 @@ fn collect(path: &Path, files: &mut Vec<PathBuf>) -> io::Result<()> {
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let root = Path::new(&env::var("CARGO_MANIFEST_DIR")?)
-        .join("../..")
-        .canonicalize()?;
+    let mut root = PathBuf::from(env::var("CARGO_MANIFEST_DIR")?);
+    // A file system with no links has plain files in their place.
+    if !root.join("models").is_dir() {
+        root.push("../..");
+    }
     let mut files = Vec::new();
     for folder in ["models", "properties"] {
-        println!("cargo::rerun-if-changed=../../{folder}");
-        collect(&root.join(folder), &mut files)?;
+        let folder = root.join(folder);
+        println!("cargo::rerun-if-changed={}", folder.display());
+        collect(&folder, &mut files)?;
     }
     files.sort();
     let mut list = String::new();
     for file in &files {
-        list += &format!(
-            "({:?}, include_bytes!({file:?})),\n",
-            file.strip_prefix(&root)?
-        );
+        let name = file.strip_prefix(&root)?;
+        list += &format!("({name:?}, include_bytes!({file:?})),\n");
     }
-    Ok(fs::write(
-        Path::new(&env::var("OUT_DIR")?).join("examples.rs"),
-        format!("&[\n{list}]"),
-    )?)
+    let output = Path::new(&env::var("OUT_DIR")?).join("examples.rs");
+    Ok(fs::write(output, format!("&[\n{list}]"))?)
 }
