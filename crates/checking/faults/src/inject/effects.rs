@@ -22,6 +22,8 @@ pub(crate) struct Target {
     pub cut_point: CutPoint,
     /// One for each of its faults.
     pub switches: Vec<Switch>,
+    /// What each of them shows in its place.
+    pub faulty_values: Vec<ExprId>,
     /// The least and the greatest integer that they can give.
     pub faulty_bounds: Option<(i128, i128)>,
 }
@@ -85,6 +87,7 @@ impl Effects<'_> {
         Ok(Target {
             cut_point: self.cut_point.clone(),
             switches,
+            faulty_values: branches.into_iter().map(|(_, value)| value).collect(),
             faulty_bounds,
         })
     }

@@ -124,6 +124,8 @@ impl<'a> Injection<'a> {
     pub fn finish(mut self, first: &Project, is_wider: bool) -> Result<Injected, Error> {
         let targets = read_targets(&mut self.model);
         let is_wider = widen::widen(&mut self.model) || is_wider;
+        let faulty_values = self.targets.iter().flat_map(|target| &target.faulty_values);
+        let read_by_faults = rewire::variables_read(&self.model, faulty_values.copied().collect());
         rewire::connect(&mut self.model);
         let exprs = &self.model.exprs;
         if !(0..exprs.len() as u32).all(|id| exprs.ty(ExprId(id)).within_limit()) {
@@ -131,7 +133,12 @@ impl<'a> Injection<'a> {
         }
         let project = self.project.with_model(self.model);
         Ok(Injected {
-            removal: Removal::of(&project, &self.switches, &self.reading_choices),
+            removal: Removal::of(
+                &project,
+                &self.switches,
+                &self.reading_choices,
+                &read_by_faults,
+            ),
             unwidened: is_wider.then(|| without_cut_points(first)),
             project,
             faults: self.faults.to_vec(),

@@ -36,6 +36,23 @@ pub(super) fn depends_on(model: &Model, root: ExprId, var: VarId) -> bool {
     })
 }
 
+/// The variables in some expressions, and in the assignments `v := e` that those lead to.
+pub(super) fn variables_read(model: &Model, mut pending: Vec<ExprId>) -> FxHashSet<VarId> {
+    let mut variables = FxHashSet::default();
+    let mut seen = FxHashSet::default();
+    while let Some(id) = pending.pop() {
+        match *model.exprs.get(id) {
+            _ if !seen.insert(id) => {}
+            Expr::Var(var) | Expr::Next(var) => {
+                variables.insert(var);
+                pending.extend(model.var(var).always.map(|always| always.value));
+            }
+            ref other => other.for_each_operand(|operand| pending.push(operand)),
+        }
+    }
+    variables
+}
+
 /// Leaves a placeholder that is no longer read with one value, so that it costs no bits.
 pub(super) fn retire(model: &mut Model, placeholder: VarId) {
     let var = &mut model.vars[placeholder.index()];

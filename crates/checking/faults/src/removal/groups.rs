@@ -17,18 +17,12 @@ pub(super) struct Group {
 }
 
 /// No group's variables depend on themselves by way of another group or an assignment.
-///
-/// `choices` are the free values of faults. No clause writes one: to narrow it is to remove a run.
 pub(super) fn groups(
     model: &Model,
     phase: Phase,
     clauses: &[ExprId],
-    choices: &FxHashSet<VarId>,
+    written: &[BTreeSet<VarId>],
 ) -> Vec<Group> {
-    let mut written = written_by_each(model, phase, clauses);
-    for vars in &mut written {
-        vars.retain(|var| !choices.contains(var));
-    }
     let group = |clauses: Vec<usize>| {
         let written = clauses
             .iter()
@@ -36,7 +30,7 @@ pub(super) fn groups(
             .collect();
         Group { clauses, written }
     };
-    let mut groups: Vec<_> = components(&written).into_iter().map(group).collect();
+    let mut groups: Vec<_> = components(written).into_iter().map(group).collect();
     // Groups that depend on each other are solved as one.
     let entangled = circular(model, phase, clauses, &groups);
     let mut merged: Vec<_> = entangled
@@ -56,8 +50,27 @@ pub(super) fn groups(
     groups
 }
 
-/// The variables that each clause writes. Of `a = b`, that is `b` only if nothing else writes it.
-fn written_by_each(model: &Model, phase: Phase, clauses: &[ExprId]) -> Vec<BTreeSet<VarId>> {
+/// The variables that each clause writes. `healthy` are the clauses with no fault active.
+///
+/// A variable that gets into a clause only as part of a faulty value is not written by it. To solve
+/// for that variable would be to pick the fault's value, and so to remove the runs with another.
+pub(super) fn written_by_each(
+    model: &Model,
+    phase: Phase,
+    clauses: &[ExprId],
+    healthy: &[ExprId],
+    read_by_faults: &FxHashSet<VarId>,
+) -> Vec<BTreeSet<VarId>> {
+    let mut written = solved_for(model, phase, clauses);
+    for (vars, in_health) in written.iter_mut().zip(solved_for(model, phase, healthy)) {
+        vars.retain(|var| in_health.contains(var) || !read_by_faults.contains(var));
+    }
+    written
+}
+
+/// The variables of each clause's equations. Of `a = b`, that is `b` only if nothing else writes
+/// it.
+fn solved_for(model: &Model, phase: Phase, clauses: &[ExprId]) -> Vec<BTreeSet<VarId>> {
     let equations: Vec<_> = clauses
         .iter()
         .map(|&clause| phase.equations(model, clause))

@@ -14,8 +14,7 @@ pub(super) struct Influence {
     allowed: FxHashMap<VarId, VarId>,
     /// False for each fault's activity.
     inactive: FxHashMap<VarId, ExprId>,
-    /// The free values that faults show.
-    pub choices: FxHashSet<VarId>,
+
     /// The clauses that give an open variable its value.
     writers: FxHashMap<(Phase, VarId), Vec<ExprId>>,
 }
@@ -41,7 +40,6 @@ impl Influence {
                 .map(|switch| (switch.active, switch.allowed))
                 .collect(),
             inactive: switches.iter().map(|switch| (switch.active, no)).collect(),
-            choices: switches.iter().filter_map(|switch| switch.choice).collect(),
             writers,
         }
     }

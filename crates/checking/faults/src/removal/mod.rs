@@ -14,11 +14,11 @@ use orbcheck_model::{
     Assignment, Constraint, Domain, ExprId, Invariant, Model, Span, Spec, Trace, Value, VarId,
     VarKind,
 };
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::elimination::eliminate;
 pub(crate) use self::fairness::{Fairness, Waiver};
-use self::groups::{Group, groups};
+use self::groups::{Group, groups, written_by_each};
 use self::influence::Influence;
 use crate::constraints::Phase;
 use crate::inject::Switch;
@@ -45,7 +45,13 @@ struct Monitor {
 
 impl Removal {
     /// `reading_choices` are the free booleans that make an ambiguous constraint a reader.
-    pub fn of(project: &Project, switches: &[Switch], reading_choices: &[VarId]) -> Self {
+    /// `read_by_faults` are the variables that faulty values are computed from.
+    pub fn of(
+        project: &Project,
+        switches: &[Switch],
+        reading_choices: &[VarId],
+        read_by_faults: &FxHashSet<VarId>,
+    ) -> Self {
         let model = &project.model;
         if model.constraints_only_select || !model.has_constraints() {
             return Self::default();
@@ -55,7 +61,7 @@ impl Removal {
         let influence = Influence::new(&mut model, switches, &clauses);
         Self {
             fairness: Fairness::of(project, model.clone(), switches, &influence),
-            constraints: relax(model, clauses, &influence, reading_choices).map(
+            constraints: relax(model, clauses, &influence, reading_choices, read_by_faults).map(
                 |(model, monitors)| Relaxed {
                     project: project.with_model(model),
                     monitors,
@@ -85,6 +91,7 @@ fn relax(
     clauses: [Vec<Constraint>; 2],
     influence: &Influence,
     reading_choices: &[VarId],
+    read_by_faults: &FxHashSet<VarId>,
 ) -> Option<(Model, Vec<Monitor>)> {
     let no = model.exprs.bool(false);
     // An ambiguous constraint can always be taken as a writer.
@@ -94,7 +101,12 @@ fn relax(
     for (phase, mut clauses) in Phase::BOTH.into_iter().zip(clauses) {
         let as_writer = |clause: &Constraint| model.exprs.substituted(clause.holds, &as_writers);
         let conditions: Vec<_> = clauses.iter().map(as_writer).collect();
-        for group in groups(&model, phase, &conditions, &influence.choices) {
+        let healthy: Vec<_> = conditions
+            .iter()
+            .map(|&condition| influence.healthy(&mut model, condition))
+            .collect();
+        let written = written_by_each(&model, phase, &conditions, &healthy, read_by_faults);
+        for group in groups(&model, phase, &conditions, &written) {
             let own: Vec<_> = group.clauses.iter().map(|&it| conditions[it]).collect();
             let is_removed = removal_by(&mut model, phase, &group, &own, influence);
             if is_removed == no {

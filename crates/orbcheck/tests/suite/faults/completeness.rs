@@ -144,6 +144,19 @@ fn a_constraint_does_not_get_to_pick_the_value_of_a_fault() {
 }
 
 #[test]
+fn a_constraint_does_not_write_what_a_faulty_value_reads() {
+    let model = "VAR noise : boolean; DEFINE ok := TRUE; wire := noise; INVARSPEC ok\nINVAR ok";
+    let shows = |value| {
+        fault(
+            "f ok expression",
+            &format!("value = '{value}'\nprobability = 0.5"),
+        )
+    };
+    is_doubted(model, &[shows("noise")], 3);
+    is_doubted(model, &[shows("wire"), stuck("wire", "TRUE")], 3);
+}
+
+#[test]
 fn equations_that_only_a_fault_sets_against_each_other_are_named_together() {
     let model = "VAR y : 0..2; DEFINE a := TRUE; b := FALSE; INVARSPEC y = 1 | !a
         INVAR a -> y = 1
