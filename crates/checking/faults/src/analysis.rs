@@ -1,5 +1,4 @@
 //! Runs the search for cut sets, and sums up what it has found.
-//! change.
 
 use std::sync::Arc;
 
@@ -8,14 +7,18 @@ use orbcheck_model::{Diagnostic, HEALTHY_PREFIX, Spec};
 use orbcheck_report::diagnostic;
 use orbcheck_report::faults::{FaultAnalysis, FaultSummary, PropertyAnalysis};
 
+use crate::hypothesis::Hypothesis;
+use crate::inject::Injected;
 use crate::inject::ReadTarget;
+use crate::list::Fault;
 use crate::probability::{self, Bounds};
-use crate::search::{Finding, Search};
-use crate::{Hypothesis, Injected};
+use crate::search::{CutSetSearch, Finding};
 
 /// An analysis, and what is to be said of it with source lines.
 pub struct Analysed {
+    /// The result.
     pub analysis: FaultAnalysis,
+    /// The result has the same warnings, one line each.
     pub warnings: Vec<Diagnostic>,
     /// The run-time errors of the model and of its properties.
     pub errors: Vec<Arc<ReachedError>>,
@@ -62,25 +65,25 @@ pub fn analyse(
         )
     }));
     warnings.extend(faulty_readings(injected, &linear));
-    let Search {
+    let CutSetSearch {
         mut findings,
         warnings: found,
         halt,
         error,
         ..
-    } = Search::run(injected, &linear, hypothesis, settings)?;
+    } = CutSetSearch::run(injected, &linear, hypothesis, settings)?;
     warnings.extend(found);
     if let Some(error) = &error {
-        findings
-            .iter_mut()
-            .for_each(|finding| finding.reasons.push(error.report.title()));
+        for finding in &mut findings {
+            finding.reasons.push(error.report.title());
+        }
     }
     let errors = error
         .iter()
         .chain(findings.iter().flat_map(|finding| &finding.error))
         .cloned()
         .collect();
-    let summary = |fault: &crate::list::Fault| FaultSummary {
+    let summary = |fault: &Fault| FaultSummary {
         name: fault.name.clone(),
         target: fault.target.clone(),
         probability: fault.probability,
@@ -112,15 +115,13 @@ pub fn analyse(
 /// that names the healthy value as well was written with that in mind.
 fn faulty_readings(injected: &Injected, analysed: &[usize]) -> Vec<Diagnostic> {
     let properties = &injected.project.model.properties;
-    let warning = |ReadTarget {
-                       name,
-                       properties: readers,
-                   }: &ReadTarget| {
+    let warning = |target: &ReadTarget| {
+        let name = &target.name;
         let healthy = format!("{HEALTHY_PREFIX}{name}");
         let is_unaware = |&&index: &&usize| {
             analysed.binary_search(&index).is_ok() && !properties[index].text.contains(&healthy)
         };
-        let readers: Vec<_> = readers.iter().filter(is_unaware).collect();
+        let readers: Vec<_> = target.properties.iter().filter(is_unaware).collect();
         let subject = match readers.len() {
             0 => return None,
             1 => "this property reads".into(),
@@ -141,20 +142,17 @@ fn conclude(
     settings: &Settings,
     mut finding: Finding,
 ) -> PropertyAnalysis {
-    let (property, probabilities) = (
-        &injected.project.model.properties[finding.property],
-        injected.probabilities(),
-    );
-    let (bounds, highest) = (
-        bounds(injected, hypothesis, &finding),
-        hypothesis.highest_order(&probabilities),
-    );
+    let property = &injected.project.model.properties[finding.property];
+    let probabilities = injected.probabilities();
+    let bounds = bounds(injected, hypothesis, &finding);
+    let highest = hypothesis.highest_order(&probabilities);
     let complete_to_order = if finding.exhaustive {
         Some(highest)
     } else {
         finding.proved_order
     };
-    let (complete, found) = (complete_to_order == Some(highest), finding.cut_sets.len());
+    let complete = complete_to_order == Some(highest);
+    let found = finding.cut_sets.len();
     finding
         .cut_sets
         .retain(|cut| hypothesis.admits(&cut.faults, &probabilities));
@@ -209,11 +207,7 @@ fn bounds(injected: &Injected, hypothesis: Hypothesis, finding: &Finding) -> Opt
     let found = probability::of_any(&sets, &probabilities);
     let missed = match finding.proved_order {
         _ if finding.exhaustive => 0.0,
-        Some(order) => Hypothesis {
-            max_order: Some(order),
-            ..hypothesis
-        }
-        .chance_outside(&probabilities),
+        Some(order) => hypothesis.up_to_order(order).chance_outside(&probabilities),
         None => 1.0,
     };
     Some(Bounds {

@@ -10,14 +10,32 @@ const UNITS_PER_BIT: f64 = 16.0;
 /// Lets `1e-5 * 1e-5` count as `1e-10`, however it is rounded.
 const TOLERANCE: f64 = 1e-9;
 
+/// A fault hypothesis. The default admits every combination.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Hypothesis {
+    /// The most faults in a combination.
     pub max_order: Option<usize>,
+    /// The least product of their probabilities.
     pub min_probability: Option<f64>,
 }
 
-/// `probabilities` has one entry for each fault. A fault that has none counts as certain.
+/// Combinations of one size and nearly one product of probabilities.
+#[derive(Clone, Copy)]
+struct Pool {
+    least_product: f64,
+    /// That the faults which occur, among those seen so far, are one of these combinations.
+    chance: f64,
+}
+
+// `probabilities` has one entry for each fault. A fault that has none counts as certain.
 impl Hypothesis {
+    pub(crate) fn up_to_order(self, order: usize) -> Self {
+        Self {
+            max_order: Some(order),
+            ..self
+        }
+    }
+
     fn threshold(self) -> f64 {
         self.min_probability.unwrap_or(0.0) * (1.0 - TOLERANCE)
     }
@@ -63,16 +81,14 @@ impl Hypothesis {
         }
         if self.threshold() > 0.0 {
             let weight = |probability: f64| (-probability.log2() * UNITS_PER_BIT) as i128;
-            let (budget, zero) = (weight(self.threshold()), exprs.int(0));
-            let total =
-                allowed
-                    .iter()
-                    .zip(probabilities)
-                    .fold(zero, |total, (&fault, &probability)| {
-                        let weight = exprs.int(weight(probability).min(budget + 1));
-                        let term = exprs.ite(fault, weight, zero);
-                        exprs.binary(BinaryOp::Add, total, term)
-                    });
+            let budget = weight(self.threshold());
+            let zero = exprs.int(0);
+            let mut total = zero;
+            for (&fault, &probability) in allowed.iter().zip(probabilities) {
+                let weight = exprs.int(weight(probability).min(budget + 1));
+                let term = exprs.ite(fault, weight, zero);
+                total = exprs.binary(BinaryOp::Add, total, term);
+            }
             let budget = exprs.int(budget);
             conditions.push(exprs.at_most(total, budget));
         }
@@ -82,19 +98,26 @@ impl Hypothesis {
     /// An upper bound on the probability that the faults which occur are a combination that it does
     /// not admit.
     pub(crate) fn chance_outside(self, probabilities: &[f64]) -> f64 {
-        // Combinations of one size and nearly one product are pooled, under the least of their
-        // products.
-        let mut pools = BTreeMap::from([((0, 0), (1.0_f64, 1.0))]);
+        // By size, and by the band of the product's logarithm.
+        let mut pools = BTreeMap::from([(
+            (0, 0),
+            Pool {
+                least_product: 1.0,
+                chance: 1.0,
+            },
+        )]);
         let mut outside = 0.0;
         for &probability in probabilities {
             let before = pools.clone();
-            pools
-                .values_mut()
-                .for_each(|pool| pool.1 *= 1.0 - probability);
-            for ((size, _), (product, chance)) in before {
-                let (size, product) = (size + 1, product * probability);
+            for pool in pools.values_mut() {
+                pool.chance *= 1.0 - probability;
+            }
+            for ((size, _), without) in before {
+                let size = size + 1;
+                let product = without.least_product * probability;
+                let chance = without.chance * probability;
                 if self.max_order.is_some_and(|most| size > most) || product < self.threshold() {
-                    outside += chance * probability;
+                    outside += chance;
                     continue;
                 }
                 let band = if self.threshold() > 0.0 {
@@ -102,8 +125,12 @@ impl Hypothesis {
                 } else {
                     0
                 };
-                let pool = pools.entry((size, band)).or_insert((product, 0.0));
-                *pool = (pool.0.min(product), pool.1 + chance * probability);
+                let with = pools.entry((size, band)).or_insert(Pool {
+                    least_product: product,
+                    chance: 0.0,
+                });
+                with.least_product = with.least_product.min(product);
+                with.chance += chance;
             }
         }
         outside

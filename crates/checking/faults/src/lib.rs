@@ -2,6 +2,8 @@
 //!
 //! Internal to orbcheck: only the `orbcheck` crate has a stable API.
 
+#![warn(missing_docs)]
+
 mod analysis;
 mod constraints;
 mod family;
@@ -12,6 +14,7 @@ mod load;
 mod probability;
 mod removal;
 mod search;
+mod switch;
 mod values;
 
 pub use analysis::{Analysed, analyse};

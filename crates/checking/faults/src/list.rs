@@ -109,7 +109,8 @@ impl Entry {
         {
             return refuse(span(file, odd), "a probability must lie between 0 and 1");
         }
-        let (effect, effect_span) = (*self.effect.get_ref(), span(file, &self.effect));
+        let effect = *self.effect.get_ref();
+        let effect_span = span(file, &self.effect);
         let value = match (effect, &self.value) {
             (Effect::StuckAt | Effect::Expression, None) => {
                 return refuse(effect_span, "this effect needs a `value`");

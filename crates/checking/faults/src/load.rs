@@ -22,6 +22,7 @@ const WIDE_BOUNDS: (i128, i128) = (-(1 << 32), 1 << 32);
 /// A frontend may multiply two bounds, which must stay within the limit on integers.
 const LARGEST_BOUND: i128 = 1 << 59;
 
+/// Reads a model and a fault list, and injects the faults, within the limits on time and memory.
 pub fn load(inputs: &Inputs, fault_list: &Path, settings: &Settings) -> Result<Injected, Error> {
     let inputs = inputs.clone();
     let fault_list = fault_list.to_owned();

@@ -18,15 +18,16 @@ pub struct Bounds {
 pub fn of_any(sets: &[&[usize]], probabilities: &[f64]) -> Bounds {
     let order = linked_order(sets, probabilities.len());
     let mut level = vec![0; probabilities.len()];
-    order
-        .iter()
-        .enumerate()
-        .for_each(|(place, &fault)| level[fault] = place);
+    for (place, &fault) in order.iter().enumerate() {
+        level[fault] = place;
+    }
     let mut renamed: Vec<Vec<_>> = sets
         .iter()
         .map(|set| set.iter().map(|&fault| level[fault]).collect())
         .collect();
-    renamed.iter_mut().for_each(|set| set.sort_unstable());
+    for set in &mut renamed {
+        set.sort_unstable();
+    }
     let mut diagram = Diagram::new();
     let Some(root) = factor(renamed.iter().map(Vec::as_slice).collect(), &mut diagram) else {
         return estimate(sets, probabilities);
@@ -44,7 +45,8 @@ pub fn of_any(sets: &[&[usize]], probabilities: &[f64]) -> Bounds {
 
 /// The faults in the sets, depth first, so that those which share a set are near each other.
 fn linked_order(sets: &[&[usize]], faults: usize) -> Vec<usize> {
-    let (mut order, mut placed) = (Vec::new(), vec![false; faults]);
+    let mut order = Vec::new();
+    let mut placed = vec![false; faults];
     let mut pending: Vec<_> = sets.iter().rev().collect();
     while let Some(set) = pending.pop() {
         for &fault in set
@@ -62,13 +64,11 @@ fn linked_order(sets: &[&[usize]], faults: usize) -> Vec<usize> {
 fn estimate(sets: &[&[usize]], probabilities: &[f64]) -> Bounds {
     // Written so that tiny probabilities are not rounded away, as they are in `1 - (1 - a)(1 - b)`.
     let either = |a: f64, b: f64| a + b * (1.0 - a);
-    let (mut bounds, mut used) = (
-        Bounds {
-            lower: 0.0,
-            upper: 0.0,
-        },
-        vec![false; probabilities.len()],
-    );
+    let mut bounds = Bounds {
+        lower: 0.0,
+        upper: 0.0,
+    };
+    let mut used = vec![false; probabilities.len()];
     let mut ranked: Vec<(f64, _)> = sets
         .iter()
         .map(|set| (set.iter().map(|&it| probabilities[it]).product(), set))
@@ -77,7 +77,9 @@ fn estimate(sets: &[&[usize]], probabilities: &[f64]) -> Bounds {
     for (probability, set) in ranked {
         bounds.upper = either(bounds.upper, probability);
         if set.iter().all(|&fault| !used[fault]) {
-            set.iter().for_each(|&fault| used[fault] = true);
+            for &fault in *set {
+                used[fault] = true;
+            }
             bounds.lower = either(bounds.lower, probability);
         }
     }
@@ -127,7 +129,7 @@ impl Diagram {
 
     /// `None` once the effort is spent.
     fn or(&mut self, a: usize, b: usize) -> Option<usize> {
-        let (a, b) = (a.min(b), a.max(b));
+        let [a, b] = [a.min(b), a.max(b)];
         match (a, self.unions.get(&(a, b))) {
             (0, _) => return Some(b),
             _ if a == 1 || a == b => return Some(a),
@@ -200,7 +202,8 @@ mod tests {
                     .product::<f64>()
             };
             let expected: f64 = failing.map(chance).sum();
-            let (least, most) = (expected * (1.0 - 1e-12), expected * (1.0 + 1e-12));
+            let least = expected * (1.0 - 1e-12);
+            let most = expected * (1.0 + 1e-12);
             let sets: Vec<_> = sets.iter().map(Vec::as_slice).collect();
             let exact = of_any(&sets, &probabilities);
             assert!(

@@ -5,9 +5,9 @@ use orbcheck_model::{
     VarId, VarKind, Word,
 };
 
-use super::Switch;
 use super::rewire::{depends_on, replace};
 use crate::list::{Duration, Effect, Fault};
+use crate::switch::Switch;
 
 pub(super) struct Effects<'a> {
     pub model: &'a mut Model,

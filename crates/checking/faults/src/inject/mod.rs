@@ -21,14 +21,7 @@ use self::effects::{Effects, Target};
 use crate::constraints::Occurrences;
 use crate::list::Fault;
 use crate::removal::Removal;
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Switch {
-    pub allowed: VarId,
-    pub active: VarId,
-    /// The free value that the faults of its target show, if one of them has a choice.
-    pub choice: Option<VarId>,
-}
+use crate::switch::Switch;
 
 /// A target, and the properties that read it.
 pub(crate) struct ReadTarget {
@@ -36,9 +29,11 @@ pub(crate) struct ReadTarget {
     pub properties: Vec<usize>,
 }
 
+/// A model with its faults, ready for analysis.
 pub struct Injected {
+    /// The model in which each fault can occur.
     pub project: Project,
-    pub faults: Vec<Fault>,
+    pub(crate) faults: Vec<Fault>,
     /// One for each fault.
     pub(crate) switches: Vec<Switch>,
     /// One for each target. The model's last `DEFINE`s are what their readers see.

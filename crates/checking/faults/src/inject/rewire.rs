@@ -16,7 +16,8 @@ pub(super) fn depends_on(model: &Model, root: ExprId, var: VarId) -> bool {
     [true, false].into_iter().any(|first| {
         // The flag says whether plain variables in the expression belong to the state being
         // computed.
-        let (mut pending, mut seen) = (vec![(root, true)], FxHashSet::default());
+        let mut pending = vec![(root, true)];
+        let mut seen = FxHashSet::default();
         while let Some((id, same_state)) = pending.pop() {
             match *model.exprs.get(id) {
                 _ if !seen.insert((id, same_state)) => {}

@@ -8,7 +8,7 @@ use orbcheck_model::{
 
 use super::influence::Influence;
 use crate::constraints::Phase;
-use crate::inject::Switch;
+use crate::switch::Switch;
 
 /// Weaker models. If a property has no further cut set in one, the constraints that it waives hide
 /// none.

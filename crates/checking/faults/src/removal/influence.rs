@@ -6,7 +6,7 @@ use orbcheck_model::{Constraint, Expr, ExprId, Model, VarId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::constraints::Phase;
-use crate::inject::Switch;
+use crate::switch::Switch;
 
 pub(super) struct Influence {
     /// For the variable that says whether a fault is active, the one that says whether it is

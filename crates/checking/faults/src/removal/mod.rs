@@ -21,7 +21,7 @@ pub(crate) use self::fairness::{Fairness, Waiver};
 use self::groups::{Group, groups, written_by_each};
 use self::influence::Influence;
 use crate::constraints::Phase;
-use crate::inject::Switch;
+use crate::switch::Switch;
 
 /// Each part is absent if no fault reaches a constraint of its kind.
 #[derive(Default)]

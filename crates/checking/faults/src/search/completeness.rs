@@ -3,8 +3,8 @@
 use orbcheck_driver::{Decision, Engine, Error, Project, Settings, Verdict};
 use orbcheck_model::{Diagnostic, HEALTHY_PREFIX, Span, Spec, replay};
 
-use super::Search;
-use crate::Hypothesis;
+use super::orders::CutSetSearch;
+use crate::hypothesis::Hypothesis;
 use crate::removal::{Fairness, Relaxed, Waiver};
 
 /// How many constraints a reason names.
@@ -31,7 +31,7 @@ impl Doubt {
     }
 }
 
-impl Search<'_> {
+impl CutSetSearch<'_> {
     /// A removed run matters only if its faults are within the hypothesis, and include no known cut
     /// set.
     pub(super) fn confirm_completeness(
@@ -48,13 +48,7 @@ impl Search<'_> {
         for order in 1..=highest {
             let claimed =
                 self.select(|finding| !finding.exhaustive && finding.proved_order >= Some(order));
-            for doubt in self.doubts(
-                claimed,
-                Hypothesis {
-                    max_order: Some(order),
-                    ..hypothesis
-                },
-            )? {
+            for doubt in self.doubts(claimed, hypothesis.up_to_order(order))? {
                 self.findings[doubt.finding].proved_order = Some(order - 1);
                 self.explain(&doubt);
             }
@@ -149,10 +143,7 @@ impl Search<'_> {
             return Ok(doubts);
         };
         let doubted: Vec<_> = doubts.iter().map(|doubt| doubt.finding).collect();
-        let no_fault = Hypothesis {
-            max_order: Some(0),
-            ..hypothesis
-        };
+        let no_fault = hypothesis.up_to_order(0);
         let in_health =
             self.unproved(&closure.dropped, &doubted, no_fault, self.settings.engine)?;
         let needing = in_health

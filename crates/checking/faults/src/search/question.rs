@@ -3,9 +3,10 @@
 use orbcheck_driver::Project;
 use orbcheck_model::{Assignment, Constraint, ExprId, Exprs, Formula, Model, Span, Spec, Temporal};
 
-use super::Finding;
+use super::finding::Finding;
 use crate::family::{Algebra, factor};
-use crate::{Hypothesis, Injected};
+use crate::hypothesis::Hypothesis;
+use crate::inject::Injected;
 
 /// Writes a family of sets as a condition on the faults that are allowed.
 struct Condition<'a> {

@@ -61,7 +61,8 @@ pub(super) fn sweep(
     let (sender, receiver) = channel();
     let options = settings.sat;
     let search = move |control: &dyn Control| {
-        let (model, encoding) = (&project.model, encode(&project.model));
+        let model = &project.model;
+        let encoding = encode(model);
         let parameters: Vec<_> = parameters
             .iter()
             .map(|&var| encoding.bits(var)[0])
