@@ -39,6 +39,19 @@ const FRONTENDS: &[Frontend] = &[
     },
 ];
 
+fn read_aiger(file: ModelFile<'_>, sources: &mut Sources) -> Result<Arc<dyn Lower>, Diagnostic> {
+    // The ASCII form passes through editors and shells, which change its encoding and its line
+    // ends.
+    let is_binary = file.bytes.starts_with(b"aig");
+    let bytes = if is_binary {
+        &file.bytes
+    } else {
+        file.text().as_bytes()
+    };
+    let model = orbcheck_aiger::load(sources, &file.path.display().to_string(), bytes)?;
+    Ok(Arc::new(Flat(model)))
+}
+
 /// The contents of a model file whose language is not known yet.
 pub(crate) struct ModelFile<'a> {
     path: &'a Path,
@@ -134,23 +147,11 @@ impl Lower for Bip {
     }
 }
 
+/// A finished model that has not been simplified by what its variables can hold.
 #[derive(Clone)]
-struct Aiger(Model);
+struct Flat(Model);
 
-fn read_aiger(file: ModelFile<'_>, sources: &mut Sources) -> Result<Arc<dyn Lower>, Diagnostic> {
-    // The ASCII form passes through editors and shells, which change its encoding and its line
-    // ends.
-    let is_binary = file.bytes.starts_with(b"aig");
-    let bytes = if is_binary {
-        &file.bytes
-    } else {
-        file.text().as_bytes()
-    };
-    let model = orbcheck_aiger::load(sources, &file.path.display().to_string(), bytes)?;
-    Ok(Arc::new(Aiger(model)))
-}
-
-impl Lower for Aiger {
+impl Lower for Flat {
     fn lower(
         self: Arc<Self>,
         sources: &mut Sources,
