@@ -16,8 +16,18 @@ pub(super) struct Group {
 }
 
 /// No group's variables depend on themselves by way of another group or an assignment.
-pub(super) fn groups(model: &Model, phase: Phase, clauses: &[ExprId]) -> Vec<Group> {
-    let written = written_by_each(model, phase, clauses);
+///
+/// `choices` are the free values of faults. No clause writes one: to narrow it is to remove a run.
+pub(super) fn groups(
+    model: &Model,
+    phase: Phase,
+    clauses: &[ExprId],
+    choices: &FxHashSet<VarId>,
+) -> Vec<Group> {
+    let mut written = written_by_each(model, phase, clauses);
+    for vars in &mut written {
+        vars.retain(|var| !choices.contains(var));
+    }
     let group = |clauses: Vec<usize>| {
         let written = clauses.iter().flat_map(|&clause| written[clause].iter().copied()).collect();
         Group { clauses, written }

@@ -13,6 +13,8 @@ pub(super) struct Influence {
     allowed: FxHashMap<VarId, VarId>,
     /// False for each fault's activity.
     inactive: FxHashMap<VarId, ExprId>,
+    /// The free values that faults show.
+    pub choices: FxHashSet<VarId>,
     /// The clauses that give an open variable its value.
     writers: FxHashMap<(Phase, VarId), Vec<ExprId>>,
 }
@@ -32,6 +34,7 @@ impl Influence {
         Self {
             allowed: switches.iter().map(|switch| (switch.active, switch.allowed)).collect(),
             inactive: switches.iter().map(|switch| (switch.active, no)).collect(),
+            choices: switches.iter().filter_map(|switch| switch.choice).collect(),
             writers,
         }
     }

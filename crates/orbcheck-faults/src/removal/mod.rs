@@ -84,7 +84,7 @@ fn relax(
     for (phase, mut clauses) in Phase::BOTH.into_iter().zip(clauses) {
         let as_writer = |clause: &Constraint| model.exprs.substituted(clause.holds, &as_writers);
         let conditions: Vec<_> = clauses.iter().map(as_writer).collect();
-        for group in groups(&model, phase, &conditions) {
+        for group in groups(&model, phase, &conditions, &influence.choices) {
             let own: Vec<_> = group.clauses.iter().map(|&it| conditions[it]).collect();
             let is_removed = removal_by(&mut model, phase, &group, &own, influence);
             if is_removed == no {

@@ -84,6 +84,23 @@ fn an_assumption_that_a_fault_breaks_is_named() {
 }
 
 #[test]
+fn a_constraint_does_not_get_to_pick_the_value_of_a_fault() {
+    let constraints = ["INVAR ok", "INIT ok", "TRANS next(ok)", "INVAR ok = healthy#ok"];
+    for constraint in constraints {
+        let model = format!("VAR ok : boolean; ASSIGN ok := TRUE; INVARSPEC ok\n{constraint}");
+        let run = analyse(&model, &[fault("f ok any", "")], "");
+        // `INIT` and `TRANS` each leave some state to the fault.
+        if constraint.starts_with("INVAR") {
+            run.exits(3).complains("can remove a faulty run");
+        } else {
+            assert_eq!(all_cut_sets(&run), ["f"], "{constraint}");
+        }
+    }
+    let model = "VAR ok : boolean; ASSIGN ok := TRUE; LTLSPEC X G ok\nTRANS next(ok)";
+    is_doubted(model, &[fault("f ok any", "probability = 0.5")], 3);
+}
+
+#[test]
 fn equations_that_only_a_fault_sets_against_each_other_are_named_together() {
     let model = "VAR y : 0..2; DEFINE a := TRUE; b := FALSE; INVARSPEC y = 1 | !a
         INVAR a -> y = 1
