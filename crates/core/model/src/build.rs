@@ -7,23 +7,32 @@ use crate::expr::{BinaryOp, Expr, ExprId, Exprs, FailureId, Type, UnaryOp};
 use crate::value::Value;
 
 impl Exprs {
+    /// The expression that always has this value.
     pub fn constant(&mut self, value: Value) -> ExprId {
         let ty = Type::of(&value);
         self.intern(Expr::Const(value), ty)
     }
 
+    /// `TRUE` or `FALSE`.
     pub fn bool(&mut self, truth: bool) -> ExprId {
         self.constant(Value::Bool(truth))
     }
 
+    /// An integer constant.
     pub fn int(&mut self, number: i128) -> ExprId {
         self.constant(Value::Int(number))
     }
 
+    /// A run-time error that stands where a value of type `ty` is wanted.
     pub fn fail(&mut self, failure: FailureId, ty: Type) -> ExprId {
         self.intern(Expr::Fail(failure, ty), ty)
     }
 
+    /// `op operand`, with double negation removed.
+    ///
+    /// # Panics
+    ///
+    /// If the operand is a constant of a type that `op` is not defined on.
     pub fn unary(&mut self, op: UnaryOp, operand: ExprId) -> ExprId {
         match self.get(operand) {
             Expr::Const(value) => self.constant(op.apply(value)),
@@ -32,6 +41,11 @@ impl Exprs {
         }
     }
 
+    /// `left op right`. An equation with `TRUE` or `FALSE` becomes the other side or its negation.
+    ///
+    /// # Panics
+    ///
+    /// If the operands are constants of types that `op` is not defined on.
     pub fn binary(&mut self, op: BinaryOp, left: ExprId, right: ExprId) -> ExprId {
         if let (Some(a), Some(b)) = (self.as_const(left), self.as_const(right)) {
             return self.constant(op.apply(a, b));
@@ -49,23 +63,28 @@ impl Exprs {
         )
     }
 
+    /// The negation of a boolean, or of each bit of a word.
     pub fn not(&mut self, operand: ExprId) -> ExprId {
         self.unary(UnaryOp::Not, operand)
     }
 
+    /// `left = right`.
     pub fn equal(&mut self, left: ExprId, right: ExprId) -> ExprId {
         self.binary(BinaryOp::Equal, left, right)
     }
 
+    /// `left < right`.
     pub fn less(&mut self, left: ExprId, right: ExprId) -> ExprId {
         self.binary(BinaryOp::Less, left, right)
     }
 
+    /// `left <= right`.
     pub fn at_most(&mut self, left: ExprId, right: ExprId) -> ExprId {
         let greater = self.less(right, left);
         self.not(greater)
     }
 
+    /// `premise -> conclusion`.
     pub fn implies(&mut self, premise: ExprId, conclusion: ExprId) -> ExprId {
         let denied = self.not(premise);
         self.or([denied, conclusion])
@@ -77,14 +96,18 @@ impl Exprs {
         self.or([condition, denied])
     }
 
+    /// The conjunction, which is `TRUE` if there is no operand.
     pub fn and(&mut self, operands: impl IntoIterator<Item = ExprId>) -> ExprId {
         self.junction(operands, true, Expr::And)
     }
 
+    /// The disjunction, which is `FALSE` if there is no operand.
     pub fn or(&mut self, operands: impl IntoIterator<Item = ExprId>) -> ExprId {
         self.junction(operands, false, Expr::Or)
     }
 
+    /// A conjunction or disjunction. Operands equal to `neutral` drop out, and any other constant
+    /// decides it.
     fn junction(
         &mut self,
         operands: impl IntoIterator<Item = ExprId>,
@@ -103,16 +126,23 @@ impl Exprs {
         }
     }
 
+    /// If-then-else, as a [`Self::case`] of one branch.
     pub fn ite(&mut self, when: ExprId, then: ExprId, otherwise: ExprId) -> ExprId {
         self.case([(when, then)], otherwise)
     }
 
+    /// The value of the first `(condition, value)` branch whose condition is true, or else
+    /// `default`.
+    ///
+    /// # Panics
+    ///
+    /// If the types of the values do not [join](Type::join).
     pub fn case(
         &mut self,
         branches: impl IntoIterator<Item = (ExprId, ExprId)>,
-        default: ExprId,
+        mut default: ExprId,
     ) -> ExprId {
-        let (mut kept, mut default) = (Vec::new(), default);
+        let mut kept = Vec::new();
         for (when, then) in branches {
             match self.as_bool(when) {
                 Some(true) => {
@@ -123,6 +153,7 @@ impl Exprs {
                 None => kept.push((when, then)),
             }
         }
+        // A last branch that equals the default is redundant, unless its condition can fail.
         while kept
             .last()
             .is_some_and(|&(when, then)| then == default && !self.facts(when).can_fail)
@@ -136,7 +167,11 @@ impl Exprs {
         self.intern(Expr::Case(kept.into(), default), ty)
     }
 
-    /// The union of at least one value or set.
+    /// The union of values and sets.
+    ///
+    /// # Panics
+    ///
+    /// If there is no member, or their types do not [join](Type::join).
     pub fn union(&mut self, members: impl IntoIterator<Item = ExprId>) -> ExprId {
         let members: Vec<_> = members.into_iter().collect();
         if members.iter().all(|&member| member == members[0]) {
@@ -146,6 +181,7 @@ impl Exprs {
         self.intern(Expr::Union(members.into()), ty)
     }
 
+    /// The set `low..=high`, which must not be empty. A set of one is that constant.
     pub fn range(&mut self, low: i128, high: i128) -> ExprId {
         if low == high {
             self.int(low)
@@ -154,6 +190,7 @@ impl Exprs {
         }
     }
 
+    /// `value in set`, which is an equation if `set` is a single value.
     pub fn member(&mut self, value: ExprId, set: ExprId) -> ExprId {
         if self.facts(set).is_set {
             self.intern(Expr::In(value, set), Type::Bool)
@@ -195,11 +232,16 @@ impl Exprs {
         if let Some(&known) = done.get(&expr) {
             return known;
         }
-        let result = replace(self, expr).unwrap_or_else(|| {
-            let node = self.get(expr).clone();
-            node.for_each_operand(|operand| _ = deep(|| self.rewrite(operand, done, replace)));
-            self.rebuild(expr, |operand| done[&operand])
-        });
+        let result = match replace(self, expr) {
+            Some(substitute) => substitute,
+            None => {
+                let node = self.get(expr).clone();
+                node.for_each_operand(|operand| {
+                    deep(|| self.rewrite(operand, done, replace));
+                });
+                self.rebuild(expr, |operand| done[&operand])
+            }
+        };
         done.insert(expr, result);
         result
     }

@@ -1,11 +1,9 @@
-//! Cut points: places where a signal is cut off from its readers, so that a fault can be put between
-//! them.
+//! Cut points: places where a signal is cut off from its readers, so that a fault can be put
+//! between them.
 
-use rustc_hash::FxHashMap;
-
-use crate::expr::{Expr, ExprId, VarId};
-use crate::source::{Diagnostic, Span};
-use crate::system::{Domain, Model, VarKind};
+use crate::domain::Domain;
+use crate::expr::{ExprId, VarId};
+use crate::source::Diagnostic;
 
 /// In front of a name, this stands for the value that the name would have if no fault were active.
 pub const HEALTHY_PREFIX: &str = "healthy#";
@@ -13,6 +11,7 @@ pub const HEALTHY_PREFIX: &str = "healthy#";
 /// Asks a frontend to cut a signal.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct CutPointRequest {
+    /// The full name of a variable or a `DEFINE`.
     pub name: String,
     /// The least and the greatest integer that faults put in its place. A frontend that simplifies
     /// by the ranges of values has to allow for these.
@@ -20,6 +19,7 @@ pub struct CutPointRequest {
 }
 
 impl CutPointRequest {
+    /// A request with no bounds on the faulty values.
     pub fn named(name: impl Into<String>) -> Self {
         Self {
             name: name.into(),
@@ -43,8 +43,10 @@ pub struct Splice {
     pub original: ExprId,
 }
 
+/// A signal that has been cut off from its readers.
 #[derive(Clone, Debug)]
 pub struct CutPoint {
+    /// The signal's full name.
     pub name: String,
     /// The signal's type as its author gave it.
     pub declared: Domain,
@@ -55,71 +57,8 @@ pub struct CutPoint {
 }
 
 impl CutPoint {
+    /// The main splice, and then the intermediate ones.
     pub fn splices(&self) -> impl Iterator<Item = Splice> {
         std::iter::once(self.main).chain(self.intermediate.iter().copied())
-    }
-
-    /// The variable that it cuts off from its readers, unless that is a `DEFINE`.
-    pub fn variable(&self, model: &Model) -> Option<VarId> {
-        let &Expr::Var(var) = model.exprs.get(self.main.original) else {
-            return None;
-        };
-        (model.var(var).name == self.name).then_some(var)
-    }
-}
-
-impl Model {
-    /// Adds a placeholder with values in `domain` for `original`, a value of the signal `name`.
-    pub fn splice(&mut self, name: &str, original: ExprId, domain: Domain, span: Span) -> Splice {
-        let kind = if self.exprs.facts(original).reads_input {
-            VarKind::Input
-        } else {
-            VarKind::State
-        };
-        Splice {
-            placeholder: self.add_var(format!("{name}#tap"), domain, kind, span),
-            original,
-        }
-    }
-
-    /// Cuts variables of a finished model, which must not have been simplified by what they can
-    /// hold.
-    pub fn cut_variables(&mut self, requests: &[CutPointRequest]) -> Result<(), Diagnostic> {
-        let mut placeholders = FxHashMap::default();
-        for request in requests {
-            let named = self
-                .var_ids()
-                .find(|&var| self.var(var).name == request.name);
-            let var = named.ok_or_else(|| request.no_such_variable())?;
-            let declared = self.var(var).domain.clone();
-            let original = self.read(var);
-            let main = self.splice(
-                &request.name,
-                original,
-                declared.clone(),
-                self.var(var).span,
-            );
-            placeholders.insert(var, self.read(main.placeholder));
-            self.cut_points.push(CutPoint {
-                name: request.name.clone(),
-                declared,
-                main,
-                intermediate: Vec::new(),
-            });
-        }
-        if !placeholders.is_empty() {
-            self.substitute(&placeholders);
-        }
-        Ok(())
-    }
-
-    /// For each placeholder, what its readers would read if nothing were cut.
-    pub fn uncut_values(&mut self) -> FxHashMap<VarId, ExprId> {
-        let splices = self.cut_points.iter().flat_map(CutPoint::splices);
-        self.exprs.close_substitution(
-            splices
-                .map(|splice| (splice.placeholder, splice.original))
-                .collect(),
-        )
     }
 }

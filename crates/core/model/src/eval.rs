@@ -23,12 +23,14 @@ pub enum NoValue {
 /// A part of a set.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Member {
+    /// A single value.
     One(Value),
     /// The integers `low..=high`.
     Range(i128, i128),
 }
 
 impl Member {
+    /// Whether `value` is this value, or lies in this range.
     pub fn contains(&self, value: &Value) -> bool {
         match (self, value) {
             (Self::One(only), _) => only == value,
@@ -58,15 +60,26 @@ pub struct Evaluator<'a> {
     current: &'a [Value],
     next: Option<&'a [Value]>,
     hidden: FxHashSet<VarId>,
-    /// An entry counts only if its stamp is `stamp`.
-    memo: Vec<(u64, Result<Value, NoValue>)>,
+    /// By expression. An entry counts only if it bears the current `stamp`, so that a move to
+    /// another row clears them all at once.
+    memo: Vec<MemoEntry>,
     stamp: u64,
+}
+
+#[derive(Clone)]
+struct MemoEntry {
+    stamp: u64,
+    value: Result<Value, NoValue>,
 }
 
 impl<'a> Evaluator<'a> {
     /// An evaluator that knows the value of no variable yet.
     pub fn new(model: &'a Model) -> Self {
-        let memo = vec![(0, Err(NoValue::Unknown)); model.exprs.len()];
+        let stale = MemoEntry {
+            stamp: 0,
+            value: Err(NoValue::Unknown),
+        };
+        let memo = vec![stale; model.exprs.len()];
         Self {
             exprs: &model.exprs,
             current: &[],
@@ -80,13 +93,18 @@ impl<'a> Evaluator<'a> {
     /// Moves to the step from `current` to `next`. With no `next` there is no step, so inputs are
     /// unknown.
     pub fn at(&mut self, current: &'a [Value], next: Option<&'a [Value]>) -> &mut Self {
-        (self.current, self.next) = (current, next);
+        self.current = current;
+        self.next = next;
         self.hidden.clear();
         self.stamp += 1;
         self
     }
 
     /// Moves to row `index` of a trace, and to the step that leaves it if there is one.
+    ///
+    /// # Panics
+    ///
+    /// If there is no such row.
     pub fn at_row(&mut self, rows: &'a [Vec<Value>], index: usize) -> &mut Self {
         self.at(&rows[index], rows.get(index + 1).map(Vec::as_slice))
     }
@@ -113,10 +131,14 @@ impl<'a> Evaluator<'a> {
             Expr::Var(var) => self.read(self.current, var, self.next.is_none()),
             Expr::Next(var) => self.read(self.next.unwrap_or_default(), var, true),
             _ => {
-                if self.memo[expr.index()].0 != self.stamp {
-                    self.memo[expr.index()] = (self.stamp, deep(|| self.compute(expr)));
+                if self.memo[expr.index()].stamp != self.stamp {
+                    let value = deep(|| self.compute(expr));
+                    self.memo[expr.index()] = MemoEntry {
+                        stamp: self.stamp,
+                        value,
+                    };
                 }
-                self.memo[expr.index()].1.clone()
+                self.memo[expr.index()].value.clone()
             }
         }
     }
@@ -126,7 +148,9 @@ impl<'a> Evaluator<'a> {
         if !self.exprs.facts(set).is_set {
             return Ok(vec![Member::One(self.value(set)?)]);
         }
-        let (mut members, mut pending, mut seen) = (Vec::new(), vec![set], FxHashSet::default());
+        let mut members = Vec::new();
+        let mut pending = vec![set];
+        let mut seen = FxHashSet::default();
         while let Some(part) = pending.pop() {
             match self.exprs.get(part) {
                 _ if !self.exprs.facts(part).is_set => members.push(Member::One(self.value(part)?)),
@@ -141,11 +165,10 @@ impl<'a> Evaluator<'a> {
     }
 
     fn read(&self, row: &[Value], var: VarId, is_last_row: bool) -> Result<Value, NoValue> {
-        let visible = !(is_last_row && self.hidden.contains(&var));
-        row.get(var.index())
-            .filter(|_| visible)
-            .cloned()
-            .ok_or(NoValue::Unknown)
+        if is_last_row && self.hidden.contains(&var) {
+            return Err(NoValue::Unknown);
+        }
+        row.get(var.index()).cloned().ok_or(NoValue::Unknown)
     }
 
     fn compute(&mut self, expr: ExprId) -> Result<Value, NoValue> {
@@ -163,21 +186,22 @@ impl<'a> Evaluator<'a> {
             Expr::Union(_) | Expr::Range(..) => Err(NoValue::Unknown),
             Expr::In(value, set) => {
                 let value = self.value(value)?;
+                let members = self.members(set)?;
                 Ok(Value::Bool(
-                    self.members(set)?
-                        .iter()
-                        .any(|member| member.contains(&value)),
+                    members.iter().any(|member| member.contains(&value)),
                 ))
             }
         }
     }
 
-    fn junction(&mut self, operands: &[ExprId], decisive: bool) -> Result<Value, NoValue> {
-        let mut result = Ok(Value::Bool(!decisive));
+    /// A conjunction or disjunction. One operand with the `controlling` value (false for "and",
+    /// true for "or") decides it, even if others fail.
+    fn junction(&mut self, operands: &[ExprId], controlling: bool) -> Result<Value, NoValue> {
+        let mut result = Ok(Value::Bool(!controlling));
         for &operand in operands {
             match self.truth(operand) {
-                Ok(truth) if truth == decisive => return Ok(Value::Bool(decisive)),
-                // An unknown operand might have been decisive, so it outranks a failure.
+                Ok(truth) if truth == controlling => return Ok(Value::Bool(controlling)),
+                // An unknown operand might have decided the result, so it outranks a failure.
                 Err(why) if result.is_ok() || why == NoValue::Unknown => result = Err(why),
                 _ => {}
             }
@@ -185,6 +209,7 @@ impl<'a> Evaluator<'a> {
         result
     }
 
+    /// The value expression of the branch that a `case` takes.
     fn branch(
         &mut self,
         branches: &[(ExprId, ExprId)],

@@ -1,4 +1,4 @@
-//! Expressions: a hashed graph in which every operand has a smaller id than its user.
+//! Expressions: a hash-consed graph in which every operand has a smaller id than its user.
 //!
 //! There are no arrays, modules or names here: frontends expand them. Every operator is total. What
 //! can go wrong at run time is spelt out with [`Expr::Fail`], so `x / y` arrives as
@@ -13,11 +13,13 @@ use rustc_hash::FxHashMap;
 use crate::value::Value;
 
 macro_rules! id {
-    ($name:ident) => {
+    ($name:ident, $doc:literal) => {
+        #[doc = $doc]
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
         pub struct $name(pub u32);
 
         impl $name {
+            /// The id as an index into a table.
             pub fn index(self) -> usize {
                 self.0 as usize
             }
@@ -26,27 +28,39 @@ macro_rules! id {
 }
 pub(crate) use id;
 
-id!(ExprId);
-id!(VarId);
-id!(FailureId);
+id!(ExprId, "An expression, as an index into [`Exprs`].");
+id!(VarId, "A variable, as an index into a model's `vars`.");
+id!(
+    FailureId,
+    "A run-time error, as an index into a model's `failures`."
+);
 
 /// The type of an expression, or of the elements of a set expression.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Type {
+    /// A boolean.
     Bool,
     /// An integer that is known to lie in `low..=high`.
     Int {
+        /// The lower bound.
         low: i128,
+        /// The upper bound.
         high: i128,
     },
+    /// A symbolic constant.
     Symbol,
     /// A symbolic constant, or an integer in `low..=high`.
     Mixed {
+        /// The lower bound of the integers.
         low: i128,
+        /// The upper bound of the integers.
         high: i128,
     },
+    /// A bit vector.
     Word {
+        /// The number of bits.
         width: u32,
+        /// Whether it is read in two's complement.
         signed: bool,
     },
 }
@@ -55,6 +69,7 @@ impl Type {
     /// Frontends refuse an integer expression whose bounds pass this magnitude, so none overflows.
     pub const INT_LIMIT: i128 = 1 << 120;
 
+    /// The least type that holds `value`.
     pub fn of(value: &Value) -> Self {
         match value {
             Value::Bool(_) => Self::Bool,
@@ -70,6 +85,7 @@ impl Type {
         }
     }
 
+    /// The least and the greatest integer of the type, if it has integers.
     pub fn bounds(self) -> Option<(i128, i128)> {
         match self {
             Self::Int { low, high } | Self::Mixed { low, high } => Some((low, high)),
@@ -77,6 +93,7 @@ impl Type {
         }
     }
 
+    /// Whether its integers, if any, stay below [`Self::INT_LIMIT`] in magnitude.
     pub fn within_limit(self) -> bool {
         self.bounds()
             .is_none_or(|(low, high)| -Self::INT_LIMIT < low && high < Self::INT_LIMIT)
@@ -92,8 +109,10 @@ impl Type {
                 numeric.bounds().map(|(low, high)| Mixed { low, high })
             }
             _ => {
-                let ((a, b), (c, d)) = (self.bounds()?, other.bounds()?);
-                let (low, high) = (a.min(c), b.max(d));
+                let (own_low, own_high) = self.bounds()?;
+                let (other_low, other_high) = other.bounds()?;
+                let low = own_low.min(other_low);
+                let high = own_high.max(other_high);
                 let plain = matches!((self, other), (Int { .. }, Int { .. }));
                 Some(if plain {
                     Int { low, high }
@@ -105,6 +124,7 @@ impl Type {
     }
 }
 
+/// An operator with one operand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum UnaryOp {
     /// Of a boolean, or of each bit of a word.
@@ -115,9 +135,19 @@ pub enum UnaryOp {
     ToInt,
     /// A boolean (as 0 or 1), an integer or a word, modulo `2^width`. A signed word extends its
     /// sign.
-    ToWord { width: u32, signed: bool },
+    ToWord {
+        /// The number of bits of the result.
+        width: u32,
+        /// Whether the result is signed.
+        signed: bool,
+    },
     /// Bits `high` down to `low` of a word, unsigned.
-    Slice { high: u32, low: u32 },
+    Slice {
+        /// The most significant bit that is kept.
+        high: u32,
+        /// The least significant bit that is kept.
+        low: u32,
+    },
 }
 
 /// Unless a variant says otherwise, both operands are integers, or both are words of one type.
@@ -125,9 +155,13 @@ pub enum UnaryOp {
 pub enum BinaryOp {
     /// Any two operands whose types join.
     Equal,
+    /// Strictly less. Signed words compare as signed.
     Less,
+    /// The sum. Like all arithmetic it is exact on integers, and wraps on words.
     Add,
+    /// The difference.
     Subtract,
+    /// The product.
     Multiply,
     /// Rounds towards zero. Dividing by zero gives zero.
     Divide,
@@ -147,16 +181,22 @@ pub enum BinaryOp {
     Concat,
 }
 
+/// One node of the expression graph.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Expr {
+    /// A constant.
     Const(Value),
     /// A variable's value in this state, or an input's in the step that leaves it.
     Var(VarId),
     /// A state variable's value in the next state.
     Next(VarId),
+    /// An operator and its operand.
     Unary(UnaryOp, ExprId),
+    /// An operator and its left and right operands.
     Binary(BinaryOp, ExprId, ExprId),
+    /// The conjunction of two or more booleans.
     And(Box<[ExprId]>),
+    /// The disjunction of two or more booleans.
     Or(Box<[ExprId]>),
     /// The value of the first branch whose condition is true, or else the default. Values may be
     /// sets.
@@ -173,20 +213,26 @@ pub enum Expr {
 }
 
 impl Expr {
+    /// Calls `visit` on each direct operand, from left to right.
     pub fn for_each_operand(&self, mut visit: impl FnMut(ExprId)) {
         match self {
             Self::Const(_) | Self::Var(_) | Self::Next(_) | Self::Fail(..) | Self::Range(..) => {}
             &Self::Unary(_, a) => visit(a),
-            &(Self::Binary(_, a, b) | Self::In(a, b)) => [a, b].into_iter().for_each(visit),
+            &(Self::Binary(_, a, b) | Self::In(a, b)) => {
+                visit(a);
+                visit(b);
+            }
             Self::And(all) | Self::Or(all) | Self::Union(all) => {
-                all.iter().copied().for_each(visit)
+                for &operand in all {
+                    visit(operand);
+                }
             }
             Self::Case(branches, default) => {
-                branches
-                    .iter()
-                    .flat_map(|&(when, then)| [when, then])
-                    .chain([*default])
-                    .for_each(visit);
+                for &(when, then) in branches {
+                    visit(when);
+                    visit(then);
+                }
+                visit(*default);
             }
         }
     }
@@ -195,10 +241,15 @@ impl Expr {
 /// What is known of an expression without looking inside it.
 #[derive(Clone, Copy, Debug)]
 pub struct Facts {
+    /// Its type, or that of its elements if it is a set.
     pub ty: Type,
+    /// Whether it is a set of values, as on the right of a nondeterministic assignment.
     pub is_set: bool,
+    /// Whether it contains an [`Expr::Next`].
     pub reads_next: bool,
+    /// Whether it contains an input variable.
     pub reads_input: bool,
+    /// Whether it contains an [`Expr::Fail`], reachable or not.
     pub can_fail: bool,
 }
 
@@ -214,31 +265,43 @@ impl Facts {
 #[derive(Clone, Debug, Default)]
 pub struct Exprs {
     nodes: Vec<(Expr, Facts)>,
+    /// The unique table, which gives equal expressions one id.
     pub(crate) ids: FxHashMap<Expr, ExprId>,
+    /// The memo of [`Self::next`].
     pub(crate) in_next_state: FxHashMap<ExprId, ExprId>,
 }
 
 impl Exprs {
+    /// The number of expressions. Their ids are `0..len`.
     pub fn len(&self) -> usize {
         self.nodes.len()
     }
 
+    /// Whether no expression has been built.
     pub fn is_empty(&self) -> bool {
         self.nodes.is_empty()
     }
 
+    /// The top node of an expression.
+    ///
+    /// # Panics
+    ///
+    /// If `id` is not from this store, as does every method that takes an id.
     pub fn get(&self, id: ExprId) -> &Expr {
         &self.nodes[id.index()].0
     }
 
+    /// What is known of an expression, in constant time.
     pub fn facts(&self, id: ExprId) -> Facts {
         self.nodes[id.index()].1
     }
 
+    /// The type of an expression.
     pub fn ty(&self, id: ExprId) -> Type {
         self.facts(id).ty
     }
 
+    /// The value of an expression that is a constant.
     pub fn as_const(&self, id: ExprId) -> Option<&Value> {
         if let Expr::Const(value) = self.get(id) {
             Some(value)
@@ -247,6 +310,7 @@ impl Exprs {
         }
     }
 
+    /// The value of an expression that is `TRUE` or `FALSE`.
     pub fn as_bool(&self, id: ExprId) -> Option<bool> {
         if let Some(&Value::Bool(truth)) = self.as_const(id) {
             Some(truth)
@@ -255,10 +319,12 @@ impl Exprs {
         }
     }
 
+    /// The id of `expr`, which is added as it is if it is new.
     pub(crate) fn intern(&mut self, expr: Expr, ty: Type) -> ExprId {
         self.intern_leaf(expr, ty, false)
     }
 
+    /// Like [`Self::intern`], for a variable: only the model knows whether that is an input.
     pub(crate) fn intern_leaf(&mut self, expr: Expr, ty: Type, is_input: bool) -> ExprId {
         if let Some(&id) = self.ids.get(&expr) {
             return id;

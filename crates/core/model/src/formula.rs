@@ -7,14 +7,20 @@ use rustc_hash::FxHashMap;
 
 use crate::expr::id;
 
-id!(FormulaId);
+id!(FormulaId, "A subformula, as an index into its [`Formula`].");
 
+/// One operator of an LTL or CTL formula, over atoms of type `A`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Temporal<A> {
+    /// The constant true. False is its negation.
     True,
+    /// An atomic proposition.
     Atom(A),
+    /// Negation.
     Not(FormulaId),
+    /// Conjunction.
     And(FormulaId, FormulaId),
+    /// Equivalence.
     Iff(FormulaId, FormulaId),
     /// LTL `X`.
     Next(FormulaId),
@@ -33,6 +39,7 @@ pub enum Temporal<A> {
 }
 
 impl<A: Copy> Temporal<A> {
+    /// The direct subformulas, from left to right.
     pub fn operands(self) -> impl Iterator<Item = FormulaId> {
         let mut found = Vec::new();
         self.map(drop, |operand| {
@@ -42,6 +49,7 @@ impl<A: Copy> Temporal<A> {
         found.into_iter()
     }
 
+    /// The same operator, with its atom or its operands mapped from left to right.
     pub fn map<B>(
         self,
         atom: impl FnOnce(A) -> B,
@@ -69,6 +77,7 @@ impl<A: Copy> Temporal<A> {
 pub struct Formula<A> {
     nodes: Vec<Temporal<A>>,
     ids: FxHashMap<Temporal<A>, FormulaId>,
+    /// The whole formula.
     pub root: FormulaId,
 }
 
@@ -84,6 +93,7 @@ impl<A: Copy + Eq + Hash> Default for Formula<A> {
 }
 
 impl<A: Copy + Eq + Hash> Formula<A> {
+    /// The id of [`Temporal::True`] in every formula.
     pub const TRUE: FormulaId = FormulaId(0);
 
     /// The formula whose root `build` returns.
@@ -98,17 +108,20 @@ impl<A: Copy + Eq + Hash> Formula<A> {
         &self.nodes
     }
 
+    /// The top operator of a subformula.
+    ///
+    /// # Panics
+    ///
+    /// If `id` is not from this formula.
     pub fn get(&self, id: FormulaId) -> Temporal<A> {
         self.nodes[id.index()]
     }
 
+    /// The atoms of all [`Self::nodes`], in the order of their ids.
     pub fn atoms(&self) -> impl Iterator<Item = A> + '_ {
-        self.nodes.iter().filter_map(|node| {
-            if let &Temporal::Atom(atom) = node {
-                Some(atom)
-            } else {
-                None
-            }
+        self.nodes.iter().filter_map(|node| match *node {
+            Temporal::Atom(atom) => Some(atom),
+            _ => None,
         })
     }
 
@@ -127,6 +140,7 @@ impl<A: Copy + Eq + Hash> Formula<A> {
         }
     }
 
+    /// The id of `node`, which is added if it is new. Nothing is simplified.
     pub fn add(&mut self, node: Temporal<A>) -> FormulaId {
         *self.ids.entry(node).or_insert_with(|| {
             self.nodes.push(node);
@@ -134,10 +148,12 @@ impl<A: Copy + Eq + Hash> Formula<A> {
         })
     }
 
+    /// An atomic proposition.
     pub fn atom(&mut self, atom: A) -> FormulaId {
         self.add(Temporal::Atom(atom))
     }
 
+    /// `!a`, with double negation removed.
     pub fn not(&mut self, a: FormulaId) -> FormulaId {
         if let Temporal::Not(inner) = self.get(a) {
             inner
@@ -146,14 +162,17 @@ impl<A: Copy + Eq + Hash> Formula<A> {
         }
     }
 
+    /// `a & b`.
     pub fn and(&mut self, a: FormulaId, b: FormulaId) -> FormulaId {
         self.add(Temporal::And(a, b))
     }
 
+    /// `a | b`.
     pub fn or(&mut self, a: FormulaId, b: FormulaId) -> FormulaId {
         self.dual2(Temporal::And, a, b)
     }
 
+    /// `a -> b`.
     pub fn implies(&mut self, a: FormulaId, b: FormulaId) -> FormulaId {
         let denied = self.not(a);
         self.or(denied, b)
@@ -177,31 +196,38 @@ impl<A: Copy + Eq + Hash> Formula<A> {
         self.dual(|other| op(denied, other), b)
     }
 
+    /// LTL `F a`.
     pub fn eventually(&mut self, a: FormulaId) -> FormulaId {
         self.add(Temporal::Until(Self::TRUE, a))
     }
 
+    /// LTL `G a`.
     pub fn globally(&mut self, a: FormulaId) -> FormulaId {
         self.dual(|denied| Temporal::Until(Self::TRUE, denied), a)
     }
 
+    /// Past LTL `O a`.
     pub fn once(&mut self, a: FormulaId) -> FormulaId {
         self.add(Temporal::Since(Self::TRUE, a))
     }
 
+    /// Past LTL `H a`.
     pub fn historically(&mut self, a: FormulaId) -> FormulaId {
         self.dual(|denied| Temporal::Since(Self::TRUE, denied), a)
     }
 
+    /// LTL `a W b`, as `b V (a | b)`.
     pub fn weak_until(&mut self, a: FormulaId, b: FormulaId) -> FormulaId {
         let either = self.or(a, b);
         self.dual2(Temporal::Until, b, either)
     }
 
+    /// CTL `EF a`.
     pub fn ef(&mut self, a: FormulaId) -> FormulaId {
         self.add(Temporal::Eu(Self::TRUE, a))
     }
 
+    /// CTL `AG a`.
     pub fn ag(&mut self, a: FormulaId) -> FormulaId {
         self.dual(|denied| Temporal::Eu(Self::TRUE, denied), a)
     }
@@ -214,13 +240,15 @@ impl<A: Copy + Eq + Hash> Formula<A> {
 
     /// `A[a U b]`.
     pub fn au(&mut self, a: FormulaId, b: FormulaId) -> FormulaId {
-        let (weak, ends) = (self.aw(a, b), self.dual(Temporal::Eg, b));
+        let weak = self.aw(a, b);
+        let ends = self.dual(Temporal::Eg, b);
         self.and(weak, ends)
     }
 
     /// `E[a W b]`.
     pub fn ew(&mut self, a: FormulaId, b: FormulaId) -> FormulaId {
-        let (strong, forever) = (self.add(Temporal::Eu(a, b)), self.add(Temporal::Eg(a)));
+        let strong = self.add(Temporal::Eu(a, b));
+        let forever = self.add(Temporal::Eg(a));
         self.or(strong, forever)
     }
 }

@@ -2,6 +2,8 @@
 //!
 //! Internal to orbcheck: only the `orbcheck` crate has a stable API.
 
+#![warn(missing_docs)]
+
 pub mod eval;
 pub mod expr;
 pub mod formula;
@@ -14,7 +16,10 @@ pub mod value;
 
 mod build;
 mod cut_point;
+mod domain;
+mod splice;
 mod substitute;
+mod tuning;
 
 pub use cut_point::{CutPoint, CutPointRequest, HEALTHY_PREFIX, Splice};
 pub use expr::{BinaryOp, Expr, ExprId, Exprs, FailureId, Type, UnaryOp, VarId};
@@ -33,5 +38,5 @@ pub use value::{SymbolId, Symbols, Value, Word};
 /// deeply.
 #[inline]
 pub fn deep<R>(work: impl FnOnce() -> R) -> R {
-    stacker::maybe_grow(128 << 10, 4 << 20, work)
+    stacker::maybe_grow(tuning::STACK_RED_ZONE, tuning::STACK_SEGMENT, work)
 }

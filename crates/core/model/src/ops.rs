@@ -1,11 +1,14 @@
 //! What each operator does to values and to types.
 
+use std::ops::RangeInclusive;
+
 use num_bigint::BigInt;
 use num_traits::{ToPrimitive, Zero};
 
 use crate::expr::{BinaryOp, Type, UnaryOp};
 use crate::value::{Value, Word};
 
+/// The integer that a boolean (0 or 1), an integer or a word stands for.
 fn number(value: &Value) -> BigInt {
     match value {
         &Value::Bool(truth) => u8::from(truth).into(),
@@ -16,6 +19,11 @@ fn number(value: &Value) -> BigInt {
 }
 
 impl UnaryOp {
+    /// The operator's result on a constant.
+    ///
+    /// # Panics
+    ///
+    /// If the operator is not defined on the type of `value`.
     pub fn apply(self, value: &Value) -> Value {
         let word =
             |number: BigInt, width, signed| Value::Word(Word::wrapping(&number, width, signed));
@@ -31,6 +39,7 @@ impl UnaryOp {
         }
     }
 
+    /// The type of the result. The bounds of an integer follow by interval arithmetic.
     pub fn result_type(self, operand: Type) -> Type {
         let power = |exponent: u32| 1i128 << exponent.min(126);
         match (self, operand) {
@@ -39,25 +48,13 @@ impl UnaryOp {
                 high: low.saturating_neg(),
             },
             (Self::ToInt, Type::Bool) => Type::Int { low: 0, high: 1 },
-            (
-                Self::ToInt,
-                Type::Word {
-                    width,
-                    signed: false,
-                },
-            ) => Type::Int {
-                low: 0,
-                high: power(width) - 1,
-            },
-            (
-                Self::ToInt,
-                Type::Word {
-                    width,
-                    signed: true,
-                },
-            ) => Type::Int {
+            (Self::ToInt, Type::Word { width, signed }) if signed => Type::Int {
                 low: -power(width - 1),
                 high: power(width - 1) - 1,
+            },
+            (Self::ToInt, Type::Word { width, .. }) => Type::Int {
+                low: 0,
+                high: power(width) - 1,
             },
             (Self::ToWord { width, signed }, _) => Type::Word { width, signed },
             (Self::Slice { high, low }, _) => Type::Word {
@@ -70,6 +67,11 @@ impl UnaryOp {
 }
 
 impl BinaryOp {
+    /// The operator's result on two constants.
+    ///
+    /// # Panics
+    ///
+    /// If the operator is not defined on their types.
     pub fn apply(self, left: &Value, right: &Value) -> Value {
         match (self, left, right) {
             (Self::Equal, ..) => Value::Bool(left == right),
@@ -93,7 +95,8 @@ impl BinaryOp {
     }
 
     fn on_words(self, left: &Word, right: &Word) -> Word {
-        let (a, b) = (left.number(), right.number());
+        let a = left.number();
+        let b = right.number();
         let shift = || {
             right
                 .bits
@@ -126,6 +129,7 @@ impl BinaryOp {
         Word::wrapping(&exact, left.width, left.signed)
     }
 
+    /// The type of the result. The bounds of an integer follow by interval arithmetic.
     pub fn result_type(self, left: Type, right: Type) -> Type {
         match (self, left, right) {
             (Self::Equal | Self::Less, ..) => Type::Bool,
@@ -136,30 +140,42 @@ impl BinaryOp {
                 }
             }
             (_, Type::Int { low: a, high: b }, Type::Int { low: c, high: d }) => {
-                let (low, high) = self.int_bounds((a, b), (c, d));
-                Type::Int { low, high }
+                self.interval(a..=b, c..=d)
             }
             _ => left,
         }
     }
 
-    fn int_bounds(self, (a, b): (i128, i128), (c, d): (i128, i128)) -> (i128, i128) {
+    /// Interval arithmetic: an integer type that holds every result on operands in these ranges.
+    fn interval(self, left: RangeInclusive<i128>, right: RangeInclusive<i128>) -> Type {
         if self == Self::Remainder {
-            let by_zero = c <= 0 && 0 <= d;
-            let most = if by_zero {
+            let most = if right.contains(&0) {
                 i128::MAX
             } else {
-                c.saturating_abs().max(d.saturating_abs()) - 1
+                right
+                    .start()
+                    .saturating_abs()
+                    .max(right.end().saturating_abs())
+                    - 1
             };
-            return (a.clamp(-most, 0), b.clamp(0, most));
+            return Type::Int {
+                low: (*left.start()).clamp(-most, 0),
+                high: (*left.end()).clamp(0, most),
+            };
         }
         // The other operators take their extremes at the corners, or at the divisors nearest zero.
-        let rights = [c, d, -1, 0, 1]
-            .into_iter()
-            .filter(|right| (c..=d).contains(right));
-        let results = rights.flat_map(|right| [self.on_ints(a, right), self.on_ints(b, right)]);
-        results.fold((i128::MAX, i128::MIN), |(low, high), result| {
-            (low.min(result), high.max(result))
-        })
+        let mut low = i128::MAX;
+        let mut high = i128::MIN;
+        for b in [*right.start(), *right.end(), -1, 0, 1] {
+            if !right.contains(&b) {
+                continue;
+            }
+            for a in [*left.start(), *left.end()] {
+                let result = self.on_ints(a, b);
+                low = low.min(result);
+                high = high.max(result);
+            }
+        }
+        Type::Int { low, high }
     }
 }

@@ -27,8 +27,8 @@ impl Exprs {
         })
     }
 
-    /// Applies a substitution to its own values until none reads one of its variables. It has no
-    /// circle.
+    /// The transitive closure of a substitution: it is applied to its own values until none reads
+    /// one of its variables. It must be acyclic, or this does not end.
     pub fn close_substitution(
         &mut self,
         mut values: FxHashMap<VarId, ExprId>,
@@ -69,30 +69,34 @@ impl Model {
 
     /// Makes whatever reads one of these variables read the expression beside it instead.
     pub fn substitute(&mut self, values: &FxHashMap<VarId, ExprId>) {
-        let (mut exprs, mut done) = (std::mem::take(&mut self.exprs), FxHashMap::default());
+        let mut exprs = std::mem::take(&mut self.exprs);
+        let mut done = FxHashMap::default();
         let mut map = |root| {
             exprs.rewrite(root, &mut done, &mut |exprs, id| {
                 exprs.substitute(id, values)
             })
         };
-        self.constraints_mut()
-            .for_each(|constraint| constraint.holds = map(constraint.holds));
-        let assignments = self
-            .vars
-            .iter_mut()
-            .flat_map(|var| [&mut var.init, &mut var.next, &mut var.always]);
-        assignments
-            .flatten()
-            .for_each(|assignment| assignment.value = map(assignment.value));
-        self.defines
-            .iter_mut()
-            .for_each(|define| define.value = map(define.value));
+        for constraint in self.constraints_mut() {
+            constraint.holds = map(constraint.holds);
+        }
+        for var in &mut self.vars {
+            for assignment in [&mut var.init, &mut var.next, &mut var.always]
+                .into_iter()
+                .flatten()
+            {
+                assignment.value = map(assignment.value);
+            }
+        }
+        for define in &mut self.defines {
+            define.value = map(define.value);
+        }
         for property in &mut self.properties {
             match &mut property.spec {
                 Spec::Invariant(invariant) => invariant.holds = map(invariant.holds),
                 Spec::Ltl(formula) | Spec::Ctl(formula) => *formula = formula.map_atoms(&mut map),
                 Spec::Shortest(from, to) | Spec::Longest(from, to) => {
-                    (*from, *to) = (from.map_atoms(&mut map), to.map_atoms(&mut map));
+                    *from = from.map_atoms(&mut map);
+                    *to = to.map_atoms(&mut map);
                 }
                 Spec::Unsupported(_) => {}
             }

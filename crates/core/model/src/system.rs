@@ -7,57 +7,17 @@
 //! removes behaviour.
 
 use crate::cut_point::CutPoint;
+pub use crate::domain::Domain;
 use crate::expr::{Expr, ExprId, Exprs, FailureId, Type, VarId};
 use crate::formula::Formula;
 use crate::source::{Diagnostic, Span};
 use crate::trace::Trace;
-use crate::value::{Symbols, Value};
+use crate::value::Symbols;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Domain {
-    Bool,
-    Range {
-        low: i128,
-        high: i128,
-    },
-    /// Distinct integers and symbolic constants, at least one.
-    Enum(Vec<Value>),
-    Word {
-        width: u32,
-        signed: bool,
-    },
-}
-
-impl Domain {
-    pub fn ty(&self) -> Type {
-        match *self {
-            Self::Bool => Type::Bool,
-            Self::Range { low, high } => Type::Int { low, high },
-            Self::Word { width, signed } => Type::Word { width, signed },
-            Self::Enum(ref values) => {
-                let joined = values
-                    .iter()
-                    .map(|value| Some(Type::of(value)))
-                    .reduce(|a, b| a?.join(b?));
-                joined
-                    .flatten()
-                    .expect("an enumeration holds integers and symbols, at least one")
-            }
-        }
-    }
-
-    pub fn contains(&self, value: &Value) -> bool {
-        match (self, value) {
-            (Self::Range { low, high }, Value::Int(number)) => (low..=high).contains(&number),
-            (Self::Range { .. }, _) => false,
-            (Self::Enum(values), _) => values.contains(value),
-            _ => self.ty() == Type::of(value),
-        }
-    }
-}
-
+/// How a variable changes along a path.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum VarKind {
+    /// Part of the state (`VAR`).
     State,
     /// A state variable that never changes. It has no `next` and no `always` assignment.
     Frozen,
@@ -68,35 +28,48 @@ pub enum VarKind {
 /// A value, or a set to choose from. Assignments never depend on each other in a circle.
 #[derive(Clone, Copy, Debug)]
 pub struct Assignment {
+    /// The right-hand side.
     pub value: ExprId,
+    /// Where it was written.
     pub span: Span,
 }
 
+/// A scalar or word variable, with its assignments.
 #[derive(Clone, Debug)]
 pub struct Variable {
     /// The full name, as in `bus.cache[2].valid`.
     pub name: String,
+    /// The values that it may take.
     pub domain: Domain,
+    /// Whether it is a state variable, a frozen one or an input.
     pub kind: VarKind,
+    /// Where it was declared.
     pub span: Span,
+    /// Its value in an initial state. `None` leaves that open.
     pub init: Option<Assignment>,
-    /// May read inputs and the next state.
+    /// Its value after a step, which may read inputs and the next state. `None` leaves that open.
     pub next: Option<Assignment>,
     /// Holds in every state. It excludes the other two.
     pub always: Option<Assignment>,
 }
 
+/// An `INIT`, `INVAR`, `TRANS` or fairness condition.
 #[derive(Clone, Copy, Debug)]
 pub struct Constraint {
+    /// The boolean condition.
     pub holds: ExprId,
+    /// Where it was written.
     pub span: Span,
 }
 
 /// A named expression. Its uses are already expanded; the name is kept for traces.
 #[derive(Clone, Debug)]
 pub struct Define {
+    /// The full name.
     pub name: String,
+    /// What it stands for.
     pub value: ExprId,
+    /// Where it was defined.
     pub span: Span,
 }
 
@@ -105,22 +78,29 @@ pub struct Define {
 pub struct Failure {
     /// As in "division by zero".
     pub cause: String,
+    /// The expression that fails.
     pub span: Span,
 }
 
 /// The keyword that introduced a property, in the order in which properties are listed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum PropertyKind {
+    /// `SPEC` or `CTLSPEC`.
     Ctl,
+    /// `COMPUTE`.
     Compute,
+    /// `LTLSPEC`.
     Ltl,
+    /// `PSLSPEC`.
     Psl,
+    /// `INVARSPEC`.
     Invar,
 }
 
 /// A condition on every reachable state, or on every step from one.
 #[derive(Clone, Copy, Debug)]
 pub struct Invariant {
+    /// The boolean condition.
     pub holds: ExprId,
     /// Whether it is about steps, and so says nothing of a dead end. It must be if `holds` reads an
     /// input, or the next value of a variable that can change. It stays so if those are simplified
@@ -146,8 +126,10 @@ impl Invariant {
     }
 }
 
+/// What a property asks of the model.
 #[derive(Clone, Debug)]
 pub enum Spec {
+    /// True in every reachable state or step, fair or not.
     Invariant(Invariant),
     /// True on every infinite fair path. Atoms may read inputs and the next state.
     Ltl(Formula<ExprId>),
@@ -175,30 +157,45 @@ impl Spec {
     }
 }
 
+/// A specification, and how to show it to the user.
 #[derive(Clone, Debug)]
 pub struct Property {
+    /// The name that the user gave it, if any.
     pub name: Option<String>,
+    /// The keyword that introduced it.
     pub kind: PropertyKind,
     /// The formula as the user wrote it, on one line.
     pub text: String,
+    /// Where it was written.
     pub span: Span,
+    /// What it asks.
     pub spec: Spec,
 }
 
+/// A symbolic transition system with fairness, and the properties to check on it.
 #[derive(Clone, Debug, Default)]
 pub struct Model {
+    /// The names of its symbolic constants.
     pub symbols: Symbols,
+    /// The store that all its expressions are in.
     pub exprs: Exprs,
+    /// Indexed by [`VarId`].
     pub vars: Vec<Variable>,
+    /// The named expressions that traces show.
     pub defines: Vec<Define>,
+    /// Constraints on the initial states.
     pub init: Vec<Constraint>,
+    /// Constraints on every state.
     pub invar: Vec<Constraint>,
+    /// Constraints on every step. They may read inputs and the next state.
     pub trans: Vec<Constraint>,
     /// Each is true infinitely often on a fair path. They may read inputs.
     pub justice: Vec<Constraint>,
     /// On a fair path, if the first is true infinitely often, so is the second.
     pub compassion: Vec<(Constraint, Constraint)>,
+    /// What is to be checked.
     pub properties: Vec<Property>,
+    /// Indexed by [`FailureId`].
     pub failures: Vec<Failure>,
     /// The frontend added the failures as checks, so one that cannot be reached deserves no
     /// warning.
@@ -211,10 +208,12 @@ pub struct Model {
     pub has_inferred_ranges: bool,
     /// Empty unless faults are about to be injected.
     pub cut_points: Vec<CutPoint>,
+    /// What the frontend has to tell the user.
     pub warnings: Vec<Diagnostic>,
 }
 
 impl Model {
+    /// Declares a variable with no assignments.
     pub fn add_var(&mut self, name: String, domain: Domain, kind: VarKind, span: Span) -> VarId {
         self.vars.push(Variable {
             name,
@@ -228,10 +227,16 @@ impl Model {
         VarId(self.vars.len() as u32 - 1)
     }
 
+    /// The declaration of a variable.
+    ///
+    /// # Panics
+    ///
+    /// If `id` is not from this model.
     pub fn var(&self, id: VarId) -> &Variable {
         &self.vars[id.index()]
     }
 
+    /// Every variable, in the order of declaration. The iterator does not borrow the model.
     pub fn var_ids(&self) -> impl Iterator<Item = VarId> + use<> {
         (0..self.vars.len() as u32).map(VarId)
     }
@@ -239,12 +244,10 @@ impl Model {
     /// Whether it has any constraint, fairness included. If not, every finite run goes on to a fair
     /// one.
     pub fn has_constraints(&self) -> bool {
-        [&self.init, &self.invar, &self.trans]
-            .into_iter()
-            .flatten()
-            .chain(self.fairness())
-            .next()
-            .is_some()
+        !self.init.is_empty()
+            || !self.invar.is_empty()
+            || !self.trans.is_empty()
+            || self.fairness().next().is_some()
     }
 
     /// The conditions of justice and of compassion.

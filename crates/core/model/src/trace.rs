@@ -2,6 +2,7 @@
 
 use crate::value::Value;
 
+/// A finite path, or a lasso if it has a `loop_start`.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Trace {
     /// One row for each state, indexed by `VarId`. An input's value is that of the step that leaves

@@ -2,80 +2,24 @@
 //!
 //! One thing is beyond a single path: that a finite prefix goes on to an infinite fair one.
 
+mod error;
 mod run;
 mod temporal;
 
-use std::fmt;
-
 use crate::eval::{Evaluator, NoValue};
-use crate::expr::{ExprId, FailureId, VarId};
-use crate::source::Span;
+use crate::expr::ExprId;
 use crate::system::{Constraint, Model, Spec};
 use crate::trace::Trace;
 use crate::value::Value;
 
+pub use error::{Mismatch, RuntimeError};
 pub use temporal::subformula_values;
-
-/// Why a trace is not what it is said to be.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Mismatch {
-    /// The row at fault, counted from 0.
-    pub state: usize,
-    pub reason: String,
-    pub span: Option<Span>,
-}
-
-impl Mismatch {
-    fn new(state: usize, span: impl Into<Option<Span>>, reason: impl Into<String>) -> Self {
-        Self {
-            state,
-            reason: reason.into(),
-            span: span.into(),
-        }
-    }
-}
-
-impl fmt::Display for Mismatch {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        write!(
-            out,
-            "in state {} of the trace, {}",
-            self.state + 1,
-            self.reason
-        )
-    }
-}
-
-impl std::error::Error for Mismatch {}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct RuntimeError {
-    /// As in "division by zero".
-    pub cause: String,
-    pub span: Span,
-    /// The value that an assignment gave outside its variable's domain.
-    pub value: Option<Value>,
-    /// The variables whose values in the last row mean nothing, since they could not be computed.
-    pub undefined: Vec<VarId>,
-}
-
-impl RuntimeError {
-    fn of(model: &Model, failure: FailureId) -> Self {
-        let failure = &model.failures[failure.index()];
-        Self {
-            cause: failure.cause.clone(),
-            span: failure.span,
-            value: None,
-            undefined: Vec::new(),
-        }
-    }
-}
 
 /// Checks that `trace` is a run of the model, free of run-time errors, whose loop closes. It may be
 /// unfair.
 pub fn check_run(model: &Model, trace: &Trace) -> Result<(), Mismatch> {
     match run::follow(model, trace)? {
-        Some(error) => Err(run::unexpected(trace.states.len() - 1, &error)),
+        Some(error) => Err(Mismatch::unexpected(trace.states.len() - 1, &error)),
         None => Ok(()),
     }
 }
@@ -84,33 +28,36 @@ pub fn check_run(model: &Model, trace: &Trace) -> Result<(), Mismatch> {
 pub fn check_violation(model: &Model, spec: &Spec, trace: &Trace) -> Result<(), Mismatch> {
     check_run(model, trace)?;
     let shown = match spec {
-        Spec::Invariant(invariant) => invariant.rows_in(trace).checked_sub(1).is_some_and(|row| {
-            Evaluator::new(model)
-                .at_row(&trace.states, row)
-                .truth(invariant.holds)
-                == Ok(false)
-        }),
+        Spec::Invariant(invariant) => match invariant.rows_in(trace).checked_sub(1) {
+            Some(last) => {
+                let mut eval = Evaluator::new(model);
+                eval.at_row(&trace.states, last).truth(invariant.holds) == Ok(false)
+            }
+            None => false,
+        },
         Spec::Ltl(formula) => {
             check_fairness(model, trace, &model.compassion)?;
             temporal::first_value(model, formula, trace) == Some(false)
         }
         Spec::Ctl(formula) => {
             check_fairness(model, trace, &[])?;
-            let value = temporal::first_value(model, formula, trace);
-            value.map_or_else(|| !temporal::one_path_refutes(formula), |holds| !holds)
+            match temporal::first_value(model, formula, trace) {
+                Some(holds) => !holds,
+                // Where the counterexample is a tree, one path of it cannot decide the formula.
+                None => !temporal::one_path_refutes(formula),
+            }
         }
         Spec::Shortest(..) | Spec::Longest(..) | Spec::Unsupported(_) => false,
     };
-    let last = trace.states.len() - 1;
     if shown {
-        Ok(())
-    } else {
-        Err(Mismatch::new(
-            last,
-            None,
-            "the property has not been violated",
-        ))
+        return Ok(());
     }
+    let last = trace.states.len() - 1;
+    Err(Mismatch::new(
+        last,
+        None,
+        "the property has not been violated",
+    ))
 }
 
 /// Checks that `trace` is a run up to a run-time error of the model in its last state or step, and
@@ -130,6 +77,7 @@ pub fn find_error(model: &Model, trace: &Trace) -> Result<RuntimeError, Mismatch
 /// Where an expression that only observes a run fails on it.
 #[derive(Clone, Debug)]
 pub struct ObservedFailure {
+    /// What fails.
     pub error: RuntimeError,
     /// The run as far as it takes to show the error.
     pub trace: Trace,
@@ -144,7 +92,7 @@ pub fn first_failure(
     let fallible: Vec<_> = observers
         .iter()
         .copied()
-        .filter(|&it| model.exprs.facts(it).can_fail)
+        .filter(|&observer| model.exprs.facts(observer).can_fail)
         .collect();
     if fallible.is_empty() {
         return None;
@@ -170,6 +118,7 @@ pub fn first_failure(
     None
 }
 
+/// Checks that the loop, if there is one, meets the model's justice and the given compassion.
 fn check_fairness(
     model: &Model,
     trace: &Trace,
@@ -190,15 +139,11 @@ fn check_fairness(
             "a loop starts that never meets a justice constraint",
         ));
     }
-    match compassion
-        .iter()
-        .find(|(premise, response)| recurs(premise) && !recurs(response))
-    {
-        Some((_, unmet)) => Err(Mismatch::new(
-            start,
-            unmet.span,
-            "a loop starts that breaks a compassion constraint",
-        )),
-        None => Ok(()),
+    for (premise, response) in compassion {
+        if recurs(premise) && !recurs(response) {
+            let reason = "a loop starts that breaks a compassion constraint";
+            return Err(Mismatch::new(start, response.span, reason));
+        }
     }
+    Ok(())
 }

@@ -1,6 +1,6 @@
 //! Follows a trace through the model's assignments and constraints.
 
-use super::{Mismatch, RuntimeError};
+use super::error::{Mismatch, RuntimeError};
 use crate::eval::{Evaluator, NoValue};
 use crate::expr::{Type, VarId};
 use crate::system::{Assignment, Model, VarKind, Variable};
@@ -20,42 +20,35 @@ pub(super) fn follow(model: &Model, trace: &Trace) -> Result<Option<RuntimeError
             "there is not one value for each variable",
         ));
     }
-    let mut walk = Walk {
+    let mut checker = RowChecker {
         model,
         rows,
         state: Evaluator::new(model),
         step: Evaluator::new(model),
     };
     for row in 0..last {
-        if let Some(error) = walk.enter(row)? {
-            return Err(unexpected(row, &error));
+        if let Some(error) = checker.enter(row)? {
+            return Err(Mismatch::unexpected(row, &error));
         }
     }
-    let error = walk.enter(last)?;
-    if let Some(start) = trace.loop_start {
-        let same = |(var, (a, b)): (&Variable, _)| var.kind == VarKind::Input || Value::eq(a, b);
-        if start >= last
-            || !model
-                .vars
-                .iter()
-                .zip(rows[start].iter().zip(&rows[last]))
-                .all(same)
-        {
-            return Err(Mismatch::new(last, None, "the loop does not close"));
-        }
+    let error = checker.enter(last)?;
+    if let Some(start) = trace.loop_start
+        && (start >= last || !same_state(model, &rows[start], &rows[last]))
+    {
+        return Err(Mismatch::new(last, None, "the loop does not close"));
     }
     Ok(error)
 }
 
-pub(super) fn unexpected(row: usize, error: &RuntimeError) -> Mismatch {
-    Mismatch::new(
-        row,
-        error.span,
-        format!("there is a run-time error: {}", error.cause),
-    )
+/// Whether two rows agree on everything but the inputs.
+fn same_state(model: &Model, a: &[Value], b: &[Value]) -> bool {
+    model
+        .var_ids()
+        .all(|id| model.var(id).kind == VarKind::Input || a[id.index()] == b[id.index()])
 }
 
-struct Walk<'a> {
+/// Checks that each row is an initial state, or a successor of the row before.
+struct RowChecker<'a> {
     model: &'a Model,
     rows: &'a [Vec<Value>],
     /// On the row being entered.
@@ -67,17 +60,21 @@ struct Walk<'a> {
 /// What the assignments make of a row.
 #[derive(Default)]
 struct Assigned {
+    /// The variables whose assignment has no value.
     undefined: Vec<VarId>,
+    /// The first run-time error in an assignment.
     error: Option<RuntimeError>,
+    /// The first variable whose value its assignment does not allow.
     mismatch: Option<Mismatch>,
 }
 
-impl Walk<'_> {
+impl RowChecker<'_> {
+    /// Checks one row, and returns the run-time error on the way into it, if there is one.
     fn enter(&mut self, row: usize) -> Result<Option<RuntimeError>, Mismatch> {
         // Types come first, since operators cannot be applied to values of the wrong one.
         self.check_values(row, |_, var, value| has_type(value, var.domain.ty()))?;
         // A failed variable holds an arbitrary value, which must neither cause nor hide another
-        // failure. Assignments form no circle, so each round settles one more level of them.
+        // failure. Assignments form no cycle, so each round settles one more level of them.
         let mut assigned = self.assign(row, &[]);
         let mut hidden = Vec::new();
         while assigned.undefined != hidden {
@@ -118,8 +115,10 @@ impl Walk<'_> {
         Ok(())
     }
 
+    /// Checks `row` against the assignments, with the values of the `hidden` variables unknown.
     fn assign(&mut self, row: usize, hidden: &[VarId]) -> Assigned {
-        let (model, now) = (self.model, &self.rows[row]);
+        let model = self.model;
+        let now = &self.rows[row];
         self.state.at(now, None).hide(hidden.iter().copied());
         if row > 0 {
             self.step
@@ -134,31 +133,35 @@ impl Walk<'_> {
                 (None, _) => (var.next, &mut self.step),
             };
             let value = &now[id.index()];
-            let broken = match assignment {
-                Some(assignment) => match permits(model, eval, var, assignment, value) {
-                    Ok(permitted) => {
-                        (!permitted).then_some((assignment.span, "breaks its assignment"))
-                    }
-                    Err(error) => {
+            let broken = if let Some(assignment) = assignment {
+                match check_assignment(model, eval, var, assignment, value) {
+                    AssignmentCheck::Allows => None,
+                    AssignmentCheck::Forbids => Some((assignment.span, "breaks its assignment")),
+                    AssignmentCheck::Undefined(error) => {
                         result.undefined.push(id);
                         result.error = result.error.or(error);
                         None
                     }
-                },
-                None if var.kind == VarKind::Frozen && row > 0 => (*value
-                    != self.rows[row - 1][id.index()])
-                .then_some((var.span, "is frozen, but changes")),
-                None => None,
+                }
+            } else if var.kind == VarKind::Frozen
+                && row > 0
+                && *value != self.rows[row - 1][id.index()]
+            {
+                Some((var.span, "is frozen, but changes"))
+            } else {
+                None
             };
-            if let Some((span, how)) = broken {
-                result.mismatch.get_or_insert_with(|| {
-                    Mismatch::new(row, span, format!("`{}` {how}", var.name))
-                });
+            if let Some((span, how)) = broken
+                && result.mismatch.is_none()
+            {
+                result.mismatch = Some(Mismatch::new(row, span, format!("`{}` {how}", var.name)));
             }
         }
         result
     }
 
+    /// Checks `INIT` or `TRANS`, and `INVAR`, where [`Self::assign`] left the evaluators. Returns
+    /// the first run-time error in them.
     fn check_constraints(&mut self, row: usize) -> Result<Option<RuntimeError>, Mismatch> {
         let model = self.model;
         let entry = if row == 0 {
@@ -201,31 +204,43 @@ fn has_type(value: &Value, ty: Type) -> bool {
     }
 }
 
-/// Whether `assignment` can give `value`. It fails with no error if it reads a variable that
-/// failed.
-fn permits(
+/// What an assignment says of the value that a trace gives its variable.
+enum AssignmentCheck {
+    Allows,
+    Forbids,
+    /// The assignment fails. It has no error of its own if it reads a variable that failed.
+    Undefined(Option<RuntimeError>),
+}
+
+fn check_assignment(
     model: &Model,
     eval: &mut Evaluator,
     var: &Variable,
     assignment: Assignment,
     value: &Value,
-) -> Result<bool, Option<RuntimeError>> {
-    let members = eval.members(assignment.value).map_err(|why| match why {
-        NoValue::Failed(failure) => Some(RuntimeError::of(model, failure)),
-        NoValue::Unknown => None,
-    })?;
-    if let Some(outside) = members
+) -> AssignmentCheck {
+    let members = match eval.members(assignment.value) {
+        Ok(members) => members,
+        Err(NoValue::Failed(failure)) => {
+            return AssignmentCheck::Undefined(Some(RuntimeError::of(model, failure)));
+        }
+        Err(NoValue::Unknown) => return AssignmentCheck::Undefined(None),
+    };
+    let outside = members
         .iter()
-        .find_map(|member| member.outside(&var.domain))
-    {
+        .find_map(|member| member.outside(&var.domain));
+    if let Some(outside) = outside {
         let text = outside.to_text(&model.symbols);
-        let cause = format!("the value {text} is out of range for `{}`", var.name);
-        return Err(Some(RuntimeError {
-            cause,
+        return AssignmentCheck::Undefined(Some(RuntimeError {
+            cause: format!("the value {text} is out of range for `{}`", var.name),
             span: assignment.span,
             value: Some(outside),
             undefined: Vec::new(),
         }));
     }
-    Ok(members.iter().any(|member| member.contains(value)))
+    if members.iter().any(|member| member.contains(value)) {
+        AssignmentCheck::Allows
+    } else {
+        AssignmentCheck::Forbids
+    }
 }

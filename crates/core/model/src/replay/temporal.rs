@@ -18,10 +18,11 @@ enum Truth {
 
 impl Truth {
     fn of(known: Option<bool>) -> Self {
-        known.map_or(
-            Self::Unknown,
-            |truth| if truth { Self::True } else { Self::False },
-        )
+        match known {
+            Some(false) => Self::False,
+            None => Self::Unknown,
+            Some(true) => Self::True,
+        }
     }
 
     fn known(self) -> Option<bool> {
@@ -31,15 +32,23 @@ impl Truth {
     fn not(self) -> Self {
         Self::of(self.known().map(|truth| !truth))
     }
+
+    fn iff(self, other: Self) -> Self {
+        match (self.known(), other.known()) {
+            (Some(a), Some(b)) => Self::of(Some(a == b)),
+            _ => Self::Unknown,
+        }
+    }
 }
 
-/// An infinite sequence: `values`, and then its last `period` values again and again.
+/// An ultimately periodic sequence: `values`, and then its last `period` values again and again.
 struct Signal {
     values: Vec<Truth>,
     period: usize,
 }
 
 impl Signal {
+    /// Drops the values that only repeat the period, so that the stem is as short as it can be.
     fn new(mut values: Vec<Truth>, period: usize) -> Self {
         while values.len() > period && values[values.len() - 1] == values[values.len() - 1 - period]
         {
@@ -50,14 +59,15 @@ impl Signal {
 
     fn at(&self, time: usize) -> Truth {
         let start = self.values.len() - self.period;
-        self.values[if time < start {
-            time
+        if time < start {
+            self.values[time]
         } else {
-            start + (time - start) % self.period
-        }]
+            self.values[start + (time - start) % self.period]
+        }
     }
 
-    /// The signal that follows `value`, which must repeat once `self` has, or `delay` steps later.
+    /// The signal `t -> value(t)`, which must be periodic at most `delay` steps after `self` is.
+    /// `value` is called for the times in order.
     fn derive(&self, delay: usize, value: impl FnMut(usize) -> Truth) -> Self {
         Self::new(
             (0..self.values.len() + delay).map(value).collect(),
@@ -65,6 +75,7 @@ impl Signal {
         )
     }
 
+    /// The one with the longer stem: both are periodic once it is.
     fn longer<'a>(&'a self, other: &'a Self) -> &'a Self {
         if self.values.len() < other.values.len() {
             other
@@ -77,10 +88,9 @@ impl Signal {
     fn backwards(&self, mut later: Truth, step: impl Fn(usize, Truth) -> Truth) -> Self {
         let length = self.values.len();
         let mut values = vec![later; length];
-        for time in (length - self.period..length)
-            .rev()
-            .chain((0..length).rev())
-        {
+        // A first pass over the loop finds the fixed point at its start.
+        let loop_times = length - self.period..length;
+        for time in loop_times.rev().chain((0..length).rev()) {
             later = step(time, later);
             values[time] = later;
         }
@@ -103,12 +113,14 @@ pub fn subformula_values(
     signals(model, formula, trace).iter().map(row).collect()
 }
 
+/// The value of the formula in the first state, if the run decides it.
 pub(super) fn first_value(model: &Model, formula: &Formula<ExprId>, trace: &Trace) -> Option<bool> {
     signals(model, formula, trace)[formula.root.index()]
         .at(0)
         .known()
 }
 
+/// The value of each subformula at every time, indexed by id.
 fn signals(model: &Model, formula: &Formula<ExprId>, trace: &Trace) -> Vec<Signal> {
     let period = trace
         .loop_start
@@ -139,15 +151,9 @@ fn signals(model: &Model, formula: &Formula<ExprId>, trace: &Trace) -> Vec<Signa
             Temporal::And(a, b) => of(a)
                 .longer(of(b))
                 .derive(0, |t| of(a).at(t).min(of(b).at(t))),
-            Temporal::Iff(a, b) => of(a).longer(of(b)).derive(0, |t| {
-                Truth::of(
-                    of(a)
-                        .at(t)
-                        .known()
-                        .zip(of(b).at(t).known())
-                        .map(|(a, b)| a == b),
-                )
-            }),
+            Temporal::Iff(a, b) => of(a)
+                .longer(of(b))
+                .derive(0, |t| of(a).at(t).iff(of(b).at(t))),
             Temporal::Until(a, b) | Temporal::Eu(a, b) => {
                 let elsewhere = if matches!(node, Temporal::Eu(..)) {
                     Truth::Unknown
@@ -170,16 +176,19 @@ fn signals(model: &Model, formula: &Formula<ExprId>, trace: &Trace) -> Vec<Signa
     done
 }
 
+/// The values of each atom along the stem and one lap of the loop.
 fn atom_values(model: &Model, formula: &Formula<ExprId>, trace: &Trace) -> Vec<Vec<Truth>> {
     let mut eval = Evaluator::new(model);
     let atoms: Vec<_> = formula.atoms().collect();
     let mut values = vec![Vec::new(); atoms.len()];
     let rows = trace.states.len();
-    for row in 0..if trace.loop_start.is_some() {
+    // The last row of a lasso repeats an earlier one. A finite trace gains the unknown state.
+    let times = if trace.loop_start.is_some() {
         rows - 1
     } else {
         rows + 1
-    } {
+    };
+    for row in 0..times {
         if row < rows {
             eval.at_row(&trace.states, row);
         } else {
@@ -192,36 +201,71 @@ fn atom_values(model: &Model, formula: &Formula<ExprId>, trace: &Trace) -> Vec<V
     values
 }
 
+/// Which verdicts on a CTL subformula have a linear witness: one path, and not a tree.
+#[derive(Clone, Copy)]
+struct LinearWitness {
+    /// It has no temporal operator, so one state decides it.
+    propositional: bool,
+    when_true: bool,
+    when_false: bool,
+}
+
+impl LinearWitness {
+    const PROPOSITIONAL: Self = Self {
+        propositional: true,
+        when_true: true,
+        when_false: true,
+    };
+    const NEVER: Self = Self::existential(false);
+
+    /// For an `E` formula, which no single path refutes.
+    const fn existential(when_true: bool) -> Self {
+        Self {
+            propositional: false,
+            when_true,
+            when_false: false,
+        }
+    }
+
+    fn not(self) -> Self {
+        Self {
+            when_true: self.when_false,
+            when_false: self.when_true,
+            ..self
+        }
+    }
+
+    fn and(self, other: Self) -> Self {
+        Self {
+            propositional: self.propositional && other.propositional,
+            // Two temporal conjuncts may need two different paths.
+            when_true: (self.propositional && other.when_true)
+                || (self.when_true && other.propositional),
+            when_false: self.when_false && other.when_false,
+        }
+    }
+}
+
 /// Whether a single path is enough to show that a CTL formula is false, whenever it is.
 pub(super) fn one_path_refutes(formula: &Formula<ExprId>) -> bool {
-    #[derive(Clone, Copy)]
-    struct Shape {
-        local: bool,
-        path_proves: bool,
-        path_refutes: bool,
-    }
-    let mut shapes: Vec<Shape> = Vec::new();
+    let mut done: Vec<LinearWitness> = Vec::new();
     for &node in formula.nodes() {
-        let of = |id: FormulaId| shapes[id.index()];
-        let (local, path_proves, path_refutes) = match node {
-            Temporal::True | Temporal::Atom(_) => (true, true, true),
-            Temporal::Not(a) => (of(a).local, of(a).path_refutes, of(a).path_proves),
-            Temporal::And(a, b) => {
-                let (a, b) = (of(a), of(b));
-                let proves = (a.local && b.path_proves) || (a.path_proves && b.local);
-                (a.local && b.local, proves, a.path_refutes && b.path_refutes)
+        let of = |id: FormulaId| done[id.index()];
+        let witness = match node {
+            Temporal::True | Temporal::Atom(_) => LinearWitness::PROPOSITIONAL,
+            Temporal::Not(a) => of(a).not(),
+            Temporal::And(a, b) => of(a).and(of(b)),
+            Temporal::Iff(a, b) if of(a).propositional && of(b).propositional => {
+                LinearWitness::PROPOSITIONAL
             }
-            Temporal::Iff(a, b) if of(a).local && of(b).local => (true, true, true),
-            Temporal::Ex(a) => (false, of(a).path_proves, false),
-            Temporal::Eu(a, b) => (false, of(a).local && of(b).path_proves, false),
-            Temporal::Eg(a) => (false, of(a).local, false),
-            _ => (false, false, false),
+            Temporal::Ex(a) => LinearWitness::existential(of(a).when_true),
+            Temporal::Eu(a, b) => {
+                LinearWitness::existential(of(a).propositional && of(b).when_true)
+            }
+            Temporal::Eg(a) => LinearWitness::existential(of(a).propositional),
+            _ => LinearWitness::NEVER,
         };
-        shapes.push(Shape {
-            local,
-            path_proves,
-            path_refutes,
-        });
+        done.push(witness);
     }
-    shapes[formula.root.index()].path_refutes
+    done[formula.root.index()].when_false
 }
