@@ -9,13 +9,18 @@ use rustc_hash::FxHashMap;
 use crate::aig::{Lit, Node};
 use crate::circuit::{Circuit, Frame, Group, Witness};
 
+/// A circuit reduced to a cone of influence, with the maps to and from the original.
 pub struct Cone {
+    /// The reduced circuit.
     pub circuit: Circuit,
     /// For each of the cone's latches, its index in the original circuit.
     pub latch_origins: Vec<usize>,
+    /// The same for its inputs.
     pub input_origins: Vec<usize>,
+    /// For each original node in the cone, its literal there.
     map: Vec<Lit>,
-    original_size: (usize, usize),
+    original_latch_count: usize,
+    original_input_count: usize,
 }
 
 /// For each node, whether `roots`, the constraints or, if `fair`, the fairness conditions depend on
@@ -23,27 +28,19 @@ pub struct Cone {
 pub fn influence(circuit: &Circuit, roots: impl IntoIterator<Item = Lit>, fair: bool) -> Vec<bool> {
     let mut domain_of = FxHashMap::default();
     for &domain in &circuit.domains {
-        domain_of.extend(
-            circuit
-                .leaves(domain)
-                .into_iter()
-                .map(|leaf| (leaf.node(), domain)),
-        );
+        for leaf in circuit.leaves(domain) {
+            domain_of.insert(leaf.node(), domain);
+        }
     }
     let mut stack: Vec<_> = roots.into_iter().collect();
-    stack.extend(
-        [&circuit.init, &circuit.invar, &circuit.trans]
-            .into_iter()
-            .flatten(),
-    );
+    stack.extend(&circuit.init);
+    stack.extend(&circuit.invar);
+    stack.extend(&circuit.trans);
     if fair {
         stack.extend(&circuit.justice);
-        stack.extend(
-            circuit
-                .compassion
-                .iter()
-                .flat_map(|&(often, then)| [often, then]),
-        );
+        for &(premise, response) in &circuit.compassion {
+            stack.extend([premise, response]);
+        }
     }
     let mut kept = vec![false; circuit.aig.nodes().len()];
     while let Some(lit) = stack.pop() {
@@ -55,11 +52,9 @@ pub fn influence(circuit: &Circuit, roots: impl IntoIterator<Item = Lit>, fair: 
             Node::Primed(latch) => stack.push(circuit.latches[latch as usize].current),
             Node::Latch(latch) => {
                 let latch = circuit.latches[latch as usize];
-                stack.extend(
-                    [latch.init, latch.next, domain_of.get(&lit.node()).copied()]
-                        .into_iter()
-                        .flatten(),
-                );
+                stack.extend(latch.init);
+                stack.extend(latch.next);
+                stack.extend(domain_of.get(&lit.node()));
             }
             _ => stack.extend(domain_of.get(&lit.node())),
         }
@@ -70,74 +65,74 @@ pub fn influence(circuit: &Circuit, roots: impl IntoIterator<Item = Lit>, fair: 
 /// The part of `circuit` that `roots` depend on. Unless `fair`, it has no fairness conditions.
 pub fn cone(circuit: &Circuit, roots: impl IntoIterator<Item = Lit>, fair: bool) -> Cone {
     let kept = influence(circuit, roots, fair);
-    let (mut small, mut map) = (Circuit::default(), vec![Lit::FALSE; kept.len()]);
-    let (mut latch_origins, mut input_origins) = (Vec::new(), Vec::new());
-    for (node, &kind) in circuit
-        .aig
-        .nodes()
-        .iter()
-        .enumerate()
-        .filter(|&(node, _)| kept[node])
-    {
-        match kind {
-            Node::And(a, b) => map[node] = small.aig.and(a.through(&map), b.through(&map)),
+    let mut cone = copy_nodes(circuit, &kept);
+    let reduced = &mut cone.circuit;
+    let copy = |lit: Lit| lit.through(&cone.map);
+    let copy_kept = |lits: &[Lit]| -> Vec<Lit> {
+        lits.iter()
+            .filter(|lit| kept[lit.node()])
+            .map(|&lit| copy(lit))
+            .collect()
+    };
+    for (latch, &origin) in reduced.latches.iter_mut().zip(&cone.latch_origins) {
+        latch.init = circuit.latches[origin].init.map(copy);
+        latch.next = circuit.latches[origin].next.map(copy);
+    }
+    reduced.domains = copy_kept(&circuit.domains);
+    reduced.init = copy_kept(&circuit.init);
+    reduced.invar = copy_kept(&circuit.invar);
+    reduced.trans = copy_kept(&circuit.trans);
+    if fair {
+        reduced.justice = copy_kept(&circuit.justice);
+        for &(premise, response) in &circuit.compassion {
+            reduced.compassion.push((copy(premise), copy(response)));
+        }
+    }
+    for group in &circuit.groups {
+        let bits = copy_kept(&group.bits);
+        if !bits.is_empty() {
+            reduced.groups.push(Group {
+                bits,
+                name: group.name.clone(),
+                ..*group
+            });
+        }
+    }
+    cone
+}
+
+/// A cone that has the `kept` nodes, in their order, but no functions or constraints yet.
+fn copy_nodes(circuit: &Circuit, kept: &[bool]) -> Cone {
+    let mut reduced = Circuit::default();
+    let mut map = vec![Lit::FALSE; kept.len()];
+    let mut latch_origins = Vec::new();
+    let mut input_origins = Vec::new();
+    for (index, &node) in circuit.aig.nodes().iter().enumerate() {
+        if !kept[index] {
+            continue;
+        }
+        match node {
+            Node::And(a, b) => map[index] = reduced.aig.and(a.through(&map), b.through(&map)),
             Node::Input(input) => {
                 input_origins.push(input as usize);
-                map[node] = small.add_input();
+                map[index] = reduced.add_input();
             }
             Node::Latch(latch) => {
                 latch_origins.push(latch as usize);
-                let copy = small.add_latch();
-                map[node] = small.latches[copy].current;
-                map[circuit.latches[latch as usize].primed.node()] = small.latches[copy].primed;
+                let copy = reduced.add_latch();
+                map[index] = reduced.latches[copy].current;
+                map[circuit.latches[latch as usize].primed.node()] = reduced.latches[copy].primed;
             }
             Node::False | Node::Primed(_) => {}
         }
     }
-    let copy = |lit: Lit| lit.through(&map);
-    let copy_all = |lits: &[Lit]| {
-        lits.iter()
-            .filter(|lit| kept[lit.node()])
-            .map(|&lit| copy(lit))
-            .collect::<Vec<_>>()
-    };
-    for (latch, &origin) in small.latches.iter_mut().zip(&latch_origins) {
-        (latch.init, latch.next) = (
-            circuit.latches[origin].init.map(copy),
-            circuit.latches[origin].next.map(copy),
-        );
-    }
-    small.domains = copy_all(&circuit.domains);
-    small.init = copy_all(&circuit.init);
-    small.invar = copy_all(&circuit.invar);
-    small.trans = copy_all(&circuit.trans);
-    if fair {
-        small.justice = copy_all(&circuit.justice);
-        small.compassion = circuit
-            .compassion
-            .iter()
-            .map(|&(often, then)| (copy(often), copy(then)))
-            .collect();
-    }
-    let groups = circuit
-        .groups
-        .iter()
-        .map(|group| (group, copy_all(&group.bits)))
-        .filter(|(_, bits)| !bits.is_empty());
-    small.groups = groups
-        .map(|(group, bits)| Group {
-            bits,
-            name: group.name.clone(),
-            ..*group
-        })
-        .collect();
-    let original_size = (circuit.latches.len(), circuit.inputs.len());
     Cone {
-        circuit: small,
+        circuit: reduced,
         latch_origins,
         input_origins,
         map,
-        original_size,
+        original_latch_count: circuit.latches.len(),
+        original_input_count: circuit.inputs.len(),
     }
 }
 
@@ -152,15 +147,22 @@ impl Cone {
     pub fn lift(&self, witness: &Witness) -> Witness {
         let spread = |values: &[Option<bool>], origins: &[usize], size: usize| {
             let mut all = vec![None; size];
-            origins
-                .iter()
-                .zip(values)
-                .for_each(|(&origin, &value)| all[origin] = value);
+            for (&origin, &value) in origins.iter().zip(values) {
+                all[origin] = value;
+            }
             all
         };
         let frames = witness.frames.iter().map(|frame| Frame {
-            latches: spread(&frame.latches, &self.latch_origins, self.original_size.0),
-            inputs: spread(&frame.inputs, &self.input_origins, self.original_size.1),
+            latches: spread(
+                &frame.latches,
+                &self.latch_origins,
+                self.original_latch_count,
+            ),
+            inputs: spread(
+                &frame.inputs,
+                &self.input_origins,
+                self.original_input_count,
+            ),
         });
         Witness {
             frames: frames.collect(),

@@ -22,73 +22,94 @@ pub fn reset_values(circuit: &Circuit) -> Vec<Option<bool>> {
     values
 }
 
+/// A literal's value in three-valued logic, where `None` is unknown.
+fn ternary_value(values: &[Option<bool>], lit: Lit) -> Option<bool> {
+    values[lit.node()].map(|value| value != lit.is_negated())
+}
+
 /// Latch literals that are true in every reachable state. Their conjunction is an inductive
 /// invariant. It finds more if the circuit is in functional form, since a primed latch counts as
 /// unknown.
 pub fn stuck_latches(circuit: &Circuit) -> Vec<Lit> {
-    let (nodes, reset) = (circuit.aig.nodes(), reset_values(circuit));
-    let of = |values: &[Option<bool>], lit: Lit| {
-        values[lit.node()].map(|value| value != lit.is_negated())
-    };
+    let nodes = circuit.aig.nodes();
+    let reset = reset_values(circuit);
     let evaluate = |values: &[Option<bool>], node: Node| match node {
         Node::False => Some(false),
         Node::Latch(latch) => reset[latch as usize],
         Node::Input(_) | Node::Primed(_) => None,
-        Node::And(a, b) => match (of(values, a), of(values, b)) {
+        Node::And(a, b) => match (ternary_value(values, a), ternary_value(values, b)) {
             (Some(false), _) | (_, Some(false)) => Some(false),
             (a, b) => a.and(b),
         },
     };
     let mut values = Vec::with_capacity(nodes.len());
-    nodes
-        .iter()
-        .for_each(|&node| values.push(evaluate(&values, node)));
-
-    // Values only ever become unknown, so each known node is worth a second look when an operand
-    // does.
-    let next = |latch: u32| {
-        circuit.latches[latch as usize]
-            .next
-            .unwrap_or(circuit.latches[latch as usize].primed)
-    };
-    let mut readers = Vec::new();
-    for (index, &node) in nodes
-        .iter()
-        .enumerate()
-        .filter(|&(index, _)| values[index].is_some())
-    {
-        match node {
-            Node::And(a, b) => readers.extend([(a.node(), index), (b.node(), index)]),
-            Node::Latch(latch) => readers.push((next(latch).node(), index)),
-            _ => {}
-        }
+    for &node in nodes {
+        values.push(evaluate(&values, node));
     }
-    readers.sort_unstable();
-    let mut doubtful: Vec<_> = circuit
+
+    // A worklist fixed point. Values only ever become unknown, so a known node needs a second look
+    // only when one of its operands does.
+    let fanout = Fanout::of_known_nodes(circuit, &values);
+    let mut worklist: Vec<_> = circuit
         .latches
         .iter()
         .map(|latch| latch.current.node())
         .collect();
-    while let Some(index) = doubtful.pop() {
+    while let Some(index) = worklist.pop() {
         let now = match nodes[index] {
-            Node::Latch(latch) => of(&values, next(latch)),
+            Node::Latch(latch) => ternary_value(&values, next_value(circuit, latch)),
             node => evaluate(&values, node),
         };
         if values[index].is_some() && now != values[index] {
             values[index] = None;
-            let from = &readers[readers.partition_point(|&(operand, _)| operand < index)..];
-            doubtful.extend(
-                from.iter()
-                    .take_while(|&&(operand, _)| operand == index)
-                    .map(|&(_, reader)| reader),
-            );
+            worklist.extend(fanout.readers(index));
         }
     }
-    circuit
-        .latches
-        .iter()
-        .filter_map(|latch| Some(latch.current.negate_if(!of(&values, latch.current)?)))
-        .collect()
+    let mut stuck = Vec::new();
+    for latch in &circuit.latches {
+        if let Some(value) = ternary_value(&values, latch.current) {
+            stuck.push(latch.current.negate_if(!value));
+        }
+    }
+    stuck
+}
+
+/// A latch's next-state function, or its primed value if it has none.
+fn next_value(circuit: &Circuit, latch: u32) -> Lit {
+    let latch = circuit.latches[latch as usize];
+    latch.next.unwrap_or(latch.primed)
+}
+
+/// Which nodes read which. A latch counts as a reader of its next value.
+struct Fanout {
+    /// `(operand, reader)`, sorted.
+    edges: Vec<(usize, usize)>,
+}
+
+impl Fanout {
+    fn of_known_nodes(circuit: &Circuit, values: &[Option<bool>]) -> Self {
+        let mut edges = Vec::new();
+        for (index, &node) in circuit.aig.nodes().iter().enumerate() {
+            if values[index].is_none() {
+                continue;
+            }
+            match node {
+                Node::And(a, b) => edges.extend([(a.node(), index), (b.node(), index)]),
+                Node::Latch(latch) => edges.push((next_value(circuit, latch).node(), index)),
+                _ => {}
+            }
+        }
+        edges.sort_unstable();
+        Self { edges }
+    }
+
+    fn readers(&self, node: usize) -> impl Iterator<Item = usize> {
+        let first = self.edges.partition_point(|&(operand, _)| operand < node);
+        self.edges[first..]
+            .iter()
+            .take_while(move |&&(operand, _)| operand == node)
+            .map(|&(_, reader)| reader)
+    }
 }
 
 /// The task with each `stuck` latch read as its constant. Latches and inputs keep their indices,
@@ -97,14 +118,15 @@ pub fn with_constants(task: &Task, stuck: &[Lit]) -> Task {
     let mut circuit = task.circuit.clone();
     let mut values = FxHashMap::default();
     for &lit in stuck {
+        let Some(index) = circuit.latch_index(lit) else {
+            continue;
+        };
+        let latch = circuit.latches[index];
+        let value = Lit::constant(!lit.is_negated());
         // A latch that only a constraint initialises stays, so that witnesses give its value.
-        let latch = circuit.latch_index(lit).map(|latch| circuit.latches[latch]);
-        if let Some(latch) =
-            latch.filter(|latch| latch.init.and_then(Lit::as_constant) == Some(!lit.is_negated()))
-        {
-            values.extend(
-                [latch.current, latch.primed].map(|leaf| (leaf, Lit::constant(!lit.is_negated()))),
-            );
+        if latch.init == Some(value) {
+            values.insert(latch.current, value);
+            values.insert(latch.primed, value);
         }
     }
     let nodes: Vec<_> = (0..circuit.aig.nodes().len())
@@ -113,7 +135,8 @@ pub fn with_constants(task: &Task, stuck: &[Lit]) -> Task {
     let map = circuit.substitute(&nodes, |leaf| values.get(&leaf).copied());
     let copy = |lit: Lit| lit.through(&map);
     for latch in &mut circuit.latches {
-        (latch.init, latch.next) = (latch.init.map(copy), latch.next.map(copy));
+        latch.init = latch.init.map(copy);
+        latch.next = latch.next.map(copy);
     }
     for lits in [
         &mut circuit.domains,
@@ -130,15 +153,14 @@ pub fn with_constants(task: &Task, stuck: &[Lit]) -> Task {
     }
     // A variable that is stuck at an unused code leaves no state. A domain must not be the one to
     // say so.
-    circuit.invar.extend(
-        circuit
-            .domains
-            .extract_if(.., |domain| *domain == Lit::FALSE),
-    );
-    circuit
-        .compassion
-        .iter_mut()
-        .for_each(|pair| *pair = (copy(pair.0), copy(pair.1)));
+    let unsatisfiable = circuit
+        .domains
+        .extract_if(.., |domain| *domain == Lit::FALSE);
+    circuit.invar.extend(unsatisfiable);
+    for (premise, response) in &mut circuit.compassion {
+        *premise = copy(*premise);
+        *response = copy(*response);
+    }
     // A condition on a step has to stay one, or its witness would end before that step.
     let copy_atom = |lit: Lit| {
         if task.circuit.reads_step(lit) {

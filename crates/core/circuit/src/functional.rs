@@ -9,97 +9,116 @@ use crate::aig::{Lit, Node};
 use crate::circuit::{Circuit, Frame, Witness};
 use crate::simulate::Simulation;
 
+/// A source circuit in functional form, with the map from the source's literals.
 pub struct Functional {
     /// It has the source's latches at the same indices, so invariants carry back as they are.
     pub circuit: Circuit,
+    /// For each node of the source, its literal here, once that is built.
     map: Vec<Option<Lit>>,
     /// For each latch, the input that flips it, if it has one.
     flips: Vec<Option<Lit>>,
 }
 
-/// The latch, and the value of the node when the latch changes, if the node compares a latch with
-/// its future.
-fn as_change(source: &Circuit, node: usize) -> Option<(usize, bool)> {
-    let (when, then, otherwise) = source.aig.as_ite(Lit::new(node, false))?;
-    match (source.aig.node(when), source.aig.node(then)) {
-        (Node::Latch(a), Node::Primed(b)) | (Node::Primed(a), Node::Latch(b))
-            if a == b && then == !otherwise =>
-        {
-            Some((a as usize, when.is_negated() != then.is_negated()))
+/// A node that compares a latch with its next value, as a frame condition does.
+struct ChangeTest {
+    latch: usize,
+    /// The node's value when the latch changes.
+    when_changed: bool,
+}
+
+impl ChangeTest {
+    fn of(source: &Circuit, node: usize) -> Option<Self> {
+        let (when, then, otherwise) = source.aig.as_ite(Lit::new(node, false))?;
+        match (source.aig.node(when), source.aig.node(then)) {
+            (Node::Latch(a), Node::Primed(b)) | (Node::Primed(a), Node::Latch(b))
+                if a == b && then == !otherwise =>
+            {
+                Some(Self {
+                    latch: a as usize,
+                    when_changed: when.is_negated() != then.is_negated(),
+                })
+            }
+            _ => None,
         }
-        _ => None,
     }
 }
 
+/// For each latch, whether an input will choose if it changes, and not what it becomes.
+fn latches_to_flip(source: &Circuit) -> Vec<bool> {
+    let is_open = |latch: usize| source.latches[latch].next.is_none();
+    let mut flipped = vec![false; source.latches.len()];
+    if !(0..source.latches.len()).any(is_open) {
+        return flipped;
+    }
+    for node in 0..source.aig.nodes().len() {
+        if let Some(test) = ChangeTest::of(source, node) {
+            flipped[test.latch] = is_open(test.latch);
+        }
+    }
+    // A variable's bits all flip or none does, so that false inputs keep it in its domain.
+    for &domain in &source.domains {
+        let bits: Vec<_> = source
+            .leaves(domain)
+            .into_iter()
+            .filter_map(|leaf| source.latch_index(leaf))
+            .collect();
+        let any = bits.iter().any(|&bit| flipped[bit]);
+        for bit in bits {
+            flipped[bit] = any && is_open(bit);
+        }
+    }
+    flipped
+}
+
 impl Functional {
+    /// The functional form of `source`, with its constraints and fairness but not its groups.
     pub fn new(source: &Circuit) -> Self {
-        let mut flipped = vec![false; source.latches.len()];
-        if source.latches.iter().any(|latch| latch.next.is_none()) {
-            let compared = (0..source.aig.nodes().len()).filter_map(|node| as_change(source, node));
-            compared.for_each(|(latch, _)| flipped[latch] = source.latches[latch].next.is_none());
-            // A variable's bits all flip or none does, so that false inputs keep it in its domain.
-            for &domain in &source.domains {
-                let bits: Vec<_> = source
-                    .leaves(domain)
-                    .into_iter()
-                    .filter_map(|it| source.latch_index(it))
-                    .collect();
-                let any = bits.iter().any(|&bit| flipped[bit]);
-                bits.iter()
-                    .for_each(|&bit| flipped[bit] = any && source.latches[bit].next.is_none());
+        let mut circuit = Circuit::default();
+        let mut flips = vec![None; source.latches.len()];
+        for (latch, flipped) in latches_to_flip(source).into_iter().enumerate() {
+            if flipped {
+                flips[latch] = Some(circuit.add_input());
             }
         }
-        let mut circuit = Circuit::default();
-        let flips = flipped
-            .into_iter()
-            .map(|flips| flips.then(|| circuit.add_input()))
-            .collect();
-        let mut flat = Self {
+        let mut this = Self {
             circuit,
             map: Vec::new(),
             flips,
         };
-        flat.update(source);
-        let lower = |lits: &[Lit]| lits.iter().map(|&lit| flat.lit(lit)).collect::<Vec<_>>();
-        let lists = [
-            &source.domains,
-            &source.init,
-            &source.invar,
-            &source.trans,
-            &source.justice,
-        ];
-        let lists = lists.map(|lits| lower(lits));
-        let compassion = source
-            .compassion
-            .iter()
-            .map(|&(often, then)| (flat.lit(often), flat.lit(then)))
-            .collect();
-        let circuit = &mut flat.circuit;
-        [
-            circuit.domains,
-            circuit.init,
-            circuit.invar,
-            circuit.trans,
-            circuit.justice,
-        ] = lists;
-        circuit.compassion = compassion;
-        flat
+        this.update(source);
+        this.circuit.domains = this.lits(&source.domains);
+        this.circuit.init = this.lits(&source.init);
+        this.circuit.invar = this.lits(&source.invar);
+        this.circuit.trans = this.lits(&source.trans);
+        this.circuit.justice = this.lits(&source.justice);
+        for &(premise, response) in &source.compassion {
+            let pair = (this.lit(premise), this.lit(response));
+            this.circuit.compassion.push(pair);
+        }
+        this
     }
 
     /// Takes in the gates, inputs and latches that the source has gained. It must have gained no
     /// constraint.
     pub fn update(&mut self, source: &Circuit) {
-        let (first_node, first_latch) = (self.map.len(), self.circuit.latches.len());
+        let first_node = self.map.len();
+        let first_latch = self.circuit.latches.len();
         self.map.resize(source.aig.nodes().len(), None);
         self.flips.resize(source.latches.len(), None);
-        (first_latch..source.latches.len()).for_each(|_| _ = self.circuit.add_latch());
+        for _ in first_latch..source.latches.len() {
+            self.circuit.add_latch();
+        }
         let mut stack = Vec::new();
         for node in first_node..self.map.len() {
             stack.push(node);
             while let Some(&node) = stack.last() {
-                match self.map[node].map_or_else(|| self.image(source, node), Ok) {
-                    Ok(image) => {
-                        self.map[node] = Some(image);
+                if self.map[node].is_some() {
+                    stack.pop();
+                    continue;
+                }
+                match self.translate(source, node) {
+                    Ok(lit) => {
+                        self.map[node] = Some(lit);
                         stack.pop();
                     }
                     Err(operand) => stack.push(operand),
@@ -113,10 +132,10 @@ impl Functional {
     }
 
     /// The node's literal here, or an operand that needs its own first.
-    fn image(&mut self, source: &Circuit, node: usize) -> Result<Lit, usize> {
+    fn translate(&mut self, source: &Circuit, node: usize) -> Result<Lit, usize> {
         let known = |lit: Lit| {
             self.map[lit.node()]
-                .map(|image| image.negate_if(lit.is_negated()))
+                .map(|known| known.negate_if(lit.is_negated()))
                 .ok_or(lit.node())
         };
         Ok(match source.aig.nodes()[node] {
@@ -136,8 +155,8 @@ impl Functional {
             },
             Node::And(a, b) => {
                 let flip =
-                    |(latch, changed): (usize, bool)| Some(self.flips[latch]?.negate_if(!changed));
-                match as_change(source, node).and_then(flip) {
+                    |test: ChangeTest| Some(self.flips[test.latch]?.negate_if(!test.when_changed));
+                match ChangeTest::of(source, node).and_then(flip) {
                     Some(flip) => flip,
                     None => self.circuit.aig.and(known(a)?, known(b)?),
                 }
@@ -146,15 +165,28 @@ impl Functional {
     }
 
     /// The literal here for one of the source's.
+    ///
+    /// # Panics
+    ///
+    /// If the source has gained its node since the last [`Self::update`].
     pub fn lit(&self, source: Lit) -> Lit {
         self.map[source.node()]
             .expect("`update` has seen the node")
             .negate_if(source.is_negated())
     }
 
+    /// [`Self::lit`] for each of `source`.
+    pub fn lits(&self, source: &[Lit]) -> Vec<Lit> {
+        source.iter().map(|&lit| self.lit(lit)).collect()
+    }
+
     /// A run of this circuit as a witness of `original`, which the source started as. It has one
     /// more frame: the state that the last inputs lead to. `visit` sees the values in each of the
     /// run's frames.
+    ///
+    /// # Panics
+    ///
+    /// If `run` is empty.
     pub fn lift(
         &self,
         original: &Circuit,
@@ -178,7 +210,7 @@ impl Functional {
                 frame.inputs = original
                     .inputs
                     .iter()
-                    .map(|it| Some(simulation.value(self.lit(it.lit))))
+                    .map(|input| Some(simulation.value(self.lit(input.lit))))
                     .collect();
                 simulation.advance();
             }
@@ -188,39 +220,5 @@ impl Functional {
             frames,
             loop_start: None,
         }
-    }
-}
-
-impl Circuit {
-    /// The index of the latch whose current value `lit` is or negates.
-    pub fn latch_index(&self, lit: Lit) -> Option<usize> {
-        if let Node::Latch(index) = self.aig.node(lit) {
-            Some(index as usize)
-        } else {
-            None
-        }
-    }
-
-    /// Adds a latch that starts as `initially`, and returns its value. [`Self::drive`] gives its
-    /// function.
-    pub fn add_flag(&mut self, initially: bool) -> Lit {
-        let index = self.add_latch();
-        self.latches[index].init = Some(Lit::constant(initially));
-        self.latches[index].current
-    }
-
-    pub fn drive(&mut self, latch: Lit, next: Lit) {
-        let index = self
-            .latch_index(latch)
-            .expect("only a latch has a next function");
-        self.latches[index].next = Some(next);
-    }
-
-    /// Adds a latch that is true once `event` has been. Returns it, and its next value.
-    pub fn add_sticky(&mut self, event: Lit) -> (Lit, Lit) {
-        let before = self.add_flag(false);
-        let by_now = self.aig.or(before, event);
-        self.drive(before, by_now);
-        (before, by_now)
     }
 }

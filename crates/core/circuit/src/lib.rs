@@ -2,6 +2,8 @@
 //!
 //! Internal to orbcheck: only the `orbcheck` crate has a stable API.
 
+#![warn(missing_docs)]
+
 pub mod aig;
 pub mod circuit;
 pub mod cone;
@@ -15,6 +17,7 @@ pub mod simulate;
 pub mod tableau;
 pub mod task;
 
+mod tuning;
 mod walk;
 
 pub use aig::{Aig, Lit, Node};

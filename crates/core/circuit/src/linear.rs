@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::aig::{Aig, Lit};
 use crate::circuit::Circuit;
+use crate::tuning::{CASE_SPLIT_STEPS, CASE_SPLIT_STEPS_PER_SUBFORMULA};
 
 /// For each subformula without a temporal operator, its literal.
 pub fn propositions(aig: &mut Aig, formula: &Formula<Lit>) -> Vec<Option<Lit>> {
@@ -30,7 +31,8 @@ pub fn propositions(aig: &mut Aig, formula: &Formula<Lit>) -> Vec<Option<Lit>> {
 /// The literal `p`, if the formula is `G p`, `AG p` or a conjunction of those.
 pub fn as_invariant(aig: &mut Aig, formula: &Formula<Lit>) -> Option<Lit> {
     let lits = propositions(aig, formula);
-    let (mut stack, mut holds) = (vec![formula.root], Vec::new());
+    let mut stack = vec![formula.root];
+    let mut holds = Vec::new();
     while let Some(id) = stack.pop() {
         match formula.get(id) {
             Temporal::And(a, b) => stack.extend([a, b]),
@@ -48,33 +50,61 @@ pub fn as_invariant(aig: &mut Aig, formula: &Formula<Lit>) -> Option<Lit> {
     Some(aig.all(holds))
 }
 
+/// A subformula or its negation, perhaps under a `G`.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Conjunct {
+    id: FormulaId,
+    truth: bool,
+    globally: bool,
+}
+
+impl Conjunct {
+    /// The conjunct as a formula of its own.
+    fn extract(self, whole: &Formula<Lit>) -> Formula<Lit> {
+        Formula::with(|part| {
+            let copy = copy_into(part, whole, self.id, &mut FxHashMap::default());
+            let signed = if self.truth { copy } else { part.not(copy) };
+            if self.globally {
+                part.globally(signed)
+            } else {
+                signed
+            }
+        })
+    }
+}
+
 /// Formulas whose conjunction is this LTL formula: `G (a & b)` is `G a` and `G b`.
 pub fn ltl_conjuncts(formula: &Formula<Lit>) -> Vec<Formula<Lit>> {
-    let (mut stack, mut found, mut seen) = (
-        vec![(formula.root, true, false)],
-        Vec::new(),
-        FxHashSet::default(),
-    );
     let lits = propositions(&mut Aig::default(), &formula.map_atoms(|_| Lit::TRUE));
-    while let Some((id, truth, always)) = stack.pop() {
-        match (formula.get(id), truth) {
-            _ if !seen.insert((id, truth, always)) => {}
-            (Temporal::Not(a), _) => stack.push((a, !truth, always)),
-            (Temporal::And(a, b), true) if lits[id.index()].is_none() => {
-                stack.extend([(b, true, always), (a, true, always)])
+    let is_temporal = |id: FormulaId| lits[id.index()].is_none();
+    let mut stack = vec![Conjunct {
+        id: formula.root,
+        truth: true,
+        globally: false,
+    }];
+    let mut seen = FxHashSet::default();
+    let mut found = Vec::new();
+    while let Some(conjunct) = stack.pop() {
+        if !seen.insert(conjunct) {
+            continue;
+        }
+        match (formula.get(conjunct.id), conjunct.truth) {
+            (Temporal::Not(id), truth) => stack.push(Conjunct {
+                id,
+                truth: !truth,
+                ..conjunct
+            }),
+            (Temporal::And(a, b), true) if is_temporal(conjunct.id) => {
+                stack.push(Conjunct { id: b, ..conjunct });
+                stack.push(Conjunct { id: a, ..conjunct });
             }
-            (Temporal::Until(a, b), false) if a == Formula::<Lit>::TRUE => {
-                stack.push((b, false, true))
-            }
-            _ => found.push(Formula::with(|part| {
-                let copy = copy_into(part, formula, id, &mut FxHashMap::default());
-                let signed = if truth { copy } else { part.not(copy) };
-                if always {
-                    part.globally(signed)
-                } else {
-                    signed
-                }
-            })),
+            // `!F b` is `G !b`.
+            (Temporal::Until(a, b), false) if a == Formula::<Lit>::TRUE => stack.push(Conjunct {
+                id: b,
+                truth: false,
+                globally: true,
+            }),
+            _ => found.push(conjunct.extract(formula)),
         }
     }
     found
@@ -93,51 +123,77 @@ fn copy_into(
         |atom| atom,
         |operand| deep(|| copy_into(to, from, operand, done)),
     );
-    *done.entry(id).or_insert(to.add(node))
+    let copy = to.add(node);
+    done.insert(id, copy);
+    copy
 }
 
 /// The LTL formula with the same verdict as a CTL one, under the same fairness.
 pub fn ctl_as_ltl(formula: &Formula<Lit>) -> Option<Formula<Lit>> {
-    Translation::run(formula, false)
+    Translation::run(formula, Logic::Ltl)
 }
 
 /// The CTL formula with the same verdict as an LTL one, under the same fairness.
 pub fn ltl_as_ctl(circuit: &Circuit, formula: &Formula<Lit>) -> Option<Formula<Lit>> {
-    Translation::run(formula, true)
-        .filter(|_| !formula.atoms().any(|atom| circuit.reads_step(atom)))
+    let translated = Translation::run(formula, Logic::Ctl)?;
+    // An atom of CTL speaks of a state, never of a step.
+    if formula.atoms().any(|atom| circuit.reads_step(atom)) {
+        return None;
+    }
+    Some(translated)
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Logic {
+    Ltl,
+    Ctl,
+}
+
+/// Rewrites the negation of a formula in the other logic. Its methods return `None` outside the
+/// common fragment.
 struct Translation<'a> {
     from: &'a Formula<Lit>,
     to: Formula<Lit>,
-    to_ctl: bool,
+    target: Logic,
     /// The copy of each subformula without a temporal operator.
-    plain: Vec<Option<FormulaId>>,
+    propositional: Vec<Option<FormulaId>>,
     done: FxHashMap<(FormulaId, bool), FormulaId>,
     /// Splitting into cases is exponential, so it gives up after a few times the size of the
     /// formula.
     splits_left: usize,
 }
 
+/// `whole`, which is `X operand`, must have the value `truth`.
+struct NextObligation {
+    whole: FormulaId,
+    operand: FormulaId,
+    truth: bool,
+}
+
 impl Translation<'_> {
-    fn run(from: &Formula<Lit>, to_ctl: bool) -> Option<Formula<Lit>> {
-        let (mut to, mut plain) = (Formula::default(), Vec::<Option<FormulaId>>::new());
+    fn run(from: &Formula<Lit>, target: Logic) -> Option<Formula<Lit>> {
+        let mut to = Formula::default();
+        let mut propositional: Vec<Option<FormulaId>> = Vec::new();
         for &node in from.nodes() {
             use Temporal::{And, Atom, Iff, Not, True};
-            let mut is_plain = matches!(node, True | Atom(_) | Not(_) | And(..) | Iff(..));
+            let mut is_propositional = matches!(node, True | Atom(_) | Not(_) | And(..) | Iff(..));
             let operand = |id: FormulaId| {
-                is_plain &= plain[id.index()].is_some();
-                plain[id.index()].unwrap_or(id)
+                is_propositional &= propositional[id.index()].is_some();
+                propositional[id.index()].unwrap_or(id)
             };
             let copy = node.map(|atom| atom, operand);
-            plain.push(is_plain.then(|| to.add(copy)));
+            propositional.push(if is_propositional {
+                Some(to.add(copy))
+            } else {
+                None
+            });
         }
-        let splits_left = 200 + 20 * plain.len();
+        let splits_left = CASE_SPLIT_STEPS + CASE_SPLIT_STEPS_PER_SUBFORMULA * propositional.len();
         let mut translation = Translation {
             from,
             to,
-            to_ctl,
-            plain,
+            target,
+            propositional,
             splits_left,
             done: FxHashMap::default(),
         };
@@ -146,15 +202,16 @@ impl Translation<'_> {
         Some(translation.to)
     }
 
-    fn plain(&mut self, id: FormulaId, truth: bool) -> Option<FormulaId> {
-        let copy = self.plain[id.index()]?;
+    /// The copy of a subformula that has no temporal operator, negated unless `truth`.
+    fn propositional(&mut self, id: FormulaId, truth: bool) -> Option<FormulaId> {
+        let copy = self.propositional[id.index()]?;
         Some(if truth { copy } else { self.to.not(copy) })
     }
 
     /// "Some path from here gives the subformula the value `truth`."
     fn path(&mut self, id: FormulaId, truth: bool) -> Option<FormulaId> {
         if let Some(known) = self
-            .plain(id, truth)
+            .propositional(id, truth)
             .or(self.done.get(&(id, truth)).copied())
         {
             return Some(known);
@@ -168,13 +225,19 @@ impl Translation<'_> {
     /// merged into one, and a disjunction among several obligations is split into cases.
     fn joint_path(&mut self, mut wanted: Vec<(FormulaId, bool)>) -> Option<FormulaId> {
         self.splits_left = self.splits_left.checked_sub(1)?;
-        let (mut now, mut next, mut others) = (Vec::new(), Vec::new(), Vec::new());
+        let mut now = Vec::new();
+        let mut next = Vec::new();
+        let mut others = Vec::new();
         while let Some((id, truth)) = wanted.pop() {
             match (self.from.get(id), truth) {
-                _ if self.plain[id.index()].is_some() => now.push((id, truth)),
+                _ if self.propositional[id.index()].is_some() => now.push((id, truth)),
                 (Temporal::Not(a), _) => wanted.push((a, !truth)),
                 (Temporal::And(a, b), true) => wanted.extend([(a, true), (b, true)]),
-                (Temporal::Next(a), _) => next.push(((id, truth), (a, truth))),
+                (Temporal::Next(a), _) => next.push(NextObligation {
+                    whole: id,
+                    operand: a,
+                    truth,
+                }),
                 _ => others.push((id, truth)),
             }
             self.splits_left = self.splits_left.checked_sub(1)?;
@@ -182,8 +245,8 @@ impl Translation<'_> {
         let mut result = match (&others[..], next.is_empty()) {
             ([], true) => Formula::<Lit>::TRUE,
             ([], false) => {
-                let rest =
-                    deep(|| self.joint_path(next.into_iter().map(|(_, inner)| inner).collect()))?;
+                let operands = next.into_iter().map(|due| (due.operand, due.truth));
+                let rest = deep(|| self.joint_path(operands.collect()))?;
                 self.to.add(Temporal::Ex(rest))
             }
             (&[(id, truth)], true) if !matches!(self.from.get(id), Temporal::Iff(..)) => {
@@ -198,38 +261,46 @@ impl Translation<'_> {
                     }
                     _ => return None,
                 };
-                others.extend(next.into_iter().map(|(whole, _)| whole));
+                others.extend(next.into_iter().map(|due| (due.whole, due.truth)));
                 let [one, other] =
                     cases.map(|case| deep(|| self.joint_path([case, others.clone()].concat())));
                 self.to.or(one?, other?)
             }
         };
         for (id, truth) in now {
-            let condition = self.plain(id, truth)?;
+            let condition = self.propositional(id, truth)?;
             result = self.to.and(condition, result);
         }
         Some(result)
     }
 
+    /// [`Self::path`] for a subformula that has a temporal operator.
     fn temporal_path(&mut self, id: FormulaId, truth: bool) -> Option<FormulaId> {
+        let to_ctl = self.target == Logic::Ctl;
         let node = match (self.from.get(id), truth) {
             (Temporal::Not(a), _) => return self.path(a, !truth),
-            (Temporal::And(..), true) if self.to_ctl => return self.joint_path(vec![(id, true)]),
+            (Temporal::And(..), true) if to_ctl => return self.joint_path(vec![(id, true)]),
             (Temporal::And(a, b), true) => {
-                self.plain[a.index()].or(self.plain[b.index()])?;
+                // Two temporal conjuncts of CTL may hold on different paths.
+                if self.propositional[a.index()].is_none()
+                    && self.propositional[b.index()].is_none()
+                {
+                    return None;
+                }
                 Temporal::And(self.path(a, true)?, self.path(b, true)?)
             }
             (Temporal::And(a, b), false) => {
-                let (a, b) = (self.path(a, false)?, self.path(b, false)?);
+                let a = self.path(a, false)?;
+                let b = self.path(b, false)?;
                 return Some(self.to.or(a, b));
             }
-            (Temporal::Iff(..), _) if self.to_ctl => return self.joint_path(vec![(id, truth)]),
-            (Temporal::Next(a), _) if self.to_ctl => Temporal::Ex(self.path(a, truth)?),
-            (Temporal::Until(a, b), true) if self.to_ctl => {
-                Temporal::Eu(self.plain(a, true)?, self.path(b, true)?)
+            (Temporal::Iff(..), _) if to_ctl => return self.joint_path(vec![(id, truth)]),
+            (Temporal::Next(a), _) if to_ctl => Temporal::Ex(self.path(a, truth)?),
+            (Temporal::Until(a, b), true) if to_ctl => {
+                Temporal::Eu(self.propositional(a, true)?, self.path(b, true)?)
             }
-            (Temporal::Until(a, b), false) if self.to_ctl => {
-                let missing = self.plain(b, false)?;
+            (Temporal::Until(a, b), false) if to_ctl => {
+                let missing = self.propositional(b, false)?;
                 let forever = self.to.add(Temporal::Eg(missing));
                 if a == Formula::<Lit>::TRUE {
                     return Some(forever);
@@ -241,9 +312,11 @@ impl Translation<'_> {
             }
             (Temporal::Ex(a), true) => Temporal::Next(self.path(a, true)?),
             (Temporal::Eu(a, b), true) => {
-                Temporal::Until(self.plain(a, true)?, self.path(b, true)?)
+                Temporal::Until(self.propositional(a, true)?, self.path(b, true)?)
             }
-            (Temporal::Eg(a), true) => return self.plain(a, true).map(|a| self.to.globally(a)),
+            (Temporal::Eg(a), true) => {
+                return self.propositional(a, true).map(|a| self.to.globally(a));
+            }
             _ => return None,
         };
         Some(self.to.add(node))

@@ -1,4 +1,5 @@
-//! LTL reduced to the reachability of one literal, in three ways.
+//! LTL reduced to the reachability of one literal, in three ways: bad prefixes ([`Prefix`]),
+//! liveness-to-safety ([`Lassos`]) and k-liveness ([`Rounds`]).
 //!
 //! Each only adds latches and inputs that watch the circuit, so a witness carries back by dropping
 //! them.
@@ -7,26 +8,28 @@ use orbcheck_model::Formula;
 use rustc_hash::FxHashMap;
 
 use crate::aig::Lit;
-use crate::circuit::Circuit;
+use crate::circuit::{Circuit, StickyLatch};
 use crate::cone::influence;
 use crate::monitor::{Monitor, monitor};
 
-/// A finite prefix that violates the formula, provided that it extends to a fair path.
+/// A bad prefix: a finite run that violates the formula, provided that it extends to a fair path.
 pub struct Prefix {
+    /// The run so far is such a prefix.
     pub bad: Lit,
     /// Over latches: once false, `bad` is never true.
     pub alive: Lit,
 }
 
 impl Prefix {
+    /// Adds a monitor for the bad prefixes of `formula`.
     pub fn new(circuit: &mut Circuit, formula: &Formula<Lit>) -> Self {
         let watch = monitor(circuit, formula, &mut |_, latch| latch);
         Self::of(circuit, formula, watch.fails, watch.done)
     }
 
     fn of(circuit: &mut Circuit, formula: &Formula<Lit>, fails: Lit, done: Lit) -> Self {
-        let (failed, fails_by_now) = circuit.add_sticky(fails);
-        let mut bad = circuit.aig.and(done, !fails_by_now);
+        let failed = circuit.add_sticky(fails);
+        let mut bad = circuit.aig.and(done, !failed.by_now);
         // What the formula says of a step counts only once that step has been taken.
         if bad != Lit::FALSE && formula.atoms().any(|atom| circuit.reads_step(atom)) {
             let delayed = circuit.add_flag(false);
@@ -35,7 +38,7 @@ impl Prefix {
         }
         Self {
             bad,
-            alive: !failed,
+            alive: !failed.before,
         }
     }
 }
@@ -46,7 +49,7 @@ fn moving_latches(circuit: &Circuit, formula: &Formula<Lit>) -> Vec<Lit> {
     let moving = circuit
         .latches
         .iter()
-        .filter(|it| kept[it.current.node()] && it.next != Some(it.current));
+        .filter(|latch| kept[latch.current.node()] && latch.next != Some(latch.current));
     moving.map(|latch| latch.current).collect()
 }
 
@@ -59,28 +62,28 @@ fn add_frozen(circuit: &mut Circuit) -> Lit {
 
 /// A guess of the state in which the loop starts.
 #[derive(Clone, Copy)]
-struct Loop {
+struct LoopGuess {
+    /// The loop starts in this step.
     starts: Lit,
+    /// It has started, in this step or before.
     inside: Lit,
-    /// The circuit is back in that state, and has been just since.
+    /// The circuit is back in that state, and has met every justice condition since.
     closes: Lit,
-    /// It has been compassionate since.
+    /// Each compassion pair whose premise has been met since has had its response met too.
     compassionate: Lit,
 }
 
-impl Loop {
+impl LoopGuess {
     fn new(circuit: &mut Circuit, latches: &[Lit]) -> Self {
         let mut same = Vec::new();
         for &latch in latches {
             let guess = add_frozen(circuit);
             same.push(circuit.aig.iff(latch, guess));
         }
-        let (there, wanted, started) = (
-            circuit.aig.all(same),
-            circuit.add_input(),
-            circuit.add_flag(false),
-        );
-        let starts = circuit.aig.all([there, wanted, !started]);
+        let at_guess = circuit.aig.all(same);
+        let wanted = circuit.add_input();
+        let started = circuit.add_flag(false);
+        let starts = circuit.aig.all([at_guess, wanted, !started]);
         let inside = circuit.aig.or(started, starts);
         circuit.drive(started, inside);
         let mut this = Self {
@@ -89,16 +92,17 @@ impl Loop {
             closes: Lit::TRUE,
             compassionate: Lit::TRUE,
         };
-        let just: Vec<_> = circuit
-            .justice
-            .clone()
-            .into_iter()
-            .map(|lit| this.seen(circuit, lit))
-            .collect();
-        this.closes = circuit.aig.all(just.into_iter().chain([there, started]));
-        for (often, then) in circuit.compassion.clone() {
-            let (often, then) = (this.seen(circuit, often), this.seen(circuit, then));
-            let answered = circuit.aig.implies(often, then);
+        let mut justice_seen = Vec::new();
+        for condition in circuit.justice.clone() {
+            justice_seen.push(this.seen(circuit, condition));
+        }
+        this.closes = circuit
+            .aig
+            .all(justice_seen.into_iter().chain([at_guess, started]));
+        for (premise, response) in circuit.compassion.clone() {
+            let premise_seen = this.seen(circuit, premise);
+            let response_seen = this.seen(circuit, response);
+            let answered = circuit.aig.implies(premise_seen, response_seen);
             this.compassionate = circuit.aig.and(this.compassionate, answered);
         }
         this
@@ -107,22 +111,59 @@ impl Loop {
     /// A latch that says that `event` has happened in the loop.
     fn seen(&self, circuit: &mut Circuit, event: Lit) -> Lit {
         let counts = circuit.aig.and(self.inside, event);
-        circuit.add_sticky(counts).0
+        circuit.add_sticky(counts).before
     }
 }
 
 /// Liveness-to-safety (Biere, Artho and Schuppan, 2002). Formulas with one cone share the guess of
 /// the loop.
 #[derive(Default)]
-pub struct Lassos(FxHashMap<Vec<Lit>, Loop>);
+pub struct Lassos {
+    /// By the latches that the loop repeats.
+    guesses: FxHashMap<Vec<Lit>, LoopGuess>,
+}
 
+/// The outputs of liveness-to-safety for one formula.
 pub struct Lasso {
     /// Over latches: the run is a fair lasso that violates the formula.
     pub closed: Lit,
     /// True from the loop's first frame on.
     pub inside: Lit,
-    /// Its `alive` speaks for `closed` too.
+    /// The bad prefixes of the same formula. Its `alive` speaks for `closed` too.
     pub prefix: Prefix,
+}
+
+/// One copy of the monitor, which follows one lap of the loop.
+struct Lap {
+    monitor: Monitor,
+    obligations: Vec<GuessedObligation>,
+}
+
+/// A latch of a monitor, and a frozen guess of its value at the start of the lap.
+struct GuessedObligation {
+    latch: Lit,
+    guessed: Lit,
+}
+
+impl Lap {
+    /// Only the first lap also follows the stem, and so keeps the obligations that arose there.
+    fn new(circuit: &mut Circuit, formula: &Formula<Lit>, starts: Lit, is_first: bool) -> Self {
+        let mut obligations = Vec::new();
+        let monitor = monitor(circuit, formula, &mut |circuit, latch| {
+            let guessed = add_frozen(circuit);
+            obligations.push(GuessedObligation { latch, guessed });
+            let at_start = if is_first {
+                circuit.aig.or(guessed, latch)
+            } else {
+                guessed
+            };
+            circuit.aig.ite(starts, at_start, latch)
+        });
+        Self {
+            monitor,
+            obligations,
+        }
+    }
 }
 
 impl Lassos {
@@ -137,52 +178,35 @@ impl Lassos {
         extra_laps: usize,
     ) -> Lasso {
         let guess = *self
-            .0
+            .guesses
             .entry(moving_latches(circuit, formula))
-            .or_insert_with_key(|it| Loop::new(circuit, it));
-        // Each lap starts from guessed debts, which must cover those that the lap before ends with.
-        let mut laps: Vec<(Monitor, Vec<(Lit, Lit)>)> = Vec::new();
-        for lap in 0..=extra_laps {
-            let mut debts = Vec::new();
-            let watch = monitor(circuit, formula, &mut |circuit, latch| {
-                let guessed = add_frozen(circuit);
-                debts.push((latch, guessed));
-                let kept = if lap == 0 {
-                    circuit.aig.or(guessed, latch)
-                } else {
-                    guessed
-                };
-                circuit.aig.ite(guess.starts, kept, latch)
-            });
-            laps.push((watch, debts));
+            .or_insert_with_key(|latches| LoopGuess::new(circuit, latches));
+        let mut laps = Vec::new();
+        for index in 0..=extra_laps {
+            laps.push(Lap::new(circuit, formula, guess.starts, index == 0));
         }
-        let mut conditions = vec![
-            guess.closes,
-            if compassion {
-                guess.compassionate
-            } else {
-                Lit::TRUE
-            },
-        ];
-        for (lap, (_, debts)) in laps.iter().enumerate() {
-            let following = debts.iter().zip(&laps[extra_laps.min(lap + 1)].1);
-            conditions.extend(
-                following.map(|(&(debt, _), &(_, guessed))| circuit.aig.implies(debt, guessed)),
-            );
+        let mut conditions = vec![guess.closes];
+        if compassion {
+            conditions.push(guess.compassionate);
         }
-        conditions.extend(
-            laps[extra_laps]
-                .0
-                .justice
-                .iter()
-                .map(|&lit| guess.seen(circuit, lit)),
-        );
-        let later = circuit
+        // The obligations that a lap ends with must be among those that the next one starts from.
+        // The last lap follows itself.
+        for (index, lap) in laps.iter().enumerate() {
+            let following = &laps[extra_laps.min(index + 1)];
+            for (end, start) in lap.obligations.iter().zip(&following.obligations) {
+                conditions.push(circuit.aig.implies(end.latch, start.guessed));
+            }
+        }
+        for &condition in &laps[extra_laps].monitor.justice {
+            conditions.push(guess.seen(circuit, condition));
+        }
+        let first = &laps[0].monitor;
+        let later_fails = circuit
             .aig
-            .any(laps[1..].iter().map(|(watch, _)| watch.fails));
-        let later = circuit.aig.and(later, guess.inside);
-        let fails = circuit.aig.or(laps[0].0.fails, later);
-        let prefix = Prefix::of(circuit, formula, fails, laps[0].0.done);
+            .any(laps[1..].iter().map(|lap| lap.monitor.fails));
+        let fails_in_loop = circuit.aig.and(later_fails, guess.inside);
+        let fails = circuit.aig.or(first.fails, fails_in_loop);
+        let prefix = Prefix::of(circuit, formula, fails, first.done);
         conditions.push(prefix.alive);
         Lasso {
             closed: circuit.aig.all(conditions),
@@ -192,33 +216,38 @@ impl Lassos {
     }
 }
 
-/// A literal that stays false once it is, and others. A path violates the formula, and is
-/// compassionate if `compassion`, exactly if some run along it makes all of them true infinitely
-/// often.
-pub fn acceptance(
-    circuit: &mut Circuit,
-    formula: &Formula<Lit>,
-    compassion: bool,
-) -> (Lit, Vec<Lit>) {
+/// A generalised Büchi condition: a run is accepted if `alive` and each of `justice` are true
+/// infinitely often.
+pub struct Acceptance {
+    /// It stays false once it is.
+    pub alive: Lit,
+    /// The conditions of the monitor and of compassion. The circuit's own are not among them.
+    pub justice: Vec<Lit>,
+}
+
+/// Adds a monitor that has an accepted run along a path exactly if the path violates the formula,
+/// and is compassionate if `compassion`.
+pub fn acceptance(circuit: &mut Circuit, formula: &Formula<Lit>, compassion: bool) -> Acceptance {
     let Monitor {
         mut fails,
         mut justice,
         ..
     } = monitor(circuit, formula, &mut |_, latch| latch);
-    for (often, then) in circuit
-        .compassion
-        .clone()
-        .into_iter()
-        .filter(|_| compassion)
-    {
-        // Either `then` recurs, or from some step on `often` never happens.
-        let promise = circuit.add_input();
-        let (_, calm) = circuit.add_sticky(promise);
-        let broken = circuit.aig.and(calm, often);
-        fails = circuit.aig.or(fails, broken);
-        justice.push(circuit.aig.or(calm, then));
+    if compassion {
+        // Compassion as justice: either the response recurs, or from some guessed step on the
+        // premise never holds.
+        for (premise, response) in circuit.compassion.clone() {
+            let promise = circuit.add_input();
+            let promised = circuit.add_sticky(promise).by_now;
+            let broken = circuit.aig.and(promised, premise);
+            fails = circuit.aig.or(fails, broken);
+            justice.push(circuit.aig.or(promised, response));
+        }
     }
-    (!circuit.add_sticky(fails).1, justice)
+    Acceptance {
+        alive: !circuit.add_sticky(fails).by_now,
+        justice,
+    }
 }
 
 /// k-liveness (Claessen and Sörensson, FMCAD 2012): the formula holds if the number of rounds, in
@@ -235,33 +264,39 @@ pub struct Rounds {
 }
 
 impl Rounds {
+    /// Adds a monitor for the formula, and the latches that tell when a round ends. Nothing counts
+    /// rounds until [`Self::count_more`].
     pub fn new(circuit: &mut Circuit, formula: &Formula<Lit>, compassion: bool) -> Self {
-        let (mut latches, first_new) = (moving_latches(circuit, formula), circuit.latches.len());
-        let (alive, mut justice) = acceptance(circuit, formula, compassion);
+        let mut latches = moving_latches(circuit, formula);
+        let first_new = circuit.latches.len();
+        let Acceptance { alive, mut justice } = acceptance(circuit, formula, compassion);
         latches.extend(
             circuit.latches[first_new..]
                 .iter()
                 .map(|latch| latch.current),
         );
         justice.extend(&circuit.justice);
-        let mut flags = Vec::new();
+
+        // Degeneralisation: a latch for each condition records that this round has met it. A lone
+        // condition ends the round at once, so it needs none.
+        let mut met = Vec::new();
         for &condition in &justice {
             let before = if justice.len() > 1 {
                 circuit.add_flag(false)
             } else {
                 Lit::FALSE
             };
-            flags.push((before, circuit.aig.or(before, condition)));
+            let by_now = circuit.aig.or(before, condition);
+            met.push(StickyLatch { before, by_now });
         }
         let ends = circuit
             .aig
-            .all(flags.iter().map(|&(_, by_now)| by_now).chain([alive]));
-        for (before, by_now) in flags
-            .into_iter()
-            .filter(|&(before, _)| before != Lit::FALSE)
-        {
-            let kept = circuit.aig.and(by_now, !ends);
-            circuit.drive(before, kept);
+            .all(met.iter().map(|flag| flag.by_now).chain([alive]));
+        if justice.len() > 1 {
+            for flag in met {
+                let kept = circuit.aig.and(flag.by_now, !ends);
+                circuit.drive(flag.before, kept);
+            }
         }
         Self {
             ends,
@@ -276,7 +311,8 @@ impl Rounds {
     pub fn count_more(&mut self, circuit: &mut Circuit) -> Lit {
         for _ in 0..=self.count / 2 {
             let event = circuit.aig.and(self.counted, self.ends);
-            (self.counted, self.count) = (circuit.add_sticky(event).0, self.count + 1);
+            self.counted = circuit.add_sticky(event).before;
+            self.count += 1;
         }
         self.counted
     }

@@ -3,14 +3,17 @@
 //!
 //! The root is *requested* in the first step, and each subformula hands requests down to its
 //! operands, or on to the next step. It adds no constraint: a request that is not met only raises
-//! `fails`. Every latch is a *debt*, so that setting more of them can lose a violation but never
-//! invent one.
+//! `fails`. Every latch is an *obligation*, so that setting more of them can lose a violation but
+//! never invent one.
+
+use std::ops::{Index, IndexMut};
 
 use orbcheck_model::{Formula, FormulaId, Temporal};
 
 use crate::aig::Lit;
 use crate::circuit::Circuit;
 
+/// The outputs of a monitor circuit.
 pub struct Monitor {
     /// A request is not met in this step, so the run so far shows nothing.
     pub fails: Lit,
@@ -20,23 +23,62 @@ pub struct Monitor {
     pub justice: Vec<Lit>,
 }
 
-/// For each subformula, whether it is needed false and whether it is needed true.
-fn polarities(formula: &Formula<Lit>) -> Vec<[bool; 2]> {
-    let mut needed = vec![[false; 2]; formula.nodes().len()];
-    needed[formula.root.index()][0] = true;
+/// One `T` for a subformula being false and one for it being true, indexed by that truth value.
+#[derive(Clone, Copy)]
+struct ByPolarity<T> {
+    negative: T,
+    positive: T,
+}
+
+impl<T: Copy> ByPolarity<T> {
+    fn both(value: T) -> Self {
+        Self {
+            negative: value,
+            positive: value,
+        }
+    }
+}
+
+impl<T> Index<bool> for ByPolarity<T> {
+    type Output = T;
+
+    fn index(&self, truth: bool) -> &T {
+        if truth {
+            &self.positive
+        } else {
+            &self.negative
+        }
+    }
+}
+
+impl<T> IndexMut<bool> for ByPolarity<T> {
+    fn index_mut(&mut self, truth: bool) -> &mut T {
+        if truth {
+            &mut self.positive
+        } else {
+            &mut self.negative
+        }
+    }
+}
+
+/// For each subformula, the polarities in which it occurs in the negation of the formula.
+fn polarities(formula: &Formula<Lit>) -> Vec<ByPolarity<bool>> {
+    let mut needed = vec![ByPolarity::both(false); formula.nodes().len()];
+    needed[formula.root.index()].negative = true;
     for (index, &node) in formula.nodes().iter().enumerate().rev() {
-        let [when_false, when_true] = needed[index];
+        let own = needed[index];
         let below = match node {
-            Temporal::Not(_) => [when_true, when_false],
-            Temporal::Iff(..) => [when_false || when_true; 2],
-            _ => [when_false, when_true],
+            Temporal::Not(_) => ByPolarity {
+                negative: own.positive,
+                positive: own.negative,
+            },
+            Temporal::Iff(..) => ByPolarity::both(own.negative || own.positive),
+            _ => own,
         };
-        let pass_down = |operand: FormulaId| {
-            let own = &mut needed[operand.index()];
-            *own = [own[0] || below[0], own[1] || below[1]];
-            operand
-        };
-        node.map(|atom| atom, pass_down);
+        for operand in node.operands() {
+            needed[operand.index()].negative |= below.negative;
+            needed[operand.index()].positive |= below.positive;
+        }
     }
     needed
 }
@@ -44,63 +86,64 @@ fn polarities(formula: &Formula<Lit>) -> Vec<[bool; 2]> {
 /// Whether every violation of the formula has a finite prefix on which a monitor is `done`.
 pub fn is_safety(formula: &Formula<Lit>) -> bool {
     let mut nodes = formula.nodes().iter().zip(polarities(formula));
-    !nodes.any(|(node, [when_false, _])| when_false && matches!(node, Temporal::Until(..)))
+    !nodes.any(|(node, needed)| needed.negative && matches!(node, Temporal::Until(..)))
 }
 
 /// How deeply past operators nest.
 pub fn past_depth(formula: &Formula<Lit>) -> usize {
     let mut depths: Vec<usize> = Vec::new();
     for &node in formula.nodes() {
-        let mut deepest = 0;
-        let look = |operand: FormulaId| {
-            deepest = deepest.max(depths[operand.index()]);
-            operand
-        };
-        node.map(|atom| atom, look);
-        depths.push(
-            deepest + usize::from(matches!(node, Temporal::Yesterday(_) | Temporal::Since(..))),
-        );
+        let deepest = node.operands().map(|operand| depths[operand.index()]).max();
+        let is_past = matches!(node, Temporal::Yesterday(_) | Temporal::Since(..));
+        depths.push(deepest.unwrap_or(0) + usize::from(is_past));
     }
     depths[formula.root.index()]
 }
 
 /// Adds a monitor to the circuit. `read` is given each new latch, and returns what stands for its
 /// value. Two monitors of one formula make their latches in the same order.
+///
+/// # Panics
+///
+/// If the formula has a CTL operator.
 pub fn monitor(
     circuit: &mut Circuit,
     formula: &Formula<Lit>,
     read: &mut dyn FnMut(&mut Circuit, Lit) -> Lit,
 ) -> Monitor {
     let count = formula.nodes().len();
-    let (values, requests) = (vec![[None; 2]; count], vec![[Lit::FALSE; 2]; count]);
-    let (unmet, handed_on, justice) = Default::default();
-    let mut builder = Builder {
+    let mut builder = MonitorBuilder {
         circuit,
         read,
-        values,
-        requests,
-        unmet,
-        handed_on,
-        justice,
+        values: vec![ByPolarity::both(None); count],
+        requests: vec![ByPolarity::both(Lit::FALSE); count],
+        unmet: Vec::new(),
+        handed_on: Vec::new(),
+        justice: Vec::new(),
     };
-    let needed = polarities(formula).into_iter().enumerate();
-    let cases = needed.flat_map(|(index, needed)| {
-        (0..2)
-            .filter(move |&it| needed[it])
-            .map(move |it| (index, it))
-    });
-    let cases: Vec<_> = cases.collect();
-    for &(index, truth) in &cases {
-        builder.values[index][truth] = builder.evaluate(formula.nodes()[index], truth == 1);
+    let mut occurrences = Vec::new();
+    for (index, needed) in polarities(formula).into_iter().enumerate() {
+        for truth in [false, true] {
+            if needed[truth] {
+                occurrences.push((index, truth));
+            }
+        }
     }
-    let (latch, first) = builder.debt(true);
-    builder.circuit.drive(latch, Lit::FALSE);
-    builder.request(formula.root, false, first, Lit::TRUE);
-    for &(index, truth) in cases.iter().rev() {
+
+    // Values flow up from the atoms.
+    for &(index, truth) in &occurrences {
+        builder.values[index][truth] = builder.evaluate(formula.nodes()[index], truth);
+    }
+
+    // Requests flow down from the root.
+    let first = builder.add_obligation(true);
+    builder.circuit.drive(first.latch, Lit::FALSE);
+    builder.request(formula.root, false, first.value, Lit::TRUE);
+    for &(index, truth) in occurrences.iter().rev() {
         let asked = builder.requests[index][truth];
         match builder.values[index][truth] {
             Some(value) => builder.unmet.push(builder.circuit.aig.and(asked, !value)),
-            None => builder.serve(formula.nodes()[index], truth == 1, asked),
+            None => builder.serve(formula.nodes()[index], truth, asked),
         }
     }
     let aig = &mut builder.circuit.aig;
@@ -111,23 +154,33 @@ pub fn monitor(
     }
 }
 
-struct Builder<'a> {
+/// A latch of the monitor, which is set while something is owed.
+struct Obligation {
+    latch: Lit,
+    /// What the monitor reads in its place.
+    value: Lit,
+}
+
+struct MonitorBuilder<'a> {
     circuit: &'a mut Circuit,
     read: &'a mut dyn FnMut(&mut Circuit, Lit) -> Lit,
     /// By subformula and truth value: a literal that implies it, if that needs no look at the
     /// future.
-    values: Vec<[Option<Lit>; 2]>,
-    requests: Vec<[Lit; 2]>,
+    values: Vec<ByPolarity<Option<Lit>>>,
+    /// By subformula and truth value: when it must have that value.
+    requests: Vec<ByPolarity<Lit>>,
+    /// The disjuncts of [`Monitor::fails`].
     unmet: Vec<Lit>,
+    /// The requests for the next step.
     handed_on: Vec<Lit>,
     justice: Vec<Lit>,
 }
 
-impl Builder<'_> {
-    /// A new latch, and what stands for its value.
-    fn debt(&mut self, initially: bool) -> (Lit, Lit) {
+impl MonitorBuilder<'_> {
+    fn add_obligation(&mut self, initially: bool) -> Obligation {
         let latch = self.circuit.add_flag(initially);
-        (latch, (self.read)(self.circuit, latch))
+        let value = (self.read)(self.circuit, latch);
+        Obligation { latch, value }
     }
 
     fn hand_on(&mut self, latch: Lit, request: Lit) {
@@ -136,15 +189,13 @@ impl Builder<'_> {
     }
 
     fn value(&self, id: FormulaId, truth: bool) -> Option<Lit> {
-        self.values[id.index()][usize::from(truth)]
+        self.values[id.index()][truth]
     }
 
     /// Requests the subformula where both literals are true.
     fn request(&mut self, id: FormulaId, truth: bool, asked: Lit, chosen: Lit) {
-        let (request, more) = (
-            &mut self.requests[id.index()][usize::from(truth)],
-            self.circuit.aig.and(asked, chosen),
-        );
+        let more = self.circuit.aig.and(asked, chosen);
+        let request = &mut self.requests[id.index()][truth];
         *request = self.circuit.aig.or(*request, more);
     }
 
@@ -162,37 +213,42 @@ impl Builder<'_> {
         })
     }
 
-    /// A conjunction if `truth`, and its dual otherwise.
-    fn both(&mut self, a: Lit, b: Lit, truth: bool) -> Lit {
-        if truth {
-            self.circuit.aig.and(a, b)
-        } else {
-            self.circuit.aig.or(a, b)
-        }
-    }
-
+    /// A literal that implies that `node` has the value `truth`, if that needs no look at the
+    /// future.
     fn evaluate(&mut self, node: Temporal<Lit>, truth: bool) -> Option<Lit> {
         Some(match node {
             Temporal::True => Lit::constant(truth),
             Temporal::Atom(lit) => lit.negate_if(!truth),
             Temporal::Not(a) => self.value(a, !truth)?,
-            Temporal::And(a, b) => self.both(self.value(a, truth)?, self.value(b, truth)?, truth),
+            Temporal::And(a, b) => {
+                self.circuit
+                    .aig
+                    .and_or_dual(self.value(a, truth)?, self.value(b, truth)?, truth)
+            }
             Temporal::Iff(a, b) => {
-                let one = self.both(self.value(a, true)?, self.value(b, truth)?, true);
-                let other = self.both(self.value(a, false)?, self.value(b, !truth)?, true);
+                let one = self
+                    .circuit
+                    .aig
+                    .and(self.value(a, true)?, self.value(b, truth)?);
+                let other = self
+                    .circuit
+                    .aig
+                    .and(self.value(a, false)?, self.value(b, !truth)?);
                 self.circuit.aig.or(one, other)
             }
             Temporal::Yesterday(a) => {
-                let ((latch, missed), operand) = (self.debt(truth), self.guess(a, truth));
-                self.circuit.drive(latch, !operand);
-                !missed
+                let missed = self.add_obligation(truth);
+                let operand = self.guess(a, truth);
+                self.circuit.drive(missed.latch, !operand);
+                !missed.value
             }
             Temporal::Since(a, b) => {
-                let ((latch, missed), a, b) =
-                    (self.debt(truth), self.guess(a, truth), self.guess(b, truth));
-                let carried = self.both(a, !missed, truth);
-                let value = self.both(b, carried, !truth);
-                self.circuit.drive(latch, !value);
+                let missed = self.add_obligation(truth);
+                let a = self.guess(a, truth);
+                let b = self.guess(b, truth);
+                let carried = self.circuit.aig.and_or_dual(a, !missed.value, truth);
+                let value = self.circuit.aig.and_or_dual(b, carried, !truth);
+                self.circuit.drive(missed.latch, !value);
                 value
             }
             Temporal::Next(_) | Temporal::Until(..) => return None,
@@ -206,9 +262,10 @@ impl Builder<'_> {
     fn serve(&mut self, node: Temporal<Lit>, truth: bool, asked: Lit) {
         match node {
             Temporal::Not(a) => self.request(a, !truth, asked, Lit::TRUE),
-            Temporal::And(a, b) if truth => [a, b]
-                .into_iter()
-                .for_each(|it| self.request(it, true, asked, Lit::TRUE)),
+            Temporal::And(a, b) if truth => {
+                self.request(a, true, asked, Lit::TRUE);
+                self.request(b, true, asked, Lit::TRUE);
+            }
             Temporal::And(a, b) => {
                 let left = self.choose(
                     self.value(a, false)
@@ -225,19 +282,22 @@ impl Builder<'_> {
                 }
             }
             Temporal::Next(a) => {
-                let (latch, owed) = self.debt(false);
-                self.hand_on(latch, asked);
-                self.request(a, truth, owed, Lit::TRUE);
+                let owed = self.add_obligation(false);
+                self.hand_on(owed.latch, asked);
+                self.request(a, truth, owed.value, Lit::TRUE);
             }
             Temporal::Until(a, b) => {
-                let (latch, owed) = self.debt(false);
-                let active = self.circuit.aig.or(asked, owed);
+                let owed = self.add_obligation(false);
+                let active = self.circuit.aig.or(asked, owed.value);
                 let ends = self.choose(self.value(if truth { b } else { a }, truth));
                 let waits = self.circuit.aig.and(active, !ends);
-                self.hand_on(latch, waits);
+                self.hand_on(owed.latch, waits);
                 self.request(a, truth, active, ends.negate_if(truth));
                 self.request(b, truth, active, if truth { ends } else { Lit::TRUE });
-                self.justice.extend(truth.then_some(!waits));
+                // An eventuality must not be put off for ever.
+                if truth {
+                    self.justice.push(!waits);
+                }
             }
             _ => unreachable!("the other operators have a value"),
         }

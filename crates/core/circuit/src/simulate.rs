@@ -3,6 +3,8 @@
 use crate::aig::{Lit, Node};
 use crate::circuit::{Circuit, Frame};
 
+/// A two-valued simulator. Each step is an [`evaluate`](Self::evaluate) and then an
+/// [`advance`](Self::advance). It does not check constraints.
 pub struct Simulation<'a> {
     circuit: &'a Circuit,
     /// Every node, each primed latch after its next function.
@@ -10,11 +12,13 @@ pub struct Simulation<'a> {
     values: Vec<bool>,
 }
 
+/// The value that a frame gives a latch or an input, if any.
 fn given(values: &[Option<bool>], index: u32) -> Option<bool> {
     values.get(index as usize).copied().flatten()
 }
 
 impl<'a> Simulation<'a> {
+    /// Starts in the state of `first`. The `init` functions supply what that leaves out.
     pub fn start(circuit: &'a Circuit, first: &Frame) -> Self {
         let nodes = circuit.aig.nodes();
         let all = (0..nodes.len()).map(|node| Lit::new(node, false));
@@ -37,6 +41,7 @@ impl<'a> Simulation<'a> {
         run
     }
 
+    /// A latch's value: the one given, or else that of its function, or else false.
     fn chosen(&self, given: Option<bool>, function: Option<Lit>) -> bool {
         given.unwrap_or_else(|| function.is_some_and(|lit| self.value(lit)))
     }
@@ -70,10 +75,16 @@ impl<'a> Simulation<'a> {
         }
     }
 
+    /// The value of `lit` in the step last evaluated. For a latch, it is that in the current state.
+    ///
+    /// # Panics
+    ///
+    /// If `lit` is not from this circuit.
     pub fn value(&self, lit: Lit) -> bool {
         self.values[lit.node()] != lit.is_negated()
     }
 
+    /// The current value of each latch.
     pub fn state(&self) -> Vec<bool> {
         self.circuit
             .latches

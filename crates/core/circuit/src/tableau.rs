@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 use crate::aig::Lit;
 use crate::circuit::{Circuit, Group};
 
+/// What an engine needs to know of a tableau, beyond the constraints and justice that it added.
 pub struct Tableau {
     /// Over latches: no promise is left, so the steps so far violate the formula however the path
     /// goes on.
@@ -22,45 +23,47 @@ pub struct Tableau {
 
 /// Adds the tableau of the negation of `formula` to `circuit`. What the circuit had keeps its
 /// indices.
+///
+/// # Panics
+///
+/// If the formula has a CTL operator.
 pub fn tableau(circuit: &mut Circuit, formula: &Formula<Lit>) -> Tableau {
-    let (claims, promises) = Default::default();
-    let mut builder = Builder {
+    let mut builder = TableauBuilder {
         circuit,
         formula,
-        claims,
-        promises,
+        claims: FxHashMap::default(),
+        promises: FxHashMap::default(),
         pending: Vec::new(),
         is_safety: true,
     };
-    let start = builder.latch(true);
+    let start = builder.add_latch(true);
     builder.circuit.latches[start].next = Some(Lit::FALSE);
-    builder.keep(start, formula.root, false);
+    builder.require(start, formula.root, false);
     Tableau {
         settled: !builder.circuit.aig.any(builder.pending),
         is_safety: builder.is_safety,
     }
 }
 
-struct Builder<'a> {
+struct TableauBuilder<'a> {
     circuit: &'a mut Circuit,
     formula: &'a Formula<Lit>,
+    /// The memo of [`Self::claim`].
     claims: FxHashMap<(FormulaId, bool), Lit>,
+    /// The memo of [`Self::promise`].
     promises: FxHashMap<(FormulaId, bool), usize>,
+    /// The latches that stand for obligations on the future.
     pending: Vec<Lit>,
     is_safety: bool,
 }
 
-impl Builder<'_> {
-    fn latch(&mut self, initially: bool) -> usize {
+impl TableauBuilder<'_> {
+    fn add_latch(&mut self, initially: bool) -> usize {
         let latch = self.circuit.add_latch();
         self.circuit.latches[latch].init = Some(Lit::constant(initially));
-        let (name, bits) = (
-            format!("tableau {latch}"),
-            vec![self.circuit.latches[latch].current],
-        );
         self.circuit.groups.push(Group {
-            name,
-            bits,
+            name: format!("tableau {latch}"),
+            bits: vec![self.circuit.latches[latch].current],
             family: None,
             selector: false,
         });
@@ -68,8 +71,9 @@ impl Builder<'_> {
     }
 
     /// Requires the subformula to have the value `truth` wherever `latch` is set.
-    fn keep(&mut self, latch: usize, id: FormulaId, truth: bool) {
-        let (owed, claim) = (self.circuit.latches[latch].current, self.claim(id, truth));
+    fn require(&mut self, latch: usize, id: FormulaId, truth: bool) {
+        let owed = self.circuit.latches[latch].current;
+        let claim = self.claim(id, truth);
         let kept = self.circuit.aig.implies(owed, claim);
         self.circuit.trans.push(kept);
         self.pending.push(owed);
@@ -83,12 +87,13 @@ impl Builder<'_> {
         if let Some(&latch) = self.promises.get(&(id, truth)) {
             return latch;
         }
-        let latch = self.latch(false);
+        let latch = self.add_latch(false);
         self.promises.insert((id, truth), latch);
-        self.keep(latch, id, truth);
+        self.require(latch, id, truth);
         latch
     }
 
+    /// A literal that, on a fair path, implies that the subformula has the value `truth`.
     fn claim(&mut self, id: FormulaId, truth: bool) -> Lit {
         if let Some(&known) = self.claims.get(&(id, truth)) {
             return known;
@@ -98,20 +103,12 @@ impl Builder<'_> {
         claim
     }
 
-    /// A conjunction if `truth`, and its dual otherwise.
-    fn both(&mut self, a: Lit, b: Lit, truth: bool) -> Lit {
-        if truth {
-            self.circuit.aig.and(a, b)
-        } else {
-            self.circuit.aig.or(a, b)
-        }
-    }
-
-    /// The claim for `b | (a & carried)`, which unfolds both until and since.
+    /// The claim for `b | (a & carried)`, which is the expansion law of both until and since.
     fn unfold(&mut self, a: FormulaId, b: FormulaId, carried: Lit, truth: bool) -> Lit {
-        let (a, b) = (self.claim(a, truth), self.claim(b, truth));
-        let waiting = self.both(a, carried, truth);
-        self.both(b, waiting, !truth)
+        let a = self.claim(a, truth);
+        let b = self.claim(b, truth);
+        let waiting = self.circuit.aig.and_or_dual(a, carried, truth);
+        self.circuit.aig.and_or_dual(b, waiting, !truth)
     }
 
     fn build(&mut self, id: FormulaId, truth: bool) -> Lit {
@@ -120,12 +117,14 @@ impl Builder<'_> {
             Temporal::Atom(lit) => lit.negate_if(!truth),
             Temporal::Not(a) => self.claim(a, !truth),
             Temporal::And(a, b) => {
-                let (a, b) = (self.claim(a, truth), self.claim(b, truth));
-                self.both(a, b, truth)
+                let a = self.claim(a, truth);
+                let b = self.claim(b, truth);
+                self.circuit.aig.and_or_dual(a, b, truth)
             }
             Temporal::Iff(a, b) => {
                 let [one, other] = [true, false].map(|left| {
-                    let (a, b) = (self.claim(a, left), self.claim(b, left == truth));
+                    let a = self.claim(a, left);
+                    let b = self.claim(b, left == truth);
                     self.circuit.aig.and(a, b)
                 });
                 self.circuit.aig.or(one, other)
@@ -151,12 +150,12 @@ impl Builder<'_> {
                 self.unfold(a, b, latch.primed, truth)
             }
             Temporal::Yesterday(a) => {
-                let latch = self.latch(!truth);
+                let latch = self.add_latch(!truth);
                 self.circuit.latches[latch].next = Some(self.claim(a, truth));
                 self.circuit.latches[latch].current
             }
             Temporal::Since(a, b) => {
-                let latch = self.latch(!truth);
+                let latch = self.add_latch(!truth);
                 let claim = self.unfold(a, b, self.circuit.latches[latch].current, truth);
                 self.circuit.latches[latch].next = Some(claim);
                 claim

@@ -29,6 +29,7 @@ pub struct Task {
 /// `depth` steps in a row along a path with no repeated state, and excludes `bad`.
 #[derive(Clone, Debug)]
 pub struct Certificate {
+    /// The circuit that the claim is about, which an engine may have derived from its task's.
     pub circuit: Circuit,
     /// Over latches.
     pub invariant: Lit,

@@ -1,18 +1,21 @@
 //! Walks over a circuit's gates, none of them recursive.
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use crate::aig::{Lit, Node};
 use crate::circuit::Circuit;
 
 impl Circuit {
     /// The nodes under `roots`, each after its operands. A leaf's operand is whatever `behind`
-    /// gives it.
+    /// gives latch.
     pub fn postorder(
         &self,
         roots: impl IntoIterator<Item = Lit>,
         behind: impl Fn(Node) -> Option<Lit>,
     ) -> Vec<usize> {
         let mut seen = vec![false; self.aig.nodes().len()];
-        let (mut order, mut stack) = (Vec::new(), Vec::new());
+        let mut order = Vec::new();
+        let mut stack = Vec::new();
         for root in roots {
             stack.push((root.node(), false));
             while let Some((node, operands_done)) = stack.pop() {
@@ -30,6 +33,8 @@ impl Circuit {
         order
     }
 
+    /// The next-state function, if `node` is a primed latch that has one. Made for
+    /// [`Self::postorder`].
     pub fn next_function(&self, node: Node) -> Option<Lit> {
         if let Node::Primed(latch) = node {
             self.latches[latch as usize].next
@@ -38,6 +43,7 @@ impl Circuit {
         }
     }
 
+    /// The initial-value function, if `node` is a latch that has one. Made for [`Self::postorder`].
     pub fn init_function(&self, node: Node) -> Option<Lit> {
         if let Node::Latch(latch) = node {
             self.latches[latch as usize].init
@@ -46,10 +52,12 @@ impl Circuit {
         }
     }
 
+    /// The structural support of `root`: the inputs, latches and primed latches under latch.
     pub fn leaves(&self, root: Lit) -> Vec<Lit> {
         self.leaves_of([root])
     }
 
+    /// The structural support of all of `roots`, each leaf once.
     pub fn leaves_of(&self, roots: impl IntoIterator<Item = Lit>) -> Vec<Lit> {
         self.leaves_and_size(roots).0
     }
@@ -58,10 +66,13 @@ impl Circuit {
     /// that alone.
     pub fn leaves_and_size(&self, roots: impl IntoIterator<Item = Lit>) -> (Vec<Lit>, usize) {
         let mut stack: Vec<_> = roots.into_iter().map(Lit::positive).collect();
-        let (mut seen, mut found) = (rustc_hash::FxHashSet::default(), Vec::new());
+        let mut seen = FxHashSet::default();
+        let mut found = Vec::new();
         while let Some(lit) = stack.pop() {
+            if !seen.insert(lit) {
+                continue;
+            }
             match self.aig.node(lit) {
-                _ if !seen.insert(lit) => {}
                 Node::And(a, b) => stack.extend([b.positive(), a.positive()]),
                 Node::False => {}
                 _ => found.push(lit),
@@ -77,7 +88,7 @@ impl Circuit {
             .any(|leaf| !matches!(self.aig.node(leaf), Node::Latch(_)))
     }
 
-    /// `roots` with each leaf for which `replace` gives a literal replaced by it.
+    /// `roots` with each leaf for which `replace` gives a literal replaced by latch.
     pub fn substitute(&mut self, roots: &[Lit], replace: impl Fn(Lit) -> Option<Lit>) -> Vec<Lit> {
         let mut map = vec![Lit::FALSE; self.aig.nodes().len()];
         for node in self.postorder(roots.iter().copied(), |_| None) {
@@ -92,10 +103,10 @@ impl Circuit {
 
     /// `roots`, which read only latches, in the next state.
     pub fn primed(&mut self, roots: &[Lit]) -> Vec<Lit> {
-        let partners: rustc_hash::FxHashMap<_, _> = self
+        let partners: FxHashMap<_, _> = self
             .latches
             .iter()
-            .map(|it| (it.current, it.primed))
+            .map(|latch| (latch.current, latch.primed))
             .collect();
         self.substitute(roots, |leaf| partners.get(&leaf).copied())
     }

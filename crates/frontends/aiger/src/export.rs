@@ -3,7 +3,7 @@
 
 use orbcheck_circuit::functional::Functional;
 use orbcheck_circuit::linear::{as_invariant, ctl_as_ltl};
-use orbcheck_circuit::liveness::{Prefix, acceptance};
+use orbcheck_circuit::liveness::{Acceptance, Prefix, acceptance};
 use orbcheck_circuit::monitor::is_safety;
 use orbcheck_circuit::{Circuit, Goal, Lit, Node, encode};
 use orbcheck_model::{Diagnostic, Model};
@@ -33,9 +33,9 @@ fn obligation(circuit: &mut Circuit, goal: &Goal) -> Option<Obligation> {
         _ => return None,
     };
     if !circuit.every_path_is_fair() || !is_safety(&formula) {
-        let (alive, mut conditions) = acceptance(circuit, &formula, compassion);
-        conditions.push(alive);
-        return Some(Obligation::Justice(conditions));
+        let Acceptance { alive, mut justice } = acceptance(circuit, &formula, compassion);
+        justice.push(alive);
+        return Some(Obligation::Justice(justice));
     }
     let plain =
         as_invariant(&mut circuit.aig, &formula).filter(|&holds| !circuit.reads_step(holds));
@@ -171,7 +171,7 @@ fn constraints(source: &Circuit, flat: &mut Functional) -> Vec<Lit> {
     always.extend(&circuit.invar);
     let start = circuit.aig.all(circuit.init.iter().copied().chain(unset));
     if start != Lit::TRUE {
-        let running = circuit.add_sticky(Lit::TRUE).0;
+        let running = circuit.add_sticky(Lit::TRUE).before;
         always.push(circuit.aig.or(running, start));
     }
     // A step is judged one frame late, because a bad state need not have one.
@@ -201,7 +201,7 @@ impl Numbering {
         let running = if all_constant {
             Lit::TRUE
         } else {
-            circuit.add_sticky(Lit::TRUE).0
+            circuit.add_sticky(Lit::TRUE).before
         };
         for index in 0..circuit.latches.len() {
             circuit.latches[index].init = circuit.latches[index]

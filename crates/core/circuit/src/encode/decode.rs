@@ -8,11 +8,7 @@ use super::{Encoding, FailureCondition};
 use crate::aig::Lit;
 use crate::circuit::{Frame, Witness};
 use crate::simulate::Simulation;
-
-/// How far a loop is unrolled while waiting for the variables outside the goal's cone to repeat
-/// too.
-const MOST_UNROLLED_GATES: usize = 1 << 28;
-const MOST_UNROLLED_VALUES: usize = 1 << 21;
+use crate::tuning::{MOST_UNROLLED_GATES, MOST_UNROLLED_VALUES};
 
 impl Encoding {
     /// The trace for a witness against the model's property with this index.
@@ -39,7 +35,9 @@ impl Encoding {
     pub fn plain_trace(&self, witness: &Witness) -> Option<Trace> {
         let frames = &witness.frames;
         let mut run = Simulation::start(&self.circuit, frames.first()?);
-        let (mut states, mut seen) = (Vec::new(), FxHashMap::default());
+        let mut states = Vec::new();
+        // The row at which the loop was entered in each state of the whole circuit.
+        let mut seen = FxHashMap::default();
         let limit = (MOST_UNROLLED_GATES / self.circuit.aig.nodes().len())
             .min(MOST_UNROLLED_VALUES / self.variables.len().max(1));
         let mut position = 0;
@@ -78,7 +76,8 @@ impl Encoding {
         for (position, frame) in witness.frames.iter().enumerate() {
             run.evaluate(frame, witness.frames.get(position + 1));
             states.push(self.row(&run));
-            let (found, one_more) = (run.value(bad), run.value(needs_step));
+            let found = run.value(bad);
+            let one_more = run.value(needs_step);
             run.advance();
             if found {
                 if one_more {

@@ -10,10 +10,12 @@ use super::blast::{Blaster, Storage, Time};
 use super::rules::{Phase, Rule};
 use crate::aig::{Lit, Node};
 
+/// A place in the model's text at which a run-time error may arise.
 #[derive(Clone, Debug)]
 pub struct FailureSite {
     /// True for the values, reachable or not, that make this place fail.
     pub possible: Lit,
+    /// The place.
     pub span: Span,
     /// What can happen, as in "the value for `x` can lie outside its range".
     pub cause: String,

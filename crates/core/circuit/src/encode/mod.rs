@@ -22,10 +22,13 @@ use crate::aig::Lit;
 use crate::circuit::Circuit;
 use crate::task::Goal;
 
+/// A bit-blasted model, with what it takes to turn witnesses back into traces.
 pub struct Encoding {
+    /// The model's behaviour.
     pub circuit: Circuit,
     /// One for each of the model's properties; `None` for `Spec::Unsupported`.
     pub goals: Vec<Option<Goal>>,
+    /// The conditions for its run-time errors.
     pub failures: Failures,
     variables: Vec<(Code, Vec<Lit>)>,
 }
@@ -37,6 +40,11 @@ impl Encoding {
     }
 }
 
+/// Bit-blasts a model.
+///
+/// # Panics
+///
+/// If the model is not well typed, which a frontend has to rule out.
 pub fn encode(model: &Model) -> Encoding {
     let rules = Rules::of(model);
     let mut blaster = Blaster::new(model, &rules);

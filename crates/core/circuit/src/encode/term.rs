@@ -7,9 +7,7 @@ use orbcheck_model::{BinaryOp, Type, UnaryOp, Value};
 use super::number::Number;
 use super::vector::{self, Bits};
 use crate::aig::{Aig, Lit};
-
-/// A choice between more integer constants than this is kept as a number instead of a list.
-const MOST_LISTED_INTEGERS: usize = 32;
+use crate::tuning::MOST_LISTED_INTEGERS;
 
 #[derive(Clone, Debug)]
 pub enum Term {
