@@ -1,4 +1,4 @@
-//! Expressions to gates.
+//! Bit-blasting: expressions and assignments to gates.
 
 use std::rc::Rc;
 
@@ -7,9 +7,10 @@ use rustc_hash::FxHashMap;
 
 use super::code::Code;
 use super::number::Number;
-use super::rules::{Clause, Phase, Rule, Rules, Source};
-use super::term::{Scalar, Term, first_of};
-use super::vector::{self, Bits, width_for};
+use super::rules::{Conjunct, Phase, RightSide, Rule, Rules};
+use super::scalar::Scalar;
+use super::term::Term;
+use super::vector::{self, Bits, first_of, width_for};
 use crate::aig::Lit;
 use crate::circuit::{Circuit, Group};
 
@@ -20,7 +21,42 @@ pub enum Time {
     Next,
 }
 
+/// The two ways in which a state is chosen.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum StateChoice {
+    Initial,
+    Successor,
+}
+
+impl StateChoice {
+    /// The rules and constraints that apply to this choice alone.
+    pub fn phase(self) -> Phase {
+        match self {
+            Self::Initial => Phase::Init,
+            Self::Successor => Phase::Next,
+        }
+    }
+
+    /// The state that is being chosen.
+    pub fn time(self) -> Time {
+        match self {
+            Self::Initial => Time::Now,
+            Self::Successor => Time::Next,
+        }
+    }
+
+    /// The rule that gives `var` its value in the chosen state, and the state in which it reads.
+    pub fn rule(self, rules: &Rules, var: VarId) -> Option<(Rule, Time)> {
+        match rules.get(var, self.phase()) {
+            Some(rule) => Some((rule, Time::Now)),
+            None => Some((rules.get(var, Phase::Always)?, self.time())),
+        }
+    }
+}
+
+/// Where a variable's bits come from.
 pub enum Storage {
+    /// Indices into the circuit's latches.
     Latches(Vec<usize>),
     Inputs(Bits),
     /// A function of other variables in every state, so it needs no bits of its own.
@@ -28,81 +64,91 @@ pub enum Storage {
 }
 
 /// An assignment being encoded: its variable, and the inputs with which it chooses from sets.
-struct Target {
+struct AssignmentTarget {
     var: VarId,
     time: Time,
     choices: Bits,
+    /// The memo of [`Blaster::assigned_bits`].
     done: FxHashMap<(ExprId, usize), Bits>,
 }
 
+/// Builds the gates for a model's expressions on demand, each once.
 pub struct Blaster<'a> {
     pub model: &'a Model,
     pub rules: &'a Rules,
     pub circuit: Circuit,
+    /// By variable.
     pub codes: Vec<Code>,
+    /// By variable.
     pub storage: Vec<Storage>,
+    /// The memo of [`Self::term`], by expression and [`Time`].
     terms: Vec<[Option<Rc<Term>>; 2]>,
     memberships: FxHashMap<(ExprId, ExprId, Time), Lit>,
-    strays: FxHashMap<(VarId, ExprId, Time), Lit>,
+    out_of_domain: FxHashMap<(VarId, ExprId, Time), Lit>,
 }
 
 impl<'a> Blaster<'a> {
+    /// Gives every variable its latches or inputs, as yet with no functions.
     pub fn new(model: &'a Model, rules: &'a Rules) -> Self {
         let codes: Vec<_> = model.vars.iter().map(|var| Code::of(&var.domain)).collect();
         let families = super::families::families(model, &codes);
-        let mut circuit = Circuit::default();
-        let store = |id: VarId| {
-            let (var, code) = (model.var(id), &codes[id.index()]);
-            let is_function = |rule: &Rule| {
-                rule.expr()
-                    .is_none_or(|expr| !model.exprs.facts(expr).is_set)
-            };
-            if let Some(rule) = rules.get(id, Phase::Always).filter(is_function) {
-                return Storage::Derived(rule);
-            }
-            let (bits, storage) = if var.kind == VarKind::Input {
-                let bits: Bits = (0..code.width()).map(|_| circuit.add_input()).collect();
-                (bits.clone(), Storage::Inputs(bits))
-            } else {
-                let latches: Vec<_> = (0..code.width()).map(|_| circuit.add_latch()).collect();
-                (
-                    latches
-                        .iter()
-                        .map(|&latch| circuit.latches[latch].current)
-                        .collect(),
-                    Storage::Latches(latches),
-                )
-            };
-            let valid = code.is_valid(&mut circuit.aig, &bits);
-            circuit
-                .domains
-                .extend((valid != Lit::TRUE).then_some(valid));
-            if !bits.is_empty() {
-                let (name, selector) = (var.name.clone(), model.selector == Some(id));
-                circuit.groups.push(Group {
-                    name,
-                    bits,
-                    family: code.is_numeric().then_some(families[id.index()]),
-                    selector,
-                });
-            }
-            storage
-        };
-        let storage = model.var_ids().map(store).collect();
-        let terms = vec![[None, None]; model.exprs.len()];
-        let (memberships, strays) = Default::default();
-        Self {
+        let mut blaster = Self {
             model,
             rules,
-            circuit,
+            circuit: Circuit::default(),
             codes,
-            storage,
-            terms,
-            memberships,
-            strays,
+            storage: Vec::with_capacity(model.vars.len()),
+            terms: vec![[None, None]; model.exprs.len()],
+            memberships: FxHashMap::default(),
+            out_of_domain: FxHashMap::default(),
+        };
+        for var in model.var_ids() {
+            let storage = blaster.allocate(var, families[var.index()]);
+            blaster.storage.push(storage);
         }
+        blaster
     }
 
+    /// Adds a variable's bits to the circuit, with their domain constraint and their group.
+    fn allocate(&mut self, id: VarId, family: usize) -> Storage {
+        if let Some(rule) = self.rules.get(id, Phase::Always)
+            && rule
+                .expr()
+                .is_none_or(|expr| !self.model.exprs.facts(expr).is_set)
+        {
+            return Storage::Derived(rule);
+        }
+        let var = self.model.var(id);
+        let code = &self.codes[id.index()];
+        let circuit = &mut self.circuit;
+        let bits: Bits;
+        let storage = if var.kind == VarKind::Input {
+            bits = (0..code.width()).map(|_| circuit.add_input()).collect();
+            Storage::Inputs(bits.clone())
+        } else {
+            let latches: Vec<_> = (0..code.width()).map(|_| circuit.add_latch()).collect();
+            bits = latches
+                .iter()
+                .map(|&latch| circuit.latches[latch].current)
+                .collect();
+            Storage::Latches(latches)
+        };
+        let valid = code.is_valid(&mut circuit.aig, &bits);
+        if valid != Lit::TRUE {
+            circuit.domains.push(valid);
+        }
+        if !bits.is_empty() {
+            circuit.groups.push(Group {
+                name: var.name.clone(),
+                bits,
+                family: code.is_numeric().then_some(family),
+                selector: self.model.selector == Some(id),
+            });
+        }
+        storage
+    }
+
+    /// The encoding of a variable's value.
     pub fn bits(&mut self, var: VarId, time: Time) -> Bits {
         match self.storage[var.index()] {
             Storage::Inputs(ref bits) => bits.clone(),
@@ -122,12 +168,13 @@ impl<'a> Blaster<'a> {
         }
     }
 
+    /// The literal for a boolean expression.
     pub fn lit(&mut self, expr: ExprId, time: Time) -> Lit {
         self.term(expr, time).bits()[0]
     }
 
-    pub fn clause(&mut self, clause: Clause, time: Time) -> Lit {
-        self.lit(clause.expr, time).negate_if(clause.negated)
+    pub fn conjunct(&mut self, conjunct: Conjunct, time: Time) -> Lit {
+        self.lit(conjunct.expr, time).negate_if(conjunct.negated)
     }
 
     fn term(&mut self, expr: ExprId, time: Time) -> Rc<Term> {
@@ -154,7 +201,8 @@ impl<'a> Blaster<'a> {
                 match self.same_code(a, b, time).filter(|_| op == BinaryOp::Equal) {
                     Some((a, b)) => Term::bool(vector::equal(&mut self.circuit.aig, &a, &b)),
                     None => {
-                        let (left, right) = (self.term(a, time), self.term(b, time));
+                        let left = self.term(a, time);
+                        let right = self.term(b, time);
                         left.binary(&mut self.circuit.aig, op, &right, signed(a))
                     }
                 }
@@ -184,7 +232,7 @@ impl<'a> Blaster<'a> {
 
     fn variable(&mut self, var: VarId, time: Time) -> Rc<Term> {
         if let Storage::Derived(Rule {
-            source: Source::Expr(expr),
+            right_side: RightSide::Expr(expr),
             ..
         }) = self.storage[var.index()]
         {
@@ -207,9 +255,12 @@ impl<'a> Blaster<'a> {
     /// The bits of two variables with one code. Comparing these keeps frame conditions
     /// recognisable.
     fn same_code(&mut self, a: ExprId, b: ExprId, time: Time) -> Option<(Bits, Bits)> {
-        let ((a, a_time), (b, b_time)) = (self.stored(a, time)?, self.stored(b, time)?);
-        (self.codes[a.index()] == self.codes[b.index()])
-            .then(|| (self.bits(a, a_time), self.bits(b, b_time)))
+        let (a, a_time) = self.stored(a, time)?;
+        let (b, b_time) = self.stored(b, time)?;
+        if self.codes[a.index()] != self.codes[b.index()] {
+            return None;
+        }
+        Some((self.bits(a, a_time), self.bits(b, b_time)))
     }
 
     /// The branches of a `Case` that can be taken, with their values under `value`. The last one's
@@ -242,15 +293,16 @@ impl<'a> Blaster<'a> {
         branches
     }
 
+    /// The value of the first `(condition, value)` branch whose condition is true.
     fn first_true(&mut self, branches: Vec<(Lit, Lit)>) -> Lit {
-        branches
-            .into_iter()
-            .rev()
-            .fold(Lit::FALSE, |rest, (when, then)| {
-                self.circuit.aig.ite(when, then, rest)
-            })
+        let mut chosen = Lit::FALSE;
+        for (when, then) in branches.into_iter().rev() {
+            chosen = self.circuit.aig.ite(when, then, chosen);
+        }
+        chosen
     }
 
+    /// The condition `value in set`.
     fn member(&mut self, value: ExprId, set: ExprId, time: Time) -> Lit {
         if let Some(&known) = self.memberships.get(&(value, set, time)) {
             return known;
@@ -282,12 +334,12 @@ impl<'a> Blaster<'a> {
 
     /// The bits that `rule` gives `var`. Each call that meets a set adds inputs to choose with.
     pub fn assigned(&mut self, var: VarId, rule: Rule, time: Time) -> Bits {
-        match rule.source {
-            Source::Truth(truth) => vec![Lit::constant(truth)],
-            Source::Negation(expr) => vec![!self.lit(expr, time)],
-            Source::Expr(expr) => self.coded(
+        match rule.right_side {
+            RightSide::Truth(truth) => vec![Lit::constant(truth)],
+            RightSide::Negation(expr) => vec![!self.lit(expr, time)],
+            RightSide::Expr(expr) => self.assigned_bits(
                 expr,
-                &mut Target {
+                &mut AssignmentTarget {
                     var,
                     time,
                     choices: Vec::new(),
@@ -301,23 +353,26 @@ impl<'a> Blaster<'a> {
     /// Encodes branch by branch, so that a branch that keeps the variable is exactly its own bits.
     /// The first `used` choices are taken by enclosing sets; branches that exclude each other share
     /// the rest.
-    fn coded(&mut self, expr: ExprId, target: &mut Target, used: usize) -> Bits {
+    fn assigned_bits(&mut self, expr: ExprId, target: &mut AssignmentTarget, used: usize) -> Bits {
         if let Some(known) = target.done.get(&(expr, used)) {
             return known.clone();
         }
-        let (var, time) = (target.var.index(), target.time);
+        let var = target.var.index();
+        let time = target.time;
         let bits = deep(|| match *self.model.exprs.get(expr) {
             Expr::Case(..) => {
-                let branches =
-                    self.branches(expr, time, |this, then| this.coded(then, target, used));
+                let branches = self.branches(expr, time, |this, then| {
+                    this.assigned_bits(then, target, used)
+                });
                 first_of(&mut self.circuit.aig, &branches)
             }
             Expr::Union(ref parts) => {
                 let picks = self.choices(target, used, width_for(parts.len() as u128 - 1));
                 let mut options: Vec<_> = parts
                     .iter()
-                    .map(|&it| self.coded(it, target, used + picks.len()))
+                    .map(|&part| self.assigned_bits(part, target, used + picks.len()))
                     .collect();
+                // A multiplexer tree: each input halves the options.
                 for pick in picks {
                     let aig = &mut self.circuit.aig;
                     options = options
@@ -330,6 +385,7 @@ impl<'a> Blaster<'a> {
             Expr::Range(low, high) => {
                 let picks = self.choices(target, used, width_for((high - low) as u128));
                 let aig = &mut self.circuit.aig;
+                // A choice beyond the range stands for `low`, so the inputs need no constraint.
                 let valid = vector::below(aig, &picks, high - low + 1);
                 let bits = picks.into_iter().map(|pick| aig.and(pick, valid)).collect();
                 self.codes[var].write(
@@ -351,7 +407,8 @@ impl<'a> Blaster<'a> {
         bits
     }
 
-    fn choices(&mut self, target: &mut Target, used: usize, count: usize) -> Bits {
+    /// The `count` inputs of the assignment that follow the first `used`, added if need be.
+    fn choices(&mut self, target: &mut AssignmentTarget, used: usize, count: usize) -> Bits {
         while target.choices.len() < used + count {
             target.choices.push(self.circuit.add_input());
         }
@@ -359,34 +416,35 @@ impl<'a> Blaster<'a> {
     }
 
     /// The condition that `expr`, or a member of it, lies outside the domain of `var`.
-    pub fn strays(&mut self, var: VarId, expr: ExprId, time: Time) -> Lit {
+    pub fn out_of_domain(&mut self, var: VarId, expr: ExprId, time: Time) -> Lit {
         if matches!(self.codes[var.index()], Code::Bool | Code::Word { .. }) {
             return Lit::FALSE;
         }
-        if let Some(&known) = self.strays.get(&(var, expr, time)) {
+        if let Some(&known) = self.out_of_domain.get(&(var, expr, time)) {
             return known;
         }
         let result = deep(|| match *self.model.exprs.get(expr) {
             Expr::Case(..) => {
-                let branches = self.branches(expr, time, |this, then| this.strays(var, then, time));
+                let branches =
+                    self.branches(expr, time, |this, then| this.out_of_domain(var, then, time));
                 self.first_true(branches)
             }
             Expr::Union(ref parts) => {
                 let ways: Bits = parts
                     .iter()
-                    .map(|&part| self.strays(var, part, time))
+                    .map(|&part| self.out_of_domain(var, part, time))
                     .collect();
                 self.circuit.aig.any(ways)
             }
             Expr::Range(low, high) => {
-                Lit::constant(!self.codes[var.index()].holds_range(low, high))
+                Lit::constant(!self.codes[var.index()].contains_range(low, high))
             }
             _ => {
                 let term = self.term(expr, time);
-                !self.codes[var.index()].holds(&mut self.circuit.aig, &term)
+                !self.codes[var.index()].contains(&mut self.circuit.aig, &term)
             }
         });
-        self.strays.insert((var, expr, time), result);
+        self.out_of_domain.insert((var, expr, time), result);
         result
     }
 }

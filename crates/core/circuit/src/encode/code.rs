@@ -4,10 +4,12 @@ use num_bigint::BigUint;
 use orbcheck_model::{Domain, Value, Word};
 
 use super::number::Number;
-use super::term::{Scalar, Term, one_of};
-use super::vector::{self, Bits, width_for};
+use super::scalar::Scalar;
+use super::term::Term;
+use super::vector::{self, Bits, one_of, width_for};
 use crate::aig::{Aig, Lit};
 
+/// The binary (logarithmic) encoding of a domain.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Code {
     Bool,
@@ -25,6 +27,7 @@ pub enum Code {
 }
 
 impl Code {
+    /// An enumeration of consecutive integers is encoded as their range.
     pub fn of(domain: &Domain) -> Self {
         match *domain {
             Domain::Bool => Self::Bool,
@@ -74,11 +77,13 @@ impl Code {
         matches!(self, Self::Word { .. } | Self::Range { .. })
     }
 
+    /// The condition that `bits` are the code of a value.
     pub fn is_valid(&self, aig: &mut Aig, bits: &[Lit]) -> Lit {
         self.size()
             .map_or(Lit::TRUE, |size| vector::below(aig, bits, size))
     }
 
+    /// The value that `bits` encode.
     pub fn read(&self, aig: &mut Aig, bits: &[Lit]) -> Term {
         match *self {
             Self::Bool | Self::Word { .. } => Term::Bits(bits.to_vec()),
@@ -120,17 +125,18 @@ impl Code {
         }
     }
 
-    pub fn holds(&self, aig: &mut Aig, term: &Term) -> Lit {
+    /// The condition that `term` lies in the domain.
+    pub fn contains(&self, aig: &mut Aig, term: &Term) -> Lit {
         match *self {
             Self::Bool | Self::Word { .. } => Lit::TRUE,
             Self::Range { low, high } => term.scalar().within(aig, low, high),
             Self::List(ref values) if term.scalar().number.is_none() => {
-                let strays = term
+                let outside = term
                     .scalar()
                     .listed
                     .iter()
                     .filter(|(value, _)| values.binary_search(value).is_err());
-                !aig.any(strays.map(|&(_, when)| when))
+                !aig.any(outside.map(|&(_, when)| when))
             }
             Self::List(ref values) => {
                 let ways = positions(aig, values, term.scalar());
@@ -139,7 +145,8 @@ impl Code {
         }
     }
 
-    pub fn holds_range(&self, first: i128, last: i128) -> bool {
+    /// Whether all of `first..=last` lie in the domain.
+    pub fn contains_range(&self, first: i128, last: i128) -> bool {
         match self {
             Self::Range { low, high } => *low <= first && last <= *high,
             Self::List(values) => {
@@ -153,8 +160,9 @@ impl Code {
     pub fn value(&self, bits: impl Iterator<Item = bool>) -> Value {
         if let Self::Word { width, signed } = *self {
             let mut word = BigUint::ZERO;
-            bits.zip(0..)
-                .for_each(|(bit, position)| word.set_bit(position, bit));
+            for (bit, position) in bits.zip(0..) {
+                word.set_bit(position, bit);
+            }
             return Value::Word(Word {
                 bits: word,
                 width,

@@ -93,10 +93,11 @@ impl Encoding {
         }
     }
 
+    /// The value of each variable in the step last evaluated.
     fn row(&self, run: &Simulation<'_>) -> Vec<Value> {
         self.variables
             .iter()
-            .map(|(code, bits)| code.value(bits.iter().map(|&bit| run.value(bit))))
+            .map(|var| var.code.value(var.bits.iter().map(|&bit| run.value(bit))))
             .collect()
     }
 }

@@ -6,7 +6,7 @@
 use orbcheck_model::{Expr, ExprId, Span, VarId, deep};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::blast::{Blaster, Storage, Time};
+use super::blast::{Blaster, StateChoice, Storage, Time};
 use super::rules::{Phase, Rule};
 use crate::aig::{Lit, Node};
 
@@ -53,77 +53,73 @@ impl Failures {
 }
 
 /// The cause at a site that is a whole expression.
-pub const EXPRESSION_FAILS: &str = "an expression here can fail (a `case` with no true branch, a division by zero or an index out of bounds)";
+pub const EXPRESSION_FAILS: &str = "an expression here can fail (a `case` with no true branch, \
+    a division by zero or an index out of bounds)";
 
-/// How failure spreads through expressions, either while an initial state is chosen or afterwards.
-struct Spread<'a, 'm> {
+/// The two ways in which a rule can go wrong.
+struct RuleFailure {
+    rule: Rule,
+    /// Its expression is a run-time error.
+    fails: Lit,
+    /// Its value lies outside the variable's domain.
+    out_of_domain: Lit,
+}
+
+/// Propagates failure through expressions, for one way of choosing a state.
+struct FailureEncoder<'a, 'm> {
     blaster: &'a mut Blaster<'m>,
-    initial: bool,
+    choice: StateChoice,
+    /// The memo of [`Self::fails`].
     done: FxHashMap<(ExprId, Time), Lit>,
     sites: Vec<FailureSite>,
+    /// By node: whether it reads a primed latch. It grows with the circuit.
     primed_below: Vec<bool>,
 }
 
-impl<'a, 'm> Spread<'a, 'm> {
-    fn new(blaster: &'a mut Blaster<'m>, initial: bool) -> Self {
+impl<'a, 'm> FailureEncoder<'a, 'm> {
+    fn new(blaster: &'a mut Blaster<'m>, choice: StateChoice) -> Self {
         Self {
             blaster,
-            initial,
+            choice,
             done: FxHashMap::default(),
             sites: Vec::new(),
             primed_below: Vec::new(),
         }
     }
 
-    /// The rule that gives `var` the value being chosen, and the state in which that rule reads.
-    fn rule(&self, var: VarId) -> Option<(Rule, Time)> {
-        let rules = self.blaster.rules;
-        let own = rules
-            .get(
-                var,
-                if self.initial {
-                    Phase::Init
-                } else {
-                    Phase::Next
-                },
-            )
-            .map(|it| (it, Time::Now));
-        own.or(rules
-            .get(var, Phase::Always)
-            .map(|rule| (rule, self.chosen())))
-    }
-
-    fn chosen(&self) -> Time {
-        if self.initial { Time::Now } else { Time::Next }
-    }
-
-    /// Whether the expression of a variable's rule fails, and whether its value lies outside the
-    /// domain.
-    fn outcome(&mut self, var: VarId) -> Option<(Rule, Lit, Lit)> {
-        let (rule, time) = self.rule(var)?;
+    /// `None` if no expression gives `var` its value in the chosen state.
+    fn rule_failure(&mut self, var: VarId) -> Option<RuleFailure> {
+        let (rule, time) = self.choice.rule(self.blaster.rules, var)?;
         let expr = rule.expr()?;
-        Some((
+        Some(RuleFailure {
             rule,
-            self.fails(expr, time),
-            self.blaster.strays(var, expr, time),
-        ))
+            fails: self.fails(expr, time),
+            out_of_domain: self.blaster.out_of_domain(var, expr, time),
+        })
     }
 
+    /// The condition that `var` has no value in the chosen state.
     fn variable_fails(&mut self, var: VarId) -> Lit {
-        let Some((rule, fails, strays)) = self.outcome(var) else {
+        let Some(RuleFailure {
+            rule,
+            fails,
+            out_of_domain,
+        }) = self.rule_failure(var)
+        else {
             return Lit::FALSE;
         };
         if rule.recovered_from.is_some() {
             fails
         } else {
-            self.blaster.circuit.aig.or(fails, strays)
+            self.blaster.circuit.aig.or(fails, out_of_domain)
         }
     }
 
+    /// The condition that `expr` is a run-time error, or reads a variable that failed.
     fn fails(&mut self, expr: ExprId, time: Time) -> Lit {
         let exprs = &self.blaster.model.exprs;
         let facts = exprs.facts(expr);
-        if !(facts.can_fail || facts.reads_next || time == self.chosen()) {
+        if !(facts.can_fail || facts.reads_next || time == self.choice.time()) {
             return Lit::FALSE;
         }
         if let Some(&known) = self.done.get(&(expr, time)) {
@@ -145,7 +141,8 @@ impl<'a, 'm> Spread<'a, 'm> {
         result
     }
 
-    fn junction_fails(&mut self, parts: &[ExprId], decisive: bool, time: Time) -> Lit {
+    /// A conjunction or disjunction fails if a part does and no other has the `controlling` value.
+    fn junction_fails(&mut self, parts: &[ExprId], controlling: bool, time: Time) -> Lit {
         let failing: Vec<_> = parts.iter().map(|&part| self.fails(part, time)).collect();
         let any = self.blaster.circuit.aig.any(failing.iter().copied());
         if any == Lit::FALSE {
@@ -153,28 +150,35 @@ impl<'a, 'm> Spread<'a, 'm> {
         }
         let mut conditions = vec![any];
         for (&part, fails) in parts.iter().zip(failing) {
-            let undecided = self.blaster.lit(part, time).negate_if(decisive);
+            let undecided = self.blaster.lit(part, time).negate_if(controlling);
             conditions.push(self.blaster.circuit.aig.or(fails, undecided));
         }
         self.blaster.circuit.aig.all(conditions)
     }
 
+    /// A `case` fails if a condition that it evaluates does, or the branch that it takes.
     fn case_fails(&mut self, branches: &[(ExprId, ExprId)], default: ExprId, time: Time) -> Lit {
-        branches
-            .iter()
-            .rev()
-            .fold(self.fails(default, time), |rest, &(when, then)| {
-                let (asked, taken) = (self.fails(when, time), self.fails(then, time));
-                let holds = if taken == rest {
-                    Lit::TRUE
-                } else {
-                    self.blaster.lit(when, time)
-                };
-                let answered = self.blaster.circuit.aig.ite(holds, taken, rest);
-                self.blaster.circuit.aig.or(asked, answered)
-            })
+        let mut rest_fails = self.fails(default, time);
+        for &(when, then) in branches.iter().rev() {
+            let condition_fails = self.fails(when, time);
+            let branch_fails = self.fails(then, time);
+            // If both sides fail alike, the condition need not be built.
+            let taken = if branch_fails == rest_fails {
+                Lit::TRUE
+            } else {
+                self.blaster.lit(when, time)
+            };
+            let value_fails = self
+                .blaster
+                .circuit
+                .aig
+                .ite(taken, branch_fails, rest_fails);
+            rest_fails = self.blaster.circuit.aig.or(condition_fails, value_fails);
+        }
+        rest_fails
     }
 
+    /// Records a site, unless it cannot fail by construction.
     fn note(&mut self, possible: Lit, span: Span, cause: impl FnOnce() -> String) {
         if possible != Lit::FALSE {
             let possible = self.in_domains(possible);
@@ -188,11 +192,17 @@ impl<'a, 'm> Spread<'a, 'm> {
 
     /// Notes the sites in the choice of a state, and returns the condition that nothing rules it
     /// out.
-    fn choice(&mut self) -> Lit {
-        let (model, rules, chosen) = (self.blaster.model, self.blaster.rules, self.chosen());
+    fn note_choice(&mut self) -> Lit {
+        let model = self.blaster.model;
+        let rules = self.blaster.rules;
         let mut allowed = Vec::new();
         for var in model.var_ids() {
-            if let Some((rule, fails, strays)) = self.outcome(var) {
+            if let Some(RuleFailure {
+                rule,
+                fails,
+                out_of_domain,
+            }) = self.rule_failure(var)
+            {
                 if rule
                     .expr()
                     .is_some_and(|expr| model.exprs.facts(expr).can_fail)
@@ -200,38 +210,34 @@ impl<'a, 'm> Spread<'a, 'm> {
                     self.note(fails, rule.span, || EXPRESSION_FAILS.into());
                 }
                 if rule.recovered_from.is_some() {
-                    allowed.push(self.blaster.circuit.aig.implies(strays, fails));
+                    allowed.push(self.blaster.circuit.aig.implies(out_of_domain, fails));
                 } else {
-                    let strays = self.blaster.circuit.aig.and(strays, !fails);
+                    let out_of_domain = self.blaster.circuit.aig.and(out_of_domain, !fails);
                     let cause = || {
                         format!(
                             "the value for `{}` can lie outside its range",
                             model.var(var).name
                         )
                     };
-                    self.note(strays, rule.span, cause);
+                    self.note(out_of_domain, rule.span, cause);
                 }
             }
         }
-        let own = if self.initial {
-            Phase::Init
-        } else {
-            Phase::Next
-        };
-        for (phase, time) in [(own, Time::Now), (Phase::Always, chosen)] {
-            for &clause in rules.remaining(phase) {
-                let (holds, fails) = (
-                    self.blaster.clause(clause, time),
-                    self.fails(clause.expr, time),
-                );
-                if model.exprs.facts(clause.expr).can_fail {
-                    self.note(fails, clause.span, || EXPRESSION_FAILS.into());
+        for (phase, time) in [
+            (self.choice.phase(), Time::Now),
+            (Phase::Always, self.choice.time()),
+        ] {
+            for &conjunct in rules.remaining(phase) {
+                let holds = self.blaster.conjunct(conjunct, time);
+                let fails = self.fails(conjunct.expr, time);
+                if model.exprs.facts(conjunct.expr).can_fail {
+                    self.note(fails, conjunct.span, || EXPRESSION_FAILS.into());
                 }
                 allowed.push(self.blaster.circuit.aig.or(holds, fails));
             }
         }
         let allowed = self.blaster.circuit.aig.all(allowed);
-        if self.initial {
+        if self.choice == StateChoice::Initial {
             allowed
         } else {
             self.in_domains(allowed)
@@ -256,7 +262,8 @@ impl<'a, 'm> Spread<'a, 'm> {
                     .iter()
                     .any(|&latch| read.contains(&self.blaster.circuit.latches[latch].primed.node()))
             {
-                let (bits, fails) = (self.blaster.bits(var, Time::Next), self.variable_fails(var));
+                let bits = self.blaster.bits(var, Time::Next);
+                let fails = self.variable_fails(var);
                 let valid =
                     self.blaster.codes[var.index()].is_valid(&mut self.blaster.circuit.aig, &bits);
                 conditions.push(self.blaster.circuit.aig.or(valid, fails));
@@ -275,6 +282,7 @@ impl<'a, 'm> Spread<'a, 'm> {
         self.primed_below[lit.node()]
     }
 
+    /// `condition`, and that one of the sites from index `from` on fails.
     fn any_site(&mut self, from: usize, condition: Lit) -> Lit {
         let aig = &mut self.blaster.circuit.aig;
         let any = aig.any(self.sites[from..].iter().map(|site| site.possible));
@@ -311,34 +319,39 @@ impl<'a, 'm> Spread<'a, 'm> {
     }
 }
 
-pub fn find(blaster: &mut Blaster<'_>) -> Failures {
+/// The condition that choosing an initial state fails, and the sites at which it can.
+fn find_initial(blaster: &mut Blaster<'_>) -> (Lit, Vec<FailureSite>) {
     let model = blaster.model;
-    let mut start = Spread::new(blaster, true);
-    let mut conditions = vec![start.choice()];
+    let mut start = FailureEncoder::new(blaster, StateChoice::Initial);
+    let mut conditions = vec![start.note_choice()];
     if !start.sites.is_empty() {
+        // Each variable that does not fail has its initial value.
         for var in model.var_ids() {
             let fails = start.variable_fails(var);
-            let (Storage::Latches(latches), circuit) = (
-                &start.blaster.storage[var.index()],
-                &mut start.blaster.circuit,
-            ) else {
+            let Storage::Latches(latches) = &start.blaster.storage[var.index()] else {
                 continue;
             };
+            let circuit = &mut start.blaster.circuit;
             for &latch in latches {
                 let latch = circuit.latches[latch];
-                let agrees = latch
-                    .init
-                    .map_or(Lit::TRUE, |init| circuit.aig.iff(latch.current, init));
+                let agrees = match latch.init {
+                    Some(init) => circuit.aig.iff(latch.current, init),
+                    None => Lit::TRUE,
+                };
                 conditions.push(circuit.aig.or(agrees, fails));
             }
         }
     }
     let allowed = start.blaster.circuit.aig.all(conditions);
-    let initial = start.any_site(0, allowed);
-    let initial_sites = start.sites;
+    (start.any_site(0, allowed), start.sites)
+}
 
-    let mut later = Spread::new(blaster, false);
-    let allowed = later.choice();
+/// Builds the conditions for every run-time error of the model and of its properties.
+pub fn find(blaster: &mut Blaster<'_>) -> Failures {
+    let model = blaster.model;
+    let (initial, initial_sites) = find_initial(blaster);
+    let mut later = FailureEncoder::new(blaster, StateChoice::Successor);
+    let allowed = later.note_choice();
     let fairness: Vec<_> = model
         .fairness()
         .map(|constraint| (constraint.holds, constraint.span))

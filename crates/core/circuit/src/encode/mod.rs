@@ -7,6 +7,7 @@ mod failure;
 mod families;
 mod number;
 mod rules;
+mod scalar;
 mod simplify;
 mod spell;
 mod term;
@@ -14,7 +15,7 @@ mod vector;
 
 use orbcheck_model::{Expr, ExprId, Formula, Model, Spec, VarId, VarKind};
 
-use self::blast::{Blaster, Storage, Time};
+use self::blast::{Blaster, StateChoice, Storage, Time};
 use self::code::Code;
 pub use self::failure::{EXPRESSION_FAILS, FailureCondition, FailureSite, Failures};
 use self::rules::{Phase, Rule, Rules};
@@ -30,13 +31,19 @@ pub struct Encoding {
     pub goals: Vec<Option<Goal>>,
     /// The conditions for its run-time errors.
     pub failures: Failures,
-    variables: Vec<(Code, Vec<Lit>)>,
+    variables: Vec<EncodedVariable>,
+}
+
+struct EncodedVariable {
+    code: Code,
+    /// In the current state, least significant first.
+    bits: Vec<Lit>,
 }
 
 impl Encoding {
     /// The literals that spell a variable in the current state, least significant first.
     pub fn bits(&self, var: VarId) -> &[Lit] {
-        &self.variables[var.index()].1
+        &self.variables[var.index()].bits
     }
 }
 
@@ -48,24 +55,22 @@ impl Encoding {
 pub fn encode(model: &Model) -> Encoding {
     let rules = Rules::of(model);
     let mut blaster = Blaster::new(model, &rules);
-    model
-        .var_ids()
-        .for_each(|var| define_latches(&mut blaster, var));
+    for var in model.var_ids() {
+        define_latches(&mut blaster, var);
+    }
     blaster.circuit.init = constraints(&mut blaster, Phase::Init, Time::Now);
     blaster.circuit.invar = constraints(&mut blaster, Phase::Always, Time::Now);
     blaster.circuit.trans = constraints(&mut blaster, Phase::Next, Time::Now);
     blaster.circuit.justice = model
         .justice
         .iter()
-        .map(|it| blaster.lit(it.holds, Time::Now))
+        .map(|justice| blaster.lit(justice.holds, Time::Now))
         .collect();
     blaster.circuit.justice.retain(|&lit| lit != Lit::TRUE);
-    for (often, then) in &model.compassion {
-        let pair = (
-            blaster.lit(often.holds, Time::Now),
-            blaster.lit(then.holds, Time::Now),
-        );
-        blaster.circuit.compassion.push(pair);
+    for (premise, response) in &model.compassion {
+        let premise = blaster.lit(premise.holds, Time::Now);
+        let response = blaster.lit(response.holds, Time::Now);
+        blaster.circuit.compassion.push((premise, response));
     }
 
     let mut step = None;
@@ -83,26 +88,30 @@ pub fn encode(model: &Model) -> Encoding {
         circuit: blaster.circuit,
         goals,
         failures,
-        variables: blaster.codes.into_iter().zip(bits).collect(),
+        variables: blaster
+            .codes
+            .into_iter()
+            .zip(bits)
+            .map(|(code, bits)| EncodedVariable { code, bits })
+            .collect(),
     }
 }
 
+/// Gives the latches of a variable their initial and next-state functions.
 fn define_latches(blaster: &mut Blaster<'_>, var: VarId) {
     let Storage::Latches(latches) = &blaster.storage[var.index()] else {
         return;
     };
-    let (latches, rules) = (latches.clone(), blaster.rules);
-    let mut function = |phase: Phase, time_of_always: Time| {
-        let own = rules.get(var, phase).map(|rule| (rule, Time::Now));
-        let (rule, time) = own.or(rules
-            .get(var, Phase::Always)
-            .map(|rule| (rule, time_of_always)))?;
-        (!allows_anything(blaster.model, var, rule)).then(|| blaster.assigned(var, rule, time))
+    let latches = latches.clone();
+    let mut function = |choice: StateChoice| {
+        let (rule, time) = choice.rule(blaster.rules, var)?;
+        if allows_anything(blaster.model, var, rule) {
+            return None;
+        }
+        Some(blaster.assigned(var, rule, time))
     };
-    let (init, mut next) = (
-        function(Phase::Init, Time::Now),
-        function(Phase::Next, Time::Next),
-    );
+    let init = function(StateChoice::Initial);
+    let mut next = function(StateChoice::Successor);
     if blaster.model.var(var).kind == VarKind::Frozen {
         next = Some(blaster.bits(var, Time::Now));
     }
@@ -124,27 +133,30 @@ fn allows_anything(model: &Model, var: VarId, rule: Rule) -> bool {
         (Some(Expr::Union(members)), code) => {
             let inside = members
                 .iter()
-                .filter_map(|&it| model.exprs.as_const(it))
-                .filter(|it| domain.contains(it));
+                .filter_map(|&member| model.exprs.as_const(member))
+                .filter(|value| domain.contains(value));
             code.value_count() == Some(inside.collect::<rustc_hash::FxHashSet<_>>().len() as i128)
         }
         _ => false,
     }
 }
 
+/// The constraints of a phase that no rule stands for, and the condition that each recovered rule
+/// stays in its variable's domain.
 fn constraints(blaster: &mut Blaster<'_>, phase: Phase, time: Time) -> Vec<Lit> {
-    let (model, rules) = (blaster.model, blaster.rules);
+    let model = blaster.model;
+    let rules = blaster.rules;
     let mut lits: Vec<_> = rules
         .remaining(phase)
         .iter()
-        .map(|&clause| blaster.clause(clause, time))
+        .map(|&conjunct| blaster.conjunct(conjunct, time))
         .collect();
     for var in model.var_ids() {
         let recovered = rules
             .get(var, phase)
             .filter(|rule| rule.recovered_from.is_some());
         if let Some(expr) = recovered.and_then(|rule| rule.expr()) {
-            lits.push(!blaster.strays(var, expr, time));
+            lits.push(!blaster.out_of_domain(var, expr, time));
         }
     }
     lits.retain(|&lit| lit != Lit::TRUE);
@@ -156,8 +168,8 @@ fn goal(blaster: &mut Blaster<'_>, spec: &Spec, step: &mut Option<Lit>) -> Optio
     let mut formula =
         |formula: &Formula<ExprId>| formula.map_atoms(|atom| blaster.lit(atom, Time::Now));
     Some(match spec {
-        Spec::Ltl(it) => Goal::Ltl(simplify::simplified(formula(it))),
-        Spec::Ctl(it) => Goal::Ctl(simplify::simplified(formula(it))),
+        Spec::Ltl(ltl) => Goal::Ltl(simplify::simplified(formula(ltl))),
+        Spec::Ctl(ctl) => Goal::Ctl(simplify::simplified(formula(ctl))),
         // These can count states that start no fair path, so they are not simplified.
         Spec::Shortest(from, to) => Goal::Shortest(formula(from), formula(to)),
         Spec::Longest(from, to) => Goal::Longest(formula(from), formula(to)),
@@ -173,6 +185,7 @@ fn goal(blaster: &mut Blaster<'_>, spec: &Spec, step: &mut Option<Lit>) -> Optio
     })
 }
 
+/// The condition that the inputs and the primed latches make a step.
 fn step_condition(blaster: &mut Blaster<'_>) -> Lit {
     let mut conditions = constraints(blaster, Phase::Always, Time::Next);
     conditions.extend(&blaster.circuit.trans);

@@ -2,7 +2,7 @@
 
 use orbcheck_model::{BinaryOp, Type};
 
-use super::vector::{self, Bits, width_for};
+use super::vector::{self, Bits, Division, width_for};
 use crate::aig::{Aig, Lit};
 
 /// The value `offset + bits`, which lies in `low..=high` while the variables are in their domains.
@@ -14,11 +14,39 @@ pub struct Number {
     pub high: i128,
 }
 
+/// An offset and a width that can hold each of several numbers, and the bounds of them all.
+#[derive(Clone, Copy)]
+pub struct Layout {
+    pub offset: i128,
+    pub width: usize,
+    pub low: i128,
+    pub high: i128,
+}
+
+impl Layout {
+    /// It keeps the numbers' own offset if they share one, since a change of offset costs an adder.
+    pub fn common<'a>(numbers: impl Iterator<Item = &'a Number> + Clone) -> Self {
+        let low = numbers.clone().map(|number| number.low).min().unwrap_or(0);
+        let high = numbers.clone().map(|number| number.high).max().unwrap_or(0);
+        let offset = numbers
+            .filter(|number| !number.bits.is_empty())
+            .map(|number| number.offset)
+            .fold(low, i128::min);
+        Self {
+            offset,
+            width: width_for((high - offset) as u128),
+            low,
+            high,
+        }
+    }
+}
+
 impl Number {
     pub fn constant(value: i128) -> Self {
         Self::in_range(Vec::new(), value, value)
     }
 
+    /// The number `low + bits`, which is known not to pass `high`.
     pub fn in_range(bits: Bits, low: i128, high: i128) -> Self {
         Self {
             bits,
@@ -28,6 +56,8 @@ impl Number {
         }
     }
 
+    /// The number that a word stands for. Flipping the sign bit turns two's complement into offset
+    /// binary.
     pub fn of_word(bits: &[Lit], signed: bool) -> Self {
         let mut bits = bits.to_vec();
         let count = 1i128 << bits.len().min(126);
@@ -44,25 +74,12 @@ impl Number {
         vector::add(aig, &bits, &vector::constant(self.offset - base, width))
     }
 
-    /// An offset and a width that can hold each of `numbers`, keeping their own offset if they
-    /// share one.
-    pub fn common_layout<'a>(numbers: impl Iterator<Item = &'a Self> + Clone) -> (i128, usize) {
-        let low = numbers.clone().map(|number| number.low).min().unwrap_or(0);
-        let high = numbers.clone().map(|number| number.high).max().unwrap_or(0);
-        let offset = numbers
-            .filter(|number| !number.bits.is_empty())
-            .map(|number| number.offset)
-            .min();
-        let base = offset.map_or(low, |offset| offset.min(low));
-        (base, width_for((high - base) as u128))
-    }
-
+    /// The bits of both numbers in one layout, in which they compare as unsigned vectors.
     fn aligned(&self, aig: &mut Aig, other: &Self) -> (Bits, Bits) {
-        let (base, width) = Self::common_layout([self, other].into_iter());
-        (
-            self.rebased(aig, base, width),
-            other.rebased(aig, base, width),
-        )
+        let Layout { offset, width, .. } = Layout::common([self, other].into_iter());
+        let a = self.rebased(aig, offset, width);
+        let b = other.rebased(aig, offset, width);
+        (a, b)
     }
 
     pub fn equal(&self, aig: &mut Aig, other: &Self) -> Lit {
@@ -82,13 +99,12 @@ impl Number {
     }
 
     pub fn within(&self, aig: &mut Aig, low: i128, high: i128) -> Lit {
-        let (under, over) = (
-            self.less(aig, &Self::constant(low)),
-            Self::constant(high).less(aig, self),
-        );
+        let under = self.less(aig, &Self::constant(low));
+        let over = Self::constant(high).less(aig, self);
         aig.and(!under, !over)
     }
 
+    /// The exact result of `op`, in as many bits as its bounds need.
     pub fn arithmetic(&self, aig: &mut Aig, op: BinaryOp, other: &Self) -> Self {
         let ty = |number: &Self| Type::Int {
             low: number.low,
@@ -108,6 +124,8 @@ impl Number {
         let bits = match op {
             BinaryOp::Add => vector::add(aig, &own(self), &own(other)),
             BinaryOp::Subtract => {
+                // `a - b` is `a + (b.high - b) - b.high`: the middle term is never negative, and
+                // the last is in the offset.
                 let slack = vector::constant(other.high - other.offset, width);
                 let mirrored = vector::subtract(aig, &slack, &own(other));
                 vector::add(aig, &own(self), &mirrored)
@@ -128,7 +146,8 @@ impl Number {
     /// The result modulo `2^width`.
     fn product_or_quotient(&self, aig: &mut Aig, op: BinaryOp, other: &Self, width: usize) -> Bits {
         if op == BinaryOp::Multiply {
-            let (a, b) = (self.rebased(aig, 0, width), other.rebased(aig, 0, width));
+            let a = self.rebased(aig, 0, width);
+            let b = other.rebased(aig, 0, width);
             return vector::multiply(aig, &a, &b);
         }
         let signed = self.low < 0 || other.low < 0;
@@ -139,7 +158,10 @@ impl Number {
             let digits = if number.low < 0 { full } else { needed(number) };
             vector::resized(&number.rebased(aig, 0, digits), full, Lit::FALSE)
         });
-        let (quotient, remainder) = vector::divide(aig, &a, &b, signed);
+        let Division {
+            quotient,
+            remainder,
+        } = vector::divide(aig, &a, &b, signed);
         let result = if op == BinaryOp::Divide {
             quotient
         } else {

@@ -9,41 +9,47 @@ use orbcheck_model::{
 };
 use rustc_hash::FxHashSet;
 
+/// When a rule or a constraint applies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Phase {
+    /// In every state: `v := e` and `INVAR`.
     Always,
+    /// In the initial states: `init(v) := e` and `INIT`.
     Init,
+    /// On every step: `next(v) := e` and `TRANS`.
     Next,
 }
 
-/// An expression or its negation, from a constraint or an assignment.
+/// A top-level conjunct of a constraint: an expression or its negation.
 #[derive(Clone, Copy, Debug)]
-pub struct Clause {
+pub struct Conjunct {
     pub expr: ExprId,
     pub negated: bool,
     pub span: Span,
 }
 
+/// The value that a rule gives its variable.
 #[derive(Clone, Copy, Debug)]
-pub enum Source {
+pub enum RightSide {
     Expr(ExprId),
     /// Only for booleans.
     Negation(ExprId),
     Truth(bool),
 }
 
+/// An assignment, written as one or recovered from a constraint.
 #[derive(Clone, Copy, Debug)]
 pub struct Rule {
-    pub source: Source,
+    pub right_side: RightSide,
     pub span: Span,
     /// The constraint that the rule stands for. A value outside the domain then removes the
     /// behaviour, where from an assignment it is an error.
-    pub recovered_from: Option<Clause>,
+    pub recovered_from: Option<Conjunct>,
 }
 
 impl Rule {
     pub fn expr(&self) -> Option<ExprId> {
-        if let Source::Expr(expr) | Source::Negation(expr) = self.source {
+        if let RightSide::Expr(expr) | RightSide::Negation(expr) = self.right_side {
             Some(expr)
         } else {
             None
@@ -51,17 +57,20 @@ impl Rule {
     }
 }
 
+/// A model's behaviour, split into functions and the constraints that are left.
 pub struct Rules {
+    /// By variable and [`Phase`].
     by_var: Vec<[Option<Rule>; 3]>,
-    remaining: [Vec<Clause>; 3],
+    /// By [`Phase`].
+    remaining: [Vec<Conjunct>; 3],
 }
 
 impl Rules {
     pub fn of(model: &Model) -> Self {
         let rule = |assignment: Option<Assignment>| {
-            assignment.map(|it| Rule {
-                source: Source::Expr(it.value),
-                span: it.span,
+            assignment.map(|assignment| Rule {
+                right_side: RightSide::Expr(assignment.value),
+                span: assignment.span,
                 recovered_from: None,
             })
         };
@@ -80,22 +89,24 @@ impl Rules {
             (Phase::Next, &model.trans),
         ];
         for (phase, constraints) in sections {
-            for clause in conjuncts(model, constraints) {
-                if !rules.recover(model, phase, clause) {
-                    rules.remaining[phase as usize].push(clause);
+            for conjunct in conjuncts(model, constraints) {
+                if !rules.recover(model, phase, conjunct) {
+                    rules.remaining[phase as usize].push(conjunct);
                 }
             }
         }
         for phase in [Phase::Init, Phase::Next] {
             let marks = vec![Mark::New; model.vars.len()];
-            let mut search = CycleSearch {
+            let mut breaker = CycleBreaker {
                 model,
                 rules: &mut rules,
                 phase,
                 marks,
                 done: FxHashSet::default(),
             };
-            model.var_ids().for_each(|var| _ = search.variable(var));
+            for var in model.var_ids() {
+                breaker.variable(var);
+            }
         }
         rules
     }
@@ -105,11 +116,13 @@ impl Rules {
     }
 
     /// The constraints that no rule stands for.
-    pub fn remaining(&self, phase: Phase) -> &[Clause] {
+    pub fn remaining(&self, phase: Phase) -> &[Conjunct] {
         &self.remaining[phase as usize]
     }
 
-    fn recover(&mut self, model: &Model, phase: Phase, clause: Clause) -> bool {
+    /// Makes a rule of `conjunct` if it defines a variable that has none yet, and says whether it
+    /// did.
+    fn recover(&mut self, model: &Model, phase: Phase, conjunct: Conjunct) -> bool {
         let target = |expr: ExprId| match (model.exprs.get(expr), phase) {
             (&Expr::Next(var), Phase::Next) | (&Expr::Var(var), Phase::Init | Phase::Always) => {
                 Some(var)
@@ -117,16 +130,16 @@ impl Rules {
             _ => None,
         };
         let is_bool = |expr: ExprId| model.exprs.ty(expr) == orbcheck_model::Type::Bool;
-        let readings = match *model.exprs.get(clause.expr) {
-            Expr::Binary(BinaryOp::Equal, a, b) if !clause.negated || is_bool(a) => {
-                let source = if clause.negated {
-                    Source::Negation
+        let readings = match *model.exprs.get(conjunct.expr) {
+            Expr::Binary(BinaryOp::Equal, a, b) if !conjunct.negated || is_bool(a) => {
+                let right_side = if conjunct.negated {
+                    RightSide::Negation
                 } else {
-                    Source::Expr
+                    RightSide::Expr
                 };
-                [(target(a), source(b)), (target(b), source(a))]
+                [(target(a), right_side(b)), (target(b), right_side(a))]
             }
-            _ => [(target(clause.expr), Source::Truth(!clause.negated)); 2],
+            _ => [(target(conjunct.expr), RightSide::Truth(!conjunct.negated)); 2],
         };
         let is_free = |var: VarId| {
             let taken = |phase: Phase| self.get(var, phase).is_some();
@@ -141,46 +154,58 @@ impl Rules {
                 _ => (changes || phase == Phase::Init) && !taken(Phase::Always) && !taken(phase),
             }
         };
-        let found = readings
-            .into_iter()
-            .find_map(|(var, source)| Some((var.filter(|&var| is_free(var))?, source)));
-        if let Some((var, source)) = found {
-            let rule = Rule {
-                source,
-                span: clause.span,
-                recovered_from: Some(clause),
-            };
-            self.by_var[var.index()][phase as usize] = Some(rule);
+        for (var, right_side) in readings {
+            if let Some(var) = var
+                && is_free(var)
+            {
+                let rule = Rule {
+                    right_side,
+                    span: conjunct.span,
+                    recovered_from: Some(conjunct),
+                };
+                self.by_var[var.index()][phase as usize] = Some(rule);
+                return true;
+            }
         }
-        found.is_some()
+        false
     }
 }
 
-fn conjuncts(model: &Model, constraints: &[Constraint]) -> Vec<Clause> {
-    let whole = |constraint: &Constraint| Clause {
+/// The distinct conjuncts of `constraints`, in order, with negations pushed inwards.
+fn conjuncts(model: &Model, constraints: &[Constraint]) -> Vec<Conjunct> {
+    let whole = |constraint: &Constraint| Conjunct {
         expr: constraint.holds,
         negated: false,
         span: constraint.span,
     };
     let mut stack: Vec<_> = constraints.iter().rev().map(whole).collect();
-    let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
-    while let Some(clause) = stack.pop() {
-        match (model.exprs.get(clause.expr), clause.negated) {
-            _ if !seen.insert((clause.expr, clause.negated)) => {}
-            (&Expr::Unary(UnaryOp::Not, expr), negated) => stack.push(Clause {
+    let mut seen = FxHashSet::default();
+    let mut found = Vec::new();
+    while let Some(conjunct) = stack.pop() {
+        if !seen.insert((conjunct.expr, conjunct.negated)) {
+            continue;
+        }
+        match (model.exprs.get(conjunct.expr), conjunct.negated) {
+            (&Expr::Unary(UnaryOp::Not, expr), negated) => stack.push(Conjunct {
                 expr,
                 negated: !negated,
-                ..clause
+                ..conjunct
             }),
             (Expr::And(parts), false) | (Expr::Or(parts), true) => {
-                stack.extend(parts.iter().rev().map(|&expr| Clause { expr, ..clause }));
+                stack.extend(
+                    parts
+                        .iter()
+                        .rev()
+                        .map(|&expr| Conjunct { expr, ..conjunct }),
+                );
             }
-            _ => found.push(clause),
+            _ => found.push(conjunct),
         }
     }
     found
 }
 
+/// A variable's colour in the depth-first search. An `Open` one is on the stack.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Mark {
     New,
@@ -190,7 +215,7 @@ enum Mark {
 
 /// Turns recovered rules back into constraints until no value of one phase depends on itself.
 /// The methods return false while unwinding to the nearest recovered rule on a cycle.
-struct CycleSearch<'a> {
+struct CycleBreaker<'a> {
     model: &'a Model,
     rules: &'a mut Rules,
     phase: Phase,
@@ -198,7 +223,7 @@ struct CycleSearch<'a> {
     done: FxHashSet<(ExprId, bool)>,
 }
 
-impl CycleSearch<'_> {
+impl CycleBreaker<'_> {
     fn variable(&mut self, var: VarId) -> bool {
         if self.marks[var.index()] != Mark::New {
             return self.marks[var.index()] == Mark::Done;
@@ -214,17 +239,19 @@ impl CycleSearch<'_> {
                 .expr()
                 .is_some_and(|expr| !self.expr(expr, phase == Phase::Next))
         {
-            let Some(clause) = rule.recovered_from else {
+            let Some(conjunct) = rule.recovered_from else {
                 self.marks[var.index()] = Mark::New;
                 return false;
             };
             self.rules.by_var[var.index()][phase as usize] = None;
-            self.rules.remaining[phase as usize].push(clause);
+            self.rules.remaining[phase as usize].push(conjunct);
         }
         self.marks[var.index()] = Mark::Done;
         true
     }
 
+    /// Visits the variables whose values are chosen together with that of `expr`. `in_step`, those
+    /// are the ones that it reads in the next state.
     fn expr(&mut self, expr: ExprId, in_step: bool) -> bool {
         let exprs = &self.model.exprs;
         if (in_step && !exprs.facts(expr).reads_next) || self.done.contains(&(expr, in_step)) {

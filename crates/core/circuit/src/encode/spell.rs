@@ -2,14 +2,14 @@
 
 use orbcheck_model::{Value, VarId};
 
-use super::Encoding;
 use super::code::Code;
+use super::{EncodedVariable, Encoding};
 use crate::aig::Lit;
 
 impl Encoding {
     /// The literals that are all true when `var` has a value. That must be in its domain.
     pub fn spell(&self, var: VarId, value: &Value) -> impl Iterator<Item = Lit> {
-        let (code, bits) = &self.variables[var.index()];
+        let EncodedVariable { code, bits } = &self.variables[var.index()];
         let number = match (code, value) {
             (Code::List(values), _) => values.partition_point(|other| other < value) as i128,
             (Code::Range { low, .. }, Value::Int(number)) => number - low,
