@@ -5,12 +5,14 @@ use orbcheck_circuit::functional::Functional;
 use orbcheck_circuit::linear::{as_invariant, ctl_as_ltl};
 use orbcheck_circuit::liveness::{Acceptance, Prefix, acceptance};
 use orbcheck_circuit::monitor::is_safety;
-use orbcheck_circuit::{Circuit, Goal, Lit, Node, encode};
+use orbcheck_circuit::{Circuit, Goal, Lit, encode};
 use orbcheck_model::{Diagnostic, Model};
 use rustc_hash::FxHashMap;
 
-use crate::file::{File, Item, Literal};
+use crate::file::{Entry, File, Latch, Literal};
+use crate::numbering::Numbering;
 
+/// A property in one of the two forms that AIGER has.
 enum Obligation {
     Bad(Lit),
     Justice(Vec<Lit>),
@@ -25,6 +27,7 @@ impl Obligation {
     }
 }
 
+/// Adds the monitor that the goal needs, if any. `None` if AIGER cannot express the goal.
 fn obligation(circuit: &mut Circuit, goal: &Goal) -> Option<Obligation> {
     let (formula, compassion) = match goal {
         &Goal::Unreachable(bad) => return Some(Obligation::Bad(bad)),
@@ -32,22 +35,23 @@ fn obligation(circuit: &mut Circuit, goal: &Goal) -> Option<Obligation> {
         Goal::Ctl(formula) => (ctl_as_ltl(formula)?, false),
         _ => return None,
     };
+    // A bad prefix is a counterexample only if it extends to a fair path.
     if !circuit.every_path_is_fair() || !is_safety(&formula) {
         let Acceptance { alive, mut justice } = acceptance(circuit, &formula, compassion);
         justice.push(alive);
         return Some(Obligation::Justice(justice));
     }
-    let plain =
-        as_invariant(&mut circuit.aig, &formula).filter(|&holds| !circuit.reads_step(holds));
-    Some(Obligation::Bad(plain.map_or_else(
-        || Prefix::new(circuit, &formula).bad,
-        |holds| !holds,
-    )))
+    let bad = match as_invariant(&mut circuit.aig, &formula) {
+        Some(holds) if !circuit.reads_step(holds) => !holds,
+        _ => Prefix::new(circuit, &formula).bad,
+    };
+    Some(Obligation::Bad(bad))
 }
 
+/// The file, and a warning for whatever it leaves out.
 pub fn file(model: &Model) -> (File, Vec<Diagnostic>) {
     let mut encoding = encode(model);
-    let (source, mut warnings, mut obligations) = (&mut encoding.circuit, Vec::new(), Vec::new());
+    let mut warnings = Vec::new();
     if let Some(site) = encoding.failures.sites().next() {
         let message =
             "AIGER has no run-time errors: should one be reachable, the value there is arbitrary";
@@ -55,10 +59,16 @@ pub fn file(model: &Model) -> (File, Vec<Diagnostic>) {
             Diagnostic::warning(site.span, message).with_help("`orbcheck check` looks for them"),
         );
     }
+    let source = &mut encoding.circuit;
+    let mut obligations = Vec::new();
     for (property, goal) in model.properties.iter().zip(&encoding.goals) {
         match goal.as_ref().and_then(|goal| obligation(source, goal)) {
-            Some(obligation) => {
-                obligations.push((obligation, property.name.as_ref().unwrap_or(&property.text)))
+            Some(value) => {
+                let name = property.name.as_ref().unwrap_or(&property.text);
+                obligations.push(Entry {
+                    value,
+                    name: Some(name.clone()),
+                });
             }
             None => warnings.push(Diagnostic::warning(
                 property.span,
@@ -66,50 +76,61 @@ pub fn file(model: &Model) -> (File, Vec<Diagnostic>) {
             )),
         }
     }
+    (sections(source, obligations), warnings)
+}
+
+/// Brings the circuit into functional form, numbers it, and fills in the sections.
+fn sections(source: &Circuit, obligations: Vec<Entry<Obligation>>) -> File {
     let mut flat = Functional::new(source);
     let constraints = constraints(source, &mut flat);
-    let wanted = obligations
-        .iter()
-        .flat_map(|(obligation, _)| obligation.lits())
-        .map(|&lit| flat.lit(lit));
-    let roots = wanted
-        .chain(constraints.iter().chain(&flat.circuit.justice).copied())
-        .collect();
-    let numbering = Numbering::new(&mut flat.circuit, roots);
-    let item = |lits: &[Lit], name: Option<&String>| Item {
-        literals: lits
-            .iter()
-            .map(|&lit| numbering.literal(lit.through(&numbering.started)))
-            .collect(),
-        name: name.cloned(),
-    };
-    let mut file = File {
-        gates: numbering.gates.clone(),
-        ..File::default()
-    };
-    for (obligation, name) in obligations {
-        let section = if matches!(obligation, Obligation::Bad(_)) {
-            &mut file.bad
-        } else {
-            &mut file.justice
-        };
-        section.push(item(
-            &obligation
-                .lits()
-                .iter()
-                .map(|&lit| flat.lit(lit))
-                .collect::<Vec<_>>(),
-            Some(name),
-        ));
+    let mut roots = Vec::new();
+    for obligation in &obligations {
+        roots.extend(flat.lits(obligation.value.lits()));
     }
-    file.constraints = constraints.iter().map(|&lit| item(&[lit], None)).collect();
-    file.fairness = flat
-        .circuit
-        .justice
-        .iter()
-        .map(|&lit| item(&[lit], None))
-        .collect();
+    roots.extend(&constraints);
+    roots.extend(&flat.circuit.justice);
+    let numbering = Numbering::new(&mut flat.circuit, roots);
 
+    let mut file = File::default();
+    let names = bit_names(source, &flat);
+    for input in &flat.circuit.inputs {
+        file.inputs.push(Entry {
+            value: numbering.literal(input.lit),
+            name: names.get(&input.lit).cloned(),
+        });
+    }
+    for latch in &flat.circuit.latches {
+        let next = latch.next.expect("the circuit is in functional form");
+        let value = Latch {
+            current: numbering.literal(latch.current),
+            next: numbering.value(next),
+            reset: (latch.init == Some(Lit::TRUE)).then_some(Literal::from(1)),
+        };
+        let name = names.get(&latch.current).cloned();
+        file.latches.push(Entry { value, name });
+    }
+    let of_source = |lit: Lit| numbering.value(flat.lit(lit));
+    for Entry { value, name } in obligations {
+        match value {
+            Obligation::Bad(bad) => {
+                let value = of_source(bad);
+                file.bad.push(Entry { value, name });
+            }
+            Obligation::Justice(conditions) => {
+                let value = conditions.into_iter().map(of_source).collect();
+                file.justice.push(Entry { value, name });
+            }
+        }
+    }
+    let unnamed = |&lit: &Lit| Entry::unnamed(numbering.value(lit));
+    file.constraints = constraints.iter().map(unnamed).collect();
+    file.fairness = flat.circuit.justice.iter().map(unnamed).collect();
+    file.gates = numbering.gates;
+    file
+}
+
+/// The symbol for each bit of a variable, by its literal in `flat`.
+fn bit_names(source: &Circuit, flat: &Functional) -> FxHashMap<Lit, String> {
     let mut names = FxHashMap::default();
     for group in &source.groups {
         for (position, &bit) in group.bits.iter().enumerate() {
@@ -121,58 +142,40 @@ pub fn file(model: &Model) -> (File, Vec<Diagnostic>) {
             names.insert(flat.lit(bit), name);
         }
     }
-    file.inputs = flat
-        .circuit
-        .inputs
-        .iter()
-        .map(|input| item(&[input.lit], names.get(&input.lit)))
-        .collect();
-    for latch in &flat.circuit.latches {
-        let mut entry = item(latch.next.as_slice(), names.get(&latch.current));
-        entry.literals.insert(0, numbering.literal(latch.current));
-        entry
-            .literals
-            .extend((latch.init == Some(Lit::TRUE)).then_some(Literal::from(1)));
-        file.latches.push(entry);
-    }
-    (file, warnings)
+    names
 }
 
-/// What must hold in every frame, the last included.
+/// AIGER's invariant constraints, which must hold in every frame, the last included. They stand for
+/// the domains, `INIT`, `INVAR` and `TRANS`.
 fn constraints(source: &Circuit, flat: &mut Functional) -> Vec<Lit> {
-    // A next function keeps its variable within the domain, so that domain need only hold at the
-    // start.
-    let has_function = |&leaf: &Lit| {
+    let has_next = |&leaf: &Lit| {
         source
             .latch_index(leaf)
-            .is_some_and(|it| source.latches[it].next.is_some())
+            .is_some_and(|latch| source.latches[latch].next.is_some())
     };
-    let (kept, open): (Vec<_>, Vec<_>) = source
-        .domains
-        .iter()
-        .partition(|&&it| source.leaves(it).iter().all(has_function));
-    let [kept, mut always] = [kept, open].map(|domains| {
-        domains
-            .into_iter()
-            .map(|it| flat.lit(it))
-            .collect::<Vec<_>>()
-    });
+    let has_init = |&leaf: &Lit| {
+        flat.circuit
+            .latch_index(leaf)
+            .is_some_and(|latch| flat.circuit.latches[latch].init.is_some())
+    };
+    // A function keeps its variable within the domain, so a domain is stated only for the frames
+    // that no function covers.
+    let mut always = Vec::new();
+    let mut initially = flat.circuit.init.clone();
+    for &domain in &source.domains {
+        let lit = flat.lit(domain);
+        if !source.leaves(domain).iter().all(has_next) {
+            always.push(lit);
+        } else if !flat.circuit.leaves(lit).iter().all(has_init) {
+            initially.push(lit);
+        }
+    }
     let circuit = &mut flat.circuit;
-    let is_reset = |leaf: &Lit| {
-        circuit
-            .latch_index(*leaf)
-            .and_then(|it| circuit.latches[it].init)
-            .is_some()
-    };
-    let unset: Vec<_> = kept
-        .into_iter()
-        .filter(|&domain| !circuit.leaves(domain).iter().all(is_reset))
-        .collect();
     always.extend(&circuit.invar);
-    let start = circuit.aig.all(circuit.init.iter().copied().chain(unset));
+    let start = circuit.aig.all(initially);
     if start != Lit::TRUE {
-        let running = circuit.add_sticky(Lit::TRUE).before;
-        always.push(circuit.aig.or(running, start));
+        let past_first_frame = circuit.add_sticky(Lit::TRUE).before;
+        always.push(circuit.aig.or(past_first_frame, start));
     }
     // A step is judged one frame late, because a bad state need not have one.
     let step = circuit.aig.all(circuit.trans.iter().copied());
@@ -182,77 +185,4 @@ fn constraints(source: &Circuit, flat: &mut Functional) -> Vec<Lit> {
         always.push(!broken);
     }
     always
-}
-
-/// AIGER's numbers for a functional circuit, in which every latch is made to start at a constant.
-struct Numbering {
-    /// By node: the literal that takes its place, which in the first frame follows the `init`
-    /// functions.
-    started: Vec<Lit>,
-    codes: Vec<u32>,
-    gates: Vec<[Literal; 3]>,
-}
-
-impl Numbering {
-    /// It numbers the gates that the roots and the next functions read.
-    fn new(circuit: &mut Circuit, mut roots: Vec<Lit>) -> Self {
-        let is_constant = |init: Option<Lit>| init.and_then(Lit::as_constant).is_some();
-        let all_constant = circuit.latches.iter().all(|latch| is_constant(latch.init));
-        let running = if all_constant {
-            Lit::TRUE
-        } else {
-            circuit.add_sticky(Lit::TRUE).before
-        };
-        for index in 0..circuit.latches.len() {
-            circuit.latches[index].init = circuit.latches[index]
-                .init
-                .or_else(|| Some(circuit.add_input()));
-        }
-        let mut started: Vec<_> = (0..circuit.aig.nodes().len())
-            .map(|node| Lit::new(node, false))
-            .collect();
-        for node in circuit.postorder(started.clone(), |node| circuit.init_function(node)) {
-            let kind = circuit.aig.nodes()[node];
-            started[node] = match (kind, circuit.init_function(kind)) {
-                (Node::And(a, b), _) => circuit.aig.and(a.through(&started), b.through(&started)),
-                (_, Some(init)) if !is_constant(Some(init)) => {
-                    circuit
-                        .aig
-                        .ite(running, started[node], init.through(&started))
-                }
-                _ => continue,
-            };
-        }
-        let mut this = Self {
-            started,
-            codes: vec![0; circuit.aig.nodes().len()],
-            gates: Vec::new(),
-        };
-        let leaves = circuit
-            .inputs
-            .iter()
-            .map(|it| it.lit)
-            .chain(circuit.latches.iter().map(|it| it.current));
-        leaves
-            .zip(1..)
-            .for_each(|(leaf, variable)| this.codes[leaf.node()] = 2 * variable);
-        roots.extend(circuit.latches.iter().filter_map(|latch| latch.next));
-        for node in circuit.postorder(roots.iter().map(|root| root.through(&this.started)), |_| {
-            None
-        }) {
-            if let Node::And(a, b) = circuit.aig.nodes()[node] {
-                let gate = 2
-                    * (1 + circuit.inputs.len() + circuit.latches.len() + this.gates.len()) as u32;
-                let [a, b] = [a, b].map(|operand| this.literal(operand).code);
-                this.gates
-                    .push([gate, a.max(b), a.min(b)].map(Literal::from));
-                this.codes[node] = gate;
-            }
-        }
-        this
-    }
-
-    fn literal(&self, lit: Lit) -> Literal {
-        (self.codes[lit.node()] + u32::from(lit.is_negated())).into()
-    }
 }

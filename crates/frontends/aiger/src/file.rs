@@ -1,18 +1,36 @@
-//! The contents of an AIGER file, and their two spellings.
+//! The contents of an AIGER file, section by section.
 
 use orbcheck_model::Span;
 
+/// The two forms of AIGER.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Form {
+    /// `.aig`, with implicit numbering and delta-encoded gates.
     Binary,
+    /// `.aag`, with every literal written out.
     Ascii,
 }
 
 /// A literal, and where it was read.
 #[derive(Clone, Copy, Default)]
 pub struct Literal {
+    /// Twice the variable's index, plus one if negated. So 0 is false and 1 is true.
     pub code: u32,
     pub span: Span,
+}
+
+impl Literal {
+    pub fn variable(self) -> u32 {
+        self.code / 2
+    }
+
+    pub fn is_negated(self) -> bool {
+        self.code % 2 == 1
+    }
+
+    pub fn is_constant(self) -> bool {
+        self.variable() == 0
+    }
 }
 
 impl From<u32> for Literal {
@@ -24,121 +42,60 @@ impl From<u32> for Literal {
     }
 }
 
+#[derive(Clone, Copy)]
+pub struct Latch {
+    pub current: Literal,
+    pub next: Literal,
+    /// 0, 1, or `current` for a latch that is uninitialised. `None` is not written, and means 0.
+    pub reset: Option<Literal>,
+}
+
+/// `output = left & right`.
+#[derive(Clone, Copy)]
+pub struct Gate {
+    pub output: Literal,
+    pub left: Literal,
+    pub right: Literal,
+}
+
 /// An entry of a section, which the symbol table may name.
-#[derive(Default)]
-pub struct Item {
-    /// For a latch: itself, its next value and its reset value. For a justice property, any number.
-    /// Else one.
-    pub literals: Vec<Literal>,
+pub struct Entry<T> {
+    pub value: T,
     pub name: Option<String>,
+}
+
+impl<T> Entry<T> {
+    pub fn unnamed(value: T) -> Self {
+        Self { value, name: None }
+    }
 }
 
 #[derive(Default)]
 pub struct File {
-    pub inputs: Vec<Item>,
-    pub latches: Vec<Item>,
-    pub outputs: Vec<Item>,
-    pub bad: Vec<Item>,
-    pub constraints: Vec<Item>,
-    pub justice: Vec<Item>,
-    pub fairness: Vec<Item>,
-    /// Each gate, and its two operands.
-    pub gates: Vec<[Literal; 3]>,
+    pub inputs: Vec<Entry<Literal>>,
+    pub latches: Vec<Entry<Latch>>,
+    pub outputs: Vec<Entry<Literal>>,
+    pub bad: Vec<Entry<Literal>>,
+    pub constraints: Vec<Entry<Literal>>,
+    /// Each is violated by a fair path on which all its literals are true infinitely often. None is
+    /// empty.
+    pub justice: Vec<Entry<Vec<Literal>>>,
+    pub fairness: Vec<Entry<Literal>>,
+    pub gates: Vec<Gate>,
 }
 
-/// The letters that stand for the sections in the symbol table, in the order of the file.
-pub const SECTIONS: &str = "ilobcjf";
-
 impl File {
-    pub fn sections(&mut self) -> [&mut Vec<Item>; 7] {
-        let Self {
-            inputs,
-            latches,
-            outputs,
-            bad,
-            constraints,
-            justice,
-            fairness,
-            ..
-        } = self;
-        [
-            inputs,
-            latches,
-            outputs,
-            bad,
-            constraints,
-            justice,
-            fairness,
-        ]
-    }
-
-    /// The variables must be numbered as the binary form wants: inputs, latches, then gates in
-    /// order.
-    pub fn into_bytes(mut self, form: Form) -> Vec<u8> {
-        let [i, l, o, b, c, j, f] = self.sections().map(|section| section.len());
-        let (a, binary) = (self.gates.len(), form == Form::Binary);
-        let magic = if binary { "aig" } else { "aag" };
-        let mut text = format!("{magic} {} {i} {l} {o} {a} {b} {c} {j} {f}\n", i + l + a);
-        let line = |literals: &[Literal]| {
-            literals
-                .iter()
-                .map(|literal| literal.code.to_string())
-                .collect::<Vec<_>>()
-                .join(" ")
-                + "\n"
-        };
-        text.extend(
-            self.inputs
-                .iter()
-                .filter(|_| !binary)
-                .map(|input| line(&input.literals)),
-        );
-        text.extend(
-            self.latches
-                .iter()
-                .map(|latch| line(&latch.literals[usize::from(binary)..])),
-        );
-        let plain = [&self.outputs, &self.bad, &self.constraints]
-            .into_iter()
-            .flatten();
-        text.extend(plain.map(|item| line(&item.literals)));
-        text.extend(
-            self.justice
-                .iter()
-                .map(|property| format!("{}\n", property.literals.len())),
-        );
-        let conditions = self
-            .justice
-            .iter()
-            .chain(&self.fairness)
-            .flat_map(|item| &item.literals);
-        text.extend(conditions.map(|&literal| line(&[literal])));
-
-        let mut bytes = text.into_bytes();
-        for gate in &self.gates {
-            if binary {
-                for mut delta in [gate[0].code - gate[1].code, gate[1].code - gate[2].code] {
-                    while delta >= 0x80 {
-                        bytes.push(delta as u8 | 0x80);
-                        delta >>= 7;
-                    }
-                    bytes.push(delta as u8);
-                }
-            } else {
-                bytes.extend(line(gate).bytes());
-            }
-        }
-        for (letter, section) in SECTIONS.chars().zip(self.sections()) {
-            for (index, name) in section
-                .iter()
-                .enumerate()
-                .filter_map(|(at, item)| Some((at, item.name.as_ref()?)))
-            {
-                bytes.extend(
-                    format!("{letter}{index} {}\n", name.replace(char::is_control, " ")).bytes(),
-                );
-            }
-        }
-        bytes
+    /// The name of the entry that the symbol table calls `<letter><index>`, if there is that entry.
+    pub fn name_mut(&mut self, letter: u8, index: usize) -> Option<&mut Option<String>> {
+        Some(match letter {
+            b'i' => &mut self.inputs.get_mut(index)?.name,
+            b'l' => &mut self.latches.get_mut(index)?.name,
+            b'o' => &mut self.outputs.get_mut(index)?.name,
+            b'b' => &mut self.bad.get_mut(index)?.name,
+            b'c' => &mut self.constraints.get_mut(index)?.name,
+            b'j' => &mut self.justice.get_mut(index)?.name,
+            b'f' => &mut self.fairness.get_mut(index)?.name,
+            _ => return None,
+        })
     }
 }

@@ -7,70 +7,102 @@ use orbcheck_model::{
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::file::{File, Item, Literal};
+use crate::file::{Entry, File, Literal};
 
+/// What an AIGER variable stands for. An ASCII file may list its gates in any order, so they are
+/// built by a depth-first search.
 #[derive(Clone, Copy)]
 enum Definition {
+    /// A gate that the search has not reached.
     Gate(Literal, Literal),
-    /// A gate whose operands are being built.
+    /// A gate whose operands are being built. To reach it again is to find a cycle.
     Open(Literal, Literal),
     Built(ExprId),
 }
 
 #[derive(Default)]
-struct Builder {
+struct Importer {
     model: Model,
+    /// By AIGER variable.
     definitions: FxHashMap<u32, Definition>,
+    /// The names that are taken.
     names: FxHashSet<String>,
 }
 
+/// It fails if a literal is not defined, is defined twice, or depends on itself.
 pub fn model(file: &File) -> Result<Model, Diagnostic> {
-    let mut builder = Builder::default();
-    builder
-        .definitions
-        .insert(0, Definition::Built(builder.model.exprs.bool(false)));
-    for (letter, items, kind) in [
-        ('l', &file.latches, VarKind::State),
-        ('i', &file.inputs, VarKind::Input),
-    ] {
-        for (index, item) in items.iter().enumerate() {
-            let name = builder.name(item, letter, index);
-            let var = builder
-                .model
-                .add_var(name, Domain::Bool, kind, item.literals[0].span);
-            let value = builder.model.read(var);
-            builder.define(item.literals[0], Definition::Built(value))?;
-        }
+    let mut importer = Importer::default();
+    importer.variables(file)?;
+    for gate in &file.gates {
+        importer.define(gate.output, Definition::Gate(gate.left, gate.right))?;
     }
-    file.gates
-        .iter()
-        .try_for_each(|&[gate, a, b]| builder.define(gate, Definition::Gate(a, b)))?;
-    file.gates
-        .iter()
-        .try_for_each(|gate| builder.expr(gate[0]).map(drop))?;
-    for (index, latch) in file.latches.iter().enumerate() {
-        let (next, reset) = (latch.literals[1], latch.literals[2]);
-        builder.model.vars[index].next = Some(Assignment {
-            value: builder.expr(next)?,
-            span: next.span,
-        });
-        if reset.code <= 1 {
-            builder.model.vars[index].init = Some(Assignment {
-                value: builder.expr(reset)?,
-                span: next.span,
-            });
-        }
+    // Gates that nothing reads are built too, so that their errors are found.
+    for gate in &file.gates {
+        importer.expr(gate.output)?;
     }
-    builder.model.trans = builder.constraints(&file.constraints)?;
-    builder.model.justice = builder.constraints(&file.fairness)?;
-    builder.properties(file)?;
-    Ok(builder.model)
+    importer.assignments(file)?;
+    importer.model.trans =
+        importer.constraints(file.constraints.iter().map(|entry| entry.value))?;
+    importer.model.justice = importer.constraints(file.fairness.iter().map(|entry| entry.value))?;
+    importer.justice_properties(file)?;
+    importer.bad_state_properties(file)?;
+    importer.outputs(file)?;
+    Ok(importer.model)
 }
 
-impl Builder {
-    /// The item's name, made unique if need be.
-    fn name(&mut self, item: &Item, letter: char, index: usize) -> String {
-        let mut name = item
+fn literal_error(literal: Literal, fault: &str) -> Diagnostic {
+    Diagnostic::error(literal.span, format!("literal {} {fault}", literal.code))
+}
+
+/// What is shown in place of a formula: the entry's symbol, if it has one.
+fn property_text<T>(entry: &Entry<T>, name: &str) -> String {
+    entry.name.clone().unwrap_or_else(|| format!("!{name}"))
+}
+
+impl Importer {
+    /// Defines the constant, the latches and the inputs. The latches come first, so that each has
+    /// its own index among the model's variables.
+    fn variables(&mut self, file: &File) -> Result<(), Diagnostic> {
+        let constant = self.model.exprs.bool(false);
+        self.definitions.insert(0, Definition::Built(constant));
+        for (index, latch) in file.latches.iter().enumerate() {
+            let name = self.unique_name(latch, 'l', index);
+            self.add_variable(name, VarKind::State, latch.value.current)?;
+        }
+        for (index, input) in file.inputs.iter().enumerate() {
+            let name = self.unique_name(input, 'i', index);
+            self.add_variable(name, VarKind::Input, input.value)?;
+        }
+        Ok(())
+    }
+
+    fn add_variable(
+        &mut self,
+        name: String,
+        kind: VarKind,
+        literal: Literal,
+    ) -> Result<(), Diagnostic> {
+        let var = self.model.add_var(name, Domain::Bool, kind, literal.span);
+        let value = self.model.read(var);
+        self.define(literal, Definition::Built(value))
+    }
+
+    fn assignments(&mut self, file: &File) -> Result<(), Diagnostic> {
+        for (index, Entry { value: latch, .. }) in file.latches.iter().enumerate() {
+            let span = latch.next.span;
+            let value = self.expr(latch.next)?;
+            self.model.vars[index].next = Some(Assignment { value, span });
+            let reset = latch.reset.unwrap_or(Literal::from(0));
+            if reset.is_constant() {
+                let value = self.expr(reset)?;
+                self.model.vars[index].init = Some(Assignment { value, span });
+            }
+        }
+        Ok(())
+    }
+    /// The entry's name, made unique if need be.
+    fn unique_name<T>(&mut self, entry: &Entry<T>, letter: char, index: usize) -> String {
+        let mut name = entry
             .name
             .clone()
             .unwrap_or_else(|| format!("{letter}{index}"));
@@ -81,45 +113,35 @@ impl Builder {
     }
 
     fn define(&mut self, literal: Literal, definition: Definition) -> Result<(), Diagnostic> {
-        let fault = if literal.code % 2 == 1 || literal.code == 0 {
-            "cannot be defined: that takes an even literal above 0"
-        } else if self
-            .definitions
-            .insert(literal.code / 2, definition)
-            .is_some()
-        {
-            "is defined twice"
-        } else {
-            return Ok(());
-        };
-        Err(Diagnostic::error(
-            literal.span,
-            format!("literal {} {fault}", literal.code),
-        ))
+        if literal.is_negated() || literal.is_constant() {
+            let fault = "cannot be defined: that takes an even literal above 0";
+            return Err(literal_error(literal, fault));
+        }
+        match self.definitions.insert(literal.variable(), definition) {
+            Some(_) => Err(literal_error(literal, "is defined twice")),
+            None => Ok(()),
+        }
     }
 
+    /// The expression for a literal whose variable has been built.
     fn built(&mut self, literal: Literal) -> Option<ExprId> {
-        let &Definition::Built(value) = self.definitions.get(&(literal.code / 2))? else {
+        let &Definition::Built(value) = self.definitions.get(&literal.variable())? else {
             return None;
         };
-        Some(if literal.code % 2 == 1 {
+        Some(if literal.is_negated() {
             self.model.exprs.not(value)
         } else {
             value
         })
     }
 
+    /// The expression for a literal. The search keeps its own stack, since circuits can be very
+    /// deep.
     fn expr(&mut self, root: Literal) -> Result<ExprId, Diagnostic> {
         let mut stack = vec![(root, false)];
         while let Some((literal, operands_done)) = stack.pop() {
-            let fault = |fault: &str| {
-                Err(Diagnostic::error(
-                    literal.span,
-                    format!("literal {} {fault}", literal.code),
-                ))
-            };
-            let definition = match self.definitions.get(&(literal.code / 2)) {
-                None => return fault("is not defined"),
+            let definition = match self.definitions.get(&literal.variable()) {
+                None => return Err(literal_error(literal, "is not defined")),
                 Some(Definition::Built(_)) => continue,
                 Some(&Definition::Gate(a, b)) => {
                     stack.extend([(literal, true), (a, false), (b, false)]);
@@ -130,91 +152,96 @@ impl Builder {
                         [a, b].map(|operand| self.built(operand).expect("operands come first"));
                     Definition::Built(self.model.exprs.and(operands))
                 }
-                Some(Definition::Open(..)) => return fault("depends on itself"),
+                Some(Definition::Open(..)) => {
+                    return Err(literal_error(literal, "depends on itself"));
+                }
             };
-            self.definitions.insert(literal.code / 2, definition);
+            self.definitions.insert(literal.variable(), definition);
         }
         Ok(self
             .built(root)
             .expect("the loop ends when the root is built"))
     }
 
-    fn constraints(&mut self, items: &[Item]) -> Result<Vec<Constraint>, Diagnostic> {
-        let literals = items.iter().flat_map(|item| &item.literals);
-        literals
-            .map(|&literal| {
-                Ok(Constraint {
-                    holds: self.expr(literal)?,
-                    span: literal.span,
-                })
-            })
-            .collect()
+    fn constraints(
+        &mut self,
+        literals: impl Iterator<Item = Literal>,
+    ) -> Result<Vec<Constraint>, Diagnostic> {
+        let mut constraints = Vec::new();
+        for literal in literals {
+            constraints.push(Constraint {
+                holds: self.expr(literal)?,
+                span: literal.span,
+            });
+        }
+        Ok(constraints)
     }
 
-    fn properties(&mut self, file: &File) -> Result<(), Diagnostic> {
-        for (index, item) in file.justice.iter().enumerate() {
-            let conditions = self.constraints(std::slice::from_ref(item))?;
+    /// The justice set `{a, b}` becomes the LTL property `!(G F a & G F b)`.
+    fn justice_properties(&mut self, file: &File) -> Result<(), Diagnostic> {
+        for (index, entry) in file.justice.iter().enumerate() {
+            let conditions = self.constraints(entry.value.iter().copied())?;
             let formula = Formula::with(|formula| {
-                let recur = conditions
-                    .iter()
-                    .fold(Formula::<ExprId>::TRUE, |others, condition| {
-                        let now = formula.atom(condition.holds);
-                        let again = formula.eventually(now);
-                        let often = formula.globally(again);
-                        formula.and(others, often)
-                    });
-                formula.not(recur)
+                let mut all_recur = Formula::<ExprId>::TRUE;
+                for condition in &conditions {
+                    let now = formula.atom(condition.holds);
+                    let again = formula.eventually(now);
+                    let recurs = formula.globally(again);
+                    all_recur = formula.and(all_recur, recurs);
+                }
+                formula.not(all_recur)
             });
-            self.add_property(item, 'j', index, PropertyKind::Ltl, Spec::Ltl(formula));
-        }
-        // Before version 1.9, the outputs were the bad states.
-        let outputs_are_bad = file.bad.is_empty() && file.justice.is_empty();
-        let (letter, bad) = if outputs_are_bad {
-            ('o', &file.outputs)
-        } else {
-            ('b', &file.bad)
-        };
-        let allowed: Vec<_> = self
-            .model
-            .trans
-            .iter()
-            .map(|constraint| constraint.holds)
-            .collect();
-        let allowed = self.model.exprs.and(allowed);
-        for (index, item) in bad.iter().enumerate() {
-            let bad = self.expr(item.literals[0])?;
-            let counts = self.model.exprs.and([bad, allowed]);
-            let holds = self.model.exprs.not(counts);
-            let spec = Spec::Invariant(Invariant::of(&self.model.exprs, holds));
-            self.add_property(item, letter, index, PropertyKind::Invar, spec);
-        }
-        for (index, item) in file.outputs.iter().enumerate() {
-            let (name, value) = (self.name(item, 'o', index), self.expr(item.literals[0])?);
-            self.model.defines.push(Define {
-                name,
-                value,
-                span: item.literals[0].span,
+            let name = format!("j{index}");
+            self.model.properties.push(Property {
+                text: property_text(entry, &name),
+                name: Some(name),
+                kind: PropertyKind::Ltl,
+                span: entry.value[0].span,
+                spec: Spec::Ltl(formula),
             });
         }
         Ok(())
     }
 
-    fn add_property(
-        &mut self,
-        item: &Item,
-        letter: char,
-        index: usize,
-        kind: PropertyKind,
-        spec: Spec,
-    ) {
-        let name = format!("{letter}{index}");
-        let text = item.name.clone().unwrap_or_else(|| format!("!{name}"));
-        self.model.properties.push(Property {
-            name: Some(name),
-            kind,
-            text,
-            span: item.literals[0].span,
-            spec,
-        });
+    /// A bad state counts only where the constraints hold, so each becomes the invariant `!(bad &
+    /// constraints)`.
+    fn bad_state_properties(&mut self, file: &File) -> Result<(), Diagnostic> {
+        // Before version 1.9, the outputs were the bad states.
+        let outputs_are_bad = file.bad.is_empty() && file.justice.is_empty();
+        let (letter, entries) = if outputs_are_bad {
+            ('o', &file.outputs)
+        } else {
+            ('b', &file.bad)
+        };
+        let constraints = self.model.trans.iter().map(|constraint| constraint.holds);
+        let allowed = self.model.exprs.and(constraints);
+        for (index, entry) in entries.iter().enumerate() {
+            let bad = self.expr(entry.value)?;
+            let counts = self.model.exprs.and([bad, allowed]);
+            let holds = self.model.exprs.not(counts);
+            let name = format!("{letter}{index}");
+            self.model.properties.push(Property {
+                text: property_text(entry, &name),
+                name: Some(name),
+                kind: PropertyKind::Invar,
+                span: entry.value.span,
+                spec: Spec::Invariant(Invariant::of(&self.model.exprs, holds)),
+            });
+        }
+        Ok(())
+    }
+
+    /// Outputs become defines, so that traces show them.
+    fn outputs(&mut self, file: &File) -> Result<(), Diagnostic> {
+        for (index, output) in file.outputs.iter().enumerate() {
+            let name = self.unique_name(output, 'o', index);
+            let value = self.expr(output.value)?;
+            self.model.defines.push(Define {
+                name,
+                value,
+                span: output.value.span,
+            });
+        }
+        Ok(())
     }
 }

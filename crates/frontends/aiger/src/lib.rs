@@ -2,10 +2,15 @@
 //!
 //! Internal to orbcheck: only the `orbcheck` crate has a stable API.
 
+#![warn(missing_docs)]
+
 mod export;
 mod file;
 mod import;
+mod numbering;
 mod parse;
+mod print;
+mod tuning;
 
 use std::path::Path;
 
@@ -15,9 +20,12 @@ pub use file::Form;
 
 /// Whether the name or the first bytes say that a file is AIGER.
 pub fn is_aiger(path: &Path, bytes: &[u8]) -> bool {
-    path.extension()
-        .is_some_and(|it| it.eq_ignore_ascii_case("aig") || it.eq_ignore_ascii_case("aag"))
-        || matches!(bytes, [b'a', b'a' | b'i', b'g', b' ', b'0'..=b'9', ..])
+    let has_extension = |wanted: &str| {
+        path.extension()
+            .is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
+    };
+    let has_header = matches!(bytes, [b'a', b'a' | b'i', b'g', b' ', b'0'..=b'9', ..]);
+    has_extension("aig") || has_extension("aag") || has_header
 }
 
 /// The file as a model. Its text is added to `sources`, for diagnostics to quote.
@@ -37,5 +45,5 @@ pub fn load(sources: &mut Sources, name: &str, bytes: &[u8]) -> Result<Model, Di
 /// The model as an AIGER file, and a warning for whatever that leaves out.
 pub fn write(model: &Model, form: Form) -> (Vec<u8>, Vec<Diagnostic>) {
     let (file, warnings) = export::file(model);
-    (file.into_bytes(form), warnings)
+    (print::bytes(&file, form), warnings)
 }

@@ -1,139 +1,217 @@
 //! Bytes to the sections of a file. No count in the header is trusted with an allocation.
 
+use std::ops::RangeInclusive;
+
 use orbcheck_model::{Diagnostic, FileId, Span};
 
-use crate::file::{File, Item, Literal, SECTIONS};
+use crate::file::{Entry, File, Form, Gate, Latch, Literal};
+use crate::tuning::{MOST_INPUTS, MOST_QUOTED_BYTES};
 
-/// The binary form declares inputs without spending a byte on them.
-const MOST_INPUTS: u32 = 1 << 21;
+/// The first line of a file.
+struct Header {
+    form: Form,
+    max_variable: Count,
+    inputs: Count,
+    latches: Count,
+    outputs: Count,
+    gates: Count,
+    bad: Count,
+    constraints: Count,
+    justice: Count,
+    fairness: Count,
+}
+
+impl Header {
+    fn check(&self) -> Result<(), Diagnostic> {
+        let most = u64::from(self.max_variable.value);
+        let defined = u64::from(self.inputs.value)
+            + u64::from(self.latches.value)
+            + u64::from(self.gates.value);
+        let (agrees, rule) = match self.form {
+            Form::Binary => (most == defined, "equal to"),
+            Form::Ascii => (most >= defined, "at least"),
+        };
+        if !agrees || most >= 1 << 31 {
+            let message = format!("M must be {rule} I + L + A, and below 2^31");
+            return Err(Diagnostic::error(self.max_variable.span, message));
+        }
+        if self.inputs.value > MOST_INPUTS {
+            let message = format!("this passes the limit of {MOST_INPUTS} inputs");
+            return Err(Diagnostic::error(self.inputs.span, message));
+        }
+        Ok(())
+    }
+}
+
+/// A number in the header.
+#[derive(Clone, Copy)]
+struct Count {
+    value: u32,
+    span: Span,
+}
+
+impl Count {
+    /// The literal of a variable that the binary form declares only through this count.
+    fn implicit(self, variable: u32) -> Literal {
+        Literal {
+            code: 2 * variable,
+            span: self.span,
+        }
+    }
+}
 
 struct Reader<'a> {
     file: FileId,
     bytes: &'a [u8],
+    /// The offset of the next byte to read.
     at: usize,
     /// The largest literal that the header allows.
     largest: u32,
 }
 
+/// Checks the syntax alone. Whether each literal is defined, once and not by itself, is left to the
+/// import.
 pub fn parse(file: FileId, bytes: &[u8]) -> Result<File, Diagnostic> {
     let mut reader = Reader {
         file,
         bytes,
-        at: 4,
+        at: 0,
         largest: u32::MAX,
     };
-    let binary = bytes.starts_with(b"aig ");
-    if !binary && !bytes.starts_with(b"aag ") {
-        return Err(Diagnostic::error(
-            reader.span(0, 1),
-            "an AIGER file starts with `aig` or `aag`",
-        ));
-    }
-    let mut header = reader.line("the counts M I L O A, and optionally B C J F", 5..=9)?;
-    header.resize(9, Literal::default());
-    let [
-        most,
-        inputs,
-        latches,
-        outputs,
-        gates,
-        bad,
-        constraints,
-        justice,
-        fairness,
-    ] = std::array::from_fn(|at| header[at].code);
-    let defined = u64::from(inputs) + u64::from(latches) + u64::from(gates);
-    if most >= 1 << 31 || u64::from(most) < defined || (binary && u64::from(most) != defined) {
-        let rule = if binary { "equal to" } else { "at least" };
-        return Err(Diagnostic::error(
-            header[0].span,
-            format!("M must be {rule} I + L + A, and below 2^31"),
-        ));
-    }
-    if inputs > MOST_INPUTS {
-        return Err(Diagnostic::error(
-            header[1].span,
-            format!("this passes the limit of {MOST_INPUTS} inputs"),
-        ));
-    }
-    reader.largest = 2 * most + 1;
-    let implicit = |variable: u32, count: usize| Literal {
-        code: 2 * variable,
-        span: header[count].span,
+    let header = reader.header()?;
+    reader.largest = 2 * header.max_variable.value + 1;
+    let mut parsed = File {
+        inputs: reader.inputs(&header)?,
+        latches: reader.latches(&header)?,
+        outputs: reader.entries("an output", header.outputs.value)?,
+        bad: reader.entries("a bad state", header.bad.value)?,
+        constraints: reader.entries("a constraint", header.constraints.value)?,
+        justice: reader.justice(header.justice.value)?,
+        fairness: reader.entries("a fairness literal", header.fairness.value)?,
+        gates: reader.gates(&header)?,
     };
-
-    let mut parsed = File::default();
-    for index in 0..inputs {
-        let literals = if binary {
-            vec![implicit(1 + index, 1)]
-        } else {
-            reader.line("an input", 1..=1)?
-        };
-        parsed.inputs.push(Item {
-            literals,
-            name: None,
-        });
-    }
-    for index in 0..latches {
-        let mut literals = reader.line("a latch", if binary { 1..=2 } else { 2..=3 })?;
-        if binary {
-            literals.insert(
-                0,
-                Literal {
-                    code: 2 * (1 + inputs + index),
-                    ..literals[0]
-                },
-            );
-        }
-        literals.resize(3, Literal::from(0));
-        if literals[2].code > 1 && literals[2].code != literals[0].code {
-            return Err(Diagnostic::error(
-                literals[2].span,
-                "a reset value is 0, 1 or the latch itself",
-            ));
-        }
-        parsed.latches.push(Item {
-            literals,
-            name: None,
-        });
-    }
-    parsed.outputs = reader.items("an output", outputs)?;
-    parsed.bad = reader.items("a bad state", bad)?;
-    parsed.constraints = reader.items("a constraint", constraints)?;
-    reader.largest = u32::MAX;
-    let sizes = reader.items("the size of a justice property", justice)?;
-    reader.largest = 2 * most + 1;
-    for size in sizes {
-        let conditions = reader.items("a justice literal", size.literals[0].code)?;
-        let mut literals: Vec<_> = conditions
-            .into_iter()
-            .flat_map(|condition| condition.literals)
-            .collect();
-        if literals.is_empty() {
-            literals.push(Literal {
-                code: 1,
-                ..size.literals[0]
-            });
-        }
-        parsed.justice.push(Item {
-            literals,
-            name: None,
-        });
-    }
-    parsed.fairness = reader.items("a fairness literal", fairness)?;
-    for index in 0..gates {
-        parsed.gates.push(if binary {
-            reader.binary_gate(implicit(1 + inputs + latches + index, 4))?
-        } else {
-            let literals = reader.line("a gate and its two operands", 3..=3)?;
-            [literals[0], literals[1], literals[2]]
-        });
-    }
     reader.symbols(&mut parsed)?;
     Ok(parsed)
 }
 
 impl<'a> Reader<'a> {
+    fn header(&mut self) -> Result<Header, Diagnostic> {
+        let form = match self.bytes.get(..4) {
+            Some(b"aig ") => Form::Binary,
+            Some(b"aag ") => Form::Ascii,
+            _ => {
+                let message = "an AIGER file starts with `aig` or `aag`";
+                return Err(Diagnostic::error(self.span(0, 1), message));
+            }
+        };
+        self.at = 4;
+        let numbers = self.line("the counts M I L O A, and optionally B C J F", 5..=9)?;
+        let count = |position: usize| {
+            let number = numbers.get(position).copied().unwrap_or_default();
+            Count {
+                value: number.code,
+                span: number.span,
+            }
+        };
+        let header = Header {
+            form,
+            max_variable: count(0),
+            inputs: count(1),
+            latches: count(2),
+            outputs: count(3),
+            gates: count(4),
+            bad: count(5),
+            constraints: count(6),
+            justice: count(7),
+            fairness: count(8),
+        };
+        header.check()?;
+        Ok(header)
+    }
+
+    fn inputs(&mut self, header: &Header) -> Result<Vec<Entry<Literal>>, Diagnostic> {
+        match header.form {
+            Form::Ascii => self.entries("an input", header.inputs.value),
+            Form::Binary => {
+                let input = |variable| Entry::unnamed(header.inputs.implicit(variable));
+                Ok((1..=header.inputs.value).map(input).collect())
+            }
+        }
+    }
+
+    fn latches(&mut self, header: &Header) -> Result<Vec<Entry<Latch>>, Diagnostic> {
+        let mut latches = Vec::new();
+        for index in 0..header.latches.value {
+            let latch = match header.form {
+                Form::Ascii => {
+                    let fields = self.line("a latch", 2..=3)?;
+                    Latch {
+                        current: fields[0],
+                        next: fields[1],
+                        reset: fields.get(2).copied(),
+                    }
+                }
+                Form::Binary => {
+                    let fields = self.line("a latch", 1..=2)?;
+                    let code = 2 * (1 + header.inputs.value + index);
+                    Latch {
+                        current: Literal { code, ..fields[0] },
+                        next: fields[0],
+                        reset: fields.get(1).copied(),
+                    }
+                }
+            };
+            if let Some(reset) = latch.reset
+                && !reset.is_constant()
+                && reset.code != latch.current.code
+            {
+                let message = "a reset value is 0, 1 or the latch itself";
+                return Err(Diagnostic::error(reset.span, message));
+            }
+            latches.push(Entry::unnamed(latch));
+        }
+        Ok(latches)
+    }
+
+    /// The sizes of all the properties come first, and then their literals.
+    fn justice(&mut self, count: u32) -> Result<Vec<Entry<Vec<Literal>>>, Diagnostic> {
+        // A size is no literal, so the header does not bound it.
+        let largest = std::mem::replace(&mut self.largest, u32::MAX);
+        let sizes = self.entries("the size of a justice property", count)?;
+        self.largest = largest;
+        let mut properties = Vec::new();
+        for Entry { value: size, .. } in sizes {
+            let entries = self.entries("a justice literal", size.code)?;
+            let mut conditions: Vec<_> = entries.into_iter().map(|entry| entry.value).collect();
+            // An empty set means the same as the constant true, which has a place to point at.
+            if conditions.is_empty() {
+                conditions.push(Literal { code: 1, ..size });
+            }
+            properties.push(Entry::unnamed(conditions));
+        }
+        Ok(properties)
+    }
+
+    fn gates(&mut self, header: &Header) -> Result<Vec<Gate>, Diagnostic> {
+        let first_variable = 1 + header.inputs.value + header.latches.value;
+        let mut gates = Vec::new();
+        for index in 0..header.gates.value {
+            gates.push(match header.form {
+                Form::Binary => self.binary_gate(header.gates.implicit(first_variable + index))?,
+                Form::Ascii => {
+                    let fields = self.line("a gate and its two operands", 3..=3)?;
+                    Gate {
+                        output: fields[0],
+                        left: fields[1],
+                        right: fields[2],
+                    }
+                }
+            });
+        }
+        Ok(gates)
+    }
+
+    /// The span of `length` bytes from `start`, cut off at the end of the file.
     fn span(&self, start: usize, length: usize) -> Span {
         Span::new(
             self.file,
@@ -144,19 +222,18 @@ impl<'a> Reader<'a> {
 
     /// The rest of this line, and where that starts.
     fn text(&mut self) -> Option<(&'a [u8], usize)> {
-        let (start, rest) = (
-            self.at,
-            self.bytes.get(self.at..).filter(|rest| !rest.is_empty())?,
-        );
+        let start = self.at;
+        let rest = self.bytes.get(start..).filter(|rest| !rest.is_empty())?;
         let text = rest.split(|&byte| byte == b'\n').next()?;
         self.at += text.len() + 1;
         Some((text.trim_ascii_end(), start))
     }
 
+    /// A line of `count` numbers. `wanted` says what they are, for errors.
     fn line(
         &mut self,
         wanted: &str,
-        count: std::ops::RangeInclusive<usize>,
+        count: RangeInclusive<usize>,
     ) -> Result<Vec<Literal>, Diagnostic> {
         let Some((text, start)) = self.text() else {
             let last = self.span(self.bytes.len() - 1, 1);
@@ -167,7 +244,8 @@ impl<'a> Reader<'a> {
         };
         let malformed =
             || Diagnostic::error(self.span(start, text.len()), format!("expected {wanted}"));
-        let (mut literals, mut at) = (Vec::new(), start);
+        let mut literals = Vec::new();
+        let mut at = start;
         for word in text.split(|&byte| byte == b' ') {
             let span = self.span(at, word.len());
             let code = number(word)
@@ -189,33 +267,42 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn items(&mut self, wanted: &str, count: u32) -> Result<Vec<Item>, Diagnostic> {
-        (0..count)
-            .map(|_| {
-                Ok(Item {
-                    literals: self.line(wanted, 1..=1)?,
-                    name: None,
-                })
-            })
-            .collect()
+    /// `count` lines of one number each.
+    fn entries(&mut self, wanted: &str, count: u32) -> Result<Vec<Entry<Literal>>, Diagnostic> {
+        let mut entries = Vec::new();
+        for _ in 0..count {
+            entries.push(Entry::unnamed(self.line(wanted, 1..=1)?[0]));
+        }
+        Ok(entries)
     }
 
-    fn binary_gate(&mut self, gate: Literal) -> Result<[Literal; 3], Diagnostic> {
+    fn binary_gate(&mut self, output: Literal) -> Result<Gate, Diagnostic> {
         let start = self.at;
-        let left = self
-            .delta()
-            .filter(|&delta| delta > 0)
-            .and_then(|delta| gate.code.checked_sub(delta));
-        let right = left.and_then(|left| left.checked_sub(self.delta()?));
-        let message = || {
-            format!("the gate at byte {start} is cut short, or reads what does not come before it")
+        let malformed = || {
+            let message = format!(
+                "the gate at byte {start} is cut short, or reads what does not come before it"
+            );
+            Diagnostic::error(output.span, message)
         };
-        let (left, right) = left
-            .zip(right)
-            .ok_or_else(|| Diagnostic::error(gate.span, message()))?;
-        Ok([gate.code, left, right].map(|code| Literal { code, ..gate }))
+        let left = self
+            .operand_below(output)
+            .filter(|left| left.code < output.code)
+            .ok_or_else(malformed)?;
+        let right = self.operand_below(left).ok_or_else(malformed)?;
+        Ok(Gate {
+            output,
+            left,
+            right,
+        })
     }
 
+    /// The binary form gives each operand as its distance below the literal before it.
+    fn operand_below(&mut self, previous: Literal) -> Option<Literal> {
+        let code = previous.code.checked_sub(self.delta()?)?;
+        Some(Literal { code, ..previous })
+    }
+
+    /// Seven bits a byte, least significant first. The top bit says that another byte follows.
     fn delta(&mut self) -> Option<u32> {
         let mut delta = 0;
         for shift in (0..35).step_by(7) {
@@ -229,30 +316,34 @@ impl<'a> Reader<'a> {
         None
     }
 
+    /// The symbol table, which ends with the file or with the line `c` that starts the comments.
     fn symbols(&mut self, parsed: &mut File) -> Result<(), Diagnostic> {
-        // A line `c` starts the comments.
-        while let Some((text, start)) = self.text().filter(|(text, _)| *text != b"c") {
-            let Some((&letter, rest)) = text.split_first() else {
-                continue;
-            };
-            let mut name_it = || {
-                let section = parsed
-                    .sections()
-                    .into_iter()
-                    .nth(SECTIONS.find(letter as char)?)?;
-                let (index, name) = rest.split_at(rest.iter().position(|&byte| byte == b' ')?);
-                let name = String::from_utf8_lossy(&name[1..]).replace(char::is_control, "?");
-                section.get_mut(number(index)? as usize)?.name = Some(name);
-                Some(())
-            };
-            let expected = "expected the name of something that the header counts, as in `i0 reset`, or a line `c`";
-            name_it()
-                .ok_or_else(|| Diagnostic::error(self.span(start, text.len().min(40)), expected))?;
+        while let Some((text, start)) = self.text()
+            && text != b"c"
+        {
+            if !text.is_empty() && apply_symbol(parsed, text).is_none() {
+                let span = self.span(start, text.len().min(MOST_QUOTED_BYTES));
+                let message = "expected the name of something that the header counts, \
+                               as in `i0 reset`, or a line `c`";
+                return Err(Diagnostic::error(span, message));
+            }
         }
         Ok(())
     }
 }
 
+/// Names an entry after a line such as `i0 reset`. `None` if the line is malformed, or there is no
+/// such entry.
+fn apply_symbol(parsed: &mut File, line: &[u8]) -> Option<()> {
+    let (&letter, rest) = line.split_first()?;
+    let space = rest.iter().position(|&byte| byte == b' ')?;
+    let index = number(&rest[..space])?;
+    let name = String::from_utf8_lossy(&rest[space + 1..]).replace(char::is_control, "?");
+    *parsed.name_mut(letter, index as usize)? = Some(name);
+    Some(())
+}
+
+/// A decimal number with no sign.
 fn number(digits: &[u8]) -> Option<u32> {
     str::from_utf8(digits)
         .ok()

@@ -337,16 +337,15 @@ impl<'a> Blaster<'a> {
         match rule.right_side {
             RightSide::Truth(truth) => vec![Lit::constant(truth)],
             RightSide::Negation(expr) => vec![!self.lit(expr, time)],
-            RightSide::Expr(expr) => self.assigned_bits(
-                expr,
-                &mut AssignmentTarget {
+            RightSide::Expr(expr) => {
+                let mut target = AssignmentTarget {
                     var,
                     time,
                     choices: Vec::new(),
                     done: FxHashMap::default(),
-                },
-                0,
-            ),
+                };
+                self.assigned_bits(expr, &mut target, 0)
+            }
         }
     }
 

@@ -250,8 +250,8 @@ impl CycleBreaker<'_> {
         true
     }
 
-    /// Visits the variables whose values are chosen together with that of `expr`. `in_step`, those
-    /// are the ones that it reads in the next state.
+    /// Visits the variables whose values are chosen together with that of `expr`. If `in_step`,
+    /// those are only the ones that it reads in the next state.
     fn expr(&mut self, expr: ExprId, in_step: bool) -> bool {
         let exprs = &self.model.exprs;
         if (in_step && !exprs.facts(expr).reads_next) || self.done.contains(&(expr, in_step)) {
