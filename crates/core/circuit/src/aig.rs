@@ -245,12 +245,17 @@ impl Aig {
         let Node::And(left, right) = self.node(lit) else {
             return None;
         };
-        let (Node::And(a, b), Node::And(c, d)) = (self.node(left), self.node(right)) else {
+        let Node::And(a, b) = self.node(left) else {
+            return None;
+        };
+        let Node::And(c, d) = self.node(right) else {
             return None;
         };
         if !left.is_negated() || !right.is_negated() {
             return None;
         }
+        // The gate is `!(a & b) & !(c & d)`: the negation of a multiplexer, if one of `a` and `b`
+        // is the negation of one of `c` and `d`.
         let pairings = [(a, b, c, d), (a, b, d, c), (b, a, c, d), (b, a, d, c)];
         let (when, then, _, otherwise) = pairings
             .into_iter()

@@ -6,8 +6,8 @@ use crate::aig::{Lit, Node};
 use crate::circuit::Circuit;
 
 impl Circuit {
-    /// The nodes under `roots`, each after its operands. A leaf's operand is whatever `behind`
-    /// gives latch.
+    /// The nodes under `roots`, each after its operands. The walk goes on through a leaf to the
+    /// literal that `behind` gives for it, if any.
     pub fn postorder(
         &self,
         roots: impl IntoIterator<Item = Lit>,
@@ -88,7 +88,7 @@ impl Circuit {
             .any(|leaf| !matches!(self.aig.node(leaf), Node::Latch(_)))
     }
 
-    /// `roots` with each leaf for which `replace` gives a literal replaced by latch.
+    /// `roots`, with each leaf replaced by the literal that `replace` gives for it, if any.
     pub fn substitute(&mut self, roots: &[Lit], replace: impl Fn(Lit) -> Option<Lit>) -> Vec<Lit> {
         let mut map = vec![Lit::FALSE; self.aig.nodes().len()];
         for node in self.postorder(roots.iter().copied(), |_| None) {

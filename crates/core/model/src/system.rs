@@ -25,7 +25,7 @@ pub enum VarKind {
     Input,
 }
 
-/// A value, or a set to choose from. Assignments never depend on each other in a circle.
+/// A value, or a set to choose from. Assignments never depend on each other in a cycle.
 #[derive(Clone, Copy, Debug)]
 pub struct Assignment {
     /// The right-hand side.

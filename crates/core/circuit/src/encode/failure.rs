@@ -119,6 +119,7 @@ impl<'a, 'm> FailureEncoder<'a, 'm> {
     fn fails(&mut self, expr: ExprId, time: Time) -> Lit {
         let exprs = &self.blaster.model.exprs;
         let facts = exprs.facts(expr);
+        // Only a variable of the state being chosen can have failed.
         if !(facts.can_fail || facts.reads_next || time == self.choice.time()) {
             return Lit::FALSE;
         }
@@ -197,30 +198,8 @@ impl<'a, 'm> FailureEncoder<'a, 'm> {
         let rules = self.blaster.rules;
         let mut allowed = Vec::new();
         for var in model.var_ids() {
-            if let Some(RuleFailure {
-                rule,
-                fails,
-                out_of_domain,
-            }) = self.rule_failure(var)
-            {
-                if rule
-                    .expr()
-                    .is_some_and(|expr| model.exprs.facts(expr).can_fail)
-                {
-                    self.note(fails, rule.span, || EXPRESSION_FAILS.into());
-                }
-                if rule.recovered_from.is_some() {
-                    allowed.push(self.blaster.circuit.aig.implies(out_of_domain, fails));
-                } else {
-                    let out_of_domain = self.blaster.circuit.aig.and(out_of_domain, !fails);
-                    let cause = || {
-                        format!(
-                            "the value for `{}` can lie outside its range",
-                            model.var(var).name
-                        )
-                    };
-                    self.note(out_of_domain, rule.span, cause);
-                }
+            if let Some(failure) = self.rule_failure(var) {
+                allowed.push(self.note_rule(var, failure));
             }
         }
         for (phase, time) in [
@@ -242,6 +221,30 @@ impl<'a, 'm> FailureEncoder<'a, 'm> {
         } else {
             self.in_domains(allowed)
         }
+    }
+
+    /// Notes the sites in one variable's rule, and returns the condition that it allows the choice.
+    fn note_rule(&mut self, var: VarId, failure: RuleFailure) -> Lit {
+        let model = self.blaster.model;
+        let RuleFailure {
+            rule,
+            fails,
+            out_of_domain,
+        } = failure;
+        let can_fail = |expr: ExprId| model.exprs.facts(expr).can_fail;
+        if rule.expr().is_some_and(can_fail) {
+            self.note(fails, rule.span, || EXPRESSION_FAILS.into());
+        }
+        // Leaving the domain makes a constraint false, but is an error in an assignment.
+        if rule.recovered_from.is_some() {
+            return self.blaster.circuit.aig.implies(out_of_domain, fails);
+        }
+        let possible = self.blaster.circuit.aig.and(out_of_domain, !fails);
+        let name = &model.var(var).name;
+        self.note(possible, rule.span, || {
+            format!("the value for `{name}` can lie outside its range")
+        });
+        Lit::TRUE
     }
 
     /// `lit`, and the condition that the primed latches that it reads spell values of their

@@ -1,5 +1,6 @@
 //! A model to a circuit with one goal for each property, and witnesses back to traces.
 
+mod assignment;
 mod blast;
 mod code;
 mod decode;

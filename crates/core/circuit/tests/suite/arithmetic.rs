@@ -18,7 +18,8 @@ fn agree(
     build: impl Fn(&mut Model, ExprId, ExprId) -> ExprId,
     meaning: impl Fn(&Value, &Value) -> Value,
 ) {
-    let (mut model, span) = (Model::default(), Span::default());
+    let mut model = Model::default();
+    let span = Span::default();
     let [a, b] = domains.map(|domain| {
         let var = model.add_var("operand".into(), domain.clone(), VarKind::State, span);
         model.read(var)

@@ -21,7 +21,8 @@ fn formula(
 fn the_table_template_needs_no_tableau() {
     let (circuit, template) = formula(|f, [p, a, b]| {
         let until = f.add(Temporal::Until(a, b));
-        let (premise, next) = (f.add(Temporal::Next(p)), f.add(Temporal::Next(until)));
+        let premise = f.add(Temporal::Next(p));
+        let next = f.add(Temporal::Next(until));
         let rule = f.implies(premise, next);
         f.globally(rule)
     });
@@ -45,7 +46,8 @@ fn persistence_belongs_to_neither_logic_in_the_other() {
 #[test]
 fn two_successors_are_not_one_path() {
     let (_, ctl) = formula(|f, [p, q, _]| {
-        let (a, b) = (f.dual(Temporal::Ex, p), f.dual(Temporal::Ex, q));
+        let a = f.dual(Temporal::Ex, p);
+        let b = f.dual(Temporal::Ex, q);
         f.or(a, b)
     });
     assert!(ctl_as_ltl(&ctl).is_none());
@@ -55,7 +57,8 @@ fn two_successors_are_not_one_path() {
 fn globally_distributes_over_conjunction_and_eventually_does_not() {
     let count = |outer: fn(&mut Formula<Lit>, FormulaId) -> FormulaId| {
         let (_, whole) = formula(|f, [p, q, _]| {
-            let (a, b) = (f.eventually(p), f.eventually(q));
+            let a = f.eventually(p);
+            let b = f.eventually(q);
             let both = f.and(a, b);
             outer(f, both)
         });

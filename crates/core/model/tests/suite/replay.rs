@@ -34,7 +34,8 @@ impl Counter {
         );
         let go = model.add_var("go".into(), Domain::Bool, VarKind::Input, Span::default());
         model.add_var("f".into(), Domain::Bool, VarKind::Frozen, Span::default());
-        let (x, go) = (model.read(x), model.read(go));
+        let x = model.read(x);
+        let go = model.read(go);
         let [zero, one, modulus] = [0, 1, modulus].map(|number| model.exprs.int(number));
         let sum = model.exprs.binary(BinaryOp::Add, x, one);
         let wrapped = model.exprs.binary(BinaryOp::Remainder, sum, modulus);
@@ -93,7 +94,8 @@ fn corrupted_runs_are_rejected() {
 #[test]
 fn constraints_and_domains_are_checked() {
     let mut counter = Counter::new(4);
-    let (two, trace) = (counter.is(2), run(&[0, 1, 2], None));
+    let two = counter.is(2);
+    let trace = run(&[0, 1, 2], None);
     let lists: [fn(&mut Model) -> &mut Vec<Constraint>; 3] =
         [|m| &mut m.init, |m| &mut m.invar, |m| &mut m.trans];
     for list in lists {
@@ -124,7 +126,8 @@ fn invariants_fail_in_the_last_state_or_step() {
 #[test]
 fn liveness_needs_a_fair_loop() {
     let mut counter = Counter::new(4);
-    let (one, three) = (counter.is(1), counter.is(3));
+    let one = counter.is(1);
+    let three = counter.is(3);
     let reach = |ctl: bool| {
         Formula::with(|f| {
             let goal = f.atom(three);
@@ -135,7 +138,8 @@ fn liveness_needs_a_fair_loop() {
             }
         })
     };
-    let (ltl, ctl) = (Spec::Ltl(reach(false)), Spec::Ctl(reach(true)));
+    let ltl = Spec::Ltl(reach(false));
+    let ctl = Spec::Ctl(reach(true));
     for spec in [&ltl, &ctl] {
         assert!(counter.violates(spec, &[0, 1, 1], Some(1)));
         assert!(!counter.violates(spec, &[0, 1, 1], None));
@@ -155,10 +159,12 @@ fn liveness_needs_a_fair_loop() {
 #[test]
 fn the_past_differs_between_rounds_of_a_loop() {
     let mut counter = Counter::new(4);
-    let (one, three) = (counter.is(1), counter.is(3));
+    let one = counter.is(1);
+    let three = counter.is(3);
     // G !(x = 1 & O x = 3) fails only in the second round.
     let formula = Formula::with(|f| {
-        let (one, three) = (f.atom(one), f.atom(three));
+        let one = f.atom(one);
+        let three = f.atom(three);
         let before = f.once(three);
         let both = f.and(one, before);
         let neither = f.not(both);
@@ -189,11 +195,10 @@ fn a_path_must_not_contradict_a_branching_violation() {
 fn the_first_cause_of_a_run_time_error_is_found() {
     let mut counter = Counter::new(5);
     // The arbitrary value of `x` in the last row would make this constraint fail as well.
-    let (zero, broken) = (
-        counter.is(0),
-        counter.model.fail("other", Span::default(), Type::Bool),
-    );
-    let (three, model) = (counter.is(3), &mut counter.model);
+    let zero = counter.is(0);
+    let broken = counter.model.fail("other", Span::default(), Type::Bool);
+    let three = counter.is(3);
+    let model = &mut counter.model;
     let wraps = model.exprs.next(zero);
     let both = model.exprs.and([three, wraps, broken]);
     let never = model.exprs.not(both);
