@@ -4,7 +4,7 @@ use orbcheck_circuit::{Certificate, Lit};
 use orbcheck_engine::{Control, Stop};
 
 use crate::essential::essential_latches;
-use crate::plain::Plain;
+use crate::plain::PlainUnrolling;
 use crate::solver::{SatLit, SolverKind};
 use orbcheck_engine::WorkBudget;
 
@@ -44,7 +44,11 @@ pub fn certify(certificate: &Certificate, control: &dyn Control) -> Result<(), U
     } = certificate;
     let budget = WorkBudget::new(control);
     let path = |initial| {
-        let mut path = Plain::new(circuit, SolverKind::Varisat.heavy(&budget), initial);
+        let mut path = PlainUnrolling::new(
+            circuit,
+            SolverKind::Varisat.for_large_queries(&budget),
+            initial,
+        );
         path.enter(0);
         path
     };
@@ -114,13 +118,13 @@ pub fn certify(certificate: &Certificate, control: &dyn Control) -> Result<(), U
     Err(Unconfirmed::NotSafe)
 }
 
-fn refutes(path: &mut Plain<'_>, lit: Lit, frame: usize) -> Result<bool, Stop> {
+fn refutes(path: &mut PlainUnrolling<'_>, lit: Lit, frame: usize) -> Result<bool, Stop> {
     let assumed = path.lit(lit, frame);
     Ok(!path.solver.solve(&[assumed])?)
 }
 
 fn prove(
-    path: &mut Plain<'_>,
+    path: &mut PlainUnrolling<'_>,
     claims: &[Lit],
     frame: usize,
     flaw: Unconfirmed,

@@ -4,7 +4,7 @@ use orbcheck_circuit::{Circuit, Lit, Witness};
 use orbcheck_engine::{Control, Stop};
 
 use crate::Options;
-use crate::plain::Plain;
+use crate::plain::PlainUnrolling;
 use orbcheck_engine::WorkBudget;
 
 /// The search ends after this much work, about half a second's, with nothing found.
@@ -35,7 +35,7 @@ pub fn enumerate(
     found: &mut dyn FnMut(Witness),
 ) {
     let budget = WorkBudget::new(control);
-    let mut path = Plain::new(circuit, options.solver.heavy(&budget), true);
+    let mut path = PlainUnrolling::new(circuit, options.solver.for_large_queries(&budget), true);
     let parameters: Vec<_> = parameters
         .iter()
         .map(|&parameter| path.lit(parameter, 0))

@@ -1,120 +1,118 @@
-//! Whether every finite path goes on to an infinite fair one, so that a bad prefix is a
-//! counterexample.
-//!
-//! It does if each fairness condition can be met from every state, in one step or in the state
-//! after it.
+//! Two cheap ways to show that a finite path goes on to an infinite fair one, so that a bad prefix
+//! is a counterexample.
 
 use orbcheck_circuit::Lit;
-use orbcheck_engine::Stop;
+use orbcheck_engine::{Stop, WorkBudget};
 use rustc_hash::FxHashMap;
 
-use crate::moves::Moves;
+use crate::simulation::{FairnessPair, RandomRuns};
 use crate::solver::SolverKind;
-use crate::stroll::Stroll;
 use crate::system::System;
-use orbcheck_engine::WorkBudget;
+use crate::totality::TotalityCheck;
 
-pub struct Fairness<'a> {
+pub struct FairPathCheck<'a> {
     budget: &'a WorkBudget<'a>,
     solver: SolverKind,
     /// By the source's literal: whether every state is shown to have a step that meets it.
     settled: FxHashMap<Lit, bool>,
-    /// The question that a budget cut short.
-    open: Option<(Lit, Moves<'a>)>,
+    /// The condition whose check a budget cut short, and that check.
+    interrupted: Option<(Lit, TotalityCheck<'a>)>,
 }
 
-impl<'a> Fairness<'a> {
+/// The source's justice constraints, and its compassion constraints if they apply.
+fn fairness_pairs(system: &System, compassion: bool) -> Vec<FairnessPair> {
+    let mut pairs = Vec::new();
+    for &response in &system.source.justice {
+        let trigger = Lit::TRUE;
+        pairs.push(FairnessPair { trigger, response });
+    }
+    if compassion {
+        for &(trigger, response) in &system.source.compassion {
+            pairs.push(FairnessPair { trigger, response });
+        }
+    }
+    pairs
+}
+
+impl<'a> FairPathCheck<'a> {
     pub fn new(budget: &'a WorkBudget<'a>, solver: SolverKind) -> Self {
         Self {
             budget,
             solver,
             settled: FxHashMap::default(),
-            open: None,
+            interrupted: None,
         }
     }
 
-    /// False if it cannot be shown in this way.
+    /// Whether each fairness condition can be met in one step from every state. Then every path
+    /// extends to a fair one. It may do so even if this is false.
     pub fn every_path_extends(
         &mut self,
         system: &mut System,
         compassion: bool,
     ) -> Result<bool, Stop> {
-        let answers = system
-            .source
-            .compassion
-            .iter()
-            .filter(|_| compassion)
-            .map(|&(_, then)| then);
-        let mut conditions: Vec<_> = system
-            .source
-            .justice
-            .iter()
-            .copied()
-            .chain(answers)
-            .collect();
-        if conditions.is_empty() && !system.hard.is_empty() {
-            conditions.push(Lit::TRUE);
+        let pairs = fairness_pairs(system, compassion);
+        if pairs.is_empty() && !system.hard_constraints.is_empty() {
+            // With no fairness, it remains to show that no state is a dead end.
+            return self.can_always_meet(system, Lit::TRUE);
         }
-        for condition in conditions {
-            if !self.is_always_possible(system, condition)? {
+        for pair in pairs {
+            if !self.can_always_meet(system, pair.response)? {
                 return Ok(false);
             }
         }
         Ok(true)
     }
 
-    /// Ends once a random run from the state, given by latch, has gone round a fair loop.
-    pub fn stroll_to_loop(
+    /// Returns once a random run from the state, given by latch, has gone round a fair loop. Only
+    /// the budget ends it otherwise.
+    pub fn simulate_to_fair_loop(
         &self,
         system: &mut System,
         state: &[bool],
         compassion: bool,
     ) -> Result<(), Stop> {
-        let justice = system.source.justice.iter().map(|&lit| (Lit::TRUE, lit));
-        let conditions = justice.chain(
-            system
-                .source
-                .compassion
-                .iter()
-                .copied()
-                .filter(|_| compassion),
-        );
-        let conditions: Vec<_> = conditions
-            .map(|(often, then)| (system.lower(often), system.lower(then)))
-            .collect();
-        let watched: Vec<_> = conditions
-            .iter()
-            .flat_map(|&(often, then)| [often, then])
-            .collect();
+        let mut pairs = fairness_pairs(system, compassion);
+        let mut watched = Vec::new();
+        for pair in &mut pairs {
+            pair.trigger = system.to_functional(pair.trigger);
+            pair.response = system.to_functional(pair.response);
+            watched.extend([pair.trigger, pair.response]);
+        }
         let cone = system.cone(&watched);
-        let stroll = Stroll::new(system, &cone, &watched, self.budget.spent(), |latch| {
-            state[latch]
-        });
-        stroll.find_fair_loop(self.budget, &conditions)
+        let seed = self.budget.spent();
+        let runs = RandomRuns::new(system, &cone, &watched, seed, |latch| state[latch]);
+        runs.find_fair_loop(self.budget, &pairs)
     }
 
-    fn is_always_possible(&mut self, system: &mut System, condition: Lit) -> Result<bool, Stop> {
+    /// Whether every state is shown to have a step that meets the source's `condition`.
+    fn can_always_meet(&mut self, system: &mut System, condition: Lit) -> Result<bool, Stop> {
         if let Some(&known) = self.settled.get(&condition) {
             return Ok(known);
         }
-        let open = self
-            .open
-            .take()
-            .filter(|(asked, _)| *asked == condition)
-            .unwrap_or_else(|| {
-                let mut wanted = condition;
-                if !system.source.reads_step(condition) {
-                    wanted = system.source.primed(&[condition])[0];
-                    system.update();
-                }
-                (
-                    condition,
-                    Moves::new(system, self.budget, self.solver, system.lower(wanted)),
-                )
-            });
-        let possible = self.open.insert(open).1.is_total(system)?;
-        self.open = None;
-        self.settled.insert(condition, possible);
-        Ok(possible)
+        let check = match self.interrupted.take() {
+            Some((asked, check)) if asked == condition => check,
+            _ => self.start_check(system, condition),
+        };
+        let (_, check) = self.interrupted.insert((condition, check));
+        let is_total = check.is_total(system)?;
+        self.interrupted = None;
+        self.settled.insert(condition, is_total);
+        Ok(is_total)
+    }
+
+    fn start_check(&self, system: &mut System, condition: Lit) -> TotalityCheck<'a> {
+        // A step meets a condition on states by leading to such a state.
+        let mut of_step = condition;
+        if !system.source.reads_step(condition) {
+            of_step = system.source.primed(&[condition])[0];
+            system.update();
+        }
+        TotalityCheck::new(
+            system,
+            self.budget,
+            self.solver,
+            system.to_functional(of_step),
+        )
     }
 }

@@ -1,4 +1,5 @@
-//! One unrolling that several searches share, each at its own depth.
+//! SharedUnrolling in an unrolling that several searches share, each at its own depth, and the simple-path
+//! constraint on them.
 
 use orbcheck_circuit::{Frame, Lit};
 use orbcheck_engine::Stop;
@@ -6,46 +7,62 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::essential::essential_latches;
 use crate::prover::Target;
-use crate::solver::{SatLit, differences};
+use crate::solver::{SatLit, Solver, differences};
 use crate::system::{Cone, System};
-use crate::unrolling::{Unrolling, frame_of};
+use crate::unrolling::{Unrolling, with_inputs};
 
-pub struct Paths<'a> {
-    pub unrolling: Unrolling<'a>,
-    /// By frame: the path gets this far. A state may have no step, so the steps beyond are not
-    /// required.
-    entered: Vec<SatLit>,
-    required: FxHashSet<(Lit, usize, SatLit)>,
+/// `condition` implies `lit` in `frame`.
+#[derive(PartialEq, Eq, Hash)]
+struct GuardedConstraint {
+    lit: Lit,
+    frame: usize,
+    condition: SatLit,
 }
 
-impl<'a> Paths<'a> {
+pub struct SharedUnrolling<'a> {
+    pub unrolling: Unrolling<'a>,
+    /// By frame, an activation literal: the path gets this far. A state may have no step, so one
+    /// search must not be bound by the steps that a deeper one has added.
+    reaches: Vec<SatLit>,
+    /// The constraints that the solver has already.
+    added: FxHashSet<GuardedConstraint>,
+}
+
+impl<'a> SharedUnrolling<'a> {
     pub fn new(unrolling: Unrolling<'a>) -> Self {
         Self {
             unrolling,
-            entered: vec![SatLit::TRUE],
-            required: FxHashSet::default(),
+            reaches: vec![SatLit::TRUE],
+            added: FxHashSet::default(),
         }
     }
 
     /// The assumption that the path gets as far as `frame`. Call it for each frame in turn.
-    pub fn enter(&mut self, system: &System, cone: &Cone, frame: usize) -> SatLit {
-        while self.entered.len() <= frame {
-            let entered = self.unrolling.solver.variable(&[]);
+    pub fn reach_frame(&mut self, system: &System, cone: &Cone, frame: usize) -> SatLit {
+        while self.reaches.len() <= frame {
+            let reaches_previous = self.reaches[self.reaches.len() - 1];
+            let reaches_next = self.unrolling.solver.variable(&[]);
             self.unrolling
                 .solver
-                .add(&[!entered, self.entered[self.entered.len() - 1]]);
-            self.entered.push(entered);
+                .add(&[!reaches_next, reaches_previous]);
+            self.reaches.push(reaches_next);
         }
-        self.require(system, &cone.input_domains, frame, SatLit::TRUE);
+        self.require_if(system, &cone.input_domains, frame, SatLit::TRUE);
         if frame > 0 {
-            self.require(system, &cone.step, frame - 1, self.entered[frame]);
+            self.require_if(system, &cone.step, frame - 1, self.reaches[frame]);
         }
-        self.entered[frame]
+        self.reaches[frame]
     }
 
-    pub fn require(&mut self, system: &System, lits: &[Lit], frame: usize, condition: SatLit) {
+    /// Makes `condition` imply each of the literals in `frame`.
+    pub fn require_if(&mut self, system: &System, lits: &[Lit], frame: usize, condition: SatLit) {
         for &lit in lits {
-            if self.required.insert((lit, frame, condition)) {
+            let constraint = GuardedConstraint {
+                lit,
+                frame,
+                condition,
+            };
+            if self.added.insert(constraint) {
                 let holds = self.unrolling.lit(system, lit, frame);
                 self.unrolling.solver.add(&[!condition, holds]);
             }
@@ -54,38 +71,46 @@ impl<'a> Paths<'a> {
 
     /// The last model's frames, up to `last`.
     pub fn run(&self, system: &System, cone: &Cone, last: usize) -> Vec<Frame> {
-        let frame = |at| {
-            let known = if at == 0 {
-                self.unrolling.first_frame(system)
-            } else {
-                Frame::default()
+        let frame = |index: usize| {
+            let state = match index {
+                0 => self.unrolling.first_frame(system),
+                _ => Frame::default(),
             };
-            frame_of(system, known, &self.unrolling.values(&cone.inputs, at))
+            with_inputs(system, state, &self.unrolling.values(&cone.inputs, index))
         };
         (0..=last).map(frame).collect()
     }
 }
 
-/// Keeps one search's paths from repeating a state. A pair of frames is constrained once a model
-/// repeats it.
+/// The simple-path constraint of one search: no state repeats. It is added lazily, for the pairs of
+/// frames that a model makes equal (Een and Sörensson, 2003).
 pub struct SimplePath {
+    /// The latches that tell states apart.
     latches: Vec<Lit>,
+    /// By frame, the solver's literals for them.
     states: Vec<Vec<SatLit>>,
+    /// The activation literal, which keeps the constraint from other searches.
     guard: SatLit,
 }
 
 impl SimplePath {
-    pub fn new(system: &System, paths: &mut Paths<'_>, target: Target, cone: &Cone) -> Self {
+    pub fn new(
+        system: &System,
+        paths: &mut SharedUnrolling<'_>,
+        target: Target,
+        cone: &Cone,
+    ) -> Self {
         // The proof checker must come to the same latches, and it sees only the source.
-        let essential = |bad| {
-            essential_latches(&system.source, bad)
-                .iter()
-                .map(|&it| system.lower(it))
-                .collect()
+        let latches = match target.source_bad {
+            Some(bad) => {
+                let essential = essential_latches(&system.source, bad);
+                essential
+                    .iter()
+                    .map(|&latch| system.to_functional(latch))
+                    .collect()
+            }
+            None => cone.latches.clone(),
         };
-        let latches = target
-            .source
-            .map_or_else(|| cone.latches.clone(), essential);
         Self {
             latches,
             states: Vec::new(),
@@ -97,41 +122,46 @@ impl SimplePath {
     pub fn exists(
         &mut self,
         system: &System,
-        paths: &mut Paths<'_>,
+        paths: &mut SharedUnrolling<'_>,
         last: usize,
         assumptions: &[SatLit],
     ) -> Result<bool, Stop> {
         let unrolling = &mut paths.unrolling;
         while self.states.len() <= last {
-            self.states
-                .push(unrolling.lits(system, &self.latches, self.states.len()));
+            let state = unrolling.lits(system, &self.latches, self.states.len());
+            self.states.push(state);
         }
         let assumptions = [assumptions, &[self.guard]].concat();
-        while unrolling.solver.solve(&assumptions)? {
-            let (mut seen, mut repeats) = (FxHashMap::default(), Vec::new());
-            for (late, state) in self.states.iter().enumerate() {
-                let value = |&bit: &SatLit| {
-                    (unrolling.solver.value(bit.positive()) == Some(true))
-                        == (bit == bit.positive())
-                };
-                repeats.extend(
-                    seen.insert(state.iter().map(value).collect::<Vec<_>>(), late)
-                        .map(|early| (early, late)),
-                );
-            }
+        let solver = &mut *unrolling.solver;
+        while solver.solve(&assumptions)? {
+            let repeats = self.repeats(solver);
             if repeats.is_empty() {
                 return Ok(true);
             }
             for (early, late) in repeats {
-                let mut clause = differences(
-                    &mut *unrolling.solver,
-                    &self.states[early],
-                    &self.states[late],
-                );
+                let mut clause = differences(solver, &self.states[early], &self.states[late]);
                 clause.push(!self.guard);
-                unrolling.solver.add(&clause);
+                solver.add(&clause);
             }
         }
         Ok(false)
+    }
+
+    /// Pairs of frames, the earlier first, that have the same state in the last model.
+    fn repeats(&self, solver: &dyn Solver) -> Vec<(usize, usize)> {
+        // A variable that the model leaves open counts as false, whatever the literal's sign.
+        let value = |&bit: &SatLit| {
+            let variable_is_true = solver.value(bit.positive()) == Some(true);
+            variable_is_true == (bit == bit.positive())
+        };
+        let mut last_seen = FxHashMap::default();
+        let mut repeats = Vec::new();
+        for (late, state) in self.states.iter().enumerate() {
+            let values: Vec<bool> = state.iter().map(value).collect();
+            if let Some(early) = last_seen.insert(values, late) {
+                repeats.push((early, late));
+            }
+        }
+        repeats
     }
 }

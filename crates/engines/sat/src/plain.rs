@@ -6,7 +6,7 @@ use orbcheck_circuit::{Circuit, Frame, Latch, Lit, Node};
 
 use crate::solver::{AnySolver, SatLit};
 
-pub struct Plain<'a> {
+pub struct PlainUnrolling<'a> {
     circuit: &'a Circuit,
     pub solver: AnySolver<'a>,
     /// Whether frame 0 follows the latches' `init` functions.
@@ -15,7 +15,7 @@ pub struct Plain<'a> {
     known: Vec<Vec<Option<SatLit>>>,
 }
 
-impl<'a> Plain<'a> {
+impl<'a> PlainUnrolling<'a> {
     pub fn new(circuit: &'a Circuit, solver: AnySolver<'a>, initial: bool) -> Self {
         Self {
             circuit,

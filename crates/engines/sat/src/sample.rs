@@ -1,9 +1,9 @@
 //! Short runs with given values, for simulation.
 
-use orbcheck_circuit::{Circuit, Lit, Witness};
+use orbcheck_circuit::{Circuit, Frame, Lit, Witness};
 
-use crate::plain::Plain;
-use crate::solver::SolverKind;
+use crate::plain::PlainUnrolling;
+use crate::solver::{SatLit, SolverKind};
 use orbcheck_engine::WorkBudget;
 
 /// A literal in the frame with this index.
@@ -29,7 +29,11 @@ pub fn sample(
     mut wishes: impl FnMut() -> Vec<Timed>,
 ) -> Vec<Witness> {
     let budget = WorkBudget::detached();
-    let mut path = Plain::new(circuit, SolverKind::Auto.heavy(&budget), sketch.initial);
+    let mut path = PlainUnrolling::new(
+        circuit,
+        SolverKind::Auto.for_large_queries(&budget),
+        sketch.initial,
+    );
     (0..sketch.frames).for_each(|frame| path.enter(frame));
     sketch
         .required
@@ -67,4 +71,22 @@ pub fn sample(
         path.solver.add(&other);
     }
     samples
+}
+
+/// Values within their domains that make `lit` true, if there are any. Primed latches follow their
+/// `next` functions or are open. No other constraint applies.
+pub fn satisfy(circuit: &Circuit, lit: Lit) -> Option<Frame> {
+    let budget = WorkBudget::detached();
+    let mut query =
+        PlainUnrolling::new(circuit, SolverKind::Auto.for_large_queries(&budget), false);
+    query.require(&circuit.domains, 0);
+    query.require(&[lit], 0);
+    is_satisfiable(&mut query, &[]).then(|| query.frame(0))
+}
+
+/// Solves under a detached budget, which never interrupts.
+fn is_satisfiable(path: &mut PlainUnrolling<'_>, assumptions: &[SatLit]) -> bool {
+    path.solver
+        .solve(assumptions)
+        .expect("nothing stops a detached budget")
 }

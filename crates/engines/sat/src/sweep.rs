@@ -1,20 +1,20 @@
-//! Finds latches that are constant, or equal to another, in every reachable state (van Eijk, 1998).
+//! Latch correspondence (van Eijk, 1998): finds latches that are constant, or equal to another, in
+//! every reachable state.
 //!
 //! Latches that start alike are guessed to stay so. Steps from states that agree with the guess
 //! split its classes, first random steps and then those that a solver finds, until no step does.
 
 use orbcheck_circuit::Lit;
 use orbcheck_circuit::constants::stuck_latches;
-use orbcheck_engine::Stop;
+use orbcheck_engine::{Stop, WorkBudget};
 use rustc_hash::FxHashMap;
 
-use crate::lanes::{Lanes, everywhere};
+use crate::simulation::{BitParallelSimulator, broadcast};
 use crate::solver::SolverKind;
 use crate::system::{Cone, System};
+use crate::tuning::simulation::TICKS_PER_LEAF;
+use crate::tuning::sweep::MAX_TICKS;
 use crate::unrolling::Unrolling;
-use orbcheck_engine::WorkBudget;
-
-const BUDGET: u64 = 5_000_000;
 
 /// Merges the latches that never change, which needs no solver.
 pub fn merge_constants(system: &mut System) {
@@ -30,133 +30,163 @@ pub fn merge_equivalent(
     roots: &[Lit],
 ) -> Result<usize, Stop> {
     let cone = system.cone(roots);
-    let mut by_start = FxHashMap::from_iter([(Lit::FALSE, vec![Lit::FALSE])]);
-    for &latch in &cone.latches {
-        let index = system.latch(latch);
-        if let Some(start) = system.reset[index]
-            .map(Lit::constant)
-            .or(system.circuit().latches[index].init)
-        {
-            by_start
-                .entry(start.positive())
-                .or_default()
-                .push(latch.negate_if(start.is_negated()));
-        }
-    }
-    let classes = by_start
-        .into_values()
-        .filter(|class| class.len() > 1)
-        .collect();
-    let lanes = Lanes::new(system, &cone, &[]);
     let mut sweep = Sweep {
         system,
         budget,
         cone: &cone,
-        classes,
-        lanes,
+        classes: initial_classes(system, &cone),
+        simulator: BitParallelSimulator::new(system, &cone, &[]),
         random: fastrand::Rng::with_seed(1),
     };
-    let classes = budget
-        .attempt(BUDGET, || sweep.refine(solver))?
-        .map_or(Vec::new(), |()| sweep.classes);
-    let pairs: Vec<_> = classes
-        .iter()
-        .flat_map(|class| class[1..].iter().map(|&latch| (latch, class[0])))
-        .collect();
-    system.merge(pairs.iter().copied());
+    // Short of the fixed point, the classes are mere guesses.
+    if budget
+        .attempt(MAX_TICKS, || sweep.refine(solver))?
+        .is_none()
+    {
+        return Ok(0);
+    }
+    let pairs = sweep.pairs();
+    system.merge(
+        pairs
+            .iter()
+            .map(|&[representative, member]| (member, representative)),
+    );
     Ok(pairs.len())
+}
+
+/// Groups the literals of the cone's latches by their initial value or function.
+fn initial_classes(system: &System, cone: &Cone) -> Vec<Vec<Lit>> {
+    let mut by_start = FxHashMap::from_iter([(Lit::FALSE, vec![Lit::FALSE])]);
+    for &latch in &cone.latches {
+        let index = system.latch_index(latch);
+        let reset = system.reset[index].map(Lit::constant);
+        if let Some(start) = reset.or(system.circuit().latches[index].init) {
+            let class = by_start.entry(start.positive()).or_default();
+            class.push(latch.negate_if(start.is_negated()));
+        }
+    }
+    by_start
+        .into_values()
+        .filter(|class| class.len() > 1)
+        .collect()
 }
 
 struct Sweep<'a> {
     system: &'a System,
     budget: &'a WorkBudget<'a>,
     cone: &'a Cone,
-    /// Literals guessed to be equal, each class in the order of their nodes.
+    /// Literals guessed to be equal. Each class is in the order of its nodes, and the first
+    /// represents it.
     classes: Vec<Vec<Lit>>,
-    lanes: Lanes,
+    simulator: BitParallelSimulator,
     random: fastrand::Rng,
 }
 
 impl Sweep<'_> {
+    /// The value after a step of a latch's literal or a constant.
     fn next(&self, lit: Lit) -> Lit {
-        let latch = self.system.circuit().latch_index(lit);
-        latch.map_or(lit, |latch| {
-            self.system.next[latch].negate_if(lit.is_negated())
-        })
+        match self.system.circuit().latch_index(lit) {
+            Some(latch) => self.system.next[latch].negate_if(lit.is_negated()),
+            None => lit,
+        }
     }
 
-    /// Takes a step in which the leaves have the `given` values or random ones. Returns whether a
-    /// class split.
-    fn split(&mut self, given: impl Fn(Lit) -> Option<bool>) -> Result<bool, Stop> {
+    /// The guessed equivalences, each as a representative and another member of its class.
+    fn pairs(&self) -> Vec<[Lit; 2]> {
+        let mut pairs = Vec::new();
+        for class in &self.classes {
+            pairs.extend(class[1..].iter().map(|&member| [class[0], member]));
+        }
+        pairs
+    }
+
+    fn share_a_class(&self, pair: [Lit; 2]) -> bool {
+        let has_both = |class: &Vec<Lit>| pair.iter().all(|lit| class.binary_search(lit).is_ok());
+        self.classes.iter().any(has_both)
+    }
+
+    /// Simulates 64 steps from states that agree with the classes. The leaves have the `given`
+    /// values or random ones. Returns the lanes that meet all constraints.
+    fn simulate(&mut self, given: impl Fn(Lit) -> Option<bool>) -> Result<u64, Stop> {
         let cone = self.cone;
+        let simulator = &mut self.simulator;
         for &leaf in cone.latches.iter().chain(&cone.inputs) {
-            self.lanes.set(
-                leaf,
-                given(leaf).map_or_else(|| self.random.u64(..), everywhere),
-            );
+            let word = match given(leaf) {
+                Some(value) => broadcast(value),
+                None => self.random.u64(..),
+            };
+            simulator.set(leaf, word);
         }
         for class in &self.classes {
-            class[1..]
-                .iter()
-                .for_each(|&member| self.lanes.set(member, self.lanes.get(class[0])));
+            for &member in &class[1..] {
+                simulator.set(member, simulator.get(class[0]));
+            }
         }
         self.budget
-            .spend(self.lanes.evaluate() + 2 * cone.latches.len() as u64)?;
-        let valid = self.lanes.all(&cone.facts)
-            & self.lanes.all(&cone.input_domains)
-            & self.lanes.all(&cone.step);
+            .spend(simulator.evaluate() + TICKS_PER_LEAF * cone.latches.len() as u64)?;
+        Ok(simulator.all(&cone.facts)
+            & simulator.all(&cone.input_domains)
+            & simulator.all(&cone.step))
+    }
+
+    /// Splits the classes by their members' values after simulated steps. Returns whether any did
+    /// split.
+    fn split(&mut self, given: impl Fn(Lit) -> Option<bool>) -> Result<bool, Stop> {
+        let valid_lanes = self.simulate(given)?;
         let mut changed = false;
         for mut class in std::mem::take(&mut self.classes) {
-            let signature = |lit: &Lit| self.lanes.get(self.next(*lit)) & valid;
+            let signature = |lit: &Lit| self.simulator.get(self.next(*lit)) & valid_lanes;
             class.sort_by_key(signature);
             let parts: Vec<_> = class
                 .chunk_by(|a, b| signature(a) == signature(b))
                 .collect();
             changed |= parts.len() > 1;
-            self.classes.extend(
-                parts
-                    .into_iter()
-                    .filter(|part| part.len() > 1)
-                    .map(<[Lit]>::to_vec),
-            );
+            for part in parts {
+                if part.len() > 1 {
+                    self.classes.push(part.to_vec());
+                }
+            }
         }
         Ok(changed)
     }
 
+    /// Splits the classes until their equivalences are inductive.
     fn refine(&mut self, solver: SolverKind) -> Result<(), Stop> {
-        let system = self.system;
-        let mut changed = true;
-        while changed {
+        loop {
             while self.split(|_| None)? {}
-            changed = false;
-            let pairs = self
-                .classes
-                .iter()
-                .flat_map(|class| class[1..].iter().map(|&member| [class[0], member]));
-            let pairs: Vec<_> = pairs.collect();
-            if pairs.is_empty() {
-                break;
-            }
-            let mut step = Unrolling::anywhere(system, solver.light(self.budget), self.cone);
-            step.require(system, &self.cone.step, 0);
-            for &[a, b] in &pairs {
-                step.add(system, [a, !b], 0);
-                step.add(system, [!a, b], 0);
-            }
-            for pair in pairs {
-                let together =
-                    |class: &Vec<Lit>| pair.iter().all(|lit| class.binary_search(lit).is_ok());
-                if changed && !self.classes.iter().any(together) {
-                    continue;
-                }
-                let [a, b] = pair.map(|lit| step.lit(system, lit, 1));
-                step.solver.change_subject();
-                if step.solver.solve(&[a, !b])? || step.solver.solve(&[!a, b])? {
-                    self.split(|leaf| step.value(leaf, 0))?;
-                    changed = true;
-                }
+            if !self.split_by_solver(solver)? {
+                return Ok(());
             }
         }
-        Ok(())
+    }
+
+    /// Assumes all the equivalences, and asks of each whether a step can break it. Returns whether
+    /// one can.
+    fn split_by_solver(&mut self, solver: SolverKind) -> Result<bool, Stop> {
+        let system = self.system;
+        let pairs = self.pairs();
+        if pairs.is_empty() {
+            return Ok(false);
+        }
+        let mut step =
+            Unrolling::anywhere(system, solver.for_small_queries(self.budget), self.cone);
+        step.require(system, &self.cone.step, 0);
+        for &[a, b] in &pairs {
+            step.add(system, [a, !b], 0);
+            step.add(system, [!a, b], 0);
+        }
+        let mut changed = false;
+        for pair in pairs {
+            if changed && !self.share_a_class(pair) {
+                continue;
+            }
+            let [a, b] = pair.map(|lit| step.lit(system, lit, 1));
+            step.solver.reset_scope();
+            if step.solver.solve(&[a, !b])? || step.solver.solve(&[!a, b])? {
+                self.split(|leaf| step.value(leaf, 0))?;
+                changed = true;
+            }
+        }
+        Ok(changed)
     }
 }

@@ -35,7 +35,7 @@ pub struct Cone {
 pub struct System {
     /// The task's circuit, and the observers added to it. Call [`Self::update`] after adding one.
     pub source: Circuit,
-    pub flat: Functional,
+    pub functional: Functional,
     pub cnf: Cnf,
     /// By latch.
     pub next: Vec<Lit>,
@@ -48,26 +48,26 @@ pub struct System {
     /// By node, its literal once latches are merged. Empty while none is.
     images: Vec<Lit>,
     /// The constraints on a step that can leave a state without one.
-    pub hard: Vec<Lit>,
+    pub hard_constraints: Vec<Lit>,
     /// By leaf, the other constraints, which matter only where that leaf does.
     soft: FxHashMap<usize, Vec<(Lit, Constraint)>>,
 }
 
 impl System {
     pub fn new(circuit: &Circuit) -> Self {
-        let flat = Functional::new(circuit);
-        let reset = reset_values(&flat.circuit);
+        let functional = Functional::new(circuit);
+        let reset = reset_values(&functional.circuit);
         let (cnf, next, lemmas, equivalences, images, hard, soft) = Default::default();
         let mut system = Self {
             source: circuit.clone(),
-            flat,
+            functional,
             cnf,
             next,
             reset,
             lemmas,
             equivalences,
             images,
-            hard,
+            hard_constraints: hard,
             soft,
         };
         system.derive_constraints();
@@ -75,16 +75,16 @@ impl System {
     }
 
     pub fn circuit(&self) -> &Circuit {
-        &self.flat.circuit
+        &self.functional.circuit
     }
 
     pub fn aig(&mut self) -> &mut Aig {
-        &mut self.flat.circuit.aig
+        &mut self.functional.circuit.aig
     }
 
     /// The literal for one of the source's.
-    pub fn lower(&self, source: Lit) -> Lit {
-        self.merged(self.flat.lit(source))
+    pub fn to_functional(&self, source: Lit) -> Lit {
+        self.merged(self.functional.lit(source))
     }
 
     fn merged(&self, lit: Lit) -> Lit {
@@ -96,7 +96,7 @@ impl System {
     }
 
     /// The source's literal for a latch or a constant.
-    pub fn raise(&self, lit: Lit) -> Lit {
+    pub fn to_source(&self, lit: Lit) -> Lit {
         let latch = self.circuit().latch_index(lit);
         latch.map_or(lit, |latch| {
             self.source.latches[latch]
@@ -105,7 +105,7 @@ impl System {
         })
     }
 
-    pub fn latch(&self, lit: Lit) -> usize {
+    pub fn latch_index(&self, lit: Lit) -> usize {
         self.circuit()
             .latch_index(lit)
             .expect("the literal is a latch")
@@ -113,13 +113,13 @@ impl System {
 
     /// Takes in what was added to the source.
     pub fn update(&mut self) {
-        self.flat.update(&self.source);
+        self.functional.update(&self.source);
         self.extend_images();
         for index in self.next.len()..self.source.latches.len() {
             self.next
-                .push(self.lower(self.source.latches[index].primed));
+                .push(self.to_functional(self.source.latches[index].primed));
         }
-        let new = &self.flat.circuit.latches[self.reset.len()..];
+        let new = &self.functional.circuit.latches[self.reset.len()..];
         self.reset.extend(
             new.iter()
                 .map(|latch| latch.init.and_then(Lit::as_constant)),
@@ -127,7 +127,7 @@ impl System {
     }
 
     fn extend_images(&mut self) {
-        let aig = &mut self.flat.circuit.aig;
+        let aig = &mut self.functional.circuit.aig;
         while let Some(&node) = aig
             .nodes()
             .get(self.images.len())
@@ -150,7 +150,7 @@ impl System {
         }
         self.equivalences.sort_unstable();
         self.images = vec![Lit::FALSE];
-        let aig = &mut self.flat.circuit.aig;
+        let aig = &mut self.functional.circuit.aig;
         let mut pending = self.equivalences.iter().peekable();
         for node in 1..aig.nodes().len() {
             self.images.push(
@@ -172,7 +172,7 @@ impl System {
     }
 
     fn derive_constraints(&mut self) {
-        let circuit = &mut self.flat.circuit;
+        let circuit = &mut self.functional.circuit;
         let is_open = |leaf: &Lit| {
             circuit
                 .latch_index(*leaf)
@@ -195,8 +195,8 @@ impl System {
         self.next.clear();
         self.update();
 
-        let circuit = &self.flat.circuit;
-        self.hard = circuit
+        let circuit = &self.functional.circuit;
+        self.hard_constraints = circuit
             .aig
             .conjuncts(hard.into_iter().map(|lit| self.merged(lit)));
         let facts = circuit
@@ -223,13 +223,13 @@ impl System {
 
     /// The cone of the roots and of the hard constraints. It also prepares their clauses.
     pub fn cone(&mut self, roots: &[Lit]) -> Cone {
-        let aig = &self.flat.circuit.aig;
+        let aig = &self.functional.circuit.aig;
         let mut cone = Cone {
-            step: self.hard.clone(),
+            step: self.hard_constraints.clone(),
             ..Cone::default()
         };
         let mut seen = vec![false; aig.nodes().len()];
-        let mut stack = [roots, &self.hard].concat();
+        let mut stack = [roots, &self.hard_constraints].concat();
         let mut defined = stack.clone();
         while let Some(lit) = stack.pop() {
             match aig.node(lit) {
@@ -282,7 +282,7 @@ impl System {
         };
         let lowered = self.lemmas[first..]
             .iter()
-            .map(|clause| clause.iter().map(|&lit| self.lower(lit)).collect());
+            .map(|clause| clause.iter().map(|&lit| self.to_functional(lit)).collect());
         lowered
             .filter(|clause: &Vec<_>| clause.iter().all(is_within))
             .collect()
@@ -300,7 +300,7 @@ impl System {
         claims.extend(
             self.equivalences
                 .iter()
-                .map(|&(latch, same)| aig.iff(self.raise(latch), self.raise(same))),
+                .map(|&(latch, same)| aig.iff(self.to_source(latch), self.to_source(same))),
         );
         let invariant = aig.all(claims);
         Certificate {

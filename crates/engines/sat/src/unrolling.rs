@@ -112,9 +112,9 @@ impl<'a> Unrolling<'a> {
             .source
             .inputs
             .iter()
-            .map(|input| system.lower(input.lit))
+            .map(|input| system.to_functional(input.lit))
             .collect();
-        frame_of(
+        with_inputs(
             system,
             Frame {
                 latches,
@@ -248,7 +248,7 @@ impl<'a> Unrolling<'a> {
 }
 
 /// A frame that gives the inputs among `true_lits` their values.
-pub fn frame_of(system: &System, mut frame: Frame, true_lits: &[Lit]) -> Frame {
+pub fn with_inputs(system: &System, mut frame: Frame, true_lits: &[Lit]) -> Frame {
     frame.inputs.resize(system.circuit().inputs.len(), None);
     for &lit in true_lits {
         if let Node::Input(input) = system.circuit().aig.node(lit) {

@@ -1,273 +1,270 @@
-//! The lemmas of each frame, and a solver for each that is built when it is first needed.
+//! IC3's frames: the lemmas of each, and a solver for each that is built when it is first needed.
 
 use orbcheck_circuit::Lit;
+use orbcheck_engine::WorkBudget;
 use rustc_hash::FxHashMap;
 
+use super::cube::Cube;
 use crate::solver::SolverKind;
 use crate::system::{Cone, System};
+use crate::tuning::ic3::{GATES_PER_DEAD_CLAUSE, MAX_DEAD_CLAUSES};
 use crate::unrolling::{Start, Unrolling};
-use orbcheck_engine::WorkBudget;
 
-/// A conjunction of latch literals. As a lemma, it stands for its negation.
-#[derive(Clone)]
-pub struct Cube {
-    /// Sorted.
-    pub lits: Vec<Lit>,
-    signature: u64,
-    /// For a lemma: how many were added before it.
-    pub serial: usize,
+/// A solver that can be dropped at any time, and built again from the lemmas.
+#[derive(Default)]
+struct CachedSolver<'a> {
+    solver: Option<Unrolling<'a>>,
+    /// Subsumed lemmas, and the clauses of earlier queries, which only a rebuild removes.
+    dead_clauses: usize,
 }
 
-impl Cube {
-    pub fn new(mut lits: Vec<Lit>) -> Self {
-        lits.sort_unstable();
-        let bit = |lit: &Lit| 1 << ((lit.node() + usize::from(lit.is_negated())) % 64);
-        Self {
-            signature: lits.iter().map(bit).fold(0, |all, bit: u64| all | bit),
-            lits,
-            serial: 0,
+impl CachedSolver<'_> {
+    /// Only the built-in solver forgets a query's temporary clause.
+    fn count_query(&mut self, kind: SolverKind) {
+        self.dead_clauses += usize::from(kind != SolverKind::Auto);
+    }
+
+    fn add_lemma(&mut self, system: &System, lemma: &Cube) {
+        if let Some(solver) = &mut self.solver {
+            solver.add(system, lemma.negation(), 0);
         }
     }
-
-    /// Whether every literal of this one is in the other.
-    pub fn subsumes(&self, other: &Self) -> bool {
-        let mut rest = other.lits.iter();
-        self.signature & !other.signature == 0
-            && self.lits.len() <= other.lits.len()
-            && self
-                .lits
-                .iter()
-                .all(|lit| rest.find(|&candidate| candidate >= lit) == Some(lit))
-    }
 }
 
-/// A solver is built again once it holds this much more than it needs.
-const MOST_JUNK: usize = 500;
-
-#[derive(Default)]
-struct Slot<'a> {
-    solver: Option<Unrolling<'a>>,
-    /// Subsumed lemmas and spent guards.
-    junk: usize,
+/// A counterexample to propagation: a state of a lemma's frame that has a step out of the lemma.
+struct Ctp {
+    state: Vec<Lit>,
+    /// The lemmas with a lower serial number are known not to exclude the state.
+    checked_until: usize,
 }
 
-pub struct Frames<'a> {
+/// The frames `F[0]`, which is the initial states, to `F[last]`.
+pub struct FrameSequence<'a> {
     budget: &'a WorkBudget<'a>,
-    kind: SolverKind,
+    solver_kind: SolverKind,
     pub cone: Cone,
-    /// By frame, the lemmas that hold up to it and are not known to hold beyond. Frame 0 has none.
+    /// In delta encoding: a lemma is stored only with the last frame in which it is known to hold,
+    /// so `F[i]` is all of `lemmas[i..]`. Each list is in serial order. That of frame 0 is empty.
     pub lemmas: Vec<Vec<Cube>>,
-    /// Clauses that hold in every frame.
-    proved: Vec<Vec<Lit>>,
-    /// By frame: one step from it.
-    steps: Vec<Slot<'a>>,
-    /// The last frame with no step required, since a bad state may have none.
-    frontier: Slot<'a>,
-    lifter: Slot<'a>,
-    /// The first frame that has gained a lemma since lemmas were last pushed.
+    /// `F[inf]`: clauses from other proofs, which hold in every frame.
+    invariants: Vec<Vec<Lit>>,
+    /// By frame, `F[i] & T`.
+    steps: Vec<CachedSolver<'a>>,
+    /// The last frame without `T`, since a bad state may have no step.
+    frontier: CachedSolver<'a>,
+    /// The circuit with no lemma.
+    lifter: CachedSolver<'a>,
+    /// The first frame that has gained a lemma since the last propagation.
     pub first_changed: usize,
-    added: usize,
-    /// By a lemma's serial number: a state that kept it from being pushed, and `added` when that
-    /// last held.
-    obstacles: FxHashMap<usize, (Vec<Lit>, usize)>,
+    next_serial: usize,
+    /// By the serial number of the lemma.
+    ctps: FxHashMap<usize, Ctp>,
 }
 
-impl<'a> Frames<'a> {
-    pub fn new(budget: &'a WorkBudget<'a>, kind: SolverKind, cone: Cone) -> Self {
-        let (lemmas, proved, steps, frontier, lifter, obstacles) = Default::default();
-        let mut frames = Self {
+impl<'a> FrameSequence<'a> {
+    /// Frames 0 and 1, with no lemma.
+    pub fn new(budget: &'a WorkBudget<'a>, solver_kind: SolverKind, cone: Cone) -> Self {
+        Self {
             budget,
-            kind,
+            solver_kind,
             cone,
-            lemmas,
-            proved,
-            steps,
-            frontier,
-            lifter,
+            lemmas: vec![Vec::new(), Vec::new()],
+            invariants: Vec::new(),
+            steps: vec![CachedSolver::default(), CachedSolver::default()],
+            frontier: CachedSolver::default(),
+            lifter: CachedSolver::default(),
             first_changed: 1,
-            added: 0,
-            obstacles,
-        };
-        (0..2).for_each(|_| frames.grow());
-        frames
+            next_serial: 0,
+            ctps: FxHashMap::default(),
+        }
     }
 
     pub fn last(&self) -> usize {
         self.lemmas.len() - 1
     }
 
-    pub fn grow(&mut self) {
+    pub fn add_frame(&mut self) {
         self.lemmas.push(Vec::new());
-        self.steps.push(Slot::default());
-        self.frontier = Slot::default();
+        self.steps.push(CachedSolver::default());
+        self.frontier = CachedSolver::default();
     }
 
-    /// How many gates the solvers hold.
-    pub fn size(&self) -> u64 {
-        self.steps
-            .iter()
-            .filter_map(|slot| slot.solver.as_ref())
-            .map(|solver| solver.size)
-            .sum()
+    /// How many gates the frames' solvers hold.
+    pub fn gates(&self) -> u64 {
+        let solvers = self.steps.iter().filter_map(|step| step.solver.as_ref());
+        solvers.map(|solver| solver.size).sum()
     }
 
     pub fn drop_solvers(&mut self) {
-        self.steps.fill_with(Slot::default);
-        (self.frontier, self.lifter) = Default::default();
+        self.steps.fill_with(CachedSolver::default);
+        self.frontier = CachedSolver::default();
+        self.lifter = CachedSolver::default();
     }
 
-    pub fn add_proved(&mut self, clauses: Vec<Vec<Lit>>) {
+    /// Adds clauses to every frame. Any lemma may then have become pushable.
+    pub fn add_invariants(&mut self, clauses: Vec<Vec<Lit>>) {
         if !clauses.is_empty() {
-            self.proved.extend(clauses);
+            self.invariants.extend(clauses);
             self.drop_solvers();
-            self.obstacles.clear();
+            self.ctps.clear();
             self.first_changed = 1;
         }
     }
 
-    fn build(&self, system: &System, frame: usize) -> Unrolling<'a> {
+    /// A new solver that holds `F[frame]`.
+    fn build_solver(&self, system: &System, frame: usize) -> Unrolling<'a> {
+        let empty = self.solver_kind.for_small_queries(self.budget);
         if frame == 0 {
-            return Unrolling::new(system, self.kind.light(self.budget), Start::Initial);
+            return Unrolling::new(system, empty, Start::Initial);
         }
-        let mut solver = Unrolling::anywhere(system, self.kind.light(self.budget), &self.cone);
-        self.proved
-            .iter()
-            .for_each(|clause| solver.add(system, clause.iter().copied(), 0));
+        let mut solver = Unrolling::anywhere(system, empty, &self.cone);
+        for clause in &self.invariants {
+            solver.add(system, clause.iter().copied(), 0);
+        }
         for lemma in self.lemmas[frame..].iter().flatten() {
-            solver.add(system, lemma.lits.iter().map(|&lit| !lit), 0);
+            solver.add(system, lemma.negation(), 0);
         }
         solver
     }
 
-    pub fn step(&mut self, system: &System, frame: usize) -> &mut Unrolling<'a> {
-        let slot = &self.steps[frame];
-        if slot
-            .solver
-            .as_ref()
-            .is_none_or(|solver| slot.junk > MOST_JUNK + solver.size as usize / 4)
-        {
-            let mut solver = self.build(system, frame);
+    /// The solver of `F[frame] & T`, for one query. It may be a new one, so the solver's literals
+    /// from earlier calls are void.
+    pub fn step_solver(&mut self, system: &System, frame: usize) -> &mut Unrolling<'a> {
+        let cached = &self.steps[frame];
+        let needs_building = cached.solver.as_ref().is_none_or(|solver| {
+            cached.dead_clauses > MAX_DEAD_CLAUSES + solver.size as usize / GATES_PER_DEAD_CLAUSE
+        });
+        if needs_building {
+            let mut solver = self.build_solver(system, frame);
             solver.require(system, &self.cone.step, 0);
-            self.steps[frame] = Slot {
+            self.steps[frame] = CachedSolver {
                 solver: Some(solver),
-                junk: 0,
+                dead_clauses: 0,
             };
         }
-        let slot = &mut self.steps[frame];
-        slot.junk += usize::from(self.kind != SolverKind::Auto);
-        slot.solver.as_mut().expect("it was just built")
+        let cached = &mut self.steps[frame];
+        cached.count_query(self.solver_kind);
+        cached.solver.as_mut().expect("it was just built")
     }
 
-    /// The solver of a frame's last query.
-    pub fn asked(&self, frame: usize) -> &Unrolling<'a> {
+    /// The solver that answered a frame's last query, for its model or core. Panics if there was
+    /// no query.
+    pub fn queried_solver(&self, frame: usize) -> &Unrolling<'a> {
         self.steps[frame]
             .solver
             .as_ref()
             .expect("a query came first")
     }
 
-    pub fn change_subject(&mut self, frame: usize) {
-        self.steps[frame]
-            .solver
-            .iter_mut()
-            .for_each(|step| step.solver.change_subject());
+    /// Tells a frame's solver that the next queries are about another cube.
+    pub fn reset_scope(&mut self, frame: usize) {
+        if let Some(step) = &mut self.steps[frame].solver {
+            step.solver.reset_scope();
+        }
     }
 
-    pub fn frontier(&mut self, system: &System) -> (&mut Unrolling<'a>, &Cone) {
-        let solver = self
-            .frontier
-            .solver
-            .take()
-            .unwrap_or_else(|| self.build(system, self.last()));
+    /// The solver of the last frame, without `T`. The cone comes along since `self` stays borrowed.
+    pub fn frontier_solver(&mut self, system: &System) -> (&mut Unrolling<'a>, &Cone) {
+        let solver = match self.frontier.solver.take() {
+            Some(solver) => solver,
+            None => self.build_solver(system, self.last()),
+        };
         (self.frontier.solver.insert(solver), &self.cone)
     }
 
-    /// A solver that knows no lemma.
-    pub fn lifter(&mut self, system: &System) -> (&mut Unrolling<'a>, &Cone) {
-        self.lifter.junk += usize::from(self.kind != SolverKind::Auto);
-        if self.lifter.junk > MOST_JUNK {
-            self.lifter = Slot::default();
+    /// A solver that knows no lemma, for one query. It may be a new one.
+    pub fn lifting_solver(&mut self, system: &System) -> (&mut Unrolling<'a>, &Cone) {
+        self.lifter.count_query(self.solver_kind);
+        if self.lifter.dead_clauses > MAX_DEAD_CLAUSES {
+            self.lifter = CachedSolver::default();
         }
-        let build = || Unrolling::anywhere(system, self.kind.light(self.budget), &self.cone);
-        (self.lifter.solver.get_or_insert_with(build), &self.cone)
+        let solver = self.lifter.solver.get_or_insert_with(|| {
+            let empty = self.solver_kind.for_small_queries(self.budget);
+            Unrolling::anywhere(system, empty, &self.cone)
+        });
+        (solver, &self.cone)
     }
 
-    /// The last frame, from `first` on, in which a lemma excludes the whole cube.
-    pub fn excluded_until(&self, cube: &Cube, first: usize) -> Option<usize> {
+    /// The last frame, from `first` on, in which one lemma excludes the whole cube.
+    pub fn blocked_until(&self, cube: &Cube, first: usize) -> Option<usize> {
         (first..=self.last())
             .rev()
             .find(|&frame| self.lemmas[frame].iter().any(|lemma| lemma.subsumes(cube)))
     }
 
-    /// Remembers the state that the frame's last query found, which steps out of the lemma.
-    pub fn note_obstacle(&mut self, lemma: &Cube, frame: usize) {
-        let state = self.asked(frame).values(&self.cone.latches, 0);
-        self.obstacles.insert(lemma.serial, (state, self.added));
+    /// Keeps the model of the frame's last query, which failed to push the lemma, as its CTP.
+    pub fn record_ctp(&mut self, lemma: &Cube, frame: usize) {
+        let ctp = Ctp {
+            state: self.queried_solver(frame).values(&self.cone.latches, 0),
+            checked_until: self.next_serial,
+        };
+        self.ctps.insert(lemma.serial, ctp);
     }
 
-    /// Whether that state is still in the frame, so that the lemma still cannot be pushed.
-    pub fn has_obstacle(&mut self, lemma: &Cube, frame: usize) -> bool {
-        let Some((state, checked)) = self.obstacles.get_mut(&lemma.serial) else {
+    /// Whether the lemma's CTP is still in the frame, so that a query to push it would fail again.
+    pub fn has_ctp(&mut self, lemma: &Cube, frame: usize) -> bool {
+        let Some(ctp) = self.ctps.get_mut(&lemma.serial) else {
             return false;
         };
-        let since = std::mem::replace(checked, self.added);
-        let mut newer = self.lemmas[frame..]
-            .iter()
-            .flat_map(|all| &all[all.partition_point(|it| it.serial < since)..]);
-        let stands = newer.all(|newer| {
-            newer
-                .lits
-                .iter()
-                .any(|&lit| state.binary_search(&!lit).is_ok())
-        });
-        if !stands {
-            self.obstacles.remove(&lemma.serial);
+        for lemmas in &self.lemmas[frame..] {
+            let first_unchecked = lemmas.partition_point(|old| old.serial < ctp.checked_until);
+            let unchecked = &lemmas[first_unchecked..];
+            if !unchecked.iter().all(|cube| cube.contradicts(&ctp.state)) {
+                self.ctps.remove(&lemma.serial);
+                return false;
+            }
         }
-        stands
+        ctp.checked_until = self.next_serial;
+        true
     }
 
-    pub fn holds(&self, lemma: &Cube, frame: usize) -> bool {
+    /// Whether the lemma is still stored with this frame: neither pushed nor subsumed.
+    pub fn contains(&self, lemma: &Cube, frame: usize) -> bool {
         self.lemmas[frame]
-            .binary_search_by_key(&lemma.serial, |it| it.serial)
+            .binary_search_by_key(&lemma.serial, |stored| stored.serial)
             .is_ok()
     }
 
-    pub fn add(&mut self, system: &System, lemma: Cube, frame: usize) {
-        let lemma = Cube {
-            serial: self.added,
-            ..lemma
-        };
-        self.added += 1;
-        let mut first = 1;
-        for level in 1..=frame {
-            let (before, mut moved) = (self.lemmas[level].len(), false);
-            self.lemmas[level].retain(|old| {
-                let subsumed = lemma.subsumes(old);
-                moved |= subsumed && old.lits.len() == lemma.lits.len();
-                if subsumed {
-                    self.obstacles.remove(&old.serial);
-                }
-                !subsumed
-            });
-            if moved {
-                first = level + 1;
-            }
-            let junk = before - self.lemmas[level].len() - usize::from(moved);
-            if junk > 0 {
-                self.steps[1..=level]
-                    .iter_mut()
-                    .for_each(|slot| slot.junk += junk);
-            }
+    /// Blocks a cube in frames 1 to `frame`.
+    pub fn add_lemma(&mut self, system: &System, mut lemma: Cube, frame: usize) {
+        lemma.serial = self.next_serial;
+        self.next_serial += 1;
+        let first_new = self.remove_subsumed(&lemma, frame);
+        for step in &mut self.steps[first_new..=frame] {
+            step.add_lemma(system, &lemma);
         }
-        let frontier = (frame == self.last()).then_some(&mut self.frontier);
-        for solver in self.steps[first..=frame]
-            .iter_mut()
-            .chain(frontier)
-            .filter_map(|slot| slot.solver.as_mut())
-        {
-            solver.add(system, lemma.lits.iter().map(|&lit| !lit), 0);
+        if frame == self.last() {
+            self.frontier.add_lemma(system, &lemma);
         }
-        self.first_changed = self.first_changed.min(first);
+        self.first_changed = self.first_changed.min(first_new);
         self.lemmas[frame].push(lemma);
+    }
+
+    /// Removes the lemmas of frames 1 to `last` that a new one subsumes. Returns the first frame
+    /// that does not have the new one already, as the earlier ones do when it is only being pushed.
+    fn remove_subsumed(&mut self, lemma: &Cube, last: usize) -> usize {
+        let mut first_new = 1;
+        for frame in 1..=last {
+            let count_before = self.lemmas[frame].len();
+            let mut had_same = false;
+            self.lemmas[frame].retain(|old| {
+                if !lemma.subsumes(old) {
+                    return true;
+                }
+                had_same |= old.lits.len() == lemma.lits.len();
+                self.ctps.remove(&old.serial);
+                false
+            });
+            if had_same {
+                first_new = frame + 1;
+            }
+            let dead = count_before - self.lemmas[frame].len() - usize::from(had_same);
+            if dead > 0 {
+                for step in &mut self.steps[1..=frame] {
+                    step.dead_clauses += dead;
+                }
+            }
+        }
+        first_new
     }
 }

@@ -1,7 +1,7 @@
 //! SAT solvers behind one trait.
 
 mod cadical;
-mod light;
+mod restricted;
 mod varisat;
 
 use std::ops::Not;
@@ -91,7 +91,7 @@ pub trait Solver {
     fn failed(&self, assumption: SatLit) -> bool;
 
     /// A hint that the next queries are about another part of the circuit than the last ones.
-    fn change_subject(&mut self) {}
+    fn reset_scope(&mut self) {}
 }
 
 /// Which solver searches.
@@ -108,7 +108,7 @@ pub type AnySolver<'a> = Box<dyn Solver + 'a>;
 
 impl SolverKind {
     /// A solver for a few large queries.
-    pub(crate) fn heavy<'a>(self, budget: &'a WorkBudget<'a>) -> AnySolver<'a> {
+    pub(crate) fn for_large_queries<'a>(self, budget: &'a WorkBudget<'a>) -> AnySolver<'a> {
         match self {
             Self::Auto | Self::Cadical => started(cadical::Cadical::new(budget)),
             Self::Varisat => started(varisat::Varisat::new(budget)),
@@ -116,11 +116,11 @@ impl SolverKind {
     }
 
     /// A solver for many small queries.
-    pub(crate) fn light<'a>(self, budget: &'a WorkBudget<'a>) -> AnySolver<'a> {
+    pub(crate) fn for_small_queries<'a>(self, budget: &'a WorkBudget<'a>) -> AnySolver<'a> {
         if self == Self::Auto {
-            started(light::Light::new(budget))
+            started(restricted::Light::new(budget))
         } else {
-            self.heavy(budget)
+            self.for_large_queries(budget)
         }
     }
 }
@@ -175,7 +175,7 @@ mod tests {
         for seed in 0..60 {
             let mut random = fastrand::Rng::with_seed(seed);
             let mut solvers = [SolverKind::Auto, SolverKind::Cadical, SolverKind::Varisat]
-                .map(|k| k.light(&budget));
+                .map(|k| k.for_small_queries(&budget));
             let count = 20 + 2 * seed as usize;
             solvers
                 .iter_mut()

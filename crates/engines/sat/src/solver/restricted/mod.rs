@@ -250,7 +250,7 @@ impl Solver for Light<'_> {
         self.core.binary_search(&assumption).is_ok()
     }
 
-    fn change_subject(&mut self) {
+    fn reset_scope(&mut self) {
         self.stale_scope = true;
     }
 }
