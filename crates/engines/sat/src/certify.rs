@@ -1,23 +1,23 @@
 //! Checks a proof again from scratch, with varisat and a plain encoding.
 
 use orbcheck_circuit::{Certificate, Lit};
-use orbcheck_engine::{Control, Stop};
+use orbcheck_engine::{Control, Stop, WorkBudget};
 
 use crate::essential::essential_latches;
-use crate::plain::PlainUnrolling;
-use crate::solver::{SatLit, SolverKind};
-use orbcheck_engine::WorkBudget;
-
-/// varisat goes over all its clauses between queries, and cannot be interrupted within one.
-const CLAIMS_PER_QUERY: usize = 64;
+use crate::plain::{FirstState, PlainUnrolling};
+use crate::solver::{SatLit, SolverKind, differences};
+use crate::tuning::certify::CLAIMS_PER_QUERY;
 
 /// Why a certificate was not confirmed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Unconfirmed {
+    /// Initiation fails.
     #[error("the invariant does not hold initially")]
     NotInitial,
+    /// Consecution fails.
     #[error("a step does not keep the invariant")]
     NotInductive,
+    /// The invariant is inductive, but k-induction within it does not exclude `bad`.
     #[error("the invariant does not exclude the violation")]
     NotSafe,
     /// This one says nothing against the certificate.
@@ -35,94 +35,115 @@ impl From<Stop> for Unconfirmed {
 /// Within it, no path of fewer than `depth` steps from an initial state may end in `bad`, and no
 /// path of `depth` steps that repeats no state may reach `bad` for the first time.
 pub fn certify(certificate: &Certificate, control: &dyn Control) -> Result<(), Unconfirmed> {
-    let Certificate {
-        circuit,
-        invariant,
-        bad,
-        depth,
-        ..
-    } = certificate;
     let budget = WorkBudget::new(control);
-    let path = |initial| {
-        let mut path = PlainUnrolling::new(
-            circuit,
-            SolverKind::Varisat.for_large_queries(&budget),
-            initial,
-        );
-        path.enter(0);
+    let new_path = |first_state: FirstState| {
+        let solver = SolverKind::Varisat.for_large_queries(&budget);
+        let mut path = PlainUnrolling::new(&certificate.circuit, solver, first_state);
+        path.constrain_frame(0);
         path
     };
-    let lemmas = circuit.aig.conjuncts([*invariant]);
+    let lemmas = certificate.circuit.aig.conjuncts([certificate.invariant]);
 
-    let mut base = path(true);
-    prove(&mut base, &[*invariant], 0, Unconfirmed::NotInitial)?;
+    let mut base = new_path(FirstState::Initial);
+    prove(
+        &mut base,
+        &[certificate.invariant],
+        0,
+        Unconfirmed::NotInitial,
+    )?;
 
-    let mut step = path(false);
+    let mut step = new_path(FirstState::Any);
     step.require(&lemmas, 0);
     // This comes before the step is required, since a dead end can be bad too.
-    let safe_outright = refutes(&mut step, *bad, 0)?;
-    step.enter(1);
+    let invariant_excludes_bad = is_impossible(&mut step, certificate.bad, 0)?;
+    step.constrain_frame(1);
     prove(&mut step, &lemmas, 1, Unconfirmed::NotInductive)?;
-    if safe_outright || *depth == 0 {
-        return if safe_outright {
-            Ok(())
-        } else {
-            Err(Unconfirmed::NotSafe)
-        };
-    }
 
-    for frame in 0..*depth {
-        if frame > 0 {
-            base.enter(frame);
-            base.require(&lemmas, frame);
-        }
-        prove(&mut base, &[!*bad], frame, Unconfirmed::NotSafe)?;
+    if invariant_excludes_bad {
+        return Ok(());
     }
-    for frame in 1..=*depth {
-        step.require(&[!*bad], frame - 1);
-        step.enter(frame);
-        step.require(&lemmas, frame);
+    if certificate.depth == 0 {
+        return Err(Unconfirmed::NotSafe);
     }
-    let latches = essential_latches(circuit, *bad);
-    let mut state = |frame| {
-        latches
-            .iter()
-            .map(|&latch| step.lit(latch, frame))
-            .collect()
-    };
-    let states: Vec<Vec<_>> = (0..=*depth).map(&mut state).collect();
-    loop {
-        if refutes(&mut step, *bad, *depth)? {
-            return Ok(());
-        }
-        let values = |state: &Vec<SatLit>| {
-            state
-                .iter()
-                .map(|&bit| step.solver.value(bit) == Some(true))
-                .collect()
-        };
-        let values: Vec<Vec<_>> = states.iter().map(values).collect();
-        let pairs = (0..=*depth).flat_map(|late| (0..late).map(move |early| (early, late)));
-        let repeats: Vec<_> = pairs
-            .filter(|&(early, late)| values[early] == values[late])
-            .collect();
-        if repeats.is_empty() {
-            break;
-        }
-        for (early, late) in repeats {
-            let differences =
-                crate::solver::differences(&mut *step.solver, &states[early], &states[late]);
-            step.solver.add(&differences);
-        }
-    }
-    Err(Unconfirmed::NotSafe)
+    check_base_case(&mut base, certificate, &lemmas)?;
+    check_induction_step(&mut step, certificate, &lemmas)
 }
 
-fn refutes(path: &mut PlainUnrolling<'_>, lit: Lit, frame: usize) -> Result<bool, Stop> {
+/// The base case of k-induction: no path of fewer than `depth` steps ends in `bad`.
+fn check_base_case(
+    base: &mut PlainUnrolling<'_>,
+    certificate: &Certificate,
+    lemmas: &[Lit],
+) -> Result<(), Unconfirmed> {
+    for frame in 0..certificate.depth {
+        if frame > 0 {
+            base.constrain_frame(frame);
+            base.require(lemmas, frame);
+        }
+        prove(base, &[!certificate.bad], frame, Unconfirmed::NotSafe)?;
+    }
+    Ok(())
+}
+
+/// The step of k-induction: no simple path of `depth` steps is bad in its last frame alone.
+fn check_induction_step(
+    step: &mut PlainUnrolling<'_>,
+    certificate: &Certificate,
+    lemmas: &[Lit],
+) -> Result<(), Unconfirmed> {
+    for frame in 1..=certificate.depth {
+        step.require(&[!certificate.bad], frame - 1);
+        step.constrain_frame(frame);
+        step.require(lemmas, frame);
+    }
+    let latches = essential_latches(&certificate.circuit, certificate.bad);
+    let mut states: Vec<Vec<SatLit>> = Vec::new();
+    for frame in 0..=certificate.depth {
+        states.push(
+            latches
+                .iter()
+                .map(|&latch| step.lit(latch, frame))
+                .collect(),
+        );
+    }
+    // Two frames are made to differ only once a model has made them equal.
+    while !is_impossible(step, certificate.bad, certificate.depth)? {
+        let repeats = equal_frames(step, &states);
+        if repeats.is_empty() {
+            return Err(Unconfirmed::NotSafe);
+        }
+        for (early, late) in repeats {
+            let clause = differences(&mut *step.solver, &states[early], &states[late]);
+            step.solver.add(&clause);
+        }
+    }
+    Ok(())
+}
+
+/// All pairs of frames, the earlier first, that have the same state in the last model.
+fn equal_frames(path: &PlainUnrolling<'_>, states: &[Vec<SatLit>]) -> Vec<(usize, usize)> {
+    let is_true = |&bit: &SatLit| path.solver.value(bit) == Some(true);
+    let values: Vec<Vec<bool>> = states
+        .iter()
+        .map(|state| state.iter().map(is_true).collect())
+        .collect();
+    let mut pairs = Vec::new();
+    for late in 0..values.len() {
+        for early in 0..late {
+            if values[early] == values[late] {
+                pairs.push((early, late));
+            }
+        }
+    }
+    pairs
+}
+
+fn is_impossible(path: &mut PlainUnrolling<'_>, lit: Lit, frame: usize) -> Result<bool, Stop> {
     let assumed = path.lit(lit, frame);
     Ok(!path.solver.solve(&[assumed])?)
 }
 
+/// Fails with `flaw` unless every claim is true in that frame of every path.
 fn prove(
     path: &mut PlainUnrolling<'_>,
     claims: &[Lit],
@@ -130,8 +151,8 @@ fn prove(
     flaw: Unconfirmed,
 ) -> Result<(), Unconfirmed> {
     for batch in claims.chunks(CLAIMS_PER_QUERY) {
-        let broken: Vec<_> = batch.iter().map(|&claim| !path.lit(claim, frame)).collect();
-        if path.solver.solve_with(&[], Some(&broken))? {
+        let some_claim_fails: Vec<_> = batch.iter().map(|&claim| !path.lit(claim, frame)).collect();
+        if path.solver.solve_with(&[], Some(&some_claim_fails))? {
             return Err(flaw);
         }
     }

@@ -1,4 +1,4 @@
-//! A circuit's frames as clauses, gate by gate and with no simplification.
+//! A circuit's time frames in the Tseitin encoding, gate by gate and with no simplification.
 //!
 //! The proof checker rests on this, so it shares nothing with the encoding that the engines search.
 
@@ -6,21 +6,39 @@ use orbcheck_circuit::{Circuit, Frame, Latch, Lit, Node};
 
 use crate::solver::{AnySolver, SatLit};
 
+/// What frame 0 is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum FirstState {
+    Initial,
+    Any,
+}
+
+/// A literal and a frame.
+type LitInFrame = (Lit, usize);
+
+/// What a node is in one frame.
+#[derive(Clone, Copy)]
+enum Definition {
+    False,
+    Free,
+    Equal(LitInFrame),
+    And(LitInFrame, LitInFrame),
+}
+
 pub struct PlainUnrolling<'a> {
     circuit: &'a Circuit,
     pub solver: AnySolver<'a>,
-    /// Whether frame 0 follows the latches' `init` functions.
-    initial: bool,
+    first_state: FirstState,
     /// By frame and node.
     known: Vec<Vec<Option<SatLit>>>,
 }
 
 impl<'a> PlainUnrolling<'a> {
-    pub fn new(circuit: &'a Circuit, solver: AnySolver<'a>, initial: bool) -> Self {
+    pub fn new(circuit: &'a Circuit, solver: AnySolver<'a>, first_state: FirstState) -> Self {
         Self {
             circuit,
             solver,
-            initial,
+            first_state,
             known: Vec::new(),
         }
     }
@@ -29,59 +47,74 @@ impl<'a> PlainUnrolling<'a> {
         Some(self.known.get(frame)?[lit.node()]?.negate_if(lit.is_negated()))
     }
 
-    pub fn lit(&mut self, root: Lit, frame: usize) -> SatLit {
-        let mut stack = vec![(root, frame)];
-        while let Some(&(lit, frame)) = stack.last() {
-            if self.get(lit, frame).is_some() {
-                stack.pop();
-                continue;
-            }
-            let latch = |index: u32| self.circuit.latches[index as usize];
-            let operands = match self.circuit.aig.node(lit) {
-                Node::False | Node::Input(_) => [None, None],
-                Node::Latch(index) if frame > 0 => [Some((latch(index).primed, frame - 1)), None],
-                Node::Latch(index) => [
-                    latch(index)
-                        .init
-                        .filter(|_| self.initial)
-                        .map(|init| (init, 0)),
-                    None,
-                ],
-                Node::Primed(index) => [latch(index).next.map(|next| (next, frame)), None],
-                Node::And(a, b) => [Some((a, frame)), Some((b, frame))],
-            };
-            let waiting = stack.len();
-            stack.extend(
-                operands
-                    .into_iter()
-                    .flatten()
-                    .filter(|&(lit, at)| self.get(lit, at).is_none()),
-            );
-            if stack.len() > waiting {
-                continue;
-            }
-            let result =
-                match operands.map(|operand| operand.and_then(|(lit, at)| self.get(lit, at))) {
-                    [Some(a), Some(b)] => {
-                        let gate = self.solver.variable(&[a, b]);
-                        [&[!gate, a][..], &[!gate, b], &[gate, !a, !b]]
-                            .into_iter()
-                            .for_each(|c| self.solver.define(c));
-                        gate
-                    }
-                    [Some(same), None] => same,
-                    _ if lit.node() == 0 => SatLit::FALSE,
-                    _ => self.solver.variable(&[]),
-                };
-            while self.known.len() <= frame {
-                self.known.push(vec![None; self.circuit.aig.nodes().len()]);
-            }
-            self.known[frame][lit.node()] = Some(result);
+    fn definition(&self, lit: Lit, frame: usize) -> Definition {
+        let latch = |index: u32| self.circuit.latches[index as usize];
+        match self.circuit.aig.node(lit) {
+            Node::False => Definition::False,
+            Node::Input(_) => Definition::Free,
+            Node::Latch(index) if frame > 0 => Definition::Equal((latch(index).primed, frame - 1)),
+            Node::Latch(index) => match latch(index).init {
+                Some(init) if self.first_state == FirstState::Initial => {
+                    Definition::Equal((init, 0))
+                }
+                _ => Definition::Free,
+            },
+            Node::Primed(index) => match latch(index).next {
+                Some(next) => Definition::Equal((next, frame)),
+                None => Definition::Free,
+            },
+            Node::And(a, b) => Definition::And((a, frame), (b, frame)),
         }
-        self.get(root, frame)
+    }
+
+    /// The solver's literal for a definition. If operands are not encoded yet, it adds them to
+    /// `pending` and returns `None`.
+    fn encode(&mut self, definition: Definition, pending: &mut Vec<LitInFrame>) -> Option<SatLit> {
+        let mut operand = |(lit, frame): LitInFrame| {
+            let known = self.get(lit, frame);
+            if known.is_none() {
+                pending.push((lit, frame));
+            }
+            known
+        };
+        match definition {
+            Definition::False => Some(SatLit::FALSE),
+            Definition::Free => Some(self.solver.variable(&[])),
+            Definition::Equal(other) => operand(other),
+            Definition::And(left, right) => {
+                let left = operand(left);
+                let right = operand(right);
+                Some(self.and(left?, right?))
+            }
+        }
+    }
+
+    fn and(&mut self, a: SatLit, b: SatLit) -> SatLit {
+        let gate = self.solver.variable(&[a, b]);
+        self.solver.define(&[!gate, a]);
+        self.solver.define(&[!gate, b]);
+        self.solver.define(&[gate, !a, !b]);
+        gate
+    }
+
+    /// The solver's literal for `root` in a frame. It encodes whatever is missing.
+    pub fn lit(&mut self, root: Lit, root_frame: usize) -> SatLit {
+        let mut pending = vec![(root, root_frame)];
+        while let Some(&(lit, frame)) = pending.last() {
+            if self.get(lit, frame).is_some() {
+                pending.pop();
+            } else if let Some(encoded) = self.encode(self.definition(lit, frame), &mut pending) {
+                while self.known.len() <= frame {
+                    self.known.push(vec![None; self.circuit.aig.nodes().len()]);
+                }
+                self.known[frame][lit.node()] = Some(encoded);
+            }
+        }
+        self.get(root, root_frame)
             .expect("the loop ends when the root is known")
     }
 
+    /// Asserts each of the literals in a frame.
     pub fn require(&mut self, lits: &[Lit], frame: usize) {
         for &lit in lits {
             let holds = self.lit(lit, frame);
@@ -90,12 +123,12 @@ impl<'a> PlainUnrolling<'a> {
     }
 
     /// Requires that the frame is a state, and that the frame before steps to it.
-    pub fn enter(&mut self, frame: usize) {
+    pub fn constrain_frame(&mut self, frame: usize) {
         self.require(&self.circuit.domains, frame);
         self.require(&self.circuit.invar, frame);
         if frame > 0 {
             self.require(&self.circuit.trans, frame - 1);
-        } else if self.initial {
+        } else if self.first_state == FirstState::Initial {
             self.require(&self.circuit.init, 0);
         }
     }
@@ -113,7 +146,7 @@ impl<'a> PlainUnrolling<'a> {
                 .circuit
                 .latches
                 .iter()
-                .map(|it| value(it.current).or_else(|| arrived(it)))
+                .map(|latch| value(latch.current).or_else(|| arrived(latch)))
                 .collect(),
             inputs: self
                 .circuit

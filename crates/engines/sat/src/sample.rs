@@ -1,74 +1,69 @@
-//! Short runs with given values, for simulation.
+//! Short runs that fit a partial trace, and single states that meet a condition.
 
 use orbcheck_circuit::{Circuit, Frame, Lit, Witness};
-
-use crate::plain::PlainUnrolling;
-use crate::solver::{SatLit, SolverKind};
 use orbcheck_engine::WorkBudget;
+
+use crate::plain::{FirstState, PlainUnrolling};
+use crate::solver::{SatLit, SolverKind};
 
 /// A literal in the frame with this index.
 pub type Timed = (Lit, usize);
 
-/// What is known of a run.
+/// A partial trace: what is known of a run.
 #[derive(Clone, Debug, Default)]
 pub struct Sketch {
     /// Whether it starts in an initial state.
     pub initial: bool,
+    /// How many states it has.
     pub frames: usize,
+    /// Literals that must be true.
     pub required: Vec<Timed>,
     /// Any two samples differ in one of these.
     pub distinct: Vec<Timed>,
 }
 
-/// Up to `count` runs that fit the sketch. Each keeps to what it can of a fresh list of wishes, the
-/// earlier ones first.
+/// Up to `count` runs that fit a partial trace.
+///
+/// `preferences` is called once for each run. It gives soft constraints, the most important first,
+/// of which the run meets as many as a greedy search can.
 pub fn sample(
     circuit: &Circuit,
     sketch: &Sketch,
     count: usize,
-    mut wishes: impl FnMut() -> Vec<Timed>,
+    mut preferences: impl FnMut() -> Vec<Timed>,
 ) -> Vec<Witness> {
     let budget = WorkBudget::detached();
-    let mut path = PlainUnrolling::new(
-        circuit,
-        SolverKind::Auto.for_large_queries(&budget),
-        sketch.initial,
-    );
-    (0..sketch.frames).for_each(|frame| path.enter(frame));
-    sketch
-        .required
-        .iter()
-        .for_each(|&(lit, frame)| path.require(&[lit], frame));
-    let distinct: Vec<_> = sketch
-        .distinct
-        .iter()
-        .map(|&(lit, frame)| path.lit(lit, frame))
-        .collect();
+    let solver = SolverKind::Auto.for_large_queries(&budget);
+    let first_state = if sketch.initial {
+        FirstState::Initial
+    } else {
+        FirstState::Any
+    };
+    let mut path = PlainUnrolling::new(circuit, solver, first_state);
+    for frame in 0..sketch.frames {
+        path.constrain_frame(frame);
+    }
+    for &(lit, frame) in &sketch.required {
+        path.require(&[lit], frame);
+    }
+    let distinct = encode_all(&mut path, &sketch.distinct);
     let mut samples = Vec::new();
     while samples.len() < count {
-        let mut wished: Vec<_> = wishes()
-            .into_iter()
-            .map(|(lit, frame)| path.lit(lit, frame))
-            .collect();
-        while !path
-            .solver
-            .solve(&wished)
-            .expect("nothing stops a detached budget")
-        {
-            let Some(blamed) = wished.iter().rposition(|&lit| path.solver.failed(lit)) else {
+        let mut assumptions = encode_all(&mut path, &preferences());
+        while !is_satisfiable(&mut path, &assumptions) {
+            let Some(last_failed) = assumptions.iter().rposition(|&lit| path.solver.failed(lit))
+            else {
                 return samples;
             };
-            wished.remove(blamed);
+            assumptions.remove(last_failed);
         }
         samples.push(Witness {
             frames: (0..sketch.frames).map(|frame| path.frame(frame)).collect(),
             loop_start: None,
         });
-        let other: Vec<_> = distinct
-            .iter()
-            .map(|&lit| lit.negate_if(path.solver.value(lit) == Some(true)))
-            .collect();
-        path.solver.add(&other);
+        let differs = |&lit: &SatLit| lit.negate_if(path.solver.value(lit) == Some(true));
+        let blocking_clause: Vec<SatLit> = distinct.iter().map(differs).collect();
+        path.solver.add(&blocking_clause);
     }
     samples
 }
@@ -77,11 +72,17 @@ pub fn sample(
 /// `next` functions or are open. No other constraint applies.
 pub fn satisfy(circuit: &Circuit, lit: Lit) -> Option<Frame> {
     let budget = WorkBudget::detached();
-    let mut query =
-        PlainUnrolling::new(circuit, SolverKind::Auto.for_large_queries(&budget), false);
+    let solver = SolverKind::Auto.for_large_queries(&budget);
+    let mut query = PlainUnrolling::new(circuit, solver, FirstState::Any);
     query.require(&circuit.domains, 0);
     query.require(&[lit], 0);
     is_satisfiable(&mut query, &[]).then(|| query.frame(0))
+}
+
+fn encode_all(path: &mut PlainUnrolling<'_>, lits: &[Timed]) -> Vec<SatLit> {
+    lits.iter()
+        .map(|&(lit, frame)| path.lit(lit, frame))
+        .collect()
 }
 
 /// Solves under a detached budget, which never interrupts.

@@ -1,8 +1,9 @@
 //! The circuit as the engines search it: in functional form, with equivalent latches merged.
 //!
-//! Literals are those of the functional circuit unless they are said to be the source's. Every
-//! constraint on a state is turned into one on the start and on each step, so that within a query
-//! it is a known fact.
+//! In functional form every latch has a next-state function. The *source* is the task's circuit,
+//! from which that form is made. Literals are those of the functional circuit unless they are said
+//! to be the source's. Every constraint on a state is turned into one on the start and on each
+//! step, so that within a query it is a known fact.
 
 use orbcheck_circuit::constants::reset_values;
 use orbcheck_circuit::functional::Functional;
@@ -11,14 +12,22 @@ use rustc_hash::FxHashMap;
 
 use crate::cnf::Cnf;
 
+/// The list of a [`Cone`] that a constraint belongs in.
 #[derive(Clone, Copy)]
-enum Constraint {
+enum ConstraintKind {
     Fact,
-    Input,
+    InputDomain,
     Step,
 }
 
-/// What some literals depend on, through any number of steps.
+/// A constraint that cannot cause a dead end, so that a cone needs it only with a leaf of it.
+#[derive(Clone, Copy)]
+struct SoftConstraint {
+    lit: Lit,
+    kind: ConstraintKind,
+}
+
+/// A cone of influence: what some literals depend on, through any number of steps.
 #[derive(Clone, Default)]
 pub struct Cone {
     /// Sorted, like `inputs`.
@@ -32,13 +41,17 @@ pub struct Cone {
     pub step: Vec<Lit>,
 }
 
+/// The transition system that all searches of one engine share, and what they have proved of it.
 pub struct System {
     /// The task's circuit, and the observers added to it. Call [`Self::update`] after adding one.
     pub source: Circuit,
+    /// The source in functional form.
     pub functional: Functional,
+    /// Clauses for the gates of every cone that has been asked for.
     pub cnf: Cnf,
-    /// By latch.
+    /// By latch, its next-state function.
     pub next: Vec<Lit>,
+    /// By latch, its value if that is the same in all initial states.
     pub reset: Vec<Option<bool>>,
     /// Clauses of the source's literals. With the equivalences, each prefix that a proof added is
     /// inductive.
@@ -49,35 +62,36 @@ pub struct System {
     images: Vec<Lit>,
     /// The constraints on a step that can leave a state without one.
     pub hard_constraints: Vec<Lit>,
-    /// By leaf, the other constraints, which matter only where that leaf does.
-    soft: FxHashMap<usize, Vec<(Lit, Constraint)>>,
+    /// By the node of a leaf, the other constraints that read it.
+    soft: FxHashMap<usize, Vec<SoftConstraint>>,
 }
 
 impl System {
     pub fn new(circuit: &Circuit) -> Self {
         let functional = Functional::new(circuit);
         let reset = reset_values(&functional.circuit);
-        let (cnf, next, lemmas, equivalences, images, hard, soft) = Default::default();
         let mut system = Self {
             source: circuit.clone(),
             functional,
-            cnf,
-            next,
+            cnf: Cnf::default(),
+            next: Vec::new(),
             reset,
-            lemmas,
-            equivalences,
-            images,
-            hard_constraints: hard,
-            soft,
+            lemmas: Vec::new(),
+            equivalences: Vec::new(),
+            images: Vec::new(),
+            hard_constraints: Vec::new(),
+            soft: FxHashMap::default(),
         };
         system.derive_constraints();
         system
     }
 
+    /// The functional circuit.
     pub fn circuit(&self) -> &Circuit {
         &self.functional.circuit
     }
 
+    /// Its graph, to add gates to.
     pub fn aig(&mut self) -> &mut Aig {
         &mut self.functional.circuit.aig
     }
@@ -87,6 +101,7 @@ impl System {
         self.merged(self.functional.lit(source))
     }
 
+    /// The literal with each merged latch replaced by its representative.
     fn merged(&self, lit: Lit) -> Lit {
         if self.images.is_empty() {
             lit
@@ -97,14 +112,15 @@ impl System {
 
     /// The source's literal for a latch or a constant.
     pub fn to_source(&self, lit: Lit) -> Lit {
-        let latch = self.circuit().latch_index(lit);
-        latch.map_or(lit, |latch| {
-            self.source.latches[latch]
+        match self.circuit().latch_index(lit) {
+            Some(index) => self.source.latches[index]
                 .current
-                .negate_if(lit.is_negated())
-        })
+                .negate_if(lit.is_negated()),
+            None => lit,
+        }
     }
 
+    /// The index of a latch, which is the same in both circuits. Panics if `lit` is no latch.
     pub fn latch_index(&self, lit: Lit) -> usize {
         self.circuit()
             .latch_index(lit)
@@ -126,17 +142,18 @@ impl System {
         );
     }
 
+    /// Gives an image to each new node, including those that this itself adds.
     fn extend_images(&mut self) {
+        if self.images.is_empty() {
+            return;
+        }
         let aig = &mut self.functional.circuit.aig;
-        while let Some(&node) = aig
-            .nodes()
-            .get(self.images.len())
-            .filter(|_| !self.images.is_empty())
-        {
-            self.images.push(match node {
+        while let Some(&node) = aig.nodes().get(self.images.len()) {
+            let image = match node {
                 Node::And(a, b) => aig.and(a.through(&self.images), b.through(&self.images)),
                 _ => Lit::new(self.images.len(), false),
-            });
+            };
+            self.images.push(image);
         }
     }
 
@@ -153,72 +170,88 @@ impl System {
         let aig = &mut self.functional.circuit.aig;
         let mut pending = self.equivalences.iter().peekable();
         for node in 1..aig.nodes().len() {
-            self.images.push(
-                match (
-                    aig.nodes()[node],
-                    pending.next_if(|(latch, _)| latch.node() == node),
-                ) {
-                    (_, Some(&(latch, same))) => {
-                        same.through(&self.images).negate_if(latch.is_negated())
-                    }
-                    (Node::And(a, b), _) => {
-                        aig.and(a.through(&self.images), b.through(&self.images))
-                    }
-                    _ => Lit::new(node, false),
-                },
-            );
+            let equivalence = pending.next_if(|(latch, _)| latch.node() == node);
+            let image = if let Some(&(latch, representative)) = equivalence {
+                representative
+                    .through(&self.images)
+                    .negate_if(latch.is_negated())
+            } else if let Node::And(a, b) = aig.nodes()[node] {
+                aig.and(a.through(&self.images), b.through(&self.images))
+            } else {
+                Lit::new(node, false)
+            };
+            self.images.push(image);
         }
         self.derive_constraints();
     }
 
+    /// Works out the next-state functions and the constraints anew, under the current merges.
     fn derive_constraints(&mut self) {
+        let (mut hard, next_domains) = self.constraints_on_next_state();
+        hard.extend(&self.circuit().trans);
+        self.next.clear();
+        self.update();
+        let hard = hard.into_iter().map(|lit| self.merged(lit));
+        self.hard_constraints = self.circuit().aig.conjuncts(hard);
+        self.soft = self.soft_constraints(&next_domains);
+    }
+
+    /// The `INVAR` constraints and the latches' domains, in that order, as conditions on the step
+    /// that leads to a state.
+    fn constraints_on_next_state(&mut self) -> (Vec<Lit>, Vec<Lit>) {
         let circuit = &mut self.functional.circuit;
-        let is_open = |leaf: &Lit| {
-            circuit
-                .latch_index(*leaf)
-                .is_some_and(|it| self.source.latches[it].next.is_none())
+        let lacks_function = |leaf: &Lit| {
+            let latch = circuit.latch_index(*leaf);
+            latch.is_some_and(|index| self.source.latches[index].next.is_none())
         };
-        // A next function keeps its variable within the domain.
-        let open = circuit
-            .domains
-            .iter()
-            .filter(|&&domain| circuit.leaves(domain).iter().any(is_open));
-        let of_state: Vec<_> = circuit.invar.iter().chain(open).copied().collect();
+        let mut of_state = circuit.invar.clone();
+        for &domain in &circuit.domains {
+            // A next function keeps its variable within the domain.
+            if circuit.leaves(domain).iter().any(lacks_function) {
+                of_state.push(domain);
+            }
+        }
         let next: FxHashMap<_, _> = circuit
             .latches
             .iter()
             .map(|latch| (latch.current, latch.next))
             .collect();
-        let mut hard = circuit.substitute(&of_state, |leaf| *next.get(&leaf)?);
-        let next_domains = hard.split_off(circuit.invar.len());
-        hard.extend(&circuit.trans);
-        self.next.clear();
-        self.update();
+        let mut invariants = circuit.substitute(&of_state, |leaf| *next.get(&leaf)?);
+        let domains = invariants.split_off(circuit.invar.len());
+        (invariants, domains)
+    }
 
-        let circuit = &self.functional.circuit;
-        self.hard_constraints = circuit
-            .aig
-            .conjuncts(hard.into_iter().map(|lit| self.merged(lit)));
-        let facts = circuit
-            .aig
-            .conjuncts(circuit.invar.iter().map(|&lit| self.merged(lit)));
-        let always = facts
-            .into_iter()
-            .chain(circuit.domains.iter().map(|&lit| self.merged(lit)));
-        let steps = next_domains.into_iter().map(|lit| (self.merged(lit), true));
-        let mut soft = FxHashMap::<_, Vec<_>>::default();
-        for (lit, of_step) in always.map(|lit| (lit, false)).chain(steps) {
+    /// Files each soft constraint under the leaves that bring it into a cone.
+    fn soft_constraints(&self, next_domains: &[Lit]) -> FxHashMap<usize, Vec<SoftConstraint>> {
+        let circuit = self.circuit();
+        let merged = |lit: &Lit| self.merged(*lit);
+        let is_input = |leaf: Lit| matches!(circuit.aig.node(leaf), Node::Input(_));
+        let mut soft = FxHashMap::<usize, Vec<SoftConstraint>>::default();
+
+        let facts = circuit.aig.conjuncts(circuit.invar.iter().map(merged));
+        for lit in facts.into_iter().chain(circuit.domains.iter().map(merged)) {
             for leaf in circuit.leaves(lit) {
-                let kind = match (circuit.aig.node(leaf), of_step) {
-                    (Node::Input(_), true) => Constraint::Step,
-                    (Node::Input(_), false) => Constraint::Input,
-                    (_, true) => continue,
-                    (_, false) => Constraint::Fact,
+                let kind = if is_input(leaf) {
+                    ConstraintKind::InputDomain
+                } else {
+                    ConstraintKind::Fact
                 };
-                soft.entry(leaf.node()).or_default().push((lit, kind));
+                soft.entry(leaf.node())
+                    .or_default()
+                    .push(SoftConstraint { lit, kind });
             }
         }
-        self.soft = soft;
+        for lit in next_domains.iter().map(merged) {
+            for leaf in circuit.leaves(lit) {
+                if is_input(leaf) {
+                    let kind = ConstraintKind::Step;
+                    soft.entry(leaf.node())
+                        .or_default()
+                        .push(SoftConstraint { lit, kind });
+                }
+            }
+        }
+        soft
     }
 
     /// The cone of the roots and of the hard constraints. It also prepares their clauses.
@@ -230,10 +263,13 @@ impl System {
         };
         let mut seen = vec![false; aig.nodes().len()];
         let mut stack = [roots, &self.hard_constraints].concat();
-        let mut defined = stack.clone();
+        let mut cnf_roots = stack.clone();
         while let Some(lit) = stack.pop() {
+            if seen[lit.node()] {
+                continue;
+            }
+            seen[lit.node()] = true;
             match aig.node(lit) {
-                _ if std::mem::replace(&mut seen[lit.node()], true) => continue,
                 Node::And(a, b) => {
                     stack.extend([a, b]);
                     continue;
@@ -242,18 +278,18 @@ impl System {
                 Node::Latch(latch) => {
                     cone.latches.push(lit.positive());
                     stack.push(self.next[latch as usize]);
-                    defined.push(self.next[latch as usize]);
+                    cnf_roots.push(self.next[latch as usize]);
                 }
                 Node::False | Node::Primed(_) => {}
             }
-            for &(constraint, kind) in self.soft.get(&lit.node()).into_iter().flatten() {
-                match kind {
-                    Constraint::Fact => cone.facts.push(constraint),
-                    Constraint::Input => cone.input_domains.push(constraint),
-                    Constraint::Step => cone.step.push(constraint),
+            for constraint in self.soft.get(&lit.node()).into_iter().flatten() {
+                match constraint.kind {
+                    ConstraintKind::Fact => cone.facts.push(constraint.lit),
+                    ConstraintKind::InputDomain => cone.input_domains.push(constraint.lit),
+                    ConstraintKind::Step => cone.step.push(constraint.lit),
                 }
-                stack.push(constraint);
-                defined.push(constraint);
+                stack.push(constraint.lit);
+                cnf_roots.push(constraint.lit);
             }
         }
         for list in [
@@ -266,42 +302,39 @@ impl System {
             list.sort_unstable();
             list.dedup();
         }
-        self.cnf.define(aig, defined);
+        self.cnf.define(aig, cnf_roots);
         cone
     }
 
     /// The lemmas from index `first` on that speak of the cone alone.
     pub fn lemmas_within(&self, cone: &Cone, first: usize) -> Vec<Vec<Lit>> {
+        let has_latch = |latch: &Lit| cone.latches.binary_search(latch).is_ok();
         let is_within = |&lit: &Lit| match self.circuit().aig.node(lit) {
-            Node::And(..) => self
-                .circuit()
-                .leaves(lit)
-                .iter()
-                .all(|leaf| cone.latches.binary_search(leaf).is_ok()),
-            _ => cone.latches.binary_search(&lit.positive()).is_ok(),
+            Node::And(..) => self.circuit().leaves(lit).iter().all(has_latch),
+            _ => has_latch(&lit.positive()),
         };
-        let lowered = self.lemmas[first..]
-            .iter()
-            .map(|clause| clause.iter().map(|&lit| self.to_functional(lit)).collect());
-        lowered
-            .filter(|clause: &Vec<_>| clause.iter().all(is_within))
-            .collect()
+        let mut within = Vec::new();
+        for lemma in &self.lemmas[first..] {
+            let clause: Vec<Lit> = lemma.iter().map(|&lit| self.to_functional(lit)).collect();
+            if clause.iter().all(is_within) {
+                within.push(clause);
+            }
+        }
+        within
     }
 
-    /// All that has been proved, as a claim about the source that excludes one of its literals.
+    /// A certificate that the source's `bad` is unreachable, by induction of this depth within all
+    /// that has been proved. `against` describes the circuit to the user.
     pub fn certificate(&self, bad: Lit, depth: usize, against: &str) -> Certificate {
         let mut circuit = self.source.clone();
         let aig = &mut circuit.aig;
-        let mut claims: Vec<_> = self
-            .lemmas
-            .iter()
-            .map(|clause| aig.any(clause.iter().copied()))
-            .collect();
-        claims.extend(
-            self.equivalences
-                .iter()
-                .map(|&(latch, same)| aig.iff(self.to_source(latch), self.to_source(same))),
-        );
+        let mut claims = Vec::new();
+        for clause in &self.lemmas {
+            claims.push(aig.any(clause.iter().copied()));
+        }
+        for &(latch, representative) in &self.equivalences {
+            claims.push(aig.iff(self.to_source(latch), self.to_source(representative)));
+        }
         let invariant = aig.all(claims);
         Certificate {
             circuit,

@@ -1,14 +1,12 @@
 //! CaDiCaL, which the budget can interrupt.
 
-use orbcheck_engine::Stop;
+use orbcheck_engine::{Stop, WorkBudget};
 
-use super::{Guard, SatLit, Solver};
-use orbcheck_engine::WorkBudget;
+use super::interface::{Solver, replace_temporary_clause};
+use super::lit::SatLit;
+use crate::tuning::external::{TICKS_PER_CALLBACK, TICKS_PER_QUERY};
 
-/// CaDiCaL asks whether to stop after every ten or so decisions and conflicts.
-const TICKS_PER_CALLBACK: u64 = 4000;
-const TICKS_PER_QUERY: u64 = 1000;
-
+/// Charges the budget during a query, and keeps the reason if that ends it.
 struct Terminator<'a> {
     budget: &'a WorkBudget<'a>,
     stop: Option<Stop>,
@@ -16,9 +14,9 @@ struct Terminator<'a> {
 
 impl cadical::Callbacks for Terminator<'_> {
     fn terminate(&mut self) -> bool {
-        self.stop = self
-            .stop
-            .or_else(|| self.budget.spend(TICKS_PER_CALLBACK).err());
+        if self.stop.is_none() {
+            self.stop = self.budget.spend(TICKS_PER_CALLBACK).err();
+        }
         self.stop.is_some()
     }
 }
@@ -27,7 +25,8 @@ pub struct Cadical<'a> {
     inner: cadical::Solver<Terminator<'a>>,
     budget: &'a WorkBudget<'a>,
     variables: usize,
-    guard: Guard,
+    /// The activation literal of the last query's temporary clause.
+    activation: Option<SatLit>,
 }
 
 impl<'a> Cadical<'a> {
@@ -38,7 +37,7 @@ impl<'a> Cadical<'a> {
             inner,
             budget,
             variables: 0,
-            guard: Guard::default(),
+            activation: None,
         }
     }
 }
@@ -64,12 +63,14 @@ impl Solver for Cadical<'_> {
         clause: Option<&[SatLit]>,
     ) -> Result<bool, Stop> {
         self.budget.spend(TICKS_PER_QUERY)?;
-        let mut guard = std::mem::take(&mut self.guard);
-        let active = guard.replace(self, clause);
-        self.guard = guard;
-        let found = self
-            .inner
-            .solve_with(assumptions.iter().copied().chain(active).map(dimacs));
+        self.activation = replace_temporary_clause(self.activation, clause, self);
+        let found = self.inner.solve_with(
+            assumptions
+                .iter()
+                .copied()
+                .chain(self.activation)
+                .map(dimacs),
+        );
         let stop = self
             .inner
             .get_callbacks()

@@ -1,20 +1,21 @@
 //! varisat, which cannot be interrupted within a query.
 
-use orbcheck_engine::Stop;
+use orbcheck_engine::{Stop, WorkBudget};
 use varisat::ExtendFormula;
 
-use super::{Guard, SatLit, Solver};
-use orbcheck_engine::WorkBudget;
-
-const TICKS_PER_QUERY: u64 = 1000;
+use super::interface::{Solver, replace_temporary_clause};
+use super::lit::SatLit;
+use crate::tuning::external::TICKS_PER_QUERY;
 
 pub struct Varisat<'a> {
     inner: varisat::Solver<'static>,
     budget: &'a WorkBudget<'a>,
+    /// By variable.
     model: Vec<Option<bool>>,
-    /// Sorted.
+    /// The failed assumptions, sorted.
     core: Vec<varisat::Lit>,
-    guard: Guard,
+    /// The activation literal of the last query's temporary clause.
+    activation: Option<SatLit>,
 }
 
 impl<'a> Varisat<'a> {
@@ -25,7 +26,7 @@ impl<'a> Varisat<'a> {
             budget,
             model: Vec::new(),
             core: Vec::new(),
-            guard: Guard::default(),
+            activation: None,
         }
     }
 
@@ -59,13 +60,11 @@ impl Solver for Varisat<'_> {
     ) -> Result<bool, Stop> {
         self.budget
             .spend(TICKS_PER_QUERY + self.model.len() as u64)?;
-        let mut guard = std::mem::take(&mut self.guard);
-        let active = guard.replace(self, clause);
-        self.guard = guard;
+        self.activation = replace_temporary_clause(self.activation, clause, self);
         let assumed: Vec<_> = assumptions
             .iter()
             .copied()
-            .chain(active)
+            .chain(self.activation)
             .map(convert)
             .collect();
         let found = self.is_satisfiable(&assumed);
