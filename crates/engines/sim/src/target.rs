@@ -1,4 +1,4 @@
-//! Goals, as states to look for.
+//! Reduces goals to states to look for.
 
 use orbcheck_circuit::linear::{as_invariant, ctl_as_ltl};
 use orbcheck_circuit::monitor::{monitor, past_depth};
@@ -6,74 +6,117 @@ use orbcheck_circuit::{Circuit, Goal, Lit};
 use orbcheck_engine::GoalId;
 use orbcheck_model::{Formula, Temporal};
 
-/// What a loop must do besides being fair.
-#[derive(Clone)]
-pub struct Loop {
+/// What the loop of a lasso must do besides being fair.
+pub struct LoopCondition {
+    /// True in every step from the target on.
     pub always: Lit,
-    pub often: Vec<Lit>,
+    /// Each is true somewhere in the loop.
+    pub infinitely_often: Vec<Lit>,
 }
 
+/// States whose discovery may refute a goal.
 pub struct Target {
     pub goal: GoalId,
     /// Over latches.
     pub bad: Lit,
-    /// Present if the way to a bad state counts only when it goes on for ever.
-    pub then: Option<Loop>,
-    /// Whether a bad state is only a place from which such a loop might start.
+    /// Present if a run to a bad state counts only when it goes on into such a loop.
+    pub loop_condition: Option<LoopCondition>,
+    /// Whether a bad state is no violation yet, but only a place where the loop might start.
     pub is_guess: bool,
+    /// How many of its bad states have been followed up.
     pub attempts: usize,
 }
 
 impl Target {
-    pub fn lits_mut(&mut self) -> impl Iterator<Item = &mut Lit> {
-        let of_loop = self
-            .then
-            .iter_mut()
-            .flat_map(|it| it.often.iter_mut().chain([&mut it.always]));
-        of_loop.chain([&mut self.bad])
+    fn violation(goal: GoalId, bad: Lit, loop_condition: Option<LoopCondition>) -> Self {
+        Self {
+            goal,
+            bad,
+            loop_condition,
+            is_guess: false,
+            attempts: 0,
+        }
+    }
+
+    fn guess(goal: GoalId, bad: Lit, loop_condition: LoopCondition) -> Self {
+        Self {
+            is_guess: true,
+            ..Self::violation(goal, bad, Some(loop_condition))
+        }
+    }
+
+    /// Every literal that it mentions.
+    pub fn lits(&self) -> Vec<Lit> {
+        let mut lits = Vec::new();
+        if let Some(condition) = &self.loop_condition {
+            lits.extend(&condition.infinitely_often);
+            lits.push(condition.always);
+        }
+        lits.push(self.bad);
+        lits
+    }
+
+    /// Moves it to another circuit.
+    pub fn map_lits(&mut self, map: impl Fn(Lit) -> Lit) {
+        if let Some(condition) = &mut self.loop_condition {
+            for lit in &mut condition.infinitely_often {
+                *lit = map(*lit);
+            }
+            condition.always = map(condition.always);
+        }
+        self.bad = map(self.bad);
     }
 }
 
-/// Invariants and formulas `G p` have targets. Others have none.
-pub fn targets(circuit: &mut Circuit, id: GoalId, goal: &Goal) -> Vec<Target> {
-    let fair_loop = (!circuit.every_path_is_fair()).then(|| Loop {
-        always: Lit::TRUE,
-        often: Vec::new(),
-    });
-    let target = |bad, then, is_guess| Target {
-        goal: id,
-        bad,
-        then,
-        is_guess,
-        attempts: 0,
-    };
-    let formula = match goal {
+/// The targets of an invariant or a formula `G p`, for which a monitor may be added to the circuit.
+/// Other goals have none.
+pub fn targets_of(circuit: &mut Circuit, id: GoalId, goal: &Goal) -> Vec<Target> {
+    match goal {
         &Goal::Unreachable(bad) if !circuit.reads_step(bad) => {
-            return vec![target(bad, None, false)];
+            vec![Target::violation(id, bad, None)]
         }
-        Goal::Ltl(formula) => Some(formula.clone()),
-        Goal::Ctl(formula) => ctl_as_ltl(formula),
-        _ => None,
-    };
-    let Some(formula) = formula else {
-        return Vec::new();
-    };
-    let is_false = formula.get(formula.root) == Temporal::Not(Formula::<Lit>::TRUE);
-    match as_invariant(&mut circuit.aig, &formula).or(is_false.then_some(Lit::FALSE)) {
-        Some(holds) if !circuit.reads_step(holds) => vec![target(!holds, fair_loop, false)],
-        _ if fails_with_any_suffix(&formula) => {
-            let (finished, pending, endless) = watch(circuit, &formula);
-            vec![
-                target(finished, fair_loop, false),
-                target(pending, Some(endless), true),
-            ]
-        }
+        Goal::Ltl(formula) => ltl_targets(circuit, id, formula),
+        Goal::Ctl(formula) => match ctl_as_ltl(formula) {
+            Some(formula) => ltl_targets(circuit, id, &formula),
+            None => Vec::new(),
+        },
         _ => Vec::new(),
     }
 }
 
-/// Whether the formula is `G p`, with no look at the past.
-fn fails_with_any_suffix(formula: &Formula<Lit>) -> bool {
+fn ltl_targets(circuit: &mut Circuit, id: GoalId, formula: &Formula<Lit>) -> Vec<Target> {
+    // A bad prefix is a violation only if it extends to a fair path.
+    let any_fair_loop = if circuit.every_path_is_fair() {
+        None
+    } else {
+        Some(LoopCondition {
+            always: Lit::TRUE,
+            infinitely_often: Vec::new(),
+        })
+    };
+    let is_false = formula.get(formula.root) == Temporal::Not(Formula::<Lit>::TRUE);
+    let invariant = match as_invariant(&mut circuit.aig, formula) {
+        None if is_false => Some(Lit::FALSE),
+        invariant => invariant,
+    };
+    if let Some(holds) = invariant
+        && !circuit.reads_step(holds)
+    {
+        return vec![Target::violation(id, !holds, any_fair_loop)];
+    }
+    if !is_globally_without_past(formula) {
+        return Vec::new();
+    }
+    let monitor = RestartingMonitor::add(circuit, formula);
+    vec![
+        Target::violation(id, monitor.after_bad_prefix, any_fair_loop),
+        Target::guess(id, monitor.pending, monitor.violating_loop),
+    ]
+}
+
+/// Whether the formula is `G p`, stored as `!(true U !p)`, with no past operator. A violation that
+/// starts at any point of a run is then one of the whole run.
+fn is_globally_without_past(formula: &Formula<Lit>) -> bool {
     let Temporal::Not(inner) = formula.get(formula.root) else {
         return false;
     };
@@ -81,33 +124,42 @@ fn fails_with_any_suffix(formula: &Formula<Lit>) -> bool {
         && past_depth(formula) == 0
 }
 
-/// Adds a monitor that starts again whenever it has guessed wrong, so that no run is lost to it.
-/// Gives the states after a finite violation, those in which an obligation is open, and the loop
-/// that never meets it.
-fn watch(circuit: &mut Circuit, formula: &Formula<Lit>) -> (Lit, Lit, Loop) {
-    let first = circuit.latches.len();
-    let monitor = monitor(circuit, formula, &mut |_, latch| latch);
-    for latch in &mut circuit.latches[first..] {
-        latch.next = latch
-            .init
-            .zip(latch.next)
-            .map(|(init, next)| circuit.aig.ite(monitor.fails, init, next));
+/// A nondeterministic monitor for violations that starts again whenever it has guessed wrong, so
+/// that no run is lost to it.
+struct RestartingMonitor {
+    /// The states after a finite violation.
+    after_bad_prefix: Lit,
+    /// The states in which a violation has begun, and may go on for ever.
+    pending: Lit,
+    /// The loop in which it does.
+    violating_loop: LoopCondition,
+}
+
+impl RestartingMonitor {
+    fn add(circuit: &mut Circuit, formula: &Formula<Lit>) -> Self {
+        let first_new_latch = circuit.latches.len();
+        let monitor = monitor(circuit, formula, &mut |_, latch| latch);
+        for latch in &mut circuit.latches[first_new_latch..] {
+            latch.next = match (latch.init, latch.next) {
+                (Some(init), Some(next)) => Some(circuit.aig.ite(monitor.fails, init, next)),
+                _ => None,
+            };
+        }
+        let accepting = circuit.aig.all(monitor.justice.iter().copied());
+        // A target is over latches, so each condition on a step is delayed by one.
+        let mut true_after = |condition: Lit| {
+            let flag = circuit.add_flag(false);
+            let next = circuit.aig.and(condition, !monitor.fails);
+            circuit.drive(flag, next);
+            flag
+        };
+        Self {
+            after_bad_prefix: true_after(monitor.done),
+            pending: true_after(accepting),
+            violating_loop: LoopCondition {
+                always: !monitor.fails,
+                infinitely_often: monitor.justice,
+            },
+        }
     }
-    let started = circuit.aig.all(monitor.justice.iter().copied());
-    let [finished, pending] = [monitor.done, started].map(|condition| {
-        let (flag, next) = (
-            circuit.add_flag(false),
-            circuit.aig.and(condition, !monitor.fails),
-        );
-        circuit.drive(flag, next);
-        flag
-    });
-    (
-        finished,
-        pending,
-        Loop {
-            always: !monitor.fails,
-            often: monitor.justice,
-        },
-    )
 }
