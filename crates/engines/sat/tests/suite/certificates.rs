@@ -1,3 +1,4 @@
+//! The proof checker accepts sound certificates and rejects flawed ones.
 use orbcheck_circuit::{Answer, Certificate, Circuit, Goal, Lit, Task};
 use orbcheck_sat::{Options, Unconfirmed, bmc_complete, certify, ic3, kind, satisfy};
 

@@ -1,4 +1,4 @@
-//! The meaning of a circuit, state by state.
+//! The reference for the engines: an explicit-state search of a small circuit.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -24,9 +24,9 @@ impl Step {
         for &node in circuit.aig.nodes() {
             step.values.push(match node {
                 Node::False => false,
-                Node::Latch(at) => from >> at & 1 == 1,
-                Node::Input(at) => inputs >> at & 1 == 1,
-                Node::Primed(at) => to >> at & 1 == 1,
+                Node::Latch(index) => (from >> index) & 1 == 1,
+                Node::Input(index) => (inputs >> index) & 1 == 1,
+                Node::Primed(index) => (to >> index) & 1 == 1,
                 Node::And(a, b) => step.is(a) && step.is(b),
             });
         }
@@ -41,31 +41,59 @@ impl Step {
         lits.iter().all(|&lit| self.is(lit))
     }
 
+    /// Whether the latch has the value of a function, if there is one.
+    fn follows(&self, latch: Lit, function: Option<Lit>) -> bool {
+        function.is_none_or(|function| self.is(function) == self.is(latch))
+    }
+
+    /// Whether it leaves from an initial state.
     pub fn starts(&self, circuit: &Circuit) -> bool {
-        circuit.latches.iter().all(|it| {
-            it.init
-                .is_none_or(|init| self.is(init) == self.is(it.current))
-        }) && [&circuit.init, &circuit.invar, &circuit.domains]
+        circuit
+            .latches
             .iter()
-            .all(|lits| self.all(lits))
+            .all(|latch| self.follows(latch.current, latch.init))
+            && self.all(&circuit.init)
+            && self.all(&circuit.invar)
+            && self.all(&circuit.domains)
     }
 
     /// Whether it is a last frame in the sense of `Goal::Unreachable`.
     pub fn follows_functions(&self, circuit: &Circuit) -> bool {
-        circuit.latches.iter().all(|it| {
-            it.next
-                .is_none_or(|next| self.is(next) == self.is(it.primed))
-        }) && self.all(&circuit.domains)
+        circuit
+            .latches
+            .iter()
+            .all(|latch| self.follows(latch.primed, latch.next))
+            && self.all(&circuit.domains)
     }
 
+    /// Whether it is in the transition relation.
     pub fn is_step(&self, circuit: &Circuit) -> bool {
-        self.follows_functions(circuit) && self.all(&circuit.trans) && {
-            let arrived = Self::new(circuit, self.to, 0, 0);
-            arrived.all(&circuit.invar) && arrived.all(&circuit.domains)
+        if !self.follows_functions(circuit) || !self.all(&circuit.trans) {
+            return false;
+        }
+        let arrived = Self::new(circuit, self.to, 0, 0);
+        arrived.all(&circuit.invar) && arrived.all(&circuit.domains)
+    }
+
+    /// The step in which the latches with no next-state function take their bits from `chosen`.
+    fn by_functions(circuit: &Circuit, from: u32, inputs: u32, chosen: u32) -> Self {
+        // A next function can read primed latches, so apply them until nothing changes.
+        let mut step = Self::new(circuit, from, inputs, chosen);
+        loop {
+            let next = circuit
+                .latches
+                .iter()
+                .map(|latch| latch.next.unwrap_or(latch.primed));
+            let to = bits(next.map(|lit| step.is(lit)));
+            if to == step.to {
+                return step;
+            }
+            step = Self::new(circuit, from, inputs, to);
         }
     }
 }
 
+/// The reachable state graph.
 pub struct Graph {
     /// The distance of each reachable state.
     pub depths: BTreeMap<u32, usize>,
@@ -76,14 +104,12 @@ pub struct Graph {
 
 impl Graph {
     pub fn new(circuit: &Circuit) -> Self {
-        let (states, inputs) = (
-            0..1u32 << circuit.latches.len(),
-            0..1u32 << circuit.inputs.len(),
-        );
+        let states = 0..1u32 << circuit.latches.len();
+        let inputs = 0..1u32 << circuit.inputs.len();
         let starts = |&state: &u32| {
             inputs
                 .clone()
-                .any(|it| Step::new(circuit, state, it, 0).starts(circuit))
+                .any(|input| Step::new(circuit, state, input, 0).starts(circuit))
         };
         let mut queue: Vec<_> = states.clone().filter(starts).collect();
         let depths = queue.iter().map(|&state| (state, 0)).collect();
@@ -93,38 +119,24 @@ impl Graph {
             steps: Vec::new(),
         };
         let open = bits(circuit.latches.iter().map(|latch| latch.next.is_none()));
-        let mut at = 0;
-        while let Some(&from) = queue.get(at) {
-            let choices = states.clone().filter(|to| to & !open == 0);
-            for (input, chosen) in
-                choices.flat_map(|to| inputs.clone().map(move |input| (input, to)))
-            {
-                // A next function can read primed latches, so apply them until nothing changes.
-                let mut step = Step::new(circuit, from, input, chosen);
-                loop {
-                    let to = bits(
-                        circuit
-                            .latches
-                            .iter()
-                            .map(|it| step.is(it.next.unwrap_or(it.primed))),
-                    );
-                    if to == step.to {
-                        break;
+        let mut visited = 0;
+        while let Some(&from) = queue.get(visited) {
+            for chosen in states.clone().filter(|to| to & !open == 0) {
+                for input in inputs.clone() {
+                    let step = Step::by_functions(circuit, from, input, chosen);
+                    if step.is_step(circuit) {
+                        if !graph.depths.contains_key(&step.to) {
+                            graph.depths.insert(step.to, graph.depths[&from] + 1);
+                            queue.push(step.to);
+                        }
+                        graph.steps.push(step.clone());
                     }
-                    step = Step::new(circuit, from, input, to);
-                }
-                if step.is_step(circuit) {
-                    if !graph.depths.contains_key(&step.to) {
-                        graph.depths.insert(step.to, graph.depths[&from] + 1);
-                        queue.push(step.to);
+                    if step.follows_functions(circuit) {
+                        graph.last_frames.push(step);
                     }
-                    graph.steps.push(step.clone());
                 }
-                graph
-                    .last_frames
-                    .extend(step.follows_functions(circuit).then_some(step));
             }
-            at += 1;
+            visited += 1;
         }
         graph
     }
@@ -135,27 +147,8 @@ impl Graph {
 
     /// The steps that lie on a fair cycle or come after one.
     fn fair_steps(&self, circuit: &Circuit, first: &[u32]) -> Vec<&Step> {
-        let onwards = |steps: &[&Step], mut states: BTreeSet<u32>| loop {
-            let before = states.len();
-            steps
-                .iter()
-                .for_each(|step| _ = states.contains(&step.from) && states.insert(step.to));
-            if states.len() == before {
-                return states;
-            }
-        };
-        let after = |steps: &[&Step], lit| {
-            onwards(
-                steps,
-                steps
-                    .iter()
-                    .filter(|it| it.is(lit))
-                    .map(|it| it.to)
-                    .collect(),
-            )
-        };
         let mut steps: Vec<_> = self.steps.iter().collect();
-        let reached = onwards(&steps, first.iter().copied().collect());
+        let reached = reachable(&steps, first.iter().copied().collect());
         steps.retain(|step| reached.contains(&step.from));
         loop {
             let before = steps.len();
@@ -164,9 +157,10 @@ impl Graph {
                 .iter()
                 .chain([&Lit::TRUE])
                 .map(|&lit| (Lit::TRUE, lit));
-            for (often, then) in justice.chain(circuit.compassion.iter().copied()) {
-                let answered = after(&steps, then);
-                steps.retain(|step| !step.is(often) || answered.contains(&step.from));
+            for (trigger, response) in justice.chain(circuit.compassion.iter().copied()) {
+                let responding = steps.iter().filter(|step| step.is(response));
+                let after_response = reachable(&steps, responding.map(|step| step.to).collect());
+                steps.retain(|step| !step.is(trigger) || after_response.contains(&step.from));
             }
             if steps.len() == before {
                 return steps;
@@ -181,16 +175,32 @@ impl Graph {
     pub fn initial(&self) -> Vec<u32> {
         self.depths
             .iter()
-            .filter(|it| *it.1 == 0)
-            .map(|it| *it.0)
+            .filter(|&(_, &depth)| depth == 0)
+            .map(|(&state, _)| state)
             .collect()
     }
 }
 
+/// The states, and all that these steps lead to from them.
+fn reachable(steps: &[&Step], mut states: BTreeSet<u32>) -> BTreeSet<u32> {
+    loop {
+        let before = states.len();
+        for step in steps {
+            if states.contains(&step.from) {
+                states.insert(step.to);
+            }
+        }
+        if states.len() == before {
+            return states;
+        }
+    }
+}
+
+/// The number with these bits, the lowest first.
 fn bits(values: impl Iterator<Item = bool>) -> u32 {
     values
         .enumerate()
-        .map(|(at, value)| u32::from(value) << at)
+        .map(|(index, value)| u32::from(value) << index)
         .sum()
 }
 
@@ -198,8 +208,8 @@ fn bits(values: impl Iterator<Item = bool>) -> u32 {
 pub fn replay(circuit: &Circuit, witness: &Witness) -> Vec<Step> {
     let mut simulation = Simulation::start(circuit, &witness.frames[0]);
     let mut steps = Vec::new();
-    for (at, frame) in witness.frames.iter().enumerate() {
-        simulation.evaluate(frame, witness.frames.get(at + 1));
+    for (index, frame) in witness.frames.iter().enumerate() {
+        simulation.evaluate(frame, witness.frames.get(index + 1));
         let from = bits(simulation.state().into_iter());
         let inputs = bits(
             circuit
@@ -231,9 +241,9 @@ pub fn holds_on_lasso(formula: &Formula<Lit>, steps: &[&Step], start: usize) -> 
                 .take(4 * (steps.len() - start)),
         )
         .collect();
-    let next = |at: usize| {
-        if at + 1 < path.len() {
-            at + 1
+    let next = |index: usize| {
+        if index + 1 < path.len() {
+            index + 1
         } else {
             path.len() - (steps.len() - start)
         }
@@ -242,18 +252,20 @@ pub fn holds_on_lasso(formula: &Formula<Lit>, steps: &[&Step], start: usize) -> 
     for &node in formula.nodes() {
         let mut own = vec![false; path.len()];
         for _ in 0..path.len() {
-            for at in 0..path.len() {
-                let is = |id: FormulaId, at: usize| values[id.index()][at];
-                own[at] = match node {
+            for index in 0..path.len() {
+                let is = |id: FormulaId, index: usize| values[id.index()][index];
+                own[index] = match node {
                     Temporal::True => true,
-                    Temporal::Atom(lit) => path[at].is(lit),
-                    Temporal::Not(a) => !is(a, at),
-                    Temporal::And(a, b) => is(a, at) && is(b, at),
-                    Temporal::Iff(a, b) => is(a, at) == is(b, at),
-                    Temporal::Next(a) => is(a, next(at)),
-                    Temporal::Until(a, b) => is(b, at) || (is(a, at) && own[next(at)]),
-                    Temporal::Yesterday(a) => at > 0 && is(a, at - 1),
-                    Temporal::Since(a, b) => is(b, at) || (is(a, at) && at > 0 && own[at - 1]),
+                    Temporal::Atom(lit) => path[index].is(lit),
+                    Temporal::Not(a) => !is(a, index),
+                    Temporal::And(a, b) => is(a, index) && is(b, index),
+                    Temporal::Iff(a, b) => is(a, index) == is(b, index),
+                    Temporal::Next(a) => is(a, next(index)),
+                    Temporal::Until(a, b) => is(b, index) || (is(a, index) && own[next(index)]),
+                    Temporal::Yesterday(a) => index > 0 && is(a, index - 1),
+                    Temporal::Since(a, b) => {
+                        is(b, index) || (is(a, index) && index > 0 && own[index - 1])
+                    }
                     _ => unreachable!("CTL"),
                 };
             }
@@ -272,5 +284,5 @@ pub fn is_fair_loop(circuit: &Circuit, steps: &[&Step]) -> bool {
         && circuit
             .compassion
             .iter()
-            .all(|&(a, b)| !recurs(a) || recurs(b))
+            .all(|&(trigger, response)| !recurs(trigger) || recurs(response))
 }

@@ -25,11 +25,11 @@ fn formula(random: &mut Rng, atoms: &[Lit], to: &mut Formula<Lit>, depth: usize)
         return to.atom(*random.choice(atoms).unwrap());
     }
     let lower = random.usize(..depth);
-    let (a, b) = (
-        formula(random, atoms, to, depth - 1),
-        formula(random, atoms, to, lower),
-    );
-    let (a, b) = if random.bool() { (a, b) } else { (b, a) };
+    let mut a = formula(random, atoms, to, depth - 1);
+    let mut b = formula(random, atoms, to, lower);
+    if !random.bool() {
+        std::mem::swap(&mut a, &mut b);
+    }
     let id = match random.u8(..11) {
         0 | 1 => to.add(Temporal::And(a, b)),
         2 => to.add(Temporal::Iff(a, b)),
@@ -43,9 +43,13 @@ fn formula(random: &mut Rng, atoms: &[Lit], to: &mut Formula<Lit>, depth: usize)
     if random.u8(..3) == 0 { to.not(id) } else { id }
 }
 
+/// A random circuit that is small enough for an explicit search, with random goals.
 pub fn task(seed: u64) -> Task {
-    let (random, mut circuit) = (&mut Rng::with_seed(seed), Circuit::default());
-    (0..random.usize(2..=4)).for_each(|_| _ = circuit.add_latch());
+    let random = &mut Rng::with_seed(seed);
+    let mut circuit = Circuit::default();
+    for _ in 0..random.usize(2..=4) {
+        circuit.add_latch();
+    }
     let state: Vec<_> = circuit.latches.iter().map(|latch| latch.current).collect();
     let primed: Vec<_> = circuit.latches.iter().map(|latch| latch.primed).collect();
     let inputs: Vec<_> = (0..random.usize(..=2))
@@ -103,49 +107,53 @@ pub fn task(seed: u64) -> Task {
             &state
         },
     );
-    let often = sometimes(&mut circuit, &step);
-    circuit.compassion = often
+    let triggers = sometimes(&mut circuit, &step);
+    circuit.compassion = triggers
         .into_iter()
-        .map(|it| (it, function(random, &mut circuit, &step, 1)))
+        .map(|trigger| (trigger, function(random, &mut circuit, &step, 1)))
         .collect();
     if random.u8(..4) == 0 {
-        let (stays, unless) = (
-            circuit.aig.iff(state[0], primed[0]),
-            function(random, &mut circuit, &step, 1),
-        );
+        let stays = circuit.aig.iff(state[0], primed[0]);
+        let unless = function(random, &mut circuit, &step, 1);
         circuit.trans.push(circuit.aig.or(stays, unless));
     }
 
+    let goals = goals(random, &mut circuit, &state, &step);
+    Task { circuit, goals }
+}
+
+/// Goals of every kind, over the leaves of a `state` or of a whole `step`.
+fn goals(random: &mut Rng, circuit: &mut Circuit, state: &[Lit], step: &[Lit]) -> Vec<Goal> {
     let mut goals = vec![Goal::NoDeadEnd, Goal::Unreachable(Lit::TRUE)];
-    for leaves in [&state, &state, &step] {
-        let parts = [(); 3].map(|()| function(random, &mut circuit, leaves, 1));
+    for leaves in [state, state, step] {
+        let parts = [(); 3].map(|()| function(random, circuit, leaves, 1));
         goals.push(Goal::Unreachable(circuit.aig.all(parts)));
     }
     goals.push(Goal::Ltl(Formula::with(|to| to.not(Formula::<Lit>::TRUE))));
-    for leaves in [&state, &state, &state, &step] {
-        let (atoms, depth) = (
-            [(); 3].map(|()| function(random, &mut circuit, leaves, 1)),
-            random.usize(1..=3),
-        );
+    for leaves in [state, state, state, step] {
+        let atoms = [(); 3].map(|()| function(random, circuit, leaves, 1));
+        let depth = random.usize(1..=3);
         goals.push(Goal::Ltl(Formula::with(|to| {
             formula(random, &atoms, to, depth)
         })));
     }
-    let [request, grant] = [(); 2].map(|()| function(random, &mut circuit, &state, 1));
+    let [request, grant] = [(); 2].map(|()| function(random, circuit, state, 1));
     goals.push(Goal::Ctl(Formula::with(|to| {
-        let (request, grant) = (to.atom(request), to.atom(grant));
+        let request = to.atom(request);
+        let grant = to.atom(grant);
         let granted = to.dual(Temporal::Eg, grant);
         let served = to.implies(request, granted);
         to.ag(served)
     })));
-    Task { circuit, goals }
+    goals
 }
 
 /// Counts from 0 to `top` and starts again. Returns the circuit and its bits.
 pub fn counter(width: usize, top: u64) -> (Circuit, Vec<Lit>) {
     let mut circuit = Circuit::default();
     let bits: Vec<_> = (0..width).map(|_| circuit.add_flag(false)).collect();
-    let (wraps, mut carry) = (equals(&mut circuit, &bits, top), Lit::TRUE);
+    let wraps = equals(&mut circuit, &bits, top);
+    let mut carry = Lit::TRUE;
     for &bit in &bits {
         let sum = circuit.aig.xor(bit, carry);
         let next = circuit.aig.and(sum, !wraps);
@@ -155,6 +163,7 @@ pub fn counter(width: usize, top: u64) -> (Circuit, Vec<Lit>) {
     (circuit, bits)
 }
 
+/// True when the bits, the lowest first, spell the number.
 pub fn equals(circuit: &mut Circuit, bits: &[Lit], number: u64) -> Lit {
     circuit.aig.all(
         bits.iter()

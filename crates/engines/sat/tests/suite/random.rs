@@ -1,7 +1,8 @@
+//! Every engine against an explicit search, on random circuits.
 use orbcheck_circuit::cone::influence;
 use orbcheck_circuit::linear::ctl_as_ltl;
 use orbcheck_circuit::monitor::is_safety;
-use orbcheck_circuit::{Answer, Circuit, Goal, Lit, Witness, tableau};
+use orbcheck_circuit::{Answer, Circuit, Goal, Lit, Task, Witness, tableau};
 use orbcheck_model::Formula;
 use orbcheck_sat::{Options, SolverKind, bmc, bmc_complete, certify, ic3, kind, simulate};
 
@@ -9,14 +10,62 @@ use crate::explicit::{Graph, Step, holds_on_lasso, is_fair_loop, replay};
 use crate::generate;
 use crate::recorder::{Engine, Recorder, run};
 
-/// Each engine, and whether its counterexamples are shortest.
-const ENGINES: [(Engine, bool); 5] = [
-    (bmc, true),
-    (bmc_complete, true),
-    (kind, true),
-    (ic3, false),
-    (simulate, false),
-];
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Algorithm {
+    Bmc,
+    BmcComplete,
+    KInduction,
+    Ic3,
+    Simulation,
+}
+
+impl Algorithm {
+    const ALL: [Self; 5] = [
+        Self::Bmc,
+        Self::BmcComplete,
+        Self::KInduction,
+        Self::Ic3,
+        Self::Simulation,
+    ];
+
+    fn engine(self) -> Engine {
+        match self {
+            Self::Bmc => bmc,
+            Self::BmcComplete => bmc_complete,
+            Self::KInduction => kind,
+            Self::Ic3 => ic3,
+            Self::Simulation => simulate,
+        }
+    }
+
+    fn finds_shortest(self) -> bool {
+        matches!(self, Self::Bmc | Self::BmcComplete | Self::KInduction)
+    }
+
+    /// When the run is stopped.
+    fn polls(self) -> u64 {
+        match self {
+            Self::Simulation => 3_000,
+            _ => 1_000_000,
+        }
+    }
+}
+
+/// How many goals have each verdict.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+struct Verdicts {
+    holds: usize,
+    violated: usize,
+}
+
+impl Verdicts {
+    fn count(&mut self, violation: Option<usize>) {
+        match violation {
+            None => self.holds += 1,
+            Some(_) => self.violated += 1,
+        }
+    }
+}
 
 /// The goal as LTL, and the circuit with the fairness that applies.
 fn linear(circuit: &Circuit, goal: &Goal) -> Option<(Circuit, Formula<Lit>)> {
@@ -44,21 +93,22 @@ fn violation(circuit: &Circuit, graph: &Graph, goal: &Goal) -> Option<usize> {
         (&Goal::Unreachable(bad), _) => graph
             .last_frames
             .iter()
-            .filter(|it| it.is(bad))
-            .map(|it| graph.depths[&it.from])
+            .filter(|step| step.is(bad))
+            .map(|step| graph.depths[&step.from])
             .min(),
         _ => graph
             .depths
             .iter()
-            .filter(|it| graph.is_dead_end(*it.0))
-            .map(|it| *it.1)
+            .filter(|&(&state, _)| graph.is_dead_end(state))
+            .map(|(_, &depth)| depth)
             .min(),
     }
 }
 
 /// Whether some fair lasso that begins with `path` and has up to `most` steps passes the test.
 fn any_lasso<'a>(
-    (circuit, graph): (&Circuit, &'a Graph),
+    circuit: &Circuit,
+    graph: &'a Graph,
     path: &mut Vec<&'a Step>,
     most: usize,
     test: &dyn Fn(&[&Step], usize) -> bool,
@@ -74,12 +124,14 @@ fn any_lasso<'a>(
     path.len() < most
         && graph.steps.iter().filter(follows).any(|step| {
             path.push(step);
-            let found = any_lasso((circuit, graph), path, most, test);
+            let found = any_lasso(circuit, graph, path, most, test);
             path.pop();
             found
         })
 }
 
+/// Checks that the witness is a run that violates the goal. If the engine promises the `shortest`,
+/// that is the result of [`violation`].
 fn check_witness(
     circuit: &Circuit,
     graph: &Graph,
@@ -113,7 +165,8 @@ fn check_witness(
         if shortest.is_some() && !is_safety(&formula) {
             let violates = |path: &[&Step], start| !holds_on_lasso(&formula, path, start);
             assert!(!any_lasso(
-                (&circuit, graph),
+                &circuit,
+                graph,
                 &mut Vec::new(),
                 (last - 1).min(2),
                 &violates
@@ -125,7 +178,8 @@ fn check_witness(
             path[last].from == steps[last].from && holds_on_lasso(&formula, path, start)
         };
         assert!(!any_lasso(
-            (&circuit, graph),
+            &circuit,
+            graph,
             &mut path,
             last + 1,
             &|path, start| path.len() > last && satisfies(path, start)
@@ -133,9 +187,44 @@ fn check_witness(
     }
 }
 
+/// Checks one answer against the `truth`, which is the result of [`violation`].
+fn check_answer(
+    algorithm: Algorithm,
+    task: &Task,
+    graph: &Graph,
+    goal: &Goal,
+    answer: Answer,
+    truth: Option<usize>,
+) {
+    match answer {
+        Answer::Holds(certificate) => {
+            assert_eq!(truth, None);
+            assert!(
+                certificate.is_some()
+                    || algorithm == Algorithm::BmcComplete
+                    || matches!(goal, Goal::NoDeadEnd)
+            );
+            if let Some(certificate) = certificate {
+                assert_eq!(certify(&certificate, &Recorder::new(0, u64::MAX)), Ok(()));
+            }
+        }
+        Answer::Violated(Some(witness)) => {
+            assert!(truth.is_some());
+            let shortest = truth.filter(|_| algorithm.finds_shortest());
+            check_witness(&task.circuit, graph, goal, &witness, shortest);
+        }
+        other => panic!("{other:?}"),
+    }
+}
+
+/// Checks every answer of every engine, and that each engine gives enough of them.
 fn check(seeds: impl Iterator<Item = u64>, solver: SolverKind) {
-    // For each engine: goals proved, goals refuted.
-    let (mut decided, mut expected) = ([[0; 2]; ENGINES.len()], [0; 2]);
+    let options = Options {
+        solver,
+        bound: Some(12),
+    };
+    let mut expected = Verdicts::default();
+    let mut decided = [Verdicts::default(); Algorithm::ALL.len()];
     for seed in seeds {
         let task = generate::task(seed);
         let graph = Graph::new(&task.circuit);
@@ -144,66 +233,47 @@ fn check(seeds: impl Iterator<Item = u64>, solver: SolverKind) {
             .iter()
             .map(|goal| violation(&task.circuit, &graph, goal))
             .collect();
-        truths
-            .iter()
-            .for_each(|truth| expected[usize::from(truth.is_some())] += 1);
-        for (engine, (check, is_shortest)) in ENGINES.into_iter().enumerate() {
-            let polls = if engine == 4 { 3_000 } else { 1_000_000 };
-            for (id, record) in run(
-                check,
-                &task,
-                Options {
-                    solver,
-                    bound: Some(12),
-                },
-                polls,
-            )
-            .into_iter()
-            .enumerate()
-            {
-                println!("seed {seed}, engine {engine}, goal {id}");
-                match record.answer {
-                    Some(Answer::Holds(certificate)) => {
-                        assert_eq!(truths[id], None);
-                        assert!(
-                            certificate.is_some()
-                                || engine == 1
-                                || matches!(task.goals[id], Goal::NoDeadEnd)
-                        );
-                        certificate.inspect(|it| {
-                            assert_eq!(certify(it, &Recorder::new(0, u64::MAX)), Ok(()))
-                        });
-                    }
-                    Some(Answer::Violated(Some(witness))) => {
-                        assert!(truths[id].is_some());
-                        check_witness(
-                            &task.circuit,
-                            &graph,
-                            &task.goals[id],
-                            &witness,
-                            truths[id].filter(|_| is_shortest),
-                        );
-                    }
-                    None => continue,
-                    Some(other) => panic!("{other:?}"),
+        for &truth in &truths {
+            expected.count(truth);
+        }
+        for algorithm in Algorithm::ALL {
+            let records = run(algorithm.engine(), &task, options, algorithm.polls());
+            for (id, record) in records.into_iter().enumerate() {
+                println!("seed {seed}, {algorithm:?}, goal {id}");
+                if let Some(answer) = record.answer {
+                    check_answer(
+                        algorithm,
+                        &task,
+                        &graph,
+                        &task.goals[id],
+                        answer,
+                        truths[id],
+                    );
+                    decided[algorithm as usize].count(truths[id]);
                 }
-                decided[engine][usize::from(truths[id].is_some())] += 1;
             }
         }
     }
-    assert!(expected.iter().all(|&count| count > 30), "{expected:?}");
-    assert_eq!(decided[3], expected, "IC3 decides everything");
+    let by = |algorithm: Algorithm| decided[algorithm as usize];
     assert!(
-        decided[..3].iter().all(|counts| counts[1] == expected[1]),
+        expected.holds > 30 && expected.violated > 30,
+        "{expected:?}"
+    );
+    assert_eq!(by(Algorithm::Ic3), expected, "IC3 decides everything");
+    for algorithm in [
+        Algorithm::Bmc,
+        Algorithm::BmcComplete,
+        Algorithm::KInduction,
+    ] {
+        assert_eq!(by(algorithm).violated, expected.violated, "{decided:?}");
+    }
+    for algorithm in [Algorithm::BmcComplete, Algorithm::KInduction] {
+        assert!(4 * by(algorithm).holds > 3 * expected.holds, "{decided:?}");
+    }
+    assert!(
+        2 * by(Algorithm::Simulation).violated > expected.violated,
         "{decided:?}"
     );
-    assert!(
-        decided[1..3]
-            .iter()
-            .all(|counts| 4 * counts[0] > 3 * expected[0]),
-        "{decided:?}"
-    );
-    assert!(2 * decided[4][1] > expected[1], "{decided:?}");
 }
 
 #[test]

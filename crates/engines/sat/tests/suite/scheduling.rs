@@ -1,3 +1,4 @@
+//! How the engines share their work among goals, and when they give up.
 use orbcheck_circuit::{Answer, Goal, Lit, Task};
 use orbcheck_model::Formula;
 use orbcheck_sat::{Options, bmc, ic3, kind, simulate};
