@@ -1,4 +1,4 @@
-//! SharedUnrolling in an unrolling that several searches share, each at its own depth, and the simple-path
+//! Paths in an unrolling that several searches share, each at its own depth, and the simple-path
 //! constraint on them.
 
 use orbcheck_circuit::{Frame, Lit};

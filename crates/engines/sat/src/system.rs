@@ -27,6 +27,14 @@ struct SoftConstraint {
     kind: ConstraintKind,
 }
 
+/// The constraints on a state, as conditions on the step that leads to it.
+struct NextStateConstraints {
+    /// From `INVAR`.
+    invariants: Vec<Lit>,
+    /// Of the state variables that the source gives no next-state function.
+    domains: Vec<Lit>,
+}
+
 /// A cone of influence: what some literals depend on, through any number of steps.
 #[derive(Clone, Default)]
 pub struct Cone {
@@ -187,18 +195,18 @@ impl System {
 
     /// Works out the next-state functions and the constraints anew, under the current merges.
     fn derive_constraints(&mut self) {
-        let (mut hard, next_domains) = self.constraints_on_next_state();
+        let next_state = self.constraints_on_next_state();
+        let mut hard = next_state.invariants;
         hard.extend(&self.circuit().trans);
         self.next.clear();
         self.update();
         let hard = hard.into_iter().map(|lit| self.merged(lit));
         self.hard_constraints = self.circuit().aig.conjuncts(hard);
-        self.soft = self.soft_constraints(&next_domains);
+        self.soft = self.soft_constraints(&next_state.domains);
     }
 
-    /// The `INVAR` constraints and the latches' domains, in that order, as conditions on the step
-    /// that leads to a state.
-    fn constraints_on_next_state(&mut self) -> (Vec<Lit>, Vec<Lit>) {
+    /// Substitutes the next-state functions into the constraints on a state.
+    fn constraints_on_next_state(&mut self) -> NextStateConstraints {
         let circuit = &mut self.functional.circuit;
         let lacks_function = |leaf: &Lit| {
             let latch = circuit.latch_index(*leaf);
@@ -218,7 +226,10 @@ impl System {
             .collect();
         let mut invariants = circuit.substitute(&of_state, |leaf| *next.get(&leaf)?);
         let domains = invariants.split_off(circuit.invar.len());
-        (invariants, domains)
+        NextStateConstraints {
+            invariants,
+            domains,
+        }
     }
 
     /// Files each soft constraint under the leaves that bring it into a cone.

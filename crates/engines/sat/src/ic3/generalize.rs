@@ -21,7 +21,7 @@ pub struct CtgLimits {
 }
 
 impl CtgLimits {
-    /// PlainUnrolling literal dropping.
+    /// Plain literal dropping.
     const NONE: Self = Self {
         max_ctgs: 0,
         max_cubes: 0,

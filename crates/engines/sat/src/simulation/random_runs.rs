@@ -114,8 +114,8 @@ impl<'a> RandomRuns<'a> {
         }
     }
 
-    /// Runs until some lane has gone round a fair loop, or fails when the budget is spent. Loops are
-    /// found by Brent's method: each state is compared with one that is saved ever more rarely.
+    /// Runs until some lane has gone round a fair loop, or fails when the budget is spent. Loops
+    /// are found by Brent's method: each state is compared with one that is saved ever more rarely.
     pub fn find_fair_loop(
         mut self,
         budget: &WorkBudget<'_>,
