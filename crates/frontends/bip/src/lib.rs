@@ -1,9 +1,14 @@
 //! BIP text and architecture styles to model.
 //!
-//! Text becomes syntax trees (`syntax`, `library`), the trees a flat [`system::System`]
-//! (`elaborate`, `styles`), and that a [`Model`] (`ranges`, `lower`).
+//! 1. `syntax` parses BIP1 and BIP2, and `library` loads the packages that a file uses.
+//! 2. `elaborate` instantiates the top component and lists its interactions, which gives a flat
+//!    [`system::System`]. `styles` expands each architecture on the way.
+//! 3. `ranges` bounds the variables by interval analysis.
+//! 4. `lower` encodes the system as a [`Model`].
 //!
 //! Internal to orbcheck: only the `orbcheck` crate has a stable API.
+
+#![warn(missing_docs)]
 
 pub mod system;
 
@@ -24,6 +29,7 @@ pub use lower::{Purpose, lower, lower_with_cut_points};
 
 type Result<T> = std::result::Result<T, Diagnostic>;
 
+/// Fails with an error in the user's text.
 fn refuse<T>(span: Span, message: impl Into<String>) -> Result<T> {
     Err(Diagnostic::error(span, message))
 }
@@ -42,6 +48,7 @@ fn unknown<'a>(
     }
 }
 
+/// The choices that a BIP file leaves to the command line.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Options {
     /// The top component's type, with any arguments.
@@ -62,7 +69,7 @@ pub fn is_bip(path: &Path, text: &str) -> bool {
 }
 
 /// Lowers a system, and adds the properties of some files in SMV. The model has one cut point for
-/// each request, in order.
+/// each request, in order. With any request, the system is lowered as for [`Purpose::Check`].
 pub fn lower_with_properties(
     system: system::System,
     sources: &Sources,
@@ -94,17 +101,17 @@ pub fn elaborate(
     read: Reader,
 ) -> Result<system::System> {
     let library = library::Library::load(sources, file, read)?;
-    let root = options
-        .root
-        .as_deref()
-        .map(|text| syntax::parse_root(sources.add("--root", text), text));
-    elaborate::system(
-        &library,
-        root.transpose()?.as_ref(),
-        options.int_bits.unwrap_or(32),
-    )
+    let root = match &options.root {
+        Some(text) => Some(syntax::parse_root(
+            sources.add("--root", text.as_str()),
+            text,
+        )?),
+        None => None,
+    };
+    elaborate::system(&library, root.as_ref(), options.int_bits.unwrap_or(32))
 }
 
+/// [`elaborate()`] and then [`lower()`].
 pub fn load(
     sources: &mut Sources,
     file: FileId,

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use orbcheck_model::{Diagnostic, FileId, Sources};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::syntax::ast::{
     Body, ComponentType, ConnectorType, Expr, Instance, Name, Package, PortType,
@@ -14,17 +14,30 @@ use crate::{Result, refuse, unknown};
 /// Gives the decoded text of a file that a `use` names, or says why it cannot.
 pub type Reader<'a> = &'a dyn Fn(&Path) -> std::result::Result<String, String>;
 
+/// An index into [`Library::packages`].
 pub type PackageId = usize;
 
+/// The package in the file that the user named.
+pub const MAIN_PACKAGE: PackageId = 0;
+
+/// Where a constant or a type is declared.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Kind {
+pub struct DeclarationId {
+    pub package: PackageId,
+    /// Its position in the package's list of declarations of its kind.
+    pub index: usize,
+}
+
+/// The namespaces of a package.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum DeclarationKind {
     Constant,
     Port,
     Connector,
     Component,
 }
 
-impl Kind {
+impl DeclarationKind {
     fn noun(self) -> &'static str {
         match self {
             Self::Constant => "constant",
@@ -35,34 +48,35 @@ impl Kind {
     }
 }
 
+/// The main package, and all that it uses, directly or not.
 pub struct Library {
-    /// The first is the one that the user named.
     pub packages: Vec<Package>,
     /// For each package, the ones that it uses.
     used: Vec<Vec<PackageId>>,
     /// For each package, its declarations' positions in the list of their kind.
-    declared: Vec<FxHashMap<(Kind, String), usize>>,
+    declared: Vec<FxHashMap<(DeclarationKind, String), usize>>,
 }
 
 impl Library {
+    /// Parses `file`, and then the packages that it uses, breadth first.
     pub fn load(sources: &mut Sources, file: FileId, read: Reader) -> Result<Self> {
         let main = parse_package(file, sources.text(file))?;
         let base = base_folder(Path::new(sources.name(file)), &main.name.text);
-        let mut ids = FxHashMap::from_iter([(main.name.text.clone(), 0)]);
+        let mut ids = FxHashMap::from_iter([(main.name.text.clone(), MAIN_PACKAGE)]);
         let mut library = Self {
             packages: vec![main],
             used: Vec::new(),
             declared: Vec::new(),
         };
+        // `packages` is the queue too: those that have no entry in `used` are still to do.
         while let Some(package) = library.packages.get(library.used.len()) {
             library.declared.push(declarations(package)?);
             let mut used = Vec::new();
             for name in package.uses.clone() {
                 if !ids.contains_key(&name.text) {
                     ids.insert(name.text.clone(), library.packages.len());
-                    library
-                        .packages
-                        .push(load_used(sources, &base, &name, read)?);
+                    let loaded = load_used(sources, &base, &name, read)?;
+                    library.packages.push(loaded);
                 }
                 used.push(ids[&name.text]);
             }
@@ -75,73 +89,79 @@ impl Library {
     pub fn candidates<'a>(&self, from: PackageId, name: &'a str) -> (Vec<PackageId>, &'a str) {
         let visible = std::iter::once(from).chain(self.used[from].iter().copied());
         match name.rsplit_once('.') {
-            Some((package, last)) => (
-                visible
-                    .filter(|&id| self.packages[id].name.text == package)
-                    .collect(),
-                last,
-            ),
+            Some((package, unqualified)) => {
+                let named = visible.filter(|&id| self.packages[id].name.text == package);
+                (named.collect(), unqualified)
+            }
             None => (visible.collect(), name),
         }
     }
 
+    /// Resolves a name that is written in the package `from`, whose own declarations hide those of
+    /// the packages that it uses. A name that two of those declare is an error.
     pub fn find(
         &self,
         from: PackageId,
-        kind: Kind,
+        kind: DeclarationKind,
         name: &Name,
-    ) -> Result<Option<(PackageId, usize)>> {
-        let (packages, last) = self.candidates(from, &name.text);
-        let key = (kind, last.to_owned());
-        let mut found = packages
-            .into_iter()
-            .filter_map(|id| Some((id, *self.declared[id].get(&key)?)));
-        let first = found.next();
-        if first.is_some_and(|first| first.0 != from && found.any(|other| other != first)) {
+    ) -> Result<Option<DeclarationId>> {
+        let (packages, unqualified) = self.candidates(from, &name.text);
+        let key = (kind, unqualified.to_owned());
+        let mut found = packages.into_iter().filter_map(|package| {
+            let index = *self.declared[package].get(&key)?;
+            Some(DeclarationId { package, index })
+        });
+        let Some(nearest) = found.next() else {
+            return Ok(None);
+        };
+        if nearest.package != from && found.any(|other| other != nearest) {
             return refuse(
                 name.span,
                 format!("several packages declare `{name}`: write the package's name too"),
             );
         }
-        Ok(first)
+        Ok(Some(nearest))
     }
 
-    fn get(&self, from: PackageId, kind: Kind, name: &Name) -> Result<(PackageId, usize)> {
+    /// Like [`Self::find`], but an unknown name is an error.
+    fn get(&self, from: PackageId, kind: DeclarationKind, name: &Name) -> Result<DeclarationId> {
         self.find(from, kind, name)?.ok_or_else(|| {
             let known = self.declared[from]
                 .keys()
-                .filter(|key| key.0 == kind)
-                .map(|key| key.1.as_str());
+                .filter(|(known_kind, _)| *known_kind == kind)
+                .map(|(_, known_name)| known_name.as_str());
             unknown(name.span, kind.noun(), &name.text, known)
         })
     }
 
     pub fn port_type(&self, from: PackageId, name: &Name) -> Result<&PortType> {
-        self.get(from, Kind::Port, name)
-            .map(|(id, index)| &self.packages[id].ports[index])
+        let DeclarationId { package, index } = self.get(from, DeclarationKind::Port, name)?;
+        Ok(&self.packages[package].ports[index])
     }
 
+    /// A connector type, and the package in which the names inside it are resolved.
     pub fn connector_type(
         &self,
         from: PackageId,
         name: &Name,
     ) -> Result<(PackageId, &ConnectorType)> {
-        self.get(from, Kind::Connector, name)
-            .map(|(id, index)| (id, &self.packages[id].connectors[index]))
+        let DeclarationId { package, index } = self.get(from, DeclarationKind::Connector, name)?;
+        Ok((package, &self.packages[package].connectors[index]))
     }
 
+    /// An atom type or a compound type, and the package in which the names inside it are resolved.
     pub fn component_type(
         &self,
         from: PackageId,
         name: &Name,
     ) -> Result<(PackageId, &ComponentType)> {
-        self.get(from, Kind::Component, name)
-            .map(|(id, index)| (id, &self.packages[id].components[index]))
+        let DeclarationId { package, index } = self.get(from, DeclarationKind::Component, name)?;
+        Ok((package, &self.packages[package].components[index]))
     }
 
     /// The only compound type that is part of no other.
     pub fn sole_root(&self) -> Result<Instance<Expr>> {
-        let main = &self.packages[0];
+        let main = &self.packages[MAIN_PACKAGE];
         let compounds = || {
             main.components.iter().filter_map(|ty| match &ty.body {
                 Body::Compound(compound) => Some((&ty.name, compound)),
@@ -149,7 +169,7 @@ impl Library {
             })
         };
         let parts = compounds().flat_map(|(_, compound)| &compound.components);
-        let used: rustc_hash::FxHashSet<_> = parts.map(|part| &part.ty.text).collect();
+        let used: FxHashSet<_> = parts.map(|part| &part.ty.text).collect();
         let tops: Vec<_> = compounds()
             .map(|(name, _)| name)
             .filter(|name| !used.contains(&name.text))
@@ -178,19 +198,20 @@ impl Library {
 /// Where packages are looked for: the package `a.b` is the file `a/b.bip` there.
 fn base_folder(file: &Path, package: &str) -> PathBuf {
     let folder = file.parent().unwrap_or(Path::new(""));
-    let own: PathBuf = package
-        .rsplit_once('.')
-        .iter()
-        .flat_map(|(parents, _)| parents.split('.'))
-        .collect();
-    let levels = if folder.ends_with(&own) {
-        own.components().count()
+    let package_folder: PathBuf = match package.rsplit_once('.') {
+        Some((parents, _)) => parents.split('.').collect(),
+        None => PathBuf::new(),
+    };
+    // The main package may itself lie in the folders that its name spells.
+    let levels = if folder.ends_with(&package_folder) {
+        package_folder.components().count()
     } else {
         0
     };
     folder.ancestors().nth(levels).unwrap_or(folder).to_owned()
 }
 
+/// Reads and parses the package that a `use` names.
 fn load_used(sources: &mut Sources, base: &Path, name: &Name, read: Reader) -> Result<Package> {
     let path = base.join(name.text.replace('.', "/") + ".bip");
     let text = read(&path).or_else(|cause| {
@@ -210,24 +231,17 @@ fn load_used(sources: &mut Sources, base: &Path, name: &Name, read: Reader) -> R
     Ok(package)
 }
 
-fn declarations(package: &Package) -> Result<FxHashMap<(Kind, String), usize>> {
-    let lists: [(Kind, Vec<&Name>); 4] = [
-        (
-            Kind::Constant,
-            package.constants.iter().map(|it| &it.name).collect(),
-        ),
-        (
-            Kind::Port,
-            package.ports.iter().map(|it| &it.name).collect(),
-        ),
-        (
-            Kind::Connector,
-            package.connectors.iter().map(|it| &it.name).collect(),
-        ),
-        (
-            Kind::Component,
-            package.components.iter().map(|it| &it.name).collect(),
-        ),
+/// The position of each declaration in the list of its kind. A repeated name is an error.
+fn declarations(package: &Package) -> Result<FxHashMap<(DeclarationKind, String), usize>> {
+    let constants = package.constants.iter().map(|constant| &constant.name);
+    let ports = package.ports.iter().map(|ty| &ty.name);
+    let connectors = package.connectors.iter().map(|ty| &ty.name);
+    let components = package.components.iter().map(|ty| &ty.name);
+    let lists: [(DeclarationKind, Vec<&Name>); 4] = [
+        (DeclarationKind::Constant, constants.collect()),
+        (DeclarationKind::Port, ports.collect()),
+        (DeclarationKind::Connector, connectors.collect()),
+        (DeclarationKind::Component, components.collect()),
     ];
     let mut declared = FxHashMap::default();
     for (kind, names) in lists {

@@ -1,154 +1,183 @@
-//! Instantiates atoms.
+//! Instantiates atoms: their data, ports, behaviour and priorities.
+
+use std::ops::Range;
 
 use orbcheck_model::Span;
 
-use super::code::{Meaning, Scope, is_boolean};
-use super::priority::{Contender, Extent};
-use super::table::Table;
-use super::{Elaborator, Interface, Outlet, Way, check_arity, merged_outlet, named_offers};
-use crate::library::Kind;
-use crate::syntax::ast::{self, Data, Dialect, Name, Side};
-use crate::system::{Atom, Component, Invariant, Moment, Offer, Port, Role, SlotId, Transition};
+use super::code::data_type;
+use super::ports::{Interface, PortData, PortInstance, merged_export, named_offers};
+use super::priority::{Candidate, RuleSide, resolve_rules};
+use super::symbols::{Scope, Symbol, SymbolTable};
+use super::{Elaborator, check_arity};
+use crate::library::DeclarationKind;
+use crate::syntax::ast::{self, Data, Dialect, Name, PrioritySide};
+use crate::system::{
+    Atom, AtomId, AtomPort, Component, Invariant, Offer, OfferId, Phase, Port, SlotId, SlotKind,
+    Transition,
+};
 use crate::{Result, refuse};
 
-fn positions(places: &Table<()>, names: &[Name]) -> Result<Vec<usize>> {
-    let mut distinct = Table::new("place");
+/// The indices of the places `names`, which must be distinct.
+fn resolve_places(places: &SymbolTable<()>, names: &[Name]) -> Result<Vec<usize>> {
+    let mut distinct = SymbolTable::new("place");
     for name in names {
-        distinct
-            .insert(name, ())
-            .or_else(|_| refuse(name.span, format!("the place `{name}` is listed twice")))?;
+        if distinct.insert(name, ()).is_err() {
+            return refuse(name.span, format!("the place `{name}` is listed twice"));
+        }
     }
     names.iter().map(|name| places.position(name)).collect()
 }
 
+/// The index in [`Atom::ports`] of the declared port at `position`: the internal one comes first.
+fn port_index(position: usize) -> usize {
+    Atom::INTERNAL + 1 + position
+}
+
+/// The offer of a port of an atom, which has a single alternative.
+fn sole_offer(port: &PortInstance) -> OfferId {
+    port.alternatives[0].offer
+}
+
 impl<'a> Elaborator<'a> {
+    /// Instantiates an atom type, whose parameters are in `scope` already.
     pub fn atom(&mut self, mut scope: Scope, ty: &ast::Atom, span: Span) -> Result<Interface> {
-        let (id, first_slot) = (self.system.atoms.len(), self.system.slots.len());
+        let id = self.system.atoms.len();
+        let first_slot = self.system.slots.len();
         let mut exported_data = Vec::new();
         for data in &ty.data {
-            let slot = self.declare(&mut scope, data, Role::Data(id))?;
+            let slot = self.declare(&mut scope, data, SlotKind::AtomData(id))?;
             // BIP1's priorities can read any variable.
             if data.exported || self.dialect(&scope) == Dialect::Bip1 {
                 exported_data.push((data.name.text.clone(), slot));
             }
         }
         let data = first_slot..self.system.slots.len();
-        let mut ports = Table::new("port");
-        for (index, port) in ty.ports.iter().enumerate() {
-            let (fields, data) = self.port_data(&scope, port)?;
-            let offer = self.add_offer(
-                Offer::Port {
-                    atom: id,
-                    port: index + 1,
-                },
-                port.name.span,
-            )?;
-            ports.insert(
-                &port.name,
-                Outlet {
-                    fields,
-                    ways: vec![Way { offer, data }],
-                },
-            )?;
-        }
+        let mut ports = self.declare_ports(&scope, ty, id)?;
+
         let atom = self.behaviour(&scope, ty, &ports, data, span)?;
         if !atom.ports[Atom::INTERNAL].transitions.is_empty() {
-            let offer = self.add_offer(
-                Offer::Port {
-                    atom: id,
-                    port: Atom::INTERNAL,
-                },
-                span,
-            )?;
+            let internal = AtomPort {
+                atom: id,
+                port: Atom::INTERNAL,
+            };
+            let offer = self.add_offer(Offer::Port(internal), span)?;
             self.add_step(&scope, &Name::new("internal", span), offer)?;
         }
         self.system.atoms.push(atom);
-        self.rank_ports(&scope, ty, &mut ports)?;
+        self.prioritise_ports(&scope, ty, &mut ports)?;
+        let exported = self.export_atom_ports(&scope, ty, &ports)?;
 
-        let mut interface = Interface {
-            ports: Table::new("exported port"),
-            data: exported_data,
-        };
-        let mut alone = vec![true; ty.ports.len()];
-        for export in &ty.exports {
-            let mut outlets = Vec::new();
-            for source in &export.sources {
-                let position = ports.position(source)?;
-                alone[position] = false;
-                outlets.push(ports[position].clone());
-            }
-            interface
-                .ports
-                .insert(&export.name, merged_outlet(&export.name, outlets)?)?;
-        }
-        for ((name, outlet), _) in ports.iter().zip(alone).filter(|&(_, alone)| alone) {
-            self.add_step(&scope, name, outlet.ways[0].offer)?;
-        }
-        let hidden = ports
+        // Properties can name every port, unless an export has taken its name.
+        let unshadowed = ports
             .iter()
-            .filter(|(name, _)| interface.ports.find(&name.text).is_none());
-        let ports = named_offers(interface.ports.iter().chain(hidden));
+            .filter(|(name, _)| exported.find(&name.text).is_none());
         self.add_component(Component {
             prefix: scope.prefix,
             span,
             atoms: id..id + 1,
-            ports,
+            ports: named_offers(exported.iter().chain(unshadowed)),
             exported_data: Vec::new(),
         })?;
-        Ok(interface)
+        Ok(Interface {
+            ports: exported,
+            data: exported_data,
+        })
     }
 
+    /// Binds the data of each declared port, and gives it an offer.
+    fn declare_ports(
+        &mut self,
+        scope: &Scope,
+        ty: &ast::Atom,
+        atom: AtomId,
+    ) -> Result<SymbolTable<PortInstance>> {
+        let mut ports = SymbolTable::new("port");
+        for (position, declared) in ty.ports.iter().enumerate() {
+            let data = self.port_data(scope, declared)?;
+            let port = port_index(position);
+            let offer = self.add_offer(Offer::Port(AtomPort { atom, port }), declared.name.span)?;
+            ports.insert(&declared.name, data.with_offers([offer]))?;
+        }
+        Ok(ports)
+    }
+
+    /// Returns the exported ports. Each other port becomes a step, since it runs alone.
+    fn export_atom_ports(
+        &mut self,
+        scope: &Scope,
+        ty: &ast::Atom,
+        ports: &SymbolTable<PortInstance>,
+    ) -> Result<SymbolTable<PortInstance>> {
+        let mut exported = SymbolTable::new("exported port");
+        let mut is_exported = vec![false; ty.ports.len()];
+        for export in &ty.exports {
+            let mut sources = Vec::new();
+            for source in &export.sources {
+                let position = ports.position(source)?;
+                is_exported[position] = true;
+                sources.push(ports[position].clone());
+            }
+            exported.insert(&export.name, merged_export(&export.name, sources)?)?;
+        }
+        for (position, (name, port)) in ports.iter().enumerate() {
+            if !is_exported[position] {
+                self.add_step(scope, name, sole_offer(port))?;
+            }
+        }
+        Ok(exported)
+    }
+
+    /// Resolves the places, the transitions and the invariants.
     fn behaviour(
         &mut self,
         scope: &Scope,
         ty: &ast::Atom,
-        outlets: &Table<Outlet>,
-        data: std::ops::Range<SlotId>,
+        declared_ports: &SymbolTable<PortInstance>,
+        data: Range<SlotId>,
         span: Span,
     ) -> Result<Atom> {
-        let mut places = Table::new("place");
-        ty.places
-            .iter()
-            .try_for_each(|place| places.insert(place, ()))?;
+        let mut places = SymbolTable::new("place");
+        for place in &ty.places {
+            places.insert(place, ())?;
+        }
         self.budget
             .spend(ty.places.len() * (4 + scope.prefix.len()), span)?;
-        let names =
-            std::iter::once("internal").chain(ty.ports.iter().map(|port| port.name.text.as_str()));
-        let mut ports: Vec<_> = names
-            .map(|name| Port {
-                name: name.to_owned(),
-                transitions: Vec::new(),
-            })
-            .collect();
+
+        let new_port = |name: &str| Port {
+            name: name.to_owned(),
+            transitions: Vec::new(),
+        };
+        let mut ports = vec![new_port("internal")];
+        ports.extend(ty.ports.iter().map(|port| new_port(&port.name.text)));
         for transition in &ty.transitions {
-            self.budget.spend(
-                10 + transition.from.len() + transition.to.len(),
-                transition.span,
-            )?;
+            let size = 10 + transition.from.len() + transition.to.len();
+            self.budget.spend(size, transition.span)?;
             let port = match &transition.port {
-                Some(name) => outlets.position(name)? + 1,
+                Some(name) => port_index(declared_ports.position(name)?),
                 None => Atom::INTERNAL,
             };
             ports[port].transitions.push(Transition {
                 span: transition.span,
-                from: positions(&places, &transition.from)?,
-                to: positions(&places, &transition.to)?,
+                from: resolve_places(&places, &transition.from)?,
+                to: resolve_places(&places, &transition.to)?,
                 guard: self.guard(scope, transition.guard.as_ref())?,
-                action: self.actions(scope, &transition.action, Moment::Step)?,
+                action: self.actions(scope, &transition.action, Phase::Step)?,
             });
         }
-        let mut initial_action = self.initialisers(scope, &ty.data, Moment::Start)?;
-        initial_action.extend(self.actions(scope, &ty.initial_action, Moment::Start)?);
-        self.find_seeds(&initial_action);
+
+        let mut initial_action = self.initialisers(scope, &ty.data, Phase::Initial)?;
+        initial_action.extend(self.actions(scope, &ty.initial_action, Phase::Initial)?);
+        self.mark_initial_values(&initial_action);
+
         let mut invariants = Vec::new();
         for invariant in &ty.invariants {
-            self.budget
-                .spend(ty.places.len() + invariant.text.len(), invariant.name.span)?;
+            let size = ty.places.len() + invariant.text.len();
+            self.budget.spend(size, invariant.name.span)?;
             invariants.push(Invariant {
                 name: self.qualify(scope, &invariant.name)?,
                 text: invariant.text.clone(),
                 span: invariant.name.span,
-                places: positions(&places, &invariant.places)?,
+                places: resolve_places(&places, &invariant.places)?,
                 exact: invariant.exact,
                 holds: self.guard(scope, Some(&invariant.holds))?,
             });
@@ -158,7 +187,7 @@ impl<'a> Elaborator<'a> {
             span,
             data,
             places: ty.places.iter().map(|place| place.text.clone()).collect(),
-            initial: positions(&places, &ty.initial)?,
+            initial: resolve_places(&places, &ty.initial)?,
             initial_action,
             ports,
             invariants,
@@ -166,68 +195,71 @@ impl<'a> Elaborator<'a> {
         })
     }
 
-    fn rank_ports(
+    /// Replaces each port's offer by what the atom's priorities leave of it.
+    fn prioritise_ports(
         &mut self,
         scope: &Scope,
         ty: &ast::Atom,
-        ports: &mut Table<Outlet>,
+        ports: &mut SymbolTable<PortInstance>,
     ) -> Result<()> {
-        let extent = |side: &Side| match side {
-            Side::Others => Ok(Extent::Others),
-            Side::Whole(port) => ports.position(port).map(Extent::Whole),
-            Side::Interaction(name, _) => {
+        let rules = resolve_rules(&ty.priorities, |side| match side {
+            PrioritySide::Others => Ok(RuleSide::Others),
+            PrioritySide::Whole(port) => ports.position(port).map(RuleSide::Whole),
+            PrioritySide::Interaction(name, _) => {
                 refuse(name.span, "the priorities of an atom are between its ports")
             }
-        };
-        let rules = ty
-            .priorities
+        })?;
+        let candidates: Vec<_> = ports
             .iter()
-            .map(|rule| Ok((rule, extent(&rule.low)?, extent(&rule.high)?)));
-        let rules = rules.collect::<Result<Vec<_>>>()?;
-        let contender = |(_, port): (_, &Outlet)| vec![Contender::plain(port.ways[0].offer)];
-        let contenders: Vec<_> = ports.iter().map(contender).collect();
-        let groups: Vec<_> = contenders.iter().map(Vec::as_slice).collect();
-        for (position, offers) in self.rank(scope, &groups, &rules)?.into_iter().enumerate() {
-            ports[position].ways[0].offer = offers[0];
+            .map(|(_, port)| Candidate::incomparable(sole_offer(port)))
+            .collect();
+        let groups: Vec<_> = candidates.iter().map(std::slice::from_ref).collect();
+        let maximal = self.apply_priorities(scope, &groups, &rules)?;
+        for (position, offers) in maximal.into_iter().enumerate() {
+            ports[position].alternatives[0].offer = offers[0];
         }
         Ok(())
     }
 
+    /// The fields of the port type `ty`.
     pub fn port_fields(&self, scope: &Scope, ty: &Name) -> Result<&'a [Data]> {
         // BIP1 has one port type built in.
         if ty.text == "Port"
             && self.dialect(scope) == Dialect::Bip1
-            && self.library.find(scope.package, Kind::Port, ty)?.is_none()
+            && self
+                .library
+                .find(scope.package, DeclarationKind::Port, ty)?
+                .is_none()
         {
             return Ok(&[]);
         }
         Ok(&self.library.port_type(scope.package, ty)?.fields)
     }
 
-    /// Which of a port's fields are boolean, and the variables that it binds them to.
-    pub fn port_data(
-        &mut self,
-        scope: &Scope,
-        port: &ast::Port,
-    ) -> Result<(Vec<bool>, Vec<SlotId>)> {
+    /// Binds the fields of a port of an atom or of a connector to the variables that it names.
+    pub fn port_data(&mut self, scope: &Scope, port: &ast::Port) -> Result<PortData> {
+        let mut data = PortData::default();
         let Some(ty) = &port.ty else {
-            return Ok(Default::default());
+            return Ok(data);
         };
         let fields = self.port_fields(scope, ty)?;
         check_arity(ty, fields.len(), port.data.len(), "variable")?;
         self.budget.spend(fields.len(), ty.span)?;
-        let bind = |(field, name): (&Data, &Name)| {
-            let boolean = is_boolean(&field.ty, &field.name)?;
-            match *scope.names.get(name)? {
-                Meaning::Slot(slot) if self.system.slots[slot].boolean == boolean => {
-                    Ok((boolean, slot))
+        for (field, variable) in fields.iter().zip(&port.data) {
+            let field_type = data_type(&field.ty, &field.name)?;
+            match *scope.names.get(variable)? {
+                Symbol::Slot(slot) if self.system.slots[slot].ty == field_type => {
+                    data.fields.push(field_type);
+                    data.slots.push(slot);
                 }
-                _ => refuse(
-                    name.span,
-                    format!("`{ty}` needs a variable of the type `{}` here", field.ty),
-                ),
+                _ => {
+                    return refuse(
+                        variable.span,
+                        format!("`{ty}` needs a variable of the type `{}` here", field.ty),
+                    );
+                }
             }
-        };
-        fields.iter().zip(&port.data).map(bind).collect()
+        }
+        Ok(data)
     }
 }

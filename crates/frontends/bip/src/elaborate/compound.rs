@@ -1,283 +1,139 @@
-//! Instantiates compounds.
+//! Instantiates compounds: components first, then connectors, priorities and exports.
 
 use std::collections::BTreeSet;
 
 use orbcheck_model::Span;
-use rustc_hash::FxHashSet;
 
-use super::code::{Meaning, Scope};
-use super::connector::{Connector, combinations};
-use super::merge::{Composition, PortId};
-use super::priority::{Contender, Extent};
-use super::table::Table;
-use super::{Elaborator, Interface, Outlet, Way, merged_outlet, named_offers};
-use crate::syntax::ast::{Compound, Dialect, Name, Side};
-use crate::system::{Claim, Component, OfferId};
-use crate::{Result, limits, refuse, styles};
+use super::Elaborator;
+use super::architecture::MergedInteraction;
+use super::netlist::{Netlist, PortSource};
+use super::ports::{Alternative, Interface, PortInstance, merged_export, named_offers};
+use super::priority::{RuleSide, resolve_rules};
+use super::symbols::{Scope, Symbol, SymbolTable};
+use crate::syntax::ast::{Compound, Dialect, Name, PrioritySide};
+use crate::system::{Component, OfferId};
+use crate::{Result, limits, refuse};
 
-/// Where a connector or an export takes a port from.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Source {
-    Port(PortId),
-    Connector(usize),
-}
-
-impl Source {
-    pub fn port(self) -> Option<PortId> {
-        if let Self::Port(port) = self {
-            Some(port)
-        } else {
-            None
-        }
-    }
-}
-
-/// A compound in the making.
-pub struct Assembly {
-    /// The components' exported ports, by names such as `a.p`.
-    pub ports: Table<Outlet>,
-    /// The connectors' exported ports, by such names too.
-    exports: Table<usize>,
-    /// In the order of their declaration; `None` until built.
-    connectors: Table<Option<Connector>>,
-    composition: Composition,
-    /// The ports that some interaction or export takes.
-    taken: FxHashSet<PortId>,
-}
-
-impl Assembly {
-    pub fn source(&self, name: &Name) -> Result<Source> {
-        match (self.ports.position(name), self.exports.get(name)) {
-            (Ok(_), Ok(_)) => refuse(
-                name.span,
-                format!("both a component and a connector export `{name}`"),
-            ),
-            (_, Ok(&connector)) => Ok(Source::Connector(connector)),
-            (port, _) => port.map(Source::Port),
-        }
-    }
-
-    pub fn connector(&self, index: usize) -> &Connector {
-        self.connectors[index]
-            .as_ref()
-            .expect("connectors are built from the bottom up")
-    }
-
-    fn add_component(
-        &mut self,
-        scope: &mut Scope,
-        name: &Name,
-        interface: Interface,
-    ) -> Result<()> {
-        let inner = |text: &str| Name::new(format!("{name}.{text}"), name.span);
-        for (port, outlet) in interface.ports.iter() {
-            self.ports.insert(&inner(&port.text), outlet.clone())?;
-        }
-        interface
-            .data
-            .iter()
-            .try_for_each(|(data, slot)| scope.names.insert(&inner(data), Meaning::Slot(*slot)))
-    }
-}
-
-/// How a connector's exported port is used.
+/// What takes a connector's exported port.
 #[derive(Clone, Copy, Default)]
-struct Use {
+struct ConnectorUse {
     by_connector: bool,
     by_export: bool,
 }
 
-impl Use {
-    /// Priorities apply at the top of a hierarchy, and at the compound's border.
-    fn is_ranked(self) -> bool {
+impl ConnectorUse {
+    fn is_unused(self) -> bool {
+        !self.by_connector && !self.by_export
+    }
+
+    /// Priorities and maximal progress apply at the top of a hierarchy of connectors, and where
+    /// the compound exports a connector's port.
+    fn has_priorities(self) -> bool {
         self.by_export || !self.by_connector
     }
 }
 
+/// A compound's interactions after priorities.
+struct MaximalOffers {
+    /// For each connector, its interactions. One that priorities do not apply to has none here.
+    of_connectors: Vec<Vec<OfferId>>,
+    /// One for each merged interaction of the architectures.
+    of_merged: Vec<OfferId>,
+}
+
 impl Elaborator<'_> {
+    /// Instantiates a compound type, whose parameters are in `scope` already.
     pub fn compound(&mut self, mut scope: Scope, ty: &Compound, span: Span) -> Result<Interface> {
         let first_atom = self.system.atoms.len();
-        let mut assembly = Assembly {
-            ports: Table::new("exported port"),
-            exports: Table::new("port"),
-            connectors: Table::new("connector"),
-            composition: Composition::default(),
-            taken: FxHashSet::default(),
-        };
-        let styled = self.components(&mut scope, ty, &mut assembly)?;
-        let uses = self.connectors(&scope, ty, &mut assembly)?;
-        let merged = self.merged_connectors(ty, &mut assembly, &styled)?;
-        let ranked = self.rank_connectors(&scope, ty, &assembly, &uses, &merged)?;
+        let mut netlist = Netlist::new();
+        let names = self.subcomponents(&mut scope, ty, &mut netlist)?;
+        let rendezvous = self.apply_architectures(&mut scope, ty, &mut netlist, names)?;
 
-        let mut ports = Vec::new();
-        for (index, (name, _)) in assembly.connectors.iter().enumerate() {
-            let connector = assembly.connector(index);
-            let unused = !uses[index].by_connector && !uses[index].by_export;
-            if connector.export.is_none() || (unused && self.dialect(&scope) == Dialect::Bip1) {
-                ranked[index]
-                    .iter()
-                    .try_for_each(|&offer| self.add_step(&scope, name, offer))?;
-            } else if unused {
-                self.warn(
-                    name.span,
-                    format!("`{name}` never runs: it exports a port that nothing takes"),
-                );
+        self.declare_connectors(&scope, ty, &mut netlist)?;
+        let uses = record_port_uses(ty, &mut netlist)?;
+        self.build_connectors(&scope, ty, &mut netlist)?;
+        let merged = self.merged_interactions(ty, &mut netlist, &rendezvous)?;
+
+        let maximal = self.prioritise_connectors(&scope, ty, &netlist, &uses, &merged)?;
+        self.add_connector_steps(&scope, &netlist, &uses, &maximal)?;
+        for (interaction, &offer) in merged.iter().zip(&maximal.of_merged) {
+            self.add_step(&scope, &interaction.name, offer)?;
+        }
+
+        let interface = self.compound_interface(&scope, ty, &mut netlist, &maximal)?;
+        self.warn_of_blocked_ports(ty, &netlist, &rendezvous, span);
+
+        // Properties can name a connector like a port, unless an exported port has its name.
+        let mut ports = named_offers(interface.ports.iter());
+        for (index, (name, _)) in netlist.connectors.iter().enumerate() {
+            if interface.ports.find(&name.text).is_none() {
+                let offers = netlist.connector(index).offers().collect();
+                ports.push((name.text.clone(), offers));
             }
-            ports.push((
-                name.text.clone(),
-                connector.contenders.iter().map(|it| it.offer).collect(),
-            ));
         }
-        for ((name, _), offers) in merged.iter().zip(&ranked[uses.len()..]) {
-            self.add_step(&scope, name, offers[0])?;
-        }
-
-        let interface = self.exports(&scope, ty, &mut assembly, &ranked)?;
-        for port in styled
-            .iter()
-            .flat_map(|(_, ports)| ports)
-            .filter(|port| !assembly.taken.contains(port))
-        {
-            let (name, architectures) = (
-                assembly.ports.name(*port),
-                assembly.composition.architectures(&[*port]),
-            );
-            let place = architectures
-                .first()
-                .map_or(span, |&first| ty.architectures[first].head.name.span);
-            self.warn(
-                place,
-                format!(
-                    "`{name}` never runs: its architectures and connectors agree on no interaction"
-                ),
-            );
-        }
-        let mut named = named_offers(interface.ports.iter());
-        named.extend(
-            ports
-                .into_iter()
-                .filter(|(name, _)| interface.ports.find(name).is_none()),
-        );
-        let (atoms, exported_data) = (first_atom..self.system.atoms.len(), interface.data.clone());
         self.add_component(Component {
             prefix: scope.prefix,
             span,
-            atoms,
-            ports: named,
-            exported_data,
+            atoms: first_atom..self.system.atoms.len(),
+            ports,
+            exported_data: interface.data.clone(),
         })?;
         Ok(interface)
     }
 
-    /// Instantiates components and coordinators. Returns the architectures' connectors, unmerged.
-    fn components(
+    /// Instantiates the components, and returns their names.
+    fn subcomponents(
         &mut self,
         scope: &mut Scope,
         ty: &Compound,
-        assembly: &mut Assembly,
-    ) -> Result<Vec<(Span, Vec<PortId>)>> {
-        let mut names = Table::new("component");
+        netlist: &mut Netlist,
+    ) -> Result<SymbolTable<()>> {
+        let mut names = SymbolTable::new("component");
         for instance in &ty.components {
             names.insert(&instance.name, ())?;
             let prefix = self.qualify(scope, &instance.name)? + ".";
             let interface = self.component(scope, instance, prefix)?;
-            assembly.add_component(scope, &instance.name, interface)?;
+            netlist.add_component(scope, &instance.name, interface)?;
         }
-        let mut connectors = Vec::new();
-        for (index, architecture) in ty.architectures.iter().enumerate() {
-            let name = &architecture.head.name;
-            names.insert(name, ())?;
-            let arguments = architecture
-                .head
-                .arguments
-                .iter()
-                .map(|it| self.integer(scope, it));
-            let design = styles::apply(
-                architecture,
-                &arguments.collect::<Result<Vec<_>>>()?,
-                &mut self.budget,
-            )?;
-            let prefix = self.qualify(scope, name)? + ".";
-            if let Some(coordinator) = &design.coordinator {
-                let interface =
-                    self.atom(Scope::new(scope.package, &prefix), coordinator, name.span)?;
-                assembly.add_component(scope, name, interface)?;
-            }
-            for (label, shape) in design.claims {
-                self.budget.spend(prefix.len(), name.span)?;
-                let claim = Claim {
-                    name: format!("{prefix}{label}"),
-                    span: name.span,
-                    scope: scope.prefix.clone(),
-                    shape,
-                };
-                self.system.claims.push(claim);
-            }
-            connectors.extend(design.connectors.into_iter().map(|ports| (index, ports)));
-        }
-        // An architecture may name the coordinator of a later one.
-        let mut resolved = Vec::new();
-        for (index, names) in connectors {
-            let ports = names
-                .iter()
-                .map(|name| assembly.ports.position(name))
-                .collect::<Result<Vec<_>>>()?;
-            assembly.composition.add(index, ports.clone());
-            resolved.push((ty.architectures[index].head.name.span, ports));
-        }
-        Ok(resolved)
+        Ok(names)
     }
 
-    fn connectors(
+    /// Enters the names of all connectors and their ports, since one may take a later one's port.
+    fn declare_connectors(
+        &self,
+        scope: &Scope,
+        ty: &Compound,
+        netlist: &mut Netlist,
+    ) -> Result<()> {
+        for (index, instance) in ty.connectors.iter().enumerate() {
+            let name = &instance.name;
+            netlist.connectors.insert(name, None)?;
+            let (_, connector_type) = self.library.connector_type(scope.package, &instance.ty)?;
+            if let Some(port) = &connector_type.export {
+                let port_name = Name::new(format!("{name}.{}", port.name), name.span);
+                netlist.connector_ports.insert(&port_name, index)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Builds the connectors in topological order, one level of the hierarchy at a time.
+    fn build_connectors(
         &mut self,
         scope: &Scope,
         ty: &Compound,
-        assembly: &mut Assembly,
-    ) -> Result<Vec<Use>> {
-        for (index, instance) in ty.connectors.iter().enumerate() {
-            assembly.connectors.insert(&instance.name, None)?;
-            if let Some(port) = &self
-                .library
-                .connector_type(scope.package, &instance.ty)?
-                .1
-                .export
-            {
-                let name = Name::new(
-                    format!("{}.{}", instance.name, port.name),
-                    instance.name.span,
-                );
-                assembly.exports.insert(&name, index)?;
-            }
-        }
-        let mut uses = vec![Use::default(); ty.connectors.len()];
-        let connected = ty
-            .connectors
-            .iter()
-            .flat_map(|it| &it.arguments)
-            .map(|name| (name, false));
-        for (name, exported) in connected.chain(
-            ty.exports
-                .iter()
-                .flat_map(|it| &it.sources)
-                .map(|name| (name, true)),
-        ) {
-            match assembly.source(name)? {
-                Source::Port(port) => _ = assembly.composition.claimed.insert(port),
-                Source::Connector(index) if exported => uses[index].by_export = true,
-                Source::Connector(index) => uses[index].by_connector = true,
-            }
-        }
-        // Each round builds one level of the hierarchy at least.
+        netlist: &mut Netlist,
+    ) -> Result<()> {
         let mut waiting: Vec<_> = (0..ty.connectors.len()).collect();
-        for level in 0.. {
-            let Some(&first) = waiting.first() else { break };
+        let mut level = 0;
+        while let Some(&first) = waiting.first() {
             let name = &ty.connectors[first].name;
             limits::at_most(level, limits::HIERARCHY, "levels of connectors", name.span)?;
-            let built = |port| !matches!(assembly.source(port), Ok(Source::Connector(it)) if assembly.connectors[it].is_none());
-            let ready: Vec<_>;
-            (ready, waiting) = waiting
-                .into_iter()
-                .partition(|&index| ty.connectors[index].arguments.iter().all(built));
+            let is_ready = |&index: &usize| {
+                let ports = &ty.connectors[index].arguments;
+                !ports.iter().any(|port| netlist.is_pending(port))
+            };
+            let (ready, blocked): (Vec<_>, Vec<_>) = waiting.into_iter().partition(is_ready);
             if ready.is_empty() {
                 return refuse(
                     name.span,
@@ -285,213 +141,99 @@ impl Elaborator<'_> {
                 );
             }
             for index in ready {
-                assembly.connectors[index] =
-                    Some(self.connector(scope, assembly, &ty.connectors[index])?);
+                let connector = self.connector(scope, netlist, &ty.connectors[index])?;
+                netlist.connectors[index] = Some(connector);
             }
+            waiting = blocked;
+            level += 1;
         }
-        Ok(uses)
+        Ok(())
     }
 
-    /// Each set of offers that the architectures let `seed` run with.
-    pub fn escorts(
-        &mut self,
-        assembly: &mut Assembly,
-        seed: &[PortId],
-        span: Span,
-    ) -> Result<Vec<Vec<OfferId>>> {
-        let mut escorts = Vec::new();
-        for ports in assembly
-            .composition
-            .completions(seed, &mut self.budget, span)?
-        {
-            assembly.taken.extend(seed.iter().chain(&ports));
-            escorts.extend(self.offers_of(assembly, &ports, span)?);
-        }
-        Ok(escorts)
-    }
-
-    /// Each way to take all of `ports`.
-    fn offers_of(
-        &mut self,
-        assembly: &Assembly,
-        ports: &[PortId],
-        span: Span,
-    ) -> Result<Vec<Vec<OfferId>>> {
-        let ways = |&port: &PortId| &assembly.ports[port].ways;
-        let picks = combinations(ports.iter().map(|port| ways(port).len()), span)?;
-        self.budget.spend(picks.len() * (1 + ports.len()), span)?;
-        let offers = |picks: Vec<usize>| {
-            ports
-                .iter()
-                .zip(picks)
-                .map(|(port, at)| ways(port)[at].offer)
-                .collect()
-        };
-        Ok(picks.into_iter().map(offers).collect())
-    }
-
-    /// The interactions of the architectures that take no port of the user's connectors and
-    /// exports.
-    fn merged_connectors(
-        &mut self,
-        ty: &Compound,
-        assembly: &mut Assembly,
-        styled: &[(Span, Vec<PortId>)],
-    ) -> Result<Vec<(Name, Contender)>> {
-        let (mut seen, mut merged) = (FxHashSet::default(), Vec::new());
-        for (span, seed) in styled {
-            if seed
-                .iter()
-                .any(|port| assembly.composition.claimed.contains(port))
-            {
-                continue;
-            }
-            for rest in assembly
-                .composition
-                .completions(seed, &mut self.budget, *span)?
-            {
-                let ports = [seed.clone(), rest].concat();
-                if !seen.insert(ports.iter().copied().collect::<BTreeSet<_>>()) {
-                    continue;
-                }
-                assembly.taken.extend(&ports);
-                let architectures = assembly.composition.architectures(&ports).into_iter();
-                let names: Vec<_> = architectures
-                    .map(|it| ty.architectures[it].head.name.text.as_str())
-                    .collect();
-                let name = Name::new(names.join("+"), *span);
-                for parts in self.offers_of(assembly, &ports, *span)? {
-                    merged.push((
-                        name.clone(),
-                        Contender::plain(self.interaction(parts, None, &name)?),
-                    ));
-                }
-            }
-        }
-        Ok(merged)
-    }
-
-    /// The maximal offers of each connector, and then of each merged one.
-    fn rank_connectors(
+    /// Applies the compound's priority rules, and maximal progress.
+    fn prioritise_connectors(
         &mut self,
         scope: &Scope,
         ty: &Compound,
-        assembly: &Assembly,
-        uses: &[Use],
-        merged: &[(Name, Contender)],
-    ) -> Result<Vec<Vec<OfferId>>> {
-        let tops: Vec<_> = (0..uses.len())
-            .filter(|&index| uses[index].is_ranked())
+        netlist: &Netlist,
+        uses: &[ConnectorUse],
+        merged: &[MergedInteraction],
+    ) -> Result<MaximalOffers> {
+        let top_level: Vec<_> = (0..uses.len())
+            .filter(|&index| uses[index].has_priorities())
             .collect();
-        let group = |name: &Name| {
-            let inner = |_| {
-                refuse(
+        let rules = resolve_rules(&ty.priorities, |side| {
+            resolve_side(side, ty, netlist, &top_level)
+        })?;
+        // No rule can name a merged interaction, but `*:*` covers it. Each is a group of its own.
+        let mut groups = Vec::new();
+        for &index in &top_level {
+            groups.push(&netlist.connector(index).interactions[..]);
+        }
+        for interaction in merged {
+            groups.push(std::slice::from_ref(&interaction.candidate));
+        }
+
+        let mut by_group = self.apply_priorities(scope, &groups, &rules)?;
+        let of_merged = by_group.split_off(top_level.len()).concat();
+        let mut of_connectors = vec![Vec::new(); uses.len()];
+        for (index, offers) in top_level.into_iter().zip(by_group) {
+            of_connectors[index] = offers;
+        }
+        Ok(MaximalOffers {
+            of_connectors,
+            of_merged,
+        })
+    }
+
+    /// Makes a step of each interaction of the connectors that export no port. In BIP1, a
+    /// connector whose port nothing takes runs too.
+    fn add_connector_steps(
+        &mut self,
+        scope: &Scope,
+        netlist: &Netlist,
+        uses: &[ConnectorUse],
+        maximal: &MaximalOffers,
+    ) -> Result<()> {
+        for (index, (name, _)) in netlist.connectors.iter().enumerate() {
+            let exports_port = netlist.connector(index).export.is_some();
+            let is_unused = uses[index].is_unused();
+            if !exports_port || (is_unused && self.dialect(scope) == Dialect::Bip1) {
+                for &offer in &maximal.of_connectors[index] {
+                    self.add_step(scope, name, offer)?;
+                }
+            } else if is_unused {
+                self.warn(
                     name.span,
-                    format!("`{name}` is below another connector, and can have no priority"),
-                )
-            };
-            tops.binary_search(&assembly.connectors.position(name)?)
-                .or_else(inner)
-        };
-        let extent = |side: &Side| match side {
-            Side::Others => Ok(Extent::Others),
-            Side::Whole(name) => group(name).map(Extent::Whole),
-            Side::Interaction(name, ports) => {
-                let group = group(name)?;
-                let arguments = &ty.connectors[tops[group]].arguments;
-                let position = |port: &Name| arguments.iter().position(|it| it.text == port.text);
-                let positions: Option<BTreeSet<_>> = ports.iter().map(position).collect();
-                match positions
-                    .map(Vec::from_iter)
-                    .filter(|it| assembly.connector(tops[group]).defined.contains(it))
-                {
-                    Some(positions) => Ok(Extent::Interaction(group, positions)),
-                    None => refuse(
-                        name.span,
-                        format!("the connector `{name}` has no interaction of these ports"),
-                    ),
-                }
+                    format!("`{name}` never runs: it exports a port that nothing takes"),
+                );
             }
-        };
-        let rules = ty
-            .priorities
-            .iter()
-            .map(|rule| Ok((rule, extent(&rule.low)?, extent(&rule.high)?)));
-        let rules = rules.collect::<Result<Vec<_>>>()?;
-        let mut groups: Vec<_> = tops
-            .iter()
-            .map(|&index| &assembly.connector(index).contenders[..])
-            .collect();
-        groups.extend(
-            merged
-                .iter()
-                .map(|(_, contender)| std::slice::from_ref(contender)),
-        );
-        let mut ranked = self.rank(scope, &groups, &rules)?.into_iter();
-        let mut all: Vec<_> = uses
-            .iter()
-            .map(|it| {
-                it.is_ranked()
-                    .then(|| ranked.next())
-                    .flatten()
-                    .unwrap_or_default()
-            })
-            .collect();
-        all.extend(ranked);
-        Ok(all)
+        }
+        Ok(())
     }
 
-    fn exports(
+    /// Resolves the ports and the data that the compound exports.
+    fn compound_interface(
         &mut self,
         scope: &Scope,
         ty: &Compound,
-        assembly: &mut Assembly,
-        ranked: &[Vec<OfferId>],
+        netlist: &mut Netlist,
+        maximal: &MaximalOffers,
     ) -> Result<Interface> {
-        let mut interface = Interface {
-            ports: Table::new("exported port"),
-            data: Vec::new(),
-        };
+        let mut ports = SymbolTable::new("exported port");
         for export in &ty.exports {
-            let mut outlets = Vec::new();
+            let mut sources = Vec::new();
             for source in &export.sources {
-                let (inner, escorts) = match assembly.source(source)? {
-                    Source::Port(port) => (
-                        assembly.ports[port].clone(),
-                        self.escorts(assembly, &[port], source.span)?,
-                    ),
-                    Source::Connector(it) => (
-                        assembly.connector(it).outlet(ranked[it].iter().copied()),
-                        vec![Vec::new()],
-                    ),
-                };
-                // Each export has offers of its own, so that properties can tell it from other
-                // uses.
-                let mut ways = Vec::new();
-                for (way, escort) in inner
-                    .ways
-                    .iter()
-                    .flat_map(|way| escorts.iter().map(move |it| (way, it)))
-                {
-                    let offer =
-                        self.interaction([&[way.offer], &escort[..]].concat(), None, &export.name)?;
-                    ways.push(Way {
-                        offer,
-                        data: way.data.clone(),
-                    });
-                }
-                outlets.push(Outlet {
-                    fields: inner.fields,
-                    ways,
-                });
+                sources.push(self.export_port(source, &export.name, netlist, maximal)?);
             }
-            interface
-                .ports
-                .insert(&export.name, merged_outlet(&export.name, outlets)?)?;
+            ports.insert(&export.name, merged_export(&export.name, sources)?)?;
         }
+        let mut data = Vec::new();
         for export in &ty.data_exports {
-            match (scope.names.get(&export.sources[0])?, export.sources.len()) {
-                (&Meaning::Slot(slot), 1) => interface.data.push((export.name.text.clone(), slot)),
+            match scope.names.get(&export.sources[0])? {
+                &Symbol::Slot(slot) if export.sources.len() == 1 => {
+                    data.push((export.name.text.clone(), slot));
+                }
                 _ => {
                     return refuse(
                         export.name.span,
@@ -500,6 +242,107 @@ impl Elaborator<'_> {
                 }
             }
         }
-        Ok(interface)
+        Ok(Interface { ports, data })
+    }
+
+    /// The inner port `source` as it is seen from outside, under the name `export`.
+    fn export_port(
+        &mut self,
+        source: &Name,
+        export: &Name,
+        netlist: &mut Netlist,
+        maximal: &MaximalOffers,
+    ) -> Result<PortInstance> {
+        let inner;
+        let completions;
+        match netlist.source(source)? {
+            PortSource::Component(port) => {
+                inner = netlist.component_ports[port].clone();
+                completions = self.completing_offers(netlist, &[port], source.span)?;
+            }
+            PortSource::Connector(index) => {
+                let offers = maximal.of_connectors[index].iter().copied();
+                inner = netlist.connector(index).exported_port(offers);
+                // A connector's interactions include what the architectures require already.
+                completions = vec![Vec::new()];
+            }
+        }
+        // Each export has offers of its own, so that properties can tell it from other uses.
+        let mut alternatives = Vec::new();
+        for alternative in &inner.alternatives {
+            for completion in &completions {
+                let parts = [&[alternative.offer], &completion[..]].concat();
+                alternatives.push(Alternative {
+                    offer: self.add_interaction(parts, None, export)?,
+                    data: alternative.data.clone(),
+                });
+            }
+        }
+        Ok(PortInstance {
+            fields: inner.fields,
+            alternatives,
+        })
+    }
+}
+
+/// Finds what the user's connectors and exports take. Ports of components are recorded in the
+/// composition, and the use of each connector's port is returned.
+fn record_port_uses(ty: &Compound, netlist: &mut Netlist) -> Result<Vec<ConnectorUse>> {
+    let mut uses = vec![ConnectorUse::default(); ty.connectors.len()];
+    for name in ty
+        .connectors
+        .iter()
+        .flat_map(|instance| &instance.arguments)
+    {
+        match netlist.source(name)? {
+            PortSource::Component(port) => _ = netlist.composition.user_ports.insert(port),
+            PortSource::Connector(index) => uses[index].by_connector = true,
+        }
+    }
+    for name in ty.exports.iter().flat_map(|export| &export.sources) {
+        match netlist.source(name)? {
+            PortSource::Component(port) => _ = netlist.composition.user_ports.insert(port),
+            PortSource::Connector(index) => uses[index].by_export = true,
+        }
+    }
+    Ok(uses)
+}
+
+/// Resolves one side of a priority rule. `top_level` holds the sorted indices of the connectors
+/// that can have priorities, and a connector's group is its position there.
+fn resolve_side(
+    side: &PrioritySide,
+    ty: &Compound,
+    netlist: &Netlist,
+    top_level: &[usize],
+) -> Result<RuleSide> {
+    let (PrioritySide::Whole(name) | PrioritySide::Interaction(name, _)) = side else {
+        return Ok(RuleSide::Others);
+    };
+    let index = netlist.connectors.position(name)?;
+    let Ok(group) = top_level.binary_search(&index) else {
+        return refuse(
+            name.span,
+            format!("`{name}` is below another connector, and can have no priority"),
+        );
+    };
+    let PrioritySide::Interaction(_, ports) = side else {
+        return Ok(RuleSide::Whole(group));
+    };
+    let arguments = &ty.connectors[index].arguments;
+    let position = |port: &Name| {
+        arguments
+            .iter()
+            .position(|argument| argument.text == port.text)
+    };
+    let positions: Option<BTreeSet<_>> = ports.iter().map(position).collect();
+    match positions.map(Vec::from_iter) {
+        Some(positions) if netlist.connector(index).defined.contains(&positions) => {
+            Ok(RuleSide::Interaction(group, positions))
+        }
+        _ => refuse(
+            name.span,
+            format!("the connector `{name}` has no interaction of these ports"),
+        ),
     }
 }

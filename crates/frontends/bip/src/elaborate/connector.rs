@@ -1,140 +1,84 @@
-//! Lists the interactions of connectors.
+//! Instantiates connectors: binds their ports, and makes an offer of each interaction.
 
 use std::rc::Rc;
 
-use orbcheck_model::{Span, deep};
 use rustc_hash::FxHashMap;
 
-use super::code::{Meaning, Scope, is_boolean};
-use super::compound::{Assembly, Source};
-use super::priority::Contender;
-use super::{Elaborator, Outlet, Way, check_arity};
-use crate::limits::{self, CONNECTOR_INTERACTIONS};
-use crate::syntax::ast::{Clause, ConnectorType, Data, Factor, FactorKind, Instance, Name};
-use crate::system::{Moment, Offer, OfferId, Role, SlotId, Transfer};
+use super::code::data_type;
+use super::define::{check_interaction_count, combinations, defined_interactions};
+use super::netlist::{Connector, Netlist, PortSource};
+use super::ports::{Alternative, PortInstance};
+use super::priority::Candidate;
+use super::symbols::{Scope, Symbol};
+use super::{Elaborator, check_arity};
+use crate::syntax::ast::{Clause, ConnectorType, Data, Instance, Name};
+use crate::system::{Offer, OfferId, Phase, SlotId, SlotKind, Transfer};
 use crate::{Result, refuse};
 
-/// An instance of a connector type.
-pub struct Connector {
-    /// The sets of ports that its `define` allows.
-    pub defined: Vec<Vec<usize>>,
-    pub contenders: Vec<Contender>,
-    /// The number of component ports below it.
-    pub width: usize,
-    /// Which fields of its exported port are boolean, and their variables.
-    pub export: Option<(Vec<bool>, Vec<SlotId>)>,
-}
-
-impl Connector {
-    /// Its exported port, with these offers.
-    pub fn outlet(&self, offers: impl Iterator<Item = OfferId>) -> Outlet {
-        let (fields, data) = self.export.clone().unwrap_or_default();
-        Outlet {
-            fields,
-            ways: offers
-                .map(|offer| Way {
-                    offer,
-                    data: data.clone(),
-                })
-                .collect(),
-        }
-    }
-}
-
-/// One of a connector's ports, bound.
-struct Input<'a> {
-    name: &'a Name,
+/// A formal port of a connector type, bound to an actual one.
+struct BoundPort<'a> {
+    formal: &'a Name,
+    /// The fields of the formal port's type.
     fields: &'a [Data],
-    source: Source,
-    outlet: Outlet,
-    /// One for each of the outlet's ways.
-    footprints: Vec<Vec<usize>>,
+    source: PortSource,
+    actual: PortInstance,
+    /// The number of ports of components at or below it.
+    leaf_count: usize,
+    /// For each alternative of `actual`, its part of [`Candidate::leaves`].
+    leaves: Vec<Vec<usize>>,
 }
 
-fn too_many(count: usize, span: Span) -> Result<()> {
-    limits::at_most(
-        count,
-        CONNECTOR_INTERACTIONS,
-        "interactions in one connector",
-        span,
-    )
+/// A connector whose data is declared and whose ports are bound.
+struct BoundConnector<'a> {
+    name: &'a Name,
+    ty: &'a ConnectorType,
+    scope: Scope,
+    /// The slots of its own variables.
+    data: Vec<SlotId>,
+    ports: Vec<BoundPort<'a>>,
 }
 
-/// Every way to pick one index below each of `sizes`.
-pub fn combinations(sizes: impl IntoIterator<Item = usize>, span: Span) -> Result<Vec<Vec<usize>>> {
-    let sizes: Vec<_> = sizes.into_iter().collect();
-    let count = sizes
-        .iter()
-        .fold(1, |count: usize, &size| count.saturating_mul(size));
-    too_many(count, span)?;
-    let digits = |mut number: usize| {
-        let digit = |&size: &usize| {
-            let digit = number % size;
-            number /= size;
-            digit
-        };
-        sizes.iter().map(digit).collect()
-    };
-    Ok((0..count).map(digits).collect())
+/// A port that takes part in an interaction, and the alternative by which it does.
+struct TakenPort<'a> {
+    port: &'a BoundPort<'a>,
+    alternative: &'a Alternative,
 }
 
-/// The sets of ports that a `define` expression allows.
-fn defined(factors: &[Factor], span: Span) -> Result<Vec<Vec<usize>>> {
-    let broadcast = factors.iter().any(|factor| factor.trigger);
-    // Each set so far, and whether it has a trigger.
-    let mut sets = vec![(Vec::new(), false)];
-    for factor in factors {
-        let options = match &factor.kind {
-            &FactorKind::Port(position) => vec![vec![position]],
-            FactorKind::Group(group) => deep(|| defined(group, span))?,
-        };
-        // At least half of the sets end up with a trigger.
-        too_many(
-            sets.len() * (options.len() + usize::from(broadcast)) / 2,
-            span,
-        )?;
-        let mut longer = if broadcast { sets.clone() } else { Vec::new() };
-        for (set, triggered) in sets {
-            longer.extend(
-                options
-                    .iter()
-                    .map(|option| ([&set[..], option].concat(), triggered || factor.trigger)),
-            );
-        }
-        sets = longer;
-    }
-    sets.retain(|&(_, triggered)| triggered || !broadcast);
-    too_many(sets.len(), span)?;
-    sets.iter_mut().for_each(|(set, _)| set.sort_unstable());
-    Ok(sets.into_iter().map(|(set, _)| set).collect())
-}
-
-/// The clause, if any, of each defined interaction.
-fn clauses<'a>(ty: &'a ConnectorType, defined: &[Vec<usize>]) -> Result<Vec<Option<&'a Clause>>> {
-    let positions: FxHashMap<_, _> = defined.iter().zip(0..).collect();
+/// The `on` clause, if any, of each defined interaction.
+fn match_clauses<'a>(
+    ty: &'a ConnectorType,
+    defined: &[Vec<usize>],
+) -> Result<Vec<Option<&'a Clause>>> {
+    let positions: FxHashMap<&Vec<usize>, usize> = defined.iter().zip(0..).collect();
     let mut clauses = vec![None; defined.len()];
     for clause in &ty.clauses {
-        let Some(&position): Option<&usize> = positions.get(&clause.ports) else {
+        let Some(&position) = positions.get(&clause.ports) else {
             return refuse(
                 clause.span,
                 "the connector's `define` does not allow this interaction",
             );
         };
-        if clauses[position].replace(clause).is_some() {
+        if clauses[position].is_some() {
             return refuse(clause.span, "this interaction has two `on` clauses");
         }
+        clauses[position] = Some(clause);
     }
     Ok(clauses)
 }
 
 impl<'a> Elaborator<'a> {
-    /// The connectors that this one takes ports from must be in `assembly` already.
+    /// Instantiates a connector of the compound whose scope is `outer`.
+    ///
+    /// # Panics
+    ///
+    /// If it takes the port of a connector that `netlist` has not built yet.
     pub fn connector(
         &mut self,
         outer: &Scope,
-        assembly: &mut Assembly,
+        netlist: &mut Netlist,
         instance: &Instance<Name>,
     ) -> Result<Connector> {
+        let name = &instance.name;
         let (package, ty) = self.library.connector_type(outer.package, &instance.ty)?;
         check_arity(
             &instance.ty,
@@ -142,171 +86,203 @@ impl<'a> Elaborator<'a> {
             instance.arguments.len(),
             "port",
         )?;
-        let span = instance.name.span;
-        let mut scope = Scope::new(package, &format!("{}{}.", outer.prefix, instance.name));
-        let own = ty
-            .data
-            .iter()
-            .map(|data| self.declare(&mut scope, data, Role::Scratch));
-        let own = own.collect::<Result<Vec<_>>>()?;
-        let export = ty
-            .export
-            .as_ref()
-            .map(|port| self.port_data(&scope, port))
-            .transpose()?;
-        let (mut inputs, mut width) = (Vec::new(), 0);
-        for (formal, actual) in ty.ports.iter().zip(&instance.arguments) {
-            inputs.push(self.input(&scope, assembly, formal, actual, &mut width)?);
+        let mut scope = Scope::new(package, &format!("{}{name}.", outer.prefix));
+        let mut data = Vec::new();
+        for variable in &ty.data {
+            data.push(self.declare(&mut scope, variable, SlotKind::ConnectorData)?);
         }
+        let export = match &ty.export {
+            Some(port) => Some(self.port_data(&scope, port)?),
+            None => None,
+        };
+        let mut ports = Vec::new();
+        let mut leaf_count = 0;
+        for (formal, actual) in ty.ports.iter().zip(&instance.arguments) {
+            let port = self.bind_port(&scope, netlist, formal, actual, leaf_count)?;
+            leaf_count += port.leaf_count;
+            ports.push(port);
+        }
+        let bound = BoundConnector {
+            name,
+            ty,
+            scope,
+            data,
+            ports,
+        };
 
-        let defined = defined(&ty.define, span)?;
-        let mut contenders = Vec::new();
+        let defined = defined_interactions(&ty.define, name.span)?;
         // An interaction with no clause still sets the connector's data to its initial values.
-        let empty = Clause {
-            span,
+        let empty_clause = Clause {
+            span: name.span,
             ports: Vec::new(),
             guard: None,
             up: Vec::new(),
             down: Vec::new(),
         };
-        for (ports, clause) in defined.iter().zip(clauses(ty, &defined)?) {
-            let clause = clause.or((!own.is_empty()).then_some(&empty));
-            let inputs: Vec<_> = ports.iter().map(|&position| &inputs[position]).collect();
-            let seed: Vec<_> = inputs
-                .iter()
-                .filter_map(|input| input.source.port())
-                .collect();
-            let escorts = self.escorts(assembly, &seed, span)?;
-            for picks in combinations(inputs.iter().map(|input| input.outlet.ways.len()), span)? {
-                let taken: Vec<_> = inputs.iter().copied().zip(picks).collect();
-                let transfer = clause
-                    .map(|it| self.transfer(&scope, ty, &own, it, &taken))
-                    .transpose()?;
-                let footprint: Vec<_> = taken
-                    .iter()
-                    .flat_map(|&(input, way)| &input.footprints[way])
-                    .copied()
-                    .collect();
-                for escort in &escorts {
-                    let parts = taken
-                        .iter()
-                        .map(|&(input, way)| input.outlet.ways[way].offer);
-                    let offer = self.interaction(
-                        parts.chain(escort.clone()).collect(),
-                        transfer.clone(),
-                        &instance.name,
-                    )?;
-                    contenders.push(Contender {
-                        offer,
-                        ports: ports.clone(),
-                        footprint: footprint.clone(),
-                    });
-                }
-                too_many(contenders.len(), span)?;
-            }
+        let default_clause = (!ty.data.is_empty()).then_some(&empty_clause);
+        let mut interactions = Vec::new();
+        for (positions, clause) in defined.iter().zip(match_clauses(ty, &defined)?) {
+            let clause = clause.or(default_clause);
+            self.expand_interaction(&bound, positions, clause, netlist, &mut interactions)?;
         }
         Ok(Connector {
             defined,
-            contenders,
-            width,
+            interactions,
+            leaf_count,
             export,
         })
     }
 
-    fn input(
+    /// Binds a formal port, and checks the actual one's type. Its leaves are numbered from
+    /// `first_leaf`.
+    fn bind_port(
         &mut self,
         scope: &Scope,
-        assembly: &Assembly,
+        netlist: &Netlist,
         formal: &'a Data,
-        actual: &Name,
-        width: &mut usize,
-    ) -> Result<Input<'a>> {
-        let (source, first) = (assembly.source(actual)?, *width);
-        let (outlet, footprints) = match source {
-            Source::Port(port) => {
-                *width += 1;
-                let outlet = assembly.ports[port].clone();
-                let footprints = vec![vec![first]; outlet.ways.len()];
-                (outlet, footprints)
+        actual_name: &Name,
+        first_leaf: usize,
+    ) -> Result<BoundPort<'a>> {
+        let source = netlist.source(actual_name)?;
+        let actual;
+        let leaf_count;
+        let leaves: Vec<Vec<usize>>;
+        match source {
+            PortSource::Component(port) => {
+                actual = netlist.component_ports[port].clone();
+                leaf_count = 1;
+                leaves = vec![vec![first_leaf]; actual.alternatives.len()];
             }
-            Source::Connector(index) => {
-                let below = assembly.connector(index);
-                *width = width.saturating_add(below.width);
-                let shifted = |it: &Contender| it.footprint.iter().map(|at| at + first).collect();
-                let footprints: Vec<Vec<_>> = below.contenders.iter().map(shifted).collect();
-                (
-                    below.outlet(below.contenders.iter().map(|it| it.offer)),
-                    footprints,
-                )
+            PortSource::Connector(index) => {
+                let below = netlist.connector(index);
+                let renumbered = |interaction: &Candidate| {
+                    interaction
+                        .leaves
+                        .iter()
+                        .map(|leaf| first_leaf + leaf)
+                        .collect()
+                };
+                actual = below.exported_port(below.offers());
+                leaf_count = below.leaf_count;
+                leaves = below.interactions.iter().map(renumbered).collect();
             }
-        };
-        self.budget.spend(
-            *width - first + footprints.iter().map(Vec::len).sum::<usize>(),
-            actual.span,
-        )?;
+        }
+        // Paying for each leaf also keeps the counts of leaves far from overflow.
+        let listed: usize = leaves.iter().map(Vec::len).sum();
+        self.budget.spend(leaf_count + listed, actual_name.span)?;
         let fields = self.port_fields(scope, &formal.ty)?;
-        let kinds = fields
+        let field_types = fields
             .iter()
-            .map(|field| is_boolean(&field.ty, &field.name));
-        if kinds.collect::<Result<Vec<_>>>()? != outlet.fields {
+            .map(|field| data_type(&field.ty, &field.name))
+            .collect::<Result<Vec<_>>>()?;
+        if field_types != actual.fields {
             return refuse(
-                actual.span,
-                format!("`{actual}` does not carry the data of a `{}`", formal.ty),
+                actual_name.span,
+                format!(
+                    "`{actual_name}` does not carry the data of a `{}`",
+                    formal.ty
+                ),
             );
         }
-        Ok(Input {
-            name: &formal.name,
+        Ok(BoundPort {
+            formal: &formal.name,
             fields,
             source,
-            outlet,
-            footprints,
+            actual,
+            leaf_count,
+            leaves,
         })
     }
 
+    /// Adds to `interactions` each way to run the ports at `positions` together: one for each
+    /// choice among their alternatives, and among the offers that architectures add to them.
+    fn expand_interaction(
+        &mut self,
+        connector: &BoundConnector,
+        positions: &[usize],
+        clause: Option<&Clause>,
+        netlist: &mut Netlist,
+        interactions: &mut Vec<Candidate>,
+    ) -> Result<()> {
+        let span = connector.name.span;
+        let ports = positions.iter().map(|&position| &connector.ports[position]);
+        let component_ports: Vec<_> = ports
+            .clone()
+            .filter_map(|port| port.source.component_port())
+            .collect();
+        let completions = self.completing_offers(netlist, &component_ports, span)?;
+        let sizes = ports.clone().map(|port| port.actual.alternatives.len());
+        for picks in combinations(sizes, span)? {
+            let mut taken = Vec::new();
+            let mut leaves = Vec::new();
+            for (port, pick) in ports.clone().zip(picks) {
+                let alternative = &port.actual.alternatives[pick];
+                taken.push(TakenPort { port, alternative });
+                leaves.extend_from_slice(&port.leaves[pick]);
+            }
+            let transfer = match clause {
+                Some(clause) => Some(self.transfer(connector, clause, &taken)?),
+                None => None,
+            };
+            for completion in &completions {
+                let offers = taken.iter().map(|taken| taken.alternative.offer);
+                let parts = offers.chain(completion.iter().copied()).collect();
+                interactions.push(Candidate {
+                    offer: self.add_interaction(parts, transfer.clone(), connector.name)?,
+                    ports: positions.to_vec(),
+                    leaves: leaves.clone(),
+                });
+            }
+            check_interaction_count(interactions.len(), span)?;
+        }
+        Ok(())
+    }
+
+    /// Resolves a clause, in which `p.x` is the variable behind the alternative that `p` takes.
     fn transfer(
         &mut self,
-        connector: &Scope,
-        ty: &ConnectorType,
-        own: &[SlotId],
+        connector: &BoundConnector,
         clause: &Clause,
-        taken: &[(&Input, usize)],
+        taken: &[TakenPort],
     ) -> Result<Rc<Transfer>> {
-        let mut scope = Scope::new(connector.package, &connector.prefix);
-        for &(input, way) in taken {
-            for (field, &slot) in input.fields.iter().zip(&input.outlet.ways[way].data) {
-                let name = Name::new(format!("{}.{}", input.name, field.name), field.name.span);
-                scope.names.insert(&name, Meaning::Slot(slot))?;
+        let mut scope = Scope::new(connector.scope.package, &connector.scope.prefix);
+        for TakenPort { port, alternative } in taken {
+            for (field, &slot) in port.fields.iter().zip(&alternative.data) {
+                let name = Name::new(format!("{}.{}", port.formal, field.name), field.name.span);
+                scope.names.insert(&name, Symbol::Slot(slot))?;
             }
         }
         // The guard comes before `up`, so the connector's own data means nothing to it.
         let guard = self.guard(&scope, clause.guard.as_ref())?;
-        for (data, &slot) in ty.data.iter().zip(own) {
-            scope.names.insert(&data.name, Meaning::Slot(slot))?;
+        for (variable, &slot) in connector.ty.data.iter().zip(&connector.data) {
+            scope.names.insert(&variable.name, Symbol::Slot(slot))?;
         }
         self.budget.spend(scope.names.iter().len(), clause.span)?;
-        let mut up = self.initialisers(&scope, &ty.data, Moment::Guard)?;
-        up.extend(self.actions(&scope, &clause.up, Moment::Guard)?);
-        Ok(Rc::new(Transfer {
-            guard,
-            up,
-            down: self.actions(&scope, &clause.down, Moment::Step)?,
-        }))
+        let mut up = self.initialisers(&scope, &connector.ty.data, Phase::Guard)?;
+        up.extend(self.actions(&scope, &clause.up, Phase::Guard)?);
+        let down = self.actions(&scope, &clause.down, Phase::Step)?;
+        Ok(Rc::new(Transfer { guard, up, down }))
     }
 
-    pub fn interaction(
+    /// Adds the offer that synchronises `parts`. Two ports of one atom are an error of `name`.
+    pub fn add_interaction(
         &mut self,
         parts: Vec<OfferId>,
         transfer: Option<Rc<Transfer>>,
         name: &Name,
     ) -> Result<OfferId> {
         let offer = self.add_offer(Offer::Interaction { parts, transfer }, name.span)?;
-        let mut movers = self.system.movers(offer);
+        let mut participants = self.system.participants(offer);
         self.budget
-            .spend(self.system.tree(offer).len(), name.span)?;
-        movers.sort_unstable();
-        if let Some(pair) = movers.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-            let atom = &self.system.atoms[pair[0].0];
-            let [first, second] = [0, 1].map(|at| &atom.ports[pair[at].1].name);
+            .spend(self.system.subtree(offer).len(), name.span)?;
+        participants.sort_unstable();
+        if let Some(pair) = participants
+            .windows(2)
+            .find(|pair| pair[0].atom == pair[1].atom)
+        {
+            let atom = &self.system.atoms[pair[0].atom];
+            let first = &atom.ports[pair[0].port].name;
+            let second = &atom.ports[pair[1].port].name;
             let message = format!(
                 "`{name}` takes two ports of `{}` at once: `{first}` and `{second}`",
                 atom.name

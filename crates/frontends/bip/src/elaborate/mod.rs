@@ -1,60 +1,55 @@
-//! Syntax trees to a flat [`System`].
+//! Elaboration: instantiates the top component's syntax tree as a flat [`System`].
+//!
+//! Components are built from the bottom up. Each adds its slots, atoms, offers and steps to the
+//! system, and hands the compound around it an [`Interface`] to connect.
 
+mod architecture;
 mod atom;
 mod call;
 mod code;
+mod composition;
 mod compound;
 mod connector;
-mod merge;
+mod declarations;
+mod define;
+mod netlist;
+mod ports;
 mod priority;
-mod table;
+mod symbols;
 
-use orbcheck_model::{Diagnostic, Span};
+use orbcheck_model::{Diagnostic, Span, deep};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::code::{Meaning, Scope};
-use self::table::Table;
-use crate::library::{Library, PackageId};
-use crate::limits::{self, Budget};
+use self::declarations::ConstantState;
+use self::ports::Interface;
+use self::symbols::Scope;
+use crate::library::{DeclarationId, Library, MAIN_PACKAGE};
+use crate::limits::{self, SizeBudget};
 use crate::syntax::ast::{Body, Dialect, Expr, Instance, Name};
-use crate::system::{Offer, OfferId, SlotId, Step, System};
+use crate::system::{Component, Offer, OfferId, SlotId, Step, System};
 use crate::{Result, refuse};
 
-/// One way to take a port, and the variables that the port's fields then stand for.
-#[derive(Clone)]
-struct Way {
-    offer: OfferId,
-    data: Vec<SlotId>,
-}
-
-/// A port, as a connector sees it.
-#[derive(Clone)]
-struct Outlet {
-    /// For each field, whether it is a boolean.
-    fields: Vec<bool>,
-    ways: Vec<Way>,
-}
-
-/// What a component exports.
-struct Interface {
-    ports: Table<Outlet>,
-    data: Vec<(String, SlotId)>,
-}
-
+/// The state of one elaboration. Each construct of the language has its methods in its own file.
 struct Elaborator<'a> {
     library: &'a Library,
+    /// The width of integers that have no annotation.
     int_bits: u32,
+    /// What has been built so far.
     system: System,
-    budget: Budget,
-    /// `None` while the constant is being evaluated.
-    constants: FxHashMap<(PackageId, usize), Option<Meaning>>,
-    /// The slot for each call of an external function, by the name of the instance that makes it.
-    results: FxHashMap<(String, Span), SlotId>,
-    /// The component types being instantiated, outermost first.
+    budget: SizeBudget,
+    /// The packages' constants that have been used.
+    constants: FxHashMap<DeclarationId, ConstantState>,
+    /// The slot for each call of an external function, by the calling instance's prefix and the
+    /// call's place in the text.
+    call_results: FxHashMap<(String, Span), SlotId>,
+    /// The component types being instantiated, outermost first, each as the span of its name.
     enclosing: Vec<Span>,
+    /// The places in the text that have a warning already.
     warned: FxHashSet<Span>,
 }
 
+/// Instantiates `root`. The default is the main package's own top component, or else its only
+/// compound type that is part of no other.
 pub fn system(library: &Library, root: Option<&Instance<Expr>>, int_bits: u32) -> Result<System> {
     if !(1..=32).contains(&int_bits) {
         return Err(Diagnostic::error(
@@ -63,14 +58,14 @@ pub fn system(library: &Library, root: Option<&Instance<Expr>>, int_bits: u32) -
         ));
     }
     let sole;
-    let root = match root.or(library.packages[0].root.as_ref()) {
+    let root = match root.or(library.packages[MAIN_PACKAGE].root.as_ref()) {
         Some(root) => root,
         None => {
             sole = library.sole_root()?;
             &sole
         }
     };
-    let ty = library.component_type(0, &root.ty)?.1;
+    let (_, ty) = library.component_type(MAIN_PACKAGE, &root.ty)?;
     let mut elaborator = Elaborator {
         library,
         int_bits,
@@ -78,18 +73,19 @@ pub fn system(library: &Library, root: Option<&Instance<Expr>>, int_bits: u32) -
             span: ty.name.span,
             ..System::default()
         },
-        budget: Budget::default(),
+        budget: SizeBudget::default(),
         constants: FxHashMap::default(),
-        results: FxHashMap::default(),
+        call_results: FxHashMap::default(),
         enclosing: Vec::new(),
         warned: FxHashSet::default(),
     };
+    // Names leave out a top compound, but an atom always needs one.
     let prefix = if matches!(ty.body, Body::Atom(_)) {
         format!("{}.", root.name)
     } else {
         String::new()
     };
-    let interface = elaborator.component(&Scope::new(0, ""), root, prefix)?;
+    let interface = elaborator.component(&Scope::new(MAIN_PACKAGE, ""), root, prefix)?;
     if let Some((port, _)) = interface.ports.iter().next() {
         let message =
             format!("the top component exports `{port}`, and nothing can take a port from outside");
@@ -99,7 +95,8 @@ pub fn system(library: &Library, root: Option<&Instance<Expr>>, int_bits: u32) -
 }
 
 impl Elaborator<'_> {
-    /// `prefix` goes before the name of everything inside the component.
+    /// Instantiates an atom or a compound, with its arguments evaluated in `outer`. `prefix` goes
+    /// before the name of everything inside it.
     fn component(
         &mut self,
         outer: &Scope,
@@ -128,11 +125,11 @@ impl Elaborator<'_> {
         )?;
         let mut scope = Scope::new(package, &prefix);
         for (parameter, argument) in ty.parameters.iter().zip(&instance.arguments) {
-            let value = self.constant_of_type(outer, parameter, argument)?;
+            let value = self.constant_symbol(outer, parameter, argument)?;
             scope.names.insert(&parameter.name, value)?;
         }
         self.enclosing.push(ty.name.span);
-        let interface = orbcheck_model::deep(|| match &ty.body {
+        let interface = deep(|| match &ty.body {
             Body::Atom(atom) => self.atom(scope, atom, span),
             Body::Compound(compound) => self.compound(scope, compound, span),
         });
@@ -153,7 +150,7 @@ impl Elaborator<'_> {
         }
     }
 
-    /// Pays for a name, whose length grows with the hierarchy.
+    /// The full name of `name`. It is charged to the budget, since it grows with the hierarchy.
     fn qualify(&mut self, scope: &Scope, name: &Name) -> Result<String> {
         self.budget
             .spend(4 + (scope.prefix.len() + name.text.len()) / 4, name.span)?;
@@ -162,7 +159,7 @@ impl Elaborator<'_> {
 
     fn add_offer(&mut self, offer: Offer, span: Span) -> Result<OfferId> {
         let size = match &offer {
-            Offer::Port { .. } => 0,
+            Offer::Port(_) => 0,
             Offer::Interaction { parts, .. } => parts.len(),
             Offer::Maximal { larger, rules, .. } => larger.len() + rules.len(),
         };
@@ -186,7 +183,7 @@ impl Elaborator<'_> {
         )
     }
 
-    fn add_component(&mut self, component: crate::system::Component) -> Result<()> {
+    fn add_component(&mut self, component: Component) -> Result<()> {
         let span = component.span;
         self.budget
             .spend(component.ports.len() * (1 + component.prefix.len()), span)?;
@@ -200,6 +197,7 @@ impl Elaborator<'_> {
     }
 }
 
+/// Refuses a wrong number of arguments. `noun` is the singular of what `name` takes.
 fn check_arity(name: &Name, wanted: usize, given: usize, noun: &str) -> Result<()> {
     let plural = if wanted == 1 { "" } else { "s" };
     if wanted != given {
@@ -209,32 +207,4 @@ fn check_arity(name: &Name, wanted: usize, given: usize, noun: &str) -> Result<(
         );
     }
     Ok(())
-}
-
-/// The port that offers what any of `outlets` does.
-fn merged_outlet(name: &Name, outlets: Vec<Outlet>) -> Result<Outlet> {
-    let fields = outlets[0].fields.clone();
-    if outlets.iter().any(|outlet| outlet.fields != fields) {
-        return refuse(
-            name.span,
-            format!("the ports exported as `{name}` carry different data"),
-        );
-    }
-    Ok(Outlet {
-        fields,
-        ways: outlets.into_iter().flat_map(|outlet| outlet.ways).collect(),
-    })
-}
-
-fn named_offers<'a>(
-    ports: impl Iterator<Item = (&'a Name, &'a Outlet)>,
-) -> Vec<(String, Vec<OfferId>)> {
-    ports
-        .map(|(name, outlet)| {
-            (
-                name.text.clone(),
-                outlet.ways.iter().map(|way| way.offer).collect(),
-            )
-        })
-        .collect()
 }

@@ -7,7 +7,7 @@ use orbcheck_model::{Domain, ExprId, VarId, VarKind};
 use super::Lowering;
 use super::code::Values;
 use crate::Result;
-use crate::system::{Action, Atom, AtomId, Role, Term, Transition};
+use crate::system::{Action, Atom, AtomId, SlotKind, Term, Transition};
 
 /// The state of an atom's control.
 pub struct Control {
@@ -136,10 +136,11 @@ impl Lowering<'_> {
         start.extend(self.stored(&values));
         for action in &atom.initial_action {
             if let &Action::Assign(_, Term::Slot(result), _) = action
-                && let (Role::Seed(_), Some(var)) = (system.slots[result].role, self.vars[result])
+                && let (SlotKind::InitialValue(_), Some(var)) =
+                    (system.slots[result].kind, self.vars[result])
             {
                 let range = system.slots[result].declared;
-                match system.slots[result].boolean {
+                match system.slots[result].is_boolean() {
                     true => start.remove(&var),
                     false => start.insert(var, self.model.exprs.range(range.low, range.high)),
                 };

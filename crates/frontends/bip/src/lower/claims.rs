@@ -4,7 +4,7 @@ use orbcheck_model::{ExprId, Formula, Property, PropertyKind, Span, Spec, Tempor
 
 use super::code::Values;
 use super::{Lowering, Purpose};
-use crate::system::{AtomId, Claim, Condition, Fact, Invariant, Shape};
+use crate::system::{AtomId, Claim, Condition, Invariant, Pattern, Predicate};
 use crate::{Result, unknown};
 
 /// As a property file would write it, in parentheses unless `bare`.
@@ -22,9 +22,9 @@ fn text(condition: &Condition, scope: &str, bare: bool) -> String {
         }
     };
     match condition {
-        Condition::Fact(Fact::Enabled, name, _) => format!("enabled({scope}{name})"),
-        Condition::Fact(Fact::Moves, name, _) => format!("{scope}{name}.moves"),
-        Condition::Fact(_, name, _) => format!("{scope}{name}"),
+        Condition::Atomic(Predicate::Enabled, name, _) => format!("enabled({scope}{name})"),
+        Condition::Atomic(Predicate::Moves, name, _) => format!("{scope}{name}.moves"),
+        Condition::Atomic(_, name, _) => format!("{scope}{name}"),
         Condition::Not(inner) => format!("!{}", text(inner, scope, false)),
         Condition::All(parts) => list(parts, " & ", "TRUE"),
         Condition::Any(parts) => list(parts, " | ", "FALSE"),
@@ -115,7 +115,7 @@ impl Lowering<'_> {
                 .collect::<Result<Vec<_>>>()
         };
         Ok(match condition {
-            &Condition::Fact(fact, ref name, span) => *self
+            &Condition::Atomic(fact, ref name, span) => *self
                 .facts
                 .get(&(fact, format!("{scope}{name}")))
                 .ok_or_else(|| {
@@ -126,7 +126,7 @@ impl Lowering<'_> {
                         .filter_map(|key| key.1.strip_prefix(scope));
                     unknown(
                         span,
-                        if fact == Fact::Marked {
+                        if fact == Predicate::Marked {
                             "place"
                         } else {
                             "port"
@@ -149,17 +149,17 @@ impl Lowering<'_> {
         let mut atom = |formula: &mut Formula<ExprId>, condition| {
             Ok(formula.atom(self.proposition(condition, scope)?))
         };
-        let (root, written) = match &claim.shape {
-            Shape::Always(condition) => {
+        let (root, written) = match &claim.pattern {
+            Pattern::Always(condition) => {
                 let holds = atom(&mut formula, condition)?;
                 (
                     formula.ag(holds),
                     format!("AG {}", text(condition, scope, false)),
                 )
             }
-            Shape::Initially { hold, until }
-            | Shape::From { hold, until, .. }
-            | Shape::After { hold, until, .. } => {
+            Pattern::Initially { hold, until }
+            | Pattern::From { hold, until, .. }
+            | Pattern::After { hold, until, .. } => {
                 let (a, b) = (atom(&mut formula, hold)?, atom(&mut formula, until)?);
                 let mut root = formula.aw(a, b);
                 let mut written = format!(
@@ -167,10 +167,12 @@ impl Lowering<'_> {
                     text(hold, scope, false),
                     text(until, scope, false)
                 );
-                if matches!(claim.shape, Shape::After { .. }) {
+                if matches!(claim.pattern, Pattern::After { .. }) {
                     (root, written) = (formula.dual(Temporal::Ex, root), format!("AX {written}"));
                 }
-                if let Shape::From { trigger, .. } | Shape::After { trigger, .. } = &claim.shape {
+                if let Pattern::From { trigger, .. } | Pattern::After { trigger, .. } =
+                    &claim.pattern
+                {
                     let premise = atom(&mut formula, trigger)?;
                     let response = formula.implies(premise, root);
                     (root, written) = (

@@ -39,7 +39,7 @@ impl Lowering<'_> {
 
     /// `value`, with the type of `slot`.
     fn fit(&mut self, slot: SlotId, value: ExprId) -> ExprId {
-        if self.system.slots[slot].boolean {
+        if self.system.slots[slot].is_boolean() {
             self.truth(value)
         } else {
             self.number(value)
@@ -83,7 +83,7 @@ impl Lowering<'_> {
 
     /// `value` where it is in the variable's domain, as it is in every reachable state.
     pub fn within_domain(&mut self, slot: SlotId, value: ExprId) -> ExprId {
-        if self.system.slots[slot].boolean {
+        if self.system.slots[slot].is_boolean() {
             return value;
         }
         let (outside, least) = (
@@ -124,13 +124,13 @@ impl Lowering<'_> {
                     self.value(&operands[0], values, when)?,
                     self.value(&operands[1], values, when)?,
                 );
-                Ok(if op.compares() {
+                Ok(if op.is_comparison() {
                     self.compare(op, a, b)
                 } else {
                     self.compute(op, [a, b], when, span)
                 })
             }
-            Term::Choice(operands) => {
+            Term::Conditional(operands) => {
                 let condition = self.condition(&operands[0], values, when)?;
                 let [yes, no] = self.split(when, condition);
                 let (a, b) = (

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Lowering, Purpose};
 use crate::Result;
-use crate::system::{Action, Interval, Role, SlotId, System};
+use crate::system::{Action, Interval, SlotId, SlotKind, System};
 
 /// What a variable can hold once a value outside its declared range may flow into it.
 const WIDENED: Interval = Interval::signed(33);
@@ -43,12 +43,14 @@ pub fn prepare(system: &mut System, requests: &[CutPointRequest]) -> Result<Vec<
         let bounds = request
             .faulty_bounds
             .map(|(low, high)| Interval { low, high });
-        let faulty = if system.slots[slot].boolean {
+        let faulty = if system.slots[slot].is_boolean() {
             Some(Interval::BOOL)
         } else {
             bounds
         };
-        system.faulty.extend(faulty.map(|values| (slot, values)));
+        system
+            .faulty_values
+            .extend(faulty.map(|values| (slot, values)));
     }
     for slot in reached_by_excess(system) {
         system.slots[slot].declared = system.slots[slot].declared.join(WIDENED);
@@ -60,10 +62,10 @@ pub fn prepare(system: &mut System, requests: &[CutPointRequest]) -> Result<Vec<
 /// range.
 fn reached_by_excess(system: &System) -> FxHashSet<SlotId> {
     let mut assigned_from: FxHashMap<SlotId, Vec<SlotId>> = FxHashMap::default();
-    let mut actions: Vec<&Action> = system.code().flatten().collect();
+    let mut actions: Vec<&Action> = system.action_blocks().flatten().collect();
     while let Some(action) = actions.pop() {
         match action {
-            &Action::Assign(target, ref term, _) if !system.slots[target].boolean => {
+            &Action::Assign(target, ref term, _) if !system.slots[target].is_boolean() => {
                 term.for_each_operand_slot(&mut |source| {
                     assigned_from.entry(source).or_default().push(target)
                 });
@@ -73,7 +75,7 @@ fn reached_by_excess(system: &System) -> FxHashSet<SlotId> {
         }
     }
     let excessive = system
-        .faulty
+        .faulty_values
         .iter()
         .filter(|&(&slot, &values)| !system.slots[slot].declared.includes(values));
     let mut pending: Vec<_> = excessive.map(|(&slot, _)| slot).collect();
@@ -99,7 +101,7 @@ impl Lowering<'_> {
         let var = named.ok_or_else(|| request.no_such_variable())?;
         let slots = &self.system.slots;
         let owns = |&slot: &SlotId| {
-            self.vars[slot] == Some(var) && !matches!(slots[slot].role, Role::Seed(_))
+            self.vars[slot] == Some(var) && !matches!(slots[slot].kind, SlotKind::InitialValue(_))
         };
         let slot = (0..slots.len()).find(owns);
         if self.model.selector == Some(var) {
@@ -155,7 +157,7 @@ impl Lowering<'_> {
         let Type::Int { low, high } = self.model.exprs.ty(value) else {
             return Domain::Bool;
         };
-        let Interval { low, high } = self.system.seen(slot, Interval { low, high });
+        let Interval { low, high } = self.system.observed_range(slot, Interval { low, high });
         Domain::Range { low, high }
     }
 

@@ -21,10 +21,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use self::atoms::Control;
 pub use self::names::drop_aliases;
 use self::offers::Readiness;
-use crate::limits::Budget;
-use crate::system::{Fact, Interval, Moment, Role, SlotId, System};
+use crate::limits::SizeBudget;
+use crate::system::{Interval, Phase, Predicate, SlotId, SlotKind, System};
 use crate::{Result, ranges};
 
+/// What the model is for, which decides what a state is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Purpose {
     /// A state includes the interaction chosen in it. A deadlocked state repeats for ever.
@@ -48,7 +49,7 @@ struct Lowering<'a> {
     system: &'a System,
     purpose: Purpose,
     model: Model,
-    budget: Budget,
+    budget: SizeBudget,
     /// The expressions that the budget has paid for.
     paid: usize,
     ranges: Vec<Interval>,
@@ -62,15 +63,16 @@ struct Lowering<'a> {
     readiness: Vec<Option<Readiness>>,
     /// For each offer, whether a larger one is enabled.
     outgrown: Vec<Option<ExprId>>,
-    /// For each ranking and rule, whether it favours something that is enabled.
+    /// For each order and rule, whether it favours something that is enabled.
     overriding: Vec<Option<Vec<ExprId>>>,
     /// For each step, that it is the one chosen.
     chosen: Vec<ExprId>,
     faults: Vec<Fault>,
     names: FxHashSet<String>,
-    facts: FxHashMap<(Fact, String), ExprId>,
+    facts: FxHashMap<(Predicate, String), ExprId>,
 }
 
+/// Encodes a system as a model, with the properties that it carries.
 pub fn lower(system: &System, purpose: Purpose) -> Result<Model> {
     let mut lowering = Lowering::new(system, purpose, ranges::infer(system));
     lowering.build(&[])?;
@@ -99,7 +101,7 @@ impl<'a> Lowering<'a> {
             purpose,
             settled: model.exprs.bool(true),
             model,
-            budget: Budget::default(),
+            budget: SizeBudget::default(),
             paid: 0,
             ranges,
             vars: vec![None; system.slots.len()],
@@ -107,7 +109,7 @@ impl<'a> Lowering<'a> {
             controls: Vec::new(),
             readiness: vec![None; system.offers.len()],
             outgrown: vec![None; system.offers.len()],
-            overriding: vec![None; system.rankings.len()],
+            overriding: vec![None; system.priority_orders.len()],
             chosen: Vec::new(),
             faults: Vec::new(),
             names: FxHashSet::default(),
@@ -178,19 +180,18 @@ impl<'a> Lowering<'a> {
                 .for_each(|slot| self.declare(slot, VarKind::State));
         }
         for (id, slot) in system.slots.iter().enumerate() {
-            match (slot.role, self.purpose) {
-                (Role::Result(Moment::Start), Purpose::Reach) => {
+            match (slot.kind, self.purpose) {
+                (SlotKind::CallResult(Phase::Initial), Purpose::Reach) => {
                     let message = "states cannot be counted while an initial transition computes with this result";
                     return Err(Diagnostic::error(slot.span, message)
                         .with_help("store it in a variable of its own first, as in `x = f();`"));
                 }
-                (Role::Result(Moment::Step), _) | (Role::Result(_), Purpose::Reach) => {
-                    self.declare(id, VarKind::Input)
-                }
+                (SlotKind::CallResult(Phase::Step), _)
+                | (SlotKind::CallResult(_), Purpose::Reach) => self.declare(id, VarKind::Input),
                 // Whether an interaction is enabled is a matter of the state.
-                (Role::Result(_), _) => self.declare(id, VarKind::State),
-                (Role::Seed(home), _) => self.vars[id] = self.vars[home],
-                (Role::Data(_) | Role::Scratch, _) => {}
+                (SlotKind::CallResult(_), _) => self.declare(id, VarKind::State),
+                (SlotKind::InitialValue(home), _) => self.vars[id] = self.vars[home],
+                (SlotKind::AtomData(_) | SlotKind::ConnectorData, _) => {}
             }
         }
         Ok(())
@@ -198,7 +199,7 @@ impl<'a> Lowering<'a> {
 
     fn declare(&mut self, id: SlotId, kind: VarKind) {
         let (slot, Interval { low, high }) = (&self.system.slots[id], self.ranges[id]);
-        let domain = if slot.boolean {
+        let domain = if slot.is_boolean() {
             Domain::Bool
         } else {
             Domain::Range { low, high }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use super::Lowering;
 use super::code::Values;
 use crate::Result;
-use crate::system::{Component, Fact};
+use crate::system::{Component, Predicate};
 
 /// `name`, with a number after it if it is taken.
 pub fn unique(taken: &mut FxHashSet<String>, name: &str) -> String {
@@ -33,7 +33,7 @@ pub fn drop_aliases(model: &mut Model) {
     defines.retain(|define| {
         let mut parts = define.name.rsplit('.');
         let (last, before) = (parts.next().unwrap_or_default(), parts.next());
-        before != Some(Fact::Executed.word()) && symbols.find(last).is_none()
+        before != Some(Predicate::Executed.word()) && symbols.find(last).is_none()
     });
 }
 
@@ -44,13 +44,13 @@ impl Lowering<'_> {
         let mut moving = vec![Vec::new(); system.atoms.len()];
         for (step, &chosen) in system.steps.iter().zip(&self.chosen) {
             system
-                .tree(step.offer)
+                .subtree(step.offer)
                 .into_iter()
                 .for_each(|offer| users[offer].push(chosen));
             system
-                .movers(step.offer)
+                .participants(step.offer)
                 .into_iter()
-                .for_each(|(atom, _)| moving[atom].push(chosen));
+                .for_each(|port| moving[port.atom].push(chosen));
         }
         // Where a short name could mean several things, data comes first, then ports, then places.
         for Component {
@@ -69,13 +69,14 @@ impl Lowering<'_> {
                 let executed =
                     self.any_of(offers.iter().flat_map(|&offer| &users[offer]), *span)?;
                 self.define(format!("{prefix}{name}"), executed, *span);
-                self.define_fact(Fact::Executed, prefix, name, executed, *span);
+                self.define_fact(Predicate::Executed, prefix, name, executed, *span);
                 let enabled = self.any_enabled(offers)?;
-                self.define_fact(Fact::Enabled, prefix, name, enabled, *span);
+                self.define_fact(Predicate::Enabled, prefix, name, enabled, *span);
             }
             if let Some(name) = prefix.strip_suffix('.') {
                 let moves = self.any_of(moving[atoms.clone()].iter().flatten(), *span)?;
-                self.facts.insert((Fact::Moves, name.to_owned()), moves);
+                self.facts
+                    .insert((Predicate::Moves, name.to_owned()), moves);
                 self.define(format!("{prefix}moves"), moves, *span);
             }
         }
@@ -83,7 +84,7 @@ impl Lowering<'_> {
             let prefix = format!("{}.", atom.name);
             for (place, marked) in atom.places.iter().zip(self.controls[id].marked.clone()) {
                 self.define(format!("{prefix}{place}"), marked, atom.span);
-                self.define_fact(Fact::Marked, &prefix, place, marked, atom.span);
+                self.define_fact(Predicate::Marked, &prefix, place, marked, atom.span);
             }
         }
         Ok(())
@@ -101,7 +102,14 @@ impl Lowering<'_> {
         Ok(self.model.exprs.or(distinct))
     }
 
-    fn define_fact(&mut self, fact: Fact, prefix: &str, name: &str, value: ExprId, span: Span) {
+    fn define_fact(
+        &mut self,
+        fact: Predicate,
+        prefix: &str,
+        name: &str,
+        value: ExprId,
+        span: Span,
+    ) {
         self.facts.insert((fact, format!("{prefix}{name}")), value);
         self.define(format!("{prefix}{}.{name}", fact.word()), value, span);
     }

@@ -6,7 +6,7 @@ use orbcheck_model::{ExprId, deep};
 
 use super::Lowering;
 use super::code::Values;
-use crate::system::{Offer, OfferId, RankingId, Rule};
+use crate::system::{Offer, OfferId, PriorityOrderId, PriorityRule};
 use crate::{Result, refuse};
 
 #[derive(Clone)]
@@ -71,7 +71,7 @@ impl Lowering<'_> {
 
     fn find_readiness(&mut self, offer: OfferId) -> Result<Readiness> {
         match self.system.offers[offer] {
-            Offer::Port { atom, port } => {
+            Offer::Port(crate::system::AtomPort { atom, port }) => {
                 let enabled = self
                     .model
                     .exprs
@@ -107,12 +107,12 @@ impl Lowering<'_> {
             }
             Offer::Maximal {
                 of,
-                ranking,
+                order,
                 ref rules,
                 ..
             } => {
                 let mut above = vec![self.outgrown(offer)?];
-                let overriding = self.overriding(ranking)?;
+                let overriding = self.overriding(order)?;
                 above.extend(rules.iter().map(|&rule| overriding[rule]));
                 let plain = self.readiness(of)?;
                 let exprs = &mut self.model.exprs;
@@ -142,20 +142,20 @@ impl Lowering<'_> {
     }
 
     /// For each rule, whether a chain of active rules leads from it to an enabled offer.
-    pub fn overriding(&mut self, ranking: RankingId) -> Result<&[ExprId]> {
-        if self.overriding[ranking].is_none() {
-            self.overriding[ranking] = Some(self.close(&self.system.rankings[ranking])?);
+    pub fn overriding(&mut self, order: PriorityOrderId) -> Result<&[ExprId]> {
+        if self.overriding[order].is_none() {
+            self.overriding[order] = Some(self.close(&self.system.priority_orders[order])?);
         }
-        Ok(self.overriding[ranking].as_deref().unwrap_or_default())
+        Ok(self.overriding[order].as_deref().unwrap_or_default())
     }
 
-    fn close(&mut self, rules: &[Rule]) -> Result<Vec<ExprId>> {
+    fn close(&mut self, rules: &[PriorityRule]) -> Result<Vec<ExprId>> {
         let (mut active, mut direct) = (Vec::new(), Vec::new());
         for rule in rules {
             active.push(self.condition(&rule.guard, &Values::new(), self.settled)?);
             direct.push(self.any_enabled(&rule.high)?);
         }
-        let successors: Vec<_> = rules.iter().map(|rule| rule.then.clone()).collect();
+        let successors: Vec<_> = rules.iter().map(|rule| rule.successors.clone()).collect();
         let (acyclic, tangled) = peel(&successors);
         self.refuse_cycles(rules, &active, &tangled, &peel(&reversed(&successors)).1)?;
         let mut overriding = vec![self.model.exprs.bool(false); rules.len()];
@@ -179,7 +179,7 @@ impl Lowering<'_> {
     /// does.
     fn extend_chain(
         &mut self,
-        rule: &Rule,
+        rule: &PriorityRule,
         index: usize,
         active: ExprId,
         direct: Option<ExprId>,
@@ -187,15 +187,15 @@ impl Lowering<'_> {
     ) -> Result<()> {
         let onward = self.model.exprs.or(direct
             .into_iter()
-            .chain(rule.then.iter().map(|&next| entries[next])));
+            .chain(rule.successors.iter().map(|&next| entries[next])));
         entries[index] = self.model.exprs.and([active, onward]);
-        self.pay(1 + rule.then.len(), rule.span)
+        self.pay(1 + rule.successors.len(), rule.span)
     }
 
     /// A cycle can pass only through rules that are both `before` and `after` one.
     fn refuse_cycles(
         &mut self,
-        rules: &[Rule],
+        rules: &[PriorityRule],
         active: &[ExprId],
         before: &[usize],
         after: &[usize],

@@ -9,7 +9,7 @@ use super::atoms::Effect;
 use super::code::Values;
 use super::{Lowering, Purpose, names};
 use crate::Result;
-use crate::system::{Atom, AtomId, Moment, Role, Step};
+use crate::system::{Atom, AtomId, AtomPort, Phase, SlotKind, Step};
 
 /// For each variable and each value that it can take next, the conditions under which it does.
 type Updates = BTreeMap<VarId, BTreeMap<ExprId, Vec<ExprId>>>;
@@ -28,13 +28,13 @@ fn record(updates: &mut Updates, effect: Effect, when: ExprId) {
 impl Lowering<'_> {
     /// As in `send(producer.put, buffer.put)`, or `clock.tick` for a port that needs no connector.
     fn label(&self, step: &Step) -> String {
-        let port = |(atom, port): (AtomId, usize)| {
+        let port = |AtomPort { atom, port }| {
             let atom = &self.system.atoms[atom];
             format!("{}.{}", atom.name, atom.ports[port].name)
         };
         let ports: Vec<_> = self
             .system
-            .movers(step.offer)
+            .participants(step.offer)
             .into_iter()
             .map(port)
             .collect();
@@ -77,9 +77,9 @@ impl Lowering<'_> {
             let exprs = &mut self.model.exprs;
             disabled.push(exprs.not(enabled));
             if system
-                .movers(step.offer)
+                .participants(step.offer)
                 .iter()
-                .any(|&(_, port)| port != Atom::INTERNAL)
+                .any(|participant| participant.port != Atom::INTERNAL)
             {
                 enabled = exprs.and([self.settled, enabled]);
             }
@@ -89,7 +89,7 @@ impl Lowering<'_> {
             });
         }
         // A cycle is an error even among ports that nothing takes.
-        (0..system.rankings.len()).try_for_each(|ranking| self.overriding(ranking).map(drop))?;
+        (0..system.priority_orders.len()).try_for_each(|order| self.overriding(order).map(drop))?;
         let exprs = &mut self.model.exprs;
         let (list, excuse) = match self.purpose {
             // An error needs a step to show in, even where no interaction is enabled.
@@ -117,7 +117,7 @@ impl Lowering<'_> {
             for transfer in system.transfers(step.offer) {
                 self.run(&transfer.down, &mut values, chosen)?;
             }
-            for (atom, port) in system.movers(step.offer) {
+            for AtomPort { atom, port } in system.participants(step.offer) {
                 let own: Values = values
                     .range(system.atoms[atom].data.clone())
                     .map(|(&slot, &it)| (slot, it))
@@ -169,7 +169,7 @@ impl Lowering<'_> {
 
     fn forget_initial_results(&mut self) {
         for (id, slot) in self.system.slots.iter().enumerate() {
-            if let (Role::Result(Moment::Start), Some(var)) = (slot.role, self.vars[id]) {
+            if let (SlotKind::CallResult(Phase::Initial), Some(var)) = (slot.kind, self.vars[id]) {
                 let least = self.constant(id, slot.declared.low);
                 self.model.vars[var.index()].next = self.assignment(var, least);
             }

@@ -1,335 +1,351 @@
-//! Infers an interval for each variable, by abstract interpretation with one box for each place.
+//! Interval analysis: bounds each variable by abstract interpretation, so that it needs fewer bits.
+//!
+//! The abstract state has one box (an interval for each variable) for each *location* of each
+//! atom. A location is a place of an automaton, or the whole atom where places are not told apart.
+//! An ascending iteration with widening finds a post-fixpoint, and a few descending passes narrow
+//! it.
 //!
 //! Priorities only remove behaviour, so they are ignored. So are runs that end in a run-time error.
 
-mod boxes;
+mod interpreter;
+mod widening;
 
 use std::collections::BTreeSet;
 
-use orbcheck_model::deep;
+use rustc_hash::FxHashMap;
 
-use self::boxes::{Bounds, Interpreter};
-use crate::system::{Action, Atom, AtomId, Interval, Role, System, Term, Transfer, Transition};
+use self::interpreter::{AbstractInterpreter, Environment};
+use self::widening::Thresholds;
+use crate::system::{
+    Atom, AtomId, AtomPort, Interval, SlotId, SlotKind, System, Transfer, Transition,
+};
 
-/// A bound grows this often before it jumps to the next constant of the program.
-const PATIENCE: u8 = 3;
-/// Passes that take back what those jumps overshot.
-const DESCENTS: usize = 3;
-/// Beyond this much work, the declared ranges stand.
-const EFFORT: usize = 20_000_000;
-/// An atom with more pairs of a place and a variable gets one box.
-const LARGEST_TABLE: usize = 10_000;
+/// An interval grows by plain joins this often before it is widened.
+const WIDENING_DELAY: u8 = 3;
+/// The descending passes, which take back what widening overshot.
+const NARROWING_PASSES: usize = 3;
+/// Beyond this much work the analysis gives up, and the declared ranges stand.
+const WORK_LIMIT: usize = 20_000_000;
+/// Thresholds come from the code of at most this many interactions.
+const THRESHOLD_TRANSFERS: usize = WORK_LIMIT / 1000;
+/// An atom with more pairs of a place and a variable has a single location.
+const MAX_INTERVALS_PER_ATOM: usize = 10_000;
 
-/// For each atom and location, its data's intervals, if it can be there.
-type Table = Vec<Vec<Option<Vec<Interval>>>>;
-type Arrival = (AtomId, usize, Vec<Interval>);
+/// An interval for each variable of one atom.
+type DataBox = Vec<Interval>;
+/// A box for each atom and each of its locations, or `None` where it is not reached.
+type AbstractState = Vec<Vec<Option<DataBox>>>;
 
-/// What the analysis needs of a step: the movers that have data, and the connectors' code.
-struct Move<'a> {
-    movers: Vec<(AtomId, &'a [Transition])>,
+/// What the analysis needs of a step.
+struct DataStep<'a> {
+    /// The participants that have data.
+    participants: Vec<Participant<'a>>,
+    /// The connectors' code, outermost first.
     transfers: Vec<&'a Transfer>,
 }
 
-struct Analysis<'a> {
+/// An atom, and the transitions of the port by which it takes part in a step.
+struct Participant<'a> {
+    atom: AtomId,
+    transitions: &'a [Transition],
+}
+
+/// A transition that may be enabled, and its atom's data where it is.
+struct EnabledTransition<'a> {
+    transition: &'a Transition,
+    env: Environment,
+}
+
+/// Where a step can take one of its participants.
+struct Successor {
+    atom: AtomId,
+    location: usize,
+    data: DataBox,
+}
+
+struct IntervalAnalysis<'a> {
     system: &'a System,
-    interpreter: Interpreter<'a>,
-    /// For each atom, whether each place has a box of its own.
-    by_place: Vec<bool>,
+    interpreter: AbstractInterpreter<'a>,
+    /// For each atom, whether each place is a location of its own.
+    tracks_places: Vec<bool>,
 }
 
 /// For each slot, an interval that holds all that is stored in it in reachable states, under any
-/// fault.
+/// injected fault.
 pub fn infer(system: &System) -> Vec<Interval> {
-    let by_place = |(id, atom): (AtomId, &Atom)| {
-        let is_small = atom.places.len() * atom.data.len() <= LARGEST_TABLE;
-        atom.is_automaton() && is_small && !system.faulty_control.contains(&id)
-    };
-    let by_place = system.atoms.iter().enumerate().map(by_place).collect();
-    let analysis = Analysis {
-        system,
-        interpreter: Interpreter::new(system),
-        by_place,
-    };
     let mut ranges: Vec<_> = system.slots.iter().map(|slot| slot.declared).collect();
-    for (atom, boxes) in system
-        .atoms
-        .iter()
-        .zip(analysis.solve().unwrap_or_default())
-    {
+    let Some(state) = IntervalAnalysis::new(system).solve() else {
+        return ranges;
+    };
+    for (atom, boxes) in system.atoms.iter().zip(state) {
         for (index, slot) in atom.data.clone().enumerate() {
-            let found = boxes
-                .iter()
-                .flatten()
-                .map(|intervals| intervals[index])
-                .reduce(Interval::join);
-            ranges[slot] = found.unwrap_or(ranges[slot]);
+            let at_each_location = boxes.iter().flatten().map(|data| data[index]);
+            if let Some(range) = at_each_location.reduce(Interval::join) {
+                ranges[slot] = range;
+            }
         }
     }
     ranges
 }
 
-fn join_into(known: &mut Option<Vec<Interval>>, new: Vec<Interval>) {
-    match known {
-        Some(old) => old
-            .iter_mut()
-            .zip(new)
-            .for_each(|(old, new)| *old = old.join(new)),
-        None => *known = Some(new),
+fn join_into(known: &mut Option<DataBox>, new: DataBox) {
+    let Some(known) = known else {
+        *known = Some(new);
+        return;
+    };
+    for (old, new) in known.iter_mut().zip(new) {
+        *old = old.join(new);
     }
 }
 
-impl<'a> Analysis<'a> {
-    fn solve(&self) -> Option<Table> {
-        let (moves, start) = (self.moves(), self.start());
-        let mut table = self.ascend(&moves, start.clone())?;
-        for _ in 0..DESCENTS {
-            let mut tighter = start.clone();
-            for step in &moves {
-                for (atom, location, new) in self.arrivals(step, &table)? {
-                    join_into(&mut tighter[atom][location], new);
-                }
-            }
-            table = tighter;
-        }
-        Some(table)
-    }
-
-    fn moves(&self) -> Vec<Move<'a>> {
-        let system = self.system;
-        let moves = system.steps.iter().map(|step| {
-            let movers = system
-                .movers(step.offer)
-                .into_iter()
-                .filter(|it| !system.atoms[it.0].data.is_empty());
-            let movers =
-                movers.map(|(atom, port)| (atom, &system.atoms[atom].ports[port].transitions[..]));
-            Move {
-                movers: movers.collect(),
-                transfers: system.transfers(step.offer),
-            }
-        });
-        moves.filter(|it| !it.movers.is_empty()).collect()
-    }
-
-    fn location(&self, atom: AtomId, places: &[usize]) -> usize {
-        if self.by_place[atom] { places[0] } else { 0 }
-    }
-
-    fn start(&self) -> Table {
-        let boxes = |(id, atom): (AtomId, &Atom)| {
-            let mut boxes = vec![
-                None;
-                if self.by_place[id] {
-                    atom.places.len()
-                } else {
-                    1
-                }
-            ];
-            let zeros = atom
-                .data
-                .clone()
-                .map(|slot| (slot, Interval::point(0)))
-                .collect();
-            let bounds = self.interpreter.run(&atom.initial_action, zeros);
-            boxes[self.location(id, &atom.initial)] =
-                bounds.and_then(|bounds| self.data(id, &bounds));
-            boxes
+impl<'a> IntervalAnalysis<'a> {
+    fn new(system: &'a System) -> Self {
+        let tracks_places = |(id, atom): (AtomId, &Atom)| {
+            let is_small = atom.places.len() * atom.data.len() <= MAX_INTERVALS_PER_ATOM;
+            atom.is_automaton() && is_small && !system.faulty_control.contains(&id)
         };
-        self.system.atoms.iter().enumerate().map(boxes).collect()
+        Self {
+            system,
+            interpreter: AbstractInterpreter::new(system),
+            tracks_places: system.atoms.iter().enumerate().map(tracks_places).collect(),
+        }
     }
 
-    fn data(&self, atom: AtomId, bounds: &Bounds) -> Option<Vec<Interval>> {
+    /// An abstract state that covers all reachable states, or `None` if that costs too much.
+    fn solve(&self) -> Option<AbstractState> {
+        let steps = self.data_steps();
+        let initial = self.initial_state();
+        let mut state = self.ascend(&steps, initial.clone())?;
+        for _ in 0..NARROWING_PASSES {
+            let mut narrowed = initial.clone();
+            for step in &steps {
+                for Successor {
+                    atom,
+                    location,
+                    data,
+                } in self.successors(step, &state)?
+                {
+                    join_into(&mut narrowed[atom][location], data);
+                }
+            }
+            state = narrowed;
+        }
+        Some(state)
+    }
+
+    /// The steps in which some atom with data takes part.
+    fn data_steps(&self) -> Vec<DataStep<'a>> {
+        let system = self.system;
+        let mut steps = Vec::new();
+        for step in &system.steps {
+            let mut participants = Vec::new();
+            for AtomPort { atom, port } in system.participants(step.offer) {
+                if !system.atoms[atom].data.is_empty() {
+                    let transitions = &system.atoms[atom].ports[port].transitions;
+                    participants.push(Participant { atom, transitions });
+                }
+            }
+            if !participants.is_empty() {
+                steps.push(DataStep {
+                    participants,
+                    transfers: system.transfers(step.offer),
+                });
+            }
+        }
+        steps
+    }
+
+    /// The location of an atom in which `places` are marked.
+    fn location(&self, atom: AtomId, places: &[usize]) -> usize {
+        if self.tracks_places[atom] {
+            places[0]
+        } else {
+            0
+        }
+    }
+
+    fn initial_state(&self) -> AbstractState {
+        let mut state = Vec::new();
+        for (id, atom) in self.system.atoms.iter().enumerate() {
+            let location_count = if self.tracks_places[id] {
+                atom.places.len()
+            } else {
+                1
+            };
+            let mut boxes = vec![None; location_count];
+            let zeros = atom.data.clone().map(|slot| (slot, Interval::point(0)));
+            if let Some(env) = self.interpreter.run(&atom.initial_action, zeros.collect()) {
+                boxes[self.location(id, &atom.initial)] = self.project(id, &env);
+            }
+            state.push(boxes);
+        }
+        state
+    }
+
+    /// The box of an atom's variables, all of which `env` must have, within their declared ranges.
+    fn project(&self, atom: AtomId, env: &Environment) -> Option<DataBox> {
         let slots = self.system.atoms[atom].data.clone();
         slots
-            .map(|slot| bounds[&slot].meet(self.system.slots[slot].declared))
+            .map(|slot| env[&slot].meet(self.system.slots[slot].declared))
             .collect()
     }
 
-    fn ascend(&self, moves: &[Move<'a>], mut table: Table) -> Option<Table> {
-        let thresholds = self.thresholds(moves);
-        let mut readers = vec![Vec::new(); table.len()];
-        for (index, step) in moves.iter().enumerate() {
-            step.movers
-                .iter()
-                .for_each(|&(atom, _)| readers[atom].push(index));
+    /// Worklist iteration with delayed widening, up to a post-fixpoint.
+    fn ascend(&self, steps: &[DataStep<'a>], mut state: AbstractState) -> Option<AbstractState> {
+        let thresholds = self.thresholds(steps);
+        let mut steps_of_atom = vec![Vec::new(); state.len()];
+        for (index, step) in steps.iter().enumerate() {
+            for participant in &step.participants {
+                steps_of_atom[participant.atom].push(index);
+            }
         }
-        let mut growths = rustc_hash::FxHashMap::<_, u8>::default();
-        let mut pending: BTreeSet<_> = (0..moves.len()).collect();
-        let mut last = 0;
-        // Moves take turns, so that a counter does not hold up the rest.
-        while let Some(&index) = pending.range(last..).next().or(pending.first()) {
-            pending.remove(&index);
-            last = index + 1;
-            for (atom, location, new) in self.arrivals(&moves[index], &table)? {
-                let known = &mut table[atom][location];
-                let mut changed = known.is_none();
+        // How often the interval of each slot has grown at each location.
+        let mut growth_counts: FxHashMap<(SlotId, usize), u8> = FxHashMap::default();
+        let mut worklist: BTreeSet<_> = (0..steps.len()).collect();
+        let mut cursor = 0;
+        // Round robin, so that a counter does not hold up the other steps.
+        while let Some(&index) = worklist.range(cursor..).next().or(worklist.first()) {
+            worklist.remove(&index);
+            cursor = index + 1;
+            for Successor {
+                atom,
+                location,
+                data,
+            } in self.successors(&steps[index], &state)?
+            {
+                let mut changed = state[atom][location].is_none();
+                let known = state[atom][location].get_or_insert_with(|| data.clone());
                 let slots = self.system.atoms[atom].data.clone();
-                for ((old, new), slot) in known
-                    .get_or_insert(new.clone())
-                    .iter_mut()
-                    .zip(new)
-                    .zip(slots)
-                {
-                    if !old.includes(new) {
-                        let count = growths.entry((slot, location)).or_default();
-                        *count = count.saturating_add(1);
-                        let declared = self.system.slots[slot].declared;
-                        *old = if *count > PATIENCE {
-                            widen(*old, new, &thresholds, declared)
-                        } else {
-                            old.join(new)
-                        };
-                        changed = true;
+                for ((old, new), slot) in known.iter_mut().zip(data).zip(slots) {
+                    if old.includes(new) {
+                        continue;
                     }
+                    let count = growth_counts.entry((slot, location)).or_default();
+                    *count = count.saturating_add(1);
+                    *old = if *count > WIDENING_DELAY {
+                        thresholds.widen(*old, new, self.system.slots[slot].declared)
+                    } else {
+                        old.join(new)
+                    };
+                    changed = true;
                 }
                 if changed {
-                    self.interpreter.spend(readers[atom].len());
-                    pending.extend(&readers[atom]);
+                    self.interpreter.spend(steps_of_atom[atom].len());
+                    worklist.extend(&steps_of_atom[atom]);
                 }
             }
         }
-        Some(table)
+        Some(state)
     }
 
-    /// Where one step can take each of its movers; `None` once the analysis has cost too much.
-    fn arrivals(&self, step: &Move<'a>, table: &Table) -> Option<Vec<Arrival>> {
-        let ready =
-            |&(atom, transitions): &(AtomId, &'a [Transition])| -> Vec<(&Transition, Bounds)> {
-                let enabled = |transition: &'a Transition| {
-                    self.interpreter
-                        .spend(1 + self.system.atoms[atom].data.len());
-                    let intervals = table[atom][self.location(atom, &transition.from)].as_ref()?;
-                    let bounds = self.system.atoms[atom]
-                        .data
-                        .clone()
-                        .zip(intervals.iter().copied())
-                        .collect();
-                    Some((
-                        transition,
-                        self.interpreter.assume(&transition.guard, true, bounds)?,
-                    ))
-                };
-                transitions.iter().filter_map(enabled).collect()
-            };
-        let ready: Vec<_> = step.movers.iter().map(ready).collect();
-        let mut arrivals = Vec::new();
-        if let Some((transferred, written)) = self.transfer(step, &ready) {
-            for (&(atom, _), options) in step.movers.iter().zip(ready) {
-                for (transition, mut bounds) in options {
-                    let own = written
-                        .iter()
-                        .filter(|&&slot| self.system.slots[slot].role == Role::Data(atom));
-                    bounds.extend(own.map(|&slot| (slot, transferred[&slot])));
-                    let after = self.interpreter.run(&transition.action, bounds);
-                    let location = self.location(atom, &transition.to);
-                    arrivals.extend(
-                        after
-                            .and_then(|it| self.data(atom, &it))
-                            .map(|it| (atom, location, it)),
-                    );
+    /// The abstract post of one step, or `None` once the analysis has cost too much.
+    fn successors(&self, step: &DataStep<'a>, state: &AbstractState) -> Option<Vec<Successor>> {
+        let enabled: Vec<_> = step
+            .participants
+            .iter()
+            .map(|participant| self.enabled_transitions(participant, state))
+            .collect();
+        let mut successors = Vec::new();
+        if let Some(written) = self.run_connectors(step, &enabled) {
+            for (&Participant { atom, .. }, transitions) in step.participants.iter().zip(enabled) {
+                for transition in transitions {
+                    successors.extend(self.fire(atom, transition, &written));
                 }
             }
         }
-        (self.interpreter.spent() <= EFFORT).then_some(arrivals)
+        (self.interpreter.spent() <= WORK_LIMIT).then_some(successors)
     }
 
-    /// The bounds after the connectors' code, and the slots that it writes; `None` if it cannot
-    /// run.
-    fn transfer(
+    /// The participant's transitions whose source is reached and whose guard can hold there.
+    fn enabled_transitions(
         &self,
-        step: &Move,
-        ready: &[Vec<(&Transition, Bounds)>],
-    ) -> Option<(Bounds, Vec<usize>)> {
-        let (mut bounds, mut written) = (Bounds::default(), Vec::new());
-        for options in ready {
-            bounds.extend(
-                options
-                    .iter()
-                    .map(|it| Some(it.1.clone()))
-                    .reduce(|a, b| self.interpreter.join(a, b))??,
-            );
+        participant: &Participant<'a>,
+        state: &AbstractState,
+    ) -> Vec<EnabledTransition<'a>> {
+        let atom = participant.atom;
+        let slots = &self.system.atoms[atom].data;
+        let mut enabled = Vec::new();
+        for transition in participant.transitions {
+            self.interpreter.spend(1 + slots.len());
+            let Some(data) = &state[atom][self.location(atom, &transition.from)] else {
+                continue;
+            };
+            let env = slots.clone().zip(data.iter().copied()).collect();
+            if let Some(env) = self.interpreter.assume(&transition.guard, true, env) {
+                enabled.push(EnabledTransition { transition, env });
+            }
+        }
+        enabled
+    }
+
+    /// Runs the connectors' guards, `up` and `down`, given each participant's enabled transitions.
+    /// Returns the slots that `down` may write with their values, or `None` if the step cannot run.
+    fn run_connectors(
+        &self,
+        step: &DataStep,
+        enabled: &[Vec<EnabledTransition>],
+    ) -> Option<Vec<(SlotId, Interval)>> {
+        let mut env = Environment::default();
+        for transitions in enabled {
+            let mut any_enabled = None;
+            for transition in transitions {
+                any_enabled = self
+                    .interpreter
+                    .join(any_enabled, Some(transition.env.clone()));
+            }
+            env.extend(any_enabled?);
         }
         for transfer in step.transfers.iter().rev() {
-            bounds = self.interpreter.run(
-                &transfer.up,
-                self.interpreter.assume(&transfer.guard, true, bounds)?,
-            )?;
+            env = self.interpreter.assume(&transfer.guard, true, env)?;
+            env = self.interpreter.run(&transfer.up, env)?;
         }
+        let mut targets = Vec::new();
         for transfer in &step.transfers {
-            bounds = self.interpreter.run(&transfer.down, bounds)?;
-            transfer
-                .down
-                .iter()
-                .for_each(|action| action.for_each_target(&mut |slot| written.push(slot)));
+            env = self.interpreter.run(&transfer.down, env)?;
+            for action in &transfer.down {
+                action.for_each_target(&mut |slot| targets.push(slot));
+            }
         }
-        Some((bounds, written))
+        // Only a connector's variable can be missing, and no atom reads that.
+        let with_value = |slot| Some((slot, *env.get(&slot)?));
+        Some(targets.into_iter().filter_map(with_value).collect())
     }
 
-    /// The program's constants and their neighbours, where loops tend to stop.
-    fn thresholds(&self, moves: &[Move]) -> BTreeSet<i128> {
-        let mut found = BTreeSet::new();
-        for transition in self
-            .system
-            .atoms
-            .iter()
-            .flat_map(|it| &it.ports)
-            .flat_map(|it| &it.transitions)
-        {
-            term_constants(&transition.guard, &mut found);
-            action_constants(&transition.action, &mut found);
+    /// Runs a transition's action after the connectors have `written` to the atom's data.
+    fn fire(
+        &self,
+        atom: AtomId,
+        enabled: EnabledTransition,
+        written: &[(SlotId, Interval)],
+    ) -> Option<Successor> {
+        let EnabledTransition {
+            transition,
+            mut env,
+        } = enabled;
+        for &(slot, value) in written {
+            if self.system.slots[slot].kind == SlotKind::AtomData(atom) {
+                env.insert(slot, value);
+            }
         }
-        for transfer in moves
-            .iter()
-            .flat_map(|it| &it.transfers)
-            .take(EFFORT / 1000)
-        {
-            term_constants(&transfer.guard, &mut found);
-            action_constants(&transfer.down, &mut found);
-        }
-        found
+        let env = self.interpreter.run(&transition.action, env)?;
+        Some(Successor {
+            atom,
+            location: self.location(atom, &transition.to),
+            data: self.project(atom, &env)?,
+        })
     }
-}
 
-fn widen(
-    old: Interval,
-    new: Interval,
-    thresholds: &BTreeSet<i128>,
-    declared: Interval,
-) -> Interval {
-    let below = thresholds
-        .range(..=new.low)
-        .next_back()
-        .map_or(declared.low, |&it| it.max(declared.low));
-    let above = thresholds
-        .range(new.high..)
-        .next()
-        .map_or(declared.high, |&it| it.min(declared.high));
-    Interval {
-        low: if new.low < old.low { below } else { old.low },
-        high: if new.high > old.high { above } else { old.high },
-    }
-}
-
-fn term_constants(term: &Term, found: &mut BTreeSet<i128>) {
-    let operands: &[Term] = match term {
-        &Term::Const(value) => return found.extend([value - 1, value, value + 1]),
-        Term::Slot(_) => &[],
-        Term::Binary(_, operands, _) => &operands[..],
-        Term::Choice(operands) => &operands[..],
-    };
-    operands
-        .iter()
-        .for_each(|operand| deep(|| term_constants(operand, found)));
-}
-
-fn action_constants(actions: &[Action], found: &mut BTreeSet<i128>) {
-    for action in actions {
-        let (Action::Assign(_, term, _) | Action::If(term, ..)) = action;
-        term_constants(term, found);
-        if let Action::If(_, then, otherwise) = action {
-            [then, otherwise]
-                .into_iter()
-                .for_each(|branch| deep(|| action_constants(branch, found)));
+    fn thresholds(&self, steps: &[DataStep]) -> Thresholds {
+        let mut thresholds = Thresholds::default();
+        for transition in self.system.atoms.iter().flat_map(Atom::transitions) {
+            thresholds.add_term(&transition.guard);
+            thresholds.add_actions(&transition.action);
         }
+        let transfers = steps.iter().flat_map(|step| &step.transfers);
+        for transfer in transfers.take(THRESHOLD_TRANSFERS) {
+            thresholds.add_term(&transfer.guard);
+            thresholds.add_actions(&transfer.down);
+        }
+        thresholds
     }
 }

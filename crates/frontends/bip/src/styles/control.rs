@@ -1,9 +1,9 @@
 //! The styles that decide which action may run: by mode, or by priority.
 
-use super::design::{Design, after, any_fact, either, executed, from, implies, marked, not};
+use super::design::{Design, after, either, executed, for_any, from, implies, marked, not};
 use super::roles::Bindings;
 use crate::syntax::ast::{Binding, Name};
-use crate::system::{Condition, Fact, Shape};
+use crate::system::{Condition, Pattern, Predicate};
 use crate::{Result, refuse, unknown};
 
 fn check_modes(names: &[Name], modes: &[Name]) -> Result<()> {
@@ -84,7 +84,7 @@ pub fn mode_management(bindings: &Bindings, design: &mut Design) -> Result<()> {
             );
             design.assume(
                 "starts_idle",
-                Shape::Initially {
+                Pattern::Initially {
                     hold: not(&executing),
                     until: begins.clone(),
                 },
@@ -119,9 +119,9 @@ pub fn priority_management(bindings: &Bindings, design: &mut Design) -> Result<(
             design.event(&action, acting),
             design.event(&no_action, refusing),
         );
-        let can = [acting, refusing].map(|ports| any_fact(Fact::Enabled, ports));
+        let can = [acting, refusing].map(|ports| for_any(Predicate::Enabled, ports));
         let exactly_one = vec![either(&can[0], &can[1]), not(&Condition::All(can.to_vec()))];
-        design.assume("decided", Shape::Always(Condition::All(exactly_one)));
+        design.assume("decided", Pattern::Always(Condition::All(exactly_one)));
         if let Some(previous) = last_refusal.replace(refuses.clone()) {
             design.guarantee("acts_in_turn", from(&init, not(&acts), &previous));
             design.guarantee("refuses_in_turn", from(&init, not(&refuses), &previous));

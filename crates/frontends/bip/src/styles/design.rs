@@ -3,14 +3,14 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::syntax::ast::{Atom, Export, Name, Port, Transition};
-use crate::system::{Condition, Fact, Shape};
+use crate::system::{Condition, Pattern, Predicate};
 
 pub struct Design {
     name: Name,
     pub coordinator: Option<Atom>,
     /// Rendezvous, each between the ports that it lists.
     pub connectors: Vec<Vec<Name>>,
-    pub claims: Vec<(String, Shape)>,
+    pub claims: Vec<(String, Pattern)>,
     places: FxHashSet<String>,
     ports: FxHashSet<String>,
     claim_counts: FxHashMap<String, usize>,
@@ -96,36 +96,36 @@ impl Design {
         executed(operands)
     }
 
-    pub fn assume(&mut self, label: &str, shape: Shape) {
-        self.claim(format!("assumed.{label}"), shape);
+    pub fn assume(&mut self, label: &str, pattern: Pattern) {
+        self.claim(format!("assumed.{label}"), pattern);
     }
 
-    pub fn guarantee(&mut self, label: &str, shape: Shape) {
-        self.claim(format!("guaranteed.{label}"), shape);
+    pub fn guarantee(&mut self, label: &str, pattern: Pattern) {
+        self.claim(format!("guaranteed.{label}"), pattern);
     }
 
-    fn claim(&mut self, label: String, shape: Shape) {
+    fn claim(&mut self, label: String, pattern: Pattern) {
         let count = self.claim_counts.entry(label.clone()).or_default();
         *count += 1;
-        self.claims.push((format!("{label}_{count}"), shape));
+        self.claims.push((format!("{label}_{count}"), pattern));
     }
 }
 
-pub fn any_fact(fact: Fact, names: &[Name]) -> Condition {
+pub fn for_any(fact: Predicate, names: &[Name]) -> Condition {
     Condition::Any(
         names
             .iter()
-            .map(|name| Condition::Fact(fact, name.text.clone(), name.span))
+            .map(|name| Condition::Atomic(fact, name.text.clone(), name.span))
             .collect(),
     )
 }
 
 pub fn executed(ports: &[Name]) -> Condition {
-    any_fact(Fact::Executed, ports)
+    for_any(Predicate::Executed, ports)
 }
 
 pub fn marked(places: &[Name]) -> Condition {
-    any_fact(Fact::Marked, places)
+    for_any(Predicate::Marked, places)
 }
 
 pub fn not(condition: &Condition) -> Condition {
@@ -140,18 +140,18 @@ pub fn either(a: &Condition, b: &Condition) -> Condition {
     Condition::Any([alternatives(a), alternatives(b)].concat())
 }
 
-pub fn implies(premise: &Condition, conclusion: &Condition) -> Shape {
-    Shape::Always(either(&not(premise), conclusion))
+pub fn implies(premise: &Condition, conclusion: &Condition) -> Pattern {
+    Pattern::Always(either(&not(premise), conclusion))
 }
 
-pub fn at_most_one(conditions: &[Condition]) -> Shape {
+pub fn at_most_one(conditions: &[Condition]) -> Pattern {
     let with_later = |index: usize| {
         not(&Condition::All(vec![
             conditions[index].clone(),
             Condition::Any(conditions[index + 1..].to_vec()),
         ]))
     };
-    Shape::Always(Condition::All(
+    Pattern::Always(Condition::All(
         (0..conditions.len().saturating_sub(1))
             .map(with_later)
             .collect(),
@@ -159,8 +159,8 @@ pub fn at_most_one(conditions: &[Condition]) -> Shape {
 }
 
 /// From the state after `trigger`, `hold` is true until `until` is, or for ever.
-pub fn after(trigger: &Condition, hold: Condition, until: &Condition) -> Shape {
-    Shape::After {
+pub fn after(trigger: &Condition, hold: Condition, until: &Condition) -> Pattern {
+    Pattern::After {
         trigger: trigger.clone(),
         hold,
         until: until.clone(),
@@ -168,8 +168,8 @@ pub fn after(trigger: &Condition, hold: Condition, until: &Condition) -> Shape {
 }
 
 /// Like [`after`], from the state of `trigger` itself.
-pub fn from(trigger: &Condition, hold: Condition, until: &Condition) -> Shape {
-    Shape::From {
+pub fn from(trigger: &Condition, hold: Condition, until: &Condition) -> Pattern {
+    Pattern::From {
         trigger: trigger.clone(),
         hold,
         until: until.clone(),

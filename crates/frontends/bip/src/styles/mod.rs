@@ -13,7 +13,7 @@ mod sharing;
 
 pub use self::design::Design;
 use self::roles::Bindings;
-use crate::limits::Budget;
+use crate::limits::SizeBudget;
 use crate::syntax::ast::Architecture;
 use crate::{Result, refuse, unknown};
 
@@ -103,7 +103,7 @@ const STYLES: [Style; 9] = [
 pub fn apply(
     architecture: &Architecture,
     arguments: &[i128],
-    budget: &mut Budget,
+    budget: &mut SizeBudget,
 ) -> Result<Design> {
     let head = &architecture.head;
     let Some(style) = STYLES.iter().find(|style| style.name == head.ty.text) else {

@@ -1,8 +1,8 @@
 //! The styles that watch their operands.
 
-use super::design::{Design, after, any_fact, either, marked, not, owner};
+use super::design::{Design, after, either, for_any, marked, not, owner};
 use super::roles::Bindings;
-use crate::system::Fact;
+use crate::system::Predicate;
 use crate::{Result, refuse};
 
 pub fn failure_monitoring(bindings: &Bindings, design: &mut Design) -> Result<()> {
@@ -38,7 +38,10 @@ pub fn failure_monitoring(bindings: &Bindings, design: &mut Design) -> Result<()
     design.event("request", &bindings.gathered("recovery", "request"));
     let reset = design.event("reset", &bindings.gathered("recovery", "reset"));
     let paused = match operand.optional("paused") {
-        [] => not(&any_fact(Fact::Moves, &[owner(&operand.role("fail")?[0])])),
+        [] => not(&for_any(
+            Predicate::Moves,
+            &[owner(&operand.role("fail")?[0])],
+        )),
         places => marked(places),
     };
     let recovers = either(&resume, &reset);

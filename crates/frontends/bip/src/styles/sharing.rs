@@ -1,11 +1,11 @@
 //! The styles that share something: a resource, a service or a buffer.
 
 use super::design::{
-    Design, after, any_fact, at_most_one, either, executed, from, implies, marked, not,
+    Design, after, at_most_one, either, executed, for_any, from, implies, marked, not,
 };
 use super::roles::Bindings;
 use crate::syntax::ast::Binding;
-use crate::system::{Condition, Fact, Shape};
+use crate::system::{Condition, Pattern, Predicate};
 use crate::{Result, limits, refuse};
 
 pub fn mutual_exclusion(bindings: &Bindings, design: &mut Design) -> Result<()> {
@@ -21,7 +21,7 @@ pub fn mutual_exclusion(bindings: &Bindings, design: &mut Design) -> Result<()> 
         let enters = Condition::All(vec![begin, not(&critical)]);
         design.assume(
             "starts_outside",
-            Shape::Initially {
+            Pattern::Initially {
                 hold: outside.clone(),
                 until: enters.clone(),
             },
@@ -95,7 +95,8 @@ pub fn buffer_management(bindings: &Bindings, design: &mut Design) -> Result<()>
     let get = design.event("get", &bindings.required("consumer", "get")?);
     design.connect("full", &bindings.gathered("producer", "full"));
     design.connect("empty", &bindings.gathered("consumer", "empty"));
-    let [full, empty] = ["full", "empty"].map(|port| any_fact(Fact::Enabled, &[design.own(port)]));
+    let [full, empty] =
+        ["full", "empty"].map(|port| for_any(Predicate::Enabled, &[design.own(port)]));
     design.guarantee("no_put_when_full", from(&full, not(&put), &get));
     design.guarantee("no_get_when_empty", from(&empty, not(&get), &put));
     Ok(())

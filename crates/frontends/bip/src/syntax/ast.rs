@@ -223,12 +223,12 @@ pub struct Export {
 
 pub struct Priority {
     pub name: Name,
-    pub low: Side,
-    pub high: Side,
+    pub low: PrioritySide,
+    pub high: PrioritySide,
     pub guard: Option<Expr>,
 }
 
-pub enum Side {
+pub enum PrioritySide {
     /// `*` or `*:*`.
     Others,
     /// A port of an atom, or every interaction of a connector.

@@ -3,7 +3,7 @@
 use orbcheck_model::Span;
 
 use super::ast::{Expr, ExprKind, Name, Narrowing, Statement};
-use super::tokens::{Kind, Parser};
+use super::tokens::{Parser, TokenKind};
 use crate::system::Op;
 use crate::{Result, limits, refuse};
 
@@ -85,11 +85,13 @@ impl Parser<'_> {
     pub fn operand(&mut self) -> Result<Expr> {
         let token = self.peek();
         let kind = match (token.kind, token.text) {
-            (Kind::Int, text) => return literal(text, self.advance().span),
-            (Kind::Float, _) => ExprKind::Opaque(format!("the float {}", self.advance().text)),
-            (Kind::String, _) => ExprKind::Opaque(format!("the string {}", self.advance().text)),
+            (TokenKind::Int, text) => return literal(text, self.advance().span),
+            (TokenKind::Float, _) => ExprKind::Opaque(format!("the float {}", self.advance().text)),
+            (TokenKind::String, _) => {
+                ExprKind::Opaque(format!("the string {}", self.advance().text))
+            }
             (_, "true" | "false") => ExprKind::Bool(self.advance().text == "true"),
-            (Kind::Word, _) => {
+            (TokenKind::Word, _) => {
                 let name = self.path()?;
                 if self.at("(") {
                     ExprKind::Call(name, self.arguments(Self::expression)?)
@@ -174,7 +176,7 @@ impl Parser<'_> {
     }
 
     fn simple_statement(&mut self) -> Result<Statement> {
-        if self.peek().kind != Kind::Word {
+        if self.peek().kind != TokenKind::Word {
             return self.expected("a statement");
         }
         let name = self.path()?;
@@ -230,7 +232,7 @@ impl Parser<'_> {
 
     fn skip_arguments(&mut self) -> Result<()> {
         if self.eat("(") {
-            while !self.at(")") && self.peek().kind != Kind::End {
+            while !self.at(")") && self.peek().kind != TokenKind::End {
                 self.advance();
             }
             self.expect(")")?;
@@ -244,7 +246,7 @@ impl Parser<'_> {
             self.name()?;
             self.advance();
         }
-        if self.peek().kind != Kind::String {
+        if self.peek().kind != TokenKind::String {
             return self.expression();
         }
         let token = self.advance();

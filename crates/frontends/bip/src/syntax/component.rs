@@ -1,11 +1,11 @@
 //! The bodies of atom and compound types.
 
 use super::ast::{
-    Architecture, Atom, Binding, Compound, Export, Instance, Invariant, Name, Priority, Side,
-    Transition,
+    Architecture, Atom, Binding, Compound, Export, Instance, Invariant, Name, Priority,
+    PrioritySide, Transition,
 };
 use super::package::unused;
-use super::tokens::{Kind, Parser};
+use super::tokens::{Parser, TokenKind};
 use crate::{Result, refuse};
 
 impl Parser<'_> {
@@ -145,7 +145,7 @@ impl Parser<'_> {
         if guard.is_none() {
             guard = self.guard()?;
         }
-        if matches!((&low, &high), (Side::Others, Side::Others)) {
+        if matches!((&low, &high), (PrioritySide::Others, PrioritySide::Others)) {
             return refuse(name.span, "a priority cannot have `*` on both sides");
         }
         Ok(Priority {
@@ -156,18 +156,21 @@ impl Parser<'_> {
         })
     }
 
-    fn side(&mut self) -> Result<Side> {
+    fn side(&mut self) -> Result<PrioritySide> {
         if self.eat("*") {
             if self.eat(":") {
                 self.expect("*")?;
             }
-            return Ok(Side::Others);
+            return Ok(PrioritySide::Others);
         }
         let name = self.name()?;
         if !self.eat(":") || self.eat("*") {
-            return Ok(Side::Whole(name));
+            return Ok(PrioritySide::Whole(name));
         }
-        Ok(Side::Interaction(name, self.separated(",", Self::path)?))
+        Ok(PrioritySide::Interaction(
+            name,
+            self.separated(",", Self::path)?,
+        ))
     }
 
     pub fn compound(&mut self) -> Result<Compound> {
@@ -230,7 +233,7 @@ impl Parser<'_> {
         let mut bindings = Vec::new();
         while !self.eat("end") {
             let kind = self.name()?;
-            let label = (self.peek().kind == Kind::Word)
+            let label = (self.peek().kind == TokenKind::Word)
                 .then(|| self.name())
                 .transpose()?;
             if !self.at("(") {

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::ast::{Clause, ConnectorType, Factor, FactorKind};
 use super::package::unused;
-use super::tokens::{Kind, Parser};
+use super::tokens::{Parser, TokenKind};
 use crate::{Result, refuse};
 
 type Positions = FxHashMap<String, usize>;
@@ -87,7 +87,7 @@ impl Parser<'_> {
             "provided", "up", "down", "on", "end", "data", "export", "define",
         ];
         let token = self.peek();
-        if token.kind == Kind::Word && !KEYWORDS.contains(&token.text) {
+        if token.kind == TokenKind::Word && !KEYWORDS.contains(&token.text) {
             return refuse(
                 token.span,
                 format!(

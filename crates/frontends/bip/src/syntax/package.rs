@@ -8,7 +8,7 @@ use super::ast::{
     Body, ComponentType, Data, Dialect, Expr, Function, Instance, Narrowing, Package, Port,
     PortType,
 };
-use super::tokens::{Kind, Parser, begins_like_bip};
+use super::tokens::{Parser, TokenKind, begins_like_bip};
 use crate::{Result, refuse};
 
 pub fn parse_package(file: FileId, text: &str) -> Result<Package> {
@@ -73,7 +73,7 @@ pub fn unused(narrowing: Option<(Span, Narrowing)>) -> Result<()> {
 
 impl Parser<'_> {
     fn finish<T>(&self, parsed: T) -> Result<T> {
-        if self.peek().kind == Kind::End {
+        if self.peek().kind == TokenKind::End {
             Ok(parsed)
         } else {
             self.expected("nothing more")
@@ -130,7 +130,7 @@ impl Parser<'_> {
 
     /// Skips `header {# ... #}`, which only declares things to the C compiler.
     pub fn header(&mut self) -> bool {
-        let found = self.at("header") && self.ahead(1).kind == Kind::Foreign;
+        let found = self.at("header") && self.ahead(1).kind == TokenKind::Foreign;
         if found {
             self.advance();
             self.advance();
@@ -143,7 +143,7 @@ impl Parser<'_> {
         let argument = |parser: &mut Self| {
             parser.eat("const");
             parser.path()?;
-            if parser.peek().kind == Kind::Word {
+            if parser.peek().kind == TokenKind::Word {
                 parser.advance();
             }
             Ok(())

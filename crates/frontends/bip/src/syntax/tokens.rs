@@ -9,7 +9,7 @@ use crate::{Result, limits, refuse};
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[\s\u{feff}\x1a]+")]
 #[logos(skip(r"//[^\r\n]*", allow_greedy = true))]
-pub enum Kind {
+pub enum TokenKind {
     #[regex("[A-Za-z_][A-Za-z0-9_]*")]
     Word,
     #[regex("[0-9]+|0[xX][0-9a-fA-F]+")]
@@ -27,7 +27,7 @@ pub enum Kind {
     End,
 }
 
-fn pass(lexer: &mut Lexer<Kind>, closer: &str) -> bool {
+fn pass(lexer: &mut Lexer<TokenKind>, closer: &str) -> bool {
     lexer
         .remainder()
         .find(closer)
@@ -35,7 +35,7 @@ fn pass(lexer: &mut Lexer<Kind>, closer: &str) -> bool {
         .is_some()
 }
 
-fn comment(lexer: &mut Lexer<Kind>) -> FilterResult<(), ()> {
+fn comment(lexer: &mut Lexer<TokenKind>) -> FilterResult<(), ()> {
     if pass(lexer, "*/") {
         FilterResult::Skip
     } else {
@@ -45,7 +45,7 @@ fn comment(lexer: &mut Lexer<Kind>) -> FilterResult<(), ()> {
 
 /// Whether `package` or `model` comes first, after any comments and annotations.
 pub fn begins_like_bip(text: &str) -> bool {
-    let mut tokens = Kind::lexer(text)
+    let mut tokens = TokenKind::lexer(text)
         .spanned()
         .map(|(_, range)| &text[range])
         .peekable();
@@ -60,7 +60,7 @@ pub fn begins_like_bip(text: &str) -> bool {
 
 #[derive(Clone, Copy)]
 pub struct Token<'a> {
-    pub kind: Kind,
+    pub kind: TokenKind,
     pub text: &'a str,
     pub span: Span,
 }
@@ -76,7 +76,7 @@ pub struct Parser<'a> {
 impl<'a> Parser<'a> {
     pub fn new(file: FileId, text: &'a str) -> Result<Self> {
         let mut tokens = Vec::new();
-        for (kind, range) in Kind::lexer(text).spanned() {
+        for (kind, range) in TokenKind::lexer(text).spanned() {
             let span = Span::new(file, range.start, range.end);
             let Ok(kind) = kind else {
                 let message = match text[range.start..].chars().next().unwrap_or_default() {
@@ -95,7 +95,7 @@ impl<'a> Parser<'a> {
         }
         let end = text.trim_end().len();
         tokens.push(Token {
-            kind: Kind::End,
+            kind: TokenKind::End,
             text: "",
             span: Span::new(file, end, end),
         });
@@ -144,11 +144,11 @@ impl<'a> Parser<'a> {
     pub fn expected<T>(&self, wanted: &str) -> Result<T> {
         let Token { kind, text, span } = self.peek();
         match kind {
-            Kind::End => refuse(
+            TokenKind::End => refuse(
                 span,
                 format!("expected {wanted}, found the end of the file"),
             ),
-            Kind::Foreign => refuse(span, "C code between `{#` and `#}` cannot be modelled"),
+            TokenKind::Foreign => refuse(span, "C code between `{#` and `#}` cannot be modelled"),
             _ => refuse(span, format!("expected {wanted}, found `{text}`")),
         }
     }
@@ -173,7 +173,7 @@ impl<'a> Parser<'a> {
     }
 
     pub fn name(&mut self) -> Result<Name> {
-        if self.peek().kind != Kind::Word {
+        if self.peek().kind != TokenKind::Word {
             return self.expected("a name");
         }
         let token = self.advance();

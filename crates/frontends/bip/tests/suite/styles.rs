@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use orbcheck_bip::Options;
-use orbcheck_bip::system::Offer;
+use orbcheck_bip::system::{AtomPort, Offer};
 
 use crate::support::{elaborate, explore, package, verdicts};
 
@@ -92,7 +92,7 @@ fn violated(text: &str, without: Option<&str>) -> Vec<String> {
     let (sources, mut system) = elaborate(text, &Options::default()).unwrap();
     if let Some(port) = without {
         let is_wanted = |&part: &usize| {
-            let [(atom, index)] = system.movers(part)[..] else {
+            let [AtomPort { atom, port: index }] = system.participants(part)[..] else {
                 return false;
             };
             system.atoms[atom].name.starts_with('m') && system.atoms[atom].ports[index].name == port
