@@ -1,45 +1,82 @@
-//! The properties that a model carries with it.
+//! The properties that a model carries with it: the architectures' claims, freedom from deadlock
+//! and the atoms' invariants.
 
 use orbcheck_model::{ExprId, Formula, Property, PropertyKind, Span, Spec, Temporal};
 
-use super::code::Values;
+use super::code::Store;
 use super::{Lowering, Purpose};
 use crate::system::{AtomId, Claim, Condition, Invariant, Pattern, Predicate};
 use crate::{Result, unknown};
 
-/// As a property file would write it, in parentheses unless `bare`.
-fn text(condition: &Condition, scope: &str, bare: bool) -> String {
-    let list = |parts: &[Condition], sign: &str, empty: &str| match parts {
-        [] => empty.to_owned(),
-        [only] => text(only, scope, bare),
+/// Whether a conjunction or disjunction of several parts is written in parentheses.
+#[derive(Clone, Copy)]
+enum Parentheses {
+    Keep,
+    Omit,
+}
+
+/// A condition as a property file would write it, with `scope` before each name.
+fn smv_text(condition: &Condition, scope: &str, parentheses: Parentheses) -> String {
+    let operand = |part: &Condition| smv_text(part, scope, Parentheses::Keep);
+    let junction = |parts: &[Condition], operator: &str, neutral: &str| match parts {
+        [] => neutral.to_owned(),
+        [only] => smv_text(only, scope, parentheses),
         _ => {
-            let joined = parts
-                .iter()
-                .map(|part| text(part, scope, false))
-                .collect::<Vec<_>>()
-                .join(sign);
-            if bare { joined } else { format!("({joined})") }
+            let operands: Vec<_> = parts.iter().map(operand).collect();
+            match parentheses {
+                Parentheses::Keep => format!("({})", operands.join(operator)),
+                Parentheses::Omit => operands.join(operator),
+            }
         }
     };
     match condition {
         Condition::Atomic(Predicate::Enabled, name, _) => format!("enabled({scope}{name})"),
         Condition::Atomic(Predicate::Moves, name, _) => format!("{scope}{name}.moves"),
         Condition::Atomic(_, name, _) => format!("{scope}{name}"),
-        Condition::Not(inner) => format!("!{}", text(inner, scope, false)),
-        Condition::All(parts) => list(parts, " & ", "TRUE"),
-        Condition::Any(parts) => list(parts, " | ", "FALSE"),
+        Condition::Not(inner) => format!("!{}", operand(inner)),
+        Condition::All(parts) => junction(parts, " & ", "TRUE"),
+        Condition::Any(parts) => junction(parts, " | ", "FALSE"),
+    }
+}
+
+/// A claim's formula, as reports show it.
+fn claim_text(claim: &Claim) -> String {
+    let operand = |condition| smv_text(condition, &claim.scope, Parentheses::Keep);
+    let premise = |condition| smv_text(condition, &claim.scope, Parentheses::Omit);
+    let weak_until = |hold, until| format!("A[{} W {}]", operand(hold), operand(until));
+    match &claim.pattern {
+        Pattern::Always(condition) => format!("AG {}", operand(condition)),
+        Pattern::Initially { hold, until } => weak_until(hold, until),
+        Pattern::From {
+            trigger,
+            hold,
+            until,
+        } => {
+            format!("AG ({} -> {})", premise(trigger), weak_until(hold, until))
+        }
+        Pattern::After {
+            trigger,
+            hold,
+            until,
+        } => {
+            format!(
+                "AG ({} -> AX {})",
+                premise(trigger),
+                weak_until(hold, until)
+            )
+        }
     }
 }
 
 impl Lowering<'_> {
-    pub fn add_properties(&mut self, stuck: ExprId) -> Result<()> {
+    /// Adds all built-in properties. `deadlock` is the condition that no step is chosen.
+    pub fn add_properties(&mut self, deadlock: ExprId) -> Result<()> {
         let system = self.system;
-        system
-            .claims
-            .iter()
-            .try_for_each(|claim| self.add_claim(claim))?;
-        let live = self.model.exprs.not(stuck);
-        let spec = self.in_every_state(live);
+        for claim in &system.claims {
+            self.add_claim(claim)?;
+        }
+        let no_deadlock = self.model.exprs.not(deadlock);
+        let spec = self.invariant_spec(no_deadlock);
         self.add_property(
             "deadlock_free",
             "interaction != deadlock".into(),
@@ -47,22 +84,21 @@ impl Lowering<'_> {
             spec,
         );
         for (id, atom) in system.atoms.iter().enumerate() {
-            atom.invariants
-                .iter()
-                .try_for_each(|invariant| self.add_invariant(id, invariant))?;
+            for invariant in &atom.invariants {
+                self.add_invariant(id, invariant)?;
+            }
         }
         Ok(())
     }
 
-    fn in_every_state(&self, holds: ExprId) -> Spec {
+    fn invariant_spec(&self, holds: ExprId) -> Spec {
         Spec::Invariant(orbcheck_model::Invariant::of(&self.model.exprs, holds))
     }
 
     fn add_property(&mut self, name: &str, text: String, span: Span, spec: Spec) {
-        let kind = if matches!(spec, Spec::Invariant(_)) {
-            PropertyKind::Invar
-        } else {
-            PropertyKind::Ctl
+        let kind = match spec {
+            Spec::Invariant(_) => PropertyKind::Invar,
+            _ => PropertyKind::Ctl,
         };
         self.model.properties.push(Property {
             name: Some(name.to_owned()),
@@ -74,30 +110,24 @@ impl Lowering<'_> {
     }
 
     fn add_invariant(&mut self, atom: AtomId, invariant: &Invariant) -> Result<()> {
-        let exprs = &mut self.model.exprs;
-        let required =
-            self.controls[atom]
-                .marked
-                .iter()
-                .enumerate()
-                .filter_map(|(place, &marked)| {
-                    if invariant.places.contains(&place) {
-                        Some(marked)
-                    } else {
-                        invariant.exact.then(|| exprs.not(marked))
-                    }
-                });
-        let required: Vec<_> = required.collect();
-        let applies = exprs.and(required);
-        let earlier_faults = self.faults.len();
-        let holds = self.condition(&invariant.holds, &Values::new(), applies)?;
-        let mut holds = self.model.exprs.implies(applies, holds);
+        let mut marking = Vec::new();
+        for (place, &marked) in self.controls[atom].marked.iter().enumerate() {
+            if invariant.places.contains(&place) {
+                marking.push(marked);
+            } else if invariant.exact {
+                marking.push(self.model.exprs.not(marked));
+            }
+        }
+        let applies = self.model.exprs.and(marking);
+        let earlier_errors = self.errors.len();
+        let condition = self.condition(&invariant.holds, &Store::new(), applies)?;
+        let mut holds = self.model.exprs.implies(applies, condition);
         if self.purpose != Purpose::Export {
             // An error in an invariant costs only that invariant its verdict.
-            let own_faults = self.faults.split_off(earlier_faults);
-            holds = self.unless_faults(own_faults, holds);
+            let own_errors = self.errors.split_off(earlier_errors);
+            holds = self.fail_on(own_errors, holds);
         }
-        let spec = self.in_every_state(holds);
+        let spec = self.invariant_spec(holds);
         self.add_property(
             &invariant.name,
             invariant.text.clone(),
@@ -107,85 +137,92 @@ impl Lowering<'_> {
         Ok(())
     }
 
-    fn proposition(&mut self, condition: &Condition, scope: &str) -> Result<ExprId> {
-        let mut each = |parts: &[Condition]| {
-            parts
-                .iter()
-                .map(|it| self.proposition(it, scope))
-                .collect::<Result<Vec<_>>>()
-        };
-        Ok(match condition {
-            &Condition::Atomic(fact, ref name, span) => *self
-                .facts
-                .get(&(fact, format!("{scope}{name}")))
-                .ok_or_else(|| {
-                    let known = self
-                        .facts
-                        .keys()
-                        .filter(|key| key.0 == fact)
-                        .filter_map(|key| key.1.strip_prefix(scope));
-                    unknown(
-                        span,
-                        if fact == Predicate::Marked {
-                            "place"
-                        } else {
-                            "port"
-                        },
-                        name,
-                        known,
-                    )
-                })?,
-            Condition::Not(inner) => {
-                let inner = self.proposition(inner, scope)?;
-                self.model.exprs.not(inner)
+    /// Encodes a condition whose names are relative to the compound `scope`.
+    fn state_formula(&mut self, condition: &Condition, scope: &str) -> Result<ExprId> {
+        match condition {
+            Condition::Atomic(predicate, name, span) => {
+                self.proposition(*predicate, scope, name, *span)
             }
-            Condition::All(parts) => each(parts).map(|parts| self.model.exprs.and(parts))?,
-            Condition::Any(parts) => each(parts).map(|parts| self.model.exprs.or(parts))?,
-        })
+            Condition::Not(inner) => {
+                let inner = self.state_formula(inner, scope)?;
+                Ok(self.model.exprs.not(inner))
+            }
+            Condition::All(parts) => {
+                let parts = self.state_formulas(parts, scope)?;
+                Ok(self.model.exprs.and(parts))
+            }
+            Condition::Any(parts) => {
+                let parts = self.state_formulas(parts, scope)?;
+                Ok(self.model.exprs.or(parts))
+            }
+        }
+    }
+
+    fn state_formulas(&mut self, parts: &[Condition], scope: &str) -> Result<Vec<ExprId>> {
+        parts
+            .iter()
+            .map(|part| self.state_formula(part, scope))
+            .collect()
+    }
+
+    /// Looks up an atomic proposition. An unknown name is an error that suggests a near one.
+    fn proposition(
+        &self,
+        predicate: Predicate,
+        scope: &str,
+        name: &str,
+        span: Span,
+    ) -> Result<ExprId> {
+        if let Some(&holds) = self
+            .propositions
+            .get(&(predicate, format!("{scope}{name}")))
+        {
+            return Ok(holds);
+        }
+        let known = self
+            .propositions
+            .keys()
+            .filter(|(other, _)| *other == predicate)
+            .filter_map(|(_, full_name)| full_name.strip_prefix(scope));
+        let noun = match predicate {
+            Predicate::Marked => "place",
+            _ => "port",
+        };
+        Err(unknown(span, noun, name, known))
     }
 
     fn add_claim(&mut self, claim: &Claim) -> Result<()> {
-        let (scope, mut formula) = (&claim.scope, Formula::default());
-        let mut atom = |formula: &mut Formula<ExprId>, condition| {
-            Ok(formula.atom(self.proposition(condition, scope)?))
-        };
-        let (root, written) = match &claim.pattern {
+        let formula = self.ctl_formula(&claim.pattern, &claim.scope)?;
+        let text = claim_text(claim);
+        self.charge(text.len() / 8, claim.span)?;
+        self.add_property(&claim.name, text, claim.span, Spec::Ctl(formula));
+        Ok(())
+    }
+
+    fn ctl_formula(&mut self, pattern: &Pattern, scope: &str) -> Result<Formula<ExprId>> {
+        let mut formula = Formula::default();
+        formula.root = match pattern {
             Pattern::Always(condition) => {
-                let holds = atom(&mut formula, condition)?;
-                (
-                    formula.ag(holds),
-                    format!("AG {}", text(condition, scope, false)),
-                )
+                let holds = formula.atom(self.state_formula(condition, scope)?);
+                formula.ag(holds)
             }
             Pattern::Initially { hold, until }
             | Pattern::From { hold, until, .. }
             | Pattern::After { hold, until, .. } => {
-                let (a, b) = (atom(&mut formula, hold)?, atom(&mut formula, until)?);
-                let mut root = formula.aw(a, b);
-                let mut written = format!(
-                    "A[{} W {}]",
-                    text(hold, scope, false),
-                    text(until, scope, false)
-                );
-                if matches!(claim.pattern, Pattern::After { .. }) {
-                    (root, written) = (formula.dual(Temporal::Ex, root), format!("AX {written}"));
-                }
-                if let Pattern::From { trigger, .. } | Pattern::After { trigger, .. } =
-                    &claim.pattern
-                {
-                    let premise = atom(&mut formula, trigger)?;
-                    let response = formula.implies(premise, root);
-                    (root, written) = (
-                        formula.ag(response),
-                        format!("AG ({} -> {written})", text(trigger, scope, true)),
-                    );
-                }
-                (root, written)
+                let hold = formula.atom(self.state_formula(hold, scope)?);
+                let until = formula.atom(self.state_formula(until, scope)?);
+                formula.aw(hold, until)
             }
         };
-        formula.root = root;
-        self.pay(written.len() / 8, claim.span)?;
-        self.add_property(&claim.name, written, claim.span, Spec::Ctl(formula));
-        Ok(())
+        if let Pattern::After { .. } = pattern {
+            // `AX` is the dual of `EX`.
+            formula.root = formula.dual(Temporal::Ex, formula.root);
+        }
+        if let Pattern::From { trigger, .. } | Pattern::After { trigger, .. } = pattern {
+            let trigger = formula.atom(self.state_formula(trigger, scope)?);
+            let response = formula.implies(trigger, formula.root);
+            formula.root = formula.ag(response);
+        }
+        Ok(formula)
     }
 }

@@ -1,5 +1,8 @@
-//! Cut points on variables, for fault injection. Nothing that reads one may be simplified by its healthy
-//! values.
+//! Cut points for fault injection: the readers of a variable get a placeholder instead of its
+//! value, and a fault decides later what that is.
+//!
+//! Lowering simplifies by the ranges of values, so the faulty values must be known to the interval
+//! analysis. Otherwise a test that only a faulty value passes would be folded away.
 
 use orbcheck_model::{CutPoint, CutPointRequest, Diagnostic, Domain, ExprId, Type, UnaryOp, VarId};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -11,9 +14,9 @@ use crate::system::{Action, Interval, SlotId, SlotKind, System};
 /// What a variable can hold once a value outside its declared range may flow into it.
 const WIDENED: Interval = Interval::signed(33);
 
-/// What a request names.
+/// The variable that a request names.
 #[derive(Clone, Copy)]
-pub struct Target {
+pub struct CutTarget {
     var: VarId,
     /// `None` for the variable of a place.
     slot: Option<SlotId>,
@@ -22,78 +25,71 @@ pub struct Target {
 }
 
 /// Finds the variables that `requests` name, and makes `system` allow for their faulty values.
-pub fn prepare(system: &mut System, requests: &[CutPointRequest]) -> Result<Vec<Target>> {
-    let mut names = Lowering::new(
-        system,
-        Purpose::Check,
-        system.slots.iter().map(|it| it.declared).collect(),
-    );
-    names.declare_selector()?;
-    names.declare_variables()?;
+pub fn prepare(system: &mut System, requests: &[CutPointRequest]) -> Result<Vec<CutTarget>> {
+    // Requests use the model's names, so a throwaway lowering declares the variables. The real one
+    // declares them in the same order, and so gives them the same ids.
+    let declared = system.slots.iter().map(|slot| slot.declared).collect();
+    let mut dry_run = Lowering::new(system, Purpose::Check, declared);
+    dry_run.declare_selector()?;
+    dry_run.declare_variables()?;
     let targets = requests
         .iter()
-        .map(|request| names.find_target(request))
+        .map(|request| dry_run.find_target(request))
         .collect::<Result<Vec<_>>>()?;
     let is_target = |var: &VarId| targets.iter().any(|target| target.var == *var);
-    let faulty_control =
-        (0..names.controls.len()).filter(|&atom| names.controls[atom].vars.iter().any(is_target));
-    system.faulty_control = faulty_control.collect();
+    system.faulty_control = (0..dry_run.controls.len())
+        .filter(|&atom| dry_run.controls[atom].vars.iter().any(is_target))
+        .collect();
     for (target, request) in targets.iter().zip(requests) {
         let Some(slot) = target.slot else { continue };
-        let bounds = request
-            .faulty_bounds
-            .map(|(low, high)| Interval { low, high });
-        let faulty = if system.slots[slot].is_boolean() {
-            Some(Interval::BOOL)
-        } else {
-            bounds
-        };
-        system
-            .faulty_values
-            .extend(faulty.map(|values| (slot, values)));
+        if system.slots[slot].is_boolean() {
+            system.faulty_values.insert(slot, Interval::BOOL);
+        } else if let Some((low, high)) = request.faulty_bounds {
+            system.faulty_values.insert(slot, Interval { low, high });
+        }
     }
-    for slot in reached_by_excess(system) {
+    for slot in tainted_slots(system) {
         system.slots[slot].declared = system.slots[slot].declared.join(WIDENED);
     }
     Ok(targets)
 }
 
-/// The integer slots that are assigned, at any remove, from one whose faulty values leave its
-/// range.
-fn reached_by_excess(system: &System) -> FxHashSet<SlotId> {
-    let mut assigned_from: FxHashMap<SlotId, Vec<SlotId>> = FxHashMap::default();
+/// Taint analysis: the integer slots that are assigned, directly or not, from a slot whose faulty
+/// values leave its declared range.
+fn tainted_slots(system: &System) -> FxHashSet<SlotId> {
+    let mut flows_into: FxHashMap<SlotId, Vec<SlotId>> = FxHashMap::default();
     let mut actions: Vec<&Action> = system.action_blocks().flatten().collect();
     while let Some(action) = actions.pop() {
         match action {
             &Action::Assign(target, ref term, _) if !system.slots[target].is_boolean() => {
                 term.for_each_operand_slot(&mut |source| {
-                    assigned_from.entry(source).or_default().push(target)
+                    flows_into.entry(source).or_default().push(target);
                 });
             }
             Action::Assign(..) => {}
             Action::If(_, then, otherwise) => actions.extend(then.iter().chain(otherwise)),
         }
     }
-    let excessive = system
-        .faulty_values
-        .iter()
-        .filter(|&(&slot, &values)| !system.slots[slot].declared.includes(values));
-    let mut pending: Vec<_> = excessive.map(|(&slot, _)| slot).collect();
-    let mut reached = FxHashSet::default();
-    while let Some(source) = pending.pop() {
-        pending.extend(
-            assigned_from
-                .get(&source)
-                .into_iter()
-                .flatten()
-                .filter(|&&it| reached.insert(it)),
-        );
+    let mut pending = Vec::new();
+    for (&slot, &faulty) in &system.faulty_values {
+        if !system.slots[slot].declared.includes(faulty) {
+            pending.push(slot);
+        }
     }
-    reached
+    let mut tainted = FxHashSet::default();
+    while let Some(source) = pending.pop() {
+        for &target in flows_into.get(&source).into_iter().flatten() {
+            if tainted.insert(target) {
+                pending.push(target);
+            }
+        }
+    }
+    tainted
 }
 
 impl Lowering<'_> {
-    fn find_target(&self, request: &CutPointRequest) -> Result<Target> {
+    /// Resolves a request, and refuses the variables that a fault cannot stand in for.
+    fn find_target(&self, request: &CutPointRequest) -> Result<CutTarget> {
         let named = self
             .model
             .var_ids()
@@ -118,15 +114,16 @@ impl Lowering<'_> {
             return Err(Diagnostic::error(None, message)
                 .with_help("store it in a variable, and target that"));
         }
-        Ok(Target {
+        Ok(CutTarget {
             var,
             slot,
             declared: slot.map_or(Interval::BOOL, |slot| slots[slot].declared),
         })
     }
 
-    /// Adds a cut point for each target. The variables have been declared, and nothing reads them yet.
-    pub fn declare_cut_points(&mut self, targets: &[Target]) {
+    /// Adds a cut point for each target. It must run after the variables are declared, and before
+    /// any code reads them.
+    pub fn declare_cut_points(&mut self, targets: &[CutTarget]) {
         for target in targets {
             let var = self.model.var(target.var).clone();
             let Interval { low, high } = target.declared;
@@ -137,12 +134,14 @@ impl Lowering<'_> {
                 var.domain.clone()
             };
             let original = self.model.read(target.var);
-            let domain = target
-                .slot
-                .map_or(var.domain, |slot| self.seen_domain(slot, original));
+            let domain = match target.slot {
+                Some(slot) => self.observed_domain(slot, original),
+                None => var.domain,
+            };
             let main = self.model.splice(&var.name, original, domain, var.span);
-            self.cut_slots
-                .extend(target.slot.map(|slot| (slot, self.model.cut_points.len())));
+            if let Some(slot) = target.slot {
+                self.cut_slots.insert(slot, self.model.cut_points.len());
+            }
             self.model.cut_points.push(CutPoint {
                 name: var.name,
                 declared,
@@ -153,7 +152,7 @@ impl Lowering<'_> {
     }
 
     /// What readers of a slot can see while it holds `value`.
-    fn seen_domain(&self, slot: SlotId, value: ExprId) -> Domain {
+    fn observed_domain(&self, slot: SlotId, value: ExprId) -> Domain {
         let Type::Int { low, high } = self.model.exprs.ty(value) else {
             return Domain::Bool;
         };
@@ -161,33 +160,32 @@ impl Lowering<'_> {
         Domain::Range { low, high }
     }
 
-    /// What readers of a variable see in a state.
-    pub fn seen_variable(&mut self, var: VarId) -> ExprId {
+    /// What readers of a variable see in a state: its cut point's placeholder, if it has one.
+    pub fn observe_variable(&mut self, var: VarId) -> ExprId {
         let original = self.model.read(var);
         let cut_point = self
             .model
             .cut_points
             .iter()
             .find(|cut_point| cut_point.main.original == original);
-        cut_point
-            .map(|cut_point| cut_point.main.placeholder)
-            .map_or(original, |placeholder| self.model.read(placeholder))
+        match cut_point {
+            Some(cut_point) => self.model.read(cut_point.main.placeholder),
+            None => original,
+        }
     }
 
     /// `value` with a type that some slot could hold. Storing more is a run-time error anyway, and
     /// two faults that feed each other would otherwise widen each other for ever.
     fn storable(&mut self, value: ExprId) -> ExprId {
         let exprs = &mut self.model.exprs;
-        if exprs
-            .ty(value)
-            .bounds()
-            .is_none_or(|(low, high)| WIDENED.includes(Interval { low, high }))
-        {
+        let bounds = exprs.ty(value).bounds();
+        if bounds.is_none_or(|(low, high)| WIDENED.includes(Interval { low, high })) {
             return value;
         }
+        let width = WIDENED.signed_bits();
         let word = exprs.unary(
             UnaryOp::ToWord {
-                width: WIDENED.signed_bits(),
+                width,
                 signed: true,
             },
             value,
@@ -195,25 +193,22 @@ impl Lowering<'_> {
         exprs.unary(UnaryOp::ToInt, word)
     }
 
-    /// What readers of a slot see, if it is cut. `assigned` is the value that this step has
-    /// given it.
-    pub fn seen_slot(&mut self, slot: SlotId, assigned: Option<ExprId>) -> Option<ExprId> {
+    /// What readers of a slot see, or `None` if it has no cut point. `assigned` is the value that
+    /// this step has given it, if any. Each such value gets a placeholder of its own.
+    pub fn observe_cut_slot(&mut self, slot: SlotId, assigned: Option<ExprId>) -> Option<ExprId> {
         let index = *self.cut_slots.get(&slot)?;
         let assigned = assigned.map(|value| self.storable(value));
         let cut_point = &self.model.cut_points[index];
         let value = assigned.unwrap_or(cut_point.main.original);
         let known = cut_point.splices().find(|splice| splice.original == value);
-        let splice = known.unwrap_or_else(|| {
-            let name = self.model.cut_points[index].name.clone();
-            let splice = self.model.splice(
-                &name,
-                value,
-                self.seen_domain(slot, value),
-                self.system.slots[slot].span,
-            );
-            self.model.cut_points[index].intermediate.push(splice);
-            splice
-        });
+        if let Some(splice) = known {
+            return Some(self.model.read(splice.placeholder));
+        }
+        let name = cut_point.name.clone();
+        let domain = self.observed_domain(slot, value);
+        let span = self.system.slots[slot].span;
+        let splice = self.model.splice(&name, value, domain, span);
+        self.model.cut_points[index].intermediate.push(splice);
         Some(self.model.read(splice.placeholder))
     }
 }

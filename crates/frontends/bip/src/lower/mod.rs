@@ -1,26 +1,29 @@
-//! A [`System`] to a [`Model`].
+//! Lowering: encodes a [`System`] as a [`Model`].
 //!
-//! One variable, `interaction`, picks the step. Each other variable's next value is a case on it,
-//! and one constraint for each step says that it is enabled when picked, so the engines can split
-//! the relation. Values are total: whatever can go wrong is collected in one constraint of its own.
+//! One variable, the selector `interaction`, picks the step. Each other variable's next value is a
+//! case on it, and one constraint for each step says that it is enabled when picked, so the engines
+//! can partition the transition relation.
 
 mod atoms;
 mod claims;
 mod code;
 mod cut_points;
+mod enabling;
+mod errors;
 mod names;
-mod offers;
+mod priorities;
 mod steps;
 
 use orbcheck_model::{
-    Assignment, Constraint, CutPointRequest, Diagnostic, Domain, ExprId, Model, Span, Type, Value,
-    VarId, VarKind,
+    Assignment, CutPointRequest, Diagnostic, Domain, ExprId, Model, Span, Value, VarId, VarKind,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::atoms::Control;
+use self::atoms::AtomControl;
+use self::cut_points::CutTarget;
+use self::enabling::EncodedOffer;
+use self::errors::RuntimeError;
 pub use self::names::drop_aliases;
-use self::offers::Readiness;
 use crate::limits::SizeBudget;
 use crate::system::{Interval, Phase, Predicate, SlotId, SlotKind, System};
 use crate::{Result, ranges};
@@ -38,38 +41,40 @@ pub enum Purpose {
     Export,
 }
 
-/// A run-time error, and when it happens.
-struct Fault {
-    when: ExprId,
-    cause: String,
-    span: Span,
-}
-
+/// The state of one lowering. Each part of the encoding has its methods in its own file.
 struct Lowering<'a> {
     system: &'a System,
     purpose: Purpose,
+    /// What has been built so far.
     model: Model,
     budget: SizeBudget,
-    /// The expressions that the budget has paid for.
-    paid: usize,
+    /// How many of the model's expressions have been charged to the budget.
+    charged_exprs: usize,
+    /// For each slot, the domain of its variable.
     ranges: Vec<Interval>,
-    /// For each slot but scratch ones.
+    /// For each slot, its variable. A connector's data has none.
     vars: Vec<Option<VarId>>,
-    /// The place of each cut slot's cut point in the model's list.
+    /// For each slot that has a cut point, the index of that in the model's list.
     cut_slots: FxHashMap<SlotId, usize>,
-    controls: Vec<Control>,
-    /// That no internal transition is enabled.
-    settled: ExprId,
-    readiness: Vec<Option<Readiness>>,
-    /// For each offer, whether a larger one is enabled.
-    outgrown: Vec<Option<ExprId>>,
-    /// For each order and rule, whether it favours something that is enabled.
-    overriding: Vec<Option<Vec<ExprId>>>,
-    /// For each step, that it is the one chosen.
+    /// One for each atom.
+    controls: Vec<AtomControl>,
+    /// The condition that no internal transition is enabled. It is true while the guards of the
+    /// internal transitions themselves are encoded.
+    stable: ExprId,
+    /// Memoises [`Self::encoded_offer`].
+    offer_cache: Vec<Option<EncodedOffer>>,
+    /// Memoises, for each offer, the condition that a larger one is enabled.
+    larger_enabled_cache: Vec<Option<ExprId>>,
+    /// Memoises [`Self::blocking_rules`].
+    blocking_cache: Vec<Option<Vec<ExprId>>>,
+    /// For each step, the condition that the selector picks it.
     chosen: Vec<ExprId>,
-    faults: Vec<Fault>,
+    /// The run-time errors that are not yet part of the model.
+    errors: Vec<RuntimeError>,
+    /// The names that variables and `DEFINE`s have taken.
     names: FxHashSet<String>,
-    facts: FxHashMap<(Predicate, String), ExprId>,
+    /// The atomic propositions that claims can use, by the full name of what they speak of.
+    propositions: FxHashMap<(Predicate, String), ExprId>,
 }
 
 /// Encodes a system as a model, with the properties that it carries.
@@ -99,62 +104,55 @@ impl<'a> Lowering<'a> {
         Self {
             system,
             purpose,
-            settled: model.exprs.bool(true),
+            stable: model.exprs.bool(true),
             model,
             budget: SizeBudget::default(),
-            paid: 0,
+            charged_exprs: 0,
             ranges,
             vars: vec![None; system.slots.len()],
             cut_slots: FxHashMap::default(),
             controls: Vec::new(),
-            readiness: vec![None; system.offers.len()],
-            outgrown: vec![None; system.offers.len()],
-            overriding: vec![None; system.priority_orders.len()],
+            offer_cache: vec![None; system.offers.len()],
+            larger_enabled_cache: vec![None; system.offers.len()],
+            blocking_cache: vec![None; system.priority_orders.len()],
             chosen: Vec::new(),
-            faults: Vec::new(),
+            errors: Vec::new(),
             names: FxHashSet::default(),
-            facts: FxHashMap::default(),
+            propositions: FxHashMap::default(),
         }
     }
 
-    fn build(&mut self, targets: &[cut_points::Target]) -> Result<()> {
-        let stuck = self.declare_selector()?;
+    /// Runs the passes, each of which reads what the earlier ones built.
+    fn build(&mut self, targets: &[CutTarget]) -> Result<()> {
+        let deadlock = self.declare_selector()?;
         self.declare_variables()?;
         self.declare_cut_points(targets);
-        (0..self.system.atoms.len()).for_each(|atom| self.read_places(atom));
-        (0..self.system.atoms.len()).try_for_each(|atom| self.initialise(atom))?;
-        let at_start = std::mem::take(&mut self.faults);
-        self.find_enabled_transitions()?;
-        self.constrain_selector(stuck)?;
-        self.assign_successors()?;
+        for atom in 0..self.system.atoms.len() {
+            self.encode_places(atom);
+        }
+        for atom in 0..self.system.atoms.len() {
+            self.initialise(atom)?;
+        }
+        let initial_errors = std::mem::take(&mut self.errors);
+        self.encode_guards()?;
+        self.constrain_selector(deadlock)?;
+        self.assign_next_values()?;
         if self.purpose != Purpose::Reach {
             self.define_names()?;
-            self.add_properties(stuck)?;
+            self.add_properties(deadlock)?;
         }
-        let later = std::mem::take(&mut self.faults);
-        if self.purpose == Purpose::Export && !(at_start.is_empty() && later.is_empty()) {
-            let message =
-                "the export leaves out run-time errors, such as an overflow or a second token";
-            self.model
-                .warnings
-                .push(Diagnostic::warning(None, message).with_help("`orbcheck check` finds them"));
-        } else {
-            let (at_start, later) = (self.raise(at_start), self.raise(later));
-            self.model.init.extend(at_start);
-            self.model.trans.extend(later);
-        }
+        self.add_error_constraints(initial_errors);
         Ok(())
     }
 
     /// Charges the budget for the expressions built since the last call, and for `work` more.
-    fn pay(&mut self, work: usize, span: Span) -> Result<()> {
-        let built = self.model.exprs.len();
-        self.budget.spend(
-            work + 8 * (built - std::mem::replace(&mut self.paid, built)),
-            span,
-        )
+    fn charge(&mut self, work: usize, span: Span) -> Result<()> {
+        let new_exprs = self.model.exprs.len() - self.charged_exprs;
+        self.charged_exprs += new_exprs;
+        self.budget.spend(work + 8 * new_exprs, span)
     }
 
+    /// Adds a variable, with a number after its name if that is taken.
     fn add_var(&mut self, name: &str, domain: Domain, kind: VarKind, span: Span) -> VarId {
         let name = names::unique(&mut self.names, name);
         self.model.add_var(name, domain, kind, span)
@@ -164,41 +162,56 @@ impl<'a> Lowering<'a> {
         Value::Symbol(self.model.symbols.intern(name))
     }
 
+    /// The condition `var = value`, read through any cut point.
     fn has_value(&mut self, var: VarId, value: Value) -> ExprId {
-        let var = self.seen_variable(var);
+        let var = self.observe_variable(var);
         let value = self.model.exprs.constant(value);
         self.model.exprs.equal(var, value)
     }
 
+    /// Declares the variables for places, data and the results of calls.
+    ///
     /// Each atom's variables stay together, which is a good order for BDDs.
     fn declare_variables(&mut self) -> Result<()> {
         let system = self.system;
         for (id, atom) in system.atoms.iter().enumerate() {
             self.declare_places(id);
-            atom.data
-                .clone()
-                .for_each(|slot| self.declare(slot, VarKind::State));
+            for slot in atom.data.clone() {
+                self.declare_slot(slot, VarKind::State);
+            }
         }
         for (id, slot) in system.slots.iter().enumerate() {
-            match (slot.kind, self.purpose) {
-                (SlotKind::CallResult(Phase::Initial), Purpose::Reach) => {
-                    let message = "states cannot be counted while an initial transition computes with this result";
-                    return Err(Diagnostic::error(slot.span, message)
-                        .with_help("store it in a variable of its own first, as in `x = f();`"));
+            match slot.kind {
+                SlotKind::CallResult(phase) => {
+                    let kind = self.call_result_kind(phase, slot.span)?;
+                    self.declare_slot(id, kind);
                 }
-                (SlotKind::CallResult(Phase::Step), _)
-                | (SlotKind::CallResult(_), Purpose::Reach) => self.declare(id, VarKind::Input),
-                // Whether an interaction is enabled is a matter of the state.
-                (SlotKind::CallResult(_), _) => self.declare(id, VarKind::State),
-                (SlotKind::InitialValue(home), _) => self.vars[id] = self.vars[home],
-                (SlotKind::AtomData(_) | SlotKind::ConnectorData, _) => {}
+                SlotKind::InitialValue(variable) => self.vars[id] = self.vars[variable],
+                SlotKind::AtomData(_) | SlotKind::ConnectorData => {}
             }
         }
         Ok(())
     }
 
-    fn declare(&mut self, id: SlotId, kind: VarKind) {
-        let (slot, Interval { low, high }) = (&self.system.slots[id], self.ranges[id]);
+    /// Whether the result of a call is an input or part of the state.
+    fn call_result_kind(&self, phase: Phase, span: Span) -> Result<VarKind> {
+        match (phase, self.purpose) {
+            (Phase::Initial, Purpose::Reach) => {
+                let message = "states cannot be counted while an initial transition computes \
+                               with this result";
+                Err(Diagnostic::error(span, message)
+                    .with_help("store it in a variable of its own first, as in `x = f();`"))
+            }
+            (Phase::Step, _) | (Phase::Guard, Purpose::Reach) => Ok(VarKind::Input),
+            // Initial values, and the constraints on a selector that is part of the state, can
+            // depend on the state alone.
+            (Phase::Initial | Phase::Guard, Purpose::Check | Purpose::Export) => Ok(VarKind::State),
+        }
+    }
+
+    fn declare_slot(&mut self, id: SlotId, kind: VarKind) {
+        let slot = &self.system.slots[id];
+        let Interval { low, high } = self.ranges[id];
         let domain = if slot.is_boolean() {
             Domain::Bool
         } else {
@@ -218,44 +231,11 @@ impl<'a> Lowering<'a> {
         self.vars[id] = Some(self.add_var(&slot.name, domain, kind, slot.span));
     }
 
-    fn assignment(&self, var: VarId, value: ExprId) -> Option<Assignment> {
-        Some(Assignment {
+    /// An `init` or `next` assignment, located at the variable's declaration.
+    fn assignment(&self, var: VarId, value: ExprId) -> Assignment {
+        Assignment {
             value,
             span: self.model.var(var).span,
-        })
-    }
-
-    fn fault(
-        &mut self,
-        conditions: impl IntoIterator<Item = ExprId>,
-        span: Span,
-        cause: impl FnOnce() -> String,
-    ) {
-        let when = self.model.exprs.and(conditions);
-        if self.model.exprs.as_bool(when) != Some(false) {
-            self.faults.push(Fault {
-                when,
-                cause: cause(),
-                span,
-            });
         }
-    }
-
-    /// A condition that fails where one of `faults` happens, and is `otherwise` elsewhere.
-    fn unless_faults(&mut self, faults: Vec<Fault>, otherwise: ExprId) -> ExprId {
-        let branch = |Fault { when, cause, span }| (when, self.model.fail(cause, span, Type::Bool));
-        let branches: Vec<_> = faults.into_iter().map(branch).collect();
-        self.model.exprs.case(branches, otherwise)
-    }
-
-    /// A constraint that removes no behaviour, and fails where one of `faults` happens.
-    fn raise(&mut self, faults: Vec<Fault>) -> Option<Constraint> {
-        let span = faults.first()?.span;
-        let fine = self.model.exprs.bool(true);
-        let outcome = self.unless_faults(faults, fine);
-        Some(Constraint {
-            holds: self.model.exprs.evaluated(outcome),
-            span,
-        })
     }
 }

@@ -1,12 +1,12 @@
-//! The names that properties can use.
+//! The names that properties can use, as `DEFINE`s of the model.
 
 use orbcheck_model::{Define, ExprId, Model, Span};
 use rustc_hash::FxHashSet;
 
 use super::Lowering;
-use super::code::Values;
+use super::code::Store;
 use crate::Result;
-use crate::system::{Component, Predicate};
+use crate::system::Predicate;
 
 /// `name`, with a number after it if it is taken.
 pub fn unique(taken: &mut FxHashSet<String>, name: &str) -> String {
@@ -32,97 +32,93 @@ pub fn drop_aliases(model: &mut Model) {
     } = model;
     defines.retain(|define| {
         let mut parts = define.name.rsplit('.');
-        let (last, before) = (parts.next().unwrap_or_default(), parts.next());
-        before != Some(Predicate::Executed.word()) && symbols.find(last).is_none()
+        let last = parts.next().unwrap_or_default();
+        let repeats_port = parts.next() == Some(Predicate::Executed.word());
+        !repeats_port && symbols.find(last).is_none()
     });
 }
 
 impl Lowering<'_> {
+    /// Defines the names of exported data, ports, connectors and places. Where a short name could
+    /// mean several things, the first definition wins: data, then ports, then places.
     pub fn define_names(&mut self) -> Result<()> {
         let system = self.system;
-        let mut users = vec![Vec::new(); system.offers.len()];
-        let mut moving = vec![Vec::new(); system.atoms.len()];
+        // For each offer and each atom, the conditions that a step which takes it is chosen.
+        let mut steps_of_offer = vec![Vec::new(); system.offers.len()];
+        let mut steps_of_atom = vec![Vec::new(); system.atoms.len()];
         for (step, &chosen) in system.steps.iter().zip(&self.chosen) {
-            system
-                .subtree(step.offer)
-                .into_iter()
-                .for_each(|offer| users[offer].push(chosen));
-            system
-                .participants(step.offer)
-                .into_iter()
-                .for_each(|port| moving[port.atom].push(chosen));
+            for offer in system.subtree(step.offer) {
+                steps_of_offer[offer].push(chosen);
+            }
+            for port in system.participants(step.offer) {
+                steps_of_atom[port.atom].push(chosen);
+            }
         }
-        // Where a short name could mean several things, data comes first, then ports, then places.
-        for Component {
-            prefix,
-            span,
-            atoms,
-            ports,
-            exported_data,
-        } in &system.components
-        {
-            for (name, slot) in exported_data {
-                let value = self.read(*slot, &Values::new());
-                self.define(format!("{prefix}{name}"), value, *span);
+        for component in &system.components {
+            let prefix = &component.prefix;
+            let span = component.span;
+            for (name, slot) in &component.exported_data {
+                let value = self.read(*slot, &Store::new());
+                self.define(format!("{prefix}{name}"), value, span);
             }
-            for (name, offers) in ports {
-                let executed =
-                    self.any_of(offers.iter().flat_map(|&offer| &users[offer]), *span)?;
-                self.define(format!("{prefix}{name}"), executed, *span);
-                self.define_fact(Predicate::Executed, prefix, name, executed, *span);
+            for (name, offers) in &component.ports {
+                let steps = offers.iter().flat_map(|&offer| &steps_of_offer[offer]);
+                let executed = self.any_of(steps, span)?;
+                self.define(format!("{prefix}{name}"), executed, span);
+                self.define_proposition(Predicate::Executed, prefix, name, executed, span);
                 let enabled = self.any_enabled(offers)?;
-                self.define_fact(Predicate::Enabled, prefix, name, enabled, *span);
+                self.define_proposition(Predicate::Enabled, prefix, name, enabled, span);
             }
+            // The top compound has no name, and so no `moves`.
             if let Some(name) = prefix.strip_suffix('.') {
-                let moves = self.any_of(moving[atoms.clone()].iter().flatten(), *span)?;
-                self.facts
+                let steps = steps_of_atom[component.atoms.clone()].iter().flatten();
+                let moves = self.any_of(steps, span)?;
+                self.propositions
                     .insert((Predicate::Moves, name.to_owned()), moves);
-                self.define(format!("{prefix}moves"), moves, *span);
+                self.define(format!("{prefix}moves"), moves, span);
             }
         }
         for (id, atom) in system.atoms.iter().enumerate() {
             let prefix = format!("{}.", atom.name);
             for (place, marked) in atom.places.iter().zip(self.controls[id].marked.clone()) {
                 self.define(format!("{prefix}{place}"), marked, atom.span);
-                self.define_fact(Predicate::Marked, &prefix, place, marked, atom.span);
+                self.define_proposition(Predicate::Marked, &prefix, place, marked, atom.span);
             }
         }
         Ok(())
     }
 
+    /// The disjunction of `conditions`, without repeats.
     fn any_of<'e>(
         &mut self,
         conditions: impl Iterator<Item = &'e ExprId>,
         span: Span,
     ) -> Result<ExprId> {
         let mut distinct: Vec<_> = conditions.copied().collect();
-        self.pay(distinct.len() / 8, span)?;
+        self.charge(distinct.len() / 8, span)?;
         distinct.sort_unstable();
         distinct.dedup();
         Ok(self.model.exprs.or(distinct))
     }
 
-    fn define_fact(
+    /// Makes an atomic proposition known to claims, and to properties as in `a.enabled.p`.
+    fn define_proposition(
         &mut self,
-        fact: Predicate,
+        predicate: Predicate,
         prefix: &str,
         name: &str,
         value: ExprId,
         span: Span,
     ) {
-        self.facts.insert((fact, format!("{prefix}{name}")), value);
-        self.define(format!("{prefix}{}.{name}", fact.word()), value, span);
+        self.propositions
+            .insert((predicate, format!("{prefix}{name}")), value);
+        self.define(format!("{prefix}{}.{name}", predicate.word()), value, span);
     }
 
     /// Does nothing if the name has a meaning already.
     fn define(&mut self, name: String, value: ExprId, span: Span) {
-        if self
-            .model
-            .symbols
-            .find(&name)
-            .is_none_or(|_| name.contains('.'))
-            && self.names.insert(name.clone())
-        {
+        let is_enum_value = !name.contains('.') && self.model.symbols.find(&name).is_some();
+        if !is_enum_value && self.names.insert(name.clone()) {
             self.model.defines.push(Define { name, value, span });
         }
     }

@@ -1,4 +1,4 @@
-//! The choice of a step, and what each step changes.
+//! The selector variable `interaction`, which picks a step, and what each step changes.
 
 use std::collections::BTreeMap;
 
@@ -6,38 +6,31 @@ use orbcheck_model::{Constraint, Domain, ExprId, VarId, VarKind};
 use rustc_hash::FxHashSet;
 
 use super::atoms::Effect;
-use super::code::Values;
+use super::code::Store;
 use super::{Lowering, Purpose, names};
 use crate::Result;
-use crate::system::{Atom, AtomId, AtomPort, Phase, SlotKind, Step};
+use crate::system::{Atom, AtomPort, Phase, SlotKind, Step};
 
 /// For each variable and each value that it can take next, the conditions under which it does.
 type Updates = BTreeMap<VarId, BTreeMap<ExprId, Vec<ExprId>>>;
 
-fn record(updates: &mut Updates, effect: Effect, when: ExprId) {
+/// Adds an effect that takes place where `condition` holds.
+fn record(updates: &mut Updates, effect: Effect, condition: ExprId) {
     for (var, value) in effect {
-        updates
-            .entry(var)
-            .or_default()
-            .entry(value)
-            .or_default()
-            .push(when);
+        let values = updates.entry(var).or_default();
+        values.entry(value).or_default().push(condition);
     }
 }
 
 impl Lowering<'_> {
-    /// As in `send(producer.put, buffer.put)`, or `clock.tick` for a port that needs no connector.
+    /// A step's value of the selector, as in `send(producer.put, buffer.put)`, or `clock.tick` for
+    /// a port that needs no connector.
     fn label(&self, step: &Step) -> String {
-        let port = |AtomPort { atom, port }| {
+        let mut ports = Vec::new();
+        for AtomPort { atom, port } in self.system.participants(step.offer) {
             let atom = &self.system.atoms[atom];
-            format!("{}.{}", atom.name, atom.ports[port].name)
-        };
-        let ports: Vec<_> = self
-            .system
-            .participants(step.offer)
-            .into_iter()
-            .map(port)
-            .collect();
+            ports.push(format!("{}.{}", atom.name, atom.ports[port].name));
+        }
         if ports == [step.name.as_str()] {
             step.name.clone()
         } else {
@@ -45,133 +38,145 @@ impl Lowering<'_> {
         }
     }
 
-    /// Returns the condition that no step is chosen.
+    /// Declares the selector, with a value for each step and the value `deadlock`. Returns the
+    /// condition that it has the latter.
     pub fn declare_selector(&mut self) -> Result<ExprId> {
-        let (mut labels, mut values) = (FxHashSet::default(), Vec::new());
+        let mut labels = FxHashSet::default();
+        let mut values = Vec::new();
         for step in &self.system.steps {
             let label = names::unique(&mut labels, &self.label(step));
-            self.pay(label.len() / 8, step.span)?;
+            self.charge(label.len() / 8, step.span)?;
             values.push(self.symbol(&label));
         }
-        let none = self.symbol("deadlock");
-        let domain = Domain::Enum(values.iter().chain([&none]).cloned().collect());
-        let kind = if self.purpose == Purpose::Reach {
-            VarKind::Input
-        } else {
-            VarKind::State
+        let deadlock = self.symbol("deadlock");
+        let domain = Domain::Enum(values.iter().chain([&deadlock]).cloned().collect());
+        let kind = match self.purpose {
+            Purpose::Reach => VarKind::Input,
+            Purpose::Check | Purpose::Export => VarKind::State,
         };
         let selector = self.add_var("interaction", domain, kind, self.system.span);
         self.model.selector = Some(selector);
-        self.chosen = values
-            .into_iter()
-            .map(|value| self.has_value(selector, value))
-            .collect();
-        Ok(self.has_value(selector, none))
+        for value in values {
+            let chosen = self.has_value(selector, value);
+            self.chosen.push(chosen);
+        }
+        Ok(self.has_value(selector, deadlock))
     }
 
-    pub fn constrain_selector(&mut self, stuck: ExprId) -> Result<()> {
+    /// Lets the selector pick only an enabled step, and says when it may be `deadlock`.
+    pub fn constrain_selector(&mut self, deadlock: ExprId) -> Result<()> {
         let system = self.system;
-        let (mut constraints, mut disabled) = (Vec::new(), Vec::new());
+        let mut constraints = Vec::new();
+        let mut disabled = Vec::new();
         for (index, step) in system.steps.iter().enumerate() {
-            let mut enabled = self.readiness(step.offer)?.enabled;
+            let mut enabled = self.encoded_offer(step.offer)?.enabled;
             let exprs = &mut self.model.exprs;
             disabled.push(exprs.not(enabled));
-            if system
-                .participants(step.offer)
+            // Internal transitions have priority over everything else.
+            let participants = system.participants(step.offer);
+            if participants
                 .iter()
-                .any(|participant| participant.port != Atom::INTERNAL)
+                .any(|taken| taken.port != Atom::INTERNAL)
             {
-                enabled = exprs.and([self.settled, enabled]);
+                enabled = exprs.and([self.stable, enabled]);
             }
             constraints.push(Constraint {
                 holds: exprs.implies(self.chosen[index], enabled),
                 span: step.span,
             });
         }
-        // A cycle is an error even among ports that nothing takes.
-        (0..system.priority_orders.len()).try_for_each(|order| self.overriding(order).map(drop))?;
+        // A cycle of priorities is an error even among ports that nothing takes.
+        for order in 0..system.priority_orders.len() {
+            self.blocking_rules(order)?;
+        }
         let exprs = &mut self.model.exprs;
-        let (list, excuse) = match self.purpose {
-            // An error needs a step to show in, even where no interaction is enabled.
-            Purpose::Reach => (
-                &mut self.model.trans,
-                exprs.or(self.faults.iter().map(|fault| fault.when)),
-            ),
-            _ => (&mut self.model.invar, exprs.and(disabled)),
+        let deadlock_allowed = match self.purpose {
+            // A deadlocked state has no successor here. But an error needs a step to show in, even
+            // where no interaction is enabled.
+            Purpose::Reach => exprs.or(self.errors.iter().map(|error| error.when)),
+            Purpose::Check | Purpose::Export => exprs.and(disabled),
         };
-        list.extend(constraints);
-        list.push(Constraint {
-            holds: exprs.implies(stuck, excuse),
+        constraints.push(Constraint {
+            holds: exprs.implies(deadlock, deadlock_allowed),
             span: system.span,
         });
+        match self.purpose {
+            Purpose::Reach => self.model.trans.extend(constraints),
+            Purpose::Check | Purpose::Export => self.model.invar.extend(constraints),
+        }
         Ok(())
     }
 
-    pub fn assign_successors(&mut self) -> Result<()> {
-        let (system, mut updates) = (self.system, Updates::new());
-        // The steps that take a port and write none of its atom's data all do the same to that
-        // atom.
-        let mut plain: BTreeMap<(AtomId, usize), Vec<ExprId>> = BTreeMap::new();
-        for (step, chosen) in system.steps.iter().zip(self.chosen.clone()) {
-            let mut values = Values::clone(&self.readiness(step.offer)?.values);
-            for transfer in system.transfers(step.offer) {
-                self.run(&transfer.down, &mut values, chosen)?;
-            }
-            for AtomPort { atom, port } in system.participants(step.offer) {
-                let own: Values = values
-                    .range(system.atoms[atom].data.clone())
-                    .map(|(&slot, &it)| (slot, it))
-                    .collect();
-                if own.is_empty() {
-                    plain.entry((atom, port)).or_default().push(chosen);
-                } else {
-                    record(
-                        &mut updates,
-                        self.take_port(atom, port, &own, chosen)?,
-                        chosen,
-                    );
-                }
+    /// Gives each variable of an atom its next-state function.
+    pub fn assign_next_values(&mut self) -> Result<()> {
+        let mut updates = self.updates_of_steps()?;
+        // The frame condition: a variable that no step changes must keep its value too.
+        for var in self.model.var_ids() {
+            if self.model.var(var).init.is_some() {
+                updates.entry(var).or_default();
             }
         }
-        for ((atom, port), steps) in plain {
-            let executed = self.model.exprs.or(steps);
-            record(
-                &mut updates,
-                self.take_port(atom, port, &Values::new(), executed)?,
-                executed,
-            );
-        }
-        let initialised = self
-            .model
-            .var_ids()
-            .filter(|&var| self.model.var(var).init.is_some());
-        let data = system
-            .atoms
-            .iter()
-            .flat_map(|atom| atom.data.clone())
-            .filter_map(|slot| self.vars[slot]);
-        for var in initialised.chain(data).collect::<Vec<_>>() {
+        let data = self.system.atoms.iter().flat_map(|atom| atom.data.clone());
+        for var in data.filter_map(|slot| self.vars[slot]) {
             updates.entry(var).or_default();
         }
         for (var, values) in updates {
             let old = self.model.read(var);
-            let exprs = &mut self.model.exprs;
-            let changes = values.into_iter().filter(|&(value, _)| value != old);
-            let cases: Vec<_> = changes
-                .map(|(value, conditions)| (exprs.or(conditions), value))
-                .collect();
-            let value = exprs.case(cases, old);
-            self.model.vars[var.index()].next = self.assignment(var, value);
+            let mut cases = Vec::new();
+            for (value, conditions) in values {
+                if value != old {
+                    cases.push((self.model.exprs.or(conditions), value));
+                }
+            }
+            let next = self.model.exprs.case(cases, old);
+            self.model.vars[var.index()].next = Some(self.assignment(var, next));
         }
-        self.forget_initial_results();
+        self.reset_initial_results();
         Ok(())
     }
 
-    fn forget_initial_results(&mut self) {
+    /// Runs each step: the connectors' `down`, from the top, and then the atoms' transitions.
+    fn updates_of_steps(&mut self) -> Result<Updates> {
+        let system = self.system;
+        let mut updates = Updates::new();
+        // The steps that take a port and write none of its atom's data all do the same to that
+        // atom, so the port is encoded once for all of them.
+        let mut without_transfer: BTreeMap<AtomPort, Vec<ExprId>> = BTreeMap::new();
+        for (step, chosen) in system.steps.iter().zip(self.chosen.clone()) {
+            let mut store = Store::clone(&self.encoded_offer(step.offer)?.after_up);
+            for transfer in system.transfers(step.offer) {
+                self.run(&transfer.down, &mut store, chosen)?;
+            }
+            for port in system.participants(step.offer) {
+                let transferred: Store = store
+                    .range(system.atoms[port.atom].data.clone())
+                    .map(|(&slot, &value)| (slot, value))
+                    .collect();
+                if transferred.is_empty() {
+                    without_transfer.entry(port).or_default().push(chosen);
+                } else {
+                    let effect = self.port_effect(port, &transferred, chosen)?;
+                    record(&mut updates, effect, chosen);
+                }
+            }
+        }
+        for (port, steps) in without_transfer {
+            let taken = self.model.exprs.or(steps);
+            let effect = self.port_effect(port, &Store::new(), taken)?;
+            record(&mut updates, effect, taken);
+        }
+        Ok(updates)
+    }
+
+    /// The result of a call in an initial transition is dead after the first state. Fixing its
+    /// value from then on keeps it from multiplying the states.
+    fn reset_initial_results(&mut self) {
         for (id, slot) in self.system.slots.iter().enumerate() {
-            if let (SlotKind::CallResult(Phase::Initial), Some(var)) = (slot.kind, self.vars[id]) {
+            if slot.kind == SlotKind::CallResult(Phase::Initial)
+                && let Some(var) = self.vars[id]
+            {
                 let least = self.constant(id, slot.declared.low);
-                self.model.vars[var.index()].next = self.assignment(var, least);
+                self.model.vars[var.index()].next = Some(self.assignment(var, least));
             }
         }
     }
