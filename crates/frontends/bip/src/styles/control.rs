@@ -6,6 +6,7 @@ use crate::syntax::ast::{Binding, Name};
 use crate::system::{Condition, Pattern, Predicate};
 use crate::{Result, refuse, unknown};
 
+/// Refuses any of `names` that is not one of `modes`.
 fn check_modes(names: &[Name], modes: &[Name]) -> Result<()> {
     let known = || modes.iter().map(|mode| mode.text.as_str());
     match names
@@ -39,13 +40,14 @@ fn declare_modes(declarations: &[&Binding], design: &mut Design) -> Result<Vec<N
         }
     }
     for (declaration, mode) in declarations.iter().zip(&modes) {
-        let (switch, given) = (format!("to_{mode}"), declaration.optional("from"));
-        check_modes(given, &modes)?;
-        for source in modes
-            .iter()
-            .filter(|source| given.is_empty() || contains(given, source))
-        {
-            design.transition(&source.text, &switch, &mode.text);
+        let switch = format!("to_{mode}");
+        let sources = declaration.optional("from");
+        check_modes(sources, &modes)?;
+        // Without `from`, a mode can be entered from every mode.
+        for source in &modes {
+            if sources.is_empty() || contains(sources, source) {
+                design.transition(&source.text, &switch, &mode.text);
+            }
         }
         design.connect(&switch, declaration.optional("enter"));
         design.transition(&mode.text, &format!("in_{mode}"), &mode.text);
@@ -53,11 +55,13 @@ fn declare_modes(declarations: &[&Binding], design: &mut Design) -> Result<Vec<N
     Ok(modes)
 }
 
+/// The coordinator has a place for each mode, and an action can begin only in its own modes.
 pub fn mode_management(bindings: &Bindings, design: &mut Design) -> Result<()> {
     let modes = declare_modes(&bindings.at_least_one("mode")?, design)?;
     let mut used = bindings.gathered("mode", "enter");
     for action in bindings.at_least_one("action")? {
-        let (allowed, ports) = (action.role("mode")?, action.role("begin")?);
+        let allowed = action.role("mode")?;
+        let ports = action.role("begin")?;
         check_modes(allowed, &modes)?;
         if let Some(port) = ports.iter().find(|port| contains(&used, port)) {
             return refuse(
@@ -66,22 +70,16 @@ pub fn mode_management(bindings: &Bindings, design: &mut Design) -> Result<()> {
             );
         }
         used.extend_from_slice(ports);
-        allowed
-            .iter()
-            .for_each(|mode| design.connect(&format!("in_{mode}"), ports));
-        let (begins, places) = (
-            executed(ports),
-            allowed.iter().map(|mode| design.own(&mode.text)),
-        );
-        design.guarantee(
-            "in_mode",
-            implies(&begins, &marked(&places.collect::<Vec<_>>())),
-        );
-        if !(action.optional("end").is_empty() && action.optional("executing").is_empty()) {
-            let (ends, executing) = (
-                executed(action.role("end")?),
-                marked(action.role("executing")?),
-            );
+        for mode in allowed {
+            design.connect(&format!("in_{mode}"), ports);
+        }
+        let begins = executed(ports);
+        let places: Vec<_> = allowed.iter().map(|mode| design.own(&mode.text)).collect();
+        design.guarantee("in_mode", implies(&begins, &marked(&places)));
+        // These two roles are optional, but each needs the other.
+        if !action.optional("end").is_empty() || !action.optional("executing").is_empty() {
+            let ends = executed(action.role("end")?);
+            let executing = marked(action.role("executing")?);
             design.assume(
                 "starts_idle",
                 Pattern::Initially {
@@ -95,6 +93,7 @@ pub fn mode_management(bindings: &Bindings, design: &mut Design) -> Result<()> {
     Ok(())
 }
 
+/// In each cycle the coordinator asks the operands in order, until one of them acts.
 pub fn priority_management(bindings: &Bindings, design: &mut Design) -> Result<()> {
     let operands = bindings.at_least_one("operand")?;
     let asking = |index: usize| {
@@ -107,26 +106,32 @@ pub fn priority_management(bindings: &Bindings, design: &mut Design) -> Result<(
     design.transition("IDLE", "init", &asking(0));
     design.transition("SUCCEEDED", "success", "IDLE");
     design.transition("FAILED", "fail", "IDLE");
-    let [init, success, fail] =
-        ["init", "success", "fail"].map(|it| design.event(it, &bindings.gathered("cycle", it)));
+    let init = design.event("init", &bindings.gathered("cycle", "init"));
+    let success = design.event("success", &bindings.gathered("cycle", "success"));
+    let fail = design.event("fail", &bindings.gathered("cycle", "fail"));
     let mut last_refusal = None;
     for (index, operand) in operands.iter().enumerate() {
-        let (acting, refusing) = (operand.role("action")?, operand.role("no_action")?);
-        let [action, no_action] = ["action", "no_action"].map(|it| format!("{it}_{}", index + 1));
+        let acting = operand.role("action")?;
+        let refusing = operand.role("no_action")?;
+        let action = format!("action_{}", index + 1);
+        let no_action = format!("no_action_{}", index + 1);
         design.transition(&asking(index), &action, "SUCCEEDED");
         design.transition(&asking(index), &no_action, &asking(index + 1));
-        let (acts, refuses) = (
-            design.event(&action, acting),
-            design.event(&no_action, refusing),
-        );
-        let can = [acting, refusing].map(|ports| for_any(Predicate::Enabled, ports));
-        let exactly_one = vec![either(&can[0], &can[1]), not(&Condition::All(can.to_vec()))];
+        let acts = design.event(&action, acting);
+        let refuses = design.event(&no_action, refusing);
+        let can_act = for_any(Predicate::Enabled, acting);
+        let can_refuse = for_any(Predicate::Enabled, refusing);
+        let exactly_one = vec![
+            either(&can_act, &can_refuse),
+            not(&Condition::All(vec![can_act, can_refuse])),
+        ];
         design.assume("decided", Pattern::Always(Condition::All(exactly_one)));
-        if let Some(previous) = last_refusal.replace(refuses.clone()) {
+        if let Some(previous) = last_refusal {
             design.guarantee("acts_in_turn", from(&init, not(&acts), &previous));
             design.guarantee("refuses_in_turn", from(&init, not(&refuses), &previous));
         }
         design.guarantee("no_failure_after_action", from(&acts, not(&fail), &init));
+        last_refusal = Some(refuses);
     }
     let any_acts = executed(&bindings.gathered("operand", "action"));
     design.guarantee(

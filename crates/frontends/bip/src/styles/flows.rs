@@ -6,6 +6,7 @@ use crate::Result;
 use crate::syntax::ast::Binding;
 use crate::system::Condition;
 
+/// The coordinator runs the actions once each, in order. An abort takes it back to its start.
 pub fn action_flow(bindings: &Bindings, design: &mut Design) -> Result<()> {
     let actions = bindings.at_least_one("action")?;
     let before = |index: usize| {
@@ -20,16 +21,18 @@ pub fn action_flow(bindings: &Bindings, design: &mut Design) -> Result<()> {
     let any_begins = executed(&bindings.required("action", "begin")?);
     let mut last_end = None;
     for (index, action) in actions.iter().enumerate() {
-        let [begin, end, abort, during] =
-            ["begin", "end", "abort", "IN"].map(|it| format!("{it}_{}", index + 1));
+        let number = index + 1;
+        let begin = format!("begin_{number}");
+        let end = format!("end_{number}");
+        let abort = format!("abort_{number}");
+        let during = format!("IN_{number}");
         design.transition(&before(index), &begin, &during);
         design.transition(&during, &end, &before(index + 1));
-        let (begins, ends) = (
-            design.event(&begin, action.role("begin")?),
-            design.event(&end, action.role("end")?),
-        );
+        let begins = design.event(&begin, action.role("begin")?);
+        let ends = design.event(&end, action.role("end")?);
         let mut stops = ends.clone();
-        if let aborting @ [_, ..] = action.optional("abort") {
+        let aborting = action.optional("abort");
+        if !aborting.is_empty() {
             design.transition(&during, &abort, "IDLE");
             let aborts = design.event(&abort, aborting);
             design.guarantee("abort_resets", after(&aborts, not(&any_begins), &start));
@@ -43,9 +46,10 @@ pub fn action_flow(bindings: &Bindings, design: &mut Design) -> Result<()> {
             "stops",
             after(&stops, not(&marked(action.role("executing")?)), &begins),
         );
-        if let Some(previous) = last_end.replace(ends) {
+        if let Some(previous) = last_end {
             design.guarantee("in_order", after(&start, not(&begins), &previous));
         }
+        last_end = Some(ends);
         design.guarantee("once", after(&begins, not(&begins), &start));
         design.guarantee("ends_once", after(&stops, not(&stops), &begins));
     }
@@ -66,11 +70,10 @@ fn alone(action: &Binding, all: &[&Binding]) -> Result<Condition> {
             .map(|port| owner(port).text)
     };
     let mut parts = vec![marked(action.role("executing")?)];
-    for &other in all
-        .iter()
-        .filter(|&&other| !std::ptr::eq(other, action) && component(other) == component(action))
-    {
-        parts.push(not(&marked(other.role("executing")?)));
+    for &other in all {
+        if !std::ptr::eq(other, action) && component(other) == component(action) {
+            parts.push(not(&marked(other.role("executing")?)));
+        }
     }
     Ok(Condition::All(parts))
 }

@@ -17,8 +17,10 @@ use crate::limits::SizeBudget;
 use crate::syntax::ast::Architecture;
 use crate::{Result, refuse, unknown};
 
+/// What an architecture may say, and how it is expanded.
 struct Style {
     name: &'static str,
+    /// What its one argument means, if it takes one.
     parameter: Option<&'static str>,
     /// Each kind of binding, with its roles.
     bindings: &'static [(&'static str, &'static [&'static str])],
@@ -100,6 +102,7 @@ const STYLES: [Style; 9] = [
     },
 ];
 
+/// Expands an architecture, whose `arguments` have been evaluated.
 pub fn apply(
     architecture: &Architecture,
     arguments: &[i128],

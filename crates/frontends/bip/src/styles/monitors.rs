@@ -5,6 +5,8 @@ use super::roles::Bindings;
 use crate::system::Predicate;
 use crate::{Result, refuse};
 
+/// After a failure, the operand cannot finish until it resumes, or the monitor times out and
+/// resets it.
 pub fn failure_monitoring(bindings: &Bindings, design: &mut Design) -> Result<()> {
     let operands = bindings.at_least_one("operand")?;
     if let Some(second) = operands.get(1) {
@@ -37,6 +39,7 @@ pub fn failure_monitoring(bindings: &Bindings, design: &mut Design) -> Result<()
     design.event("timeout", &[]);
     design.event("request", &bindings.gathered("recovery", "request"));
     let reset = design.event("reset", &bindings.gathered("recovery", "reset"));
+    // With no places named, to be paused is for the operand's component not to move.
     let paused = match operand.optional("paused") {
         [] => not(&for_any(
             Predicate::Moves,
@@ -50,6 +53,7 @@ pub fn failure_monitoring(bindings: &Bindings, design: &mut Design) -> Result<()
     Ok(())
 }
 
+/// The coordinator reports each event before it takes the next.
 pub fn event_monitoring(bindings: &Bindings, design: &mut Design) -> Result<()> {
     design.transition("WAITING", "receive", "PENDING");
     design.transition("PENDING", "report", "WAITING");

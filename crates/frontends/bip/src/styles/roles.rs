@@ -2,14 +2,17 @@
 
 use orbcheck_model::{Diagnostic, Span};
 
-use crate::syntax::ast::{Architecture, Binding, Name};
+use crate::syntax::ast::{Architecture, Binding, Name, RoleAssignment};
 use crate::{Result, refuse};
 
+/// An architecture's bindings, checked against its style.
 pub struct Bindings<'a> {
     architecture: &'a Architecture,
+    /// The value of the style's parameter, if it has one.
     pub argument: Option<i128>,
 }
 
+/// Lists names for a hint.
 fn choices<'a>(names: impl Iterator<Item = &'a str>) -> String {
     names
         .map(|name| format!("`{name}`"))
@@ -25,19 +28,20 @@ impl<'a> Bindings<'a> {
         argument: Option<i128>,
     ) -> Result<Self> {
         for Binding { kind, label, roles } in &architecture.bindings {
-            let Some((_, known)) = kinds.iter().find(|known| known.0 == kind.text) else {
+            let Some((_, known)) = kinds.iter().find(|(name, _)| *name == kind.text) else {
                 let error = Diagnostic::error(
                     kind.span,
                     format!("`{}` has no `{kind}`", architecture.head.ty),
                 );
-                return Err(
-                    error.with_help(format!("it has {}", choices(kinds.iter().map(|it| it.0))))
-                );
+                let known = choices(kinds.iter().map(|&(name, _)| name));
+                return Err(error.with_help(format!("it has {known}")));
             };
-            if let Some(label) = label.as_ref().filter(|_| kind.text != "mode") {
+            if let Some(label) = label
+                && kind.text != "mode"
+            {
                 return refuse(label.span, format!("`{kind}` takes no name"));
             }
-            for (index, (role, _)) in roles.iter().enumerate() {
+            for (index, RoleAssignment { role, .. }) in roles.iter().enumerate() {
                 if !known.contains(&role.text.as_str()) {
                     let error =
                         Diagnostic::error(role.span, format!("`{kind}` has no role `{role}`"));
@@ -46,7 +50,7 @@ impl<'a> Bindings<'a> {
                 }
                 if roles[..index]
                     .iter()
-                    .any(|earlier| earlier.0.text == role.text)
+                    .any(|earlier| earlier.role.text == role.text)
                 {
                     return refuse(
                         role.span,
@@ -61,21 +65,22 @@ impl<'a> Bindings<'a> {
         })
     }
 
+    /// The architecture's name in the source.
     pub fn span(&self) -> Span {
         self.architecture.head.name.span
     }
 
     /// The number of bindings and names.
     pub fn size(&self) -> usize {
-        let names =
-            |binding: &Binding| binding.roles.iter().map(|role| role.1.len()).sum::<usize>();
-        self.architecture
-            .bindings
-            .iter()
-            .map(|binding| 1 + names(binding))
-            .sum()
+        let mut size = 0;
+        for binding in &self.architecture.bindings {
+            let names: usize = binding.roles.iter().map(|given| given.names.len()).sum();
+            size += 1 + names;
+        }
+        size
     }
 
+    /// The bindings of a kind.
     pub fn all(&self, kind: &str) -> Vec<&'a Binding> {
         self.architecture
             .bindings
@@ -84,6 +89,7 @@ impl<'a> Bindings<'a> {
             .collect()
     }
 
+    /// Like [`Self::all`], but none is an error.
     pub fn at_least_one(&self, kind: &str) -> Result<Vec<&'a Binding>> {
         let all = self.all(kind);
         if all.is_empty() {
@@ -109,21 +115,23 @@ impl<'a> Bindings<'a> {
 
     /// Like [`Self::gathered`], for a role that each binding, and at least one, must have.
     pub fn required(&self, kind: &str, role: &str) -> Result<Vec<Name>> {
-        self.at_least_one(kind)?
-            .into_iter()
-            .try_for_each(|binding| binding.role(role).map(drop))?;
+        for binding in self.at_least_one(kind)? {
+            binding.role(role)?;
+        }
         Ok(self.gathered(kind, role))
     }
 }
 
 impl Binding {
+    /// The names that have this role, which are none if it is not given.
     pub fn optional(&self, role: &str) -> &[Name] {
         self.roles
             .iter()
-            .find(|given| given.0.text == role)
-            .map_or(&[], |given| &given.1)
+            .find(|given| given.role.text == role)
+            .map_or(&[], |given| &given.names)
     }
 
+    /// The names that have this role, which must be given. There is at least one.
     pub fn role(&self, role: &str) -> Result<&[Name]> {
         match self.optional(role) {
             [] => refuse(

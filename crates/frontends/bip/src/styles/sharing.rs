@@ -4,10 +4,11 @@ use super::design::{
     Design, after, at_most_one, either, executed, for_any, from, implies, marked, not,
 };
 use super::roles::Bindings;
-use crate::syntax::ast::Binding;
+use crate::syntax::ast::Name;
 use crate::system::{Condition, Pattern, Predicate};
 use crate::{Result, limits, refuse};
 
+/// The coordinator is a lock, which a user takes to begin and releases to finish.
 pub fn mutual_exclusion(bindings: &Bindings, design: &mut Design) -> Result<()> {
     design.transition("FREE", "take", "TAKEN");
     design.transition("TAKEN", "release", "FREE");
@@ -35,48 +36,39 @@ pub fn mutual_exclusion(bindings: &Bindings, design: &mut Design) -> Result<()> 
     Ok(())
 }
 
+/// Connects each port that uses a service to each that offers it. There is no coordinator.
 pub fn client_server(bindings: &Bindings, design: &mut Design) -> Result<()> {
     let services = bindings.at_least_one("service")?;
     for service in &services {
-        let (offers, uses) = (service.role("offer")?, service.role("use")?);
-        for (client, server) in uses
-            .iter()
-            .flat_map(|client| offers.iter().map(move |server| (client, server)))
-        {
-            design.connectors.push(vec![client.clone(), server.clone()]);
+        let offers = service.role("offer")?;
+        let uses = service.role("use")?;
+        for client in uses {
+            for server in offers {
+                design.connectors.push(vec![client.clone(), server.clone()]);
+            }
         }
         if uses.len() > 1 {
-            design.guarantee(
-                "one_client",
-                at_most_one(&uses.chunks(1).map(executed).collect::<Vec<_>>()),
-            );
+            let each_client: Vec<_> = uses.chunks(1).map(executed).collect();
+            design.guarantee("one_client", at_most_one(&each_client));
         }
         // A port that uses several services takes any one of them.
-        let shares_a_client = |other: &&&Binding| {
-            other
-                .optional("use")
-                .iter()
-                .any(|port| uses.iter().any(|own| own.text == port.text))
-        };
-        let servers = services
-            .iter()
-            .filter(shares_a_client)
-            .flat_map(|other| other.optional("offer"));
-        design.guarantee(
-            "served",
-            implies(
-                &executed(uses),
-                &executed(&servers.cloned().collect::<Vec<_>>()),
-            ),
-        );
+        let is_client = |port: &Name| uses.iter().any(|client| client.text == port.text);
+        let mut servers = Vec::new();
+        for other in &services {
+            if other.optional("use").iter().any(is_client) {
+                servers.extend_from_slice(other.optional("offer"));
+            }
+        }
+        design.guarantee("served", implies(&executed(uses), &executed(&servers)));
     }
     Ok(())
 }
 
+/// The coordinator counts the items in a bounded buffer, with a place for each level.
 pub fn buffer_management(bindings: &Bindings, design: &mut Design) -> Result<()> {
     let capacity = bindings
         .argument
-        .and_then(|it| usize::try_from(it).ok())
+        .and_then(|argument| usize::try_from(argument).ok())
         .unwrap_or(0);
     if !(1..=limits::BUFFER_CAPACITY).contains(&capacity) {
         return refuse(
@@ -95,8 +87,8 @@ pub fn buffer_management(bindings: &Bindings, design: &mut Design) -> Result<()>
     let get = design.event("get", &bindings.required("consumer", "get")?);
     design.connect("full", &bindings.gathered("producer", "full"));
     design.connect("empty", &bindings.gathered("consumer", "empty"));
-    let [full, empty] =
-        ["full", "empty"].map(|port| for_any(Predicate::Enabled, &[design.own(port)]));
+    let full = for_any(Predicate::Enabled, &[design.own("full")]);
+    let empty = for_any(Predicate::Enabled, &[design.own("empty")]);
     design.guarantee("no_put_when_full", from(&full, not(&put), &get));
     design.guarantee("no_get_when_empty", from(&empty, not(&get), &put));
     Ok(())

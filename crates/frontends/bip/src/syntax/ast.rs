@@ -1,4 +1,5 @@
-//! Syntax trees.
+//! Syntax trees, which both dialects share. Names are not resolved yet, except for the ports of a
+//! connector type.
 
 use orbcheck_model::Span;
 
@@ -32,6 +33,7 @@ pub enum Dialect {
     Bip2,
 }
 
+/// One file.
 pub struct Package {
     pub name: Name,
     pub dialect: Dialect,
@@ -41,12 +43,14 @@ pub struct Package {
     pub ports: Vec<PortType>,
     pub connectors: Vec<ConnectorType>,
     pub components: Vec<ComponentType>,
+    /// The top component, if a `component` line declares one.
     pub root: Option<Instance<Expr>>,
 }
 
 pub struct Expr {
     pub kind: ExprKind,
     pub span: Span,
+    /// The height of the tree, which is bounded so that recursion over it is too.
     pub height: usize,
 }
 
@@ -71,10 +75,12 @@ pub enum ExprKind {
     Call(Name, Vec<Expr>),
     Not(Box<Expr>),
     Binary(Op, Box<[Expr; 2]>),
+    /// `condition ? then : otherwise`, in that order.
     Conditional(Box<[Expr; 3]>),
 }
 
 impl ExprKind {
+    /// The direct subexpressions.
     pub fn operands(&self) -> &[Expr] {
         match self {
             Self::Call(_, arguments) => arguments,
@@ -89,12 +95,15 @@ impl ExprKind {
 pub enum Statement {
     Assign(Name, Expr),
     Call(Name, Vec<Expr>),
+    /// A condition, its `then` branch and its `else` branch.
     If(Expr, Vec<Statement>, Vec<Statement>),
 }
 
 /// An annotation that narrows an integer.
 pub enum Narrowing {
+    /// `@bits(N)`.
     Bits(Expr),
+    /// `@range(LOW, HIGH)`.
     Range(Expr, Expr),
 }
 
@@ -102,13 +111,16 @@ pub enum Narrowing {
 pub struct Data {
     pub ty: Name,
     pub name: Name,
+    /// Shared by all names of one declaration.
     pub narrowing: Option<std::rc::Rc<Narrowing>>,
     pub value: Option<Expr>,
     pub exported: bool,
 }
 
+/// An `extern function`.
 pub struct Function {
     pub name: Name,
+    /// The type of its result, if it has one.
     pub result: Option<Name>,
     pub arity: usize,
     pub narrowing: Option<Narrowing>,
@@ -119,15 +131,18 @@ pub struct PortType {
     pub fields: Vec<Data>,
 }
 
+/// A port of an atom, or the one that a connector exports.
 pub struct Port {
     /// Coordinators' ports have none.
     pub ty: Option<Name>,
     pub name: Name,
+    /// The variable for each field of its type.
     pub data: Vec<Name>,
 }
 
 pub struct ConnectorType {
     pub name: Name,
+    /// The formal ports, each with its port type.
     pub ports: Vec<Data>,
     pub data: Vec<Data>,
     pub export: Option<Port>,
@@ -137,6 +152,7 @@ pub struct ConnectorType {
 
 /// A part of a `define` expression.
 pub struct Factor {
+    /// A trigger, written with `'`, can start an interaction alone. Any other is a synchron.
     pub trigger: bool,
     pub kind: FactorKind,
 }
@@ -147,7 +163,7 @@ pub enum FactorKind {
     Group(Vec<Factor>),
 }
 
-/// What a connector says of one of its interactions.
+/// An `on` clause: the guard and the data transfer of one interaction.
 pub struct Clause {
     pub span: Span,
     /// Sorted indices into the connector's ports.
@@ -210,17 +226,20 @@ pub struct Compound {
     pub data_exports: Vec<Export>,
 }
 
+/// An instance of a type. The arguments are expressions for a component, and ports for a connector.
 pub struct Instance<Argument> {
     pub ty: Name,
     pub name: Name,
     pub arguments: Vec<Argument>,
 }
 
+/// Inner ports, or an inner variable, made visible as `name`. There is at least one source.
 pub struct Export {
     pub name: Name,
     pub sources: Vec<Name>,
 }
 
+/// A rule `low < high`.
 pub struct Priority {
     pub name: Name,
     pub low: PrioritySide,
@@ -228,11 +247,13 @@ pub struct Priority {
     pub guard: Option<Expr>,
 }
 
+/// What one side of a priority rule names.
 pub enum PrioritySide {
     /// `*` or `*:*`.
     Others,
     /// A port of an atom, or every interaction of a connector.
     Whole(Name),
+    /// The interaction of a connector that has exactly these ports.
     Interaction(Name, Vec<Name>),
 }
 
@@ -244,7 +265,15 @@ pub struct Architecture {
 
 /// One line of an architecture, as in `user(begin = a.take, finish = a.done | a.abort)`.
 pub struct Binding {
+    /// The first word, here `user`.
     pub kind: Name,
+    /// The name after it, which only a `mode` has.
     pub label: Option<Name>,
-    pub roles: Vec<(Name, Vec<Name>)>,
+    pub roles: Vec<RoleAssignment>,
+}
+
+/// A role, and the ports or places that play it, as in `finish = a.done | a.abort`.
+pub struct RoleAssignment {
+    pub role: Name,
+    pub names: Vec<Name>,
 }

@@ -1,13 +1,14 @@
-//! Expressions, statements and annotations.
+//! Expressions and statements.
 
 use orbcheck_model::Span;
 
-use super::ast::{Expr, ExprKind, Name, Narrowing, Statement};
-use super::tokens::{Parser, TokenKind};
+use super::ast::{Expr, ExprKind, Statement};
+use super::lexer::TokenKind;
+use super::parser::Parser;
 use crate::system::Op;
 use crate::{Result, limits, refuse};
 
-/// An operator and how tightly it binds, as in C.
+/// A binary operator and its precedence, as in C. A higher one binds more tightly.
 fn operator(sign: &str) -> Option<(Op, u8)> {
     Some(match sign {
         "||" => (Op::Or, 1),
@@ -34,7 +35,8 @@ fn int(number: i128, span: Span) -> Expr {
     Expr::new(ExprKind::Int(number), span)
 }
 
-fn literal(text: &str, span: Span) -> Result<Expr> {
+/// A decimal or hexadecimal integer. 2^31 is allowed, since a minus sign may stand before it.
+pub fn integer_literal(text: &str, span: Span) -> Result<Expr> {
     let number = match text.strip_prefix("0x").or(text.strip_prefix("0X")) {
         Some(digits) => i128::from_str_radix(digits, 16),
         None => text.parse(),
@@ -47,45 +49,48 @@ fn literal(text: &str, span: Span) -> Result<Expr> {
 
 impl Parser<'_> {
     pub fn expression(&mut self) -> Result<Expr> {
-        let when = self.binary(1)?;
+        let condition = self.binary(1)?;
         if !self.eat("?") {
-            return Ok(when);
+            return Ok(condition);
         }
         self.nested(|parser| {
             let then = parser.expression()?;
             parser.expect(":")?;
             let otherwise = parser.expression()?;
-            let span = parser.since(when.span);
+            let span = parser.since(condition.span);
             Ok(Expr::new(
-                ExprKind::Conditional(Box::new([when, then, otherwise])),
+                ExprKind::Conditional(Box::new([condition, then, otherwise])),
                 span,
             ))
         })
     }
 
-    fn binary(&mut self, weakest: u8) -> Result<Expr> {
+    /// Precedence climbing: takes the operators whose precedence is at least `lowest`.
+    fn binary(&mut self, lowest: u8) -> Result<Expr> {
         self.nested(|parser| {
             let start = parser.peek().span;
             let mut left = parser.operand()?;
-            while let Some((op, strength)) =
-                operator(parser.peek().text).filter(|found| found.1 >= weakest)
+            while let Some((op, precedence)) = operator(parser.peek().text)
+                && precedence >= lowest
             {
                 parser.advance();
-                let right = parser.binary(strength + 1)?;
+                let right = parser.binary(precedence + 1)?;
                 left = Expr::new(
                     ExprKind::Binary(op, Box::new([left, right])),
                     parser.since(start),
                 );
+                // A chain grows the tree without any recursion of the parser.
                 limits::at_most(left.height, limits::NESTING, "levels of nesting", start)?;
             }
             Ok(left)
         })
     }
 
+    /// A primary expression, with any unary operators before it.
     pub fn operand(&mut self) -> Result<Expr> {
         let token = self.peek();
         let kind = match (token.kind, token.text) {
-            (TokenKind::Int, text) => return literal(text, self.advance().span),
+            (TokenKind::Int, text) => return integer_literal(text, self.advance().span),
             (TokenKind::Float, _) => ExprKind::Opaque(format!("the float {}", self.advance().text)),
             (TokenKind::String, _) => {
                 ExprKind::Opaque(format!("the string {}", self.advance().text))
@@ -108,6 +113,7 @@ impl Parser<'_> {
             (_, sign @ ("!" | "-" | "+" | "~")) => {
                 self.advance();
                 let inner = self.nested(Self::operand)?;
+                // `+x` is `0 + x`, `-x` is `0 - x`, and in two's complement `~x` is `-1 - x`.
                 match sign {
                     "!" => ExprKind::Not(Box::new(inner)),
                     "+" => ExprKind::Binary(Op::Add, Box::new([int(0, token.span), inner])),
@@ -129,10 +135,21 @@ impl Parser<'_> {
         }
     }
 
+    /// A `provided` clause, if one comes next.
     pub fn guard(&mut self) -> Result<Option<Expr>> {
-        self.eat("provided").then(|| self.expression()).transpose()
+        self.expression_after("provided")
     }
 
+    /// The expression after `keyword`, if that comes next.
+    pub fn expression_after(&mut self, keyword: &str) -> Result<Option<Expr>> {
+        if self.eat(keyword) {
+            self.expression().map(Some)
+        } else {
+            Ok(None)
+        }
+    }
+
+    /// Statements up to one of `closers`, which is not taken.
     fn statements(&mut self, closers: &[&str]) -> Result<Vec<Statement>> {
         let mut all = Vec::new();
         while !closers.contains(&self.peek().text) {
@@ -160,10 +177,15 @@ impl Parser<'_> {
         })
     }
 
+    /// What follows `if`: BIP2's `then ... else ... fi`, or C's form.
     fn conditional(&mut self) -> Result<Statement> {
-        let when = self.expression()?;
+        let condition = self.expression()?;
         if !self.eat("then") {
-            return Ok(Statement::If(when, self.statement()?, self.action("else")?));
+            return Ok(Statement::If(
+                condition,
+                self.statement()?,
+                self.action("else")?,
+            ));
         }
         let then = self.statements(&["else", "fi", "}"])?;
         let otherwise = if self.eat("else") {
@@ -172,9 +194,10 @@ impl Parser<'_> {
             Vec::new()
         };
         self.expect("fi")?;
-        Ok(Statement::If(when, then, otherwise))
+        Ok(Statement::If(condition, then, otherwise))
     }
 
+    /// A call or an assignment. `x += e` and `x++` become plain assignments.
     fn simple_statement(&mut self) -> Result<Statement> {
         if self.peek().kind != TokenKind::Word {
             return self.expected("a statement");
@@ -190,8 +213,11 @@ impl Parser<'_> {
         if self.eat("=") {
             return Ok(Statement::Assign(name, self.expression()?));
         }
-        let updates = ["++", "--", "+=", "-=", "*=", "/=", "%="].contains(&sign);
-        let Some((op, _)) = updates.then(|| operator(&sign[..1])).flatten() else {
+        let update = match sign {
+            "++" | "--" | "+=" | "-=" | "*=" | "/=" | "%=" => operator(&sign[..1]),
+            _ => None,
+        };
+        let Some((op, _)) = update else {
             return self.expected("`=`");
         };
         self.advance();
@@ -206,50 +232,5 @@ impl Parser<'_> {
             name,
             Expr::new(ExprKind::Binary(op, Box::new([old, amount])), span),
         ))
-    }
-
-    /// Any annotations. Those of other tools are skipped.
-    pub fn annotations(&mut self) -> Result<Option<(Span, Narrowing)>> {
-        let mut narrowing = None;
-        while self.eat("@") {
-            let Name { text, span } = self.name()?;
-            if text != "bits" && text != "range" {
-                self.skip_arguments()?;
-                continue;
-            }
-            let mut values = self.arguments(Self::annotation_value)?.into_iter();
-            let found = match (text.as_str(), values.next(), values.next(), values.next()) {
-                ("bits", Some(bits), None, None) => Narrowing::Bits(bits),
-                ("range", Some(low), Some(high), None) => Narrowing::Range(low, high),
-                _ => return refuse(span, "expected `@bits(N)` or `@range(LOW, HIGH)`"),
-            };
-            if narrowing.replace((span, found)).is_some() {
-                return refuse(span, "a declaration takes one `@bits` or `@range`");
-            }
-        }
-        Ok(narrowing)
-    }
-
-    fn skip_arguments(&mut self) -> Result<()> {
-        if self.eat("(") {
-            while !self.at(")") && self.peek().kind != TokenKind::End {
-                self.advance();
-            }
-            self.expect(")")?;
-        }
-        Ok(())
-    }
-
-    /// An expression, or `key="number"`, which is the form that the BIP2 compiler accepts.
-    fn annotation_value(&mut self) -> Result<Expr> {
-        if self.ahead(1).text == "=" {
-            self.name()?;
-            self.advance();
-        }
-        if self.peek().kind != TokenKind::String {
-            return self.expression();
-        }
-        let token = self.advance();
-        literal(token.text.trim_matches('"').trim(), token.span)
     }
 }

@@ -1,29 +1,40 @@
 //! The bodies of atom and compound types.
 
+use super::annotations::refuse_unused;
 use super::ast::{
-    Architecture, Atom, Binding, Compound, Export, Instance, Invariant, Name, Priority,
-    PrioritySide, Transition,
+    Architecture, Atom, Binding, Compound, Data, Export, Instance, Invariant, Name, Priority,
+    PrioritySide, RoleAssignment, Transition,
 };
-use super::package::unused;
-use super::tokens::{Parser, TokenKind};
+use super::lexer::TokenKind;
+use super::parser::Parser;
 use crate::{Result, refuse};
 
 impl Parser<'_> {
+    /// The body of the atom type `name`, with its `end`.
     pub fn atom(&mut self, name: &Name) -> Result<Atom> {
         let mut atom = Atom::default();
         while !self.eat("end") {
-            let mut narrowing = self.annotations()?;
+            let mut annotation = self.annotations()?;
             let exported = self.eat("export");
             if self.eat("data") {
-                atom.data.extend(self.data(narrowing.take(), exported)?);
+                for variable in self.data(annotation.take())? {
+                    atom.data.push(Data {
+                        exported,
+                        ..variable
+                    });
+                }
             } else if self.eat("port") {
-                self.atom_ports(&mut atom, exported)?;
+                if exported {
+                    self.exported_ports(&mut atom)?;
+                } else {
+                    atom.ports.extend(self.ports()?);
+                }
             } else if exported {
                 return self.expected("`port` or `data`");
             } else {
                 self.behaviour(&mut atom)?;
             }
-            unused(narrowing)?;
+            refuse_unused(annotation)?;
         }
         if atom.initial.is_empty() {
             return refuse(
@@ -34,10 +45,12 @@ impl Parser<'_> {
         Ok(atom)
     }
 
-    fn atom_ports(&mut self, atom: &mut Atom, exported: bool) -> Result<()> {
+    /// What follows `export port` in an atom.
+    fn exported_ports(&mut self, atom: &mut Atom) -> Result<()> {
         let ports = self.ports()?;
         let names = ports.iter().map(|port| port.name.clone());
-        if exported && self.eat("is") {
+        if self.eat("is") {
+            // BIP1's `export port Type name is p` exports ports that are declared elsewhere.
             let sources = self.separated(",", Self::name)?;
             atom.exports.extend(names.map(|name| Export {
                 name,
@@ -45,12 +58,12 @@ impl Parser<'_> {
             }));
             return Ok(());
         }
-        if exported && (self.eat("as") || self.eat("=")) {
+        if self.eat("as") || self.eat("=") {
             atom.exports.push(Export {
                 name: self.name()?,
                 sources: names.collect(),
             });
-        } else if exported {
+        } else {
             atom.exports.extend(names.map(|name| Export {
                 sources: vec![name.clone()],
                 name,
@@ -60,6 +73,7 @@ impl Parser<'_> {
         Ok(())
     }
 
+    /// One item of an atom that is neither data nor a port.
     fn behaviour(&mut self, atom: &mut Atom) -> Result<()> {
         let token = self.peek();
         if self.eat("place") || self.eat("places") {
@@ -69,21 +83,10 @@ impl Parser<'_> {
                 return refuse(token.span, "an atom has one `initial` transition");
             }
             self.expect("to")?;
-            (atom.initial, atom.initial_action) = (self.names()?, self.action("do")?);
-        } else if self.eat("on") || self.eat("internal") {
-            let port = (token.text == "on").then(|| self.name()).transpose()?;
-            self.expect("from")?;
-            let from = self.names()?;
-            self.expect("to")?;
-            let (to, span) = (self.names()?, self.since(token.span));
-            atom.transitions.push(Transition {
-                span,
-                port,
-                from,
-                to,
-                guard: self.guard()?,
-                action: self.action("do")?,
-            });
+            atom.initial = self.names()?;
+            atom.initial_action = self.action("do")?;
+        } else if self.at("on") || self.at("internal") {
+            atom.transitions.push(self.transition()?);
         } else if self.eat("priority") {
             atom.priorities.push(self.priority()?);
         } else if self.eat("invariant") {
@@ -106,13 +109,35 @@ impl Parser<'_> {
         Ok(())
     }
 
+    /// A transition, from its `on` or `internal`.
+    fn transition(&mut self) -> Result<Transition> {
+        let keyword = self.advance();
+        let port = match keyword.text {
+            "on" => Some(self.name()?),
+            _ => None,
+        };
+        self.expect("from")?;
+        let from = self.names()?;
+        self.expect("to")?;
+        let to = self.names()?;
+        Ok(Transition {
+            span: self.since(keyword.span),
+            port,
+            from,
+            to,
+            guard: self.guard()?,
+            action: self.action("do")?,
+        })
+    }
+
     fn names(&mut self) -> Result<Vec<Name>> {
         self.separated(",", Self::name)
     }
 
     fn invariant(&mut self) -> Result<Invariant> {
         let name = self.name()?;
-        let (start, exact) = (self.peek().span, self.at("at"));
+        let start = self.peek().span;
+        let exact = self.at("at");
         let places = if self.eat("at") || self.eat("from") {
             self.names()?
         } else {
@@ -128,6 +153,7 @@ impl Parser<'_> {
         })
     }
 
+    /// What follows `priority`. The guard may stand before or after `low < high`.
     fn priority(&mut self) -> Result<Priority> {
         let name = self.name()?;
         let mut guard = None;
@@ -173,10 +199,11 @@ impl Parser<'_> {
         ))
     }
 
+    /// The body of a compound type, with its `end`.
     pub fn compound(&mut self) -> Result<Compound> {
         let mut compound = Compound::default();
         while !self.eat("end") {
-            unused(self.annotations()?)?;
+            refuse_unused(self.annotations()?)?;
             if self.eat("component") {
                 compound
                     .components
@@ -188,15 +215,12 @@ impl Parser<'_> {
             } else if self.eat("priority") {
                 compound.priorities.push(self.priority()?);
             } else if self.eat("export") {
-                let list = if self.at("data") {
-                    &mut compound.data_exports
+                if self.eat("data") {
+                    compound.data_exports.push(self.export()?);
                 } else {
-                    &mut compound.exports
-                };
-                if !self.eat("data") {
                     self.expect("port")?;
+                    compound.exports.push(self.export()?);
                 }
-                list.push(self.export()?);
             } else if !self.header() {
                 return self.expected(
                     "`component`, `connector`, `architecture`, `priority`, `export` or `end`",
@@ -233,16 +257,18 @@ impl Parser<'_> {
         let mut bindings = Vec::new();
         while !self.eat("end") {
             let kind = self.name()?;
-            let label = (self.peek().kind == TokenKind::Word)
-                .then(|| self.name())
-                .transpose()?;
+            let label = match self.peek().kind {
+                TokenKind::Word => Some(self.name()?),
+                _ => None,
+            };
             if !self.at("(") {
                 return self.expected("`(`");
             }
             let roles = self.arguments(|parser| {
                 let role = parser.name()?;
                 parser.expect("=")?;
-                Ok((role, parser.separated("|", Self::path)?))
+                let names = parser.separated("|", Self::path)?;
+                Ok(RoleAssignment { role, names })
             })?;
             bindings.push(Binding { kind, label, roles });
         }

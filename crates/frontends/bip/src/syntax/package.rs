@@ -2,18 +2,20 @@
 
 use std::rc::Rc;
 
-use orbcheck_model::{Diagnostic, FileId, Span};
+use orbcheck_model::{Diagnostic, FileId};
 
+use super::annotations::{Annotation, refuse_unused};
 use super::ast::{
-    Body, ComponentType, Data, Dialect, Expr, Function, Instance, Narrowing, Package, Port,
-    PortType,
+    Body, ComponentType, Data, Dialect, Expr, Function, Instance, Package, Port, PortType,
 };
-use super::tokens::{Parser, TokenKind, begins_like_bip};
+use super::lexer::{TokenKind, begins_like_bip};
+use super::parser::Parser;
 use crate::{Result, refuse};
 
+/// Parses a whole file. Its first word gives the dialect.
 pub fn parse_package(file: FileId, text: &str) -> Result<Package> {
     let mut parser = Parser::new(file, text)?;
-    unused(parser.annotations()?)?;
+    refuse_unused(parser.annotations()?)?;
     let dialect = match parser.peek().text {
         "model" => Dialect::Bip1,
         "package" => Dialect::Bip2,
@@ -61,17 +63,8 @@ pub fn parse_root(file: FileId, text: &str) -> Result<Instance<Expr>> {
     parser.finish(root)
 }
 
-/// Refuses a narrowing that no declaration took.
-pub fn unused(narrowing: Option<(Span, Narrowing)>) -> Result<()> {
-    narrowing.map_or(Ok(()), |(span, _)| {
-        refuse(
-            span,
-            "this annotation belongs on `data` or `extern function`",
-        )
-    })
-}
-
 impl Parser<'_> {
+    /// Returns `parsed` if the text ends here.
     fn finish<T>(&self, parsed: T) -> Result<T> {
         if self.peek().kind == TokenKind::End {
             Ok(parsed)
@@ -81,14 +74,14 @@ impl Parser<'_> {
     }
 
     fn declaration(&mut self, package: &mut Package) -> Result<()> {
-        let mut narrowing = self.annotations()?;
+        let mut annotation = self.annotations()?;
         if self.eat("use") {
             package.uses.push(self.path()?);
         } else if self.eat("const") {
             self.expect("data")?;
-            package.constants.extend(self.data(None, false)?);
+            package.constants.extend(self.data(None)?);
         } else if self.eat("extern") {
-            package.functions.extend(self.external(&mut narrowing)?);
+            package.functions.extend(self.external(&mut annotation)?);
         } else if self.eat("port") {
             self.expect("type")?;
             package.ports.push(PortType {
@@ -105,7 +98,8 @@ impl Parser<'_> {
                 package.dialect = Dialect::Bip1;
             }
             self.eat("type");
-            let (name, parameters) = (self.name()?, self.arguments(Self::parameter)?);
+            let name = self.name()?;
+            let parameters = self.arguments(Self::parameter)?;
             let body = match keyword {
                 "compound" => Body::Compound(self.compound()?),
                 _ => Body::Atom(self.atom(&name)?),
@@ -125,7 +119,7 @@ impl Parser<'_> {
         } else if !self.header() {
             return self.expected("a type, a declaration or `end`");
         }
-        unused(narrowing)
+        refuse_unused(annotation)
     }
 
     /// Skips `header {# ... #}`, which only declares things to the C compiler.
@@ -139,7 +133,7 @@ impl Parser<'_> {
     }
 
     /// What follows `extern`. Types and operators are dropped: data of such a type is refused.
-    fn external(&mut self, narrowing: &mut Option<(Span, Narrowing)>) -> Result<Option<Function>> {
+    fn external(&mut self, annotation: &mut Option<Annotation>) -> Result<Option<Function>> {
         let argument = |parser: &mut Self| {
             parser.eat("const");
             parser.path()?;
@@ -150,6 +144,7 @@ impl Parser<'_> {
         };
         if self.eat("function") {
             let first = self.path()?;
+            // The first word is the result type, unless the parameters follow at once.
             let (result, name) = if self.at("(") {
                 (None, first)
             } else {
@@ -160,7 +155,7 @@ impl Parser<'_> {
                 name,
                 result,
                 arity,
-                narrowing: narrowing.take().map(|found| found.1),
+                narrowing: annotation.take().map(|taken| taken.narrowing),
             }));
         }
         if self.eat("operator") {
@@ -182,6 +177,7 @@ impl Parser<'_> {
         Ok(None)
     }
 
+    /// A type and a name, as in the parameters of a type.
     pub fn parameter(&mut self) -> Result<Data> {
         self.eat("const");
         Ok(Data {
@@ -194,21 +190,18 @@ impl Parser<'_> {
     }
 
     /// What follows `data`.
-    pub fn data(
-        &mut self,
-        narrowing: Option<(Span, Narrowing)>,
-        exported: bool,
-    ) -> Result<Vec<Data>> {
-        let (ty, narrowing) = (self.path()?, narrowing.map(|found| Rc::new(found.1)));
+    pub fn data(&mut self, annotation: Option<Annotation>) -> Result<Vec<Data>> {
+        let ty = self.path()?;
+        let narrowing = annotation.map(|taken| Rc::new(taken.narrowing));
         self.separated(",", |parser| {
             let name = parser.simple_name()?;
-            let value = parser.eat("=").then(|| parser.expression()).transpose()?;
+            let value = parser.expression_after("=")?;
             Ok(Data {
                 ty: ty.clone(),
                 name,
                 narrowing: narrowing.clone(),
                 value,
-                exported,
+                exported: false,
             })
         })
     }

@@ -1,112 +1,32 @@
-//! The lexer, and a cursor over its tokens.
+//! The parser's cursor over the tokens, and the combinators that all grammar rules use.
 
-use logos::{FilterResult, Lexer, Logos};
 use orbcheck_model::{FileId, Span, deep};
 
 use super::ast::Name;
+use super::lexer::{Token, TokenKind, tokenise};
 use crate::{Result, limits, refuse};
 
-#[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
-#[logos(skip r"[\s\u{feff}\x1a]+")]
-#[logos(skip(r"//[^\r\n]*", allow_greedy = true))]
-pub enum TokenKind {
-    #[regex("[A-Za-z_][A-Za-z0-9_]*")]
-    Word,
-    #[regex("[0-9]+|0[xX][0-9a-fA-F]+")]
-    Int,
-    #[regex(r"([0-9]+\.[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?|[0-9]+[eE][+-]?[0-9]+")]
-    Float,
-    #[regex(r#""([^"\\]|\\.)*""#)]
-    String,
-    /// C code between `{#` and `#}`.
-    #[token("{#", |lexer| pass(lexer, "#}"))]
-    Foreign,
-    #[regex(r"[-+*/%<>=!]=|&&|\|\||\+\+|--|[-+*/%<>=!&|^~?:;,.'@(){}\[\]]")]
-    #[token("/*", comment)]
-    Sign,
-    End,
-}
-
-fn pass(lexer: &mut Lexer<TokenKind>, closer: &str) -> bool {
-    lexer
-        .remainder()
-        .find(closer)
-        .map(|at| lexer.bump(at + closer.len()))
-        .is_some()
-}
-
-fn comment(lexer: &mut Lexer<TokenKind>) -> FilterResult<(), ()> {
-    if pass(lexer, "*/") {
-        FilterResult::Skip
-    } else {
-        FilterResult::Error(())
-    }
-}
-
-/// Whether `package` or `model` comes first, after any comments and annotations.
-pub fn begins_like_bip(text: &str) -> bool {
-    let mut tokens = TokenKind::lexer(text)
-        .spanned()
-        .map(|(_, range)| &text[range])
-        .peekable();
-    while tokens.next_if_eq(&"@").is_some() {
-        tokens.next();
-        if tokens.next_if_eq(&"(").is_some() {
-            tokens.find(|&token| token == ")");
-        }
-    }
-    matches!(tokens.next(), Some("package" | "model"))
-}
-
-#[derive(Clone, Copy)]
-pub struct Token<'a> {
-    pub kind: TokenKind,
-    pub text: &'a str,
-    pub span: Span,
-}
-
+/// A position in a file's tokens. The grammar rules are its methods, in the files next to this one.
 pub struct Parser<'a> {
     text: &'a str,
     /// Ends with a token of the kind `End`.
     tokens: Vec<Token<'a>>,
     position: usize,
+    /// How many calls of [`Self::nested`] are open.
     depth: usize,
 }
 
 impl<'a> Parser<'a> {
     pub fn new(file: FileId, text: &'a str) -> Result<Self> {
-        let mut tokens = Vec::new();
-        for (kind, range) in TokenKind::lexer(text).spanned() {
-            let span = Span::new(file, range.start, range.end);
-            let Ok(kind) = kind else {
-                let message = match text[range.start..].chars().next().unwrap_or_default() {
-                    '/' => "this comment is never closed".to_owned(),
-                    '"' => "this string is never closed".to_owned(),
-                    '{' => "this C code is never closed".to_owned(),
-                    other => format!("unexpected character {other:?}"),
-                };
-                return refuse(span, message);
-            };
-            tokens.push(Token {
-                kind,
-                text: &text[range],
-                span,
-            });
-        }
-        let end = text.trim_end().len();
-        tokens.push(Token {
-            kind: TokenKind::End,
-            text: "",
-            span: Span::new(file, end, end),
-        });
         Ok(Self {
             text,
-            tokens,
+            tokens: tokenise(file, text)?,
             position: 0,
             depth: 0,
         })
     }
 
+    /// The token `distance` after the next one, or the end of the file.
     pub fn ahead(&self, distance: usize) -> Token<'a> {
         self.tokens[(self.position + distance).min(self.tokens.len() - 1)]
     }
@@ -125,6 +45,7 @@ impl<'a> Parser<'a> {
         self.peek().text == text
     }
 
+    /// Takes the next token if it is `text`, and returns whether it was.
     pub fn eat(&mut self, text: &str) -> bool {
         let found = self.at(text);
         if found {
@@ -141,6 +62,7 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// The error that the next token is not `wanted`.
     pub fn expected<T>(&self, wanted: &str) -> Result<T> {
         let Token { kind, text, span } = self.peek();
         match kind {
@@ -155,11 +77,9 @@ impl<'a> Parser<'a> {
 
     /// From `start` to the end of the last token taken.
     pub fn since(&self, start: Span) -> Span {
+        let last = self.tokens[self.position.saturating_sub(1)];
         Span {
-            end: self.tokens[self.position.saturating_sub(1)]
-                .span
-                .end
-                .max(start.start),
+            end: last.span.end.max(start.start),
             ..start
         }
     }
@@ -190,6 +110,7 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// Names joined by dots, as in `a.b.c`.
     pub fn path(&mut self) -> Result<Name> {
         let mut path = self.simple_name()?;
         while self.eat(".") {
@@ -202,6 +123,7 @@ impl<'a> Parser<'a> {
         })
     }
 
+    /// One or more items with the sign `by` between them.
     pub fn separated<T>(
         &mut self,
         by: &str,
@@ -224,6 +146,7 @@ impl<'a> Parser<'a> {
         Ok(items)
     }
 
+    /// Runs a recursive rule, within the limit on nesting and with room on the stack.
     pub fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         self.depth += 1;
         limits::at_most(
