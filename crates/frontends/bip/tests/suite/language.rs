@@ -29,7 +29,8 @@ fn bip1_has_bare_guards_c_statements_and_no_reserved_words() {
         connector type Pass(Data in, Data out) define [in out] data int tmp
           on in out provided in.v up { tmp = in.v; } down { out.v = tmp; } end
         connector type Open(Port p) define p export port Port unused end
-        atomic type Source(int limit) data int n = 1 export port Data internal(n) export port Port end
+        atomic type Source(int limit) data int n = 1 export port Data internal(n) \
+        export port Port end
           place S initial to S
           on internal from S to S provided n < limit do n++;
           on end from S to S do { if (n == limit) n -= 0x2; else printf(\"%d\\n\", n); } end
@@ -74,7 +75,8 @@ fn nested_defines_and_merged_exports_list_their_interactions() {
          atom type Pair() export port Port a(), b() as any place S initial to S
            on a from S to S on b from S to S end
          atom type Loop() export port Port p() place S initial to S on p from S to S end
-         compound type Top() component Pair x() component Loop y(), z() connector Mixed c(x.any, y.p, z.p) end",
+         compound type Top() component Pair x() component Loop y(), z() \
+         connector Mixed c(x.any, y.p, z.p) end",
     );
     assert_eq!(
         explore(&text).unwrap().labels(),
@@ -87,10 +89,12 @@ fn ranges_are_inferred_through_places_and_connectors() {
     let text = package(
         "connector type Copy(Int p, Int q) define p q on p q down { q.v = p.v + 5; } end
          atom type Counter() data int n export port Int send(n) place TEST, STEP initial to TEST
-           internal from TEST to STEP provided (n < 200) on send from STEP to TEST do { n = n + 1; } end
+           internal from TEST to STEP provided (n < 200) \
+           on send from STEP to TEST do { n = n + 1; } end
          atom type Keeper() data int v, grows export port Int get(v) place S initial to S
            on get from S to S do { grows = grows + 1; } end
-         compound type Top() component Counter c() component Keeper k() connector Copy copy(c.send, k.get) end",
+         compound type Top() component Counter c() component Keeper k() \
+         connector Copy copy(c.send, k.get) end",
     );
     assert_eq!(domain(&text, "c.n"), Domain::Range { low: 0, high: 200 });
     assert_eq!(domain(&text, "k.v"), Domain::Range { low: 0, high: 204 });
@@ -159,7 +163,8 @@ fn int_bits_narrows_what_has_no_annotation() {
 #[test]
 fn an_external_result_is_any_value_and_printing_is_ignored() {
     let text = atom(
-        "@range(2, 4) extern function int dice() extern function int rand() extern function printf(string, float)",
+        "@range(2, 4) extern function int dice() extern function int rand() \
+         extern function printf(string, float)",
         "data int first, twice, later port Port p() place S, T
          initial to S do { first = dice(); twice = 2 * first; printf(\"%f\", 1.5); }
          on p from S to T provided (dice() == first) do { later = rand() % 2; }",
@@ -208,12 +213,14 @@ fn packages_are_found_by_name_and_the_root_takes_arguments() {
     let read = |path: &Path| {
         assert_eq!(path, Path::new("lib/parts/basic.bip"));
         Ok("package parts.basic const data int K = 7
-            atom type Cell(int n, string label) data int x place S initial to S do { x = n + K; } end end"
+            atom type Cell(int n, string label) data int x place S \
+            initial to S do { x = n + K; } end end"
             .to_owned())
     };
     let mut sources = Sources::default();
     let text = "package main use parts.basic
-        compound type Top(int n) component parts.basic.Cell a(n, \"a\") component Cell b(parts.basic.K, \"b\") end end";
+        compound type Top(int n) component parts.basic.Cell a(n, \"a\") \
+        component Cell b(parts.basic.K, \"b\") end end";
     let file = sources.add("lib/main.bip", text);
     let options = Options {
         root: Some("Top(2 + 1)".into()),

@@ -29,7 +29,8 @@ fn nesting_is_bounded_and_what_is_within_the_bound_loads() {
             atom(
                 "",
                 &format!(
-                    "data int x = 1 place S initial to S internal from S to S do {{ x = x + 1; {} }}",
+                    "data int x = 1 place S initial to S \
+                     internal from S to S do {{ x = x + 1; {} }}",
                     shape(depth)
                 ),
             )
@@ -42,7 +43,12 @@ fn nesting_is_bounded_and_what_is_within_the_bound_loads() {
 #[test]
 fn hierarchies_are_bounded() {
     let tower = |levels, parts| {
-        let level = |it: usize| format!("compound type L{}() component L{it} {parts} end", it + 1);
+        let level = |index: usize| {
+            format!(
+                "compound type L{}() component L{index} {parts} end",
+                index + 1
+            )
+        };
         package(&(LOOP.to_owned() + &repeated(levels, " ", level)))
     };
     assert_refused(&tower(40, "a(), b()"), "more than 20000 components");
@@ -53,11 +59,12 @@ fn hierarchies_are_bounded() {
 fn the_interactions_of_a_connector_are_bounded() {
     let connector = |count, quote| {
         package(&format!(
-            "{LOOP} connector type Wide({}) define {} end compound type Top() component L0 {} connector Wide c({}) end",
-            repeated(count, ", ", |it| format!("Port p{it}")),
-            repeated(count, " ", |it| format!("p{it}{quote}")),
-            repeated(count, ", ", |it| format!("a{it}()")),
-            repeated(count, ", ", |it| format!("a{it}.p")),
+            "{LOOP} connector type Wide({}) define {} end compound type Top() component L0 {} \
+             connector Wide c({}) end",
+            repeated(count, ", ", |index| format!("Port p{index}")),
+            repeated(count, " ", |index| format!("p{index}{quote}")),
+            repeated(count, ", ", |index| format!("a{index}()")),
+            repeated(count, ", ", |index| format!("a{index}.p")),
         ))
     };
     assert_refused(
@@ -69,9 +76,10 @@ fn the_interactions_of_a_connector_are_bounded() {
 
 #[test]
 fn architectures_that_multiply_are_bounded() {
-    let style = |it| {
+    let style = |index| {
         format!(
-            "component L0 x{it}(), y{it}() architecture ClientServer s{it} service(offer = x{it}.p | y{it}.p, use = a.p) end"
+            "component L0 x{index}(), y{index}() architecture ClientServer s{index} \
+             service(offer = x{index}.p | y{index}.p, use = a.p) end"
         )
     };
     let text = package(&format!(
@@ -83,10 +91,10 @@ fn architectures_that_multiply_are_bounded() {
 
 #[test]
 fn a_tangle_of_guarded_priorities_is_bounded() {
-    let rules = repeated(600, " ", |it| {
+    let rules = repeated(600, " ", |index| {
         format!(
-            "priority r{it} {} provided (x == {it})",
-            ["p < q", "q < p"][it % 2]
+            "priority r{index} {} provided (x == {index})",
+            ["p < q", "q < p"][index % 2]
         )
     });
     let body =

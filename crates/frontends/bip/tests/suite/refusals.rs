@@ -232,7 +232,8 @@ fn a_port_that_can_never_run_gets_a_warning() {
     for body in [
         "connector Up c(a.p)",
         "export port a.p as p",
-        "connector One c(a.p), d(b.p) architecture ClientServer s service(offer = a.p, use = b.p) end",
+        "connector One c(a.p), d(b.p) architecture ClientServer s \
+         service(offer = a.p, use = b.p) end",
     ] {
         assert!(
             !load(&compound(body), Purpose::Check)

@@ -17,7 +17,8 @@ const OPERANDS: &str = "
       on fail from UP to DOWN on resume from DOWN to UP
       on finish from UP to UP on finish from DOWN to DOWN end
     atom type Moody() port Port flip() export port Port act(), pass() place YES, NO initial to YES
-      on flip from YES to NO on flip from NO to YES on act from YES to YES on pass from NO to NO end";
+      on flip from YES to NO on flip from NO to YES on act from YES to YES \
+      on pass from NO to NO end";
 
 struct Case {
     /// The body of a compound. A part in brackets is repeated for each operand, with `#` as its
@@ -45,17 +46,20 @@ const CASES: [Case; 9] = [
     },
     Case {
         body: "[component Worker w#()] architecture ActionFlowWithAbort m
-               [action(begin = w#.begin, end = w#.done, abort = w#.abort, executing = w#.WORK)] end",
+               [action(begin = w#.begin, end = w#.done, abort = w#.abort, \
+               executing = w#.WORK)] end",
         breaks: ("begin_2", "abort_resets"),
     },
     Case {
         body: "[component Flaky f#()] [architecture FailureMonitoring m#
-               operand(fail = f#.fail, resume = f#.resume, finish = f#.finish, paused = f#.DOWN) end]",
+               operand(fail = f#.fail, resume = f#.resume, finish = f#.finish, \
+               paused = f#.DOWN) end]",
         breaks: ("finish", "recovers_first"),
     },
     Case {
         body: "[component Worker w#() component Free s#()] architecture ModeManagement m
-               [mode M#(enter = s#.p) action(mode = M#, begin = w#.begin, end = w#.done, executing = w#.WORK)] end
+               [mode M#(enter = s#.p) action(mode = M#, begin = w#.begin, end = w#.done, \
+               executing = w#.WORK)] end
                [connector One done#(w#.done)]",
         breaks: ("in_M1", "in_mode"),
     },
@@ -183,7 +187,8 @@ fn an_operand_that_breaks_an_assumption_is_found() {
         let found = violated(
             &system(
                 &format!(
-                    "component Worker w() component Free f(), g() connector One c(g.p) architecture {binding} end"
+                    "component Worker w() component Free f(), g() connector One c(g.p) \
+                     architecture {binding} end"
                 ),
                 0,
             ),
@@ -241,7 +246,8 @@ fn styles_on_one_port_merge_their_connectors() {
 fn an_exported_port_takes_its_coordinator_along() {
     let text = package(&format!(
         "{OPERANDS}
-         compound type Box() component Free f() architecture EventMonitoring m source(event = f.p) end
+         compound type Box() component Free f() \
+         architecture EventMonitoring m source(event = f.p) end
            export port f.p as p end
          compound type Top() component Box box() connector One c(box.p) end"
     ));

@@ -21,6 +21,7 @@ pub enum Statement {
 }
 
 pub struct Transition {
+    /// `None` for an internal transition.
     pub port: Option<usize>,
     pub from: Vec<usize>,
     pub to: Vec<usize>,
@@ -29,15 +30,16 @@ pub struct Transition {
 }
 
 /// A port or a connector, with one of its interactions as a bit mask; `None` is the wildcard.
-pub type Side = Option<(usize, Option<u32>)>;
+pub type PrioritySide = Option<(usize, Option<u32>)>;
 
 pub struct Priority {
-    pub low: Side,
-    pub high: Side,
+    pub low: PrioritySide,
+    pub high: PrioritySide,
     pub guard: Option<Expr>,
 }
 
 pub struct Atom {
+    /// Whether `y` is declared with [`RANGE`].
     pub annotated: bool,
     /// The last port is exported only if this is set.
     pub exports_all: bool,
@@ -47,8 +49,10 @@ pub struct Atom {
     pub priorities: Vec<Priority>,
 }
 
+/// What a port of a connector is bound to.
 #[derive(Clone, Copy)]
 pub enum End {
+    /// An atom, and one of its ports.
     Port(usize, usize),
     /// The exported port of [`System::lower`].
     Lower,
@@ -64,6 +68,7 @@ pub struct Clause {
 
 pub struct Connector {
     pub ends: Vec<End>,
+    /// A bit mask over `ends`, as every interaction is.
     pub triggers: u32,
     pub clauses: Vec<Clause>,
 }
@@ -89,22 +94,28 @@ pub struct System {
     pub priorities: Vec<Priority>,
 }
 
-/// The flag says whether to risk run-time errors, which would otherwise end most systems early.
-struct Generator(Rng, bool);
+struct Generator {
+    rng: Rng,
+    /// Whether to risk run-time errors. If all systems did, most would end early.
+    risks_errors: bool,
+}
 
 pub fn system(seed: u64) -> System {
-    let mut random = Generator(Rng::with_seed(seed), seed.is_multiple_of(3));
+    let mut random = Generator {
+        rng: Rng::with_seed(seed),
+        risks_errors: seed.is_multiple_of(3),
+    };
     let bip1 = random.one_in(3);
-    let atoms: Vec<_> = (0..random.0.usize(2..=3))
+    let atoms: Vec<_> = (0..random.rng.usize(2..=3))
         .map(|_| random.atom(bip1))
         .collect();
     let ends = (0..2).map(|atom| random.end(&atoms, atom)).collect();
     let lower = random.connector(ends);
-    let connectors: Vec<_> = (0..random.0.usize(3..=6))
+    let connectors: Vec<_> = (0..random.rng.usize(3..=6))
         .map(|_| random.top_connector(&atoms))
         .collect();
     let masks: Vec<_> = connectors.iter().map(Connector::interactions).collect();
-    let priorities = (0..random.0.usize(0..=3))
+    let priorities = (0..random.rng.usize(0..=3))
         .map(|_| random.priority(&masks, atoms.len()))
         .collect();
     System {
@@ -123,21 +134,22 @@ fn apply(op: &'static str, a: Expr, b: Expr) -> Expr {
 
 impl Generator {
     fn one_in(&mut self, count: u32) -> bool {
-        self.0.u32(..count) == 0
+        self.rng.u32(..count) == 0
     }
 
+    /// Whether to do something that may cause a run-time error.
     fn hazard(&mut self, count: u32) -> bool {
-        self.1 && self.one_in(count)
+        self.risks_errors && self.one_in(count)
     }
 
     fn pick<T: Copy>(&mut self, items: &[T]) -> T {
-        items[self.0.usize(..items.len())]
+        items[self.rng.usize(..items.len())]
     }
 
     fn number(&mut self, vars: &[usize], depth: u32) -> Expr {
         if depth == 0 || self.one_in(3) {
             return if self.one_in(3) {
-                Expr::Number(self.0.i64(-2..=3))
+                Expr::Number(self.rng.i64(-2..=3))
             } else {
                 Expr::Var(self.pick(vars))
             };
@@ -155,7 +167,7 @@ impl Generator {
     }
 
     fn condition(&mut self, vars: &[usize]) -> Expr {
-        match self.0.u32(..8) {
+        match self.rng.u32(..8) {
             0 => Expr::Not(Box::new(self.condition(vars))),
             1 => apply(
                 self.pick(&["&&", "||"]),
@@ -180,7 +192,7 @@ impl Generator {
         let mut counter = |test, op, limit| {
             let step = Statement::Assign(
                 target,
-                apply(op, Expr::Var(target), Expr::Number(self.0.i64(1..=2))),
+                apply(op, Expr::Var(target), Expr::Number(self.rng.i64(1..=2))),
             );
             Statement::If(
                 apply(test, Expr::Var(target), Expr::Number(limit)),
@@ -189,7 +201,7 @@ impl Generator {
             )
         };
         let counters = [counter("<", "+", 3), counter(">=", "-", -1)];
-        match self.0.usize(..7) {
+        match self.rng.usize(..7) {
             index @ (0 | 1) => counters.into_iter().nth(index).unwrap(),
             2 => Statement::If(
                 self.condition(vars),
@@ -216,7 +228,8 @@ impl Generator {
     }
 
     fn atom(&mut self, bip1: bool) -> Atom {
-        let (net, mut transitions) = (self.hazard(3) || self.one_in(20), Vec::new());
+        let net = self.hazard(3) || self.one_in(20);
+        let mut transitions = Vec::new();
         for (port, place) in (0..PORTS).flat_map(|port| (0..PLACES).map(move |place| (port, place)))
         {
             let rival = if bip1 {
@@ -224,12 +237,13 @@ impl Generator {
             } else {
                 self.hazard(60)
             };
-            for _ in 0..usize::from(!self.one_in(if net { 2 } else { 4 })) + usize::from(rival) {
+            let present = !self.one_in(if net { 2 } else { 4 });
+            for _ in 0..usize::from(present) + usize::from(rival) {
                 transitions.push(self.transition(Some(port), place, net));
             }
         }
         if self.one_in(3) {
-            let place = self.0.usize(..PLACES);
+            let place = self.rng.usize(..PLACES);
             transitions.push(self.transition(None, place, net));
         }
         let masks = vec![Vec::new(); PORTS];
@@ -246,8 +260,9 @@ impl Generator {
     }
 
     fn transition(&mut self, port: Option<usize>, from: usize, net: bool) -> Transition {
-        let to = self.0.usize(..PLACES);
-        let (from, to) = (self.places(from, net), self.places(to, net));
+        let to = self.rng.usize(..PLACES);
+        let from = self.places(from, net);
+        let to = self.places(to, net);
         Transition {
             port,
             from,
@@ -260,7 +275,7 @@ impl Generator {
     fn end(&mut self, atoms: &[Atom], atom: usize) -> End {
         End::Port(
             atom,
-            self.0
+            self.rng
                 .usize(..PORTS - usize::from(!atoms[atom].exports_all)),
         )
     }
@@ -268,8 +283,8 @@ impl Generator {
     fn top_connector(&mut self, atoms: &[Atom]) -> Connector {
         let hierarchical = self.one_in(3);
         let mut members: Vec<_> = (if hierarchical { 2 } else { 0 }..atoms.len()).collect();
-        self.0.shuffle(&mut members);
-        members.truncate(self.0.usize(usize::from(!hierarchical)..=3));
+        self.rng.shuffle(&mut members);
+        members.truncate(self.rng.usize(usize::from(!hierarchical)..=3));
         let mut ends: Vec<_> = members
             .into_iter()
             .map(|atom| self.end(atoms, atom))
@@ -281,7 +296,7 @@ impl Generator {
     fn connector(&mut self, ends: Vec<End>) -> Connector {
         let own = ends.len();
         let mut connector = Connector {
-            triggers: self.0.u32(..1 << own),
+            triggers: self.rng.u32(..1 << own),
             ends,
             clauses: Vec::new(),
         };
@@ -294,32 +309,36 @@ impl Generator {
                 up: self.code(&[own], &all),
                 down: self.code(&all, &all),
             };
-            connector
-                .clauses
-                .extend((!self.one_in(3)).then_some(clause));
+            if !self.one_in(3) {
+                connector.clauses.push(clause);
+            }
         }
         connector
     }
 
     fn priority(&mut self, masks: &[Vec<u32>], vars: usize) -> Priority {
-        let low = self.0.usize(..masks.len());
+        let low = self.rng.usize(..masks.len());
         let high = if self.hazard(10) {
             low
         } else {
-            (low + self.0.usize(1..masks.len())) % masks.len()
+            (low + self.rng.usize(1..masks.len())) % masks.len()
         };
-        let pair = if self.1 {
+        // Rules that all point the same way form no cycle.
+        let pair = if self.risks_errors {
             [low, high]
         } else {
             [low.min(high), low.max(high)]
         };
-        let [mut low, mut high] = pair.map(|it| {
-            Some((
-                it,
-                (!masks[it].is_empty() && self.one_in(2)).then(|| self.pick(&masks[it])),
-            ))
+        let [mut low, mut high] = pair.map(|group| {
+            let names_interaction = !masks[group].is_empty() && self.one_in(2);
+            let mask = if names_interaction {
+                Some(self.pick(&masks[group]))
+            } else {
+                None
+            };
+            Some((group, mask))
         });
-        match self.0.u32(..if self.1 { 8 } else { 16 }) {
+        match self.rng.u32(..if self.risks_errors { 8 } else { 16 }) {
             0 => low = None,
             1 => high = None,
             _ => {}

@@ -3,17 +3,19 @@
 use std::collections::VecDeque;
 
 use super::generate::{
-    Connector, End, Expr, PLACES, PORTS, Priority, RANGE, Side, Statement, System, Transition,
+    Connector, End, Expr, PLACES, PORTS, Priority, PrioritySide, RANGE, Statement, System,
+    Transition,
 };
 use crate::support::{Graph, State};
 
 pub const TOO_LARGE: &str = "too large to be worth the time";
 
-/// A run-time error.
+/// A value, or a run-time error.
 type Outcome<T> = Result<T, &'static str>;
 
+/// The state of one atom.
 #[derive(Clone)]
-struct Local {
+struct AtomState {
     marked: [bool; PLACES],
     data: [i64; 2],
 }
@@ -60,15 +62,12 @@ fn run(code: &[Statement], vars: &mut [i64], annotated: bool) -> Outcome<()> {
         match statement {
             Statement::Assign(var, expr) => vars[*var] = value(expr, vars)?,
             Statement::If(when, then, otherwise) => {
-                run(
-                    if value(when, vars)? == 1 {
-                        then
-                    } else {
-                        otherwise
-                    },
-                    vars,
-                    annotated,
-                )?;
+                let branch = if value(when, vars)? == 1 {
+                    then
+                } else {
+                    otherwise
+                };
+                run(branch, vars, annotated)?;
             }
         }
         if annotated && !(RANGE.0..=RANGE.1).contains(&vars[1]) {
@@ -78,18 +77,28 @@ fn run(code: &[Statement], vars: &mut [i64], annotated: bool) -> Outcome<()> {
     Ok(())
 }
 
-fn covers(side: Side, other: Side, (group, mask): (usize, u32)) -> bool {
+/// What priorities order: a port of an atom, or an interaction of a connector.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Node {
+    /// The port or the connector.
+    group: usize,
+    /// The connector's ends that take part. It is 1 for a port.
+    mask: u32,
+}
+
+/// Whether `side` names `node`, in a rule whose other side is `other`.
+fn covers(side: PrioritySide, other: PrioritySide, Node { group, mask }: Node) -> bool {
     match side {
         Some((named, wanted)) => named == group && wanted.is_none_or(|wanted| wanted == mask),
         None => other.unwrap().0 != group,
     }
 }
 
-/// For each pair of nodes, whether the first is below the second. A node is a port or a connector,
-/// and a mask.
-fn order(nodes: &[(usize, u32)], rules: &[Priority], vars: &[i64]) -> Outcome<Vec<Vec<bool>>> {
+/// For each pair of nodes, whether the first is below the second: the transitive closure of
+/// maximal progress and the active rules.
+fn order(nodes: &[Node], rules: &[Priority], vars: &[i64]) -> Outcome<Vec<Vec<bool>>> {
     let included =
-        |a: &(usize, u32), b: &(usize, u32)| a.0 == b.0 && a.1 != b.1 && a.1 & b.1 == a.1;
+        |a: &Node, b: &Node| a.group == b.group && a.mask != b.mask && a.mask & b.mask == a.mask;
     let mut below: Vec<Vec<_>> = nodes
         .iter()
         .map(|a| nodes.iter().map(|b| included(a, b)).collect())
@@ -103,8 +112,11 @@ fn order(nodes: &[(usize, u32)], rules: &[Priority], vars: &[i64]) -> Outcome<Ve
                 && covers(rule.high, rule.low, nodes[b]);
         }
     }
-    for (via, (a, b)) in (0..nodes.len()).flat_map(|via| pairs().map(move |pair| (via, pair))) {
-        below[a][b] |= below[a][via] && below[via][b];
+    // Warshall's algorithm.
+    for via in 0..nodes.len() {
+        for (a, b) in pairs() {
+            below[a][b] |= below[a][via] && below[via][b];
+        }
     }
     if (0..nodes.len()).any(|node| below[node][node]) {
         Err("cycle")
@@ -115,41 +127,50 @@ fn order(nodes: &[(usize, u32)], rules: &[Priority], vars: &[i64]) -> Outcome<Ve
 
 /// An enabled interaction of a connector, after `up`.
 #[derive(Clone)]
-struct Ready {
+struct EnabledInteraction {
     mask: u32,
     vars: Vec<i64>,
-    lower: Option<Box<Ready>>,
+    /// The interaction of the lower connector, if that takes part.
+    lower: Option<Box<EnabledInteraction>>,
 }
 
-impl Ready {
+impl EnabledInteraction {
     fn lower_mask(&self) -> u32 {
         self.lower.as_ref().map_or(0, |lower| lower.mask)
     }
 
     fn is_part_of(&self, other: &Self) -> bool {
-        let [own, others] = [self, other].map(|it| it.mask | it.lower_mask() << 8);
+        let [own, others] = [self, other].map(|ready| ready.mask | ready.lower_mask() << 8);
         own != others && own & others == own
     }
 }
 
-/// An atom that moves, with its port, and its `x` after the connectors' code.
-type Mover = (usize, Option<usize>, i64);
-
-struct Moment<'a> {
-    system: &'a System,
-    state: &'a [Local],
+/// An atom that takes part in a step.
+#[derive(Clone, Copy)]
+struct Participant {
+    atom: usize,
+    /// `None` for an internal transition.
+    port: Option<usize>,
+    /// Its `x` after the connectors' code.
+    x: i64,
 }
 
-impl Moment<'_> {
+/// A system in one of its states.
+struct Configuration<'a> {
+    system: &'a System,
+    state: &'a [AtomState],
+}
+
+impl Configuration<'_> {
     fn enabled(&self, atom: usize, port: Option<usize>) -> Outcome<Vec<&Transition>> {
-        let (local, mut found) = (&self.state[atom], Vec::new());
-        for it in self.system.atoms[atom]
-            .transitions
-            .iter()
-            .filter(|it| it.port == port)
-        {
-            if it.from.iter().all(|&place| local.marked[place]) && holds(&it.guard, &local.data)? {
-                found.push(it);
+        let local = &self.state[atom];
+        let mut found = Vec::new();
+        for transition in &self.system.atoms[atom].transitions {
+            if transition.port == port
+                && transition.from.iter().all(|&place| local.marked[place])
+                && holds(&transition.guard, &local.data)?
+            {
+                found.push(transition);
             }
         }
         if found.len() > 1 && !self.system.bip1 {
@@ -159,8 +180,9 @@ impl Moment<'_> {
         }
     }
 
+    /// For each port, whether it is enabled after the atom's priorities.
     fn offered(&self, atom: usize) -> Outcome<Vec<bool>> {
-        let nodes: Vec<_> = (0..PORTS).map(|port| (port, 1)).collect();
+        let nodes: Vec<_> = (0..PORTS).map(|group| Node { group, mask: 1 }).collect();
         let below = order(
             &nodes,
             &self.system.atoms[atom].priorities,
@@ -174,18 +196,19 @@ impl Moment<'_> {
             .collect())
     }
 
-    fn ready(&self, connector: &Connector) -> Outcome<Vec<Ready>> {
+    fn ready(&self, connector: &Connector) -> Outcome<Vec<EnabledInteraction>> {
         let mut lowers = Vec::new();
         if connector.ends.iter().any(|end| matches!(end, End::Lower)) {
             let all = self.ready(&self.system.lower)?;
             // Across a compound's border, only the maximal interactions are seen.
-            let hidden =
-                |it: &Ready| self.system.nested && all.iter().any(|other| it.is_part_of(other));
-            lowers = all.iter().filter(|it| !hidden(it)).cloned().collect();
+            let hidden = |ready: &EnabledInteraction| {
+                self.system.nested && all.iter().any(|other| ready.is_part_of(other))
+            };
+            lowers = all.iter().filter(|ready| !hidden(ready)).cloned().collect();
         }
         let mut found = Vec::new();
         for mask in connector.interactions() {
-            let mut options = vec![Ready {
+            let mut options = vec![EnabledInteraction {
                 mask,
                 vars: vec![0; connector.ends.len() + 1],
                 lower: None,
@@ -194,7 +217,7 @@ impl Moment<'_> {
                 .ends
                 .iter()
                 .enumerate()
-                .filter(|it| mask >> it.0 & 1 == 1)
+                .filter(|(at, _)| mask >> at & 1 == 1)
             {
                 let ways: Vec<_> = match end {
                     End::Port(atom, port) => Vec::from_iter(
@@ -202,17 +225,19 @@ impl Moment<'_> {
                     ),
                     End::Lower => lowers
                         .iter()
-                        .map(|it| (it.vars[2], Some(Box::new(it.clone()))))
+                        .map(|lower| (lower.vars[2], Some(Box::new(lower.clone()))))
                         .collect(),
                 };
-                let with = |option: &Ready, (value, lower): &(i64, Option<Box<Ready>>)| {
-                    let mut option = Ready {
-                        lower: lower.clone().or(option.lower.clone()),
-                        ..option.clone()
+                let with =
+                    |option: &EnabledInteraction,
+                     (value, lower): &(i64, Option<Box<EnabledInteraction>>)| {
+                        let mut option = EnabledInteraction {
+                            lower: lower.clone().or(option.lower.clone()),
+                            ..option.clone()
+                        };
+                        option.vars[at] = *value;
+                        option
                     };
-                    option.vars[at] = *value;
-                    option
-                };
                 options = options
                     .iter()
                     .flat_map(|option| ways.iter().map(|way| with(option, way)))
@@ -233,7 +258,11 @@ impl Moment<'_> {
         Ok(found)
     }
 
-    fn down(&self, connector: &Connector, mut ready: Ready) -> Outcome<Vec<Mover>> {
+    fn down(
+        &self,
+        connector: &Connector,
+        mut ready: EnabledInteraction,
+    ) -> Outcome<Vec<Participant>> {
         let clause = connector
             .clauses
             .iter()
@@ -243,57 +272,66 @@ impl Moment<'_> {
             &mut ready.vars,
             false,
         )?;
-        let mut movers = Vec::new();
+        let mut participants = Vec::new();
         for (at, &end) in connector
             .ends
             .iter()
             .enumerate()
-            .filter(|it| ready.mask >> it.0 & 1 == 1)
+            .filter(|(at, _)| ready.mask >> at & 1 == 1)
         {
             if let End::Port(atom, port) = end {
-                movers.push((atom, Some(port), ready.vars[at]));
+                participants.push(Participant {
+                    atom,
+                    port: Some(port),
+                    x: ready.vars[at],
+                });
             } else {
                 let mut lower = *ready.lower.take().unwrap();
                 lower.vars[2] = ready.vars[at];
-                movers.extend(self.down(&self.system.lower, lower)?);
+                participants.extend(self.down(&self.system.lower, lower)?);
             }
         }
-        Ok(movers)
+        Ok(participants)
     }
 
     /// What can run, each with its connector if it has one.
-    fn steps(&self) -> Outcome<Vec<(Option<usize>, Vec<Mover>)>> {
-        let (system, mut steps) = (self.system, Vec::new());
+    fn steps(&self) -> Outcome<Vec<(Option<usize>, Vec<Participant>)>> {
+        let system = self.system;
+        let mut steps = Vec::new();
         let xs: Vec<_> = self.state.iter().map(|local| local.data[0]).collect();
         for (atom, &x) in xs.iter().enumerate() {
-            steps.extend(
-                self.enabled(atom, None)?
-                    .first()
-                    .map(|_| (None, vec![(atom, None, x)])),
-            );
+            if !self.enabled(atom, None)?.is_empty() {
+                steps.push((
+                    None,
+                    vec![Participant {
+                        atom,
+                        port: None,
+                        x,
+                    }],
+                ));
+            }
         }
         if !steps.is_empty() {
             return Ok(steps);
         }
         for (atom, &x) in xs.iter().enumerate() {
             if self.offered(atom)?[PORTS - 1] && !system.atoms[atom].exports_all {
-                steps.push((None, vec![(atom, Some(PORTS - 1), x)]));
+                let port = Some(PORTS - 1);
+                steps.push((None, vec![Participant { atom, port, x }]));
             }
         }
-        let (nodes, mut enabled) = (system.nodes(), Vec::new());
+        let nodes = system.nodes();
+        let mut enabled = Vec::new();
         let below = order(&nodes, &system.priorities, &xs)?;
         for (index, connector) in system.connectors.iter().enumerate() {
-            let node = |ready: &Ready| {
-                nodes
-                    .iter()
-                    .position(|&node| node == (index, ready.mask))
-                    .unwrap()
-            };
-            enabled.extend(
-                self.ready(connector)?
-                    .into_iter()
-                    .map(|ready| (index, node(&ready), ready)),
-            );
+            for ready in self.ready(connector)? {
+                let wanted = Node {
+                    group: index,
+                    mask: ready.mask,
+                };
+                let node = nodes.iter().position(|&node| node == wanted).unwrap();
+                enabled.push((index, node, ready));
+            }
         }
         // Among one connector's interactions, inclusion also looks at what the lower connector
         // contributes.
@@ -301,8 +339,8 @@ impl Moment<'_> {
             below[low][high] && system.rule_between(&nodes, &below, low, high, &xs)
         };
         for (index, node, ready) in &enabled {
-            let beats = |other: &(usize, usize, Ready)| {
-                (other.0 == *index && ready.is_part_of(&other.2)) || by_rule(*node, other.1)
+            let beats = |(other_index, other_node, other): &(usize, usize, EnabledInteraction)| {
+                (other_index == index && ready.is_part_of(other)) || by_rule(*node, *other_node)
             };
             if !enabled.iter().any(beats) {
                 steps.push((
@@ -314,9 +352,9 @@ impl Moment<'_> {
         Ok(steps)
     }
 
-    fn successors(&self, movers: &[Mover]) -> Outcome<Vec<Vec<Local>>> {
+    fn successors(&self, participants: &[Participant]) -> Outcome<Vec<Vec<AtomState>>> {
         let mut states = vec![self.state.to_vec()];
-        for &(atom, port, x) in movers {
+        for &Participant { atom, port, x } in participants {
             let mut locals = Vec::new();
             for transition in self.enabled(atom, port)? {
                 let mut local = self.state[atom].clone();
@@ -326,20 +364,18 @@ impl Moment<'_> {
                     &mut local.data,
                     self.system.atoms[atom].annotated,
                 )?;
-                transition
-                    .from
-                    .iter()
-                    .for_each(|&place| local.marked[place] = false);
-                if transition
-                    .to
-                    .iter()
-                    .any(|&place| std::mem::replace(&mut local.marked[place], true))
-                {
-                    return Err("second token");
+                for &place in &transition.from {
+                    local.marked[place] = false;
+                }
+                for &place in &transition.to {
+                    if local.marked[place] {
+                        return Err("second token");
+                    }
+                    local.marked[place] = true;
                 }
                 locals.push(local);
             }
-            let with = |state: &[Local], local: &Local| {
+            let with = |state: &[AtomState], local: &AtomState| {
                 [
                     &state[..atom],
                     std::slice::from_ref(local),
@@ -357,17 +393,20 @@ impl Moment<'_> {
 }
 
 impl System {
-    fn nodes(&self) -> Vec<(usize, u32)> {
-        let connectors = self.connectors.iter().enumerate();
-        connectors
-            .flat_map(|(index, it)| it.interactions().into_iter().map(move |mask| (index, mask)))
-            .collect()
+    fn nodes(&self) -> Vec<Node> {
+        let mut nodes = Vec::new();
+        for (group, connector) in self.connectors.iter().enumerate() {
+            for mask in connector.interactions() {
+                nodes.push(Node { group, mask });
+            }
+        }
+        nodes
     }
 
     /// Whether some chain from `low` to `high` uses a rule, and not inclusion alone.
     fn rule_between(
         &self,
-        nodes: &[(usize, u32)],
+        nodes: &[Node],
         below: &[Vec<bool>],
         low: usize,
         high: usize,
@@ -389,7 +428,7 @@ impl System {
         format!("{}a{atom}", if self.nested { "inner." } else { "" })
     }
 
-    fn show(&self, state: &[Local]) -> State {
+    fn show(&self, state: &[AtomState]) -> State {
         let mut pairs = State::new();
         for (index, (atom, local)) in self.atoms.iter().zip(state).enumerate() {
             let name = self.atom_name(index);
@@ -397,48 +436,49 @@ impl System {
                 || atom
                     .transitions
                     .iter()
-                    .any(|it| it.from.len() + it.to.len() > 2);
+                    .any(|transition| transition.from.len() + transition.to.len() > 2);
             pairs.extend([
                 format!("{name}.x={}", local.data[0]),
                 format!("{name}.y={}", local.data[1]),
             ]);
-            pairs.extend(local.marked.iter().enumerate().filter_map(
-                |(place, &marked)| match is_net {
-                    true => Some(format!(
-                        "{name}.S{place}={}",
-                        marked.to_string().to_uppercase()
-                    )),
-                    false => marked.then(|| format!("{name}.place=S{place}")),
-                },
-            ));
+            for (place, &marked) in local.marked.iter().enumerate() {
+                if is_net {
+                    let value = if marked { "TRUE" } else { "FALSE" };
+                    pairs.insert(format!("{name}.S{place}={value}"));
+                } else if marked {
+                    pairs.insert(format!("{name}.place=S{place}"));
+                }
+            }
         }
         pairs
     }
 
-    fn label(&self, connector: Option<usize>, movers: &[Mover]) -> String {
-        let port = |&(atom, port, _): &Mover| {
+    fn label(&self, connector: Option<usize>, participants: &[Participant]) -> String {
+        let port = |&Participant { atom, port, .. }: &Participant| {
             format!(
                 "{}.{}",
                 self.atom_name(atom),
                 port.map_or("internal".into(), |port| format!("p{port}"))
             )
         };
-        let ports = movers.iter().map(port).collect::<Vec<_>>().join(", ");
+        let ports = participants.iter().map(port).collect::<Vec<_>>().join(", ");
         connector.map_or(ports.clone(), |index| format!("c{index}({ports})"))
     }
 }
 
+/// The reachable states and steps, by breadth-first search.
 pub fn explore(system: &System) -> Outcome<Graph> {
     let mut start = Vec::new();
     for atom in &system.atoms {
-        let mut local = Local {
+        let mut local = AtomState {
             marked: std::array::from_fn(|place| atom.initial.contains(&place)),
             data: [0; 2],
         };
         run(&atom.start, &mut local.data, atom.annotated)?;
         start.push(local);
     }
-    let (mut graph, mut pending) = (Graph::default(), VecDeque::from([start]));
+    let mut graph = Graph::default();
+    let mut pending = VecDeque::from([start]);
     while let Some(state) = pending.pop_front() {
         let shown = system.show(&state);
         if !graph.states.insert(shown.clone()) {
@@ -447,15 +487,15 @@ pub fn explore(system: &System) -> Outcome<Graph> {
         if graph.states.len() > 40 {
             return Err(TOO_LARGE);
         }
-        let moment = Moment {
+        let configuration = Configuration {
             system,
             state: &state,
         };
-        for (connector, movers) in moment.steps()? {
-            for next in moment.successors(&movers)? {
+        for (connector, participants) in configuration.steps()? {
+            for next in configuration.successors(&participants)? {
                 graph.steps.insert((
                     shown.clone(),
-                    system.label(connector, &movers),
+                    system.label(connector, &participants),
                     system.show(&next),
                 ));
                 pending.push_back(next);

@@ -15,7 +15,8 @@ fn seeds(default: u64) -> std::ops::Range<u64> {
 
 #[test]
 fn states_steps_and_errors_agree_with_the_interpreter() {
-    let (mut errors, mut sizeable) = (0, 0);
+    let mut errors = 0;
+    let mut sizeable = 0;
     for seed in seeds(150) {
         let system = generate::system(seed);
         let text = print::text(&system);
@@ -47,7 +48,10 @@ fn states_steps_and_errors_agree_with_the_interpreter() {
             // never end.
             (Ok(graph), Err(found))
                 if found.contains("cycle")
-                    && graph.labels().iter().all(|it| it.ends_with("internal")) =>
+                    && graph
+                        .labels()
+                        .iter()
+                        .all(|label| label.ends_with("internal")) =>
             {
                 assert!(!graph.steps.is_empty(), "seed {seed}");
             }
@@ -66,6 +70,7 @@ fn states_steps_and_errors_agree_with_the_interpreter() {
 
 #[test]
 fn the_engines_find_the_interpreters_deadlocks() {
+    // How many systems are free of deadlock, and how many are not.
     let mut counts = [0, 0];
     for seed in seeds(80) {
         let system = generate::system(seed);

@@ -1,7 +1,7 @@
 //! A random system as BIP text.
 
 use super::generate::{
-    Atom, Connector, End, Expr, PORTS, Priority, RANGE, Side, Statement, System,
+    Atom, Connector, End, Expr, PORTS, Priority, PrioritySide, RANGE, Statement, System,
 };
 
 fn join<T>(items: impl IntoIterator<Item = T>, by: &str, show: impl FnMut(T) -> String) -> String {
@@ -18,20 +18,24 @@ fn expr(of: &Expr, names: &[String]) -> String {
 }
 
 fn guard(of: &Option<Expr>, names: &[String]) -> String {
-    join(of, "", |it| format!("provided ({})", expr(it, names)))
+    join(of, "", |guard| format!("provided ({})", expr(guard, names)))
 }
 
 fn places(of: &[usize]) -> String {
     join(of, ", ", |place| format!("S{place}"))
 }
 
-fn priorities(rules: &[Priority], names: &[String], side: impl Fn(Side) -> String) -> String {
-    let rule = |(index, it): (usize, &Priority)| {
+fn priorities(
+    rules: &[Priority],
+    names: &[String],
+    side: impl Fn(PrioritySide) -> String,
+) -> String {
+    let rule = |(index, rule): (usize, &Priority)| {
         format!(
             "priority r{index} {} < {} {}\n",
-            side(it.low),
-            side(it.high),
-            guard(&it.guard, names)
+            side(rule.low),
+            side(rule.high),
+            guard(&rule.guard, names)
         )
     };
     join(rules.iter().enumerate(), "", rule)
@@ -46,11 +50,9 @@ impl System {
         join(statements, " ", |statement| match statement {
             Statement::Assign(var, value) => format!("{} = {};", names[*var], expr(value, names)),
             Statement::If(when, then, otherwise) => {
-                let (when, then, otherwise) = (
-                    expr(when, names),
-                    self.code(then, names),
-                    self.code(otherwise, names),
-                );
+                let when = expr(when, names);
+                let then = self.code(then, names);
+                let otherwise = self.code(otherwise, names);
                 match self.bip1 {
                     true => format!("if ({when}) {{ {then} }} else {{ {otherwise} }}"),
                     false => format!("if ({when}) then {then} else {otherwise} fi"),
@@ -77,25 +79,24 @@ impl System {
         let ports = join(0..PORTS, " ", |port| {
             format!("{} port P p{port}(x)", export(port))
         });
-        let transitions = join(&atom.transitions, "", |it| {
-            let label = it
+        let transitions = join(&atom.transitions, "", |transition| {
+            let label = transition
                 .port
                 .map_or("internal".into(), |port| format!("on p{port}"));
-            let (from, to, action) = (
-                places(&it.from),
-                places(&it.to),
-                self.code(&it.action, &names),
-            );
+            let from = places(&transition.from);
+            let to = places(&transition.to);
+            let action = self.code(&transition.action, &names);
             format!(
                 "{label} from {from} to {to} {} do {{ {action} }}\n",
-                guard(&it.guard, &names)
+                guard(&transition.guard, &names)
             )
         });
         let rules = priorities(&atom.priorities, &names, |side| {
-            side.map_or("*".into(), |it| format!("p{}", it.0))
+            side.map_or("*".into(), |(port, _)| format!("p{port}"))
         });
         format!(
-            "{keyword} type T{index}()\nexport data int x {range} data int y\n{ports}\nplace S0, S1, S2\n\
+            "{keyword} type T{index}()\nexport data int x {range} \
+             data int y\n{ports}\nplace S0, S1, S2\n\
              initial to {} do {{ {} }}\n{transitions}{rules}end\n",
             places(&atom.initial),
             self.code(&atom.start, &names),
@@ -116,12 +117,13 @@ impl System {
                 ""
             }
         };
-        let clauses = join(&connector.clauses, "", |it| {
-            let ports = join(members(it.mask), " ", |end| format!("e{end}"));
-            let (up, down) = (self.code(&it.up, &names), self.code(&it.down, &names));
+        let clauses = join(&connector.clauses, "", |clause| {
+            let ports = join(members(clause.mask), " ", |end| format!("e{end}"));
+            let up = self.code(&clause.up, &names);
+            let down = self.code(&clause.down, &names);
             format!(
                 "on {ports} {} up {{ {up} }} down {{ {down} }}\n",
-                guard(&it.guard, &names)
+                guard(&clause.guard, &names)
             )
         });
         format!(
@@ -142,13 +144,13 @@ impl System {
 
     /// The atoms, and the lower connector if something takes its port.
     fn parts(&self) -> String {
-        let mut text = join(0..self.atoms.len(), "", |it| {
-            format!("component T{it} a{it}()\n")
+        let mut text = join(0..self.atoms.len(), "", |atom| {
+            format!("component T{atom} a{atom}()\n")
         });
         if self
             .connectors
             .iter()
-            .flat_map(|it| &it.ends)
+            .flat_map(|connector| &connector.ends)
             .any(|end| matches!(end, End::Lower))
         {
             text += &format!(
@@ -191,7 +193,7 @@ pub fn text(system: &System) -> String {
         text += &system.connector_type(&format!("C{index}"), connector, "");
         top += &format!(
             "connector C{index} c{index}({})\n",
-            join(&connector.ends, ", ", |&it| end(it))
+            join(&connector.ends, ", ", |&bound| end(bound))
         );
     }
     let data = |atom| {
