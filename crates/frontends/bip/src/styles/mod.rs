@@ -13,12 +13,14 @@ mod sharing;
 
 pub use self::design::Design;
 use self::roles::Bindings;
-use crate::limits::Budget;
+use crate::limits::SizeBudget;
 use crate::syntax::ast::Architecture;
 use crate::{Result, refuse, unknown};
 
+/// What an architecture may say, and how it is expanded.
 struct Style {
     name: &'static str,
+    /// What its one argument means, if it takes one.
     parameter: Option<&'static str>,
     /// Each kind of binding, with its roles.
     bindings: &'static [(&'static str, &'static [&'static str])],
@@ -100,10 +102,11 @@ const STYLES: [Style; 9] = [
     },
 ];
 
+/// Expands an architecture, whose `arguments` have been evaluated.
 pub fn apply(
     architecture: &Architecture,
     arguments: &[i128],
-    budget: &mut Budget,
+    budget: &mut SizeBudget,
 ) -> Result<Design> {
     let head = &architecture.head;
     let Some(style) = STYLES.iter().find(|style| style.name == head.ty.text) else {
