@@ -52,7 +52,7 @@ impl Circuit {
         }
     }
 
-    /// The structural support of `root`: the inputs, latches and primed latches under latch.
+    /// The structural support of `root`: the inputs, latches and primed latches under it.
     pub fn leaves(&self, root: Lit) -> Vec<Lit> {
         self.leaves_of([root])
     }
