@@ -269,7 +269,7 @@ impl Lowerer<'_> {
         }
     }
 
-    pub(super) fn fill_like(
+    pub(super) fn const_array_like(
         &mut self,
         like: NodeId,
         value: NodeId,
@@ -277,10 +277,10 @@ impl Lowerer<'_> {
         span: Span,
     ) -> Result<Term> {
         let like = self.word_array(like, at)?;
-        self.fill(self.arrays[like].shape, value, at, span)
+        self.const_array(self.arrays[like].shape, value, at, span)
     }
 
-    pub(super) fn fill(
+    pub(super) fn const_array(
         &mut self,
         shape: Shape,
         value: NodeId,

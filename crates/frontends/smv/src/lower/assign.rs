@@ -7,7 +7,7 @@ use super::instantiate::Placed;
 use super::scope::{EntityId, Key, Meaning, Resolved};
 use super::term::{Scalar, Term, type_error};
 use super::{Lowerer, Reach, Result, error};
-use crate::syntax::ast::{ItemKind, Kind, Moment, Name};
+use crate::syntax::ast::{AssignKind, ItemKind, Name, NodeKind};
 use crate::text::quoted;
 
 /// A `next` assignment, which takes effect when its process runs.
@@ -26,7 +26,7 @@ struct Moves {
 
 #[derive(Clone, Copy)]
 struct Statement {
-    moment: Moment,
+    moment: AssignKind,
     process: EntityId,
     span: Span,
 }
@@ -41,7 +41,7 @@ impl Lowerer<'_> {
             let Resolved::Entity(entity) = self.resolve(target, at)? else {
                 let wrong =
                     Diagnostic::error(self.ast[target].span, "only a variable can be assigned");
-                let help = matches!(self.ast[target].kind, Kind::Index(..))
+                let help = matches!(self.ast[target].kind, NodeKind::Index(..))
                     .then(|| "an index on the left must be constant and within bounds".into());
                 return Err(Diagnostic { help, ..wrong });
             };
@@ -111,7 +111,7 @@ impl Lowerer<'_> {
                 span,
                 format!("{} is an input variable, and cannot be assigned", name()),
             );
-        } else if var.kind == VarKind::Frozen && moment != Moment::Init {
+        } else if var.kind == VarKind::Frozen && moment != AssignKind::Init {
             return error(
                 span,
                 format!("{} is frozen, so only its `init` can be assigned", name()),
@@ -122,9 +122,9 @@ impl Lowerer<'_> {
         }
         let span_of = |assignment: Option<Assignment>| assignment.map(|assignment| assignment.span);
         let rival = span_of(var.always).or(match moment {
-            Moment::Init => span_of(var.init),
-            Moment::Next => moves.spans.insert((process, id), span),
-            Moment::Always => span_of(var.init.or(var.next)),
+            AssignKind::Init => span_of(var.init),
+            AssignKind::Next => moves.spans.insert((process, id), span),
+            AssignKind::Always => span_of(var.init.or(var.next)),
         });
         if let Some(rival) = rival {
             let twice = format!(
@@ -135,7 +135,7 @@ impl Lowerer<'_> {
             let help = "a variable has either `x :=`, or at most one each of `init(x) :=` and `next(x) :=`";
             return Err(Diagnostic::error(span, twice).with_help(help));
         }
-        if moment != Moment::Next {
+        if moment != AssignKind::Next {
             self.check_reach(
                 value.id,
                 span,
@@ -151,9 +151,9 @@ impl Lowerer<'_> {
             &mut self.model.vars[id.index()],
         );
         match moment {
-            Moment::Init => var.init = Some(assignment),
-            Moment::Always => var.always = Some(assignment),
-            Moment::Next => {
+            AssignKind::Init => var.init = Some(assignment),
+            AssignKind::Always => var.always = Some(assignment),
+            AssignKind::Next => {
                 var.next = Some(assignment);
                 moves.all.push(Move {
                     process,

@@ -9,7 +9,7 @@ use super::scope::{EntityId, Key, Meaning, Resolved};
 use super::term::{Scalar, Term};
 use super::{Lowerer, Result, error};
 use crate::hints::suggestion;
-use crate::syntax::ast::{Kind, Name, NodeId};
+use crate::syntax::ast::{Name, NodeId, NodeKind};
 use crate::text::quoted;
 
 impl Lowerer<'_> {
@@ -164,11 +164,8 @@ impl Lowerer<'_> {
         at: EntityId,
         named: Resolved,
     ) -> Result<Resolved> {
-        let mut first = node;
-        while let Kind::Field(base, _) | Kind::Index(base, _) = self.ast[first].kind {
-            first = base;
-        }
-        if !matches!(self.ast[first].kind, Kind::Name(name) if self.after_healthy_prefix(name, at).is_some())
+        let root = self.ast.reference_root(node);
+        if !matches!(self.ast[root].kind, NodeKind::Name(name) if self.after_healthy_prefix(name, at).is_some())
         {
             return Ok(named);
         }

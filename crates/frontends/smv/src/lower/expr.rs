@@ -7,7 +7,7 @@ use super::scope::EntityId;
 use super::term::{Scalar, Sort, Term, type_error};
 use super::{Lowerer, Reach, Result, error};
 use crate::limits;
-use crate::syntax::ast::{Dimension, Kind, NodeId, Operator};
+use crate::syntax::ast::{Dimension, NodeId, NodeKind, Operator};
 
 pub fn misplaced_temporal(span: Span) -> Diagnostic {
     Diagnostic::error(span, "a temporal operator cannot stand here").with_help(
@@ -94,18 +94,20 @@ impl Lowerer<'_> {
     fn lower(&mut self, node: NodeId, at: EntityId) -> Result<Term> {
         let (ast, span) = (self.ast, self.ast[node].span);
         match ast[node].kind {
-            Kind::Bool(truth) => self.literal(Value::Bool(truth), span),
-            Kind::Int(number) => self.literal(Value::Int(number.into()), span),
-            Kind::Word(index) => self.literal(Value::Word(ast.words[index as usize].clone()), span),
-            Kind::Name(_) | Kind::This | Kind::Field(..) | Kind::Index(..) => self
+            NodeKind::Bool(truth) => self.literal(Value::Bool(truth), span),
+            NodeKind::Int(number) => self.literal(Value::Int(number.into()), span),
+            NodeKind::Word(index) => {
+                self.literal(Value::Word(ast.words[index as usize].clone()), span)
+            }
+            NodeKind::Name(_) | NodeKind::This | NodeKind::Field(..) | NodeKind::Index(..) => self
                 .resolve(node, at)
                 .and_then(|resolved| self.term_of(resolved, span)),
-            Kind::Slice(word, high, low) => self.slice(word, high, low, at, span),
-            Kind::Not(operand) => self.unary(UnaryOp::Not, operand, at, span),
-            Kind::Negate(operand) => self.unary(UnaryOp::Negate, operand, at, span),
-            Kind::Next(operand) => self.next(operand, at, span),
-            Kind::Binary(..) => self.chain(node, at),
-            Kind::Range(first, last) => self.range(first, last, at).map(|(low, high)| {
+            NodeKind::Slice(word, high, low) => self.slice(word, high, low, at, span),
+            NodeKind::Not(operand) => self.unary(UnaryOp::Not, operand, at, span),
+            NodeKind::Negate(operand) => self.unary(UnaryOp::Negate, operand, at, span),
+            NodeKind::Next(operand) => self.next(operand, at, span),
+            NodeKind::Binary(..) => self.chain(node, at),
+            NodeKind::Range(first, last) => self.range(first, last, at).map(|(low, high)| {
                 let id = self.model.exprs.range(low.into(), high.into());
                 Term::Scalar(Scalar {
                     id,
@@ -113,10 +115,10 @@ impl Lowerer<'_> {
                     is_set: true,
                 })
             }),
-            Kind::Set(members) => self
+            NodeKind::Set(members) => self
                 .terms(&ast[members], at)
                 .and_then(|members| self.union(&members, span)),
-            Kind::Array(cells) => self.terms(&ast[cells], at).and_then(|cells| {
+            NodeKind::Array(cells) => self.terms(&ast[cells], at).and_then(|cells| {
                 self.array(
                     Shape {
                         low: 0,
@@ -126,17 +128,17 @@ impl Lowerer<'_> {
                     span,
                 )
             }),
-            Kind::FillLike(like, value) => self.fill_like(like, value, at, span),
-            Kind::Fill(width, value) => self
+            NodeKind::ConstArrayLike(like, value) => self.const_array_like(like, value, at, span),
+            NodeKind::ConstArray(width, value) => self
                 .shape(Dimension::Word(width), at)
-                .and_then(|shape| self.fill(shape, value, at, span)),
-            Kind::Conditional(..) => self.conditional(node, at),
-            Kind::Case(parts) => self.case(&ast[parts], None, at, span),
-            Kind::Call(function, arguments) => self.call(function, &ast[arguments], at, span),
-            Kind::ForAll(index, values, body) => {
+                .and_then(|shape| self.const_array(shape, value, at, span)),
+            NodeKind::Conditional(..) => self.conditional(node, at),
+            NodeKind::Case(parts) => self.case(&ast[parts], None, at, span),
+            NodeKind::Call(function, arguments) => self.call(function, &ast[arguments], at, span),
+            NodeKind::ForAll(index, values, body) => {
                 self.conjunction_over(index, values, body, at, span)
             }
-            Kind::Prefix(..) | Kind::Infix(..) => Err(misplaced_temporal(span)),
+            NodeKind::Prefix(..) | NodeKind::Infix(..) => Err(misplaced_temporal(span)),
         }
     }
 
@@ -176,7 +178,7 @@ impl Lowerer<'_> {
     /// and `union` becomes one node.
     fn chain(&mut self, node: NodeId, at: EntityId) -> Result<Term> {
         let (mut links, mut first) = (Vec::new(), node);
-        while let Kind::Binary(op, left, right) = self.ast[first].kind {
+        while let NodeKind::Binary(op, left, right) = self.ast[first].kind {
             links.push((op, right, self.ast[first].span));
             first = left;
         }
@@ -241,7 +243,7 @@ impl Lowerer<'_> {
     /// `a ? x : b ? y : z`, as one `case`.
     fn conditional(&mut self, node: NodeId, at: EntityId) -> Result<Term> {
         let (mut parts, mut rest) = (Vec::new(), node);
-        while let Kind::Conditional(when, then, otherwise) = self.ast[rest].kind {
+        while let NodeKind::Conditional(when, then, otherwise) = self.ast[rest].kind {
             parts.extend([when, then]);
             rest = otherwise;
         }

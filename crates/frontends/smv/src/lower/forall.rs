@@ -5,7 +5,7 @@ use orbcheck_model::{Diagnostic, Span};
 use super::scope::{EntityId, Key};
 use super::term::Term;
 use super::{Lowerer, Result};
-use crate::syntax::ast::{Kind, List, Name, NodeId};
+use crate::syntax::ast::{List, Name, NodeId, NodeKind};
 use crate::text::quoted;
 
 impl Lowerer<'_> {
@@ -66,7 +66,7 @@ impl Lowerer<'_> {
     fn index_values(&mut self, list: List, at: EntityId) -> Result<Vec<Term>> {
         let mut values = Vec::new();
         for &node in &self.ast[list] {
-            let Kind::Range(first, last) = self.ast[node].kind else {
+            let NodeKind::Range(first, last) = self.ast[node].kind else {
                 values.push(self.term(node, at)?);
                 continue;
             };

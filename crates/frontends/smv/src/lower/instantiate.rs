@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::scope::{EntityId, Key, Meaning, ROOT};
 use super::{Lowerer, Result, error};
-use crate::syntax::ast::{Element, Item, ItemKind, Kind, Name, NodeId, TypeSpec};
+use crate::syntax::ast::{ElementType, Item, ItemKind, Name, NodeId, NodeKind, TypeSpec};
 use crate::syntax::foreign_type;
 use crate::text::quoted;
 use crate::{hints, limits};
@@ -141,7 +141,7 @@ impl<'a> Lowerer<'a> {
         self.spend(4 * body.len(), span)?;
         for item in body {
             if let ItemKind::Define(name, _) = item.kind
-                && let Kind::Name(bare) = self.ast[name].kind
+                && let NodeKind::Name(bare) = self.ast[name].kind
             {
                 self.refuse_constant(bare, self.ast[name].span)?;
             }
@@ -166,7 +166,7 @@ impl<'a> Lowerer<'a> {
         ) = (self.ast, placed);
         match item.kind {
             ItemKind::Variable(kind, name, ref ty) => {
-                let Element::Instance {
+                let ElementType::Instance {
                     module,
                     arguments,
                     process,
@@ -179,7 +179,7 @@ impl<'a> Lowerer<'a> {
                         ty,
                         at,
                     });
-                    if let Element::Enum(values) = ty.element {
+                    if let ElementType::Enum(values) = ty.element {
                         self.declare_constants(&ast[values])?;
                     }
                     return Ok(());
@@ -222,12 +222,12 @@ impl<'a> Lowerer<'a> {
         for &value in values {
             self.spend(1, self.ast[value].span)?;
             match self.ast[value].kind {
-                Kind::Name(name) => {
+                NodeKind::Name(name) => {
                     self.scope
                         .constants
                         .insert(name, self.model.symbols.intern(self.names.text(name)));
                 }
-                Kind::Field(_, tail) => {
+                NodeKind::Field(_, tail) => {
                     self.model.symbols.intern(&self.spelling(value));
                     self.scope.constant_tails.insert(self.names.canonical(tail));
                 }
@@ -243,9 +243,9 @@ impl<'a> Lowerer<'a> {
         for plain in [true, false] {
             for (position, &Placed { item, at, .. }) in items.iter().enumerate() {
                 if let ItemKind::Define(name, value) = item.kind
-                    && plain == matches!(self.ast[name].kind, Kind::Name(_))
+                    && plain == matches!(self.ast[name].kind, NodeKind::Name(_))
                 {
-                    if let (Kind::Name(bare), ROOT) = (self.ast[name].kind, at) {
+                    if let (NodeKind::Name(bare), ROOT) = (self.ast[name].kind, at) {
                         self.refuse_constant(bare, self.ast[name].span)?;
                     }
                     defines.push((
@@ -266,7 +266,7 @@ impl<'a> Lowerer<'a> {
         at: EntityId,
         meaning: Meaning,
     ) -> Result<EntityId> {
-        if let Kind::Name(bare) = self.ast[name].kind {
+        if let NodeKind::Name(bare) = self.ast[name].kind {
             self.refuse_constant(bare, self.ast[name].span)?;
         }
         self.declare(name, at, meaning)
@@ -319,13 +319,13 @@ impl<'a> Lowerer<'a> {
     fn entity_for(&mut self, name: NodeId, at: EntityId) -> Result<EntityId> {
         let span = self.ast[name].span;
         let (parent, key) = match self.ast[name].kind {
-            Kind::This => return Ok(at),
-            Kind::Name(name) => (at, Key::Field(name)),
-            Kind::Field(base, name) => (
+            NodeKind::This => return Ok(at),
+            NodeKind::Name(name) => (at, Key::Field(name)),
+            NodeKind::Field(base, name) => (
                 self.stem_for(base, at)?,
                 Key::Field(self.names.canonical(name)),
             ),
-            Kind::Index(base, index) => (
+            NodeKind::Index(base, index) => (
                 self.stem_for(base, at)?,
                 Key::Index(self.constant(index, at)?),
             ),

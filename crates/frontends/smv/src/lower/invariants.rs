@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::scope::{EntityId, Key, Meaning, Resolved};
 use super::variables::only_value;
 use super::{Lowerer, Result};
-use crate::syntax::ast::{Function, Kind, NodeId};
+use crate::syntax::ast::{Function, NodeId, NodeKind};
 
 /// What an expression mentions, through any `DEFINE`s and parameters. Of several, the last counts.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -61,29 +61,36 @@ impl Lowerer<'_> {
         while let Some(node) = pending.pop() {
             let span = ast[node].span;
             match ast[node].kind {
-                Kind::Name(_) | Kind::Field(..) | Kind::Index(..) => {
+                NodeKind::Name(_) | NodeKind::Field(..) | NodeKind::Index(..) => {
                     most = most.max(self.nested(span, |this| this.reference_mentions(node, at))?);
                 }
-                Kind::Next(operand) => {
+                NodeKind::Next(operand) => {
                     if self.nested(span, |this| this.mentions(operand, at))? != Mentions::Rigid {
                         return Ok(Mentions::Step);
                     }
                 }
-                Kind::Call(Function::SizeOf, _) => {}
-                Kind::Not(a)
-                | Kind::Negate(a)
-                | Kind::Slice(a, ..)
-                | Kind::FillLike(_, a)
-                | Kind::Fill(_, a) => {
+                NodeKind::Call(Function::SizeOf, _) => {}
+                NodeKind::Not(a)
+                | NodeKind::Negate(a)
+                | NodeKind::Slice(a, ..)
+                | NodeKind::ConstArrayLike(_, a)
+                | NodeKind::ConstArray(_, a) => {
                     pending.push(a);
                 }
-                Kind::Binary(_, a, b) => pending.extend([a, b]),
-                Kind::Conditional(a, b, c) => pending.extend([a, b, c]),
-                Kind::Set(list) | Kind::Array(list) | Kind::Case(list) | Kind::Call(_, list) => {
+                NodeKind::Binary(_, a, b) => pending.extend([a, b]),
+                NodeKind::Conditional(a, b, c) => pending.extend([a, b, c]),
+                NodeKind::Set(list)
+                | NodeKind::Array(list)
+                | NodeKind::Case(list)
+                | NodeKind::Call(_, list) => {
                     pending.extend(&ast[list]);
                 }
-                Kind::Bool(_) | Kind::Int(_) | Kind::Word(_) | Kind::This | Kind::Range(..) => {}
-                Kind::Prefix(..) | Kind::Infix(..) | Kind::ForAll(..) => {}
+                NodeKind::Bool(_)
+                | NodeKind::Int(_)
+                | NodeKind::Word(_)
+                | NodeKind::This
+                | NodeKind::Range(..) => {}
+                NodeKind::Prefix(..) | NodeKind::Infix(..) | NodeKind::ForAll(..) => {}
             }
         }
         Ok(most)
@@ -93,12 +100,12 @@ impl Lowerer<'_> {
         // `resolve` would follow a parameter to its folded value, so the last name is looked up
         // here.
         let named = match self.ast[node].kind {
-            Kind::Name(name) => self.scope.child(at, Key::Field(name)),
-            Kind::Field(base, name) => match self.resolve(base, at) {
+            NodeKind::Name(name) => self.scope.child(at, Key::Field(name)),
+            NodeKind::Field(base, name) => match self.resolve(base, at) {
                 Ok(Resolved::Entity(parent)) => self.scope.child(parent, Key::Field(name)),
                 _ => None,
             },
-            Kind::Index(base, index) => {
+            NodeKind::Index(base, index) => {
                 let in_index = self.mentions(index, at)?;
                 let position = self.single(index, at)?.id;
                 let in_cells = match self.model.exprs.as_const(position) {

@@ -6,7 +6,7 @@ use super::instantiate::Placed;
 use super::scope::{EntityId, Meaning, ROOT, Resolved};
 use super::temporal::Logic;
 use super::{Lowerer, Result, error};
-use crate::syntax::ast::{Claim, Item, ItemKind, Name, Specification};
+use crate::syntax::ast::{Item, ItemKind, Name, SpecBody, Specification};
 use crate::syntax::one_line;
 use crate::text::quoted;
 
@@ -50,7 +50,7 @@ impl Lowerer<'_> {
         let Specification {
             kind,
             name,
-            claim,
+            body,
             context,
         } = specification;
         let owner = self.full_name(at, span)?;
@@ -85,14 +85,14 @@ impl Lowerer<'_> {
                 _ => return error(self.ast[context].span, "`IN` needs a module instance"),
             };
         }
-        let spec = match claim {
-            Claim::Unsupported(construct) => {
+        let spec = match body {
+            SpecBody::Unsupported(construct) => {
                 Spec::Unsupported(format!("PSL with {construct} is not supported"))
             }
-            Claim::Invariant(node) => Spec::Invariant(self.invariant(node, at)?),
-            Claim::Ltl(node) => Spec::Ltl(self.formula(node, at, Logic::Linear)?),
-            Claim::Ctl(node) => Spec::Ctl(self.formula(node, at, Logic::Branching)?),
-            Claim::Compute { longest, from, to } => {
+            SpecBody::Invariant(node) => Spec::Invariant(self.invariant(node, at)?),
+            SpecBody::Ltl(node) => Spec::Ltl(self.formula(node, at, Logic::Linear)?),
+            SpecBody::Ctl(node) => Spec::Ctl(self.formula(node, at, Logic::Branching)?),
+            SpecBody::Compute { longest, from, to } => {
                 let (from, to) = (
                     self.formula(from, at, Logic::Branching)?,
                     self.formula(to, at, Logic::Branching)?,

@@ -7,7 +7,7 @@ use super::term::Term;
 use super::variables::only_value;
 use super::{Lowerer, Result, error};
 use crate::hints;
-use crate::syntax::ast::{Kind, Name, NodeId};
+use crate::syntax::ast::{Name, NodeId, NodeKind};
 use crate::syntax::reference_text;
 use crate::text::quoted;
 
@@ -22,15 +22,15 @@ impl Lowerer<'_> {
     fn resolve_reference(&mut self, node: NodeId, at: EntityId) -> Result<Resolved> {
         let span = self.ast[node].span;
         match self.ast[node].kind {
-            Kind::This => Ok(Resolved::Entity(at)),
-            Kind::Name(name) if let Some(&value) = self.bound.get(&name) => {
+            NodeKind::This => Ok(Resolved::Entity(at)),
+            NodeKind::Name(name) if let Some(&value) = self.bound.get(&name) => {
                 Ok(Resolved::Term(value))
             }
-            Kind::Name(name) => self.resolve_name(name, at, span),
-            Kind::Field(base, name) => {
+            NodeKind::Name(name) => self.resolve_name(name, at, span),
+            NodeKind::Field(base, name) => {
                 self.nested(span, |this| this.resolve_field(node, base, name, at))
             }
-            Kind::Index(base, index) => {
+            NodeKind::Index(base, index) => {
                 self.nested(span, |this| this.resolve_index(base, index, at, span))
             }
             _ => self.term(node, at).map(Resolved::Term),
@@ -90,7 +90,7 @@ impl Lowerer<'_> {
         }
         let parent = match self.ast[base].kind {
             // The index of a `forall` is never an instance, so it does not hide one.
-            Kind::Name(first) => self.resolve_name(first, at, self.ast[base].span)?,
+            NodeKind::Name(first) => self.resolve_name(first, at, self.ast[base].span)?,
             _ => self.resolve_reference(base, at)?,
         };
         let Resolved::Entity(parent) = parent else {
@@ -290,7 +290,7 @@ impl Lowerer<'_> {
             .chain(["TRUE", "FALSE"]);
         let after = &self.sources.text(span.file)[span.end as usize..];
         let help = match name {
-            _ if bare && self.names.find(name).is_some_and(|name| self.ast.has_index(name)) => Some(
+            _ if bare && self.names.find(name).is_some_and(|name| self.ast.is_forall_index(name)) => Some(
                 "a `forall` ends before `->`, `<->`, `until` and `in`: put its body in parentheses".into(),
             ),
             "else" | "otherwise" | "default" if bare => {

@@ -4,7 +4,7 @@ use orbcheck_model::{Diagnostic, ExprId, Formula, FormulaId, Temporal};
 
 use super::scope::EntityId;
 use super::{Lowerer, Reach, Result};
-use crate::syntax::ast::{Bounds, Infix, Kind, NodeId, Operator, Path, Prefix};
+use crate::syntax::ast::{Bounds, Infix, Interval, Modality, NodeId, NodeKind, Operator, Prefix};
 
 type Graph = Formula<ExprId>;
 
@@ -15,8 +15,8 @@ pub enum Logic {
 }
 
 impl Logic {
-    pub fn of(path: Path) -> Self {
-        if matches!(path, Path::Future | Path::Past) {
+    pub fn of(modality: Modality) -> Self {
+        if matches!(modality, Modality::Future | Modality::Past) {
             Self::Linear
         } else {
             Self::Branching
@@ -42,7 +42,7 @@ impl Lowerer<'_> {
         if !self.ast[node].temporal {
             return self.atom(node, at, logic, graph);
         }
-        if let Kind::ForAll(index, values, body) = kind {
+        if let NodeKind::ForAll(index, values, body) = kind {
             let instances = self.replicate(index, values, at, span, |this| {
                 this.subformula(body, at, logic, graph)
             })?;
@@ -51,8 +51,10 @@ impl Lowerer<'_> {
                 .reduce(|all, one| graph.and(all, one))
                 .unwrap_or(Graph::TRUE));
         }
-        if let Kind::Prefix(path, _, bounds, _) | Kind::Infix(path, _, bounds, ..) = kind {
-            if Logic::of(path) != logic {
+        if let NodeKind::Prefix(modality, _, bounds, _) | NodeKind::Infix(modality, _, bounds, ..) =
+            kind
+        {
+            if Logic::of(modality) != logic {
                 let (found, place, keyword) = if logic == Logic::Linear {
                     ("a CTL", "an LTL", "SPEC")
                 } else {
@@ -64,21 +66,24 @@ impl Lowerer<'_> {
                 )
                 .with_help(format!("it belongs under `{keyword}`")));
             }
-            self.spend(24 * (1 + bounds.map_or(0, |(_, last)| last as usize)), span)?;
+            self.spend(
+                24 * (1 + bounds.map_or(0, |steps| steps.last as usize)),
+                span,
+            )?;
         }
         let mut operand = |node| self.nested(span, |this| this.subformula(node, at, logic, graph));
         Ok(match kind {
-            Kind::Not(a) => operand(a).map(|a| graph.not(a))?,
-            Kind::Prefix(path, op, bounds, a) => {
-                operand(a).map(|a| prefix(graph, path, op, bounds, a))?
+            NodeKind::Not(a) => operand(a).map(|a| graph.not(a))?,
+            NodeKind::Prefix(modality, op, bounds, a) => {
+                operand(a).map(|a| prefix(graph, modality, op, bounds, a))?
             }
-            Kind::Binary(op, a, b) => {
+            NodeKind::Binary(op, a, b) => {
                 let (a, b) = (operand(a)?, operand(b)?);
                 connective(graph, op, a, b)
             }
-            Kind::Infix(path, op, bounds, a, b) => {
+            NodeKind::Infix(modality, op, bounds, a, b) => {
                 let (a, b) = (operand(a)?, operand(b)?);
-                infix(graph, path, op, bounds, a, b)
+                infix(graph, modality, op, bounds, a, b)
             }
             _ => unreachable!("nothing else is marked temporal"),
         })
@@ -118,47 +123,53 @@ fn connective(graph: &mut Graph, op: Operator, a: FormulaId, b: FormulaId) -> Fo
     }
 }
 
-fn step(graph: &mut Graph, path: Path, a: FormulaId) -> FormulaId {
-    match path {
-        Path::Future => graph.add(Temporal::Next(a)),
-        Path::Past => graph.add(Temporal::Yesterday(a)),
-        Path::Some => graph.add(Temporal::Ex(a)),
-        Path::All => graph.dual(Temporal::Ex, a),
+fn step(graph: &mut Graph, modality: Modality, a: FormulaId) -> FormulaId {
+    match modality {
+        Modality::Future => graph.add(Temporal::Next(a)),
+        Modality::Past => graph.add(Temporal::Yesterday(a)),
+        Modality::Exists => graph.add(Temporal::Ex(a)),
+        Modality::ForAll => graph.dual(Temporal::Ex, a),
     }
 }
 
-fn prefix(graph: &mut Graph, path: Path, op: Prefix, bounds: Bounds, a: FormulaId) -> FormulaId {
+fn prefix(
+    graph: &mut Graph,
+    modality: Modality,
+    op: Prefix,
+    bounds: Bounds,
+    a: FormulaId,
+) -> FormulaId {
     let dual = |graph: &mut Graph, op| {
-        let opposite = match path {
-            Path::Some => Path::All,
-            Path::All => Path::Some,
+        let opposite = match modality {
+            Modality::Exists => Modality::ForAll,
+            Modality::ForAll => Modality::Exists,
             linear => linear,
         };
         let denied = graph.not(a);
         let inner = prefix(graph, opposite, op, bounds, denied);
         graph.not(inner)
     };
-    match (op, path, bounds) {
-        (Prefix::Next, ..) => step(graph, path, a),
+    match (op, modality, bounds) {
+        (Prefix::Next, ..) => step(graph, modality, a),
         (Prefix::WeakNext, ..) => dual(graph, Prefix::Next),
-        (Prefix::Finally, Path::All, None) => graph.dual(Temporal::Eg, a),
-        (Prefix::Finally, ..) => infix(graph, path, Infix::Until, bounds, Graph::TRUE, a),
+        (Prefix::Finally, Modality::ForAll, None) => graph.dual(Temporal::Eg, a),
+        (Prefix::Finally, ..) => infix(graph, modality, Infix::Until, bounds, Graph::TRUE, a),
         (Prefix::Globally, ..) => dual(graph, Prefix::Finally),
     }
 }
 
 fn infix(
     graph: &mut Graph,
-    path: Path,
+    modality: Modality,
     op: Infix,
     bounds: Bounds,
     a: FormulaId,
     b: FormulaId,
 ) -> FormulaId {
-    if let Some((first, last)) = bounds {
+    if let Some(Interval { first, last }) = bounds {
         // As in NuSMV, `a` must hold from now on, and not only from step `first`.
         return (0..last).rev().fold(b, |later, now| {
-            let onward = step(graph, path, later);
+            let onward = step(graph, modality, later);
             let held = if a == Graph::TRUE {
                 onward
             } else {
@@ -171,15 +182,15 @@ fn infix(
             }
         });
     }
-    match (op, path) {
-        (Infix::Until, Path::Future) => graph.add(Temporal::Until(a, b)),
-        (Infix::Until, Path::Past) => graph.add(Temporal::Since(a, b)),
-        (Infix::Until, Path::Some) => graph.add(Temporal::Eu(a, b)),
-        (Infix::Until, Path::All) => graph.au(a, b),
-        (Infix::WeakUntil, Path::Some) => graph.ew(a, b),
-        (Infix::WeakUntil, Path::All) => graph.aw(a, b),
+    match (op, modality) {
+        (Infix::Until, Modality::Future) => graph.add(Temporal::Until(a, b)),
+        (Infix::Until, Modality::Past) => graph.add(Temporal::Since(a, b)),
+        (Infix::Until, Modality::Exists) => graph.add(Temporal::Eu(a, b)),
+        (Infix::Until, Modality::ForAll) => graph.au(a, b),
+        (Infix::WeakUntil, Modality::Exists) => graph.ew(a, b),
+        (Infix::WeakUntil, Modality::ForAll) => graph.aw(a, b),
         (Infix::WeakUntil, _) => graph.weak_until(a, b),
-        (Infix::Releases, Path::Past) => graph.dual2(Temporal::Since, a, b),
+        (Infix::Releases, Modality::Past) => graph.dual2(Temporal::Since, a, b),
         (Infix::Releases, _) => graph.dual2(Temporal::Until, a, b),
     }
 }

@@ -8,7 +8,7 @@ use super::instantiate::Declared;
 use super::scope::{EntityId, Key, Meaning, ROOT};
 use super::{Lowerer, Result, error};
 use crate::limits;
-use crate::syntax::ast::{Dimension, Element, Kind, Name, NodeId};
+use crate::syntax::ast::{Dimension, ElementType, Name, NodeId, NodeKind};
 use crate::text::quoted;
 
 pub fn only_value(domain: &Domain) -> Option<Value> {
@@ -82,21 +82,21 @@ impl Lowerer<'_> {
         Ok(Shape { low, len })
     }
 
-    fn domain(&mut self, element: Element, at: EntityId) -> Result<Domain> {
+    fn domain(&mut self, element: ElementType, at: EntityId) -> Result<Domain> {
         Ok(match element {
-            Element::Boolean => Domain::Bool,
-            Element::Word { signed, width } => Domain::Word {
+            ElementType::Boolean => Domain::Bool,
+            ElementType::Word { signed, width } => Domain::Word {
                 width: self.width(width, at)?,
                 signed,
             },
-            Element::Range(first, last) => {
+            ElementType::Range(first, last) => {
                 let (low, high) = self.range(first, last, at)?;
                 Domain::Range {
                     low: low.into(),
                     high: high.into(),
                 }
             }
-            Element::Enum(list) => {
+            ElementType::Enum(list) => {
                 let (mut values, mut seen) = (Vec::new(), FxHashSet::default());
                 for &node in &self.ast[list] {
                     let (value, span) = (self.enum_value(node)?, self.ast[node].span);
@@ -110,7 +110,7 @@ impl Lowerer<'_> {
                 }
                 Domain::Enum(values)
             }
-            Element::Instance { .. } => unreachable!("instances are unfolded, not typed"),
+            ElementType::Instance { .. } => unreachable!("instances are unfolded, not typed"),
         })
     }
 
@@ -120,16 +120,16 @@ impl Lowerer<'_> {
             "an enumeration holds only names and integers",
         );
         match self.ast[node].kind {
-            Kind::Int(number) => Ok(Value::Int(number.into())),
-            Kind::Negate(inner) => match self.ast[inner].kind {
-                Kind::Int(number) => Ok(Value::Int(-i128::from(number))),
+            NodeKind::Int(number) => Ok(Value::Int(number.into())),
+            NodeKind::Negate(inner) => match self.ast[inner].kind {
+                NodeKind::Int(number) => Ok(Value::Int(-i128::from(number))),
                 _ => Err(wrong),
             },
-            Kind::Name(name) => Ok(Value::Symbol(self.scope.constants[&name])),
-            Kind::Field(..) if self.ast.is_reference(node) => Ok(Value::Symbol(
+            NodeKind::Name(name) => Ok(Value::Symbol(self.scope.constants[&name])),
+            NodeKind::Field(..) if self.ast.is_reference(node) => Ok(Value::Symbol(
                 self.model.symbols.intern(&self.spelling(node)),
             )),
-            Kind::Bool(_) => Err(wrong.with_help("declare the variable as `boolean`")),
+            NodeKind::Bool(_) => Err(wrong.with_help("declare the variable as `boolean`")),
             _ => Err(wrong),
         }
     }

@@ -8,7 +8,7 @@ use super::names::Names;
 
 /// How tightly an expression holds together, from the loosest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Level {
+pub enum Precedence {
     Any,
     Or,
     And,
@@ -45,7 +45,7 @@ impl Printer<'_> {
     }
 
     /// Writes `expr`, in parentheses if it is looser than `least`.
-    pub fn expr(&mut self, expr: ExprId, least: Level) {
+    pub fn expr(&mut self, expr: ExprId, least: Precedence) {
         match self.named.get(&expr) {
             _ if self.out.len() > self.room => {}
             Some(name) => self.out.push_str(name),
@@ -53,7 +53,12 @@ impl Printer<'_> {
         }
     }
 
-    pub fn grouped(&mut self, level: Level, least: Level, inside: impl FnOnce(&mut Self)) {
+    pub fn grouped(
+        &mut self,
+        level: Precedence,
+        least: Precedence,
+        inside: impl FnOnce(&mut Self),
+    ) {
         self.text(if level < least { "(" } else { "" });
         inside(self);
         self.text(if level < least { ")" } else { "" });
@@ -61,11 +66,11 @@ impl Printer<'_> {
 
     fn call(&mut self, open: &str, operand: ExprId, close: &str) {
         self.text(open);
-        self.expr(operand, Level::Any);
+        self.expr(operand, Precedence::Any);
         self.text(close);
     }
 
-    fn joined(&mut self, operands: &[ExprId], separator: &str, least: Level) {
+    fn joined(&mut self, operands: &[ExprId], separator: &str, least: Precedence) {
         for (position, &operand) in operands.iter().enumerate() {
             if self.out.len() > self.room {
                 break;
@@ -83,10 +88,12 @@ impl Printer<'_> {
     }
 
     /// Writes `expr` itself even if it has a name.
-    pub fn body(&mut self, expr: ExprId, least: Level) {
+    pub fn body(&mut self, expr: ExprId, least: Precedence) {
         let model = self.model;
         match *model.exprs.get(expr) {
-            Expr::Const(ref value) => self.grouped(Level::Unary, least, |this| this.value(value)),
+            Expr::Const(ref value) => {
+                self.grouped(Precedence::Unary, least, |this| this.value(value))
+            }
             Expr::Var(var) | Expr::Next(var) => {
                 let name = self
                     .names
@@ -100,15 +107,15 @@ impl Printer<'_> {
             }
             Expr::Unary(op, operand) => self.unary(op, operand, least),
             Expr::Binary(op, left, right) => self.binary(op, false, left, right, least),
-            Expr::And(ref all) => self.grouped(Level::And, least, |this| {
-                this.joined(all, " & ", Level::And)
+            Expr::And(ref all) => self.grouped(Precedence::And, least, |this| {
+                this.joined(all, " & ", Precedence::And)
             }),
-            Expr::Or(ref all) => self.grouped(Level::Or, least, |this| {
-                this.joined(all, " | ", Level::Comparison)
+            Expr::Or(ref all) => self.grouped(Precedence::Or, least, |this| {
+                this.joined(all, " | ", Precedence::Comparison)
             }),
             Expr::Case(ref branches, default) => {
                 self.case(branches, default, &mut |this, value| {
-                    this.expr(value, Level::Any)
+                    this.expr(value, Precedence::Any)
                 });
             }
             Expr::Fail(_, ty) => {
@@ -123,20 +130,20 @@ impl Printer<'_> {
                 });
                 self.text("; esac");
             }
-            Expr::Union(ref members) => self.grouped(Level::Set, least, |this| {
+            Expr::Union(ref members) => self.grouped(Precedence::Set, least, |this| {
                 this.text("{");
-                this.joined(members, ", ", Level::Any);
+                this.joined(members, ", ", Precedence::Any);
                 this.text("}");
             }),
-            Expr::Range(low, high) => self.grouped(Level::Set, least, |this| {
+            Expr::Range(low, high) => self.grouped(Precedence::Set, least, |this| {
                 this.text(&format!("{low}..{high}"))
             }),
             Expr::In(value, set) if is_word_set(model, set) => {
-                self.membership(&|this| this.expr(value, Level::In), set);
+                self.membership(&|this| this.expr(value, Precedence::In), set);
             }
             Expr::In(value, set) if self.disjoint(value, set) => self.text("FALSE"),
-            Expr::In(value, set) => self.grouped(Level::In, least, |this| {
-                this.joined(&[value, set], " in ", Level::Set)
+            Expr::In(value, set) => self.grouped(Precedence::In, least, |this| {
+                this.joined(&[value, set], " in ", Precedence::Set)
             }),
         }
     }
@@ -181,7 +188,7 @@ impl Printer<'_> {
             _ => {
                 subject(self);
                 self.text(" = ");
-                self.expr(set, Level::In);
+                self.expr(set, Precedence::In);
             }
         });
         self.text(")");
@@ -196,8 +203,15 @@ impl Printer<'_> {
         )
     }
 
-    fn binary(&mut self, op: BinaryOp, denied: bool, left: ExprId, right: ExprId, least: Level) {
-        use Level::{And, Comparison, Concat, In, Or, Product, Shift, Sum, Unary};
+    fn binary(
+        &mut self,
+        op: BinaryOp,
+        denied: bool,
+        left: ExprId,
+        right: ExprId,
+        least: Precedence,
+    ) {
+        use Precedence::{And, Comparison, Concat, In, Or, Product, Shift, Sum, Unary};
         let (sign, level, tighter) = match op {
             BinaryOp::Equal if self.disjoint(left, right) => {
                 return self.value(&Value::Bool(denied));
@@ -229,20 +243,20 @@ impl Printer<'_> {
         });
     }
 
-    fn unary(&mut self, op: UnaryOp, operand: ExprId, least: Level) {
+    fn unary(&mut self, op: UnaryOp, operand: ExprId, least: Precedence) {
         match (op, self.model.exprs.get(operand)) {
             (UnaryOp::Not, &Expr::Binary(op @ (BinaryOp::Equal | BinaryOp::Less), left, right))
                 if !self.named.contains_key(&operand) =>
             {
                 self.binary(op, true, left, right, least);
             }
-            (UnaryOp::Not | UnaryOp::Negate, _) => self.grouped(Level::Unary, least, |this| {
+            (UnaryOp::Not | UnaryOp::Negate, _) => self.grouped(Precedence::Unary, least, |this| {
                 this.text(if op == UnaryOp::Not { "!" } else { "-" });
-                this.expr(operand, Level::Primary);
+                this.expr(operand, Precedence::Primary);
             }),
             (UnaryOp::ToInt, _) => self.call("toint(", operand, ")"),
             (UnaryOp::Slice { high, low }, _) => {
-                self.expr(operand, Level::Primary);
+                self.expr(operand, Precedence::Primary);
                 self.text(&format!("[{high}:{low}]"));
             }
             (UnaryOp::ToWord { width, signed }, _) => self.as_word(operand, width, signed),
@@ -259,7 +273,7 @@ impl Printer<'_> {
         });
         match ty {
             Type::Bool => self.call("extend(word1(", operand, &format!("), {})", width - 1)),
-            Type::Word { width: old, .. } if old == width => self.expr(operand, Level::Any),
+            Type::Word { width: old, .. } if old == width => self.expr(operand, Precedence::Any),
             Type::Word { width: old, .. } if old < width => {
                 self.call("extend(", operand, &format!(", {})", width - old))
             }
@@ -275,7 +289,7 @@ impl Printer<'_> {
         self.text("extend(");
         for bit in (0..bits).rev() {
             self.text("word1((");
-            self.expr(integer, Level::Sum);
+            self.expr(integer, Precedence::Sum);
             self.text(&format!(
                 " - {low}) / {} mod 2 = 1){}",
                 1i128 << bit,

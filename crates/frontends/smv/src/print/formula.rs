@@ -2,7 +2,7 @@
 
 use orbcheck_model::{ExprId, Formula, FormulaId, Temporal, deep};
 
-use super::expr::{Level, Printer};
+use super::expr::{Precedence, Printer};
 
 type Graph = Formula<ExprId>;
 
@@ -46,29 +46,29 @@ fn universal_until(graph: &Graph, weak: FormulaId, ends: FormulaId) -> Option<(S
 
 impl Printer<'_> {
     pub fn formula(&mut self, graph: &Graph, id: FormulaId) {
-        self.signed(graph, Signed::new(graph, id, true), Level::Any);
+        self.signed(graph, Signed::new(graph, id, true), Precedence::Any);
     }
 
-    fn signed(&mut self, graph: &Graph, formula: Signed, least: Level) {
+    fn signed(&mut self, graph: &Graph, formula: Signed, least: Precedence) {
         if self.out.len() <= self.room {
             deep(|| self.operator(graph, formula, least));
         }
     }
 
-    fn operator(&mut self, graph: &Graph, Signed(id, positive): Signed, least: Level) {
+    fn operator(&mut self, graph: &Graph, Signed(id, positive): Signed, least: Precedence) {
         let same = |id| Signed::new(graph, id, positive);
         let either = |plain, dual| if positive { plain } else { dual };
         let mut prefix = |op: &str, operand| {
-            self.grouped(Level::And, least, |this| {
+            self.grouped(Precedence::And, least, |this| {
                 this.out.extend([op, " "]);
-                this.signed(graph, same(operand), Level::Unary);
+                this.signed(graph, same(operand), Precedence::Unary);
             });
         };
         let (open, a, op, b) = match graph.get(id) {
             Temporal::True => return self.text(either("TRUE", "FALSE")),
             Temporal::Atom(atom) => {
                 self.text(either("", "!"));
-                let least = if positive { least } else { Level::Primary };
+                let least = if positive { least } else { Precedence::Primary };
                 return self.expr(atom, least);
             }
             Temporal::Not(inner) => {
@@ -103,11 +103,11 @@ impl Printer<'_> {
                 None => ("", same(a), either(" & ", " | "), same(b)),
             },
         };
-        self.grouped(Level::Any, least, |this| {
+        self.grouped(Precedence::Any, least, |this| {
             this.text(open);
-            this.signed(graph, a, Level::Comparison);
+            this.signed(graph, a, Precedence::Comparison);
             this.text(op);
-            this.signed(graph, b, Level::Comparison);
+            this.signed(graph, b, Precedence::Comparison);
             this.text(if open.is_empty() { "" } else { "]" });
         });
     }

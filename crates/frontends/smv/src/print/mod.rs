@@ -10,7 +10,7 @@ use orbcheck_model::{
 };
 use rustc_hash::FxHashMap;
 
-use self::expr::{Level, Printer, is_word_set};
+use self::expr::{Precedence, Printer, is_word_set};
 use self::names::{Names, Spellings};
 use crate::lower::only_value;
 
@@ -64,7 +64,7 @@ pub fn print(model: &Model) -> String {
 /// One expression for people to read: with the names of `DEFINE`s, and cut short if it is very
 /// long.
 pub fn print_expression(model: &Model, expr: ExprId) -> String {
-    shown(model, |printer| printer.expr(expr, Level::Any))
+    shown(model, |printer| printer.expr(expr, Precedence::Any))
 }
 
 /// One subformula, in the manner of [`print_expression`].
@@ -201,7 +201,7 @@ fn needing_names(model: &Model) -> Vec<ExprId> {
 impl Printer<'_> {
     fn line(&mut self, start: &str, expr: ExprId) {
         self.text(start);
-        self.expr(expr, Level::Any);
+        self.expr(expr, Precedence::Any);
         self.text(";\n");
     }
 
@@ -260,7 +260,7 @@ impl Printer<'_> {
             self.text(&format!("  {name} := "));
             match self.named.get(&value) {
                 Some(&first) if first != name => self.text(first),
-                _ => self.body(value, Level::Any),
+                _ => self.body(value, Precedence::Any),
             }
             self.text(";\n");
         }
@@ -283,7 +283,7 @@ impl Printer<'_> {
                 // NuSMV takes a variable of one value for a constant, which cannot be assigned.
                 Some(value) if only_value(&var.domain).is_some() => {
                     self.out.extend([section, " ", subject, " in "]);
-                    self.expr(value, Level::Set);
+                    self.expr(value, Precedence::Set);
                     self.text(";\n");
                 }
                 Some(value) => self.line(&format!("ASSIGN {target} := "), value),
@@ -313,9 +313,9 @@ impl Printer<'_> {
         }
         for (often, then) in compassion {
             self.text("COMPASSION (");
-            self.expr(often.holds, Level::Any);
+            self.expr(often.holds, Precedence::Any);
             self.text(", ");
-            self.expr(then.holds, Level::Any);
+            self.expr(then.holds, Precedence::Any);
             self.text(");\n");
         }
     }

@@ -5,10 +5,11 @@ use rustc_hash::FxHashMap;
 
 use crate::text::without_leading_zeros;
 
+/// An interned identifier: an index into [`Names`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Name(u32);
 
-/// The distinct identifiers.
+/// The string interner, which holds each distinct identifier once.
 #[derive(Debug)]
 pub struct Names {
     texts: Vec<Box<str>>,
@@ -16,6 +17,7 @@ pub struct Names {
 }
 
 impl Name {
+    /// `main`. [`Names::default`] interns these three first, in this order.
     pub const MAIN: Self = Self(0);
     pub const RUNNING: Self = Self(1);
     pub const SELECTOR: Self = Self(2);
@@ -36,12 +38,13 @@ impl Default for Names {
 
 impl Names {
     pub fn intern(&mut self, text: &str) -> Name {
-        self.find(text).unwrap_or_else(|| {
-            let name = Name(self.texts.len() as u32);
-            self.texts.push(text.into());
-            self.ids.insert(text.into(), name);
-            name
-        })
+        if let Some(name) = self.find(text) {
+            return name;
+        }
+        let name = Name(self.texts.len() as u32);
+        self.texts.push(text.into());
+        self.ids.insert(text.into(), name);
+        name
     }
 
     /// Interns the digits after the dot in a name such as `pc.0`, as written and in their canonical
@@ -66,15 +69,18 @@ impl Names {
     }
 }
 
+/// An expression in an [`Ast`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct NodeId(u32);
 
+/// A sequence of expressions in an [`Ast`], such as the arguments of a call.
 #[derive(Clone, Copy, Debug)]
 pub struct List {
     start: u32,
     len: u32,
 }
 
+/// A binary operator that is not temporal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Operator {
     Implies,
@@ -130,6 +136,7 @@ impl Operator {
     }
 }
 
+/// A built-in function.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Function {
     Abs,
@@ -139,8 +146,14 @@ pub enum Function {
     ToInt,
     Bool,
     Word1,
-    Sign { signed: bool },
-    WordConstant { signed: bool },
+    /// `signed` and `unsigned`.
+    Sign {
+        signed: bool,
+    },
+    /// `swconst` and `uwconst`.
+    WordConstant {
+        signed: bool,
+    },
     SizeOf,
     Extend,
     Resize,
@@ -148,28 +161,31 @@ pub enum Function {
     Write,
 }
 
-/// What carries a temporal operator from one state to another.
+/// Which states a temporal operator looks at: those along the path in LTL, or those under a path
+/// quantifier in CTL.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Path {
+pub enum Modality {
+    /// LTL's `X`, `F`, `G`, `U`, `V` and `W`.
     Future,
+    /// LTL's `Y`, `Z`, `O`, `H`, `S` and `T`.
     Past,
     /// CTL's `E`.
-    Some,
+    Exists,
     /// CTL's `A`.
-    All,
+    ForAll,
 }
 
-/// A temporal operator of one operand, named as it is for [`Path::Future`].
+/// A temporal operator of one operand, named as it is for [`Modality::Future`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Prefix {
     Next,
-    /// `Z`, which is true where there is no such state.
+    /// `Z`, which is true in the first state, where `Y` is false.
     WeakNext,
     Finally,
     Globally,
 }
 
-/// A temporal operator of two operands, named as it is for [`Path::Future`].
+/// A temporal operator of two operands, named as it is for [`Modality::Future`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Infix {
     Until,
@@ -177,11 +193,19 @@ pub enum Infix {
     Releases,
 }
 
-/// The first and the last step that a bounded operator looks at.
-pub type Bounds = Option<(u32, u32)>;
-
+/// The steps that a bounded temporal operator looks at, both ends included. Step 0 is now.
 #[derive(Clone, Copy, Debug)]
-pub enum Kind {
+pub struct Interval {
+    pub first: u32,
+    pub last: u32,
+}
+
+/// `None` for an unbounded operator.
+pub type Bounds = Option<Interval>;
+
+/// The operator of an expression, with its operands in the order of the text.
+#[derive(Clone, Copy, Debug)]
+pub enum NodeKind {
     Bool(bool),
     Int(i64),
     /// An index into [`Ast::words`].
@@ -189,8 +213,11 @@ pub enum Kind {
     Name(Name),
     /// `self`.
     This,
+    /// `base.name`.
     Field(NodeId, Name),
+    /// `array[index]`.
     Index(NodeId, NodeId),
+    /// `word[high:low]`.
     Slice(NodeId, NodeId, NodeId),
     Not(NodeId),
     Negate(NodeId),
@@ -198,37 +225,44 @@ pub enum Kind {
     Binary(Operator, NodeId, NodeId),
     Range(NodeId, NodeId),
     Set(List),
+    /// `[a, b, c]`, in a `DEFINE`.
     Array(List),
     /// `CONSTARRAY(typeof(array), value)`.
-    FillLike(NodeId, NodeId),
+    ConstArrayLike(NodeId, NodeId),
     /// `CONSTARRAY(array word[width] of .., value)`.
-    Fill(NodeId, NodeId),
+    ConstArray(NodeId, NodeId),
+    /// `condition ? then : otherwise`.
     Conditional(NodeId, NodeId, NodeId),
     /// Conditions and values in turn.
     Case(List),
     Call(Function, List),
-    Prefix(Path, Prefix, Bounds, NodeId),
-    Infix(Path, Infix, Bounds, NodeId, NodeId),
-    /// PSL's `forall`, over values and ranges.
+    Prefix(Modality, Prefix, Bounds, NodeId),
+    Infix(Modality, Infix, Bounds, NodeId, NodeId),
+    /// PSL's `forall index in {values and ranges} : body`.
     ForAll(Name, List, NodeId),
 }
 
+/// An expression.
 #[derive(Clone, Copy, Debug)]
 pub struct Node {
-    pub kind: Kind,
+    pub kind: NodeKind,
     pub span: Span,
     /// Whether this is a temporal operator, or a boolean connective or a `forall` over one.
     pub temporal: bool,
 }
 
+/// The index type of an array.
 #[derive(Clone, Copy, Debug)]
 pub enum Dimension {
+    /// `array low..high of`.
     Range(NodeId, NodeId),
+    /// `array word[width] of`.
     Word(NodeId),
 }
 
+/// A type that is not an array.
 #[derive(Clone, Copy, Debug)]
-pub enum Element {
+pub enum ElementType {
     Boolean,
     Word {
         signed: bool,
@@ -243,18 +277,23 @@ pub enum Element {
     },
 }
 
+/// The type in a declaration: any number of `array .. of`, and then the type of the cells.
 #[derive(Clone, Debug)]
 pub struct TypeSpec {
     /// Outermost first.
     pub dimensions: Vec<Dimension>,
-    pub element: Element,
+    pub element: ElementType,
     pub span: Span,
 }
 
+/// The three forms of an assignment.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Moment {
+pub enum AssignKind {
+    /// `init(x) :=`.
     Init,
+    /// `next(x) :=`.
     Next,
+    /// `x :=`.
     Always,
 }
 
@@ -266,13 +305,15 @@ pub enum ConstraintKind {
     Justice,
 }
 
+/// What a specification states or asks.
 #[derive(Clone, Copy, Debug)]
-pub enum Claim {
+pub enum SpecBody {
     Invariant(NodeId),
     Ltl(NodeId),
     Ctl(NodeId),
     /// PSL with the construct named, which has no translation.
     Unsupported(&'static str),
+    /// `COMPUTE MAX[from, to]` if `longest`, and `COMPUTE MIN[from, to]` if not.
     Compute {
         longest: bool,
         from: NodeId,
@@ -284,19 +325,22 @@ pub enum Claim {
 pub struct Specification {
     pub kind: PropertyKind,
     pub name: Option<NodeId>,
-    pub claim: Claim,
+    pub body: SpecBody,
     /// The instance after `IN`.
     pub context: Option<NodeId>,
 }
 
 #[derive(Clone, Debug)]
 pub enum ItemKind {
-    /// A header. The items up to the next one are its body.
+    /// `MODULE name(parameters)`. The items up to the next header are its body.
     Module(Name, List),
+    /// `name : type`.
     Variable(VarKind, NodeId, TypeSpec),
+    /// `name := value`.
     Define(NodeId, NodeId),
     Constants(List),
-    Assign(Moment, NodeId, NodeId),
+    /// The target, and then the value.
+    Assign(AssignKind, NodeId, NodeId),
     Constraint(ConstraintKind, NodeId),
     Compassion(NodeId, NodeId),
     Isa(Name),
@@ -305,12 +349,14 @@ pub enum ItemKind {
     Psl,
 }
 
+/// A module header, or one declaration, assignment, constraint or specification.
 #[derive(Clone, Debug)]
 pub struct Item {
     pub kind: ItemKind,
     pub span: Span,
 }
 
+/// The arena of expressions.
 #[derive(Debug, Default)]
 pub struct Ast {
     nodes: Vec<Node>,
@@ -319,12 +365,12 @@ pub struct Ast {
 }
 
 impl Ast {
-    pub fn add(&mut self, kind: Kind, span: Span) -> NodeId {
+    pub fn add(&mut self, kind: NodeKind, span: Span) -> NodeId {
         use Operator::{And, Iff, Implies, Or, Xnor, Xor};
         let temporal = match kind {
-            Kind::Prefix(..) | Kind::Infix(..) => true,
-            Kind::Not(a) | Kind::ForAll(_, _, a) => self[a].temporal,
-            Kind::Binary(And | Or | Xor | Xnor | Implies | Iff, a, b) => {
+            NodeKind::Prefix(..) | NodeKind::Infix(..) => true,
+            NodeKind::Not(a) | NodeKind::ForAll(_, _, a) => self[a].temporal,
+            NodeKind::Binary(And | Or | Xor | Xnor | Implies | Iff, a, b) => {
                 self[a].temporal || self[b].temporal
             }
             _ => false,
@@ -341,19 +387,25 @@ impl Ast {
         self.nodes.len()
     }
 
-    /// Whether the node is a name with any fields and subscripts, which `0 . 5` is not.
-    pub fn is_reference(&self, mut node: NodeId) -> bool {
-        while let Kind::Field(base, _) | Kind::Index(base, _) = self[node].kind {
+    /// What is left of `node` without its fields and subscripts: the `a` of `a.b[2]`.
+    pub fn reference_root(&self, mut node: NodeId) -> NodeId {
+        while let NodeKind::Field(base, _) | NodeKind::Index(base, _) = self[node].kind {
             node = base;
         }
-        matches!(self[node].kind, Kind::Name(_) | Kind::This)
+        node
+    }
+
+    /// Whether the node is a name with any fields and subscripts, which `0 . 5` is not.
+    pub fn is_reference(&self, node: NodeId) -> bool {
+        let root = self.reference_root(node);
+        matches!(self[root].kind, NodeKind::Name(_) | NodeKind::This)
     }
 
     /// Whether `name` is the index of any `forall`.
-    pub fn has_index(&self, name: Name) -> bool {
+    pub fn is_forall_index(&self, name: Name) -> bool {
         self.nodes
             .iter()
-            .any(|node| matches!(node.kind, Kind::ForAll(index, ..) if index == name))
+            .any(|node| matches!(node.kind, NodeKind::ForAll(index, ..) if index == name))
     }
 
     pub fn add_list(&mut self, nodes: &[NodeId]) -> List {

@@ -1,19 +1,23 @@
-//! What the grammar's actions call.
+//! The semantic actions of the grammar: they build the tree, and check literals and bounds.
 
 use num_bigint::BigUint;
 use orbcheck_model::{Diagnostic, FileId, Span, Word};
 
-use super::ast::{Ast, Bounds, Dimension, Element, Item, ItemKind, Kind, Name, NodeId};
-use super::chain::Pending;
+use super::ast::{
+    Ast, Bounds, Dimension, ElementType, Interval, Item, ItemKind, Name, NodeId, NodeKind,
+};
+use super::precedence::OperatorStack;
 use crate::limits;
 
+/// The state of the parser for one file. Every `start` and `end` is a byte offset into `text`.
 pub struct Builder<'a> {
     pub ast: &'a mut Ast,
     pub items: Vec<Item>,
-    pub pending: Vec<Pending>,
+    pub operators: OperatorStack,
     pub file: FileId,
     /// The whole file.
     pub text: &'a str,
+    /// Whether `enabled(..)`, `executed(..)` and `inState(..)` are predicates.
     pub has_predicates: bool,
 }
 
@@ -26,7 +30,7 @@ impl Builder<'_> {
         }
     }
 
-    pub fn node(&mut self, start: u32, kind: Kind, end: u32) -> NodeId {
+    pub fn node(&mut self, start: u32, kind: NodeKind, end: u32) -> NodeId {
         self.ast.add(kind, self.span(start, end))
     }
 
@@ -37,9 +41,10 @@ impl Builder<'_> {
         });
     }
 
+    /// The bounds of an array, which the grammar reads as an expression.
     pub fn dimension(&self, node: NodeId) -> Result<Dimension, Diagnostic> {
         match self.ast[node].kind {
-            Kind::Range(low, high) => Ok(Dimension::Range(low, high)),
+            NodeKind::Range(low, high) => Ok(Dimension::Range(low, high)),
             _ => Err(Diagnostic::error(
                 self.ast[node].span,
                 "expected the bounds of the array, such as `0..3`",
@@ -47,12 +52,13 @@ impl Builder<'_> {
         }
     }
 
-    /// The types that are written like expressions.
-    pub fn element(&mut self, node: NodeId) -> Result<Element, Diagnostic> {
+    /// A range, an enumeration or a module without arguments, which the grammar reads as an
+    /// expression.
+    pub fn element(&mut self, node: NodeId) -> Result<ElementType, Diagnostic> {
         match self.ast[node].kind {
-            Kind::Range(low, high) => Ok(Element::Range(low, high)),
-            Kind::Set(values) => Ok(Element::Enum(values)),
-            Kind::Name(module) => Ok(self.instance(module, None, false)),
+            NodeKind::Range(low, high) => Ok(ElementType::Range(low, high)),
+            NodeKind::Set(values) => Ok(ElementType::Enum(values)),
+            NodeKind::Name(module) => Ok(self.instance(module, None, false)),
             _ => Err(Diagnostic::error(
                 self.ast[node].span,
                 "expected a type, such as `0..3` or `{on, off}`",
@@ -65,8 +71,8 @@ impl Builder<'_> {
         module: Name,
         arguments: Option<Vec<NodeId>>,
         process: bool,
-    ) -> Element {
-        Element::Instance {
+    ) -> ElementType {
+        ElementType::Instance {
             module,
             arguments: self.ast.add_list(&arguments.unwrap_or_default()),
             process,
@@ -82,6 +88,7 @@ impl Builder<'_> {
             })
     }
 
+    /// The checked bounds of a temporal operator.
     pub fn bounds(&self, start: u32, low: i64, high: i64, end: u32) -> Result<Bounds, Diagnostic> {
         let span = self.span(start, end);
         if low > high {
@@ -90,27 +97,29 @@ impl Builder<'_> {
                 format!("the interval from {low} to {high} is empty"),
             ));
         }
-        Ok(Some((
-            low as u32,
-            limits::TIME_BOUND.check(high, span)? as u32,
-        )))
+        let last = limits::TIME_BOUND.check(high, span)? as u32;
+        Ok(Some(Interval {
+            first: low as u32,
+            last,
+        }))
     }
 
-    pub fn word(&mut self, start: u32, end: u32) -> Result<Kind, Diagnostic> {
-        let word = word(
+    pub fn word(&mut self, start: u32, end: u32) -> Result<NodeKind, Diagnostic> {
+        let word = parse_word_constant(
             &self.text[start as usize..end as usize],
             self.span(start, end),
         )?;
         self.ast.words.push(word);
-        Ok(Kind::Word(self.ast.words.len() as u32 - 1))
+        Ok(NodeKind::Word(self.ast.words.len() as u32 - 1))
     }
 }
 
 /// Reads a constant such as `0ud8_200`, whose shape the lexer has checked.
-fn word(text: &str, span: Span) -> Result<Word, Diagnostic> {
+fn parse_word_constant(text: &str, span: Span) -> Result<Word, Diagnostic> {
     let error = |message: &str| Diagnostic::error(span, message);
     let (head, digits) = text.split_once('_').unwrap_or((text, ""));
-    let (signed, digits) = (head.starts_with("0s"), digits.replace('_', ""));
+    let signed = head.starts_with("0s");
+    let digits = digits.replace('_', "");
     let (base, width) = head[1..].trim_start_matches(['u', 's']).split_at(1);
     let radix: u32 = match base {
         "b" | "B" => 2,
@@ -127,9 +136,9 @@ fn word(text: &str, span: Span) -> Result<Word, Diagnostic> {
         "" => digits.len() * radix.ilog2() as usize,
         _ => width.parse().unwrap_or(usize::MAX),
     };
-    let width = limits::WORD_WIDTH
-        .check(width.max(digits.len()), span)
-        .map(|_| width as u32)?;
+    // The number of digits is limited too, before any time goes into converting them.
+    limits::WORD_WIDTH.check(width.max(digits.len()), span)?;
+    let width = width as u32;
     let bits = BigUint::parse_bytes(digits.as_bytes(), radix).ok_or_else(|| {
         error(&format!(
             "this word constant needs digits of base {radix} after the `_`"

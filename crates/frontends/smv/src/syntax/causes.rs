@@ -3,11 +3,11 @@
 
 use std::collections::VecDeque;
 
-use logos::Logos;
 use orbcheck_model::{Diagnostic, Span};
 
 use super::dialects;
-use super::token::{BadToken, Token};
+use super::lexeme::{Lexeme, lexemes};
+use super::token::Token;
 use crate::hints::{suggestion, swallowed_operator};
 use crate::text::quoted;
 
@@ -15,22 +15,7 @@ use crate::text::quoted;
 const LOOK_BEHIND: usize = 200;
 const LOOK_AHEAD: usize = 3;
 
-/// A token with its text.
-#[derive(Clone, Copy)]
-pub struct Lexeme<'a> {
-    pub text: &'a str,
-    pub span: Span,
-    /// Whether it is a name or a keyword.
-    pub is_word: bool,
-}
-
-impl Lexeme<'_> {
-    pub fn is_name(self) -> bool {
-        self.is_word && Token::keyword(self.text).is_none()
-    }
-}
-
-/// `error`, or a better one. It arose in parsing the part of `text` at `whole`.
+/// Replaces a syntax error in the part of `text` at `whole` by its likely cause, if one is found.
 ///
 /// The cause goes into the message and not the help, since some callers show the message alone.
 pub fn diagnose(error: Diagnostic, text: &str, whole: Span) -> Diagnostic {
@@ -41,15 +26,13 @@ pub fn diagnose(error: Diagnostic, text: &str, whole: Span) -> Diagnostic {
     if let Some(foreign) = dialects::recognise(lexemes(text, whole), &statement) {
         return foreign;
     }
-    let so_far = &statement[..statement.partition_point(|token| token.span.start <= failure.start)];
-    let swallowed =
-        |token: &Lexeme| swallowed_operator(token.text, &text[token.span.end as usize..]);
-    if let Some(cause) = so_far
-        .iter()
-        .filter(|token| token.is_word)
-        .find_map(swallowed)
-    {
-        return Diagnostic::error(failure, format!("{}; {cause}", error.message));
+    let read = statement.partition_point(|token| token.span.start <= failure.start);
+    let so_far = &statement[..read];
+    for word in so_far.iter().filter(|token| token.is_word) {
+        let after = &text[word.span.end as usize..];
+        if let Some(cause) = swallowed_operator(word.text, after) {
+            return Diagnostic::error(failure, format!("{}; {cause}", error.message));
+        }
     }
     match *so_far {
         [.., callee, open] if callee.is_name() && open.text == "(" && open.span == failure => {
@@ -71,25 +54,6 @@ fn unknown_function(callee: Lexeme, message: &str) -> Diagnostic {
         help: suggestion(callee.text, common.into_iter()),
         ..Diagnostic::error(callee.span, message)
     }
-}
-
-/// The tokens of the part of `text` at `whole`. The comments of other languages are left out too.
-fn lexemes(text: &str, whole: Span) -> impl Iterator<Item = Lexeme<'_>> {
-    let offset = whole.start as usize;
-    let mut lexer = Token::lexer(&text[offset..whole.end as usize]);
-    std::iter::from_fn(move || {
-        let token = lexer.find(|token| *token != Err(BadToken::ForeignComment))?;
-        let span = Span::new(
-            whole.file,
-            offset + lexer.span().start,
-            offset + lexer.span().end,
-        );
-        Some(Lexeme {
-            text: lexer.slice(),
-            span,
-            is_word: token == Ok(Token::Letters),
-        })
-    })
 }
 
 /// The tokens from the `;` or the keyword of a section before `failure`, to just after it.

@@ -5,7 +5,7 @@
 
 use orbcheck_model::{Diagnostic, Span};
 
-use super::causes::Lexeme;
+use super::lexeme::Lexeme;
 use super::token::Token;
 use crate::text::quoted;
 
@@ -64,22 +64,26 @@ pub fn recognise<'a>(
     statement: &[Lexeme],
 ) -> Option<Diagnostic> {
     let mut tokens = tokens.peekable();
-    let keyword = tokens.next_if(|first| ["package", "model"].contains(&first.text));
-    if let Some(keyword) = keyword.filter(|_| tokens.peek().is_some_and(|next| next.is_name())) {
+    if let Some(keyword) = tokens.next_if(|first| ["package", "model"].contains(&first.text))
+        && tokens.peek().is_some_and(|next| next.is_name())
+    {
         return Some(bip(keyword));
     }
-    cadence_module(tokens).or_else(|| {
-        // The operators of PSL are words, so `always input until x` is no declaration.
-        if statement.first()?.text == "PSLSPEC" {
-            return None;
-        }
-        let mut pairs = statement.windows(2).enumerate();
-        pairs.find_map(|(position, pair)| {
+    if let Some(error) = cadence_module(tokens) {
+        return Some(error);
+    }
+    // The operators of PSL are words, so `always input until x` is no declaration.
+    if statement.first()?.text == "PSLSPEC" {
+        return None;
+    }
+    statement
+        .windows(2)
+        .enumerate()
+        .find_map(|(position, pair)| {
             let previous = statement[..position].last().copied();
             cadence_statement(previous, pair[0], pair[1])
                 .or_else(|| nuxmv_construct(pair[0], pair[1]))
         })
-    })
 }
 
 /// The error for a call of `callee`, if nuXmv has such a function.
@@ -143,6 +147,7 @@ fn starts_operand(token: Lexeme) -> bool {
     }
 }
 
+/// The error for two neighbouring tokens, if they start a statement of Cadence SMV.
 fn cadence_statement(
     previous: Option<Lexeme>,
     first: Lexeme,
@@ -167,6 +172,7 @@ fn cadence_statement(
     }
 }
 
+/// The error for two neighbouring tokens, if they start an extension of nuXmv.
 fn nuxmv_construct(first: Lexeme, second: Lexeme) -> Option<Diagnostic> {
     match (first.text, second.text) {
         (section, _)
@@ -197,14 +203,17 @@ fn nuxmv_construct(first: Lexeme, second: Lexeme) -> Option<Diagnostic> {
 }
 
 fn cadence(span: Span, construct: &str) -> Diagnostic {
-    Diagnostic::error(span, format!("{construct} is Cadence SMV, which orbcheck does not read")).with_help(
-        "NuSMV's language has sections such as `VAR`, `ASSIGN` and `LTLSPEC`, and chooses with `case .. esac`",
+    let message = format!("{construct} is Cadence SMV, which orbcheck does not read");
+    Diagnostic::error(span, message).with_help(
+        "NuSMV's language has sections such as `VAR`, `ASSIGN` and `LTLSPEC`, and chooses with \
+         `case .. esac`",
     )
 }
 
 fn nuxmv(span: Span, construct: &str) -> Diagnostic {
-    Diagnostic::error(span, format!("{construct} is an extension of nuXmv, which orbcheck does not support"))
-        .with_help(
-            "only finite types and discrete steps are supported: use a range such as `0..255`, or a word",
-        )
+    let message = format!("{construct} is an extension of nuXmv, which orbcheck does not support");
+    Diagnostic::error(span, message).with_help(
+        "only finite types and discrete steps are supported: use a range such as `0..255`, or a \
+         word",
+    )
 }

@@ -6,6 +6,7 @@ use orbcheck_model::{Diagnostic, FileId, Span};
 use super::token::{BadToken, Token};
 use crate::text::quoted;
 
+/// The parser's error as a diagnostic: what it found, what it expected, and any advice.
 pub fn explain<T>(error: ParseError<u32, T, Diagnostic>, file: FileId, text: &str) -> Diagnostic {
     let (start, end, expected) = match error {
         ParseError::User { error } => return error,
@@ -19,10 +20,8 @@ pub fn explain<T>(error: ParseError<u32, T, Diagnostic>, file: FileId, text: &st
             token: (start, _, end),
         } => (start, end, Vec::new()),
     };
-    let (before, found) = (
-        text[..start as usize].trim_end(),
-        &text[start as usize..end as usize],
-    );
+    let before = text[..start as usize].trim_end();
+    let found = &text[start as usize..end as usize];
     let expected: Vec<_> = expected
         .iter()
         .map(|terminal| terminal.trim_matches('"'))
@@ -32,7 +31,7 @@ pub fn explain<T>(error: ParseError<u32, T, Diagnostic>, file: FileId, text: &st
     } else {
         quoted(found)
     };
-    let message = match summary(&expected) {
+    let message = match describe_expected(&expected) {
         Some(wanted) => format!("syntax error: unexpected {shown}, expected {wanted}"),
         None => format!("syntax error: unexpected {shown}"),
     };
@@ -43,28 +42,25 @@ pub fn explain<T>(error: ParseError<u32, T, Diagnostic>, file: FileId, text: &st
     }
 }
 
-fn summary(expected: &[&str]) -> Option<String> {
+/// The terminals that could have come next, as a phrase such as "`;` or an operator".
+fn describe_expected(expected: &[&str]) -> Option<String> {
     let has = |terminal| expected.contains(&terminal);
-    let mut wanted: Vec<String> = Vec::new();
     let marks = [";", ":", ":=", ",", ")", "]", "}", "esac", "of", "path U"];
-    wanted.extend(
-        marks
-            .into_iter()
-            .filter(|&mark| has(mark))
-            .map(|mark| quoted(mark.trim_start_matches("path "))),
-    );
+    let mut wanted: Vec<String> = marks
+        .into_iter()
+        .filter(|&mark| has(mark))
+        .map(|mark| quoted(mark.trim_start_matches("path ")))
+        .collect();
+    // Each class is known by one terminal that can start it. The widest class comes first.
     let classes = [
         ("boolean", "a type"),
         ("TRUE", "an expression"),
         ("name", "a name"),
         ("number", "a number"),
     ];
-    wanted.extend(
-        classes
-            .into_iter()
-            .find(|&(terminal, _)| has(terminal))
-            .map(|(_, class)| class.into()),
-    );
+    if let Some((_, class)) = classes.into_iter().find(|&(terminal, _)| has(terminal)) {
+        wanted.push(class.into());
+    }
     if has("&") {
         wanted.push("an operator".into());
     } else if has("..") && wanted.is_empty() {
@@ -84,6 +80,7 @@ fn summary(expected: &[&str]) -> Option<String> {
     })
 }
 
+/// Advice on the usual slips, given the text `before` the token that was `found`.
 fn help(before: &str, found: &str, expected: &[&str]) -> Option<String> {
     let is_name = |letter: char| letter.is_ascii_alphanumeric() || "_$#-".contains(letter);
     let last_word = &before[before.trim_end_matches(is_name).len()..];
@@ -115,13 +112,14 @@ fn help(before: &str, found: &str, expected: &[&str]) -> Option<String> {
     }
 }
 
+/// `VAR` for `var`, and likewise for the other keywords that start a section.
 fn section_in_wrong_case(word: &str) -> Option<String> {
     let capitals = word.to_uppercase();
     let is_section = Token::keyword(&capitals).is_some_and(Token::starts_section);
     (is_section && Token::keyword(word).is_none()).then_some(capitals)
 }
 
-/// The error for what is no token. `rest` is the text from there on.
+/// The lexical error at `span`. `rest` is the text from there on.
 pub fn bad_token(bad: BadToken, rest: &str, span: Span) -> Diagnostic {
     match bad {
         BadToken::OpenComment => Diagnostic::error(span, "this comment is never closed by `--/`"),
@@ -184,8 +182,8 @@ fn bad_character(character: char, span: Span) -> Diagnostic {
     }
 }
 
-/// In a file of mixed line ends, an editor may show as a new line what NuSMV and we read as more of
-/// a comment.
+/// A warning for the first comment with a lone carriage return in it. An editor may show a new line
+/// there, while NuSMV and orbcheck read more of the comment.
 pub fn comment_past_carriage_return(file: FileId, text: &str) -> Option<Diagnostic> {
     let mut line_start = 0;
     for line in text.split_inclusive('\n') {

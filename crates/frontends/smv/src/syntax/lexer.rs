@@ -1,23 +1,28 @@
-//! The token stream: keywords and names told apart, the `U` of CTL marked, and sizes held to their
-//! limits.
+//! The context-sensitive half of the lexer. It tells keywords from names, marks the `U` of CTL, and
+//! enforces the limits on tokens and nesting before the parser's stack can grow.
 
 use logos::Logos;
 use orbcheck_model::{Diagnostic, Span};
 
-use super::ast::{Names, Path};
+use super::ast::{Modality, Names};
 use super::errors::bad_token;
 use super::predicates::is_predicate;
 use super::token::{BadToken, Token};
 use crate::limits;
 use crate::text::without_leading_zeros;
 
-/// An open bracket of any shape.
+/// A token between its start and its end, as the generated parser takes it.
+type SpannedToken = (u32, Token, u32);
+
+/// An open bracket of any shape, or an open `case`.
 struct Bracket {
     /// Whether it follows `A` or `E`.
     quantified: bool,
+    /// [`Lexer::depth`] just before it opened.
     depth_outside: usize,
 }
 
+/// The stream of tokens for the parser.
 pub struct Lexer<'a> {
     raw: logos::Lexer<'a, Token>,
     whole: Span,
@@ -29,8 +34,9 @@ pub struct Lexer<'a> {
     /// A bound on what the parser has on its stack: open brackets, and operators that group to the
     /// right.
     depth: usize,
+    /// The prefix operators since the last operand, which are on the parser's stack too.
     prefixes_in_a_row: usize,
-    count: usize,
+    token_count: usize,
 }
 
 impl<'a> Lexer<'a> {
@@ -46,12 +52,13 @@ impl<'a> Lexer<'a> {
             brackets: Vec::new(),
             depth: 0,
             prefixes_in_a_row: 0,
-            count: 0,
+            token_count: 0,
         }
     }
 
     fn span(&self) -> Span {
-        let (range, offset) = (self.raw.span(), self.whole.start as usize);
+        let range = self.raw.span();
+        let offset = self.whole.start as usize;
         Span::new(self.whole.file, offset + range.start, offset + range.end)
     }
 
@@ -76,13 +83,14 @@ impl<'a> Lexer<'a> {
         self.previous = token;
     }
 
+    /// The token for `text`, which has the form of an identifier.
     fn classify(&mut self, text: &str) -> Token {
         let quantified = self
             .brackets
             .last()
             .is_some_and(|bracket| bracket.quantified);
         match self.keyword(text) {
-            Some(Token::Until(Path::Future)) if quantified => Token::PathUntil,
+            Some(Token::Until(Modality::Future)) if quantified => Token::PathUntil,
             Some(keyword) => keyword,
             None if self.is_at_predicate(text) => Token::Predicate(self.names.intern(text)),
             None if text != "W" => Token::Identifier(self.names.intern(text)),
@@ -91,6 +99,7 @@ impl<'a> Lexer<'a> {
         }
     }
 
+    /// Keeps `depth + prefixes_in_a_row` in step with the parser's stack.
     fn track_depth(&mut self, token: Token) {
         use Token::{BoundablePrefix, BoundedPrefix, Minus, Not, Prefix};
         match token {
@@ -121,8 +130,10 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    fn accept(&mut self, raw: Result<Token, BadToken>) -> Result<(u32, Token, u32), Diagnostic> {
-        let (span, text) = (self.span(), self.raw.slice());
+    /// Refines a raw token by its context, and checks the limits.
+    fn accept(&mut self, raw: Result<Token, BadToken>) -> Result<SpannedToken, Diagnostic> {
+        let span = self.span();
+        let text = self.raw.slice();
         let token = match raw.map_err(|bad| self.refuse(bad))? {
             Token::Letters => self.classify(text),
             Token::Number if self.previous == Token::Dot => {
@@ -132,8 +143,8 @@ impl<'a> Lexer<'a> {
         };
         self.track_depth(token);
         self.remember(token);
-        self.count += 1;
-        limits::TOKENS.check(self.count, span)?;
+        self.token_count += 1;
+        limits::TOKENS.check(self.token_count, span)?;
         limits::NESTING.check(self.depth + self.prefixes_in_a_row, span)?;
         if token == Token::Psl {
             return Ok((span.end, token, self.skip_to_next_section()?));
@@ -149,7 +160,7 @@ impl<'a> Lexer<'a> {
         )
     }
 
-    /// Returns the end of the last token skipped.
+    /// Skips the body of a `PSLSPEC`, which has a parser of its own. Returns where the body ends.
     fn skip_to_next_section(&mut self) -> Result<u32, Diagnostic> {
         let mut ahead = self.raw.clone();
         while let Some(token) = ahead.next() {
@@ -160,7 +171,7 @@ impl<'a> Lexer<'a> {
                 break;
             }
             self.raw = ahead.clone();
-            self.count = limits::TOKENS.check(self.count + 1, self.span())?;
+            self.token_count = limits::TOKENS.check(self.token_count + 1, self.span())?;
             match token {
                 // Only PSL has this operator.
                 Err(_) if ahead.slice() == "^" => self.remember(Token::Ignored),
@@ -177,7 +188,7 @@ impl<'a> Lexer<'a> {
 }
 
 impl Iterator for Lexer<'_> {
-    type Item = Result<(u32, Token, u32), Diagnostic>;
+    type Item = Result<SpannedToken, Diagnostic>;
 
     fn next(&mut self) -> Option<Self::Item> {
         let raw = self.raw.next()?;
@@ -187,7 +198,8 @@ impl Iterator for Lexer<'_> {
 
 /// `text` without comments, and with each gap between tokens made one space.
 pub fn one_line(text: &str) -> String {
-    let (mut line, mut end) = (String::new(), 0);
+    let mut line = String::new();
+    let mut end = 0;
     for (_, range) in Token::lexer(text).spanned() {
         if range.start > end && !line.is_empty() {
             line.push(' ');

@@ -5,7 +5,7 @@
 
 use orbcheck_model::Diagnostic;
 
-use super::ast::{Kind, Name, NodeId};
+use super::ast::{Name, NodeId, NodeKind};
 use super::builder::Builder;
 
 pub fn is_predicate(word: &str) -> bool {
@@ -22,27 +22,28 @@ impl Builder<'_> {
         predicate: Name,
         argument: NodeId,
         end: u32,
-    ) -> Result<Kind, Diagnostic> {
+    ) -> Result<NodeKind, Diagnostic> {
         let mut names_from_last = Vec::new();
         let mut root = argument;
-        while let Kind::Field(base, name) = self.ast[root].kind {
+        while let NodeKind::Field(base, name) = self.ast[root].kind {
             names_from_last.push(name);
             root = base;
         }
         match self.ast[root].kind {
-            Kind::Name(name) => names_from_last.push(name),
-            Kind::This if owner.is_none() && root != argument => owner = Some(root),
+            NodeKind::Name(name) => names_from_last.push(name),
+            NodeKind::This if owner.is_none() && root != argument => owner = Some(root),
             _ => {
                 let message = "expected the name of a port, a connector or a place";
                 return Err(Diagnostic::error(self.ast[argument].span, message));
             }
         }
+        // The predicate goes in before the last name.
         let last = std::mem::replace(&mut names_from_last[0], predicate);
         for name in names_from_last.into_iter().rev() {
-            let kind = owner.map_or(Kind::Name(name), |owner| Kind::Field(owner, name));
+            let kind = owner.map_or(NodeKind::Name(name), |owner| NodeKind::Field(owner, name));
             owner = Some(self.node(start, kind, end));
         }
-        Ok(Kind::Field(
+        Ok(NodeKind::Field(
             owner.expect("the predicate itself is one of the names"),
             last,
         ))

@@ -3,15 +3,19 @@
 use logos::{FilterResult, Logos};
 use orbcheck_model::{PropertyKind, VarKind};
 
-use super::ast::{ConstraintKind, Function, Name, Operator, Path, Prefix};
+use super::ast::{ConstraintKind, Function, Modality, Name, Operator, Prefix};
 
+/// A lexical error.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum BadToken {
+    /// A character that starts no token.
     #[default]
     Character,
+    /// A `/--` with no `--/`.
     OpenComment,
     /// A whole comment of C or Pascal.
     ForeignComment,
+    /// A real number, such as `1.5`.
     Real,
 }
 
@@ -68,6 +72,8 @@ fn block_comment(lexer: &mut logos::Lexer<Token>) -> FilterResult<(), BadToken> 
     }
 }
 
+/// A terminal of the grammar. The variants with no pattern come from [`Token::keyword`] or from the
+/// context.
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(error = BadToken)]
 #[logos(skip r"[ \t\r\n\x0c]+")]
@@ -150,24 +156,28 @@ pub enum Token {
     Function(Function),
     /// `enabled`, `executed` or `inState`, before `(`.
     Predicate(Name),
+    /// `signed` if true, and `unsigned` if false.
     Sign(bool),
+    /// `VAR`, `IVAR` or `FROZENVAR`.
     Variables(VarKind),
     Constraint(ConstraintKind),
     Specification(PropertyKind),
     /// The keyword. The parser gets it with the span of the whole property that follows.
     Psl,
+    /// `MAX` if true, and `MIN` if false.
     Extreme(bool),
     /// `X`, `Y`, `Z` and the operators of CTL.
-    Prefix((Path, Prefix)),
+    Prefix((Modality, Prefix)),
     /// `G`, `F`, `H` and `O`, which may take `[low, high]`.
-    BoundablePrefix((Path, Prefix)),
-    /// `EBF` and its kin, which take `low..high`.
-    BoundedPrefix((Path, Prefix)),
+    BoundablePrefix((Modality, Prefix)),
+    /// `EBF`, `ABF`, `EBG` and `ABG`, which take `low..high`.
+    BoundedPrefix((Modality, Prefix)),
     /// `U` and `S`.
-    Until(Path),
+    Until(Modality),
     /// `V` and `T`.
-    Releases(Path),
-    Quantifier(Path),
+    Releases(Modality),
+    /// `A` and `E`.
+    Quantifier(Modality),
     BoundedUntil,
     /// `W`, which is an operator only after an operand.
     Weak(Name),
@@ -204,8 +214,9 @@ pub enum Token {
 }
 
 impl Token {
+    /// The token for `text`, if it is a reserved word.
     pub fn keyword(text: &str) -> Option<Self> {
-        use Path::{All, Future, Past};
+        use Modality::{Exists, ForAll, Future, Past};
         use Prefix::{Finally, Globally};
         Some(match text {
             "MODULE" => Self::Module,
@@ -276,31 +287,38 @@ impl Token {
             "S" => Self::Until(Past),
             "V" => Self::Releases(Future),
             "T" => Self::Releases(Past),
-            "EX" => Self::Prefix((Path::Some, Prefix::Next)),
-            "AX" => Self::Prefix((All, Prefix::Next)),
-            "EF" => Self::Prefix((Path::Some, Finally)),
-            "AF" => Self::Prefix((All, Finally)),
-            "EG" => Self::Prefix((Path::Some, Globally)),
-            "AG" => Self::Prefix((All, Globally)),
-            "EBF" => Self::BoundedPrefix((Path::Some, Finally)),
-            "ABF" => Self::BoundedPrefix((All, Finally)),
-            "EBG" => Self::BoundedPrefix((Path::Some, Globally)),
-            "ABG" => Self::BoundedPrefix((All, Globally)),
-            "E" => Self::Quantifier(Path::Some),
-            "A" => Self::Quantifier(All),
+            "EX" => Self::Prefix((Exists, Prefix::Next)),
+            "AX" => Self::Prefix((ForAll, Prefix::Next)),
+            "EF" => Self::Prefix((Exists, Finally)),
+            "AF" => Self::Prefix((ForAll, Finally)),
+            "EG" => Self::Prefix((Exists, Globally)),
+            "AG" => Self::Prefix((ForAll, Globally)),
+            "EBF" => Self::BoundedPrefix((Exists, Finally)),
+            "ABF" => Self::BoundedPrefix((ForAll, Finally)),
+            "EBG" => Self::BoundedPrefix((Exists, Globally)),
+            "ABG" => Self::BoundedPrefix((ForAll, Globally)),
+            "E" => Self::Quantifier(Exists),
+            "A" => Self::Quantifier(ForAll),
             "BU" => Self::BoundedUntil,
             _ => return None,
         })
     }
 
+    /// Whether this keyword starts a module or a section of one.
     pub fn starts_section(self) -> bool {
-        use Token::{Assign, Compassion, Compute, Constants, Define, Isa, Module};
         matches!(
             self,
-            Self::Variables(_) | Self::Constraint(_) | Self::Specification(_)
-        ) || matches!(
-            self,
-            Module | Define | Constants | Assign | Compassion | Isa | Compute | Self::Psl
+            Self::Module
+                | Self::Variables(_)
+                | Self::Define
+                | Self::Constants
+                | Self::Assign
+                | Self::Constraint(_)
+                | Self::Compassion
+                | Self::Isa
+                | Self::Specification(_)
+                | Self::Psl
+                | Self::Compute
         )
     }
 }

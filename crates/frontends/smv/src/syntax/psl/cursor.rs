@@ -7,45 +7,75 @@ use super::Result;
 use crate::syntax::token::Token;
 use crate::text::quoted;
 
-const GLUED: &str = "&& || == |= |=> |-> X! next! next_a! next_e! next_event! next_event_a! next_event_e! \
-    eventually! until! until!_ before! before!_ within! within!_ whilenot! whilenot!_";
+/// The tokens of PSL that SMV's lexer reads as several.
+const COMPOUND_TOKENS: [&str; 22] = [
+    "&&",
+    "||",
+    "==",
+    "|=",
+    "|=>",
+    "|->",
+    "X!",
+    "next!",
+    "next_a!",
+    "next_e!",
+    "next_event!",
+    "next_event_a!",
+    "next_event_e!",
+    "eventually!",
+    "until!",
+    "until!_",
+    "before!",
+    "before!_",
+    "within!",
+    "within!_",
+    "whilenot!",
+    "whilenot!_",
+];
 
+struct PslToken {
+    span: Span,
+    /// `None` for what is no single token of SMV.
+    smv: Option<Token>,
+}
+
+/// A position in the tokens of one property.
 pub struct Cursor<'a> {
+    /// The whole file.
     text: &'a str,
-    /// The last is an empty one at the end.
-    tokens: Vec<(Span, Option<Token>)>,
+    /// The last is an empty one, which marks the end.
+    tokens: Vec<PslToken>,
     position: usize,
 }
 
 impl<'a> Cursor<'a> {
+    /// Splits the part of `text` at `body` into tokens.
     pub fn new(text: &'a str, body: Span) -> Self {
-        let (mut tokens, offset) = (Vec::<(Span, _)>::new(), body.start as usize);
+        let offset = body.start as usize;
+        let mut tokens: Vec<PslToken> = Vec::new();
         for (token, range) in Token::lexer(&text[offset..body.end as usize]).spanned() {
             let span = Span::new(body.file, offset + range.start, offset + range.end);
-            let glues = |last: Span| {
-                let both = &text[last.start as usize..span.end as usize];
-                last.end == span.start && GLUED.split(' ').any(|glued| glued == both)
-            };
-            match tokens.last_mut() {
-                Some(last) if glues(last.0) => {
-                    *last = (
-                        Span {
-                            end: span.end,
-                            ..last.0
-                        },
-                        None,
-                    )
-                }
-                _ => tokens.push((span, token.ok())),
+            if let Some(last) = tokens.last_mut()
+                && last.span.end == span.start
+                && COMPOUND_TOKENS.contains(&&text[last.span.start as usize..span.end as usize])
+            {
+                last.span.end = span.end;
+                last.smv = None;
+            } else {
+                tokens.push(PslToken {
+                    span,
+                    smv: token.ok(),
+                });
             }
         }
-        tokens.push((
-            Span {
-                start: body.end,
-                ..body
-            },
-            None,
-        ));
+        let end = Span {
+            start: body.end,
+            ..body
+        };
+        tokens.push(PslToken {
+            span: end,
+            smv: None,
+        });
         Self {
             text,
             tokens,
@@ -53,8 +83,9 @@ impl<'a> Cursor<'a> {
         }
     }
 
+    /// The span of the next token.
     pub fn span(&self) -> Span {
-        self.tokens[self.position].0
+        self.tokens[self.position].span
     }
 
     pub fn position(&self) -> usize {
@@ -66,12 +97,14 @@ impl<'a> Cursor<'a> {
         self.position = position;
     }
 
+    /// The offset at which the next token starts.
     pub fn start(&self) -> u32 {
         self.span().start
     }
 
+    /// The span from `start` to the end of the last token taken.
     pub fn since(&self, start: u32) -> Span {
-        let last = self.tokens[self.position.saturating_sub(1)].0;
+        let last = self.tokens[self.position.saturating_sub(1)].span;
         Span {
             start,
             end: last.end.max(start),
@@ -80,13 +113,13 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn token_ahead(&self, distance: usize) -> Option<Token> {
-        self.tokens.get(self.position + distance)?.1
+        self.tokens.get(self.position + distance)?.smv
     }
 
-    /// Empty past the end.
+    /// The text of the token `distance` after the next one. It is empty past the end.
     pub fn ahead(&self, distance: usize) -> &'a str {
         let token = self.tokens.get(self.position + distance);
-        token.map_or("", |(span, _)| {
+        token.map_or("", |PslToken { span, .. }| {
             &self.text[span.start as usize..span.end as usize]
         })
     }
@@ -101,8 +134,13 @@ impl<'a> Cursor<'a> {
         text
     }
 
+    /// Takes the next token if it is `text`, and says whether it was.
     pub fn eat(&mut self, text: &str) -> bool {
-        self.peek() == text && self.take() == text
+        let is_next = self.peek() == text;
+        if is_next {
+            self.take();
+        }
+        is_next
     }
 
     pub fn expect(&mut self, text: &str) -> Result<()> {

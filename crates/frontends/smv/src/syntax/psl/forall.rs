@@ -5,41 +5,39 @@
 
 use orbcheck_model::Diagnostic;
 
-use super::{Parser, Power, Result, joint};
-use crate::syntax::ast::{Kind, Name, NodeId};
+use super::{ForAllIndex, Parser, Precedence, Result, infix_operator};
+use crate::syntax::ast::{Name, NodeId, NodeKind};
 use crate::text::quoted;
 
-/// The index of a `forall` whose body is being parsed.
-pub struct Index {
-    name: Name,
-    /// Its value in this pass over the body, if all its values are written as numbers.
-    value: Option<i64>,
-    is_used_as_count: bool,
-}
-
 impl Parser<'_, '_> {
-    pub(super) fn forall(&mut self, start: u32, _: &str) -> Result<NodeId> {
+    /// What follows the keyword `forall`.
+    pub(super) fn forall(&mut self, start: u32) -> Result<NodeId> {
         let name = self.index_name()?;
         let values = self.index_values(start)?;
         self.cursor.expect(":")?;
         let body_start = self.cursor.position();
-        let numbers = values
+        let literal_ranges: Option<Vec<_>> = values
             .iter()
             .map(|&value| self.literal_range(value))
-            .collect::<Option<Vec<_>>>();
-        let mut numbers = numbers.into_iter().flatten().flatten().peekable();
+            .collect();
+        // Empty unless all the values are written as numbers.
+        let mut numbers = literal_ranges
+            .unwrap_or_default()
+            .into_iter()
+            .flatten()
+            .peekable();
         let (body, index) = self.body(name, numbers.peek().copied())?;
         self.warn_of_short_scope(start);
         if !index.is_used_as_count {
             return self.replicator(start, name, &values, body);
         }
         let warnings_of_first_pass = self.warnings.len();
-        let mut all = self.node(start, Kind::Bool(true))?;
+        let mut all = self.node(start, NodeKind::Bool(true))?;
         for number in numbers {
             self.cursor.rewind(body_start);
             let (body, _) = self.body(name, Some(number))?;
             self.warnings.truncate(warnings_of_first_pass);
-            let value = self.node(start, Kind::Int(number))?;
+            let value = self.node(start, NodeKind::Int(number))?;
             let instance = self.replicator(start, name, &[value], body)?;
             all = self.and(start, all, instance)?;
         }
@@ -70,7 +68,7 @@ impl Parser<'_, '_> {
         }
         let name = self.name()?;
         if self.cursor.peek() == "[" {
-            self.give_up("`forall` over an array");
+            self.mark_unsupported("`forall` over an array");
             self.members("[", "]")?;
         }
         Ok(name)
@@ -80,8 +78,8 @@ impl Parser<'_, '_> {
         self.cursor.expect("in")?;
         if self.cursor.eat("boolean") {
             return Ok(vec![
-                self.node(start, Kind::Bool(false))?,
-                self.node(start, Kind::Bool(true))?,
+                self.node(start, NodeKind::Bool(false))?,
+                self.node(start, NodeKind::Bool(true))?,
             ]);
         }
         self.members("{", "}")
@@ -91,26 +89,25 @@ impl Parser<'_, '_> {
     fn literal_range(&self, value: NodeId) -> Option<std::ops::RangeInclusive<i64>> {
         let ast = &*self.builder.ast;
         match ast[value].kind {
-            Kind::Int(number) => Some(number..=number),
-            Kind::Range(first, last) => match (ast[first].kind, ast[last].kind) {
-                (Kind::Int(low), Kind::Int(high)) if low <= high => Some(low..=high),
+            NodeKind::Int(number) => Some(number..=number),
+            NodeKind::Range(first, last) => match (ast[first].kind, ast[last].kind) {
+                (NodeKind::Int(low), NodeKind::Int(high)) if low <= high => Some(low..=high),
                 _ => None,
             },
             _ => None,
         }
     }
 
-    fn body(&mut self, name: Name, value: Option<i64>) -> Result<(NodeId, Index)> {
-        self.indices.push(Index {
+    /// Parses the body once. The index that comes back says whether the body counted with it.
+    fn body(&mut self, name: Name, value: Option<i64>) -> Result<(NodeId, ForAllIndex)> {
+        self.indices.push(ForAllIndex {
             name,
             value,
             is_used_as_count: false,
         });
-        let body = self.expr(Power::ForAll)?;
-        Ok((
-            body,
-            self.indices.pop().expect("the index was pushed above"),
-        ))
+        let body = self.expr(Precedence::ForAll)?;
+        let index = self.indices.pop().expect("the index was pushed above");
+        Ok((body, index))
     }
 
     fn replicator(
@@ -121,13 +118,13 @@ impl Parser<'_, '_> {
         body: NodeId,
     ) -> Result<NodeId> {
         let values = self.builder.ast.add_list(values);
-        self.node(start, Kind::ForAll(name, values, body))
+        self.node(start, NodeKind::ForAll(name, values, body))
     }
 
     /// `forall i in {0:2} : p[i] -> q` is `(forall ..) -> q`, which few expect, and which holds
     /// more easily.
     fn warn_of_short_scope(&mut self, start: u32) {
-        if joint(self.cursor.peek()).is_none() {
+        if infix_operator(self.cursor.peek()).is_none() {
             return;
         }
         let message = format!(

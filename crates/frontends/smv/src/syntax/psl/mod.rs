@@ -12,7 +12,9 @@ mod temporal;
 use orbcheck_model::{Diagnostic, PropertyKind, Span, deep};
 
 use self::cursor::Cursor;
-use super::ast::{Claim, Infix, Item, ItemKind, Kind, Names, NodeId, Operator, Specification};
+use super::ast::{
+    Infix, Item, ItemKind, Name, Names, NodeId, NodeKind, Operator, SpecBody, Specification,
+};
 use super::builder::Builder;
 use crate::limits;
 
@@ -20,7 +22,7 @@ type Result<T> = std::result::Result<T, Diagnostic>;
 
 /// How tightly an operator binds, from the loosest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Power {
+enum Precedence {
     Always,
     Implication,
     Abort,
@@ -45,7 +47,7 @@ enum Power {
     Unary,
 }
 
-enum Joint {
+enum InfixOperator {
     Binary(Operator),
     Conditional,
     Abort,
@@ -53,52 +55,66 @@ enum Joint {
     Before,
 }
 
-fn joint(text: &str) -> Option<(Power, Joint)> {
-    let (power, op) = match text {
-        "?" => return Some((Power::Conditional, Joint::Conditional)),
-        "abort" => return Some((Power::Abort, Joint::Abort)),
-        "until" | "until!" | "until_" | "until!_" => return Some((Power::Until, Joint::Until)),
-        "before" | "before!" | "before_" | "before!_" => {
-            return Some((Power::Before, Joint::Before));
+/// The infix operator that `text` spells, if any.
+fn infix_operator(text: &str) -> Option<(Precedence, InfixOperator)> {
+    let (precedence, op) = match text {
+        "?" => return Some((Precedence::Conditional, InfixOperator::Conditional)),
+        "abort" => return Some((Precedence::Abort, InfixOperator::Abort)),
+        "until" | "until!" | "until_" | "until!_" => {
+            return Some((Precedence::Until, InfixOperator::Until));
         }
-        "->" => (Power::Implication, Operator::Implies),
-        "<->" => (Power::Implication, Operator::Iff),
-        "||" => (Power::LogicalOr, Operator::Or),
-        "&&" => (Power::LogicalAnd, Operator::And),
-        "|" => (Power::Or, Operator::Or),
-        "xor" | "^" => (Power::Xor, Operator::Xor),
-        "xnor" => (Power::Xor, Operator::Xnor),
-        "&" => (Power::And, Operator::And),
-        "in" => (Power::In, Operator::In),
-        "union" => (Power::Union, Operator::Union),
-        "=" | "==" => (Power::Equality, Operator::Equal),
-        "!=" => (Power::Equality, Operator::NotEqual),
-        "<" => (Power::Order, Operator::Less),
-        ">" => (Power::Order, Operator::Greater),
-        "<=" => (Power::Order, Operator::AtMost),
-        ">=" => (Power::Order, Operator::AtLeast),
-        "<<" => (Power::Shift, Operator::ShiftLeft),
-        ">>" => (Power::Shift, Operator::ShiftRight),
-        "+" => (Power::Sum, Operator::Add),
-        "-" => (Power::Sum, Operator::Subtract),
-        "::" => (Power::Product, Operator::Concat),
-        "*" => (Power::Product, Operator::Multiply),
-        "/" => (Power::Product, Operator::Divide),
-        "mod" => (Power::Product, Operator::Remainder),
+        "before" | "before!" | "before_" | "before!_" => {
+            return Some((Precedence::Before, InfixOperator::Before));
+        }
+        "->" => (Precedence::Implication, Operator::Implies),
+        "<->" => (Precedence::Implication, Operator::Iff),
+        "||" => (Precedence::LogicalOr, Operator::Or),
+        "&&" => (Precedence::LogicalAnd, Operator::And),
+        "|" => (Precedence::Or, Operator::Or),
+        "xor" | "^" => (Precedence::Xor, Operator::Xor),
+        "xnor" => (Precedence::Xor, Operator::Xnor),
+        "&" => (Precedence::And, Operator::And),
+        "in" => (Precedence::In, Operator::In),
+        "union" => (Precedence::Union, Operator::Union),
+        "=" | "==" => (Precedence::Equality, Operator::Equal),
+        "!=" => (Precedence::Equality, Operator::NotEqual),
+        "<" => (Precedence::Order, Operator::Less),
+        ">" => (Precedence::Order, Operator::Greater),
+        "<=" => (Precedence::Order, Operator::AtMost),
+        ">=" => (Precedence::Order, Operator::AtLeast),
+        "<<" => (Precedence::Shift, Operator::ShiftLeft),
+        ">>" => (Precedence::Shift, Operator::ShiftRight),
+        "+" => (Precedence::Sum, Operator::Add),
+        "-" => (Precedence::Sum, Operator::Subtract),
+        "::" => (Precedence::Product, Operator::Concat),
+        "*" => (Precedence::Product, Operator::Multiply),
+        "/" => (Precedence::Product, Operator::Divide),
+        "mod" => (Precedence::Product, Operator::Remainder),
         _ => return None,
     };
-    Some((power, Joint::Binary(op)))
+    Some((precedence, InfixOperator::Binary(op)))
 }
 
+/// The index of a `forall` whose body is being parsed.
+struct ForAllIndex {
+    name: Name,
+    /// Its value in this pass over the body, if all its values are written as numbers.
+    value: Option<i64>,
+    is_used_as_count: bool,
+}
+
+/// A recursive-descent parser for one property. Each method that takes a `start` gives its nodes
+/// the span from that offset to the last token taken.
 struct Parser<'a, 'b> {
     cursor: Cursor<'a>,
     builder: &'b mut Builder<'a>,
     names: &'b mut Names,
     warnings: &'b mut Vec<Diagnostic>,
-    /// Of the `forall`s around the cursor.
-    indices: Vec<forall::Index>,
+    /// Those of the `forall`s around the cursor, outermost first.
+    indices: Vec<ForAllIndex>,
     depth: usize,
-    branching: bool,
+    /// Whether a path quantifier has been met.
+    is_ctl: bool,
     /// The first construct met that has no translation.
     unsupported: Option<&'static str>,
 }
@@ -117,16 +133,16 @@ pub fn specification(
         warnings,
         indices: Vec::new(),
         depth: 0,
-        branching: false,
+        is_ctl: false,
         unsupported: None,
     };
     let name = if parser.cursor.eat("NAME") {
-        Some(parser.closed_by(":=")?)
+        Some(parser.expr_before(":=")?)
     } else {
         None
     };
     let start = parser.cursor.start();
-    let formula = parser.expr(Power::Always)?;
+    let formula = parser.expr(Precedence::Always)?;
     let span = parser.cursor.since(start);
     let context = if parser.cursor.eat("IN") {
         Some(parser.operand()?)
@@ -139,15 +155,15 @@ pub fn specification(
             .cursor
             .unexpected("an operator or the end of the property"));
     }
-    let claim = match parser.unsupported {
-        Some(construct) => Claim::Unsupported(construct),
-        None if parser.branching => Claim::Ctl(formula),
-        None => Claim::Ltl(formula),
+    let body = match parser.unsupported {
+        Some(construct) => SpecBody::Unsupported(construct),
+        None if parser.is_ctl => SpecBody::Ctl(formula),
+        None => SpecBody::Ltl(formula),
     };
     let kind = ItemKind::Specification(Specification {
         kind: PropertyKind::Psl,
         name,
-        claim,
+        body,
         context,
     });
     Ok(Item { kind, span })
@@ -155,12 +171,13 @@ pub fn specification(
 
 impl Parser<'_, '_> {
     /// Adds a node that reaches from `start` to the last token taken.
-    fn node(&mut self, start: u32, kind: Kind) -> Result<NodeId> {
+    fn node(&mut self, start: u32, kind: NodeKind) -> Result<NodeId> {
         let span = self.cursor.since(start);
         limits::TOKENS.check(self.builder.ast.len(), span)?;
         Ok(self.builder.ast.add(kind, span))
     }
 
+    /// Every recursion passes through here, which limits its depth and grows the stack.
     fn nested<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         self.depth = limits::PSL_NESTING.check(self.depth + 1, self.cursor.span())?;
         let result = deep(|| work(self));
@@ -168,63 +185,80 @@ impl Parser<'_, '_> {
         result
     }
 
-    fn give_up(&mut self, construct: &'static str) {
+    /// Notes a construct with no translation. Parsing goes on, to find any syntax error.
+    fn mark_unsupported(&mut self, construct: &'static str) {
         self.unsupported.get_or_insert(construct);
     }
 
     /// An expression whose operators all bind more tightly than `outer`.
-    fn expr(&mut self, outer: Power) -> Result<NodeId> {
+    fn expr(&mut self, outer: Precedence) -> Result<NodeId> {
         self.nested(|this| {
             let start = this.cursor.start();
-            let left = this.prefixed()?;
-            this.continued(start, left, outer)
+            let left = this.prefix_expression()?;
+            this.infix_operators_after(start, left, outer)
         })
     }
 
-    fn closed_by(&mut self, close: &str) -> Result<NodeId> {
-        let inside = self.expr(Power::Always)?;
-        self.cursor.expect(close).map(|()| inside)
+    /// A whole expression, and then the token `close`.
+    fn expr_before(&mut self, close: &str) -> Result<NodeId> {
+        let inside = self.expr(Precedence::Always)?;
+        self.cursor.expect(close)?;
+        Ok(inside)
     }
 
-    fn continued(&mut self, start: u32, mut left: NodeId, outer: Power) -> Result<NodeId> {
-        while let Some((power, joint)) =
-            joint(self.cursor.peek()).filter(|&(power, _)| power > outer)
+    /// The loop of precedence climbing: extends `left` by each operator that binds more tightly
+    /// than `outer`.
+    fn infix_operators_after(
+        &mut self,
+        start: u32,
+        mut left: NodeId,
+        outer: Precedence,
+    ) -> Result<NodeId> {
+        while let Some((precedence, operator)) = infix_operator(self.cursor.peek())
+            && precedence > outer
         {
             let text = self.cursor.take();
-            let (inclusive, op) = (text.ends_with('_'), strength(text));
-            left = match joint {
-                Joint::Binary(op) => {
+            let inclusive = text.ends_with('_');
+            left = match operator {
+                InfixOperator::Binary(op) => {
                     let is_set =
                         matches!(op, Operator::In | Operator::Union) && self.cursor.peek() == "{";
-                    let right = if is_set { self.set() } else { self.expr(power) }?;
-                    self.node(start, Kind::Binary(op, left, right))?
+                    let right = if is_set {
+                        self.set()
+                    } else {
+                        self.expr(precedence)
+                    }?;
+                    self.node(start, NodeKind::Binary(op, left, right))?
                 }
-                Joint::Conditional => {
-                    let (then, otherwise) = (self.closed_by(":")?, self.expr(Power::Union)?);
-                    self.node(start, Kind::Conditional(left, then, otherwise))?
+                InfixOperator::Conditional => {
+                    let then = self.expr_before(":")?;
+                    let otherwise = self.expr(Precedence::Union)?;
+                    self.node(start, NodeKind::Conditional(left, then, otherwise))?
                 }
-                Joint::Abort => {
-                    self.give_up("`abort`");
-                    self.expr(power)?
+                InfixOperator::Abort => {
+                    self.mark_unsupported("`abort`");
+                    self.expr(precedence)?
                 }
-                Joint::Until => {
-                    let right = self.expr(power)?;
+                // `p until_ q` is `p until (p & q)`.
+                InfixOperator::Until => {
+                    let right = self.expr(precedence)?;
                     let goal = if inclusive {
                         self.and(start, left, right)?
                     } else {
                         right
                     };
-                    self.until(start, op, left, goal)?
+                    self.until(start, until_kind(text), left, goal)?
                 }
-                Joint::Before => {
-                    let right = self.expr(power)?;
-                    let not_yet = self.node(start, Kind::Not(right))?;
+                // `p before q` is `!q until (p & !q)`, and `p before_ q` is `!q until p`.
+                InfixOperator::Before => {
+                    let right = self.expr(precedence)?;
+                    let not_yet = self.node(start, NodeKind::Not(right))?;
                     let goal = if inclusive {
                         left
                     } else {
                         self.and(start, left, not_yet)?
                     };
-                    self.until(start, op, not_yet, goal)?
+                    self.until(start, until_kind(text), not_yet, goal)?
                 }
             };
         }
@@ -232,8 +266,8 @@ impl Parser<'_, '_> {
     }
 }
 
-/// An operator with `!` demands that what it waits for comes.
-fn strength(operator: &str) -> Infix {
+/// Strong until for a strong operator, which has a `!`, and weak until for a weak one.
+fn until_kind(operator: &str) -> Infix {
     if operator.contains('!') {
         Infix::Until
     } else {

@@ -1,15 +1,16 @@
 //! The part of PSL that is plain SMV: constants, names, calls, sets and `case`.
 
-use super::{Parser, Power, Result};
-use crate::syntax::ast::{Function, Kind, Name, NodeId};
+use super::{Parser, Precedence, Result};
+use crate::syntax::ast::{Function, Name, NodeId, NodeKind};
 use crate::syntax::predicates::is_predicate;
 use crate::syntax::token::Token;
 
 impl Parser<'_, '_> {
+    /// A primary or a parenthesised expression, with any fields, subscripts and bit selections.
     pub(super) fn operand(&mut self) -> Result<NodeId> {
         let start = self.cursor.start();
         let mut node = if self.cursor.eat("(") {
-            self.closed_by(")")?
+            self.expr_before(")")?
         } else {
             let kind = if self.is_at_predicate() {
                 self.predicate(start, None)
@@ -23,14 +24,15 @@ impl Parser<'_, '_> {
                 if self.is_at_predicate() {
                     self.predicate(start, Some(node))?
                 } else {
-                    Kind::Field(node, self.field()?)
+                    NodeKind::Field(node, self.field()?)
                 }
             } else if !self.at_repetition() && self.cursor.eat("[") {
-                let index = self.expr(Power::Always)?;
+                let index = self.expr(Precedence::Always)?;
                 if self.cursor.eat(":") {
-                    Kind::Slice(node, index, self.closed_by("]")?)
+                    NodeKind::Slice(node, index, self.expr_before("]")?)
                 } else {
-                    self.cursor.expect("]").map(|()| Kind::Index(node, index))?
+                    self.cursor.expect("]")?;
+                    NodeKind::Index(node, index)
                 }
             } else {
                 return Ok(node);
@@ -39,8 +41,9 @@ impl Parser<'_, '_> {
         }
     }
 
-    fn primary(&mut self) -> Result<Kind> {
-        let (text, span) = (self.cursor.peek(), self.cursor.span());
+    fn primary(&mut self) -> Result<NodeKind> {
+        let text = self.cursor.peek();
+        let span = self.cursor.span();
         let token = match self.cursor.token_ahead(0) {
             Some(Token::Letters) => Token::keyword(text).unwrap_or(Token::Letters),
             other => other.unwrap_or(Token::Ignored),
@@ -48,24 +51,24 @@ impl Parser<'_, '_> {
         let unexpected = self.cursor.unexpected("an expression");
         self.cursor.take();
         Ok(match token {
-            Token::Letters if text == "select" && self.cursor.eat("(") => Kind::Slice(
-                self.closed_by(",")?,
-                self.closed_by(",")?,
-                self.closed_by(")")?,
+            Token::Letters if text == "select" && self.cursor.eat("(") => NodeKind::Slice(
+                self.expr_before(",")?,
+                self.expr_before(",")?,
+                self.expr_before(")")?,
             ),
-            Token::Letters => Kind::Name(self.names.intern(text)),
-            Token::This => Kind::This,
-            Token::Bool(truth) => Kind::Bool(truth),
-            Token::Number => Kind::Int(self.builder.number(span.start, span.end)?),
+            Token::Letters => NodeKind::Name(self.names.intern(text)),
+            Token::This => NodeKind::This,
+            Token::Bool(truth) => NodeKind::Bool(truth),
+            Token::Number => NodeKind::Int(self.builder.number(span.start, span.end)?),
             Token::WordConstant => self.builder.word(span.start, span.end)?,
             Token::Function(function) => self.call(function)?,
             Token::Sign(signed) => self.call(Function::Sign { signed })?,
             Token::Case => {
                 let mut parts = Vec::new();
                 while parts.is_empty() || !self.cursor.eat("esac") {
-                    parts.extend([self.closed_by(":")?, self.closed_by(";")?]);
+                    parts.extend([self.expr_before(":")?, self.expr_before(";")?]);
                 }
-                Kind::Case(self.builder.ast.add_list(&parts))
+                NodeKind::Case(self.builder.ast.add_list(&parts))
             }
             _ => return Err(unexpected),
         })
@@ -77,19 +80,19 @@ impl Parser<'_, '_> {
             && self.cursor.ahead(1) == "("
     }
 
-    fn predicate(&mut self, start: u32, owner: Option<NodeId>) -> Result<Kind> {
+    fn predicate(&mut self, start: u32, owner: Option<NodeId>) -> Result<NodeKind> {
         let predicate = self.name()?;
         self.cursor.expect("(")?;
         let inside = self.cursor.start();
         let root = if self.cursor.eat("self") {
-            Kind::This
+            NodeKind::This
         } else {
-            Kind::Name(self.name()?)
+            NodeKind::Name(self.name()?)
         };
         let mut argument = self.node(inside, root)?;
         while self.cursor.eat(".") {
             let field = self.field()?;
-            argument = self.node(inside, Kind::Field(argument, field))?;
+            argument = self.node(inside, NodeKind::Field(argument, field))?;
         }
         self.cursor.expect(")")?;
         self.builder.predicate(
@@ -116,15 +119,19 @@ impl Parser<'_, '_> {
         Ok(self.names.intern(self.cursor.take()))
     }
 
-    fn call(&mut self, function: Function) -> Result<Kind> {
+    fn call(&mut self, function: Function) -> Result<NodeKind> {
         let arguments = self.members("(", ")")?;
-        Ok(Kind::Call(function, self.builder.ast.add_list(&arguments)))
+        Ok(NodeKind::Call(
+            function,
+            self.builder.ast.add_list(&arguments),
+        ))
     }
 
     pub(super) fn set(&mut self) -> Result<NodeId> {
-        let (start, members) = (self.cursor.start(), self.members("{", "}")?);
+        let start = self.cursor.start();
+        let members = self.members("{", "}")?;
         let members = self.builder.ast.add_list(&members);
-        self.node(start, Kind::Set(members))
+        self.node(start, NodeKind::Set(members))
     }
 
     /// Expressions and ranges `low : high`, between commas.
@@ -132,13 +139,15 @@ impl Parser<'_, '_> {
         self.cursor.expect(open)?;
         let mut members = Vec::new();
         while members.is_empty() || self.cursor.eat(",") {
-            let (start, mut member) = (self.cursor.start(), self.expr(Power::Always)?);
+            let start = self.cursor.start();
+            let mut member = self.expr(Precedence::Always)?;
             if self.cursor.eat(":") {
-                let last = self.expr(Power::Always)?;
-                member = self.node(start, Kind::Range(member, last))?;
+                let last = self.expr(Precedence::Always)?;
+                member = self.node(start, NodeKind::Range(member, last))?;
             }
             members.push(member);
         }
-        self.cursor.expect(close).map(|()| members)
+        self.cursor.expect(close)?;
+        Ok(members)
     }
 }

@@ -1,15 +1,18 @@
-//! Sequential regular expressions. One without a star over more than a single step is a finite
-//! choice of words, and LTL can say that such a word starts here.
+//! Sequential extended regular expressions (SEREs), translated to LTL.
+//!
+//! A SERE with no star over more than a single step expands to a finite choice of alternatives,
+//! each a list of steps. LTL can say that such an alternative matches from the current state on.
 
 use orbcheck_model::Diagnostic;
 
-use super::{Parser, Power, Result};
-use crate::syntax::ast::{Infix, Kind, NodeId, Operator, Prefix};
+use super::{Parser, Precedence, Result};
+use crate::syntax::ast::{Infix, NodeId, NodeKind, Operator, Prefix};
 
-/// Past this many steps in all, a sequence is not translated. The reason given for that repeats the
+/// A SERE that expands to more steps is not translated. The message in `may_expand_to` repeats this
 /// number.
-const MOST_STEPS: usize = 20_000;
+const MAX_STEPS: usize = 20_000;
 
+/// A boolean in a SERE.
 #[derive(Clone, Copy)]
 pub struct Step {
     holds: NodeId,
@@ -19,33 +22,50 @@ pub struct Step {
     overlaps: bool,
 }
 
-type Word = Vec<Step>;
-pub type Sequence = Vec<Word>;
+/// One way to match a SERE: a concatenation of steps.
+type Alternative = Vec<Step>;
+/// A SERE, expanded to a disjunction.
+pub type Sere = Vec<Alternative>;
 
-fn size(sequence: &[Word]) -> usize {
-    sequence.iter().map(|word| word.len() + 1).sum()
+/// How often `[*least:most]` repeats its operand.
+#[derive(Clone, Copy)]
+struct RepeatCount {
+    least: i64,
+    /// `None` for `inf`.
+    most: Option<i64>,
+}
+
+/// The measure that [`MAX_STEPS`] limits.
+fn size(sequence: &[Alternative]) -> usize {
+    sequence
+        .iter()
+        .map(|alternative| alternative.len() + 1)
+        .sum()
 }
 
 impl Parser<'_, '_> {
-    pub(super) fn sequence(&mut self) -> Result<Sequence> {
+    /// `{r; s; ..}`.
+    pub(super) fn sequence(&mut self) -> Result<Sere> {
         self.cursor.expect("{")?;
         let mut sequence = self.nested(Self::combination)?;
         while self.cursor.eat(";") {
             let next = self.nested(Self::combination)?;
             sequence = self.concatenation(&sequence, &next)?;
         }
-        self.cursor.expect("}").map(|()| sequence)
+        self.cursor.expect("}")?;
+        Ok(sequence)
     }
 
     /// Operands joined by one operator. As in NuSMV, mixing these operators takes braces.
-    fn combination(&mut self) -> Result<Sequence> {
-        let (start, mut left) = (self.cursor.start(), self.repeated()?);
+    fn combination(&mut self) -> Result<Sere> {
+        let start = self.cursor.start();
+        let mut left = self.repeated()?;
         let operator = self.cursor.peek();
         while matches!(operator, "|" | ":" | "&" | "&&") && self.cursor.eat(operator) {
             let right = self.repeated()?;
             left = match operator {
-                "|" if self.affordable(size(&left) + size(&right)) => [left, right].concat(),
-                "|" => Sequence::new(),
+                "|" if self.may_expand_to(size(&left) + size(&right)) => [left, right].concat(),
+                "|" => Sere::new(),
                 ":" => self.pairwise(&left, &right, |this, a, b| this.fusion(start, a, b))?,
                 _ => self.pairwise(&left, &right, |this, a, b| {
                     this.conjunction(start, a, b, operator == "&&")
@@ -55,33 +75,39 @@ impl Parser<'_, '_> {
         Ok(left)
     }
 
-    fn affordable(&mut self, steps: usize) -> bool {
-        if steps > MOST_STEPS {
-            self.give_up("a sequence past the limit of 20000 steps");
+    /// Whether to go on expanding: `steps` is within the limit, and all so far has a translation.
+    fn may_expand_to(&mut self, steps: usize) -> bool {
+        if steps > MAX_STEPS {
+            self.mark_unsupported("a sequence past the limit of 20000 steps");
         }
         self.unsupported.is_none()
     }
 
+    /// Distributes an operator over the alternatives of its operands. `combine` returns `None` for
+    /// a pair that cannot match.
     fn pairwise(
         &mut self,
-        left: &[Word],
-        right: &[Word],
-        mut combine: impl FnMut(&mut Self, &[Step], &[Step]) -> Result<Option<Word>>,
-    ) -> Result<Sequence> {
-        let mut words = Sequence::new();
-        if self.affordable(size(left) * right.len() + size(right) * left.len()) {
-            for (a, b) in left.iter().flat_map(|a| right.iter().map(move |b| (a, b))) {
-                words.extend(combine(self, a, b)?);
+        left: &[Alternative],
+        right: &[Alternative],
+        mut combine: impl FnMut(&mut Self, &[Step], &[Step]) -> Result<Option<Alternative>>,
+    ) -> Result<Sere> {
+        let mut alternatives = Sere::new();
+        if self.may_expand_to(size(left) * right.len() + size(right) * left.len()) {
+            for a in left {
+                for b in right {
+                    alternatives.extend(combine(self, a, b)?);
+                }
             }
         }
-        Ok(words)
+        Ok(alternatives)
     }
 
-    fn concatenation(&mut self, left: &[Word], right: &[Word]) -> Result<Sequence> {
+    fn concatenation(&mut self, left: &[Alternative], right: &[Alternative]) -> Result<Sere> {
         self.pairwise(left, right, |_, a, b| Ok(Some([a, b].concat())))
     }
 
-    fn fusion(&mut self, start: u32, left: &[Step], right: &[Step]) -> Result<Option<Word>> {
+    /// `left : right`, in which the last state of `left` is the first of `right`.
+    fn fusion(&mut self, start: u32, left: &[Step], right: &[Step]) -> Result<Option<Alternative>> {
         let ([before @ .., last], [first, after @ ..]) = (left, right) else {
             return Ok(None);
         };
@@ -102,15 +128,16 @@ impl Parser<'_, '_> {
         Ok(Some([before, &middle, after].concat()))
     }
 
+    /// `a & b`, or the length-matching `a && b` if `same_length`.
     fn conjunction(
         &mut self,
         start: u32,
         a: &[Step],
         b: &[Step],
         same_length: bool,
-    ) -> Result<Option<Word>> {
+    ) -> Result<Option<Alternative>> {
         if a.iter().chain(b).any(|step| step.repeats) {
-            self.give_up("`&` or `&&` between sequences of unbounded length");
+            self.mark_unsupported("`&` or `&&` between sequences of unbounded length");
         }
         if same_length && a.len() != b.len() {
             return Ok(None);
@@ -126,11 +153,12 @@ impl Parser<'_, '_> {
         Ok(Some(longer))
     }
 
+    /// Whether `[*`, `[+`, `[=` or `[->` comes next.
     pub(super) fn at_repetition(&self) -> bool {
         self.cursor.peek() == "[" && matches!(self.cursor.ahead(1), "*" | "+" | "=" | "->")
     }
 
-    fn single_step(&mut self, holds: NodeId) -> Result<Sequence> {
+    fn single_step(&mut self, holds: NodeId) -> Result<Sere> {
         let node = self.builder.ast[holds];
         if node.temporal {
             return Err(Diagnostic::error(
@@ -145,88 +173,102 @@ impl Parser<'_, '_> {
         }]])
     }
 
-    fn any_step(&mut self) -> Result<Sequence> {
-        let anything = self.node(self.cursor.start(), Kind::Bool(true))?;
+    /// The SERE `{TRUE}`.
+    fn any_step(&mut self) -> Result<Sere> {
+        let anything = self.node(self.cursor.start(), NodeKind::Bool(true))?;
         self.single_step(anything)
     }
 
-    pub(super) fn repeated(&mut self) -> Result<Sequence> {
-        let mut sequence = match self.cursor.peek() {
-            "{" => self.sequence(),
-            _ if self.at_repetition() => self.any_step(),
-            _ => self
-                .expr(Power::Always)
-                .and_then(|holds| self.single_step(holds)),
-        }?;
+    /// A boolean or a SERE in braces, with any repetitions. A repetition alone repeats `TRUE`.
+    pub(super) fn repeated(&mut self) -> Result<Sere> {
+        let mut sequence = if self.cursor.peek() == "{" {
+            self.sequence()?
+        } else if self.at_repetition() {
+            self.any_step()?
+        } else {
+            let holds = self.expr(Precedence::Always)?;
+            self.single_step(holds)?
+        };
         while self.at_repetition() {
-            let (start, _, operator) =
-                (self.cursor.start(), self.cursor.take(), self.cursor.take());
-            let (least, most) = if self.cursor.peek() == "]" {
-                (i64::from(operator == "+"), None)
-            } else {
-                let least = self.number()?;
-                let ranged = self.cursor.eat(":");
-                (
-                    least,
-                    if !ranged {
-                        Some(least)
-                    } else if self.cursor.eat("inf") {
-                        None
-                    } else {
-                        Some(self.number()?)
-                    },
-                )
-            };
-            self.cursor.expect("]")?;
-            self.builder.bounds(
-                start,
-                least,
-                most.unwrap_or(least),
-                self.cursor.since(start).end,
-            )?;
-            if matches!(operator, "=" | "->") {
-                self.give_up("`[=` or `[->`");
-            }
-            sequence = self.repetition(&sequence, least, most)?;
+            let count = self.repeat_count()?;
+            sequence = self.repetition(&sequence, count)?;
         }
         Ok(sequence)
     }
 
-    fn repetition(&mut self, once: &[Word], least: i64, most: Option<i64>) -> Result<Sequence> {
-        let (mut power, mut all) = (vec![Word::new()], Sequence::new());
-        for times in 0..=most.unwrap_or(least) {
+    /// Parses a repetition operator, such as `[*]`, `[+]`, `[*3]` or `[*1:inf]`.
+    fn repeat_count(&mut self) -> Result<RepeatCount> {
+        let start = self.cursor.start();
+        self.cursor.expect("[")?;
+        let operator = self.cursor.take();
+        let mut least = i64::from(operator == "+");
+        let mut most = None;
+        if self.cursor.peek() != "]" {
+            least = self.number()?;
+            if !self.cursor.eat(":") {
+                most = Some(least);
+            } else if !self.cursor.eat("inf") {
+                most = Some(self.number()?);
+            }
+        }
+        self.cursor.expect("]")?;
+        // The counts have to pass the same checks as the bounds of a temporal operator.
+        let end = self.cursor.since(start).end;
+        self.builder
+            .bounds(start, least, most.unwrap_or(least), end)?;
+        if matches!(operator, "=" | "->") {
+            self.mark_unsupported("`[=` or `[->`");
+        }
+        Ok(RepeatCount { least, most })
+    }
+
+    /// Consecutive repetition: the union of the powers of `once` that `count` allows.
+    fn repetition(&mut self, once: &[Alternative], count: RepeatCount) -> Result<Sere> {
+        let RepeatCount { least, most } = count;
+        let highest = most.unwrap_or(least);
+        let mut power = vec![Alternative::new()];
+        let mut all = Sere::new();
+        for times in 0..=highest {
             if times >= least {
                 all.extend_from_slice(&power);
             }
-            if !self.affordable(size(&all) + times as usize) {
+            if !self.may_expand_to(size(&all) + times as usize) {
                 break;
-            } else if times < most.unwrap_or(least) {
+            }
+            if times < highest {
                 power = self.concatenation(&power, once)?;
             }
         }
+        // With no upper bound, the last step may last for any number of states.
         match (once, most) {
             (_, Some(_)) => {}
-            ([word], None) if word.len() == 1 => {
+            ([alternative], None) if alternative.len() == 1 => {
                 let lasting = Step {
                     repeats: true,
-                    ..word[0]
+                    ..alternative[0]
                 };
-                match all.first_mut().and_then(|word| word.last_mut()) {
+                match all
+                    .first_mut()
+                    .and_then(|alternative| alternative.last_mut())
+                {
                     Some(last) => *last = lasting,
                     None => all.push(vec![lasting]),
                 }
             }
-            (_, None) => self.give_up("unbounded repetition of more than one step"),
+            (_, None) => self.mark_unsupported("unbounded repetition of more than one step"),
         }
         Ok(all)
     }
 
-    /// That a match of `sequence` starts now, and that `then` holds in its last state.
-    fn leads_to(&mut self, start: u32, sequence: &[Word], then: NodeId) -> Result<NodeId> {
-        let mut any = self.node(start, Kind::Bool(false))?;
-        for word in sequence.iter().filter(|word| !word.is_empty()) {
+    /// The LTL formula for: a match of `sequence` starts now, and `then` holds in its last state.
+    fn match_then(&mut self, start: u32, sequence: &[Alternative], then: NodeId) -> Result<NodeId> {
+        let mut any = self.node(start, NodeKind::Bool(false))?;
+        for alternative in sequence
+            .iter()
+            .filter(|alternative| !alternative.is_empty())
+        {
             let mut rest = then;
-            for (position, step) in word.iter().enumerate().rev() {
+            for (position, step) in alternative.iter().enumerate().rev() {
                 rest = self.and(start, step.holds, rest)?;
                 if step.repeats {
                     rest = self.until(start, Infix::Until, step.holds, rest)?;
@@ -235,22 +277,19 @@ impl Parser<'_, '_> {
                     rest = self.future(start, Prefix::Next, rest)?;
                 }
             }
-            any = self.node(start, Kind::Binary(Operator::Or, any, rest))?;
+            any = self.node(start, NodeKind::Binary(Operator::Or, any, rest))?;
         }
         Ok(any)
     }
 
-    pub(super) fn occurs(&mut self, start: u32, sequence: &[Word]) -> Result<NodeId> {
-        let anything = self.node(start, Kind::Bool(true))?;
-        self.leads_to(start, sequence, anything)
+    /// The LTL formula for: a match of `sequence` starts now.
+    pub(super) fn occurs(&mut self, start: u32, sequence: &[Alternative]) -> Result<NodeId> {
+        let anything = self.node(start, NodeKind::Bool(true))?;
+        self.match_then(start, sequence, anything)
     }
 
     /// What follows `premise` in `{r}(f)`, `{r} |-> {s}!` or `{r} |=> {s}!`.
-    pub(super) fn suffix_implication(
-        &mut self,
-        start: u32,
-        mut premise: Sequence,
-    ) -> Result<NodeId> {
+    pub(super) fn suffix_implication(&mut self, start: u32, mut premise: Sere) -> Result<NodeId> {
         let conclusion = match self.cursor.peek() {
             "(" => self.parenthesised()?,
             "|->" | "|=>" => {
@@ -260,7 +299,7 @@ impl Parser<'_, '_> {
                 }
                 let sequence = self.sequence()?;
                 if !self.cursor.eat("!") {
-                    self.give_up("a weak suffix implication (one without a final `!`)");
+                    self.mark_unsupported("a weak suffix implication (one without a final `!`)");
                 }
                 self.occurs(start, &sequence)?
             }
@@ -270,8 +309,9 @@ impl Parser<'_, '_> {
                     .unexpected("`(`, `|->` or `|=>` after a sequence"));
             }
         };
-        let fails = self.node(start, Kind::Not(conclusion))?;
-        let broken = self.leads_to(start, &premise, fails)?;
-        self.node(start, Kind::Not(broken))
+        // The conclusion follows every match if no match ends in its negation.
+        let fails = self.node(start, NodeKind::Not(conclusion))?;
+        let broken = self.match_then(start, &premise, fails)?;
+        self.node(start, NodeKind::Not(broken))
     }
 }
