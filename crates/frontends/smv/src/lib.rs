@@ -2,6 +2,8 @@
 //!
 //! Internal to orbcheck: only the `orbcheck` crate has a stable API.
 
+#![warn(missing_docs)]
+
 mod hints;
 pub mod limits;
 mod lower;
@@ -27,10 +29,8 @@ pub fn load(
     load_with_cut_points(sources, model, property_files, &[])
 }
 
-/// Like [`load`], but whatever reads a variable or a `DEFINE` named in `cut_points` reads a placeholder
-/// instead.
-///
-/// The model has one cut point for each request, in order.
+/// Like [`load`], but whatever reads a variable or a `DEFINE` named in `cut_points` reads a
+/// placeholder instead. The model has one cut point for each request, in order.
 pub fn load_with_cut_points(
     sources: &Sources,
     file: FileId,
@@ -48,9 +48,9 @@ pub fn load_with_cut_points(
     model.warnings.append(&mut syntax.warnings);
     let mut lowerer = Lowerer::new(&syntax, sources, &mut model, Scope::default());
     lowerer.program(file, &items, cut_points)?;
-    extra
-        .iter()
-        .try_for_each(|items| lowerer.property_file(items))?;
+    for items in &extra {
+        lowerer.property_file(items)?;
+    }
     Ok(model)
 }
 
@@ -69,6 +69,10 @@ pub fn add_properties(
 
 /// Reads the expression at `span` over a flat model. It may be of any type but an array, and may be
 /// a set.
+///
+/// # Panics
+///
+/// If `span` is not a range of whole characters in a file of `sources`.
 pub fn expression(model: &mut Model, sources: &Sources, span: Span) -> Result<ExprId, Diagnostic> {
     let mut syntax = Syntax::over_flat_model();
     let node = syntax.expression(sources.text(span.file), span)?;

@@ -1,68 +1,22 @@
 //! Arrays, which exist only while lowering: each is a list of expressions, one for each cell.
 
 use orbcheck_model::{ExprId, Span, UnaryOp, Value};
-use rustc_hash::FxHashMap;
 
-use super::expr::{as_scalar, common_sort};
 use super::scope::EntityId;
-use super::term::{Scalar, Sort, Term};
+use super::term::{ArrayId, Scalar, Shape, Sort, Term, as_scalar, common_sort};
 use super::{Lowerer, Result, error};
 use crate::syntax::ast::{NodeId, Operator};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct ArrayId(u32);
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Shape {
-    pub low: i64,
-    pub len: usize,
-}
-
-impl Shape {
-    fn high(self) -> i64 {
-        self.low + (self.len as i64 - 1)
-    }
-
-    pub fn indices(self) -> impl DoubleEndedIterator<Item = i64> + ExactSizeIterator {
-        (0..self.len).map(move |offset| self.low + offset as i64)
-    }
-}
-
-pub struct Array {
-    pub shape: Shape,
-    pub cells: Vec<Term>,
-}
-
-impl Array {
-    pub fn indexed_cells(&self) -> impl DoubleEndedIterator<Item = (i64, Term)> {
-        self.shape.indices().zip(self.cells.iter().copied())
-    }
-}
-
-#[derive(Default)]
-pub struct Arrays {
-    all: Vec<Array>,
-    /// The cell of an array at an index that is taken to be within bounds.
-    selected: FxHashMap<(ArrayId, ExprId), Term>,
-}
-
-impl std::ops::Index<ArrayId> for Arrays {
-    type Output = Array;
-
-    fn index(&self, id: ArrayId) -> &Array {
-        &self.all[id.0 as usize]
-    }
-}
 
 impl Lowerer<'_> {
     /// An array of at least one cell. The cells must agree in shape and type.
     pub(super) fn array(&mut self, shape: Shape, mut cells: Vec<Term>, span: Span) -> Result<Term> {
         self.spend(4 + 2 * cells.len(), span)?;
+        // Each row was checked when it was made, so its first cell stands for all of it.
         let mut firsts = cells.clone();
         while let Term::Array(_) = firsts[0] {
             self.spend(firsts.len(), span)?;
             firsts = self
-                .alike(&firsts, span)?
+                .same_shape(&firsts, span)?
                 .into_iter()
                 .map(|row| self.arrays[row].cells[0])
                 .collect();
@@ -79,8 +33,7 @@ impl Lowerer<'_> {
                 .map(|cell| self.widened(cell, sort, span))
                 .collect::<Result<_>>()?;
         }
-        self.arrays.all.push(Array { shape, cells });
-        Ok(Term::Array(ArrayId(self.arrays.all.len() as u32 - 1)))
+        Ok(Term::Array(self.arrays.add(shape, cells)))
     }
 
     fn widened(&mut self, term: Term, sort: Sort, span: Span) -> Result<Term> {
@@ -93,10 +46,11 @@ impl Lowerer<'_> {
     }
 
     /// `terms` as arrays of one shape.
-    fn alike(&self, terms: &[Term], span: Span) -> Result<Vec<ArrayId>> {
+    fn same_shape(&self, terms: &[Term], span: Span) -> Result<Vec<ArrayId>> {
         let array = |&term| match (terms[0], term) {
             (Term::Array(first), Term::Array(other)) => {
-                let (a, b) = (self.arrays[first].shape, self.arrays[other].shape);
+                let a = self.arrays[first].shape;
+                let b = self.arrays[other].shape;
                 if a == b {
                     return Ok(other);
                 }
@@ -123,7 +77,7 @@ impl Lowerer<'_> {
         span: Span,
         combine: &mut dyn FnMut(&mut Self, &[Term]) -> Result<Term>,
     ) -> Result<Term> {
-        let arrays = self.alike(arrays, span)?;
+        let arrays = self.same_shape(arrays, span)?;
         let shape = self.arrays[arrays[0]].shape;
         self.spend(shape.len * arrays.len(), span)?;
         let cells = (0..shape.len).map(|offset| {
@@ -171,7 +125,8 @@ impl Lowerer<'_> {
             Sort::Int => Ok(index.id),
             Sort::Word { .. } => {
                 let id = self.model.exprs.unary(UnaryOp::ToInt, index.id);
-                self.checked(id, span).map(|_| id)
+                self.within_limits(id, span)?;
+                Ok(id)
             }
             _ => error(
                 span,
@@ -183,7 +138,8 @@ impl Lowerer<'_> {
     /// `array[index]`. The check on the bounds is kept apart from the choice of a cell, so that all
     /// uses of one subscript share that choice.
     pub(super) fn subscript(&mut self, array: ArrayId, index: ExprId, span: Span) -> Result<Term> {
-        let (shape, cell) = (self.arrays[array].shape, self.select(array, index, span)?);
+        let shape = self.arrays[array].shape;
+        let cell = self.select(array, index, span)?;
         let safe = self.between(shape.low.into(), index, shape.high().into());
         if self.model.exprs.as_bool(safe) == Some(true) {
             return Ok(cell);
@@ -194,6 +150,7 @@ impl Lowerer<'_> {
         })
     }
 
+    /// A multiplexer over the cells, for an index that is taken to be within bounds.
     fn select(&mut self, array: ArrayId, index: ExprId, span: Span) -> Result<Term> {
         let shape = self.arrays[array].shape;
         if let Some(&Value::Int(number)) = self.model.exprs.as_const(index) {
@@ -202,7 +159,7 @@ impl Lowerer<'_> {
         } else if let Some(&known) = self.arrays.selected.get(&(array, index)) {
             return Ok(known);
         }
-        let hits = self.hits(shape, index, span)?;
+        let hits = self.index_conditions(shape, index, span)?;
         let cells = self.arrays[array].cells.clone();
         let cell = self.choose(&hits[..shape.len - 1], &cells, span)?;
         self.arrays.selected.insert((array, index), cell);
@@ -210,7 +167,7 @@ impl Lowerer<'_> {
     }
 
     /// For each index of `shape`, whether `index` equals it.
-    fn hits(&mut self, shape: Shape, index: ExprId, span: Span) -> Result<Vec<ExprId>> {
+    fn index_conditions(&mut self, shape: Shape, index: ExprId, span: Span) -> Result<Vec<ExprId>> {
         let hit = |number: i64| {
             self.spend(2, span)?;
             let number = self.model.exprs.int(number.into());
@@ -223,13 +180,11 @@ impl Lowerer<'_> {
     pub(super) fn word_array_access(
         &mut self,
         arguments: &[NodeId],
-        at: EntityId,
+        instance: EntityId,
         span: Span,
     ) -> Result<Term> {
-        let (array, index) = (
-            self.word_array(arguments[0], at)?,
-            self.single(arguments[1], at)?,
-        );
+        let array = self.word_array(arguments[0], instance)?;
+        let index = self.single_value(arguments[1], instance)?;
         let shape = self.arrays[array].shape;
         let wanted = Scalar {
             sort: Sort::Word {
@@ -248,8 +203,9 @@ impl Lowerer<'_> {
         let Some(&value) = arguments.get(2) else {
             return self.select(array, index, span);
         };
-        let (value, old) = (self.term(value, at)?, self.arrays[array].cells.clone());
-        let hits = self.hits(shape, index, span)?;
+        let value = self.term(value, instance)?;
+        let old = self.arrays[array].cells.clone();
+        let hits = self.index_conditions(shape, index, span)?;
         let cells = hits
             .into_iter()
             .zip(old)
@@ -258,9 +214,9 @@ impl Lowerer<'_> {
         self.array(shape, cells, span)
     }
 
-    fn word_array(&mut self, node: NodeId, at: EntityId) -> Result<ArrayId> {
+    fn word_array(&mut self, node: NodeId, instance: EntityId) -> Result<ArrayId> {
         let fits = |shape: Shape| shape.low == 0 && shape.len.is_power_of_two();
-        match self.term(node, at)? {
+        match self.term(node, instance)? {
             Term::Array(array) if fits(self.arrays[array].shape) => Ok(array),
             _ => error(
                 self.ast[node].span,
@@ -273,21 +229,21 @@ impl Lowerer<'_> {
         &mut self,
         like: NodeId,
         value: NodeId,
-        at: EntityId,
+        instance: EntityId,
         span: Span,
     ) -> Result<Term> {
-        let like = self.word_array(like, at)?;
-        self.const_array(self.arrays[like].shape, value, at, span)
+        let like = self.word_array(like, instance)?;
+        self.const_array(self.arrays[like].shape, value, instance, span)
     }
 
     pub(super) fn const_array(
         &mut self,
         shape: Shape,
         value: NodeId,
-        at: EntityId,
+        instance: EntityId,
         span: Span,
     ) -> Result<Term> {
-        let value = self.term(value, at)?;
+        let value = self.term(value, instance)?;
         self.array(shape, vec![value; shape.len], span)
     }
 }

@@ -3,63 +3,62 @@
 use orbcheck_model::{Assignment, Diagnostic, Span, VarId, VarKind};
 use rustc_hash::FxHashMap;
 
-use super::instantiate::Placed;
+use super::cycles::NextAssignment;
+use super::instantiate::InstanceItem;
 use super::scope::{EntityId, Key, Meaning, Resolved};
 use super::term::{Scalar, Term, type_error};
-use super::{Lowerer, Reach, Result, error};
+use super::{Lowerer, MayRead, Result, error};
 use crate::syntax::ast::{AssignKind, ItemKind, Name, NodeKind};
 use crate::text::quoted;
 
-/// A `next` assignment, which takes effect when its process runs.
-#[derive(Clone, Copy)]
-pub struct Move {
-    pub process: EntityId,
-    pub var: VarId,
-    pub assignment: Assignment,
-}
-
+/// The `next` assignments so far. A variable may have one in each process.
 #[derive(Default)]
-struct Moves {
-    all: Vec<Move>,
+struct NextAssignments {
+    all: Vec<NextAssignment>,
     spans: FxHashMap<(EntityId, VarId), Span>,
 }
 
 #[derive(Clone, Copy)]
 struct Statement {
-    moment: AssignKind,
+    kind: AssignKind,
     process: EntityId,
     span: Span,
 }
 
 impl Lowerer<'_> {
-    pub(super) fn assignments(&mut self, items: &[Placed]) -> Result<()> {
-        let mut moves = Moves::default();
-        for &Placed { item, at, process } in items {
-            let ItemKind::Assign(moment, target, value) = item.kind else {
+    pub(super) fn assignments(&mut self, items: &[InstanceItem]) -> Result<()> {
+        let mut nexts = NextAssignments::default();
+        for &InstanceItem {
+            item,
+            instance,
+            process,
+        } in items
+        {
+            let ItemKind::Assign(kind, target, value) = item.kind else {
                 continue;
             };
-            let Resolved::Entity(entity) = self.resolve(target, at)? else {
+            let Resolved::Entity(entity) = self.resolve(target, instance)? else {
                 let wrong =
                     Diagnostic::error(self.ast[target].span, "only a variable can be assigned");
                 let help = matches!(self.ast[target].kind, NodeKind::Index(..))
                     .then(|| "an index on the left must be constant and within bounds".into());
                 return Err(Diagnostic { help, ..wrong });
             };
-            let value = self.term(value, at)?;
+            let value = self.term(value, instance)?;
             self.assign(
                 entity,
                 value,
                 Statement {
-                    moment,
+                    kind,
                     process,
                     span: item.span,
                 },
-                &mut moves,
+                &mut nexts,
             )?;
         }
-        self.refuse_circles(&moves.all)?;
-        self.interleave(moves.all);
-        self.break_remaining_circles()
+        self.refuse_cycles(&nexts.all)?;
+        self.interleave(nexts.all);
+        self.break_remaining_cycles()
     }
 
     fn assign(
@@ -67,18 +66,18 @@ impl Lowerer<'_> {
         target: EntityId,
         value: Term,
         statement: Statement,
-        moves: &mut Moves,
+        nexts: &mut NextAssignments,
     ) -> Result<()> {
         let span = statement.span;
         let problem = match (self.scope[target].meaning, value) {
             (Meaning::Variable(var), Term::Scalar(value)) => {
-                return self.assign_variable(var, value, statement, moves);
+                return self.assign_variable(var, value, statement, nexts);
             }
             (Meaning::Array(shape), Term::Array(array)) if shape == self.arrays[array].shape => {
                 let cells: Vec<_> = self.arrays[array].indexed_cells().collect();
                 return cells.into_iter().try_for_each(|(index, value)| {
-                    let cell = self.scope.child_or_stem(target, Key::Index(index));
-                    self.nested(span, |this| this.assign(cell, value, statement, moves))
+                    let cell = self.scope.child_or_insert(target, Key::Index(index));
+                    self.nested(span, |this| this.assign(cell, value, statement, nexts))
                 });
             }
             (Meaning::Array(_), _) => "is an array, and needs an array with the same bounds",
@@ -96,14 +95,14 @@ impl Lowerer<'_> {
         id: VarId,
         value: Scalar,
         statement: Statement,
-        moves: &mut Moves,
+        nexts: &mut NextAssignments,
     ) -> Result<()> {
         let Statement {
-            moment,
+            kind,
             process,
             span,
         } = statement;
-        let target = Scalar::plain(self.model.read(id), &self.model.exprs);
+        let target = Scalar::of(self.model.read(id), &self.model.exprs);
         let var = self.model.var(id);
         let name = || quoted(&var.name);
         if var.kind == VarKind::Input {
@@ -111,7 +110,7 @@ impl Lowerer<'_> {
                 span,
                 format!("{} is an input variable, and cannot be assigned", name()),
             );
-        } else if var.kind == VarKind::Frozen && moment != AssignKind::Init {
+        } else if var.kind == VarKind::Frozen && kind != AssignKind::Init {
             return error(
                 span,
                 format!("{} is frozen, so only its `init` can be assigned", name()),
@@ -121,9 +120,9 @@ impl Lowerer<'_> {
             return Err(type_error(span, message, [target.sort, value.sort]));
         }
         let span_of = |assignment: Option<Assignment>| assignment.map(|assignment| assignment.span);
-        let rival = span_of(var.always).or(match moment {
+        let rival = span_of(var.always).or(match kind {
             AssignKind::Init => span_of(var.init),
-            AssignKind::Next => moves.spans.insert((process, id), span),
+            AssignKind::Next => nexts.spans.insert((process, id), span),
             AssignKind::Always => span_of(var.init.or(var.next)),
         });
         if let Some(rival) = rival {
@@ -132,30 +131,29 @@ impl Lowerer<'_> {
                 name(),
                 self.place_of(rival, span)
             );
-            let help = "a variable has either `x :=`, or at most one each of `init(x) :=` and `next(x) :=`";
+            let help = "a variable has either `x :=`, or at most one each of `init(x) :=` and \
+                        `next(x) :=`";
             return Err(Diagnostic::error(span, twice).with_help(help));
         }
-        if moment != AssignKind::Next {
-            self.check_reach(
+        if kind != AssignKind::Next {
+            self.check_reads(
                 value.id,
                 span,
-                Reach::State,
+                MayRead::State,
                 "an assignment other than to `next`",
             )?;
         }
-        let (assignment, var) = (
-            Assignment {
-                value: value.id,
-                span,
-            },
-            &mut self.model.vars[id.index()],
-        );
-        match moment {
+        let assignment = Assignment {
+            value: value.id,
+            span,
+        };
+        let var = &mut self.model.vars[id.index()];
+        match kind {
             AssignKind::Init => var.init = Some(assignment),
             AssignKind::Always => var.always = Some(assignment),
             AssignKind::Next => {
                 var.next = Some(assignment);
-                moves.all.push(Move {
+                nexts.all.push(NextAssignment {
                     process,
                     var: id,
                     assignment,
@@ -167,12 +165,12 @@ impl Lowerer<'_> {
 
     /// A variable that some process assigns keeps its value while another runs. The others stay
     /// free.
-    fn interleave(&mut self, mut moves: Vec<Move>) {
+    fn interleave(&mut self, mut nexts: Vec<NextAssignment>) {
         if self.model.selector.is_none() {
             return;
         }
-        moves.sort_by_key(|step| step.var);
-        for steps in moves.chunk_by(|a, b| a.var == b.var) {
+        nexts.sort_by_key(|step| step.var);
+        for steps in nexts.chunk_by(|a, b| a.var == b.var) {
             let branches = steps.iter().map(|step| {
                 let running = self.scope.child(step.process, Key::Field(Name::RUNNING));
                 match running.map(|running| self.scope[running].meaning) {
@@ -180,7 +178,7 @@ impl Lowerer<'_> {
                     _ => unreachable!("every process has a `running`"),
                 }
             });
-            let Move {
+            let NextAssignment {
                 var, assignment, ..
             } = steps[0];
             let unchanged = self.model.read(var);

@@ -1,4 +1,5 @@
-//! Cut points on variables and `DEFINE`s, and the names that read past them.
+//! Cut points: whatever reads a chosen variable or `DEFINE` reads a placeholder instead, which a
+//! fault can drive. A name that starts with `healthy#` reads the values without the cuts.
 
 use orbcheck_model::{
     CutPoint, CutPointRequest, Diagnostic, Domain, Expr, ExprId, HEALTHY_PREFIX, Type, Value,
@@ -18,7 +19,7 @@ impl Lowerer<'_> {
         requests: &[CutPointRequest],
     ) -> Result<Vec<EntityId>> {
         if !requests.is_empty() {
-            // What was worked out for the types of variables has read past the cut points.
+            // The values memoised for the types of variables were lowered without cut points.
             self.scope.forget_values();
         }
         let mut entities = Vec::new();
@@ -105,7 +106,9 @@ impl Lowerer<'_> {
             (_, Type::Word { width, signed }) => return Domain::Word { width, signed },
             (_, Type::Symbol | Type::Mixed { .. }) => {}
         }
-        let (mut values, mut pending, mut seen) = (Vec::new(), vec![expr], FxHashSet::default());
+        let mut values = Vec::new();
+        let mut pending = vec![expr];
+        let mut seen = FxHashSet::default();
         while let Some(id) = pending.pop() {
             match exprs.get(id) {
                 _ if !seen.insert(id) => {}
@@ -137,36 +140,39 @@ impl Lowerer<'_> {
 
     /// Leaves the model with a cut point for each entity, in order.
     pub(super) fn finish_cut_points(&mut self, entities: &[EntityId]) -> Result<()> {
-        let finish = |&entity| {
+        let mut in_order = Vec::new();
+        for &entity in entities {
             self.value_of(entity, self.scope[entity].span)?;
-            Ok(self.model.cut_points
-                [self.cut_points[&entity].expect("reading a cut entity fills in its cut point")]
-            .clone())
-        };
-        self.model.cut_points = entities.iter().map(finish).collect::<Result<_>>()?;
+            let index = self.cut_points[&entity].expect("reading an entity makes its cut point");
+            in_order.push(self.model.cut_points[index].clone());
+        }
+        self.model.cut_points = in_order;
         Ok(())
     }
 
-    /// The name after `healthy#`, unless the model itself declares `name` in the instance `at`.
-    pub(super) fn after_healthy_prefix(&self, name: Name, at: EntityId) -> Option<Name> {
+    /// The name after `healthy#`, unless the model itself declares `name` in `instance`.
+    pub(super) fn after_healthy_prefix(&self, name: Name, instance: EntityId) -> Option<Name> {
         let plain = self
             .names
             .find(self.names.text(name).strip_prefix(HEALTHY_PREFIX)?)?;
-        let is_declared = self.scope.child(at, Key::Field(name)).is_some()
+        let is_declared = self.scope.child(instance, Key::Field(name)).is_some()
             || self.scope.constants.contains_key(&name);
         (!is_declared).then_some(plain)
     }
 
-    /// What the reference `node` stands for, given the signal that it names.
+    /// `named`, with each placeholder replaced by its uncut value if `node` starts with `healthy#`.
     pub(super) fn past_cut_points_if_healthy(
         &mut self,
         node: NodeId,
-        at: EntityId,
+        instance: EntityId,
         named: Resolved,
     ) -> Result<Resolved> {
         let root = self.ast.reference_root(node);
-        if !matches!(self.ast[root].kind, NodeKind::Name(name) if self.after_healthy_prefix(name, at).is_some())
-        {
+        let is_healthy = match self.ast[root].kind {
+            NodeKind::Name(name) => self.after_healthy_prefix(name, instance).is_some(),
+            _ => false,
+        };
+        if !is_healthy {
             return Ok(named);
         }
         let span = self.ast[node].span;

@@ -2,32 +2,42 @@
 
 use orbcheck_model::{Diagnostic, ExprId, Span, UnaryOp, Value};
 
-use super::arrays::Shape;
 use super::scope::EntityId;
-use super::term::{Scalar, Sort, Term, type_error};
-use super::{Lowerer, Reach, Result, error};
+use super::term::{Scalar, Shape, Sort, Term, as_scalar, common_sort, type_error};
+use super::{Lowerer, MayRead, Result, error};
 use crate::limits;
 use crate::syntax::ast::{Dimension, NodeId, NodeKind, Operator};
 
 pub fn misplaced_temporal(span: Span) -> Diagnostic {
     Diagnostic::error(span, "a temporal operator cannot stand here").with_help(
-        "temporal operators belong in `SPEC` and `LTLSPEC`, under nothing but each other and boolean connectives",
+        "temporal operators belong in `SPEC` and `LTLSPEC`, under nothing but each other and \
+         boolean connectives",
     )
 }
 
+/// An operator in a left-leaning chain, with its right operand.
+#[derive(Clone, Copy)]
+struct Link {
+    op: Operator,
+    right: NodeId,
+    /// From the start of the chain to the end of `right`.
+    span: Span,
+}
+
 impl Lowerer<'_> {
-    pub(super) fn term(&mut self, node: NodeId, at: EntityId) -> Result<Term> {
-        self.nested(self.ast[node].span, |this| this.lower(node, at))
+    /// Lowers an expression of any type, with its names read in `instance`.
+    pub(super) fn term(&mut self, node: NodeId, instance: EntityId) -> Result<Term> {
+        self.nested(self.ast[node].span, |this| this.lower(node, instance))
     }
 
     /// A value or a set.
-    pub(super) fn scalar(&mut self, node: NodeId, at: EntityId) -> Result<Scalar> {
-        as_scalar(self.term(node, at)?, self.ast[node].span)
+    pub(super) fn scalar(&mut self, node: NodeId, instance: EntityId) -> Result<Scalar> {
+        as_scalar(self.term(node, instance)?, self.ast[node].span)
     }
 
     /// A value that is no set.
-    pub(super) fn single(&mut self, node: NodeId, at: EntityId) -> Result<Scalar> {
-        match self.scalar(node, at)? {
+    pub(super) fn single_value(&mut self, node: NodeId, instance: EntityId) -> Result<Scalar> {
+        match self.scalar(node, instance)? {
             set if set.is_set => error(
                 self.ast[node].span,
                 format!("expected one value, found {set}"),
@@ -36,8 +46,8 @@ impl Lowerer<'_> {
         }
     }
 
-    pub(super) fn boolean(&mut self, node: NodeId, at: EntityId) -> Result<ExprId> {
-        let value = self.scalar(node, at)?;
+    pub(super) fn boolean(&mut self, node: NodeId, instance: EntityId) -> Result<ExprId> {
+        let value = self.scalar(node, instance)?;
         if value.is(Sort::Bool) {
             return Ok(value.id);
         }
@@ -48,8 +58,9 @@ impl Lowerer<'_> {
         ))
     }
 
-    pub(super) fn constant(&mut self, node: NodeId, at: EntityId) -> Result<i64> {
-        let (value, span) = (self.single(node, at)?, self.ast[node].span);
+    pub(super) fn constant_int(&mut self, node: NodeId, instance: EntityId) -> Result<i64> {
+        let value = self.single_value(node, instance)?;
+        let span = self.ast[node].span;
         match self.model.exprs.as_const(value.id) {
             Some(&Value::Int(number)) => number
                 .try_into()
@@ -61,13 +72,15 @@ impl Lowerer<'_> {
         }
     }
 
+    /// The constant bounds of `first..last`, which must not be empty.
     pub(super) fn range(
         &mut self,
         first: NodeId,
         last: NodeId,
-        at: EntityId,
+        instance: EntityId,
     ) -> Result<(i64, i64)> {
-        let (low, high) = (self.constant(first, at)?, self.constant(last, at)?);
+        let low = self.constant_int(first, instance)?;
+        let high = self.constant_int(last, instance)?;
         let span = Span {
             end: self.ast[last].span.end,
             ..self.ast[first].span
@@ -79,20 +92,22 @@ impl Lowerer<'_> {
         }
     }
 
-    pub(super) fn width(&mut self, node: NodeId, at: EntityId) -> Result<u32> {
-        match self.constant(node, at)? {
+    pub(super) fn width(&mut self, node: NodeId, instance: EntityId) -> Result<u32> {
+        match self.constant_int(node, instance)? {
             ..=0 => error(self.ast[node].span, "a word needs at least one bit"),
             width => Ok(limits::WORD_WIDTH.check(width, self.ast[node].span)? as u32),
         }
     }
 
-    pub(super) fn plain(&self, id: ExprId) -> Term {
-        Term::Scalar(Scalar::plain(id, &self.model.exprs))
+    /// `id` as a term, for an expression whose type in the model is its type as written.
+    pub(super) fn term_for(&self, id: ExprId) -> Term {
+        Term::Scalar(Scalar::of(id, &self.model.exprs))
     }
 
     /// Only dispatches, so that its stack frame stays small.
-    fn lower(&mut self, node: NodeId, at: EntityId) -> Result<Term> {
-        let (ast, span) = (self.ast, self.ast[node].span);
+    fn lower(&mut self, node: NodeId, instance: EntityId) -> Result<Term> {
+        let ast = self.ast;
+        let span = ast[node].span;
         match ast[node].kind {
             NodeKind::Bool(truth) => self.literal(Value::Bool(truth), span),
             NodeKind::Int(number) => self.literal(Value::Int(number.into()), span),
@@ -100,59 +115,75 @@ impl Lowerer<'_> {
                 self.literal(Value::Word(ast.words[index as usize].clone()), span)
             }
             NodeKind::Name(_) | NodeKind::This | NodeKind::Field(..) | NodeKind::Index(..) => self
-                .resolve(node, at)
+                .resolve(node, instance)
                 .and_then(|resolved| self.term_of(resolved, span)),
-            NodeKind::Slice(word, high, low) => self.slice(word, high, low, at, span),
-            NodeKind::Not(operand) => self.unary(UnaryOp::Not, operand, at, span),
-            NodeKind::Negate(operand) => self.unary(UnaryOp::Negate, operand, at, span),
-            NodeKind::Next(operand) => self.next(operand, at, span),
-            NodeKind::Binary(..) => self.chain(node, at),
-            NodeKind::Range(first, last) => self.range(first, last, at).map(|(low, high)| {
-                let id = self.model.exprs.range(low.into(), high.into());
-                Term::Scalar(Scalar {
-                    id,
-                    sort: Sort::Int,
-                    is_set: true,
-                })
-            }),
+            NodeKind::Slice(word, high, low) => self.slice(word, high, low, instance, span),
+            NodeKind::Not(operand) => self.unary(UnaryOp::Not, operand, instance, span),
+            NodeKind::Negate(operand) => self.unary(UnaryOp::Negate, operand, instance, span),
+            NodeKind::Next(operand) => self.next(operand, instance, span),
+            NodeKind::Binary(..) => self.chain(node, instance),
+            NodeKind::Range(first, last) => self.range_set(first, last, instance),
             NodeKind::Set(members) => self
-                .terms(&ast[members], at)
+                .terms(&ast[members], instance)
                 .and_then(|members| self.union(&members, span)),
-            NodeKind::Array(cells) => self.terms(&ast[cells], at).and_then(|cells| {
-                self.array(
-                    Shape {
-                        low: 0,
-                        len: cells.len(),
-                    },
-                    cells,
-                    span,
-                )
-            }),
-            NodeKind::ConstArrayLike(like, value) => self.const_array_like(like, value, at, span),
+            NodeKind::Array(cells) => self.array_literal(&ast[cells], instance, span),
+            NodeKind::ConstArrayLike(like, value) => {
+                self.const_array_like(like, value, instance, span)
+            }
             NodeKind::ConstArray(width, value) => self
-                .shape(Dimension::Word(width), at)
-                .and_then(|shape| self.const_array(shape, value, at, span)),
-            NodeKind::Conditional(..) => self.conditional(node, at),
-            NodeKind::Case(parts) => self.case(&ast[parts], None, at, span),
-            NodeKind::Call(function, arguments) => self.call(function, &ast[arguments], at, span),
+                .shape(Dimension::Word(width), instance)
+                .and_then(|shape| self.const_array(shape, value, instance, span)),
+            NodeKind::Conditional(..) => self.conditional(node, instance),
+            NodeKind::Case(parts) => self.case(&ast[parts], None, instance, span),
+            NodeKind::Call(function, arguments) => {
+                self.call(function, &ast[arguments], instance, span)
+            }
             NodeKind::ForAll(index, values, body) => {
-                self.conjunction_over(index, values, body, at, span)
+                self.conjunction_over(index, values, body, instance, span)
             }
             NodeKind::Prefix(..) | NodeKind::Infix(..) => Err(misplaced_temporal(span)),
         }
     }
 
-    fn terms(&mut self, nodes: &[NodeId], at: EntityId) -> Result<Vec<Term>> {
-        nodes.iter().map(|&node| self.term(node, at)).collect()
+    fn range_set(&mut self, first: NodeId, last: NodeId, instance: EntityId) -> Result<Term> {
+        let (low, high) = self.range(first, last, instance)?;
+        let id = self.model.exprs.range(low.into(), high.into());
+        Ok(Term::Scalar(Scalar {
+            id,
+            sort: Sort::Int,
+            is_set: true,
+        }))
+    }
+
+    fn array_literal(&mut self, cells: &[NodeId], instance: EntityId, span: Span) -> Result<Term> {
+        let shape = Shape {
+            low: 0,
+            len: cells.len(),
+        };
+        let cells = self.terms(cells, instance)?;
+        self.array(shape, cells, span)
+    }
+
+    fn terms(&mut self, nodes: &[NodeId], instance: EntityId) -> Result<Vec<Term>> {
+        nodes
+            .iter()
+            .map(|&node| self.term(node, instance))
+            .collect()
     }
 
     fn literal(&mut self, value: Value, span: Span) -> Result<Term> {
         let id = self.model.exprs.constant(value);
-        self.checked(id, span)
+        self.within_limits(id, span)
     }
 
-    fn unary(&mut self, op: UnaryOp, operand: NodeId, at: EntityId, span: Span) -> Result<Term> {
-        let value = self.single(operand, at)?;
+    fn unary(
+        &mut self,
+        op: UnaryOp,
+        operand: NodeId,
+        instance: EntityId,
+        span: Span,
+    ) -> Result<Term> {
+        let value = self.single_value(operand, instance)?;
         let (sign, sort, wanted) = if op == UnaryOp::Not {
             ('!', Sort::Bool, "a boolean")
         } else {
@@ -163,34 +194,38 @@ impl Lowerer<'_> {
             return Err(type_error(span, message, [sort, value.sort]));
         }
         let id = self.model.exprs.unary(op, value.id);
-        self.checked(id, span)
+        self.within_limits(id, span)
     }
 
-    fn next(&mut self, operand: NodeId, at: EntityId, span: Span) -> Result<Term> {
-        let term = self.term(operand, at)?;
+    fn next(&mut self, operand: NodeId, instance: EntityId, span: Span) -> Result<Term> {
+        let term = self.term(operand, instance)?;
         self.map_cells(term, span, &mut |this, cell| {
-            this.check_reach(cell, span, Reach::State, "the operand of `next`")?;
+            this.check_reads(cell, span, MayRead::State, "the operand of `next`")?;
             Ok(this.model.exprs.next(cell))
         })
     }
 
     /// Binary operators. A chain that leans left is walked in a loop, and a run of one of `&`, `|`
     /// and `union` becomes one node.
-    fn chain(&mut self, node: NodeId, at: EntityId) -> Result<Term> {
-        let (mut links, mut first) = (Vec::new(), node);
+    fn chain(&mut self, node: NodeId, instance: EntityId) -> Result<Term> {
+        let mut links = Vec::new();
+        let mut first = node;
         while let NodeKind::Binary(op, left, right) = self.ast[first].kind {
-            links.push((op, right, self.ast[first].span));
+            let span = self.ast[first].span;
+            links.push(Link { op, right, span });
             first = left;
         }
         links.reverse();
-        let mut result = self.term(first, at)?;
-        for run in links.chunk_by(|a, b| a.0 == b.0) {
-            let (op, _, whole) = run[run.len() - 1];
+        let mut result = self.term(first, instance)?;
+        for run in links.chunk_by(|a, b| a.op == b.op) {
+            let Link {
+                op, span: whole, ..
+            } = run[run.len() - 1];
             result = match (op, result) {
                 (Operator::And | Operator::Or, Term::Scalar(left)) if left.is(Sort::Bool) => {
                     let mut operands = vec![left.id];
                     for link in run {
-                        operands.push(self.boolean(link.1, at)?);
+                        operands.push(self.boolean(link.right, instance)?);
                     }
                     let exprs = &mut self.model.exprs;
                     let id = if op == Operator::And {
@@ -198,18 +233,18 @@ impl Lowerer<'_> {
                     } else {
                         exprs.or(operands)
                     };
-                    self.plain(id)
+                    self.term_for(id)
                 }
                 (Operator::Union, _) => {
                     let mut members = vec![result];
                     for link in run {
-                        members.push(self.term(link.1, at)?);
+                        members.push(self.term(link.right, instance)?);
                     }
                     self.union(&members, whole)?
                 }
-                _ => run.iter().try_fold(result, |left, &(_, right, span)| {
-                    let right = self.term(right, at)?;
-                    self.binary(op, left, right, span)
+                _ => run.iter().try_fold(result, |left, link| {
+                    let right = self.term(link.right, instance)?;
+                    self.binary(op, left, right, link.span)
                 })?,
             };
         }
@@ -241,29 +276,31 @@ impl Lowerer<'_> {
     }
 
     /// `a ? x : b ? y : z`, as one `case`.
-    fn conditional(&mut self, node: NodeId, at: EntityId) -> Result<Term> {
-        let (mut parts, mut rest) = (Vec::new(), node);
+    fn conditional(&mut self, node: NodeId, instance: EntityId) -> Result<Term> {
+        let mut parts = Vec::new();
+        let mut rest = node;
         while let NodeKind::Conditional(when, then, otherwise) = self.ast[rest].kind {
             parts.extend([when, then]);
             rest = otherwise;
         }
-        self.case(&parts, Some(rest), at, self.ast[node].span)
+        self.case(&parts, Some(rest), instance, self.ast[node].span)
     }
 
     fn case(
         &mut self,
         parts: &[NodeId],
         default: Option<NodeId>,
-        at: EntityId,
+        instance: EntityId,
         span: Span,
     ) -> Result<Term> {
-        let (mut conditions, mut values) = (Vec::new(), Vec::new());
+        let mut conditions = Vec::new();
+        let mut values = Vec::new();
         for &[when, then] in parts.as_chunks().0 {
-            conditions.push(self.boolean(when, at)?);
-            values.push(self.term(then, at)?);
+            conditions.push(self.boolean(when, instance)?);
+            values.push(self.term(then, instance)?);
         }
         if let Some(default) = default {
-            values.push(self.term(default, at)?);
+            values.push(self.term(default, instance)?);
         }
         self.choose(&conditions, &values, span)
     }
@@ -304,20 +341,4 @@ impl Lowerer<'_> {
             is_set: values.iter().any(|value| value.is_set),
         }))
     }
-}
-
-pub fn as_scalar(term: Term, span: Span) -> Result<Scalar> {
-    match term {
-        Term::Scalar(scalar) => Ok(scalar),
-        Term::Array(_) => error(span, "expected a single value, found an array"),
-    }
-}
-
-pub fn common_sort(values: &[Scalar], what: &str, span: Span) -> Result<Sort> {
-    values.iter().try_fold(values[0].sort, |sort, value| {
-        sort.join(value.sort).ok_or_else(|| {
-            let message = format!("the {what} differ in type: {} and {value}", values[0]);
-            type_error(span, message, [sort, value.sort])
-        })
-    })
 }

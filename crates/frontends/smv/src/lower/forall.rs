@@ -14,19 +14,19 @@ impl Lowerer<'_> {
         &mut self,
         index: Name,
         values: List,
-        at: EntityId,
+        instance: EntityId,
         span: Span,
         mut lower_body: impl FnMut(&mut Self) -> Result<T>,
     ) -> Result<Vec<T>> {
-        self.refuse_shadowing(index, at, span)?;
-        let mut instances = Vec::new();
-        for value in self.index_values(values, at)? {
+        self.refuse_shadowing(index, instance, span)?;
+        let mut copies = Vec::new();
+        for value in self.index_values(values, instance)? {
             self.spend(24, span)?;
-            self.bound.insert(index, value);
-            instances.push(self.nested(span, &mut lower_body)?);
+            self.forall_values.insert(index, value);
+            copies.push(self.nested(span, &mut lower_body)?);
         }
-        self.bound.remove(&index);
-        Ok(instances)
+        self.forall_values.remove(&index);
+        Ok(copies)
     }
 
     /// A `forall` with no temporal operator in it, which is a plain boolean.
@@ -35,21 +35,23 @@ impl Lowerer<'_> {
         index: Name,
         values: List,
         body: NodeId,
-        at: EntityId,
+        instance: EntityId,
         span: Span,
     ) -> Result<Term> {
-        let instances = self.replicate(index, values, at, span, |this| this.boolean(body, at))?;
-        let all = self.model.exprs.and(instances);
-        Ok(self.plain(all))
+        let copies = self.replicate(index, values, instance, span, |this| {
+            this.boolean(body, instance)
+        })?;
+        let all = self.model.exprs.and(copies);
+        Ok(self.term_for(all))
     }
 
     /// With shadowing, an index used just past the end of its `forall` would silently read the
     /// other name.
-    fn refuse_shadowing(&self, index: Name, at: EntityId, span: Span) -> Result<()> {
+    fn refuse_shadowing(&self, index: Name, instance: EntityId, span: Span) -> Result<()> {
         let declared = self
             .scope
-            .child(at, Key::Field(index))
-            .filter(|&it| self.scope[it].has_value());
+            .child(instance, Key::Field(index))
+            .filter(|&entity| self.scope[entity].has_value());
         let other = match declared {
             Some(entity) => format!(
                 "declared at {}",
@@ -63,18 +65,18 @@ impl Lowerer<'_> {
         Err(Diagnostic::error(span, message).with_help("rename the index"))
     }
 
-    fn index_values(&mut self, list: List, at: EntityId) -> Result<Vec<Term>> {
+    fn index_values(&mut self, list: List, instance: EntityId) -> Result<Vec<Term>> {
         let mut values = Vec::new();
         for &node in &self.ast[list] {
             let NodeKind::Range(first, last) = self.ast[node].kind else {
-                values.push(self.term(node, at)?);
+                values.push(self.term(node, instance)?);
                 continue;
             };
-            let (low, high) = self.range(first, last, at)?;
+            let (low, high) = self.range(first, last, instance)?;
             for number in low..=high {
                 self.spend(2, self.ast[node].span)?;
                 let id = self.model.exprs.int(number.into());
-                values.push(self.plain(id));
+                values.push(self.term_for(id));
             }
         }
         Ok(values)

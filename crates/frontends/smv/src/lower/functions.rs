@@ -14,6 +14,14 @@ const BIT: Sort = Sort::Word {
     signed: false,
 };
 
+/// An argument that is known to be a word.
+struct WordOperand {
+    id: ExprId,
+    width: u32,
+    signed: bool,
+}
+
+/// The number of arguments, unless any number will do.
 fn arity(function: Function) -> Option<usize> {
     use Function::*;
     match function {
@@ -29,7 +37,7 @@ impl Lowerer<'_> {
         &mut self,
         function: Function,
         arguments: &[NodeId],
-        at: EntityId,
+        instance: EntityId,
         span: Span,
     ) -> Result<Term> {
         if let Some(wanted) = arity(function).filter(|&wanted| wanted != arguments.len()) {
@@ -43,21 +51,26 @@ impl Lowerer<'_> {
             );
         }
         let id = match function {
-            Function::Read | Function::Write => return self.word_array_access(arguments, at, span),
-            Function::Count => self.count(arguments, at, span),
-            Function::Min | Function::Max => self.extreme(function, arguments, at, span),
-            Function::WordConstant { signed } => self.word_constant(arguments, signed, at, span),
-            Function::Extend | Function::Resize => self.resize(function, arguments, at, span),
+            Function::Read | Function::Write => {
+                return self.word_array_access(arguments, instance, span);
+            }
+            Function::Count => self.count(arguments, instance, span),
+            Function::Min | Function::Max => self.min_or_max(function, arguments, instance, span),
+            Function::WordConstant { signed } => {
+                self.word_constant(arguments, signed, instance, span)
+            }
+            Function::Extend | Function::Resize => self.resize(function, arguments, instance, span),
             _ => self
-                .single(arguments[0], at)
+                .single_value(arguments[0], instance)
                 .and_then(|value| self.convert(function, value, span)),
         }?;
-        self.checked(id, span)
+        self.within_limits(id, span)
     }
 
     /// The functions of one argument.
     fn convert(&mut self, function: Function, value: Scalar, span: Span) -> Result<ExprId> {
-        let (id, zero) = (value.id, self.number(0, value.sort));
+        let id = value.id;
+        let zero = self.number(0, value.sort);
         let exprs = &mut self.model.exprs;
         let wanted = match (function, value.sort) {
             (Function::ToInt, Sort::Int) | (Function::Bool, Sort::Bool) => return Ok(id),
@@ -69,7 +82,8 @@ impl Lowerer<'_> {
                 return Ok(exprs.not(is_zero));
             }
             (Function::Abs, Sort::Int | Sort::Word { signed: true, .. }) => {
-                let (negative, negated) = (exprs.less(id, zero), exprs.unary(UnaryOp::Negate, id));
+                let negative = exprs.less(id, zero);
+                let negated = exprs.unary(UnaryOp::Negate, id);
                 return Ok(exprs.ite(negative, negated, id));
             }
             (Function::Word1, Sort::Bool) => {
@@ -97,28 +111,27 @@ impl Lowerer<'_> {
     }
 
     /// A balanced sum, which keeps the adders narrow.
-    fn count(&mut self, arguments: &[NodeId], at: EntityId, span: Span) -> Result<ExprId> {
+    fn count(&mut self, arguments: &[NodeId], instance: EntityId, span: Span) -> Result<ExprId> {
         if let &[only] = arguments {
-            let truth = self.boolean(only, at)?;
+            let truth = self.boolean(only, instance)?;
             return Ok(self.model.exprs.unary(UnaryOp::ToInt, truth));
         }
         let (left, right) = arguments.split_at(arguments.len() / 2);
-        let mut half = |half| self.nested(span, |this| this.count(half, at, span));
-        let (left, right) = (half(left)?, half(right)?);
+        let mut half = |half| self.nested(span, |this| this.count(half, instance, span));
+        let left = half(left)?;
+        let right = half(right)?;
         Ok(self.model.exprs.binary(BinaryOp::Add, left, right))
     }
 
-    fn extreme(
+    fn min_or_max(
         &mut self,
         function: Function,
         arguments: &[NodeId],
-        at: EntityId,
+        instance: EntityId,
         span: Span,
     ) -> Result<ExprId> {
-        let (a, b) = (
-            self.single(arguments[0], at)?,
-            self.single(arguments[1], at)?,
-        );
+        let a = self.single_value(arguments[0], instance)?;
+        let b = self.single_value(arguments[1], instance)?;
         if a.sort != b.sort || !(a.sort == Sort::Int || a.sort.is_word()) {
             return Err(type_error(
                 span,
@@ -139,13 +152,11 @@ impl Lowerer<'_> {
         &mut self,
         arguments: &[NodeId],
         signed: bool,
-        at: EntityId,
+        instance: EntityId,
         span: Span,
     ) -> Result<ExprId> {
-        let (number, width) = (
-            BigInt::from(self.constant(arguments[0], at)?),
-            self.width(arguments[1], at)?,
-        );
+        let number = BigInt::from(self.constant_int(arguments[0], instance)?);
+        let width = self.width(arguments[1], instance)?;
         let word = Word::wrapping(&number, width, signed);
         // NuSMV also takes a negative number for an unsigned word, and any other for a single
         // signed bit.
@@ -164,13 +175,13 @@ impl Lowerer<'_> {
         Ok(self.model.exprs.constant(Value::Word(word)))
     }
 
-    fn word(&mut self, node: NodeId, at: EntityId) -> Result<(ExprId, u32, bool)> {
-        match self.single(node, at)? {
+    fn word(&mut self, node: NodeId, instance: EntityId) -> Result<WordOperand> {
+        match self.single_value(node, instance)? {
             Scalar {
                 id,
                 sort: Sort::Word { width, signed },
                 ..
-            } => Ok((id, width, signed)),
+            } => Ok(WordOperand { id, width, signed }),
             other => error(
                 self.ast[node].span,
                 format!("expected a word, found {other}"),
@@ -182,14 +193,18 @@ impl Lowerer<'_> {
         &mut self,
         function: Function,
         arguments: &[NodeId],
-        at: EntityId,
+        instance: EntityId,
         span: Span,
     ) -> Result<ExprId> {
-        let (mut id, old, signed) = self.word(arguments[0], at)?;
+        let WordOperand {
+            mut id,
+            width: old,
+            signed,
+        } = self.word(arguments[0], instance)?;
         let width = if function == Function::Resize {
-            self.width(arguments[1], at)?
+            self.width(arguments[1], instance)?
         } else {
-            match self.constant(arguments[1], at)? {
+            match self.constant_int(arguments[1], instance)? {
                 ..0 => {
                     return error(
                         span,
@@ -233,11 +248,12 @@ impl Lowerer<'_> {
         word: NodeId,
         high: NodeId,
         low: NodeId,
-        at: EntityId,
+        instance: EntityId,
         span: Span,
     ) -> Result<Term> {
-        let (id, width, _) = self.word(word, at)?;
-        let (high, low) = (self.constant(high, at)?, self.constant(low, at)?);
+        let WordOperand { id, width, .. } = self.word(word, instance)?;
+        let high = self.constant_int(high, instance)?;
+        let low = self.constant_int(low, instance)?;
         if !(0 <= low && low <= high && high < width.into()) {
             return error(
                 span,
@@ -251,6 +267,6 @@ impl Lowerer<'_> {
             },
             id,
         );
-        self.checked(id, span)
+        self.within_limits(id, span)
     }
 }

@@ -1,4 +1,4 @@
-//! Unfolds the modules, from `main` down, into the tree of names.
+//! Module instantiation, from `main` down, and the declaration of names in the symbol table.
 
 use orbcheck_model::{Diagnostic, FileId, Span, VarKind};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -12,18 +12,19 @@ use crate::{hints, limits};
 
 /// An item in one instance of its module.
 #[derive(Clone, Copy)]
-pub struct Placed<'a> {
+pub struct InstanceItem<'a> {
     pub item: &'a Item,
-    pub at: EntityId,
+    pub instance: EntityId,
     /// The nearest enclosing process, or `main`.
     pub process: EntityId,
 }
 
-pub struct Declared<'a> {
+/// A variable whose type is yet to be lowered.
+pub struct VarDeclaration<'a> {
     pub entity: EntityId,
     pub kind: VarKind,
     pub ty: &'a TypeSpec,
-    pub at: EntityId,
+    pub instance: EntityId,
 }
 
 #[derive(Clone, Copy)]
@@ -35,19 +36,20 @@ struct Module<'a> {
 
 /// The contents of all instances, each in the place of its declaration.
 #[derive(Default)]
-pub struct Unfolded<'a> {
-    pub items: Vec<Placed<'a>>,
-    pub variables: Vec<Declared<'a>>,
+pub struct Hierarchy<'a> {
+    pub items: Vec<InstanceItem<'a>>,
+    pub variables: Vec<VarDeclaration<'a>>,
     /// Without `main`.
     pub processes: Vec<EntityId>,
     modules: FxHashMap<Name, Module<'a>>,
+    /// The modules that are being instantiated. To meet one again is to find a recursive module.
     open: FxHashSet<Name>,
     instances: usize,
 }
 
 impl<'a> Lowerer<'a> {
-    pub(super) fn unfold(&mut self, file: FileId, items: &'a [Item]) -> Result<Unfolded<'a>> {
-        let mut out = Unfolded::default();
+    pub(super) fn instantiate(&mut self, file: FileId, items: &'a [Item]) -> Result<Hierarchy<'a>> {
+        let mut out = Hierarchy::default();
         for group in items.chunk_by(|_, item| !matches!(item.kind, ItemKind::Module(..))) {
             let span = group[0].span;
             let ItemKind::Module(name, parameters) = group[0].kind else {
@@ -60,10 +62,8 @@ impl<'a> Lowerer<'a> {
                 span,
             };
             if let Some(first) = out.modules.insert(name, module) {
-                let (name, place) = (
-                    quoted(self.names.text(name)),
-                    self.place_of(first.span, span),
-                );
+                let name = quoted(self.names.text(name));
+                let place = self.place_of(first.span, span);
                 return error(
                     span,
                     format!("the module {name} is already declared, at {place}"),
@@ -80,16 +80,17 @@ impl<'a> Lowerer<'a> {
             return error(main.span, "the module `main` cannot have parameters");
         }
         self.scope[ROOT].span = main.span;
-        self.unfold_body(Name::MAIN, main.span, ROOT, ROOT, &mut out)?;
+        self.instantiate_body(Name::MAIN, main.span, ROOT, ROOT, &mut out)?;
         Ok(out)
     }
 
+    /// Looks up a module, and checks the number of arguments.
     fn module(
         &self,
         name: Name,
         arguments: usize,
         span: Span,
-        out: &Unfolded<'a>,
+        out: &Hierarchy<'a>,
     ) -> Result<Module<'a>> {
         let text = self.names.text(name);
         let Some(&module) = out.modules.get(&name) else {
@@ -119,13 +120,13 @@ impl<'a> Lowerer<'a> {
         Ok(module)
     }
 
-    fn unfold_body(
+    fn instantiate_body(
         &mut self,
         name: Name,
         span: Span,
-        at: EntityId,
+        instance: EntityId,
         process: EntityId,
-        out: &mut Unfolded<'a>,
+        out: &mut Hierarchy<'a>,
     ) -> Result<()> {
         if !out.open.insert(name) {
             return error(
@@ -148,22 +149,31 @@ impl<'a> Lowerer<'a> {
         }
         for item in body {
             self.nested(item.span, |this| {
-                this.unfold_item(Placed { item, at, process }, out)
+                this.instantiate_item(
+                    InstanceItem {
+                        item,
+                        instance,
+                        process,
+                    },
+                    out,
+                )
             })?;
         }
         out.open.remove(&name);
         Ok(())
     }
 
-    fn unfold_item(&mut self, placed: Placed<'a>, out: &mut Unfolded<'a>) -> Result<()> {
-        let (
-            ast,
-            Placed {
-                item,
-                at,
-                process: enclosing,
-            },
-        ) = (self.ast, placed);
+    fn instantiate_item(
+        &mut self,
+        placed: InstanceItem<'a>,
+        out: &mut Hierarchy<'a>,
+    ) -> Result<()> {
+        let ast = self.ast;
+        let InstanceItem {
+            item,
+            instance,
+            process: enclosing,
+        } = placed;
         match item.kind {
             ItemKind::Variable(kind, name, ref ty) => {
                 let ElementType::Instance {
@@ -172,12 +182,12 @@ impl<'a> Lowerer<'a> {
                     process,
                 } = ty.element
                 else {
-                    let entity = self.declare_variable(name, at, Meaning::Untyped)?;
-                    out.variables.push(Declared {
+                    let entity = self.declare_variable(name, instance, Meaning::Untyped)?;
+                    out.variables.push(VarDeclaration {
                         entity,
                         kind,
                         ty,
-                        at,
+                        instance,
                     });
                     if let ElementType::Enum(values) = ty.element {
                         self.declare_constants(&ast[values])?;
@@ -192,22 +202,19 @@ impl<'a> Lowerer<'a> {
                 } else if !ty.dimensions.is_empty() {
                     return error(ty.span, "the cells of an array cannot be module instances");
                 }
-                let instance = self.declare_variable(name, at, Meaning::Instance)?;
+                let child = self.declare_variable(name, instance, Meaning::Instance)?;
                 for (&parameter, &argument) in parameters.iter().zip(&ast[arguments]) {
-                    self.declare(parameter, instance, Meaning::Parameter(argument, at))?;
+                    self.declare(parameter, child, Meaning::Parameter(argument, instance))?;
                 }
-                out.processes.extend(process.then_some(instance));
-                self.unfold_body(
-                    module,
-                    ty.span,
-                    instance,
-                    if process { instance } else { enclosing },
-                    out,
-                )
+                if process {
+                    out.processes.push(child);
+                }
+                let process = if process { child } else { enclosing };
+                self.instantiate_body(module, ty.span, child, process, out)
             }
             ItemKind::Isa(module) => {
                 self.module(module, 0, item.span, out)?;
-                self.unfold_body(module, item.span, at, enclosing, out)
+                self.instantiate_body(module, item.span, instance, enclosing, out)
             }
             ItemKind::Constants(values) => self.declare_constants(&ast[values]),
             _ => {
@@ -238,19 +245,21 @@ impl<'a> Lowerer<'a> {
     }
 
     /// Plain names come first, because a name such as `left.ack` or `table[size]` may need them.
-    pub(super) fn declare_defines(&mut self, items: &[Placed]) -> Result<Vec<EntityId>> {
+    pub(super) fn declare_defines(&mut self, items: &[InstanceItem]) -> Result<Vec<EntityId>> {
         let mut defines = Vec::new();
         for plain in [true, false] {
-            for (position, &Placed { item, at, .. }) in items.iter().enumerate() {
+            for (position, &InstanceItem { item, instance, .. }) in items.iter().enumerate() {
                 if let ItemKind::Define(name, value) = item.kind
                     && plain == matches!(self.ast[name].kind, NodeKind::Name(_))
                 {
-                    if let (NodeKind::Name(bare), ROOT) = (self.ast[name].kind, at) {
+                    if let NodeKind::Name(bare) = self.ast[name].kind
+                        && instance == ROOT
+                    {
                         self.refuse_constant(bare, self.ast[name].span)?;
                     }
                     defines.push((
                         position,
-                        self.declare(name, at, Meaning::Define(value, at))?,
+                        self.declare(name, instance, Meaning::Define(value, instance))?,
                     ));
                 }
             }
@@ -263,13 +272,13 @@ impl<'a> Lowerer<'a> {
     fn declare_variable(
         &mut self,
         name: NodeId,
-        at: EntityId,
+        instance: EntityId,
         meaning: Meaning,
     ) -> Result<EntityId> {
         if let NodeKind::Name(bare) = self.ast[name].kind {
             self.refuse_constant(bare, self.ast[name].span)?;
         }
-        self.declare(name, at, meaning)
+        self.declare(name, instance, meaning)
     }
 
     pub(super) fn refuse_constant(&self, name: Name, span: Span) -> Result<()> {
@@ -284,20 +293,21 @@ impl<'a> Lowerer<'a> {
             .with_help("constants are visible in every module: rename one of the two"))
     }
 
-    fn declare(&mut self, name: NodeId, at: EntityId, meaning: Meaning) -> Result<EntityId> {
-        let entity = self.entity_for(name, at)?;
-        self.give_meaning(entity, meaning, self.ast[name].span)?;
+    fn declare(&mut self, name: NodeId, instance: EntityId, meaning: Meaning) -> Result<EntityId> {
+        let entity = self.entity_for(name, instance)?;
+        self.declare_entity(entity, meaning, self.ast[name].span)?;
         Ok(entity)
     }
 
-    pub(super) fn give_meaning(
+    /// Declares `entity`, and refuses a second declaration.
+    pub(super) fn declare_entity(
         &mut self,
         entity: EntityId,
         meaning: Meaning,
         span: Span,
     ) -> Result<()> {
         limits::NAMES.check(self.scope.len(), span)?;
-        if !matches!(self.scope[entity].meaning, Meaning::Stem) {
+        if !matches!(self.scope[entity].meaning, Meaning::NamePrefix) {
             let name = if entity == ROOT {
                 "self".into()
             } else {
@@ -311,23 +321,24 @@ impl<'a> Lowerer<'a> {
                 format!("{} is already declared, at {place}", quoted(&name)),
             );
         }
-        (self.scope[entity].meaning, self.scope[entity].span) = (meaning, span);
+        self.scope[entity].meaning = meaning;
+        self.scope[entity].span = span;
         Ok(())
     }
 
-    /// The entity that a declaration names, made along with its stems if it is new.
-    fn entity_for(&mut self, name: NodeId, at: EntityId) -> Result<EntityId> {
+    /// The entity that a declaration names, made along with its prefixes if it is new.
+    fn entity_for(&mut self, name: NodeId, instance: EntityId) -> Result<EntityId> {
         let span = self.ast[name].span;
         let (parent, key) = match self.ast[name].kind {
-            NodeKind::This => return Ok(at),
-            NodeKind::Name(name) => (at, Key::Field(name)),
+            NodeKind::This => return Ok(instance),
+            NodeKind::Name(name) => (instance, Key::Field(name)),
             NodeKind::Field(base, name) => (
-                self.stem_for(base, at)?,
+                self.owner_for(base, instance)?,
                 Key::Field(self.names.canonical(name)),
             ),
             NodeKind::Index(base, index) => (
-                self.stem_for(base, at)?,
-                Key::Index(self.constant(index, at)?),
+                self.owner_for(base, instance)?,
+                Key::Index(self.constant_int(index, instance)?),
             ),
             _ => {
                 return error(
@@ -337,14 +348,15 @@ impl<'a> Lowerer<'a> {
             }
         };
         limits::NAMES.check(self.scope.len(), span)?;
-        Ok(self.scope.child_or_stem(parent, key))
+        Ok(self.scope.child_or_insert(parent, key))
     }
 
-    fn stem_for(&mut self, name: NodeId, at: EntityId) -> Result<EntityId> {
+    /// The entity in which a dotted name is declared, with parameters followed to their arguments.
+    fn owner_for(&mut self, name: NodeId, instance: EntityId) -> Result<EntityId> {
         self.nested(self.ast[name].span, |this| {
-            let entity = this.entity_for(name, at)?;
+            let entity = this.entity_for(name, instance)?;
             match this.scope[entity].meaning {
-                Meaning::Parameter(argument, outside) => this.stem_for(argument, outside),
+                Meaning::Parameter(argument, outside) => this.owner_for(argument, outside),
                 _ => Ok(entity),
             }
         })

@@ -12,7 +12,7 @@ use super::variables::only_value;
 use super::{Lowerer, Result};
 use crate::syntax::ast::{Function, NodeId, NodeKind};
 
-/// What an expression mentions, through any `DEFINE`s and parameters. Of several, the last counts.
+/// What an expression mentions, through any `DEFINE`s and parameters. The greatest one wins.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Mentions {
     /// Constants and frozen variables.
@@ -22,11 +22,11 @@ pub(super) enum Mentions {
 }
 
 impl Lowerer<'_> {
-    pub(super) fn invariant(&mut self, node: NodeId, at: EntityId) -> Result<Invariant> {
-        let holds = self.boolean(node, at)?;
+    pub(super) fn invariant(&mut self, node: NodeId, instance: EntityId) -> Result<Invariant> {
+        let holds = self.boolean(node, instance)?;
         let holds = self.without_next_of_frozen(holds);
         let on_steps = self.model.exprs.facts(holds).reads_step()
-            || self.mentions(node, at)? == Mentions::Step;
+            || self.mentions(node, instance)? == Mentions::Step;
         Ok(Invariant { holds, on_steps })
     }
 
@@ -37,7 +37,7 @@ impl Lowerer<'_> {
         let frozen: Vec<_> = self
             .model
             .var_ids()
-            .filter(|&it| self.model.var(it).kind == VarKind::Frozen)
+            .filter(|&var| self.model.var(var).kind == VarKind::Frozen)
             .collect();
         let now: FxHashMap<_, _> = frozen
             .into_iter()
@@ -53,7 +53,7 @@ impl Lowerer<'_> {
         )
     }
 
-    fn mentions(&mut self, node: NodeId, at: EntityId) -> Result<Mentions> {
+    fn mentions(&mut self, node: NodeId, instance: EntityId) -> Result<Mentions> {
         let ast = self.ast;
         let mut most = Mentions::Rigid;
         // Chains of operators are long, so only `next` and names recurse.
@@ -62,10 +62,13 @@ impl Lowerer<'_> {
             let span = ast[node].span;
             match ast[node].kind {
                 NodeKind::Name(_) | NodeKind::Field(..) | NodeKind::Index(..) => {
-                    most = most.max(self.nested(span, |this| this.reference_mentions(node, at))?);
+                    most = most
+                        .max(self.nested(span, |this| this.reference_mentions(node, instance))?);
                 }
                 NodeKind::Next(operand) => {
-                    if self.nested(span, |this| this.mentions(operand, at))? != Mentions::Rigid {
+                    if self.nested(span, |this| this.mentions(operand, instance))?
+                        != Mentions::Rigid
+                    {
                         return Ok(Mentions::Step);
                     }
                 }
@@ -96,21 +99,21 @@ impl Lowerer<'_> {
         Ok(most)
     }
 
-    fn reference_mentions(&mut self, node: NodeId, at: EntityId) -> Result<Mentions> {
+    fn reference_mentions(&mut self, node: NodeId, instance: EntityId) -> Result<Mentions> {
         // `resolve` would follow a parameter to its folded value, so the last name is looked up
         // here.
         let named = match self.ast[node].kind {
-            NodeKind::Name(name) => self.scope.child(at, Key::Field(name)),
-            NodeKind::Field(base, name) => match self.resolve(base, at) {
+            NodeKind::Name(name) => self.scope.child(instance, Key::Field(name)),
+            NodeKind::Field(base, name) => match self.resolve(base, instance) {
                 Ok(Resolved::Entity(parent)) => self.scope.child(parent, Key::Field(name)),
                 _ => None,
             },
             NodeKind::Index(base, index) => {
-                let in_index = self.mentions(index, at)?;
-                let position = self.single(index, at)?.id;
+                let in_index = self.mentions(index, instance)?;
+                let position = self.single_value(index, instance)?.id;
                 let in_cells = match self.model.exprs.as_const(position) {
-                    Some(_) => self.value_mentions(node, at)?,
-                    None => self.mentions(base, at)?,
+                    Some(_) => self.value_mentions(node, instance)?,
+                    None => self.mentions(base, instance)?,
                 };
                 return Ok(in_index.max(in_cells));
             }
@@ -118,7 +121,7 @@ impl Lowerer<'_> {
         };
         match named {
             Some(entity) => self.entity_mentions(entity),
-            None => self.value_mentions(node, at),
+            None => self.value_mentions(node, instance),
         }
     }
 
@@ -128,22 +131,24 @@ impl Lowerer<'_> {
         }
         let mentions = match self.scope[entity].meaning {
             Meaning::Variable(var) => self.variable_mentions(var),
-            Meaning::Define(node, at) | Meaning::Parameter(node, at) => self.mentions(node, at)?,
+            Meaning::Define(node, instance) | Meaning::Parameter(node, instance) => {
+                self.mentions(node, instance)?
+            }
             Meaning::Lowered(expr) => self.lowered_mentions(vec![expr]),
             Meaning::Array(shape) => shape.indices().try_fold(Mentions::Rigid, |most, index| {
-                let cell = self.scope.child_or_stem(entity, Key::Index(index));
+                let cell = self.scope.child_or_insert(entity, Key::Index(index));
                 self.entity_mentions(cell)
                     .map(|mentions| most.max(mentions))
             })?,
-            Meaning::Stem | Meaning::Instance | Meaning::Untyped => Mentions::Rigid,
+            Meaning::NamePrefix | Meaning::Instance | Meaning::Untyped => Mentions::Rigid,
         };
         self.mentioned.insert(entity, mentions);
         Ok(mentions)
     }
 
     /// What is left in the value of `node`.
-    fn value_mentions(&mut self, node: NodeId, at: EntityId) -> Result<Mentions> {
-        let term = self.term(node, at)?;
+    fn value_mentions(&mut self, node: NodeId, instance: EntityId) -> Result<Mentions> {
+        let term = self.term(node, instance)?;
         let mut cells = Vec::new();
         self.map_cells(term, self.ast[node].span, &mut |_, cell| {
             cells.push(cell);

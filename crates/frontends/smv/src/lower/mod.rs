@@ -1,10 +1,12 @@
 //! Syntax tree to flat model: instantiation, names, types and the static checks.
 //!
-//! The modules are first unfolded into a tree of names. Expressions are then lowered on demand,
-//! each `DEFINE` and parameter once, so that a name may be used before it is declared.
+//! The modules are first instantiated into a symbol table. Expressions are then lowered on demand,
+//! each `DEFINE` and parameter once, so that a name may be used before it is declared. A parameter
+//! called `instance` is the module instance in which names are looked up.
 
 mod arrays;
 mod assign;
+mod constraints;
 mod cut_points;
 mod cycles;
 mod expr;
@@ -21,22 +23,18 @@ mod term;
 mod variables;
 
 use orbcheck_model::{
-    Constraint, CutPointRequest, Define, Diagnostic, Expr, ExprId, FileId, Model, Sources, Span,
-    Type, deep,
+    CutPointRequest, Define, Diagnostic, ExprId, FileId, Model, Sources, Span, Type, deep,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::arrays::Arrays;
 pub use self::expr::misplaced_temporal;
-use self::instantiate::Placed;
 pub use self::scope::Scope;
 use self::scope::{EntityId, ROOT};
-use self::term::Term;
+use self::term::{Arrays, Term};
 pub use self::variables::only_value;
 use crate::limits;
 use crate::syntax::Syntax;
-use crate::syntax::ast::{Ast, ConstraintKind, Item, ItemKind, Name, Names, NodeId};
-use crate::text::quoted;
+use crate::syntax::ast::{Ast, Item, Name, Names, NodeId};
 
 type Result<T> = std::result::Result<T, Diagnostic>;
 
@@ -44,14 +42,18 @@ fn error<T>(span: Span, message: impl Into<String>) -> Result<T> {
     Err(Diagnostic::error(span, message))
 }
 
-/// What an expression may read besides the current state.
+/// What an expression may read.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Reach {
+enum MayRead {
+    /// The current state only.
     State,
+    /// The current state and the inputs.
     Inputs,
+    /// The next state as well.
     Step,
 }
 
+/// The state of one lowering. Each file of this module adds the methods for one construct.
 pub struct Lowerer<'a> {
     ast: &'a Ast,
     names: &'a Names,
@@ -61,13 +63,15 @@ pub struct Lowerer<'a> {
     arrays: Arrays,
     /// The instances of a module share its run-time errors.
     failures: FxHashMap<(Span, String, Type), ExprId>,
-    /// Once a cut entity has been read, the place of its cut point in the model's list.
+    /// The entities that get a cut point, each with its index in the model's list once it is read.
     cut_points: FxHashMap<EntityId, Option<usize>>,
     mentioned: FxHashMap<EntityId, invariants::Mentions>,
     property_names: FxHashSet<String>,
     /// The values of the names that `forall` binds around the current expression.
-    bound: FxHashMap<Name, Term>,
+    forall_values: FxHashMap<Name, Term>,
+    /// The depth of recursion, for [`limits::NESTING`].
     depth: usize,
+    /// The steps so far, for [`limits::EXPANSION`].
     spent: usize,
 }
 
@@ -94,26 +98,27 @@ impl<'a> Lowerer<'a> {
             cut_points: FxHashMap::default(),
             mentioned: FxHashMap::default(),
             property_names,
-            bound: FxHashMap::default(),
+            forall_values: FxHashMap::default(),
             depth: 0,
             spent: 0,
         }
     }
 
+    /// Lowers the items of a model file.
     pub fn program(
         &mut self,
         file: FileId,
         items: &'a [Item],
         cut_points: &[CutPointRequest],
     ) -> Result<()> {
-        let unfolded = self.unfold(file, items)?;
-        let defines = self.declare_defines(&unfolded.items)?;
-        self.declare_selector(&unfolded.processes)?;
-        self.declare_variables(&unfolded.variables)?;
+        let hierarchy = self.instantiate(file, items)?;
+        let defines = self.declare_defines(&hierarchy.items)?;
+        self.declare_selector(&hierarchy.processes)?;
+        self.declare_variables(&hierarchy.variables)?;
         let cut = self.place_cut_points(cut_points)?;
         self.record_defines(&defines)?;
-        self.assignments(&unfolded.items)?;
-        self.constraints_and_properties(&unfolded.items)?;
+        self.assignments(&hierarchy.items)?;
+        self.constraints_and_properties(&hierarchy.items)?;
         self.finish_cut_points(&cut)
     }
 
@@ -145,78 +150,6 @@ impl<'a> Lowerer<'a> {
         Ok(())
     }
 
-    fn constraints_and_properties(&mut self, items: &[Placed]) -> Result<()> {
-        for &Placed { item, at, .. } in items {
-            match item.kind {
-                ItemKind::Constraint(kind, node) => {
-                    let (reach, place) = match kind {
-                        ConstraintKind::Init => (Reach::State, "`INIT`"),
-                        ConstraintKind::Invar => (Reach::State, "`INVAR`"),
-                        ConstraintKind::Trans => (Reach::Step, "`TRANS`"),
-                        ConstraintKind::Justice => (Reach::Inputs, "a fairness constraint"),
-                    };
-                    let constraint = self.constraint(node, at, reach, place)?;
-                    match kind {
-                        ConstraintKind::Init => self.model.init.push(constraint),
-                        ConstraintKind::Invar => self.model.invar.push(constraint),
-                        ConstraintKind::Trans => self.model.trans.push(constraint),
-                        ConstraintKind::Justice => self.model.justice.push(constraint),
-                    }
-                }
-                ItemKind::Compassion(often, then) => {
-                    let mut side =
-                        |node| self.constraint(node, at, Reach::Inputs, "a fairness constraint");
-                    let pair = (side(often)?, side(then)?);
-                    self.model.compassion.push(pair);
-                }
-                ItemKind::Specification(specification) => {
-                    self.property(specification, item.span, at)?
-                }
-                _ => {}
-            }
-        }
-        self.model.properties.sort_by_key(|property| property.kind);
-        Ok(())
-    }
-
-    fn constraint(
-        &mut self,
-        node: NodeId,
-        at: EntityId,
-        reach: Reach,
-        place: &str,
-    ) -> Result<Constraint> {
-        let (holds, span) = (self.boolean(node, at)?, self.ast[node].span);
-        self.check_reach(holds, span, reach, place)?;
-        Ok(Constraint { holds, span })
-    }
-
-    fn check_reach(&self, expr: ExprId, span: Span, reach: Reach, place: &str) -> Result<()> {
-        let exprs = &self.model.exprs;
-        let offends = |id| {
-            let facts = exprs.facts(id);
-            (facts.reads_next && reach != Reach::Step)
-                || (facts.reads_input && reach == Reach::State)
-        };
-        let mut culprit = Some(expr).filter(|&id| offends(id));
-        while let Some(id) = culprit.take() {
-            let what = match *exprs.get(id) {
-                Expr::Var(var) => {
-                    format!("the input variable {}", quoted(&self.model.var(var).name))
-                }
-                Expr::Next(var) => quoted(&format!("next({})", self.model.var(var).name)),
-                ref other => {
-                    other.for_each_operand(|operand| {
-                        culprit = culprit.or(offends(operand).then_some(operand))
-                    });
-                    continue;
-                }
-            };
-            return error(span, format!("{place} cannot depend on {what}"));
-        }
-        Ok(())
-    }
-
     /// A run-time error with the type of `like`.
     fn failure(&mut self, cause: &str, span: Span, like: ExprId) -> ExprId {
         let ty = self.model.exprs.ty(like);
@@ -235,6 +168,7 @@ impl<'a> Lowerer<'a> {
         self.model.exprs.ite(safe, value, failure)
     }
 
+    /// Counts steps of flattening, and fails if they or the expressions pass their limit.
     fn spend(&mut self, steps: usize, span: Span) -> Result<()> {
         self.spent = limits::EXPANSION.check(self.spent.saturating_add(steps), span)?;
         limits::EXPRESSIONS
@@ -242,7 +176,7 @@ impl<'a> Lowerer<'a> {
             .map(drop)
     }
 
-    /// Every recursion over the input passes through here.
+    /// Every recursion over the input passes through here, which limits it and grows the stack.
     fn nested<T>(&mut self, span: Span, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         self.spend(1, span)?;
         self.depth = limits::NESTING.check(self.depth + 1, span)?;

@@ -3,15 +3,15 @@
 use num_bigint::BigInt;
 use orbcheck_model::{BinaryOp, Diagnostic, Expr, ExprId, Span, Type, UnaryOp, Value, Word};
 
-use super::expr::as_scalar;
-use super::term::{Scalar, Sort, Term, type_error};
+use super::term::{Scalar, Sort, Term, as_scalar, type_error};
 use super::{Lowerer, Result};
 use crate::limits;
 use crate::syntax::ast::Operator;
 
 fn well_typed(op: Operator, left: Scalar, right: Scalar) -> bool {
     use Operator::*;
-    let (a, b) = (left.sort, right.sort);
+    let a = left.sort;
+    let b = right.sort;
     let comparable = a.accepts(b) || b.accepts(a);
     match op {
         In | Union => comparable && !a.is_word(),
@@ -62,32 +62,31 @@ impl Lowerer<'_> {
             } else {
                 self.model.exprs.not(equal)
             };
-            return Ok(self.plain(id));
+            return Ok(self.term_for(id));
         }
-        let (left, right) = (as_scalar(left, span)?, as_scalar(right, span)?);
+        let left = as_scalar(left, span)?;
+        let right = as_scalar(right, span)?;
         if !well_typed(op, left, right) {
             return Err(mismatch(op, left, right, span));
         }
         self.check_product_width(op, left, right, span)?;
-        let (a, b, words, exprs) = (
-            left.id,
-            right.id,
-            left.sort.is_word(),
-            &mut self.model.exprs,
-        );
+        let a = left.id;
+        let b = right.id;
+        let words = left.sort.is_word();
+        let exprs = &mut self.model.exprs;
         let id = match op {
             Operator::And if words => exprs.binary(BinaryOp::BitAnd, a, b),
             Operator::Or if words => exprs.binary(BinaryOp::BitOr, a, b),
             Operator::Xor if words => exprs.binary(BinaryOp::BitXor, a, b),
             Operator::Implies | Operator::Iff | Operator::Xnor if words => {
-                let denied = exprs.not(a);
+                let negated = exprs.not(a);
                 exprs.binary(
                     if op == Operator::Implies {
                         BinaryOp::BitOr
                     } else {
                         BinaryOp::BitXor
                     },
-                    denied,
+                    negated,
                     b,
                 )
             }
@@ -114,7 +113,7 @@ impl Lowerer<'_> {
             Operator::ShiftLeft => self.shift(BinaryOp::ShiftLeft, left, right, span),
             Operator::ShiftRight => self.shift(BinaryOp::ShiftRight, left, right, span),
         };
-        self.checked(id, span)
+        self.within_limits(id, span)
     }
 
     fn check_product_width(
@@ -139,7 +138,7 @@ impl Lowerer<'_> {
     }
 
     /// Refuses a result whose type is past the limits.
-    pub(super) fn checked(&mut self, id: ExprId, span: Span) -> Result<Term> {
+    pub(super) fn within_limits(&mut self, id: ExprId, span: Span) -> Result<Term> {
         let ty = self.model.exprs.ty(id);
         if let Type::Word { width, .. } = ty {
             let width = limits::WORD_WIDTH.check(width, span)?;
@@ -157,7 +156,7 @@ impl Lowerer<'_> {
                     .with_help("use words, whose arithmetic wraps"),
             );
         }
-        Ok(self.plain(id))
+        Ok(self.term_for(id))
     }
 
     /// `number` as an integer, or as a word if `sort` is one.
@@ -172,7 +171,8 @@ impl Lowerer<'_> {
 
     pub(super) fn between(&mut self, low: i128, value: ExprId, high: i128) -> ExprId {
         let exprs = &mut self.model.exprs;
-        let (low, high) = (exprs.int(low), exprs.int(high));
+        let low = exprs.int(low);
+        let high = exprs.int(high);
         let sides = [exprs.at_most(low, value), exprs.at_most(value, high)];
         exprs.and(sides)
     }
@@ -181,7 +181,8 @@ impl Lowerer<'_> {
         let zero = self.number(0, divisor.sort);
         let exprs = &mut self.model.exprs;
         let by_zero = exprs.equal(divisor.id, zero);
-        let (safe, value) = (exprs.not(by_zero), exprs.binary(op, dividend, divisor.id));
+        let safe = exprs.not(by_zero);
+        let value = exprs.binary(op, dividend, divisor.id);
         self.guarded(safe, value, "division by zero", span)
     }
 
@@ -244,8 +245,8 @@ impl Lowerer<'_> {
                 let branches = branches
                     .into_iter()
                     .map(|(when, then)| Ok((when, inner(self, then)?)));
-                let (branches, default) =
-                    (branches.collect::<Result<Vec<_>>>()?, inner(self, default)?);
+                let branches = branches.collect::<Result<Vec<_>>>()?;
+                let default = inner(self, default)?;
                 return Ok(self.model.exprs.case(branches, default));
             }
             _ => unreachable!("a set is a range, a union or a case"),

@@ -2,11 +2,11 @@
 
 use orbcheck_model::{Diagnostic, Property, Span, Spec};
 
-use super::instantiate::Placed;
+use super::instantiate::InstanceItem;
 use super::scope::{EntityId, Meaning, ROOT, Resolved};
 use super::temporal::Logic;
 use super::{Lowerer, Result, error};
-use crate::syntax::ast::{Item, ItemKind, Name, SpecBody, Specification};
+use crate::syntax::ast::{Item, ItemKind, Name, NodeId, SpecBody, Specification};
 use crate::syntax::one_line;
 use crate::text::quoted;
 
@@ -30,9 +30,9 @@ impl Lowerer<'_> {
         }
         let items: Vec<_> = items
             .iter()
-            .map(|item| Placed {
+            .map(|item| InstanceItem {
                 item,
-                at: ROOT,
+                instance: ROOT,
                 process: ROOT,
             })
             .collect();
@@ -45,7 +45,7 @@ impl Lowerer<'_> {
         &mut self,
         specification: Specification,
         span: Span,
-        mut at: EntityId,
+        mut instance: EntityId,
     ) -> Result<()> {
         let Specification {
             kind,
@@ -53,31 +53,17 @@ impl Lowerer<'_> {
             body,
             context,
         } = specification;
-        let owner = self.full_name(at, span)?;
-        let name = name
-            .map(|node| (self.spelling(node), self.ast[node].span))
-            .map(|(name, span)| {
-                let name = if owner.is_empty() {
-                    name
-                } else {
-                    format!("{owner}.{name}")
-                };
-                if self.property_names.insert(name.clone()) {
-                    Ok(name)
-                } else {
-                    error(
-                        span,
-                        format!("there is already a property named {}", quoted(&name)),
-                    )
-                }
-            });
-        let name = name.transpose()?;
+        let owner = self.full_name(instance, span)?;
+        let name = match name {
+            Some(node) => Some(self.declare_property_name(node, &owner)?),
+            None => None,
+        };
         if let Some(context) = context {
-            at = match self.resolve(context, at)? {
+            instance = match self.resolve(context, instance)? {
                 Resolved::Entity(entity)
                     if matches!(
                         self.scope[entity].meaning,
-                        Meaning::Instance | Meaning::Stem
+                        Meaning::Instance | Meaning::NamePrefix
                     ) =>
                 {
                     entity
@@ -89,14 +75,12 @@ impl Lowerer<'_> {
             SpecBody::Unsupported(construct) => {
                 Spec::Unsupported(format!("PSL with {construct} is not supported"))
             }
-            SpecBody::Invariant(node) => Spec::Invariant(self.invariant(node, at)?),
-            SpecBody::Ltl(node) => Spec::Ltl(self.formula(node, at, Logic::Linear)?),
-            SpecBody::Ctl(node) => Spec::Ctl(self.formula(node, at, Logic::Branching)?),
+            SpecBody::Invariant(node) => Spec::Invariant(self.invariant(node, instance)?),
+            SpecBody::Ltl(node) => Spec::Ltl(self.formula(node, instance, Logic::Linear)?),
+            SpecBody::Ctl(node) => Spec::Ctl(self.formula(node, instance, Logic::Branching)?),
             SpecBody::Compute { longest, from, to } => {
-                let (from, to) = (
-                    self.formula(from, at, Logic::Branching)?,
-                    self.formula(to, at, Logic::Branching)?,
-                );
+                let from = self.formula(from, instance, Logic::Branching)?;
+                let to = self.formula(to, instance, Logic::Branching)?;
                 if longest {
                     Spec::Longest(from, to)
                 } else {
@@ -106,8 +90,8 @@ impl Lowerer<'_> {
         };
         self.spend(32 + self.source(span).len() / 16, span)?;
         let mut text = one_line(self.source(span));
-        if at != ROOT {
-            text = format!("{text} IN {}", self.full_name(at, span)?);
+        if instance != ROOT {
+            text = format!("{text} IN {}", self.full_name(instance, span)?);
         }
         self.model.properties.push(Property {
             name,
@@ -117,5 +101,18 @@ impl Lowerer<'_> {
             spec,
         });
         Ok(())
+    }
+
+    /// The full name of a property of the instance called `owner`. It must be new.
+    fn declare_property_name(&mut self, node: NodeId, owner: &str) -> Result<String> {
+        let mut name = self.spelling(node);
+        if !owner.is_empty() {
+            name = format!("{owner}.{name}");
+        }
+        if !self.property_names.insert(name.clone()) {
+            let message = format!("there is already a property named {}", quoted(&name));
+            return error(self.ast[node].span, message);
+        }
+        Ok(name)
     }
 }

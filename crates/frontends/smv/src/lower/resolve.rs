@@ -2,7 +2,7 @@
 
 use orbcheck_model::{Diagnostic, Span, SymbolId, Value};
 
-use super::scope::{EntityId, Key, Meaning, Progress, ROOT, Resolved};
+use super::scope::{EntityId, Key, Meaning, Memo, ROOT, Resolved};
 use super::term::Term;
 use super::variables::only_value;
 use super::{Lowerer, Result, error};
@@ -12,44 +12,44 @@ use crate::syntax::reference_text;
 use crate::text::quoted;
 
 impl Lowerer<'_> {
-    /// What any expression stands for in the instance `at`, with parameters followed to their
+    /// What any expression stands for in `instance`, with parameters followed to their
     /// arguments.
-    pub(super) fn resolve(&mut self, node: NodeId, at: EntityId) -> Result<Resolved> {
-        let named = self.resolve_reference(node, at)?;
-        self.past_cut_points_if_healthy(node, at, named)
+    pub(super) fn resolve(&mut self, node: NodeId, instance: EntityId) -> Result<Resolved> {
+        let named = self.resolve_reference(node, instance)?;
+        self.past_cut_points_if_healthy(node, instance, named)
     }
 
-    fn resolve_reference(&mut self, node: NodeId, at: EntityId) -> Result<Resolved> {
+    fn resolve_reference(&mut self, node: NodeId, instance: EntityId) -> Result<Resolved> {
         let span = self.ast[node].span;
         match self.ast[node].kind {
-            NodeKind::This => Ok(Resolved::Entity(at)),
-            NodeKind::Name(name) if let Some(&value) = self.bound.get(&name) => {
+            NodeKind::This => Ok(Resolved::Entity(instance)),
+            NodeKind::Name(name) if let Some(&value) = self.forall_values.get(&name) => {
                 Ok(Resolved::Term(value))
             }
-            NodeKind::Name(name) => self.resolve_name(name, at, span),
+            NodeKind::Name(name) => self.resolve_name(name, instance, span),
             NodeKind::Field(base, name) => {
-                self.nested(span, |this| this.resolve_field(node, base, name, at))
+                self.nested(span, |this| this.resolve_field(node, base, name, instance))
             }
             NodeKind::Index(base, index) => {
-                self.nested(span, |this| this.resolve_index(base, index, at, span))
+                self.nested(span, |this| this.resolve_index(base, index, instance, span))
             }
-            _ => self.term(node, at).map(Resolved::Term),
+            _ => self.term(node, instance).map(Resolved::Term),
         }
     }
 
-    fn resolve_name(&mut self, name: Name, at: EntityId, span: Span) -> Result<Resolved> {
-        let name = self.after_healthy_prefix(name, at).unwrap_or(name);
+    fn resolve_name(&mut self, name: Name, instance: EntityId, span: Span) -> Result<Resolved> {
+        let name = self.after_healthy_prefix(name, instance).unwrap_or(name);
         let owner = if name == Name::SELECTOR && self.model.selector.is_some() {
             ROOT
         } else {
-            at
+            instance
         };
         let constant = self.scope.constants.get(&name).copied();
         let Some(entity) = self.scope.child(owner, Key::Field(name)) else {
             // The names of processes are constants too, but yield to any declaration.
             let symbol = constant.or_else(|| self.model.symbols.find(self.names.text(name)));
-            let symbol =
-                symbol.ok_or_else(|| self.undefined(self.names.text(name), at, true, span))?;
+            let symbol = symbol
+                .ok_or_else(|| self.undefined(self.names.text(name), instance, true, span))?;
             return Ok(Resolved::Term(self.symbol(symbol)));
         };
         let resolved = self.follow(entity, span)?;
@@ -71,7 +71,7 @@ impl Lowerer<'_> {
         node: NodeId,
         base: NodeId,
         name: Name,
-        at: EntityId,
+        instance: EntityId,
     ) -> Result<Resolved> {
         let span = self.ast[node].span;
         if self
@@ -81,17 +81,16 @@ impl Lowerer<'_> {
         {
             let text = self.spelling(node);
             self.spend(text.len() / 8, span)?;
-            if let (Some(symbol), None) = (
-                self.model.symbols.find(&text),
-                self.scope.find(&text, self.names),
-            ) {
+            if let Some(symbol) = self.model.symbols.find(&text)
+                && self.scope.find(&text, self.names).is_none()
+            {
                 return Ok(Resolved::Term(self.symbol(symbol)));
             }
         }
         let parent = match self.ast[base].kind {
             // The index of a `forall` is never an instance, so it does not hide one.
-            NodeKind::Name(first) => self.resolve_name(first, at, self.ast[base].span)?,
-            _ => self.resolve_reference(base, at)?,
+            NodeKind::Name(first) => self.resolve_name(first, instance, self.ast[base].span)?,
+            _ => self.resolve_reference(base, instance)?,
         };
         let Resolved::Entity(parent) = parent else {
             return error(
@@ -111,10 +110,11 @@ impl Lowerer<'_> {
         &mut self,
         base: NodeId,
         index: NodeId,
-        at: EntityId,
+        instance: EntityId,
         span: Span,
     ) -> Result<Resolved> {
-        let (array, position) = (self.resolve_reference(base, at)?, self.single(index, at)?);
+        let array = self.resolve_reference(base, instance)?;
+        let position = self.single_value(index, instance)?;
         let position = self.array_index(position, self.ast[index].span)?;
         if let (Resolved::Entity(parent), Some(&Value::Int(number))) =
             (array, self.model.exprs.as_const(position))
@@ -145,37 +145,39 @@ impl Lowerer<'_> {
         }
     }
 
+    /// The argument if `entity` is a parameter, since those are passed by reference.
     fn follow(&mut self, entity: EntityId, span: Span) -> Result<Resolved> {
         match self.scope[entity].meaning {
             Meaning::Parameter(argument, outside) => {
-                self.once(entity, span, |this| this.resolve(argument, outside))
+                self.memoised(entity, span, |this| this.resolve(argument, outside))
             }
             _ => Ok(Resolved::Entity(entity)),
         }
     }
 
     /// Works out what `entity` stands for on first use, and remembers it.
-    fn once(
+    fn memoised(
         &mut self,
         entity: EntityId,
         span: Span,
         work: impl FnOnce(&mut Self) -> Result<Resolved>,
     ) -> Result<Resolved> {
-        match self.scope[entity].progress {
-            Progress::Done(resolved) => Ok(resolved),
-            Progress::Active => error(
+        match self.scope[entity].memo {
+            Memo::Done(resolved) => Ok(resolved),
+            Memo::InProgress => error(
                 span,
                 format!(
                     "{} is defined in terms of itself",
                     quoted(&self.full_name(entity, span)?)
                 ),
             ),
-            Progress::Fresh => {
-                self.scope[entity].progress = Progress::Active;
-                let bound = std::mem::take(&mut self.bound);
+            Memo::NotStarted => {
+                self.scope[entity].memo = Memo::InProgress;
+                // A definition does not see the `forall` indices around its use.
+                let bound = std::mem::take(&mut self.forall_values);
                 let resolved = self.nested(span, work)?;
-                self.bound = bound;
-                self.scope[entity].progress = Progress::Done(resolved);
+                self.forall_values = bound;
+                self.scope[entity].memo = Memo::Done(resolved);
                 Ok(resolved)
             }
         }
@@ -189,7 +191,7 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn value_of(&mut self, entity: EntityId, span: Span) -> Result<Term> {
-        let resolved = self.once(entity, span, |this| {
+        let resolved = self.memoised(entity, span, |this| {
             let term = this.uncut_value_of(entity, span)?;
             this.cut_point(entity, term).map(Resolved::Term)
         })?;
@@ -199,21 +201,23 @@ impl Lowerer<'_> {
     fn uncut_value_of(&mut self, entity: EntityId, span: Span) -> Result<Term> {
         match self.scope[entity].meaning {
             Meaning::Variable(var) => {
-                // As in NuSMV, a variable of one value is a constant. What is put into a cut point may
-                // widen it, though.
+                // As in NuSMV, a variable of one value is a constant. With cut points it is not,
+                // since a fault may give it another value.
                 let has_cut_points =
                     !self.cut_points.is_empty() || !self.model.cut_points.is_empty();
                 let id = match only_value(&self.model.var(var).domain).filter(|_| !has_cut_points) {
                     Some(value) => self.model.exprs.constant(value),
                     None => self.model.read(var),
                 };
-                Ok(self.plain(id))
+                Ok(self.term_for(id))
             }
-            Meaning::Lowered(id) => Ok(self.plain(id)),
-            Meaning::Define(node, at) | Meaning::Parameter(node, at) => self.term(node, at),
+            Meaning::Lowered(id) => Ok(self.term_for(id)),
+            Meaning::Define(node, instance) | Meaning::Parameter(node, instance) => {
+                self.term(node, instance)
+            }
             Meaning::Array(shape) => {
                 let cells = shape.indices().map(|index| {
-                    let cell = self.scope.child_or_stem(entity, Key::Index(index));
+                    let cell = self.scope.child_or_insert(entity, Key::Index(index));
                     self.value_of(cell, span)
                 });
                 let cells = cells.collect::<Result<_>>()?;
@@ -226,7 +230,7 @@ impl Lowerer<'_> {
                     format!("a constant is needed here, and {name} is a variable"),
                 )
             }
-            Meaning::Stem | Meaning::Instance => self.namesake(entity, span),
+            Meaning::NamePrefix | Meaning::Instance => self.namesake(entity, span),
         }
     }
 
@@ -262,7 +266,7 @@ impl Lowerer<'_> {
 
     fn symbol(&mut self, symbol: SymbolId) -> Term {
         let id = self.model.exprs.constant(Value::Symbol(symbol));
-        self.plain(id)
+        self.term_for(id)
     }
 
     /// A reference as written, without spaces and comments.
@@ -270,6 +274,8 @@ impl Lowerer<'_> {
         reference_text(self.source(self.ast[node].span))
     }
 
+    /// The error for a name that `parent` does not declare. A `bare` name follows no dot, so it
+    /// could have been a constant too.
     fn undefined(&self, name: &str, parent: EntityId, bare: bool, span: Span) -> Diagnostic {
         let owner = self.scope.full_name(parent, self.names);
         let message = match self.scope[parent].meaning {
@@ -289,9 +295,11 @@ impl Lowerer<'_> {
             .map(String::as_str)
             .chain(["TRUE", "FALSE"]);
         let after = &self.sources.text(span.file)[span.end as usize..];
+        let is_index = |name| self.ast.is_forall_index(name);
         let help = match name {
-            _ if bare && self.names.find(name).is_some_and(|name| self.ast.is_forall_index(name)) => Some(
-                "a `forall` ends before `->`, `<->`, `until` and `in`: put its body in parentheses".into(),
+            _ if bare && self.names.find(name).is_some_and(is_index) => Some(
+                "a `forall` ends before `->`, `<->`, `until` and `in`: put its body in parentheses"
+                    .into(),
             ),
             "else" | "otherwise" | "default" if bare => {
                 Some("the condition that always applies is written `TRUE`".into())

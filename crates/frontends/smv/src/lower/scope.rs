@@ -1,12 +1,11 @@
-//! The tree of names: instances, variables, array cells, `DEFINE`s and parameters.
+//! The symbol table, a tree of instances, variables, array cells, `DEFINE`s and parameters.
 
 use std::fmt::Write;
 
 use orbcheck_model::{ExprId, Model, Span, SymbolId, VarId};
 use rustc_hash::FxHashMap;
 
-use super::arrays::Shape;
-use super::term::Term;
+use super::term::{Shape, Term};
 use crate::syntax::ast::{Name, Names, NodeId};
 use crate::text::{index_in, parts};
 
@@ -16,16 +15,18 @@ pub struct EntityId(u32);
 /// The instance of `main`.
 pub const ROOT: EntityId = EntityId(0);
 
+/// The last part of a name, which leads from an entity to its child.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Key {
     Field(Name),
     Index(i64),
 }
 
+/// What a name is declared as.
 #[derive(Clone, Copy, Debug)]
 pub enum Meaning {
     /// Only the start of longer names, as `a` is after `VAR a.b : boolean`.
-    Stem,
+    NamePrefix,
     Instance,
     /// A variable whose type is not worked out yet.
     Untyped,
@@ -34,7 +35,9 @@ pub enum Meaning {
     Array(Shape),
     /// The expression, and the instance in which it is read.
     Define(NodeId, EntityId),
+    /// The argument, and the instance in which it is read.
     Parameter(NodeId, EntityId),
+    /// A `DEFINE` that has no syntax: `running`, or one of a flat model.
     Lowered(ExprId),
 }
 
@@ -45,25 +48,28 @@ pub enum Resolved {
     Term(Term),
 }
 
+/// The memoised value of an entity.
 #[derive(Clone, Copy, Debug)]
-pub enum Progress {
-    Fresh,
-    Active,
+pub enum Memo {
+    NotStarted,
+    /// To meet the entity again in this state is to find a circular definition.
+    InProgress,
     Done(Resolved),
 }
 
+/// A node of the symbol table.
 #[derive(Debug)]
 pub struct Entity {
     pub parent: EntityId,
     pub key: Key,
     pub meaning: Meaning,
     pub span: Span,
-    pub progress: Progress,
+    pub memo: Memo,
 }
 
 impl Entity {
     pub fn has_value(&self) -> bool {
-        !matches!(self.meaning, Meaning::Stem | Meaning::Instance)
+        !matches!(self.meaning, Meaning::NamePrefix | Meaning::Instance)
     }
 }
 
@@ -79,14 +85,15 @@ pub struct Scope {
 
 impl Default for Scope {
     fn default() -> Self {
-        let (key, span) = (Key::Field(Name::MAIN), Span::default());
+        let key = Key::Field(Name::MAIN);
+        let span = Span::default();
         Self {
             entities: vec![Entity {
                 parent: ROOT,
                 key,
                 meaning: Meaning::Instance,
                 span,
-                progress: Progress::Fresh,
+                memo: Memo::NotStarted,
             }],
             children: Default::default(),
             constants: Default::default(),
@@ -99,12 +106,13 @@ impl Scope {
     /// Recovers the tree, arrays included, from the names in a flat model.
     pub fn of_flat_model(model: &Model, names: &mut Names) -> Self {
         let mut scope = Self::default();
-        let cut = model
+        // A variable with a cut point is read through its placeholder.
+        let placeholders: FxHashMap<_, _> = model
             .cut_points
             .iter()
-            .filter_map(|cut_point| Some((cut_point.variable(model)?, cut_point.main.placeholder)));
-        let seen: FxHashMap<_, _> = cut.collect();
-        let meaning = |id| Meaning::Variable(seen.get(&id).copied().unwrap_or(id));
+            .filter_map(|cut_point| Some((cut_point.variable(model)?, cut_point.main.placeholder)))
+            .collect();
+        let meaning = |id| Meaning::Variable(placeholders.get(&id).copied().unwrap_or(id));
         let vars = model
             .var_ids()
             .zip(&model.vars)
@@ -114,15 +122,16 @@ impl Scope {
             .iter()
             .map(|define| (&define.name, Meaning::Lowered(define.value), define.span));
         for (name, meaning, span) in vars.chain(defines) {
-            let entity = parts(name).fold(ROOT, |parent, part| {
-                scope.child_or_stem(
-                    parent,
-                    index_in(part)
-                        .map(Key::Index)
-                        .unwrap_or_else(|| Key::Field(names.intern(part))),
-                )
-            });
-            (scope[entity].meaning, scope[entity].span) = (meaning, span);
+            let mut entity = ROOT;
+            for part in parts(name) {
+                let key = match index_in(part) {
+                    Some(index) => Key::Index(index),
+                    None => Key::Field(names.intern(part)),
+                };
+                entity = scope.child_or_insert(entity, key);
+            }
+            scope[entity].meaning = meaning;
+            scope[entity].span = span;
         }
         scope.recover_arrays();
         for (text, id) in model.symbols.names().iter().zip((0..).map(SymbolId)) {
@@ -134,19 +143,33 @@ impl Scope {
         scope
     }
 
-    /// Makes an array of each stem whose indexed children have values and leave no gap.
+    /// Makes an array of each name prefix whose indexed children have values and leave no gap.
     fn recover_arrays(&mut self) {
-        let mut seen: FxHashMap<EntityId, (i64, i64, usize)> = FxHashMap::default();
+        struct Cells {
+            low: i64,
+            high: i64,
+            len: usize,
+        }
+        let mut cells_of: FxHashMap<EntityId, Cells> = FxHashMap::default();
         // Children come after their parents, so this meets the inner arrays first.
         for id in self.ids().rev() {
-            if let (Meaning::Stem, Some(&(low, high, len))) = (self[id].meaning, seen.get(&id))
+            if let Meaning::NamePrefix = self[id].meaning
+                && let Some(&Cells { low, high, len }) = cells_of.get(&id)
                 && high.abs_diff(low) == len as u64 - 1
             {
                 self[id].meaning = Meaning::Array(Shape { low, len });
             }
-            if let (Key::Index(index), true) = (self[id].key, self[id].has_value()) {
-                let (low, high, len) = seen.entry(self[id].parent).or_insert((index, index, 0));
-                (*low, *high, *len) = (index.min(*low), index.max(*high), *len + 1);
+            if let Key::Index(index) = self[id].key
+                && self[id].has_value()
+            {
+                let cells = cells_of.entry(self[id].parent).or_insert(Cells {
+                    low: index,
+                    high: index,
+                    len: 0,
+                });
+                cells.low = cells.low.min(index);
+                cells.high = cells.high.max(index);
+                cells.len += 1;
             }
         }
     }
@@ -163,15 +186,15 @@ impl Scope {
         self.children.get(&(parent, key)).copied()
     }
 
-    pub fn child_or_stem(&mut self, parent: EntityId, key: Key) -> EntityId {
+    /// The child at `key`, which starts as a bare name prefix if it is new.
+    pub fn child_or_insert(&mut self, parent: EntityId, key: Key) -> EntityId {
         *self.children.entry((parent, key)).or_insert_with(|| {
-            let (meaning, span, progress) = (Meaning::Stem, Span::default(), Progress::Fresh);
             self.entities.push(Entity {
                 parent,
                 key,
-                meaning,
-                span,
-                progress,
+                meaning: Meaning::NamePrefix,
+                span: Span::default(),
+                memo: Memo::NotStarted,
             });
             EntityId(self.entities.len() as u32 - 1)
         })
@@ -215,10 +238,11 @@ impl Scope {
         text
     }
 
+    /// Clears every memoised value.
     pub fn forget_values(&mut self) {
-        self.entities
-            .iter_mut()
-            .for_each(|entity| entity.progress = Progress::Fresh);
+        for entity in &mut self.entities {
+            entity.memo = Memo::NotStarted;
+        }
     }
 }
 

@@ -3,7 +3,7 @@
 use orbcheck_model::{Diagnostic, ExprId, Formula, FormulaId, Temporal};
 
 use super::scope::EntityId;
-use super::{Lowerer, Reach, Result};
+use super::{Lowerer, MayRead, Result};
 use crate::syntax::ast::{Bounds, Infix, Interval, Modality, NodeId, NodeKind, Operator, Prefix};
 
 type Graph = Formula<ExprId>;
@@ -25,28 +25,34 @@ impl Logic {
 }
 
 impl Lowerer<'_> {
-    pub(super) fn formula(&mut self, node: NodeId, at: EntityId, logic: Logic) -> Result<Graph> {
+    pub(super) fn formula(
+        &mut self,
+        node: NodeId,
+        instance: EntityId,
+        logic: Logic,
+    ) -> Result<Graph> {
         let mut graph = Graph::default();
-        graph.root = self.subformula(node, at, logic, &mut graph)?;
+        graph.root = self.subformula(node, instance, logic, &mut graph)?;
         Ok(graph)
     }
 
     fn subformula(
         &mut self,
         node: NodeId,
-        at: EntityId,
+        instance: EntityId,
         logic: Logic,
         graph: &mut Graph,
     ) -> Result<FormulaId> {
-        let (kind, span) = (self.ast[node].kind, self.ast[node].span);
+        let kind = self.ast[node].kind;
+        let span = self.ast[node].span;
         if !self.ast[node].temporal {
-            return self.atom(node, at, logic, graph);
+            return self.atom(node, instance, logic, graph);
         }
         if let NodeKind::ForAll(index, values, body) = kind {
-            let instances = self.replicate(index, values, at, span, |this| {
-                this.subformula(body, at, logic, graph)
+            let copies = self.replicate(index, values, instance, span, |this| {
+                this.subformula(body, instance, logic, graph)
             })?;
-            return Ok(instances
+            return Ok(copies
                 .into_iter()
                 .reduce(|all, one| graph.and(all, one))
                 .unwrap_or(Graph::TRUE));
@@ -71,18 +77,21 @@ impl Lowerer<'_> {
                 span,
             )?;
         }
-        let mut operand = |node| self.nested(span, |this| this.subformula(node, at, logic, graph));
+        let mut operand =
+            |node| self.nested(span, |this| this.subformula(node, instance, logic, graph));
         Ok(match kind {
             NodeKind::Not(a) => operand(a).map(|a| graph.not(a))?,
             NodeKind::Prefix(modality, op, bounds, a) => {
                 operand(a).map(|a| prefix(graph, modality, op, bounds, a))?
             }
             NodeKind::Binary(op, a, b) => {
-                let (a, b) = (operand(a)?, operand(b)?);
+                let a = operand(a)?;
+                let b = operand(b)?;
                 connective(graph, op, a, b)
             }
             NodeKind::Infix(modality, op, bounds, a, b) => {
-                let (a, b) = (operand(a)?, operand(b)?);
+                let a = operand(a)?;
+                let b = operand(b)?;
                 infix(graph, modality, op, bounds, a, b)
             }
             _ => unreachable!("nothing else is marked temporal"),
@@ -92,16 +101,18 @@ impl Lowerer<'_> {
     fn atom(
         &mut self,
         node: NodeId,
-        at: EntityId,
+        instance: EntityId,
         logic: Logic,
         graph: &mut Graph,
     ) -> Result<FormulaId> {
-        let reach = if logic == Logic::Linear {
-            Reach::Step
+        let allowed = if logic == Logic::Linear {
+            MayRead::Step
         } else {
-            Reach::State
+            MayRead::State
         };
-        let holds = self.constraint(node, at, reach, "a CTL formula")?.holds;
+        let holds = self
+            .constraint(node, instance, allowed, "a CTL formula")?
+            .holds;
         Ok(match self.model.exprs.as_bool(holds) {
             Some(true) => Graph::TRUE,
             Some(false) => graph.not(Graph::TRUE),
@@ -123,6 +134,7 @@ fn connective(graph: &mut Graph, op: Operator, a: FormulaId, b: FormulaId) -> Fo
     }
 }
 
+/// One step in `modality`: `X`, `Y`, `EX` or `AX`.
 fn step(graph: &mut Graph, modality: Modality, a: FormulaId) -> FormulaId {
     match modality {
         Modality::Future => graph.add(Temporal::Next(a)),
@@ -145,8 +157,8 @@ fn prefix(
             Modality::ForAll => Modality::Exists,
             linear => linear,
         };
-        let denied = graph.not(a);
-        let inner = prefix(graph, opposite, op, bounds, denied);
+        let negated = graph.not(a);
+        let inner = prefix(graph, opposite, op, bounds, negated);
         graph.not(inner)
     };
     match (op, modality, bounds) {

@@ -3,14 +3,16 @@
 use orbcheck_model::{Define, Diagnostic, Domain, Span, Value, VarKind};
 use rustc_hash::FxHashSet;
 
-use super::arrays::Shape;
-use super::instantiate::Declared;
+use super::instantiate::VarDeclaration;
 use super::scope::{EntityId, Key, Meaning, ROOT};
+use super::term::Shape;
 use super::{Lowerer, Result, error};
 use crate::limits;
 use crate::syntax::ast::{Dimension, ElementType, Name, NodeId, NodeKind};
 use crate::text::quoted;
 
+/// The value of a range or an enumeration that has just one. NuSMV takes a variable of such a type
+/// for a constant.
 pub fn only_value(domain: &Domain) -> Option<Value> {
     match domain {
         Domain::Range { low, high } if low == high => Some(Value::Int(*low)),
@@ -20,31 +22,32 @@ pub fn only_value(domain: &Domain) -> Option<Value> {
 }
 
 impl Lowerer<'_> {
-    pub(super) fn declare_variables(&mut self, variables: &[Declared]) -> Result<()> {
-        for &Declared {
+    pub(super) fn declare_variables(&mut self, variables: &[VarDeclaration]) -> Result<()> {
+        for &VarDeclaration {
             entity,
             kind,
             ty,
-            at,
+            instance,
         } in variables
         {
-            let (domain, span) = (self.domain(ty.element, at)?, self.scope[entity].span);
+            let domain = self.domain(ty.element, instance)?;
+            let span = self.scope[entity].span;
             let mut cells = vec![entity];
             for &dimension in &ty.dimensions {
-                let shape = self.shape(dimension, at)?;
+                let shape = self.shape(dimension, instance)?;
                 limits::ARRAY_CELLS.check(cells.len() as u64 * shape.len as u64, span)?;
                 for array in std::mem::take(&mut cells) {
                     self.scope[array].meaning = Meaning::Array(shape);
                     for index in shape.indices() {
-                        let cell = self.scope.child_or_stem(array, Key::Index(index));
-                        self.give_meaning(cell, Meaning::Untyped, span)?;
+                        let cell = self.scope.child_or_insert(array, Key::Index(index));
+                        self.declare_entity(cell, Meaning::Untyped, span)?;
                         cells.push(cell);
                     }
                 }
             }
-            cells
-                .into_iter()
-                .try_for_each(|cell| self.add_variable(cell, domain.clone(), kind, span))?;
+            for cell in cells {
+                self.add_variable(cell, domain.clone(), kind, span)?;
+            }
         }
         Ok(())
     }
@@ -70,36 +73,38 @@ impl Lowerer<'_> {
         Ok(())
     }
 
-    pub(super) fn shape(&mut self, dimension: Dimension, at: EntityId) -> Result<Shape> {
+    pub(super) fn shape(&mut self, dimension: Dimension, instance: EntityId) -> Result<Shape> {
         let (low, len, node) = match dimension {
             Dimension::Range(first, last) => {
-                let (low, high) = self.range(first, last, at)?;
+                let (low, high) = self.range(first, last, instance)?;
                 (low, high.abs_diff(low).saturating_add(1), last)
             }
-            Dimension::Word(width) => (0, 1 << self.width(width, at)?.min(63), width),
+            Dimension::Word(width) => (0, 1 << self.width(width, instance)?.min(63), width),
         };
         let len = limits::ARRAY_CELLS.check(len, self.ast[node].span)?;
         Ok(Shape { low, len })
     }
 
-    fn domain(&mut self, element: ElementType, at: EntityId) -> Result<Domain> {
+    fn domain(&mut self, element: ElementType, instance: EntityId) -> Result<Domain> {
         Ok(match element {
             ElementType::Boolean => Domain::Bool,
             ElementType::Word { signed, width } => Domain::Word {
-                width: self.width(width, at)?,
+                width: self.width(width, instance)?,
                 signed,
             },
             ElementType::Range(first, last) => {
-                let (low, high) = self.range(first, last, at)?;
+                let (low, high) = self.range(first, last, instance)?;
                 Domain::Range {
                     low: low.into(),
                     high: high.into(),
                 }
             }
             ElementType::Enum(list) => {
-                let (mut values, mut seen) = (Vec::new(), FxHashSet::default());
+                let mut values = Vec::new();
+                let mut seen = FxHashSet::default();
                 for &node in &self.ast[list] {
-                    let (value, span) = (self.enum_value(node)?, self.ast[node].span);
+                    let value = self.enum_value(node)?;
+                    let span = self.ast[node].span;
                     if !seen.insert(value.clone()) {
                         return error(
                             span,
@@ -110,7 +115,7 @@ impl Lowerer<'_> {
                 }
                 Domain::Enum(values)
             }
-            ElementType::Instance { .. } => unreachable!("instances are unfolded, not typed"),
+            ElementType::Instance { .. } => unreachable!("an instance has no domain"),
         })
     }
 
@@ -186,8 +191,8 @@ impl Lowerer<'_> {
             );
             return error(self.scope[taken].span, message);
         }
-        let entity = self.scope.child_or_stem(instance, Key::Field(name));
-        self.give_meaning(entity, meaning, self.scope[instance].span)?;
+        let entity = self.scope.child_or_insert(instance, Key::Field(name));
+        self.declare_entity(entity, meaning, self.scope[instance].span)?;
         Ok(entity)
     }
 }

@@ -1,0 +1,93 @@
+//! `INIT`, `INVAR`, `TRANS` and fairness constraints, and where inputs and `next` may stand.
+
+use orbcheck_model::{Constraint, Expr, ExprId, Span};
+
+use super::instantiate::InstanceItem;
+use super::scope::EntityId;
+use super::{Lowerer, MayRead, Result, error};
+use crate::syntax::ast::{ConstraintKind, ItemKind, NodeId};
+use crate::text::quoted;
+
+impl Lowerer<'_> {
+    pub(super) fn constraints_and_properties(&mut self, items: &[InstanceItem]) -> Result<()> {
+        for &InstanceItem { item, instance, .. } in items {
+            match item.kind {
+                ItemKind::Constraint(kind, node) => {
+                    let (allowed, place) = match kind {
+                        ConstraintKind::Init => (MayRead::State, "`INIT`"),
+                        ConstraintKind::Invar => (MayRead::State, "`INVAR`"),
+                        ConstraintKind::Trans => (MayRead::Step, "`TRANS`"),
+                        ConstraintKind::Justice => (MayRead::Inputs, "a fairness constraint"),
+                    };
+                    let constraint = self.constraint(node, instance, allowed, place)?;
+                    match kind {
+                        ConstraintKind::Init => self.model.init.push(constraint),
+                        ConstraintKind::Invar => self.model.invar.push(constraint),
+                        ConstraintKind::Trans => self.model.trans.push(constraint),
+                        ConstraintKind::Justice => self.model.justice.push(constraint),
+                    }
+                }
+                ItemKind::Compassion(often, then) => {
+                    let mut side = |node| {
+                        self.constraint(node, instance, MayRead::Inputs, "a fairness constraint")
+                    };
+                    let pair = (side(often)?, side(then)?);
+                    self.model.compassion.push(pair);
+                }
+                ItemKind::Specification(specification) => {
+                    self.property(specification, item.span, instance)?
+                }
+                _ => {}
+            }
+        }
+        self.model.properties.sort_by_key(|property| property.kind);
+        Ok(())
+    }
+
+    pub(super) fn constraint(
+        &mut self,
+        node: NodeId,
+        instance: EntityId,
+        allowed: MayRead,
+        place: &str,
+    ) -> Result<Constraint> {
+        let holds = self.boolean(node, instance)?;
+        let span = self.ast[node].span;
+        self.check_reads(holds, span, allowed, place)?;
+        Ok(Constraint { holds, span })
+    }
+
+    /// Refuses `expr` if it reads more than `allowed`, and names the first variable at fault.
+    /// `place` says in the message where `expr` stands.
+    pub(super) fn check_reads(
+        &self,
+        expr: ExprId,
+        span: Span,
+        allowed: MayRead,
+        place: &str,
+    ) -> Result<()> {
+        let exprs = &self.model.exprs;
+        let offends = |id| {
+            let facts = exprs.facts(id);
+            (facts.reads_next && allowed != MayRead::Step)
+                || (facts.reads_input && allowed == MayRead::State)
+        };
+        let mut culprit = Some(expr).filter(|&id| offends(id));
+        while let Some(id) = culprit.take() {
+            let what = match *exprs.get(id) {
+                Expr::Var(var) => {
+                    format!("the input variable {}", quoted(&self.model.var(var).name))
+                }
+                Expr::Next(var) => quoted(&format!("next({})", self.model.var(var).name)),
+                ref other => {
+                    other.for_each_operand(|operand| {
+                        culprit = culprit.or(offends(operand).then_some(operand))
+                    });
+                    continue;
+                }
+            };
+            return error(span, format!("{place} cannot depend on {what}"));
+        }
+        Ok(())
+    }
+}
