@@ -17,7 +17,7 @@ pub fn suggestion<'a>(misspelt: &str, candidates: impl Iterator<Item = &'a str>)
     Some(format!("did you mean {}?", quoted(nearest)))
 }
 
-/// The likelier first.
+/// The kinds of typo, the likelier first.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 enum Slip {
     CaseOrUnderscores,

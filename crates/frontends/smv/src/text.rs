@@ -34,6 +34,7 @@ pub fn decode(bytes: &[u8]) -> String {
 /// Longer names are cut short in messages, and get no suggestion.
 pub const LONGEST_SHOWN: usize = 120;
 
+/// `text` in backticks for a message, cut short if it is long.
 pub fn quoted(text: &str) -> String {
     let shown = &text[..text.floor_char_boundary(LONGEST_SHOWN)];
     format!(

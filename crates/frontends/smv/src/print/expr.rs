@@ -4,7 +4,7 @@ use num_bigint::BigInt;
 use orbcheck_model::{BinaryOp, Expr, ExprId, Model, Type, UnaryOp, Value, Word, deep};
 use rustc_hash::FxHashMap;
 
-use super::names::Names;
+use super::names::PrintedNames;
 
 /// How tightly an expression holds together, from the loosest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -23,15 +23,16 @@ pub enum Precedence {
     Primary,
 }
 
+/// The text so far, and how to spell names. Other files add the methods for formulas and sections.
 pub struct Printer<'a> {
     pub model: &'a Model,
     /// Without them, names are written as they are in the model.
-    pub names: Option<&'a Names>,
+    pub names: Option<&'a PrintedNames>,
     /// The expressions that are written as a name.
     pub named: FxHashMap<ExprId, &'a str>,
     pub out: String,
     /// Past this many bytes the rest is left out.
-    pub room: usize,
+    pub max_len: usize,
 }
 
 /// Whether `expr` is a set of words. SMV has no notation for those, so membership is spelt out.
@@ -47,12 +48,13 @@ impl Printer<'_> {
     /// Writes `expr`, in parentheses if it is looser than `least`.
     pub fn expr(&mut self, expr: ExprId, least: Precedence) {
         match self.named.get(&expr) {
-            _ if self.out.len() > self.room => {}
+            _ if self.out.len() > self.max_len => {}
             Some(name) => self.out.push_str(name),
             None => deep(|| self.body(expr, least)),
         }
     }
 
+    /// Writes what `inside` writes, in parentheses if its `level` is looser than `least`.
     pub fn grouped(
         &mut self,
         level: Precedence,
@@ -72,7 +74,7 @@ impl Printer<'_> {
 
     fn joined(&mut self, operands: &[ExprId], separator: &str, least: Precedence) {
         for (position, &operand) in operands.iter().enumerate() {
-            if self.out.len() > self.room {
+            if self.out.len() > self.max_len {
                 break;
             }
             self.text(if position == 0 { "" } else { separator });
@@ -203,10 +205,11 @@ impl Printer<'_> {
         )
     }
 
+    /// `negated` applies only to `=` and `<`, which then become `!=` and `>=`.
     fn binary(
         &mut self,
         op: BinaryOp,
-        denied: bool,
+        negated: bool,
         left: ExprId,
         right: ExprId,
         least: Precedence,
@@ -214,16 +217,16 @@ impl Printer<'_> {
         use Precedence::{And, Comparison, Concat, In, Or, Product, Shift, Sum, Unary};
         let (sign, level, tighter) = match op {
             BinaryOp::Equal if self.disjoint(left, right) => {
-                return self.value(&Value::Bool(denied));
+                return self.value(&Value::Bool(negated));
             }
-            BinaryOp::Equal => (if denied { " != " } else { " = " }, Comparison, In),
+            BinaryOp::Equal => (if negated { " != " } else { " = " }, Comparison, In),
             BinaryOp::Less if self.model.exprs.as_const(left).is_some() => {
-                let sign = if denied { " <= " } else { " > " };
+                let sign = if negated { " <= " } else { " > " };
                 return self.grouped(Comparison, least, |this| {
                     this.joined(&[right, left], sign, In)
                 });
             }
-            BinaryOp::Less => (if denied { " >= " } else { " < " }, Comparison, In),
+            BinaryOp::Less => (if negated { " >= " } else { " < " }, Comparison, In),
             BinaryOp::Add => (" + ", Sum, Product),
             BinaryOp::Subtract => (" - ", Sum, Product),
             BinaryOp::Multiply => (" * ", Product, Concat),

@@ -8,14 +8,20 @@ type Graph = Formula<ExprId>;
 
 /// A subformula, or its negation.
 #[derive(Clone, Copy, PartialEq, Eq)]
-struct Signed(FormulaId, bool);
+struct Signed {
+    id: FormulaId,
+    positive: bool,
+}
 
 impl Signed {
     fn new(graph: &Graph, id: FormulaId, positive: bool) -> Self {
         if let Temporal::Not(inner) = graph.get(id) {
-            Self(inner, !positive)
+            Self {
+                id: inner,
+                positive: !positive,
+            }
         } else {
-            Self(id, positive)
+            Self { id, positive }
         }
     }
 }
@@ -50,12 +56,14 @@ impl Printer<'_> {
     }
 
     fn signed(&mut self, graph: &Graph, formula: Signed, least: Precedence) {
-        if self.out.len() <= self.room {
+        if self.out.len() <= self.max_len {
             deep(|| self.operator(graph, formula, least));
         }
     }
 
-    fn operator(&mut self, graph: &Graph, Signed(id, positive): Signed, least: Precedence) {
+    fn operator(&mut self, graph: &Graph, formula: Signed, least: Precedence) {
+        let Signed { id, positive } = formula;
+        // A negation moves inwards: the operator becomes its dual, and the operands are negated.
         let same = |id| Signed::new(graph, id, positive);
         let either = |plain, dual| if positive { plain } else { dual };
         let mut prefix = |op: &str, operand| {
@@ -97,7 +105,7 @@ impl Printer<'_> {
             ),
             Temporal::And(a, b) => match universal_until(graph, a, b) {
                 Some((a, b)) => (either("A [", "!A ["), a, " U ", b),
-                None if !positive && !same(a).1 => {
+                None if !positive && !same(a).positive => {
                     ("", Signed::new(graph, a, true), " -> ", same(b))
                 }
                 None => ("", same(a), either(" & ", " | "), same(b)),

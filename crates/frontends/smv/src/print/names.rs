@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 use crate::syntax::is_identifier;
 use crate::text::{index_in, is_number, parts, without_leading_zeros};
 
+/// Hands out spellings, and never the same one twice.
 #[derive(Default)]
 pub struct Spellings {
     taken: FxHashSet<String>,
@@ -55,14 +56,14 @@ fn with_numbers_apart(name: &str) -> String {
 }
 
 /// What to write for each variable, `DEFINE` and symbolic constant, by its index.
-pub struct Names {
+pub struct PrintedNames {
     pub vars: Vec<String>,
     pub defines: Vec<String>,
     pub symbols: Vec<String>,
     pub spellings: Spellings,
 }
 
-impl Names {
+impl PrintedNames {
     pub fn new(model: &Model) -> Self {
         let mut spellings = Spellings::default();
         let vars: Vec<_> = model

@@ -112,7 +112,7 @@ fn help(before: &str, found: &str, expected: &[&str]) -> Option<String> {
     }
 }
 
-/// `VAR` for `var`, and likewise for the other keywords that start a section.
+/// The keyword of a section that `word` spells in the wrong case, such as `VAR` for `var`.
 fn section_in_wrong_case(word: &str) -> Option<String> {
     let capitals = word.to_uppercase();
     let is_section = Token::keyword(&capitals).is_some_and(Token::starts_section);
