@@ -4,8 +4,7 @@ use orbcheck_model::{Assignment, Diagnostic, Span, VarId, VarKind};
 use rustc_hash::FxHashMap;
 
 use super::cycles::NextAssignment;
-use super::instantiate::InstanceItem;
-use super::scope::{EntityId, Key, Meaning, Resolved};
+use super::scope::{EntityId, InstanceItem, Key, Meaning, Resolved};
 use super::term::{Scalar, Term, type_error};
 use super::{Lowerer, MayRead, Result, error};
 use crate::syntax::ast::{AssignKind, ItemKind, Name, NodeKind};
@@ -18,6 +17,7 @@ struct NextAssignments {
     spans: FxHashMap<(EntityId, VarId), Span>,
 }
 
+/// What the cells of one assignment have in common.
 #[derive(Clone, Copy)]
 struct Statement {
     kind: AssignKind,
@@ -75,10 +75,11 @@ impl Lowerer<'_> {
             }
             (Meaning::Array(shape), Term::Array(array)) if shape == self.arrays[array].shape => {
                 let cells: Vec<_> = self.arrays[array].indexed_cells().collect();
-                return cells.into_iter().try_for_each(|(index, value)| {
+                for (index, value) in cells {
                     let cell = self.scope.child_or_insert(target, Key::Index(index));
-                    self.nested(span, |this| this.assign(cell, value, statement, nexts))
-                });
+                    self.nested(span, |this| this.assign(cell, value, statement, nexts))?;
+                }
+                return Ok(());
             }
             (Meaning::Array(_), _) => "is an array, and needs an array with the same bounds",
             (Meaning::Variable(_), _) => "is not an array, and cannot be assigned one",
@@ -120,16 +121,17 @@ impl Lowerer<'_> {
             return Err(type_error(span, message, [target.sort, value.sort]));
         }
         let span_of = |assignment: Option<Assignment>| assignment.map(|assignment| assignment.span);
-        let rival = span_of(var.always).or(match kind {
+        let earlier = span_of(var.always).or(match kind {
             AssignKind::Init => span_of(var.init),
+            // This records the assignment too, and yields any earlier one of the same process.
             AssignKind::Next => nexts.spans.insert((process, id), span),
             AssignKind::Always => span_of(var.init.or(var.next)),
         });
-        if let Some(rival) = rival {
+        if let Some(earlier) = earlier {
             let twice = format!(
                 "{} is already assigned, at {}",
                 name(),
-                self.place_of(rival, span)
+                self.place_of(earlier, span)
             );
             let help = "a variable has either `x :=`, or at most one each of `init(x) :=` and \
                         `next(x) :=`";

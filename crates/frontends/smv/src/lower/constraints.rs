@@ -2,8 +2,7 @@
 
 use orbcheck_model::{Constraint, Expr, ExprId, Span};
 
-use super::instantiate::InstanceItem;
-use super::scope::EntityId;
+use super::scope::{EntityId, InstanceItem};
 use super::{Lowerer, MayRead, Result, error};
 use crate::syntax::ast::{ConstraintKind, ItemKind, NodeId};
 use crate::text::quoted;
@@ -72,7 +71,11 @@ impl Lowerer<'_> {
             (facts.reads_next && allowed != MayRead::Step)
                 || (facts.reads_input && allowed == MayRead::State)
         };
-        let mut culprit = Some(expr).filter(|&id| offends(id));
+        if !offends(expr) {
+            return Ok(());
+        }
+        // Descends through the first offending operand until it reaches a variable.
+        let mut culprit = Some(expr);
         while let Some(id) = culprit.take() {
             let what = match *exprs.get(id) {
                 Expr::Var(var) => {
@@ -81,7 +84,9 @@ impl Lowerer<'_> {
                 Expr::Next(var) => quoted(&format!("next({})", self.model.var(var).name)),
                 ref other => {
                     other.for_each_operand(|operand| {
-                        culprit = culprit.or(offends(operand).then_some(operand))
+                        if culprit.is_none() && offends(operand) {
+                            culprit = Some(operand);
+                        }
                     });
                     continue;
                 }

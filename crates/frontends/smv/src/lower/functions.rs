@@ -148,6 +148,7 @@ impl Lowerer<'_> {
         Ok(self.model.exprs.ite(less, then, otherwise))
     }
 
+    /// `uwconst(number, width)` and `swconst(number, width)`.
     fn word_constant(
         &mut self,
         arguments: &[NodeId],
@@ -189,6 +190,7 @@ impl Lowerer<'_> {
         }
     }
 
+    /// `resize(word, width)` and `extend(word, extra)`.
     fn resize(
         &mut self,
         function: Function,
@@ -217,24 +219,14 @@ impl Lowerer<'_> {
         let exprs = &mut self.model.exprs;
         // A signed word that shrinks keeps its sign bit.
         if signed && width < old {
-            let mut kept = exprs.unary(
-                UnaryOp::Slice {
-                    high: old - 1,
-                    low: old - 1,
-                },
-                id,
-            );
-            if width > 1 {
-                let rest = exprs.unary(
-                    UnaryOp::Slice {
-                        high: width - 2,
-                        low: 0,
-                    },
-                    id,
-                );
-                kept = exprs.binary(BinaryOp::Concat, kept, rest);
-            }
-            id = kept;
+            let mut bits = |high, low| exprs.unary(UnaryOp::Slice { high, low }, id);
+            let sign = bits(old - 1, old - 1);
+            id = if width > 1 {
+                let rest = bits(width - 2, 0);
+                exprs.binary(BinaryOp::Concat, sign, rest)
+            } else {
+                sign
+            };
         }
         Ok(if width == old {
             id
@@ -243,6 +235,7 @@ impl Lowerer<'_> {
         })
     }
 
+    /// The bit selection `word[high:low]`.
     pub(super) fn slice(
         &mut self,
         word: NodeId,

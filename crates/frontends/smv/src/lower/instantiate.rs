@@ -1,23 +1,14 @@
-//! Module instantiation, from `main` down, and the declaration of names in the symbol table.
+//! Module instantiation: expands the hierarchy of instances, from `main` down.
 
 use orbcheck_model::{Diagnostic, FileId, Span, VarKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::scope::{EntityId, Key, Meaning, ROOT};
+use super::scope::{EntityId, InstanceItem, Meaning, ROOT};
 use super::{Lowerer, Result, error};
 use crate::syntax::ast::{ElementType, Item, ItemKind, Name, NodeId, NodeKind, TypeSpec};
 use crate::syntax::foreign_type;
 use crate::text::quoted;
 use crate::{hints, limits};
-
-/// An item in one instance of its module.
-#[derive(Clone, Copy)]
-pub struct InstanceItem<'a> {
-    pub item: &'a Item,
-    pub instance: EntityId,
-    /// The nearest enclosing process, or `main`.
-    pub process: EntityId,
-}
 
 /// A variable whose type is yet to be lowered.
 pub struct VarDeclaration<'a> {
@@ -120,6 +111,7 @@ impl<'a> Lowerer<'a> {
         Ok(module)
     }
 
+    /// Adds the body of the module `name` to `instance`, for a declaration or an `ISA` at `span`.
     fn instantiate_body(
         &mut self,
         name: Name,
@@ -148,16 +140,12 @@ impl<'a> Lowerer<'a> {
             }
         }
         for item in body {
-            self.nested(item.span, |this| {
-                this.instantiate_item(
-                    InstanceItem {
-                        item,
-                        instance,
-                        process,
-                    },
-                    out,
-                )
-            })?;
+            let placed = InstanceItem {
+                item,
+                instance,
+                process,
+            };
+            self.nested(item.span, |this| this.instantiate_item(placed, out))?;
         }
         out.open.remove(&name);
         Ok(())
@@ -222,143 +210,5 @@ impl<'a> Lowerer<'a> {
                 Ok(())
             }
         }
-    }
-
-    /// Declares the names among `values` as symbolic constants.
-    pub(super) fn declare_constants(&mut self, values: &[NodeId]) -> Result<()> {
-        for &value in values {
-            self.spend(1, self.ast[value].span)?;
-            match self.ast[value].kind {
-                NodeKind::Name(name) => {
-                    self.scope
-                        .constants
-                        .insert(name, self.model.symbols.intern(self.names.text(name)));
-                }
-                NodeKind::Field(_, tail) => {
-                    self.model.symbols.intern(&self.spelling(value));
-                    self.scope.constant_tails.insert(self.names.canonical(tail));
-                }
-                _ => {}
-            }
-        }
-        Ok(())
-    }
-
-    /// Plain names come first, because a name such as `left.ack` or `table[size]` may need them.
-    pub(super) fn declare_defines(&mut self, items: &[InstanceItem]) -> Result<Vec<EntityId>> {
-        let mut defines = Vec::new();
-        for plain in [true, false] {
-            for (position, &InstanceItem { item, instance, .. }) in items.iter().enumerate() {
-                if let ItemKind::Define(name, value) = item.kind
-                    && plain == matches!(self.ast[name].kind, NodeKind::Name(_))
-                {
-                    if let NodeKind::Name(bare) = self.ast[name].kind
-                        && instance == ROOT
-                    {
-                        self.refuse_constant(bare, self.ast[name].span)?;
-                    }
-                    defines.push((
-                        position,
-                        self.declare(name, instance, Meaning::Define(value, instance))?,
-                    ));
-                }
-            }
-        }
-        defines.sort_by_key(|&(position, _)| position);
-        Ok(defines.into_iter().map(|(_, entity)| entity).collect())
-    }
-
-    /// As in NuSMV, a variable may come before a constant of its name, but not after one.
-    fn declare_variable(
-        &mut self,
-        name: NodeId,
-        instance: EntityId,
-        meaning: Meaning,
-    ) -> Result<EntityId> {
-        if let NodeKind::Name(bare) = self.ast[name].kind {
-            self.refuse_constant(bare, self.ast[name].span)?;
-        }
-        self.declare(name, instance, meaning)
-    }
-
-    pub(super) fn refuse_constant(&self, name: Name, span: Span) -> Result<()> {
-        if !self.scope.constants.contains_key(&name) {
-            return Ok(());
-        }
-        let message = format!(
-            "{} is also declared as a symbolic constant",
-            quoted(self.names.text(name))
-        );
-        Err(Diagnostic::error(span, message)
-            .with_help("constants are visible in every module: rename one of the two"))
-    }
-
-    fn declare(&mut self, name: NodeId, instance: EntityId, meaning: Meaning) -> Result<EntityId> {
-        let entity = self.entity_for(name, instance)?;
-        self.declare_entity(entity, meaning, self.ast[name].span)?;
-        Ok(entity)
-    }
-
-    /// Declares `entity`, and refuses a second declaration.
-    pub(super) fn declare_entity(
-        &mut self,
-        entity: EntityId,
-        meaning: Meaning,
-        span: Span,
-    ) -> Result<()> {
-        limits::NAMES.check(self.scope.len(), span)?;
-        if !matches!(self.scope[entity].meaning, Meaning::NamePrefix) {
-            let name = if entity == ROOT {
-                "self".into()
-            } else {
-                self.full_name(entity, span)?
-            };
-            let mut spans = [self.scope[entity].span, span];
-            spans.sort();
-            let place = self.place_of(spans[0], spans[1]);
-            return error(
-                spans[1],
-                format!("{} is already declared, at {place}", quoted(&name)),
-            );
-        }
-        self.scope[entity].meaning = meaning;
-        self.scope[entity].span = span;
-        Ok(())
-    }
-
-    /// The entity that a declaration names, made along with its prefixes if it is new.
-    fn entity_for(&mut self, name: NodeId, instance: EntityId) -> Result<EntityId> {
-        let span = self.ast[name].span;
-        let (parent, key) = match self.ast[name].kind {
-            NodeKind::This => return Ok(instance),
-            NodeKind::Name(name) => (instance, Key::Field(name)),
-            NodeKind::Field(base, name) => (
-                self.owner_for(base, instance)?,
-                Key::Field(self.names.canonical(name)),
-            ),
-            NodeKind::Index(base, index) => (
-                self.owner_for(base, instance)?,
-                Key::Index(self.constant_int(index, instance)?),
-            ),
-            _ => {
-                return error(
-                    span,
-                    "a name is declared inside this, so it must be a module instance",
-                );
-            }
-        };
-        limits::NAMES.check(self.scope.len(), span)?;
-        Ok(self.scope.child_or_insert(parent, key))
-    }
-
-    /// The entity in which a dotted name is declared, with parameters followed to their arguments.
-    fn owner_for(&mut self, name: NodeId, instance: EntityId) -> Result<EntityId> {
-        self.nested(self.ast[name].span, |this| {
-            let entity = this.entity_for(name, instance)?;
-            match this.scope[entity].meaning {
-                Meaning::Parameter(argument, outside) => this.owner_for(argument, outside),
-                _ => Ok(entity),
-            }
-        })
     }
 }

@@ -9,6 +9,7 @@ mod assign;
 mod constraints;
 mod cut_points;
 mod cycles;
+mod declare;
 mod expr;
 mod forall;
 mod functions;

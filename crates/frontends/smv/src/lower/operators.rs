@@ -28,6 +28,7 @@ fn well_typed(op: Operator, left: Scalar, right: Scalar) -> bool {
     }
 }
 
+/// The type error for operands that are not [`well_typed`].
 fn mismatch(op: Operator, left: Scalar, right: Scalar, span: Span) -> Diagnostic {
     use Operator::*;
     let sorts = match (op, left.sort, right.sort) {
@@ -79,16 +80,14 @@ impl Lowerer<'_> {
             Operator::Or if words => exprs.binary(BinaryOp::BitOr, a, b),
             Operator::Xor if words => exprs.binary(BinaryOp::BitXor, a, b),
             Operator::Implies | Operator::Iff | Operator::Xnor if words => {
+                // `a -> b` is `!a | b`, and `a <-> b` is `!a xor b`.
+                let bitwise = if op == Operator::Implies {
+                    BinaryOp::BitOr
+                } else {
+                    BinaryOp::BitXor
+                };
                 let negated = exprs.not(a);
-                exprs.binary(
-                    if op == Operator::Implies {
-                        BinaryOp::BitOr
-                    } else {
-                        BinaryOp::BitXor
-                    },
-                    negated,
-                    b,
-                )
+                exprs.binary(bitwise, negated, b)
             }
             Operator::And => exprs.and([a, b]),
             Operator::Or => exprs.or([a, b]),
@@ -142,14 +141,9 @@ impl Lowerer<'_> {
         let ty = self.model.exprs.ty(id);
         if let Type::Word { width, .. } = ty {
             let width = limits::WORD_WIDTH.check(width, span)?;
-            self.spend(
-                if self.model.exprs.as_const(id).is_some() {
-                    width / 64
-                } else {
-                    0
-                },
-                span,
-            )?;
+            // A wide constant takes memory in proportion to its width.
+            let is_constant = self.model.exprs.as_const(id).is_some();
+            self.spend(if is_constant { width / 64 } else { 0 }, span)?;
         } else if !ty.within_limit() {
             return Err(
                 Diagnostic::error(span, "this integer can pass the limit of 2^120")
@@ -169,6 +163,7 @@ impl Lowerer<'_> {
         })
     }
 
+    /// The condition `low <= value <= high`.
     pub(super) fn between(&mut self, low: i128, value: ExprId, high: i128) -> ExprId {
         let exprs = &mut self.model.exprs;
         let low = exprs.int(low);
@@ -186,6 +181,7 @@ impl Lowerer<'_> {
         self.guarded(safe, value, "division by zero", span)
     }
 
+    /// A shift, which is a run-time error unless `by` is between 0 and the width of `word`.
     fn shift(&mut self, op: BinaryOp, word: Scalar, by: Scalar, span: Span) -> ExprId {
         let Sort::Word { width, .. } = word.sort else {
             unreachable!("only words pass the type check")

@@ -2,8 +2,7 @@
 
 use orbcheck_model::{Diagnostic, Property, Span, Spec};
 
-use super::instantiate::InstanceItem;
-use super::scope::{EntityId, Meaning, ROOT, Resolved};
+use super::scope::{EntityId, InstanceItem, Meaning, ROOT, Resolved};
 use super::temporal::Logic;
 use super::{Lowerer, Result, error};
 use crate::syntax::ast::{Item, ItemKind, Name, NodeId, SpecBody, Specification};

@@ -230,12 +230,12 @@ impl Lowerer<'_> {
                     format!("a constant is needed here, and {name} is a variable"),
                 )
             }
-            Meaning::NamePrefix | Meaning::Instance => self.namesake(entity, span),
+            Meaning::NamePrefix | Meaning::Instance => self.constant_named_like(entity, span),
         }
     }
 
     /// The constant that has the name of an instance, which is what that name means as a value.
-    fn namesake(&mut self, entity: EntityId, span: Span) -> Result<Term> {
+    fn constant_named_like(&mut self, entity: EntityId, span: Span) -> Result<Term> {
         let name = if entity == ROOT {
             "self".into()
         } else {

@@ -6,7 +6,7 @@ use orbcheck_model::{ExprId, Model, Span, SymbolId, VarId};
 use rustc_hash::FxHashMap;
 
 use super::term::{Shape, Term};
-use crate::syntax::ast::{Name, Names, NodeId};
+use crate::syntax::ast::{Item, Name, Names, NodeId};
 use crate::text::{index_in, parts};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -258,4 +258,13 @@ impl std::ops::IndexMut<EntityId> for Scope {
     fn index_mut(&mut self, id: EntityId) -> &mut Entity {
         &mut self.entities[id.0 as usize]
     }
+}
+
+/// An item in one instance of its module.
+#[derive(Clone, Copy)]
+pub struct InstanceItem<'a> {
+    pub item: &'a Item,
+    pub instance: EntityId,
+    /// The nearest enclosing process, or `main`.
+    pub process: EntityId,
 }

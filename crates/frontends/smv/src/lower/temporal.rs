@@ -98,6 +98,7 @@ impl Lowerer<'_> {
         })
     }
 
+    /// An atomic proposition. In LTL it may read anything, so only CTL can refuse one for that.
     fn atom(
         &mut self,
         node: NodeId,
@@ -144,6 +145,7 @@ fn step(graph: &mut Graph, modality: Modality, a: FormulaId) -> FormulaId {
     }
 }
 
+/// A unary temporal operator in terms of the core ones, by the usual dualities.
 fn prefix(
     graph: &mut Graph,
     modality: Modality,
@@ -180,19 +182,18 @@ fn infix(
 ) -> FormulaId {
     if let Some(Interval { first, last }) = bounds {
         // As in NuSMV, `a` must hold from now on, and not only from step `first`.
-        return (0..last).rev().fold(b, |later, now| {
-            let onward = step(graph, modality, later);
-            let held = if a == Graph::TRUE {
-                onward
-            } else {
-                graph.and(a, onward)
-            };
-            if now >= first {
-                graph.or(b, held)
-            } else {
-                held
+        // The operator is unrolled, from the last step back to the present.
+        let mut formula = b;
+        for now in (0..last).rev() {
+            formula = step(graph, modality, formula);
+            if a != Graph::TRUE {
+                formula = graph.and(a, formula);
             }
-        });
+            if now >= first {
+                formula = graph.or(b, formula);
+            }
+        }
+        return formula;
     }
     match (op, modality) {
         (Infix::Until, Modality::Future) => graph.add(Temporal::Until(a, b)),

@@ -59,14 +59,11 @@ impl Lowerer<'_> {
         kind: VarKind,
         span: Span,
     ) -> Result<()> {
-        self.spend(
-            if let Domain::Enum(values) = &domain {
-                16 + 3 * values.len()
-            } else {
-                16
-            },
-            span,
-        )?;
+        let steps = match &domain {
+            Domain::Enum(values) => 16 + 3 * values.len(),
+            _ => 16,
+        };
+        self.spend(steps, span)?;
         let name = self.full_name(entity, span)?;
         self.scope[entity].meaning =
             Meaning::Variable(self.model.add_var(name, domain, kind, span));
