@@ -10,9 +10,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::scope::{EntityId, Key, Meaning, Resolved};
 use super::variables::only_value;
 use super::{Lowerer, Result};
-use crate::syntax::ast::{Function, Kind, NodeId};
+use crate::syntax::ast::{Function, NodeId, NodeKind};
 
-/// What an expression mentions, through any `DEFINE`s and parameters. Of several, the last counts.
+/// What an expression mentions, through any `DEFINE`s and parameters. The greatest one wins.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Mentions {
     /// Constants and frozen variables.
@@ -22,11 +22,11 @@ pub(super) enum Mentions {
 }
 
 impl Lowerer<'_> {
-    pub(super) fn invariant(&mut self, node: NodeId, at: EntityId) -> Result<Invariant> {
-        let holds = self.boolean(node, at)?;
+    pub(super) fn invariant(&mut self, node: NodeId, instance: EntityId) -> Result<Invariant> {
+        let holds = self.boolean(node, instance)?;
         let holds = self.without_next_of_frozen(holds);
         let on_steps = self.model.exprs.facts(holds).reads_step()
-            || self.mentions(node, at)? == Mentions::Step;
+            || self.mentions(node, instance)? == Mentions::Step;
         Ok(Invariant { holds, on_steps })
     }
 
@@ -37,7 +37,7 @@ impl Lowerer<'_> {
         let frozen: Vec<_> = self
             .model
             .var_ids()
-            .filter(|&it| self.model.var(it).kind == VarKind::Frozen)
+            .filter(|&var| self.model.var(var).kind == VarKind::Frozen)
             .collect();
         let now: FxHashMap<_, _> = frozen
             .into_iter()
@@ -53,7 +53,7 @@ impl Lowerer<'_> {
         )
     }
 
-    fn mentions(&mut self, node: NodeId, at: EntityId) -> Result<Mentions> {
+    fn mentions(&mut self, node: NodeId, instance: EntityId) -> Result<Mentions> {
         let ast = self.ast;
         let mut most = Mentions::Rigid;
         // Chains of operators are long, so only `next` and names recurse.
@@ -61,49 +61,59 @@ impl Lowerer<'_> {
         while let Some(node) = pending.pop() {
             let span = ast[node].span;
             match ast[node].kind {
-                Kind::Name(_) | Kind::Field(..) | Kind::Index(..) => {
-                    most = most.max(self.nested(span, |this| this.reference_mentions(node, at))?);
+                NodeKind::Name(_) | NodeKind::Field(..) | NodeKind::Index(..) => {
+                    most = most
+                        .max(self.nested(span, |this| this.reference_mentions(node, instance))?);
                 }
-                Kind::Next(operand) => {
-                    if self.nested(span, |this| this.mentions(operand, at))? != Mentions::Rigid {
+                NodeKind::Next(operand) => {
+                    if self.nested(span, |this| this.mentions(operand, instance))?
+                        != Mentions::Rigid
+                    {
                         return Ok(Mentions::Step);
                     }
                 }
-                Kind::Call(Function::SizeOf, _) => {}
-                Kind::Not(a)
-                | Kind::Negate(a)
-                | Kind::Slice(a, ..)
-                | Kind::FillLike(_, a)
-                | Kind::Fill(_, a) => {
+                NodeKind::Call(Function::SizeOf, _) => {}
+                NodeKind::Not(a)
+                | NodeKind::Negate(a)
+                | NodeKind::Slice(a, ..)
+                | NodeKind::ConstArrayLike(_, a)
+                | NodeKind::ConstArray(_, a) => {
                     pending.push(a);
                 }
-                Kind::Binary(_, a, b) => pending.extend([a, b]),
-                Kind::Conditional(a, b, c) => pending.extend([a, b, c]),
-                Kind::Set(list) | Kind::Array(list) | Kind::Case(list) | Kind::Call(_, list) => {
+                NodeKind::Binary(_, a, b) => pending.extend([a, b]),
+                NodeKind::Conditional(a, b, c) => pending.extend([a, b, c]),
+                NodeKind::Set(list)
+                | NodeKind::Array(list)
+                | NodeKind::Case(list)
+                | NodeKind::Call(_, list) => {
                     pending.extend(&ast[list]);
                 }
-                Kind::Bool(_) | Kind::Int(_) | Kind::Word(_) | Kind::This | Kind::Range(..) => {}
-                Kind::Prefix(..) | Kind::Infix(..) | Kind::ForAll(..) => {}
+                NodeKind::Bool(_)
+                | NodeKind::Int(_)
+                | NodeKind::Word(_)
+                | NodeKind::This
+                | NodeKind::Range(..) => {}
+                NodeKind::Prefix(..) | NodeKind::Infix(..) | NodeKind::ForAll(..) => {}
             }
         }
         Ok(most)
     }
 
-    fn reference_mentions(&mut self, node: NodeId, at: EntityId) -> Result<Mentions> {
+    fn reference_mentions(&mut self, node: NodeId, instance: EntityId) -> Result<Mentions> {
         // `resolve` would follow a parameter to its folded value, so the last name is looked up
         // here.
         let named = match self.ast[node].kind {
-            Kind::Name(name) => self.scope.child(at, Key::Field(name)),
-            Kind::Field(base, name) => match self.resolve(base, at) {
+            NodeKind::Name(name) => self.scope.child(instance, Key::Field(name)),
+            NodeKind::Field(base, name) => match self.resolve(base, instance) {
                 Ok(Resolved::Entity(parent)) => self.scope.child(parent, Key::Field(name)),
                 _ => None,
             },
-            Kind::Index(base, index) => {
-                let in_index = self.mentions(index, at)?;
-                let position = self.single(index, at)?.id;
+            NodeKind::Index(base, index) => {
+                let in_index = self.mentions(index, instance)?;
+                let position = self.single_value(index, instance)?.id;
                 let in_cells = match self.model.exprs.as_const(position) {
-                    Some(_) => self.value_mentions(node, at)?,
-                    None => self.mentions(base, at)?,
+                    Some(_) => self.value_mentions(node, instance)?,
+                    None => self.mentions(base, instance)?,
                 };
                 return Ok(in_index.max(in_cells));
             }
@@ -111,7 +121,7 @@ impl Lowerer<'_> {
         };
         match named {
             Some(entity) => self.entity_mentions(entity),
-            None => self.value_mentions(node, at),
+            None => self.value_mentions(node, instance),
         }
     }
 
@@ -121,22 +131,24 @@ impl Lowerer<'_> {
         }
         let mentions = match self.scope[entity].meaning {
             Meaning::Variable(var) => self.variable_mentions(var),
-            Meaning::Define(node, at) | Meaning::Parameter(node, at) => self.mentions(node, at)?,
+            Meaning::Define(node, instance) | Meaning::Parameter(node, instance) => {
+                self.mentions(node, instance)?
+            }
             Meaning::Lowered(expr) => self.lowered_mentions(vec![expr]),
             Meaning::Array(shape) => shape.indices().try_fold(Mentions::Rigid, |most, index| {
-                let cell = self.scope.child_or_stem(entity, Key::Index(index));
+                let cell = self.scope.child_or_insert(entity, Key::Index(index));
                 self.entity_mentions(cell)
                     .map(|mentions| most.max(mentions))
             })?,
-            Meaning::Stem | Meaning::Instance | Meaning::Untyped => Mentions::Rigid,
+            Meaning::NamePrefix | Meaning::Instance | Meaning::Untyped => Mentions::Rigid,
         };
         self.mentioned.insert(entity, mentions);
         Ok(mentions)
     }
 
     /// What is left in the value of `node`.
-    fn value_mentions(&mut self, node: NodeId, at: EntityId) -> Result<Mentions> {
-        let term = self.term(node, at)?;
+    fn value_mentions(&mut self, node: NodeId, instance: EntityId) -> Result<Mentions> {
+        let term = self.term(node, instance)?;
         let mut cells = Vec::new();
         self.map_cells(term, self.ast[node].span, &mut |_, cell| {
             cells.push(cell);

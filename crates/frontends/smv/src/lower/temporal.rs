@@ -3,8 +3,8 @@
 use orbcheck_model::{Diagnostic, ExprId, Formula, FormulaId, Temporal};
 
 use super::scope::EntityId;
-use super::{Lowerer, Reach, Result};
-use crate::syntax::ast::{Bounds, Infix, Kind, NodeId, Operator, Path, Prefix};
+use super::{Lowerer, MayRead, Result};
+use crate::syntax::ast::{Bounds, Infix, Interval, Modality, NodeId, NodeKind, Operator, Prefix};
 
 type Graph = Formula<ExprId>;
 
@@ -15,8 +15,8 @@ pub enum Logic {
 }
 
 impl Logic {
-    pub fn of(path: Path) -> Self {
-        if matches!(path, Path::Future | Path::Past) {
+    pub fn of(modality: Modality) -> Self {
+        if matches!(modality, Modality::Future | Modality::Past) {
             Self::Linear
         } else {
             Self::Branching
@@ -25,34 +25,42 @@ impl Logic {
 }
 
 impl Lowerer<'_> {
-    pub(super) fn formula(&mut self, node: NodeId, at: EntityId, logic: Logic) -> Result<Graph> {
+    pub(super) fn formula(
+        &mut self,
+        node: NodeId,
+        instance: EntityId,
+        logic: Logic,
+    ) -> Result<Graph> {
         let mut graph = Graph::default();
-        graph.root = self.subformula(node, at, logic, &mut graph)?;
+        graph.root = self.subformula(node, instance, logic, &mut graph)?;
         Ok(graph)
     }
 
     fn subformula(
         &mut self,
         node: NodeId,
-        at: EntityId,
+        instance: EntityId,
         logic: Logic,
         graph: &mut Graph,
     ) -> Result<FormulaId> {
-        let (kind, span) = (self.ast[node].kind, self.ast[node].span);
+        let kind = self.ast[node].kind;
+        let span = self.ast[node].span;
         if !self.ast[node].temporal {
-            return self.atom(node, at, logic, graph);
+            return self.atom(node, instance, logic, graph);
         }
-        if let Kind::ForAll(index, values, body) = kind {
-            let instances = self.replicate(index, values, at, span, |this| {
-                this.subformula(body, at, logic, graph)
+        if let NodeKind::ForAll(index, values, body) = kind {
+            let copies = self.replicate(index, values, instance, span, |this| {
+                this.subformula(body, instance, logic, graph)
             })?;
-            return Ok(instances
+            return Ok(copies
                 .into_iter()
                 .reduce(|all, one| graph.and(all, one))
                 .unwrap_or(Graph::TRUE));
         }
-        if let Kind::Prefix(path, _, bounds, _) | Kind::Infix(path, _, bounds, ..) = kind {
-            if Logic::of(path) != logic {
+        if let NodeKind::Prefix(modality, _, bounds, _) | NodeKind::Infix(modality, _, bounds, ..) =
+            kind
+        {
+            if Logic::of(modality) != logic {
                 let (found, place, keyword) = if logic == Logic::Linear {
                     ("a CTL", "an LTL", "SPEC")
                 } else {
@@ -64,39 +72,48 @@ impl Lowerer<'_> {
                 )
                 .with_help(format!("it belongs under `{keyword}`")));
             }
-            self.spend(24 * (1 + bounds.map_or(0, |(_, last)| last as usize)), span)?;
+            self.spend(
+                24 * (1 + bounds.map_or(0, |steps| steps.last as usize)),
+                span,
+            )?;
         }
-        let mut operand = |node| self.nested(span, |this| this.subformula(node, at, logic, graph));
+        let mut operand =
+            |node| self.nested(span, |this| this.subformula(node, instance, logic, graph));
         Ok(match kind {
-            Kind::Not(a) => operand(a).map(|a| graph.not(a))?,
-            Kind::Prefix(path, op, bounds, a) => {
-                operand(a).map(|a| prefix(graph, path, op, bounds, a))?
+            NodeKind::Not(a) => operand(a).map(|a| graph.not(a))?,
+            NodeKind::Prefix(modality, op, bounds, a) => {
+                operand(a).map(|a| prefix(graph, modality, op, bounds, a))?
             }
-            Kind::Binary(op, a, b) => {
-                let (a, b) = (operand(a)?, operand(b)?);
+            NodeKind::Binary(op, a, b) => {
+                let a = operand(a)?;
+                let b = operand(b)?;
                 connective(graph, op, a, b)
             }
-            Kind::Infix(path, op, bounds, a, b) => {
-                let (a, b) = (operand(a)?, operand(b)?);
-                infix(graph, path, op, bounds, a, b)
+            NodeKind::Infix(modality, op, bounds, a, b) => {
+                let a = operand(a)?;
+                let b = operand(b)?;
+                infix(graph, modality, op, bounds, a, b)
             }
             _ => unreachable!("nothing else is marked temporal"),
         })
     }
 
+    /// An atomic proposition. In LTL it may read anything, so only CTL can refuse one for that.
     fn atom(
         &mut self,
         node: NodeId,
-        at: EntityId,
+        instance: EntityId,
         logic: Logic,
         graph: &mut Graph,
     ) -> Result<FormulaId> {
-        let reach = if logic == Logic::Linear {
-            Reach::Step
+        let allowed = if logic == Logic::Linear {
+            MayRead::Step
         } else {
-            Reach::State
+            MayRead::State
         };
-        let holds = self.constraint(node, at, reach, "a CTL formula")?.holds;
+        let holds = self
+            .constraint(node, instance, allowed, "a CTL formula")?
+            .holds;
         Ok(match self.model.exprs.as_bool(holds) {
             Some(true) => Graph::TRUE,
             Some(false) => graph.not(Graph::TRUE),
@@ -118,68 +135,75 @@ fn connective(graph: &mut Graph, op: Operator, a: FormulaId, b: FormulaId) -> Fo
     }
 }
 
-fn step(graph: &mut Graph, path: Path, a: FormulaId) -> FormulaId {
-    match path {
-        Path::Future => graph.add(Temporal::Next(a)),
-        Path::Past => graph.add(Temporal::Yesterday(a)),
-        Path::Some => graph.add(Temporal::Ex(a)),
-        Path::All => graph.dual(Temporal::Ex, a),
+/// One step in `modality`: `X`, `Y`, `EX` or `AX`.
+fn step(graph: &mut Graph, modality: Modality, a: FormulaId) -> FormulaId {
+    match modality {
+        Modality::Future => graph.add(Temporal::Next(a)),
+        Modality::Past => graph.add(Temporal::Yesterday(a)),
+        Modality::Exists => graph.add(Temporal::Ex(a)),
+        Modality::ForAll => graph.dual(Temporal::Ex, a),
     }
 }
 
-fn prefix(graph: &mut Graph, path: Path, op: Prefix, bounds: Bounds, a: FormulaId) -> FormulaId {
+/// A unary temporal operator in terms of the core ones, by the usual dualities.
+fn prefix(
+    graph: &mut Graph,
+    modality: Modality,
+    op: Prefix,
+    bounds: Bounds,
+    a: FormulaId,
+) -> FormulaId {
     let dual = |graph: &mut Graph, op| {
-        let opposite = match path {
-            Path::Some => Path::All,
-            Path::All => Path::Some,
+        let opposite = match modality {
+            Modality::Exists => Modality::ForAll,
+            Modality::ForAll => Modality::Exists,
             linear => linear,
         };
-        let denied = graph.not(a);
-        let inner = prefix(graph, opposite, op, bounds, denied);
+        let negated = graph.not(a);
+        let inner = prefix(graph, opposite, op, bounds, negated);
         graph.not(inner)
     };
-    match (op, path, bounds) {
-        (Prefix::Next, ..) => step(graph, path, a),
+    match (op, modality, bounds) {
+        (Prefix::Next, ..) => step(graph, modality, a),
         (Prefix::WeakNext, ..) => dual(graph, Prefix::Next),
-        (Prefix::Finally, Path::All, None) => graph.dual(Temporal::Eg, a),
-        (Prefix::Finally, ..) => infix(graph, path, Infix::Until, bounds, Graph::TRUE, a),
+        (Prefix::Finally, Modality::ForAll, None) => graph.dual(Temporal::Eg, a),
+        (Prefix::Finally, ..) => infix(graph, modality, Infix::Until, bounds, Graph::TRUE, a),
         (Prefix::Globally, ..) => dual(graph, Prefix::Finally),
     }
 }
 
 fn infix(
     graph: &mut Graph,
-    path: Path,
+    modality: Modality,
     op: Infix,
     bounds: Bounds,
     a: FormulaId,
     b: FormulaId,
 ) -> FormulaId {
-    if let Some((first, last)) = bounds {
+    if let Some(Interval { first, last }) = bounds {
         // As in NuSMV, `a` must hold from now on, and not only from step `first`.
-        return (0..last).rev().fold(b, |later, now| {
-            let onward = step(graph, path, later);
-            let held = if a == Graph::TRUE {
-                onward
-            } else {
-                graph.and(a, onward)
-            };
-            if now >= first {
-                graph.or(b, held)
-            } else {
-                held
+        // The operator is unrolled, from the last step back to the present.
+        let mut formula = b;
+        for now in (0..last).rev() {
+            formula = step(graph, modality, formula);
+            if a != Graph::TRUE {
+                formula = graph.and(a, formula);
             }
-        });
+            if now >= first {
+                formula = graph.or(b, formula);
+            }
+        }
+        return formula;
     }
-    match (op, path) {
-        (Infix::Until, Path::Future) => graph.add(Temporal::Until(a, b)),
-        (Infix::Until, Path::Past) => graph.add(Temporal::Since(a, b)),
-        (Infix::Until, Path::Some) => graph.add(Temporal::Eu(a, b)),
-        (Infix::Until, Path::All) => graph.au(a, b),
-        (Infix::WeakUntil, Path::Some) => graph.ew(a, b),
-        (Infix::WeakUntil, Path::All) => graph.aw(a, b),
+    match (op, modality) {
+        (Infix::Until, Modality::Future) => graph.add(Temporal::Until(a, b)),
+        (Infix::Until, Modality::Past) => graph.add(Temporal::Since(a, b)),
+        (Infix::Until, Modality::Exists) => graph.add(Temporal::Eu(a, b)),
+        (Infix::Until, Modality::ForAll) => graph.au(a, b),
+        (Infix::WeakUntil, Modality::Exists) => graph.ew(a, b),
+        (Infix::WeakUntil, Modality::ForAll) => graph.aw(a, b),
         (Infix::WeakUntil, _) => graph.weak_until(a, b),
-        (Infix::Releases, Path::Past) => graph.dual2(Temporal::Since, a, b),
+        (Infix::Releases, Modality::Past) => graph.dual2(Temporal::Since, a, b),
         (Infix::Releases, _) => graph.dual2(Temporal::Until, a, b),
     }
 }

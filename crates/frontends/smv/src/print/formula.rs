@@ -2,20 +2,26 @@
 
 use orbcheck_model::{ExprId, Formula, FormulaId, Temporal, deep};
 
-use super::expr::{Level, Printer};
+use super::expr::{Precedence, Printer};
 
 type Graph = Formula<ExprId>;
 
 /// A subformula, or its negation.
 #[derive(Clone, Copy, PartialEq, Eq)]
-struct Signed(FormulaId, bool);
+struct Signed {
+    id: FormulaId,
+    positive: bool,
+}
 
 impl Signed {
     fn new(graph: &Graph, id: FormulaId, positive: bool) -> Self {
         if let Temporal::Not(inner) = graph.get(id) {
-            Self(inner, !positive)
+            Self {
+                id: inner,
+                positive: !positive,
+            }
         } else {
-            Self(id, positive)
+            Self { id, positive }
         }
     }
 }
@@ -46,29 +52,31 @@ fn universal_until(graph: &Graph, weak: FormulaId, ends: FormulaId) -> Option<(S
 
 impl Printer<'_> {
     pub fn formula(&mut self, graph: &Graph, id: FormulaId) {
-        self.signed(graph, Signed::new(graph, id, true), Level::Any);
+        self.signed(graph, Signed::new(graph, id, true), Precedence::Any);
     }
 
-    fn signed(&mut self, graph: &Graph, formula: Signed, least: Level) {
-        if self.out.len() <= self.room {
+    fn signed(&mut self, graph: &Graph, formula: Signed, least: Precedence) {
+        if self.out.len() <= self.max_len {
             deep(|| self.operator(graph, formula, least));
         }
     }
 
-    fn operator(&mut self, graph: &Graph, Signed(id, positive): Signed, least: Level) {
+    fn operator(&mut self, graph: &Graph, formula: Signed, least: Precedence) {
+        let Signed { id, positive } = formula;
+        // A negation moves inwards: the operator becomes its dual, and the operands are negated.
         let same = |id| Signed::new(graph, id, positive);
         let either = |plain, dual| if positive { plain } else { dual };
         let mut prefix = |op: &str, operand| {
-            self.grouped(Level::And, least, |this| {
+            self.grouped(Precedence::And, least, |this| {
                 this.out.extend([op, " "]);
-                this.signed(graph, same(operand), Level::Unary);
+                this.signed(graph, same(operand), Precedence::Unary);
             });
         };
         let (open, a, op, b) = match graph.get(id) {
             Temporal::True => return self.text(either("TRUE", "FALSE")),
             Temporal::Atom(atom) => {
                 self.text(either("", "!"));
-                let least = if positive { least } else { Level::Primary };
+                let least = if positive { least } else { Precedence::Primary };
                 return self.expr(atom, least);
             }
             Temporal::Not(inner) => {
@@ -97,17 +105,17 @@ impl Printer<'_> {
             ),
             Temporal::And(a, b) => match universal_until(graph, a, b) {
                 Some((a, b)) => (either("A [", "!A ["), a, " U ", b),
-                None if !positive && !same(a).1 => {
+                None if !positive && !same(a).positive => {
                     ("", Signed::new(graph, a, true), " -> ", same(b))
                 }
                 None => ("", same(a), either(" & ", " | "), same(b)),
             },
         };
-        self.grouped(Level::Any, least, |this| {
+        self.grouped(Precedence::Any, least, |this| {
             this.text(open);
-            this.signed(graph, a, Level::Comparison);
+            this.signed(graph, a, Precedence::Comparison);
             this.text(op);
-            this.signed(graph, b, Level::Comparison);
+            this.signed(graph, b, Precedence::Comparison);
             this.text(if open.is_empty() { "" } else { "]" });
         });
     }
