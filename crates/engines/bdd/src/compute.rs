@@ -44,7 +44,7 @@ impl Session<'_> {
         let (from, to) = (states(from)?, states(to)?);
         if !longest {
             let mut layers = Layers::from(&from);
-            while !bdds.meets(layers.newest(), &to)? {
+            while !bdds.intersects(layers.newest(), &to)? {
                 if !layers.grow(system, |frontier| system.post(frontier))? {
                     return Ok(Distance::Infinity);
                 }
@@ -54,8 +54,8 @@ impl Session<'_> {
         if from.is_false() || to.is_false() {
             return Ok(Distance::Undefined);
         }
-        let (mut avoiding, mut steps) = (bdds.minus(&counted, &to)?, 0);
-        while !is_void && bdds.meets(&avoiding, &from)? {
+        let (mut avoiding, mut steps) = (bdds.difference(&counted, &to)?, 0);
+        while !is_void && bdds.intersects(&avoiding, &from)? {
             let longer = bdds.and(&avoiding, &system.pre(&system.core(&avoiding)?)?)?;
             if longer == avoiding {
                 return Ok(Distance::Infinity);

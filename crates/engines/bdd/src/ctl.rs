@@ -147,7 +147,7 @@ impl<'s, 'a> Evaluator<'s, 'a> {
     /// The states of `context` in `through` that have a step into the cores `to`.
     fn entering(&self, context: &Bdd, through: &Bdd, to: &Bdd) -> Result<Bdd, Stop> {
         let (system, bdds) = (self.system, self.system.bdds());
-        if to.is_false() || !bdds.meets(context, through)? {
+        if to.is_false() || !bdds.intersects(context, through)? {
             Ok(bdds.constant(false))
         } else {
             bdds.and(through, &system.pre(to)?)
@@ -206,7 +206,7 @@ impl<'s, 'a> Evaluator<'s, 'a> {
                 self.entering(
                     context,
                     &bdds.constant(true),
-                    &bdds.simplify(&cores, &after)?,
+                    &bdds.restrict(&cores, &after)?,
                 )
             }
             Temporal::Eu(a, b) => {
@@ -285,12 +285,12 @@ impl<'s, 'a> Evaluator<'s, 'a> {
                     } else {
                         b
                     };
-                    walker.start = bdds.minus(&walker.start, &self.set(culprit)?)?;
+                    walker.start = bdds.difference(&walker.start, &self.set(culprit)?)?;
                     (culprit, false)
                 }
                 (Temporal::Iff(a, b), _) => {
                     walker.settle(&any)?;
-                    let left = bdds.meets(&walker.here(), &self.set(a)?)?;
+                    let left = bdds.intersects(&walker.here(), &self.set(a)?)?;
                     if self.needs_path(a, left) {
                         (a, left)
                     } else {

@@ -334,7 +334,7 @@ fn certificate(
         .ok()?;
     let closed = space
         .bdds
-        .apply(&closed, &space.bdds.plan(added, []))
+        .apply(&closed, &space.bdds.quantification(added, []))
         .ok()?;
     let invariant = space.bdds.fold(
         &closed,

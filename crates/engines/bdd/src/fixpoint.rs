@@ -27,7 +27,7 @@ impl System<'_> {
     ) -> Result<Bdd, Stop> {
         let bdds = self.bdds();
         let suffices = |found: &Bdd| {
-            Ok(found == allowed || enough.map_or(Ok(false), |it| bdds.meets(found, it))?)
+            Ok(found == allowed || enough.map_or(Ok(false), |it| bdds.intersects(found, it))?)
         };
         if self.is_interleaved() {
             let (mut found, mut ticks) = (
@@ -113,7 +113,7 @@ impl System<'_> {
             } else {
                 let (often, then) = &fairness.compassion[turn - 1 - just_steps.len()];
                 let served = self.reaching(&bdds.and(&hull, then)?, filter, &hull, None)?;
-                bdds.or(&bdds.minus(&hull, often)?, &served)?
+                bdds.or(&bdds.difference(&hull, often)?, &served)?
             };
             idle = if kept == hull {
                 idle + 1

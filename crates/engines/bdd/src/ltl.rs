@@ -17,7 +17,7 @@ fn product<'a>(system: &System<'a>, automaton: &Automaton) -> Result<System<'a>,
     let (private, is_state) = (|_| false, |var| system.is_in_core(var));
     let extend = |event: &Event| {
         // Within one event the selector has one value, which settles most of what a tableau reads.
-        let specialise = |part: &Bdd| bdds.simplify(part, &event.parts[0].bdd);
+        let specialise = |part: &Bdd| bdds.restrict(part, &event.parts[0].bdd);
         let own = if system.is_interleaved() {
             added.iter().map(specialise).collect::<Result<_, _>>()?
         } else {

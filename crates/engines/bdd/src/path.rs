@@ -188,7 +188,7 @@ impl<'s, 'a> Walker<'s, 'a> {
             system.post(&leaving)?,
             Layers::from(&bdds.and(&system.core(target)?, within)?),
         );
-        while !bdds.meets(layers.newest(), &successors)? {
+        while !bdds.intersects(layers.newest(), &successors)? {
             if !layers.grow(system, |to| system.back(to, through, within))? {
                 return Ok(false);
             }

@@ -4,7 +4,7 @@
 use orbcheck_engine::Stop;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use orbcheck_dd::{Bdd, Manager, Plan, Var};
+use orbcheck_dd::{Bdd, Manager, Quantification, Var};
 
 const CLUSTER_NODES: usize = 4000;
 /// A relation that fits in one diagram this large needs no schedule, and loses all its private
@@ -153,7 +153,7 @@ fn cluster_up_to(
             })
         });
         if !finished.is_empty() {
-            open = bdds.apply(&open, &bdds.plan(finished, []))?;
+            open = bdds.apply(&open, &bdds.quantification(finished, []))?;
         }
     }
     clusters.push(Part::new(bdds, open));
@@ -161,7 +161,7 @@ fn cluster_up_to(
 }
 
 pub struct Schedule {
-    steps: Vec<(Bdd, Plan)>,
+    steps: Vec<(Bdd, Quantification)>,
 }
 
 impl Schedule {
@@ -195,7 +195,7 @@ impl Schedule {
             let renamed = if steps.is_empty() { renamed } else { &[] };
             steps.push((
                 parts[index].bdd.clone(),
-                bdds.plan(last_read, renamed.iter().copied()),
+                bdds.quantification(last_read, renamed.iter().copied()),
             ));
         }
         steps.reverse();
@@ -206,7 +206,7 @@ impl Schedule {
         self.steps
             .iter()
             .try_fold(operand.clone(), |product, (part, plan)| {
-                bdds.product(&product, part, plan)
+                bdds.and_exists(&product, part, plan)
             })
     }
 
@@ -215,13 +215,14 @@ impl Schedule {
         &self,
         bdds: &Manager<'_>,
         operand: &Bdd,
-        renaming: &Plan,
+        renaming: &Quantification,
     ) -> Result<Bdd, Stop> {
-        let first = bdds.primed_product(operand, renaming, &self.steps[0].0, &self.steps[0].1)?;
+        let first =
+            bdds.and_exists_primed(operand, renaming, &self.steps[0].0, &self.steps[0].1)?;
         self.steps[1..]
             .iter()
             .try_fold(first, |product, (part, plan)| {
-                bdds.product(&product, part, plan)
+                bdds.and_exists(&product, part, plan)
             })
     }
 }

@@ -47,10 +47,10 @@ impl<'s, 'a> Moves<'s, 'a> {
             // A condition on the selector mostly just keeps or drops an event.
             let mut is_implied = condition.is_true();
             for part in event.parts.iter().filter(|_| !condition.is_true()) {
-                if !bdds.meets(&part.bdd, condition)? {
+                if !bdds.intersects(&part.bdd, condition)? {
                     continue 'events;
                 }
-                is_implied |= !bdds.meets(&part.bdd, &!condition)?;
+                is_implied |= !bdds.intersects(&part.bdd, &!condition)?;
             }
             moves.push(Move {
                 event,
@@ -129,7 +129,7 @@ impl<'s, 'a> Moves<'s, 'a> {
         {
             let own = bdds.and(&kept, &system.guard(it.event)?)?;
             if !own.is_false() {
-                kept = bdds.minus(&kept, &bdds.minus(&own, &self.apply(it, &kept)?)?)?;
+                kept = bdds.difference(&kept, &bdds.difference(&own, &self.apply(it, &kept)?)?)?;
             }
         }
         Ok(kept)
@@ -199,12 +199,13 @@ impl Round<'_, '_, '_> {
             return Ok(known);
         }
         let result = if let Some(level) = self.level_above(set, allowed, layer) {
-            let ([low, high], [left, right]) = (bdds.split(set, level), bdds.split(allowed, level));
+            let ([low, high], [left, right]) =
+                (bdds.cofactors(set, level), bdds.cofactors(allowed, level));
             let (low, high) = (
                 self.image(&low, &left, layer)?,
                 self.image(&high, &right, layer)?,
             );
-            bdds.join(level, &low, &high)
+            bdds.make_node(level, &low, &high)
         } else {
             let own = bdds.any(
                 self.layers[layer]
@@ -232,12 +233,13 @@ impl Round<'_, '_, '_> {
         }
         let bdds = self.moves.system.bdds();
         let closed = if let Some(level) = self.level_above(set, allowed, layer) {
-            let ([low, high], [left, right]) = (bdds.split(set, level), bdds.split(allowed, level));
+            let ([low, high], [left, right]) =
+                (bdds.cofactors(set, level), bdds.cofactors(allowed, level));
             let (low, high) = (
                 self.close(&low, &left, layer),
                 self.close(&high, &right, layer),
             );
-            bdds.join(level, &low, &high)
+            bdds.make_node(level, &low, &high)
         } else {
             self.fire(set, allowed, layer)
         };

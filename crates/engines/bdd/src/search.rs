@@ -43,10 +43,10 @@ impl Layers {
         let frontier = if bdds.size(self.newest()) < SMALL_FRONTIER {
             self.newest().clone()
         } else {
-            bdds.simplify(self.newest(), &bdds.or(self.newest(), &!&self.reached)?)?
+            bdds.restrict(self.newest(), &bdds.or(self.newest(), &!&self.reached)?)?
         };
-        let fresh = bdds.minus(&image(&frontier)?, &self.reached)?;
-        self.is_complete = !bdds.meets(&fresh, &system.valid)?;
+        let fresh = bdds.difference(&image(&frontier)?, &self.reached)?;
+        self.is_complete = !bdds.intersects(&fresh, &system.valid)?;
         self.reached = bdds.or(&self.reached, &fresh)?;
         if !self.is_complete {
             self.rings.push(fresh);

@@ -119,7 +119,10 @@ impl<'a> Session<'a> {
         inputs.dedup();
         let initial = bdds.and(
             &initial,
-            &bdds.apply(&valid, &bdds.plan(prepared.transients.iter().copied(), []))?,
+            &bdds.apply(
+                &valid,
+                &bdds.quantification(prepared.transients.iter().copied(), []),
+            )?,
         )?;
         let mut system = System::new(
             space,
@@ -279,7 +282,7 @@ impl<'a> Session<'a> {
         }
         if circuit.justice.is_empty() && which == 0 && self.strategy != Strategy::Backward {
             let stuck = self.dead_ends()?;
-            if !bdds.meets(&stuck, &self.system.valid)? {
+            if !bdds.intersects(&stuck, &self.system.valid)? {
                 return Ok(bdds.constant(true));
             }
         }
@@ -397,8 +400,8 @@ impl<'a> Session<'a> {
             bdds.any(guards.clone())
         })?;
         let stuck = match enabled {
-            Some(enabled) => bdds.minus(&stuck, &enabled)?,
-            None => guards.try_fold(stuck, |stuck, guard| bdds.minus(&stuck, &guard?))?,
+            Some(enabled) => bdds.difference(&stuck, &enabled)?,
+            None => guards.try_fold(stuck, |stuck, guard| bdds.difference(&stuck, &guard?))?,
         };
         Ok(self.stuck.insert(stuck).clone())
     }

@@ -14,7 +14,7 @@ use crate::partition::EventGates;
 use crate::product::{Part, Schedule, cluster};
 use crate::saturate::{Direction, Moves};
 use crate::space::Space;
-use orbcheck_dd::{Bdd, Manager, Plan, Var};
+use orbcheck_dd::{Bdd, Manager, Quantification, Var};
 
 pub struct Event {
     pub parts: Vec<Part>,
@@ -26,7 +26,7 @@ pub struct Event {
     /// touches.
     top: Cell<Option<(u64, u32)>>,
     guard: OnceCell<Bdd>,
-    prime: Plan,
+    prime: Quantification,
     forward: OnceCell<Schedule>,
     /// One schedule that keeps the transient latches and one that does not.
     backward: [OnceCell<Schedule>; 2],
@@ -34,7 +34,7 @@ pub struct Event {
 
 impl Event {
     pub fn new(bdds: &Manager<'_>, parts: Vec<Part>, changed: Vec<usize>) -> Self {
-        let prime = bdds.plan([], changed.iter().map(|&latch| Var::current(latch)));
+        let prime = bdds.quantification([], changed.iter().map(|&latch| Var::current(latch)));
         let (first_fired, top) = (Cell::new(u64::MAX), Cell::default());
         Self {
             parts,
@@ -78,7 +78,7 @@ pub struct System<'a> {
     pub initial: Bdd,
     /// Whether a core itself says which event is next, as a program counter does.
     pub takes_turns: bool,
-    drop_transients: Plan,
+    drop_transients: Quantification,
 }
 
 /// Builds the events, merging those that change the same latches. `shared` inputs are not
@@ -144,7 +144,7 @@ impl<'a> System<'a> {
         (transients, inputs): (Vec<Var>, Vec<Var>),
         (valid, initial): (Bdd, Bdd),
     ) -> Self {
-        let drop_transients = space.bdds.plan(transients.iter().copied(), []);
+        let drop_transients = space.bdds.quantification(transients.iter().copied(), []);
         Self {
             space,
             events,
@@ -188,7 +188,7 @@ impl<'a> System<'a> {
             if parts.len() > 1 {
                 let simpler = parts
                     .iter()
-                    .map(|part| bdds.simplify(&part.bdd, care))
+                    .map(|part| bdds.restrict(&part.bdd, care))
                     .collect::<Result<_, _>>()?;
                 parts = cluster(bdds, simpler, &private, &|var| self.is_in_core(var))?;
             }
@@ -278,12 +278,12 @@ impl<'a> System<'a> {
     /// The cores of the valid members of `states`.
     pub fn core(&self, states: &Bdd) -> Result<Bdd, Stop> {
         self.bdds()
-            .product(states, &self.valid, &self.drop_transients)
+            .and_exists(states, &self.valid, &self.drop_transients)
     }
 
     pub fn has_valid(&self, a: &Bdd, b: &Bdd) -> Result<bool, Stop> {
         let bdds = self.bdds();
-        Ok(bdds.meets(a, b)? && bdds.meets(&bdds.and(a, b)?, &self.valid)?)
+        Ok(bdds.intersects(a, b)? && bdds.intersects(&bdds.and(a, b)?, &self.valid)?)
     }
 
     /// The cores that `event` leads to. `from` may also hold a condition on the step.

@@ -54,8 +54,8 @@ impl Package for Manager<'_> {
     }
 
     fn and_exists(&self, f: &Bdd, g: &Bdd, hidden: &[usize]) -> Bdd {
-        self.product(f, g, &self.plan(hidden.iter().copied().map(var), []))
-            .expect("there is no limit")
+        let quantification = self.quantification(hidden.iter().copied().map(var), []);
+        Manager::and_exists(self, f, g, &quantification).expect("there is no limit")
     }
 
     fn size(&self, f: &Bdd) -> usize {
@@ -104,7 +104,8 @@ impl Package for BCDDManagerRef {
                 let pairs = manager.num_levels() / 2;
                 for cell in 0..2 * WORD as u32 {
                     let mut place = manager.var_to_level(2 * cell) / 2;
-                    let (start, mut best) = (place, (manager.num_inner_nodes(), place));
+                    let start = place;
+                    let mut best = (manager.num_inner_nodes(), place);
                     for leg in 0..3 {
                         let end = [0, pairs - 1, best.1][leg];
                         while place != end {
@@ -157,7 +158,7 @@ fn images<P: Package>(package: &P) -> usize {
     };
     let share = CELLS / 4;
     let clusters: Vec<_> = (0..4)
-        .map(|it| all(package, (it * share..(it + 1) * share).map(rule)))
+        .map(|part| all(package, (part * share..(part + 1) * share).map(rule)))
         .collect();
     let same = all(
         package,

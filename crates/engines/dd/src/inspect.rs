@@ -3,31 +3,28 @@
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
-use crate::table::{BOTTOM, Edge, FALSE, Node, TRUE};
-use crate::upkeep::Store;
-use crate::{Bdd, Manager, Var};
-
-/// Which nodes the current walk has seen. Each walk has a new stamp, so nothing needs clearing.
-#[derive(Default)]
-pub struct Marks {
-    stamps: Vec<u16>,
-    stamp: u16,
-}
+use crate::handle::Bdd;
+use crate::manager::Manager;
+use crate::store::Store;
+use crate::table::{Edge, FALSE, Node, TERMINAL_LEVEL, TRUE};
+use crate::var::Var;
 
 impl Store<'_> {
+    /// Visits each inner node under `root` once.
     fn walk(&mut self, root: Edge, mut visit: impl FnMut(Node)) {
         let marks = &mut self.marks;
-        marks.stamp = marks.stamp.checked_add(1).unwrap_or_else(|| {
+        if marks.stamp == u16::MAX {
             marks.stamps.clear();
-            1
-        });
+            marks.stamp = 0;
+        }
+        marks.stamp += 1;
         marks.stamps.resize(self.table.nodes.len(), 0);
         marks.stamps[0] = marks.stamp;
         let mut stack = vec![root];
         while let Some(edge) = stack.pop() {
-            if std::mem::replace(&mut marks.stamps[(edge >> 1) as usize], marks.stamp)
-                != marks.stamp
-            {
+            let stamp = &mut marks.stamps[(edge >> 1) as usize];
+            if *stamp != marks.stamp {
+                *stamp = marks.stamp;
                 let node = self.table.node(edge);
                 visit(node);
                 stack.extend([node.low, node.high]);
@@ -37,6 +34,7 @@ impl Store<'_> {
 }
 
 impl Manager<'_> {
+    /// The number of nodes of `f`, not counting the terminal.
     pub fn size(&self, f: &Bdd) -> usize {
         let mut count = 0;
         self.store.borrow_mut().walk(f.edge, |_| count += 1);
@@ -58,6 +56,10 @@ impl Manager<'_> {
     }
 
     /// A satisfying assignment to all variables, by index, that follows `preferred` where it can.
+    ///
+    /// # Panics
+    ///
+    /// If `f` is false.
     pub fn pick(&self, f: &Bdd, preferred: impl Fn(Var) -> bool) -> Vec<bool> {
         assert!(!f.is_false(), "there is nothing to pick from");
         let store = self.store.borrow();
@@ -75,8 +77,9 @@ impl Manager<'_> {
         values
     }
 
-    /// Folds `f` from the terminal up. `node` gets a variable and the values for false and true
-    /// there.
+    /// Folds `f` from the terminal up, visiting each node once. `truth` is the value of the
+    /// constant true, `negate` follows a complement edge, and `node` gets a variable and the values
+    /// of its negative and positive cofactors.
     pub fn fold<T: Clone>(
         &self,
         f: &Bdd,
@@ -98,7 +101,7 @@ impl Manager<'_> {
         let mut stack = vec![f.edge & !1];
         while let Some(&edge) = stack.last() {
             let top = store.table.node(edge);
-            if top.level == BOTTOM || done.contains_key(&edge) {
+            if top.level == TERMINAL_LEVEL || done.contains_key(&edge) {
                 stack.pop();
             } else if let (Some(low), Some(high)) = (value(&done, top.low), value(&done, top.high))
             {

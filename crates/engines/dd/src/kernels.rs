@@ -1,28 +1,20 @@
-//! The recursive operations. None collects garbage or reorders: they give up instead, and are run
-//! again.
+//! The recursive operations on edges, after Brace, Rudell and Bryant (DAC 1990).
+//!
+//! Each has the same shape: terminal cases, a look-up in the computed table, and Shannon expansion
+//! at the top level. `f0` and `f1` are the cofactors of `f`, and `f ^ 1` is its complement. None
+//! collects garbage or reorders: they give up instead, and are run again.
 
-use orbcheck_engine::Stop;
+use crate::store::{KernelResult, Store};
+use crate::table::{Edge, FALSE, TAG, TRUE};
 
-use crate::table::{Edge, FALSE, TRUE};
-use crate::upkeep::Store;
-
-/// Why a kernel gave up.
-#[derive(Clone, Copy, Debug)]
-pub enum Abort {
-    /// It passed the ceiling on nodes.
-    Growth,
-    Stop(Stop),
-}
-
-pub type Attempt = Result<Edge, Abort>;
-
-pub const TAG: u32 = 1 << 31;
+// The tags that tell operations apart in the computed table. `ite` has a third operand instead.
 const AND: u32 = TAG;
 const XOR: u32 = TAG + 1;
 const RESTRICT: u32 = TAG + 2;
-const MEETS: u32 = TAG + 3;
-pub const FIRST_PLAN_TAG: u32 = TAG + 4;
+const INTERSECTS: u32 = TAG + 3;
+pub const FIRST_QUANTIFICATION_TAG: u32 = TAG + 4;
 
+/// What [`Store::and_exists`] does with a variable.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Action {
     Keep,
@@ -33,10 +25,18 @@ pub enum Action {
     Prime,
 }
 
-/// What a product does at each level. Levels past the end are kept.
+/// The action at each level. Levels past the end are kept.
 pub struct Actions<'a> {
+    /// Stands for these actions in the computed table.
     pub tag: u32,
     pub by_level: &'a [Action],
+}
+
+/// The operands of a commutative operation, in the one order that the computed table knows. A
+/// constant comes first.
+#[inline]
+fn sorted(f: Edge, g: Edge) -> (Edge, Edge) {
+    (f.min(g), f.max(g))
 }
 
 impl Store<'_> {
@@ -47,7 +47,7 @@ impl Store<'_> {
 
     /// Starts loading what the second half of a recursion will need, while the first half runs.
     #[inline]
-    fn expect(&self, key: [u32; 3]) {
+    fn prefetch(&self, key: [u32; 3]) {
         self.cache.prefetch(key);
         self.table.prefetch(key[0]);
         self.table.prefetch(key[1]);
@@ -56,31 +56,35 @@ impl Store<'_> {
     /// Passes on the second half of a recursion. If it gave up, the first half is kept alive, so
     /// that sifting sees what was being built.
     #[inline]
-    fn second(&mut self, first: Edge, second: Attempt) -> Attempt {
+    fn keep_on_abort(&mut self, first: Edge, second: KernelResult) -> KernelResult {
         if second.is_err() {
             self.unfinished.push(first);
         }
         second
     }
 
+    /// Makes the node that ends a recursion, and caches it.
     #[inline]
     fn finish(&mut self, key: [u32; 3], level: u32, low: Edge, high: Edge) -> Edge {
-        let result = self.table.make(level, low, high);
+        let result = self.table.make_node(level, low, high);
         self.cache.put(key, result);
         result
     }
 
+    /// Ends a recursion at a quantified variable: the disjunction of both halves, cached.
     #[inline]
-    fn finish_hidden(&mut self, key: [u32; 3], low: Edge, high: Edge) -> Attempt {
-        let either = self
-            .or(low, high)
-            .inspect_err(|_| self.unfinished.extend([low, high]))?;
+    fn finish_quantified(&mut self, key: [u32; 3], low: Edge, high: Edge) -> KernelResult {
+        let either = self.or(low, high);
+        if either.is_err() {
+            self.unfinished.extend([low, high]);
+        }
+        let either = either?;
         self.cache.put(key, either);
         Ok(either)
     }
 
-    pub fn and(&mut self, f: Edge, g: Edge) -> Attempt {
-        let (f, g) = (f.min(g), f.max(g));
+    pub fn and(&mut self, f: Edge, g: Edge) -> KernelResult {
+        let (f, g) = sorted(f, g);
         if f == TRUE || f == g {
             return Ok(g);
         }
@@ -93,14 +97,12 @@ impl Store<'_> {
             return Ok(known);
         }
         self.tick()?;
-        let ((f0, f1), (g0, g1)) = (
-            self.table.cofactors(f, level),
-            self.table.cofactors(g, level),
-        );
-        self.expect([f1.min(g1), f1.max(g1), AND]);
+        let (f0, f1) = self.table.cofactors(f, level);
+        let (g0, g1) = self.table.cofactors(g, level);
+        self.prefetch([f1.min(g1), f1.max(g1), AND]);
         let low = self.and(f0, g0)?;
         let high = self.and(f1, g1);
-        let high = self.second(low, high)?;
+        let high = self.keep_on_abort(low, high)?;
         // An unchanged operand is common, and needs no look-up in the table.
         for (operand, cofactors) in [(f, (f0, f1)), (g, (g0, g1))] {
             if cofactors == (low, high) {
@@ -111,13 +113,13 @@ impl Store<'_> {
         Ok(self.finish(key, level, low, high))
     }
 
-    fn or(&mut self, f: Edge, g: Edge) -> Attempt {
+    fn or(&mut self, f: Edge, g: Edge) -> KernelResult {
         Ok(self.and(f ^ 1, g ^ 1)? ^ 1)
     }
 
-    pub fn xor(&mut self, f: Edge, g: Edge) -> Attempt {
+    pub fn xor(&mut self, f: Edge, g: Edge) -> KernelResult {
         let sign = (f ^ g) & 1;
-        let (f, g) = (f.min(g) & !1, f.max(g) & !1);
+        let (f, g) = sorted(f & !1, g & !1);
         if f == g {
             return Ok(FALSE ^ sign);
         }
@@ -130,20 +132,20 @@ impl Store<'_> {
         }
         self.tick()?;
         let level = self.level(f).min(self.level(g));
-        let ((f0, f1), (g0, g1)) = (
-            self.table.cofactors(f, level),
-            self.table.cofactors(g, level),
-        );
+        let (f0, f1) = self.table.cofactors(f, level);
+        let (g0, g1) = self.table.cofactors(g, level);
         let low = self.xor(f0, g0)?;
         let high = self.xor(f1, g1);
-        let high = self.second(low, high)?;
+        let high = self.keep_on_abort(low, high)?;
         Ok(self.finish(key, level, low, high) ^ sign)
     }
 
-    pub fn ite(&mut self, f: Edge, g: Edge, h: Edge) -> Attempt {
+    pub fn ite(&mut self, f: Edge, g: Edge, h: Edge) -> KernelResult {
+        // The standard triple: neither `f` nor `g` is complemented.
         let (f, g, h) = if f & 1 == 1 { (f ^ 1, h, g) } else { (f, g, h) };
         let sign = g & 1;
-        let (g, h) = (g ^ sign, h ^ sign);
+        let g = g ^ sign;
+        let h = h ^ sign;
         let result = if f == TRUE || g == h {
             g
         } else if g == TRUE || g == f {
@@ -161,15 +163,15 @@ impl Store<'_> {
                 [f, g, h].map(|edge| self.table.cofactors(edge, level));
             let low = self.ite(f0, g0, h0)?;
             let high = self.ite(f1, g1, h1);
-            let high = self.second(low, high)?;
+            let high = self.keep_on_abort(low, high)?;
             self.finish([f, g, h], level, low, high)
         };
         Ok(result ^ sign)
     }
 
-    /// The conjunction, with variables quantified and renamed on the way.
-    pub fn product(&mut self, f: Edge, g: Edge, actions: &Actions<'_>) -> Attempt {
-        let (f, g) = (if f == g { TRUE } else { f.min(g) }, f.max(g));
+    /// The relational product: the conjunction, with variables quantified and renamed on the way.
+    pub fn and_exists(&mut self, f: Edge, g: Edge, actions: &Actions<'_>) -> KernelResult {
+        let (f, g) = if f == g { (TRUE, g) } else { sorted(f, g) };
         if f == FALSE || f == g ^ 1 {
             return Ok(FALSE);
         }
@@ -182,23 +184,21 @@ impl Store<'_> {
             return Ok(known);
         }
         self.tick()?;
-        let ((f0, f1), (g0, g1)) = (
-            self.table.cofactors(f, level),
-            self.table.cofactors(g, level),
-        );
-        self.expect([f1.min(g1), f1.max(g1), actions.tag]);
-        let low = self.product(f0, g0, actions)?;
+        let (f0, f1) = self.table.cofactors(f, level);
+        let (g0, g1) = self.table.cofactors(g, level);
+        self.prefetch([f1.min(g1), f1.max(g1), actions.tag]);
+        let low = self.and_exists(f0, g0, actions)?;
         if action == Action::Quantify && low == TRUE {
             self.cache.put(key, TRUE);
             return Ok(TRUE);
         }
-        let high = self.product(f1, g1, actions);
-        let high = self.second(low, high)?;
+        let high = self.and_exists(f1, g1, actions);
+        let high = self.keep_on_abort(low, high)?;
         let level = match action {
             Action::Keep => level,
             Action::Unprime => level - 1,
             Action::Prime => level + 1,
-            Action::Quantify => return self.finish_hidden(key, low, high),
+            Action::Quantify => return self.finish_quantified(key, low, high),
         };
         if action == Action::Keep && (low, high) == (g0, g1) {
             self.cache.put(key, g);
@@ -214,20 +214,19 @@ impl Store<'_> {
     /// The product of `g` and `f` with its `Prime` levels read as primed. Renaming first would copy
     /// all of `f`, where `g` often looks at one branch. `actions` only quantifies, and is always
     /// used with this `renaming`.
-    pub fn primed_product(
+    pub fn and_exists_primed(
         &mut self,
         f: Edge,
         g: Edge,
         renaming: &[Action],
         actions: &Actions<'_>,
-    ) -> Attempt {
+    ) -> KernelResult {
         let own_level = self.level(f);
-        let Some(&renamed) = renaming.get(own_level as usize).filter(|_| g != FALSE) else {
-            return if g == FALSE {
-                Ok(FALSE)
-            } else {
-                self.product(f, g, actions)
-            };
+        if g == FALSE {
+            return Ok(FALSE);
+        }
+        let Some(&renamed) = renaming.get(own_level as usize) else {
+            return self.and_exists(f, g, actions);
         };
         let key = [f, g, actions.tag + 1];
         let read_level = own_level + u32::from(renamed == Action::Prime);
@@ -242,17 +241,17 @@ impl Store<'_> {
             (f, f)
         };
         let (g0, g1) = self.table.cofactors(g, level);
-        self.expect([f1, g1, key[2]]);
-        let is_hidden = actions.by_level.get(level as usize) == Some(&Action::Quantify);
-        let low = self.primed_product(f0, g0, renaming, actions)?;
-        let high = if is_hidden && low == TRUE {
+        self.prefetch([f1, g1, key[2]]);
+        let is_quantified = actions.by_level.get(level as usize) == Some(&Action::Quantify);
+        let low = self.and_exists_primed(f0, g0, renaming, actions)?;
+        let high = if is_quantified && low == TRUE {
             Ok(TRUE)
         } else {
-            self.primed_product(f1, g1, renaming, actions)
+            self.and_exists_primed(f1, g1, renaming, actions)
         };
-        let high = self.second(low, high)?;
-        if is_hidden {
-            self.finish_hidden(key, low, high)
+        let high = self.keep_on_abort(low, high)?;
+        if is_quantified {
+            self.finish_quantified(key, low, high)
         } else {
             Ok(self.finish(key, level, low, high))
         }
@@ -260,24 +259,24 @@ impl Store<'_> {
 
     /// A function, usually smaller, that agrees with `f` wherever `care` is true (Coudert and
     /// Madre).
-    pub fn restrict(&mut self, f: Edge, care: Edge) -> Attempt {
+    pub fn restrict(&mut self, f: Edge, care: Edge) -> KernelResult {
         if f <= FALSE || care <= FALSE {
             return Ok(f);
         }
         if f | 1 == care | 1 {
+            // True if they are equal, and false if they are complements.
             return Ok(f ^ care);
         }
-        let (sign, f) = (f & 1, f & !1);
+        let sign = f & 1;
+        let f = f & !1;
         let key = [f, care, RESTRICT];
         if let Some(known) = self.cache.get(key) {
             return Ok(known ^ sign);
         }
         self.tick()?;
         let level = self.level(f).min(self.level(care));
-        let ((f0, f1), (care0, care1)) = (
-            self.table.cofactors(f, level),
-            self.table.cofactors(care, level),
-        );
+        let (f0, f1) = self.table.cofactors(f, level);
+        let (care0, care1) = self.table.cofactors(care, level);
         let result = if f0 == f1 {
             let either = self.or(care0, care1)?;
             self.restrict(f, either)?
@@ -286,36 +285,35 @@ impl Store<'_> {
         } else if care1 == FALSE {
             self.restrict(f0, care0)?
         } else {
-            let (low, high) = (self.restrict(f0, care0)?, self.restrict(f1, care1)?);
-            self.table.make(level, low, high)
+            let low = self.restrict(f0, care0)?;
+            let high = self.restrict(f1, care1)?;
+            self.table.make_node(level, low, high)
         };
         self.cache.put(key, result);
         Ok(result ^ sign)
     }
 
     /// `TRUE` if the conjunction is satisfiable. It makes no nodes.
-    pub fn meets(&mut self, f: Edge, g: Edge) -> Attempt {
-        let (f, g) = (f.min(g), f.max(g));
+    pub fn intersects(&mut self, f: Edge, g: Edge) -> KernelResult {
+        let (f, g) = sorted(f, g);
         if f == FALSE || f == g ^ 1 {
             return Ok(FALSE);
         }
         if f == TRUE || f == g {
             return Ok(TRUE);
         }
-        let key = [f, g, MEETS];
+        let key = [f, g, INTERSECTS];
         if let Some(known) = self.cache.get(key) {
             return Ok(known);
         }
         self.tick()?;
         let level = self.level(f).min(self.level(g));
-        let ((f0, f1), (g0, g1)) = (
-            self.table.cofactors(f, level),
-            self.table.cofactors(g, level),
-        );
-        let result = if self.meets(f0, g0)? == TRUE {
+        let (f0, f1) = self.table.cofactors(f, level);
+        let (g0, g1) = self.table.cofactors(g, level);
+        let result = if self.intersects(f0, g0)? == TRUE {
             TRUE
         } else {
-            self.meets(f1, g1)?
+            self.intersects(f1, g1)?
         };
         self.cache.put(key, result);
         Ok(result)

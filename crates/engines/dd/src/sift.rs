@@ -1,4 +1,4 @@
-//! Rudell's sifting, over blocks of variables that stay together.
+//! Dynamic reordering by sifting (Rudell, ICCAD 1993), over blocks of variables that stay together.
 //!
 //! While it runs, a node's `level` is only the name of its variable, so that a swap touches just
 //! the nodes that change; its `next` counts its references; and levels are plain lists, since a
@@ -7,17 +7,17 @@
 
 use orbcheck_engine::Stop;
 
-use crate::table::{BOTTOM, Edge, Node, Table, mix};
-use crate::upkeep::Store;
+use crate::store::Store;
+use crate::table::{Edge, Node, TERMINAL_LEVEL, Table, mix};
+use crate::tuning::{
+    INTERACTION_VISITS_PER_NODE, MAX_INTERACTION_VARIABLES, SIFT_MAX_GROWTH_DIVISOR,
+    SIFT_PATIENCE_DIVISOR, SIFT_PATIENCE_PER_NODE, SIFT_PROGRESS_DIVISOR,
+    SIFT_UNMOVED_NODES_PER_TICK,
+};
 
-/// Above this, the matrix of which variables share a function would cost more than it saves.
-const MOST_VARIABLES_IN_MATRIX: usize = 1 << 13;
-/// Shrinking the table by this fraction of itself counts as progress.
-const GAIN_DIVISOR: usize = 20;
-/// The least work, for each node, that sifting spends waiting for progress.
-const PATIENCE_PER_NODE: usize = 20;
-/// A block turns back once the table is this fraction larger than at its best place.
-const SLACK_DIVISOR: usize = 10;
+/// Which variables occur together in some function, as rows of bits. Two that do not interact swap
+/// for free.
+type InteractionMatrix = Vec<Vec<u64>>;
 
 struct Sifter<'a> {
     table: &'a mut Table,
@@ -27,37 +27,26 @@ struct Sifter<'a> {
     blocks: Vec<Vec<u32>>,
     /// Indices into `blocks`, top first.
     order: Vec<usize>,
-    together: Option<Vec<Vec<u64>>>,
+    interactions: Option<InteractionMatrix>,
+    /// The nodes that the current swap rewrites.
     moved: Vec<u32>,
-    /// An open-addressed table of the nodes of the variable that is sinking.
-    index: Vec<u32>,
+    /// An open-addressed unique table for the variable that is moving down.
+    unique: Vec<u32>,
+    /// In ticks.
     work: u64,
 }
 
+/// Moves each block in turn to the place where the table is smallest. The order is consistent even
+/// if it is interrupted.
 pub fn sift(store: &mut Store<'_>) -> Result<(), Stop> {
     let roots = store.root_indices();
-    let mut lists = vec![Vec::new(); store.table.levels.len()];
-    let nodes = &mut store.table.nodes;
-    nodes
-        .iter_mut()
-        .filter(|node| node.level != BOTTOM)
-        .for_each(|node| node.next = 0);
-    for index in 0..nodes.len() {
-        let node = nodes[index];
-        if node.level != BOTTOM {
-            lists[node.level as usize].push(index as u32);
-            nodes[(node.low >> 1) as usize].next += 1;
-            nodes[(node.high >> 1) as usize].next += 1;
-        }
+    let table = &mut store.table;
+    let lists = count_references(table);
+    let is_outermost = |&root: &u32| table.nodes[root as usize].next == 0;
+    let interactions = interaction_matrix(table, roots.iter().copied().filter(is_outermost));
+    for &root in &roots {
+        table.nodes[root as usize].next += 1;
     }
-    let outermost = roots
-        .iter()
-        .copied()
-        .filter(|&root| store.table.nodes[root as usize].next == 0);
-    let together = shared_functions(&store.table, outermost);
-    roots
-        .iter()
-        .for_each(|&root| store.table.nodes[root as usize].next += 1);
     let mut names = 0..;
     let blocks: Vec<Vec<u32>> = store
         .blocks
@@ -66,98 +55,107 @@ pub fn sift(store: &mut Store<'_>) -> Result<(), Stop> {
         .collect();
     let order = (0..blocks.len()).collect();
     let mut sifter = Sifter {
-        table: &mut store.table,
+        table,
         lists,
         blocks,
         order,
-        together,
+        interactions,
         moved: Vec::new(),
-        index: Vec::new(),
+        unique: Vec::new(),
         work: 0,
     };
 
-    let earned = store.statistics.ticks;
-    let outcome = sifter.run(
-        store.poll,
-        earned.saturating_sub(store.statistics.sifting_ticks),
-        earned / 4,
-    );
+    // Sifting may do as much work in all as the operations have.
+    let ticks = store.statistics.ticks;
+    let allowance = ticks.saturating_sub(store.statistics.sifting_ticks);
+    let outcome = sifter.run(store.poll, allowance, ticks / SIFT_PATIENCE_DIVISOR);
 
     store.statistics.sifting_ticks += sifter.work;
-    store.blocks = sifter
-        .order
-        .iter()
-        .map(|&block| sifter.blocks[block].len())
-        .collect();
-    let names: Vec<_> = sifter
-        .order
-        .iter()
-        .flat_map(|&block| sifter.blocks[block].iter().copied())
-        .collect();
+    let sifted = sifter.order.iter().map(|&block| &sifter.blocks[block]);
+    store.blocks = sifted.clone().map(Vec::len).collect();
+    let names: Vec<u32> = sifted.flatten().copied().collect();
     rename_to_levels(store, &names);
     outcome
 }
 
+/// Sets each node's `next` to the number of its parents, and returns the nodes of each level.
+fn count_references(table: &mut Table) -> Vec<Vec<u32>> {
+    let mut lists = vec![Vec::new(); table.levels.len()];
+    let nodes = &mut table.nodes;
+    for node in nodes.iter_mut() {
+        if node.level != TERMINAL_LEVEL {
+            node.next = 0;
+        }
+    }
+    for index in 0..nodes.len() {
+        let node = nodes[index];
+        if node.level != TERMINAL_LEVEL {
+            lists[node.level as usize].push(index as u32);
+            nodes[(node.low >> 1) as usize].next += 1;
+            nodes[(node.high >> 1) as usize].next += 1;
+        }
+    }
+    lists
+}
+
+/// Makes each node's `level` a level again. `names` lists the variables in the new order.
 fn rename_to_levels(store: &mut Store<'_>, names: &[u32]) {
     let mut level_of_name = vec![0; names.len()];
-    names
-        .iter()
-        .zip(0..)
-        .for_each(|(&name, level)| level_of_name[name as usize] = level);
-    for node in store
-        .table
-        .nodes
-        .iter_mut()
-        .filter(|node| node.level != BOTTOM)
-    {
-        node.level = level_of_name[node.level as usize];
+    for (&name, level) in names.iter().zip(0..) {
+        level_of_name[name as usize] = level;
+    }
+    for node in &mut store.table.nodes {
+        if node.level != TERMINAL_LEVEL {
+            node.level = level_of_name[node.level as usize];
+        }
     }
     store.var_at = names
         .iter()
         .map(|&name| store.var_at[name as usize])
         .collect();
-    store
-        .var_at
-        .iter()
-        .zip(0..)
-        .for_each(|(var, level)| store.level_of[var.index()] = level);
+    for (var, level) in store.var_at.iter().zip(0..) {
+        store.level_of[var.index()] = level;
+    }
 }
 
-/// For each variable, the set of those that some function depends on along with it. Others swap for
-/// free.
-fn shared_functions(table: &Table, roots: impl Iterator<Item = u32>) -> Option<Vec<Vec<u64>>> {
+/// The interactions among the supports of `roots`. `None` if they would cost too much to find.
+fn interaction_matrix(
+    table: &Table,
+    roots: impl Iterator<Item = u32>,
+) -> Option<InteractionMatrix> {
     let count = table.levels.len();
-    if count > MOST_VARIABLES_IN_MATRIX {
+    if count > MAX_INTERACTION_VARIABLES {
         return None;
     }
     let mut matrix = vec![vec![0u64; count.div_ceil(64)]; count];
-    let (mut visited_by, mut visits_left) = (vec![0; table.nodes.len()], 50 * table.used);
+    let mut visited_by = vec![0; table.nodes.len()];
+    let mut visits_left = INTERACTION_VISITS_PER_NODE * table.used;
     for root in roots {
-        let (mut support, mut stack) = (vec![0u64; count.div_ceil(64)], vec![root]);
+        let mut support = vec![0u64; count.div_ceil(64)];
+        let mut stack = vec![root];
         while let Some(index) = stack.pop() {
-            if index != 0 && std::mem::replace(&mut visited_by[index as usize], root) != root {
+            if index != 0 && visited_by[index as usize] != root {
+                visited_by[index as usize] = root;
                 visits_left = visits_left.checked_sub(1)?;
                 let node = table.node(index << 1);
                 support[node.level as usize / 64] |= 1 << (node.level % 64);
                 stack.extend([node.low >> 1, node.high >> 1]);
             }
         }
-        for (_, row) in matrix
-            .iter_mut()
-            .enumerate()
-            .filter(|(level, _)| support[level / 64] >> (level % 64) & 1 == 1)
-        {
-            row.iter_mut()
-                .zip(&support)
-                .for_each(|(known, more)| *known |= more);
+        for (level, row) in matrix.iter_mut().enumerate() {
+            if support[level / 64] >> (level % 64) & 1 == 1 {
+                for (known, more) in row.iter_mut().zip(&support) {
+                    *known |= more;
+                }
+            }
         }
     }
     Some(matrix)
 }
 
 impl Sifter<'_> {
-    /// Sifts the largest blocks first. Past `allowance`, it goes on only while the table keeps
-    /// shrinking.
+    /// Sifts the blocks with the most nodes per variable first. Past `allowance` ticks, it stops
+    /// once the table has not shrunk for `patience` ticks.
     fn run(
         &mut self,
         poll: &dyn Fn() -> Result<(), Stop>,
@@ -169,15 +167,16 @@ impl Sifter<'_> {
             .collect();
         pending.retain(|&(size, block)| size > self.blocks[block].len());
         pending.sort_by_key(|&(size, block)| std::cmp::Reverse(size / self.blocks[block].len()));
-        let (mut mark_size, mut mark_work) = (self.table.used, 0);
+        let mut size_at_progress = self.table.used;
+        let mut work_at_progress = 0;
         for (_, block) in pending {
             self.sift_block(block, poll)?;
-            if self.table.used < mark_size - mark_size / GAIN_DIVISOR {
-                (mark_size, mark_work) = (self.table.used, self.work);
+            if self.table.used < size_at_progress - size_at_progress / SIFT_PROGRESS_DIVISOR {
+                size_at_progress = self.table.used;
+                work_at_progress = self.work;
             }
-            if self.work > allowance
-                && self.work - mark_work > patience.max((PATIENCE_PER_NODE * mark_size) as u64)
-            {
+            let patience = patience.max((SIFT_PATIENCE_PER_NODE * size_at_progress) as u64);
+            if self.work > allowance && self.work - work_at_progress > patience {
                 break;
             }
         }
@@ -191,6 +190,8 @@ impl Sifter<'_> {
             .sum()
     }
 
+    /// Moves a block to the nearer end of the order, then to the other, then back to the best
+    /// place.
     fn sift_block(
         &mut self,
         block: usize,
@@ -202,25 +203,29 @@ impl Sifter<'_> {
             .position(|&other| other == block)
             .expect("every block has a place");
         let last = self.order.len() - 1;
-        let (mut position, mut best) = (start, (self.table.used, start));
-        for end in if start > last / 2 {
+        let mut position = start;
+        let mut best_size = self.table.used;
+        let mut best_position = start;
+        let ends = if start > last / 2 {
             [last, 0]
         } else {
             [0, last]
-        } {
+        };
+        for end in ends {
             while position != end {
                 self.step(&mut position, end, poll)?;
-                if self.table.used < best.0 {
-                    best = (self.table.used, position);
+                if self.table.used < best_size {
+                    best_size = self.table.used;
+                    best_position = position;
                 }
                 let past_start = position.abs_diff(end) < start.abs_diff(end);
-                if past_start && self.table.used > best.0 + best.0 / SLACK_DIVISOR {
+                if past_start && self.table.used > best_size + best_size / SIFT_MAX_GROWTH_DIVISOR {
                     break;
                 }
             }
         }
-        while position != best.1 {
-            self.step(&mut position, best.1, poll)?;
+        while position != best_position {
+            self.step(&mut position, best_position, poll)?;
         }
         Ok(())
     }
@@ -238,10 +243,8 @@ impl Sifter<'_> {
         } else {
             *position - 1
         };
-        let (upper, lower) = (
-            self.order[other.min(*position)],
-            self.order[other.max(*position)],
-        );
+        let upper = self.order[other.min(*position)];
+        let lower = self.order[other.max(*position)];
         for sinking in (0..self.blocks[upper].len()).rev() {
             for rising in 0..self.blocks[lower].len() {
                 self.swap(self.blocks[upper][sinking], self.blocks[lower][rising]);
@@ -255,34 +258,32 @@ impl Sifter<'_> {
 
     /// Puts `lower` above its neighbour `upper`. Every node keeps its index and its function.
     fn swap(&mut self, upper: u32, lower: u32) {
-        let apart = |matrix: &Vec<Vec<u64>>| {
+        let apart = |matrix: &InteractionMatrix| {
             matrix[upper as usize][lower as usize / 64] >> (lower % 64) & 1 == 0
         };
-        if self.together.as_ref().is_some_and(apart) || self.lists[lower as usize].is_empty() {
+        if self.interactions.as_ref().is_some_and(apart) || self.lists[lower as usize].is_empty() {
             return;
         }
         let mut staying = std::mem::take(&mut self.lists[upper as usize]);
         self.take_dependent(&mut staying, lower);
         if !self.moved.is_empty() {
-            self.index.clear();
-            self.index.resize(
+            self.unique.clear();
+            self.unique.resize(
                 (2 * staying.len() + 4 * self.moved.len()).next_power_of_two(),
                 0,
             );
             for &index in &staying {
                 let node = self.table.node(index << 1);
                 let slot = self.slot(node.low, node.high);
-                self.index[slot] = index;
+                self.unique[slot] = index;
             }
             for position in 0..self.moved.len() {
                 let index = self.moved[position];
                 let node = self.table.node(index << 1);
                 let [(f00, f01), (f10, f11)] =
                     [node.low, node.high].map(|edge| self.table.cofactors(edge, lower));
-                let (low, high) = (
-                    self.hold(upper, f00, f10, &mut staying),
-                    self.hold(upper, f01, f11, &mut staying),
-                );
+                let low = self.make_referenced(upper, f00, f10, &mut staying);
+                let high = self.make_referenced(upper, f01, f11, &mut staying);
                 let changed = &mut self.table.nodes[index as usize];
                 *changed = Node {
                     level: lower,
@@ -290,12 +291,12 @@ impl Sifter<'_> {
                     high,
                     next: changed.next,
                 };
-                self.count_children(node, -1);
+                self.add_child_references(node, -1);
             }
-            self.drop_unused(lower);
+            self.free_unreferenced(lower);
             self.lists[lower as usize].extend(&self.moved);
         }
-        self.work += (staying.len() / 4 + self.moved.len()) as u64;
+        self.work += (staying.len() / SIFT_UNMOVED_NODES_PER_TICK + self.moved.len()) as u64;
         self.lists[upper as usize] = staying;
     }
 
@@ -303,26 +304,29 @@ impl Sifter<'_> {
     /// mispredict.
     fn take_dependent(&mut self, list: &mut Vec<u32>, lower: u32) {
         self.moved.resize(list.len(), 0);
-        let (mut staying, mut moving) = (0, 0);
+        let mut staying = 0;
+        let mut moving = 0;
         for position in 0..list.len() {
             let index = list[position];
             let node = self.table.node(index << 1);
             let moves = (self.table.node(node.low).level == lower)
                 | (self.table.node(node.high).level == lower);
-            (list[staying], self.moved[moving]) = (index, index);
-            (staying, moving) = (staying + usize::from(!moves), moving + usize::from(moves));
+            list[staying] = index;
+            self.moved[moving] = index;
+            staying += usize::from(!moves);
+            moving += usize::from(moves);
         }
         list.truncate(staying);
         self.moved.truncate(moving);
     }
 
-    /// The slot of `index` that holds the node with these children, or would.
+    /// The slot of `unique` that holds the node with these children, or would.
     #[inline]
     fn slot(&self, low: Edge, high: Edge) -> usize {
-        let mask = self.index.len() - 1;
+        let mask = self.unique.len() - 1;
         let mut slot = mix(low, high, 0) & mask;
-        while self.index[slot] != 0 {
-            let node = self.table.node(self.index[slot] << 1);
+        while self.unique[slot] != 0 {
+            let node = self.table.node(self.unique[slot] << 1);
             if node.low == low && node.high == high {
                 break;
             }
@@ -332,20 +336,20 @@ impl Sifter<'_> {
     }
 
     #[inline]
-    fn count(&mut self, edge: Edge, change: i32) {
+    fn add_references(&mut self, edge: Edge, change: i32) {
         let references = &mut self.table.nodes[(edge >> 1) as usize].next;
         *references = references.wrapping_add_signed(change);
     }
 
     #[inline]
-    fn count_children(&mut self, node: Node, change: i32) {
-        self.count(node.low, change);
-        self.count(node.high, change);
+    fn add_child_references(&mut self, node: Node, change: i32) {
+        self.add_references(node.low, change);
+        self.add_references(node.high, change);
     }
 
     /// Finds or makes a node of the sinking variable, and counts one more reference to it.
     #[inline(always)]
-    fn hold(&mut self, level: u32, low: Edge, high: Edge, list: &mut Vec<u32>) -> Edge {
+    fn make_referenced(&mut self, level: u32, low: Edge, high: Edge, list: &mut Vec<u32>) -> Edge {
         let mut edge = low;
         if low != high {
             let sign = high & 1;
@@ -356,24 +360,25 @@ impl Sifter<'_> {
                 next: 0,
             };
             let slot = self.slot(node.low, node.high);
-            if self.index[slot] == 0 {
-                self.index[slot] = self.table.allocate(node);
-                list.push(self.index[slot]);
-                self.count_children(node, 1);
+            if self.unique[slot] == 0 {
+                self.unique[slot] = self.table.allocate(node);
+                list.push(self.unique[slot]);
+                self.add_child_references(node, 1);
             }
-            edge = self.index[slot] << 1 | sign;
+            edge = self.unique[slot] << 1 | sign;
         }
-        self.count(edge, 1);
+        self.add_references(edge, 1);
         edge
     }
 
-    /// A node freed here has handed its children on to the new nodes, so freeing never cascades.
-    fn drop_unused(&mut self, level: u32) {
+    /// Frees the dead nodes of a variable. Each has handed its children on to the new nodes, so
+    /// freeing never cascades.
+    fn free_unreferenced(&mut self, level: u32) {
         let mut list = std::mem::take(&mut self.lists[level as usize]);
         list.retain(|&index| {
             let node = self.table.node(index << 1);
             if node.next == 0 {
-                self.count_children(node, -1);
+                self.add_child_references(node, -1);
                 self.table.release(index);
             }
             node.next != 0

@@ -1,8 +1,10 @@
-//! The node table and the operation cache: the only code that skips bounds checks.
+//! The unique table and the computed table: the only code that skips bounds checks.
 //!
 //! Invariant: every [`Edge`] that exists outside this module points into `nodes`, every node's
 //! level has a subtable, and each subtable and the cache have a power of two of slots.
 #![allow(unsafe_code)]
+
+use crate::tuning::{FIRST_NODE_CAPACITY, MAX_BUCKETS_PER_NODE, MIN_BUCKETS};
 
 /// A node's index, doubled, plus one if the function is negated. A node's `high` edge is never
 /// negated.
@@ -10,7 +12,9 @@ pub type Edge = u32;
 pub const TRUE: Edge = 0;
 pub const FALSE: Edge = 1;
 /// The level of the one terminal node, and of free slots.
-pub const BOTTOM: u32 = u32::MAX;
+pub const TERMINAL_LEVEL: u32 = u32::MAX;
+/// Set in the last word of a key of the computed table if that names an operation, not an edge.
+pub const TAG: u32 = 1 << 31;
 
 #[derive(Clone, Copy)]
 #[repr(align(16))]
@@ -22,21 +26,24 @@ pub struct Node {
     pub next: u32,
 }
 
+/// The part of the unique table for one level: a hash table chained through [`Node::next`].
 pub struct Subtable {
     pub buckets: Vec<u32>,
     pub count: usize,
 }
 
 impl Subtable {
+    /// An empty subtable with room for `count` nodes.
     pub fn sized_for(count: usize) -> Self {
         Self {
-            buckets: vec![0; (count + count / 2).next_power_of_two().max(4)],
+            buckets: vec![0; (count + count / 2).next_power_of_two().max(MIN_BUCKETS)],
             count: 0,
         }
     }
 
+    /// Empties the subtable, and keeps its buckets if they suit `count` nodes.
     pub fn empty_for(&mut self, count: usize) {
-        if (count..=8 * count + 4).contains(&self.buckets.len()) {
+        if (count..=MAX_BUCKETS_PER_NODE * count + MIN_BUCKETS).contains(&self.buckets.len()) {
             self.buckets.fill(0);
             self.count = 0;
         } else {
@@ -59,6 +66,7 @@ fn prefetch<T>(_address: *const T) {
     }
 }
 
+/// The hash function of both tables.
 #[inline]
 pub fn mix(a: u32, b: u32, c: u32) -> usize {
     let key = (u64::from(a) << 32 | u64::from(b))
@@ -72,9 +80,11 @@ fn with_huge_pages<T>(capacity: usize) -> Vec<T> {
     let vector = Vec::<T>::with_capacity(capacity);
     #[cfg(target_os = "linux")]
     {
+        const PAGE: usize = 4096;
         const HUGE_PAGE: usize = 2 << 20;
-        let (start, bytes) = (vector.as_ptr() as usize, capacity * size_of::<T>());
-        let aligned = start.next_multiple_of(4096);
+        let start = vector.as_ptr() as usize;
+        let bytes = capacity * size_of::<T>();
+        let aligned = start.next_multiple_of(PAGE);
         if bytes >= 2 * HUGE_PAGE {
             // SAFETY: this only lifts the ban on huge pages that an allocator may have set for
             // small data.
@@ -84,7 +94,7 @@ fn with_huge_pages<T>(capacity: usize) -> Vec<T> {
             unsafe {
                 libc::madvise(
                     aligned as *mut _,
-                    (start + bytes - aligned) & !4095,
+                    (start + bytes - aligned) & !(PAGE - 1),
                     libc::MADV_HUGEPAGE,
                 )
             };
@@ -93,9 +103,11 @@ fn with_huge_pages<T>(capacity: usize) -> Vec<T> {
     vector
 }
 
+/// The unique table, which holds each node once, so that equal functions have equal edges.
 pub struct Table {
     pub nodes: Vec<Node>,
     pub levels: Vec<Subtable>,
+    /// The head of the free list.
     pub free: u32,
     /// Nodes in the subtables, garbage included.
     pub used: usize,
@@ -106,7 +118,7 @@ pub struct Table {
 impl Table {
     pub fn new(levels: usize) -> Self {
         let terminal = Node {
-            level: BOTTOM,
+            level: TERMINAL_LEVEL,
             low: TRUE,
             high: TRUE,
             next: 0,
@@ -127,7 +139,7 @@ impl Table {
         unsafe { *self.nodes.get_unchecked((edge >> 1) as usize) }
     }
 
-    /// The function's values for false and true at `level`, which is not below its own.
+    /// The negative and the positive cofactor at `level`, which is not below the edge's own.
     #[inline]
     pub fn cofactors(&self, edge: Edge, level: u32) -> (Edge, Edge) {
         let node = self.node(edge);
@@ -140,12 +152,13 @@ impl Table {
 
     /// The edge for "if `level` then `high` else `low`".
     #[inline(always)]
-    pub fn make(&mut self, level: u32, low: Edge, high: Edge) -> Edge {
+    pub fn make_node(&mut self, level: u32, low: Edge, high: Edge) -> Edge {
         if low == high {
             return low;
         }
         let sign = high & 1;
-        let (low, high) = (low ^ sign, high ^ sign);
+        let low = low ^ sign;
+        let high = high ^ sign;
         // Most new nodes sit on the newest one. Not searching for those spares a wait for memory.
         if low >> 1 != self.newest && high >> 1 != self.newest {
             let subtable = &self.levels[level as usize];
@@ -170,6 +183,7 @@ impl Table {
         index << 1 | sign
     }
 
+    /// Stores a node and returns its index. It is in no subtable yet.
     #[inline]
     pub fn allocate(&mut self, node: Node) -> u32 {
         self.used += 1;
@@ -188,7 +202,7 @@ impl Table {
 
     #[cold]
     fn grow(&mut self) {
-        let mut larger = with_huge_pages((2 * self.nodes.len()).max(1024));
+        let mut larger = with_huge_pages((2 * self.nodes.len()).max(FIRST_NODE_CAPACITY));
         larger.extend_from_slice(&self.nodes);
         self.nodes = larger;
     }
@@ -196,7 +210,7 @@ impl Table {
     /// Frees a node while the subtables are out of use.
     pub fn release(&mut self, index: u32) {
         self.nodes[index as usize] = Node {
-            level: BOTTOM,
+            level: TERMINAL_LEVEL,
             low: TRUE,
             high: TRUE,
             next: self.free,
@@ -248,6 +262,7 @@ pub struct Entry {
     pub result: Edge,
 }
 
+/// The computed table: direct-mapped, so a new result overwrites an old one.
 pub struct Cache {
     pub entries: Vec<Entry>,
 }
@@ -284,11 +299,13 @@ impl Cache {
         *unsafe { self.entries.get_unchecked_mut(slot) } = Entry { key, result };
     }
 
+    /// Doubles the size, and keeps the results.
     pub fn double(&mut self) {
         let old = std::mem::replace(self, Self::new(2 * self.entries.len()));
-        old.entries
-            .iter()
-            .filter(|entry| entry.key != [0; 3])
-            .for_each(|entry| self.put(entry.key, entry.result));
+        for entry in &old.entries {
+            if entry.key != [0; 3] {
+                self.put(entry.key, entry.result);
+            }
+        }
     }
 }

@@ -11,6 +11,7 @@ fn singles(pairs: usize) -> Vec<Vec<usize>> {
     (0..pairs).map(|pair| vec![pair]).collect()
 }
 
+/// The minterm of one row of a truth table.
 fn row(bdds: &Manager<'_>, row: usize) -> Bdd {
     bdds.cube((0..PAIRS).map(|pair| (Var::current(pair), row >> pair & 1 == 1)))
 }
@@ -18,8 +19,8 @@ fn row(bdds: &Manager<'_>, row: usize) -> Bdd {
 fn from_table(bdds: &Manager<'_>, table: u64) -> Bdd {
     bdds.any(
         (0..64)
-            .filter(|it| table >> it & 1 == 1)
-            .map(|it| Ok(row(bdds, it))),
+            .filter(|index| table >> index & 1 == 1)
+            .map(|index| Ok(row(bdds, index))),
     )
     .unwrap()
 }
@@ -27,8 +28,8 @@ fn from_table(bdds: &Manager<'_>, table: u64) -> Bdd {
 fn to_table(bdds: &Manager<'_>, f: &Bdd) -> u64 {
     let column = |var: Var| {
         (0..64)
-            .filter(|it| it >> var.pair() & 1 == 1)
-            .map(|it| 1u64 << it)
+            .filter(|index| index >> var.pair() & 1 == 1)
+            .map(|index| 1u64 << index)
             .sum::<u64>()
     };
     bdds.fold(
@@ -39,25 +40,27 @@ fn to_table(bdds: &Manager<'_>, f: &Bdd) -> u64 {
     )
 }
 
+/// Existential quantification on a truth table.
 fn exists(table: u64, pair: usize) -> u64 {
     (0..64)
-        .filter(|it| (table >> it | table >> (it ^ 1 << pair)) & 1 == 1)
-        .map(|it| 1u64 << it)
+        .filter(|index| (table >> index | table >> (index ^ 1 << pair)) & 1 == 1)
+        .map(|index| 1u64 << index)
         .sum()
 }
 
 #[test]
 fn operations_match_truth_tables_through_reordering() {
-    let (poll, mut random) = (|| Ok(()), fastrand::Rng::with_seed(1));
+    let poll = || Ok(());
+    let mut random = fastrand::Rng::with_seed(1);
     let bdds = Manager::new(
         &[vec![3, 0], vec![5], vec![1], vec![4, 2]],
         usize::MAX,
         &poll,
     );
-    let hide = bdds.plan([Var::current(1), Var::current(3)], []);
-    let prime = bdds.plan([], (0..PAIRS).map(Var::current));
-    let hide_primed = bdds.plan([Var::primed(0), Var::primed(4)], []);
-    let unprime = bdds.plan([], (0..PAIRS).map(Var::primed));
+    let hide = bdds.quantification([Var::current(1), Var::current(3)], []);
+    let prime = bdds.quantification([], (0..PAIRS).map(Var::current));
+    let hide_primed = bdds.quantification([Var::primed(0), Var::primed(4)], []);
+    let unprime = bdds.quantification([], (0..PAIRS).map(Var::primed));
     for round in 0..400 {
         let [a, b, c] =
             [(); 3].map(|()| (0..round % 4).fold(random.u64(..), |all, _| all & random.u64(..)));
@@ -71,11 +74,11 @@ fn operations_match_truth_tables_through_reordering() {
         assert_eq!(table(bdds.iff(&!&f, &h)), !(a ^ c));
         assert_eq!(table(bdds.ite(&!&f, &g, &h)), !a & b | a & !c);
         assert_eq!(
-            table(bdds.product(&f, &h, &hide)),
+            table(bdds.and_exists(&f, &h, &hide)),
             exists(exists(a & !c, 1), 3)
         );
-        assert_eq!(table(bdds.simplify(&h, &g)) & b, !c & b);
-        assert_eq!(bdds.meets(&f, &g).unwrap(), a & b != 0);
+        assert_eq!(table(bdds.restrict(&h, &g)) & b, !c & b);
+        assert_eq!(bdds.intersects(&f, &g).unwrap(), a & b != 0);
         assert_eq!(bdds.count(&f, PAIRS), a.count_ones().into());
         assert!(
             bdds.and(&f, &g).unwrap() == from_table(&bdds, a & b),
@@ -85,22 +88,19 @@ fn operations_match_truth_tables_through_reordering() {
         assert!(bdds.support(&primed).iter().all(|var| var.is_primed()));
         assert!(bdds.apply(&primed, &unprime).unwrap() == f);
         let fused = bdds
-            .primed_product(&h, &prime, &primed, &hide_primed)
+            .and_exists_primed(&h, &prime, &primed, &hide_primed)
             .unwrap();
         assert!(
             fused
                 == bdds
-                    .product(&bdds.apply(&h, &prime).unwrap(), &primed, &hide_primed)
+                    .and_exists(&bdds.apply(&h, &prime).unwrap(), &primed, &hide_primed)
                     .unwrap()
         );
         let picked = bdds.pick(&h, |_| round % 2 == 0);
-        assert_eq!(
-            c >> (0..PAIRS)
-                .map(|pair| usize::from(picked[2 * pair]) << pair)
-                .sum::<usize>()
-                & 1,
-            0
-        );
+        let picked_row: usize = (0..PAIRS)
+            .map(|pair| usize::from(picked[2 * pair]) << pair)
+            .sum();
+        assert_eq!(c >> picked_row & 1, 0);
     }
 }
 
