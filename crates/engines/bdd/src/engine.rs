@@ -4,155 +4,161 @@
 use std::cell::OnceCell;
 
 use orbcheck_circuit::constants::{stuck_latches, with_constants};
-use orbcheck_circuit::linear::as_invariant;
-use orbcheck_circuit::{Answer, Certificate, Circuit, Goal, Lit, Task};
-use orbcheck_engine::{Control, EngineContext, GoalId, Stop};
+use orbcheck_circuit::{Answer, Circuit, Goal, Lit, Task};
+use orbcheck_dd::Statistics;
+use orbcheck_engine::{EngineContext, GoalId, Stop};
+use orbcheck_model::Formula;
 
-use crate::prepare::{Prepared, prepare};
-use crate::session::{Outcome, Session};
-use crate::space::Space;
-use crate::{Options, Strategy, groups};
-use orbcheck_dd::{Bdd, Manager};
+use crate::certificate::certificate;
+use crate::checker::{ConeChecker, SymbolicCone};
+use crate::decide::Outcome;
+use crate::groups::{GoalGroup, group_goals};
+use crate::options::{Options, Strategy};
+use crate::tuning::{FIRST_GROUP_BUDGET, GROUP_BUDGET_GROWTH, MIN_GOALS_FOR_SECOND_INSTANCE};
 
-const FIRST_BUDGET: u64 = 2_000_000;
-const BUDGET_GROWTH: u64 = 3;
-const FEWEST_GOALS_TO_SHARE: usize = 8;
 const OUT_OF_MEMORY: &str = "the BDDs ran out of memory";
 
-pub struct Run<'a> {
-    pub task: &'a Task,
-    /// The task before some latches were read as constants, and those latches' values.
-    pub original: (&'a Task, &'a [Lit]),
-    pub context: &'a dyn EngineContext<Circuit>,
-    pub options: &'a Options,
-    pub poll: &'a dyn Fn() -> Result<(), Stop>,
-}
-
-/// The cone of some goals and further `roots`, with an empty store for its BDDs.
-pub fn ground<'a>(
-    task: &Task,
-    goals: &[GoalId],
-    roots: &[Lit],
-    options: &Options,
-    control: &dyn Control,
+/// What all groups have in common.
+struct Environment<'a> {
+    /// The task as it was given.
+    original: &'a Task,
+    /// The latch literals that are true in every reachable state.
+    stuck: &'a [Lit],
+    /// The task with those latches read as constants.
+    task: &'a Task,
+    context: &'a dyn EngineContext<Circuit>,
+    options: &'a Options,
     poll: &'a dyn Fn() -> Result<(), Stop>,
-) -> (Space<'a>, Prepared) {
-    let (circuit, mut prepared) = prepare(task, goals, roots, options);
-    if options.strategy == Strategy::ForwardFromLast {
-        prepared.questions.reverse();
-    }
-    control.log(format_args!(
-        "bdd: {} goals on {} latches ({} transient), {} inputs, {} events",
-        goals.len(),
-        circuit.latches.len(),
-        prepared.transients.len(),
-        circuit.inputs.len(),
-        prepared.partition.events.len(),
-    ));
-    let bdds = Manager::new(&prepared.orders[0], options.memory, poll);
-    (Space { circuit, bdds }, prepared)
 }
 
+/// Decides the open goals of `task` with BDDs, and gives up those for which the memory runs out.
 pub fn check(task: &Task, context: &dyn EngineContext<Circuit>, options: &Options) {
+    let open_goals = || (0..task.goals.len()).filter(|&goal| context.is_open(goal));
     let mut open = Vec::new();
-    for goal in (0..task.goals.len()).filter(|&goal| context.is_open(goal)) {
+    for goal in open_goals() {
         match &task.goals[goal] {
-            Goal::Ctl(it) | Goal::Ltl(it) if it.root == orbcheck_model::Formula::<Lit>::TRUE => {
+            Goal::Ctl(formula) | Goal::Ltl(formula) if formula.root == Formula::<Lit>::TRUE => {
                 context.answer(goal, "bdd", Answer::Holds(None));
             }
             _ => open.push(goal),
         }
     }
-    let is_second = options.strategy == Strategy::ForwardFromLast;
-    if open.is_empty() || (is_second && open.len() < FEWEST_GOALS_TO_SHARE) {
+    let is_second_instance = options.strategy == Strategy::ForwardFromLast;
+    if open.is_empty() || (is_second_instance && open.len() < MIN_GOALS_FOR_SECOND_INSTANCE) {
         return;
     }
-    let (poll, stuck) = (|| context.poll(), stuck_latches(&task.circuit));
+    let stuck = stuck_latches(&task.circuit);
     let reduced = (!stuck.is_empty()).then(|| with_constants(task, &stuck));
-    let run = Run {
+    let environment = Environment {
+        original: task,
+        stuck: &stuck,
         task: reduced.as_ref().unwrap_or(task),
-        original: (task, &stuck),
         context,
         options,
-        poll: &poll,
+        poll: &|| context.poll(),
     };
-    let mut groups = groups::group(run.task, open);
-    if is_second {
+    let mut groups = group_goals(environment.task, open);
+    if is_second_instance {
         groups.retain(|group| !group.is_reserve);
         groups.reverse();
     }
-    let grounds: Vec<_> = groups.iter().map(|_| OnceCell::new()).collect();
-    let mut workers: Vec<_> = groups
+    // A checker borrows its cone, so the cones live outside the groups.
+    let cones: Vec<_> = groups.iter().map(|_| OnceCell::new()).collect();
+    let mut runs: Vec<_> = groups
         .into_iter()
-        .zip(&grounds)
-        .map(|(group, ground)| Worker::new(group, ground))
+        .zip(&cones)
+        .map(|(group, cone)| GroupRun::new(&environment, group, cone))
         .collect();
-    let mut budget = FIRST_BUDGET;
-    'rounds: while !workers.is_empty() {
-        let is_alone = workers.len() == 1;
+    take_turns(&mut runs, context);
+    for goal in open_goals() {
+        context.give_up(goal, OUT_OF_MEMORY);
+    }
+}
+
+/// Gives each group a turn, round after round, until none is left or all memory is to be freed.
+fn take_turns(runs: &mut Vec<GroupRun<'_>>, context: &dyn EngineContext<Circuit>) {
+    let mut budget = FIRST_GROUP_BUDGET;
+    while !runs.is_empty() {
+        let is_alone = runs.len() == 1;
+        // The goals of groups that have their reachable states, and so need no reserve.
         let mut under_way = Vec::new();
-        for worker in &mut workers {
-            worker
-                .goals
-                .retain(|goal| !(worker.is_reserve && under_way.contains(goal)));
-            let outcome = worker.turn(&run, budget, is_alone);
-            worker.report_work(context);
+        for run in runs.iter_mut() {
+            if run.is_reserve {
+                run.goals.retain(|goal| !under_way.contains(goal));
+            }
+            let outcome = run.take_turn(budget, is_alone);
+            run.report_work();
             if outcome == Err(Stop::OutOfMemory) {
-                worker.goals.clear();
+                run.goals.clear();
                 if context.poll() == Err(Stop::OutOfMemory) {
-                    break 'rounds;
+                    return;
                 }
             }
-            worker.goals.retain(|&goal| context.is_open(goal));
-            if worker.goals.is_empty() {
-                worker.release();
-            } else if worker
-                .session
-                .as_ref()
-                .is_some_and(|session| session.search.is_complete)
-            {
-                under_way.extend(&worker.goals);
+            run.goals.retain(|&goal| context.is_open(goal));
+            if run.goals.is_empty() {
+                run.free_diagrams();
+            } else if run.has_reachable_states() {
+                under_way.extend(&run.goals);
             }
         }
-        workers.retain(|worker| !worker.goals.is_empty());
-        budget = budget.saturating_mul(BUDGET_GROWTH);
+        runs.retain(|run| !run.goals.is_empty());
+        budget = budget.saturating_mul(GROUP_BUDGET_GROWTH);
     }
-    (0..task.goals.len())
-        .filter(|&goal| context.is_open(goal))
-        .for_each(|goal| context.give_up(goal, OUT_OF_MEMORY));
 }
 
-struct Worker<'a> {
+/// The work on one group of goals, as it stands between turns.
+struct GroupRun<'a> {
+    environment: &'a Environment<'a>,
     goals: Vec<GoalId>,
     is_reserve: bool,
-    ground: &'a OnceCell<(Space<'a>, Prepared)>,
-    session: Option<Session<'a>>,
-    reported: orbcheck_dd::Statistics,
+    /// Filled in on the first turn.
+    cone: &'a OnceCell<SymbolicCone<'a>>,
+    /// `None` until a turn has been long enough to build the relation.
+    checker: Option<ConeChecker<'a>>,
+    /// The work that the context's counters already hold.
+    reported: Statistics,
 }
 
-impl<'a> Worker<'a> {
-    fn new(group: groups::Group, ground: &'a OnceCell<(Space<'a>, Prepared)>) -> Self {
+impl<'a> GroupRun<'a> {
+    fn new(
+        environment: &'a Environment<'a>,
+        group: GoalGroup,
+        cone: &'a OnceCell<SymbolicCone<'a>>,
+    ) -> Self {
         Self {
+            environment,
             goals: group.goals,
             is_reserve: group.is_reserve,
-            ground,
-            session: None,
-            reported: Default::default(),
+            cone,
+            checker: None,
+            reported: Statistics::default(),
         }
     }
 
-    fn release(&mut self) {
-        self.session = None;
-        self.ground
-            .get()
-            .inspect(|(space, _)| space.bdds.restart(&space.bdds.order()));
+    fn checker(&mut self) -> &mut ConeChecker<'a> {
+        self.checker.as_mut().expect("the relation is built first")
     }
 
-    fn report_work(&mut self, context: &dyn EngineContext<Circuit>) {
-        let Some((space, _)) = self.ground.get() else {
+    fn has_reachable_states(&self) -> bool {
+        self.checker
+            .as_ref()
+            .is_some_and(|checker| checker.reachability.is_complete)
+    }
+
+    fn free_diagrams(&mut self) {
+        self.checker = None;
+        if let Some(cone) = self.cone.get() {
+            let bdds = &cone.symbolic.bdds;
+            bdds.restart(&bdds.order());
+        }
+    }
+
+    fn report_work(&mut self) {
+        let Some(cone) = self.cone.get() else {
             return;
         };
-        let now = space.bdds.statistics();
+        let context = self.environment.context;
+        let now = cone.symbolic.bdds.statistics();
         let before = std::mem::replace(&mut self.reported, now);
         context.count("bdd.steps", now.ticks - before.ticks);
         context.count(
@@ -167,70 +173,65 @@ impl<'a> Worker<'a> {
         );
     }
 
-    /// The shared work gets `budget` once, and then each goal gets it, unless nothing else is
-    /// waiting.
-    fn turn(&mut self, run: &Run<'a>, budget: u64, is_alone: bool) -> Result<(), Stop> {
-        let context = run.context;
+    /// The shared work gets `budget` ticks once, and then each goal gets as many. There is no limit
+    /// while nothing else is waiting; `is_alone` says that no other group is.
+    fn take_turn(&mut self, budget: u64, is_alone: bool) -> Result<(), Stop> {
+        let Environment {
+            task,
+            context,
+            options,
+            poll,
+            ..
+        } = *self.environment;
         self.goals.retain(|&goal| context.is_open(goal));
         if self.goals.is_empty() {
             return Ok(());
         }
         context.focus(&self.goals);
         context.poll()?;
-        let (space, prepared) = self.ground.get_or_init(|| {
-            ground(
-                run.task,
-                &self.goals,
-                &[],
-                run.options,
-                run.context,
-                run.poll,
-            )
-        });
-        space
-            .bdds
-            .set_budget(if is_alone { u64::MAX } else { budget });
-        if self.session.is_none() {
-            let session = Session::new(space, prepared, run.options.strategy)?;
-            let clusters: usize = session
-                .system
-                .events
-                .iter()
-                .map(|event| event.parts.len())
-                .sum();
+        let cone = self
+            .cone
+            .get_or_init(|| SymbolicCone::new(task, &self.goals, &[], options, context, poll));
+        let bdds = &cone.symbolic.bdds;
+        bdds.set_budget(if is_alone { u64::MAX } else { budget });
+        if self.checker.is_none() {
+            let checker = ConeChecker::new(cone, options.strategy)?;
+            let events = &checker.system.events;
+            let clusters: usize = events.iter().map(|event| event.parts.len()).sum();
             context.log(format_args!(
                 "bdd: relation in {clusters} clusters after {} steps",
-                space.bdds.statistics().ticks
+                bdds.statistics().ticks
             ));
-            self.session = Some(session);
+            self.checker = Some(checker);
         }
-        if run.options.strategy != Strategy::Backward {
-            self.search(run, prepared)?;
+        if self.checker().searches_forward() && !self.has_reachable_states() {
+            self.find_reachable_states(cone)?;
         }
-        let budget = budget.max(space.bdds.statistics().ticks);
-        for (goal, question) in prepared
-            .questions
-            .iter()
-            .filter(|(goal, _)| context.is_open(*goal))
-        {
-            let is_last = is_alone
-                && self
-                    .goals
-                    .iter()
-                    .all(|other| other == goal || !context.is_open(*other));
-            space
+        self.decide_goals(cone, budget.max(bdds.statistics().ticks), is_alone)
+    }
+
+    fn decide_goals(
+        &mut self,
+        cone: &SymbolicCone<'a>,
+        budget: u64,
+        is_alone: bool,
+    ) -> Result<(), Stop> {
+        let context = self.environment.context;
+        for &(goal, ref query) in &cone.prepared.queries {
+            if !context.is_open(goal) {
+                continue;
+            }
+            let is_waiting = |&other: &GoalId| other != goal && context.is_open(other);
+            let is_last = is_alone && !self.goals.iter().any(is_waiting);
+            cone.symbolic
                 .bdds
                 .set_budget(if is_last { u64::MAX } else { budget });
-            context.focus(&[*goal]);
-            match self
-                .session
-                .as_mut()
-                .expect("it was just made")
-                .decide(question)
-            {
-                Ok(outcome) => self.answer(run, *goal, outcome),
+            context.focus(&[goal]);
+            match self.checker().decide(query) {
+                Ok(outcome) => self.answer(cone, goal, outcome),
+                // Only this goal is too large: the scheduler has not asked for the memory back.
                 Err(Stop::OutOfMemory) if context.poll().is_ok() => {
-                    context.give_up(*goal, OUT_OF_MEMORY);
+                    context.give_up(goal, OUT_OF_MEMORY);
                 }
                 Err(Stop::OutOfMemory) => return Err(Stop::OutOfMemory),
                 Err(Stop::Budget | Stop::Cancelled) => {}
@@ -239,124 +240,75 @@ impl<'a> Worker<'a> {
         Ok(())
     }
 
-    /// Finds the reachable states, refuting invariants on the way.
-    fn search(&mut self, run: &Run<'a>, prepared: &'a Prepared) -> Result<(), Stop> {
-        let context = run.context;
-        let Some(session) = self
-            .session
-            .as_mut()
-            .filter(|session| !session.search.is_complete)
-        else {
-            return Ok(());
-        };
-        let mut watched = Vec::new();
-        for (goal, question) in prepared
-            .questions
-            .iter()
-            .filter(|(goal, _)| context.is_open(*goal))
-        {
-            watched.extend(
-                session
-                    .bad_states(question)?
-                    .filter(|it| it.1)
-                    .map(|(bad, _)| (*goal, question, bad)),
-            );
-        }
-        let mut fresh = session.search.reached.clone();
-        while let Some(session) = self
-            .session
-            .as_mut()
-            .filter(|session| !session.search.is_complete)
-        {
-            let mut refuted = Vec::new();
-            for (goal, question, bad) in watched.iter().filter(|(goal, ..)| context.is_open(*goal))
+    /// Finds the reachable states, refuting invariants on the fly.
+    fn find_reachable_states(&mut self, cone: &SymbolicCone<'a>) -> Result<(), Stop> {
+        let context = self.environment.context;
+        let mut invariants = Vec::new();
+        for &(goal, ref query) in &cone.prepared.queries {
+            if context.is_open(goal)
+                && let Some(bad) = self.checker().bad_states(query)?
+                && bad.is_decisive
             {
-                if session.system.has_valid(&fresh, bad)? {
-                    refuted.push((*goal, session.refute(question, bad)?));
+                invariants.push((goal, query, bad.states));
+            }
+        }
+        let mut unchecked = self.checker().reachability.reached.clone();
+        while !self.has_reachable_states() {
+            let checker = self.checker();
+            let mut refuted = Vec::new();
+            for (goal, query, bad) in &invariants {
+                if context.is_open(*goal) && checker.system.share_a_state(&unchecked, bad)? {
+                    refuted.push((*goal, checker.refute(query, bad)?));
                 }
             }
-            refuted
-                .into_iter()
-                .for_each(|(goal, outcome)| self.answer(run, goal, outcome));
-            context.poll()?;
-            let session = self.session.as_mut().expect("it was there above");
-            fresh = session.search.advance(&session.system)?;
-            let (search, bdds) = (&session.search, session.system.bdds());
-            if search.is_complete || search.rounds.is_power_of_two() {
-                let state = if search.is_complete {
-                    "all reached"
-                } else {
-                    "searching"
-                };
-                let (nodes, ticks) = (bdds.size(&search.reached), bdds.statistics().ticks);
-                context.log(format_args!(
-                    "bdd: {state}, round {}, {nodes} nodes, {ticks} steps",
-                    search.rounds
-                ));
+            for (goal, outcome) in refuted {
+                self.answer(cone, goal, outcome);
             }
+            context.poll()?;
+            let checker = self.checker();
+            unchecked = checker.reachability.advance(&checker.system)?;
+            log_progress(checker, context);
         }
         Ok(())
     }
 
-    fn answer(&mut self, run: &Run<'a>, goal: GoalId, outcome: Outcome) {
-        let Some((space, prepared)) = self.ground.get() else {
-            return;
-        };
-        self.report_work(run.context);
+    fn answer(&mut self, cone: &SymbolicCone<'a>, goal: GoalId, outcome: Outcome) {
+        self.report_work();
+        let Environment {
+            original,
+            stuck,
+            context,
+            ..
+        } = *self.environment;
         let answer = match outcome {
-            Outcome::Holds(Some(closed)) if run.context.wants_certificates() => Answer::Holds(
-                certificate(run.original, goal, space, prepared, &closed).map(Box::new),
-            ),
-            outcome => outcome.answer(prepared),
+            Outcome::Holds(Some(inductive)) if context.wants_certificates() => {
+                let certificate = certificate(original, stuck, goal, cone, &inductive);
+                Answer::Holds(certificate.map(Box::new))
+            }
+            Outcome::Holds(_) => Answer::Holds(None),
+            Outcome::Violated(witness) => Answer::Violated(Some(cone.prepared.cone.lift(&witness))),
+            Outcome::Computed(distance) => Answer::Computed(distance),
         };
-        run.context.answer(goal, "bdd", answer);
+        context.answer(goal, "bdd", answer);
     }
 }
 
-/// The set `closed` as an invariant of the whole circuit. Latches that the engine added only watch
-/// it.
-fn certificate(
-    (task, stuck): (&Task, &[Lit]),
-    goal: GoalId,
-    space: &Space<'_>,
-    prepared: &Prepared,
-    closed: &Bdd,
-) -> Option<Certificate> {
-    let (mut circuit, origins) = (task.circuit.clone(), &prepared.cone.latch_origins);
-    let added = space
-        .bdds
-        .support(closed)
-        .into_iter()
-        .filter(|var| var.pair() >= origins.len());
-    let closed = space
-        .bdds
-        .or(closed, &space.one(!prepared.kept).ok()?)
-        .ok()?;
-    let closed = space
-        .bdds
-        .apply(&closed, &space.bdds.quantification(added, []))
-        .ok()?;
-    let invariant = space.bdds.fold(
-        &closed,
-        Lit::TRUE,
-        |&lit| !lit,
-        |var, low, high| {
-            circuit
-                .aig
-                .ite(circuit.latches[origins[var.pair()]].current, high, low)
-        },
-    );
-    let invariant = circuit.aig.all(stuck.iter().copied().chain([invariant]));
-    let bad = match &task.goals[goal] {
-        &Goal::Unreachable(bad) => bad,
-        Goal::Ctl(formula) | Goal::Ltl(formula) => !as_invariant(&mut circuit.aig, formula)?,
-        _ => return None,
+/// Logs the last round of the search, and ever fewer of the others.
+fn log_progress(checker: &ConeChecker<'_>, context: &dyn EngineContext<Circuit>) {
+    let reachability = &checker.reachability;
+    let rounds = reachability.rounds;
+    if !reachability.is_complete && !rounds.is_power_of_two() {
+        return;
+    }
+    let state = if reachability.is_complete {
+        "all reached"
+    } else {
+        "searching"
     };
-    Some(Certificate {
-        circuit,
-        invariant,
-        bad,
-        depth: 1,
-        against: "the whole circuit".into(),
-    })
+    let bdds = checker.system.bdds();
+    let nodes = bdds.size(&reachability.reached);
+    let ticks = bdds.statistics().ticks;
+    context.log(format_args!(
+        "bdd: {state}, round {rounds}, {nodes} nodes, {ticks} steps"
+    ));
 }

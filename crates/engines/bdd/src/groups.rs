@@ -8,129 +8,131 @@ use orbcheck_circuit::cone::influence;
 use orbcheck_engine::GoalId;
 
 use crate::prepare::is_temporal;
+use crate::tuning::{
+    GROUP_GROWTH_DIVISOR, MAX_GROUPING_WORK, MAX_RESERVES, RESERVE_GROWTH_DIVISOR, SMALL_CONE,
+};
 
-/// Cones up to this many latches are always worth sharing.
-const SMALL: usize = 24;
-/// Gates visited before the remaining goals are simply put together.
-const MOST_WORK: usize = 30_000_000;
-
-/// How many groups with tighter cones may stand by for one that turns out hard.
-const MOST_RESERVES: usize = 4;
-
-pub struct Group {
+/// Goals that are checked on one cone.
+pub struct GoalGroup {
     pub goals: Vec<GoalId>,
     /// Its goals are in a larger group too, and it is needed only if that one gets stuck.
     pub is_reserve: bool,
 }
 
+/// The union of the cones of influence of some goals.
 #[derive(Clone)]
-struct Shared {
+struct SharedCone {
     goals: Vec<GoalId>,
+    /// For each latch of the circuit, whether it is in the cone.
     latches: Vec<bool>,
+    /// The number of latches in the smallest cone of a single goal.
     smallest: usize,
 }
 
-fn count(latches: impl Iterator<Item = bool>) -> usize {
-    latches.filter(|&kept| kept).count()
+impl SharedCone {
+    fn of_goal(task: &Task, goal: GoalId) -> Self {
+        let asked = &task.goals[goal];
+        let in_cone = influence(&task.circuit, asked.atoms(), is_temporal(asked));
+        let latches = task
+            .circuit
+            .latches
+            .iter()
+            .map(|latch| in_cone[latch.current.node()])
+            .collect();
+        let mut cone = Self {
+            goals: vec![goal],
+            latches,
+            smallest: 0,
+        };
+        cone.smallest = cone.size();
+        cone
+    }
+
+    fn size(&self) -> usize {
+        self.latches.iter().filter(|&&is_in| is_in).count()
+    }
+
+    fn size_with(&self, other: &Self) -> usize {
+        let both = self.latches.iter().zip(&other.latches);
+        both.filter(|&(a, b)| a | b).count()
+    }
+
+    fn absorb(&mut self, other: &Self) {
+        for (own, more) in self.latches.iter_mut().zip(&other.latches) {
+            *own |= more;
+        }
+        self.goals.extend(&other.goals);
+    }
+
+    fn into_sorted_goals(mut self) -> Vec<GoalId> {
+        self.goals.sort_unstable();
+        self.goals
+    }
 }
 
-/// Joins cones, smallest first, while none grows by more than the fraction `1 / slack`.
-fn join(singles: &[Shared], slack: usize) -> Vec<Shared> {
-    let mut groups: Vec<Shared> = Vec::new();
+/// Merges cones, given smallest first, while none grows by more than one part in `growth_divisor`.
+fn merge(singles: &[SharedCone], growth_divisor: usize) -> Vec<SharedCone> {
+    let mut merged: Vec<SharedCone> = Vec::new();
     for single in singles {
-        let joint = |group: &Shared| {
-            count(
-                group
-                    .latches
-                    .iter()
-                    .zip(&single.latches)
-                    .map(|(a, b)| a | b),
-            )
+        let has_room = |cone: &SharedCone| {
+            let limit = cone.smallest + cone.smallest / growth_divisor;
+            cone.size_with(single) <= limit.max(SMALL_CONE)
         };
-        match groups
-            .iter_mut()
-            .rev()
-            .find(|group| joint(group) <= SMALL.max(group.smallest + group.smallest / slack))
-        {
-            Some(group) => {
-                group
-                    .latches
-                    .iter_mut()
-                    .zip(&single.latches)
-                    .for_each(|(known, more)| *known |= more);
-                group.goals.extend(&single.goals);
-            }
-            None => groups.push(single.clone()),
+        match merged.iter().rposition(has_room) {
+            Some(position) => merged[position].absorb(single),
+            None => merged.push(single.clone()),
         }
     }
-    groups
+    merged
 }
 
 /// The groups, smallest cone first, and then the reserves.
-pub fn group(task: &Task, goals: Vec<GoalId>) -> Vec<Group> {
+pub fn group_goals(task: &Task, goals: Vec<GoalId>) -> Vec<GoalGroup> {
     let circuit = &task.circuit;
+    let regular = |goals: Vec<GoalId>| GoalGroup {
+        goals,
+        is_reserve: false,
+    };
     if goals.len() == 1
-        || circuit.latches.len() <= SMALL
-        || goals.len() * circuit.aig.nodes().len() > MOST_WORK
+        || circuit.latches.len() <= SMALL_CONE
+        || goals.len() * circuit.aig.nodes().len() > MAX_GROUPING_WORK
     {
-        return vec![Group {
-            goals,
-            is_reserve: false,
-        }];
+        return vec![regular(goals)];
     }
     // A goal that reads nothing asks about the constraints, which every cone has.
     let (general, specific): (Vec<_>, Vec<_>) = goals.into_iter().partition(|&goal| {
-        task.goals[goal]
-            .atoms()
-            .iter()
-            .all(|lit| lit.as_constant().is_some())
+        let atoms = task.goals[goal].atoms();
+        atoms.iter().all(|lit| lit.as_constant().is_some())
     });
-    let cone = |goal: GoalId| {
-        let kept = influence(
-            circuit,
-            task.goals[goal].atoms(),
-            is_temporal(&task.goals[goal]),
-        );
-        let latches: Vec<_> = circuit
-            .latches
-            .iter()
-            .map(|latch| kept[latch.current.node()])
-            .collect();
-        Shared {
-            goals: vec![goal],
-            smallest: count(latches.iter().copied()),
-            latches,
-        }
-    };
-    let mut singles: Vec<_> = specific.into_iter().map(cone).collect();
+    let mut singles: Vec<_> = specific
+        .into_iter()
+        .map(|goal| SharedCone::of_goal(task, goal))
+        .collect();
     singles.sort_by_key(|single| single.smallest);
-    let loose = join(&singles, 2);
-    let size = |group: &Shared| count(group.latches.iter().copied());
-    let is_tighter = |tight: &Shared| {
-        loose
-            .iter()
-            .any(|it| it.goals.contains(&tight.goals[0]) && size(tight) < size(it) / 16 * 15)
+    let loose = merge(&singles, GROUP_GROWTH_DIVISOR);
+    let is_tighter = |tight: &SharedCone| {
+        loose.iter().any(|cone| {
+            let limit = cone.size() / RESERVE_GROWTH_DIVISOR * (RESERVE_GROWTH_DIVISOR - 1);
+            cone.goals.contains(&tight.goals[0]) && tight.size() < limit
+        })
     };
-    let reserves: Vec<_> = join(&singles, 16)
+    let reserves: Vec<_> = merge(&singles, RESERVE_GROWTH_DIVISOR)
         .into_iter()
         .filter(is_tighter)
-        .take(MOST_RESERVES)
+        .take(MAX_RESERVES)
+        .map(|cone| GoalGroup {
+            goals: cone.into_sorted_goals(),
+            is_reserve: true,
+        })
         .collect();
-    let finish = |mut group: Shared, is_reserve: bool| {
-        group.goals.sort_unstable();
-        Group {
-            goals: group.goals,
-            is_reserve,
-        }
-    };
-    let mut groups: Vec<_> = loose.into_iter().map(|it| finish(it, false)).collect();
-    groups.extend(reserves.into_iter().map(|it| finish(it, true)));
+    let mut groups: Vec<_> = loose
+        .into_iter()
+        .map(|cone| regular(cone.into_sorted_goals()))
+        .collect();
+    groups.extend(reserves);
     match groups.first_mut() {
         Some(first) => first.goals.extend(general),
-        None => groups.push(Group {
-            goals: general,
-            is_reserve: false,
-        }),
+        None => groups.push(regular(general)),
     }
     groups
 }

@@ -1,62 +1,56 @@
 //! The BDD engine: ordering, images and fixed points.
 //!
+//! | stage | modules |
+//! |---|---|
+//! | Taking goals in turn | `engine`, `groups` |
+//! | On gates | `prepare`, `query`, `partition`, `frame_conditions`, `ternary`, `order`, `force` |
+//! | The relation as diagrams | `symbolic`, `cluster`, `event`, `system` |
+//! | Images and fixed points | `saturation`, `image`, `reachability`, `fixpoint` |
+//! | Deciding a goal | `checker`, `decide`, `ctl`, `ltl`, `compute` |
+//! | Evidence | `path`, `witness`, `certificate` |
+//!
+//! Two terms run through all of it. An *event* is one disjunct of the transition relation. A
+//! *projected state* is a state without its transient latches, those that take a fresh value in
+//! every state; `system` has the details.
+//!
+//! Work is counted in ticks, and depends on which diagrams are alive at each garbage collection. So
+//! holding a `Bdd` for longer can change the counts, though never a verdict.
+//!
 //! Internal to orbcheck: only the `orbcheck` crate has a stable API.
 
+#![warn(missing_docs)]
+
+mod certificate;
+mod checker;
+mod cluster;
 mod compute;
 mod ctl;
+mod decide;
 mod engine;
+mod event;
 mod fixpoint;
-mod frames;
+mod force;
+mod frame_conditions;
 mod groups;
-mod implied;
+mod image;
 mod localise;
 mod ltl;
+mod options;
 mod order;
 mod partition;
 mod path;
 mod prepare;
-mod product;
+mod query;
 mod reach;
-mod saturate;
-mod search;
-mod session;
-mod space;
+mod reachability;
+mod saturation;
+mod symbolic;
 mod system;
+mod ternary;
+mod tuning;
+mod witness;
 
 pub use engine::check;
 pub use localise::localise;
+pub use options::{Options, Strategy};
 pub use reach::{Reach, reach, states_within};
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Strategy {
-    /// Finds the reachable states first, and keeps every fixed point inside them.
-    #[default]
-    Forward,
-    /// Like `Forward`, as a second worker that starts from the last goal. It leaves a few goals
-    /// alone.
-    ForwardFromLast,
-    /// Works back from each goal, and never finds the reachable states.
-    Backward,
-}
-
-#[derive(Clone, Debug)]
-pub struct Options {
-    /// In bytes.
-    pub memory: usize,
-    /// Names of variables to start the order with, top first.
-    pub order: Vec<String>,
-    /// Builds a tableau even for LTL that plain fixed points can decide.
-    pub force_tableau: bool,
-    pub strategy: Strategy,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self {
-            memory: usize::MAX,
-            order: Vec::new(),
-            force_tableau: false,
-            strategy: Strategy::default(),
-        }
-    }
-}

@@ -1,121 +1,129 @@
-//! LTL by a search of the product of the system and a tableau.
+//! LTL by language emptiness: a search for a fair path in the product of the system and the tableau
+//! of the negated formula.
 
+use orbcheck_circuit::Witness;
+use orbcheck_dd::{Bdd, Var};
 use orbcheck_engine::Stop;
 
-use crate::Strategy;
-use crate::path::StepGates;
-use crate::prepare::Automaton;
-use crate::product::{Part, cluster};
-use crate::search::Search;
-use crate::session::{Outcome, Session};
-use crate::system::{Event, System};
-use orbcheck_dd::Bdd;
+use crate::checker::ConeChecker;
+use crate::cluster::cluster;
+use crate::fixpoint::Justice;
+use crate::query::{FairnessScope, TableauGates};
+use crate::reachability::Reachability;
+use crate::system::System;
 
-fn product<'a>(system: &System<'a>, automaton: &Automaton) -> Result<System<'a>, Stop> {
-    let (space, bdds) = (system.space, system.bdds());
-    let added = space.many(automaton.parts.clone())?;
-    let (private, is_state) = (|_| false, |var| system.is_in_core(var));
-    let extend = |event: &Event| {
-        // Within one event the selector has one value, which settles most of what a tableau reads.
-        let specialise = |part: &Bdd| bdds.restrict(part, &event.parts[0].bdd);
-        let own = if system.is_interleaved() {
-            added.iter().map(specialise).collect::<Result<_, _>>()?
-        } else {
-            added.clone()
-        };
-        let parts: Vec<Part> = event
-            .parts
-            .iter()
-            .cloned()
-            .chain(cluster(bdds, own, &private, &is_state)?)
-            .collect();
-        Ok(event.variant(bdds, parts, &automaton.latches))
-    };
+/// The synchronous product: each event also takes a step of the tableau.
+fn product<'a>(system: &System<'a>, tableau: &TableauGates) -> Result<System<'a>, Stop> {
+    let symbolic = system.symbolic;
+    let bdds = system.bdds();
+    let tableau_parts = symbolic.bdds_of(tableau.parts.clone())?;
     let initial = bdds.and(
         &system.initial,
-        &bdds.all(space.many(automaton.initial.clone())?)?,
+        &bdds.all(symbolic.bdds_of(tableau.initial.clone())?)?,
     )?;
-    Ok(system.variant(
-        system.events.iter().map(extend).collect::<Result<_, _>>()?,
-        &automaton.latches,
-        initial,
-    ))
+    let is_persistent = |var: Var| system.is_persistent(var);
+    let mut events = Vec::new();
+    for event in &system.events {
+        // Within one event the selector has one value, which settles most of what a tableau reads.
+        let specialise = |part: &Bdd| bdds.restrict(part, &event.parts[0].bdd);
+        let added = if system.is_interleaved() {
+            tableau_parts
+                .iter()
+                .map(specialise)
+                .collect::<Result<_, _>>()?
+        } else {
+            tableau_parts.clone()
+        };
+        let mut parts = event.parts.clone();
+        parts.extend(cluster(bdds, added, &|_| false, &is_persistent)?);
+        events.push(event.variant(bdds, parts, &tableau.latches));
+    }
+    Ok(system.variant(events, &tableau.latches, initial))
 }
 
-impl Session<'_> {
-    pub fn automaton(&mut self, automaton: &Automaton) -> Result<Outcome, Stop> {
-        let known = self.known()?;
-        let (space, bdds, strategy) = (self.system.space, self.system.bdds(), self.strategy);
-        let product = product(&known.system, automaton)?;
-        let (everywhere, mut search) =
-            (product.filter(&bdds.constant(true)), Search::new(&product));
-        let mut fairness = known.fairness[1].clone();
+impl ConeChecker<'_> {
+    /// A run that the tableau accepts: a bad prefix for a safety property, and otherwise a lasso.
+    pub fn ltl_counterexample(&mut self, tableau: &TableauGates) -> Result<Option<Witness>, Stop> {
+        let scope = FairnessScope::JusticeAndCompassion;
+        let restricted = self.restricted()?;
+        let symbolic = self.system.symbolic;
+        let bdds = &symbolic.bdds;
+        let product = product(&restricted.system, tableau)?;
+        let every_step = product.filter(&bdds.constant(true));
+        let mut reachability = Reachability::new(&product);
+        let mut fairness = restricted.fairness(scope).clone();
 
-        // Where every violation settles, only the system's own fairness is left to ask for.
+        // The target ends a bad prefix, or else has a step into the fair hull.
         let mut hull = None;
-        let mut target = if let Some(settled) = automaton.settled {
-            space.one(settled)?
+        let mut target = if let Some(bad_prefix) = tableau.bad_prefix {
+            symbolic.bdd_of(bad_prefix)?
         } else {
-            fairness.justice.extend(
-                automaton
-                    .justice
-                    .iter()
-                    .copied()
-                    .zip(space.many(automaton.justice.clone())?),
-            );
-            let mut within = known.care.clone();
-            if strategy != Strategy::Backward {
-                search.complete(&product)?;
-                within = product.core(&search.reached)?;
-            }
-            product.pre(hull.insert(product.fair_hull(&everywhere, &fairness, &within)?))?
-        };
-        // Cores that hold a path to the target, if there is one.
-        let mut route = |target: &Bdd| -> Result<Option<Bdd>, Stop> {
-            if strategy != Strategy::Backward {
-                while !product.has_valid(&search.reached, target)? {
-                    if search.is_complete {
-                        return Ok(None);
-                    }
-                    search.advance(&product)?;
-                }
-                return Ok(Some(bdds.constant(true)));
-            }
-            let cores = product.reaching(&product.core(target)?, &everywhere, &known.care, None)?;
-            Ok(product
-                .has_valid(&product.initial, &bdds.or(target, &product.pre(&cores)?)?)?
-                .then_some(cores))
-        };
-        let Some(mut within) = route(&target)? else {
-            return Ok(Outcome::Holds(None));
-        };
-        if hull.is_none() && !self.fair(true)?.is_true() {
-            target = bdds.and(&target, &self.fair(true)?)?;
-            let Some(fewer) = route(&target)? else {
-                return Ok(Outcome::Holds(None));
+            fairness
+                .justice
+                .extend(Justice::all_of(symbolic, &tableau.justice)?);
+            let within = if self.searches_forward() {
+                reachability.complete(&product)?;
+                product.without_transients(&reachability.reached)?
+            } else {
+                restricted.care.clone()
             };
-            within = fewer;
-        }
-        let mut walker = self.walker(&product, product.initial.clone());
-        assert!(
-            walker.go(&everywhere, &within, &target)?,
-            "the fixed point promised a path"
-        );
-        if let Some(hull) = &hull {
-            walker.close_loop(&everywhere, &fairness, hull)?;
-        }
-        let step = self
-            .prepared
-            .gates
-            .step
-            .iter()
-            .chain(&automaton.parts)
-            .copied()
-            .collect();
-        let gates = StepGates {
-            initial: self.prepared.gates.initial.clone(),
-            step,
+            let hull = hull.insert(product.fair_hull(&every_step, &fairness, &within)?);
+            product.preimage(hull)?
         };
-        Ok(Outcome::Violated(walker.path.witness(space, &gates, None)?))
+        let searches_forward = self.searches_forward();
+        let mut route_to = |target: &Bdd| {
+            if searches_forward {
+                forward_route(&product, &mut reachability, target)
+            } else {
+                backward_route(&product, &restricted.care, target)
+            }
+        };
+        let Some(mut route) = route_to(&target)? else {
+            return Ok(None);
+        };
+        // A bad prefix counts only if the system can go on from it along a fair path.
+        if hull.is_none() && !self.fair_states(scope)?.is_true() {
+            target = bdds.and(&target, &self.fair_states(scope)?)?;
+            let Some(fair_route) = route_to(&target)? else {
+                return Ok(None);
+            };
+            route = fair_route;
+        }
+
+        let mut builder = self.path_builder(&product, product.initial.clone());
+        let arrived = builder.extend_to(&every_step, &route, &target)?;
+        assert!(arrived, "the fixed point promised a path");
+        if let Some(hull) = &hull {
+            builder.close_loop(&every_step, &fairness, hull)?;
+        }
+        let mut gates = self.prepared.gates.clone();
+        gates.step.extend(&tableau.parts);
+        builder.path.witness(symbolic, &gates, None).map(Some)
     }
+}
+
+/// Searches on until `target` is reached. The route is then all states, and `None` if it never is.
+fn forward_route(
+    system: &System<'_>,
+    reachability: &mut Reachability,
+    target: &Bdd,
+) -> Result<Option<Bdd>, Stop> {
+    while !system.share_a_state(&reachability.reached, target)? {
+        if reachability.is_complete {
+            return Ok(None);
+        }
+        reachability.advance(system)?;
+    }
+    Ok(Some(system.bdds().constant(true)))
+}
+
+/// The projected states in `care` that reach `target`, or `None` if no initial state does.
+fn backward_route(system: &System<'_>, care: &Bdd, target: &Bdd) -> Result<Option<Bdd>, Stop> {
+    let bdds = system.bdds();
+    let every_step = system.filter(&bdds.constant(true));
+    let route =
+        system.backward_reachable(&system.without_transients(target)?, &every_step, care, None)?;
+    let predecessors = system.preimage(&route)?;
+    let is_reachable = system.share_a_state(&system.initial, &bdds.or(target, &predecessors)?)?;
+    Ok(is_reachable.then_some(route))
 }

@@ -1,4 +1,5 @@
-//! Splits the transition relation into events, each of which changes only some latches.
+//! Disjunctive partitioning: splits the transition relation into events, each of which changes only
+//! some latches.
 //!
 //! An interleaved model is a disjunction: over the values of a selector or a program counter, or
 //! spelt out in a constraint. Its events need no frame conditions, and can be applied in any order.
@@ -7,27 +8,25 @@
 use orbcheck_circuit::{Circuit, Lit, Node};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::frames::Frames;
-use crate::implied::{exclusive_inputs, true_of_initial_values};
+use crate::frame_conditions::FrameConditions;
+use crate::ternary::{exclusive_inputs, true_of_initial_values};
+use crate::tuning::{
+    ALWAYS_TRIED_SELECTOR_BITS, EXPLICIT_SELECTOR_WEIGHT, GOOD_CHANGED_SHARE,
+    GUESSED_SELECTOR_BITS, GUESSED_SELECTORS, MAX_CHANGED_SHARE, MAX_COFACTORING_WORK,
+    MAX_DECLARED_SELECTOR_BITS, MAX_DISJUNCT_WORK, MAX_SAMPLED_SHARE, MAX_SELECTOR_CANDIDATES,
+    MIN_EXCLUSIVE_INPUTS, MIN_LATCHES_TO_SPLIT, SAMPLED_SELECTOR_VALUES,
+};
 
-const MOST_SELECTOR_BITS: usize = 12;
-const MOST_GUESSED_BITS: usize = 9;
-const SELECTORS_TRIED: usize = 3;
-const FEWEST_LATCHES: usize = 8;
-/// A split is taken if the average event changes less than this share of the latches.
-const WORST_SHARE: f64 = 0.7;
-/// Once the average event changes this share of the latches or less, no selector is guessed.
-const GOOD_SHARE: f64 = 0.25;
-/// Gates visited while cofactoring on one selector.
-const MOST_WORK: usize = 30_000_000;
-
+/// One event, as gates.
 #[derive(Clone)]
 pub struct EventGates {
     /// Their conjunction relates the current state, the inputs and the primed latches in `changed`.
     pub parts: Vec<Lit>,
+    /// Sorted.
     pub changed: Vec<usize>,
 }
 
+/// The events whose disjunction is the transition relation.
 pub struct Partition {
     pub events: Vec<EventGates>,
     /// The leaves that tell the events apart, if a variable does.
@@ -41,44 +40,81 @@ struct Relation {
     constraints: Vec<Lit>,
 }
 
-enum Way {
+/// A way to split the relation.
+enum Candidate {
+    /// By the disjuncts of a constraint.
     Disjuncts,
-    Declared(Vec<Lit>),
-    Flags(Vec<Lit>),
-    Guessed(Vec<Lit>),
+    /// By the value of the variable that the frontend names as the selector.
+    DeclaredSelector(Vec<Lit>),
+    /// By which of some mutually exclusive inputs is true, if any.
+    ExclusiveInputs(Vec<Lit>),
+    /// By the value of a small variable that much of the relation reads.
+    GuessedSelector(Vec<Lit>),
+}
+
+/// How the bits of a selector spell its values.
+#[derive(Clone, Copy)]
+enum Code {
+    Binary,
+    /// Value `i` sets bit `i` alone, and the value after the last sets none.
+    OneHot,
+}
+
+impl Code {
+    fn is_set(self, value: usize, bit: usize) -> bool {
+        match self {
+            Self::Binary => value >> bit & 1 == 1,
+            Self::OneHot => value == bit,
+        }
+    }
+}
+
+struct Split {
+    relations: Vec<Relation>,
+    /// Empty if no variable tells the relations apart.
+    selector: Vec<Lit>,
 }
 
 struct Splitter<'a> {
     circuit: &'a mut Circuit,
     /// The latches that take part; the others are transient or belong to a tableau.
-    stateful: &'a [bool],
+    persistent: &'a [bool],
     /// The latches whose primed variable something besides the relation reads.
-    watched: &'a [bool],
-    frames: Frames,
+    primed_is_observed: &'a [bool],
+    frame_conditions: FrameConditions,
     /// Constraints on the next state that every state satisfies already, with the latches that they
     /// read. An event that changes none of those needs no such constraint, and stays local.
-    standing: FxHashMap<Lit, Vec<usize>>,
+    already_satisfied: FxHashMap<Lit, Vec<usize>>,
 }
 
-pub fn partition(circuit: &mut Circuit, stateful: &[bool], watched: &[bool]) -> Partition {
-    let frames = Frames::new(circuit);
+/// Splits the relation over the `persistent` latches. A latch whose primed variable is observed
+/// counts as changed by every event.
+pub fn partition(
+    circuit: &mut Circuit,
+    persistent: &[bool],
+    primed_is_observed: &[bool],
+) -> Partition {
+    let frame_conditions = FrameConditions::new(circuit);
     let next = circuit
         .latches
         .iter()
-        .zip(stateful)
-        .map(|(latch, &counts)| latch.next.filter(|_| counts))
+        .zip(persistent)
+        .map(|(latch, &is_persistent)| latch.next.filter(|_| is_persistent))
         .collect();
-    let (constraints, standing) = constraints(circuit, stateful);
+    let (constraints, already_satisfied) = constraints(circuit, persistent);
     let mut splitter = Splitter {
         circuit,
-        stateful,
-        watched,
-        frames,
-        standing,
+        persistent,
+        primed_is_observed,
+        frame_conditions,
+        already_satisfied,
     };
     let whole = Relation { next, constraints };
 
-    let (relations, selector) = splitter.best_split(whole);
+    let Split {
+        relations,
+        selector,
+    } = splitter.best_split(whole);
     let domains = splitter.domains();
     Partition {
         events: relations
@@ -89,135 +125,170 @@ pub fn partition(circuit: &mut Circuit, stateful: &[bool], watched: &[bool]) -> 
     }
 }
 
-/// The conjuncts that a step has to satisfy, and those among them that are standing.
-fn constraints(circuit: &mut Circuit, stateful: &[bool]) -> (Vec<Lit>, FxHashMap<Lit, Vec<usize>>) {
-    let latches = |circuit: &Circuit, lit: Lit, primed: bool| -> Option<Vec<usize>> {
-        let latch = |leaf: Lit| match (circuit.aig.node(leaf), primed) {
-            (Node::Latch(it), false) | (Node::Primed(it), true) => {
-                Some(it as usize).filter(|&it| stateful[it])
-            }
-            _ => None,
-        };
-        circuit.leaves(lit).into_iter().map(latch).collect()
+/// The conjuncts that a step has to satisfy, and [`Splitter::already_satisfied`].
+fn constraints(
+    circuit: &mut Circuit,
+    persistent: &[bool],
+) -> (Vec<Lit>, FxHashMap<Lit, Vec<usize>>) {
+    let is_persistent = |leaf: Lit| match circuit.aig.node(leaf) {
+        Node::Latch(latch) => persistent[latch as usize],
+        _ => false,
     };
     let invar = circuit.aig.conjuncts(circuit.invar.iter().copied());
-    let (of_cores, mut all): (Vec<_>, Vec<_>) = invar
+    // An invariant over persistent latches constrains a step's target, and any other its source.
+    let (on_target, mut all): (Vec<_>, Vec<_>) = invar
         .into_iter()
-        .partition(|&lit| latches(circuit, lit, false).is_some());
-    let mut standing = circuit.primed(&of_cores);
+        .partition(|&lit| circuit.leaves(lit).into_iter().all(is_persistent));
+    let mut candidates = circuit.primed(&on_target);
     let trans = circuit.aig.conjuncts(circuit.trans.iter().copied());
-    all.extend(standing.iter().chain(&trans));
-    standing.extend(true_of_initial_values(circuit, &trans));
-    let read = |lit: Lit| {
-        Some((
-            lit,
-            latches(circuit, lit, true).filter(|read| !read.is_empty())?,
-        ))
+    all.extend(candidates.iter().chain(&trans));
+    candidates.extend(true_of_initial_values(circuit, &trans));
+    let primed_latch = |leaf: Lit| match circuit.aig.node(leaf) {
+        Node::Primed(latch) if persistent[latch as usize] => Some(latch as usize),
+        _ => None,
     };
-    (all, standing.into_iter().filter_map(read).collect())
+    let mut already_satisfied = FxHashMap::default();
+    for lit in candidates {
+        let read: Option<Vec<usize>> = circuit.leaves(lit).into_iter().map(primed_latch).collect();
+        if let Some(read) = read
+            && !read.is_empty()
+        {
+            already_satisfied.insert(lit, read);
+        }
+    }
+    (all, already_satisfied)
 }
 
 impl Splitter<'_> {
-    fn best_split(&mut self, whole: Relation) -> (Vec<Relation>, Vec<Lit>) {
-        let moving = self.changed(&whole).len();
-        let mut best = (WORST_SHARE, Vec::new(), Vec::new());
-        if moving < FEWEST_LATCHES {
-            return (vec![whole], Vec::new());
+    /// The split whose average event changes the fewest latches, or none if none is local enough.
+    fn best_split(&mut self, whole: Relation) -> Split {
+        let changing = self.changed(&whole).len();
+        let mut best = None;
+        let mut best_score = MAX_CHANGED_SHARE;
+        if changing >= MIN_LATCHES_TO_SPLIT {
+            for candidate in self.candidates(&whole) {
+                // Where the model itself takes turns, even events that share most latches pay.
+                let weight = match candidate {
+                    Candidate::DeclaredSelector(_) | Candidate::ExclusiveInputs(_) => {
+                        EXPLICIT_SELECTOR_WEIGHT
+                    }
+                    Candidate::Disjuncts | Candidate::GuessedSelector(_) => 1.0,
+                };
+                if let Candidate::GuessedSelector(bits) = &candidate
+                    && !self.is_worth_trying(&whole, bits, changing, best_score)
+                {
+                    continue;
+                }
+                let split = self.split(&whole, candidate);
+                let score = self.changed_share(&split.relations, changing) * weight;
+                if split.relations.len() > 1 && score < best_score {
+                    best_score = score;
+                    best = Some(split);
+                }
+            }
         }
-        let share = |this: &mut Self, relations: &[Relation]| {
-            let changes: usize = relations
-                .iter()
-                .map(|relation| this.changed(relation).len())
-                .sum();
-            changes as f64 / (relations.len() * moving) as f64
-        };
-        let digit = |value: usize, bit: usize| value >> bit & 1 == 1;
+        best.unwrap_or_else(|| Split {
+            relations: vec![whole],
+            selector: Vec::new(),
+        })
+    }
+
+    fn candidates(&self, whole: &Relation) -> Vec<Candidate> {
         let declared = self
             .circuit
             .groups
             .iter()
-            .find(|it| it.selector && it.bits.len() <= MOST_SELECTOR_BITS);
-        let mut ways = vec![Way::Disjuncts];
+            .find(|group| group.selector && group.bits.len() <= MAX_DECLARED_SELECTOR_BITS);
         if let Some(declared) = declared {
-            ways = vec![Way::Declared(declared.bits.clone())];
-        } else {
-            ways.push(Way::Flags(exclusive_inputs(
-                self.circuit,
-                &whole.constraints,
-            )));
-            ways.extend(self.likely_selectors(&whole).into_iter().map(Way::Guessed));
+            return vec![Candidate::DeclaredSelector(declared.bits.clone())];
         }
-        for way in ways {
-            // Where the model itself takes turns, even events that share most latches pay.
-            let (relations, selector, weight) = match way {
-                Way::Disjuncts => (self.by_disjunct(&whole), Vec::new(), 1.0),
-                Way::Declared(bits) => (
-                    self.by_value(&whole, &bits, 1 << bits.len(), digit),
-                    bits,
-                    0.5,
-                ),
-                Way::Flags(flags) if flags.len() > 2 => (
-                    self.by_value(&whole, &flags, flags.len() + 1, |value, flag| value == flag),
-                    flags,
-                    0.5,
-                ),
-                Way::Guessed(bits) if best.0 > GOOD_SHARE => {
-                    let sample = self.by_value(&whole, &bits, 4, digit);
-                    if bits.len() > 3 && share(self, &sample) > best.0.max(0.8) {
-                        continue;
-                    }
-                    (
-                        self.by_value(&whole, &bits, 1 << bits.len(), digit),
-                        bits,
-                        1.0,
-                    )
-                }
-                _ => continue,
-            };
-            let score = share(self, &relations) * weight;
-            if relations.len() > 1 && score < best.0 {
-                best = (score, relations, selector);
-            }
+        let mut candidates = vec![Candidate::Disjuncts];
+        let inputs = exclusive_inputs(self.circuit, &whole.constraints);
+        if inputs.len() >= MIN_EXCLUSIVE_INPUTS {
+            candidates.push(Candidate::ExclusiveInputs(inputs));
         }
-        if best.1.is_empty() {
-            (vec![whole], Vec::new())
-        } else {
-            (best.1, best.2)
+        let guesses = self.likely_selectors(whole);
+        candidates.extend(guesses.into_iter().map(Candidate::GuessedSelector));
+        candidates
+    }
+
+    /// Whether a guessed selector may beat `best_score`, going by its first few values.
+    fn is_worth_trying(
+        &mut self,
+        whole: &Relation,
+        bits: &[Lit],
+        changing: usize,
+        best_score: f64,
+    ) -> bool {
+        if best_score <= GOOD_CHANGED_SHARE {
+            return false;
+        }
+        let sample = self.by_value(whole, bits, SAMPLED_SELECTOR_VALUES, Code::Binary);
+        let is_hopeless = bits.len() > ALWAYS_TRIED_SELECTOR_BITS
+            && self.changed_share(&sample, changing) > best_score.max(MAX_SAMPLED_SHARE);
+        !is_hopeless
+    }
+
+    fn split(&mut self, whole: &Relation, candidate: Candidate) -> Split {
+        match candidate {
+            Candidate::Disjuncts => Split {
+                relations: self.by_disjunct(whole),
+                selector: Vec::new(),
+            },
+            Candidate::DeclaredSelector(bits) | Candidate::GuessedSelector(bits) => Split {
+                relations: self.by_value(whole, &bits, 1 << bits.len(), Code::Binary),
+                selector: bits,
+            },
+            Candidate::ExclusiveInputs(inputs) => Split {
+                relations: self.by_value(whole, &inputs, inputs.len() + 1, Code::OneHot),
+                selector: inputs,
+            },
         }
     }
 
+    /// The share of the `changing` latches that one of `relations` changes, on average.
+    fn changed_share(&mut self, relations: &[Relation], changing: usize) -> f64 {
+        let changes: usize = relations
+            .iter()
+            .map(|relation| self.changed(relation).len())
+            .sum();
+        changes as f64 / (relations.len() * changing) as f64
+    }
+
+    /// The persistent latches that `relation` is not known to keep.
     fn changed(&mut self, relation: &Relation) -> Vec<usize> {
-        let is_kept = self.frames.kept_by(self.circuit, &relation.constraints);
+        let is_kept = self
+            .frame_conditions
+            .kept_by(self.circuit, &relation.constraints);
         let stays = |latch: usize| {
             let own = self.circuit.latches[latch].current;
             relation.next[latch].map_or(is_kept(latch), |next| next == own)
         };
-        (0..self.stateful.len())
-            .filter(|&it| self.stateful[it] && (self.watched[it] || !stays(it)))
+        (0..self.persistent.len())
+            .filter(|&latch| {
+                self.persistent[latch] && (self.primed_is_observed[latch] || !stays(latch))
+            })
             .collect()
     }
 
     /// The small variables that the most functions and constraints read.
     fn likely_selectors(&self, whole: &Relation) -> Vec<Vec<Lit>> {
-        let small = self
+        let candidates: Vec<_> = self
             .circuit
             .groups
             .iter()
-            .filter(|group| group.bits.len() <= MOST_GUESSED_BITS);
-        // Each gate gets the mask of the candidates under it, 64 candidates at a time.
-        let candidates: Vec<_> = small
-            .filter(|group| group.bits.len() >= 2)
-            .take(64 * 16)
+            .filter(|group| GUESSED_SELECTOR_BITS.contains(&group.bits.len()))
+            .take(MAX_SELECTOR_CANDIDATES)
             .collect();
         let nodes = self.circuit.aig.nodes();
         let mut scored = Vec::new();
+        // Each gate gets the mask of the candidates under it, 64 candidates at a time.
         for batch in candidates.chunks(64) {
             let mut masks = vec![0u64; nodes.len()];
             for (position, group) in batch.iter().enumerate() {
-                group
-                    .bits
-                    .iter()
-                    .for_each(|bit| masks[bit.node()] = 1 << position);
+                for bit in &group.bits {
+                    masks[bit.node()] = 1 << position;
+                }
             }
             for (index, &node) in nodes.iter().enumerate() {
                 if let Node::And(a, b) = node {
@@ -232,37 +303,40 @@ impl Splitter<'_> {
             };
             for (position, group) in batch.iter().enumerate() {
                 let is_input = matches!(self.circuit.aig.node(group.bits[0]), Node::Input(_));
-                scored.push((readers(position), is_input, group.bits.len(), &group.bits));
+                // More readers rank higher, then inputs, then more bits.
+                let rank = (readers(position), is_input, group.bits.len());
+                scored.push((rank, &group.bits));
             }
         }
-        scored.sort_by_key(|&(readers, is_input, width, _)| {
-            std::cmp::Reverse((readers, is_input, width))
-        });
+        scored.sort_by_key(|&(rank, _)| std::cmp::Reverse(rank));
         scored
             .into_iter()
-            .take(SELECTORS_TRIED)
-            .map(|(.., bits)| bits.clone())
+            .take(GUESSED_SELECTORS)
+            .map(|(_, bits)| bits.clone())
             .collect()
     }
 
-    /// One relation for each value of `selector` that allows a step. `is_set` spells a value in its
-    /// bits.
+    /// The cofactors of the relation for the first `values` values of `selector`, without those
+    /// that allow no step. Empty if that is too much work.
     fn by_value(
         &mut self,
         whole: &Relation,
         selector: &[Lit],
         values: usize,
-        is_set: fn(usize, usize) -> bool,
+        code: Code,
     ) -> Vec<Relation> {
         let own_domains = self
             .circuit
             .domains
             .iter()
-            .filter(|&&it| selector.contains(&self.circuit.leaves(it)[0]));
+            .filter(|&&domain| selector.contains(&self.circuit.leaves(domain)[0]));
         let constraints: Vec<_> = own_domains.chain(&whole.constraints).copied().collect();
         let roots = whole.next.iter().flatten().chain(&constraints).copied();
         let mut depends = vec![false; self.circuit.aig.nodes().len()];
-        selector.iter().for_each(|bit| depends[bit.node()] = true);
+        for bit in selector {
+            depends[bit.node()] = true;
+        }
+        // Only the gates that read the selector are rebuilt for each value.
         let mut gates = Vec::new();
         for node in self.circuit.postorder(roots, |_| None) {
             if let Node::And(a, b) = self.circuit.aig.nodes()[node]
@@ -272,7 +346,7 @@ impl Splitter<'_> {
                 gates.push((node, a, b));
             }
         }
-        if gates.len() * values > MOST_WORK {
+        if gates.len() * values > MAX_COFACTORING_WORK {
             return Vec::new();
         }
         let mut map: Vec<_> = (0..depends.len())
@@ -280,22 +354,23 @@ impl Splitter<'_> {
             .collect();
         let mut relations = Vec::new();
         for value in 0..values {
-            let is_set = |position: usize| is_set(value, position);
-            selector
-                .iter()
-                .enumerate()
-                .for_each(|(position, bit)| map[bit.node()] = Lit::constant(is_set(position)));
-            gates.iter().for_each(|&(node, a, b)| {
-                map[node] = self.circuit.aig.and(a.through(&map), b.through(&map))
-            });
+            let is_set = |position: usize| code.is_set(value, position);
+            for (position, bit) in selector.iter().enumerate() {
+                map[bit.node()] = Lit::constant(is_set(position));
+            }
+            for &(node, a, b) in &gates {
+                map[node] = self.circuit.aig.and(a.through(&map), b.through(&map));
+            }
             let chosen = selector
                 .iter()
                 .enumerate()
                 .map(|(position, bit)| bit.negate_if(!is_set(position)));
-            let constraints = self
-                .circuit
-                .aig
-                .conjuncts(constraints.iter().map(|it| it.through(&map)).chain(chosen));
+            let constraints = self.circuit.aig.conjuncts(
+                constraints
+                    .iter()
+                    .map(|lit| lit.through(&map))
+                    .chain(chosen),
+            );
             if !constraints.contains(&Lit::FALSE) {
                 let next = whole
                     .next
@@ -308,31 +383,31 @@ impl Splitter<'_> {
         relations
     }
 
-    /// One relation for each disjunct of the constraint that has the most.
-    fn by_disjunct(&mut self, whole: &Relation) -> Vec<Relation> {
-        let disjuncts = |&lit: &Lit| (lit, self.circuit.aig.conjuncts([!lit]));
+    /// One relation for each disjunct of the constraint that has the most. Empty if that is too
+    /// much work.
+    fn by_disjunct(&self, whole: &Relation) -> Vec<Relation> {
+        let aig = &self.circuit.aig;
         let widest = whole
             .constraints
             .iter()
-            .map(disjuncts)
-            .max_by_key(|(_, denied)| denied.len());
-        let Some((split, denied)) =
-            widest.filter(|(_, denied)| denied.len() * whole.next.len() <= MOST_WORK / 4)
-        else {
+            .map(|&lit| (lit, aig.conjuncts([!lit])))
+            .max_by_key(|(_, negated_disjuncts)| negated_disjuncts.len());
+        let Some((disjunction, negated_disjuncts)) = widest else {
             return Vec::new();
         };
-        let others = || {
-            whole
-                .constraints
-                .iter()
-                .copied()
-                .filter(move |&lit| lit != split)
-        };
-        let relation = |denied: Lit| Relation {
+        if negated_disjuncts.len() * whole.next.len() > MAX_DISJUNCT_WORK {
+            return Vec::new();
+        }
+        let others = whole
+            .constraints
+            .iter()
+            .copied()
+            .filter(|&lit| lit != disjunction);
+        let relation = |negated: Lit| Relation {
             next: whole.next.clone(),
-            constraints: self.circuit.aig.conjuncts(others().chain([!denied])),
+            constraints: aig.conjuncts(others.clone().chain([!negated])),
         };
-        denied.into_iter().map(relation).collect()
+        negated_disjuncts.into_iter().map(relation).collect()
     }
 
     /// For each leaf, the constraint that keeps a step from choosing an unused code with it.
@@ -341,8 +416,11 @@ impl Splitter<'_> {
         let next = self.circuit.primed(&now);
         let mut by_leaf = FxHashMap::default();
         for (now, next) in now.into_iter().zip(next) {
-            let is_stateful = |leaf| matches!(self.circuit.aig.node(leaf), Node::Latch(it) if self.stateful[it as usize]);
-            let domain = if self.circuit.leaves(now).into_iter().any(is_stateful) {
+            let is_persistent = |leaf: Lit| match self.circuit.aig.node(leaf) {
+                Node::Latch(latch) => self.persistent[latch as usize],
+                _ => false,
+            };
+            let domain = if self.circuit.leaves(now).into_iter().any(is_persistent) {
                 next
             } else {
                 now
@@ -357,6 +435,8 @@ impl Splitter<'_> {
         by_leaf
     }
 
+    /// The conjuncts of one event: its constraints, the functions of the latches that it changes,
+    /// and the domains of what those read.
     fn event(&mut self, relation: &Relation, domains: &FxHashMap<Lit, Lit>) -> EventGates {
         let changed = self.changed(relation);
         let is_idle = |latches: &Vec<usize>| {
@@ -365,7 +445,7 @@ impl Splitter<'_> {
                 .all(|latch| changed.binary_search(latch).is_err())
         };
         let mut parts = relation.constraints.clone();
-        parts.retain(|lit| !self.standing.get(lit).is_some_and(is_idle));
+        parts.retain(|lit| !self.already_satisfied.get(lit).is_some_and(is_idle));
         let mut leaves = Vec::new();
         for &latch in &changed {
             let primed = self.circuit.latches[latch].primed;
@@ -374,13 +454,15 @@ impl Splitter<'_> {
         }
         leaves.extend(self.circuit.leaves_of(parts.iter().copied()));
         let mut seen = FxHashSet::default();
-        parts.extend(
-            leaves
-                .iter()
-                .filter_map(|leaf| domains.get(leaf))
-                .filter(|&&domain| seen.insert(domain)),
-        );
+        for leaf in leaves {
+            if let Some(&domain) = domains.get(&leaf)
+                && seen.insert(domain)
+            {
+                parts.push(domain);
+            }
+        }
 
+        // In place of a frame condition, a latch that stays is read through its current variable.
         let idle = |leaf: Lit| match self.circuit.aig.node(leaf) {
             Node::Primed(latch) if changed.binary_search(&(latch as usize)).is_err() => {
                 Some((leaf, self.circuit.latches[latch as usize].current))

@@ -1,43 +1,32 @@
-//! Concrete runs: shortest paths, fair loops, and the inputs that drive them.
+//! Builds counterexample paths from sets of states: shortest paths and fair loops.
 
 use std::collections::VecDeque;
 
-use orbcheck_circuit::{Frame, Lit, Witness};
+use orbcheck_dd::{Bdd, Var};
 use orbcheck_engine::Stop;
 
-use crate::fixpoint::Fairness;
-use crate::search::Layers;
-use crate::space::Space;
-use crate::system::{Filter, System};
-use orbcheck_dd::{Bdd, Var};
-
-/// A value for each latch.
-type State = Vec<bool>;
-
-#[derive(Default)]
-pub struct Path {
-    states: Vec<State>,
-    /// Justice conditions, each with the position of a step that has to satisfy it.
-    duties: Vec<(usize, Lit)>,
-    loop_start: Option<usize>,
-}
+use crate::fixpoint::{Compassion, Fairness, Justice};
+use crate::reachability::BreadthFirstSearch;
+use crate::saturation::Direction;
+use crate::system::{StepFilter, System, Transients};
+use crate::witness::{JustStep, Path, State};
 
 /// Extends a path. While it is empty, it may start in any of `start`.
-pub struct Walker<'s, 'a> {
+pub struct PathBuilder<'s, 'a> {
     pub system: &'s System<'a>,
     pub path: Path,
     pub start: Bdd,
-    /// Whether to search from the target, where the forward images are likely to be too large.
-    pub backward: bool,
+    /// `Backward` searches from the target, for when forward images are likely to be too large.
+    direction: Direction,
 }
 
-impl<'s, 'a> Walker<'s, 'a> {
-    pub fn new(system: &'s System<'a>, start: Bdd, backward: bool) -> Self {
+impl<'s, 'a> PathBuilder<'s, 'a> {
+    pub fn new(system: &'s System<'a>, start: Bdd, direction: Direction) -> Self {
         Self {
             system,
             path: Path::default(),
             start,
-            backward,
+            direction,
         }
     }
 
@@ -46,33 +35,29 @@ impl<'s, 'a> Walker<'s, 'a> {
         self.path
             .states
             .last()
-            .map_or_else(|| self.start.clone(), |state| self.whole(state))
+            .map_or_else(|| self.start.clone(), |state| self.cube(state))
     }
 
     pub fn last_state(&self) -> &[bool] {
         self.path.states.last().map_or(&[], Vec::as_slice)
     }
 
-    fn core(&self, state: &State) -> Bdd {
-        self.system.bdds().cube(
-            self.system
-                .stateful
-                .iter()
-                .map(|&latch| (Var::current(latch), state[latch])),
-        )
+    /// The set that holds just the projection of `state`.
+    fn projected_cube(&self, state: &State) -> Bdd {
+        let latches = self.system.variables.persistent.iter();
+        self.system
+            .bdds()
+            .cube(latches.map(|&latch| (Var::current(latch), state[latch])))
     }
 
-    fn whole(&self, state: &State) -> Bdd {
-        let stateful = self
-            .system
-            .stateful
-            .iter()
-            .map(|&latch| Var::current(latch));
-        self.system.bdds().cube(
-            stateful
-                .chain(self.system.transients.iter().copied())
-                .map(|var| (var, state[var.pair()])),
-        )
+    /// The set that holds just `state`.
+    fn cube(&self, state: &State) -> Bdd {
+        let variables = &self.system.variables;
+        let persistent = variables.persistent.iter().copied().map(Var::current);
+        let all = persistent.chain(variables.transients.iter().copied());
+        self.system
+            .bdds()
+            .cube(all.map(|var| (var, state[var.pair()])))
     }
 
     /// A valid state in both sets, close to `near` so that the trace shows few changes.
@@ -82,15 +67,14 @@ impl<'s, 'a> Walker<'s, 'a> {
         let values = bdds.pick(&options, |var| {
             near.and_then(|state| state.get(var.pair())) == Some(&true)
         });
-        Ok(values
-            .into_iter()
-            .step_by(2)
-            .take(self.system.space.circuit.latches.len())
+        let latches = self.system.symbolic.circuit.latches.len();
+        Ok((0..latches)
+            .map(|latch| values[Var::current(latch).index()])
             .collect())
     }
 
-    /// Makes sure that the path has a state, in `target`.
-    pub fn settle(&mut self, target: &Bdd) -> Result<(), Stop> {
+    /// If the path is empty, picks its first state, in `target`.
+    pub fn ensure_started(&mut self, target: &Bdd) -> Result<(), Stop> {
         if self.path.states.is_empty() {
             self.path.states.push(self.pick(&self.start, target, None)?);
         }
@@ -101,33 +85,43 @@ impl<'s, 'a> Walker<'s, 'a> {
     pub fn step(&mut self, condition: &Bdd, target: &Bdd) -> Result<(), Stop> {
         let successors = self
             .system
-            .post(&self.system.bdds().and(&self.here(), condition)?)?;
+            .image(&self.system.bdds().and(&self.here(), condition)?)?;
         let next = self.pick(&successors, target, self.path.states.last())?;
         self.path.states.push(next);
         Ok(())
     }
 
-    /// Appends a path through `rings`, from states in `through`, that ends in `target` in the last
-    /// ring.
+    /// Takes a step that satisfies `justice`, and notes that its inputs have to as well.
+    fn just_step(&mut self, justice: &Justice, target: &Bdd) -> Result<(), Stop> {
+        self.path.just_steps.push(JustStep {
+            position: self.path.states.len() - 1,
+            condition: justice.lit,
+        });
+        self.step(&justice.steps, target)
+    }
+
+    /// Appends a path with one state in each of the onion `rings`, the first of which is
+    /// [`Self::here`]. It ends in `target`, and its other states are in `through`.
     pub fn follow_rings(&mut self, rings: &[Bdd], through: &Bdd, target: &Bdd) -> Result<(), Stop> {
-        let (system, bdds) = (self.system, self.system.bdds());
-        let mut reversed =
-            vec![self.pick(&rings[rings.len() - 1], target, self.path.states.last())?];
+        let system = self.system;
+        let bdds = system.bdds();
+        let last = self.pick(&rings[rings.len() - 1], target, self.path.states.last())?;
+        let mut reversed = vec![last];
         let any = bdds.constant(true);
-        let mut events: VecDeque<_> = system.in_flow().into();
+        // The likeliest event is the one that fires just before the one last used.
+        let mut events: VecDeque<_> = system.events_in_firing_order().into();
         for ring in rings.iter().rev().skip(1) {
-            let (later, allowed) = (&reversed[reversed.len() - 1], bdds.and(ring, through)?);
-            let (core, mut earlier) = (self.core(later), bdds.constant(false));
+            let later = &reversed[reversed.len() - 1];
+            let allowed = bdds.and(ring, through)?;
+            let successor = self.projected_cube(later);
+            let mut earlier = bdds.constant(false);
             for _ in 0..events.len() {
                 events.rotate_right(1);
                 let event = events[0];
-                let condition = if event.parts.len() > 1 && !system.is_interleaved() {
-                    &allowed
-                } else {
-                    &any
-                };
-                earlier = system.pre_by(event, &core, condition, false)?;
-                if system.has_valid(&earlier, &allowed)? {
+                let is_partitioned = event.parts.len() > 1 && !system.is_interleaved();
+                let condition = if is_partitioned { &allowed } else { &any };
+                earlier = system.preimage_by(event, &successor, condition, Transients::Keep)?;
+                if system.share_a_state(&earlier, &allowed)? {
                     break;
                 }
             }
@@ -138,226 +132,162 @@ impl<'s, 'a> Walker<'s, 'a> {
         Ok(())
     }
 
-    /// Goes to `target` by a shortest path through `through`, staying in the cores `within`, if
-    /// there is one.
-    pub fn go(&mut self, through: &Filter, within: &Bdd, target: &Bdd) -> Result<bool, Stop> {
-        let bdds = self.system.bdds();
-        if self.backward {
-            return self.go_backward(through, within, target);
+    /// Appends a shortest path to `target`, of steps that pass `through` into the projected states
+    /// `within`, and tells whether there is one.
+    pub fn extend_to(
+        &mut self,
+        through: &StepFilter,
+        within: &Bdd,
+        target: &Bdd,
+    ) -> Result<bool, Stop> {
+        if self.direction == Direction::Backward {
+            return self.extend_by_backward_search(through, within, target);
         }
-        let (layers, arrived) = self.explore(through, within, target)?;
+        let (layers, arrived) = self.search_forward(through, within, target)?;
         if arrived {
             self.follow_rings(
                 &layers.rings,
-                &bdds.and(&through.cores, &through.steps)?,
+                &through.condition(self.system.bdds())?,
                 target,
             )?;
         }
         Ok(arrived)
     }
 
-    fn explore(
+    /// The rings from here up to `target`, and whether they arrive there.
+    fn search_forward(
         &self,
-        through: &Filter,
+        through: &StepFilter,
         within: &Bdd,
         target: &Bdd,
-    ) -> Result<(Layers, bool), Stop> {
-        let (system, bdds) = (self.system, self.system.bdds());
-        let mut layers = Layers::from(&self.here());
-        while !system.has_valid(layers.newest(), target)? {
-            if !layers.grow(system, |from| {
-                bdds.and(
-                    &system.post(&bdds.and(from, &bdds.and(&through.cores, &through.steps)?)?)?,
-                    within,
-                )
-            })? {
+    ) -> Result<(BreadthFirstSearch, bool), Stop> {
+        let system = self.system;
+        let bdds = system.bdds();
+        let mut layers = BreadthFirstSearch::new(&self.here());
+        let successors = |from: &Bdd| {
+            let condition = through.condition(bdds)?;
+            let leaving = bdds.and(from, &condition)?;
+            bdds.and(&system.image(&leaving)?, within)
+        };
+        while !system.share_a_state(layers.frontier(), target)? {
+            if !layers.grow(system, successors)? {
                 return Ok((layers, false));
             }
         }
         Ok((layers, true))
     }
 
-    fn go_backward(&mut self, through: &Filter, within: &Bdd, target: &Bdd) -> Result<bool, Stop> {
-        let (system, bdds) = (self.system, self.system.bdds());
+    /// [`Self::extend_to`] with rings around the target, so that forward images are taken only of
+    /// the start and of single states.
+    fn extend_by_backward_search(
+        &mut self,
+        through: &StepFilter,
+        within: &Bdd,
+        target: &Bdd,
+    ) -> Result<bool, Stop> {
+        let system = self.system;
+        let bdds = system.bdds();
         let here = self.here();
-        if system.has_valid(&here, target)? {
-            return self.settle(target).map(|()| true);
+        if system.share_a_state(&here, target)? {
+            self.ensure_started(target)?;
+            return Ok(true);
         }
-        let leaving = bdds.and(&here, &bdds.and(&through.cores, &through.steps)?)?;
-        let (successors, mut layers) = (
-            system.post(&leaving)?,
-            Layers::from(&bdds.and(&system.core(target)?, within)?),
-        );
-        while !bdds.intersects(layers.newest(), &successors)? {
-            if !layers.grow(system, |to| system.back(to, through, within))? {
+        let leaving = bdds.and(&here, &through.condition(bdds)?)?;
+        let successors = system.image(&leaving)?;
+        let mut layers =
+            BreadthFirstSearch::new(&bdds.and(&system.without_transients(target)?, within)?);
+        while !bdds.intersects(layers.frontier(), &successors)? {
+            if !layers.grow(system, |to| system.preimage_within(to, through, within))? {
                 return Ok(false);
             }
         }
         let any = bdds.constant(true);
         let mut source = leaving;
         for (position, ring) in layers.rings.iter().rev().enumerate() {
-            let onward = system.union(|event| system.pre_by(event, ring, &source, false))?;
+            let predecessors = system.preimage_where(ring, &source)?;
             let state = self.pick(
-                &onward,
-                &bdds.and(&through.cores, &through.steps)?,
+                &predecessors,
+                &through.condition(bdds)?,
                 self.path.states.last(),
             )?;
-            source = system.post(&self.whole(&state))?;
+            source = system.image(&self.cube(&state))?;
             source = bdds.and(&source, ring)?;
             if position == 0 {
                 self.path.states.pop();
             }
             self.path.states.push(state);
         }
-        self.step(&any, &bdds.and(target, within)?).map(|()| true)
+        self.step(&any, &bdds.and(target, within)?)?;
+        Ok(true)
     }
 
     /// Ends the path with a fair loop inside `hull`, as [`System::fair_hull`] gives it for
     /// `filter`. The path is at states in `filter` that have a step into the hull.
+    ///
+    /// After Clarke, Grumberg, McMillan and Zhao (DAC 1995): from an anchor state, visit each
+    /// fairness constraint and try to return. If that fails, the path has entered a later strongly
+    /// connected component, and starts again there.
     pub fn close_loop(
         &mut self,
-        filter: &Filter,
+        filter: &StepFilter,
         fairness: &Fairness,
         hull: &Bdd,
     ) -> Result<(), Stop> {
-        let (system, bdds) = (self.system, self.system.bdds());
+        let system = self.system;
+        let bdds = system.bdds();
         let any = bdds.constant(true);
-        let onward = |condition: &Bdd| {
-            let sources = system.union(|event| system.pre_by(event, hull, condition, false))?;
-            bdds.and(
-                &bdds.and(&sources, &bdds.and(&filter.cores, &filter.steps)?)?,
-                hull,
-            )
+        // The states in the hull with a step that satisfies `condition` and stays in it.
+        let staying = |condition: &Bdd| {
+            let sources = system.preimage_where(hull, condition)?;
+            bdds.and(&bdds.and(&sources, &filter.condition(bdds)?)?, hull)
         };
-        let inside = onward(&any)?;
-        let just = fairness
+        let inside = staying(&any)?;
+        let just_sources = fairness
             .justice
             .iter()
-            .map(|(_, condition)| onward(condition))
+            .map(|justice| staying(&justice.steps))
             .collect::<Result<Vec<_>, _>>()?;
-        if !system.has_valid(&self.here(), &inside)? {
-            self.settle(&any)?;
+        if !system.share_a_state(&self.here(), &inside)? {
+            self.ensure_started(&any)?;
             self.step(&any, &inside)?;
         }
-        self.settle(&inside)?;
-        self.backward = false;
+        self.ensure_started(&inside)?;
+        self.direction = Direction::Forward;
         loop {
-            let (first, anchor, duties) = (
-                self.path.states.len() - 1,
-                self.here(),
-                self.path.duties.len(),
-            );
-            for ((lit, condition), sources) in fairness.justice.iter().zip(&just) {
-                let arrived = self.go(filter, hull, sources)?;
+            let loop_start = self.path.states.len() - 1;
+            let anchor = self.here();
+            let earlier_just_steps = self.path.just_steps.len();
+            for (justice, sources) in fairness.justice.iter().zip(&just_sources) {
+                let arrived = self.extend_to(filter, hull, sources)?;
                 assert!(
                     arrived,
                     "each justice condition can be met from anywhere in the hull"
                 );
-                self.path.duties.push((self.path.states.len() - 1, *lit));
-                self.step(condition, &inside)?;
+                self.just_step(justice, &inside)?;
             }
-            // A request whose answer is out of reach is itself out of reach, by the making of the
-            // hull.
-            for (_, answer) in &fairness.compassion {
-                self.go(filter, hull, &bdds.and(answer, &inside)?)?;
+            // In the hull, a request whose response is out of reach is itself out of reach.
+            for Compassion { response, .. } in &fairness.compassion {
+                self.extend_to(filter, hull, &bdds.and(response, &inside)?)?;
             }
-            if self.path.states.len() - 1 == first {
-                let stays = system.has_valid(&system.post(&anchor)?, &anchor)?;
+            // A loop has at least one step.
+            if self.path.states.len() - 1 == loop_start {
+                let stays = system.share_a_state(&system.image(&anchor)?, &anchor)?;
                 self.step(&any, if stays { &anchor } else { &inside })?;
             }
-            let (layers, closed) = self.explore(filter, hull, &anchor)?;
+            let (layers, closed) = self.search_forward(filter, hull, &anchor)?;
             if closed {
-                self.follow_rings(
-                    &layers.rings,
-                    &bdds.and(&filter.cores, &filter.steps)?,
-                    &anchor,
-                )?;
-                self.path.loop_start = Some(first);
+                self.follow_rings(&layers.rings, &filter.condition(bdds)?, &anchor)?;
+                self.path.loop_start = Some(loop_start);
                 return Ok(());
             }
             // The anchor is on no cycle from here. The furthest states are the likeliest to be on
             // one.
             let mut rings = &layers.rings[..];
-            while !system.has_valid(&rings[rings.len() - 1], &inside)? {
+            while !system.share_a_state(&rings[rings.len() - 1], &inside)? {
                 rings = &rings[..rings.len() - 1];
             }
-            self.follow_rings(rings, &bdds.and(&filter.cores, &filter.steps)?, &inside)?;
-            self.path.duties.truncate(duties);
+            self.follow_rings(rings, &filter.condition(bdds)?, &inside)?;
+            self.path.just_steps.truncate(earlier_just_steps);
         }
-    }
-}
-
-/// What the inputs of a run have to satisfy, as gates.
-pub struct StepGates {
-    pub initial: Vec<Lit>,
-    pub step: Vec<Lit>,
-}
-
-impl Path {
-    /// The run with its inputs. `last` holds conditions on a step from the last state, if it needs
-    /// one.
-    pub fn witness(
-        &self,
-        space: &Space<'_>,
-        gates: &StepGates,
-        last: Option<Vec<Lit>>,
-    ) -> Result<Witness, Stop> {
-        let (bdds, circuit) = (&space.bdds, &space.circuit);
-        let step = space.compile(if circuit.inputs.is_empty() {
-            Vec::new()
-        } else {
-            gates.step.clone()
-        });
-        let mut frames = Vec::new();
-        let mut extra_frame = None;
-        for (position, state) in self.states.iter().enumerate() {
-            let next = self.states.get(position + 1);
-            let fixed = |var: Var| {
-                if var.is_primed() {
-                    next?.get(var.pair()).copied()
-                } else {
-                    state.get(var.pair()).copied()
-                }
-            };
-            let mut own: Vec<_> = self
-                .duties
-                .iter()
-                .filter(|duty| duty.0 == position)
-                .map(|duty| duty.1)
-                .collect();
-            own.extend(gates.initial.iter().filter(|_| position == 0));
-            own.extend(last.iter().flatten().filter(|_| next.is_none()));
-            let mut conditions = space.run(&space.compile(own), fixed)?;
-            if next.is_some() {
-                conditions.extend(space.run(&step, fixed)?);
-            }
-            conditions.retain(|condition| !condition.is_true());
-            let values = bdds.pick(&bdds.all(conditions)?, |_| false);
-            let inputs = space
-                .inputs()
-                .map(|var| Some(values[var.index()]))
-                .collect();
-            frames.push(Frame {
-                latches: state.iter().copied().map(Some).collect(),
-                inputs,
-            });
-            if next.is_none() && last.is_some() {
-                let open = |(index, latch): (usize, &orbcheck_circuit::Latch)| {
-                    latch
-                        .next
-                        .is_none()
-                        .then_some(values[Var::primed(index).index()])
-                };
-                extra_frame = Some(Frame {
-                    latches: circuit.latches.iter().enumerate().map(open).collect(),
-                    inputs: Vec::new(),
-                });
-            }
-        }
-        frames.extend(extra_frame);
-        Ok(Witness {
-            frames,
-            loop_start: self.loop_start,
-        })
     }
 }

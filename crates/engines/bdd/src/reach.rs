@@ -2,80 +2,78 @@
 
 use num_bigint::BigUint;
 use orbcheck_circuit::{Circuit, Task};
+use orbcheck_dd::Bdd;
 use orbcheck_engine::{Control, Stop};
 
-use crate::engine::ground;
-use crate::session::Session;
-use crate::{Options, Strategy};
-use orbcheck_dd::Bdd;
+use crate::checker::{ConeChecker, SymbolicCone};
+use crate::options::{Options, Strategy};
+use crate::tuning::{DIAMETER_ALLOWANCE, DIAMETER_FACTOR};
 
-/// Saturation finds the states without their distances. Finding those too may take this many times
-/// its work, plus the allowance.
-const DIAMETER_FACTOR: u64 = 2;
-const DIAMETER_ALLOWANCE: u64 = 2_000_000;
-
+/// The size and the shape of the reachable state space.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Reach {
+    /// How many states are reachable.
     pub states: BigUint,
     /// The number of breadth-first layers. `None` if that would take far longer than the count.
     pub diameter: Option<usize>,
+    /// Whether some reachable state has no step.
     pub dead_end: bool,
 }
 
-fn with_session<T>(
+/// Runs `work` on a checker for all latches of the circuit, with no goals.
+fn with_checker<T>(
     circuit: &Circuit,
     control: &dyn Control,
     options: &Options,
-    work: impl FnOnce(&mut Session<'_>) -> Result<T, Stop>,
+    work: impl FnOnce(&mut ConeChecker<'_>) -> Result<T, Stop>,
 ) -> Result<T, Stop> {
-    let (task, poll) = (
-        Task {
-            circuit: circuit.clone(),
-            goals: Vec::new(),
-        },
-        || control.poll(),
-    );
+    let task = Task {
+        circuit: circuit.clone(),
+        goals: Vec::new(),
+    };
+    let poll = || control.poll();
     let latches: Vec<_> = circuit.latches.iter().map(|latch| latch.current).collect();
-    let (space, prepared) = ground(&task, &[], &latches, options, control, &poll);
-    work(&mut Session::new(&space, &prepared, Strategy::Forward)?)
+    let cone = SymbolicCone::new(&task, &[], &latches, options, control, &poll);
+    work(&mut ConeChecker::new(&cone, Strategy::Forward)?)
 }
 
-fn count(session: &Session<'_>, states: &Bdd) -> Result<BigUint, Stop> {
-    let (system, bdds) = (&session.system, session.system.bdds());
+fn count(checker: &ConeChecker<'_>, states: &Bdd) -> Result<BigUint, Stop> {
+    let system = &checker.system;
+    let bdds = checker.system.bdds();
     Ok(bdds.count(
         &bdds.and(states, &system.valid)?,
-        system.space.circuit.latches.len(),
+        system.symbolic.circuit.latches.len(),
     ))
 }
 
+/// Finishes the breadth-first search, which saturation leaves undone.
+fn count_layers(checker: &mut ConeChecker<'_>) -> Result<usize, Stop> {
+    let layers = &mut checker.reachability.layers;
+    while layers.grow_forward(&checker.system)? {}
+    Ok(layers.rings.len())
+}
+
+/// Finds and counts the reachable states. It fails if it is cancelled or runs out of memory.
 pub fn reach(circuit: &Circuit, control: &dyn Control, options: &Options) -> Result<Reach, Stop> {
-    with_session(circuit, control, options, |session| {
-        session.search.complete(&session.system)?;
-        let (reached, bdds) = (session.search.reached.clone(), session.system.bdds());
+    with_checker(circuit, control, options, |checker| {
+        checker.reachability.complete(&checker.system)?;
+        let reached = checker.reachability.reached.clone();
+        let bdds = checker.system.bdds();
         control.log(format_args!(
             "bdd: all reached, {} nodes, {} steps",
             bdds.size(&reached),
             bdds.statistics().ticks
         ));
-        let states = count(session, &reached)?;
+        let states = count(checker, &reached)?;
         let dead_end = !circuit.is_total() && {
-            let stuck = session.dead_ends()?;
-            session.system.has_valid(&reached, &stuck)?
+            let dead_ends = checker.dead_ends()?;
+            checker.system.share_a_state(&reached, &dead_ends)?
         };
         bdds.set_budget(DIAMETER_FACTOR * bdds.statistics().ticks + DIAMETER_ALLOWANCE);
-        let (system, layers) = (&session.system, &mut session.search.layers);
-        let diameter = loop {
-            match layers.grow(system, |frontier| system.post(frontier)) {
-                Ok(true) => {}
-                Ok(false) => {
-                    break Some(if states == BigUint::ZERO {
-                        0
-                    } else {
-                        layers.rings.len()
-                    });
-                }
-                Err(_) => break None,
-            }
+        let diameter = match count_layers(checker) {
+            Ok(_) if states == BigUint::ZERO => Some(0),
+            Ok(layers) => Some(layers),
+            Err(_) => None,
         };
         Ok(Reach {
             states,
@@ -92,11 +90,10 @@ pub fn states_within(
     options: &Options,
     depth: usize,
 ) -> Result<BigUint, Stop> {
-    with_session(circuit, control, options, |session| {
-        let (system, layers) = (&session.system, &mut session.search.layers);
-        while layers.rings.len() <= depth
-            && layers.grow(system, |frontier| system.post(frontier))?
-        {}
-        count(session, &session.search.layers.reached)
+    with_checker(circuit, control, options, |checker| {
+        let system = &checker.system;
+        let layers = &mut checker.reachability.layers;
+        while layers.rings.len() <= depth && layers.grow_forward(system)? {}
+        count(checker, &checker.reachability.layers.reached)
     })
 }

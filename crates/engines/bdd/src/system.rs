@@ -1,386 +1,268 @@
-//! The transition relation as diagrams, and images under it.
+//! The transition system as diagrams, and images under a single event.
 //!
 //! A *transient* latch has a fresh value in every state, which only the state's own constraints
-//! limit: a free variable of the environment, or the interaction chosen in a component system.
-//! Fixed points leave these out and work on *cores*: sets over the other latches. A set of states
-//! always means its `valid` members.
+//! limit: a free variable of the environment, or the interaction chosen in a component system. The
+//! others are *persistent*. Fixed points quantify the transient latches away, like inputs, and work
+//! on *projected states*: values of the persistent latches alone.
+//!
+//! A set of states always means its `valid` members.
 
-use std::cell::{Cell, OnceCell};
-
-use orbcheck_engine::Stop;
-use rustc_hash::FxHashMap;
-
-use crate::partition::EventGates;
-use crate::product::{Part, Schedule, cluster};
-use crate::saturate::{Direction, Moves};
-use crate::space::Space;
 use orbcheck_dd::{Bdd, Manager, Quantification, Var};
+use orbcheck_engine::Stop;
 
-pub struct Event {
-    pub parts: Vec<Part>,
-    pub changed: Vec<usize>,
-    /// The tick at which it first found a new state. Taking events in this order follows the
-    /// program's flow.
-    pub first_fired: Cell<u64>,
-    /// The number of reorderings for which it is right, and the top level of the cores that it
-    /// touches.
-    top: Cell<Option<(u64, u32)>>,
-    guard: OnceCell<Bdd>,
-    prime: Quantification,
-    forward: OnceCell<Schedule>,
-    /// One schedule that keeps the transient latches and one that does not.
-    backward: [OnceCell<Schedule>; 2],
-}
-
-impl Event {
-    pub fn new(bdds: &Manager<'_>, parts: Vec<Part>, changed: Vec<usize>) -> Self {
-        let prime = bdds.quantification([], changed.iter().map(|&latch| Var::current(latch)));
-        let (first_fired, top) = (Cell::new(u64::MAX), Cell::default());
-        Self {
-            parts,
-            changed,
-            first_fired,
-            top,
-            guard: OnceCell::new(),
-            prime,
-            forward: OnceCell::new(),
-            backward: Default::default(),
-        }
-    }
-
-    /// The same event with other parts, and more latches.
-    pub fn variant(&self, bdds: &Manager<'_>, parts: Vec<Part>, added: &[usize]) -> Self {
-        Self {
-            first_fired: self.first_fired.clone(),
-            ..Self::new(bdds, parts, [&self.changed, added].concat())
-        }
-    }
-}
+use crate::cluster::{QuantificationSchedule, cluster};
+use crate::event::{Event, TopLevel};
+use crate::symbolic::SymbolicCircuit;
 
 /// Limits the steps that an image follows.
 #[derive(Clone)]
-pub struct Filter {
-    /// The cores that they may start from.
-    pub cores: Bdd,
+pub struct StepFilter {
+    /// The projected states that they may start from.
+    pub sources: Bdd,
     /// A condition that also reads transient latches, inputs or primed latches.
     pub steps: Bdd,
 }
 
-pub struct System<'a> {
-    pub space: &'a Space<'a>,
-    pub events: Vec<Event>,
-    /// The latches of a core.
-    pub stateful: Vec<usize>,
+impl StepFilter {
+    /// Both halves as one condition.
+    pub fn condition(&self, bdds: &Manager<'_>) -> Result<Bdd, Stop> {
+        bdds.and(&self.sources, &self.steps)
+    }
+}
+
+/// What a preimage does with the transient latches.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Transients {
+    /// The result is a set of whole states.
+    Keep,
+    /// The result is a set of projected states.
+    Quantify,
+}
+
+/// The variables of a system, by their role.
+#[derive(Clone)]
+pub struct VariableRoles {
+    /// The latches of a projected state.
+    pub persistent: Vec<usize>,
+    /// Sorted.
     pub transients: Vec<Var>,
-    /// The inputs that the events or a filter may read.
+    /// The inputs that the events or a filter may read, sorted.
     pub inputs: Vec<Var>,
+}
+
+/// Initial states, and a transition relation that is the disjunction of its events.
+pub struct System<'a> {
+    pub symbolic: &'a SymbolicCircuit<'a>,
+    pub events: Vec<Event>,
+    pub variables: VariableRoles,
+    /// The states that satisfy the domains and the invariant constraints.
     pub valid: Bdd,
     pub initial: Bdd,
-    /// Whether a core itself says which event is next, as a program counter does.
-    pub takes_turns: bool,
+    /// Whether a projected state itself says which event is next.
+    pub has_program_counter: bool,
     drop_transients: Quantification,
 }
 
-/// Builds the events, merging those that change the same latches. `shared` inputs are not
-/// quantified away.
-pub fn events(
-    space: &Space<'_>,
-    gates: &[EventGates],
-    shared: &[Var],
-    transients: &[Var],
-) -> Result<Vec<Event>, Stop> {
-    let bdds = &space.bdds;
-    let mut parts = space
-        .many(
-            gates
-                .iter()
-                .flat_map(|event| &event.parts)
-                .copied()
-                .collect(),
-        )?
-        .into_iter();
-    let private = |var: Var| space.is_input(var) && shared.binary_search(&var).is_err();
-    let is_state = |var: Var| {
-        !var.is_primed() && !space.is_input(var) && transients.binary_search(&var).is_err()
-    };
-    let (mut events, mut by_changes) =
-        (Vec::<(Vec<Part>, &Vec<usize>)>::new(), FxHashMap::default());
-    for event in gates {
-        let clusters = cluster(
-            bdds,
-            parts.by_ref().take(event.parts.len()).collect(),
-            &private,
-            &is_state,
-        )?;
-        if clusters.iter().any(|part| part.bdd.is_false()) {
-            continue;
-        }
-        let twin = if clusters.len() == 1 {
-            *by_changes.entry(&event.changed).or_insert(events.len())
-        } else {
-            events.len()
-        };
-        if let Some((merged, _)) = events.get_mut(twin) {
-            if let Some(neither) = bdds.and_within(&!&merged[0].bdd, &!&clusters[0].bdd, 2000)? {
-                merged[0] = Part::new(bdds, !&neither);
-                continue;
-            }
-            by_changes.insert(&event.changed, events.len());
-        }
-        events.push((clusters, &event.changed));
-    }
-    Ok(events
-        .into_iter()
-        .map(|(parts, changed)| Event::new(bdds, parts, changed.clone()))
-        .collect())
-}
-
 impl<'a> System<'a> {
-    /// `transients` and `inputs` are sorted.
     pub fn new(
-        space: &'a Space<'a>,
+        symbolic: &'a SymbolicCircuit<'a>,
         events: Vec<Event>,
-        stateful: Vec<usize>,
-        (transients, inputs): (Vec<Var>, Vec<Var>),
-        (valid, initial): (Bdd, Bdd),
+        variables: VariableRoles,
+        valid: Bdd,
+        initial: Bdd,
     ) -> Self {
-        let drop_transients = space.bdds.quantification(transients.iter().copied(), []);
+        let transients = variables.transients.iter().copied();
+        let drop_transients = symbolic.bdds.quantification(transients, []);
         Self {
-            space,
+            symbolic,
             events,
-            stateful,
-            transients,
-            inputs,
+            variables,
             valid,
             initial,
-            takes_turns: false,
+            has_program_counter: false,
             drop_transients,
         }
     }
 
     pub fn bdds(&self) -> &'a Manager<'a> {
-        &self.space.bdds
+        &self.symbolic.bdds
     }
 
-    /// The same system with other events, and `added` latches.
+    /// The same system with other events and initial states, and `added` persistent latches.
     pub fn variant(&self, events: Vec<Event>, added: &[usize], initial: Bdd) -> Self {
-        let stateful = self.stateful.iter().chain(added).copied().collect();
-        let sets = (self.valid.clone(), initial);
-        let variant = Self::new(
-            self.space,
+        let mut variables = self.variables.clone();
+        variables.persistent.extend(added);
+        let mut variant = Self::new(
+            self.symbolic,
             events,
-            stateful,
-            (self.transients.clone(), self.inputs.clone()),
-            sets,
+            variables,
+            self.valid.clone(),
+            initial,
         );
-        Self {
-            takes_turns: self.takes_turns,
-            ..variant
-        }
+        variant.has_program_counter = self.has_program_counter;
+        variant
     }
 
-    /// A system with smaller diagrams that has the same steps from the cores in `care`.
-    pub fn simplified(&self, care: &Bdd, shared: &[Var]) -> Result<Self, Stop> {
+    /// A system with smaller diagrams that has the same steps from the projected states in `care`.
+    pub fn restricted(&self, care: &Bdd, shared_inputs: &[Var]) -> Result<Self, Stop> {
         let bdds = self.bdds();
-        let private = |var: Var| self.space.is_input(var) && shared.binary_search(&var).is_err();
-        let event = |event: &Event| {
+        let is_private = |var: Var| self.symbolic.is_private_input(var, shared_inputs);
+        let mut events = Vec::new();
+        for event in &self.events {
             let mut parts = event.parts.clone();
             if parts.len() > 1 {
-                let simpler = parts
+                let smaller = parts
                     .iter()
                     .map(|part| bdds.restrict(&part.bdd, care))
                     .collect::<Result<_, _>>()?;
-                parts = cluster(bdds, simpler, &private, &|var| self.is_in_core(var))?;
+                parts = cluster(bdds, smaller, &is_private, &|var| self.is_persistent(var))?;
             }
-            Ok(event.variant(bdds, parts, &[]))
-        };
-        Ok(self.variant(
-            self.events.iter().map(event).collect::<Result<_, _>>()?,
-            &[],
-            self.initial.clone(),
-        ))
+            events.push(event.variant(bdds, parts, &[]));
+        }
+        Ok(self.variant(events, &[], self.initial.clone()))
     }
 
     pub fn is_interleaved(&self) -> bool {
         self.events.len() > 1
     }
 
-    pub fn is_in_core(&self, var: Var) -> bool {
-        !var.is_primed()
-            && !self.space.is_input(var)
-            && self.transients.binary_search(&var).is_err()
+    pub fn has_transients(&self) -> bool {
+        !self.variables.transients.is_empty()
     }
 
-    /// The top level among the latches of a core that are, or are the partners of, `vars`.
-    pub fn top_of(&self, vars: impl Iterator<Item = Var>) -> u32 {
-        let in_core = vars
-            .map(|var| Var::current(var.pair()))
-            .filter(|&var| self.is_in_core(var));
-        in_core
+    /// Whether `var` is the current variable of a persistent latch.
+    pub fn is_persistent(&self, var: Var) -> bool {
+        self.symbolic.is_persistent(var, &self.variables.transients)
+    }
+
+    /// Whether `set` reads persistent latches only.
+    pub fn is_projected(&self, set: &Bdd) -> bool {
+        let support = self.bdds().support(set);
+        support.into_iter().all(|var| self.is_persistent(var))
+    }
+
+    /// The top level of the persistent latches among `vars`, primed or not. With none, it is just
+    /// above the terminal.
+    pub fn top_level_of(&self, vars: impl Iterator<Item = Var>) -> u32 {
+        vars.map(|var| Var::current(var.pair()))
+            .filter(|&var| self.is_persistent(var))
             .map(|var| self.bdds().level(var))
             .min()
             .unwrap_or(u32::MAX - 1)
     }
 
-    pub fn top(&self, event: &Event) -> u32 {
-        let version = self.bdds().statistics().reorderings;
-        let level = event
-            .top
-            .get()
-            .filter(|known| known.0 == version)
-            .map(|known| known.1)
-            .unwrap_or_else(|| {
-                let read = event.parts.iter().flat_map(|part| &part.support).copied();
-                self.top_of(read.chain(event.changed.iter().copied().map(Var::current)))
-            });
-        event.top.set(Some((version, level)));
+    /// The top level of the persistent latches that `event` reads or changes.
+    pub fn top_level(&self, event: &Event) -> u32 {
+        let reorderings = self.bdds().statistics().reorderings;
+        if let Some(top) = event.cache.top.get()
+            && top.reorderings == reorderings
+        {
+            return top.level;
+        }
+        let read = event.parts.iter().flat_map(|part| &part.support).copied();
+        let level = self.top_level_of(read.chain(event.changed_current()));
+        event.cache.top.set(Some(TopLevel { level, reorderings }));
         level
     }
 
-    /// The events in the order in which they first fired.
-    pub fn in_flow(&self) -> Vec<&Event> {
+    /// The events by when each first found a new state, which follows the program's flow.
+    pub fn events_in_firing_order(&self) -> Vec<&Event> {
         let mut events: Vec<_> = self.events.iter().collect();
         events.sort_by_key(|event| event.first_fired.get());
         events
     }
 
-    fn is_core(&self, set: &Bdd) -> bool {
-        self.bdds()
-            .support(set)
-            .into_iter()
-            .all(|var| self.is_in_core(var))
-    }
-
     /// The filter for the steps that satisfy `condition`.
-    pub fn filter(&self, condition: &Bdd) -> Filter {
-        let (condition, any) = (condition.clone(), self.bdds().constant(true));
-        if self.is_core(&condition) {
-            Filter {
-                cores: condition,
+    pub fn filter(&self, condition: &Bdd) -> StepFilter {
+        let condition = condition.clone();
+        let any = self.bdds().constant(true);
+        if self.is_projected(&condition) {
+            StepFilter {
+                sources: condition,
                 steps: any,
             }
         } else {
-            Filter {
-                cores: any,
+            StepFilter {
+                sources: any,
                 steps: condition,
             }
         }
     }
 
-    pub fn narrowed(&self, filter: &Filter, condition: &Bdd) -> Result<Filter, Stop> {
-        let (bdds, other) = (self.bdds(), self.filter(condition));
-        Ok(Filter {
-            cores: bdds.and(&filter.cores, &other.cores)?,
+    /// The filter for the steps that pass `filter` and satisfy `condition`.
+    pub fn narrowed(&self, filter: &StepFilter, condition: &Bdd) -> Result<StepFilter, Stop> {
+        let bdds = self.bdds();
+        let other = self.filter(condition);
+        Ok(StepFilter {
+            sources: bdds.and(&filter.sources, &other.sources)?,
             steps: bdds.and(&filter.steps, &other.steps)?,
         })
     }
 
-    /// The cores of the valid members of `states`.
-    pub fn core(&self, states: &Bdd) -> Result<Bdd, Stop> {
+    /// The projections of the valid members of `states`.
+    pub fn without_transients(&self, states: &Bdd) -> Result<Bdd, Stop> {
         self.bdds()
             .and_exists(states, &self.valid, &self.drop_transients)
     }
 
-    pub fn has_valid(&self, a: &Bdd, b: &Bdd) -> Result<bool, Stop> {
+    /// Whether some valid state is in both sets.
+    pub fn share_a_state(&self, a: &Bdd, b: &Bdd) -> Result<bool, Stop> {
         let bdds = self.bdds();
         Ok(bdds.intersects(a, b)? && bdds.intersects(&bdds.and(a, b)?, &self.valid)?)
     }
 
-    /// The cores that `event` leads to. `from` may also hold a condition on the step.
-    pub fn post_by(&self, event: &Event, from: &Bdd) -> Result<Bdd, Stop> {
-        let schedule = event.forward.get_or_init(|| {
-            let replaced = event.changed.iter().map(|&latch| Var::current(latch));
-            let hidden: Vec<_> = replaced
-                .chain(self.transients.iter().chain(&self.inputs).copied())
-                .collect();
-            let renamed: Vec<_> = event
-                .changed
-                .iter()
-                .map(|&latch| Var::primed(latch))
-                .collect();
-            Schedule::new(
-                self.bdds(),
-                &event.parts,
-                &hidden,
-                &|var| self.is_in_core(var),
-                &renamed,
-            )
+    /// The projected states that `event` leads to. `from` may also hold a condition on the step.
+    pub fn image_by(&self, event: &Event, from: &Bdd) -> Result<Bdd, Stop> {
+        let bdds = self.bdds();
+        let schedule = event.cache.image.get_or_init(|| {
+            let mut quantified: Vec<_> = event.changed_current().collect();
+            quantified.extend(&self.variables.transients);
+            quantified.extend(&self.variables.inputs);
+            let renamed: Vec<_> = event.changed_primed().collect();
+            let is_present = |var: Var| self.is_persistent(var);
+            QuantificationSchedule::new(bdds, &event.parts, &quantified, &is_present, &renamed)
         });
-        schedule.run(self.bdds(), from)
+        schedule.run(bdds, from)
     }
 
-    pub fn post(&self, from: &Bdd) -> Result<Bdd, Stop> {
-        if self.is_interleaved() && self.is_core(from) {
-            let any = self.bdds().constant(true);
-            return Moves::new(self, Direction::Forward, &any)?.image(from, &any);
-        }
-        self.union(|event| self.post_by(event, from))
-    }
-
-    /// The states, or their cores if `as_core`, from which `event` leads into the cores `to` by a
-    /// step that satisfies `condition`.
-    pub fn pre_by(
+    /// The states from which `event` leads into the projected states `to`, by a step that satisfies
+    /// `condition`.
+    pub fn preimage_by(
         &self,
         event: &Event,
         to: &Bdd,
         condition: &Bdd,
-        as_core: bool,
+        transients: Transients,
     ) -> Result<Bdd, Stop> {
-        let as_core = as_core && !self.transients.is_empty();
-        let schedule = event.backward[usize::from(as_core)].get_or_init(|| {
-            let dropped = self
-                .transients
-                .iter()
-                .filter(|_| as_core)
-                .chain(&self.inputs)
-                .copied();
-            let hidden: Vec<_> = event
-                .changed
-                .iter()
-                .map(|&latch| Var::primed(latch))
-                .chain(dropped)
-                .collect();
-            Schedule::new(
-                self.bdds(),
-                &event.parts,
-                &hidden,
-                &|var| var.is_primed(),
-                &[],
-            )
-        });
         let bdds = self.bdds();
+        let is_projected = transients == Transients::Quantify && self.has_transients();
+        let cached = if is_projected {
+            &event.cache.projected_preimage
+        } else {
+            &event.cache.preimage
+        };
+        let schedule = cached.get_or_init(|| {
+            let mut quantified: Vec<_> = event.changed_primed().collect();
+            if is_projected {
+                quantified.extend(&self.variables.transients);
+            }
+            quantified.extend(&self.variables.inputs);
+            QuantificationSchedule::new(bdds, &event.parts, &quantified, &Var::is_primed, &[])
+        });
         if condition.is_true() {
             return schedule.run_primed(bdds, to, &event.prime);
         }
-        schedule.run(bdds, &bdds.and(&bdds.apply(to, &event.prime)?, condition)?)
+        let primed = bdds.apply(to, &event.prime)?;
+        schedule.run(bdds, &bdds.and(&primed, condition)?)
     }
 
-    /// The cores from which `event` has a step.
+    /// The projected states in which `event` is enabled.
     pub fn guard(&self, event: &Event) -> Result<Bdd, Stop> {
-        if let Some(known) = event.guard.get() {
+        if let Some(known) = event.cache.guard.get() {
             return Ok(known.clone());
         }
         let any = self.bdds().constant(true);
-        let guard = self.pre_by(event, &any, &any, true)?;
-        Ok(event.guard.get_or_init(|| guard).clone())
-    }
-
-    /// The states with a step into the cores `to`.
-    pub fn pre(&self, to: &Bdd) -> Result<Bdd, Stop> {
-        let any = self.bdds().constant(true);
-        if self.transients.is_empty() {
-            return self.back(to, &self.filter(&any), &any);
-        }
-        self.union(|event| self.pre_by(event, to, &any, false))
-    }
-
-    /// The cores in `within` with a step that passes `filter` into the cores `to`.
-    pub fn back(&self, to: &Bdd, filter: &Filter, within: &Bdd) -> Result<Bdd, Stop> {
-        Moves::new(self, Direction::Backward, &filter.steps)?
-            .image(to, &self.bdds().and(within, &filter.cores)?)
-    }
-
-    pub fn union(&self, image: impl FnMut(&Event) -> Result<Bdd, Stop>) -> Result<Bdd, Stop> {
-        self.bdds().any(self.events.iter().map(image))
+        let guard = self.preimage_by(event, &any, &any, Transients::Quantify)?;
+        Ok(event.cache.guard.get_or_init(|| guard).clone())
     }
 }

@@ -2,15 +2,17 @@
 
 use orbcheck_circuit::{Circuit, Lit, Node};
 
-const CUT_VARIABLES: usize = 3;
+use crate::tuning::{CUT_POINT_VARIABLES, MAX_VISIBLE_THIRDS};
 
-/// The circuit's latches, grouped into the variables that are shown or hidden together.
+/// The circuit's latches, grouped into the variables that are visible or hidden together.
 pub struct Variables {
+    /// The variable that each latch belongs to.
     pub of_latch: Vec<usize>,
     /// For each variable, the others that its functions read.
     reads: Vec<Vec<usize>>,
 }
 
+/// The index of the latch, if `lit` is one, primed or not.
 pub fn latch_of(circuit: &Circuit, lit: Lit) -> Option<usize> {
     match circuit.aig.node(lit) {
         Node::Latch(latch) | Node::Primed(latch) => Some(latch as usize),
@@ -28,9 +30,9 @@ impl Variables {
                 .iter()
                 .filter_map(|&bit| latch_of(circuit, bit))
                 .collect();
-            latches
-                .iter()
-                .for_each(|&latch| of_latch[latch] = latches[0]);
+            for &latch in &latches {
+                of_latch[latch] = latches[0];
+            }
         }
         let mut functions = vec![Vec::new(); of_latch.len()];
         for (latch, &variable) in circuit.latches.iter().zip(&of_latch) {
@@ -57,11 +59,12 @@ impl Variables {
     }
 }
 
+/// A choice of visible variables. The others are hidden: they lose their functions, and are free.
 #[derive(Clone)]
 pub struct Abstraction<'a> {
     pub whole: &'a Circuit,
     pub variables: &'a Variables,
-    shown: Vec<bool>,
+    visible: Vec<bool>,
 }
 
 impl<'a> Abstraction<'a> {
@@ -69,90 +72,93 @@ impl<'a> Abstraction<'a> {
         Self {
             whole,
             variables,
-            shown: vec![false; whole.latches.len()],
+            visible: vec![false; whole.latches.len()],
         }
     }
 
+    /// Makes a variable visible.
     pub fn show(&mut self, variable: usize) {
-        self.shown[variable] = true;
+        self.visible[variable] = true;
     }
 
     /// Shows the variables that `roots` read.
     pub fn show_all(&mut self, roots: impl IntoIterator<Item = Lit>) {
         for leaf in self.whole.leaves_of(roots) {
-            latch_of(self.whole, leaf).inspect(|&latch| self.show(self.variables.of_latch[latch]));
+            if let Some(latch) = latch_of(self.whole, leaf) {
+                self.show(self.variables.of_latch[latch]);
+            }
         }
     }
 
     /// Whether the latch has lost a function.
     pub fn hides(&self, latch: usize) -> bool {
         let functions = self.whole.latches[latch];
-        !self.shown[self.variables.of_latch[latch]] && functions.init.or(functions.next).is_some()
+        !self.visible[self.variables.of_latch[latch]] && functions.init.or(functions.next).is_some()
     }
 
-    pub fn shown_latches(&self) -> usize {
-        (0..self.shown.len())
+    pub fn visible_latches(&self) -> usize {
+        (0..self.visible.len())
             .filter(|&latch| !self.hides(latch))
             .count()
     }
 
     /// An abstraction that hides little only repeats the work of the engines on the whole circuit.
     pub fn is_worth_checking(&self) -> bool {
-        self.shown_latches() * 3 <= self.shown.len() * 2
+        self.visible_latches() * 3 <= self.visible.len() * MAX_VISIBLE_THIRDS
     }
 
-    /// For each variable, how many of those shown read it.
+    /// For each variable, how many of the visible ones read it.
     pub fn readers(&self) -> Vec<u32> {
-        let mut readers = vec![0; self.shown.len()];
-        let shown = self
-            .variables
-            .reads
-            .iter()
-            .zip(&self.shown)
-            .filter(|(_, shown)| **shown);
-        shown
-            .flat_map(|(reads, _)| reads)
-            .for_each(|&variable| readers[variable] += 1);
+        let mut readers = vec![0; self.visible.len()];
+        for (reads, &is_visible) in self.variables.reads.iter().zip(&self.visible) {
+            if is_visible {
+                for &variable in reads {
+                    readers[variable] += 1;
+                }
+            }
+        }
         readers
     }
 
     /// The abstract circuit, which keeps the literals of the whole, and the gate behind each input
     /// that it adds.
     ///
-    /// A gate over many hidden variables and nothing else becomes an input too, in the next-state
-    /// functions. It is about as free as one, and would keep all those variables in the cone.
+    /// Those gates are cut points: in the next-state functions, a gate over many hidden variables
+    /// and nothing else becomes an input. It is about as free as one, and would keep all those
+    /// variables in the cone.
     pub fn circuit(&self) -> (Circuit, Vec<Lit>) {
         let mut circuit = self.whole.clone();
-        for (_, latch) in circuit
-            .latches
-            .iter_mut()
-            .enumerate()
-            .filter(|&(index, _)| self.hides(index))
-        {
-            (latch.init, latch.next) = (None, None);
+        for (index, latch) in circuit.latches.iter_mut().enumerate() {
+            if self.hides(index) {
+                latch.init = None;
+                latch.next = None;
+            }
         }
-        let (support, mut cuts) = (self.hidden_supports(), Vec::new());
+        let support = self.hidden_supports();
+        let mut cut_points = Vec::new();
         let is_cut = |node: usize| {
             support[node]
                 .as_ref()
-                .is_some_and(|variables| variables.len() >= CUT_VARIABLES)
+                .is_some_and(|variables| variables.len() >= CUT_POINT_VARIABLES)
         };
         let mut needed = vec![false; support.len()];
-        circuit
-            .latches
-            .iter()
-            .filter_map(|latch| latch.next)
-            .for_each(|next| needed[next.node()] = true);
+        for next in circuit.latches.iter().filter_map(|latch| latch.next) {
+            needed[next.node()] = true;
+        }
         for (node, &kind) in self.whole.aig.nodes().iter().enumerate().rev() {
-            if let (Node::And(a, b), true) = (kind, needed[node] && !is_cut(node)) {
-                (needed[a.node()], needed[b.node()]) = (true, true);
+            if let Node::And(a, b) = kind
+                && needed[node]
+                && !is_cut(node)
+            {
+                needed[a.node()] = true;
+                needed[b.node()] = true;
             }
         }
         let mut map = Vec::new();
         for (node, &kind) in self.whole.aig.nodes().iter().enumerate() {
             map.push(match kind {
                 Node::And(..) if needed[node] && is_cut(node) => {
-                    cuts.push(Lit::new(node, false));
+                    cut_points.push(Lit::new(node, false));
                     circuit.add_input()
                 }
                 Node::And(a, b) if needed[node] => {
@@ -161,28 +167,25 @@ impl<'a> Abstraction<'a> {
                 _ => Lit::new(node, false),
             });
         }
-        circuit
-            .latches
-            .iter_mut()
-            .for_each(|latch| latch.next = latch.next.map(|next| next.through(&map)));
-        (circuit, cuts)
+        for latch in &mut circuit.latches {
+            latch.next = latch.next.map(|next| next.through(&map));
+        }
+        (circuit, cut_points)
     }
 
-    /// For each node that reads hidden variables only, up to [`CUT_VARIABLES`] of them.
+    /// For each node that reads hidden variables only, up to [`CUT_POINT_VARIABLES`] of them.
     fn hidden_supports(&self) -> Vec<Option<Vec<usize>>> {
         let mut supports: Vec<Option<Vec<usize>>> = Vec::new();
         for &node in self.whole.aig.nodes() {
             supports.push(match node {
-                Node::And(a, b) => supports[a.node()]
-                    .as_ref()
-                    .zip(supports[b.node()].as_ref())
-                    .map(|(a, b)| {
-                        a.iter()
-                            .chain(b.iter().filter(|it| !a.contains(it)))
-                            .copied()
-                            .take(CUT_VARIABLES)
-                            .collect()
-                    }),
+                Node::And(a, b) => match (&supports[a.node()], &supports[b.node()]) {
+                    (Some(left), Some(right)) => {
+                        let only_right = right.iter().filter(|variable| !left.contains(variable));
+                        let union = left.iter().chain(only_right).copied();
+                        Some(union.take(CUT_POINT_VARIABLES).collect())
+                    }
+                    _ => None,
+                },
                 Node::Latch(latch) | Node::Primed(latch) if self.hides(latch as usize) => {
                     Some(vec![self.variables.of_latch[latch as usize]])
                 }

@@ -1,25 +1,23 @@
-//! Proves properties on the few variables that they need (localisation, after Kurshan).
+//! Localisation reduction (Kurshan), with counterexample-guided refinement: proves properties on
+//! the few variables that they need.
 //!
 //! A variable is hidden by dropping its functions, which leaves it free. That only adds runs, so
 //! what holds on all runs of the abstraction holds of the circuit. A counterexample proves nothing,
 //! and only says which variable to show next.
 
 mod abstraction;
-mod blame;
-mod trial;
+mod context;
+mod refinement;
 
 use orbcheck_circuit::linear::ctl_as_ltl;
 use orbcheck_circuit::{Circuit, Goal, Task};
 use orbcheck_engine::{EngineContext, GoalId, Stop};
 
+use crate::tuning::{
+    JOINT_CHECK_FACTOR, LOCALISATION_PASSES, LocalisationPass, MIN_LATCHES_TO_LOCALISE,
+};
 use abstraction::{Abstraction, Variables};
-use trial::Trial;
-
-/// A smaller circuit is quicker to check whole.
-const MIN_LATCHES: usize = 40;
-/// For each pass over the goals: how many variables one goal may add, and how often one check may
-/// poll.
-const PASSES: [(usize, u64); 3] = [(4, 4_000), (12, 16_000), (36, 64_000)];
+use context::{AbstractionContext, Findings};
 
 /// Runs `engine` on abstractions of the task, and passes its proofs on.
 pub fn localise(
@@ -27,13 +25,14 @@ pub fn localise(
     context: &dyn EngineContext<Circuit>,
     engine: &dyn Fn(&Task, &dyn EngineContext<Circuit>),
 ) {
-    if task.circuit.latches.len() >= MIN_LATCHES {
-        _ = Localiser {
+    if task.circuit.latches.len() >= MIN_LATCHES_TO_LOCALISE {
+        let localiser = Localiser {
             task,
             context,
             engine,
-        }
-        .run();
+        };
+        // If it is stopped, the goals are simply left to the other engines.
+        _ = localiser.run();
     }
 }
 
@@ -56,7 +55,8 @@ impl Localiser<'_> {
     /// What one goal needed is kept for the others. What did not help is taken back, since a false
     /// goal would otherwise bring in the whole circuit.
     fn run(&self) -> Result<(), Stop> {
-        let (task, variables) = (self.task, Variables::of(&self.task.circuit));
+        let task = self.task;
+        let variables = Variables::of(&self.task.circuit);
         let mut open: Vec<_> = (0..task.goals.len())
             .filter(|&goal| is_universal(&task.goals[goal]))
             .collect();
@@ -67,27 +67,29 @@ impl Localiser<'_> {
             task.circuit
                 .compassion
                 .iter()
-                .flat_map(|&(often, then)| [often, then]),
+                .flat_map(|&(request, response)| [request, response]),
         );
-        let mut is_swept = false;
-        for (additions, polls) in PASSES {
+        // Whether all open goals have been tried together on `shared` as it stands.
+        let mut tried_together = false;
+        for LocalisationPass { refinements, polls } in LOCALISATION_PASSES {
             for goal in open.clone() {
                 if !open.contains(&goal) || !self.context.is_open(goal) {
                     continue;
                 }
                 let mut own = shared.clone();
                 own.show_all(task.goals[goal].atoms());
-                if !self.refine(&mut own, goal, additions, polls)? {
+                if !self.refine(&mut own, goal, refinements, polls)? {
                     continue;
                 }
                 open.retain(|&other| other != goal);
-                is_swept &= own.shown_latches() == shared.shown_latches();
+                tried_together &= own.visible_latches() == shared.visible_latches();
                 shared = own;
-                if !std::mem::replace(&mut is_swept, true) {
+                if !tried_together {
+                    tried_together = true;
                     // One check of many goals shares its reachable states.
                     let mut wide = shared.clone();
                     wide.show_all(open.iter().flat_map(|&goal| task.goals[goal].atoms()));
-                    let proved = self.check(&wide, &open, 4 * polls)?.proved;
+                    let proved = self.check(&wide, &open, JOINT_CHECK_FACTOR * polls)?.proved;
                     open.retain(|goal| !proved.contains(goal));
                     if !proved.is_empty() {
                         shared = wide;
@@ -103,15 +105,15 @@ impl Localiser<'_> {
         &self,
         abstraction: &mut Abstraction<'_>,
         goal: GoalId,
-        additions: usize,
+        refinements: usize,
         polls: u64,
     ) -> Result<bool, Stop> {
-        for _ in 0..=additions {
+        for _ in 0..=refinements {
             let found = self.check(abstraction, &[goal], polls)?;
-            let culprit = found
-                .witness
-                .and_then(|it| blame::culprit(abstraction, &self.task.goals[goal], &it));
-            match culprit {
+            let variable = found.witness.and_then(|witness| {
+                refinement::variable_to_show(abstraction, &self.task.goals[goal], &witness)
+            });
+            match variable {
                 Some(variable) => abstraction.show(variable),
                 None => return Ok(!found.proved.is_empty()),
             }
@@ -119,24 +121,25 @@ impl Localiser<'_> {
         Ok(false)
     }
 
+    /// Runs the engine on the abstraction, for at most `polls` polls.
     fn check(
         &self,
         abstraction: &Abstraction<'_>,
         goals: &[GoalId],
         polls: u64,
-    ) -> Result<trial::Findings, Stop> {
-        let trial = Trial::new(self.context, &self.task.circuit, goals, polls);
+    ) -> Result<Findings, Stop> {
+        let context = AbstractionContext::new(self.context, &self.task.circuit, goals, polls);
         if abstraction.is_worth_checking() {
-            (self.engine)(
-                &Task {
-                    circuit: abstraction.circuit().0,
-                    goals: self.task.goals.clone(),
-                },
-                &trial,
-            );
+            let (circuit, _) = abstraction.circuit();
+            let task = Task {
+                circuit,
+                goals: self.task.goals.clone(),
+            };
+            (self.engine)(&task, &context);
         }
-        let found = trial.finish()?;
-        let (shown, all) = (abstraction.shown_latches(), self.task.circuit.latches.len());
+        let found = context.finish()?;
+        let shown = abstraction.visible_latches();
+        let all = self.task.circuit.latches.len();
         self.context.log(format_args!(
             "{shown} of {all} latches prove {} of {} goals",
             found.proved.len(),

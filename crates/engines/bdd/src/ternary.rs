@@ -1,19 +1,23 @@
-//! Structure that three-valued simulation brings out: latches that stick, and inputs that exclude
-//! each other.
+//! Structure that ternary simulation brings out: irreversible latches, and inputs that exclude each
+//! other.
 
 use orbcheck_circuit::{Circuit, Lit, Node};
 
-const MOST_EXCLUSIVE_INPUTS: usize = 512;
+use crate::tuning::MAX_EXCLUSIVE_INPUTS;
 
-/// Runs 64 partial assignments at once. For each node, it holds the lanes where it is surely false,
-/// and true.
-struct Lanes<'a> {
+/// The assignments that run at once, one in each bit of a word.
+const LANES: usize = 64;
+
+/// Simulates partial assignments in parallel, one a lane.
+struct TernarySimulator<'a> {
     circuit: &'a Circuit,
+    /// The nodes under the roots, each after its operands.
     order: Vec<usize>,
+    /// For each node, and indexed by a truth value, the lanes in which it surely has that value.
     sure: Vec<[u64; 2]>,
 }
 
-impl<'a> Lanes<'a> {
+impl<'a> TernarySimulator<'a> {
     fn over(circuit: &'a Circuit, roots: &[Lit]) -> Self {
         let order = circuit.postorder(roots.iter().copied(), |_| None);
         Self {
@@ -23,17 +27,21 @@ impl<'a> Lanes<'a> {
         }
     }
 
+    /// The lanes in which `lit` is true whatever the unassigned leaves are.
     fn surely(&self, lit: Lit) -> u64 {
         self.sure[lit.node()][usize::from(!lit.is_negated())]
     }
 
     /// Each of `facts` is a literal and the lanes in which it is true.
     fn run(&mut self, facts: impl IntoIterator<Item = (Lit, u64)>) {
-        self.order.iter().for_each(|&node| self.sure[node] = [0; 2]);
+        for &node in &self.order {
+            self.sure[node] = [0; 2];
+        }
+        // Node 0 is the constant false.
         self.sure[0] = [!0, 0];
-        facts.into_iter().for_each(|(lit, lanes)| {
-            self.sure[lit.node()][usize::from(!lit.is_negated())] |= lanes
-        });
+        for (lit, lanes) in facts {
+            self.sure[lit.node()][usize::from(!lit.is_negated())] |= lanes;
+        }
         for &node in &self.order {
             if let Node::And(a, b) = self.circuit.aig.nodes()[node] {
                 self.sure[node] = [
@@ -47,7 +55,7 @@ impl<'a> Lanes<'a> {
 
 /// The latch literals that every one of `bad` needs, and that never become true again once they are
 /// false, each with its next function. Generated models use such a latch to discard runs.
-pub fn irreversible(circuit: &Circuit, bad: &[Lit]) -> Vec<(Lit, Lit)> {
+pub fn irreversible_latches(circuit: &Circuit, bad: &[Lit]) -> Vec<(Lit, Lit)> {
     let needed: Vec<_> = bad
         .iter()
         .map(|&lit| circuit.aig.conjuncts([lit]))
@@ -64,34 +72,28 @@ pub fn irreversible(circuit: &Circuit, bad: &[Lit]) -> Vec<(Lit, Lit)> {
             .all(|conjuncts| conjuncts.contains(&lit))
             .then_some((lit, next))
     };
-    let candidates: Vec<_> = needed
-        .first()
-        .into_iter()
-        .flatten()
+    let Some(needed_by_first) = needed.first() else {
+        return Vec::new();
+    };
+    let candidates: Vec<_> = needed_by_first
+        .iter()
         .filter_map(with_next)
-        .take(64)
+        .take(LANES)
         .collect();
-    let mut lanes = Lanes::over(
-        circuit,
-        &candidates.iter().map(|&(_, next)| next).collect::<Vec<_>>(),
-    );
-    lanes.run(
-        candidates
-            .iter()
-            .zip(0..)
-            .map(|(&(lit, _), lane)| (!lit, 1 << lane)),
-    );
-    candidates
-        .into_iter()
-        .zip(0..)
-        .filter(|&((_, next), lane)| lanes.surely(!next) >> lane & 1 == 1)
-        .map(|it| it.0)
+    let functions: Vec<_> = candidates.iter().map(|&(_, next)| next).collect();
+    let mut simulator = TernarySimulator::over(circuit, &functions);
+    // Each lane makes one candidate false, to see whether it stays so.
+    let lanes = candidates.iter().zip(0..);
+    simulator.run(lanes.clone().map(|(&(lit, _), lane)| (!lit, 1 << lane)));
+    lanes
+        .filter(|&(&(_, next), lane)| simulator.surely(!next) >> lane & 1 == 1)
+        .map(|(&candidate, _)| candidate)
         .collect()
 }
 
 /// Inputs of which `constraints` let at most one be true.
 pub fn exclusive_inputs(circuit: &Circuit, constraints: &[Lit]) -> Vec<Lit> {
-    let mut lanes = Lanes::over(circuit, constraints);
+    let mut simulator = TernarySimulator::over(circuit, constraints);
     let flags = circuit.groups.iter().filter_map(|group| {
         if let [only] = group.bits[..] {
             Some(only)
@@ -104,28 +106,23 @@ pub fn exclusive_inputs(circuit: &Circuit, constraints: &[Lit]) -> Vec<Lit> {
         .filter(|&flag| matches!(circuit.aig.node(flag), Node::Input(_)))
         .collect();
     candidates.retain(|flag| read.contains(flag));
-    candidates.truncate(MOST_EXCLUSIVE_INPUTS);
+    candidates.truncate(MAX_EXCLUSIVE_INPUTS);
     let mut chosen = Vec::new();
     while let Some(first) = candidates.pop() {
         let mut excluded = Vec::new();
-        for batch in candidates.chunks(64) {
-            lanes.run(
-                batch
-                    .iter()
-                    .zip(0..)
-                    .map(|(&other, lane)| (other, 1 << lane))
-                    .chain([(first, !0)]),
-            );
+        for batch in candidates.chunks(LANES) {
+            // Each lane sets `first` and one other input.
+            let lanes = batch.iter().copied().zip(0..);
+            let others = lanes.clone().map(|(other, lane)| (other, 1 << lane));
+            simulator.run(others.chain([(first, !0)]));
             let refuted = constraints
                 .iter()
-                .fold(0, |all, &constraint| all | lanes.surely(!constraint));
-            excluded.extend(
-                batch
-                    .iter()
-                    .zip(0..)
-                    .filter(|&(_, lane)| refuted >> lane & 1 == 1)
-                    .map(|it| *it.0),
-            );
+                .fold(0, |all, &constraint| all | simulator.surely(!constraint));
+            for (other, lane) in lanes {
+                if refuted >> lane & 1 == 1 {
+                    excluded.push(other);
+                }
+            }
         }
         // An input that excludes no other does not start the set.
         if !chosen.is_empty() || !excluded.is_empty() {
@@ -139,16 +136,15 @@ pub fn exclusive_inputs(circuit: &Circuit, constraints: &[Lit]) -> Vec<Lit> {
 
 /// Those of `constraints` that are true if the primed latches have their constant initial values.
 pub fn true_of_initial_values(circuit: &Circuit, constraints: &[Lit]) -> Vec<Lit> {
-    let mut lanes = Lanes::over(circuit, constraints);
-    lanes.run(
-        circuit
-            .latches
-            .iter()
-            .filter_map(|it| Some((it.primed.negate_if(!it.init?.as_constant()?), 1))),
-    );
+    let mut simulator = TernarySimulator::over(circuit, constraints);
+    let facts = circuit.latches.iter().filter_map(|latch| {
+        let value = latch.init?.as_constant()?;
+        Some((latch.primed.negate_if(!value), 1))
+    });
+    simulator.run(facts);
     constraints
         .iter()
         .copied()
-        .filter(|&lit| lanes.surely(lit) & 1 == 1)
+        .filter(|&lit| simulator.surely(lit) & 1 == 1)
         .collect()
 }

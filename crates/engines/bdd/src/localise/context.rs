@@ -6,15 +6,18 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use orbcheck_circuit::{Answer, Circuit, Witness};
 use orbcheck_engine::{Control, EngineContext, GoalId, Stop};
 
+/// What one run of the engine on an abstraction found.
 #[derive(Default)]
 pub struct Findings {
     pub proved: Vec<GoalId>,
     /// The last counterexample on the abstraction.
     pub witness: Option<Witness>,
+    /// The goals that the engine has neither answered nor given up.
     open: Vec<GoalId>,
 }
 
-pub struct Trial<'a> {
+/// Stands between the engine and the real context, and cancels the engine after so many polls.
+pub struct AbstractionContext<'a> {
     context: &'a dyn EngineContext<Circuit>,
     whole: &'a Circuit,
     findings: Mutex<Findings>,
@@ -22,7 +25,7 @@ pub struct Trial<'a> {
     must_free_memory: AtomicBool,
 }
 
-impl<'a> Trial<'a> {
+impl<'a> AbstractionContext<'a> {
     pub fn new(
         context: &'a dyn EngineContext<Circuit>,
         whole: &'a Circuit,
@@ -46,6 +49,11 @@ impl<'a> Trial<'a> {
         self.findings.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    fn close(&self, goal: GoalId) {
+        self.findings().open.retain(|&open| open != goal);
+    }
+
+    /// Fails if the scheduler asked for the memory back during the run.
     pub fn finish(self) -> Result<Findings, Stop> {
         if self.must_free_memory.load(Relaxed) {
             Err(Stop::OutOfMemory)
@@ -55,16 +63,16 @@ impl<'a> Trial<'a> {
     }
 }
 
-impl Control for Trial<'_> {
+impl Control for AbstractionContext<'_> {
     fn poll(&self) -> Result<(), Stop> {
         self.polls_left
             .fetch_update(Relaxed, Relaxed, |left| left.checked_sub(1))
             .map_err(|_| Stop::Cancelled)?;
-        self.context.poll().inspect_err(|&stop| {
-            _ = self
-                .must_free_memory
-                .fetch_or(stop == Stop::OutOfMemory, Relaxed)
-        })
+        let outcome = self.context.poll();
+        if outcome == Err(Stop::OutOfMemory) {
+            self.must_free_memory.store(true, Relaxed);
+        }
+        outcome
     }
 
     fn count(&self, counter: &'static str, amount: u64) {
@@ -72,7 +80,7 @@ impl Control for Trial<'_> {
     }
 }
 
-impl EngineContext<Circuit> for Trial<'_> {
+impl EngineContext<Circuit> for AbstractionContext<'_> {
     fn is_open(&self, goal: GoalId) -> bool {
         self.polls_left.load(Relaxed) > 0
             && self.findings().open.contains(&goal)
@@ -84,7 +92,7 @@ impl EngineContext<Circuit> for Trial<'_> {
     }
 
     fn answer(&self, goal: GoalId, engine: &'static str, answer: Answer) {
-        self.give_up(goal, "");
+        self.close(goal);
         match answer {
             Answer::Holds(mut certificate) => {
                 // An invariant of the abstraction is one of the whole circuit, and is checked as
@@ -103,7 +111,7 @@ impl EngineContext<Circuit> for Trial<'_> {
     }
 
     fn give_up(&self, goal: GoalId, _reason: &str) {
-        self.findings().open.retain(|&open| open != goal);
+        self.close(goal);
     }
 
     fn wants_certificates(&self) -> bool {

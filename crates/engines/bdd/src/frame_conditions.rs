@@ -1,4 +1,4 @@
-//! Finds the latches that a constraint keeps unchanged, from its shape alone.
+//! Finds frame conditions, `next(x) = x`, that a constraint implies by its shape alone.
 
 use std::rc::Rc;
 
@@ -9,7 +9,9 @@ use rustc_hash::FxHashMap;
 /// One bit for each latch; `None` is the empty set.
 type Latches = Option<Rc<[u64]>>;
 
-pub struct Frames {
+/// For each gate asked about so far, the latches that keep their values whenever it is true.
+pub struct FrameConditions {
+    /// The length of a set of latches.
     words: usize,
     known: FxHashMap<Lit, Latches>,
 }
@@ -18,17 +20,15 @@ fn combine(a: &[u64], b: &[u64], op: fn(u64, u64) -> u64) -> Latches {
     Some(a.iter().zip(b).map(|(&x, &y)| op(x, y)).collect())
 }
 
-impl Frames {
+impl FrameConditions {
     pub fn new(circuit: &mut Circuit) -> Self {
         let words = circuit.latches.len().div_ceil(64);
         let mut known = FxHashMap::default();
         if !circuit.trans.is_empty() {
-            for (index, latch) in circuit
-                .latches
-                .iter()
-                .enumerate()
-                .filter(|(_, latch)| latch.next.is_none())
-            {
+            for (index, latch) in circuit.latches.iter().enumerate() {
+                if latch.next.is_some() {
+                    continue;
+                }
                 let only = (0..words)
                     .map(|word| u64::from(word == index / 64) << (index % 64))
                     .collect();
@@ -45,20 +45,20 @@ impl Frames {
         constraints: &[Lit],
     ) -> impl Fn(usize) -> bool + use<> {
         let mut all = vec![0; self.words];
-        for &constraint in if self.known.is_empty() {
-            &[]
-        } else {
-            constraints
-        } {
-            if let Some(kept) = self.implied(circuit, constraint) {
-                all.iter_mut()
-                    .zip(&*kept)
-                    .for_each(|(known, more)| *known |= more);
+        if !self.known.is_empty() {
+            for &constraint in constraints {
+                let Some(kept) = self.implied(circuit, constraint) else {
+                    continue;
+                };
+                for (word, more) in all.iter_mut().zip(&*kept) {
+                    *word |= more;
+                }
             }
         }
         move |latch| all[latch / 64] >> (latch % 64) & 1 == 1
     }
 
+    /// A conjunction keeps what either operand keeps, and a disjunction what both do.
     fn implied(&mut self, circuit: &Circuit, lit: Lit) -> Latches {
         if let Some(known) = self.known.get(&lit) {
             return known.clone();
