@@ -133,7 +133,11 @@ fn cluster_up_to(
             bdds.and_within(&open, &part.bdd, limit)?
         };
         open = match joined {
-            Some(joined) => joined,
+            Some(joined) => {
+                // Held any longer, its nodes would survive a collection during the quantification.
+                drop(part.bdd);
+                joined
+            }
             None => {
                 clusters.push(Part::new(bdds, open.clone()));
                 read_here.clear();
