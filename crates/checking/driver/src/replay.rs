@@ -4,7 +4,7 @@ use orbcheck_circuit::{Encoding, Witness};
 use orbcheck_engine::GoalId;
 use orbcheck_model::{Spec, Trace, VarKind, replay};
 use orbcheck_portfolio::{Counterexample, Replay};
-use orbcheck_sat::{Sketch, sample};
+use orbcheck_sat::{PartialTrace, sample};
 
 use crate::error::Error;
 use crate::project::Project;
@@ -116,15 +116,15 @@ impl Replayer {
         let required = model
             .var_ids()
             .filter(|&var| model.var(var).kind != VarKind::Input)
-            .flat_map(|var| self.encoding.spell(var, &last_state[var.index()]))
+            .flat_map(|var| self.encoding.value_literals(var, &last_state[var.index()]))
             .map(|bit| (bit, 0))
             .collect();
-        let sketch = Sketch {
+        let partial = PartialTrace {
             frames: 2,
             required,
-            ..Sketch::default()
+            ..PartialTrace::default()
         };
-        let step = sample(&self.encoding.circuit, &sketch, 1, Vec::new).pop()?;
+        let step = sample(&self.encoding.circuit, &partial, 1, Vec::new).pop()?;
         longer
             .states
             .extend(self.encoding.plain_trace(&step)?.states);

@@ -127,7 +127,7 @@ const BMC_COMPLETE: Entry =
         orbcheck_sat::bmc_complete(task, context, &settings.sat);
     });
 const K_INDUCTION: Entry = Entry::on_bits("kind", Family::Sat, |task, context, settings| {
-    orbcheck_sat::kind(task, context, &settings.sat);
+    orbcheck_sat::k_induction(task, context, &settings.sat);
 });
 const IC3: Entry = Entry::on_bits("ic3", Family::Sat, |task, context, settings| {
     orbcheck_sat::ic3(task, context, &settings.sat);

@@ -101,9 +101,9 @@ impl Circuit {
         }
     }
 
-    /// Adds a latch that starts as `initially`, and returns its value. [`Self::drive`] gives its
+    /// Adds a latch that starts as `initially`, and returns its value. [`Self::set_next`] gives its
     /// function.
-    pub fn add_flag(&mut self, initially: bool) -> Lit {
+    pub fn add_reset_latch(&mut self, initially: bool) -> Lit {
         let index = self.add_latch();
         self.latches[index].init = Some(Lit::constant(initially));
         self.latches[index].current
@@ -114,7 +114,7 @@ impl Circuit {
     /// # Panics
     ///
     /// If `latch` is not the current value of a latch.
-    pub fn drive(&mut self, latch: Lit, next: Lit) {
+    pub fn set_next(&mut self, latch: Lit, next: Lit) {
         let index = self
             .latch_index(latch)
             .expect("only a latch has a next function");
@@ -123,9 +123,9 @@ impl Circuit {
 
     /// Adds a latch that is true once `event` has been.
     pub fn add_sticky(&mut self, event: Lit) -> StickyLatch {
-        let before = self.add_flag(false);
+        let before = self.add_reset_latch(false);
         let by_now = self.aig.or(before, event);
-        self.drive(before, by_now);
+        self.set_next(before, by_now);
         StickyLatch { before, by_now }
     }
 

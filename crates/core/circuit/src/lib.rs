@@ -6,11 +6,11 @@
 
 pub mod aig;
 pub mod circuit;
+pub mod common_fragment;
 pub mod cone;
 pub mod constants;
 pub mod encode;
 pub mod functional;
-pub mod linear;
 pub mod liveness;
 pub mod monitor;
 pub mod simulate;

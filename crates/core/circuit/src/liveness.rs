@@ -1,5 +1,5 @@
-//! LTL reduced to the reachability of one literal, in three ways: bad prefixes ([`Prefix`]),
-//! liveness-to-safety ([`Lassos`]) and k-liveness ([`Rounds`]).
+//! LTL reduced to the reachability of one literal, in three ways: bad prefixes ([`BadPrefix`]),
+//! liveness-to-safety ([`LivenessToSafety`]) and k-liveness ([`KLivenessCounter`]).
 //!
 //! Each only adds latches and inputs that watch the circuit, so a witness carries back by dropping
 //! them.
@@ -13,14 +13,14 @@ use crate::cone::influence;
 use crate::monitor::{Monitor, monitor};
 
 /// A bad prefix: a finite run that violates the formula, provided that it extends to a fair path.
-pub struct Prefix {
+pub struct BadPrefix {
     /// The run so far is such a prefix.
     pub bad: Lit,
     /// Over latches: once false, `bad` is never true.
     pub alive: Lit,
 }
 
-impl Prefix {
+impl BadPrefix {
     /// Adds a monitor for the bad prefixes of `formula`.
     pub fn new(circuit: &mut Circuit, formula: &Formula<Lit>) -> Self {
         let watch = monitor(circuit, formula, &mut |_, latch| latch);
@@ -32,8 +32,8 @@ impl Prefix {
         let mut bad = circuit.aig.and(done, !failed.by_now);
         // What the formula says of a step counts only once that step has been taken.
         if bad != Lit::FALSE && formula.atoms().any(|atom| circuit.reads_step(atom)) {
-            let delayed = circuit.add_flag(false);
-            circuit.drive(delayed, bad);
+            let delayed = circuit.add_reset_latch(false);
+            circuit.set_next(delayed, bad);
             bad = delayed;
         }
         Self {
@@ -82,10 +82,10 @@ impl LoopGuess {
         }
         let at_guess = circuit.aig.all(same);
         let wanted = circuit.add_input();
-        let started = circuit.add_flag(false);
+        let started = circuit.add_reset_latch(false);
         let starts = circuit.aig.all([at_guess, wanted, !started]);
         let inside = circuit.aig.or(started, starts);
-        circuit.drive(started, inside);
+        circuit.set_next(started, inside);
         let mut this = Self {
             starts,
             inside,
@@ -118,7 +118,7 @@ impl LoopGuess {
 /// Liveness-to-safety (Biere, Artho and Schuppan, 2002). Formulas with one cone share the guess of
 /// the loop.
 #[derive(Default)]
-pub struct Lassos {
+pub struct LivenessToSafety {
     /// By the latches that the loop repeats.
     guesses: FxHashMap<Vec<Lit>, LoopGuess>,
 }
@@ -128,9 +128,9 @@ pub struct Lasso {
     /// Over latches: the run is a fair lasso that violates the formula.
     pub closed: Lit,
     /// True from the loop's first frame on.
-    pub inside: Lit,
+    pub in_loop: Lit,
     /// The bad prefixes of the same formula. Its `alive` speaks for `closed` too.
-    pub prefix: Prefix,
+    pub prefix: BadPrefix,
 }
 
 /// One copy of the monitor, which follows one lap of the loop.
@@ -166,7 +166,7 @@ impl Lap {
     }
 }
 
-impl Lassos {
+impl LivenessToSafety {
     /// The monitor follows `1 + extra_laps` laps of the loop side by side. With as many extra laps
     /// as past operators nest, the shortest lasso closes as soon as the circuit's does (Biere et
     /// al., LMCS 2006).
@@ -206,11 +206,11 @@ impl Lassos {
             .any(laps[1..].iter().map(|lap| lap.monitor.fails));
         let fails_in_loop = circuit.aig.and(later_fails, guess.inside);
         let fails = circuit.aig.or(first.fails, fails_in_loop);
-        let prefix = Prefix::of(circuit, formula, fails, first.done);
+        let prefix = BadPrefix::of(circuit, formula, fails, first.done);
         conditions.push(prefix.alive);
         Lasso {
             closed: circuit.aig.all(conditions),
-            inside: guess.inside,
+            in_loop: guess.inside,
             prefix,
         }
     }
@@ -252,7 +252,7 @@ pub fn acceptance(circuit: &mut Circuit, formula: &Formula<Lit>, compassion: boo
 
 /// k-liveness (Claessen and Sörensson, FMCAD 2012): the formula holds if the number of rounds, in
 /// each of which every fairness condition is met, has a bound.
-pub struct Rounds {
+pub struct KLivenessCounter {
     /// A round ends with this step.
     pub ends: Lit,
     /// If these have the same values after two rounds, the steps between are the loop of a
@@ -263,7 +263,7 @@ pub struct Rounds {
     count: usize,
 }
 
-impl Rounds {
+impl KLivenessCounter {
     /// Adds a monitor for the formula, and the latches that tell when a round ends. Nothing counts
     /// rounds until [`Self::count_more`].
     pub fn new(circuit: &mut Circuit, formula: &Formula<Lit>, compassion: bool) -> Self {
@@ -282,7 +282,7 @@ impl Rounds {
         let mut met = Vec::new();
         for &condition in &justice {
             let before = if justice.len() > 1 {
-                circuit.add_flag(false)
+                circuit.add_reset_latch(false)
             } else {
                 Lit::FALSE
             };
@@ -295,7 +295,7 @@ impl Rounds {
         if justice.len() > 1 {
             for flag in met {
                 let kept = circuit.aig.and(flag.by_now, !ends);
-                circuit.drive(flag.before, kept);
+                circuit.set_next(flag.before, kept);
             }
         }
         Self {

@@ -137,7 +137,7 @@ pub fn monitor(
 
     // Requests flow down from the root.
     let first = builder.add_obligation(true);
-    builder.circuit.drive(first.latch, Lit::FALSE);
+    builder.circuit.set_next(first.latch, Lit::FALSE);
     builder.request(formula.root, false, first.value, Lit::TRUE);
     for &(index, truth) in occurrences.iter().rev() {
         let asked = builder.requests[index][truth];
@@ -178,13 +178,13 @@ struct MonitorBuilder<'a> {
 
 impl MonitorBuilder<'_> {
     fn add_obligation(&mut self, initially: bool) -> Obligation {
-        let latch = self.circuit.add_flag(initially);
+        let latch = self.circuit.add_reset_latch(initially);
         let value = (self.read)(self.circuit, latch);
         Obligation { latch, value }
     }
 
     fn hand_on(&mut self, latch: Lit, request: Lit) {
-        self.circuit.drive(latch, request);
+        self.circuit.set_next(latch, request);
         self.handed_on.push(request);
     }
 
@@ -239,7 +239,7 @@ impl MonitorBuilder<'_> {
             Temporal::Yesterday(a) => {
                 let missed = self.add_obligation(truth);
                 let operand = self.guess(a, truth);
-                self.circuit.drive(missed.latch, !operand);
+                self.circuit.set_next(missed.latch, !operand);
                 !missed.value
             }
             Temporal::Since(a, b) => {
@@ -248,7 +248,7 @@ impl MonitorBuilder<'_> {
                 let b = self.guess(b, truth);
                 let carried = self.circuit.aig.and_or_dual(a, !missed.value, truth);
                 let value = self.circuit.aig.and_or_dual(b, carried, !truth);
-                self.circuit.drive(missed.latch, !value);
+                self.circuit.set_next(missed.latch, !value);
                 value
             }
             Temporal::Next(_) | Temporal::Until(..) => return None,

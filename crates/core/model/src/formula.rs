@@ -169,7 +169,7 @@ impl<A: Copy + Eq + Hash> Formula<A> {
 
     /// `a | b`.
     pub fn or(&mut self, a: FormulaId, b: FormulaId) -> FormulaId {
-        self.dual2(Temporal::And, a, b)
+        self.dual_binary(Temporal::And, a, b)
     }
 
     /// `a -> b`.
@@ -186,7 +186,7 @@ impl<A: Copy + Eq + Hash> Formula<A> {
     }
 
     /// `!op(!a, !b)`: `V` from `Until`, `T` from `Since`.
-    pub fn dual2(
+    pub fn dual_binary(
         &mut self,
         op: fn(FormulaId, FormulaId) -> Temporal<A>,
         a: FormulaId,
@@ -219,7 +219,7 @@ impl<A: Copy + Eq + Hash> Formula<A> {
     /// LTL `a W b`, as `b V (a | b)`.
     pub fn weak_until(&mut self, a: FormulaId, b: FormulaId) -> FormulaId {
         let either = self.or(a, b);
-        self.dual2(Temporal::Until, b, either)
+        self.dual_binary(Temporal::Until, b, either)
     }
 
     /// CTL `EF a`.
@@ -235,7 +235,7 @@ impl<A: Copy + Eq + Hash> Formula<A> {
     /// `A[a W b]`.
     pub fn aw(&mut self, a: FormulaId, b: FormulaId) -> FormulaId {
         let either = self.or(a, b);
-        self.dual2(Temporal::Eu, b, either)
+        self.dual_binary(Temporal::Eu, b, either)
     }
 
     /// `A[a U b]`.

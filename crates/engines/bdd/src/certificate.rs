@@ -1,6 +1,6 @@
 //! Turns an inductive set of states into a certificate that a SAT solver can check.
 
-use orbcheck_circuit::linear::as_invariant;
+use orbcheck_circuit::common_fragment::as_invariant;
 use orbcheck_circuit::{Certificate, Goal, Lit, Task};
 use orbcheck_dd::{Bdd, Var};
 use orbcheck_engine::GoalId;

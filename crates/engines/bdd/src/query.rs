@@ -1,6 +1,6 @@
 //! Goals in the form in which the engine decides them.
 
-use orbcheck_circuit::linear::{as_invariant, ltl_as_ctl, ltl_conjuncts};
+use orbcheck_circuit::common_fragment::{as_invariant, ltl_as_ctl, ltl_conjuncts};
 use orbcheck_circuit::{Circuit, Goal, Lit, tableau};
 use orbcheck_model::Formula;
 

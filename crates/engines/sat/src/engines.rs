@@ -28,7 +28,7 @@ pub fn bmc_complete(task: &Task, context: &dyn EngineContext<Circuit>, options: 
 }
 
 /// Like [`bmc`], and proves goals by k-induction.
-pub fn kind(task: &Task, context: &dyn EngineContext<Circuit>, options: &Options) {
+pub fn k_induction(task: &Task, context: &dyn EngineContext<Circuit>, options: &Options) {
     run_bmc(task, context, options, CompletenessCheck::KInduction);
 }
 

@@ -10,7 +10,7 @@ use crate::tuning::enumerate::MAX_TICKS_PER_WITNESS;
 
 /// How a counterexample ends.
 #[derive(Clone, Copy, Debug)]
-pub struct Ending {
+pub struct CounterexampleEnd {
     /// True in its last frame.
     pub bad: Lit,
     /// True from the frame on to which a lasso returns.
@@ -24,7 +24,7 @@ pub struct Ending {
 /// be more such paths than it finds.
 pub fn enumerate(
     circuit: &Circuit,
-    ending: Ending,
+    ending: CounterexampleEnd,
     parameters: &[Lit],
     control: &dyn Control,
     options: &Options,
@@ -52,14 +52,14 @@ pub fn enumerate(
 
 struct Enumeration<'a> {
     circuit: &'a Circuit,
-    ending: Ending,
+    ending: CounterexampleEnd,
     path: PlainUnrolling<'a>,
     parameters: Vec<SatLit>,
     /// One if `bad` reads a step, so that a witness must show the state after it.
     extra_frames: usize,
     /// All shorter paths have been reported or blocked.
     depth: usize,
-    /// [`Ending::in_loop`] in each frame before `depth`.
+    /// [`CounterexampleEnd::in_loop`] in each frame before `depth`.
     in_loop: Vec<SatLit>,
 }
 

@@ -1,7 +1,7 @@
 //! The SAT engines: BMC, k-induction, IC3 and proof checking.
 //!
-//! [`bmc()`], [`bmc_complete`], [`kind`], [`ic3()`] and [`simulate`] each answer the goals of a
-//! task. They share these layers, from the top down:
+//! [`bmc()`], [`bmc_complete`], [`k_induction`], [`ic3()`] and [`simulate`] each answer the goals
+//! of a task. They share these layers, from the top down:
 //!
 //! | modules | job |
 //! |---|---|
@@ -40,8 +40,8 @@ mod tuning;
 mod unrolling;
 
 pub use certify::{Unconfirmed, certify};
-pub use engines::{bmc, bmc_complete, ic3, kind, simulate};
-pub use enumerate::{Ending, enumerate};
+pub use engines::{bmc, bmc_complete, ic3, k_induction, simulate};
+pub use enumerate::{CounterexampleEnd, enumerate};
 pub use options::Options;
-pub use sample::{Sketch, Timed, sample, satisfy};
+pub use sample::{LitInFrame, PartialTrace, sample, satisfy};
 pub use solver::SolverKind;

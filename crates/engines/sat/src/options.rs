@@ -7,6 +7,6 @@ use crate::solver::SolverKind;
 pub struct Options {
     /// The SAT solver to search with.
     pub solver: SolverKind,
-    /// The most steps that `bmc`, `bmc_complete` and `kind` unroll.
+    /// The most steps that `bmc`, `bmc_complete` and `k_induction` unroll.
     pub bound: Option<usize>,
 }

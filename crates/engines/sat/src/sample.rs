@@ -7,19 +7,19 @@ use crate::plain::{FirstState, PlainUnrolling};
 use crate::solver::{SatLit, SolverKind};
 
 /// A literal in the frame with this index.
-pub type Timed = (Lit, usize);
+pub type LitInFrame = (Lit, usize);
 
 /// A partial trace: what is known of a run.
 #[derive(Clone, Debug, Default)]
-pub struct Sketch {
+pub struct PartialTrace {
     /// Whether it starts in an initial state.
     pub initial: bool,
     /// How many states it has.
     pub frames: usize,
     /// Literals that must be true.
-    pub required: Vec<Timed>,
+    pub required: Vec<LitInFrame>,
     /// Any two samples differ in one of these.
-    pub distinct: Vec<Timed>,
+    pub distinct: Vec<LitInFrame>,
 }
 
 /// Up to `count` runs that fit a partial trace.
@@ -28,25 +28,25 @@ pub struct Sketch {
 /// of which the run meets as many as a greedy search can.
 pub fn sample(
     circuit: &Circuit,
-    sketch: &Sketch,
+    partial: &PartialTrace,
     count: usize,
-    mut preferences: impl FnMut() -> Vec<Timed>,
+    mut preferences: impl FnMut() -> Vec<LitInFrame>,
 ) -> Vec<Witness> {
     let budget = WorkBudget::detached();
     let solver = SolverKind::Auto.for_large_queries(&budget);
-    let first_state = if sketch.initial {
+    let first_state = if partial.initial {
         FirstState::Initial
     } else {
         FirstState::Any
     };
     let mut path = PlainUnrolling::new(circuit, solver, first_state);
-    for frame in 0..sketch.frames {
+    for frame in 0..partial.frames {
         path.constrain_frame(frame);
     }
-    for &(lit, frame) in &sketch.required {
+    for &(lit, frame) in &partial.required {
         path.require(&[lit], frame);
     }
-    let distinct = encode_all(&mut path, &sketch.distinct);
+    let distinct = encode_all(&mut path, &partial.distinct);
     let mut samples = Vec::new();
     while samples.len() < count {
         let mut assumptions = encode_all(&mut path, &preferences());
@@ -58,7 +58,7 @@ pub fn sample(
             assumptions.remove(last_failed);
         }
         samples.push(Witness {
-            frames: (0..sketch.frames).map(|frame| path.frame(frame)).collect(),
+            frames: (0..partial.frames).map(|frame| path.frame(frame)).collect(),
             loop_start: None,
         });
         let differs = |&lit: &SatLit| lit.negate_if(path.solver.value(lit) == Some(true));
@@ -79,7 +79,7 @@ pub fn satisfy(circuit: &Circuit, lit: Lit) -> Option<Frame> {
     is_satisfiable(&mut query, &[]).then(|| query.frame(0))
 }
 
-fn encode_all(path: &mut PlainUnrolling<'_>, lits: &[Timed]) -> Vec<SatLit> {
+fn encode_all(path: &mut PlainUnrolling<'_>, lits: &[LitInFrame]) -> Vec<SatLit> {
     lits.iter()
         .map(|&(lit, frame)| path.lit(lit, frame))
         .collect()

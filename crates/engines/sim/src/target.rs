@@ -1,6 +1,6 @@
 //! Reduces goals to states to look for.
 
-use orbcheck_circuit::linear::{as_invariant, ctl_as_ltl};
+use orbcheck_circuit::common_fragment::{as_invariant, ctl_as_ltl};
 use orbcheck_circuit::monitor::{monitor, past_depth};
 use orbcheck_circuit::{Circuit, Goal, Lit};
 use orbcheck_engine::GoalId;
@@ -148,9 +148,9 @@ impl RestartingMonitor {
         let accepting = circuit.aig.all(monitor.justice.iter().copied());
         // A target is over latches, so each condition on a step is delayed by one.
         let mut true_after = |condition: Lit| {
-            let flag = circuit.add_flag(false);
+            let flag = circuit.add_reset_latch(false);
             let next = circuit.aig.and(condition, !monitor.fails);
-            circuit.drive(flag, next);
+            circuit.set_next(flag, next);
             flag
         };
         Self {

@@ -1,9 +1,9 @@
 //! A model to a file. Each property becomes a bad state where that keeps its meaning, and else a
 //! justice set.
 
+use orbcheck_circuit::common_fragment::{as_invariant, ctl_as_ltl};
 use orbcheck_circuit::functional::Functional;
-use orbcheck_circuit::linear::{as_invariant, ctl_as_ltl};
-use orbcheck_circuit::liveness::{Acceptance, Prefix, acceptance};
+use orbcheck_circuit::liveness::{Acceptance, BadPrefix, acceptance};
 use orbcheck_circuit::monitor::is_safety;
 use orbcheck_circuit::{Circuit, Goal, Lit, encode};
 use orbcheck_model::{Diagnostic, Model};
@@ -43,7 +43,7 @@ fn obligation(circuit: &mut Circuit, goal: &Goal) -> Option<Obligation> {
     }
     let bad = match as_invariant(&mut circuit.aig, &formula) {
         Some(holds) if !circuit.reads_step(holds) => !holds,
-        _ => Prefix::new(circuit, &formula).bad,
+        _ => BadPrefix::new(circuit, &formula).bad,
     };
     Some(Obligation::Bad(bad))
 }
@@ -180,8 +180,8 @@ fn constraints(source: &Circuit, flat: &mut Functional) -> Vec<Lit> {
     // A step is judged one frame late, because a bad state need not have one.
     let step = circuit.aig.all(circuit.trans.iter().copied());
     if step != Lit::TRUE {
-        let broken = circuit.add_flag(false);
-        circuit.drive(broken, !step);
+        let broken = circuit.add_reset_latch(false);
+        circuit.set_next(broken, !step);
         always.push(!broken);
     }
     always

@@ -5,7 +5,7 @@ use std::ops::Range;
 use orbcheck_circuit::Lit;
 use orbcheck_model::{Domain, Model, Trace, Value, VarId, VarKind, Word, replay};
 use orbcheck_report::{Role, Signal, TraceReport, trace_file};
-use orbcheck_sat::{Sketch, Timed, sample};
+use orbcheck_sat::{LitInFrame, PartialTrace, sample};
 use rustc_hash::FxHashMap;
 
 use super::simulator::{Simulator, rows};
@@ -132,14 +132,16 @@ impl Follower<'_> {
     }
 
     /// The literals that say that these steps are as saved.
-    fn bits(&self, steps: Range<usize>) -> Vec<Timed> {
+    fn bits(&self, steps: Range<usize>) -> Vec<LitInFrame> {
         let Simulator {
             project, encoding, ..
         } = self.simulator;
         let mut bits = Vec::new();
         for SavedValue { var, row, text } in steps.flat_map(|step| self.values_entering(step)) {
             match parse(&project.model, &project.model.var(var).domain, text) {
-                Some(value) => bits.extend(encoding.spell(var, &value).map(|bit| (bit, row))),
+                Some(value) => {
+                    bits.extend(encoding.value_literals(var, &value).map(|bit| (bit, row)))
+                }
                 None => bits.push((Lit::FALSE, row)),
             }
         }
@@ -150,13 +152,13 @@ impl Follower<'_> {
     /// can be.
     fn run(&self, exact: usize, length: usize) -> Option<Vec<Vec<Value>>> {
         let encoding = &self.simulator.encoding;
-        let sketch = Sketch {
+        let partial = PartialTrace {
             initial: true,
             frames: length,
             required: self.bits(0..exact),
             distinct: Vec::new(),
         };
-        let witness = sample(&encoding.circuit, &sketch, 1, || self.bits(exact..length)).pop()?;
+        let witness = sample(&encoding.circuit, &partial, 1, || self.bits(exact..length)).pop()?;
         Some(rows(encoding, &witness))
     }
 

@@ -3,7 +3,7 @@
 use orbcheck_circuit::{Encoding, Lit, Witness, encode};
 use orbcheck_driver::{Error, Project, runtime_error};
 use orbcheck_model::{Diagnostic, Sources, Span, Trace, Type, Value, VarKind, replay};
-use orbcheck_sat::{Sketch, Timed, sample};
+use orbcheck_sat::{LitInFrame, PartialTrace, sample};
 
 use crate::questions::{add_never, without_properties};
 
@@ -99,16 +99,17 @@ impl Simulator {
         let encoding = condition.map_or(&self.encoding, |condition| &condition.encoding);
         let is_step = !self.trace.states.is_empty();
         let chosen_frame = usize::from(is_step);
-        let mut sketch = self.next_choice(encoding);
+        let mut partial = self.next_choice(encoding);
         match condition {
             Some(condition) if !condition.is_of_step => {
-                sketch.required.push((condition.holds, chosen_frame))
+                partial.required.push((condition.holds, chosen_frame))
             }
-            Some(condition) if is_step => sketch.required.push((condition.holds, 0)),
+            Some(condition) if is_step => partial.required.push((condition.holds, 0)),
             _ => {}
         }
         let circuit = &encoding.circuit;
-        let mut free_bits: Vec<Timed> = circuit.inputs.iter().map(|input| (input.lit, 0)).collect();
+        let mut free_bits: Vec<LitInFrame> =
+            circuit.inputs.iter().map(|input| (input.lit, 0)).collect();
         for latch in &circuit.latches {
             let function = if is_step { latch.next } else { latch.init };
             if function.is_none() {
@@ -124,7 +125,7 @@ impl Simulator {
             self.random.shuffle(&mut preferences);
             preferences
         };
-        let witnesses = sample(circuit, &sketch, count, random_preferences);
+        let witnesses = sample(circuit, &partial, count, random_preferences);
         if witnesses.is_empty() && is_step {
             self.check_for_failure()?;
         }
@@ -152,41 +153,43 @@ impl Simulator {
     }
 
     /// The next step, or the initial state. Choices differ in an input or in the new state.
-    fn next_choice(&self, encoding: &Encoding) -> Sketch {
+    fn next_choice(&self, encoding: &Encoding) -> PartialTrace {
         let model = &self.project.model;
         let current = self.trace.states.last();
-        let mut sketch = Sketch {
+        let mut partial = PartialTrace {
             initial: current.is_none(),
             frames: 1 + usize::from(current.is_some()),
-            ..Sketch::default()
+            ..PartialTrace::default()
         };
         for (id, var) in model.var_ids().zip(&model.vars) {
             let bits_in = |frame| encoding.bits(id).iter().map(move |&bit| (bit, frame));
             match (current, var.kind) {
                 (None, VarKind::Input) => {}
-                (None, _) | (Some(_), VarKind::Input) => sketch.distinct.extend(bits_in(0)),
+                (None, _) | (Some(_), VarKind::Input) => partial.distinct.extend(bits_in(0)),
                 (Some(state), _) => {
-                    sketch.distinct.extend(bits_in(1));
-                    sketch
-                        .required
-                        .extend(encoding.spell(id, &state[id.index()]).map(|bit| (bit, 0)));
+                    partial.distinct.extend(bits_in(1));
+                    partial.required.extend(
+                        encoding
+                            .value_literals(id, &state[id.index()])
+                            .map(|bit| (bit, 0)),
+                    );
                 }
             }
         }
-        sketch
+        partial
     }
 
     /// A constraint that fails can look like a dead end.
     fn check_for_failure(&self) -> Result<(), Error> {
         let mut trace = self.trace()?.clone();
         let failure = &self.encoding.failures.in_model;
-        let mut sketch = Sketch {
+        let mut partial = PartialTrace {
             frames: 1,
             distinct: Vec::new(),
             ..self.next_choice(&self.encoding)
         };
-        sketch.required.push((failure.occurs, 0));
-        let Some(witness) = sample(&self.encoding.circuit, &sketch, 1, Vec::new).pop() else {
+        partial.required.push((failure.occurs, 0));
+        let Some(witness) = sample(&self.encoding.circuit, &partial, 1, Vec::new).pop() else {
             return Ok(());
         };
         trace.states.pop();

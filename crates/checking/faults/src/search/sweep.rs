@@ -3,12 +3,12 @@
 
 use std::sync::mpsc::channel;
 
-use orbcheck_circuit::liveness::{Lassos, Prefix};
+use orbcheck_circuit::liveness::{BadPrefix, LivenessToSafety};
 use orbcheck_circuit::{Circuit, Goal, Lit, Witness, encode};
 use orbcheck_driver::{Error, Phase, Project, Settings, supervise};
 use orbcheck_engine::Control;
 use orbcheck_model::{Trace, VarId, replay};
-use orbcheck_sat::{Ending, enumerate};
+use orbcheck_sat::{CounterexampleEnd, enumerate};
 
 /// How much deeper than a known counterexample a sweep looks for others.
 const MARGIN: usize = 2;
@@ -31,19 +31,19 @@ impl Hint {
     }
 
     /// How a counterexample of this shape ends, in `circuit` with any monitor that this adds to it.
-    fn ending(self, circuit: &mut Circuit, goal: &Goal) -> Ending {
+    fn ending(self, circuit: &mut Circuit, goal: &Goal) -> CounterexampleEnd {
         let (bad, in_loop) = match goal {
             &Goal::Unreachable(bad) => (bad, Lit::FALSE),
             Goal::Ltl(formula) if !self.loops && circuit.every_path_is_fair() => {
-                (Prefix::new(circuit, formula).bad, Lit::FALSE)
+                (BadPrefix::new(circuit, formula).bad, Lit::FALSE)
             }
             Goal::Ltl(formula) => {
-                let lasso = Lassos::default().add(circuit, formula, true, 0);
-                (lasso.closed, lasso.inside)
+                let lasso = LivenessToSafety::default().add(circuit, formula, true, 0);
+                (lasso.closed, lasso.in_loop)
             }
             other => unreachable!("{other:?} has no cut sets"),
         };
-        Ending {
+        CounterexampleEnd {
             bad,
             in_loop,
             depth: self.depth,

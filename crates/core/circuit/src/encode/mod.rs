@@ -6,11 +6,11 @@ mod code;
 mod decode;
 mod failure;
 mod families;
+mod literals;
 mod number;
 mod rules;
 mod scalar;
 mod simplify;
-mod spell;
 mod term;
 mod vector;
 

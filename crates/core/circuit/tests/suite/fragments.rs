@@ -1,7 +1,7 @@
 //! Which formulas LTL and CTL share. The random tests of the engines check what the translations
 //! mean.
 
-use orbcheck_circuit::linear::{ctl_as_ltl, ltl_as_ctl, ltl_conjuncts};
+use orbcheck_circuit::common_fragment::{ctl_as_ltl, ltl_as_ctl, ltl_conjuncts};
 use orbcheck_circuit::{Circuit, Lit};
 use orbcheck_model::{Formula, FormulaId, Temporal};
 

@@ -9,7 +9,7 @@ mod abstraction;
 mod context;
 mod refinement;
 
-use orbcheck_circuit::linear::ctl_as_ltl;
+use orbcheck_circuit::common_fragment::ctl_as_ltl;
 use orbcheck_circuit::{Circuit, Goal, Task};
 use orbcheck_engine::{EngineContext, GoalId, Stop};
 

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use orbcheck_circuit::liveness::Rounds;
+use orbcheck_circuit::liveness::KLivenessCounter;
 use orbcheck_circuit::{Lit, Witness};
 use orbcheck_engine::GoalId;
 use orbcheck_model::Formula;
@@ -82,7 +82,7 @@ pub enum Reduction<'a> {
     },
     /// k-liveness (Claessen and Sörensson, FMCAD 2012): the target is that the counter has seen
     /// `k` rounds, in each of which every fairness condition is met. If it is reached, `k` goes up.
-    KLiveness(Rounds),
+    KLiveness(KLivenessCounter),
     /// The target is a state that may be a dead end: no known choice of inputs gives it a step.
     DeadEnd(Box<TotalityCheck<'a>>),
 }

@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
-use orbcheck_circuit::linear::{as_invariant, ctl_as_ltl};
-use orbcheck_circuit::liveness::{Prefix, Rounds};
+use orbcheck_circuit::common_fragment::{as_invariant, ctl_as_ltl};
+use orbcheck_circuit::liveness::{BadPrefix, KLivenessCounter};
 use orbcheck_circuit::monitor::{is_safety, past_depth};
 use orbcheck_circuit::{Goal, Lit};
 use orbcheck_engine::GoalId;
@@ -82,11 +82,11 @@ impl<P: Prover> JobRunner<'_, P> {
         let invariant = as_invariant(&mut source.aig, &property.formula)
             .filter(|&holds| !source.reads_step(holds));
         let prefix = match invariant {
-            Some(holds) => Prefix {
+            Some(holds) => BadPrefix {
                 bad: !holds,
                 alive: Lit::TRUE,
             },
-            None => Prefix::new(source, &property.formula),
+            None => BadPrefix::new(source, &property.formula),
         };
         let target = Target::new(&mut self.system, prefix.bad, prefix.alive);
         let reduction = Reduction::BadPrefix {
@@ -109,7 +109,7 @@ impl<P: Prover> JobRunner<'_, P> {
         self.goals[goal].has_liveness_jobs = true;
         if self.prover.style() == SearchStyle::Inductive {
             let source = &mut self.system.source;
-            let mut counter = Rounds::new(source, &property.formula, property.compassion);
+            let mut counter = KLivenessCounter::new(source, &property.formula, property.compassion);
             let bad = counter.count_more(source);
             let target = Target::new(&mut self.system, bad, Lit::TRUE);
             self.add_reachability(goal, Reduction::KLiveness(counter), target);
@@ -138,7 +138,7 @@ impl<P: Prover> JobRunner<'_, P> {
         let reduction = Reduction::LivenessToSafety {
             property,
             closed: self.system.to_functional(lasso.closed),
-            in_loop: self.system.to_functional(lasso.inside),
+            in_loop: self.system.to_functional(lasso.in_loop),
         };
         self.add_reachability(goal, reduction, target);
     }

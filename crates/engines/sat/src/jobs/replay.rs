@@ -1,6 +1,6 @@
 //! Replays a prover's run on the whole circuit, to see what else happens in it.
 
-use orbcheck_circuit::liveness::Rounds;
+use orbcheck_circuit::liveness::KLivenessCounter;
 use orbcheck_circuit::{Circuit, Frame, Lit, Witness};
 use rustc_hash::FxHashMap;
 
@@ -39,7 +39,7 @@ impl Replay {
         circuit: &Circuit,
         run: &[Frame],
         watched: &[Lit],
-        counter: Option<&Rounds>,
+        counter: Option<&KLivenessCounter>,
     ) -> Self {
         let functional = &system.functional;
         let mut hits = vec![None; watched.len()];

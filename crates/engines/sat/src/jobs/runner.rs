@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use orbcheck_circuit::liveness::Lassos;
+use orbcheck_circuit::liveness::LivenessToSafety;
 use orbcheck_circuit::{Answer, Circuit, Task, Witness};
 use orbcheck_engine::{EngineContext, GoalId, WorkBudget};
 
@@ -39,7 +39,7 @@ pub struct JobRunner<'a, P: Prover> {
     pub(super) options: Options,
     pub(super) prover: P,
     pub(super) system: System,
-    pub(super) lassos: Lassos,
+    pub(super) lassos: LivenessToSafety,
     pub(super) fair_paths: FairPathCheck<'a>,
     pub(super) goals: Vec<GoalState>,
     /// `None` for a job that is running or finished.
@@ -65,7 +65,7 @@ impl<'a, P: Prover> JobRunner<'a, P> {
             options,
             prover,
             system,
-            lassos: Lassos::default(),
+            lassos: LivenessToSafety::default(),
             fair_paths: FairPathCheck::new(budget, options.solver),
             goals: vec![GoalState::default(); task.goals.len()],
             jobs: Vec::new(),

@@ -1,6 +1,6 @@
 //! The proof checker accepts sound certificates and rejects flawed ones.
 use orbcheck_circuit::{Answer, Certificate, Circuit, Goal, Lit, Task};
-use orbcheck_sat::{Options, Unconfirmed, bmc_complete, certify, ic3, kind, satisfy};
+use orbcheck_sat::{Options, Unconfirmed, bmc_complete, certify, ic3, k_induction, satisfy};
 
 use crate::generate::{counter, equals};
 use crate::recorder::{Engine, Recorder, run};
@@ -48,7 +48,7 @@ fn a_corrupted_invariant_is_rejected() {
 
 #[test]
 fn an_induction_that_is_too_shallow_or_has_no_base_is_rejected() {
-    let (mut good, bits) = proof(kind);
+    let (mut good, bits) = proof(k_induction);
     assert_eq!(good.depth, 4);
     assert_eq!(
         verdict(&Certificate {
@@ -95,7 +95,7 @@ fn a_bit_that_only_its_domain_ties_to_the_start_still_tells_states_apart() {
         circuit: circuit.clone(),
         goals: vec![Goal::Unreachable(low)],
     };
-    for engine in [bmc_complete as Engine, kind] {
+    for engine in [bmc_complete as Engine, k_induction] {
         assert!(matches!(
             run(engine, &task, Options::default(), u64::MAX)[0].answer,
             Some(Answer::Violated(_))

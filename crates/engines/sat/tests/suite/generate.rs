@@ -151,13 +151,13 @@ fn goals(random: &mut Rng, circuit: &mut Circuit, state: &[Lit], step: &[Lit]) -
 /// Counts from 0 to `top` and starts again. Returns the circuit and its bits.
 pub fn counter(width: usize, top: u64) -> (Circuit, Vec<Lit>) {
     let mut circuit = Circuit::default();
-    let bits: Vec<_> = (0..width).map(|_| circuit.add_flag(false)).collect();
+    let bits: Vec<_> = (0..width).map(|_| circuit.add_reset_latch(false)).collect();
     let wraps = equals(&mut circuit, &bits, top);
     let mut carry = Lit::TRUE;
     for &bit in &bits {
         let sum = circuit.aig.xor(bit, carry);
         let next = circuit.aig.and(sum, !wraps);
-        circuit.drive(bit, next);
+        circuit.set_next(bit, next);
         carry = circuit.aig.and(bit, carry);
     }
     (circuit, bits)

@@ -1,10 +1,10 @@
 //! Every engine against an explicit search, on random circuits.
+use orbcheck_circuit::common_fragment::ctl_as_ltl;
 use orbcheck_circuit::cone::influence;
-use orbcheck_circuit::linear::ctl_as_ltl;
 use orbcheck_circuit::monitor::is_safety;
 use orbcheck_circuit::{Answer, Circuit, Goal, Lit, Task, Witness, tableau};
 use orbcheck_model::Formula;
-use orbcheck_sat::{Options, SolverKind, bmc, bmc_complete, certify, ic3, kind, simulate};
+use orbcheck_sat::{Options, SolverKind, bmc, bmc_complete, certify, ic3, k_induction, simulate};
 
 use crate::explicit::{Graph, Step, holds_on_lasso, is_fair_loop, replay};
 use crate::generate;
@@ -32,7 +32,7 @@ impl Algorithm {
         match self {
             Self::Bmc => bmc,
             Self::BmcComplete => bmc_complete,
-            Self::KInduction => kind,
+            Self::KInduction => k_induction,
             Self::Ic3 => ic3,
             Self::Simulation => simulate,
         }

@@ -1,7 +1,7 @@
 //! How the engines share their work among goals, and when they give up.
 use orbcheck_circuit::{Answer, Goal, Lit, Task};
 use orbcheck_model::Formula;
-use orbcheck_sat::{Options, bmc, ic3, kind, simulate};
+use orbcheck_sat::{Options, bmc, ic3, k_induction, simulate};
 
 use crate::generate::{counter, equals};
 use crate::recorder::{Engine, run};
@@ -25,7 +25,7 @@ fn frames(answer: &Option<Answer>) -> Option<usize> {
 
 #[test]
 fn a_hard_goal_does_not_hold_up_an_easy_one() {
-    for (engine, polls) in [(bmc as Engine, 500), (kind, 2_000), (ic3, 10_000)] {
+    for (engine, polls) in [(bmc as Engine, 500), (k_induction, 2_000), (ic3, 10_000)] {
         let records = run(
             engine,
             &counting_to(40, &[1 << 39, 3]),

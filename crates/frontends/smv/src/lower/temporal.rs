@@ -203,7 +203,7 @@ fn infix(
         (Infix::WeakUntil, Modality::Exists) => graph.ew(a, b),
         (Infix::WeakUntil, Modality::ForAll) => graph.aw(a, b),
         (Infix::WeakUntil, _) => graph.weak_until(a, b),
-        (Infix::Releases, Modality::Past) => graph.dual2(Temporal::Since, a, b),
-        (Infix::Releases, _) => graph.dual2(Temporal::Until, a, b),
+        (Infix::Releases, Modality::Past) => graph.dual_binary(Temporal::Since, a, b),
+        (Infix::Releases, _) => graph.dual_binary(Temporal::Until, a, b),
     }
 }

@@ -8,7 +8,7 @@ use crate::aig::Lit;
 
 impl Encoding {
     /// The literals that are all true when `var` has a value. That must be in its domain.
-    pub fn spell(&self, var: VarId, value: &Value) -> impl Iterator<Item = Lit> {
+    pub fn value_literals(&self, var: VarId, value: &Value) -> impl Iterator<Item = Lit> {
         let EncodedVariable { code, bits } = &self.variables[var.index()];
         let number = match (code, value) {
             (Code::List(values), _) => values.partition_point(|other| other < value) as i128,
