@@ -8,7 +8,7 @@ use orbcheck_circuit::{Encoding, Goal, Lit};
 use orbcheck_model::{Diagnostic, Formula, Model, Spec, Trace, VarKind};
 use orbcheck_portfolio::{GoalResult, Verdict};
 use orbcheck_report::escape::shortened;
-use orbcheck_report::text::counted;
+use orbcheck_report::wording::counted;
 
 use crate::runtime_error::{Reachability, site_warnings};
 

@@ -7,7 +7,8 @@ use orbcheck_model::{
 use crate::header::Column;
 use crate::otherwise;
 use crate::place::quoted;
-use crate::table::{Row, Table};
+use crate::row::Row;
+use crate::table::Table;
 use crate::template::Template;
 
 /// Up to this many modes, each pair of them gets its own question. Past it, a mode's changes to the

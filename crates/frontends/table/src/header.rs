@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::sheet::Line;
+use crate::line::Line;
 
 pub const COLUMNS_HELP: &str =
     "a table has the columns Mode, Priority, Guard, Target mode and Atomic";

@@ -4,9 +4,11 @@ use std::ops::RangeInclusive;
 
 use orbcheck_model::Diagnostic;
 
+use crate::cell::{Area, Cell, Flaw, Position, column_letters};
 use crate::header::{COLUMNS_HELP, Column, Header};
+use crate::line::Line;
 use crate::place::{Place, quoted};
-use crate::sheet::{Area, Cell, Flaw, Line, Position, Sheet, column_letters};
+use crate::sheet::Sheet;
 
 const UNMERGE_HELP: &str = "give each of the five columns a cell of its own";
 

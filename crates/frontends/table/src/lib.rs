@@ -7,18 +7,22 @@
 //! Internal to orbcheck: only the `orbcheck` crate has a stable API.
 
 mod binding;
+mod cell;
 mod guard;
 mod header;
 mod layout;
+mod line;
 mod otherwise;
 mod place;
 mod reader;
+mod row;
 mod sheet;
 mod table;
 mod template;
 
 pub use binding::{Binding, BoundRow, Change, bind};
 pub use place::Place;
+pub use row::Row;
 pub use sheet::is_table;
-pub use table::{Row, Table};
+pub use table::Table;
 pub use template::{Logic, Template};

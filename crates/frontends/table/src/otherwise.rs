@@ -5,7 +5,7 @@ use orbcheck_model::Diagnostic;
 
 use crate::header::Column;
 use crate::place::quoted;
-use crate::table::Row;
+use crate::row::Row;
 
 pub const HELP: &str =
     "for a row that applies when no higher one does, write `else` alone as its guard";

@@ -4,8 +4,10 @@ use std::fmt;
 
 use orbcheck_model::Diagnostic;
 
+use crate::cell::Position;
 use crate::header::Column;
-use crate::sheet::{Line, Position, Sheet};
+use crate::line::Line;
+use crate::sheet::Sheet;
 
 /// Where a row was written.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -2,11 +2,13 @@
 
 use orbcheck_model::Diagnostic;
 
+use crate::cell::{Area, Cell, Flaw};
 use crate::header::{COLUMNS_HELP, Column, Header};
 use crate::layout::{Entry, Layout};
+use crate::line::Line;
 use crate::place::{Place, quoted};
-use crate::sheet::{self, Area, Cell, Flaw, Line, Sheet};
-use crate::table::Row;
+use crate::row::Row;
+use crate::sheet::{self, Sheet};
 use crate::{guard, otherwise};
 
 /// The rows of a file in the order in which they were written. Adds to `warnings`.

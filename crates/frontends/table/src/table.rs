@@ -5,36 +5,12 @@ use std::collections::HashMap;
 use orbcheck_model::Diagnostic;
 
 use crate::header::Column;
-use crate::place::Place;
+use crate::row::Row;
 use crate::{otherwise, reader};
 
 /// Each row repeats the guards above it, so a mode's properties grow with the square of its rows.
 const MAX_ROWS_IN_A_MODE: usize = 1000;
 const MAX_REPEATED_GUARD_BYTES: usize = 64 << 20;
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Row {
-    pub place: Place,
-    pub mode: String,
-    /// The smallest number wins.
-    pub priority: u32,
-    /// An SMV expression on one line.
-    pub guard: String,
-    pub target: String,
-    pub atomic: bool,
-}
-
-impl Row {
-    /// The name of the row's property, as in `safe_4`.
-    pub fn name(&self) -> String {
-        let prefix = if self.mode.parse::<i64>().is_ok() {
-            "mode_"
-        } else {
-            ""
-        };
-        format!("{prefix}{}_{}", self.mode, self.priority)
-    }
-}
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Table {

@@ -2,7 +2,8 @@
 //! (6).
 
 use crate::guard::is_name;
-use crate::table::{Row, Table};
+use crate::row::Row;
+use crate::table::Table;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Logic {

@@ -6,7 +6,6 @@ use orbcheck_report::Verdict;
 use serde::{Deserialize, Serialize};
 
 use crate::plan::{Job, hash};
-use crate::tool::{Tools, rounded};
 
 const SCHEMA: u32 = 1;
 const KIND: &str = "bench";
@@ -55,14 +54,18 @@ pub struct Entry {
     pub note: Option<String>,
 }
 
+/// To a tenth of a millisecond.
+pub(crate) fn rounded(seconds: f64) -> f64 {
+    (seconds * 1e4).round() / 1e4
+}
+
 impl Entry {
     pub(crate) fn new(label: &str, outcome: Outcome, seconds: f64) -> Self {
-        let (property, seconds) = (label.to_owned(), rounded(seconds));
         Self {
-            property,
+            property: label.to_owned(),
             outcome,
             value: None,
-            seconds,
+            seconds: rounded(seconds),
             bound: None,
             bounds: Vec::new(),
             note: None,
@@ -118,8 +121,13 @@ impl Results {
         }
     }
 
-    /// Takes over the earlier runs that need not be repeated.
-    pub fn resume(&mut self, earlier: Self, jobs: &[Job<'_>], tools: &Tools) {
+    /// Takes over each earlier run that its job would only repeat.
+    pub fn resume(
+        &mut self,
+        earlier: Self,
+        jobs: &[Job<'_>],
+        would_repeat: impl Fn(&Run, &Job<'_>) -> bool,
+    ) {
         let mut by_key: BTreeMap<_, _> = earlier
             .runs
             .into_iter()
@@ -128,7 +136,7 @@ impl Results {
         for place in self.missing() {
             if let Some(run) = by_key
                 .remove(&jobs[place].key)
-                .filter(|run| tools.would_repeat(run, &jobs[place]))
+                .filter(|run| would_repeat(run, &jobs[place]))
             {
                 self.add(Run { place, ..run });
             }
@@ -273,6 +281,6 @@ pub(crate) fn machine() -> String {
     format!(
         "{}, {}",
         name.unwrap_or(std::env::consts::ARCH),
-        orbcheck_report::text::counted(cores, "core")
+        orbcheck_report::wording::counted(cores, "core")
     )
 }

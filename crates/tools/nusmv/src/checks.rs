@@ -9,8 +9,7 @@ use orbcheck_driver::{Decision, Engine, Error, Project, Questions, Verdict, deci
 use orbcheck_model::{PropertyKind, Spec};
 
 use crate::properties::{kind_name, spaced};
-use crate::session::Session;
-use crate::traces::Stored;
+use crate::session::{Session, Stored};
 use crate::words::Call;
 
 /// The ways of checking, which differ in their engine and in what they print.

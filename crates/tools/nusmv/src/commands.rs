@@ -1,13 +1,16 @@
-//! The table of script commands, and the small ones among them.
+//! The interpreter of scripts: the table of commands, and the small ones among them.
 
+use std::path::Path;
 use std::time::Instant;
 
 use orbcheck_console::output;
-use orbcheck_driver::{Error, memory};
+use orbcheck_driver::{Error, memory, read_file};
 
 use crate::session::{Session, Work};
-use crate::words::Call;
+use crate::words::{self, Call};
 use crate::{checks, fsm, properties, reading, simulation, traces};
+
+const DEEPEST_SOURCE: usize = 32;
 
 type Run = fn(&mut Session, &Call) -> Result<(), Error>;
 
@@ -87,7 +90,68 @@ const COMMANDS: &[(&str, &str, Run)] = &[
     ("quit", "sx", quit),
 ];
 
-pub fn find(name: &str) -> Result<(&'static str, Run), Error> {
+impl Session {
+    pub fn execute(&mut self, words: &[String]) -> Result<(), Error> {
+        let Some((name, rest)) = words.split_first() else {
+            return Ok(());
+        };
+        let (allowed, run) = find(name)?;
+        self.base.check_time()?;
+        run(self, &Call::parse(name, rest, allowed)?)
+    }
+
+    pub fn execute_line(&mut self, line: &str) -> Result<(), Error> {
+        for command in words::split(line)? {
+            let expand = |word: words::Word| {
+                let value = word
+                    .text
+                    .strip_prefix('$')
+                    .and_then(|name| self.variables.get(name));
+                value
+                    .filter(|_| !word.quoted)
+                    .map_or(word.text.clone(), String::from)
+            };
+            let command: Vec<_> = command.into_iter().map(expand).collect();
+            if !self.quitting {
+                self.execute(&command)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Runs a script up to its first failing command.
+    pub fn source(&mut self, path: &str) -> Result<(), Error> {
+        if self.open_scripts == DEEPEST_SOURCE {
+            return Err(Error::usage(format!(
+                "scripts source each other more than {DEEPEST_SOURCE} deep"
+            )));
+        }
+        let text = orbcheck_smv::decode(&read_file(Path::new(path))?);
+        self.open_scripts += 1;
+        let mut line = String::new();
+        let result = text
+            .lines()
+            .chain([""])
+            .zip(1..)
+            .try_for_each(|(part, number)| {
+                line.push_str(part.strip_suffix('\\').unwrap_or(part));
+                if part.ends_with('\\') || self.quitting {
+                    return Ok(());
+                }
+                self.execute_line(&std::mem::take(&mut line))
+                    .map_err(|error| match error {
+                        Error::Input(_) | Error::Runtime(_) => Error::Input(format!(
+                            "{error}\naborting 'source {path}' at line {number}"
+                        )),
+                        other => other,
+                    })
+            });
+        self.open_scripts -= 1;
+        result
+    }
+}
+
+fn find(name: &str) -> Result<(&'static str, Run), Error> {
     let found = COMMANDS
         .iter()
         .find(|(names, ..)| names.split(' ').any(|known| known == name));

@@ -11,6 +11,7 @@ mod fsm;
 mod properties;
 mod reading;
 mod session;
+mod shell;
 mod simulation;
 mod traces;
 mod variables;

@@ -6,17 +6,9 @@ use orbcheck_driver::Error;
 use orbcheck_model::Trace;
 
 use crate::fsm::state_text;
-use crate::session::Session;
-use crate::traces::{CHANGES, EVERYTHING, Stored};
+use crate::session::{Session, Stored};
+use crate::traces::{CHANGES, EVERYTHING};
 use crate::words::Call;
-
-#[derive(Default)]
-pub struct Walk {
-    /// The number of the trace whose last state is the current one.
-    trace: Option<usize>,
-    /// Each command takes the next seed, so that a script always does the same.
-    seed: u64,
-}
 
 impl Session {
     fn simulator(&mut self, call: &Call) -> Result<Simulator, Error> {

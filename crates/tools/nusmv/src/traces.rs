@@ -6,35 +6,11 @@ use std::ops::Range;
 
 use orbcheck_console::output;
 use orbcheck_driver::Error;
-use orbcheck_model::{Define, Expr, ExprId, Model, Trace, VarKind};
+use orbcheck_model::{Define, Expr, ExprId, Model, VarKind};
 use orbcheck_report::{Role, Signal, TraceReport, trace_file};
 
-use crate::session::Session;
+use crate::session::{Session, Stored};
 use crate::words::Call;
-
-pub struct Stored {
-    description: String,
-    kind: &'static str,
-    pub trace: Trace,
-}
-
-impl Stored {
-    pub fn counterexample(origin: &str, trace: Trace) -> Self {
-        Self {
-            description: format!("{origin} Counterexample"),
-            kind: "Counterexample",
-            trace,
-        }
-    }
-
-    pub fn simulation(trace: Trace) -> Self {
-        Self {
-            description: "Simulation Trace".into(),
-            kind: "Simulation",
-            trace,
-        }
-    }
-}
 
 /// NuSMV's numbers for its layouts.
 pub const CHANGES: usize = 0;

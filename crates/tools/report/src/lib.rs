@@ -11,6 +11,7 @@ pub mod merge;
 pub mod table;
 pub mod text;
 pub mod trace_file;
+pub mod wording;
 
 mod report;
 mod trace;

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::TraceReport;
 use crate::table::{Firing, RowReport, TableReport};
+use crate::wording::counted;
 
 pub const SCHEMA: u32 = 1;
 
@@ -139,7 +140,7 @@ impl PropertyReport {
         if let (Verdict::Unknown, Some(bound)) = (self.verdict, self.bound) {
             remarks.push(format!(
                 "no counterexample of up to {}",
-                crate::text::counted(bound, "step")
+                counted(bound, "step")
             ));
         }
         remarks.extend(self.reason.clone());

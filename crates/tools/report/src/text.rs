@@ -3,6 +3,8 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use crate::escape::{shortened, terminal};
+use crate::table::UnallowedChange;
+use crate::wording::counted;
 use crate::{
     Coverage, ErrorReport, PropertyReport, Report, Role, Signal, TraceReport, Verdict, push_line,
     table,
@@ -10,11 +12,6 @@ use crate::{
 
 const FORMULA_LIMIT: usize = 160;
 const LIST_LIMIT: usize = 40;
-
-/// As in "1 step" and "2 steps".
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
 
 /// The first state in full, and then what changes or causes the violation. Only `DEFINE`s that are
 /// causes appear.
@@ -185,5 +182,21 @@ pub fn closing(report: &Report) -> String {
     let mut lines = report.coverage.as_ref().map(coverage).unwrap_or_default();
     lines.extend(table::summary(report));
     lines.push(summary(report));
-    table::changes_text(report) + &terminal(&(lines.join("\n") + "\n"))
+    unallowed_changes(report) + &terminal(&(lines.join("\n") + "\n"))
+}
+
+/// Each mode change that no row allows, with its trace.
+fn unallowed_changes(report: &Report) -> String {
+    let changes = report
+        .table
+        .iter()
+        .flat_map(|table| &table.unallowed_changes);
+    let text = |change: &UnallowedChange| {
+        format!(
+            "{}:\n{}",
+            terminal(&change.title()),
+            change.trace.as_ref().map(trace).unwrap_or_default()
+        )
+    };
+    changes.map(text).collect()
 }

@@ -1,6 +1,8 @@
 //! CSV and TSV.
 
-use super::{Content, Line, Sheet};
+use super::Sheet;
+use crate::cell::Content;
+use crate::line::Line;
 
 /// Also gives the line of a quotation mark that is never closed, and so swallows the rows below it.
 pub fn read(text: &str, separator: char) -> (Sheet, Option<usize>) {

@@ -1,7 +1,9 @@
 //! The pipe tables of a Markdown page.
 
-use super::{Content, Line, Sheet};
+use super::Sheet;
+use crate::cell::Content;
 use crate::header::Header;
+use crate::line::Line;
 
 pub fn read(text: &str) -> Vec<Sheet> {
     let mut sheets: Vec<Sheet> = Vec::new();

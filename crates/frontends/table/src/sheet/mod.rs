@@ -1,6 +1,5 @@
 //! Files of every supported format, as rows of text cells.
 
-mod cell;
 mod delimited;
 mod markdown;
 mod workbook;
@@ -11,8 +10,8 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-pub use self::cell::{Area, Cell, Content, Flaw, Position, column_letters};
 use crate::header::Header;
+use crate::line::Line;
 
 const TEXT_EXTENSIONS: [&str; 6] = ["csv", "tsv", "tab", "txt", "md", "markdown"];
 const WORKBOOK_EXTENSIONS: [&str; 5] = ["xlsx", "xlsm", "xlsb", "xls", "ods"];
@@ -48,65 +47,6 @@ impl Sheet {
         self.hidden_columns[..after]
             .last()
             .is_some_and(|range| range.contains(&column))
-    }
-}
-
-#[derive(Debug)]
-pub struct Line {
-    /// The line that an editor shows, or the row that a spreadsheet does.
-    pub number: usize,
-    /// The cells that are not empty, from left to right. A merged cell is in each line that it
-    /// spans.
-    pub cells: Vec<Cell>,
-    /// The number of columns, with empty ones that the line spells out.
-    pub width: usize,
-    pub is_hidden: bool,
-}
-
-impl Line {
-    /// A line of a text file.
-    fn new(number: usize, contents: impl IntoIterator<Item = Content>) -> Self {
-        let mut line = Self {
-            number,
-            cells: Vec::new(),
-            width: 0,
-            is_hidden: false,
-        };
-        for content in contents {
-            if !content.is_empty() {
-                line.cells.push(Cell {
-                    column: line.width,
-                    content,
-                    merged: None,
-                });
-            }
-            line.width += 1;
-        }
-        line
-    }
-
-    /// The cell that shows in a column, unless it is empty.
-    pub fn cell(&self, column: usize) -> Option<&Cell> {
-        let after = self.cells.partition_point(|cell| cell.column <= column);
-        self.cells[..after]
-            .last()
-            .filter(|cell| column <= cell.last_column())
-    }
-
-    /// Where `cell` was written: for a merged cell, its top left corner.
-    pub fn position(&self, cell: &Cell) -> Position {
-        cell.merged.as_ref().map_or(
-            Position {
-                row: self.number - 1,
-                column: cell.column,
-            },
-            |area| area.first,
-        )
-    }
-
-    /// Whether `cell` was written in this line, and is not merged into it from above.
-    pub fn starts(&self, cell: &Cell) -> bool {
-        self.position(cell).row + 1 == self.number
     }
 }
 

@@ -78,7 +78,7 @@ pub fn run(args: Args) -> Result<Exit, Error> {
         results.resume(
             Results::parse(&read_file(&store)?).map_err(unusable)?,
             &jobs,
-            &tools,
+            |run, job| tools.would_repeat(run, job),
         );
         output::note(&format!(
             "runs kept from {}: {}",

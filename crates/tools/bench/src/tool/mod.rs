@@ -12,7 +12,7 @@ use std::time::{Duration, SystemTime};
 
 use crate::plan::{Job, hash};
 use crate::process::{self, Exceeded, Finished};
-use crate::results::{Entry, Outcome, Run, machine};
+use crate::results::{Entry, Outcome, Run, machine, rounded};
 use crate::suite::{Limits, Tool};
 
 /// The programs to measure.
@@ -24,7 +24,7 @@ pub struct Tools {
 impl Tools {
     /// Whether running the job again would only repeat `run`: its checker is the same build, and
     /// did not fail.
-    pub(crate) fn would_repeat(&self, run: &Run, job: &Job<'_>) -> bool {
+    pub fn would_repeat(&self, run: &Run, job: &Job<'_>) -> bool {
         self.build(job).is_ok_and(|build| build == run.build)
             && run
                 .entries
@@ -135,9 +135,4 @@ impl Session<'_> {
             ..Entry::new(label, outcome, finished.time.as_secs_f64())
         }
     }
-}
-
-/// To a tenth of a millisecond.
-pub(crate) fn rounded(seconds: f64) -> f64 {
-    (seconds * 1e4).round() / 1e4
 }

@@ -6,9 +6,9 @@ use std::time::Duration;
 
 use orbcheck_report::{PropertyReport, Verdict};
 
-use super::{Session, rounded};
+use super::Session;
 use crate::process::Finished;
-use crate::results::{Entry, Outcome};
+use crate::results::{Entry, Outcome, rounded};
 use crate::suite::{Limits, Logic};
 
 /// orbcheck keeps its own limits and then prints what it has. It is killed only well past them.

@@ -1,7 +1,7 @@
 //! The phrases that the text, the page and the trees share.
 
 use super::analysis::{FaultAnalysis, PropertyAnalysis};
-use crate::text::counted;
+use crate::wording::counted;
 
 /// Four significant digits, as in `2.997e-10`.
 pub(super) fn number(probability: f64) -> String {

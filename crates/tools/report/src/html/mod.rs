@@ -155,7 +155,7 @@ fn property(property: &PropertyReport, open: bool) -> String {
 fn timeline(trace: &TraceReport, open: bool) -> String {
     let (open, steps) = (
         if open { " open" } else { "" },
-        text::counted(trace.length - 1, "step"),
+        crate::wording::counted(trace.length - 1, "step"),
     );
     let cycle = trace
         .loop_start

@@ -4,8 +4,8 @@ mod diagram;
 
 use serde::{Deserialize, Serialize};
 
-use crate::escape::{shortened, terminal};
-use crate::text::{counted, trace};
+use crate::escape::shortened;
+use crate::wording::counted;
 use crate::{Report, TraceReport};
 pub(crate) use diagram::diagram;
 
@@ -156,20 +156,4 @@ pub fn summary(report: &Report) -> Option<String> {
         (open > 0).then(|| format!("; {} not analysed", counted(open, "possible mode change"))),
     );
     Some(out)
-}
-
-/// Each unallowed change with its trace, for a terminal.
-pub(crate) fn changes_text(report: &Report) -> String {
-    let changes = report
-        .table
-        .iter()
-        .flat_map(|table| &table.unallowed_changes);
-    let text = |change: &UnallowedChange| {
-        format!(
-            "{}:\n{}",
-            terminal(&change.title()),
-            change.trace.as_ref().map(trace).unwrap_or_default()
-        )
-    };
-    changes.map(text).collect()
 }

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::grid::{self, Grid};
 use super::rich_text::{RichText, Strike};
 use super::{MIN_VISIBLE_POINTS, Result, unreadable};
-use crate::sheet::{Content, Flaw, Position};
+use crate::cell::{Content, Flaw, Position};
 
 /// Excel measures a column in digits of the default font, which are about this wide.
 const POINTS_IN_A_DIGIT: f64 = 5.25;

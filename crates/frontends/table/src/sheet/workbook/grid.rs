@@ -4,7 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 
 use super::{Result, unreadable};
-use crate::sheet::{Area, Cell, Content, Flaw, Line, Position, Sheet};
+use crate::cell::{Area, Cell, Content, Flaw, Position};
+use crate::line::Line;
+use crate::sheet::Sheet;
 
 const MAX_SHEETS: usize = 10_000;
 const MAX_CELLS: usize = 2_000_000;

@@ -8,7 +8,8 @@ use super::grid::{Budget, Grid};
 use super::ods_styles::Styles;
 use super::xml::{Element, Xml};
 use super::{Result, ods_cell};
-use crate::sheet::{Area, Position, Sheet};
+use crate::cell::{Area, Position};
+use crate::sheet::Sheet;
 
 pub const CONTENT: &str = "content.xml";
 const STYLES: &str = "styles.xml";

@@ -4,7 +4,7 @@ use super::Result;
 use super::ods_styles::Styles;
 use super::rich_text::{RichText, Strike};
 use super::xml::{self, Element, Node, Xml};
-use crate::sheet::{Content, Flaw};
+use crate::cell::{Content, Flaw};
 
 pub struct OdsCell {
     pub content: Content,

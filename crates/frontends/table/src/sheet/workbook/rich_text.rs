@@ -1,6 +1,6 @@
 //! Text whose runs may each have a font of their own.
 
-use crate::sheet::Content;
+use crate::cell::Content;
 
 /// Whether some of a text is struck through. The strike of a text is the greatest of its runs'.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]

@@ -8,7 +8,8 @@ use super::grid::{Budget, Grid};
 use super::rich_text::RichText;
 use super::xls_records::{Record, Substream, Version};
 use super::{Result, unreadable};
-use crate::sheet::{Area, Flaw, Position, Sheet};
+use crate::cell::{Area, Flaw, Position};
+use crate::sheet::Sheet;
 
 const FORMULA: usize = 0x0006;
 const FILE_PASS: usize = 0x002f;

@@ -7,7 +7,8 @@ use super::grid::{Budget, Grid};
 use super::package::Package;
 use super::rich_text::RichText;
 use super::{Result, unreadable};
-use crate::sheet::{Area, Flaw, Position, Sheet};
+use crate::cell::{Area, Flaw, Position};
+use crate::sheet::Sheet;
 
 const ROW_HDR: usize = 0;
 const CELL_BLANK: usize = 1;

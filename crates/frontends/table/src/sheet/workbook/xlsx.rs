@@ -6,7 +6,8 @@ use super::package::Package;
 use super::rich_text::RichText;
 use super::xml::{self, Element, Xml};
 use super::{MIN_VISIBLE_POINTS, Result, unreadable, xlsx_styles};
-use crate::sheet::{Area, Content, Flaw, Position, Sheet};
+use crate::cell::{Area, Content, Flaw, Position};
+use crate::sheet::Sheet;
 
 /// What the sheets of a workbook share.
 #[derive(Default)]
