@@ -164,6 +164,14 @@ fn psl() {
 }
 
 #[test]
+fn a_name_that_starts_like_a_psl_operator_is_a_name() {
+    for name in ["next_", "always_", "within__", "whilenot__"] {
+        let model = load(&format!("VAR {name} : boolean; PSLSPEC always {name};"));
+        assert!(matches!(model.properties[0].spec, Spec::Ltl(_)), "{name}");
+    }
+}
+
+#[test]
 fn psl_beyond_ltl_is_read_and_left_undecided() {
     for text in [
         "a abort b",

@@ -25,7 +25,8 @@ impl Parser<'_, '_> {
         let start = self.cursor.start();
         let text = self.cursor.peek();
         // Only `within` and `whilenot` have inclusive forms. A word such as `next_` is a name.
-        if text.ends_with('_') && !text.starts_with("wi") && !text.starts_with("wh") {
+        let is_inclusive = matches!(text, "within_" | "within!_" | "whilenot_" | "whilenot!_");
+        if text.ends_with('_') && !is_inclusive {
             return self.operand();
         }
         if text == "{" {
