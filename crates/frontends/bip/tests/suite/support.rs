@@ -7,6 +7,7 @@ use orbcheck_bip::{Options, Purpose};
 use orbcheck_driver::{Project, Settings, Verdict};
 use orbcheck_model::eval::{Evaluator, Member, NoValue};
 use orbcheck_model::{Constraint, Diagnostic, Domain, Model, Sources, Value, VarKind};
+use orbcheck_testing::explicit;
 
 /// Declarations that most tests need, on the first line.
 pub const PRELUDE: &str = "package test port type Port() port type Int(int v) \
@@ -106,20 +107,11 @@ impl Graph {
     }
 }
 
-fn members(domain: &Domain) -> Vec<Value> {
-    match domain {
-        Domain::Bool => vec![Value::Bool(false), Value::Bool(true)],
-        &Domain::Range { low, high } => (low..=high).map(Value::Int).collect(),
-        Domain::Enum(values) => values.clone(),
-        Domain::Word { .. } => unreachable!("BIP has no words"),
-    }
-}
-
 fn least(domain: &Domain) -> Value {
     if let &Domain::Range { low, .. } = domain {
         Value::Int(low)
     } else {
-        members(domain).remove(0)
+        explicit::values(domain).remove(0)
     }
 }
 
@@ -165,7 +157,7 @@ fn initial_rows(model: &Model) -> Vec<Vec<Value>> {
     {
         rows = branch(rows, index, |row| {
             let Some(init) = var.init else {
-                return members(&var.domain);
+                return explicit::values(&var.domain);
             };
             let set = Evaluator::new(model)
                 .at(row, None)
@@ -173,7 +165,7 @@ fn initial_rows(model: &Model) -> Vec<Vec<Value>> {
                 .unwrap();
             let values = |member| match member {
                 Member::One(value) => vec![value],
-                Member::Range(low, high) => members(&Domain::Range { low, high }),
+                Member::Range(low, high) => explicit::values(&Domain::Range { low, high }),
             };
             set.into_iter().flat_map(values).collect()
         });
@@ -215,7 +207,7 @@ pub fn explore(text: &str) -> Result<Graph, String> {
             .enumerate()
             .filter(|it| it.1.kind == VarKind::Input)
         {
-            choices = branch(choices, index, |_| members(&var.domain));
+            choices = branch(choices, index, |_| explicit::values(&var.domain));
         }
         for row in &choices {
             if satisfies(model, &model.trans, row)? {

@@ -13,7 +13,8 @@ mod refusals;
 mod temporal;
 
 use orbcheck_model::eval::{Evaluator, NoValue};
-use orbcheck_model::{Diagnostic, Domain, ExprId, Model, Sources, Spec, Value, Word};
+use orbcheck_model::{Diagnostic, ExprId, Model, Sources, Spec, Value};
+use orbcheck_testing::explicit::values;
 
 fn try_load(text: &str) -> (Sources, Result<Model, Diagnostic>) {
     let mut sources = Sources::default();
@@ -36,23 +37,6 @@ fn refusal(body: &str) -> Diagnostic {
         .1
         .err()
         .unwrap_or_else(|| panic!("accepted: {body:.200}"))
-}
-
-fn values(domain: &Domain) -> Vec<Value> {
-    match *domain {
-        Domain::Bool => vec![Value::Bool(false), Value::Bool(true)],
-        Domain::Range { low, high } => (low..=high).map(Value::Int).collect(),
-        Domain::Enum(ref values) => values.clone(),
-        Domain::Word { width, signed } => (0..1u32 << width)
-            .map(|bits| {
-                Value::Word(Word {
-                    bits: bits.into(),
-                    width,
-                    signed,
-                })
-            })
-            .collect(),
-    }
 }
 
 /// Every valuation of the variables, whatever the constraints.

@@ -4,6 +4,7 @@
 use serde_json::json;
 
 use crate::escape::{shortened, xml};
+use crate::wording::counted;
 use crate::{Figure, PropertyReport, Report, TraceReport, push_line, table, text};
 
 const STYLE: &str = include_str!("page.css");
@@ -155,7 +156,7 @@ fn property(property: &PropertyReport, open: bool) -> String {
 fn timeline(trace: &TraceReport, open: bool) -> String {
     let (open, steps) = (
         if open { " open" } else { "" },
-        crate::wording::counted(trace.length - 1, "step"),
+        counted(trace.length - 1, "step"),
     );
     let cycle = trace
         .loop_start

@@ -7,6 +7,7 @@ mod space;
 
 use orbcheck_model::{Invariant, Model, Sources, Spec};
 use space::Space;
+pub use space::values;
 
 use crate::outcome::{Outcome, Reach, Verdict};
 

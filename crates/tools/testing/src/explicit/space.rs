@@ -24,7 +24,8 @@ pub(super) struct Space<'a> {
     pub steps: Vec<Step>,
 }
 
-fn values(domain: &Domain) -> Vec<Value> {
+/// Every value of a small type, in the order of its declaration.
+pub fn values(domain: &Domain) -> Vec<Value> {
     match *domain {
         Domain::Bool => vec![Value::Bool(false), Value::Bool(true)],
         Domain::Range { low, high } => (low..=high).map(Value::Int).collect(),
