@@ -8,7 +8,9 @@ use std::time::{Duration, Instant};
 use bytesize::ByteSize;
 use clap::{Args, ValueEnum};
 use orbcheck_console::signals;
-use orbcheck_driver::{BipOptions, Engine, Error, Inputs, Project, Purpose, Settings, Statistics};
+use orbcheck_driver::{
+    BddBackend, BipOptions, Engine, Error, Inputs, Project, Purpose, Settings, Statistics,
+};
 use orbcheck_model::Model;
 use orbcheck_sat::SolverKind;
 
@@ -138,6 +140,24 @@ enum SolverName {
     Varisat,
 }
 
+/// The value of `--bdd`.
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub enum BddPackage {
+    /// orbcheck's own, the faster
+    Native,
+    /// OxiDD, to confirm a result with an independent package
+    Oxidd,
+}
+
+impl From<BddPackage> for BddBackend {
+    fn from(package: BddPackage) -> Self {
+        match package {
+            BddPackage::Native => Self::Native,
+            BddPackage::Oxidd => Self::Oxidd,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 enum LtlMethod {
     /// Plain fixed points where the formula is also CTL
@@ -158,6 +178,9 @@ pub struct EngineArgs {
     /// The SAT solver that searches
     #[arg(long, value_enum, value_name = "SOLVER", default_value = "auto")]
     sat: SolverName,
+    /// The BDD package
+    #[arg(long, value_enum, value_name = "PACKAGE", default_value = "native")]
+    bdd: BddPackage,
     /// How the BDD engine checks LTL
     #[arg(long, value_enum, value_name = "METHOD", default_value = "auto")]
     ltl: LtlMethod,
@@ -196,6 +219,7 @@ impl EngineArgs {
                 solver,
                 bound: self.bound,
             },
+            bdd_backend: self.bdd.into(),
             force_tableau: self.ltl == LtlMethod::Tableau,
             jobs: self.jobs.map_or(settings.jobs, usize::from),
             property_timeout: self.property_timeout,

@@ -26,6 +26,7 @@ mod worker;
 pub use error::{Error, Halt};
 pub use goal_status::{GoalResult, Verdict};
 pub use job::{Counterexample, Event, Job, Replay};
+pub use orbcheck_bdd::Backend as BddBackend;
 pub use run::PortfolioRun;
 pub use settings::{Engine, Settings};
 pub use statistics::Statistics;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use orbcheck_bdd::Strategy;
+use orbcheck_bdd::{Backend, Strategy};
 
 use crate::error::Halt;
 use crate::memory;
@@ -35,6 +35,8 @@ pub struct Settings {
     pub engine: Engine,
     /// The options of the SAT engines.
     pub sat: orbcheck_sat::Options,
+    /// The package that holds the BDD engine's diagrams.
+    pub bdd_backend: Backend,
     /// Whether the BDD engine builds a tableau even for LTL that needs none.
     pub force_tableau: bool,
     /// Variable names, in the order that the BDD engine starts from.
@@ -65,6 +67,7 @@ impl Default for Settings {
         Self {
             engine: Engine::Auto,
             sat: orbcheck_sat::Options::default(),
+            bdd_backend: Backend::default(),
             force_tableau: false,
             order: Vec::new(),
             jobs: std::thread::available_parallelism().map_or(1, usize::from),
@@ -108,6 +111,7 @@ impl Settings {
     pub fn bdd_options(&self, strategy: Strategy) -> orbcheck_bdd::Options {
         let tenths = if strategy == Strategy::Forward { 6 } else { 2 };
         orbcheck_bdd::Options {
+            backend: self.bdd_backend,
             memory: usize::try_from(self.memory / 10 * tenths).unwrap_or(usize::MAX),
             order: self.order.clone(),
             force_tableau: self.force_tableau,

@@ -51,7 +51,8 @@ impl<'a> SymbolicCone<'a> {
             circuit.inputs.len(),
             prepared.partition.events.len(),
         ));
-        let bdds = Manager::new(&prepared.orders[0], options.memory, poll);
+        let bdds = Manager::new(options.backend, &prepared.orders[0], options.memory, poll);
+        control.log(format_args!("bdd: the store is {}", bdds.store_name()));
         Self {
             symbolic: SymbolicCircuit { circuit, bdds },
             prepared,

@@ -53,4 +53,5 @@ mod witness;
 pub use engine::check;
 pub use localise::localise;
 pub use options::{Options, Strategy};
+pub use orbcheck_dd::Backend;
 pub use reach::{Reach, reach, states_within};

@@ -1,5 +1,7 @@
 //! The settings of the engine.
 
+use orbcheck_dd::Backend;
+
 /// The direction in which the engine searches.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Strategy {
@@ -16,6 +18,8 @@ pub enum Strategy {
 /// The settings of one run of the engine.
 #[derive(Clone, Debug)]
 pub struct Options {
+    /// The BDD package.
+    pub backend: Backend,
     /// The bytes that the diagrams of one group of goals may take.
     pub memory: usize,
     /// Names of variables to start the order with, top first.
@@ -29,6 +33,7 @@ pub struct Options {
 impl Default for Options {
     fn default() -> Self {
         Self {
+            backend: Backend::default(),
             memory: usize::MAX,
             order: Vec::new(),
             force_tableau: false,

@@ -1,21 +1,35 @@
 //! Handles on functions. They are the roots of garbage collection.
 
+use std::cell::RefCell;
 use std::ops::Not;
+use std::rc::Rc;
 
-use crate::store::HandleCounts;
-use crate::table::{Edge, FALSE, TRUE};
+use crate::edge::{Edge, FALSE, TRUE};
 use crate::tuning::HANDLE_COUNTS_GROWTH;
+
+/// For each node, the number of handles on it. Every handle of a manager shares the one list.
+#[derive(Clone, Default)]
+pub struct HandleCounts(Rc<RefCell<Vec<u32>>>);
+
+impl HandleCounts {
+    /// The indices of the nodes that some handle holds.
+    pub fn held_nodes(&self) -> Vec<u32> {
+        let counts = self.0.borrow();
+        let held = counts.iter().zip(0..).filter(|&(&count, _)| count > 0);
+        held.map(|(_, index)| index).collect()
+    }
+}
 
 /// A boolean function. It stays valid through collection and reordering for as long as it is held.
 pub struct Bdd {
     pub(crate) edge: Edge,
-    roots: HandleCounts,
+    handles: HandleCounts,
 }
 
 impl Bdd {
     #[inline]
-    pub(crate) fn new(edge: Edge, roots: &HandleCounts) -> Self {
-        let mut counts = roots.borrow_mut();
+    pub(crate) fn new(edge: Edge, handles: &HandleCounts) -> Self {
+        let mut counts = handles.0.borrow_mut();
         let index = (edge >> 1) as usize;
         if counts.len() <= index {
             counts.resize(index + HANDLE_COUNTS_GROWTH, 0);
@@ -23,7 +37,7 @@ impl Bdd {
         counts[index] += 1;
         Self {
             edge,
-            roots: roots.clone(),
+            handles: handles.clone(),
         }
     }
 
@@ -42,7 +56,7 @@ impl Bdd {
     /// The function or its complement, in constant time.
     #[inline]
     pub fn negate_if(&self, negate: bool) -> Self {
-        Self::new(self.edge ^ u32::from(negate), &self.roots)
+        Self::new(self.edge ^ u32::from(negate), &self.handles)
     }
 }
 
@@ -55,7 +69,7 @@ impl Clone for Bdd {
 impl Drop for Bdd {
     #[inline]
     fn drop(&mut self) {
-        self.roots.borrow_mut()[(self.edge >> 1) as usize] -= 1;
+        self.handles.0.borrow_mut()[(self.edge >> 1) as usize] -= 1;
     }
 }
 

@@ -3,56 +3,33 @@
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
+use crate::edge::{Edge, FALSE, TRUE};
 use crate::handle::Bdd;
 use crate::manager::Manager;
-use crate::store::Store;
-use crate::table::{Edge, FALSE, Node, TERMINAL_LEVEL, TRUE};
 use crate::var::Var;
-
-impl Store<'_> {
-    /// Visits each inner node under `root` once.
-    fn walk(&mut self, root: Edge, mut visit: impl FnMut(Node)) {
-        let marks = &mut self.marks;
-        if marks.stamp == u16::MAX {
-            marks.stamps.clear();
-            marks.stamp = 0;
-        }
-        marks.stamp += 1;
-        marks.stamps.resize(self.table.nodes.len(), 0);
-        marks.stamps[0] = marks.stamp;
-        let mut stack = vec![root];
-        while let Some(edge) = stack.pop() {
-            let stamp = &mut marks.stamps[(edge >> 1) as usize];
-            if *stamp != marks.stamp {
-                *stamp = marks.stamp;
-                let node = self.table.node(edge);
-                visit(node);
-                stack.extend([node.low, node.high]);
-            }
-        }
-    }
-}
 
 impl Manager<'_> {
     /// The number of nodes of `f`, not counting the terminal.
     pub fn size(&self, f: &Bdd) -> usize {
-        let mut count = 0;
-        self.store.borrow_mut().walk(f.edge, |_| count += 1);
-        count
+        self.managed.borrow_mut().store.size(f.edge)
     }
 
     /// The variables that `f` depends on, top first.
     pub fn support(&self, f: &Bdd) -> Vec<Var> {
-        let mut store = self.store.borrow_mut();
-        let mut seen = vec![false; store.var_at.len()];
-        store.walk(f.edge, |node| seen[node.level as usize] = true);
-        store
-            .var_at
-            .iter()
-            .zip(seen)
-            .filter(|&(_, seen)| seen)
-            .map(|(&var, _)| var)
-            .collect()
+        let managed = &mut *self.managed.borrow_mut();
+        let vars = managed.order.vars();
+        let mut is_read = vec![false; vars.len()];
+        managed.store.mark_support(f.edge, &mut is_read);
+        let read = vars.iter().zip(is_read).filter(|&(_, is_read)| is_read);
+        read.map(|(&var, _)| var).collect()
+    }
+
+    /// The top variable of `f`, which is not constant, and its negative and positive cofactors.
+    fn expand(&self, f: Edge) -> (Var, Edge, Edge) {
+        let managed = &mut *self.managed.borrow_mut();
+        let level = managed.store.top(f);
+        let (low, high) = managed.store.cofactors(f, level);
+        (managed.order.vars()[level as usize], low, high)
     }
 
     /// A satisfying assignment to all variables, by index, that follows `preferred` where it can.
@@ -62,15 +39,14 @@ impl Manager<'_> {
     /// If `f` is false.
     pub fn pick(&self, f: &Bdd, preferred: impl Fn(Var) -> bool) -> Vec<bool> {
         assert!(!f.is_false(), "there is nothing to pick from");
-        let store = self.store.borrow();
-        let mut values: Vec<_> = (0..store.var_at.len() as u32)
+        let vars = self.managed.borrow().order.vars().len();
+        let mut values: Vec<_> = (0..vars as u32)
             .map(|index| preferred(Var(index)))
             .collect();
         let mut edge = f.edge;
         while edge != TRUE {
-            let level = store.table.node(edge).level;
-            let (low, high) = store.table.cofactors(edge, level);
-            let value = &mut values[store.var_at[level as usize].index()];
+            let (var, low, high) = self.expand(edge);
+            let value = &mut values[var.index()];
             *value = low == FALSE || (*value && high != FALSE);
             edge = if *value { high } else { low };
         }
@@ -87,7 +63,6 @@ impl Manager<'_> {
         negate: impl Fn(&T) -> T,
         mut node: impl FnMut(Var, T, T) -> T,
     ) -> T {
-        let store = self.store.borrow();
         let mut done = FxHashMap::from_iter([(TRUE, truth)]);
         let value = |done: &FxHashMap<Edge, T>, edge: Edge| {
             done.get(&(edge & !1)).map(|plain| {
@@ -100,14 +75,15 @@ impl Manager<'_> {
         };
         let mut stack = vec![f.edge & !1];
         while let Some(&edge) = stack.last() {
-            let top = store.table.node(edge);
-            if top.level == TERMINAL_LEVEL || done.contains_key(&edge) {
+            if done.contains_key(&edge) {
                 stack.pop();
-            } else if let (Some(low), Some(high)) = (value(&done, top.low), value(&done, top.high))
-            {
-                done.insert(edge, node(store.var_at[top.level as usize], low, high));
+                continue;
+            }
+            let (var, low, high) = self.expand(edge);
+            if let (Some(low), Some(high)) = (value(&done, low), value(&done, high)) {
+                done.insert(edge, node(var, low, high));
             } else {
-                stack.extend([top.low & !1, top.high]);
+                stack.extend([low & !1, high & !1]);
             }
         }
         value(&done, f.edge).expect("the root is done last")

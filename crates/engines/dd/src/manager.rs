@@ -4,10 +4,14 @@ use std::cell::{Cell, RefCell};
 
 use orbcheck_engine::Stop;
 
-use crate::handle::Bdd;
-use crate::kernels::FIRST_QUANTIFICATION_TAG;
+use crate::backend::Backend;
+use crate::edge::Edge;
+use crate::handle::{Bdd, HandleCounts};
+use crate::limits::Limits;
+use crate::order::Order;
 use crate::statistics::Statistics;
-use crate::store::{HandleCounts, KernelResult, Store};
+use crate::tuning::{BYTES_PER_NODE, MAX_NODES};
+use crate::upkeep::ManagedStore;
 
 /// Owns the nodes of a set of diagrams, and their variable order.
 ///
@@ -15,12 +19,11 @@ use crate::store::{HandleCounts, KernelResult, Store};
 /// nodes outgrow the memory. The manager stays usable afterwards. Functions of different managers
 /// must not be mixed.
 pub struct Manager<'a> {
-    pub(crate) store: RefCell<Store<'a>>,
-    pub(crate) roots: HandleCounts,
-    /// In bytes.
-    memory: usize,
-    /// The tag in the computed table that the next quantification gets.
-    pub(crate) next_tag: Cell<u32>,
+    pub(crate) managed: RefCell<ManagedStore<'a>>,
+    handles: HandleCounts,
+    backend: Backend,
+    /// What a computed table will know the next quantification by.
+    pub(crate) next_quantification_id: Cell<u32>,
 }
 
 impl<'a> Manager<'a> {
@@ -33,43 +36,56 @@ impl<'a> Manager<'a> {
     ///
     /// If a pair is `n` or more, where `n` is how many are listed.
     pub fn new(
+        backend: Backend,
         blocks: &[Vec<usize>],
         memory: usize,
         poll: &'a dyn Fn() -> Result<(), Stop>,
     ) -> Self {
-        let store = Store::new(blocks, memory, poll);
+        let limits = Limits {
+            poll,
+            statistics: Statistics::default(),
+            deadline: u64::MAX,
+            max_nodes: (memory / BYTES_PER_NODE).min(MAX_NODES),
+            abort_at: 0,
+        };
+        let mut order = Order::default();
+        order.set(blocks.to_vec());
+        let handles = HandleCounts::default();
         Self {
-            roots: store.roots.clone(),
-            store: RefCell::new(store),
-            memory,
-            next_tag: Cell::new(FIRST_QUANTIFICATION_TAG),
+            managed: RefCell::new(ManagedStore::new(backend, order, handles.clone(), limits)),
+            handles,
+            backend,
+            next_quantification_id: Cell::new(0),
         }
+    }
+
+    /// The name of the store, for the log.
+    pub fn store_name(&self) -> &'static str {
+        self.managed.borrow().store.name()
     }
 
     /// The work done so far, restarts included.
     pub fn statistics(&self) -> Statistics {
-        let store = self.store.borrow();
+        let managed = self.managed.borrow();
+        let statistics = managed.store.limits().statistics;
         Statistics {
-            peak_nodes: store.statistics.peak_nodes.max(store.live.max(1)),
-            ..store.statistics
+            peak_nodes: statistics.peak_nodes.max(managed.live.max(1)),
+            ..statistics
         }
     }
 
     /// Lets operations run for this many more ticks before they fail with `Stop::Budget`.
     pub fn set_budget(&self, ticks: u64) {
-        let mut store = self.store.borrow_mut();
-        store.deadline = store.statistics.work().saturating_add(ticks);
+        self.set_deadline(self.statistics().work().saturating_add(ticks));
+    }
+
+    fn set_deadline(&self, tick: u64) {
+        self.managed.borrow_mut().store.limits_mut().deadline = tick;
     }
 
     /// The current order, in the form that `new` takes.
     pub fn order(&self) -> Vec<Vec<usize>> {
-        let store = self.store.borrow();
-        let mut pairs = store.var_at.iter().step_by(2).map(|var| var.pair());
-        store
-            .blocks
-            .iter()
-            .map(|levels| pairs.by_ref().take(levels / 2).collect())
-            .collect()
+        self.managed.borrow().order.blocks().to_vec()
     }
 
     /// Gives the memory back and starts afresh under another order.
@@ -78,16 +94,15 @@ impl<'a> Manager<'a> {
     ///
     /// If a function is still held.
     pub fn restart(&self, blocks: &[Vec<usize>]) {
-        let mut store = self.store.borrow_mut();
         assert!(
-            store.root_indices().is_empty(),
-            "a function outlives its table"
+            self.handles.held_nodes().is_empty(),
+            "a function outlives its store"
         );
-        let fresh = Store::new(blocks, self.memory, store.poll);
-        let old = std::mem::replace(&mut *store, fresh);
-        store.roots = old.roots;
-        store.statistics = old.statistics;
-        store.deadline = old.deadline;
+        let mut managed = self.managed.borrow_mut();
+        let mut order = std::mem::take(&mut managed.order);
+        order.set(blocks.to_vec());
+        let limits = *managed.store.limits();
+        *managed = ManagedStore::new(self.backend, order, self.handles.clone(), limits);
     }
 
     /// Runs `work` with at most `ticks` of the budget. `None` if those are not enough.
@@ -96,11 +111,11 @@ impl<'a> Manager<'a> {
         ticks: u64,
         work: impl FnOnce() -> Result<T, Stop>,
     ) -> Result<Option<T>, Stop> {
-        let outer = self.store.borrow().deadline;
+        let outer = self.managed.borrow().store.limits().deadline;
         let inner = self.statistics().work().saturating_add(ticks).min(outer);
-        self.store.borrow_mut().deadline = inner;
+        self.set_deadline(inner);
         let outcome = work();
-        self.store.borrow_mut().deadline = outer;
+        self.set_deadline(outer);
         match outcome {
             Err(Stop::Budget) if inner < outer => Ok(None),
             outcome => outcome.map(Some),
@@ -109,38 +124,28 @@ impl<'a> Manager<'a> {
 
     /// Runs `work` under one fixed order. It should end soon after [`Self::wants_reordering`].
     pub fn without_reordering<T>(&self, work: impl FnOnce() -> T) -> T {
-        let allowed = std::mem::replace(&mut self.store.borrow_mut().may_reorder, false);
+        let allowed = std::mem::replace(&mut self.managed.borrow_mut().may_reorder, false);
         let result = work();
-        self.store.borrow_mut().may_reorder = allowed;
+        self.managed.borrow_mut().may_reorder = allowed;
         result
     }
 
     /// Whether the nodes have grown enough for sifting to be due.
     pub fn wants_reordering(&self) -> bool {
-        self.store.borrow().wants_reordering()
+        self.managed.borrow().wants_reordering()
     }
 
     /// Collects garbage and sifts now.
     pub fn reorder(&self) -> Result<(), Stop> {
-        let mut store = self.store.borrow_mut();
-        store.collect();
-        store.reorder()
+        let roots = self.handles.held_nodes();
+        let mut managed = self.managed.borrow_mut();
+        managed.collect(&roots);
+        managed.reorder(&roots)
     }
 
-    pub(crate) fn run(
-        &self,
-        kernel: impl FnMut(&mut Store<'a>) -> KernelResult,
-    ) -> Result<Bdd, Stop> {
-        let edge = self.store.borrow_mut().run(kernel)?;
-        Ok(Bdd::new(edge, &self.roots))
-    }
-
-    pub(crate) fn run_within(
-        &self,
-        room: usize,
-        kernel: impl FnOnce(&mut Store<'a>) -> KernelResult,
-    ) -> Result<Option<Bdd>, Stop> {
-        let edge = self.store.borrow_mut().run_within(room, kernel)?;
-        Ok(edge.map(|edge| Bdd::new(edge, &self.roots)))
+    /// A handle on `edge`, which keeps it alive.
+    #[inline]
+    pub(crate) fn hold(&self, edge: Edge) -> Bdd {
+        Bdd::new(edge, &self.handles)
     }
 }

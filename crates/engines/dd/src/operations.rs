@@ -2,16 +2,28 @@
 
 use orbcheck_engine::Stop;
 
+use crate::edge::{Edge, FALSE, TRUE};
 use crate::handle::Bdd;
 use crate::manager::Manager;
-use crate::table::{FALSE, TRUE};
+use crate::store::Operation;
 use crate::tuning::{RESTRICT_ROOM_ALLOWANCE, RESTRICT_ROOM_FACTOR};
 use crate::var::Var;
 
 impl Manager<'_> {
+    fn compute(&self, operation: Operation<'_>) -> Result<Edge, Stop> {
+        let mut managed = self.managed.borrow_mut();
+        managed.run(|store, _| store.compute(operation))
+    }
+
+    /// The result of `operation`, unless it makes more than about `room` nodes.
+    fn compute_within(&self, room: usize, operation: Operation<'_>) -> Result<Option<Bdd>, Stop> {
+        let edge = self.managed.borrow_mut().run_within(room, operation)?;
+        Ok(edge.map(|edge| self.hold(edge)))
+    }
+
     /// The constant true or false.
     pub fn constant(&self, truth: bool) -> Bdd {
-        Bdd::new(if truth { TRUE } else { FALSE }, &self.roots)
+        self.hold(if truth { TRUE } else { FALSE })
     }
 
     /// The function that is true where `var` is.
@@ -26,70 +38,70 @@ impl Manager<'_> {
             .map(|(var, value)| (self.level(var), value))
             .collect();
         literals.sort_unstable();
-        let table = &mut self.store.borrow_mut().table;
+        let store = &mut self.managed.borrow_mut().store;
         let add = |rest, (level, value)| {
             if value {
-                table.make_node(level, FALSE, rest)
+                store.make_node(level, FALSE, rest)
             } else {
-                table.make_node(level, rest, FALSE)
+                store.make_node(level, rest, FALSE)
             }
         };
-        Bdd::new(literals.into_iter().rev().fold(TRUE, add), &self.roots)
+        self.hold(literals.into_iter().rev().fold(TRUE, add))
     }
 
     /// The place of `var` in the current order. The top is 0.
     pub fn level(&self, var: Var) -> u32 {
-        self.store.borrow().level_of[var.index()]
+        self.managed.borrow().order.level(var)
     }
 
     /// The level of the top variable of `f`. That of a constant is below all.
     pub fn top(&self, f: &Bdd) -> u32 {
-        self.store.borrow().table.node(f.edge).level
+        self.managed.borrow().store.top(f.edge)
     }
 
     /// The negative and the positive cofactor of `f` at `level`, which is not below its top.
     pub fn cofactors(&self, f: &Bdd, level: u32) -> [Bdd; 2] {
-        let (low, high) = self.store.borrow().table.cofactors(f.edge, level);
-        [low, high].map(|edge| Bdd::new(edge, &self.roots))
+        let (low, high) = self.managed.borrow_mut().store.cofactors(f.edge, level);
+        [low, high].map(|edge| self.hold(edge))
     }
 
     /// "If `level` then `high` else `low`", where `level` is above the tops of both. It is the
     /// inverse of [`Self::cofactors`].
     pub fn make_node(&self, level: u32, low: &Bdd, high: &Bdd) -> Bdd {
-        let table = &mut self.store.borrow_mut().table;
-        Bdd::new(table.make_node(level, low.edge, high.edge), &self.roots)
+        let store = &mut self.managed.borrow_mut().store;
+        self.hold(store.make_node(level, low.edge, high.edge))
     }
 
     /// Conjunction: the intersection of two sets.
     pub fn and(&self, f: &Bdd, g: &Bdd) -> Result<Bdd, Stop> {
-        self.run(|store| store.and(f.edge, g.edge))
+        Ok(self.hold(self.compute(Operation::And(f.edge, g.edge))?))
     }
 
     /// Disjunction: the union of two sets.
     pub fn or(&self, f: &Bdd, g: &Bdd) -> Result<Bdd, Stop> {
-        self.run(|store| Ok(store.and(f.edge ^ 1, g.edge ^ 1)? ^ 1))
+        let neither = self.compute(Operation::And(f.edge ^ 1, g.edge ^ 1))?;
+        Ok(self.hold(neither ^ 1))
     }
 
     /// `f` and not `g`: the difference of two sets.
     pub fn difference(&self, f: &Bdd, g: &Bdd) -> Result<Bdd, Stop> {
-        self.run(|store| store.and(f.edge, g.edge ^ 1))
+        Ok(self.hold(self.compute(Operation::And(f.edge, g.edge ^ 1))?))
     }
 
     /// Equivalence.
     pub fn iff(&self, f: &Bdd, g: &Bdd) -> Result<Bdd, Stop> {
-        self.run(|store| store.xor(f.edge, g.edge ^ 1))
+        Ok(self.hold(self.compute(Operation::Xor(f.edge, g.edge ^ 1))?))
     }
 
     /// If-then-else.
     pub fn ite(&self, when: &Bdd, then: &Bdd, otherwise: &Bdd) -> Result<Bdd, Stop> {
-        self.run(|store| store.ite(when.edge, then.edge, otherwise.edge))
+        let operation = Operation::Ite(when.edge, then.edge, otherwise.edge);
+        Ok(self.hold(self.compute(operation)?))
     }
 
-    /// Whether the conjunction is satisfiable, without building it.
+    /// Whether the conjunction is satisfiable. The native store does not build it.
     pub fn intersects(&self, f: &Bdd, g: &Bdd) -> Result<bool, Stop> {
-        let mut store = self.store.borrow_mut();
-        let answer = store.run(|store| store.intersects(f.edge, g.edge))?;
-        Ok(answer == TRUE)
+        Ok(self.compute(Operation::Intersects(f.edge, g.edge))? != FALSE)
     }
 
     /// The conjunction of many, in a balanced tree over their top variables.
@@ -124,7 +136,7 @@ impl Manager<'_> {
 
     /// The conjunction, if it has at most `limit` nodes.
     pub fn and_within(&self, f: &Bdd, g: &Bdd, limit: usize) -> Result<Option<Bdd>, Stop> {
-        let both = self.run_within(limit, |store| store.and(f.edge, g.edge))?;
+        let both = self.compute_within(limit, Operation::And(f.edge, g.edge))?;
         Ok(both.filter(|both| self.size(both) <= limit))
     }
 
@@ -133,7 +145,11 @@ impl Manager<'_> {
     pub fn restrict(&self, f: &Bdd, care: &Bdd) -> Result<Bdd, Stop> {
         let size = self.size(f);
         let room = RESTRICT_ROOM_FACTOR * size + RESTRICT_ROOM_ALLOWANCE;
-        let simpler = self.run_within(room, |store| store.restrict(f.edge, care.edge))?;
+        let operation = Operation::Restrict {
+            f: f.edge,
+            care: care.edge,
+        };
+        let simpler = self.compute_within(room, operation)?;
         Ok(simpler
             .filter(|simpler| self.size(simpler) < size)
             .unwrap_or_else(|| f.clone()))

@@ -1,62 +1,57 @@
 //! Existential quantification and the relational product (and-exists), with renaming fused in.
 
-use std::cell::{Ref, RefCell};
+use std::cell::RefCell;
 
 use orbcheck_engine::Stop;
 
+use crate::edge::{Edge, TRUE};
 use crate::handle::Bdd;
-use crate::kernels::{Action, Actions};
 use crate::manager::Manager;
-use crate::store::{KernelResult, Store};
-use crate::table::{Edge, TRUE};
+use crate::order::Order;
+use crate::store::{Action, Actions, Operation};
 use crate::var::Var;
 
 /// Which variables an operation quantifies existentially, and which it renames.
 ///
 /// Results are cached under this value, so it pays to keep one and use it again.
 pub struct Quantification {
-    /// Its tag in the computed table. The one after it is for [`Manager::and_exists_primed`].
-    tag: u32,
+    /// See [`Actions::id`].
+    id: u32,
     actions: Vec<(Var, Action)>,
     by_level: RefCell<ActionsByLevel>,
 }
 
-/// The actions as a kernel looks them up, which holds for one variable order only.
+/// The actions as a store looks them up, which holds for one variable order only.
 #[derive(Default)]
 struct ActionsByLevel {
     actions: Vec<Action>,
-    /// How many reorderings there had been when it was filled in.
-    reorderings: Option<u64>,
+    /// The version of the order that it was filled in for.
+    version: Option<u64>,
 }
 
 impl Quantification {
-    /// The action at each level of the current order.
-    fn by_level(&self, store: &Store<'_>) -> Ref<'_, [Action]> {
-        self.refresh(store);
-        Ref::map(self.by_level.borrow(), |by_level| &by_level.actions[..])
+    /// Calls `work` with the action at each level of `order`.
+    fn with_actions<T>(&self, order: &Order, work: impl FnOnce(&Actions<'_>) -> T) -> T {
+        if self.by_level.borrow().version != Some(order.version()) {
+            *self.by_level.borrow_mut() = self.actions_by_level(order);
+        }
+        work(&Actions {
+            id: self.id,
+            by_level: &self.by_level.borrow().actions,
+        })
     }
 
-    fn refresh(&self, store: &Store<'_>) {
-        let mut by_level = self.by_level.borrow_mut();
-        let reorderings = Some(store.statistics.reorderings);
-        if by_level.reorderings == reorderings {
-            return;
-        }
-        by_level.reorderings = reorderings;
-        let level = |var: Var| store.level_of[var.index()] as usize;
+    fn actions_by_level(&self, order: &Order) -> ActionsByLevel {
+        let level = |var: Var| order.level(var) as usize;
         let levels = self.actions.iter().map(|&(var, _)| level(var) + 1).max();
-        by_level.actions = vec![Action::Keep; levels.unwrap_or(0)];
+        let mut actions = vec![Action::Keep; levels.unwrap_or(0)];
         for &(var, action) in &self.actions {
-            by_level.actions[level(var)] = action;
+            actions[level(var)] = action;
         }
-    }
-
-    fn and_exists(&self, store: &mut Store<'_>, f: Edge, g: Edge) -> KernelResult {
-        let actions = Actions {
-            tag: self.tag,
-            by_level: &self.by_level(store),
-        };
-        store.and_exists(f, g, &actions)
+        ActionsByLevel {
+            actions,
+            version: Some(order.version()),
+        }
     }
 }
 
@@ -76,10 +71,10 @@ impl Manager<'_> {
                 (var, Action::Prime)
             }
         });
-        let tag = self.next_tag.get();
-        self.next_tag.set(tag + 2);
+        let id = self.next_quantification_id.get();
+        self.next_quantification_id.set(id + 2);
         Quantification {
-            tag,
+            id,
             actions: quantified.chain(renamed).collect(),
             by_level: RefCell::default(),
         }
@@ -87,7 +82,7 @@ impl Manager<'_> {
 
     /// `f`, quantified and renamed.
     pub fn apply(&self, f: &Bdd, quantification: &Quantification) -> Result<Bdd, Stop> {
-        self.run(|store| quantification.and_exists(store, f.edge, TRUE))
+        self.product(f.edge, TRUE, quantification)
     }
 
     /// The relational product: the conjunction of `f` and `g`, quantified and renamed in one pass.
@@ -97,10 +92,19 @@ impl Manager<'_> {
         g: &Bdd,
         quantification: &Quantification,
     ) -> Result<Bdd, Stop> {
-        self.run(|store| quantification.and_exists(store, f.edge, g.edge))
+        self.product(f.edge, g.edge, quantification)
     }
 
-    /// The relational product of `apply(f, renaming)` and `g`, without building the former.
+    fn product(&self, f: Edge, g: Edge, quantification: &Quantification) -> Result<Bdd, Stop> {
+        let edge = self.managed.borrow_mut().run(|store, order| {
+            quantification.with_actions(order, |actions| {
+                store.compute(Operation::AndExists(f, g, actions))
+            })
+        })?;
+        Ok(self.hold(edge))
+    }
+
+    /// The relational product of `apply(f, renaming)` and `g`, which the native store computes without building the former.
     ///
     /// `renaming` must only prime. `quantification` must only quantify, and must never be used with
     /// another renaming, since results are cached under it alone.
@@ -111,13 +115,18 @@ impl Manager<'_> {
         g: &Bdd,
         quantification: &Quantification,
     ) -> Result<Bdd, Stop> {
-        self.run(|store| {
-            let renaming = renaming.by_level(store);
-            let actions = Actions {
-                tag: quantification.tag,
-                by_level: &quantification.by_level(store),
-            };
-            store.and_exists_primed(f.edge, g.edge, &renaming, &actions)
-        })
+        let edge = self.managed.borrow_mut().run(|store, order| {
+            renaming.with_actions(order, |renaming| {
+                quantification.with_actions(order, |actions| {
+                    store.compute(Operation::AndExistsPrimed {
+                        f: f.edge,
+                        renaming,
+                        g: g.edge,
+                        actions,
+                    })
+                })
+            })
+        })?;
+        Ok(self.hold(edge))
     }
 }

@@ -1,178 +1,95 @@
 //! Dynamic reordering by sifting (Rudell, ICCAD 1993), over blocks of variables that stay together.
 //!
-//! While it runs, a node's `level` is only the name of its variable, so that a swap touches just
-//! the nodes that change; its `next` counts its references; and levels are plain lists, since a
-//! swap looks nodes up in one level only. The table must hold no garbage before, and needs a
-//! collection afterwards to rehash it.
+//! This is the search for an order. A store supplies the swap of two adjacent variables. Throughout,
+//! a variable's *name* is the level that it had when sifting began.
 
 use orbcheck_engine::Stop;
 
-use crate::store::Store;
-use crate::table::{Edge, Node, TERMINAL_LEVEL, Table, mix};
+use crate::limits::Limits;
 use crate::tuning::{
-    INTERACTION_VISITS_PER_NODE, MAX_INTERACTION_VARIABLES, SIFT_MAX_GROWTH_DIVISOR,
-    SIFT_PATIENCE_DIVISOR, SIFT_PATIENCE_PER_NODE, SIFT_PROGRESS_DIVISOR,
-    SIFT_UNMOVED_NODES_PER_TICK,
+    SIFT_MAX_GROWTH_DIVISOR, SIFT_PATIENCE_DIVISOR, SIFT_PATIENCE_PER_NODE, SIFT_PROGRESS_DIVISOR,
 };
 
-/// Which variables occur together in some function, as rows of bits. Two that do not interact swap
-/// for free.
-type InteractionMatrix = Vec<Vec<u64>>;
+/// A store that is ready to swap variables, and frees each node as soon as it dies.
+pub trait Swaps {
+    /// The number of nodes.
+    fn nodes(&self) -> usize;
 
-struct Sifter<'a> {
-    table: &'a mut Table,
-    /// The nodes of each variable.
-    lists: Vec<Vec<u32>>,
+    /// The number of nodes of one variable.
+    fn nodes_of(&self, name: u32) -> usize;
+
+    /// Whether `upper` can be swapped with the variable below it, and back again.
+    fn has_room_to_swap(&self, upper: u32) -> bool;
+
+    /// Puts `lower` above its neighbour `upper`, and returns the work in ticks. Every node keeps its
+    /// index and its function.
+    fn swap(&mut self, upper: u32, lower: u32) -> u64;
+}
+
+/// What sifting did. The order is consistent even if it was interrupted.
+pub struct Sifted {
+    /// The blocks in their new order, each by the position that it had.
+    pub old_positions: Vec<usize>,
+    /// The names of the variables in the new order.
+    pub names: Vec<u32>,
+    /// In ticks.
+    pub work: u64,
+    pub outcome: Result<(), Stop>,
+}
+
+/// Moves each block in turn to the place where the store is smallest.
+pub fn sift(swaps: &mut impl Swaps, block_sizes: &[usize], limits: &Limits<'_>) -> Sifted {
+    let mut names = 0..;
+    let blocks: Vec<Vec<u32>> = block_sizes
+        .iter()
+        .map(|&size| names.by_ref().take(size).collect())
+        .collect();
+    let mut sifter = Sifter {
+        swaps,
+        poll: limits.poll,
+        order: (0..blocks.len()).collect(),
+        blocks,
+        work: 0,
+    };
+    // Sifting may do as much work in all as the operations have.
+    let ticks = limits.statistics.ticks;
+    let allowance = ticks.saturating_sub(limits.statistics.sifting_ticks);
+    let outcome = sifter.run(allowance, ticks / SIFT_PATIENCE_DIVISOR);
+    let sifted = sifter.order.iter().map(|&block| &sifter.blocks[block]);
+    Sifted {
+        names: sifted.flatten().copied().collect(),
+        old_positions: sifter.order,
+        work: sifter.work,
+        outcome,
+    }
+}
+
+struct Sifter<'a, S> {
+    swaps: &'a mut S,
+    poll: &'a dyn Fn() -> Result<(), Stop>,
     /// The variables of each block, top first.
     blocks: Vec<Vec<u32>>,
     /// Indices into `blocks`, top first.
     order: Vec<usize>,
-    interactions: Option<InteractionMatrix>,
-    /// The nodes that the current swap rewrites.
-    moved: Vec<u32>,
-    /// An open-addressed unique table for the variable that is moving down.
-    unique: Vec<u32>,
     /// In ticks.
     work: u64,
 }
 
-/// Moves each block in turn to the place where the table is smallest. The order is consistent even
-/// if it is interrupted.
-pub fn sift(store: &mut Store<'_>) -> Result<(), Stop> {
-    let roots = store.root_indices();
-    let table = &mut store.table;
-    let lists = count_references(table);
-    let is_outermost = |&root: &u32| table.nodes[root as usize].next == 0;
-    let interactions = interaction_matrix(table, roots.iter().copied().filter(is_outermost));
-    for &root in &roots {
-        table.nodes[root as usize].next += 1;
-    }
-    let mut names = 0..;
-    let blocks: Vec<Vec<u32>> = store
-        .blocks
-        .iter()
-        .map(|&size| names.by_ref().take(size).collect())
-        .collect();
-    let order = (0..blocks.len()).collect();
-    let mut sifter = Sifter {
-        table,
-        lists,
-        blocks,
-        order,
-        interactions,
-        moved: Vec::new(),
-        unique: Vec::new(),
-        work: 0,
-    };
-
-    // Sifting may do as much work in all as the operations have.
-    let ticks = store.statistics.ticks;
-    let allowance = ticks.saturating_sub(store.statistics.sifting_ticks);
-    let outcome = sifter.run(store.poll, allowance, ticks / SIFT_PATIENCE_DIVISOR);
-
-    store.statistics.sifting_ticks += sifter.work;
-    let sifted = sifter.order.iter().map(|&block| &sifter.blocks[block]);
-    store.blocks = sifted.clone().map(Vec::len).collect();
-    let names: Vec<u32> = sifted.flatten().copied().collect();
-    rename_to_levels(store, &names);
-    outcome
-}
-
-/// Sets each node's `next` to the number of its parents, and returns the nodes of each level.
-fn count_references(table: &mut Table) -> Vec<Vec<u32>> {
-    let mut lists = vec![Vec::new(); table.levels.len()];
-    let nodes = &mut table.nodes;
-    for node in nodes.iter_mut() {
-        if node.level != TERMINAL_LEVEL {
-            node.next = 0;
-        }
-    }
-    for index in 0..nodes.len() {
-        let node = nodes[index];
-        if node.level != TERMINAL_LEVEL {
-            lists[node.level as usize].push(index as u32);
-            nodes[(node.low >> 1) as usize].next += 1;
-            nodes[(node.high >> 1) as usize].next += 1;
-        }
-    }
-    lists
-}
-
-/// Makes each node's `level` a level again. `names` lists the variables in the new order.
-fn rename_to_levels(store: &mut Store<'_>, names: &[u32]) {
-    let mut level_of_name = vec![0; names.len()];
-    for (&name, level) in names.iter().zip(0..) {
-        level_of_name[name as usize] = level;
-    }
-    for node in &mut store.table.nodes {
-        if node.level != TERMINAL_LEVEL {
-            node.level = level_of_name[node.level as usize];
-        }
-    }
-    store.var_at = names
-        .iter()
-        .map(|&name| store.var_at[name as usize])
-        .collect();
-    for (var, level) in store.var_at.iter().zip(0..) {
-        store.level_of[var.index()] = level;
-    }
-}
-
-/// The interactions among the supports of `roots`. `None` if they would cost too much to find.
-fn interaction_matrix(
-    table: &Table,
-    roots: impl Iterator<Item = u32>,
-) -> Option<InteractionMatrix> {
-    let count = table.levels.len();
-    if count > MAX_INTERACTION_VARIABLES {
-        return None;
-    }
-    let mut matrix = vec![vec![0u64; count.div_ceil(64)]; count];
-    let mut visited_by = vec![0; table.nodes.len()];
-    let mut visits_left = INTERACTION_VISITS_PER_NODE * table.used;
-    for root in roots {
-        let mut support = vec![0u64; count.div_ceil(64)];
-        let mut stack = vec![root];
-        while let Some(index) = stack.pop() {
-            if index != 0 && visited_by[index as usize] != root {
-                visited_by[index as usize] = root;
-                visits_left = visits_left.checked_sub(1)?;
-                let node = table.node(index << 1);
-                support[node.level as usize / 64] |= 1 << (node.level % 64);
-                stack.extend([node.low >> 1, node.high >> 1]);
-            }
-        }
-        for (level, row) in matrix.iter_mut().enumerate() {
-            if support[level / 64] >> (level % 64) & 1 == 1 {
-                for (known, more) in row.iter_mut().zip(&support) {
-                    *known |= more;
-                }
-            }
-        }
-    }
-    Some(matrix)
-}
-
-impl Sifter<'_> {
+impl<S: Swaps> Sifter<'_, S> {
     /// Sifts the blocks with the most nodes per variable first. Past `allowance` ticks, it stops
-    /// once the table has not shrunk for `patience` ticks.
-    fn run(
-        &mut self,
-        poll: &dyn Fn() -> Result<(), Stop>,
-        allowance: u64,
-        patience: u64,
-    ) -> Result<(), Stop> {
+    /// once the store has not shrunk for `patience` ticks.
+    fn run(&mut self, allowance: u64, patience: u64) -> Result<(), Stop> {
         let mut pending: Vec<_> = (0..self.blocks.len())
             .map(|block| (self.size(block), block))
             .collect();
         pending.retain(|&(size, block)| size > self.blocks[block].len());
         pending.sort_by_key(|&(size, block)| std::cmp::Reverse(size / self.blocks[block].len()));
-        let mut size_at_progress = self.table.used;
+        let mut size_at_progress = self.swaps.nodes();
         let mut work_at_progress = 0;
         for (_, block) in pending {
-            self.sift_block(block, poll)?;
-            if self.table.used < size_at_progress - size_at_progress / SIFT_PROGRESS_DIVISOR {
-                size_at_progress = self.table.used;
+            self.sift_block(block)?;
+            if self.swaps.nodes() < size_at_progress - size_at_progress / SIFT_PROGRESS_DIVISOR {
+                size_at_progress = self.swaps.nodes();
                 work_at_progress = self.work;
             }
             let patience = patience.max((SIFT_PATIENCE_PER_NODE * size_at_progress) as u64);
@@ -184,19 +101,13 @@ impl Sifter<'_> {
     }
 
     fn size(&self, block: usize) -> usize {
-        self.blocks[block]
-            .iter()
-            .map(|&name| self.lists[name as usize].len())
-            .sum()
+        let names = self.blocks[block].iter();
+        names.map(|&name| self.swaps.nodes_of(name)).sum()
     }
 
     /// Moves a block to the nearer end of the order, then to the other, then back to the best
     /// place.
-    fn sift_block(
-        &mut self,
-        block: usize,
-        poll: &dyn Fn() -> Result<(), Stop>,
-    ) -> Result<(), Stop> {
+    fn sift_block(&mut self, block: usize) -> Result<(), Stop> {
         let start = self
             .order
             .iter()
@@ -204,7 +115,7 @@ impl Sifter<'_> {
             .expect("every block has a place");
         let last = self.order.len() - 1;
         let mut position = start;
-        let mut best_size = self.table.used;
+        let mut best_size = self.swaps.nodes();
         let mut best_position = start;
         let ends = if start > last / 2 {
             [last, 0]
@@ -213,31 +124,27 @@ impl Sifter<'_> {
         };
         for end in ends {
             while position != end {
-                self.step(&mut position, end, poll)?;
-                if self.table.used < best_size {
-                    best_size = self.table.used;
+                self.step(&mut position, end)?;
+                let size = self.swaps.nodes();
+                if size < best_size {
+                    best_size = size;
                     best_position = position;
                 }
                 let past_start = position.abs_diff(end) < start.abs_diff(end);
-                if past_start && self.table.used > best_size + best_size / SIFT_MAX_GROWTH_DIVISOR {
+                if past_start && size > best_size + best_size / SIFT_MAX_GROWTH_DIVISOR {
                     break;
                 }
             }
         }
         while position != best_position {
-            self.step(&mut position, best_position, poll)?;
+            self.step(&mut position, best_position)?;
         }
         Ok(())
     }
 
     /// Moves the block at `position` one place towards `goal`.
-    fn step(
-        &mut self,
-        position: &mut usize,
-        goal: usize,
-        poll: &dyn Fn() -> Result<(), Stop>,
-    ) -> Result<(), Stop> {
-        poll()?;
+    fn step(&mut self, position: &mut usize, goal: usize) -> Result<(), Stop> {
+        (self.poll)()?;
         let other = if goal > *position {
             *position + 1
         } else {
@@ -245,144 +152,86 @@ impl Sifter<'_> {
         };
         let upper = self.order[other.min(*position)];
         let lower = self.order[other.max(*position)];
-        for sinking in (0..self.blocks[upper].len()).rev() {
-            for rising in 0..self.blocks[lower].len() {
-                self.swap(self.blocks[upper][sinking], self.blocks[lower][rising]);
-            }
-        }
+        self.swap_blocks(upper, lower)?;
         self.work += 1;
         self.order.swap(*position, other);
         *position = other;
         Ok(())
     }
 
-    /// Puts `lower` above its neighbour `upper`. Every node keeps its index and its function.
-    fn swap(&mut self, upper: u32, lower: u32) {
-        let apart = |matrix: &InteractionMatrix| {
-            matrix[upper as usize][lower as usize / 64] >> (lower % 64) & 1 == 0
+    /// Sinks each variable of `upper` through all of `lower`. If the room runs out halfway, the
+    /// swaps are undone, so that the blocks stay whole.
+    fn swap_blocks(&mut self, upper: usize, lower: usize) -> Result<(), Stop> {
+        let upper = &self.blocks[upper];
+        let lower = &self.blocks[lower];
+        let pairs = || {
+            let through_lower = |&sinking| lower.iter().map(move |&rising| (sinking, rising));
+            upper.iter().rev().flat_map(through_lower)
         };
-        if self.interactions.as_ref().is_some_and(apart) || self.lists[lower as usize].is_empty() {
-            return;
-        }
-        let mut staying = std::mem::take(&mut self.lists[upper as usize]);
-        self.take_dependent(&mut staying, lower);
-        if !self.moved.is_empty() {
-            self.unique.clear();
-            self.unique.resize(
-                (2 * staying.len() + 4 * self.moved.len()).next_power_of_two(),
-                0,
-            );
-            for &index in &staying {
-                let node = self.table.node(index << 1);
-                let slot = self.slot(node.low, node.high);
-                self.unique[slot] = index;
+        for (done, (sinking, rising)) in pairs().enumerate() {
+            if !self.swaps.has_room_to_swap(sinking) {
+                let swapped: Vec<_> = pairs().take(done).collect();
+                for &(sunk, risen) in swapped.iter().rev() {
+                    self.work += self.swaps.swap(risen, sunk);
+                }
+                return Err(Stop::OutOfMemory);
             }
-            for position in 0..self.moved.len() {
-                let index = self.moved[position];
-                let node = self.table.node(index << 1);
-                let [(f00, f01), (f10, f11)] =
-                    [node.low, node.high].map(|edge| self.table.cofactors(edge, lower));
-                let low = self.make_referenced(upper, f00, f10, &mut staying);
-                let high = self.make_referenced(upper, f01, f11, &mut staying);
-                let changed = &mut self.table.nodes[index as usize];
-                *changed = Node {
-                    level: lower,
-                    low,
-                    high,
-                    next: changed.next,
-                };
-                self.add_child_references(node, -1);
-            }
-            self.free_unreferenced(lower);
-            self.lists[lower as usize].extend(&self.moved);
+            self.work += self.swaps.swap(sinking, rising);
         }
-        self.work += (staying.len() / SIFT_UNMOVED_NODES_PER_TICK + self.moved.len()) as u64;
-        self.lists[upper as usize] = staying;
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::statistics::Statistics;
+
+    /// An order with no nodes behind it, and room for a fixed number of swaps.
+    struct Cramped {
+        names: Vec<u32>,
+        swaps_left: usize,
     }
 
-    /// Moves the nodes that have a child in `lower` from `list` to `moved`, with no branch to
-    /// mispredict.
-    fn take_dependent(&mut self, list: &mut Vec<u32>, lower: u32) {
-        self.moved.resize(list.len(), 0);
-        let mut staying = 0;
-        let mut moving = 0;
-        for position in 0..list.len() {
-            let index = list[position];
-            let node = self.table.node(index << 1);
-            let moves = (self.table.node(node.low).level == lower)
-                | (self.table.node(node.high).level == lower);
-            list[staying] = index;
-            self.moved[moving] = index;
-            staying += usize::from(!moves);
-            moving += usize::from(moves);
+    impl Swaps for Cramped {
+        fn nodes(&self) -> usize {
+            100
         }
-        list.truncate(staying);
-        self.moved.truncate(moving);
-    }
 
-    /// The slot of `unique` that holds the node with these children, or would.
-    #[inline]
-    fn slot(&self, low: Edge, high: Edge) -> usize {
-        let mask = self.unique.len() - 1;
-        let mut slot = mix(low, high, 0) & mask;
-        while self.unique[slot] != 0 {
-            let node = self.table.node(self.unique[slot] << 1);
-            if node.low == low && node.high == high {
-                break;
-            }
-            slot = (slot + 1) & mask;
+        fn nodes_of(&self, _: u32) -> usize {
+            10
         }
-        slot
+
+        fn has_room_to_swap(&self, _: u32) -> bool {
+            self.swaps_left > 0
+        }
+
+        fn swap(&mut self, upper: u32, lower: u32) -> u64 {
+            let level = self.names.iter().position(|&name| name == upper).unwrap();
+            assert_eq!(self.names[level + 1], lower);
+            self.names.swap(level, level + 1);
+            self.swaps_left = self.swaps_left.saturating_sub(1);
+            1
+        }
     }
 
-    #[inline]
-    fn add_references(&mut self, edge: Edge, change: i32) {
-        let references = &mut self.table.nodes[(edge >> 1) as usize].next;
-        *references = references.wrapping_add_signed(change);
-    }
-
-    #[inline]
-    fn add_child_references(&mut self, node: Node, change: i32) {
-        self.add_references(node.low, change);
-        self.add_references(node.high, change);
-    }
-
-    /// Finds or makes a node of the sinking variable, and counts one more reference to it.
-    #[inline(always)]
-    fn make_referenced(&mut self, level: u32, low: Edge, high: Edge, list: &mut Vec<u32>) -> Edge {
-        let mut edge = low;
-        if low != high {
-            let sign = high & 1;
-            let node = Node {
-                level,
-                low: low ^ sign,
-                high: high ^ sign,
-                next: 0,
+    #[test]
+    fn the_blocks_stay_whole_wherever_the_room_runs_out() {
+        let limits = Limits {
+            poll: &|| Ok(()),
+            statistics: Statistics::default(),
+            deadline: u64::MAX,
+            max_nodes: 0,
+            abort_at: 0,
+        };
+        for swaps_left in 0..30 {
+            let mut store = Cramped {
+                names: (0..10).collect(),
+                swaps_left,
             };
-            let slot = self.slot(node.low, node.high);
-            if self.unique[slot] == 0 {
-                self.unique[slot] = self.table.allocate(node);
-                list.push(self.unique[slot]);
-                self.add_child_references(node, 1);
-            }
-            edge = self.unique[slot] << 1 | sign;
+            let sifted = sift(&mut store, &[2, 4, 4], &limits);
+            assert_eq!(sifted.outcome, Err(Stop::OutOfMemory));
+            assert_eq!(sifted.names, store.names);
         }
-        self.add_references(edge, 1);
-        edge
-    }
-
-    /// Frees the dead nodes of a variable. Each has handed its children on to the new nodes, so
-    /// freeing never cascades.
-    fn free_unreferenced(&mut self, level: u32) {
-        let mut list = std::mem::take(&mut self.lists[level as usize]);
-        list.retain(|&index| {
-            let node = self.table.node(index << 1);
-            if node.next == 0 {
-                self.add_child_references(node, -1);
-                self.table.release(index);
-            }
-            node.next != 0
-        });
-        self.lists[level as usize] = list;
     }
 }

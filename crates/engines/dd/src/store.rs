@@ -1,150 +1,99 @@
-//! The state behind a manager, and the limits that interrupt a kernel.
+//! The interface between the manager and a BDD package.
+//!
+//! A store holds nodes and computes with them. It knows levels but no variables, and it never
+//! collects garbage or reorders unasked. The manager decides when, and tells it which nodes are
+//! alive.
 
-use std::cell::RefCell;
-use std::rc::Rc;
+use crate::edge::Edge;
+use crate::limits::{Abort, Limits};
+use crate::sift::Sifted;
 
-use orbcheck_engine::Stop;
-
-use crate::statistics::Statistics;
-use crate::table::{Cache, Edge, Table};
-use crate::tuning::{
-    BYTES_PER_NODE, CACHE_MIN_NODES, CACHE_MISSES_PER_ENTRY, CACHE_OVERSIZE_PENALTY,
-    FIRST_CACHE_ENTRIES, FIRST_COLLECTION, FIRST_REORDERING, FIRST_REORDERING_PER_VARIABLE,
-    MAX_NODES, TICKS_PER_POLL,
-};
-use crate::var::Var;
-
-/// Why a kernel, one of the recursive operations, gave up.
-#[derive(Clone, Copy, Debug)]
-pub enum Abort {
-    /// The nodes passed [`Store::abort_at`].
-    Growth,
-    Stop(Stop),
+/// What a relational product does with a variable.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Action {
+    Keep,
+    Quantify,
+    /// Renames a primed variable to its partner one level up, which must be quantified or absent.
+    Unprime,
+    /// Renames a variable to its primed partner one level down, which must be absent.
+    Prime,
 }
 
-pub type KernelResult = Result<Edge, Abort>;
-
-/// Which nodes the current walk has seen. Each walk has a new stamp, so nothing needs clearing.
-#[derive(Default)]
-pub struct Marks {
-    pub stamps: Vec<u16>,
-    pub stamp: u16,
+/// The action at each level. Levels past the end are kept.
+pub struct Actions<'a> {
+    /// An even number that stands for these actions in a computed table.
+    pub id: u32,
+    pub by_level: &'a [Action],
 }
 
-/// For each node, the number of handles on it.
-pub type HandleCounts = Rc<RefCell<Vec<u32>>>;
-
-/// All that a manager owns. It works on bare edges, which only a handle keeps alive.
-pub struct Store<'a> {
-    pub table: Table,
-    pub cache: Cache,
-    pub roots: HandleCounts,
-    /// Partial results of a kernel that gave up.
-    pub unfinished: Vec<Edge>,
-    /// The variable at each level.
-    pub var_at: Vec<Var>,
-    /// The level of each variable, by index.
-    pub level_of: Vec<u32>,
-    /// How many levels each block that moves as one has, from the top.
-    pub blocks: Vec<usize>,
-    pub poll: &'a dyn Fn() -> Result<(), Stop>,
-    pub statistics: Statistics,
-    /// The tick at which work stops with `Stop::Budget`.
-    pub deadline: u64,
-    pub may_reorder: bool,
-    /// The number of live nodes above which sifting is considered.
-    pub reorder_at: usize,
-    /// Nodes alive at the last collection.
-    pub live: usize,
-    pub marks: Marks,
-    /// The most nodes that fit in the memory.
-    pub max_nodes: usize,
-    /// The number of nodes, garbage included, above which the next operation collects first.
-    pub collect_at: usize,
-    /// The least that `collect_at` is set to, memory allowing. It rises with each collection.
-    pub min_collect_at: usize,
-    /// The number of nodes above which the running kernel gives up.
-    pub abort_at: usize,
-    /// The tick at which the computed table last grew.
-    cache_grown_at: u64,
+/// A recursive operation, with its operands.
+#[derive(Clone, Copy)]
+pub enum Operation<'a> {
+    And(Edge, Edge),
+    Xor(Edge, Edge),
+    Ite(Edge, Edge, Edge),
+    /// Any function that is false just if the conjunction is.
+    Intersects(Edge, Edge),
+    /// Any function that agrees with `f` wherever `care` is true.
+    Restrict {
+        f: Edge,
+        care: Edge,
+    },
+    /// The conjunction, quantified and then renamed.
+    AndExists(Edge, Edge, &'a Actions<'a>),
+    /// The same for `f` after `renaming`, which only primes. `actions` only quantifies, and is
+    /// always used with this renaming.
+    AndExistsPrimed {
+        f: Edge,
+        renaming: &'a Actions<'a>,
+        g: Edge,
+        actions: &'a Actions<'a>,
+    },
 }
 
-impl<'a> Store<'a> {
-    pub fn new(
-        blocks: &[Vec<usize>],
-        memory: usize,
-        poll: &'a dyn Fn() -> Result<(), Stop>,
-    ) -> Self {
-        let var_at: Vec<_> = blocks
-            .iter()
-            .flatten()
-            .flat_map(|&pair| [Var::current(pair), Var::primed(pair)])
-            .collect();
-        let mut level_of = vec![0; var_at.len()];
-        for (var, level) in var_at.iter().zip(0..) {
-            level_of[var.index()] = level;
-        }
-        Self {
-            table: Table::new(var_at.len()),
-            cache: Cache::new(FIRST_CACHE_ENTRIES),
-            roots: HandleCounts::default(),
-            unfinished: Vec::new(),
-            blocks: blocks.iter().map(|block| 2 * block.len()).collect(),
-            poll,
-            statistics: Statistics::default(),
-            deadline: u64::MAX,
-            may_reorder: true,
-            reorder_at: FIRST_REORDERING.max(FIRST_REORDERING_PER_VARIABLE * var_at.len()),
-            live: 0,
-            marks: Marks::default(),
-            max_nodes: (memory / BYTES_PER_NODE).min(MAX_NODES),
-            collect_at: FIRST_COLLECTION,
-            min_collect_at: FIRST_COLLECTION,
-            abort_at: 0,
-            cache_grown_at: 0,
-            var_at,
-            level_of,
-        }
-    }
+/// An operation that gave up.
+pub struct Aborted {
+    pub cause: Abort,
+    /// Parts of its result. Sifting should see them, to learn what was being built.
+    pub partial_results: Vec<Edge>,
+}
 
-    /// Counts one step of a kernel.
-    #[inline]
-    pub fn tick(&mut self) -> Result<(), Abort> {
-        self.statistics.ticks += 1;
-        if self.statistics.ticks.is_multiple_of(TICKS_PER_POLL) {
-            self.check_limits()
-        } else {
-            Ok(())
-        }
-    }
+/// A BDD package with complement edges. Every edge that is passed in came from the same store, and
+/// has been a root, or below one, at each collection since.
+pub trait Store<'a> {
+    /// What the log calls it.
+    fn name(&self) -> &'static str;
 
-    #[cold]
-    fn check_limits(&mut self) -> Result<(), Abort> {
-        (self.poll)().map_err(Abort::Stop)?;
-        if self.statistics.work() > self.deadline {
-            return Err(Abort::Stop(Stop::Budget));
-        }
-        self.grow_cache_if_due();
-        if self.table.used > self.abort_at {
-            Err(Abort::Growth)
-        } else {
-            Ok(())
-        }
-    }
+    fn limits(&self) -> &Limits<'a>;
 
-    /// The computed table grows with the misses, but ever more slowly once it has caught up with
-    /// the nodes, so that it stays in the processor's cache.
-    fn grow_cache_if_due(&mut self) {
-        let size = self.cache.entries.len();
-        let nodes = self.table.nodes.len();
-        let misses = (self.statistics.ticks - self.cache_grown_at) as usize;
-        let mut misses_per_entry = CACHE_MISSES_PER_ENTRY;
-        if size >= nodes / 2 {
-            misses_per_entry += CACHE_OVERSIZE_PENALTY * size / nodes.max(CACHE_MIN_NODES);
-        }
-        if misses > misses_per_entry * size && 2 * size <= self.max_nodes {
-            self.cache.double();
-            self.cache_grown_at = self.statistics.ticks;
-        }
-    }
+    fn limits_mut(&mut self) -> &mut Limits<'a>;
+
+    /// The number of nodes, garbage included.
+    fn nodes(&self) -> usize;
+
+    /// The level of the top variable of `f`.
+    fn top(&self, f: Edge) -> u32;
+
+    /// The negative and the positive cofactor at `level`, which is not below the top of `f`.
+    fn cofactors(&mut self, f: Edge, level: u32) -> (Edge, Edge);
+
+    /// "If `level` then `high` else `low`", where `level` is above the tops of both.
+    fn make_node(&mut self, level: u32, low: Edge, high: Edge) -> Edge;
+
+    /// The number of inner nodes of `f`.
+    fn size(&mut self, f: Edge) -> usize;
+
+    /// Sets the flag of each level that `f` depends on.
+    fn mark_support(&mut self, f: Edge, levels: &mut [bool]);
+
+    /// Runs an operation. It counts a tick for each miss in the computed table, and checks the
+    /// limits every few thousand.
+    fn compute(&mut self, operation: Operation<'_>) -> Result<Edge, Aborted>;
+
+    /// Frees the nodes that none of `roots`, given by index, leads to.
+    fn collect(&mut self, roots: &[u32]);
+
+    /// Reorders by [`crate::sift::sift`], keeping runs of `block_sizes` levels together. It is
+    /// called between two collections.
+    fn sift(&mut self, roots: &[u32], block_sizes: &[usize]) -> Sifted;
 }

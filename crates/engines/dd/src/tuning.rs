@@ -1,4 +1,4 @@
-//! The tuning constants of the store. They change its speed and its memory, never a function.
+//! The tuning constants of the stores. They change speed and memory, never a function.
 
 // Limits
 
@@ -81,3 +81,17 @@ pub const SIFT_PATIENCE_PER_NODE: usize = 20;
 pub const SIFT_MAX_GROWTH_DIVISOR: usize = 10;
 /// A swap counts one tick for each node that it rewrites, and one for this many that it only reads.
 pub const SIFT_UNMOVED_NODES_PER_TICK: usize = 4;
+
+// OxiDD
+
+/// The most nodes in OxiDD, whatever the memory. It reserves addresses for all of them at the start.
+pub const OXIDD_MAX_NODES: usize = 1 << 26;
+/// Its array holds this many times the nodes that the memory allows, since a swap or a single new
+/// node must not fail.
+pub const OXIDD_CAPACITY_FACTOR: usize = 4;
+/// The least size of that array, in nodes.
+pub const OXIDD_MIN_CAPACITY: usize = 1 << 20;
+/// A running operation counts the nodes at most once in this many ticks for each level.
+pub const OXIDD_COUNT_TICKS_PER_LEVEL: u64 = 2;
+/// What a swap costs beyond one tick for each node of its two levels, which it rehashes.
+pub const OXIDD_SWAP_TICKS: u64 = 2;

@@ -1,92 +1,156 @@
-//! Runs kernels, and decides when to collect garbage and when to reorder.
+//! Runs operations on a store, and decides when to collect garbage and when to reorder.
 
 use orbcheck_engine::Stop;
 
-use crate::sift::sift;
-use crate::store::{Abort, KernelResult, Store};
-use crate::table::{Edge, Entry};
+use crate::backend::{AnyStore, Backend};
+use crate::edge::Edge;
+use crate::handle::HandleCounts;
+use crate::limits::{Abort, Limits};
+use crate::order::Order;
+use crate::store::{Aborted, Operation};
 use crate::tuning::{
-    COLLECTION_FACTOR, COLLECTION_GROWTH_DIVISOR, EXPLOSION_FACTOR, FULL_EIGHTHS,
-    GROWTH_AFTER_FUTILE_SIFT, GROWTH_AFTER_HELPFUL_SIFT, HELPFUL_SIFT_QUARTERS,
-    MAX_TOLERATED_GARBAGE, SIFTING_TICKS_PER_NODE,
+    COLLECTION_FACTOR, COLLECTION_GROWTH_DIVISOR, EXPLOSION_FACTOR, FIRST_COLLECTION,
+    FIRST_REORDERING, FIRST_REORDERING_PER_VARIABLE, FULL_EIGHTHS, GROWTH_AFTER_FUTILE_SIFT,
+    GROWTH_AFTER_HELPFUL_SIFT, HELPFUL_SIFT_QUARTERS, MAX_TOLERATED_GARBAGE,
+    SIFTING_TICKS_PER_NODE,
 };
 
-impl Store<'_> {
-    /// Runs a kernel to its end, collecting and reordering between attempts as needed.
-    pub fn run(&mut self, mut kernel: impl FnMut(&mut Self) -> KernelResult) -> Result<Edge, Stop> {
-        if self.table.used > self.collect_at {
-            self.collect_and_reorder()?;
+/// A store with its variable order, its roots, and the thresholds for its upkeep.
+pub struct ManagedStore<'a> {
+    pub store: AnyStore<'a>,
+    pub order: Order,
+    pub handles: HandleCounts,
+    pub may_reorder: bool,
+    /// Nodes alive at the last collection.
+    pub live: usize,
+    /// The number of live nodes above which sifting is considered.
+    reorder_at: usize,
+    /// The number of nodes, garbage included, above which the next operation collects first.
+    collect_at: usize,
+    /// The least that `collect_at` is set to, memory allowing. It rises with each collection.
+    min_collect_at: usize,
+}
+
+impl<'a> ManagedStore<'a> {
+    pub fn new(backend: Backend, order: Order, handles: HandleCounts, limits: Limits<'a>) -> Self {
+        let levels = order.vars().len();
+        Self {
+            store: AnyStore::new(backend, levels, limits),
+            order,
+            handles,
+            may_reorder: true,
+            live: 0,
+            reorder_at: FIRST_REORDERING.max(FIRST_REORDERING_PER_VARIABLE * levels),
+            collect_at: FIRST_COLLECTION,
+            min_collect_at: FIRST_COLLECTION,
         }
+    }
+
+    /// Repeats `attempt` until it finishes, with a collection, perhaps a new order, and twice the
+    /// room for nodes each time.
+    pub fn run(
+        &mut self,
+        mut attempt: impl FnMut(&mut AnyStore<'a>, &Order) -> Result<Edge, Aborted>,
+    ) -> Result<Edge, Stop> {
+        self.collect_if_due()?;
         let mut room = self.collect_at;
         loop {
-            self.abort_at = (self.table.used + room).min(self.max_nodes);
-            let at_limit = self.abort_at == self.max_nodes && room > self.collect_at;
-            let outcome = match kernel(self) {
+            let at_limit = self.allow_new_nodes(room) && room > self.collect_at;
+            let aborted = match attempt(&mut self.store, &self.order) {
                 Ok(result) => return Ok(result),
-                Err(Abort::Stop(stop)) => Err(stop),
-                Err(Abort::Growth) if at_limit => Err(Stop::OutOfMemory),
-                Err(Abort::Growth) => self.collect_and_reorder(),
+                Err(aborted) => aborted,
             };
-            self.unfinished.clear();
-            outcome?;
+            match aborted.cause {
+                Abort::Stop(stop) => return Err(stop),
+                Abort::Growth if at_limit => return Err(Stop::OutOfMemory),
+                Abort::Growth => self.collect_and_reorder(&aborted.partial_results)?,
+            }
             room = (2 * room).max(2 * self.collect_at);
         }
     }
 
-    /// Runs a kernel that is only worth finishing if it makes no more than about `room` nodes.
+    /// Runs an operation that is only worth finishing if it makes no more than about `room` nodes.
     pub fn run_within(
         &mut self,
         room: usize,
-        kernel: impl FnOnce(&mut Self) -> KernelResult,
+        operation: Operation<'_>,
     ) -> Result<Option<Edge>, Stop> {
-        if self.table.used > self.collect_at {
-            self.collect_and_reorder()?;
-        }
-        self.abort_at = (self.table.used + room).min(self.max_nodes);
-        let outcome = kernel(self);
-        self.unfinished.clear();
-        match outcome {
+        self.collect_if_due()?;
+        self.allow_new_nodes(room);
+        match self
+            .store
+            .compute(operation)
+            .map_err(|aborted| aborted.cause)
+        {
             Ok(result) => Ok(Some(result)),
             Err(Abort::Growth) => Ok(None),
             Err(Abort::Stop(stop)) => Err(stop),
         }
     }
 
-    /// Collects garbage, sifts if that is due, and sets the threshold for the next collection.
-    pub fn collect_and_reorder(&mut self) -> Result<(), Stop> {
-        self.collect();
-        self.statistics.peak_nodes = self.statistics.peak_nodes.max(self.live);
-        if self.may_reorder && self.wants_reordering() {
-            self.reorder()?;
+    /// Gives the next operation `room` for nodes, and tells whether that is all the memory.
+    fn allow_new_nodes(&mut self, room: usize) -> bool {
+        let nodes = self.store.nodes();
+        let limits = self.store.limits_mut();
+        limits.abort_at = (nodes + room).min(limits.max_nodes);
+        limits.abort_at == limits.max_nodes
+    }
+
+    fn collect_if_due(&mut self) -> Result<(), Stop> {
+        if self.store.nodes() > self.collect_at {
+            self.collect_and_reorder(&[])?;
         }
+        Ok(())
+    }
+
+    /// Collects garbage, sifts if that is due, and sets the threshold for the next collection.
+    fn collect_and_reorder(&mut self, partial_results: &[Edge]) -> Result<(), Stop> {
+        let mut roots = self.handles.held_nodes();
+        roots.extend(partial_results.iter().map(|edge| edge >> 1));
+        self.collect(&roots);
+        let statistics = &mut self.store.limits_mut().statistics;
+        statistics.peak_nodes = statistics.peak_nodes.max(self.live);
+        if self.may_reorder && self.wants_reordering() {
+            self.reorder(&roots)?;
+        }
+        let max_nodes = self.store.limits().max_nodes;
         let raised = self.min_collect_at + self.min_collect_at / COLLECTION_GROWTH_DIVISOR;
         self.min_collect_at = raised.min(MAX_TOLERATED_GARBAGE);
-        let halfway_to_limit = self.live + self.max_nodes.saturating_sub(self.live) / 2;
+        let halfway_to_limit = self.live + max_nodes.saturating_sub(self.live) / 2;
         self.collect_at = (COLLECTION_FACTOR * self.live)
             .max(self.min_collect_at)
             .min(halfway_to_limit);
-        if self.live > self.max_nodes / 8 * FULL_EIGHTHS {
+        if self.live > max_nodes / 8 * FULL_EIGHTHS {
             Err(Stop::OutOfMemory)
         } else {
             Ok(())
         }
     }
 
+    pub fn collect(&mut self, roots: &[u32]) {
+        self.store.collect(roots);
+        self.live = self.store.nodes();
+        self.store.limits_mut().statistics.collections += 1;
+    }
+
     /// Sifting waits until the operations have done as much work as it will, unless the nodes
     /// explode.
     pub fn wants_reordering(&self) -> bool {
-        let cost = self.statistics.sifting_ticks + (self.live * SIFTING_TICKS_PER_NODE) as u64;
+        let statistics = &self.store.limits().statistics;
+        let cost = statistics.sifting_ticks + (self.live * SIFTING_TICKS_PER_NODE) as u64;
         self.live > self.reorder_at
-            && (self.statistics.ticks > cost || self.live > EXPLOSION_FACTOR * self.reorder_at)
+            && (statistics.ticks > cost || self.live > EXPLOSION_FACTOR * self.reorder_at)
     }
 
-    /// Sifts. The table must hold no garbage.
-    pub fn reorder(&mut self) -> Result<(), Stop> {
+    /// Sifts. The store must hold no garbage.
+    pub fn reorder(&mut self, roots: &[u32]) -> Result<(), Stop> {
         let before = self.live;
-        let outcome = sift(self);
-        self.cache.entries.fill(Entry::default());
-        self.statistics.reorderings += 1;
-        self.collect();
+        let sifted = self.store.sift(roots, &self.order.block_sizes());
+        self.order.permute(&sifted.old_positions);
+        let statistics = &mut self.store.limits_mut().statistics;
+        statistics.sifting_ticks += sifted.work;
+        statistics.reorderings += 1;
+        self.collect(roots);
         // An order that sifting hardly improves is left alone for longer.
         let helped = self.live < before / 4 * HELPFUL_SIFT_QUARTERS;
         let growth = if helped {
@@ -95,6 +159,6 @@ impl Store<'_> {
             GROWTH_AFTER_FUTILE_SIFT
         };
         self.reorder_at = (self.live * growth).max(self.reorder_at);
-        outcome
+        sifted.outcome
     }
 }

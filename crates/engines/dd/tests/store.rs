@@ -1,8 +1,8 @@
-//! The node store against truth tables.
+//! Both stores against truth tables.
 
 use std::cell::Cell;
 
-use orbcheck_dd::{Bdd, Manager, Var};
+use orbcheck_dd::{Backend, Bdd, Manager, Var};
 use orbcheck_engine::Stop;
 
 const PAIRS: usize = 6;
@@ -48,11 +48,11 @@ fn exists(table: u64, pair: usize) -> u64 {
         .sum()
 }
 
-#[test]
-fn operations_match_truth_tables_through_reordering() {
+fn operations_match_truth_tables_through_reordering(backend: Backend) {
     let poll = || Ok(());
     let mut random = fastrand::Rng::with_seed(1);
     let bdds = Manager::new(
+        backend,
         &[vec![3, 0], vec![5], vec![1], vec![4, 2]],
         usize::MAX,
         &poll,
@@ -117,17 +117,15 @@ fn equal_words(bdds: &Manager<'_>, width: usize) -> Result<Bdd, Stop> {
     })
 }
 
-#[test]
-fn sifting_rescues_a_bad_order() {
+fn sifting_rescues_a_bad_order(backend: Backend) {
     let poll = || Ok(());
-    let bdds = Manager::new(&singles(64), 1 << 28, &poll);
+    let bdds = Manager::new(backend, &singles(64), 1 << 28, &poll);
     let equal = equal_words(&bdds, 32).unwrap();
     assert!(bdds.statistics().reorderings > 0);
     assert_eq!(bdds.count(&equal, 64), (1u64 << 32).into());
 }
 
-#[test]
-fn each_limit_stops_an_operation_and_leaves_the_store_usable() {
+fn each_limit_stops_an_operation_and_leaves_the_store_usable(backend: Backend) {
     let cancelled = Cell::new(false);
     let poll = || {
         if cancelled.get() {
@@ -136,7 +134,7 @@ fn each_limit_stops_an_operation_and_leaves_the_store_usable() {
             Ok(())
         }
     };
-    let bdds = Manager::new(&singles(64), 1 << 22, &poll);
+    let bdds = Manager::new(backend, &singles(64), 1 << 22, &poll);
     let explode = || bdds.without_reordering(|| equal_words(&bdds, 32)).err();
     assert_eq!(explode(), Some(Stop::OutOfMemory));
     bdds.set_budget(5000);
@@ -150,3 +148,59 @@ fn each_limit_stops_an_operation_and_leaves_the_store_usable() {
         256u32.into()
     );
 }
+
+/// The parity of `width` conjunctions whose halves lie far apart. With `flip`, of others.
+fn scattered_parity(bdds: &Manager<'_>, width: usize, flip: bool) -> Bdd {
+    (0..width).fold(bdds.constant(true), |parity, bit| {
+        let partner = if flip { width - 1 - bit } else { bit };
+        let term = bdds.cube([
+            (Var::current(bit), true),
+            (Var::current(width + partner), !flip),
+        ]);
+        bdds.iff(&parity, &term).unwrap()
+    })
+}
+
+fn an_interrupted_operation_leaves_no_wrong_result_behind(backend: Backend) {
+    const WIDTH: usize = 13;
+    let poll = || Ok(());
+    let run = |interruptions: u64| {
+        let bdds = Manager::new(backend, &singles(2 * WIDTH), usize::MAX, &poll);
+        bdds.without_reordering(|| {
+            let f = scattered_parity(&bdds, WIDTH, false);
+            let g = scattered_parity(&bdds, WIDTH, true);
+            let hide = bdds.quantification([Var::current(WIDTH + 3)], [Var::current(0)]);
+            for round in 0..interruptions {
+                bdds.set_budget(1000 * round);
+                assert_eq!(bdds.and_exists(&f, &g, &hide).err(), Some(Stop::Budget));
+            }
+            bdds.set_budget(u64::MAX);
+            let product = bdds.and_exists(&f, &g, &hide).unwrap();
+            (bdds.count(&product, 2 * WIDTH), bdds.size(&product))
+        })
+    };
+    assert_eq!(run(4), run(0));
+}
+
+macro_rules! on_both_stores {
+    ($($test:ident),*) => {$(
+        mod $test {
+            #[test]
+            fn native() {
+                super::$test(super::Backend::Native);
+            }
+
+            #[test]
+            fn oxidd() {
+                super::$test(super::Backend::Oxidd);
+            }
+        }
+    )*};
+}
+
+on_both_stores!(
+    operations_match_truth_tables_through_reordering,
+    sifting_rescues_a_bad_order,
+    each_limit_stops_an_operation_and_leaves_the_store_usable,
+    an_interrupted_operation_leaves_no_wrong_result_behind
+);

@@ -7,9 +7,9 @@ use orbcheck_analysis::{Reached, reach};
 use orbcheck_console::{Exit, output, read_order};
 use orbcheck_driver::{Error, Purpose, Settings};
 use orbcheck_report::SCHEMA;
-use serde_json::json;
+use serde_json::{Value, json};
 
-use crate::options::{InputArgs, LimitArgs};
+use crate::options::{BddPackage, InputArgs, LimitArgs};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 enum Format {
@@ -27,42 +27,60 @@ pub struct Args {
     /// The variable order that BDDs start from, one name a line
     #[arg(long, value_name = "FILE")]
     order: Option<PathBuf>,
+    /// The BDD package
+    #[arg(long, value_enum, value_name = "PACKAGE", default_value = "native")]
+    bdd: BddPackage,
     #[command(flatten)]
     limits: LimitArgs,
 }
 
 pub fn run(args: Args) -> Result<Exit, Error> {
-    let (mut settings, mut warnings) = (args.limits.settings(), Vec::new());
+    let mut settings = Settings {
+        bdd_backend: args.bdd.into(),
+        ..args.limits.settings()
+    };
+    let mut warnings = Vec::new();
     let counted = count(&args, &mut settings, &mut warnings);
-    let found = counted.as_ref().ok().map(|reached| &reached.reach);
-    if args.format == Format::Json
-        && matches!(counted, Ok(_) | Err(Error::Halted(_) | Error::Runtime(_)))
-    {
-        let mut result = json!({
-            "schema": SCHEMA,
-            "reachable": found.map(|it| it.states.to_string()),
-            "diameter": found.and_then(|it| it.diameter),
-            "deadlock": found.map(|it| it.dead_end),
-            "warnings": warnings,
-        });
-        if let Err(Error::Runtime(error)) = &counted {
-            result["error"] = json!(error.report);
+    match (args.format, &counted) {
+        (Format::Json, Ok(_) | Err(Error::Halted(_) | Error::Runtime(_))) => {
+            output::print_json(&to_json(&counted, &warnings, &settings))?;
         }
-        if let Some(counters) = settings.statistics.counters() {
-            result["stats"] = json!(counters);
+        (Format::Text, Ok(reached)) => {
+            output::print(to_text(reached))?;
+            output::note_stats(&settings);
         }
-        output::print_json(&result)?;
-    } else if let Some(found) = found {
-        let diameter = found
-            .diameter
-            .map_or("not computed".into(), |layers| layers.to_string());
-        let (states, dead_ends) = (&found.states, if found.dead_end { "yes" } else { "none" });
-        output::print(format!(
-            "reachable states: {states}\ndiameter: {diameter}\ndead ends: {dead_ends}\n"
-        ))?;
-        output::note_stats(&settings);
+        _ => {}
     }
     counted.map(|_| Exit::Success)
+}
+
+/// The result as JSON. Its figures are null if the count did not finish.
+fn to_json(counted: &Result<Reached, Error>, warnings: &[String], settings: &Settings) -> Value {
+    let found = counted.as_ref().ok().map(|reached| &reached.reach);
+    let mut result = json!({
+        "schema": SCHEMA,
+        "reachable": found.map(|found| found.states.to_string()),
+        "diameter": found.and_then(|found| found.diameter),
+        "deadlock": found.map(|found| found.dead_end),
+        "warnings": warnings,
+    });
+    if let Err(Error::Runtime(error)) = counted {
+        result["error"] = json!(error.report);
+    }
+    if let Some(counters) = settings.statistics.counters() {
+        result["stats"] = json!(counters);
+    }
+    result
+}
+
+fn to_text(reached: &Reached) -> String {
+    let found = &reached.reach;
+    let states = &found.states;
+    let diameter = found
+        .diameter
+        .map_or("not computed".into(), |layers| layers.to_string());
+    let dead_ends = if found.dead_end { "yes" } else { "none" };
+    format!("reachable states: {states}\ndiameter: {diameter}\ndead ends: {dead_ends}\n")
 }
 
 fn count(

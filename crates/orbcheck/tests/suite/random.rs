@@ -12,6 +12,8 @@ const EVERYTHING: Demands = Demands {
     shortest_traces: false,
 };
 
+const BDD_PACKAGES: [&str; 2] = ["native", "oxidd"];
+
 fn binary() -> &'static Path {
     Path::new(env!("CARGO_BIN_EXE_orbcheck"))
 }
@@ -39,7 +41,8 @@ fn agrees_on(generate: fn(u64) -> String, flags: &str, seeds: Range<u64>, demand
         (_, Outcome::Failed(_)) => None,
         (found, expected) => found.disagreement(&expected, demands),
     };
-    let (mut decided, mut asked) = (0, 0);
+    let mut decided = 0;
+    let mut asked = 0;
     for seed in seeds {
         let model = generate(seed);
         let (found, expected) = run(&model);
@@ -49,7 +52,8 @@ fn agrees_on(generate: fn(u64) -> String, flags: &str, seeds: Range<u64>, demand
                 shrink(&model, |text| trouble(text).is_some())
             );
         }
-        (decided, asked) = (decided + found.decided(), asked + expected.decided());
+        decided += found.decided();
+        asked += expected.decided();
     }
     decided as f64 / asked as f64
 }
@@ -61,22 +65,26 @@ fn auto_with_certificates() {
 
 #[test]
 fn bdd() {
-    agrees("--engine bdd --certify", 40..80, EVERYTHING);
+    for package in BDD_PACKAGES {
+        let flags = format!("--engine bdd --bdd {package} --certify");
+        agrees(&flags, 40..80, EVERYTHING);
+    }
 }
 
 #[test]
 fn bdd_with_a_tableau() {
-    agrees("--engine bdd --ltl tableau", 80..110, EVERYTHING);
+    for package in BDD_PACKAGES {
+        let flags = format!("--engine bdd --bdd {package} --ltl tableau");
+        agrees(&flags, 80..110, EVERYTHING);
+    }
 }
 
 #[test]
 fn bdd_on_interleaved_models() {
-    agrees_on(
-        generate::interleaved,
-        "--engine bdd --certify",
-        0..24,
-        EVERYTHING,
-    );
+    for package in BDD_PACKAGES {
+        let flags = format!("--engine bdd --bdd {package} --certify");
+        agrees_on(generate::interleaved, &flags, 0..24, EVERYTHING);
+    }
 }
 
 #[test]

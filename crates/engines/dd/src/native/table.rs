@@ -4,21 +4,16 @@
 //! level has a subtable, and each subtable and the cache have a power of two of slots.
 #![allow(unsafe_code)]
 
+use crate::edge::{Edge, TERMINAL_LEVEL, TRUE};
 use crate::tuning::{FIRST_NODE_CAPACITY, MAX_BUCKETS_PER_NODE, MIN_BUCKETS};
 
-/// A node's index, doubled, plus one if the function is negated. A node's `high` edge is never
-/// negated.
-pub type Edge = u32;
-pub const TRUE: Edge = 0;
-pub const FALSE: Edge = 1;
-/// The level of the one terminal node, and of free slots.
-pub const TERMINAL_LEVEL: u32 = u32::MAX;
 /// Set in the last word of a key of the computed table if that names an operation, not an edge.
 pub const TAG: u32 = 1 << 31;
 
 #[derive(Clone, Copy)]
 #[repr(align(16))]
 pub struct Node {
+    /// `TERMINAL_LEVEL` in a free slot too.
     pub level: u32,
     pub low: Edge,
     pub high: Edge,

@@ -4,32 +4,31 @@
 //! at the top level. `f0` and `f1` are the cofactors of `f`, and `f ^ 1` is its complement. None
 //! collects garbage or reorders: they give up instead, and are run again.
 
-use crate::store::{KernelResult, Store};
-use crate::table::{Edge, FALSE, TAG, TRUE};
+use super::table::{Cache, TAG, Table};
+use crate::edge::{Edge, FALSE, TRUE};
+use crate::limits::{Abort, Limits};
+use crate::store::{Action, Actions};
+use crate::tuning::{FIRST_CACHE_ENTRIES, TICKS_PER_POLL};
+
+type KernelResult = Result<Edge, Abort>;
 
 // The tags that tell operations apart in the computed table. `ite` has a third operand instead.
 const AND: u32 = TAG;
 const XOR: u32 = TAG + 1;
 const RESTRICT: u32 = TAG + 2;
 const INTERSECTS: u32 = TAG + 3;
-pub const FIRST_QUANTIFICATION_TAG: u32 = TAG + 4;
+/// Each set of actions has two tags from here on: for `and_exists`, then for `and_exists_primed`.
+const FIRST_QUANTIFICATION: u32 = TAG + 4;
 
-/// What [`Store::and_exists`] does with a variable.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Action {
-    Keep,
-    Quantify,
-    /// Renames a primed variable to its partner, which must be quantified or absent.
-    Unprime,
-    /// Renames a variable to its primed partner, which must be absent.
-    Prime,
-}
-
-/// The action at each level. Levels past the end are kept.
-pub struct Actions<'a> {
-    /// Stands for these actions in the computed table.
-    pub tag: u32,
-    pub by_level: &'a [Action],
+/// The tables that the kernels, the recursive operations, work on.
+pub struct Kernels<'a> {
+    pub table: Table,
+    pub cache: Cache,
+    pub limits: Limits<'a>,
+    /// What a kernel had finished when it gave up.
+    pub partial_results: Vec<Edge>,
+    /// The tick at which the computed table last grew.
+    cache_grown_at: u64,
 }
 
 /// The operands of a commutative operation, in the one order that the computed table knows. A
@@ -39,7 +38,41 @@ fn sorted(f: Edge, g: Edge) -> (Edge, Edge) {
     (f.min(g), f.max(g))
 }
 
-impl Store<'_> {
+impl<'a> Kernels<'a> {
+    pub fn new(levels: usize, limits: Limits<'a>) -> Self {
+        Self {
+            table: Table::new(levels),
+            cache: Cache::new(FIRST_CACHE_ENTRIES),
+            limits,
+            partial_results: Vec::new(),
+            cache_grown_at: 0,
+        }
+    }
+
+    /// Counts one step.
+    #[inline]
+    fn tick(&mut self) -> Result<(), Abort> {
+        let ticks = &mut self.limits.statistics.ticks;
+        *ticks += 1;
+        if ticks.is_multiple_of(TICKS_PER_POLL) {
+            self.check_limits()
+        } else {
+            Ok(())
+        }
+    }
+
+    #[cold]
+    fn check_limits(&mut self) -> Result<(), Abort> {
+        let limits = &self.limits;
+        limits.check_work()?;
+        let misses = limits.statistics.ticks - self.cache_grown_at;
+        if limits.cache_should_double(self.cache.entries.len(), misses, self.table.nodes.len()) {
+            self.cache.double();
+            self.cache_grown_at = limits.statistics.ticks;
+        }
+        limits.check_nodes(self.table.used)
+    }
+
     #[inline]
     fn level(&self, edge: Edge) -> u32 {
         self.table.node(edge).level
@@ -58,7 +91,7 @@ impl Store<'_> {
     #[inline]
     fn keep_on_abort(&mut self, first: Edge, second: KernelResult) -> KernelResult {
         if second.is_err() {
-            self.unfinished.push(first);
+            self.partial_results.push(first);
         }
         second
     }
@@ -76,7 +109,7 @@ impl Store<'_> {
     fn finish_quantified(&mut self, key: [u32; 3], low: Edge, high: Edge) -> KernelResult {
         let either = self.or(low, high);
         if either.is_err() {
-            self.unfinished.extend([low, high]);
+            self.partial_results.extend([low, high]);
         }
         let either = either?;
         self.cache.put(key, either);
@@ -179,14 +212,14 @@ impl Store<'_> {
         let Some(&action) = actions.by_level.get(level as usize) else {
             return self.and(f, g);
         };
-        let key = [f, g, actions.tag];
+        let key = [f, g, FIRST_QUANTIFICATION + actions.id];
         if let Some(known) = self.cache.get(key) {
             return Ok(known);
         }
         self.tick()?;
         let (f0, f1) = self.table.cofactors(f, level);
         let (g0, g1) = self.table.cofactors(g, level);
-        self.prefetch([f1.min(g1), f1.max(g1), actions.tag]);
+        self.prefetch([f1.min(g1), f1.max(g1), key[2]]);
         let low = self.and_exists(f0, g0, actions)?;
         if action == Action::Quantify && low == TRUE {
             self.cache.put(key, TRUE);
@@ -228,7 +261,7 @@ impl Store<'_> {
         let Some(&renamed) = renaming.get(own_level as usize) else {
             return self.and_exists(f, g, actions);
         };
-        let key = [f, g, actions.tag + 1];
+        let key = [f, g, FIRST_QUANTIFICATION + actions.id + 1];
         let read_level = own_level + u32::from(renamed == Action::Prime);
         let level = read_level.min(self.level(g));
         if let Some(known) = self.cache.get(key) {
