@@ -116,9 +116,6 @@ const BDD_LOCALISED: Entry =
 const EXPLORE: Entry = Entry::on_bits("explore", Family::Sat, |task, context, _| {
     orbcheck_sim::explore(task, context);
 });
-const SIMULATION: Entry = Entry::on_bits("simulation", Family::Sat, |task, context, settings| {
-    orbcheck_sat::simulate(task, context, &settings.sat);
-});
 const BMC: Entry = Entry::on_bits("bmc", Family::Sat, |task, context, settings| {
     orbcheck_sat::bmc(task, context, &settings.sat);
 });
@@ -139,8 +136,7 @@ const AUTO: &[Entry] = &[
     BDD_BACKWARD.weight(2).after_ms(500),
     BDD.weight(8).on_own_processor(),
     BDD_LOCALISED.weight(6).after_ms(100),
-    EXPLORE.weight(4).after_ms(300),
-    SIMULATION.weight(1).after_ms(200),
+    EXPLORE.weight(4).after_ms(200),
     BMC.weight(2).after_ms(4),
     K_INDUCTION.weight(2).after_ms(20),
     IC3.weight(5).after_ms(4),

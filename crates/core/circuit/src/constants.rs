@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::aig::{Lit, Node};
 use crate::circuit::Circuit;
+use crate::simulate::{Gates, Logic, Simulator, Ternary};
 use crate::task::Task;
 
 /// Each latch's value in every initial state, where a constant function or a unit constraint shows
@@ -22,53 +23,42 @@ pub fn reset_values(circuit: &Circuit) -> Vec<Option<bool>> {
     values
 }
 
-/// A literal's value in three-valued logic, where `None` is unknown.
-fn ternary_value(values: &[Option<bool>], lit: Lit) -> Option<bool> {
-    values[lit.node()].map(|value| value != lit.is_negated())
-}
-
 /// Latch literals that are true in every reachable state. Their conjunction is an inductive
 /// invariant. It finds more if the circuit is in functional form, since a primed latch counts as
 /// unknown.
 pub fn stuck_latches(circuit: &Circuit) -> Vec<Lit> {
-    let nodes = circuit.aig.nodes();
-    let reset = reset_values(circuit);
-    let evaluate = |values: &[Option<bool>], node: Node| match node {
-        Node::False => Some(false),
-        Node::Latch(latch) => reset[latch as usize],
-        Node::Input(_) | Node::Primed(_) => None,
-        Node::And(a, b) => match (ternary_value(values, a), ternary_value(values, b)) {
-            (Some(false), _) | (_, Some(false)) => Some(false),
-            (a, b) => a.and(b),
-        },
-    };
-    let mut values = Vec::with_capacity(nodes.len());
-    for &node in nodes {
-        values.push(evaluate(&values, node));
+    let unknown = Ternary::<bool>::unknown();
+    let mut simulator = Simulator::new(circuit, unknown);
+    for (latch, reset) in circuit.latches.iter().zip(reset_values(circuit)) {
+        simulator.set(latch.current, reset.map_or(unknown, Logic::constant));
     }
+    simulator.evaluate(&Gates::all(circuit));
 
     // A worklist fixed point. Values only ever become unknown, so a known node needs a second look
     // only when one of its operands does.
-    let fanout = Fanout::of_known_nodes(circuit, &values);
+    let fanout = Fanout::of_known_nodes(circuit, simulator.values());
     let mut worklist: Vec<_> = circuit
         .latches
         .iter()
         .map(|latch| latch.current.node())
         .collect();
     while let Some(index) = worklist.pop() {
-        let now = match nodes[index] {
-            Node::Latch(latch) => ternary_value(&values, next_value(circuit, latch)),
-            node => evaluate(&values, node),
+        let now = match circuit.aig.nodes()[index] {
+            Node::Latch(latch) => simulator.get(next_value(circuit, latch)),
+            Node::And(a, b) => simulator.all(&[a, b]),
+            _ => unreachable!("only latches and gates read other nodes"),
         };
-        if values[index].is_some() && now != values[index] {
-            values[index] = None;
+        let before = simulator.values()[index];
+        if before != unknown && now != before {
+            simulator.set(Lit::new(index, false), unknown);
             worklist.extend(fanout.readers(index));
         }
     }
     let mut stuck = Vec::new();
     for latch in &circuit.latches {
-        if let Some(value) = ternary_value(&values, latch.current) {
-            stuck.push(latch.current.negate_if(!value));
+        let value = simulator.get(latch.current);
+        if value != unknown {
+            stuck.push(latch.current.negate_if(value.surely_false));
         }
     }
     stuck
@@ -87,10 +77,10 @@ struct Fanout {
 }
 
 impl Fanout {
-    fn of_known_nodes(circuit: &Circuit, values: &[Option<bool>]) -> Self {
+    fn of_known_nodes(circuit: &Circuit, values: &[Ternary<bool>]) -> Self {
         let mut edges = Vec::new();
         for (index, &node) in circuit.aig.nodes().iter().enumerate() {
-            if values[index].is_none() {
+            if values[index] == Ternary::unknown() {
                 continue;
             }
             match node {

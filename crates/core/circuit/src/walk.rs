@@ -52,6 +52,14 @@ impl Circuit {
         }
     }
 
+    /// The inputs that pick an initial state. No step reads them.
+    pub fn initial_inputs(&self) -> Vec<Lit> {
+        let functions = self.latches.iter().filter_map(|latch| latch.init);
+        let mut leaves = self.leaves_of(functions.chain(self.init.iter().copied()));
+        leaves.retain(|&leaf| matches!(self.aig.node(leaf), Node::Input(_)));
+        leaves
+    }
+
     /// The structural support of `root`: the inputs, latches and primed latches under it.
     pub fn leaves(&self, root: Lit) -> Vec<Lit> {
         self.leaves_of([root])

@@ -1,55 +1,45 @@
 //! Structure that ternary simulation brings out: irreversible latches, and inputs that exclude each
 //! other.
 
+use orbcheck_circuit::simulate::{Gates, LANES, Lanes, Simulator, Ternary, in_lane};
 use orbcheck_circuit::{Circuit, Lit, Node};
 
 use crate::tuning::MAX_EXCLUSIVE_INPUTS;
 
-/// The assignments that run at once, one in each bit of a word.
-const LANES: usize = 64;
-
-/// Simulates partial assignments in parallel, one a lane.
-struct TernarySimulator<'a> {
-    circuit: &'a Circuit,
-    /// The nodes under the roots, each after its operands.
-    order: Vec<usize>,
-    /// For each node, and indexed by a truth value, the lanes in which it surely has that value.
-    sure: Vec<[u64; 2]>,
+/// What partial assignments, one in each lane, imply for some literals.
+struct Implications {
+    gates: Gates,
+    simulator: Simulator<Ternary<Lanes>>,
+    /// The leaves that the last assignments gave a value.
+    assigned: Vec<Lit>,
 }
 
-impl<'a> TernarySimulator<'a> {
-    fn over(circuit: &'a Circuit, roots: &[Lit]) -> Self {
-        let order = circuit.postorder(roots.iter().copied(), |_| None);
+impl Implications {
+    fn for_roots(circuit: &Circuit, roots: &[Lit]) -> Self {
         Self {
-            circuit,
-            order,
-            sure: vec![[0; 2]; circuit.aig.nodes().len()],
+            gates: Gates::under(circuit, roots.iter().copied(), |_| None),
+            simulator: Simulator::new(circuit, Ternary::unknown()),
+            assigned: Vec::new(),
         }
     }
 
     /// The lanes in which `lit` is true whatever the unassigned leaves are.
-    fn surely(&self, lit: Lit) -> u64 {
-        self.sure[lit.node()][usize::from(!lit.is_negated())]
+    fn surely(&self, lit: Lit) -> Lanes {
+        self.simulator.get(lit).surely_true
     }
 
-    /// Each of `facts` is a literal and the lanes in which it is true.
-    fn run(&mut self, facts: impl IntoIterator<Item = (Lit, u64)>) {
-        for &node in &self.order {
-            self.sure[node] = [0; 2];
+    /// Each of `facts` is the literal of a leaf, and the lanes in which it is true.
+    fn assume(&mut self, facts: impl IntoIterator<Item = (Lit, Lanes)>) {
+        for leaf in self.assigned.drain(..) {
+            self.simulator.set(leaf, Ternary::unknown());
         }
-        // Node 0 is the constant false.
-        self.sure[0] = [!0, 0];
         for (lit, lanes) in facts {
-            self.sure[lit.node()][usize::from(!lit.is_negated())] |= lanes;
+            let mut value = self.simulator.get(lit);
+            value.surely_true |= lanes;
+            self.simulator.set(lit, value);
+            self.assigned.push(lit);
         }
-        for &node in &self.order {
-            if let Node::And(a, b) = self.circuit.aig.nodes()[node] {
-                self.sure[node] = [
-                    self.surely(!a) | self.surely(!b),
-                    self.surely(a) & self.surely(b),
-                ];
-            }
-        }
+        self.simulator.evaluate(&self.gates);
     }
 }
 
@@ -81,19 +71,19 @@ pub fn irreversible_latches(circuit: &Circuit, bad: &[Lit]) -> Vec<(Lit, Lit)> {
         .take(LANES)
         .collect();
     let functions: Vec<_> = candidates.iter().map(|&(_, next)| next).collect();
-    let mut simulator = TernarySimulator::over(circuit, &functions);
+    let mut implied = Implications::for_roots(circuit, &functions);
     // Each lane makes one candidate false, to see whether it stays so.
     let lanes = candidates.iter().zip(0..);
-    simulator.run(lanes.clone().map(|(&(lit, _), lane)| (!lit, 1 << lane)));
+    implied.assume(lanes.clone().map(|(&(lit, _), lane)| (!lit, 1 << lane)));
     lanes
-        .filter(|&(&(_, next), lane)| simulator.surely(!next) >> lane & 1 == 1)
+        .filter(|&(&(_, next), lane)| in_lane(implied.surely(!next), lane))
         .map(|(&candidate, _)| candidate)
         .collect()
 }
 
 /// Inputs of which `constraints` let at most one be true.
 pub fn exclusive_inputs(circuit: &Circuit, constraints: &[Lit]) -> Vec<Lit> {
-    let mut simulator = TernarySimulator::over(circuit, constraints);
+    let mut implied = Implications::for_roots(circuit, constraints);
     let flags = circuit.groups.iter().filter_map(|group| {
         if let [only] = group.bits[..] {
             Some(only)
@@ -114,12 +104,12 @@ pub fn exclusive_inputs(circuit: &Circuit, constraints: &[Lit]) -> Vec<Lit> {
             // Each lane sets `first` and one other input.
             let lanes = batch.iter().copied().zip(0..);
             let others = lanes.clone().map(|(other, lane)| (other, 1 << lane));
-            simulator.run(others.chain([(first, !0)]));
+            implied.assume(others.chain([(first, !0)]));
             let refuted = constraints
                 .iter()
-                .fold(0, |all, &constraint| all | simulator.surely(!constraint));
+                .fold(0, |all, &constraint| all | implied.surely(!constraint));
             for (other, lane) in lanes {
-                if refuted >> lane & 1 == 1 {
+                if in_lane(refuted, lane) {
                     excluded.push(other);
                 }
             }
@@ -136,15 +126,15 @@ pub fn exclusive_inputs(circuit: &Circuit, constraints: &[Lit]) -> Vec<Lit> {
 
 /// Those of `constraints` that are true if the primed latches have their constant initial values.
 pub fn true_of_initial_values(circuit: &Circuit, constraints: &[Lit]) -> Vec<Lit> {
-    let mut simulator = TernarySimulator::over(circuit, constraints);
+    let mut implied = Implications::for_roots(circuit, constraints);
     let facts = circuit.latches.iter().filter_map(|latch| {
         let value = latch.init?.as_constant()?;
         Some((latch.primed.negate_if(!value), 1))
     });
-    simulator.run(facts);
+    implied.assume(facts);
     constraints
         .iter()
         .copied()
-        .filter(|&lit| simulator.surely(lit) & 1 == 1)
+        .filter(|&lit| in_lane(implied.surely(lit), 0))
         .collect()
 }

@@ -8,9 +8,8 @@ use crate::ic3::Ic3;
 use crate::jobs::JobRunner;
 use crate::options::Options;
 use crate::prover::Prover;
-use crate::simulation::RandomSimulation;
+use crate::sweep;
 use crate::system::System;
-use crate::{sweep, tuning};
 
 /// Bounded model checking: looks for shortest counterexamples.
 pub fn bmc(task: &Task, context: &dyn EngineContext<Circuit>, options: &Options) {
@@ -41,15 +40,6 @@ pub fn ic3(task: &Task, context: &dyn EngineContext<Circuit>, options: &Options)
         solver: options.solver,
     };
     run(task, context, &budget, options, Merge::Equivalent, prover);
-}
-
-/// Looks for violations on random runs, which need not be short, and soon gives up.
-pub fn simulate(task: &Task, context: &dyn EngineContext<Circuit>, options: &Options) {
-    let budget = WorkBudget::new(context);
-    let ticks_per_goal = tuning::simulation::TOTAL_TICKS / task.goals.len().max(1) as u64;
-    let prover =
-        |system: &System| RandomSimulation::new(system, &budget, options.solver, ticks_per_goal);
-    run(task, context, &budget, options, Merge::Constant, prover);
 }
 
 /// Which latches are merged before the search. Finding equivalent ones pays only towards a proof.

@@ -2,10 +2,11 @@
 //! is a counterexample.
 
 use orbcheck_circuit::Lit;
+use orbcheck_circuit::simulate::{FairnessPair, fairness_pairs};
 use orbcheck_engine::{Stop, WorkBudget};
 use rustc_hash::FxHashMap;
 
-use crate::simulation::{FairnessPair, RandomRuns};
+use crate::random_runs::RandomRuns;
 use crate::solver::SolverKind;
 use crate::system::System;
 use crate::totality::TotalityCheck;
@@ -20,18 +21,14 @@ pub struct FairPathCheck<'a> {
 }
 
 /// The source's justice constraints, and its compassion constraints if they apply.
-fn fairness_pairs(system: &System, compassion: bool) -> Vec<FairnessPair> {
-    let mut pairs = Vec::new();
-    for &response in &system.source.justice {
-        let trigger = Lit::TRUE;
-        pairs.push(FairnessPair { trigger, response });
-    }
-    if compassion {
-        for &(trigger, response) in &system.source.compassion {
-            pairs.push(FairnessPair { trigger, response });
-        }
-    }
-    pairs
+fn constraints_on_paths(system: &System, compassion: bool) -> Vec<FairnessPair> {
+    let source = &system.source;
+    let compassion = if compassion {
+        &source.compassion[..]
+    } else {
+        &[]
+    };
+    fairness_pairs(&source.justice, compassion)
 }
 
 impl<'a> FairPathCheck<'a> {
@@ -51,7 +48,7 @@ impl<'a> FairPathCheck<'a> {
         system: &mut System,
         compassion: bool,
     ) -> Result<bool, Stop> {
-        let pairs = fairness_pairs(system, compassion);
+        let pairs = constraints_on_paths(system, compassion);
         if pairs.is_empty() && !system.hard_constraints.is_empty() {
             // With no fairness, it remains to show that no state is a dead end.
             return self.can_always_meet(system, Lit::TRUE);
@@ -72,7 +69,7 @@ impl<'a> FairPathCheck<'a> {
         state: &[bool],
         compassion: bool,
     ) -> Result<(), Stop> {
-        let mut pairs = fairness_pairs(system, compassion);
+        let mut pairs = constraints_on_paths(system, compassion);
         let mut watched = Vec::new();
         for pair in &mut pairs {
             pair.trigger = system.to_functional(pair.trigger);

@@ -32,8 +32,6 @@ impl Target {
 pub enum Progress {
     /// No run of up to this many steps ends in the target.
     Cleared(usize),
-    /// Nothing to report yet.
-    Working,
     /// A run of the functional circuit, in whose last frame the target is true.
     Reached(Vec<Frame>),
     /// No run reaches the target.
@@ -77,6 +75,4 @@ pub enum SearchStyle {
     Unrolling,
     /// It keeps what it has learnt when the target moves on, which k-liveness needs.
     Inductive,
-    /// It proves nothing, and could not guess where a loop starts.
-    Random,
 }

@@ -6,13 +6,13 @@
 
 use orbcheck_circuit::Lit;
 use orbcheck_circuit::constants::stuck_latches;
+use orbcheck_circuit::simulate::{Gates, Lanes, Logic, Simulator};
 use orbcheck_engine::{Stop, WorkBudget};
 use rustc_hash::FxHashMap;
 
-use crate::simulation::{BitParallelSimulator, broadcast};
 use crate::solver::SolverKind;
 use crate::system::{Cone, System};
-use crate::tuning::simulation::TICKS_PER_LEAF;
+use crate::tuning::simulation::{TICKS_PER_LEAF, ticks_to_evaluate};
 use crate::tuning::sweep::MAX_TICKS;
 use crate::unrolling::Unrolling;
 
@@ -35,7 +35,8 @@ pub fn merge_equivalent(
         budget,
         cone: &cone,
         classes: initial_classes(system, &cone),
-        simulator: BitParallelSimulator::new(system, &cone, &[]),
+        simulator: Simulator::new(system.circuit(), 0),
+        gates: system.gates_of(&cone, &[]),
         random: fastrand::Rng::with_seed(1),
     };
     // Short of the fixed point, the classes are mere guesses.
@@ -78,7 +79,8 @@ struct Sweep<'a> {
     /// Literals guessed to be equal. Each class is in the order of its nodes, and the first
     /// represents it.
     classes: Vec<Vec<Lit>>,
-    simulator: BitParallelSimulator,
+    simulator: Simulator<Lanes>,
+    gates: Gates,
     random: fastrand::Rng,
 }
 
@@ -107,12 +109,12 @@ impl Sweep<'_> {
 
     /// Simulates 64 steps from states that agree with the classes. The leaves have the `given`
     /// values or random ones. Returns the lanes that meet all constraints.
-    fn simulate(&mut self, given: impl Fn(Lit) -> Option<bool>) -> Result<u64, Stop> {
+    fn simulate(&mut self, given: impl Fn(Lit) -> Option<bool>) -> Result<Lanes, Stop> {
         let cone = self.cone;
         let simulator = &mut self.simulator;
         for &leaf in cone.latches.iter().chain(&cone.inputs) {
             let word = match given(leaf) {
-                Some(value) => broadcast(value),
+                Some(value) => Lanes::constant(value),
                 None => self.random.u64(..),
             };
             simulator.set(leaf, word);
@@ -122,8 +124,9 @@ impl Sweep<'_> {
                 simulator.set(member, simulator.get(class[0]));
             }
         }
+        simulator.evaluate(&self.gates);
         self.budget
-            .spend(simulator.evaluate() + TICKS_PER_LEAF * cone.latches.len() as u64)?;
+            .spend(ticks_to_evaluate(&self.gates) + TICKS_PER_LEAF * cone.latches.len() as u64)?;
         Ok(simulator.all(&cone.facts)
             & simulator.all(&cone.input_domains)
             & simulator.all(&cone.step))

@@ -7,6 +7,7 @@
 
 use orbcheck_circuit::constants::reset_values;
 use orbcheck_circuit::functional::Functional;
+use orbcheck_circuit::simulate::Gates;
 use orbcheck_circuit::{Aig, Certificate, Circuit, Lit, Node};
 use rustc_hash::FxHashMap;
 
@@ -133,6 +134,14 @@ impl System {
         self.circuit()
             .latch_index(lit)
             .expect("the literal is a latch")
+    }
+
+    /// The gates of the cone's constraints and next-state functions, and of the `watched` literals.
+    pub fn gates_of(&self, cone: &Cone, watched: &[Lit]) -> Gates {
+        let mut roots = [watched, &cone.facts, &cone.input_domains, &cone.step].concat();
+        let next = |&latch: &Lit| self.next[self.latch_index(latch)];
+        roots.extend(cone.latches.iter().map(next));
+        Gates::under(self.circuit(), roots, |_| None)
     }
 
     /// Takes in what was added to the source.

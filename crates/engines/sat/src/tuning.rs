@@ -17,8 +17,6 @@ pub mod jobs {
     pub const MIN_EXTENSION_BOUND: usize = 64;
     /// A slice divided by this goes to the random search for a fair loop after a bad prefix.
     pub const RANDOM_EXTENSION_DIVISOR: u64 = 2;
-    /// Random simulation gives up extending a bad prefix once the slice has grown to this.
-    pub const MAX_RANDOM_EXTENSION_SLICE: u64 = 1 << 22;
 }
 
 /// BMC and k-induction.
@@ -73,29 +71,26 @@ pub mod ic3 {
     pub const FIRST_LOGGED_DEPTH: usize = 8;
 }
 
-/// Random simulation.
+/// Simulation, for equivalent latches and for fair loops.
 pub mod simulation {
-    /// What is spent on all goals together.
-    pub const TOTAL_TICKS: u64 = 10_000_000;
-    /// The steps of the first walk.
-    pub const FIRST_LENGTH: usize = 16;
-    /// The length doubles after this many walks.
-    pub const WALKS_PER_DOUBLING: u64 = 2;
-    /// Keeps the doubling from overflowing.
-    pub const MAX_DOUBLINGS: u64 = 16;
-    /// The most steps of a walk.
-    pub const MAX_LENGTH: usize = 1 << 14;
+    use orbcheck_circuit::simulate::Gates;
+
     /// Input bias: an input flips with probability 1/2, times 1/4 for each of these masks that
     /// leaves out its lane.
     pub const FREQUENT_FLIP_LANES: [u64; 3] = [0xffff, 0xffff_ffff, 0xffff_ffff_ffff];
     /// In these lanes inputs flip only when they allow no step, so that the run soon loops.
     pub const STEADY_LANES: u64 = 0x8888_8888_8888_8888;
     /// The fixed cost of evaluating a cone.
-    pub const TICKS_PER_EVALUATION: u64 = 10;
+    const TICKS_PER_EVALUATION: u64 = 10;
     /// The gates evaluated in a tick.
-    pub const GATES_PER_TICK: u64 = 4;
+    const GATES_PER_TICK: u64 = 4;
     /// The cost of drawing a random word for a leaf.
     pub const TICKS_PER_LEAF: u64 = 2;
+
+    /// The cost of simulating these gates once.
+    pub fn ticks_to_evaluate(gates: &Gates) -> u64 {
+        TICKS_PER_EVALUATION + gates.count() as u64 / GATES_PER_TICK
+    }
 }
 
 /// The search for equivalent latches.

@@ -2,6 +2,7 @@
 //! once and so never get far; a run that keeps most choices fixed does.
 
 use fastrand::Rng;
+use orbcheck_circuit::simulate::Lanes;
 
 use crate::tuning::{CROSSOVER_ONE_IN, MUTATION_ONE_IN};
 
@@ -15,16 +16,44 @@ pub enum Bias {
     Seldom,
     /// Seven times in eight.
     Mostly,
+    /// Half the time, but it changes in only one step in eight.
+    Slow,
+    /// Likewise, in one step in 64.
+    VerySlow,
 }
 
 /// A bias for each choice.
 pub type InputBias = Vec<Bias>;
 
 /// Mostly a fixed value.
-fn random_bias(random: &mut Rng) -> Bias {
+fn draw_bias(random: &mut Rng) -> Bias {
     use Bias::{Always, Half, Mostly, Never, Seldom};
     let weighted = [Never, Never, Never, Always, Always, Half, Seldom, Mostly];
     weighted[random.usize(..weighted.len())]
+}
+
+/// Every choice is the toss of a coin.
+pub fn uniform_bias(choices: usize) -> InputBias {
+    vec![Bias::Half; choices]
+}
+
+/// The bias of a plain random walk: no value is favoured, but in most lanes values persist.
+pub fn walk_bias(lane: usize, choices: usize) -> InputBias {
+    let by_lane = [Bias::Half, Bias::Slow, Bias::VerySlow];
+    vec![by_lane[lane % by_lane.len()]; choices]
+}
+
+/// Most choices are fixed, and the rest vary.
+pub fn random_bias(choices: usize, random: &mut Rng) -> InputBias {
+    (0..choices).map(|_| draw_bias(random)).collect()
+}
+
+/// Every choice is fixed, at a random value.
+pub fn fixed_bias(choices: usize, random: &mut Rng) -> InputBias {
+    let fixed = [Bias::Never, Bias::Always];
+    (0..choices)
+        .map(|_| fixed[usize::from(random.bool())])
+        .collect()
 }
 
 /// Mutation and crossover, as in a genetic algorithm: the `parent` with some biases drawn anew, and
@@ -35,7 +64,7 @@ pub fn mutate(parent: &[Bias], other: &[Bias], random: &mut Rng) -> InputBias {
     let mut child = parent.to_vec();
     for (bias, &other) in child.iter_mut().zip(other) {
         if random.u8(..mutation_one_in) == 0 {
-            *bias = random_bias(random);
+            *bias = draw_bias(random);
         } else if crosses_over && random.bool() {
             *bias = other;
         }
@@ -44,24 +73,25 @@ pub fn mutate(parent: &[Bias], other: &[Bias], random: &mut Rng) -> InputBias {
 }
 
 /// For one choice, the lanes that have each [`Bias`], in the order of its variants.
-type LanesByBias = [u64; 5];
+type LanesByBias = [Lanes; 7];
 
-/// Draws the choices of 64 lanes. Those of a lane depend only on the seed and on its own bias, so
+/// Draws the choices of 64 lanes. Those of a lane depend only on the seed and on the lane's own run, so
 /// that it can be replayed alone.
 pub struct StimulusGenerator {
     random: Rng,
     /// By choice, like `words`.
     lanes: Vec<LanesByBias>,
-    words: Vec<u64>,
+    words: Vec<Lanes>,
 }
 
 impl StimulusGenerator {
     /// In every lane the choices are false, until [`Self::set_bias`] says otherwise.
     pub fn new(seed: u64, choices: usize) -> Self {
+        let mut random = Rng::with_seed(seed);
         Self {
-            random: Rng::with_seed(seed),
             lanes: vec![LanesByBias::default(); choices],
-            words: vec![0; choices],
+            words: (0..choices).map(|_| random.u64(..)).collect(),
+            random,
         }
     }
 
@@ -72,13 +102,22 @@ impl StimulusGenerator {
         }
     }
 
-    /// The choices of the next step, a word for each.
-    pub fn draw(&mut self) -> &[u64] {
+    /// The choices of the next step, a word for each. The `stalled` lanes, whose last choices allowed no step,
+    /// ignore their bias.
+    pub fn draw(&mut self, stalled: Lanes) -> &[Lanes] {
         for (word, lanes) in self.words.iter_mut().zip(&self.lanes) {
-            let [_never, always, half, seldom, mostly] = *lanes;
+            let [_never, always, half, seldom, mostly, slow, very_slow] = *lanes;
             let coin = self.random.u64(..);
             let one_in_eight = coin & self.random.u64(..) & self.random.u64(..);
-            *word = always | (half & coin) | (seldom & one_in_eight) | (mostly & !one_in_eight);
+            // Each lane borrows a neighbour's luck, which spares three more draws.
+            let one_in_64 = one_in_eight & one_in_eight.rotate_left(1);
+            let biased = always
+                | (half & coin)
+                | (seldom & one_in_eight)
+                | (mostly & !one_in_eight)
+                | (slow & (*word ^ one_in_eight))
+                | (very_slow & (*word ^ one_in_64));
+            *word = (biased & !stalled) | (coin & stalled);
         }
         &self.words
     }

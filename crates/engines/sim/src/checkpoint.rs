@@ -3,75 +3,119 @@
 
 use std::rc::Rc;
 
+use orbcheck_circuit::simulate::{Logic, in_lane};
 use orbcheck_circuit::{Frame, Witness};
 
-use crate::bias::{Bias, InputBias, StimulusGenerator};
-use crate::simulator::{BitParallelSimulator, broadcast};
+use crate::bias::{InputBias, StimulusGenerator};
+use crate::runs::ParallelRuns;
 
-/// A reachable state, and how to get there from an earlier checkpoint.
+/// A reachable state, and how to get there.
 pub struct Checkpoint {
     /// By latch.
     pub state: Vec<bool>,
-    /// `None` for the initial state.
-    pub parent: Option<Rc<Checkpoint>>,
-    /// With `seed` and `lane`, it fixes the choices on the way from the parent.
-    pub bias: Rc<InputBias>,
-    pub seed: u64,
-    pub lane: usize,
-    /// The steps from the parent.
-    pub steps: usize,
-    /// The steps from the initial state.
+    pub origin: Origin,
+    /// The steps from the initial state, stalled ones included.
     pub depth: usize,
 }
 
+pub enum Origin {
+    /// An initial state, with the values of the inputs that picked it.
+    Initial(Vec<Option<bool>>),
+    Run(Segment),
+}
+
+/// A run from an earlier checkpoint.
+pub struct Segment {
+    pub from: Rc<Checkpoint>,
+    /// With `seed` and `lane`, it fixes the choices.
+    pub bias: Rc<InputBias>,
+    pub seed: u64,
+    pub lane: usize,
+    /// Stalled ones included.
+    pub steps: usize,
+}
+
+/// How a witness ends at a checkpoint.
+#[derive(Clone, Copy)]
+pub enum Ending {
+    /// In its state.
+    State,
+    /// With the step that the run tried next, whether the constraints allow it or not.
+    Step,
+    /// In a loop, which began after this many steps of its segment.
+    Loop(usize),
+}
+
 impl Checkpoint {
-    /// The initial state of a circuit with this many free choices.
-    pub fn initial(state: Vec<bool>, choices: usize) -> Self {
+    /// The state that one lane is in after `segment`.
+    pub fn after(segment: Segment, runs: &ParallelRuns) -> Self {
         Self {
-            state,
-            parent: None,
-            bias: Rc::new(vec![Bias::Never; choices]),
-            seed: 0,
-            lane: 0,
-            steps: 0,
-            depth: 0,
+            state: runs.state(segment.lane),
+            depth: segment.from.depth + segment.steps,
+            origin: Origin::Run(segment),
         }
     }
 
-    /// The run from the initial state to this one. Its last `loop_length` steps are a loop.
-    pub fn witness(
-        &self,
-        simulator: &mut BitParallelSimulator,
-        loop_length: Option<usize>,
-    ) -> Witness {
-        let ancestry: Vec<&Self> =
-            std::iter::successors(Some(self), |child| child.parent.as_deref()).collect();
-        let mut frames = Vec::new();
-        for checkpoint in ancestry.into_iter().rev() {
-            checkpoint.replay_from_parent(simulator, &mut frames);
-        }
-        frames.push(Frame {
-            latches: self.state.iter().copied().map(Some).collect(),
-            inputs: vec![None; simulator.circuit.inputs.len()],
-        });
-        Witness {
-            loop_start: loop_length.map(|length| self.depth - length),
-            frames,
+    /// The input bias that led here.
+    pub fn bias(&self) -> Option<&InputBias> {
+        match &self.origin {
+            Origin::Initial(_) => None,
+            Origin::Run(segment) => Some(&segment.bias),
         }
     }
 
-    /// Appends the frames from the parent's state up to this one, which is left out.
-    fn replay_from_parent(&self, simulator: &mut BitParallelSimulator, frames: &mut Vec<Frame>) {
-        let Some(parent) = &self.parent else {
-            return;
+    /// The run from an initial state to this one, which must end a segment.
+    pub fn witness(&self, runs: &mut ParallelRuns, ending: Ending) -> Witness {
+        let mut segments = Vec::new();
+        let mut earliest = self;
+        let initial_inputs = loop {
+            match &earliest.origin {
+                Origin::Initial(inputs) => break inputs,
+                Origin::Run(segment) => {
+                    segments.push(segment);
+                    earliest = &segment.from;
+                }
+            }
         };
-        let mut stimulus = StimulusGenerator::new(self.seed, simulator.choices.len());
+        let mut witness = Witness::default();
+        for segment in segments[1..].iter().rev() {
+            segment.replay(runs, &mut witness, None);
+        }
+        segments[0].replay(runs, &mut witness, Some(ending));
+        for (input, &picked) in witness.frames[0].inputs.iter_mut().zip(initial_inputs) {
+            *input = picked.or(*input);
+        }
+        witness
+    }
+}
+
+impl Segment {
+    /// Appends a frame for each step that was taken, and then those of the `ending`.
+    fn replay(&self, runs: &mut ParallelRuns, witness: &mut Witness, ending: Option<Ending>) {
+        let mut stimulus = StimulusGenerator::new(self.seed, runs.choices.len());
         stimulus.set_bias(self.lane, &self.bias);
-        simulator.set_state(|latch| broadcast(parent.state[latch]));
-        for _ in 0..self.steps {
-            simulator.evaluate(stimulus.draw());
-            frames.push(simulator.frame(self.lane));
-            simulator.advance();
+        runs.set_state(|latch| Logic::constant(self.from.state[latch]));
+        for step in 0..self.steps {
+            if matches!(ending, Some(Ending::Loop(start)) if start == step) {
+                witness.loop_start = Some(witness.frames.len());
+            }
+            runs.evaluate(stimulus.draw(runs.stalled));
+            if !in_lane(runs.stalled, self.lane) {
+                witness.frames.push(runs.frame(self.lane));
+            }
+            runs.advance();
+        }
+        match ending {
+            None => {}
+            Some(Ending::State | Ending::Loop(_)) => witness.frames.push(Frame {
+                inputs: vec![None; runs.circuit.inputs.len()],
+                ..runs.frame(self.lane)
+            }),
+            Some(Ending::Step) => {
+                runs.evaluate(stimulus.draw(runs.stalled));
+                witness.frames.push(runs.frame(self.lane));
+                witness.frames.push(runs.next_frame(self.lane));
+            }
         }
     }
 }

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use fastrand::Rng;
+use orbcheck_circuit::simulate::Lanes;
 
 use crate::checkpoint::Checkpoint;
 use crate::tuning::{RENEWAL_FACTOR, RENEWAL_RUNS};
@@ -72,7 +73,7 @@ impl Coverage {
     }
 
     /// Counts a batch, given for each node the lanes in which it was ever true.
-    pub fn count_runs(&mut self, ever_true: &[u64]) {
+    pub fn count_runs(&mut self, ever_true: &[Lanes]) {
         for (node, lanes) in self.nodes.iter_mut().zip(ever_true) {
             node.runs += u64::from(lanes.count_ones());
         }

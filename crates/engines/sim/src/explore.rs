@@ -2,16 +2,21 @@
 
 use std::rc::Rc;
 
-use orbcheck_circuit::simulate::Simulation;
-use orbcheck_circuit::{Answer, Circuit, Frame, Lit, Task, Witness, cone};
-use orbcheck_engine::{EngineContext, GoalId};
+use fastrand::Rng;
+use orbcheck_circuit::simulate::fairness_pairs;
+use orbcheck_circuit::{Answer, Circuit, Cone, Lit, Task, Witness, cone};
+use orbcheck_engine::{EngineContext, GoalId, Stop, WorkBudget};
 
-use crate::checkpoint::Checkpoint;
-use crate::search::GuidedSearch;
-use crate::simulator::BitParallelSimulator;
-use crate::target::{Target, targets_of};
+use crate::batch::Hits;
+use crate::checkpoint::{Checkpoint, Ending};
+use crate::fair_loop::LoopGoal;
+use crate::runs::ParallelRuns;
+use crate::search::RandomSearch;
+use crate::start::Starts;
+use crate::target::{LoopCondition, Target, targets_of};
 use crate::tuning::{
-    LOOP_LIMITS, LOOP_LIMITS_ON_A_GUESS, MAX_BYTES, MAX_IDLE_BATCHES, MAX_LOOP_ATTEMPTS, MAX_NODES,
+    LARGE_CONE_BATCHES, LARGE_CONE_NODES, LOOP_LIMITS, LOOP_LIMITS_ON_A_GUESS, MAX_BYTES,
+    MAX_IDLE_BATCHES, MAX_LOOP_ATTEMPTS,
 };
 
 /// Looks for violations of the task's open goals, until coverage stops growing. It leaves the goals
@@ -24,60 +29,113 @@ pub fn explore(task: &Task, context: &dyn EngineContext<Circuit>) {
             targets.extend(targets_of(&mut circuit, id, goal));
         }
     }
+    targets.retain(|target| target.bad != Lit::FALSE);
     if targets.is_empty() {
         return;
     }
     let cone = cone(&circuit, lits_of(&targets), true);
-    if cone.circuit.aig.nodes().len() > MAX_NODES {
-        return;
-    }
-    let Some(start) = initial_state(&cone.circuit) else {
-        return;
-    };
     for target in &mut targets {
         target.map_lits(|lit| cone.lit(lit));
     }
-    let simulator = BitParallelSimulator::new(cone.circuit.clone(), &lits_of(&targets));
-    let mut search = GuidedSearch::new(simulator, start);
-
-    let mut batches = 0;
-    let mut last_progress = 0;
-    while batches < 2 * last_progress + MAX_IDLE_BATCHES && search.bytes < MAX_BYTES {
-        focus_on_open_targets(&mut targets, context);
-        if targets.is_empty() || context.poll().is_err() {
-            break;
-        }
-        let covered_before = search.covered_nodes();
-        let bad: Vec<Lit> = targets.iter().map(|target| target.bad).collect();
-        let hits = search.run_batch(&bad);
-        batches += 1;
-        if search.covered_nodes() > covered_before {
-            last_progress = batches;
-        }
-        for (target, hit) in hits_to_follow(&mut targets, hits) {
-            if !context.is_open(target.goal) {
-                continue;
-            }
-            target.attempts += 1;
-            if let Some(witness) = counterexample(&mut search, target, &hit) {
-                let witness = without_monitors(cone.lift(&witness), &task.circuit);
-                context.answer(target.goal, "explore", Answer::Violated(Some(witness)));
-            }
-        }
-    }
-    context.count("explore.batches", batches as u64);
+    let exploration = Exploration {
+        original: &task.circuit,
+        cone: &cone,
+        context,
+    };
+    // Whatever stops the search, its goals are left to the other engines.
+    _ = exploration.run(targets);
 }
 
 fn lits_of(targets: &[Target]) -> Vec<Lit> {
     targets.iter().flat_map(Target::lits).collect()
 }
 
-/// The state in which every latch with no initial value is false, if that is an initial state.
-fn initial_state(circuit: &Circuit) -> Option<Vec<bool>> {
-    let mut run = Simulation::start(circuit, &Frame::default());
-    run.evaluate(&Frame::default(), None);
-    let is_initial = circuit.init.iter().all(|&lit| run.value(lit));
-    is_initial.then(|| run.state())
+struct Exploration<'a> {
+    /// The task's circuit.
+    original: &'a Circuit,
+    /// The targets' cone of influence, with their monitors.
+    cone: &'a Cone,
+    context: &'a dyn EngineContext<Circuit>,
+}
+
+impl Exploration<'_> {
+    fn run(&self, mut targets: Vec<Target>) -> Result<(), Stop> {
+        let context = self.context;
+        let circuit = &self.cone.circuit;
+        let budget = WorkBudget::new(context);
+        let mut random = Rng::with_seed(1);
+        focus_on_open_targets(&mut targets, context);
+        let Some(starts) = Starts::new(circuit, &budget, &mut random)? else {
+            return Ok(());
+        };
+        let runs = ParallelRuns::new(circuit.clone(), &lits_of(&targets));
+        let mut search = RandomSearch::new(runs, starts, random);
+        let is_large = circuit.aig.nodes().len() > LARGE_CONE_NODES;
+        let mut max_batches = if is_large {
+            LARGE_CONE_BATCHES
+        } else {
+            MAX_IDLE_BATCHES
+        };
+        while search.batches < max_batches && search.bytes() < MAX_BYTES && !targets.is_empty() {
+            let covered_before = search.covered_nodes();
+            let bad: Vec<Lit> = targets.iter().map(|target| target.bad).collect();
+            let hits = search.run_batch(&bad, context)?;
+            context.count("explore.batches", 1);
+            if !is_large && search.covered_nodes() > covered_before {
+                max_batches = 2 * search.batches + MAX_IDLE_BATCHES;
+            }
+            for (target, hit) in hits_to_follow(&mut targets, hits) {
+                if context.is_open(target.goal) {
+                    context.poll()?;
+                    target.attempts += 1;
+                    self.follow(&mut search, target, &hit);
+                }
+            }
+            focus_on_open_targets(&mut targets, context);
+        }
+        Ok(())
+    }
+
+    /// Refutes the target's goal by the run to a hit. If it needs a fair loop too, one must be found.
+    fn follow(&self, search: &mut RandomSearch<'_>, target: &Target, hit: &Rc<Checkpoint>) {
+        let witness = match &target.loop_condition {
+            None if target.is_step => search.witness(hit, Ending::Step),
+            None => search.witness(hit, Ending::State),
+            Some(condition) => {
+                let goal = self.loop_goal(condition);
+                let limits = if target.is_guess {
+                    LOOP_LIMITS_ON_A_GUESS
+                } else {
+                    LOOP_LIMITS
+                };
+                let attempt = |&max_steps: &usize| search.fair_loop(hit, &goal, max_steps);
+                let Some(found) = limits.iter().find_map(attempt) else {
+                    return;
+                };
+                search.witness(&found.end, Ending::Loop(found.start))
+            }
+        };
+        let witness = without_monitors(self.cone.lift(&witness), self.original);
+        let answer = Answer::Violated(Some(witness));
+        self.context.answer(target.goal, "explore", answer);
+    }
+
+    /// The monitors of other goals need not repeat.
+    fn loop_goal(&self, condition: &LoopCondition) -> LoopGoal {
+        let circuit = &self.cone.circuit;
+        let mut latches = Vec::new();
+        for (latch, origin) in circuit.latches.iter().zip(&self.cone.latch_origins) {
+            if *origin < self.original.latches.len() || condition.monitor_latches.contains(origin) {
+                latches.push(latch.current);
+            }
+        }
+        let justice = [&circuit.justice[..], &condition.infinitely_often].concat();
+        LoopGoal {
+            latches,
+            always: condition.always,
+            fairness: fairness_pairs(&justice, &circuit.compassion),
+        }
+    }
 }
 
 /// Drops the targets that are settled or out of attempts, and tells the scheduler which remain.
@@ -92,10 +150,7 @@ fn focus_on_open_targets(targets: &mut Vec<Target>, context: &dyn EngineContext<
 
 /// Every violation that a batch hit, and the guess that has been tried least. Most guesses are
 /// wrong, so a batch follows up only one.
-fn hits_to_follow(
-    targets: &mut [Target],
-    hits: Vec<Option<Rc<Checkpoint>>>,
-) -> Vec<(&mut Target, Rc<Checkpoint>)> {
+fn hits_to_follow(targets: &mut [Target], hits: Hits) -> Vec<(&mut Target, Rc<Checkpoint>)> {
     let mut found = Vec::new();
     for (target, hit) in targets.iter_mut().zip(hits) {
         if let Some(hit) = hit {
@@ -106,28 +161,6 @@ fn hits_to_follow(
     let violations = found.partition_point(|(target, _)| !target.is_guess);
     found.truncate(violations + 1);
     found
-}
-
-/// The run to a hit, and on round a fair loop if the target needs one and one is found.
-fn counterexample(
-    search: &mut GuidedSearch,
-    target: &Target,
-    hit: &Rc<Checkpoint>,
-) -> Option<Witness> {
-    let Some(condition) = &target.loop_condition else {
-        return Some(search.witness(hit, None));
-    };
-    let limits = if target.is_guess {
-        LOOP_LIMITS_ON_A_GUESS
-    } else {
-        LOOP_LIMITS
-    };
-    for &max_steps in limits {
-        if let Some(found) = search.fair_loop(hit, condition, max_steps) {
-            return Some(search.witness(&found.end, Some(found.length)));
-        }
-    }
-    None
 }
 
 /// Cuts off the latches and inputs that monitors have added to `original`.

@@ -1,21 +1,23 @@
-//! Finds violations of invariants and of formulas `G p` that lie hundreds of steps deep, by
-//! coverage-guided random simulation.
+//! Random simulation: finds violations of invariants and of LTL, even hundreds of steps deep.
 //!
 //! As a fuzzer keeps the inputs that reach new branches, this keeps the states in which a gate was
-//! first true, and goes on from those of the rarest gates. It proves nothing, and its witnesses are
-//! not the shortest.
+//! first true, and goes on from those of the rarest gates. Beside that it makes plain random walks.
+//! It proves nothing, and its witnesses are not the shortest. A SAT solver supplies the initial
+//! states.
 //!
 //! Internal to orbcheck: only the `orbcheck` crate has a stable API.
 
 #![warn(missing_docs)]
 
+mod batch;
 mod bias;
 mod checkpoint;
 mod coverage;
 mod explore;
 mod fair_loop;
+mod runs;
 mod search;
-mod simulator;
+mod start;
 mod target;
 mod tuning;
 

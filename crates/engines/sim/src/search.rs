@@ -1,179 +1,151 @@
-//! Batches of 64 runs, which start from the checkpoints of rarely true gates.
+//! The search: which batch comes next, and where its runs start.
+//!
+//! Most batches are *guided*: they start from the checkpoints of rarely true gates. The others go on
+//! with plain random *walks* from initial states, which get past a long wait that covers nothing new.
 
 use std::rc::Rc;
 
 use fastrand::Rng;
+use orbcheck_circuit::simulate::LANES;
 use orbcheck_circuit::{Lit, Witness};
+use orbcheck_engine::{Control, Stop};
 
-use crate::bias::{InputBias, StimulusGenerator, mutate};
-use crate::checkpoint::Checkpoint;
+use crate::batch::{Batch, Hits, LaneStart};
+use crate::bias::{Bias, mutate, walk_bias};
+use crate::checkpoint::{Checkpoint, Ending};
 use crate::coverage::Coverage;
-use crate::fair_loop::{FairLoop, find_fair_loop};
-use crate::simulator::{BitParallelSimulator, LANES, in_lane};
-use crate::target::LoopCondition;
-use crate::tuning::STEPS_PER_BATCH;
+use crate::fair_loop::{FairLoop, LoopGoal, find_fair_loop};
+use crate::runs::ParallelRuns;
+use crate::start::Starts;
+use crate::tuning::{LANES_PER_INITIAL_STATE, MAX_WALK_STEPS, STEPS_PER_BATCH, WALK_ONE_IN};
 
-/// One run in each lane.
-struct Batch {
-    /// By lane, where the run starts.
-    parents: Vec<Rc<Checkpoint>>,
-    /// By lane.
-    biases: Vec<Rc<InputBias>>,
-    seed: u64,
-    /// The steps taken so far.
-    steps: usize,
-    /// The lanes that have met every constraint so far.
-    alive: u64,
-    /// By lane, the checkpoint of the current state, which all that is true there shares.
-    current: [Option<Rc<Checkpoint>>; LANES],
-    /// What all the batch's checkpoints hold.
-    bytes: usize,
-}
-
-impl Batch {
-    /// A checkpoint of the current state, in the shallowest of `lanes` that is alive, if any is.
-    #[inline]
-    fn checkpoint(
-        &mut self,
-        simulator: &BitParallelSimulator,
-        lanes: u64,
-    ) -> Option<Rc<Checkpoint>> {
-        let lanes = lanes & self.alive;
-        if lanes == 0 {
-            return None;
-        }
-        let lane = (0..LANES)
-            .filter(|&lane| in_lane(lanes, lane))
-            .min_by_key(|&lane| self.parents[lane].depth)?;
-        if self.current[lane].is_none() {
-            self.bytes += simulator.circuit.latches.len() + simulator.choices.len();
-            self.current[lane] = Some(Rc::new(Checkpoint {
-                state: simulator.state_of_lane(lane),
-                parent: Some(self.parents[lane].clone()),
-                bias: self.biases[lane].clone(),
-                seed: self.seed,
-                lane,
-                steps: self.steps,
-                depth: self.parents[lane].depth + self.steps,
-            }));
-        }
-        self.current[lane].clone()
-    }
-
-    fn count_step(&mut self) {
-        self.steps += 1;
-        self.current = [const { None }; LANES];
-    }
-}
-
-/// The coverage-guided search of one circuit.
-pub struct GuidedSearch {
-    simulator: BitParallelSimulator,
+/// The search of one circuit.
+pub struct RandomSearch<'a> {
+    /// How many batches have run.
+    pub batches: usize,
+    runs: ParallelRuns,
+    starts: Starts<'a>,
     random: Rng,
-    initial: Rc<Checkpoint>,
     coverage: Coverage,
-    /// An upper bound on what the checkpoints hold.
-    pub bytes: usize,
+    /// By lane, where its walk has got to. Empty if new walks are due.
+    walks: Vec<Rc<Checkpoint>>,
+    /// The steps after which the present walks end.
+    walk_length: usize,
+    /// How many checkpoints the guided batches have made.
+    checkpoints: usize,
 }
 
-impl GuidedSearch {
-    pub fn new(simulator: BitParallelSimulator, initial_state: Vec<bool>) -> Self {
+impl<'a> RandomSearch<'a> {
+    pub fn new(runs: ParallelRuns, starts: Starts<'a>, random: Rng) -> Self {
         Self {
-            random: Rng::with_seed(1),
-            initial: Rc::new(Checkpoint::initial(initial_state, simulator.choices.len())),
-            coverage: Coverage::new(simulator.values.len()),
-            simulator,
-            bytes: 0,
+            batches: 0,
+            coverage: Coverage::new(runs.simulator.values().len()),
+            runs,
+            starts,
+            random,
+            walks: Vec::new(),
+            walk_length: STEPS_PER_BATCH,
+            checkpoints: 0,
         }
     }
 
-    /// How many nodes have been true.
+    /// How many nodes have been true in guided runs.
     pub fn covered_nodes(&self) -> usize {
         self.coverage.covered
     }
 
-    /// Chooses a start for each lane, and a mutation of the input bias that led there.
-    fn new_batch(&mut self) -> Batch {
-        let mut parents = self.coverage.pick_rarest(LANES, &mut self.random);
-        parents.resize(LANES, self.initial.clone());
-        let seed = self.random.u64(..);
-        let mut biases = Vec::with_capacity(LANES);
-        for parent in &parents {
-            let other = &parents[self.random.usize(..LANES)];
-            biases.push(Rc::new(mutate(&parent.bias, &other.bias, &mut self.random)));
-        }
-        Batch {
-            parents,
-            biases,
-            seed,
-            steps: 0,
-            alive: u64::MAX,
-            current: [const { None }; LANES],
-            bytes: 0,
+    /// An upper bound on the memory that their checkpoints hold.
+    pub fn bytes(&self) -> usize {
+        self.checkpoints * (self.runs.circuit.latches.len() + self.runs.choices.len())
+    }
+
+    /// Makes 64 runs, looking for `targets`.
+    pub fn run_batch(&mut self, targets: &[Lit], control: &dyn Control) -> Result<Hits, Stop> {
+        let is_walk = self.batches.is_multiple_of(WALK_ONE_IN);
+        self.batches += 1;
+        if is_walk {
+            self.continue_walks(targets, control)
+        } else {
+            self.run_guided(targets, control)
         }
     }
 
-    /// Makes 64 runs. Returns for each of `targets` a state in which it is true, if they meet one.
-    pub fn run_batch(&mut self, targets: &[Lit]) -> Vec<Option<Rc<Checkpoint>>> {
-        let mut batch = self.new_batch();
-        let simulator = &mut self.simulator;
-        let mut stimulus = StimulusGenerator::new(batch.seed, simulator.choices.len());
-        for (lane, bias) in batch.biases.iter().enumerate() {
-            stimulus.set_bias(lane, bias);
+    /// Once the walks are at their full length, new ones start that are twice as long.
+    fn continue_walks(&mut self, targets: &[Lit], control: &dyn Control) -> Result<Hits, Stop> {
+        let mut starts = std::mem::take(&mut self.walks);
+        while starts.len() < LANES {
+            let initial = self.starts.draw(&mut self.random)?;
+            starts.extend(std::iter::repeat_n(initial, LANES_PER_INITIAL_STATE));
         }
-        simulator.set_state(|latch| {
-            let bit = |lane: usize| u64::from(batch.parents[lane].state[latch]) << lane;
-            (0..LANES).map(bit).sum()
-        });
+        let depth = starts[0].depth + STEPS_PER_BATCH;
+        let choices = self.runs.choices.len();
+        let mut lanes = Vec::with_capacity(LANES);
+        for (lane, from) in starts.into_iter().enumerate() {
+            let bias = Rc::new(walk_bias(lane, choices));
+            lanes.push(LaneStart { from, bias });
+        }
+        let mut batch = Batch::new(&mut self.runs, lanes, self.random.u64(..));
+        let hits = batch.run(targets, control, |_| {})?;
+        if depth < self.walk_length {
+            self.walks = (0..LANES).map(|lane| batch.checkpoint(lane)).collect();
+        } else {
+            self.walk_length = MAX_WALK_STEPS.min(2 * self.walk_length);
+        }
+        Ok(hits)
+    }
 
+    /// Checkpoints of the rarest gates, each with a mutation of the input bias that led there.
+    fn guided_lanes(&mut self) -> Vec<LaneStart> {
+        let mut parents = self.coverage.pick_rarest(LANES, &mut self.random);
+        parents.resize(LANES, self.starts.latest());
+        let all_false = vec![Bias::Never; self.runs.choices.len()];
+        let bias_of = |lane: usize| parents[lane].bias().unwrap_or(&all_false);
+        let mut lanes = Vec::with_capacity(LANES);
+        for (lane, parent) in parents.iter().enumerate() {
+            let other = bias_of(self.random.usize(..LANES));
+            lanes.push(LaneStart {
+                from: parent.clone(),
+                bias: Rc::new(mutate(bias_of(lane), other, &mut self.random)),
+            });
+        }
+        lanes
+    }
+
+    fn run_guided(&mut self, targets: &[Lit], control: &dyn Control) -> Result<Hits, Stop> {
+        let lanes = self.guided_lanes();
         let mut wanted = self.coverage.nodes_wanting_a_checkpoint();
-        let mut hits = vec![None; targets.len()];
-        let mut ever_true = vec![0; simulator.values.len()];
-        while batch.steps < STEPS_PER_BATCH {
-            let valid = simulator.evaluate(stimulus.draw());
-            batch.alive &= valid.state;
-            for (hit, &target) in hits.iter_mut().zip(targets) {
-                if hit.is_none() {
-                    *hit = batch.checkpoint(simulator, simulator.get(target));
-                }
-            }
+        let mut ever_true = vec![0; self.runs.simulator.values().len()];
+        let mut batch = Batch::new(&mut self.runs, lanes, self.random.u64(..));
+        let hits = batch.run(targets, control, |batch| {
             wanted.retain(|&node| {
-                let Some(checkpoint) = batch.checkpoint(simulator, simulator.values[node]) else {
+                let lanes = batch.runs.simulator.values()[node];
+                let Some(checkpoint) = batch.checkpoint_among(lanes) else {
                     return true;
                 };
                 self.coverage.add_checkpoint(node, checkpoint);
                 false
             });
-            let alive = batch.alive;
-            for (ever, &now) in ever_true.iter_mut().zip(&simulator.values) {
-                *ever |= now & alive;
+            for (ever, &now) in ever_true.iter_mut().zip(batch.runs.simulator.values()) {
+                *ever |= now;
             }
-            batch.alive &= valid.step;
-            if batch.alive == 0 {
-                break;
-            }
-            simulator.advance();
-            batch.count_step();
-        }
+        })?;
         self.coverage.count_runs(&ever_true);
-        self.bytes += batch.bytes;
-        hits
+        self.checkpoints += batch.checkpoints;
+        Ok(hits)
     }
 
-    /// Tries 64 random settings of the choices, each held fixed, for a fair loop after `from`.
+    /// Makes 64 tries at a loop after `from`.
     pub fn fair_loop(
         &mut self,
         from: &Rc<Checkpoint>,
-        condition: &LoopCondition,
+        goal: &LoopGoal,
         max_steps: usize,
     ) -> Option<FairLoop> {
-        let count = self.simulator.choices.len();
-        let choices: Vec<u64> = (0..count).map(|_| self.random.u64(..)).collect();
-        find_fair_loop(&mut self.simulator, from, &choices, condition, max_steps)
+        find_fair_loop(&mut self.runs, from, goal, max_steps, &mut self.random)
     }
 
-    /// The run from the initial state to `end`. Its last `loop_length` steps are a loop.
-    pub fn witness(&mut self, end: &Checkpoint, loop_length: Option<usize>) -> Witness {
-        end.witness(&mut self.simulator, loop_length)
+    /// The run from an initial state to `end`.
+    pub fn witness(&mut self, end: &Checkpoint, ending: Ending) -> Witness {
+        end.witness(&mut self.runs, ending)
     }
 }

@@ -1,6 +1,9 @@
 //! Reduces goals to states to look for.
 
+use std::ops::Range;
+
 use orbcheck_circuit::common_fragment::{as_invariant, ctl_as_ltl};
+use orbcheck_circuit::liveness::BadPrefix;
 use orbcheck_circuit::monitor::{monitor, past_depth};
 use orbcheck_circuit::{Circuit, Goal, Lit};
 use orbcheck_engine::GoalId;
@@ -12,13 +15,16 @@ pub struct LoopCondition {
     pub always: Lit,
     /// Each is true somewhere in the loop.
     pub infinitely_often: Vec<Lit>,
+    /// The latches of the monitor that computes these. They must repeat, like the model's own.
+    pub monitor_latches: Range<usize>,
 }
 
 /// States whose discovery may refute a goal.
 pub struct Target {
     pub goal: GoalId,
-    /// Over latches.
     pub bad: Lit,
+    /// Whether the witness must show the step in which `bad` is true.
+    pub is_step: bool,
     /// Present if a run to a bad state counts only when it goes on into such a loop.
     pub loop_condition: Option<LoopCondition>,
     /// Whether a bad state is no violation yet, but only a place where the loop might start.
@@ -32,6 +38,7 @@ impl Target {
         Self {
             goal,
             bad,
+            is_step: false,
             loop_condition,
             is_guess: false,
             attempts: 0,
@@ -68,13 +75,14 @@ impl Target {
     }
 }
 
-/// The targets of an invariant or a formula `G p`, for which a monitor may be added to the circuit.
-/// Other goals have none.
+/// The targets of an invariant or of LTL, for which a monitor may be added to the circuit. Other
+/// goals have none.
 pub fn targets_of(circuit: &mut Circuit, id: GoalId, goal: &Goal) -> Vec<Target> {
     match goal {
-        &Goal::Unreachable(bad) if !circuit.reads_step(bad) => {
-            vec![Target::violation(id, bad, None)]
-        }
+        &Goal::Unreachable(bad) => vec![Target {
+            is_step: circuit.reads_step(bad),
+            ..Target::violation(id, bad, None)
+        }],
         Goal::Ltl(formula) => ltl_targets(circuit, id, formula),
         Goal::Ctl(formula) => match ctl_as_ltl(formula) {
             Some(formula) => ltl_targets(circuit, id, &formula),
@@ -92,6 +100,7 @@ fn ltl_targets(circuit: &mut Circuit, id: GoalId, formula: &Formula<Lit>) -> Vec
         Some(LoopCondition {
             always: Lit::TRUE,
             infinitely_often: Vec::new(),
+            monitor_latches: 0..0,
         })
     };
     let is_false = formula.get(formula.root) == Temporal::Not(Formula::<Lit>::TRUE);
@@ -105,7 +114,8 @@ fn ltl_targets(circuit: &mut Circuit, id: GoalId, formula: &Formula<Lit>) -> Vec
         return vec![Target::violation(id, !holds, any_fair_loop)];
     }
     if !is_globally_without_past(formula) {
-        return Vec::new();
+        let prefix = BadPrefix::new(circuit, formula);
+        return vec![Target::violation(id, prefix.bad, any_fair_loop)];
     }
     let monitor = RestartingMonitor::add(circuit, formula);
     vec![
@@ -153,12 +163,15 @@ impl RestartingMonitor {
             circuit.set_next(flag, next);
             flag
         };
+        let after_bad_prefix = true_after(monitor.done);
+        let pending = true_after(accepting);
         Self {
-            after_bad_prefix: true_after(monitor.done),
-            pending: true_after(accepting),
+            after_bad_prefix,
+            pending,
             violating_loop: LoopCondition {
                 always: !monitor.fails,
                 infinitely_often: monitor.justice,
+                monitor_latches: first_new_latch..circuit.latches.len(),
             },
         }
     }

@@ -11,10 +11,8 @@ use super::job::{JobStatus, PrefixExtension};
 use super::runner::JobRunner;
 use crate::bmc::{Bmc, BmcSearch};
 use crate::options::Options;
-use crate::prover::{Progress, Prover, SearchStyle, Target};
-use crate::tuning::jobs::{
-    MAX_RANDOM_EXTENSION_SLICE, MIN_EXTENSION_BOUND, RANDOM_EXTENSION_DIVISOR,
-};
+use crate::prover::{Progress, Prover, Target};
+use crate::tuning::jobs::{MIN_EXTENSION_BOUND, RANDOM_EXTENSION_DIVISOR};
 
 /// What one turn has shown of a bad prefix.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -38,9 +36,7 @@ impl<'a, P: Prover> JobRunner<'a, P> {
         }
         // Another prefix may extend where this one does not, and the liveness jobs cover them all.
         self.add_liveness_jobs(goal, extension.property.clone());
-        let gives_up =
-            self.prover.style() == SearchStyle::Random && self.slice >= MAX_RANDOM_EXTENSION_SLICE;
-        if extends == Extends::NotWithinBound || gives_up {
+        if extends == Extends::NotWithinBound {
             Ok(JobStatus::Finished)
         } else {
             Ok(JobStatus::Unfinished)

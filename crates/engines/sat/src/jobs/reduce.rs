@@ -100,7 +100,7 @@ impl<P: Prover> JobRunner<'_, P> {
         }
     }
 
-    /// Adds k-liveness and liveness-to-safety, as far as they suit the prover. A goal gets them
+    /// Adds liveness-to-safety, and k-liveness if it suits the prover. A goal gets them
     /// only once.
     pub(super) fn add_liveness_jobs(&mut self, goal: GoalId, property: Rc<LtlProperty>) {
         if self.goals[goal].has_liveness_jobs {
@@ -114,9 +114,7 @@ impl<P: Prover> JobRunner<'_, P> {
             let target = Target::new(&mut self.system, bad, Lit::TRUE);
             self.add_reachability(goal, Reduction::KLiveness(counter), target);
         }
-        if self.prover.style() != SearchStyle::Random {
-            self.add_lasso_job(goal, property, LassoTarget::Lasso);
-        }
+        self.add_lasso_job(goal, property, LassoTarget::Lasso);
     }
 
     fn add_lasso_job(&mut self, goal: GoalId, property: Rc<LtlProperty>, wanted: LassoTarget) {
@@ -124,7 +122,7 @@ impl<P: Prover> JobRunner<'_, P> {
         // the lasso short, which matters only to a prover that finds shortest runs.
         let laps = match self.prover.style() {
             SearchStyle::Unrolling => past_depth(&property.formula).min(MAX_PAST_DEPTH),
-            _ => 0,
+            SearchStyle::Inductive => 0,
         };
         let source = &mut self.system.source;
         let lasso = self

@@ -103,7 +103,6 @@ impl<'a, P: Prover> JobRunner<'a, P> {
         self.goals[goal].unfinished_jobs -= 1;
         if self.goals[goal].unfinished_jobs == 0 && self.context.is_open(goal) {
             let reason = match (self.prover.style(), self.options.bound) {
-                (SearchStyle::Random, _) => "random runs show no violation".to_owned(),
                 (SearchStyle::Unrolling, Some(bound)) => {
                     format!("no counterexample of up to {bound} steps")
                 }

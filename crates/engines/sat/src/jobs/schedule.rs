@@ -65,7 +65,7 @@ impl<'a, P: Prover> JobRunner<'a, P> {
         problem: &mut Reachability<'a, P>,
     ) -> Result<JobStatus, Stop> {
         loop {
-            if problem.target.bad == Lit::FALSE && self.prover.style() != SearchStyle::Random {
+            if problem.target.bad == Lit::FALSE {
                 self.conclude_unreachable(goal, problem, Some(1));
                 return Ok(JobStatus::Finished);
             }
@@ -86,7 +86,6 @@ impl<'a, P: Prover> JobRunner<'a, P> {
                     return Ok(JobStatus::Unfinished);
                 }
                 Progress::Cleared(_) => {}
-                Progress::Working => return Ok(JobStatus::Unfinished),
                 Progress::Reached(run) => {
                     let Some(target) = self.conclude_reached(goal, problem, &run)? else {
                         return Ok(JobStatus::Finished);

@@ -1,26 +1,13 @@
-//! 64 random runs from one state, each with its own input bias.
+//! Random runs from one state: the quickest way to find a fair loop after a bad prefix.
 
 use orbcheck_circuit::Lit;
+use orbcheck_circuit::simulate::{FairLoopDetector, FairnessPair, Gates, Lanes, Logic, Simulator};
 use orbcheck_engine::{Stop, WorkBudget};
 
-use super::simulator::{BitParallelSimulator, broadcast};
 use crate::system::{Cone, System};
-use crate::tuning::simulation::{FREQUENT_FLIP_LANES, STEADY_LANES, TICKS_PER_LEAF};
-
-/// A compassion (Streett) constraint: a loop that meets `trigger` must meet `response`. Justice is
-/// the case in which `trigger` is true.
-#[derive(Clone, Copy)]
-pub struct FairnessPair {
-    pub trigger: Lit,
-    pub response: Lit,
-}
-
-/// The lanes that have met each half of a [`FairnessPair`].
-#[derive(Clone, Copy, Default)]
-struct PairSeen {
-    trigger: u64,
-    response: u64,
-}
+use crate::tuning::simulation::{
+    FREQUENT_FLIP_LANES, STEADY_LANES, TICKS_PER_LEAF, ticks_to_evaluate,
+};
 
 /// The constraint that keeps an input variable within its domain.
 struct InputDomain {
@@ -28,10 +15,12 @@ struct InputDomain {
     bits: Vec<Lit>,
 }
 
+/// 64 runs, each with its own input bias.
 pub struct RandomRuns<'a> {
-    pub simulator: BitParallelSimulator,
+    simulator: Simulator<Lanes>,
+    gates: Gates,
     /// The lanes in which the inputs last chosen meet the constraints on a step.
-    pub can_step: u64,
+    can_step: Lanes,
     cone: &'a Cone,
     /// The next-state function of each of the cone's latches.
     next: Vec<Lit>,
@@ -48,11 +37,11 @@ impl<'a> RandomRuns<'a> {
         seed: u64,
         state: impl Fn(usize) -> bool,
     ) -> Self {
-        let mut simulator = BitParallelSimulator::new(system, cone, watched);
+        let mut simulator = Simulator::new(system.circuit(), 0);
         let mut next = Vec::with_capacity(cone.latches.len());
         for &latch in &cone.latches {
             let index = system.latch_index(latch);
-            simulator.set(latch, broadcast(state(index)));
+            simulator.set(latch, Lanes::constant(state(index)));
             next.push(system.next[index]);
         }
         let mut random = fastrand::Rng::with_seed(seed);
@@ -65,6 +54,7 @@ impl<'a> RandomRuns<'a> {
         };
         Self {
             simulator,
+            gates: system.gates_of(cone, watched),
             can_step: u64::MAX,
             cone,
             next,
@@ -74,7 +64,7 @@ impl<'a> RandomRuns<'a> {
     }
 
     /// Flips inputs at random, within their domains, and computes the gates.
-    pub fn choose_inputs(&mut self, budget: &WorkBudget<'_>) -> Result<(), Stop> {
+    fn choose_inputs(&mut self, budget: &WorkBudget<'_>) -> Result<(), Stop> {
         let simulator = &mut self.simulator;
         // A lane whose inputs allowed no step has no bias, so that it soon finds others.
         let stalled = !self.can_step;
@@ -86,7 +76,10 @@ impl<'a> RandomRuns<'a> {
             }
             simulator.set(input, simulator.get(input) ^ flips);
         }
-        budget.spend(simulator.evaluate() + TICKS_PER_LEAF * self.cone.inputs.len() as u64)?;
+        simulator.evaluate(&self.gates);
+        budget.spend(
+            ticks_to_evaluate(&self.gates) + TICKS_PER_LEAF * self.cone.inputs.len() as u64,
+        )?;
         if simulator.all(&self.cone.input_domains) != u64::MAX {
             // A value outside its domain becomes zero, which is inside.
             for domain in &self.domains {
@@ -94,14 +87,15 @@ impl<'a> RandomRuns<'a> {
                     simulator.set(bit, simulator.get(bit) & simulator.get(domain.holds));
                 }
             }
-            budget.spend(simulator.evaluate())?;
+            simulator.evaluate(&self.gates);
+            budget.spend(ticks_to_evaluate(&self.gates))?;
         }
         self.can_step = simulator.all(&self.cone.step);
         Ok(())
     }
 
     /// Takes the step. A lane whose inputs allow none stays where it is.
-    pub fn advance(&mut self) {
+    fn advance(&mut self) {
         let next_value = |(&latch, &next): (&Lit, &Lit)| {
             let stepped = self.simulator.get(next) & self.can_step;
             let stayed = self.simulator.get(latch) & !self.can_step;
@@ -114,38 +108,21 @@ impl<'a> RandomRuns<'a> {
         }
     }
 
-    /// Runs until some lane has gone round a fair loop, or fails when the budget is spent. Loops
-    /// are found by Brent's method: each state is compared with one that is saved ever more rarely.
+    /// Runs until some lane has gone round a fair loop, or fails when the budget is spent.
     pub fn find_fair_loop(
         mut self,
         budget: &WorkBudget<'_>,
         fairness: &[FairnessPair],
     ) -> Result<(), Stop> {
-        let latches = &self.cone.latches;
-        let mut length = 1u64;
+        let cone = self.cone;
+        let mut detector = FairLoopDetector::new(&cone.latches, fairness);
         loop {
-            let saved: Vec<u64> = latches
-                .iter()
-                .map(|&latch| self.simulator.get(latch))
-                .collect();
-            let mut seen = vec![PairSeen::default(); fairness.len()];
-            for _ in 0..length {
-                self.choose_inputs(budget)?;
-                let mut in_fair_loop = self.can_step;
-                for (seen, pair) in seen.iter_mut().zip(fairness) {
-                    seen.trigger |= self.simulator.get(pair.trigger) & self.can_step;
-                    seen.response |= self.simulator.get(pair.response) & self.can_step;
-                    in_fair_loop &= !seen.trigger | seen.response;
-                }
-                self.advance();
-                for (&latch, saved) in latches.iter().zip(&saved) {
-                    in_fair_loop &= !(self.simulator.get(latch) ^ saved);
-                }
-                if in_fair_loop != 0 {
-                    return Ok(());
-                }
+            self.choose_inputs(budget)?;
+            detector.observe_step(&self.simulator, self.can_step);
+            self.advance();
+            if detector.closed(&self.simulator) != 0 {
+                return Ok(());
             }
-            length *= 2;
         }
     }
 }
