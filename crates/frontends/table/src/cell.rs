@@ -2,7 +2,16 @@
 
 use std::fmt;
 
-/// Rows and columns count from 0. Positions are ordered as one reads them.
+/// Columns are named in bijective base 26: `A` to `Z`, then `AA`.
+const LETTERS: usize = 26;
+
+/// NUL, the end-of-file mark of DOS, the zero-width space and the byte order mark.
+const INVISIBLE: [char; 4] = ['\0', '\u{1a}', '\u{200b}', '\u{feff}'];
+
+/// Unicode's line breaks other than the line feed.
+const LINE_BREAKS: [char; 6] = ['\r', '\u{b}', '\u{c}', '\u{85}', '\u{2028}', '\u{2029}'];
+
+/// A cell's coordinates, which count from 0. They are ordered row by row.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Position {
     pub row: usize,
@@ -18,8 +27,8 @@ impl Position {
             .strip_suffix(digits)?
             .bytes()
             .map(|letter| usize::from(letter - b'A') + 1);
-        let column = letters.try_fold(0_usize, |high, letter| {
-            high.checked_mul(26)?.checked_add(letter)
+        let column = letters.try_fold(0_usize, |column, letter| {
+            column.checked_mul(LETTERS)?.checked_add(letter)
         })?;
         let row: usize = digits.parse().ok()?;
         Some(Self {
@@ -37,12 +46,12 @@ impl fmt::Display for Position {
 
 /// `A` for column 0, and `AA` for column 26.
 pub fn column_letters(column: usize) -> String {
-    let mut letters = if column < 26 {
+    let mut letters = if column < LETTERS {
         String::new()
     } else {
-        column_letters(column / 26 - 1)
+        column_letters(column / LETTERS - 1)
     };
-    letters.push(char::from(b'A' + (column % 26) as u8));
+    letters.push(char::from(b'A' + (column % LETTERS) as u8));
     letters
 }
 
@@ -84,13 +93,19 @@ impl fmt::Display for Area {
     }
 }
 
-/// Why a cell cannot be taken at its word. That is an error only where the table needs the cell.
+/// Why a cell's value may not be what its author sees or means. That is an error only where the
+/// table needs the cell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Flaw {
+    /// A formula whose result the file does not hold.
     UnsavedFormula,
+    /// A result such as `#N/A`.
     ErrorValue,
+    /// A date or a time. The number that is stored for it would pass for a priority.
     Date,
+    /// A percentage, which is stored as a hundredth of what it shows.
     Percentage,
+    /// Text with a line through it, which may be meant as deleted.
     StruckThrough,
 }
 
@@ -117,6 +132,7 @@ impl Flaw {
     }
 }
 
+/// What a cell holds, whatever the format of its file.
 #[derive(Clone, Debug, Default)]
 pub struct Content {
     pub text: String,
@@ -127,17 +143,9 @@ impl Content {
     /// Drops the invisible characters that copying and exporting leave in a cell. Every kind of
     /// line break becomes a line feed, since it must end a comment in a guard.
     pub fn text(text: &str) -> Self {
-        let visible = text
-            .chars()
-            .filter(|c| !matches!(c, '\0' | '\u{1a}' | '\u{200b}' | '\u{feff}'));
-        let is_break = |c| {
-            matches!(
-                c,
-                '\r' | '\u{b}' | '\u{c}' | '\u{85}' | '\u{2028}' | '\u{2029}'
-            )
-        };
+        let visible = text.chars().filter(|c| !INVISIBLE.contains(c));
         let text: String = visible
-            .map(|c| if is_break(c) { '\n' } else { c })
+            .map(|c| if LINE_BREAKS.contains(&c) { '\n' } else { c })
             .collect();
         Self {
             text: text.trim().to_owned(),
@@ -173,6 +181,7 @@ impl Content {
     }
 }
 
+/// A cell of a line.
 #[derive(Clone, Debug)]
 pub struct Cell {
     /// For a merged cell, the leftmost column.

@@ -11,20 +11,13 @@ pub fn to_smv(guard: &str) -> Result<String, String> {
         "false" | "0" => return Ok("FALSE".into()),
         _ => {}
     }
-    let mut out = Output::default();
+    let mut translation = Translation::default();
     for line in guard.lines() {
-        let mut rest = line;
-        out.space = true;
-        while !rest.is_empty() && !rest.starts_with("--") {
-            let (token, after) = rest.split_at(token_length(rest));
-            out.push(token)?;
-            rest = after;
-        }
+        translation.push_line(line)?;
     }
-    out.depth = 0;
-    out.close_negations();
-    orbcheck_smv::check_syntax(&out.text).map_err(|error| error.message)?;
-    Ok(out.text)
+    let text = translation.finish();
+    orbcheck_smv::check_syntax(&text).map_err(|error| error.message)?;
+    Ok(text)
 }
 
 /// Whether `text` needs no brackets as an operand.
@@ -36,11 +29,10 @@ fn is_name_part(c: char) -> bool {
     c.is_ascii_alphanumeric() || "_$#-.".contains(c)
 }
 
+/// The length in bytes of the first token of `text`: a sign, a name or one other character.
 fn token_length(text: &str) -> usize {
-    if let Some(sign) = ["<->", "->", "::", "/--"]
-        .iter()
-        .find(|&sign| text.starts_with(sign))
-    {
+    const LONG_SIGNS: [&str; 4] = ["<->", "->", "::", "/--"];
+    if let Some(sign) = LONG_SIGNS.iter().find(|&sign| text.starts_with(sign)) {
         return sign.len();
     }
     match text.find(|c| !is_name_part(c)) {
@@ -49,18 +41,46 @@ fn token_length(text: &str) -> usize {
     }
 }
 
-#[derive(Default)]
-struct Output {
-    text: String,
-    /// Whether a space is due before the next token.
-    space: bool,
+/// A `not` whose operand has not ended yet.
+struct OpenNegation {
+    /// How many brackets were open at the `not`.
     depth: usize,
-    /// For each `not` whose operand goes on: its depth, and where its opening bracket is.
-    negations: Vec<(usize, usize)>,
+    /// Where the bracket after its `!` is in the text.
+    bracket: usize,
 }
 
-impl Output {
-    fn push(&mut self, token: &str) -> Result<(), String> {
+/// The SMV text of a guard, as far as it has been read.
+#[derive(Default)]
+struct Translation {
+    text: String,
+    /// Whether a space is due before the next token.
+    needs_space: bool,
+    /// How many of the guard's own brackets are open, with `case` as one.
+    depth: usize,
+    /// The innermost is last.
+    negations: Vec<OpenNegation>,
+}
+
+impl Translation {
+    /// Translates a line, up to its comment.
+    fn push_line(&mut self, line: &str) -> Result<(), String> {
+        self.needs_space = true;
+        let mut rest = line;
+        while !rest.is_empty() && !rest.starts_with("--") {
+            let (token, after) = rest.split_at(token_length(rest));
+            self.push_token(token)?;
+            rest = after;
+        }
+        Ok(())
+    }
+
+    fn finish(mut self) -> String {
+        self.depth = 0;
+        self.close_negations();
+        self.text
+    }
+
+    fn push_token(&mut self, token: &str) -> Result<(), String> {
         let lower = token.to_lowercase();
         let token = match lower.as_str() {
             "and" | "∧" => "&",
@@ -70,12 +90,15 @@ impl Output {
             "≥" => ">=",
             "not" | "¬" => {
                 self.write("!(");
-                self.negations.push((self.depth, self.text.len() - 1));
+                self.negations.push(OpenNegation {
+                    depth: self.depth,
+                    bracket: self.text.len() - 1,
+                });
                 return Ok(());
             }
             "/--" => return Err("a comment in a guard starts with `--`".into()),
             blank if blank.trim().is_empty() => {
-                self.space = true;
+                self.needs_space = true;
                 return Ok(());
             }
             _ => token,
@@ -89,6 +112,7 @@ impl Output {
                     .checked_sub(1)
                     .ok_or_else(|| format!("`{token}` closes nothing"))?;
             }
+            // These bind less tightly than a comparison, so they end the operand of a `not`.
             "&" | "|" | "xor" | "xnor" | "->" | "<->" | "?" | ":" | ";" | "," => {
                 self.close_negations()
             }
@@ -99,14 +123,20 @@ impl Output {
     }
 
     fn write(&mut self, token: &str) {
-        if std::mem::take(&mut self.space) && !self.text.is_empty() && !self.text.ends_with('(') {
+        if std::mem::take(&mut self.needs_space)
+            && !self.text.is_empty()
+            && !self.text.ends_with('(')
+        {
             self.text.push(' ');
         }
         self.text.push_str(token);
     }
 
+    /// Ends the operand of each `not` at the current depth. A plain name needs no brackets.
     fn close_negations(&mut self) {
-        while let Some((_, bracket)) = self.negations.pop_if(|(depth, _)| *depth >= self.depth) {
+        while let Some(OpenNegation { bracket, .. }) =
+            self.negations.pop_if(|open| open.depth >= self.depth)
+        {
             if is_name(&self.text[bracket + 1..]) {
                 self.text.remove(bracket);
             } else {

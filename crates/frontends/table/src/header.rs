@@ -7,6 +7,14 @@ use crate::line::Line;
 pub const COLUMNS_HELP: &str =
     "a table has the columns Mode, Priority, Guard, Target mode and Atomic";
 
+/// A line that names this many of the columns is taken for a header, though perhaps a faulty one.
+const MIN_COLUMNS_OF_HEADER: usize = 3;
+
+/// Where it is in doubt whether a file or a sheet is meant as a table, its header must name this
+/// many of the columns.
+pub const MIN_COLUMNS_OF_TABLE: usize = 4;
+
+/// A column of a priority table. As a `usize`, it is its index in [`Column::ALL`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Column {
     Mode,
@@ -39,19 +47,37 @@ impl Column {
 
 impl fmt::Display for Column {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(["Mode", "Priority", "Guard", "Target mode", "Atomic"][*self as usize])
+        out.write_str(match self {
+            Self::Mode => "Mode",
+            Self::Priority => "Priority",
+            Self::Guard => "Guard",
+            Self::Target => "Target mode",
+            Self::Atomic => "Atomic",
+        })
     }
 }
 
-/// For each column, the cells of one row that name it.
-pub struct Header([Vec<usize>; 5]);
+/// Why a header cannot be used.
+#[derive(Clone, Copy)]
+pub struct HeaderError {
+    pub column: Column,
+    pub cause: &'static str,
+}
+
+/// The headings that one line has.
+pub struct Header {
+    /// For each of [`Column::ALL`], the sheet's columns whose cells name it.
+    candidates: [Vec<usize>; 5],
+}
 
 impl Header {
-    /// The header that a line is, or was meant to be: it names at least three of the columns.
+    /// The header that a line is, or was meant to be.
     pub fn find(line: &Line) -> Option<Self> {
-        (line.cells.len() >= 3)
-            .then(|| Self::of(line))
-            .filter(|header| header.columns_found() >= 3)
+        if line.cells.len() < MIN_COLUMNS_OF_HEADER {
+            return None;
+        }
+        let header = Self::of(line);
+        (header.columns_found() >= MIN_COLUMNS_OF_HEADER).then_some(header)
     }
 
     /// The columns that a line names, however few.
@@ -69,7 +95,7 @@ impl Header {
                 .filter(|(_, name)| *name == heading);
             named.map(|(cell, _)| cell.column).collect()
         };
-        Self(Column::ALL.map(|column| {
+        let candidates = Column::ALL.map(|column| {
             // Beside "Mode", a column "Source" is an extra one.
             let proper: Vec<usize> = cells_named(column.headings()[0]);
             if proper.is_empty() {
@@ -81,21 +107,27 @@ impl Header {
             } else {
                 proper
             }
-        }))
+        });
+        Self { candidates }
     }
 
+    /// How many of the five columns it names.
     pub fn columns_found(&self) -> usize {
-        self.0.iter().filter(|cells| !cells.is_empty()).count()
+        self.candidates
+            .iter()
+            .filter(|cells| !cells.is_empty())
+            .count()
     }
 
-    /// The position of each of [`Column::ALL`].
-    pub fn positions(&self) -> Result<[usize; 5], (Column, &'static str)> {
+    /// The sheet's column for each of [`Column::ALL`].
+    pub fn positions(&self) -> Result<[usize; 5], HeaderError> {
         let mut positions = [0; 5];
         for column in Column::ALL {
-            positions[column as usize] = match self.0[column as usize][..] {
+            let error = |cause| HeaderError { column, cause };
+            positions[column as usize] = match self.candidates[column as usize][..] {
                 [only] => only,
-                [] => return Err((column, "the header has no such column")),
-                _ => return Err((column, "the header has this column twice")),
+                [] => return Err(error("the header has no such column")),
+                _ => return Err(error("the header has this column twice")),
             };
         }
         Ok(positions)

@@ -4,7 +4,7 @@ use crate::cell::{Cell, Content, Position};
 
 #[derive(Debug)]
 pub struct Line {
-    /// The line that an editor shows, or the row that a spreadsheet does.
+    /// The number that an editor or a spreadsheet shows for it, from 1.
     pub number: usize,
     /// The cells that are not empty, from left to right. A merged cell is in each line that it
     /// spans.
@@ -58,5 +58,10 @@ impl Line {
     /// Whether `cell` was written in this line, and is not merged into it from above.
     pub fn starts(&self, cell: &Cell) -> bool {
         self.position(cell).row + 1 == self.number
+    }
+
+    /// The cells that the line [starts](Self::starts).
+    pub fn written_cells(&self) -> impl Iterator<Item = &Cell> {
+        self.cells.iter().filter(|cell| self.starts(cell))
     }
 }

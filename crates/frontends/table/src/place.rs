@@ -9,11 +9,17 @@ use crate::header::Column;
 use crate::line::Line;
 use crate::sheet::Sheet;
 
+/// A message shows at most this many characters of a cell.
+const MAX_QUOTED_CHARS: usize = 80;
+
 /// Where a row was written.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Place {
+    /// The name of the file.
     pub file: String,
+    /// The name of the worksheet, if the file is a workbook.
     pub sheet: Option<String>,
+    /// The line of a text file or the row of a worksheet, from 1.
     pub row: usize,
     /// In a worksheet, the cell that each of [`Column::ALL`] was read from.
     cells: Option<[Position; 5]>,
@@ -29,8 +35,8 @@ impl Place {
         }
     }
 
-    /// The same place, for messages that also name the cell, if the file is one that shows such
-    /// names.
+    /// The same place, with the cells for its messages to name. Only a worksheet has names for
+    /// cells.
     pub(crate) fn with_cells(self, cells: [Position; 5]) -> Self {
         Self {
             cells: self.sheet.is_some().then_some(cells),
@@ -66,15 +72,14 @@ impl fmt::Display for Place {
     }
 }
 
-/// A cell for a message: on one line, and short.
-pub fn quoted(cell: &str) -> String {
+/// A cell's text in backticks for a message: on one line, and cut short if it is long.
+pub fn quote_cell(cell: &str) -> String {
     let shown: String = cell
         .chars()
-        .take(80)
+        .take(MAX_QUOTED_CHARS)
         .map(|c| if c.is_control() { ' ' } else { c })
         .collect();
-    format!(
-        "`{shown}{}`",
-        if cell.chars().count() > 80 { "..." } else { "" }
-    )
+    let is_cut = cell.chars().count() > MAX_QUOTED_CHARS;
+    let ellipsis = if is_cut { "..." } else { "" };
+    format!("`{shown}{ellipsis}`")
 }

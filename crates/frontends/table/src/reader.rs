@@ -2,14 +2,16 @@
 
 use orbcheck_model::Diagnostic;
 
-use crate::cell::{Area, Cell, Flaw};
+use crate::cell::{Area, Cell};
 use crate::header::{COLUMNS_HELP, Column, Header};
 use crate::layout::{Entry, Layout};
 use crate::line::Line;
-use crate::place::{Place, quoted};
+use crate::place::{Place, quote_cell};
 use crate::row::Row;
-use crate::sheet::{self, Sheet};
-use crate::{guard, otherwise};
+use crate::sheet::Sheet;
+use crate::table_start::{first_header, may_hold_table};
+use crate::values::{AtomicMark, mode_name, whole_number};
+use crate::{formats, guard, otherwise};
 
 /// The rows of a file in the order in which they were written. Adds to `warnings`.
 pub fn read(
@@ -20,10 +22,10 @@ pub fn read(
     let refuse = |cause: &str| Diagnostic::error(None, format!("{file}: {cause}"));
     let mut reader = Reader::default();
     let mut hidden_table = None;
-    for sheet in sheet::read(bytes).map_err(|cause| refuse(&cause))? {
+    for sheet in formats::read(bytes).map_err(|cause| refuse(&cause))? {
         if !sheet.is_hidden {
             reader.read_sheet(file, &sheet)?;
-        } else if sheet.columns_found() >= 4 || sheet.lines.iter().any(may_be_header) {
+        } else if may_hold_table(&sheet) {
             let cause = format!(
                 "sheet `{}` is hidden, so its table is not read",
                 sheet.name.unwrap_or_default()
@@ -49,22 +51,28 @@ pub fn read(
     Ok(reader.rows)
 }
 
+/// The state that carries over from one line of a file to the next.
 #[derive(Default)]
 struct Reader {
     rows: Vec<Row>,
     warnings: Vec<Diagnostic>,
     mode_above: ModeAbove,
     saw_header: bool,
+    /// The first row whose Atomic cell is empty.
     first_blank_atomic: Option<Place>,
-    saw_tick: bool,
-    saw_word: bool,
+    /// Whether some Atomic cell holds a tick.
+    saw_atomic_tick: bool,
+    /// Whether some Atomic cell holds a word for yes or no.
+    saw_atomic_word: bool,
 }
 
 /// What an empty Mode cell stands for.
 #[derive(Default)]
 enum ModeAbove {
+    /// No row of this sheet has named a mode yet.
     #[default]
     Nothing,
+    /// The mode that was named last.
     Named(String),
     /// This caption came between, and may or may not have been meant to name a mode.
     Caption(Area),
@@ -79,7 +87,7 @@ impl Reader {
         self.mode_above = ModeAbove::Nothing;
         let mut layout = self.read_header(file, sheet, &sheet.lines[start])?;
         for line in &sheet.lines[start + 1..] {
-            if !line.cells.iter().any(|cell| line.starts(cell)) || is_comment(line) {
+            if line.written_cells().next().is_none() || is_comment(line) {
                 continue;
             }
             if Header::find(line).is_some() {
@@ -87,18 +95,7 @@ impl Reader {
                 continue;
             }
             let place = Place::new(file, sheet, line).with_cells(layout.positions(line));
-            if let Some(hint) = sheet.escape_hint
-                && line
-                    .cells
-                    .last()
-                    .is_some_and(|cell| cell.column >= layout.width)
-            {
-                let cause = format!(
-                    "{place}: the row has more cells than the header's {}",
-                    layout.width
-                );
-                return Err(Diagnostic::error(None, cause).with_help(hint));
-            }
+            check_width(sheet, line, &layout, &place)?;
             match layout.entry(line, &place)? {
                 Entry::Blank => {}
                 Entry::Caption(area) => self.mode_above = ModeAbove::Caption(area),
@@ -135,45 +132,23 @@ impl Reader {
         }
     }
 
+    /// `cells` has the text of each of [`Column::ALL`].
     fn read_row(&mut self, place: Place, cells: [&str; 5]) -> Result<(), Diagnostic> {
         let [mode, priority, guard, target, atomic] = cells;
         if !mode.is_empty() {
             let name = mode_name(mode).map_err(|cause| place.error(Column::Mode, cause))?;
             self.mode_above = ModeAbove::Named(name);
         }
-        if cells[1..].iter().all(|cell| cell.is_empty()) {
+        let is_mode_heading = [priority, guard, target, atomic] == [""; 4];
+        if is_mode_heading {
             return Ok(());
         }
-        let mode = self.mode(&place)?;
-        for column in [Column::Priority, Column::Guard, Column::Target] {
-            if cells[column as usize].is_empty() {
-                let error = place.error(column, "the cell is empty");
-                return Err(if column == Column::Guard {
-                    error.with_help(otherwise::HELP)
-                } else {
-                    error
-                });
-            }
-        }
-        let not_a_number = || {
-            place.error(
-                Column::Priority,
-                format!("{} is no whole number", quoted(priority)),
-            )
-        };
-        let unparsed = |cause| Diagnostic {
-            help: otherwise::help_for(guard),
-            ..place.error(
-                Column::Guard,
-                format!("{} does not parse: {cause}", quoted(guard)),
-            )
-        };
-        let priority = whole_number(priority).ok_or_else(not_a_number)?;
-        let guard = guard::to_smv(guard).map_err(unparsed)?;
+        let mode = self.current_mode(&place)?;
+        check_required_cells(cells, &place)?;
         let row = Row {
             mode,
-            priority,
-            guard,
+            priority: read_priority(priority, &place)?,
+            guard: read_guard(guard, &place)?,
             target: mode_name(target).map_err(|cause| place.error(Column::Target, cause))?,
             atomic: self.read_atomic(atomic, &place)?,
             place,
@@ -182,7 +157,8 @@ impl Reader {
         Ok(())
     }
 
-    fn mode(&self, place: &Place) -> Result<String, Diagnostic> {
+    /// The mode that the row at `place` names, or else takes from a row above it.
+    fn current_mode(&self, place: &Place) -> Result<String, Diagnostic> {
         let cause = match &self.mode_above {
             ModeAbove::Named(mode) => return Ok(mode.clone()),
             ModeAbove::Nothing => "no row above it names a mode".to_owned(),
@@ -194,24 +170,20 @@ impl Reader {
     }
 
     fn read_atomic(&mut self, cell: &str, place: &Place) -> Result<bool, Diagnostic> {
-        let word = cell.to_lowercase();
-        match word.as_str() {
-            "" => _ = self.first_blank_atomic.get_or_insert_with(|| place.clone()),
-            "x" | "✓" | "✔" => self.saw_tick = true,
-            "yes" | "y" | "true" | "1" | "no" | "n" | "false" | "0" => self.saw_word = true,
-            _ => {
-                let cause = format!("{} is none of yes, no, true, false and x", quoted(cell));
-                return Err(place.error(Column::Atomic, cause));
-            }
+        let mark = AtomicMark::parse(cell).map_err(|cause| place.error(Column::Atomic, cause))?;
+        match mark {
+            AtomicMark::Blank => _ = self.first_blank_atomic.get_or_insert_with(|| place.clone()),
+            AtomicMark::Tick => self.saw_atomic_tick = true,
+            AtomicMark::Yes | AtomicMark::No => self.saw_atomic_word = true,
         }
-        Ok(!matches!(word.as_str(), "" | "no" | "n" | "false" | "0"))
+        Ok(matches!(mark, AtomicMark::Tick | AtomicMark::Yes))
     }
 
     /// An empty Atomic cell means "no" only in a column of ticks. Elsewhere it may have been
     /// forgotten.
     fn check_blank_atomic(&self) -> Result<(), Diagnostic> {
         match &self.first_blank_atomic {
-            Some(place) if self.saw_word || !self.saw_tick => Err(place
+            Some(place) if self.saw_atomic_word || !self.saw_atomic_tick => Err(place
                 .error(Column::Atomic, "the cell is empty")
                 .with_help("write yes or no in every row, or mark just the atomic rows with x")),
             _ => Ok(()),
@@ -219,72 +191,56 @@ impl Reader {
     }
 }
 
-/// The index of the line that the table starts with, whether or not it is a valid header.
-///
-/// A title or a legend may name some of the columns too. It is passed over for a better header
-/// below it, unless a row follows it.
-fn first_header(sheet: &Sheet) -> Option<usize> {
-    let most = sheet.columns_found();
-    let mut partial = None;
-    for (index, line) in sheet.lines.iter().enumerate() {
-        match Header::find(line) {
-            Some(header) if header.columns_found() == most => return Some(index),
-            _ if may_be_header(line) => return Some(index),
-            Some(_) => partial = Some(index),
-            None if partial.is_some() && looks_like_row(line) => return partial,
-            None => {}
+/// In a text file, a cell beyond the header's comes from a separator that was not escaped.
+fn check_width(
+    sheet: &Sheet,
+    line: &Line,
+    layout: &Layout,
+    place: &Place,
+) -> Result<(), Diagnostic> {
+    let width = layout.width;
+    let is_too_wide = line.cells.last().is_some_and(|cell| cell.column >= width);
+    if is_too_wide && let Some(hint) = sheet.escape_hint {
+        let cause = format!("{place}: the row has more cells than the header's {width}");
+        return Err(Diagnostic::error(None, cause).with_help(hint));
+    }
+    Ok(())
+}
+
+fn check_required_cells(cells: [&str; 5], place: &Place) -> Result<(), Diagnostic> {
+    for column in [Column::Priority, Column::Guard, Column::Target] {
+        if cells[column as usize].is_empty() {
+            let error = place.error(column, "the cell is empty");
+            return Err(match column {
+                Column::Guard => error.with_help(otherwise::HELP),
+                _ => error,
+            });
         }
     }
-    None
+    Ok(())
 }
 
-/// Whether the values of its formulas could make a header of the line.
-fn may_be_header(line: &Line) -> bool {
-    let unknown = line
-        .cells
-        .iter()
-        .filter(|cell| cell.content.flaw == Some(Flaw::UnsavedFormula))
-        .count();
-    unknown > 0 && unknown + Header::of(line).columns_found() >= Column::ALL.len()
+fn read_priority(cell: &str, place: &Place) -> Result<u32, Diagnostic> {
+    whole_number(cell).ok_or_else(|| {
+        let cause = format!("{} is no whole number", quote_cell(cell));
+        place.error(Column::Priority, cause)
+    })
 }
 
-fn looks_like_row(line: &Line) -> bool {
-    line.cells.len() >= 4
-        && line
-            .cells
-            .iter()
-            .any(|cell| whole_number(&cell.content.text).is_some())
+fn read_guard(cell: &str, place: &Place) -> Result<String, Diagnostic> {
+    guard::to_smv(cell).map_err(|cause| {
+        let cause = format!("{} does not parse: {cause}", quote_cell(cell));
+        Diagnostic {
+            help: otherwise::help_for(cell),
+            ..place.error(Column::Guard, cause)
+        }
+    })
 }
 
-/// A remark or a code fence on a line of its own.
+/// Whether a line holds only a remark or a code fence.
 fn is_comment(line: &Line) -> bool {
-    let mut written = line.cells.iter().filter(|cell| line.starts(cell));
-    let is_remark = |cell: &Cell| {
-        ["# ", "--", "//", "```"]
-            .iter()
-            .any(|mark| cell.content.text.starts_with(mark))
-    };
+    const MARKS: [&str; 4] = ["# ", "--", "//", "```"];
+    let is_remark = |cell: &Cell| MARKS.iter().any(|mark| cell.content.text.starts_with(mark));
+    let mut written = line.written_cells();
     written.next().is_some_and(is_remark) && written.next().is_none()
-}
-
-fn mode_name(cell: &str) -> Result<String, String> {
-    if let Some(number) = cell.parse().ok().or(whole_number(cell).map(i64::from)) {
-        return Ok(i64::to_string(&number));
-    }
-    if guard::is_name(cell) && !cell.contains('.') && orbcheck_smv::check_syntax(cell).is_ok() {
-        return Ok(cell.to_owned());
-    }
-    Err(format!("{} is no SMV name or number", quoted(cell)))
-}
-
-/// Exports write 2 as `2.0`, `2,00` or `2.00E+00` too. `2.000` could be two thousand.
-fn whole_number(cell: &str) -> Option<u32> {
-    if cell.contains(['e', 'E']) {
-        let number: f64 = cell.replace(',', ".").parse().ok()?;
-        return number.to_string().parse().ok();
-    }
-    let whole = [".0", ",0", ".00", ",00"]
-        .iter()
-        .find_map(|zero| cell.strip_suffix(zero));
-    whole.unwrap_or(cell).parse().ok()
 }

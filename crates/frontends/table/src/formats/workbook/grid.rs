@@ -3,54 +3,19 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 
-use super::{Result, unreadable};
+use super::budget::Budget;
+use super::error::{Result, unreadable};
 use crate::cell::{Area, Cell, Content, Flaw, Position};
 use crate::line::Line;
 use crate::sheet::Sheet;
 
-const MAX_SHEETS: usize = 10_000;
-const MAX_CELLS: usize = 2_000_000;
-const MAX_TEXT_BYTES: usize = 64 << 20;
+/// A row or a column of fewer points than this shows nothing, and so counts as hidden.
+pub const MIN_VISIBLE_POINTS: f64 = 2.0;
+
 /// No spreadsheet has more rows or columns. Below this, sums of positions cannot overflow.
 const MAX_INDEX: usize = 1 << 24;
 
-/// What a workbook has taken so far. A few bytes of a file can repeat a cell or a long text without
-/// end.
-#[derive(Default)]
-pub struct Budget {
-    sheets: usize,
-    cells: usize,
-    text_bytes: usize,
-}
-
-impl Budget {
-    fn spend_cell(&mut self) -> Result<()> {
-        self.cells += 1;
-        check_cell_count(self.cells)
-    }
-
-    pub fn spend_text(&mut self, bytes: usize) -> Result<()> {
-        self.text_bytes += bytes;
-        if self.text_bytes > MAX_TEXT_BYTES {
-            return Err(format!(
-                "the workbook passes the limit of {} MiB of text",
-                MAX_TEXT_BYTES >> 20
-            ));
-        }
-        Ok(())
-    }
-}
-
-pub fn check_cell_count(cells: usize) -> Result<()> {
-    if cells > MAX_CELLS {
-        return Err(format!(
-            "the workbook passes the limit of {MAX_CELLS} cells in use"
-        ));
-    }
-    Ok(())
-}
-
-/// Only the cells that are put into it take room, however far apart they are.
+/// A sparse worksheet: only the cells that are put into it take room, however far apart they are.
 pub struct Grid<'a> {
     pub budget: &'a mut Budget,
     cells: BTreeMap<Position, Cell>,
@@ -61,12 +26,7 @@ pub struct Grid<'a> {
 
 impl<'a> Grid<'a> {
     pub fn new(budget: &'a mut Budget) -> Result<Self> {
-        budget.sheets += 1;
-        if budget.sheets > MAX_SHEETS {
-            return Err(format!(
-                "the workbook passes the limit of {MAX_SHEETS} sheets"
-            ));
-        }
+        budget.spend_sheet()?;
         Ok(Self {
             budget,
             cells: BTreeMap::new(),
@@ -102,8 +62,10 @@ impl<'a> Grid<'a> {
         Ok(())
     }
 
-    /// Marks the cells of an array formula that have no value, since only its first cell says that
-    /// it is a formula. If that cell has none, then neither have the others.
+    /// Marks the cells of an array formula that have no saved value, since only its first cell says
+    /// that it is a formula. If that cell has none, then neither have the others.
+    ///
+    /// `is_placeholder` tells a value that the file's writer put in place of a result.
     pub fn mark_unsaved(
         &mut self,
         array: Area,
@@ -116,6 +78,7 @@ impl<'a> Grid<'a> {
             for column in array.first.column..=array.last.column {
                 let at = Position { row, column };
                 if is_saved && self.get(at).is_some_and(|content| !is_placeholder(content)) {
+                    // Visiting a cell counts too, since arrays may overlap.
                     self.budget.spend_cell()?;
                 } else {
                     self.put(at, Content::flawed(Flaw::UnsavedFormula))?;
@@ -135,15 +98,26 @@ impl<'a> Grid<'a> {
 
     /// The sheet as it shows, with a line for each row in which something was written.
     pub fn into_sheet(mut self, name: String) -> Result<Sheet> {
-        let rows: BTreeSet<usize> = self.cells.keys().map(|at| at.row).collect();
+        self.spread_merged_cells(&name)?;
+        Ok(Sheet {
+            name: Some(name),
+            lines: into_lines(self.cells, &self.hidden_rows),
+            hidden_columns: disjoint(self.hidden_columns),
+            ..Sheet::default()
+        })
+    }
+
+    /// Copies each merged cell into every row in use that it spans.
+    fn spread_merged_cells(&mut self, sheet_name: &str) -> Result<()> {
+        let rows_in_use: BTreeSet<usize> = self.cells.keys().map(|at| at.row).collect();
         for area in std::mem::take(&mut self.merged) {
             let content = self.get(area.first).cloned().unwrap_or_default();
-            for &row in rows.range(area.first.row..=area.last.row) {
+            for &row in rows_in_use.range(area.first.row..=area.last.row) {
                 self.budget.spend_cell()?;
                 self.budget.spend_text(content.text.len())?;
                 if let Some(other) = self.clear_covered(area, row) {
                     return Err(format!(
-                        "the merged cells {other} and {area} of sheet `{name}` overlap"
+                        "the merged cells {other} and {area} of sheet `{sheet_name}` overlap"
                     ));
                 }
                 let column = area.first.column;
@@ -155,43 +129,18 @@ impl<'a> Grid<'a> {
                 self.cells.insert(Position { row, column }, cell);
             }
         }
-        let mut lines: Vec<Line> = Vec::new();
-        for (at, cell) in self
-            .cells
-            .into_iter()
-            .filter(|(_, cell)| !cell.content.is_empty())
-        {
-            let number = at.row + 1;
-            let width = cell.last_column() + 1;
-            if let Some(line) = lines.last_mut().filter(|line| line.number == number) {
-                line.cells.push(cell);
-                line.width = width;
-            } else {
-                let is_hidden = self.hidden_rows.contains(&at.row);
-                lines.push(Line {
-                    number,
-                    cells: vec![cell],
-                    width,
-                    is_hidden,
-                });
-            }
-        }
-        Ok(Sheet {
-            name: Some(name),
-            lines,
-            hidden_columns: disjoint(self.hidden_columns),
-            ..Sheet::default()
-        })
+        Ok(())
     }
 
     /// Removes the cells that `area` covers in one row: they keep their old content, but it does
     /// not show. Gives another merged cell that is in the way, if there is one.
     fn clear_covered(&mut self, area: Area, row: usize) -> Option<Area> {
-        let up_to_area = Position { row, column: 0 }..=Position {
+        let row_start = Position { row, column: 0 };
+        let area_end = Position {
             row,
             column: area.last.column,
         };
-        while let Some((&at, cell)) = self.cells.range(up_to_area.clone()).next_back()
+        while let Some((&at, cell)) = self.cells.range(row_start..=area_end).next_back()
             && cell.last_column() >= area.first.column
         {
             if let Some(other) = &cell.merged {
@@ -201,6 +150,30 @@ impl<'a> Grid<'a> {
         }
         None
     }
+}
+
+/// Groups the cells that are not empty by row.
+fn into_lines(cells: BTreeMap<Position, Cell>, hidden_rows: &BTreeSet<usize>) -> Vec<Line> {
+    let mut lines: Vec<Line> = Vec::new();
+    for (at, cell) in cells {
+        if cell.content.is_empty() {
+            continue;
+        }
+        let number = at.row + 1;
+        let width = cell.last_column() + 1;
+        if let Some(line) = lines.last_mut().filter(|line| line.number == number) {
+            line.cells.push(cell);
+            line.width = width;
+        } else {
+            lines.push(Line {
+                number,
+                cells: vec![cell],
+                width,
+                is_hidden: hidden_rows.contains(&at.row),
+            });
+        }
+    }
+    lines
 }
 
 /// The same columns as ranges that are in order and do not overlap.

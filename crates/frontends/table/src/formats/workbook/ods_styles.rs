@@ -2,17 +2,53 @@
 
 use std::collections::HashMap;
 
+use super::error::Result;
+use super::grid::MIN_VISIBLE_POINTS;
 use super::xml::{Element, Xml};
-use super::{MIN_VISIBLE_POINTS, Result};
 
 /// Longer chains of parents are taken for cycles.
 const MAX_ANCESTORS: usize = 32;
 
+/// A style. What it leaves at `None` is inherited from its parent.
 #[derive(Default)]
 struct Style {
     parent: Option<String>,
     is_struck: Option<bool>,
     is_hidden: Option<bool>,
+}
+
+impl Style {
+    fn read(xml: &mut Xml<'_>, element: &Element<'_>) -> Result<Self> {
+        let mut style = Self {
+            parent: element.attribute("parent-style-name").map(str::to_owned),
+            ..Self::default()
+        };
+        while let Some(properties) = xml.child(element)? {
+            style.apply(&properties);
+        }
+        Ok(style)
+    }
+
+    /// Takes the settings of an element such as `text-properties`.
+    fn apply(&mut self, properties: &Element<'_>) {
+        // LibreOffice writes either of the two without the other.
+        let line_through = ["text-line-through-type", "text-line-through-style"]
+            .map(|name| properties.attribute(name));
+        if line_through.iter().any(Option::is_some) {
+            self.is_struck = Some(!line_through.contains(&Some("none")));
+        }
+        let size = properties
+            .attribute("row-height")
+            .or(properties.attribute("column-width"));
+        if let Some(size) = size {
+            // The stated size of a row that fits itself to its text means nothing.
+            let is_fitted = properties.is_set("use-optimal-row-height");
+            self.is_hidden = points(size).map(|points| points < MIN_VISIBLE_POINTS && !is_fitted);
+        }
+        if properties.name() == "table-properties" {
+            self.is_hidden = Some(properties.has("display", "false"));
+        }
+    }
 }
 
 /// The styles of each family, such as `table-cell`, by name.
@@ -23,31 +59,7 @@ impl Styles {
     /// Adds the styles in `list`.
     pub fn read(&mut self, xml: &mut Xml<'_>, list: &Element<'_>) -> Result<()> {
         while let Some(element) = xml.child_named(list, "style")? {
-            let parent = element.attribute("parent-style-name").map(str::to_owned);
-            let mut style = Style {
-                parent,
-                ..Style::default()
-            };
-            while let Some(properties) = xml.child(&element)? {
-                // LibreOffice writes either of the two without the other.
-                let lines = ["text-line-through-type", "text-line-through-style"]
-                    .map(|it| properties.attribute(it));
-                if lines.iter().any(Option::is_some) {
-                    style.is_struck = Some(!lines.contains(&Some("none")));
-                }
-                if let Some(size) = properties
-                    .attribute("row-height")
-                    .or(properties.attribute("column-width"))
-                {
-                    // The stated size of a row that fits itself to its text means nothing.
-                    let is_fitted = properties.is_set("use-optimal-row-height");
-                    style.is_hidden =
-                        points(size).map(|points| points < MIN_VISIBLE_POINTS && !is_fitted);
-                }
-                if properties.name() == "table-properties" {
-                    style.is_hidden = Some(properties.has("display", "false"));
-                }
-            }
+            let style = Style::read(xml, &element)?;
             let attribute = |name| element.attribute(name).unwrap_or_default().to_owned();
             self.0
                 .entry(attribute("family"))
@@ -65,17 +77,17 @@ impl Styles {
 
     /// Whether a table, a row or a column is hidden, by its own attribute or by its style.
     pub fn hides(&self, element: &Element<'_>) -> bool {
+        let visibility = element.attribute("visibility").unwrap_or("visible");
+        if visibility != "visible" || element.has("display", "false") {
+            return true;
+        }
         let name = element.attribute("style-name").unwrap_or_default();
-        element
-            .attribute("visibility")
-            .is_some_and(|visibility| visibility != "visible")
-            || element.has("display", "false")
-            || self
-                .with_ancestors(element.name(), name)
-                .find_map(|style| style.is_hidden)
-                == Some(true)
+        self.with_ancestors(element.name(), name)
+            .find_map(|style| style.is_hidden)
+            .unwrap_or(false)
     }
 
+    /// A style, its parent, and so on.
     fn with_ancestors(&self, family: &str, name: &str) -> impl Iterator<Item = &Style> {
         let family = self.0.get(family);
         let first = family.and_then(|styles| styles.get(name));
@@ -84,7 +96,7 @@ impl Styles {
     }
 }
 
-/// A length such as `0.45cm`.
+/// A length such as `0.45cm`, in points.
 fn points(length: &str) -> Option<f64> {
     let number = length.trim_end_matches(char::is_alphabetic);
     let points_in_unit = match &length[number.len()..] {

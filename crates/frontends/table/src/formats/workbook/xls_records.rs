@@ -3,14 +3,19 @@
 use encoding_rs::WINDOWS_1252;
 
 use super::binary::{self, Fields, Run};
+use super::error::{Result, unreadable};
 use super::excel::Styles;
 use super::rich_text::RichText;
-use super::{Result, unreadable};
 
+// The kinds of record that open a substream, close it, and carry on a long record.
 const BOF: usize = 0x0809;
 const EOF: usize = 0x000a;
 const CONTINUE: usize = 0x003c;
 
+/// The version number in the `BOF` record of [`Version::Biff5`].
+const BIFF5: usize = 0x0500;
+
+/// The version of the Binary Interchange File Format.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Version {
     /// Excel 5 and 95.
@@ -23,7 +28,7 @@ pub enum Version {
 pub struct Substream<'a> {
     rest: Fields<'a>,
     version: Version,
-    /// Above 1 within a chart that a sheet embeds.
+    /// How many substreams are open: above 1 within a chart that a sheet embeds, and 0 at the end.
     depth: usize,
 }
 
@@ -35,7 +40,7 @@ impl<'a> Substream<'a> {
         if rest.u16()? != BOF {
             return Err(unreadable("a sheet does not start where it should"));
         }
-        let stated = if body(&mut rest)?.u16()? == 0x0500 {
+        let stated = if body(&mut rest)?.u16()? == BIFF5 {
             Version::Biff5
         } else {
             Version::Biff8
@@ -53,9 +58,10 @@ impl<'a> Substream<'a> {
 
     /// How many bytes of the stream are left.
     pub fn remaining(&self) -> usize {
-        self.rest.0.len()
+        self.rest.len()
     }
 
+    /// The next record, not counting those of embedded charts.
     pub fn record(&mut self) -> Result<Option<Record<'a>>> {
         while self.depth > 0 {
             let kind = self.rest.u16()?;
@@ -78,6 +84,7 @@ impl<'a> Substream<'a> {
     }
 }
 
+/// Takes a record's size and then its fields.
 fn body<'a>(rest: &mut Fields<'a>) -> Result<Fields<'a>> {
     let size = rest.u16()?;
     Ok(Fields(rest.take(size)?))
@@ -150,13 +157,13 @@ impl Record<'_> {
         Ok(binary::rich_text(&units, &runs, styles))
     }
 
+    /// The characters of a string whose length has been read, in UTF-16.
     fn units(&mut self, length: usize) -> Result<Vec<u16>> {
         match self.version {
             // Names and guards are ASCII, so the code page cannot change a property.
             Version::Biff5 => {
-                let text = WINDOWS_1252
-                    .decode_without_bom_handling(self.fields.take(length)?)
-                    .0;
+                let bytes = self.fields.take(length)?;
+                let (text, _) = WINDOWS_1252.decode_without_bom_handling(bytes);
                 Ok(text.encode_utf16().collect())
             }
             Version::Biff8 if length == 0 && self.fields.is_empty() => Ok(Vec::new()),
@@ -195,6 +202,7 @@ impl Record<'_> {
             .collect()
     }
 
+    /// One number of a formatting run, whose width depends on the version.
     fn run_field(&mut self) -> Result<usize> {
         self.has_more()?;
         match self.version {

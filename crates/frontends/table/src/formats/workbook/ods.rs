@@ -4,13 +4,16 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::archive::Archive;
-use super::grid::{Budget, Grid};
+use super::budget::Budget;
+use super::error::Result;
+use super::grid::Grid;
+use super::ods_cell::{self, OdsCell};
 use super::ods_styles::Styles;
 use super::xml::{Element, Xml};
-use super::{Result, ods_cell};
 use crate::cell::{Area, Position};
 use crate::sheet::Sheet;
 
+/// The file of the archive that holds the sheets.
 pub const CONTENT: &str = "content.xml";
 const STYLES: &str = "styles.xml";
 
@@ -105,8 +108,19 @@ impl Extent {
     }
 }
 
+/// A cell element, which stands for one or more equal cells.
+struct RepeatedCell {
+    value: OdsCell,
+    /// What its own style says, or else its row's. With neither, its column decides.
+    is_struck: Option<bool>,
+    merged: Extent,
+    /// The extent of the array formula that starts in it.
+    array: Option<Extent>,
+}
+
 impl SheetReader<'_> {
-    /// Reads the rows and columns of a sheet, or of a group of them.
+    /// Reads the rows and columns of a sheet, or of a group of them. `outer` is the visibility of
+    /// the group.
     fn read_group(
         &mut self,
         xml: &mut Xml<'_>,
@@ -120,19 +134,7 @@ impl SheetReader<'_> {
                 outer
             };
             match child.name() {
-                "table-column" => {
-                    let columns = advance(
-                        &mut self.next_column,
-                        count(&child, "number-columns-repeated")?,
-                    );
-                    let is_struck = self.is_struck(&child, "default-cell-style-name");
-                    self.struck_columns
-                        .insert(columns.start, is_struck.unwrap_or(false));
-                    self.struck_columns.insert(columns.end, false);
-                    if visibility == Visibility::Hidden {
-                        self.grid.hide_columns(columns.start..=columns.end - 1);
-                    }
-                }
+                "table-column" => self.read_columns(&child, visibility)?,
                 "table-row" => self.read_row(xml, &child, visibility)?,
                 "table-row-group"
                 | "table-header-rows"
@@ -146,6 +148,22 @@ impl SheetReader<'_> {
         Ok(())
     }
 
+    /// Reads the settings of a column, which may be repeated.
+    fn read_columns(&mut self, element: &Element<'_>, visibility: Visibility) -> Result<()> {
+        let repeats = count(element, "number-columns-repeated")?;
+        let columns = advance(&mut self.next_column, repeats);
+        let is_struck = self
+            .is_struck(element, "default-cell-style-name")
+            .unwrap_or(false);
+        self.struck_columns.insert(columns.start, is_struck);
+        self.struck_columns.insert(columns.end, false);
+        if visibility == Visibility::Hidden {
+            self.grid.hide_columns(columns.start..=columns.end - 1);
+        }
+        Ok(())
+    }
+
+    /// Reads a row. Both it and each of its cells may be repeated.
     fn read_row(
         &mut self,
         xml: &mut Xml<'_>,
@@ -160,32 +178,20 @@ impl SheetReader<'_> {
                 continue;
             }
             let columns = advance(&mut next_column, count(&child, "number-columns-repeated")?);
-            let is_struck = self.is_struck(&child, "style-name").or(row_is_struck);
-            let cell = ods_cell::read(xml, &child, self.styles)?;
-            let merged = merged_extent(&child)?;
-            let array = array_extent(&child)?;
+            let cell = RepeatedCell {
+                is_struck: self.is_struck(&child, "style-name").or(row_is_struck),
+                value: ods_cell::read(xml, &child, self.styles)?,
+                merged: merged_extent(&child)?,
+                array: array_extent(&child)?,
+            };
             // A blank cell can be repeated to the end of the sheet, and matters only if it covers
             // others.
-            if cell.is_blank && merged == Extent::ONE_CELL {
+            if cell.value.is_blank && cell.merged == Extent::ONE_CELL {
                 continue;
             }
             for row in rows.clone() {
                 for column in columns.clone() {
-                    let at = Position { row, column };
-                    let in_column = self
-                        .struck_columns
-                        .range(..=column)
-                        .next_back()
-                        .is_some_and(|(_, &it)| it);
-                    self.grid.put(
-                        at,
-                        cell.strike
-                            .apply(cell.content.clone(), is_struck.unwrap_or(in_column)),
-                    )?;
-                    if merged != Extent::ONE_CELL {
-                        self.grid.merge(merged.starting_at(at))?;
-                    }
-                    self.arrays.extend(array.map(|array| array.starting_at(at)));
+                    self.put(Position { row, column }, &cell)?;
                 }
                 if visibility == Visibility::Hidden {
                     self.grid.hide_row(row);
@@ -195,7 +201,31 @@ impl SheetReader<'_> {
         Ok(())
     }
 
-    /// What the cell style that an attribute names says, if there is such an attribute.
+    fn put(&mut self, at: Position, cell: &RepeatedCell) -> Result<()> {
+        let is_struck = cell
+            .is_struck
+            .unwrap_or_else(|| self.is_struck_column(at.column));
+        let content = cell
+            .value
+            .strike
+            .apply(cell.value.content.clone(), is_struck);
+        self.grid.put(at, content)?;
+        if cell.merged != Extent::ONE_CELL {
+            self.grid.merge(cell.merged.starting_at(at))?;
+        }
+        if let Some(array) = cell.array {
+            self.arrays.push(array.starting_at(at));
+        }
+        Ok(())
+    }
+
+    fn is_struck_column(&self, column: usize) -> bool {
+        let last_change = self.struck_columns.range(..=column).next_back();
+        last_change.is_some_and(|(_, &is_struck)| is_struck)
+    }
+
+    /// Whether the cell style that an attribute names is struck through, if there is such an
+    /// attribute.
     fn is_struck(&self, element: &Element<'_>, attribute: &str) -> Option<bool> {
         element
             .attribute(attribute)
@@ -225,7 +255,7 @@ fn count(element: &Element<'_>, attribute: &str) -> Result<usize> {
     Ok(element.number::<u32>(attribute)?.unwrap_or(1).max(1) as usize)
 }
 
-/// The next `count` rows or columns.
+/// The next `count` rows or columns. Moves `next` past them.
 fn advance(next: &mut usize, count: usize) -> Range<usize> {
     let start = *next;
     *next = start.saturating_add(count);

@@ -7,7 +7,7 @@ use crate::cell::Content;
 pub enum Strike {
     #[default]
     No,
-    /// If the cell's font is.
+    /// It is if the cell's font is.
     AsCell,
     Yes,
 }
@@ -44,6 +44,7 @@ impl RichText {
         }
     }
 
+    /// Appends a run. A line through blanks alone does not count.
     pub fn push(&mut self, run: &str, strike: Strike) {
         self.text += run;
         if !run.trim().is_empty() {

@@ -2,14 +2,16 @@
 //! `Brt`.
 
 use super::binary::{self, Fields, Run};
+use super::budget::Budget;
+use super::error::{Result, unreadable};
 use super::excel::{CellFormat, SharedStrings, Styles, Value};
-use super::grid::{Budget, Grid};
+use super::grid::Grid;
 use super::package::Package;
 use super::rich_text::RichText;
-use super::{Result, unreadable};
-use crate::cell::{Area, Flaw, Position};
+use crate::cell::{Flaw, Position};
 use crate::sheet::Sheet;
 
+// The kinds of record that matter to a table.
 const ROW_HDR: usize = 0;
 const CELL_BLANK: usize = 1;
 const CELL_RK: usize = 2;
@@ -37,51 +39,59 @@ const BEGIN_CELL_XFS: usize = 617;
 const END_CELL_XFS: usize = 618;
 
 pub fn read(mut package: Package<'_>) -> Result<Vec<Sheet>> {
-    let mut part = |kind| {
-        package
-            .part(kind)
-            .map_or(Ok(Vec::new()), |path| package.archive.bytes(&path))
-    };
-    let styles = read_styles(&part("styles")?)?;
-    let mut strings = SharedStrings::default();
-    for_each_record(&part("sharedStrings")?, |kind, mut fields| {
-        if kind == SST_ITEM {
-            strings.push(rich_text(&mut fields, &styles)?)?;
-        }
-        Ok(())
-    })?;
+    let styles = read_styles(&optional_part(&mut package, "styles")?)?;
+    let strings = read_shared_strings(&optional_part(&mut package, "sharedStrings")?, &styles)?;
+    let sheet_list = package.archive.bytes(&package.workbook)?;
     let mut budget = Budget::default();
     let mut sheets = Vec::new();
-    for_each_record(
-        &package.archive.bytes(&package.workbook)?,
-        |kind, mut fields| {
-            if kind != BUNDLE_SH {
-                return Ok(());
-            }
-            let is_hidden = fields.u32()? != 0;
-            let _tab = fields.u32()?;
-            let Some(path) = package.worksheet(&string(&mut fields)?)? else {
-                return Ok(());
-            };
-            let mut reader = SheetReader {
-                styles: &styles,
-                strings: &strings,
-                grid: Grid::new(&mut budget)?,
-                next: Position { row: 0, column: 0 },
-            };
-            for_each_record(&package.archive.bytes(&path)?, |kind, fields| {
-                reader.read_record(kind, fields)
-            })?;
-            sheets.push(Sheet {
-                is_hidden,
-                ..reader.grid.into_sheet(string(&mut fields)?)?
-            });
-            Ok(())
-        },
-    )?;
+    for_each_record(&sheet_list, |kind, mut fields| {
+        if kind != BUNDLE_SH {
+            return Ok(());
+        }
+        let is_hidden = fields.u32()? != 0;
+        let _tab = fields.u32()?;
+        let relationship = string(&mut fields)?;
+        let Some(path) = package.worksheet(&relationship)? else {
+            return Ok(());
+        };
+        let mut reader = SheetReader {
+            styles: &styles,
+            strings: &strings,
+            grid: Grid::new(&mut budget)?,
+            next: Position { row: 0, column: 0 },
+        };
+        let records = package.archive.bytes(&path)?;
+        for_each_record(&records, |kind, fields| reader.read_record(kind, fields))?;
+        let name = string(&mut fields)?;
+        sheets.push(Sheet {
+            is_hidden,
+            ..reader.grid.into_sheet(name)?
+        });
+        Ok(())
+    })?;
     Ok(sheets)
 }
 
+/// The bytes of the workbook's one part of a kind, or none if it has no such part.
+fn optional_part(package: &mut Package<'_>, kind: &str) -> Result<Vec<u8>> {
+    match package.part(kind) {
+        Some(path) => package.archive.bytes(&path),
+        None => Ok(Vec::new()),
+    }
+}
+
+fn read_shared_strings(part: &[u8], styles: &Styles) -> Result<SharedStrings> {
+    let mut strings = SharedStrings::default();
+    for_each_record(part, |kind, mut fields| {
+        if kind == SST_ITEM {
+            strings.push(rich_text(&mut fields, styles)?)?;
+        }
+        Ok(())
+    })?;
+    Ok(strings)
+}
+
+/// Calls `visit` with the kind and the fields of each record.
 fn for_each_record(
     part: &[u8],
     mut visit: impl FnMut(usize, Fields<'_>) -> Result<()>,
@@ -114,21 +124,19 @@ fn string(fields: &mut Fields<'_>) -> Result<String> {
 }
 
 fn rich_text(fields: &mut Fields<'_>, styles: &Styles) -> Result<RichText> {
-    let has_runs = fields.u8()? & 1 != 0;
+    const HAS_RUNS: usize = 1;
+    let has_runs = fields.u8()? & HAS_RUNS != 0;
     let length = fields.u32()?;
     let units = fields.utf16(length)?;
     let run_count = if has_runs { fields.u32()? } else { 0 };
-    let runs = (0..run_count).map(|_| {
-        Ok(Run {
+    let mut runs = Vec::new();
+    for _ in 0..run_count {
+        runs.push(Run {
             start: fields.u16()?,
             font: fields.u16()?,
-        })
-    });
-    Ok(binary::rich_text(
-        &units,
-        &runs.collect::<Result<Vec<_>>>()?,
-        styles,
-    ))
+        });
+    }
+    Ok(binary::rich_text(&units, &runs, styles))
 }
 
 fn read_styles(part: &[u8]) -> Result<Styles> {
@@ -165,44 +173,9 @@ struct SheetReader<'a> {
 impl SheetReader<'_> {
     fn read_record(&mut self, kind: usize, mut fields: Fields<'_>) -> Result<()> {
         match kind {
-            ROW_HDR => {
-                const ZERO_HEIGHT: usize = 0x1000;
-                const CUSTOM_HEIGHT: usize = 0x2000;
-                self.next = Position {
-                    row: fields.u32()?,
-                    column: 0,
-                };
-                let _style = fields.u32()?;
-                let height = fields.u16()?;
-                let flags = fields.u16()?;
-                if flags & ZERO_HEIGHT != 0
-                    || (flags & CUSTOM_HEIGHT != 0 && binary::is_too_low(height))
-                {
-                    self.grid.hide_row(self.next.row);
-                }
-            }
-            COL_INFO => {
-                const HIDDEN: usize = 1;
-                let columns = fields.u32()?..=fields.u32()?;
-                let width = fields.u32()?;
-                let _style = fields.u32()?;
-                if fields.u16()? & HIDDEN != 0 || binary::is_too_narrow(width) {
-                    self.grid.hide_columns(columns);
-                }
-            }
-            MERGE_CELL => {
-                let top = fields.u32()?;
-                let bottom = fields.u32()?;
-                let first = Position {
-                    row: top,
-                    column: fields.u32()?,
-                };
-                let last = Position {
-                    row: bottom,
-                    column: fields.u32()?,
-                };
-                self.grid.merge(Area::between(first, last))?;
-            }
+            ROW_HDR => self.start_row(fields)?,
+            COL_INFO => self.read_column_settings(fields)?,
+            MERGE_CELL => self.grid.merge(fields.area(Fields::u32)?)?,
             CELL_BLANK..=FMLA_ERROR | CELL_RSTRING => {
                 self.next.column = fields.u32()?;
                 self.read_cell(kind, fields)?;
@@ -213,10 +186,38 @@ impl SheetReader<'_> {
         Ok(())
     }
 
+    fn start_row(&mut self, mut fields: Fields<'_>) -> Result<()> {
+        const ZERO_HEIGHT: usize = 0x1000;
+        const CUSTOM_HEIGHT: usize = 0x2000;
+        let row = fields.u32()?;
+        let _style = fields.u32()?;
+        let height = fields.u16()?;
+        let flags = fields.u16()?;
+        let is_too_low = flags & CUSTOM_HEIGHT != 0 && binary::is_too_low(height);
+        if flags & ZERO_HEIGHT != 0 || is_too_low {
+            self.grid.hide_row(row);
+        }
+        self.next = Position { row, column: 0 };
+        Ok(())
+    }
+
+    fn read_column_settings(&mut self, mut fields: Fields<'_>) -> Result<()> {
+        const HIDDEN: usize = 1;
+        let columns = fields.u32()?..=fields.u32()?;
+        let width = fields.u32()?;
+        let _style = fields.u32()?;
+        let flags = fields.u16()?;
+        if flags & HIDDEN != 0 || binary::is_too_narrow(width) {
+            self.grid.hide_columns(columns);
+        }
+        Ok(())
+    }
+
     fn read_cell(&mut self, kind: usize, mut fields: Fields<'_>) -> Result<()> {
+        const STYLE_BITS: usize = 0xff_ffff;
         let at = self.next;
         self.next.column = at.column.saturating_add(1);
-        let style = fields.u32()? & 0xff_ffff;
+        let style = fields.u32()? & STYLE_BITS;
         let value = match kind {
             CELL_RK => Value::Number(fields.rk_number()?),
             CELL_REAL | FMLA_NUM => Value::Number(fields.f64()?),

@@ -3,14 +3,16 @@
 use std::io::{Cursor, Read};
 
 use super::binary::{self, Fields};
+use super::budget::Budget;
+use super::error::{Result, unreadable};
 use super::excel::{CellFormat, SharedStrings, Styles, Value};
-use super::grid::{Budget, Grid};
+use super::grid::Grid;
 use super::rich_text::RichText;
 use super::xls_records::{Record, Substream, Version};
-use super::{Result, unreadable};
-use crate::cell::{Area, Flaw, Position};
+use crate::cell::{Flaw, Position};
 use crate::sheet::Sheet;
 
+// The kinds of record that matter to a table.
 const FORMULA: usize = 0x0006;
 const FILE_PASS: usize = 0x002f;
 const FONT: usize = 0x0031;
@@ -31,6 +33,9 @@ const ROW: usize = 0x0208;
 const RK: usize = 0x027e;
 const FORMAT: usize = 0x041e;
 
+/// No font has this index: the fifth one has the index 5.
+const SKIPPED_FONT: usize = 4;
+
 pub fn read(bytes: &[u8]) -> Result<Vec<Sheet>> {
     let stream = workbook_stream(bytes).map_err(unreadable)?;
     let mut globals = Substream::open(&stream, None)?;
@@ -39,6 +44,7 @@ pub fn read(bytes: &[u8]) -> Result<Vec<Sheet>> {
         workbook.read_record(record)?;
     }
     let mut budget = Budget::default();
+    // Sheets that share their records would let a small file cost quadratic time.
     let mut unread = globals.remaining();
     let mut sheets = Vec::new();
     for entry in &workbook.sheets {
@@ -64,6 +70,7 @@ pub fn read(bytes: &[u8]) -> Result<Vec<Sheet>> {
     Ok(sheets)
 }
 
+/// The stream of the compound file that holds the records. Excel 5 and 95 call it `Book`.
 fn workbook_stream(bytes: &[u8]) -> std::io::Result<Vec<u8>> {
     let mut file = cfb::CompoundFile::open(Cursor::new(bytes))?;
     let name = if file.is_stream("Book") && !file.is_stream("Workbook") {
@@ -84,10 +91,11 @@ struct Workbook {
     styles: Styles,
     strings: SharedStrings,
     sheets: Vec<SheetEntry>,
-    /// It names the program that last calculated it.
+    /// Whether it names a program that has calculated its formulas.
     is_calculated: bool,
 }
 
+/// A worksheet in the workbook's list of sheets.
 struct SheetEntry {
     name: String,
     /// Where its records start in the stream.
@@ -103,12 +111,12 @@ impl Workbook {
                 return Err("the workbook is encrypted: save a copy without the password".into());
             }
             RECALC_ID => {
-                fields.take(4)?;
-                self.is_calculated = fields.u32()? != 0;
+                let _header = fields.take(4)?;
+                let build = fields.u32()?;
+                self.is_calculated = build != 0;
             }
             FONT => {
-                // The numbers of the fonts skip 4.
-                if self.styles.struck_fonts.len() == 4 {
+                if self.styles.struck_fonts.len() == SKIPPED_FONT {
                     self.styles.struck_fonts.push(false);
                 }
                 self.styles.struck_fonts.push(fields.is_struck_font()?);
@@ -129,8 +137,9 @@ impl Workbook {
                 self.styles.cell_formats.push(format);
             }
             BOUND_SHEET => {
+                const HIDDEN_STATE: usize = 0b11;
                 let offset = fields.u32()?;
-                let is_hidden = fields.u8()? & 3 != 0;
+                let is_hidden = fields.u8()? & HIDDEN_STATE != 0;
                 let is_worksheet = fields.u8()? == 0;
                 if is_worksheet {
                     self.sheets.push(SheetEntry {
@@ -172,59 +181,15 @@ impl SheetReader<'_> {
     fn read_record(&mut self, mut record: Record<'_>) -> Result<()> {
         let fields = &mut record.fields;
         match record.kind {
-            ROW => {
-                const ZERO_HEIGHT: usize = 0x20;
-                const CUSTOM_HEIGHT: usize = 0x40;
-                let row = fields.u16()?;
-                let _columns = fields.take(4)?;
-                let height = fields.u16()?;
-                let _reserved = fields.take(4)?;
-                let flags = fields.u8()?;
-                if flags & ZERO_HEIGHT != 0
-                    || (flags & CUSTOM_HEIGHT != 0 && binary::is_too_low(height))
-                {
-                    self.grid.hide_row(row);
-                }
-            }
-            COL_INFO => {
-                const HIDDEN: usize = 1;
-                let columns = fields.u16()?..=fields.u16()?;
-                let width = fields.u16()?;
-                let _style = fields.u16()?;
-                if fields.u8()? & HIDDEN != 0 || binary::is_too_narrow(width) {
-                    self.grid.hide_columns(columns);
-                }
-            }
+            ROW => self.read_row_settings(fields)?,
+            COL_INFO => self.read_column_settings(fields)?,
             MERGE_CELLS => {
-                for _ in 0..fields.u16()? {
-                    let top = fields.u16()?;
-                    let bottom = fields.u16()?;
-                    let first = Position {
-                        row: top,
-                        column: fields.u16()?,
-                    };
-                    let last = Position {
-                        row: bottom,
-                        column: fields.u16()?,
-                    };
-                    self.grid.merge(Area::between(first, last))?;
+                let count = fields.u16()?;
+                for _ in 0..count {
+                    self.grid.merge(fields.area(Fields::u16)?)?;
                 }
             }
-            MUL_RK => {
-                let mut at = Position {
-                    row: fields.u16()?,
-                    column: fields.u16()?,
-                };
-                // The last two bytes repeat the last column.
-                while fields.0.len() > 2 {
-                    let head = CellHead {
-                        at,
-                        style: fields.u16()?,
-                    };
-                    self.put(head, Value::Number(fields.rk_number()?))?;
-                    at.column += 1;
-                }
-            }
+            MUL_RK => self.read_adjacent_numbers(fields)?,
             STRING => {
                 if let Some(head) = self.awaits_text.take() {
                     self.put(head, Value::Text(RichText::plain(&record.string()?)))?;
@@ -234,6 +199,49 @@ impl SheetReader<'_> {
                 self.read_cell(record)?
             }
             _ => {}
+        }
+        Ok(())
+    }
+
+    fn read_row_settings(&mut self, fields: &mut Fields<'_>) -> Result<()> {
+        const ZERO_HEIGHT: usize = 0x20;
+        const CUSTOM_HEIGHT: usize = 0x40;
+        let row = fields.u16()?;
+        let _columns = fields.take(4)?;
+        let height = fields.u16()?;
+        let _reserved = fields.take(4)?;
+        let flags = fields.u8()?;
+        let is_too_low = flags & CUSTOM_HEIGHT != 0 && binary::is_too_low(height);
+        if flags & ZERO_HEIGHT != 0 || is_too_low {
+            self.grid.hide_row(row);
+        }
+        Ok(())
+    }
+
+    fn read_column_settings(&mut self, fields: &mut Fields<'_>) -> Result<()> {
+        const HIDDEN: usize = 1;
+        let columns = fields.u16()?..=fields.u16()?;
+        let width = fields.u16()?;
+        let _style = fields.u16()?;
+        let flags = fields.u8()?;
+        if flags & HIDDEN != 0 || binary::is_too_narrow(width) {
+            self.grid.hide_columns(columns);
+        }
+        Ok(())
+    }
+
+    /// Reads a `MulRk` record, which holds the numbers of adjacent cells of one row.
+    fn read_adjacent_numbers(&mut self, fields: &mut Fields<'_>) -> Result<()> {
+        let mut at = Position {
+            row: fields.u16()?,
+            column: fields.u16()?,
+        };
+        // The last two bytes repeat the last column.
+        while fields.len() > 2 {
+            let style = fields.u16()?;
+            let number = fields.rk_number()?;
+            self.put(CellHead { at, style }, Value::Number(number))?;
+            at.column += 1;
         }
         Ok(())
     }
@@ -251,6 +259,7 @@ impl SheetReader<'_> {
         let value = match record.kind {
             NUMBER => Value::Number(fields.f64()?),
             RK => Value::Number(fields.rk_number()?),
+            // The second byte says whether the first is an error code.
             BOOL_ERR => match fields.array()? {
                 [value, 0] => Value::Boolean(value != 0),
                 _ => Value::Flawed(Flaw::ErrorValue),
@@ -266,14 +275,18 @@ impl SheetReader<'_> {
     /// A `FormulaValue` is a double, unless it ends in two full bytes. Then its first byte is its
     /// type.
     fn formula_value(&mut self, head: CellHead, fields: &mut Fields<'_>) -> Result<Value> {
+        const TEXT: u8 = 0;
+        const BOOLEAN: u8 = 1;
+        const EMPTY_TEXT: u8 = 3;
         self.awaits_text = None;
         let value = match fields.array::<8>()? {
-            [0, .., 0xff, 0xff] => {
+            [TEXT, .., 0xff, 0xff] => {
+                // The flaw stays only if no `STRING` record follows.
                 self.awaits_text = Some(head);
                 Value::Flawed(Flaw::UnsavedFormula)
             }
-            [1, _, value, .., 0xff, 0xff] => Value::Boolean(value != 0),
-            [3, .., 0xff, 0xff] => Value::Text(RichText::default()),
+            [BOOLEAN, _, value, .., 0xff, 0xff] => Value::Boolean(value != 0),
+            [EMPTY_TEXT, .., 0xff, 0xff] => Value::Text(RichText::default()),
             [.., 0xff, 0xff] => Value::Flawed(Flaw::ErrorValue),
             number => Value::Number(f64::from_le_bytes(number)),
         };

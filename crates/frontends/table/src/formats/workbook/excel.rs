@@ -2,14 +2,16 @@
 
 use std::collections::HashMap;
 
-use super::grid::{self, Grid};
+use super::budget::check_cell_count;
+use super::error::{Result, unreadable};
+use super::grid::{Grid, MIN_VISIBLE_POINTS};
 use super::rich_text::{RichText, Strike};
-use super::{MIN_VISIBLE_POINTS, Result, unreadable};
 use crate::cell::{Content, Flaw, Position};
 
 /// Excel measures a column in digits of the default font, which are about this wide.
 const POINTS_IN_A_DIGIT: f64 = 5.25;
 
+/// Whether a column of this width shows nothing.
 pub fn is_too_narrow(digits: f64) -> bool {
     digits * POINTS_IN_A_DIGIT < MIN_VISIBLE_POINTS
 }
@@ -21,7 +23,7 @@ pub struct SharedStrings(Vec<RichText>);
 impl SharedStrings {
     pub fn push(&mut self, string: RichText) -> Result<()> {
         self.0.push(string);
-        grid::check_cell_count(self.0.len())
+        check_cell_count(self.0.len())
     }
 
     pub fn get(&self, index: usize) -> Result<Value> {
@@ -33,6 +35,7 @@ impl SharedStrings {
     }
 }
 
+/// A cell's value as it is stored, before its format is applied.
 pub enum Value {
     Text(RichText),
     Number(f64),
@@ -52,7 +55,7 @@ impl Value {
     }
 }
 
-/// An `XF`, by the indices of its parts.
+/// A cell format, which the specifications call `XF`, by the indices of its parts.
 pub struct CellFormat {
     pub font: usize,
     pub number_format: usize,
@@ -63,13 +66,13 @@ pub struct Styles {
     /// For each font, whether it is struck through.
     pub struck_fonts: Vec<bool>,
     pub cell_formats: Vec<CellFormat>,
-    /// The workbook's own number formats, and what each makes of a number.
+    /// The workbook's own number formats, by id, and the flaw that each gives a number.
     number_formats: HashMap<usize, Option<Flaw>>,
 }
 
 impl Styles {
     pub fn add_number_format(&mut self, id: usize, code: &str) {
-        self.number_formats.insert(id, conversion(code));
+        self.number_formats.insert(id, flaw_of_format_code(code));
     }
 
     pub fn is_struck(&self, font: usize) -> bool {
@@ -90,7 +93,9 @@ impl Styles {
                 content
             }
             Value::Number(number) => {
-                match format.and_then(|it| self.conversion(it.number_format)) {
+                let flaw =
+                    format.and_then(|format| self.flaw_of_number_format(format.number_format));
+                match flaw {
                     Some(flaw) => Content::flawed(flaw),
                     None => Content::text(&number.to_string()),
                 }
@@ -98,16 +103,13 @@ impl Styles {
             Value::Boolean(value) => Content::boolean(value),
             Value::Flawed(flaw) => Content::flawed(flaw),
         };
-        grid.put(
-            at,
-            strike.apply(
-                content,
-                format.is_some_and(|format| self.is_struck(format.font)),
-            ),
-        )
+        let cell_is_struck = format.is_some_and(|format| self.is_struck(format.font));
+        grid.put(at, strike.apply(content, cell_is_struck))
     }
 
-    fn conversion(&self, number_format: usize) -> Option<Flaw> {
+    /// Whether a number format shows a date or a percentage. Some ids have a built-in meaning, unless
+    /// the workbook defines them.
+    fn flaw_of_number_format(&self, number_format: usize) -> Option<Flaw> {
         let built_in = match number_format {
             9 | 10 => Some(Flaw::Percentage),
             14..=22 | 27..=36 | 45..=47 | 50..=58 => Some(Flaw::Date),
@@ -120,12 +122,13 @@ impl Styles {
     }
 }
 
-/// Whether a number format shows a date or a percentage. The number behind one would pass for a
-/// priority.
-fn conversion(code: &str) -> Option<Flaw> {
+/// Whether a format code such as `d mmm` shows a date or a percentage. The number behind one would
+/// pass for a priority.
+fn flaw_of_format_code(code: &str) -> Option<Flaw> {
     let mut symbols = code.chars().map(|symbol| symbol.to_ascii_lowercase());
     while let Some(symbol) = symbols.next() {
         match symbol {
+            // Quoted text, and the character after an escape, a space or a fill, are literal.
             '"' => _ = symbols.find(|&symbol| symbol == '"'),
             '\\' | '_' | '*' => _ = symbols.next(),
             '[' => {

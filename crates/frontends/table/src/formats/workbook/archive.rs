@@ -5,13 +5,14 @@ use std::io::{Cursor, Read};
 
 use zip::ZipArchive;
 
-use super::{Result, unreadable};
+use super::error::{Result, unreadable};
 
+/// The most bytes that may be unpacked from one archive, which stops a zip bomb.
 const MAX_UNPACKED_BYTES: u64 = 64 << 20;
 
 pub struct Archive<'a> {
     zip: ZipArchive<Cursor<&'a [u8]>>,
-    /// The index of each file, by its [`key`].
+    /// The index of each file, by its [`normalised`] path.
     files: HashMap<String, usize>,
     bytes_left: u64,
 }
@@ -19,7 +20,7 @@ pub struct Archive<'a> {
 impl<'a> Archive<'a> {
     pub fn open(bytes: &'a [u8]) -> Result<Self> {
         let zip = ZipArchive::new(Cursor::new(bytes)).map_err(unreadable)?;
-        let named = |index| Some((key(&zip.name_for_index(index)?.ok()?), index));
+        let named = |index| Some((normalised(&zip.name_for_index(index)?.ok()?), index));
         let files = (0..zip.len()).filter_map(named).collect();
         Ok(Self {
             zip,
@@ -29,13 +30,13 @@ impl<'a> Archive<'a> {
     }
 
     pub fn contains(&self, path: &str) -> bool {
-        self.files.contains_key(&key(path))
+        self.files.contains_key(&normalised(path))
     }
 
     pub fn bytes(&mut self, path: &str) -> Result<Vec<u8>> {
         let &index = self
             .files
-            .get(&key(path))
+            .get(&normalised(path))
             .ok_or_else(|| unreadable(format!("it lacks {path}")))?;
         let file = self.zip.by_index(index).map_err(unreadable)?;
         let too_large = || {
@@ -61,12 +62,14 @@ impl<'a> Archive<'a> {
 
     /// A file in UTF-8, or in the encoding that its byte order mark names.
     pub fn text(&mut self, path: &str) -> Result<String> {
-        Ok(encoding_rs::UTF_8.decode(&self.bytes(path)?).0.into_owned())
+        let bytes = self.bytes(path)?;
+        let (text, ..) = encoding_rs::UTF_8.decode(&bytes);
+        Ok(text.into_owned())
     }
 }
 
 /// Writers differ in the letter case and the slashes of a path.
-fn key(path: &str) -> String {
+fn normalised(path: &str) -> String {
     path.replace('\\', "/")
         .trim_start_matches('/')
         .to_ascii_lowercase()

@@ -1,11 +1,13 @@
 //! Excel's XML workbooks, xlsx and xlsm (ECMA-376, SpreadsheetML).
 
+use super::budget::Budget;
+use super::error::{Result, unreadable};
 use super::excel::{self, SharedStrings, Styles, Value};
-use super::grid::{Budget, Grid};
+use super::grid::{Grid, MIN_VISIBLE_POINTS};
 use super::package::Package;
 use super::rich_text::RichText;
+use super::xlsx_styles;
 use super::xml::{self, Element, Xml};
-use super::{MIN_VISIBLE_POINTS, Result, unreadable, xlsx_styles};
 use crate::cell::{Area, Content, Flaw, Position};
 use crate::sheet::Sheet;
 
@@ -14,7 +16,7 @@ use crate::sheet::Sheet;
 struct Workbook {
     styles: Styles,
     strings: SharedStrings,
-    /// Its writer asks for every formula to be calculated when it is opened.
+    /// Whether the saved values of its formulas may be placeholders.
     is_uncalculated: bool,
 }
 
@@ -23,17 +25,13 @@ pub fn read(mut package: Package<'_>) -> Result<Vec<Sheet>> {
     if let Some(path) = package.part("styles") {
         workbook.styles = xlsx_styles::styles(&package.archive.text(&path)?)?;
     }
-    if let Some(path) = package
-        .part("sharedStrings")
-        .filter(|path| package.archive.contains(path))
+    if let Some(path) = package.part("sharedStrings")
+        && package.archive.contains(&path)
     {
         workbook.strings = xlsx_styles::shared_strings(&package.archive.text(&path)?)?;
     }
     let text = package.archive.text(&package.workbook)?;
-    let (mut xml, root) = Xml::open(&text)?;
-    workbook.is_uncalculated = xml
-        .child_named(&root, "calcPr")?
-        .is_some_and(|it| it.is_set("fullCalcOnLoad"));
+    workbook.is_uncalculated = asks_for_calculation(&text)?;
 
     let (mut xml, root) = Xml::open(&text)?;
     let list = xml
@@ -61,6 +59,13 @@ pub fn read(mut package: Package<'_>) -> Result<Vec<Sheet>> {
         });
     }
     Ok(sheets)
+}
+
+/// Whether the workbook's part asks for every formula to be calculated when it is opened.
+fn asks_for_calculation(text: &str) -> Result<bool> {
+    let (mut xml, root) = Xml::open(text)?;
+    let settings = xml.child_named(&root, "calcPr")?;
+    Ok(settings.is_some_and(|settings| settings.is_set("fullCalcOnLoad")))
 }
 
 struct SheetReader<'a> {
@@ -115,18 +120,15 @@ impl SheetReader<'_> {
                 at = Position::parse(name).ok_or_else(|| unreadable("a cell has no valid name"))?;
             }
             if let Some(value) = self.read_cell(xml, &cell, at)? {
-                self.workbook.styles.put(
-                    &mut self.grid,
-                    at,
-                    value,
-                    cell.number("s")?.unwrap_or(0),
-                )?;
+                let style = cell.number("s")?.unwrap_or(0);
+                self.workbook.styles.put(&mut self.grid, at, value, style)?;
             }
             at.column = at.column.saturating_add(1);
         }
         Ok(())
     }
 
+    /// Reads an element `c`, which may hold a formula `f`, a value `v` and an inline string `is`.
     fn read_cell(
         &mut self,
         xml: &mut Xml<'_>,
@@ -144,9 +146,8 @@ impl SheetReader<'_> {
                     }
                 }
                 "v" => {
-                    value = self
-                        .value(cell.attribute("t"), &xml.text(&part)?, at)?
-                        .or(value)
+                    let text = xml.text(&part)?;
+                    value = self.value(cell.attribute("t"), &text, at)?.or(value);
                 }
                 "is" => value = Some(Value::Text(xlsx_styles::rich_text(xml, &part)?)),
                 _ => {}
@@ -161,7 +162,8 @@ impl SheetReader<'_> {
         })
     }
 
-    /// The value that `text` stands for in a cell of this type.
+    /// The value that `text` stands for in a cell of this type: `str` is a formula's text, `s` the
+    /// index of a shared string, `b` a boolean, `e` an error and `d` a date.
     fn value(&self, kind: Option<&str>, text: &str, at: Position) -> Result<Option<Value>> {
         let malformed = || unreadable(format!("the value of cell {at} does not fit its type"));
         let trimmed = text.trim();

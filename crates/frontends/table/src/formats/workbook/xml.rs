@@ -9,12 +9,15 @@ use quick_xml::escape::resolve_xml_entity;
 use quick_xml::events::{BytesRef, BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
-use super::{Result, unreadable};
+use super::error::{Result, unreadable};
 
-/// Real workbooks stay below 20. The limit lets readers recurse over nested elements.
+/// How deep elements may nest, so that readers can recurse over them. Real workbooks stay below 20.
 const MAX_DEPTH: usize = 100;
+
+/// The most attributes of one element, each look-up of which is a linear search.
 const MAX_ATTRIBUTES: usize = 500;
 
+/// A cursor in a document, which only moves forwards.
 pub struct Xml<'a> {
     reader: Reader<&'a [u8]>,
     /// How many elements are open.
@@ -26,6 +29,7 @@ pub enum Node<'a> {
     Text(Cow<'a, str>),
 }
 
+/// The start tag of an element. Its content is read through [`Xml`].
 pub struct Element<'a> {
     tag: BytesStart<'a>,
     attributes: Vec<Attribute>,
@@ -118,6 +122,7 @@ impl<'a> Xml<'a> {
     }
 }
 
+/// The text of a reference such as `&amp;` or `&#10;`.
 fn resolve(reference: &BytesRef<'_>) -> Result<Cow<'static, str>> {
     match reference.resolve_char_ref().map_err(unreadable)? {
         Some(character) => Ok(character.to_string().into()),
@@ -158,15 +163,15 @@ impl<'a> Element<'a> {
     pub fn attribute(&self, name: &str) -> Option<&str> {
         self.attributes
             .iter()
-            .find(|it| it.name == name)
-            .map(|it| it.value.as_str())
+            .find(|attribute| attribute.name == name)
+            .map(|attribute| attribute.value.as_str())
     }
 
     /// Whether an attribute of this name, with whichever prefix, has this value.
     pub fn has(&self, name: &str, value: &str) -> bool {
         self.attributes
             .iter()
-            .any(|it| it.name == name && it.value == value)
+            .any(|attribute| attribute.name == name && attribute.value == value)
     }
 
     /// Whether a boolean attribute is there and true.

@@ -6,6 +6,8 @@
 
 mod archive;
 mod binary;
+mod budget;
+mod error;
 mod excel;
 mod grid;
 mod ods;
@@ -20,28 +22,24 @@ mod xlsx;
 mod xlsx_styles;
 mod xml;
 
-use std::fmt;
-
 use self::archive::Archive;
+use self::error::Result;
 use self::package::Package;
-use super::Sheet;
+use crate::sheet::Sheet;
 
-const ZIP: &[u8] = b"PK\x03\x04";
-const COMPOUND_FILE: &[u8] = b"\xd0\xcf\x11\xe0";
+/// The first bytes of an xlsx, xlsb or ods file.
+const ZIP_SIGNATURE: &[u8] = b"PK\x03\x04";
 
-/// A row or a column of fewer points than this shows nothing, and so counts as hidden.
-const MIN_VISIBLE_POINTS: f64 = 2.0;
-
-/// The cause, as the user is told it.
-type Result<T> = std::result::Result<T, String>;
+/// The first bytes of an xls file.
+const COMPOUND_FILE_SIGNATURE: &[u8] = b"\xd0\xcf\x11\xe0";
 
 pub fn is_workbook(bytes: &[u8]) -> bool {
-    bytes.starts_with(ZIP) || bytes.starts_with(COMPOUND_FILE)
+    bytes.starts_with(ZIP_SIGNATURE) || bytes.starts_with(COMPOUND_FILE_SIGNATURE)
 }
 
 /// The worksheets, hidden ones included.
 pub fn read(bytes: &[u8]) -> Result<Vec<Sheet>> {
-    if bytes.starts_with(COMPOUND_FILE) {
+    if bytes.starts_with(COMPOUND_FILE_SIGNATURE) {
         return xls::read(bytes);
     }
     let archive = Archive::open(bytes)?;
@@ -54,8 +52,4 @@ pub fn read(bytes: &[u8]) -> Result<Vec<Sheet>> {
     } else {
         xlsx::read(package)
     }
-}
-
-fn unreadable(cause: impl fmt::Display) -> String {
-    format!("this is no readable workbook: it is damaged, encrypted or of another format ({cause})")
 }

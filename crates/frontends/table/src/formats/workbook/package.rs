@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 
 use super::archive::Archive;
+use super::error::{Result, unreadable};
 use super::xml::Xml;
-use super::{Result, unreadable};
 
+/// An archive that follows the Open Packaging Conventions.
 pub struct Package<'a> {
     pub archive: Archive<'a>,
     /// The path of the part that lists the sheets.
@@ -24,7 +25,7 @@ impl<'a> Package<'a> {
     pub fn open(mut archive: Archive<'a>) -> Result<Self> {
         let main = relationships(&mut archive, "")?
             .into_values()
-            .find(|it| it.kind == "officeDocument");
+            .find(|part| part.kind == "officeDocument");
         let workbook = main.map_or("xl/workbook.xml".into(), |main| main.path);
         let related = relationships(&mut archive, &workbook)?;
         if related.is_empty() {
@@ -41,8 +42,8 @@ impl<'a> Package<'a> {
     pub fn part(&self, kind: &str) -> Option<String> {
         self.related
             .values()
-            .find(|it| it.kind == kind)
-            .map(|it| it.path.clone())
+            .find(|part| part.kind == kind)
+            .map(|part| part.path.clone())
     }
 
     /// The path of a sheet, unless it is a chart or another kind with no table in it.
@@ -78,6 +79,7 @@ fn relationships(archive: &mut Archive<'_>, part: &str) -> Result<BTreeMap<Strin
     Ok(found)
 }
 
+/// The path in the archive of a relationship's target, which is absolute or relative to `folder`.
 fn resolve(folder: &str, target: &str) -> String {
     let start = if target.starts_with('/') { "" } else { folder };
     let mut path = Vec::new();

@@ -1,6 +1,6 @@
 //! The styles and the rich text of an xlsx file.
 
-use super::Result;
+use super::error::Result;
 use super::excel::{CellFormat, SharedStrings, Styles};
 use super::rich_text::{RichText, Strike};
 use super::xml::{Element, Xml};
@@ -76,11 +76,10 @@ pub fn unescaped(mut text: &str) -> String {
     let mut plain = String::new();
     while let Some((before, after)) = text.split_once("_x") {
         plain += before;
-        let digits = after.get(..5).and_then(|code| code.strip_suffix('_'));
-        match digits.and_then(|digits| char::from_u32(u32::from_str_radix(digits, 16).ok()?)) {
-            Some(character) => {
+        match split_escape(after) {
+            Some((character, rest)) => {
                 plain.push(character);
-                text = &after[5..];
+                text = rest;
             }
             None => {
                 plain += "_x";
@@ -89,4 +88,11 @@ pub fn unescaped(mut text: &str) -> String {
         }
     }
     plain + text
+}
+
+/// The character that a text starting as in `000D_` stands for, and the rest of the text.
+fn split_escape(text: &str) -> Option<(char, &str)> {
+    let (digits, rest) = text.split_at_checked(4)?;
+    let code = u32::from_str_radix(digits, 16).ok()?;
+    Some((char::from_u32(code)?, rest.strip_prefix('_')?))
 }

@@ -1,14 +1,21 @@
 //! What Excel's binary formats, xls and xlsb, have in common.
 
+use super::error::{Result, unreadable};
 use super::excel::{self, Styles};
+use super::grid::MIN_VISIBLE_POINTS;
 use super::rich_text::{RichText, Strike};
-use super::{MIN_VISIBLE_POINTS, Result, unreadable};
+use crate::cell::{Area, Position};
 
 /// Reads little-endian fields off the front of a record.
 #[derive(Clone, Copy)]
 pub struct Fields<'a>(pub &'a [u8]);
 
 impl<'a> Fields<'a> {
+    /// How many bytes are unread.
+    pub fn len(self) -> usize {
+        self.0.len()
+    }
+
     pub fn is_empty(self) -> bool {
         self.0.is_empty()
     }
@@ -43,9 +50,10 @@ impl<'a> Fields<'a> {
     pub fn rk_number(&mut self) -> Result<f64> {
         const IN_HUNDREDTHS: i32 = 1;
         const IS_INTEGER: i32 = 2;
+        const FLAGS: i32 = IN_HUNDREDTHS | IS_INTEGER;
         let bits = i32::from_le_bytes(self.array()?);
         let number = match bits & IS_INTEGER {
-            0 => f64::from_bits(u64::from(bits.cast_unsigned() & !3) << 32),
+            0 => f64::from_bits(u64::from((bits & !FLAGS).cast_unsigned()) << 32),
             _ => f64::from(bits >> 2),
         };
         Ok(if bits & IN_HUNDREDTHS == 0 {
@@ -64,6 +72,22 @@ impl<'a> Fields<'a> {
             .collect())
     }
 
+    /// A range of cells, as its first and last row and then its first and last column. `index`
+    /// reads one of those.
+    pub fn area(&mut self, index: fn(&mut Self) -> Result<usize>) -> Result<Area> {
+        let top = index(self)?;
+        let bottom = index(self)?;
+        let first = Position {
+            row: top,
+            column: index(self)?,
+        };
+        let last = Position {
+            row: bottom,
+            column: index(self)?,
+        };
+        Ok(Area::between(first, last))
+    }
+
     /// Whether the font that this record describes is struck through.
     pub fn is_struck_font(mut self) -> Result<bool> {
         const STRIKE_OUT: usize = 0x08;
@@ -72,12 +96,13 @@ impl<'a> Fields<'a> {
     }
 }
 
-/// From `start` on, a text has this font.
+/// A formatting run: from the code unit `start` on, a text has the font of this index.
 pub struct Run {
     pub start: usize,
     pub font: usize,
 }
 
+/// Joins the runs of a text in UTF-16. Before the first run, it has its cell's font.
 pub fn rich_text(units: &[u16], runs: &[Run], styles: &Styles) -> RichText {
     let mut rich = RichText::default();
     let mut start = 0;
@@ -92,12 +117,12 @@ pub fn rich_text(units: &[u16], runs: &[Run], styles: &Styles) -> RichText {
     rich
 }
 
-/// A row's height is in twentieths of a point.
+/// Whether a row shows nothing. Its height is in twentieths of a point.
 pub fn is_too_low(height: usize) -> bool {
     (height as f64) / 20.0 < MIN_VISIBLE_POINTS
 }
 
-/// A column's width is in 256ths of a digit.
+/// Whether a column shows nothing. Its width is in 256ths of a digit.
 pub fn is_too_narrow(width: usize) -> bool {
     excel::is_too_narrow(width as f64 / 256.0)
 }

@@ -1,36 +1,39 @@
 //! The pipe tables of a Markdown page.
 
-use super::Sheet;
 use crate::cell::Content;
-use crate::header::Header;
+use crate::header::{Column, Header};
 use crate::line::Line;
+use crate::sheet::Sheet;
 
+/// A sheet for each table of the page. One starts at a line above a delimiter row, or at a header.
 pub fn read(text: &str) -> Vec<Sheet> {
     let mut sheets: Vec<Sheet> = Vec::new();
     let text = without_comments(text);
     let lines: Vec<&str> = text.lines().map(str::trim).collect();
-    let mut after_row = false;
+    let mut follows_row = false;
     for (index, line) in lines.iter().enumerate() {
         if !line.contains('|') {
-            after_row = false;
+            follows_row = false;
             continue;
         }
-        if is_rule(line) {
+        if is_delimiter_row(line) {
             continue;
         }
-        let row = Line::new(index + 1, split(line));
-        let has_rule = lines.get(index + 1).is_some_and(|next| is_rule(next));
-        if (has_rule && !after_row) || Header::find(&row).is_some() {
+        let row = Line::new(index + 1, split_cells(line));
+        let is_above_delimiter = lines
+            .get(index + 1)
+            .is_some_and(|next| is_delimiter_row(next));
+        if (is_above_delimiter && !follows_row) || Header::find(&row).is_some() {
             let escape_hint = Some("write `|` inside a cell as `\\|` or `or`");
             sheets.push(Sheet {
                 escape_hint,
                 ..Sheet::default()
             });
-        } else if !after_row && !line.starts_with('|') && row.width < 5 {
+        } else if !follows_row && !line.starts_with('|') && row.width < Column::ALL.len() {
             // Prose that mentions a pipe. Anything more like a row goes on with the table above.
             continue;
         }
-        after_row = true;
+        follows_row = true;
         if let Some(sheet) = sheets.last_mut() {
             sheet.lines.push(row);
         }
@@ -51,28 +54,34 @@ fn without_comments(mut text: &str) -> String {
     kept + text
 }
 
-fn is_rule(line: &str) -> bool {
+/// Whether a line is one such as `|---|:-:|`, which parts a table's header from its body.
+fn is_delimiter_row(line: &str) -> bool {
     line.contains('|') && line.contains('-') && line.chars().all(|c| "|-:+ \t".contains(c))
 }
 
-fn split(line: &str) -> Vec<Content> {
-    let (mut cells, mut cell, mut in_code) = (Vec::new(), String::new(), false);
+/// Splits a line at each `|` that is neither escaped nor in a code span.
+fn split_cells(line: &str) -> Vec<Content> {
+    let mut cells = Vec::new();
+    let mut cell = String::new();
+    let mut in_code = false;
     let mut chars = line.strip_prefix('|').unwrap_or(line).chars().peekable();
     while let Some(c) = chars.next() {
         match c {
             '\\' => cell.push(chars.next_if(char::is_ascii_punctuation).unwrap_or(c)),
+            // A backtick opens a code span only if another one closes it.
             '`' => in_code = !in_code && chars.clone().any(|later| later == '`'),
-            '|' if !in_code => cells.push(plain(&std::mem::take(&mut cell))),
+            '|' if !in_code => cells.push(without_markup(&std::mem::take(&mut cell))),
             _ => cell.push(c),
         }
     }
     if !cell.is_empty() {
-        cells.push(plain(&cell));
+        cells.push(without_markup(&cell));
     }
     cells
 }
 
-fn plain(cell: &str) -> Content {
+/// What a cell shows, without its emphasis and the HTML that tables commonly have.
+fn without_markup(cell: &str) -> Content {
     const HTML: [(&str, &str); 9] = [
         ("<br>", "\n"),
         ("<br/>", "\n"),

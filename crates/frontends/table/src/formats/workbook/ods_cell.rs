@@ -1,6 +1,6 @@
 //! The content of a cell in an ods file.
 
-use super::Result;
+use super::error::Result;
 use super::ods_styles::Styles;
 use super::rich_text::{RichText, Strike};
 use super::xml::{self, Element, Node, Xml};
@@ -65,6 +65,7 @@ fn value(cell: &Element<'_>, shown: &str) -> Content {
     stated.unwrap_or_else(|| Content::text(shown))
 }
 
+/// Collects the text that a cell shows.
 struct ShownText<'a> {
     styles: &'a Styles,
     /// Each paragraph ends in a line feed.
