@@ -1,3 +1,5 @@
+//! A table checked against a model, and the questions that audit change.
+
 use orbcheck_model::Sources;
 use orbcheck_table::{Binding, Logic, Template, bind};
 
@@ -10,13 +12,11 @@ fn bound(mode_var: &str, rows: &str) -> Result<Binding, String> {
     let mut sources = Sources::default();
     let file = sources.add("m.smv", MODEL);
     let mut model = orbcheck_smv::load(&sources, file, &[]).unwrap();
-    let (table, template) = (
-        read(format!("{HEADER}{rows}"))?,
-        Template {
-            logic: Logic::Ltl,
-            mode_var: mode_var.into(),
-        },
-    );
+    let table = read(format!("{HEADER}{rows}"))?;
+    let template = Template {
+        logic: Logic::Ltl,
+        mode_var: mode_var.into(),
+    };
     bind(&table, &template, &mut model, &mut sources).map_err(|error| error.message)
 }
 
@@ -51,7 +51,7 @@ fn a_cell_that_does_not_fit_the_model_is_named() {
 fn every_change_of_mode_has_a_question() {
     let changes = |mode_var, rows| {
         let all = bound(mode_var, rows).unwrap().changes.into_iter();
-        all.map(|it| format!("{}>{}", it.from, it.to.unwrap_or("*".into())))
+        all.map(|change| format!("{}>{}", change.from, change.to.unwrap_or("*".into())))
             .collect::<Vec<_>>()
             .join(" ")
     };

@@ -1,8 +1,11 @@
+//! The translation of guards to SMV.
+
 use crate::{HEADER, read};
 
 fn guard(text: &str) -> Result<String, String> {
     let table = read(format!("{HEADER}a,1,\"{text}\",b,yes"))?;
-    Ok(table.ranked_rows().next().unwrap().1.guard.clone())
+    let (_, row) = table.ranked_rows().next().unwrap();
+    Ok(row.guard.clone())
 }
 
 #[test]

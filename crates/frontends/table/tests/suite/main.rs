@@ -1,3 +1,5 @@
+//! Tests of priority tables, from the bytes of a file to properties and questions.
+
 mod binding;
 mod formats;
 mod guards;
@@ -9,6 +11,7 @@ use orbcheck_table::{Table, Template};
 
 const HEADER: &str = "Mode,Priority,Guard,Target mode,Atomic\n";
 
+/// Reads a file of any format, under the name `t.csv` and without a model.
 fn read(bytes: impl AsRef<[u8]>) -> Result<Table, String> {
     Table::read([("t.csv", bytes.as_ref())])
         .and_then(Table::without_model)

@@ -20,7 +20,11 @@ fn bound(declarations: &str, rows: &str) -> Result<Bound, Diagnostic> {
     let table = Table::read([("t.csv", format!("{HEADER}{rows}").as_bytes())])?;
     let binding = bind(&table, &Template::default(), &mut model, &mut sources)?;
     Ok(Bound {
-        guards: binding.rows.into_iter().map(|it| it.row.guard).collect(),
+        guards: binding
+            .rows
+            .into_iter()
+            .map(|bound| bound.row.guard)
+            .collect(),
         warnings: model.warnings,
     })
 }

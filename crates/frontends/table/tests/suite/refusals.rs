@@ -1,3 +1,5 @@
+//! Tables that are refused, and the place and cause that the error gives.
+
 use crate::{HEADER, read};
 
 #[test]
@@ -107,7 +109,9 @@ fn damaged_files_are_read_or_refused_without_a_panic() {
         assert!(read(&sample[..45]).is_err());
         for _ in 0..40 {
             let mut bytes = sample.to_vec();
-            (0..3).for_each(|_| bytes[random.usize(..sample.len())] = random.u8(..));
+            for _ in 0..3 {
+                bytes[random.usize(..sample.len())] = random.u8(..);
+            }
             assert!(
                 read(bytes)
                     .err()

@@ -1,24 +1,30 @@
 //! What holds for xlsx, ods, xls and xlsb alike.
 
-use super::write_binary::{xls, xlsb};
+use super::write_xls::xls;
+use super::write_xlsb::xlsb;
 use super::write_xml::{ods, xlsx};
-use super::{HEADINGS, Page, assert_refused, rows, warnings};
+use super::{HEADINGS, Worksheet, assert_refused, rows, warnings};
 
-fn files(pages: &[Page]) -> [Vec<u8>; 4] {
-    [xlsx(pages), ods(pages), xls(pages), xlsb(pages)]
+fn files(worksheets: &[Worksheet]) -> [Vec<u8>; 4] {
+    [
+        xlsx(worksheets),
+        ods(worksheets),
+        xls(worksheets),
+        xlsb(worksheets),
+    ]
 }
 
 #[track_caller]
-fn assert_rows(page: Page, expected: &[&str]) {
-    for file in files(&[page]) {
+fn assert_rows(sheet: Worksheet, expected: &[&str]) {
+    for file in files(&[sheet]) {
         assert_eq!(rows(&file).unwrap(), expected);
         assert_eq!(warnings(&file), [""; 0]);
     }
 }
 
 #[track_caller]
-fn assert_all_refuse(page: Page, cause: &str) {
-    for file in files(&[page]) {
+fn assert_all_refuse(sheet: Worksheet, cause: &str) {
+    for file in files(&[sheet]) {
         assert_refused(&file, cause);
     }
 }
@@ -26,27 +32,27 @@ fn assert_all_refuse(page: Page, cause: &str) {
 #[test]
 fn numbers_booleans_and_saved_formulas_count_as_they_show() {
     assert_rows(
-        Page::new(&[HEADINGS, "7|=2|TRUE|TRUE|TRUE"]),
+        Worksheet::new(&[HEADINGS, "7|=2|TRUE|TRUE|TRUE"]),
         &["7,2,TRUE,TRUE,true"],
     );
 }
 
 #[test]
 fn a_cell_merged_downwards_counts_in_each_row_whatever_it_covers() {
-    let page = Page::new(&[
+    let sheet = Worksheet::new(&[
         HEADINGS,
         "a|1|g|b|x",
         "old|2|h|old|",
         "c|3|old|d|",
         "d|9|=1|d|x",
     ]);
-    let page = page
+    let sheet = sheet
         .merge(1..=2, 0..=0)
         .merge(1..=2, 3..=3)
         .merge(1..=2, 4..=4)
         .merge(2..=3, 2..=2);
     assert_rows(
-        page.merge(3..=4, 1..=1),
+        sheet.merge(3..=4, 1..=1),
         &[
             "a,1,g,b,true",
             "a,2,h,b,true",
@@ -58,58 +64,59 @@ fn a_cell_merged_downwards_counts_in_each_row_whatever_it_covers() {
 
 #[test]
 fn an_empty_merged_cell_hides_what_it_covers() {
-    let page = Page::new(&[HEADINGS, "a|1|g|b|x", "a|2|h|b|", "a|3|i|b|x"]).merge(2..=3, 4..=4);
-    assert_rows(page, &["a,1,g,b,true", "a,2,h,b,false", "a,3,i,b,false"]);
+    let sheet =
+        Worksheet::new(&[HEADINGS, "a|1|g|b|x", "a|2|h|b|", "a|3|i|b|x"]).merge(2..=3, 4..=4);
+    assert_rows(sheet, &["a,1,g,b,true", "a,2,h,b,false", "a,3,i,b,false"]);
 }
 
 #[test]
 fn a_row_that_is_merged_over_two_lines_is_one_row() {
-    let page = Page::new(&[HEADINGS, "a|1|g|b|no|note", "z|9|z|z|no|another note"]);
+    let sheet = Worksheet::new(&[HEADINGS, "a|1|g|b|no|note", "z|9|z|z|no|another note"]);
     assert_rows(
-        (0..5).fold(page, |page, column| page.merge(1..=2, column..=column)),
+        (0..5).fold(sheet, |sheet, column| sheet.merge(1..=2, column..=column)),
         &["a,1,g,b,false"],
     );
 }
 
 #[test]
 fn a_header_may_take_two_rows_and_wide_cells() {
-    let page = Page::new(&[
+    let sheet = Worksheet::new(&[
         "Mode||Priority|Guard||Atomic",
         "From|To||||",
         "a|b|1|g|old|yes",
     ]);
-    let page = page
+    let sheet = sheet
         .merge(0..=0, 0..=1)
         .merge(0..=1, 2..=2)
         .merge(0..=1, 3..=4)
         .merge(0..=1, 5..=5);
-    assert_rows(page.clone().merge(2..=2, 3..=4), &["a,1,g,b,true"]);
+    assert_rows(sheet.clone().merge(2..=2, 3..=4), &["a,1,g,b,true"]);
     assert_all_refuse(
-        page,
+        sheet,
         "column Guard (cell D3): the merged heading also stands over cell E3",
     );
 }
 
 #[test]
 fn a_cell_merged_across_two_of_the_columns_is_refused() {
-    let page = Page::new(&[HEADINGS, "a|1|g|b|x", "a|2|h|b|"]);
+    let sheet = Worksheet::new(&[HEADINGS, "a|1|g|b|x", "a|2|h|b|"]);
     assert_all_refuse(
-        page.clone().merge(2..=2, 3..=4),
+        sheet.clone().merge(2..=2, 3..=4),
         "(cell D3): the merged cell D3:E3 also spans the column Atomic",
     );
     assert_all_refuse(
-        page.merge(2..=2, 0..=1),
+        sheet.merge(2..=2, 0..=1),
         "(cell A3): the merged cell A3:B3 also spans the column Priority",
     );
 }
 
 #[test]
 fn a_cell_merged_across_the_table_heads_a_mode_only_from_its_column() {
-    let page = Page::new(&[HEADINGS, "a||||", "|1|g|b|no"]).merge(1..=1, 0..=4);
-    assert_rows(page, &["a,1,g,b,false"]);
+    let sheet = Worksheet::new(&[HEADINGS, "a||||", "|1|g|b|no"]).merge(1..=1, 0..=4);
+    assert_rows(sheet, &["a,1,g,b,false"]);
     let headings = format!("Id|{HEADINGS}");
     let captioned =
-        |last| Page::new(&[&headings, "R1|a|1|g|b|no", "b|||||", last]).merge(2..=2, 0..=5);
+        |last| Worksheet::new(&[&headings, "R1|a|1|g|b|no", "b|||||", last]).merge(2..=2, 0..=5);
     assert_rows(
         captioned("R2|b|2|h|a|no"),
         &["a,1,g,b,false", "b,2,h,a,false"],
@@ -144,17 +151,17 @@ fn a_cell_that_cannot_be_trusted_is_refused_by_name() {
             "column Atomic (cell E3): `maybe` is none of",
         ),
     ] {
-        assert_all_refuse(Page::new(&[HEADINGS, "a|1|g|b|no", row]), cause);
+        assert_all_refuse(Worksheet::new(&[HEADINGS, "a|1|g|b|no", row]), cause);
     }
     assert_rows(
-        Page::new(&[HEADINGS, "a|1|g|b|no|#N/A|1 Jan|~old"]),
+        Worksheet::new(&[HEADINGS, "a|1|g|b|no|#N/A|1 Jan|~old"]),
         &["a,1,g,b,false"],
     );
 }
 
 #[test]
 fn a_formula_with_no_saved_value_is_refused_where_it_could_matter() {
-    let table = Page::new(&[HEADINGS, "a|1|g|b|x|="]);
+    let table = Worksheet::new(&[HEADINGS, "a|1|g|b|x|="]);
     for write in [xlsx, ods, xls] {
         for (lines, cell) in [
             ([HEADINGS, "a|1|g|b|x", "=|2|h|b|x"], "cell A3"),
@@ -166,12 +173,12 @@ fn a_formula_with_no_saved_value_is_refused_where_it_could_matter() {
             ),
             (["title", "=|=|=|=|=", "c|1|g|b|x"], "cell A2"),
         ] {
-            let file = write(&[table.clone(), Page::new(&lines)]);
+            let file = write(&[table.clone(), Worksheet::new(&lines)]);
             assert_refused(&file, cell);
             assert_refused(&file, "the cell holds a formula with no saved value");
         }
         assert_eq!(
-            rows(&write(&[Page::new(&["total|="]), table.clone()])).unwrap(),
+            rows(&write(&[Worksheet::new(&["total|="]), table.clone()])).unwrap(),
             ["a,1,g,b,true"]
         );
     }
@@ -179,12 +186,12 @@ fn a_formula_with_no_saved_value_is_refused_where_it_could_matter() {
 
 #[test]
 fn hidden_rows_and_columns_count_with_a_warning() {
-    let page = Page::new(&[HEADINGS, "a|1|g|b|no", "a|2|h|b|no", "a|3|i|b|no"]);
-    for file in files(&[Page {
+    let sheet = Worksheet::new(&[HEADINGS, "a|1|g|b|no", "a|2|h|b|no", "a|3|i|b|no"]);
+    for file in files(&[Worksheet {
         hidden_row: Some(1),
-        flat_row: Some(3),
+        zero_height_row: Some(3),
         hidden_column: Some(2),
-        ..page
+        ..sheet
     }]) {
         assert_eq!(rows(&file).unwrap().len(), 3);
         assert_eq!(
@@ -196,12 +203,12 @@ fn hidden_rows_and_columns_count_with_a_warning() {
             ]
         );
     }
-    let page = Page::new(&[HEADINGS, "a|1|g|b|no|note", "|||||note"]);
+    let sheet = Worksheet::new(&[HEADINGS, "a|1|g|b|no|note", "|||||note"]);
     assert_rows(
-        Page {
+        Worksheet {
             hidden_row: Some(2),
             hidden_column: Some(5),
-            ..page
+            ..sheet
         },
         &["a,1,g,b,false"],
     );
@@ -209,15 +216,19 @@ fn hidden_rows_and_columns_count_with_a_warning() {
 
 #[test]
 fn a_table_on_a_hidden_sheet_is_left_out_with_a_warning() {
-    let hidden = Page {
+    let hidden = Worksheet {
         is_hidden: true,
-        ..Page::new(&[HEADINGS, "c|1|g|b|no"])
+        ..Worksheet::new(&[HEADINGS, "c|1|g|b|no"])
     };
-    let notes = Page {
+    let notes = Worksheet {
         is_hidden: true,
-        ..Page::new(&["notes"])
+        ..Worksheet::new(&["notes"])
     };
-    for file in files(&[Page::new(&[HEADINGS, "a|1|g|b|no"]), hidden.clone(), notes]) {
+    for file in files(&[
+        Worksheet::new(&[HEADINGS, "a|1|g|b|no"]),
+        hidden.clone(),
+        notes,
+    ]) {
         assert_eq!(rows(&file).unwrap(), ["a,1,g,b,false"]);
         assert_eq!(
             warnings(&file),

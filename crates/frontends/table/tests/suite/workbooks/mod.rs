@@ -3,6 +3,8 @@
 mod every_format;
 mod ods;
 mod write_binary;
+mod write_xls;
+mod write_xlsb;
 mod write_xml;
 mod xlsx;
 
@@ -14,14 +16,14 @@ use zip::write::SimpleFileOptions;
 
 const HEADINGS: &str = "Mode|Priority|Guard|Target|Atomic";
 
-/// A worksheet. Rows and columns count from 0.
+/// A worksheet to be written in any of the formats. Rows and columns count from 0.
 #[derive(Clone, Default)]
-struct Page {
+struct Worksheet {
     rows: Vec<Vec<Value>>,
     merged: Vec<Merged>,
     hidden_row: Option<usize>,
     /// A row of no height that is not marked as hidden.
-    flat_row: Option<usize>,
+    zero_height_row: Option<usize>,
     hidden_column: Option<usize>,
     is_hidden: bool,
 }
@@ -50,6 +52,8 @@ enum Value {
 }
 
 impl Value {
+    /// Reads the tests' notation for a cell: `=` starts a formula, and `~` a text that is struck
+    /// through.
     fn parse(cell: &str) -> Self {
         match cell {
             "" => Self::Empty,
@@ -65,7 +69,7 @@ impl Value {
     }
 }
 
-impl Page {
+impl Worksheet {
     /// Each row has its cells between bars, written as [`Value::parse`] reads them.
     fn new(rows: &[&str]) -> Self {
         let rows = rows
@@ -102,10 +106,10 @@ fn rows(bytes: &[u8]) -> Result<Vec<String>, String> {
     let table = crate::read(bytes)?;
     let rows = table.ranked_rows().map(|(_, row)| row);
     Ok(rows
-        .map(|it| {
+        .map(|row| {
             format!(
                 "{},{},{},{},{}",
-                it.mode, it.priority, it.guard, it.target, it.atomic
+                row.mode, row.priority, row.guard, row.target, row.atomic
             )
         })
         .collect())

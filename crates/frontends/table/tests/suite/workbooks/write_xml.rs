@@ -1,6 +1,6 @@
 //! Writes xlsx and ods files. Their sheets are named `S0`, `S1` and so on.
 
-use super::{Page, Value, zipped};
+use super::{Value, Worksheet, zipped};
 
 /// Cell formats 1 to 3 are struck through, a date and a percentage.
 const XLSX_STYLES: &str = r#"<styleSheet>
@@ -49,54 +49,58 @@ pub fn package(
     zipped(files)
 }
 
-pub fn xlsx(pages: &[Page]) -> Vec<u8> {
-    let entry = |(index, page): (usize, &Page)| {
-        let state = if page.is_hidden {
+pub fn xlsx(worksheets: &[Worksheet]) -> Vec<u8> {
+    let entry = |(index, sheet): (usize, &Worksheet)| {
+        let state = if sheet.is_hidden {
             "veryHidden"
         } else {
             "visible"
         };
         format!(r#"<sheet name="S{index}" sheetId="9" state="{state}" r:id="r{index}"/>"#)
     };
-    let entries: String = pages.iter().enumerate().map(entry).collect();
+    let entries: String = worksheets.iter().enumerate().map(entry).collect();
     let workbook = format!("<workbook><sheets>{entries}</sheets></workbook>");
-    let sheets = pages
+    let sheets = worksheets
         .iter()
-        .map(|page| xlsx_sheet(page, "").into_bytes())
+        .map(|sheet| xlsx_sheet(sheet, "").into_bytes())
         .collect();
     package("xml", workbook.into(), XLSX_STYLES.into(), sheets)
 }
 
-/// An xlsx file with one sheet: the rows of `page`, then `more_rows`. `settings` go into the
+/// An xlsx file with one sheet: the rows of `sheet`, then `more_rows`. `settings` go into the
 /// workbook's part.
-pub fn xlsx_with(page: &Page, more_rows: &str, settings: &str) -> Vec<u8> {
+pub fn xlsx_with(sheet: &Worksheet, more_rows: &str, settings: &str) -> Vec<u8> {
     let workbook =
         format!(r#"<workbook><sheets><sheet name="S0" r:id="r0"/></sheets>{settings}</workbook>"#);
     package(
         "xml",
         workbook.into(),
         XLSX_STYLES.into(),
-        vec![xlsx_sheet(page, more_rows).into()],
+        vec![xlsx_sheet(sheet, more_rows).into()],
     )
 }
 
-fn xlsx_sheet(page: &Page, more_rows: &str) -> String {
+fn xlsx_sheet(sheet: &Worksheet, more_rows: &str) -> String {
     let mut text = String::from("<worksheet>");
-    if let Some(column) = page.hidden_column {
+    if let Some(column) = sheet.hidden_column {
         text += &format!(
             r#"<cols><col min="{0}" max="{0}" hidden="1"/></cols>"#,
             column + 1
         );
     }
     text += "<sheetData>";
-    for (index, row) in page.rows.iter().enumerate() {
-        let is_hidden = page.hidden_row == Some(index);
-        let height = if page.flat_row == Some(index) { 0 } else { 15 };
+    for (index, row) in sheet.rows.iter().enumerate() {
+        let is_hidden = sheet.hidden_row == Some(index);
+        let height = if sheet.zero_height_row == Some(index) {
+            0
+        } else {
+            15
+        };
         let cells: String = row.iter().map(xlsx_cell).collect();
         text += &format!(r#"<row hidden="{is_hidden}" ht="{height}">{cells}</row>"#);
     }
     text += &format!("{more_rows}</sheetData><mergeCells>");
-    for area in &page.merged {
+    for area in &sheet.merged {
         let name = |row: &usize, column: &usize| {
             format!("{}{}", char::from(b'A' + *column as u8), row + 1)
         };
@@ -122,8 +126,14 @@ pub fn xlsx_cell(value: &Value) -> String {
     }
 }
 
-pub fn ods(pages: &[Page]) -> Vec<u8> {
-    ods_of_tables(&pages.iter().enumerate().map(ods_table).collect::<String>())
+pub fn ods(worksheets: &[Worksheet]) -> Vec<u8> {
+    ods_of_tables(
+        &worksheets
+            .iter()
+            .enumerate()
+            .map(ods_table)
+            .collect::<String>(),
+    )
 }
 
 /// An ods file with these `table` elements.
@@ -135,30 +145,30 @@ pub fn ods_of_tables(tables: &str) -> Vec<u8> {
     )])
 }
 
-fn ods_table((index, page): (usize, &Page)) -> String {
-    let style = if page.is_hidden { "hidden" } else { "plain" };
+fn ods_table((index, sheet): (usize, &Worksheet)) -> String {
+    let style = if sheet.is_hidden { "hidden" } else { "plain" };
     let mut text = format!(r#"<t:table t:name="S{index}" t:style-name="{style}">"#);
-    if let Some(column) = page.hidden_column {
+    if let Some(column) = sheet.hidden_column {
         text += &"<t:table-column/>".repeat(column);
         text += r#"<t:table-column t:visibility="collapse"/>"#;
     }
-    for (row, values) in page.rows.iter().enumerate() {
-        let visibility = if page.hidden_row == Some(row) {
+    for (row, values) in sheet.rows.iter().enumerate() {
+        let visibility = if sheet.hidden_row == Some(row) {
             "filter"
         } else {
             "visible"
         };
-        let style = if page.flat_row == Some(row) {
+        let style = if sheet.zero_height_row == Some(row) {
             "flat"
         } else {
             "plain"
         };
         text += &format!(r#"<t:table-row t:visibility="{visibility}" t:style-name="{style}">"#);
         for (column, value) in values.iter().enumerate() {
-            let area = page
+            let area = sheet
                 .merged
                 .iter()
-                .find(|it| it.rows.contains(&row) && it.columns.contains(&column));
+                .find(|area| area.rows.contains(&row) && area.columns.contains(&column));
             text += &match area {
                 None => ods_cell(value),
                 Some(area) if *area.rows.start() == row && *area.columns.start() == column => {

@@ -1,7 +1,7 @@
 //! What only an xlsx file can hold.
 
 use super::write_xml::{xlsx, xlsx_cell, xlsx_with};
-use super::{HEADINGS, Page, Value, assert_refused, rows, zipped};
+use super::{HEADINGS, Value, Worksheet, assert_refused, rows, zipped};
 
 const RECALCULATE: &str = r#"<calcPr fullCalcOnLoad="1"/>"#;
 
@@ -22,7 +22,7 @@ fn row(cells: &str) -> String {
 
 fn table(lines: &[&str], settings: &str) -> Vec<u8> {
     xlsx_with(
-        &Page::new(&[HEADINGS]),
+        &Worksheet::new(&[HEADINGS]),
         &lines.iter().map(|line| row(line)).collect::<String>(),
         settings,
     )
@@ -88,30 +88,30 @@ fn runs_of_text_are_joined_unless_one_is_struck_through() {
 #[test]
 fn cells_far_apart_take_no_room() {
     let corner = r#"<row r="1048576"><c r="XFD1048576"><v>1</v></c></row>"#;
-    let page = Page::new(&[HEADINGS, "a|1|g|b|no"]).merge(1..=1_048_575, 0..=0);
+    let sheet = Worksheet::new(&[HEADINGS, "a|1|g|b|no"]).merge(1..=1_048_575, 0..=0);
     assert_eq!(
-        rows(&xlsx_with(&page, corner, "")).unwrap(),
+        rows(&xlsx_with(&sheet, corner, "")).unwrap(),
         ["a,1,g,b,false"]
     );
 }
 
 #[test]
 fn damage_and_excess_are_refused() {
-    let page = Page::new(&[HEADINGS, "a|1|g|b|no", "a|2|g|b|no"]);
+    let sheet = Worksheet::new(&[HEADINGS, "a|1|g|b|no", "a|2|g|b|no"]);
     assert_refused(
-        &xlsx(&[page.clone().merge(1..=2, 5..=6).merge(2..=2, 6..=7)]),
+        &xlsx(&[sheet.clone().merge(1..=2, 5..=6).merge(2..=2, 6..=7)]),
         "F2:G3 and G3:H3 of sheet `S0` overlap",
     );
     assert_refused(
-        &xlsx_with(&page, &"<row>".repeat(1000), ""),
+        &xlsx_with(&sheet, &"<row>".repeat(1000), ""),
         "nests too deeply",
     );
     assert_refused(
-        &xlsx_with(&page, r#"<row><c t="s"><v>3</v></c></row>"#, ""),
+        &xlsx_with(&sheet, r#"<row><c t="s"><v>3</v></c></row>"#, ""),
         "a cell's text is missing",
     );
     assert_refused(
-        &xlsx_with(&page, r#"<row><c r="A99999999999"><v>1</v></c></row>"#, ""),
+        &xlsx_with(&sheet, r#"<row><c r="A99999999999"><v>1</v></c></row>"#, ""),
         "outside its sheet",
     );
     assert_refused(
