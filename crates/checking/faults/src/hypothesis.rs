@@ -19,16 +19,25 @@ pub struct Hypothesis {
     pub min_probability: Option<f64>,
 }
 
-/// Combinations of one size and nearly one product of probabilities.
+/// Combinations of one size and nearly one product of probabilities, which are counted together.
 #[derive(Clone, Copy)]
-struct Pool {
+struct Bucket {
     least_product: f64,
-    /// That the faults which occur, among those seen so far, are one of these combinations.
+    /// The probability that, of the faults seen so far, exactly one of these combinations occurs.
     chance: f64,
+}
+
+/// The combinations of a [`Bucket`] have this in common.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct BucketKey {
+    size: usize,
+    /// The logarithm of the product, in [`UNITS_PER_BIT`]. It is 0 if no product is too small.
+    band: i64,
 }
 
 // `probabilities` has one entry for each fault. A fault that has none counts as certain.
 impl Hypothesis {
+    /// The same hypothesis with another greatest order.
     pub(crate) fn up_to_order(self, order: usize) -> Self {
         Self {
             max_order: Some(order),
@@ -36,6 +45,7 @@ impl Hypothesis {
         }
     }
 
+    /// The least product of probabilities that it admits.
     fn threshold(self) -> f64 {
         self.min_probability.unwrap_or(0.0) * (1.0 - TOLERANCE)
     }
@@ -54,8 +64,8 @@ impl Hypothesis {
             .count()
     }
 
-    /// A condition on the faults that are `allowed`. It may let through some that are slightly too
-    /// improbable.
+    /// The condition that it admits the faults that are `allowed`. The condition may let through
+    /// some combinations that are slightly too improbable.
     pub(crate) fn condition(
         self,
         exprs: &mut Exprs,
@@ -64,56 +74,36 @@ impl Hypothesis {
     ) -> ExprId {
         let mut conditions = Vec::new();
         if let Some(most) = self.max_order.filter(|&most| most < allowed.len()) {
-            // A unary counter: `more_than[n]` says that more than `n` of the faults so far are
-            // allowed.
-            let mut more_than = vec![exprs.bool(false); most + 1];
-            for &fault in allowed {
-                for n in (0..=most).rev() {
-                    let reached = if n == 0 {
-                        fault
-                    } else {
-                        exprs.and([more_than[n - 1], fault])
-                    };
-                    more_than[n] = exprs.or([more_than[n], reached]);
-                }
-            }
-            conditions.push(exprs.not(more_than[most]));
+            conditions.push(at_most_true(exprs, allowed, most));
         }
         if self.threshold() > 0.0 {
-            let weight = |probability: f64| (-probability.log2() * UNITS_PER_BIT) as i128;
-            let budget = weight(self.threshold());
-            let zero = exprs.int(0);
-            let mut total = zero;
-            for (&fault, &probability) in allowed.iter().zip(probabilities) {
-                let weight = exprs.int(weight(probability).min(budget + 1));
-                let term = exprs.ite(fault, weight, zero);
-                total = exprs.binary(BinaryOp::Add, total, term);
-            }
-            let budget = exprs.int(budget);
-            conditions.push(exprs.at_most(total, budget));
+            conditions.push(product_at_least(
+                exprs,
+                allowed,
+                probabilities,
+                self.threshold(),
+            ));
         }
         exprs.and(conditions)
     }
 
     /// An upper bound on the probability that the faults which occur are a combination that it does
     /// not admit.
-    pub(crate) fn chance_outside(self, probabilities: &[f64]) -> f64 {
-        // By size, and by the band of the product's logarithm.
-        let mut pools = BTreeMap::from([(
-            (0, 0),
-            Pool {
-                least_product: 1.0,
-                chance: 1.0,
-            },
-        )]);
+    pub(crate) fn probability_outside(self, probabilities: &[f64]) -> f64 {
+        // Dynamic programming over the faults, with the admitted combinations of those so far.
+        let no_fault = Bucket {
+            least_product: 1.0,
+            chance: 1.0,
+        };
+        let mut buckets = BTreeMap::from([(BucketKey { size: 0, band: 0 }, no_fault)]);
         let mut outside = 0.0;
         for &probability in probabilities {
-            let before = pools.clone();
-            for pool in pools.values_mut() {
-                pool.chance *= 1.0 - probability;
+            let before = buckets.clone();
+            for bucket in buckets.values_mut() {
+                bucket.chance *= 1.0 - probability;
             }
-            for ((size, _), without) in before {
-                let size = size + 1;
+            for (key, without) in before {
+                let size = key.size + 1;
                 let product = without.least_product * probability;
                 let chance = without.chance * probability;
                 if self.max_order.is_some_and(|most| size > most) || product < self.threshold() {
@@ -125,7 +115,7 @@ impl Hypothesis {
                 } else {
                     0
                 };
-                let with = pools.entry((size, band)).or_insert(Pool {
+                let with = buckets.entry(BucketKey { size, band }).or_insert(Bucket {
                     least_product: product,
                     chance: 0.0,
                 });
@@ -135,4 +125,43 @@ impl Hypothesis {
         }
         outside
     }
+}
+
+/// The cardinality constraint that at most `most` of `flags` are true, as a sequential counter.
+fn at_most_true(exprs: &mut Exprs, flags: &[ExprId], most: usize) -> ExprId {
+    // `more_than[n]` says that more than `n` of the flags so far are true.
+    let mut more_than = vec![exprs.bool(false); most + 1];
+    for &flag in flags {
+        for n in (0..=most).rev() {
+            let reached = if n == 0 {
+                flag
+            } else {
+                exprs.and([more_than[n - 1], flag])
+            };
+            more_than[n] = exprs.or([more_than[n], reached]);
+        }
+    }
+    exprs.not(more_than[most])
+}
+
+/// The condition that the probabilities of the true `flags` multiply to about `threshold` or more,
+/// as a sum of logarithms. Each is rounded down, so that no such combination is lost.
+fn product_at_least(
+    exprs: &mut Exprs,
+    flags: &[ExprId],
+    probabilities: &[f64],
+    threshold: f64,
+) -> ExprId {
+    let weight = |probability: f64| (-probability.log2() * UNITS_PER_BIT) as i128;
+    let budget = weight(threshold);
+    let zero = exprs.int(0);
+    let mut total = zero;
+    for (&flag, &probability) in flags.iter().zip(probabilities) {
+        // Any weight over the budget does the same, and that of probability 0 would overflow.
+        let weight = exprs.int(weight(probability).min(budget + 1));
+        let term = exprs.ite(flag, weight, zero);
+        total = exprs.binary(BinaryOp::Add, total, term);
+    }
+    let budget = exprs.int(budget);
+    exprs.at_most(total, budget)
 }

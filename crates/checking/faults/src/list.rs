@@ -4,39 +4,57 @@ use orbcheck_model::{Diagnostic, FileId, Sources, Span};
 use serde::Deserialize;
 use toml::Spanned;
 
+/// The version of the format that this reads.
+const VERSION: i64 = 1;
+
+/// The failure mode: what the target's readers see while the fault is active.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Effect {
+    /// The fault's value.
     StuckAt,
+    /// What they saw a step before.
     Frozen,
+    /// The negation of the healthy value.
     Inverted,
+    /// Any value above the fault's value or, without one, just above the declared range.
     Above,
+    /// Likewise, below.
     Below,
+    /// Any value of the declared type.
     Any,
+    /// The same as `StuckAt`, by a name that suits a value that changes.
     Expression,
 }
 
+/// How long a fault stays active.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Duration {
+    /// Once active, always active.
     #[default]
     Permanent,
+    /// Active at any steps.
     Transient,
 }
 
+/// One fault of the list, not yet checked against a model.
 #[derive(Clone, Debug)]
 pub struct Fault {
     pub name: String,
+    /// The full name of the signal that it changes.
     pub target: String,
     pub target_span: Span,
     pub effect: Effect,
     pub effect_span: Span,
-    /// Where its SMV text is.
+    /// Where the SMV text of its value is.
     pub value: Option<Span>,
     pub duration: Duration,
+    /// The probability that it occurs at all.
     pub probability: Option<f64>,
 }
 
+/// The file, as TOML has it.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Document {
@@ -45,6 +63,7 @@ struct Document {
     fault: Vec<Entry>,
 }
 
+/// One `[[fault]]`, as TOML has it.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Entry {
@@ -61,6 +80,7 @@ fn span<T>(file: FileId, item: &Spanned<T>) -> Span {
     Span::new(file, item.span().start, item.span().end)
 }
 
+/// The faults of a file, of which there is at least one, with distinct names.
 pub fn read(sources: &mut Sources, file: FileId) -> Result<Vec<Fault>, Diagnostic> {
     let document: Document = toml::from_str(sources.text(file)).map_err(|error| {
         Diagnostic::error(
@@ -68,10 +88,13 @@ pub fn read(sources: &mut Sources, file: FileId) -> Result<Vec<Fault>, Diagnosti
             error.message(),
         )
     })?;
-    if let Some(version) = document.version.filter(|version| *version.get_ref() != 1) {
+    if let Some(version) = document
+        .version
+        .filter(|version| *version.get_ref() != VERSION)
+    {
         return Err(Diagnostic::error(
             span(file, &version),
-            "this orbcheck reads fault lists of version 1",
+            format!("this orbcheck reads fault lists of version {VERSION}"),
         ));
     }
     if document.fault.is_empty() {
@@ -102,13 +125,16 @@ impl Entry {
                 "a fault's name must be one line of text",
             );
         }
-        if let Some(odd) = self
-            .probability
-            .as_ref()
-            .filter(|it| !(0.0..=1.0).contains(it.get_ref()))
+        if let Some(probability) = &self.probability
+            && !(0.0..=1.0).contains(probability.get_ref())
         {
-            return refuse(span(file, odd), "a probability must lie between 0 and 1");
+            return refuse(
+                span(file, probability),
+                "a probability must lie between 0 and 1",
+            );
         }
+        // `abs` turns -0.0 into 0.0.
+        let probability = self.probability.as_ref().map(|given| given.get_ref().abs());
         let effect = *self.effect.get_ref();
         let effect_span = span(file, &self.effect);
         let value = match (effect, &self.value) {
@@ -118,10 +144,8 @@ impl Entry {
             (Effect::Frozen | Effect::Inverted | Effect::Any, Some(value)) => {
                 return refuse(span(file, value), "this fault's effect takes no `value`");
             }
-            (_, value) => value
-                .as_ref()
-                .map(|value| expression_span(sources, file, value))
-                .transpose()?,
+            (_, Some(value)) => Some(expression_span(sources, file, value)?),
+            (_, None) => None,
         };
         Ok(Fault {
             name: name.to_owned(),
@@ -131,13 +155,13 @@ impl Entry {
             effect_span,
             value,
             duration: self.duration,
-            probability: self.probability.as_ref().map(|it| it.get_ref().abs()),
+            probability,
         })
     }
 }
 
-/// Where the value stands as SMV text. If TOML spells it otherwise, that is on the same line of a
-/// new source.
+/// Where the value stands as SMV text. If TOML spells it otherwise, as with escapes, the text goes
+/// into a new source of the same name, on the same line, so that errors still point there.
 fn expression_span(
     sources: &mut Sources,
     file: FileId,
@@ -154,15 +178,12 @@ fn expression_span(
             ));
         }
     };
-    let (file, start) = match sources.text(file)[value.span()].find(&text) {
-        Some(offset) => (file, value.span().start + offset),
-        None => {
-            let above = sources.line(span(file, value)) - 1;
-            (
-                sources.add(sources.name(file).to_owned(), "\n".repeat(above) + &text),
-                above,
-            )
-        }
-    };
-    Ok(Span::new(file, start, start + text.len()))
+    if let Some(offset) = sources.text(file)[value.span()].find(&text) {
+        let start = value.span().start + offset;
+        return Ok(Span::new(file, start, start + text.len()));
+    }
+    let padding = "\n".repeat(sources.line(span(file, value)) - 1);
+    let start = padding.len();
+    let copy = sources.add(sources.name(file).to_owned(), padding + &text);
+    Ok(Span::new(copy, start, start + text.len()))
 }

@@ -1,181 +1,83 @@
 //! The probability that some cut set occurs, for independent faults.
 
-use rustc_hash::FxHashMap;
+use crate::bdd::Bdd;
+use crate::family::factor;
 
-use crate::family::{Algebra, factor};
-
-/// The exact computation is exponential at worst. Past this many steps, it settles for bounds.
-const EFFORT: usize = 4_000_000;
-
-/// A probability, if the two are equal.
+/// Bounds on a probability. They are equal if fault is known exactly.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bounds {
     pub lower: f64,
     pub upper: f64,
 }
 
-/// The probability that every fault of at least one set occurs.
+/// The probability of the top event: that every fault of at least one set occurs. It is exact
+/// unless the BDD grows too large.
 pub fn of_any(sets: &[&[usize]], probabilities: &[f64]) -> Bounds {
-    let order = linked_order(sets, probabilities.len());
-    let mut level = vec![0; probabilities.len()];
-    for (place, &fault) in order.iter().enumerate() {
-        level[fault] = place;
-    }
-    let mut renamed: Vec<Vec<_>> = sets
-        .iter()
-        .map(|set| set.iter().map(|&fault| level[fault]).collect())
-        .collect();
-    for set in &mut renamed {
-        set.sort_unstable();
-    }
-    let mut diagram = Diagram::new();
-    let Some(root) = factor(renamed.iter().map(Vec::as_slice).collect(), &mut diagram) else {
-        return estimate(sets, probabilities);
-    };
-    let mut chances = vec![0.0, 1.0];
-    for node in &diagram.nodes[chances.len()..] {
-        let chance = probabilities[order[node.level]];
-        chances.push((1.0 - chance) * chances[node.absent] + chance * chances[node.present]);
-    }
-    Bounds {
-        lower: chances[root],
-        upper: chances[root],
+    match exact(sets, probabilities) {
+        Some(probability) => Bounds {
+            lower: probability,
+            upper: probability,
+        },
+        None => estimate(sets, probabilities),
     }
 }
 
+fn exact(sets: &[&[usize]], probabilities: &[f64]) -> Option<f64> {
+    let fault_at = variable_order(sets, probabilities.len());
+    let mut level_of = vec![0; probabilities.len()];
+    for (level, &fault) in fault_at.iter().enumerate() {
+        level_of[fault] = level;
+    }
+    let as_levels = |set: &&[usize]| {
+        let mut levels: Vec<_> = set.iter().map(|&fault| level_of[fault]).collect();
+        levels.sort_unstable();
+        levels
+    };
+    let level_sets: Vec<_> = sets.iter().map(as_levels).collect();
+    let mut bdd = Bdd::new();
+    let root = factor(level_sets.iter().map(Vec::as_slice).collect(), &mut bdd)?;
+    Some(bdd.probability(root, |level| probabilities[fault_at[level]]))
+}
+
 /// The faults in the sets, depth first, so that those which share a set are near each other.
-fn linked_order(sets: &[&[usize]], faults: usize) -> Vec<usize> {
+fn variable_order(sets: &[&[usize]], fault_count: usize) -> Vec<usize> {
     let mut order = Vec::new();
-    let mut placed = vec![false; faults];
+    let mut is_placed = vec![false; fault_count];
     let mut pending: Vec<_> = sets.iter().rev().collect();
     while let Some(set) = pending.pop() {
-        for &fault in set
-            .iter()
-            .filter(|&&fault| !std::mem::replace(&mut placed[fault], true))
-        {
-            order.push(fault);
-            pending.extend(sets.iter().rev().filter(|other| other.contains(&fault)));
+        for &fault in *set {
+            if !is_placed[fault] {
+                is_placed[fault] = true;
+                order.push(fault);
+                pending.extend(sets.iter().rev().filter(|other| other.contains(&fault)));
+            }
         }
     }
     order
 }
 
-/// Sets that share no fault are independent, and sharing one only makes their union less likely.
+/// Bounds without a BDD. The upper one is the min-cut upper bound, which takes all sets for
+/// independent. The lower one keeps only sets that share no fault, the likeliest first.
 fn estimate(sets: &[&[usize]], probabilities: &[f64]) -> Bounds {
     // Written so that tiny probabilities are not rounded away, as they are in `1 - (1 - a)(1 - b)`.
     let either = |a: f64, b: f64| a + b * (1.0 - a);
-    let mut bounds = Bounds {
-        lower: 0.0,
-        upper: 0.0,
-    };
-    let mut used = vec![false; probabilities.len()];
-    let mut ranked: Vec<(f64, _)> = sets
-        .iter()
-        .map(|set| (set.iter().map(|&it| probabilities[it]).product(), set))
-        .collect();
-    ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
-    for (probability, set) in ranked {
-        bounds.upper = either(bounds.upper, probability);
-        if set.iter().all(|&fault| !used[fault]) {
-            for &fault in *set {
-                used[fault] = true;
+    let of_set = |set: &[usize]| -> f64 { set.iter().map(|&fault| probabilities[fault]).product() };
+    let mut likeliest_first = sets.to_vec();
+    likeliest_first.sort_by(|a, b| of_set(b).total_cmp(&of_set(a)));
+    let mut lower = 0.0;
+    let mut upper = 0.0;
+    let mut is_used = vec![false; probabilities.len()];
+    for set in likeliest_first {
+        let probability = of_set(set);
+        upper = either(upper, probability);
+        if set.iter().all(|&fault| !is_used[fault]) {
+            for &fault in set {
+                is_used[fault] = true;
             }
-            bounds.lower = either(bounds.lower, probability);
+            lower = either(lower, probability);
         }
     }
-    bounds
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Node {
-    level: usize,
-    absent: usize,
-    present: usize,
-}
-
-/// A binary decision diagram. Node 0 is false, node 1 is true, and each other node follows its
-/// children.
-struct Diagram {
-    nodes: Vec<Node>,
-    unique: FxHashMap<Node, usize>,
-    unions: FxHashMap<(usize, usize), usize>,
-}
-
-impl Diagram {
-    fn new() -> Self {
-        let nodes = [0, 1]
-            .map(|leaf| Node {
-                level: usize::MAX,
-                absent: leaf,
-                present: leaf,
-            })
-            .into();
-        Self {
-            nodes,
-            unique: FxHashMap::default(),
-            unions: FxHashMap::default(),
-        }
-    }
-
-    fn add(&mut self, node: Node) -> usize {
-        if node.absent == node.present {
-            return node.absent;
-        }
-        *self.unique.entry(node).or_insert_with(|| {
-            self.nodes.push(node);
-            self.nodes.len() - 1
-        })
-    }
-
-    /// `None` once the effort is spent.
-    fn or(&mut self, a: usize, b: usize) -> Option<usize> {
-        let [a, b] = [a.min(b), a.max(b)];
-        match (a, self.unions.get(&(a, b))) {
-            (0, _) => return Some(b),
-            _ if a == 1 || a == b => return Some(a),
-            (_, Some(&known)) => return Some(known),
-            _ if self.unions.len() > EFFORT => return None,
-            _ => {}
-        }
-        let level = self.nodes[a].level.min(self.nodes[b].level);
-        let [left, right] = [a, b].map(|id| {
-            if self.nodes[id].level == level {
-                self.nodes[id]
-            } else {
-                Node {
-                    level,
-                    absent: id,
-                    present: id,
-                }
-            }
-        });
-        let absent = orbcheck_model::deep(|| self.or(left.absent, right.absent))?;
-        let present = orbcheck_model::deep(|| self.or(left.present, right.present))?;
-        let union = self.add(Node {
-            level,
-            absent,
-            present,
-        });
-        self.unions.insert((a, b), union);
-        Some(union)
-    }
-}
-
-impl Algebra for Diagram {
-    type Term = Option<usize>;
-
-    fn constant(&mut self, truth: bool) -> Self::Term {
-        Some(truth.into())
-    }
-
-    fn branch(&mut self, level: usize, with: Self::Term, without: Self::Term) -> Self::Term {
-        let present = self.or(with?, without?)?;
-        Some(self.add(Node {
-            level,
-            absent: without?,
-            present,
-        }))
-    }
+    Bounds { lower, upper }
 }
 
 #[cfg(test)]
@@ -193,12 +95,12 @@ mod tests {
                 .collect();
             let failing = (0..256).filter(|mask| {
                 sets.iter()
-                    .any(|set| set.iter().all(|it| mask >> it & 1 == 1))
+                    .any(|set| set.iter().all(|fault| mask >> fault & 1 == 1))
             });
             let chance = |mask: u32| {
                 (0..)
                     .zip(&probabilities)
-                    .map(|(it, p)| if mask >> it & 1 == 1 { *p } else { 1.0 - p })
+                    .map(|(fault, p)| if mask >> fault & 1 == 1 { *p } else { 1.0 - p })
                     .product::<f64>()
             };
             let expected: f64 = failing.map(chance).sum();
@@ -210,9 +112,9 @@ mod tests {
                 exact.lower == exact.upper && (least..=most).contains(&exact.upper),
                 "seed {seed}"
             );
-            let hurried = estimate(&sets, &probabilities);
+            let estimated = estimate(&sets, &probabilities);
             assert!(
-                hurried.lower <= most && least <= hurried.upper,
+                estimated.lower <= most && least <= estimated.upper,
                 "seed {seed}"
             );
         }

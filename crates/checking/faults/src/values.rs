@@ -4,10 +4,15 @@ use orbcheck_model::eval::Member;
 use orbcheck_model::{Domain, Expr, ExprId, Exprs, Model, Value};
 use rustc_hash::FxHashSet;
 
-/// Nothing is widened to hold more integers than this beside symbolic constants.
+/// When a range joins an enumeration, about this many of its integers are listed at most.
 const LONGEST_ENUMERATION: i128 = 1 << 12;
 
-/// Nothing for booleans and words, which no value of their type can leave.
+/// The least interval that includes two others.
+pub fn hull((a_low, a_high): (i128, i128), (b_low, b_high): (i128, i128)) -> (i128, i128) {
+    (a_low.min(b_low), a_high.max(b_high))
+}
+
+/// The values of a domain. Booleans and words give none, since no value of their type can leave it.
 pub fn members_of(domain: &Domain) -> Vec<Member> {
     match *domain {
         Domain::Range { low, high } => vec![Member::Range(low, high)],
@@ -26,7 +31,8 @@ pub fn branches(exprs: &Exprs, roots: impl IntoIterator<Item = ExprId>) -> Vec<E
             _ if !seen.insert(id) => {}
             Expr::Fail(..) => {}
             Expr::Case(listed, default) => {
-                pending.extend(listed.iter().map(|it| it.1).chain([*default]))
+                pending.extend(listed.iter().map(|&(_, value)| value));
+                pending.push(*default);
             }
             Expr::Union(parts) => pending.extend(parts),
             _ => found.push(id),
@@ -36,21 +42,19 @@ pub fn branches(exprs: &Exprs, roots: impl IntoIterator<Item = ExprId>) -> Vec<E
 }
 
 /// Every integer and symbolic constant that one of the [`branches`] can give, and perhaps more.
-pub fn possible(model: &Model, branch: ExprId) -> Vec<Member> {
+pub fn possible_values(model: &Model, branch: ExprId) -> Vec<Member> {
     match model.exprs.get(branch) {
         Expr::Const(value) => vec![Member::One(value.clone())],
         &(Expr::Var(var) | Expr::Next(var)) => members_of(&model.var(var).domain),
-        _ => Vec::from_iter(
-            model
-                .exprs
-                .ty(branch)
-                .bounds()
-                .map(|(low, high)| Member::Range(low, high)),
-        ),
+        _ => match model.exprs.ty(branch).bounds() {
+            Some((low, high)) => vec![Member::Range(low, high)],
+            None => Vec::new(),
+        },
     }
 }
 
-pub fn holds_all(domain: &Domain, members: &[Member]) -> bool {
+/// Whether every member lies in `domain`.
+pub fn contains_all(domain: &Domain, members: &[Member]) -> bool {
     members
         .iter()
         .all(|member| member.outside(domain).is_none())
@@ -58,7 +62,7 @@ pub fn holds_all(domain: &Domain, members: &[Member]) -> bool {
 
 /// `domain` if it holds every member, or else a wider one that does.
 pub fn covering(domain: &Domain, members: &[Member]) -> Domain {
-    if holds_all(domain, members) {
+    if contains_all(domain, members) {
         return domain.clone();
     }
     let mut symbols = Vec::new();
@@ -70,17 +74,15 @@ pub fn covering(domain: &Domain, members: &[Member]) -> Domain {
             Member::One(ref symbol) => symbols.push(symbol.clone()),
         }
     }
-    let hull = ranges
-        .iter()
-        .copied()
-        .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
-    if let Some((low, high)) = hull.filter(|_| symbols.is_empty()) {
+    if symbols.is_empty()
+        && let Some((low, high)) = ranges.iter().copied().reduce(hull)
+    {
         return Domain::Range { low, high };
     }
-    let spelt = ranges
-        .into_iter()
-        .flat_map(|(low, high)| (low..high.min(low + LONGEST_ENUMERATION)).chain([high]));
-    symbols.extend(spelt.map(Value::Int));
+    for (low, high) in ranges {
+        let listed = low..high.min(low + LONGEST_ENUMERATION);
+        symbols.extend(listed.chain([high]).map(Value::Int));
+    }
     symbols.sort();
     symbols.dedup();
     Domain::Enum(symbols)
@@ -98,7 +100,7 @@ pub fn as_set(exprs: &mut Exprs, domain: &Domain) -> ExprId {
 
 /// The condition that `value`, which has the type of `domain`, lies in it.
 pub fn is_within(model: &mut Model, value: ExprId, domain: &Domain) -> ExprId {
-    let fits = |branch| holds_all(domain, &possible(model, branch));
+    let fits = |branch| contains_all(domain, &possible_values(model, branch));
     if branches(&model.exprs, [value]).into_iter().all(fits) {
         return model.exprs.bool(true);
     }

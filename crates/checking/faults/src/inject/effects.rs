@@ -1,33 +1,39 @@
-//! When each fault on one target is active, and what readers see while it is.
+//! What the readers of one target see while each of its faults is active.
 
 use orbcheck_model::{
-    Assignment, BinaryOp, CutPoint, Diagnostic, Domain, ExprId, Model, Sources, Span, Type, Value,
-    VarId, VarKind, Word,
+    Assignment, BinaryOp, CutPoint, Diagnostic, Domain, ExprId, Model, Sources, Span, Splice, Type,
+    Value, VarId, VarKind, Word,
 };
 
+use super::activation::add_fault_vars;
 use super::rewire::{depends_on, replace};
-use crate::list::{Duration, Effect, Fault};
-use crate::switch::Switch;
+use crate::fault_vars::FaultVars;
+use crate::list::{Effect, Fault};
+use crate::values::hull;
 
-pub(super) struct Effects<'a> {
+/// Injects the faults of one target.
+pub(super) struct TargetInjector<'a> {
     pub model: &'a mut Model,
     pub sources: &'a Sources,
     pub cut_point: &'a CutPoint,
     /// The variables added here that mean nothing to a reader of a trace.
     pub hidden: &'a mut Vec<VarId>,
+    /// See [`FaultVars::choice`]. It is added when a fault first needs it.
+    pub choice: Option<VarId>,
 }
 
 /// A signal with its faults injected.
 pub(crate) struct Target {
     pub cut_point: CutPoint,
     /// One for each of its faults.
-    pub switches: Vec<Switch>,
+    pub fault_vars: Vec<FaultVars>,
     /// What each of them shows in its place.
     pub faulty_values: Vec<ExprId>,
     /// The least and the greatest integer that they can give.
     pub faulty_bounds: Option<(i128, i128)>,
 }
 
+/// A type in words, for a message.
 fn describe(ty: Type) -> String {
     match ty {
         Type::Bool => "a boolean".into(),
@@ -43,152 +49,115 @@ fn describe(ty: Type) -> String {
     }
 }
 
-impl Effects<'_> {
-    /// Assigns each placeholder what its readers see.
-    pub fn inject(&mut self, faults: &[&Fault]) -> Result<Target, Diagnostic> {
-        let mut switches = self.switches(faults);
-        let mut free = None;
-        let mut branches = Vec::new();
-        for (fault, switch) in faults.iter().zip(&switches) {
-            let value = self.faulty_value(fault, &mut free)?;
-            branches.push((self.model.read(switch.active), value));
+impl TargetInjector<'_> {
+    /// Assigns each placeholder what its readers see: the value of the fault that is active, or else
+    /// the healthy one.
+    pub fn inject(mut self, faults: &[&Fault]) -> Result<Target, Diagnostic> {
+        let mut fault_vars = add_fault_vars(self.model, faults);
+        self.hidden
+            .extend(fault_vars.iter().map(|vars| vars.allowed));
+        let mut faulty_values = Vec::new();
+        let mut active = Vec::new();
+        for (fault, vars) in faults.iter().zip(&fault_vars) {
+            faulty_values.push(self.faulty_value(fault)?);
+            active.push(self.model.read(vars.active));
         }
-        switches.iter_mut().for_each(|switch| switch.choice = free);
-        let mut types = Vec::new();
+        for vars in &mut fault_vars {
+            vars.choice = self.choice;
+        }
+        let mut bounds = Vec::new();
         for splice in self.cut_point.splices() {
+            let values = self.at_splice(&faulty_values, splice);
             let exprs = &mut self.model.exprs;
-            let here = |&(active, value)| {
-                (
-                    active,
-                    replace(exprs, value, self.cut_point.main.original, splice.original),
-                )
-            };
-            let branches: Vec<_> = branches.iter().map(here).collect();
-            types.extend(branches.iter().map(|&(_, value)| exprs.ty(value)));
-            let value = exprs.case(branches, splice.original);
-            self.model.vars[splice.placeholder.index()].always = Some(Assignment {
-                value,
-                span: faults[0].target_span,
-            });
-            if depends_on(self.model, value, splice.placeholder) {
-                let span = faults
-                    .iter()
-                    .find_map(|fault| fault.value)
-                    .unwrap_or(faults[0].target_span);
-                let message = format!(
-                    "a faulty value of `{}` depends on itself within one step",
-                    self.cut_point.name
-                );
-                return Err(Diagnostic::error(span, message));
-            }
+            bounds.extend(values.iter().filter_map(|&value| exprs.ty(value).bounds()));
+            let seen = exprs.case(active.iter().copied().zip(values), splice.original);
+            self.assign_placeholder(splice.placeholder, seen, faults)?;
         }
-        let bounds = types.into_iter().filter_map(Type::bounds);
-        let faulty_bounds = bounds.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
         Ok(Target {
             cut_point: self.cut_point.clone(),
-            switches,
-            faulty_values: branches.into_iter().map(|(_, value)| value).collect(),
-            faulty_bounds,
+            fault_vars,
+            faulty_values,
+            faulty_bounds: bounds.into_iter().reduce(hull),
         })
     }
 
-    fn hidden_var(&mut self, role: &str, domain: Domain, kind: VarKind, span: Span) -> VarId {
-        let var = self.model.add_var(
-            format!("{role}#{}", self.cut_point.name),
-            domain,
-            kind,
-            span,
-        );
+    /// The target's healthy value in a state.
+    fn healthy(&self) -> ExprId {
+        self.cut_point.main.original
+    }
+
+    fn healthy_reads_input(&self) -> bool {
+        self.model.exprs.facts(self.healthy()).reads_input
+    }
+
+    /// The faulty values, computed from the healthy value that the target has at `splice`.
+    fn at_splice(&mut self, faulty_values: &[ExprId], splice: Splice) -> Vec<ExprId> {
+        let healthy = self.healthy();
+        faulty_values
+            .iter()
+            .map(|&value| replace(&mut self.model.exprs, value, healthy, splice.original))
+            .collect()
+    }
+
+    /// Adds `placeholder := value`, and refuses it if that closes a combinational cycle.
+    fn assign_placeholder(
+        &mut self,
+        placeholder: VarId,
+        value: ExprId,
+        faults: &[&Fault],
+    ) -> Result<(), Diagnostic> {
+        let span = faults[0].target_span;
+        self.model.vars[placeholder.index()].always = Some(Assignment { value, span });
+        if depends_on(self.model, value, placeholder) {
+            let first_value = faults.iter().find_map(|fault| fault.value);
+            let message = format!(
+                "a faulty value of `{}` depends on itself within one step",
+                self.cut_point.name
+            );
+            return Err(Diagnostic::error(first_value.unwrap_or(span), message));
+        }
+        Ok(())
+    }
+
+    fn add_hidden_var(&mut self, role: &str, domain: Domain, span: Span) -> VarId {
+        let name = format!("{role}#{}", self.cut_point.name);
+        let var = self.model.add_var(name, domain, VarKind::State, span);
         self.hidden.push(var);
         var
     }
 
-    /// Activity is assigned rather than constrained, so that a model whose every state has a step
-    /// stays so.
-    fn switches(&mut self, faults: &[&Fault]) -> Vec<Switch> {
-        let model = &mut *self.model;
-        let mut declare = |fault: &&Fault| {
-            let mut add = |role, kind| {
-                model.add_var(
-                    format!("{role}#{}", fault.name),
-                    Domain::Bool,
-                    kind,
-                    fault.target_span,
-                )
-            };
-            Switch {
-                allowed: add("allowed", VarKind::Frozen),
-                active: add("fault", VarKind::State),
-                choice: None,
-            }
-        };
-        let switches: Vec<_> = faults.iter().map(&mut declare).collect();
-        let active: Vec<_> = switches
-            .iter()
-            .map(|switch| model.read(switch.active))
-            .collect();
-        let lasting = faults
-            .iter()
-            .zip(&active)
-            .filter(|(fault, _)| fault.duration == Duration::Permanent);
-        let lasting = model.exprs.or(lasting.map(|(_, &active)| active));
-        let [no, yes] = [false, true].map(|truth| model.exprs.bool(truth));
-        let either = model.exprs.union([no, yes]);
-        for (index, (fault, switch)) in faults.iter().zip(&switches).enumerate() {
-            let (allowed, exprs) = (model.read(switch.allowed), &mut model.exprs);
-            let taken = exprs.or(active[..index].iter().copied());
-            let taken_next = exprs.next(taken);
-            let stays = if fault.duration == Duration::Permanent {
-                active[index]
-            } else {
-                no
-            };
-            let init = exprs.case([(taken, no), (allowed, either)], no);
-            let next = exprs.case([(lasting, stays), (taken_next, no), (allowed, either)], no);
-            let var = &mut model.vars[switch.active.index()];
-            [var.init, var.next] = [init, next].map(|value| {
-                Some(Assignment {
-                    value,
-                    span: var.span,
-                })
-            });
-            self.hidden.push(switch.allowed);
-        }
-        switches
+    /// Any value of the declared type. One variable serves all the faults, since only one of them is
+    /// active at a time.
+    fn arbitrary_value(&mut self, fault: &Fault) -> ExprId {
+        let var = self.choice.unwrap_or_else(|| {
+            self.add_hidden_var("choice", self.cut_point.declared.clone(), fault.effect_span)
+        });
+        self.choice = Some(var);
+        self.model.read(var)
     }
 
-    fn faulty_value(
-        &mut self,
-        fault: &Fault,
-        free: &mut Option<VarId>,
-    ) -> Result<ExprId, Diagnostic> {
+    fn faulty_value(&mut self, fault: &Fault) -> Result<ExprId, Diagnostic> {
         let ty = self.cut_point.declared.ty();
         let value = fault
             .value
-            .map(|span| self.written_value(span))
+            .map(|span| self.compile_value(span))
             .transpose()?;
-        // One free choice serves all the faults, since only one is active at a time.
-        let mut free = |this: &mut Self| {
-            let declared = this.cut_point.declared.clone();
-            let add = || this.hidden_var("choice", declared, VarKind::State, fault.effect_span);
-            let var = *free.get_or_insert_with(add);
-            this.model.read(var)
-        };
         match (fault.effect, ty) {
             (Effect::StuckAt | Effect::Expression, _) => {
                 Ok(value.expect("the list gives these a value"))
             }
             (Effect::Any, _) => {
                 self.warn_if_constant(fault);
-                Ok(free(self))
+                Ok(self.arbitrary_value(fault))
             }
-            (Effect::Frozen, _) => Ok(self.previous(fault)),
+            (Effect::Frozen, _) => Ok(self.frozen_value(fault)),
             (Effect::Inverted, Type::Bool | Type::Word { .. }) => {
-                Ok(self.model.exprs.not(self.cut_point.main.original))
+                let healthy = self.healthy();
+                Ok(self.model.exprs.not(healthy))
             }
             (Effect::Above | Effect::Below, Type::Int { .. } | Type::Word { .. }) => {
-                let free = free(self);
-                self.beyond(fault, value, free)
+                let arbitrary = self.arbitrary_value(fault);
+                self.value_beyond(fault, value, arbitrary)
             }
             _ => {
                 let wanted = if fault.effect == Effect::Inverted {
@@ -220,113 +189,92 @@ impl Effects<'_> {
         }
     }
 
-    /// In its own fault's value, the target stands for its healthy value.
-    fn written_value(&mut self, span: Span) -> Result<ExprId, Diagnostic> {
+    /// Compiles a fault's `value`. In it, the target stands for its healthy value.
+    fn compile_value(&mut self, span: Span) -> Result<ExprId, Diagnostic> {
         let value = orbcheck_smv::expression(self.model, self.sources, span)?;
-        let (facts, wanted) = (self.model.exprs.facts(value), self.cut_point.declared.ty());
-        let fits = match (wanted, facts.ty) {
+        self.check_value(value)
+            .map_err(|message| Diagnostic::error(span, message))?;
+        let placeholder = self.model.read(self.cut_point.main.placeholder);
+        let healthy = self.healthy();
+        Ok(replace(&mut self.model.exprs, value, placeholder, healthy))
+    }
+
+    /// Checks that `value` can stand wherever the target does.
+    fn check_value(&self, value: ExprId) -> Result<(), String> {
+        let facts = self.model.exprs.facts(value);
+        let wanted = self.cut_point.declared.ty();
+        let name = &self.cut_point.name;
+        let has_its_type = match (wanted, facts.ty) {
             (Type::Int { .. }, Type::Int { .. })
             | (Type::Mixed { .. }, Type::Int { .. } | Type::Symbol | Type::Mixed { .. }) => true,
             (wanted, found) => wanted == found,
         };
-        let name = &self.cut_point.name;
-        let message = if !fits {
-            format!(
+        if !has_its_type {
+            return Err(format!(
                 "this is {}, but `{name}` is {}",
                 describe(facts.ty),
                 describe(wanted)
-            )
-        } else if facts.is_set || facts.reads_next {
-            "a faulty value cannot be a set or use `next`".into()
-        } else if facts.reads_input
-            && !self
-                .model
-                .exprs
-                .facts(self.cut_point.main.original)
-                .reads_input
-        {
-            format!("this reads an input, but `{name}` is part of the state")
-        } else {
-            let placeholder = self.model.read(self.cut_point.main.placeholder);
-            return Ok(replace(
-                &mut self.model.exprs,
-                value,
-                placeholder,
-                self.cut_point.main.original,
             ));
-        };
-        Err(Diagnostic::error(span, message))
+        }
+        if facts.is_set || facts.reads_next {
+            return Err("a faulty value cannot be a set or use `next`".into());
+        }
+        if facts.reads_input && !self.healthy_reads_input() {
+            return Err(format!(
+                "this reads an input, but `{name}` is part of the state"
+            ));
+        }
+        Ok(())
     }
 
     /// What readers saw a step ago. At the first step that is the healthy value.
-    fn previous(&mut self, fault: &Fault) -> ExprId {
-        let (span, domain) = (
-            fault.effect_span,
-            self.model
-                .var(self.cut_point.main.placeholder)
-                .domain
-                .clone(),
-        );
-        let held = self.hidden_var(
-            &format!("held#{}", fault.name),
-            domain,
-            VarKind::State,
-            span,
-        );
-        let seen = self.model.read(self.cut_point.main.placeholder);
+    fn frozen_value(&mut self, fault: &Fault) -> ExprId {
+        let span = fault.effect_span;
         let assign = |value| Some(Assignment { value, span });
-        self.model.vars[held.index()].next = assign(seen);
-        let before = self.model.read(held);
-        // An initial value would do, unless there is none, or it is computed from what readers see.
-        if !self
-            .model
-            .exprs
-            .facts(self.cut_point.main.original)
-            .reads_input
-            && self.cut_point.intermediate.is_empty()
-        {
-            self.model.vars[held.index()].init = assign(self.cut_point.main.original);
-            return before;
+        let healthy = self.healthy();
+        let placeholder = self.cut_point.main.placeholder;
+        let domain = self.model.var(placeholder).domain.clone();
+        let held = self.add_hidden_var(&format!("held#{}", fault.name), domain, span);
+        self.model.vars[held.index()].next = assign(self.model.read(placeholder));
+        let seen_before = self.model.read(held);
+        // An initial value does for the first step, unless the healthy value reads an input,
+        // or may be computed from what readers see within the step.
+        if !self.healthy_reads_input() && self.cut_point.intermediate.is_empty() {
+            self.model.vars[held.index()].init = assign(healthy);
+            return seen_before;
         }
-        let started = self.hidden_var(
-            &format!("started#{}", fault.name),
-            Domain::Bool,
-            VarKind::State,
-            span,
-        );
-        let [no, yes] = [false, true].map(|truth| assign(self.model.exprs.bool(truth)));
-        (
-            self.model.vars[started.index()].init,
-            self.model.vars[started.index()].next,
-        ) = (no, yes);
-        let started = self.model.read(started);
-        self.model
-            .exprs
-            .ite(started, before, self.cut_point.main.original)
+        let started = self.add_hidden_var(&format!("started#{}", fault.name), Domain::Bool, span);
+        self.model.vars[started.index()].init = assign(self.model.exprs.bool(false));
+        self.model.vars[started.index()].next = assign(self.model.exprs.bool(true));
+        let has_started = self.model.read(started);
+        self.model.exprs.ite(has_started, seen_before, healthy)
     }
 
-    /// Any value of the declared type that is past `limit`, or the nearest one outside the type.
-    fn beyond(
+    /// The value of the effect `above` or `below`: `arbitrary` where that is past `limit`, and else a
+    /// fixed value that is. With no limit, it is the nearest integer outside the declared range.
+    fn value_beyond(
         &mut self,
         fault: &Fault,
         limit: Option<ExprId>,
-        free: ExprId,
+        arbitrary: ExprId,
     ) -> Result<ExprId, Diagnostic> {
-        let (exprs, above) = (&mut self.model.exprs, fault.effect == Effect::Above);
-        let (limit, fallback) = match (self.cut_point.declared.ty(), limit) {
-            (Type::Int { low, high }, _) => {
-                let step = exprs.int(if above { 1 } else { -1 });
-                let edge = exprs.int(if above { high } else { low });
+        let exprs = &mut self.model.exprs;
+        let is_above = fault.effect == Effect::Above;
+        let (limit, fallback) = match self.cut_point.declared.ty() {
+            Type::Int { low, high } => {
+                let step = exprs.int(if is_above { 1 } else { -1 });
+                let edge = exprs.int(if is_above { high } else { low });
                 let nearest = exprs.binary(BinaryOp::Add, limit.unwrap_or(edge), step);
                 let Some(limit) = limit else {
                     return Ok(nearest);
                 };
                 (limit, nearest)
             }
-            (Type::Word { width, signed }, limit) => {
-                let mut extreme = Word::wrapping(&(-i8::from(above)).into(), width, signed);
+            Type::Word { width, signed } => {
+                // The greatest word is all ones and the least all zeros, but for a sign bit.
+                let mut extreme = Word::wrapping(&(-i8::from(is_above)).into(), width, signed);
                 if signed {
-                    extreme.bits.set_bit(u64::from(width) - 1, !above);
+                    extreme.bits.set_bit(u64::from(width) - 1, !is_above);
                 }
                 let extreme = exprs.constant(Value::Word(extreme));
                 let limit = limit.filter(|&limit| limit != extreme).ok_or_else(|| {
@@ -335,13 +283,13 @@ impl Effects<'_> {
                 })?;
                 (limit, extreme)
             }
-            (other, _) => unreachable!("{other:?} has no order"),
+            other => unreachable!("{other:?} has no order"),
         };
-        let past = if above {
-            exprs.less(limit, free)
+        let is_past = if is_above {
+            exprs.less(limit, arbitrary)
         } else {
-            exprs.less(free, limit)
+            exprs.less(arbitrary, limit)
         };
-        Ok(exprs.ite(past, free, fallback))
+        Ok(exprs.ite(is_past, arbitrary, fallback))
     }
 }

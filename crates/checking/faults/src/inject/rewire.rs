@@ -5,6 +5,9 @@ use orbcheck_model::{
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::phase::Phase;
+
+/// `root` with `new` for each occurrence of `old`.
 pub(super) fn replace(exprs: &mut Exprs, root: ExprId, old: ExprId, new: ExprId) -> ExprId {
     exprs.rewrite(root, &mut FxHashMap::default(), &mut |_, id| {
         (id == old).then_some(new)
@@ -13,28 +16,36 @@ pub(super) fn replace(exprs: &mut Exprs, root: ExprId, old: ExprId, new: ExprId)
 
 /// Whether computing `root` in the first state, or in a later one, needs `var` in that same state.
 pub(super) fn depends_on(model: &Model, root: ExprId, var: VarId) -> bool {
-    [true, false].into_iter().any(|first| {
-        // The flag says whether plain variables in the expression belong to the state being
-        // computed.
-        let mut pending = vec![(root, true)];
-        let mut seen = FxHashSet::default();
-        while let Some((id, same_state)) = pending.pop() {
-            match *model.exprs.get(id) {
-                _ if !seen.insert((id, same_state)) => {}
-                Expr::Var(_) if !same_state => {}
-                Expr::Var(read) | Expr::Next(read) if read == var => return true,
-                Expr::Var(read) | Expr::Next(read) => {
-                    let read = model.var(read);
-                    pending.extend(read.always.map(|always| (always.value, true)));
-                    pending.extend(
-                        if first { read.init } else { read.next }.map(|it| (it.value, first)),
-                    );
-                }
-                ref other => other.for_each_operand(|operand| pending.push((operand, same_state))),
-            }
+    Phase::BOTH
+        .into_iter()
+        .any(|phase| depends_in_phase(model, phase, root, var))
+}
+
+fn depends_in_phase(model: &Model, phase: Phase, root: ExprId, var: VarId) -> bool {
+    // Each expression comes with its notation. In that of a step, a plain variable belongs to the
+    // state before the one being computed.
+    let mut pending = vec![(root, Phase::Initial)];
+    let mut seen = FxHashSet::default();
+    while let Some((id, notation)) = pending.pop() {
+        if !seen.insert((id, notation)) {
+            continue;
         }
-        false
-    })
+        match *model.exprs.get(id) {
+            Expr::Var(_) if notation == Phase::Step => {}
+            Expr::Var(read) | Expr::Next(read) if read == var => return true,
+            Expr::Var(read) | Expr::Next(read) => {
+                let read = model.var(read);
+                if let Some(always) = read.always {
+                    pending.push((always.value, Phase::Initial));
+                }
+                if let Some(assignment) = phase.assignment(read) {
+                    pending.push((assignment.value, phase));
+                }
+            }
+            ref other => other.for_each_operand(|operand| pending.push((operand, notation))),
+        }
+    }
+    false
 }
 
 /// The variables in some expressions, and in the assignments `v := e` that those lead to.
@@ -72,14 +83,11 @@ pub(super) fn connect(model: &mut Model) {
             model.vars[var.index()].name = format!("{HEALTHY_PREFIX}{}", cut_point.name);
         }
         for Splice { placeholder, .. } in cut_point.splices() {
-            values.insert(
-                placeholder,
-                model
-                    .var(placeholder)
-                    .always
-                    .expect("each target was injected")
-                    .value,
-            );
+            let always = model
+                .var(placeholder)
+                .always
+                .expect("each target was injected");
+            values.insert(placeholder, always.value);
             retire(model, placeholder);
         }
         let placeholder = cut_point.main.placeholder;

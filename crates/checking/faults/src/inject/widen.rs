@@ -7,58 +7,58 @@ use orbcheck_model::eval::Member;
 use orbcheck_model::{Assignment, Constraint, CutPoint, Domain, ExprId, Model, VarId, VarKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::carry::{Widened, carried_by_constraints};
-use crate::constraints::Phase;
-use crate::values::{as_set, branches, covering, holds_all, possible};
+use super::propagation::{Widened, propagation_conditions};
+use crate::equations::equations;
+use crate::phase::Phase;
+use crate::values::{as_set, branches, contains_all, covering, possible_values};
 
-/// A variable that feeds itself could grow for ever. Past this, it is out of range as in any model.
+/// How often one variable is widened. One that feeds itself could grow for ever, so past this it is
+/// out of range as in any model.
 const MOST_WIDENINGS: u8 = 3;
 
-/// For each variable and each of the values that it takes, what that value can be.
-fn sources(model: &mut Model) -> Vec<Vec<Vec<Member>>> {
-    let assigned = |var: VarId| {
-        let var = model.var(var);
-        [var.init, var.next, var.always]
-            .into_iter()
-            .flatten()
-            .map(|it| it.value)
-            .collect()
-    };
-    let mut values: Vec<Vec<ExprId>> = model.var_ids().map(assigned).collect();
-    let phases = if model.constraints_only_select {
-        &[][..]
-    } else {
-        &Phase::BOTH
-    };
-    for &phase in phases {
-        for clause in phase.clauses(model) {
-            for equation in phase.equations(model, clause.holds) {
-                values[equation.var.index()].extend(equation.value);
+/// One of the expressions that a variable takes its value from, by the values that it can have.
+type Source = Vec<Member>;
+
+/// The sources of each variable: the branches of its assignments and of its equations.
+fn sources(model: &mut Model) -> Vec<Vec<Source>> {
+    let mut values: Vec<Vec<ExprId>> = Vec::new();
+    for var in &model.vars {
+        let assignments = [var.init, var.next, var.always].into_iter().flatten();
+        values.push(assignments.map(|assignment| assignment.value).collect());
+    }
+    if !model.constraints_only_select {
+        for phase in Phase::BOTH {
+            for conjunct in phase.conjuncts(model) {
+                for equation in equations(model, phase, conjunct.holds) {
+                    values[equation.var.index()].extend(equation.value);
+                }
             }
         }
     }
-    let members = |values| {
+    let sources_in = |values| {
         branches(&model.exprs, values)
             .into_iter()
-            .map(|it| possible(model, it))
+            .map(|branch| possible_values(model, branch))
             .collect()
     };
-    values.into_iter().map(members).collect()
+    values.into_iter().map(sources_in).collect()
 }
 
-struct Entry {
+/// How one variable has grown so far.
+struct Growth {
     /// Its [`sources`] before any widening. They can seem to exceed its type, as `x + 1` does under
     /// a guard, so only a source that has changed widens it.
-    nominal: Vec<Vec<Member>>,
+    nominal: Vec<Source>,
     widenings: u8,
 }
 
-impl Entry {
-    fn has_outgrown(&self, sources: &[Vec<Member>], domain: &Domain) -> bool {
-        let is_new =
-            |(place, members): (usize, &Vec<Member>)| self.nominal.get(place) != Some(members);
-        let mut changed = sources.iter().enumerate().filter(|&source| is_new(source));
-        self.widenings < MOST_WIDENINGS && changed.any(|(_, members)| !holds_all(domain, members))
+impl Growth {
+    /// Whether the variable may still grow, and a source that has changed leaves `domain`.
+    fn has_outgrown(&self, sources: &[Source], domain: &Domain) -> bool {
+        let is_new_and_outside = |(index, source): (usize, &Source)| {
+            self.nominal.get(index) != Some(source) && !contains_all(domain, source)
+        };
+        self.widenings < MOST_WIDENINGS && sources.iter().enumerate().any(is_new_and_outside)
     }
 }
 
@@ -69,76 +69,86 @@ pub(super) fn widen(model: &mut Model) -> bool {
         .cut_points
         .iter()
         .flat_map(CutPoint::splices)
-        .map(|it| it.placeholder)
+        .map(|splice| splice.placeholder)
         .collect();
-    let mut entries: Vec<_> = sources(model)
+    let widened = widen_to_fixed_point(model, &placeholders);
+    for phase in Phase::BOTH {
+        restrict_free_choices(model, &widened, phase);
+    }
+    widened.keys().any(|var| !placeholders.contains(var))
+}
+
+/// In each round, every variable whose sources have outgrown its domain gets one that covers them.
+fn widen_to_fixed_point(
+    model: &mut Model,
+    placeholders: &FxHashSet<VarId>,
+) -> FxHashMap<VarId, Widened> {
+    let mut growths: Vec<_> = sources(model)
         .into_iter()
-        .map(|nominal| Entry {
+        .map(|nominal| Growth {
             nominal,
             widenings: 0,
         })
         .collect();
     let mut widened = FxHashMap::default();
     for round in 0.. {
-        let mut wider = Vec::new();
-        for ((var, entry), sources) in model.var_ids().zip(&mut entries).zip(sources(model)) {
+        let mut new_domains = Vec::new();
+        for (var, sources) in model.var_ids().zip(sources(model)) {
+            let growth = &mut growths[var.index()];
             let current = &model.var(var).domain;
             let wanted = covering(current, &sources.concat());
-            let (low, high) = wanted.ty().bounds().unwrap_or_default();
-            let is_modest = [low, high]
-                .iter()
-                .all(|&bound| i64::try_from(bound).is_ok());
-            // A placeholder can always follow its assignment, since those form no circle.
-            if wanted != *current
-                && (placeholders.contains(&var)
-                    || is_modest && entry.has_outgrown(&sources, current))
-            {
-                entry.widenings = entry.widenings.saturating_add(1);
+            if wanted == *current {
+                continue;
+            }
+            // A placeholder can always follow its assignment, since those form no cycle.
+            let must_grow = placeholders.contains(&var)
+                || (fits_64_bits(&wanted) && growth.has_outgrown(&sources, current));
+            if must_grow {
+                growth.widenings = growth.widenings.saturating_add(1);
                 widened.entry(var).or_insert_with(|| Widened {
                     declared: current.clone(),
                     round,
                 });
-                wider.push((var, wanted));
+                new_domains.push((var, wanted));
             }
         }
-        if wider.is_empty() {
+        if new_domains.is_empty() {
             break;
         }
-        model.change_domains(wider);
+        model.change_domains(new_domains);
     }
-    Phase::BOTH
-        .into_iter()
-        .for_each(|phase| restrict_free_choices(model, &widened, phase));
-    widened.keys().any(|var| !placeholders.contains(var))
+    widened
+}
+
+fn fits_64_bits(domain: &Domain) -> bool {
+    let (low, high) = domain.ty().bounds().unwrap_or_default();
+    i64::try_from(low).is_ok() && i64::try_from(high).is_ok()
 }
 
 /// Where a widened variable is not assigned, it leaves its declared type only by an equation that
-/// carries a faulty value.
+/// propagates a faulty value.
 fn restrict_free_choices(model: &mut Model, widened: &FxHashMap<VarId, Widened>, phase: Phase) {
-    let open: Vec<_> = model
+    let unassigned: Vec<_> = model
         .var_ids()
-        .filter(|var| widened.contains_key(var) && phase.is_open(model.var(*var)))
+        .filter(|var| widened.contains_key(var) && phase.is_unassigned(model.var(*var)))
         .collect();
-    let carried = carried_by_constraints(model, widened, phase, &open);
-    for var in open {
+    let conditions = propagation_conditions(model, widened, phase, &unassigned);
+    for var in unassigned {
         let declared = as_set(&mut model.exprs, &widened[&var].declared);
-        let carrier = carried.get(&var);
-        if carrier.is_some() || model.var(var).kind == VarKind::Input {
+        let propagates = conditions.get(&var);
+        if propagates.is_some() || model.var(var).kind == VarKind::Input {
             let chosen = phase.read(model, var);
             let is_declared = model.exprs.member(chosen, declared);
-            let holds = model
-                .exprs
-                .or(std::iter::once(is_declared).chain(carrier.map(|it| it.holds)));
-            let span = carrier.map_or(model.var(var).span, |it| it.span);
+            let holds =
+                model
+                    .exprs
+                    .or(std::iter::once(is_declared)
+                        .chain(propagates.map(|condition| condition.holds)));
+            let span = propagates.map_or(model.var(var).span, |condition| condition.span);
             phase.section(model).push(Constraint { holds, span });
         } else {
             let var = &mut model.vars[var.index()];
-            let assignment = if phase == Phase::Initial {
-                &mut var.init
-            } else {
-                &mut var.next
-            };
-            *assignment = Some(Assignment {
+            *phase.assignment_mut(var) = Some(Assignment {
                 value: declared,
                 span: var.span,
             });

@@ -7,12 +7,16 @@
 use std::collections::BTreeSet;
 
 use orbcheck_model::{
-    Constraint, Diagnostic, Domain, ExprId, HEALTHY_PREFIX, Model, Span, VarId, VarKind,
+    Constraint, Diagnostic, Domain, ExprId, Exprs, HEALTHY_PREFIX, Model, Span, VarId, VarKind,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::constraints::{Equation, Occurrences, Phase, conjuncts, equations};
+use crate::connectives::conjuncts;
+use crate::equations::{Equation, equations_for};
+use crate::occurrences::Occurrences;
+use crate::phase::Phase;
 
+/// A kind of constraint.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Section {
     Init,
@@ -38,6 +42,7 @@ impl Section {
         }
     }
 
+    /// The phases that the section restricts.
     fn applies_in(self) -> &'static [Phase] {
         match self {
             Self::Init => &[Phase::Initial],
@@ -50,9 +55,10 @@ impl Section {
 /// The variables that one section can write.
 struct Writable {
     section: Section,
-    /// By the expression that stands for each in the section.
-    open: FxHashMap<ExprId, VarId>,
-    /// Likewise for those that are targets: the expression for the healthy value.
+    /// By the expression that stands for each in the section. A target is there twice: as itself,
+    /// and as its placeholder.
+    unassigned: FxHashMap<ExprId, VarId>,
+    /// For the placeholder of each of those that is a target, the expression for its healthy value.
     healthy: FxHashMap<ExprId, ExprId>,
 }
 
@@ -70,31 +76,34 @@ impl Writable {
         let placeholder_of: FxHashMap<_, _> = cut.collect();
         let mut writable = Self {
             section,
-            open: FxHashMap::default(),
+            unassigned: FxHashMap::default(),
             healthy: FxHashMap::default(),
         };
         for id in model.var_ids().filter(|id| !placeholders.contains(id)) {
             let var = model.var(id);
             if var.kind == VarKind::Input
-                || !section.applies_in().iter().any(|phase| phase.is_open(var))
+                || !section
+                    .applies_in()
+                    .iter()
+                    .any(|phase| phase.is_unassigned(var))
             {
                 continue;
             }
             let healthy = section.notation().read(model, id);
-            writable.open.insert(healthy, id);
+            writable.unassigned.insert(healthy, id);
             if let Some(&placeholder) = placeholder_of.get(&id) {
                 let seen = section.notation().read(model, placeholder);
-                writable.open.insert(seen, id);
+                writable.unassigned.insert(seen, id);
                 writable.healthy.insert(seen, healthy);
             }
         }
         writable
     }
 
-    /// By node, the equations in `clause` that write a variable. Of `a = b`, that is the left side.
-    fn writes(&self, model: &Model, clause: ExprId) -> FxHashMap<ExprId, Equation> {
-        let open = |expr| self.open.get(&expr).copied();
-        let found = equations(&model.exprs, self.section.notation(), clause, &open);
+    /// By node, the equations in `conjunct` that write a variable. Of `a = b`, that is the left side.
+    fn writes(&self, model: &Model, conjunct: ExprId) -> FxHashMap<ExprId, Equation> {
+        let unassigned = |expr| self.unassigned.get(&expr).copied();
+        let found = equations_for(&model.exprs, self.section.notation(), conjunct, &unassigned);
         found
             .into_iter()
             .filter(|equation| !equation.is_mirrored)
@@ -102,123 +111,153 @@ impl Writable {
             .collect()
     }
 
-    /// The variables that the section plainly writes, so that they are sources wherever else they
-    /// stand.
+    /// The variables that the section plainly writes, so that wherever else they stand they are
+    /// read. Outside `TRANS`, that takes an equation that is a whole conjunct.
     fn driven(&self, model: &mut Model) -> FxHashSet<VarId> {
         let mut driven = FxHashSet::default();
         for Constraint { holds, .. } in self.section.constraints(model).clone() {
-            let writes = self.writes(model, holds).into_values();
-            driven.extend(
-                writes
-                    .filter(|it| self.section == Section::Trans || it.node == holds)
-                    .map(|it| it.var),
-            );
+            for equation in self.writes(model, holds).into_values() {
+                if self.section == Section::Trans || equation.node == holds {
+                    driven.insert(equation.var);
+                }
+            }
         }
         driven
     }
 
-    /// `clause` with the healthy value for each target that it writes, and with what `either` gives
-    /// for each that it may write or read. `mentioned` has the open variables in it.
-    fn rewrite(
-        &self,
-        model: &mut Model,
-        clause: ExprId,
-        mentioned: &BTreeSet<ExprId>,
-        driven: &FxHashSet<VarId>,
-        either: &mut dyn FnMut(ExprId) -> ExprId,
-    ) -> ExprId {
-        let writes = self.writes(model, clause);
-        let is_single = |vars: FxHashSet<VarId>| vars.len() == 1;
-        let mentions_one = is_single(mentioned.iter().map(|leaf| self.open[leaf]).collect());
-        // The command `a & next(x) = 1 & next(y) = 2` writes both, but `x = 1 & y = 2` may be a
-        // test of `x`.
-        let writes_plainly =
-            self.section == Section::Trans || is_single(writes.values().map(|it| it.var).collect());
-        let is_certain = |equation: &Equation| match equation.value {
-            Some(value) => {
-                writes_plainly
-                    && self
-                        .open
-                        .get(&value)
-                        .is_none_or(|source| driven.contains(source))
-            }
-            None => self.section == Section::Trans,
-        };
-        let mut meaning = |seen: ExprId, is_written: bool| {
-            let &healthy = self.healthy.get(&seen)?;
-            Some(if mentions_one || is_written {
-                healthy
-            } else {
-                either(seen)
-            })
-        };
-        model
-            .exprs
-            .rewrite(clause, &mut FxHashMap::default(), &mut |exprs, id| {
-                let Some(equation) = writes.get(&id) else {
-                    // A target that gets its value elsewhere is only tested here.
-                    let is_tested = !writes.is_empty()
-                        && self.open.get(&id).is_some_and(|var| driven.contains(var));
-                    return if is_tested && !mentions_one {
-                        Some(id)
-                    } else {
-                        meaning(id, false)
-                    };
-                };
-                // The other side of an equation is read, so it stays as it is.
-                let side = meaning(equation.side, is_certain(equation)).unwrap_or(equation.side);
-                let with_side = |operand| {
-                    if operand == equation.side {
-                        side
-                    } else {
-                        operand
-                    }
-                };
-                Some(if id == equation.side {
-                    side
-                } else {
-                    exprs.rebuild(id, with_side)
-                })
-            })
-    }
-
     /// Rewrites each constraint of the section. Returns the free booleans that it adds.
     fn keep_healthy(&self, model: &mut Model, driven: &FxHashSet<VarId>) -> Vec<VarId> {
-        let mut occurrences = Occurrences::of(self.open.keys().copied());
-        let mut clauses = std::mem::take(self.section.constraints(model));
+        let mut occurrences = Occurrences::of(self.unassigned.keys().copied());
+        let mut conjuncts = std::mem::take(self.section.constraints(model));
         let mut choices = Vec::new();
-        for clause in &mut clauses {
-            let mentioned = occurrences.within(&model.exprs, clause.holds);
+        for conjunct in &mut conjuncts {
+            let mentioned = occurrences.within(&model.exprs, conjunct.holds);
             if !mentioned.iter().any(|leaf| self.healthy.contains_key(leaf)) {
                 continue;
             }
+            let roles = Roles::new(self, model, conjunct.holds, &mentioned, driven);
             // A first pass finds the targets in doubt.
             let mut in_doubt = BTreeSet::new();
-            self.rewrite(model, clause.holds, &mentioned, driven, &mut |seen| {
+            roles.rewrite(&mut model.exprs, &mut |seen| {
                 in_doubt.insert(seen);
                 seen
             });
             let mut either = FxHashMap::default();
             for seen in in_doubt {
-                let name = model.var(self.open[&seen]).name.clone();
-                model.warnings.push(ambiguity(&name, clause.span));
+                let name = model.var(self.unassigned[&seen]).name.clone();
+                model.warnings.push(ambiguity(&name, conjunct.span));
                 let choice = model.add_var(
                     format!("reads#{name}"),
                     Domain::Bool,
                     VarKind::State,
-                    clause.span,
+                    conjunct.span,
                 );
                 let reads = self.section.notation().read(model, choice);
                 either.insert(seen, model.exprs.ite(reads, seen, self.healthy[&seen]));
                 choices.push(choice);
             }
-            clause.holds = self.rewrite(model, clause.holds, &mentioned, driven, &mut |seen| {
-                either[&seen]
-            });
+            conjunct.holds = roles.rewrite(&mut model.exprs, &mut |seen| either[&seen]);
         }
-        *self.section.constraints(model) = clauses;
+        *self.section.constraints(model) = conjuncts;
         choices
     }
+}
+
+/// Decides, for each occurrence of a target in one conjunct, whether it is written or read.
+struct Roles<'a> {
+    writable: &'a Writable,
+    /// See [`Writable::driven`].
+    driven: &'a FxHashSet<VarId>,
+    conjunct: ExprId,
+    /// See [`Writable::writes`].
+    writes: FxHashMap<ExprId, Equation>,
+    /// Whether it mentions only one writable variable, which it must then be writing.
+    mentions_one: bool,
+    /// Whether each of its equations is meant to write. The command `a & next(x) = 1 & next(y) = 2`
+    /// writes both, but `x = 1 & y = 2` may be a test of `x`.
+    writes_plainly: bool,
+}
+
+impl<'a> Roles<'a> {
+    /// `mentioned` has the expressions in `conjunct` that stand for writable variables.
+    fn new(
+        writable: &'a Writable,
+        model: &Model,
+        conjunct: ExprId,
+        mentioned: &BTreeSet<ExprId>,
+        driven: &'a FxHashSet<VarId>,
+    ) -> Self {
+        let writes = writable.writes(model, conjunct);
+        let mentioned_vars: FxHashSet<_> = mentioned
+            .iter()
+            .map(|leaf| writable.unassigned[leaf])
+            .collect();
+        let written_vars: FxHashSet<_> = writes.values().map(|equation| equation.var).collect();
+        Self {
+            writable,
+            driven,
+            conjunct,
+            writes,
+            mentions_one: mentioned_vars.len() == 1,
+            writes_plainly: writable.section == Section::Trans || written_vars.len() == 1,
+        }
+    }
+
+    /// The conjunct with the healthy value for each target that it writes, and with what `either`
+    /// gives for the placeholder of each that it may write or read.
+    fn rewrite(&self, exprs: &mut Exprs, either: &mut dyn FnMut(ExprId) -> ExprId) -> ExprId {
+        let mut meaning = |seen: ExprId, is_written: bool| {
+            let &healthy = self.writable.healthy.get(&seen)?;
+            Some(if self.mentions_one || is_written {
+                healthy
+            } else {
+                either(seen)
+            })
+        };
+        exprs.rewrite(
+            self.conjunct,
+            &mut FxHashMap::default(),
+            &mut |exprs, id| match self.writes.get(&id) {
+                Some(equation) => {
+                    let side = meaning(equation.side, self.certainly_writes(equation));
+                    Some(with_side(exprs, equation, side.unwrap_or(equation.side)))
+                }
+                None if self.is_only_tested(id) => Some(id),
+                None => meaning(id, false),
+            },
+        )
+    }
+
+    /// Whether an equation cannot be meant the other way round, or as a test.
+    fn certainly_writes(&self, equation: &Equation) -> bool {
+        let Some(value) = equation.value else {
+            return self.writable.section == Section::Trans;
+        };
+        let other_side = self.writable.unassigned.get(&value);
+        self.writes_plainly && other_side.is_none_or(|var| self.driven.contains(var))
+    }
+
+    /// Whether `expr` is a variable that gets its value elsewhere, while this writes another.
+    fn is_only_tested(&self, expr: ExprId) -> bool {
+        let var = self.writable.unassigned.get(&expr);
+        !self.mentions_one
+            && !self.writes.is_empty()
+            && var.is_some_and(|var| self.driven.contains(var))
+    }
+}
+
+/// An equation with `side` in place of its variable. The other side is read, so it stays as it is.
+fn with_side(exprs: &mut Exprs, equation: &Equation, side: ExprId) -> ExprId {
+    if equation.node == equation.side {
+        return side;
+    }
+    exprs.rebuild(equation.node, |operand| {
+        if operand == equation.side {
+            side
+        } else {
+            operand
+        }
+    })
 }
 
 fn ambiguity(target: &str, span: Span) -> Diagnostic {
@@ -243,13 +282,14 @@ pub(super) fn keep_healthy(model: &mut Model) -> Vec<VarId> {
         let whole = std::mem::take(section.constraints(model));
         *section.constraints(model) = conjuncts(&mut model.exprs, &whole);
     }
-    let [by_init, by_invar, by_trans] = sections.each_ref().map(|writable| writable.driven(model));
-    let at_start = &by_init | &by_invar;
-    let later = &by_invar | &by_trans;
-    let driven = [&at_start, &later, &later];
-    sections
-        .iter()
-        .zip(driven)
-        .flat_map(|(writable, driven)| writable.keep_healthy(model, driven))
-        .collect()
+    let [init, invar, trans] = &sections;
+    let by_init = init.driven(model);
+    let by_invar = invar.driven(model);
+    let by_trans = trans.driven(model);
+    let driven_at_start = &by_init | &by_invar;
+    let driven_later = &by_invar | &by_trans;
+    let mut choices = init.keep_healthy(model, &driven_at_start);
+    choices.extend(invar.keep_healthy(model, &driven_later));
+    choices.extend(trans.keep_healthy(model, &driven_later));
+    choices
 }

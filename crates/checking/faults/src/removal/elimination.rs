@@ -1,29 +1,32 @@
 //! Existential quantifier elimination on words, by trying the values that the constraints
 //! themselves suggest.
 //!
-//! The result is sound, and may be too strong: where it is true, a solution exists.
+//! The result is an under-approximation: where it is true, a solution exists.
 
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
 use orbcheck_model::{
     BinaryOp, Domain, Expr, ExprId, Model, Type, UnaryOp, Value, VarId, Word, deep,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::groups::components;
-use crate::constraints::{Connective, Occurrences, Phase, operands};
+use super::components::components;
+use crate::connectives::{Connective, operands};
+use crate::occurrences::Occurrences;
+use crate::phase::Phase;
 use crate::values::{branches, is_within};
 
 /// How many conditions one elimination may look at. Past that, it finds no more solutions.
-const BUDGET: usize = 200_000;
+const MAX_CONDITIONS: usize = 200_000;
 
 /// A condition on the other variables under which the chosen values of `vars` can satisfy all
-/// `clauses`.
+/// `conjuncts`.
 pub(super) fn eliminate(
     model: &mut Model,
     phase: Phase,
     vars: &BTreeSet<VarId>,
-    clauses: &[ExprId],
+    conjuncts: &[ExprId],
 ) -> ExprId {
     let unknowns: FxHashMap<_, _> = vars
         .iter()
@@ -34,17 +37,13 @@ pub(super) fn eliminate(
         occurrences: Occurrences::of(unknowns.keys().copied()),
         unknowns,
         model,
-        budget: BUDGET,
+        budget: MAX_CONDITIONS,
     };
-    elimination.solvable(
-        clauses
-            .iter()
-            .map(|&body| Guarded {
-                guard: always,
-                body,
-            })
-            .collect(),
-    )
+    let conditions = conjuncts.iter().map(|&body| Guarded {
+        guard: always,
+        body,
+    });
+    elimination.solvable(conditions.collect())
 }
 
 /// `guard -> body`, where the guard has no unknown in it.
@@ -59,6 +58,7 @@ struct Elimination<'a> {
     /// The variables to eliminate, by the expression that reads each.
     unknowns: FxHashMap<ExprId, VarId>,
     occurrences: Occurrences,
+    /// How many more conditions it may look at.
     budget: usize,
 }
 
@@ -67,7 +67,12 @@ impl Elimination<'_> {
         self.occurrences.any_within(&self.model.exprs, expr)
     }
 
-    /// Conditions that share no unknown are solved apart.
+    fn unknowns_in(&mut self, expr: ExprId) -> Rc<BTreeSet<ExprId>> {
+        self.occurrences.within(&self.model.exprs, expr)
+    }
+
+    /// The condition that some values of the unknowns satisfy all of `pending`. Conditions that
+    /// share no unknown are solved apart (miniscoping).
     fn solvable(&mut self, mut pending: Vec<Guarded>) -> ExprId {
         let mut needed = Vec::new();
         let mut open = Vec::new();
@@ -86,10 +91,10 @@ impl Elimination<'_> {
         }
         let unknowns: Vec<_> = open
             .iter()
-            .map(|it| self.occurrences.within(&self.model.exprs, it.body))
+            .map(|condition| self.unknowns_in(condition.body))
             .collect();
         for component in components::<ExprId>(&unknowns) {
-            let conditions: Vec<_> = component.into_iter().map(|place| open[place]).collect();
+            let conditions: Vec<_> = component.into_iter().map(|index| open[index]).collect();
             needed.push(deep(|| self.solvable_together(&conditions)));
         }
         self.model.exprs.and(needed)
@@ -106,19 +111,30 @@ impl Elimination<'_> {
             );
         }
         if let Some(parts) = operands(&mut self.model.exprs, body, Connective::Or) {
-            let (open, known): (Vec<_>, Vec<_>) =
-                parts.into_iter().partition(|&part| self.has_unknown(part));
-            if known.is_empty() {
-                return None;
-            }
-            let exprs = &mut self.model.exprs;
-            let is_met = exprs.or(known);
-            let is_unmet = exprs.not(is_met);
-            return Some(vec![Guarded {
-                guard: exprs.and([guard, is_unmet]),
-                body: exprs.or(open),
-            }]);
+            return Some(vec![self.move_known_to_guard(guard, parts)?]);
         }
+        self.split_case(guard, body)
+    }
+
+    /// `guard -> known | open` as `guard & !known -> open`, if some disjuncts have no unknown.
+    fn move_known_to_guard(&mut self, guard: ExprId, disjuncts: Vec<ExprId>) -> Option<Guarded> {
+        let (open, known): (Vec<_>, Vec<_>) = disjuncts
+            .into_iter()
+            .partition(|&part| self.has_unknown(part));
+        if known.is_empty() {
+            return None;
+        }
+        let exprs = &mut self.model.exprs;
+        let is_met = exprs.or(known);
+        let is_unmet = exprs.not(is_met);
+        Some(Guarded {
+            guard: exprs.and([guard, is_unmet]),
+            body: exprs.or(open),
+        })
+    }
+
+    /// A condition for each branch, if `body` is a `case` whose tests have no unknown.
+    fn split_case(&mut self, guard: ExprId, body: ExprId) -> Option<Vec<Guarded>> {
         let Expr::Case(listed, default) = self.model.exprs.get(body).clone() else {
             return None;
         };
@@ -143,39 +159,57 @@ impl Elimination<'_> {
         Some(parts)
     }
 
+    /// [`Self::solvable`] for conditions that cannot be split, and are connected by their unknowns.
     fn solvable_together(&mut self, conditions: &[Guarded]) -> ExprId {
-        let others = |place: usize| [&conditions[..place], &conditions[place + 1..]].concat();
-        for (place, &Guarded { guard, body }) in conditions.iter().enumerate() {
-            // An equation that must hold leaves one value to try: the one-point rule.
-            if (conditions.len() == 1 || self.model.exprs.as_bool(guard) == Some(true))
-                && let Some((unknown, value)) = self.definition(body)
-            {
-                let solvable = self.solvable_with(&others(place), unknown, value);
-                return self.model.exprs.implies(guard, solvable);
+        self.by_one_point_rule(conditions)
+            .or_else(|| self.by_case_split(conditions))
+            .unwrap_or_else(|| self.by_candidates(conditions))
+    }
+
+    /// The one-point rule: an equation that must hold leaves one value to try.
+    fn by_one_point_rule(&mut self, conditions: &[Guarded]) -> Option<ExprId> {
+        for (index, &Guarded { guard, body }) in conditions.iter().enumerate() {
+            let must_hold = conditions.len() == 1 || self.model.exprs.as_bool(guard) == Some(true);
+            if must_hold && let Some((unknown, value)) = self.definition(body) {
+                let solvable = self.solvable_with(&without(conditions, index), unknown, value);
+                return Some(self.model.exprs.implies(guard, solvable));
             }
         }
-        for (place, &Guarded { guard, body }) in conditions.iter().enumerate() {
-            if (conditions.len() == 1 || self.occurrences.within(&self.model.exprs, body).len() > 1)
-                && let Some(commands) = operands(&mut self.model.exprs, body, Connective::Or)
+        None
+    }
+
+    /// Tries each disjunct of a condition that is the only one, or has several unknowns, as a choice
+    /// among guarded commands does.
+    fn by_case_split(&mut self, conditions: &[Guarded]) -> Option<ExprId> {
+        for (index, &Guarded { guard, body }) in conditions.iter().enumerate() {
+            let is_worth_it = conditions.len() == 1 || self.unknowns_in(body).len() > 1;
+            if is_worth_it
+                && let Some(disjuncts) = operands(&mut self.model.exprs, body, Connective::Or)
             {
-                let with =
-                    |body| self.solvable([others(place), vec![Guarded { guard, body }]].concat());
-                let ways: Vec<_> = commands.into_iter().map(with).collect();
-                return self.model.exprs.or(ways);
+                let mut cases = Vec::new();
+                for body in disjuncts {
+                    let mut case = without(conditions, index);
+                    case.push(Guarded { guard, body });
+                    cases.push(self.solvable(case));
+                }
+                return Some(self.model.exprs.or(cases));
             }
         }
-        let unknowns = self
-            .occurrences
-            .within(&self.model.exprs, conditions[0].body);
-        let unknown = *unknowns
+        None
+    }
+
+    /// Tries each of the [`Self::candidates`] for one unknown.
+    fn by_candidates(&mut self, conditions: &[Guarded]) -> ExprId {
+        let unknown = *self
+            .unknowns_in(conditions[0].body)
             .first()
             .expect("a condition without unknowns was set aside");
-        let candidates = self.candidates(conditions, unknown);
-        let ways: Vec<_> = candidates
+        let cases: Vec<_> = self
+            .candidates(conditions, unknown)
             .into_iter()
             .map(|value| self.solvable_with(conditions, unknown, value))
             .collect();
-        self.model.exprs.or(ways)
+        self.model.exprs.or(cases)
     }
 
     /// The unknown and the value, if `condition` says no more than that the one equals the other.
@@ -190,18 +224,16 @@ impl Elimination<'_> {
         })
     }
 
+    /// Whether `value` has the unknown's type, and does not mention it.
     fn can_replace(&mut self, unknown: ExprId, value: ExprId) -> bool {
         let has_its_type = match (self.model.exprs.ty(unknown), self.model.exprs.ty(value)) {
             (Type::Int { .. }, Type::Int { .. }) | (Type::Mixed { .. }, _) => true,
             (wanted, found) => wanted == found,
         };
-        has_its_type
-            && !self
-                .occurrences
-                .within(&self.model.exprs, value)
-                .contains(&unknown)
+        has_its_type && !self.unknowns_in(value).contains(&unknown)
     }
 
+    /// [`Self::solvable`] with `value` in place of `unknown`, whose domain it must lie in.
     fn solvable_with(&mut self, conditions: &[Guarded], unknown: ExprId, value: ExprId) -> ExprId {
         let domain = self.model.var(self.unknowns[&unknown]).domain.clone();
         let fits = is_within(self.model, value, &domain);
@@ -255,6 +287,11 @@ impl Elimination<'_> {
         candidates.extend(constants.map(|value| self.model.exprs.constant(value)));
         candidates
     }
+}
+
+/// The conditions but for the one at `index`.
+fn without(conditions: &[Guarded], index: usize) -> Vec<Guarded> {
+    [&conditions[..index], &conditions[index + 1..]].concat()
 }
 
 /// Both booleans, or the first and the last of another type.

@@ -7,34 +7,38 @@ use orbcheck_model::{
 };
 
 use super::influence::Influence;
-use crate::constraints::Phase;
-use crate::switch::Switch;
+use crate::fault_vars::FaultVars;
+use crate::phase::Phase;
 
-/// Weaker models. If a property has no further cut set in one, the constraints that it waives hide
-/// none.
-pub(crate) struct Fairness {
+/// Models with weaker fairness. If a property has no further cut set in one, the constraints that
+/// it waives hide none.
+pub(crate) struct FairnessChecks {
     /// Waives each constraint for the runs with a fault that can reach it.
     pub waived: Waiver,
     /// Present if a fault reaches a constraint by way of other variables.
     pub closure: Option<MachineClosure>,
 }
 
+/// A model in which some fairness constraints are weakened.
 pub(crate) struct Waiver {
     pub project: Project,
     /// Of the constraints that it weakens.
-    pub places: Vec<Span>,
+    pub spans: Vec<Span>,
 }
 
-/// A constraint that can still be met from every faulty state only schedules, and rules out no
-/// behaviour that has begun (Abadi and Lamport, "The existence of refinement mappings", 1991).
+/// Machine closure (Abadi and Lamport, "The existence of refinement mappings", 1991): a fairness
+/// constraint that can still be met from every faulty state only schedules, and rules out no
+/// behaviour that has begun.
+///
+/// It is checked for the constraints that a fault reaches indirectly, by way of other variables.
 pub(crate) struct MachineClosure {
-    /// Each of its properties says that the constraints reached by way of other variables are like
-    /// that.
+    /// Each of its properties says that those constraints are machine closed.
     pub project: Project,
-    /// The model without those constraints. Only a property that needs them in health may rely on
-    /// them.
+    /// The model without those constraints. Only a property that needs them with no fault may rely
+    /// on them.
     pub dropped: Project,
-    /// What is left to waive if they are: the constraints that read a target themselves.
+    /// What is left to waive if they are machine closed: the constraints that read a target
+    /// themselves.
     pub waived: Option<Waiver>,
 }
 
@@ -55,47 +59,62 @@ struct Exposure {
     indirect: Option<ExprId>,
 }
 
-impl Fairness {
+impl FairnessChecks {
+    /// `None` if no fault reaches a fairness constraint.
     pub(super) fn of(
         project: &Project,
         mut model: Model,
-        switches: &[Switch],
+        fault_vars: &[FaultVars],
         influence: &Influence,
     ) -> Option<Self> {
-        let justice = model.justice.iter().map(|goal| (None, goal.holds));
-        let compassion = model
-            .compassion
-            .iter()
-            .map(|(premise, response)| (Some(premise.holds), response.holds));
-        let constraints: Vec<_> = justice.chain(compassion).collect();
-        let expose = |(premise, goal)| exposure(&mut model, influence, premise, goal);
-        let exposures: Vec<_> = constraints.into_iter().map(expose).collect();
-        let waived = waive(
-            project,
-            &model,
-            exposures.iter().map(|it| [it.direct, it.indirect]),
-        )?;
-        let yes = model.exprs.bool(true);
-        let dropped = waive(
-            project,
-            &model,
-            exposures
-                .iter()
-                .map(|it| [None, it.indirect.and(Some(yes))]),
-        );
-        let closure = dropped.map(|dropped| MachineClosure {
-            dropped: dropped.project,
-            waived: waive(
-                project,
-                &model,
-                exposures.iter().map(|it| [it.direct, None]),
-            ),
-            project: project.with_model(closure_question(model, switches, &exposures)),
-        });
+        let mut exposures = Vec::new();
+        for goal in model.justice.clone() {
+            exposures.push(exposure(&mut model, influence, None, goal.holds));
+        }
+        for (premise, response) in model.compassion.clone() {
+            exposures.push(exposure(
+                &mut model,
+                influence,
+                Some(premise.holds),
+                response.holds,
+            ));
+        }
+        let waived = waive(project, &model, &exposures, |exposure| {
+            exposure
+                .direct
+                .into_iter()
+                .chain(exposure.indirect)
+                .collect()
+        })?;
+        let closure = MachineClosure::of(project, model, fault_vars, &exposures);
         Some(Self { waived, closure })
     }
 }
 
+impl MachineClosure {
+    /// `None` if no fault reaches a constraint indirectly.
+    fn of(
+        project: &Project,
+        mut model: Model,
+        fault_vars: &[FaultVars],
+        exposures: &[Exposure],
+    ) -> Option<Self> {
+        let always = model.exprs.bool(true);
+        let dropped = waive(project, &model, exposures, |exposure| {
+            Vec::from_iter(exposure.indirect.map(|_| always))
+        })?;
+        let waived = waive(project, &model, exposures, |exposure| {
+            Vec::from_iter(exposure.direct)
+        });
+        Some(Self {
+            project: project.with_model(closure_question(model, fault_vars, exposures)),
+            dropped: dropped.project,
+            waived,
+        })
+    }
+}
+
+/// How faults reach a constraint of justice, or with a `premise` one of compassion.
 fn exposure(
     model: &mut Model,
     influence: &Influence,
@@ -115,7 +134,7 @@ fn exposure(
         }
     }
     let mut any =
-        |ways| Some(model.exprs.or(ways)).filter(|&it| model.exprs.as_bool(it) != Some(false));
+        |ways| Some(model.exprs.or(ways)).filter(|&any| model.exprs.as_bool(any) != Some(false));
     Exposure {
         goal,
         direct: any(direct),
@@ -123,53 +142,46 @@ fn exposure(
     }
 }
 
-/// The model in which each constraint is also met by the conditions beside it.
+/// The model in which each constraint is also met by the `alternatives` for its exposure. `None` if
+/// there are none at all.
 fn waive(
     project: &Project,
     model: &Model,
-    excuses: impl Iterator<Item = [Option<ExprId>; 2]>,
+    exposures: &[Exposure],
+    alternatives: impl Fn(&Exposure) -> Vec<ExprId>,
 ) -> Option<Waiver> {
     let mut model = model.clone();
     let mut exprs = std::mem::take(&mut model.exprs);
-    let mut places = Vec::new();
-    for (goal, excuses) in goals(&mut model)
-        .zip(excuses)
-        .filter(|(_, excuses)| *excuses != [None; 2])
-    {
-        goal.holds = exprs.or(excuses.into_iter().flatten().chain([goal.holds]));
-        places.push(goal.span);
+    let mut spans = Vec::new();
+    for (goal, exposure) in goals(&mut model).zip(exposures) {
+        let alternatives = alternatives(exposure);
+        if !alternatives.is_empty() {
+            goal.holds = exprs.or(alternatives.into_iter().chain([goal.holds]));
+            spans.push(goal.span);
+        }
     }
     model.exprs = exprs;
-    (!places.is_empty()).then(|| Waiver {
+    (!spans.is_empty()).then(|| Waiver {
         project: project.with_model(model),
-        places,
+        spans,
     })
 }
 
 /// With no fairness, `AG EX E[steady U steady & met]` for each exposed goal, where `steady` says
 /// that no fault has just come, gone or changed its value: a goal does not count as within reach if
 /// a fault has to give way for it.
-fn closure_question(mut model: Model, switches: &[Switch], exposures: &[Exposure]) -> Model {
+fn closure_question(mut model: Model, fault_vars: &[FaultVars], exposures: &[Exposure]) -> Model {
     model.justice.clear();
     model.compassion.clear();
-    let mut unchanged = Vec::new();
-    for var in switches
-        .iter()
-        .flat_map(|switch| switch.choice.into_iter().chain([switch.active]))
-    {
-        let now = model.read(var);
-        let next = model.exprs.next(now);
-        unchanged.push(model.exprs.equal(now, next));
-    }
-    let unchanged = model.exprs.and(unchanged);
+    let unchanged = faults_unchanged(&mut model, fault_vars);
     let steady = on_last_step(&mut model, unchanged);
     let mut formula = Formula::default();
     let steady = formula.atom(steady);
-    for (goal, is_exposed) in exposures
-        .iter()
-        .filter_map(|it| Some((it.goal, it.indirect?)))
-    {
-        let met = formula.atom(on_last_step(&mut model, goal));
+    for exposure in exposures {
+        let Some(is_exposed) = exposure.indirect else {
+            continue;
+        };
+        let met = formula.atom(on_last_step(&mut model, exposure.goal));
         let met = formula.and(steady, met);
         let reachable = formula.add(Temporal::Eu(steady, met));
         let reachable = formula.add(Temporal::Ex(reachable));
@@ -178,11 +190,23 @@ fn closure_question(mut model: Model, switches: &[Switch], exposures: &[Exposure
         formula.root = formula.and(formula.root, claim);
     }
     formula.root = formula.ag(formula.root);
+    for property in &mut model.properties {
+        property.spec = Spec::Ctl(formula.clone());
+    }
     model
-        .properties
-        .iter_mut()
-        .for_each(|property| property.spec = Spec::Ctl(formula.clone()));
-    model
+}
+
+/// The condition on a step that no fault comes, goes or chooses another value.
+fn faults_unchanged(model: &mut Model, fault_vars: &[FaultVars]) -> ExprId {
+    let mut unchanged = Vec::new();
+    for vars in fault_vars {
+        for var in vars.choice.into_iter().chain([vars.active]) {
+            let now = model.read(var);
+            let next = model.exprs.next(now);
+            unchanged.push(model.exprs.equal(now, next));
+        }
+    }
+    model.exprs.and(unchanged)
 }
 
 /// A new variable that says whether `condition` held on the step into this state. CTL cannot read a

@@ -1,153 +1,196 @@
-//! Groups the clauses of one phase by the variables that they write, so that each can be solved on
-//! its own.
+//! Groups the conjuncts of one phase by the variables that they write, so that each group can be
+//! solved on its own.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use orbcheck_model::{ExprId, Model, VarId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::constraints::{Equation, Phase};
+use super::components::components;
+use crate::equations::{Equation, equations};
+use crate::phase::Phase;
 
-/// Clauses that together give some variables their values, given those of all others.
+/// Conjuncts that together give some variables their values, given those of all others.
 pub(super) struct Group {
-    /// Places in the list of clauses, in order.
-    pub clauses: Vec<usize>,
-    /// Empty for a clause that only tests.
+    /// Indices into the list of conjuncts, in order.
+    pub conjuncts: Vec<usize>,
+    /// Empty for a conjunct that only tests.
     pub written: BTreeSet<VarId>,
 }
 
-/// No group's variables depend on themselves by way of another group or an assignment.
+/// Partitions the conjuncts, given the variables `written` by each. No group's variables depend on
+/// themselves by way of another group or an assignment.
 pub(super) fn groups(
     model: &Model,
     phase: Phase,
-    clauses: &[ExprId],
+    conjuncts: &[ExprId],
     written: &[BTreeSet<VarId>],
 ) -> Vec<Group> {
-    let group = |clauses: Vec<usize>| {
-        let written = clauses
+    let group = |conjuncts: Vec<usize>| {
+        let written = conjuncts
             .iter()
-            .flat_map(|&clause| written[clause].iter().copied())
+            .flat_map(|&conjunct| written[conjunct].iter().copied())
             .collect();
-        Group { clauses, written }
+        Group { conjuncts, written }
     };
     let mut groups: Vec<_> = components(written).into_iter().map(group).collect();
     // Groups that depend on each other are solved as one.
-    let entangled = circular(model, phase, clauses, &groups);
-    let mut merged: Vec<_> = entangled
+    let mut merged = Vec::new();
+    for index in on_cycles(model, phase, conjuncts, &groups)
         .into_iter()
         .rev()
-        .flat_map(|it| groups.remove(it).clauses)
-        .collect();
+    {
+        merged.extend(groups.remove(index).conjuncts);
+    }
     if !merged.is_empty() {
         merged.sort_unstable();
         groups.push(group(merged));
-        // If the circle passes through an assignment, the group counts as a test, which errs
-        // towards doubt.
-        circular(model, phase, clauses, &groups)
-            .into_iter()
-            .for_each(|it| groups[it].written.clear());
+        // A cycle that is left passes through an assignment. Its group then counts as a test, which
+        // can only add false alarms.
+        for index in on_cycles(model, phase, conjuncts, &groups) {
+            groups[index].written.clear();
+        }
     }
     groups
 }
 
-/// The variables that each clause writes. `healthy` are the clauses with no fault active.
+/// The variables that each conjunct writes. `healthy` are the conjuncts with no fault active.
 ///
-/// A variable that gets into a clause only as part of a faulty value is not written by it. To solve
+/// A variable that gets into a conjunct only as part of a faulty value is not written by it. To solve
 /// for that variable would be to pick the fault's value, and so to remove the runs with another.
 pub(super) fn written_by_each(
     model: &Model,
     phase: Phase,
-    clauses: &[ExprId],
+    conjuncts: &[ExprId],
     healthy: &[ExprId],
     read_by_faults: &FxHashSet<VarId>,
 ) -> Vec<BTreeSet<VarId>> {
-    let mut written = solved_for(model, phase, clauses);
+    let mut written = solved_for(model, phase, conjuncts);
     for (vars, in_health) in written.iter_mut().zip(solved_for(model, phase, healthy)) {
         vars.retain(|var| in_health.contains(var) || !read_by_faults.contains(var));
     }
     written
 }
 
-/// The variables of each clause's equations. Of `a = b`, that is `b` only if nothing else writes
+/// The variables of each conjunct's equations. Of `a = b`, that is `b` only if nothing else writes
 /// it.
-fn solved_for(model: &Model, phase: Phase, clauses: &[ExprId]) -> Vec<BTreeSet<VarId>> {
-    let equations: Vec<_> = clauses
+fn solved_for(model: &Model, phase: Phase, conjuncts: &[ExprId]) -> Vec<BTreeSet<VarId>> {
+    let equations: Vec<_> = conjuncts
         .iter()
-        .map(|&clause| phase.equations(model, clause))
+        .map(|&conjunct| equations(model, phase, conjunct))
         .collect();
     let plainly_written: FxHashSet<_> = equations
         .iter()
         .flatten()
-        .filter(|it| !it.is_mirrored)
-        .map(|it| it.var)
+        .filter(|equation| !equation.is_mirrored)
+        .map(|equation| equation.var)
         .collect();
     let counts =
         |equation: &&Equation| !equation.is_mirrored || !plainly_written.contains(&equation.var);
     equations
         .iter()
-        .map(|own| own.iter().filter(counts).map(|it| it.var).collect())
+        .map(|own| {
+            own.iter()
+                .filter(counts)
+                .map(|equation| equation.var)
+                .collect()
+        })
         .collect()
 }
 
-/// The places of the groups whose variables depend on themselves by way of something outside the
+/// The indices of the groups whose variables depend on themselves by way of something outside the
 /// group.
-fn circular(model: &Model, phase: Phase, clauses: &[ExprId], groups: &[Group]) -> Vec<usize> {
+fn on_cycles(model: &Model, phase: Phase, conjuncts: &[ExprId], groups: &[Group]) -> Vec<usize> {
     let mut group_of = FxHashMap::default();
-    for (place, group) in groups.iter().enumerate() {
-        group_of.extend(group.written.iter().map(|&var| (var, place)));
+    for (index, group) in groups.iter().enumerate() {
+        group_of.extend(group.written.iter().map(|&var| (var, index)));
     }
-    let is_circular = |start: usize| {
-        let roots = |group: usize| groups[group].clauses.iter().map(|&clause| clauses[clause]);
+    let graph = DependencyGraph {
+        model,
+        phase,
+        conjuncts,
+        groups,
+        group_of,
+    };
+    (0..groups.len())
+        .filter(|&index| !groups[index].written.is_empty() && graph.is_on_cycle(index))
+        .collect()
+}
+
+/// What each group needs of the others, and of assignments, within one choice of a state.
+struct DependencyGraph<'a> {
+    model: &'a Model,
+    phase: Phase,
+    conjuncts: &'a [ExprId],
+    groups: &'a [Group],
+    /// The index of the group that writes a variable.
+    group_of: FxHashMap<VarId, usize>,
+}
+
+impl DependencyGraph<'_> {
+    /// A depth-first search from a group's conjuncts for one of its own variables.
+    fn is_on_cycle(&self, start: usize) -> bool {
+        let exprs = &self.model.exprs;
+        let inside = |expr| Dependency {
+            expr,
+            notation: self.phase,
+            is_outside: false,
+        };
+        let mut pending: Vec<_> = self.conjuncts_of(start).map(inside).collect();
+        let mut seen = FxHashSet::default();
+        while let Some(dependency) = pending.pop() {
+            let Dependency {
+                expr,
+                notation,
+                is_outside,
+            } = dependency;
+            let reads_only_past = notation == Phase::Step && !exprs.facts(expr).reads_step();
+            if !seen.insert(dependency) || reads_only_past {
+                continue;
+            }
+            let Some(var) = notation.chosen_var(exprs, expr) else {
+                exprs
+                    .get(expr)
+                    .for_each_operand(|expr| pending.push(Dependency { expr, ..dependency }));
+                continue;
+            };
+            if self.group_of.get(&var) != Some(&start) {
+                pending.extend(self.definitions_of(var));
+            } else if is_outside {
+                return true;
+            }
+        }
+        false
+    }
+
+    fn conjuncts_of(&self, group: usize) -> impl Iterator<Item = ExprId> {
+        let indices = &self.groups[group].conjuncts;
+        indices.iter().map(|&index| self.conjuncts[index])
+    }
+
+    /// What gives `var` its value: the conjuncts of its group, or else its assignments.
+    fn definitions_of(&self, var: VarId) -> Vec<Dependency> {
         let outside = |expr, notation| Dependency {
             expr,
             notation,
             is_outside: true,
         };
-        let mut pending: Vec<_> = roots(start)
-            .map(|expr| Dependency {
-                expr,
-                notation: phase,
-                is_outside: false,
-            })
-            .collect();
-        let mut seen = FxHashSet::default();
-        while let Some(item @ Dependency { expr, notation, .. }) = pending.pop() {
-            if !seen.insert(item)
-                || (notation == Phase::Step && !model.exprs.facts(expr).reads_step())
-            {
-                continue;
-            }
-            let Some(var) = notation.chosen(&model.exprs, expr) else {
-                model
-                    .exprs
-                    .get(expr)
-                    .for_each_operand(|expr| pending.push(Dependency { expr, ..item }));
-                continue;
-            };
-            match group_of.get(&var) {
-                Some(&group) if group == start && item.is_outside => return true,
-                Some(&group) if group == start => {}
-                Some(&group) => pending.extend(roots(group).map(|root| outside(root, phase))),
-                None => {
-                    pending.extend(
-                        model
-                            .var(var)
-                            .always
-                            .map(|it| outside(it.value, Phase::Initial)),
-                    );
-                    pending.extend(
-                        phase
-                            .assignment(model.var(var))
-                            .map(|it| outside(it.value, phase)),
-                    );
-                }
-            }
+        if let Some(&group) = self.group_of.get(&var) {
+            return self
+                .conjuncts_of(group)
+                .map(|expr| outside(expr, self.phase))
+                .collect();
         }
-        false
-    };
-    (0..groups.len())
-        .filter(|&it| !groups[it].written.is_empty() && is_circular(it))
-        .collect()
+        let var = self.model.var(var);
+        let mut definitions = Vec::new();
+        if let Some(always) = var.always {
+            definitions.push(outside(always.value, Phase::Initial));
+        }
+        if let Some(assignment) = self.phase.assignment(var) {
+            definitions.push(outside(assignment.value, self.phase));
+        }
+        definitions
+    }
 }
 
 /// An expression that a group needs within the same choice of a state.
@@ -158,37 +201,4 @@ struct Dependency {
     notation: Phase,
     /// Whether it was reached by way of an assignment or another group.
     is_outside: bool,
-}
-
-/// The places of `sets`, joined wherever two sets share a member. Each part is in order.
-pub(super) fn components<T: Ord + Copy>(
-    sets: &[impl std::borrow::Borrow<BTreeSet<T>>],
-) -> Vec<Vec<usize>> {
-    let mut holders: BTreeMap<T, Vec<usize>> = BTreeMap::new();
-    for (place, set) in sets.iter().enumerate() {
-        set.borrow()
-            .iter()
-            .for_each(|&member| holders.entry(member).or_default().push(place));
-    }
-    let mut is_placed = vec![false; sets.len()];
-    let mut components = Vec::new();
-    for first in 0..sets.len() {
-        let mut component = Vec::new();
-        let mut pending = vec![first];
-        while let Some(place) = pending.pop() {
-            if !std::mem::replace(&mut is_placed[place], true) {
-                component.push(place);
-                pending.extend(
-                    sets[place]
-                        .borrow()
-                        .iter()
-                        .filter_map(|member| holders.remove(member))
-                        .flatten(),
-                );
-            }
-        }
-        component.sort_unstable();
-        components.extend((!component.is_empty()).then_some(component));
-    }
-    components
 }

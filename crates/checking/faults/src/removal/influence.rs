@@ -5,41 +5,46 @@ use std::collections::BTreeSet;
 use orbcheck_model::{Constraint, Expr, ExprId, Model, VarId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::constraints::Phase;
-use crate::switch::Switch;
+use crate::equations::equations;
+use crate::fault_vars::FaultVars;
+use crate::phase::Phase;
 
+/// What is needed to follow an expression back to the faults that can change it.
 pub(super) struct Influence {
     /// For the variable that says whether a fault is active, the one that says whether it is
     /// allowed.
     allowed: FxHashMap<VarId, VarId>,
-    /// False for each fault's activity.
+    /// The substitution that makes every fault inactive.
     inactive: FxHashMap<VarId, ExprId>,
-
-    /// The clauses that give an open variable its value.
+    /// The conjuncts that give an unassigned variable its value.
     writers: FxHashMap<(Phase, VarId), Vec<ExprId>>,
 }
 
 impl Influence {
-    /// `clauses` are those of each phase.
-    pub fn new(model: &mut Model, switches: &[Switch], clauses: &[Vec<Constraint>; 2]) -> Self {
+    /// `conjuncts` are those of each phase.
+    pub fn new(
+        model: &mut Model,
+        fault_vars: &[FaultVars],
+        conjuncts: &[Vec<Constraint>; 2],
+    ) -> Self {
         let mut writers: FxHashMap<_, Vec<_>> = FxHashMap::default();
-        for (phase, clauses) in Phase::BOTH.into_iter().zip(clauses) {
-            for clause in clauses {
-                for equation in phase.equations(model, clause.holds) {
+        for (phase, conjuncts) in Phase::BOTH.into_iter().zip(conjuncts) {
+            for conjunct in conjuncts {
+                for equation in equations(model, phase, conjunct.holds) {
                     writers
                         .entry((phase, equation.var))
                         .or_default()
-                        .push(clause.holds);
+                        .push(conjunct.holds);
                 }
             }
         }
         let no = model.exprs.bool(false);
         Self {
-            allowed: switches
+            allowed: fault_vars
                 .iter()
-                .map(|switch| (switch.active, switch.allowed))
+                .map(|vars| (vars.active, vars.allowed))
                 .collect(),
-            inactive: switches.iter().map(|switch| (switch.active, no)).collect(),
+            inactive: fault_vars.iter().map(|vars| (vars.active, no)).collect(),
             writers,
         }
     }
@@ -47,7 +52,7 @@ impl Influence {
     /// The condition that a fault is allowed which can change `expr` in this phase, at once or some
     /// steps later.
     pub fn any_allowed(&self, model: &mut Model, phase: Phase, expr: ExprId) -> ExprId {
-        let so_far = if phase == Phase::Initial {
+        let phases_so_far = if phase == Phase::Initial {
             &[Phase::Initial][..]
         } else {
             &Phase::BOTH
@@ -62,9 +67,13 @@ impl Influence {
                     faults.insert(self.allowed[&var]);
                 }
                 Expr::Var(var) | Expr::Next(var) => {
-                    pending.extend(model.var(var).always.map(|it| it.value));
-                    for &phase in so_far {
-                        pending.extend(phase.assignment(model.var(var)).map(|it| it.value));
+                    pending.extend(model.var(var).always.map(|assignment| assignment.value));
+                    for &phase in phases_so_far {
+                        pending.extend(
+                            phase
+                                .assignment(model.var(var))
+                                .map(|assignment| assignment.value),
+                        );
                         pending.extend(self.writers.get(&(phase, var)).into_iter().flatten());
                     }
                 }
@@ -86,12 +95,13 @@ impl Influence {
     /// Where `condition` is false, this says that a fault may be why: it would be true of the
     /// healthy values, or a fault reaches it by way of other variables, whose healthy values are
     /// not known.
-    pub fn excuse(&self, model: &mut Model, phase: Phase, condition: ExprId) -> ExprId {
+    pub fn may_falsify(&self, model: &mut Model, phase: Phase, condition: ExprId) -> ExprId {
         let healthy = self.healthy(model, condition);
         let indirect = self.any_allowed(model, phase, healthy);
-        model.exprs.or((healthy != condition)
-            .then_some(healthy)
-            .into_iter()
-            .chain([indirect]))
+        if healthy == condition {
+            indirect
+        } else {
+            model.exprs.or([healthy, indirect])
+        }
     }
 }

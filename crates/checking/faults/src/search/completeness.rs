@@ -5,7 +5,7 @@ use orbcheck_model::{Diagnostic, HEALTHY_PREFIX, Span, Spec, replay};
 
 use super::orders::CutSetSearch;
 use crate::hypothesis::Hypothesis;
-use crate::removal::{Fairness, Relaxed, Waiver};
+use crate::removal::{FairnessChecks, RelaxedModel, Waiver};
 
 /// How many constraints a reason names.
 const NAMED_PLACES: usize = 5;
@@ -116,7 +116,7 @@ impl CutSetSearch<'_> {
 
     fn removed_by_constraints(
         &mut self,
-        relaxed: &Relaxed,
+        relaxed: &RelaxedModel,
         findings: &[usize],
         hypothesis: Hypothesis,
     ) -> Result<Vec<Doubt>, Error> {
@@ -134,7 +134,7 @@ impl CutSetSearch<'_> {
 
     fn removed_by_fairness(
         &mut self,
-        fairness: &Fairness,
+        fairness: &FairnessChecks,
         findings: &[usize],
         hypothesis: Hypothesis,
     ) -> Result<Vec<Doubt>, Error> {
@@ -180,7 +180,7 @@ impl CutSetSearch<'_> {
                 .and_then(|trace| replayed(trace).err()?.span);
             Doubt::new(
                 place,
-                unmet.map_or_else(|| waiver.places.clone(), |span| vec![span]),
+                unmet.map_or_else(|| waiver.spans.clone(), |span| vec![span]),
                 decision,
             )
         };

@@ -221,9 +221,9 @@ impl<'a> CutSetSearch<'a> {
         let findings = open.iter().map(|&place| &self.findings[place]);
         let project = question::pose(injected, &injected.project, hypothesis, findings);
         let parameters = injected
-            .switches
+            .fault_vars
             .iter()
-            .map(|switch| switch.allowed)
+            .map(|vars| vars.allowed)
             .collect();
         let found = sweep(project, hints, parameters, self.settings)?;
         for (property, trace) in &found {

@@ -4,7 +4,7 @@ use orbcheck_driver::Project;
 use orbcheck_model::{Assignment, Constraint, ExprId, Exprs, Formula, Model, Span, Spec, Temporal};
 
 use super::finding::Finding;
-use crate::family::{Algebra, factor};
+use crate::family::{TermBuilder, factor};
 use crate::hypothesis::Hypothesis;
 use crate::inject::Injected;
 
@@ -14,7 +14,7 @@ struct Condition<'a> {
     allowed: &'a [ExprId],
 }
 
-impl Algebra for Condition<'_> {
+impl TermBuilder for Condition<'_> {
     type Term = ExprId;
 
     fn constant(&mut self, truth: bool) -> ExprId {
@@ -38,9 +38,9 @@ pub(super) fn pose<'a>(
 ) -> Project {
     let mut model = Model::clone(&base.model);
     let allowed: Vec<_> = injected
-        .switches
+        .fault_vars
         .iter()
-        .map(|switch| model.read(switch.allowed))
+        .map(|vars| model.read(vars.allowed))
         .collect();
     let within = hypothesis.condition(&mut model.exprs, &allowed, &injected.probabilities());
     // As a constraint it spares BDDs the other combinations; in the properties it spares IC3
@@ -79,13 +79,13 @@ pub(super) fn pose<'a>(
 pub(super) fn showing(injected: &Injected, property: usize, faults: &[usize]) -> Project {
     let mut model = Model::clone(&injected.project.model);
     let mut activities = Vec::new();
-    for (fault, switch) in injected.switches.iter().enumerate() {
+    for (fault, vars) in injected.fault_vars.iter().enumerate() {
         let value = model.exprs.bool(faults.contains(&fault));
-        model.vars[switch.allowed.index()].init = Some(Assignment {
+        model.vars[vars.allowed.index()].init = Some(Assignment {
             value,
             span: Span::default(),
         });
-        activities.extend(faults.contains(&fault).then(|| model.read(switch.active)));
+        activities.extend(faults.contains(&fault).then(|| model.read(vars.active)));
     }
     if let Spec::Ltl(formula) = &mut model.properties[property].spec {
         for active in activities {
