@@ -14,17 +14,21 @@ pub struct Spellings {
 
 impl Spellings {
     /// `name` itself if SMV allows it and it is free, or else a quoted form of it.
-    pub fn of(&mut self, name: &str) -> String {
+    pub fn claim(&mut self, name: &str) -> String {
         let may_follow = |part| index_in(part).is_some() || is_plain_number(part);
-        let legal = |(position, part)| is_identifier(part) || (position > 0 && may_follow(part));
-        let whole = !name.is_empty() && !name.ends_with('.');
-        if whole && parts(name).enumerate().all(legal) && self.taken.insert(name.into()) {
+        let is_legal = |(position, part)| is_identifier(part) || (position > 0 && may_follow(part));
+        let has_no_empty_end = !name.is_empty() && !name.ends_with('.');
+        if has_no_empty_end
+            && parts(name).enumerate().all(is_legal)
+            && self.taken.insert(name.into())
+        {
             return with_numbers_apart(name);
         }
-        self.quoted(name)
+        self.claim_in_quotes(name)
     }
 
-    fn quoted(&mut self, name: &str) -> String {
+    /// `name` in double quotes, with as many primes as make it distinct.
+    fn claim_in_quotes(&mut self, name: &str) -> String {
         let mut inside = name.replace(|letter: char| letter == '"' || letter.is_control(), "'");
         while !self.taken.insert(format!("\"{inside}\"")) {
             inside.push('\'');
@@ -60,6 +64,7 @@ pub struct PrintedNames {
     pub vars: Vec<String>,
     pub defines: Vec<String>,
     pub symbols: Vec<String>,
+    /// What these have taken, so that further names can avoid it.
     pub spellings: Spellings,
 }
 
@@ -69,23 +74,23 @@ impl PrintedNames {
         let vars: Vec<_> = model
             .vars
             .iter()
-            .map(|var| spellings.of(&var.name))
+            .map(|var| spellings.claim(&var.name))
             .collect();
         let defines: Vec<_> = model
             .defines
             .iter()
-            .map(|define| spellings.of(&define.name))
+            .map(|define| spellings.claim(&define.name))
             .collect();
         // NuSMV finds `a.b` ambiguous if `b` is a constant.
         let fields: FxHashSet<_> = (vars.iter().chain(&defines))
             .filter_map(|name| parts(name).filter(|part| !part.starts_with('[')).last())
             .collect();
         let symbol = |name: &String| {
-            let free = is_identifier(name) && !fields.contains(name.as_str());
-            if free {
-                spellings.of(name)
+            let is_free = is_identifier(name) && !fields.contains(name.as_str());
+            if is_free {
+                spellings.claim(name)
             } else {
-                spellings.quoted(name)
+                spellings.claim_in_quotes(name)
             }
         };
         let symbols = model.symbols.names().iter().map(symbol).collect();

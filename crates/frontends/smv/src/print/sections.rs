@@ -1,13 +1,27 @@
 //! The sections of the printed module: declarations, assignments, constraints and properties.
 
-use orbcheck_model::{Domain, ExprId, Invariant, Model, Property, Spec, VarKind, Variable};
+use orbcheck_model::{
+    Assignment, Domain, ExprId, Invariant, Model, Property, Spec, VarKind, Variable,
+};
 
-use super::expr::{Precedence, Printer, is_word_set};
 use super::names::{PrintedNames, Spellings};
+use super::printer::{Precedence, Printer, is_word_set};
 use crate::lower::only_value;
 
-/// Formulas have no names for shared parts, so their text can be exponentially long.
-const LONGEST_FORMULA: usize = 16 << 20;
+/// A property whose text is longer than this is left out. Formulas have no names for shared parts,
+/// so their text can be exponentially long.
+const MAX_FORMULA_BYTES: usize = 16 << 20;
+
+/// The ways to write one of a variable's assignments.
+struct AssignmentForm<'a> {
+    assignment: Option<Assignment>,
+    /// Its left side under `ASSIGN`.
+    target: &'a str,
+    /// The section that it has as a constraint.
+    section: &'a str,
+    /// How that section refers to the value.
+    subject: &'a str,
+}
 
 impl Printer<'_> {
     fn line(&mut self, start: &str, expr: ExprId) {
@@ -82,14 +96,34 @@ impl Printer<'_> {
     pub fn assignments(&mut self, var: &Variable, name: &str) {
         let init = format!("init({name})");
         let next = format!("next({name})");
-        // Each has its target in `ASSIGN`, and the section and subject that it has as a constraint.
         let forms = [
-            (var.init, &*init, "INIT", name),
-            (var.next, &next, "TRANS", &next),
-            (var.always, name, "INVAR", name),
+            AssignmentForm {
+                assignment: var.init,
+                target: &init,
+                section: "INIT",
+                subject: name,
+            },
+            AssignmentForm {
+                assignment: var.next,
+                target: &next,
+                section: "TRANS",
+                subject: &next,
+            },
+            AssignmentForm {
+                assignment: var.always,
+                target: name,
+                section: "INVAR",
+                subject: name,
+            },
         ];
-        for (assignment, target, section, subject) in forms {
-            match assignment.map(|assignment| assignment.value) {
+        for form in forms {
+            let AssignmentForm {
+                target,
+                section,
+                subject,
+                ..
+            } = form;
+            match form.assignment.map(|assignment| assignment.value) {
                 Some(set) if is_word_set(self.model, set) => {
                     self.out.extend([section, " "]);
                     self.membership(&|this| this.text(subject), set);
@@ -126,18 +160,19 @@ impl Printer<'_> {
                 self.line(section, constraint.holds);
             }
         }
-        for (often, then) in compassion {
+        for (premise, response) in compassion {
             self.text("COMPASSION (");
-            self.expr(often.holds, Precedence::Any);
+            self.expr(premise.holds, Precedence::Any);
             self.text(", ");
-            self.expr(then.holds, Precedence::Any);
+            self.expr(response.holds, Precedence::Any);
             self.text(");\n");
         }
     }
 
+    /// Writes a property. `labels` has the names that earlier ones have taken.
     pub fn property(&mut self, property: &Property, labels: &mut Spellings) {
         let label = property.name.as_ref().map_or(String::new(), |name| {
-            format!("NAME {} := ", labels.of(name))
+            format!("NAME {} := ", labels.claim(name))
         });
         let (keyword, open, formulas) = match &property.spec {
             &Spec::Invariant(invariant) => return self.invariant(&label, invariant),
@@ -148,14 +183,14 @@ impl Printer<'_> {
             Spec::Longest(from, to) => ("COMPUTE", "MAX [", vec![from, to]),
         };
         let start = self.out.len();
-        self.max_len = start + LONGEST_FORMULA;
+        self.max_len = start + MAX_FORMULA_BYTES;
         self.text(&format!("{keyword} {label}{open}"));
         for (position, formula) in formulas.into_iter().enumerate() {
             self.text(if position == 0 { "" } else { ", " });
             self.formula(formula, formula.root);
         }
         self.text(if open.is_empty() { ";\n" } else { "];\n" });
-        let is_too_long = self.out.len() > self.max_len;
+        let is_too_long = self.is_full();
         self.max_len = usize::MAX;
         if is_too_long {
             self.out.truncate(start);
@@ -167,25 +202,25 @@ impl Printer<'_> {
     fn invariant(&mut self, label: &str, invariant: Invariant) {
         let mut keyword = format!("INVARSPEC {label}");
         if invariant.on_steps && !self.model.exprs.facts(invariant.holds).reads_step() {
-            let vars = self
-                .model
-                .vars
-                .iter()
-                .zip(self.names.iter().flat_map(|names| &names.vars));
-            let mut changing = vars.filter(|(var, _)| {
-                var.kind != VarKind::Frozen && only_value(&var.domain).is_none()
-            });
-            // A tautology that mentions an input or a next value.
-            if let Some((var, name)) = changing.next() {
-                keyword += &match var.kind {
-                    VarKind::Input => format!("TRUE | {name} = {name} -> "),
-                    _ => format!("TRUE | next({name}) = {name} -> "),
-                };
-            }
+            keyword += &self.premise_on_steps().unwrap_or_default();
         }
         self.line(&keyword, invariant.holds);
     }
 
+    /// The start of an implication whose premise is a tautology that mentions an input or a next
+    /// value. `None` if no variable can change.
+    fn premise_on_steps(&self) -> Option<String> {
+        let can_change =
+            |var: &Variable| var.kind != VarKind::Frozen && only_value(&var.domain).is_none();
+        let index = self.model.vars.iter().position(can_change)?;
+        let name = &self.names?.vars[index];
+        Some(match self.model.vars[index].kind {
+            VarKind::Input => format!("TRUE | {name} = {name} -> "),
+            _ => format!("TRUE | next({name}) = {name} -> "),
+        })
+    }
+
+    /// Writes a comment in place of a property.
     fn left_out(&mut self, property: &Property, reason: &str) {
         self.text(&format!("-- left out ({reason}): {}", property.text).replace(['\n', '\r'], " "));
         self.text("\n");

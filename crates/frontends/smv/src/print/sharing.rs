@@ -4,12 +4,12 @@
 use orbcheck_model::{Expr, ExprId, Model, Type, UnaryOp};
 use rustc_hash::FxHashMap;
 
-use super::expr::is_word_set;
+use super::printer::is_word_set;
 
 /// A shared subexpression of up to this many nodes is written out at each use.
-const LARGEST_REPEATED: u32 = 4;
+const MAX_REPEATED_NODES: u32 = 4;
 /// A subexpression nested this deep gets a name, for the sake of readers that recurse.
-const DEEPEST: u32 = 100;
+const MAX_DEPTH: u32 = 100;
 
 fn can_be_named(model: &Model, expr: ExprId) -> bool {
     let leaf = matches!(
@@ -19,7 +19,8 @@ fn can_be_named(model: &Model, expr: ExprId) -> bool {
     !leaf && !is_word_set(model, expr)
 }
 
-/// For each compound expression that a `DEFINE` names, the first such name.
+/// For each compound expression that a `DEFINE` names, the first such name. `names` has one for
+/// each of the model's `DEFINE`s.
 pub fn first_defines<N>(model: &Model, names: impl Iterator<Item = N>) -> FxHashMap<ExprId, N> {
     let mut named = FxHashMap::default();
     for (define, name) in model
@@ -53,7 +54,7 @@ fn roots(model: &Model) -> Vec<ExprId> {
         model
             .compassion
             .iter()
-            .flat_map(|(often, then)| [often.holds, then.holds]),
+            .flat_map(|(premise, response)| [premise.holds, response.holds]),
     );
     roots.extend(
         model
@@ -73,6 +74,7 @@ fn count_uses(model: &Model) -> Vec<u8> {
     }
     // An expression comes after its operands, so this meets every parent first.
     for id in (0..exprs.len() as u32).map(ExprId).rev() {
+        // SMV has no notation for these two, and their expansions repeat an operand.
         let repeats_operands = match *exprs.get(id) {
             _ if uses[id.index()] == 0 => continue,
             Expr::Unary(UnaryOp::ToWord { .. }, operand) => {
@@ -110,8 +112,8 @@ pub fn needing_names(model: &Model) -> Vec<ExprId> {
             extent.depth = extent.depth.max(inner.depth + 1);
             extent.size = extent.size.saturating_add(inner.size);
         });
-        let is_too_deep = uses[id.index()] > 0 && extent.depth >= DEEPEST;
-        let is_shared = uses[id.index()] > 1 && extent.size > LARGEST_REPEATED;
+        let is_too_deep = uses[id.index()] > 0 && extent.depth >= MAX_DEPTH;
+        let is_shared = uses[id.index()] > 1 && extent.size > MAX_REPEATED_NODES;
         if (is_too_deep || is_shared) && can_be_named(model, id) {
             chosen.push(id);
             extent = LEAF;
