@@ -1,8 +1,9 @@
-//! The fragment that LTL and universal CTL share (Maidl, FOCS 2000).
+//! The common fragment of LTL and universal CTL (Maidl, "The common fragment of CTL and LTL", FOCS
+//! 2000).
 //!
 //! A formula is in it if its negation asks for one path along which at most one temporal obligation
-//! is open at a time. There, "some path has this shape" and the chain of `EX`, `EU` and `EG` say
-//! the same.
+//! is open at a time. For such a formula, "some path violates it" can be said with nested `EX`,
+//! `EU` and `EG`, so that CTL's fixed points decide it with no tableau.
 
 use orbcheck_model::{Formula, FormulaId, Temporal, deep};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -36,6 +37,7 @@ pub fn as_invariant(aig: &mut Aig, formula: &Formula<Lit>) -> Option<Lit> {
     while let Some(id) = stack.pop() {
         match formula.get(id) {
             Temporal::And(a, b) => stack.extend([a, b]),
+            // `G p` is kept as `!(TRUE U !p)`, and `AG p` likewise.
             Temporal::Not(inner) => match formula.get(inner) {
                 Temporal::Until(a, b) | Temporal::Eu(a, b)
                     if lits[a.index()] == Some(Lit::TRUE) =>
@@ -75,6 +77,7 @@ impl Conjunct {
 
 /// Formulas whose conjunction is this LTL formula: `G (a & b)` is `G a` and `G b`.
 pub fn ltl_conjuncts(formula: &Formula<Lit>) -> Vec<Formula<Lit>> {
+    // Only which subformulas have a literal matters here, not which literal.
     let lits = propositions(&mut Aig::default(), &formula.map_atoms(|_| Lit::TRUE));
     let is_temporal = |id: FormulaId| lits[id.index()].is_none();
     let mut stack = vec![Conjunct {
@@ -110,30 +113,33 @@ pub fn ltl_conjuncts(formula: &Formula<Lit>) -> Vec<Formula<Lit>> {
     found
 }
 
+/// Copies a subformula. `copies` has those that have been copied so far.
 fn copy_into(
     to: &mut Formula<Lit>,
     from: &Formula<Lit>,
     id: FormulaId,
-    done: &mut FxHashMap<FormulaId, FormulaId>,
+    copies: &mut FxHashMap<FormulaId, FormulaId>,
 ) -> FormulaId {
-    if let Some(&known) = done.get(&id) {
+    if let Some(&known) = copies.get(&id) {
         return known;
     }
     let node = from.get(id).map(
         |atom| atom,
-        |operand| deep(|| copy_into(to, from, operand, done)),
+        |operand| deep(|| copy_into(to, from, operand, copies)),
     );
     let copy = to.add(node);
-    done.insert(id, copy);
+    copies.insert(id, copy);
     copy
 }
 
-/// The LTL formula with the same verdict as a CTL one, under the same fairness.
+/// The LTL formula with the same verdict as a CTL one, under the same fairness. `None` if it is not
+/// found to be in the common fragment.
 pub fn ctl_as_ltl(formula: &Formula<Lit>) -> Option<Formula<Lit>> {
     Translation::run(formula, Logic::Ltl)
 }
 
-/// The CTL formula with the same verdict as an LTL one, under the same fairness.
+/// The CTL formula with the same verdict as an LTL one, under the same fairness. `None` if it is
+/// not found to be in the common fragment.
 pub fn ltl_as_ctl(circuit: &Circuit, formula: &Formula<Lit>) -> Option<Formula<Lit>> {
     let translated = Translation::run(formula, Logic::Ctl)?;
     // An atom of CTL speaks of a state, never of a step.
@@ -157,37 +163,64 @@ struct Translation<'a> {
     target: Logic,
     /// The copy of each subformula without a temporal operator.
     propositional: Vec<Option<FormulaId>>,
-    done: FxHashMap<(FormulaId, bool), FormulaId>,
-    /// Splitting into cases is exponential, so it gives up after a few times the size of the
-    /// formula.
+    /// The results of [`Self::some_path`].
+    cache: FxHashMap<Obligation, FormulaId>,
+    /// How many more steps [`Self::common_path`] may take. Splitting into cases is exponential, so
+    /// it gives up after a few times the size of the formula.
     splits_left: usize,
 }
 
-/// `whole`, which is `X operand`, must have the value `truth`.
-struct NextObligation {
-    whole: FormulaId,
-    operand: FormulaId,
+/// That a subformula must have a truth value.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Obligation {
+    id: FormulaId,
     truth: bool,
 }
 
+impl Obligation {
+    fn new(id: FormulaId, truth: bool) -> Self {
+        Self { id, truth }
+    }
+}
+
+/// The obligations on one path, sorted by when they fall due.
+#[derive(Default)]
+struct SortedObligations {
+    /// Those without a temporal operator.
+    now: Vec<Obligation>,
+    /// Those of the form `X a`.
+    next: Vec<NextObligation>,
+    others: Vec<Obligation>,
+}
+
+/// An obligation `X a`.
+struct NextObligation {
+    whole: Obligation,
+    /// The obligation on `a`, a step later.
+    operand: Obligation,
+}
+
+/// Copies each subformula without a temporal operator, and gives the copies by their old index.
+fn copy_propositional(to: &mut Formula<Lit>, from: &Formula<Lit>) -> Vec<Option<FormulaId>> {
+    use Temporal::{And, Atom, Iff, Not, True};
+    let mut copies: Vec<Option<FormulaId>> = Vec::new();
+    for &node in from.nodes() {
+        let mut is_propositional = matches!(node, True | Atom(_) | Not(_) | And(..) | Iff(..));
+        let operand = |id: FormulaId| {
+            is_propositional &= copies[id.index()].is_some();
+            copies[id.index()].unwrap_or(id)
+        };
+        let copy = node.map(|atom| atom, operand);
+        copies.push(is_propositional.then(|| to.add(copy)));
+    }
+    copies
+}
+
 impl Translation<'_> {
+    /// A formula holds if no path violates it.
     fn run(from: &Formula<Lit>, target: Logic) -> Option<Formula<Lit>> {
         let mut to = Formula::default();
-        let mut propositional: Vec<Option<FormulaId>> = Vec::new();
-        for &node in from.nodes() {
-            use Temporal::{And, Atom, Iff, Not, True};
-            let mut is_propositional = matches!(node, True | Atom(_) | Not(_) | And(..) | Iff(..));
-            let operand = |id: FormulaId| {
-                is_propositional &= propositional[id.index()].is_some();
-                propositional[id.index()].unwrap_or(id)
-            };
-            let copy = node.map(|atom| atom, operand);
-            propositional.push(if is_propositional {
-                Some(to.add(copy))
-            } else {
-                None
-            });
-        }
+        let propositional = copy_propositional(&mut to, from);
         let splits_left = CASE_SPLIT_STEPS + CASE_SPLIT_STEPS_PER_SUBFORMULA * propositional.len();
         let mut translation = Translation {
             from,
@@ -195,11 +228,15 @@ impl Translation<'_> {
             target,
             propositional,
             splits_left,
-            done: FxHashMap::default(),
+            cache: FxHashMap::default(),
         };
-        let violated = translation.path(from.root, false)?;
+        let violated = translation.some_path(from.root, false)?;
         translation.to.root = translation.to.not(violated);
         Some(translation.to)
+    }
+
+    fn is_propositional(&self, id: FormulaId) -> bool {
+        self.propositional[id.index()].is_some()
     }
 
     /// The copy of a subformula that has no temporal operator, negated unless `truth`.
@@ -208,111 +245,129 @@ impl Translation<'_> {
         Some(if truth { copy } else { self.to.not(copy) })
     }
 
-    /// "Some path from here gives the subformula the value `truth`."
-    fn path(&mut self, id: FormulaId, truth: bool) -> Option<FormulaId> {
-        if let Some(known) = self
-            .propositional(id, truth)
-            .or(self.done.get(&(id, truth)).copied())
-        {
-            return Some(known);
+    /// The formula "some path from here gives the subformula the value `truth`".
+    fn some_path(&mut self, id: FormulaId, truth: bool) -> Option<FormulaId> {
+        if let Some(copy) = self.propositional(id, truth) {
+            return Some(copy);
+        }
+        let obligation = Obligation::new(id, truth);
+        if let Some(&cached) = self.cache.get(&obligation) {
+            return Some(cached);
         }
         let result = deep(|| self.temporal_path(id, truth))?;
-        self.done.insert((id, truth), result);
+        self.cache.insert(obligation, result);
         Some(result)
     }
 
-    /// "Some one path gives each LTL subformula its value." Obligations for the next step are
-    /// merged into one, and a disjunction among several obligations is split into cases.
-    fn joint_path(&mut self, mut wanted: Vec<(FormulaId, bool)>) -> Option<FormulaId> {
-        self.splits_left = self.splits_left.checked_sub(1)?;
-        let mut now = Vec::new();
-        let mut next = Vec::new();
-        let mut others = Vec::new();
-        while let Some((id, truth)) = wanted.pop() {
-            match (self.from.get(id), truth) {
-                _ if self.propositional[id.index()].is_some() => now.push((id, truth)),
-                (Temporal::Not(a), _) => wanted.push((a, !truth)),
-                (Temporal::And(a, b), true) => wanted.extend([(a, true), (b, true)]),
-                (Temporal::Next(a), _) => next.push(NextObligation {
-                    whole: id,
-                    operand: a,
-                    truth,
-                }),
-                _ => others.push((id, truth)),
-            }
-            self.splits_left = self.splits_left.checked_sub(1)?;
-        }
-        let mut result = match (&others[..], next.is_empty()) {
-            ([], true) => Formula::<Lit>::TRUE,
-            ([], false) => {
-                let operands = next.into_iter().map(|due| (due.operand, due.truth));
-                let rest = deep(|| self.joint_path(operands.collect()))?;
+    /// The CTL formula "one and the same path meets all these LTL obligations". Those for the next
+    /// step are merged under one `EX`, and a disjunction beside others is split into cases.
+    fn common_path(&mut self, obligations: Vec<Obligation>) -> Option<FormulaId> {
+        self.spend_step()?;
+        let SortedObligations {
+            now,
+            next,
+            mut others,
+        } = self.sort(obligations)?;
+        let mut result = match others[..] {
+            [] if next.is_empty() => Formula::<Lit>::TRUE,
+            [] => {
+                let operands = next.iter().map(|due| due.operand).collect();
+                let rest = deep(|| self.common_path(operands))?;
                 self.to.add(Temporal::Ex(rest))
             }
-            (&[(id, truth)], true) if !matches!(self.from.get(id), Temporal::Iff(..)) => {
-                self.path(id, truth)?
+            [only] if next.is_empty() && !matches!(self.from.get(only.id), Temporal::Iff(..)) => {
+                self.some_path(only.id, only.truth)?
             }
             _ => {
-                let (id, truth) = others.pop()?;
-                let cases = match self.from.get(id) {
-                    Temporal::And(a, b) => [vec![(a, false)], vec![(b, false)]],
-                    Temporal::Iff(a, b) => {
-                        [vec![(a, true), (b, truth)], vec![(a, false), (b, !truth)]]
-                    }
-                    _ => return None,
-                };
-                others.extend(next.into_iter().map(|due| (due.whole, due.truth)));
-                let [one, other] =
-                    cases.map(|case| deep(|| self.joint_path([case, others.clone()].concat())));
-                self.to.or(one?, other?)
+                let disjunction = others.pop()?;
+                others.extend(next.iter().map(|due| due.whole));
+                self.split_cases(disjunction, &others)?
             }
         };
-        for (id, truth) in now {
+        for Obligation { id, truth } in now {
             let condition = self.propositional(id, truth)?;
             result = self.to.and(condition, result);
         }
         Some(result)
     }
 
-    /// [`Self::path`] for a subformula that has a temporal operator.
+    fn spend_step(&mut self) -> Option<()> {
+        self.splits_left = self.splits_left.checked_sub(1)?;
+        Some(())
+    }
+
+    /// Takes negations and conjunctions apart, and sorts what is left.
+    fn sort(&mut self, mut pending: Vec<Obligation>) -> Option<SortedObligations> {
+        let mut sorted = SortedObligations::default();
+        while let Some(obligation) = pending.pop() {
+            let Obligation { id, truth } = obligation;
+            match self.from.get(id) {
+                _ if self.is_propositional(id) => sorted.now.push(obligation),
+                Temporal::Not(a) => pending.push(Obligation::new(a, !truth)),
+                Temporal::And(a, b) if truth => {
+                    pending.extend([Obligation::new(a, true), Obligation::new(b, true)]);
+                }
+                Temporal::Next(a) => sorted.next.push(NextObligation {
+                    whole: obligation,
+                    operand: Obligation::new(a, truth),
+                }),
+                _ => sorted.others.push(obligation),
+            }
+            self.spend_step()?;
+        }
+        Some(sorted)
+    }
+
+    /// [`Self::common_path`] for `rest` with each of the two ways to meet `disjunction`, which must be
+    /// a negated conjunction or an equivalence.
+    fn split_cases(&mut self, disjunction: Obligation, rest: &[Obligation]) -> Option<FormulaId> {
+        let Obligation { id, truth } = disjunction;
+        let cases = match self.from.get(id) {
+            Temporal::And(a, b) => [
+                vec![Obligation::new(a, false)],
+                vec![Obligation::new(b, false)],
+            ],
+            Temporal::Iff(a, b) => [
+                vec![Obligation::new(a, true), Obligation::new(b, truth)],
+                vec![Obligation::new(a, false), Obligation::new(b, !truth)],
+            ],
+            _ => return None,
+        };
+        let [one, other] = cases.map(|case| deep(|| self.common_path([&case, rest].concat())));
+        Some(self.to.or(one?, other?))
+    }
+
+    /// [`Self::some_path`] for a subformula that has a temporal operator.
     fn temporal_path(&mut self, id: FormulaId, truth: bool) -> Option<FormulaId> {
         let to_ctl = self.target == Logic::Ctl;
         let node = match (self.from.get(id), truth) {
-            (Temporal::Not(a), _) => return self.path(a, !truth),
-            (Temporal::And(..), true) if to_ctl => return self.joint_path(vec![(id, true)]),
+            (Temporal::Not(a), _) => return self.some_path(a, !truth),
+            (Temporal::And(..), true) if to_ctl => {
+                return self.common_path(vec![Obligation::new(id, true)]);
+            }
             (Temporal::And(a, b), true) => {
                 // Two temporal conjuncts of CTL may hold on different paths.
-                if self.propositional[a.index()].is_none()
-                    && self.propositional[b.index()].is_none()
-                {
+                if !self.is_propositional(a) && !self.is_propositional(b) {
                     return None;
                 }
-                Temporal::And(self.path(a, true)?, self.path(b, true)?)
+                Temporal::And(self.some_path(a, true)?, self.some_path(b, true)?)
             }
             (Temporal::And(a, b), false) => {
-                let a = self.path(a, false)?;
-                let b = self.path(b, false)?;
+                let a = self.some_path(a, false)?;
+                let b = self.some_path(b, false)?;
                 return Some(self.to.or(a, b));
             }
-            (Temporal::Iff(..), _) if to_ctl => return self.joint_path(vec![(id, truth)]),
-            (Temporal::Next(a), _) if to_ctl => Temporal::Ex(self.path(a, truth)?),
+            (Temporal::Iff(..), _) if to_ctl => {
+                return self.common_path(vec![Obligation::new(id, truth)]);
+            }
+            (Temporal::Next(a), _) if to_ctl => Temporal::Ex(self.some_path(a, truth)?),
             (Temporal::Until(a, b), true) if to_ctl => {
-                Temporal::Eu(self.propositional(a, true)?, self.path(b, true)?)
+                Temporal::Eu(self.propositional(a, true)?, self.some_path(b, true)?)
             }
-            (Temporal::Until(a, b), false) if to_ctl => {
-                let missing = self.propositional(b, false)?;
-                let forever = self.to.add(Temporal::Eg(missing));
-                if a == Formula::<Lit>::TRUE {
-                    return Some(forever);
-                }
-                let broken = self.path(a, false)?;
-                let too_early = self.to.and(missing, broken);
-                let early = self.to.add(Temporal::Eu(missing, too_early));
-                return Some(self.to.or(early, forever));
-            }
-            (Temporal::Ex(a), true) => Temporal::Next(self.path(a, true)?),
+            (Temporal::Until(a, b), false) if to_ctl => return self.until_fails(a, b),
+            (Temporal::Ex(a), true) => Temporal::Next(self.some_path(a, true)?),
             (Temporal::Eu(a, b), true) => {
-                Temporal::Until(self.propositional(a, true)?, self.path(b, true)?)
+                Temporal::Until(self.propositional(a, true)?, self.some_path(b, true)?)
             }
             (Temporal::Eg(a), true) => {
                 return self.propositional(a, true).map(|a| self.to.globally(a));
@@ -320,5 +375,18 @@ impl Translation<'_> {
             _ => return None,
         };
         Some(self.to.add(node))
+    }
+
+    /// The CTL formula "some path violates `a U b`": `E [!b U (!b & !a)] | EG !b`.
+    fn until_fails(&mut self, a: FormulaId, b: FormulaId) -> Option<FormulaId> {
+        let not_b = self.propositional(b, false)?;
+        let never_b = self.to.add(Temporal::Eg(not_b));
+        if a == Formula::<Lit>::TRUE {
+            return Some(never_b);
+        }
+        let not_a = self.some_path(a, false)?;
+        let neither = self.to.and(not_b, not_a);
+        let a_ends_first = self.to.add(Temporal::Eu(not_b, neither));
+        Some(self.to.or(a_ends_first, never_b))
     }
 }

@@ -5,6 +5,7 @@ use orbcheck_circuit::common_fragment::{ctl_as_ltl, ltl_as_ctl, ltl_conjuncts};
 use orbcheck_circuit::{Circuit, Lit};
 use orbcheck_model::{Formula, FormulaId, Temporal};
 
+/// A circuit of three latches, and the formula that `build` makes of them as atoms.
 fn formula(
     build: impl FnOnce(&mut Formula<Lit>, [FormulaId; 3]) -> FormulaId,
 ) -> (Circuit, Formula<Lit>) {
@@ -30,7 +31,7 @@ fn the_table_template_needs_no_tableau() {
 }
 
 #[test]
-fn persistence_belongs_to_neither_logic_in_the_other() {
+fn neither_fg_nor_af_ag_is_in_the_common_fragment() {
     let (circuit, ltl) = formula(|f, [p, ..]| {
         let always = f.globally(p);
         f.eventually(always)
@@ -64,8 +65,6 @@ fn globally_distributes_over_conjunction_and_eventually_does_not() {
         });
         ltl_conjuncts(&whole).len()
     };
-    assert_eq!(
-        (count(Formula::globally), count(Formula::eventually)),
-        (2, 1)
-    );
+    assert_eq!(count(Formula::globally), 2);
+    assert_eq!(count(Formula::eventually), 1);
 }
