@@ -1,1 +1,3 @@
+//! Tests of the model crate.
+
 mod replay;

@@ -1,6 +1,13 @@
+//! The replay of traces, and the evaluator under it, on a small counter.
+
 use orbcheck_model::eval::{Evaluator, NoValue};
 use orbcheck_model::replay::{check_run, check_violation, find_error, subformula_values};
 use orbcheck_model::*;
+
+// The columns of the counter's variables in a trace.
+const X: usize = 0;
+const GO: usize = 1;
+const FROZEN: usize = 2;
 
 /// `x : 0..3` starts at 0 and counts modulo `modulus` while the input `go` is true. `f` is frozen.
 struct Counter {
@@ -39,21 +46,23 @@ impl Counter {
         let [zero, one, modulus] = [0, 1, modulus].map(|number| model.exprs.int(number));
         let sum = model.exprs.binary(BinaryOp::Add, x, one);
         let wrapped = model.exprs.binary(BinaryOp::Remainder, sum, modulus);
-        model.vars[0].init = assign(zero);
-        model.vars[0].next = assign(model.exprs.ite(go, wrapped, x));
+        model.vars[X].init = assign(zero);
+        model.vars[X].next = assign(model.exprs.ite(go, wrapped, x));
         Self { model, x, go }
     }
 
-    fn is(&mut self, number: i128) -> ExprId {
+    fn x_is(&mut self, number: i128) -> ExprId {
         let number = self.model.exprs.int(number);
         self.model.exprs.equal(self.x, number)
     }
 
+    /// Whether replay accepts [`run`] as a counterexample.
     fn violates(&self, spec: &Spec, xs: &[i128], loop_start: Option<usize>) -> bool {
         check_violation(&self.model, spec, &run(xs, loop_start)).is_ok()
     }
 }
 
+/// The trace in which `x` has these values, and `go` is true unless `x` stays as it is.
 fn run(xs: &[i128], loop_start: Option<usize>) -> Trace {
     let row = |i: usize| {
         vec![
@@ -74,11 +83,11 @@ fn corrupted_runs_are_rejected() {
     let good = run(&[0, 1, 1, 2, 3, 0], Some(0));
     assert_eq!(check_run(&model, &good), Ok(()));
     let corruptions: [fn(&mut Trace); 9] = [
-        |trace| trace.states[0][0] = Value::Int(1),
-        |trace| trace.states[3][0] = Value::Int(3),
-        |trace| trace.states[3][0] = Value::Bool(true),
-        |trace| trace.states[1][1] = Value::Bool(true),
-        |trace| trace.states[2][2] = Value::Bool(true),
+        |trace| trace.states[0][X] = Value::Int(1),
+        |trace| trace.states[3][X] = Value::Int(3),
+        |trace| trace.states[3][X] = Value::Bool(true),
+        |trace| trace.states[1][GO] = Value::Bool(true),
+        |trace| trace.states[2][FROZEN] = Value::Bool(true),
         |trace| trace.states[2].clear(),
         |trace| trace.states.clear(),
         |trace| trace.loop_start = Some(1),
@@ -94,7 +103,7 @@ fn corrupted_runs_are_rejected() {
 #[test]
 fn constraints_and_domains_are_checked() {
     let mut counter = Counter::new(4);
-    let two = counter.is(2);
+    let two = counter.x_is(2);
     let trace = run(&[0, 1, 2], None);
     let lists: [fn(&mut Model) -> &mut Vec<Constraint>; 3] =
         [|m| &mut m.init, |m| &mut m.invar, |m| &mut m.trans];
@@ -103,7 +112,7 @@ fn constraints_and_domains_are_checked() {
         list(&mut model).push(constraint(two));
         assert!(check_run(&model, &trace).is_err());
     }
-    counter.model.vars[0].next = None;
+    counter.model.vars[X].next = None;
     assert!(check_run(&counter.model, &run(&[0, 3], None)).is_ok());
     assert!(check_run(&counter.model, &run(&[0, 4], None)).is_err());
 }
@@ -112,7 +121,7 @@ fn constraints_and_domains_are_checked() {
 fn invariants_fail_in_the_last_state_or_step() {
     let mut counter = Counter::new(4);
     let zero = Spec::Invariant(Invariant {
-        holds: counter.is(0),
+        holds: counter.x_is(0),
         on_steps: false,
     });
     assert!(counter.violates(&zero, &[0, 1], None));
@@ -126,20 +135,16 @@ fn invariants_fail_in_the_last_state_or_step() {
 #[test]
 fn liveness_needs_a_fair_loop() {
     let mut counter = Counter::new(4);
-    let one = counter.is(1);
-    let three = counter.is(3);
-    let reach = |ctl: bool| {
-        Formula::with(|f| {
-            let goal = f.atom(three);
-            if ctl {
-                f.dual(Temporal::Eg, goal)
-            } else {
-                f.eventually(goal)
-            }
-        })
-    };
-    let ltl = Spec::Ltl(reach(false));
-    let ctl = Spec::Ctl(reach(true));
+    let one = counter.x_is(1);
+    let three = counter.x_is(3);
+    let ltl = Spec::Ltl(Formula::with(|f| {
+        let goal = f.atom(three);
+        f.eventually(goal)
+    }));
+    let ctl = Spec::Ctl(Formula::with(|f| {
+        let goal = f.atom(three);
+        f.dual(Temporal::Eg, goal)
+    }));
     for spec in [&ltl, &ctl] {
         assert!(counter.violates(spec, &[0, 1, 1], Some(1)));
         assert!(!counter.violates(spec, &[0, 1, 1], None));
@@ -159,8 +164,8 @@ fn liveness_needs_a_fair_loop() {
 #[test]
 fn the_past_differs_between_rounds_of_a_loop() {
     let mut counter = Counter::new(4);
-    let one = counter.is(1);
-    let three = counter.is(3);
+    let one = counter.x_is(1);
+    let three = counter.x_is(3);
     // G !(x = 1 & O x = 3) fails only in the second round.
     let formula = Formula::with(|f| {
         let one = f.atom(one);
@@ -182,7 +187,7 @@ fn the_past_differs_between_rounds_of_a_loop() {
 #[test]
 fn a_path_must_not_contradict_a_branching_violation() {
     let mut counter = Counter::new(4);
-    let two = counter.is(2);
+    let two = counter.x_is(2);
     let spec = Spec::Ctl(Formula::with(|f| {
         let two = f.atom(two);
         f.ef(two)
@@ -195,9 +200,9 @@ fn a_path_must_not_contradict_a_branching_violation() {
 fn the_first_cause_of_a_run_time_error_is_found() {
     let mut counter = Counter::new(5);
     // The arbitrary value of `x` in the last row would make this constraint fail as well.
-    let zero = counter.is(0);
+    let zero = counter.x_is(0);
     let broken = counter.model.fail("other", Span::default(), Type::Bool);
-    let three = counter.is(3);
+    let three = counter.x_is(3);
     let model = &mut counter.model;
     let wraps = model.exprs.next(zero);
     let both = model.exprs.and([three, wraps, broken]);
@@ -205,10 +210,8 @@ fn the_first_cause_of_a_run_time_error_is_found() {
     model.trans.push(constraint(never));
     let trace = run(&[0, 1, 2, 3, 0], None);
     let error = find_error(model, &trace).unwrap();
-    assert_eq!(
-        (error.value, error.undefined),
-        (Some(Value::Int(4)), vec![VarId(0)])
-    );
+    assert_eq!(error.value, Some(Value::Int(4)));
+    assert_eq!(error.undefined, [VarId(X as u32)]);
     assert!(check_run(model, &trace).is_err());
     assert!(find_error(model, &run(&[0, 1, 2, 3], None)).is_err());
     assert!(find_error(model, &run(&[0, 1, 2, 3, 0, 1], None)).is_err());
@@ -223,7 +226,7 @@ fn the_first_cause_of_a_run_time_error_is_found() {
 #[test]
 fn deep_shared_expressions_are_evaluated_once() {
     let mut counter = Counter::new(4);
-    let mut expr = counter.is(0);
+    let mut expr = counter.x_is(0);
     for _ in 0..50_000 {
         expr = counter.model.exprs.equal(expr, expr);
     }

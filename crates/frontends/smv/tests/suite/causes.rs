@@ -1,13 +1,13 @@
-//! Errors that name the real cause, where the parser stumbles over something else.
+//! Errors that name the real cause, where the syntax error itself is about something else.
 
 use orbcheck_smv::{check_syntax, suggestion};
 
-use crate::{load, refusal, try_load};
+use crate::support::{load, load_with_sources, refusal, try_load};
 
 /// Asserts that `text` is refused at `line`, with `cause` in the message or the help.
 #[track_caller]
 fn assert_blames(text: &str, line: usize, cause: &str) {
-    let (sources, model) = try_load(text);
+    let (sources, model) = load_with_sources(text);
     let error = model.err().unwrap_or_else(|| panic!("accepted: {text}"));
     let shown = format!("{} {}", error.message, error.help.unwrap_or_default());
     assert!(shown.contains(cause), "{text}: {shown}");
@@ -55,7 +55,7 @@ fn lines_of_the_preprocessor() {
         "`#include` is a line",
     );
     let preprocessed = "# 0 \"a.smv\"\nMODULE main\n# 12 \"b.h\" 1 3\nVAR x : boolean;";
-    assert_eq!(try_load(preprocessed).1.unwrap().vars.len(), 1);
+    assert_eq!(try_load(preprocessed).unwrap().vars.len(), 1);
 }
 
 #[test]

@@ -1,6 +1,8 @@
+//! The meaning of expressions, checked in every valuation of their variables.
+
 use orbcheck_model::Expr;
 
-use crate::{assert_valid, invariants, load, table};
+use crate::support::{assert_valid, invariants, load, value_table};
 
 #[test]
 fn operators_bind_as_in_nusmv() {
@@ -87,7 +89,7 @@ fn word_arrays() {
 fn what_can_go_wrong_is_a_run_time_error_in_just_those_states() {
     let outcomes = |value: &str| {
         let model = load(&format!("VAR x : 0..2; DEFINE d := {value}; t := [5, 6];"));
-        table(&model, model.defines[0].value)
+        value_table(&model, model.defines[0].value)
     };
     assert_eq!(outcomes("4 / x"), ["division by zero", "4", "2"]);
     assert_eq!(outcomes("x = 0 ? 9 : 3 mod x"), ["9", "0", "1"]);

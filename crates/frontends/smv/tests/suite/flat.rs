@@ -3,7 +3,7 @@
 use orbcheck_model::{Expr, PropertyKind, Sources, Span};
 use orbcheck_smv::{add_properties, check_syntax, expression, load_with_cut_points};
 
-use crate::{invariants, load, names, table};
+use crate::support::{invariants, load, value_table, var_names};
 
 const MODEL: &str = "VAR m : m; i : 1..2; INVARSPEC TRUE
     MODULE m VAR cell : array 1..2 of {on, off}; DEFINE lit := cell[1] = on;";
@@ -29,7 +29,7 @@ fn a_property_file_reads_alike_with_the_model_and_after_it() {
             kinds,
             [PropertyKind::Ctl, PropertyKind::Invar, PropertyKind::Invar]
         );
-        let agrees: Vec<_> = table(&model, invariants(&model)[1])
+        let agrees: Vec<_> = value_table(&model, invariants(&model)[1])
             .iter()
             .map(|value| value == "TRUE")
             .collect();
@@ -56,10 +56,11 @@ fn a_property_file_cannot_change_the_model() {
 
 #[test]
 fn an_expression_is_read_from_the_middle_of_a_file() {
-    let (mut model, mut sources) = (load(MODEL), Sources::default());
+    let mut model = load(MODEL);
+    let mut sources = Sources::default();
     let file = sources.add("table", "1,i + 1,m.lot");
     let sum = expression(&mut model, &sources, Span::new(file, 2, 7)).unwrap();
-    assert_eq!(table(&model, sum)[..2], ["2", "3"]);
+    assert_eq!(value_table(&model, sum)[..2], ["2", "3"]);
     let error = expression(&mut model, &sources, Span::new(file, 8, 13)).unwrap_err();
     assert_eq!(
         (error.span, error.help.as_deref()),
@@ -87,25 +88,17 @@ fn readers_of_a_cut_signal_read_its_placeholder() {
         &["d", "x"].map(orbcheck_model::CutPointRequest::named),
     )
     .unwrap();
-    let cut_points: Vec<_> = model
-        .cut_points
-        .iter()
-        .map(|cut_point| cut_point.main)
-        .collect();
-    assert_eq!(names(&model)[0], "x");
-    assert_eq!(
-        model.exprs.get(model.vars[0].next.unwrap().value),
-        &Expr::Var(cut_points[0].placeholder)
-    );
-    let Expr::Unary(_, operand) = *model.exprs.get(cut_points[0].original) else {
-        panic!()
+    let d = model.cut_points[0].main;
+    let x = model.cut_points[1].main;
+    assert_eq!(var_names(&model)[0], "x");
+    let next_x = model.vars[0].next.unwrap().value;
+    assert_eq!(model.exprs.get(next_x), &Expr::Var(d.placeholder));
+    let Expr::Unary(_, operand) = *model.exprs.get(d.original) else {
+        panic!("`d` is a negation")
     };
+    assert_eq!(model.exprs.get(operand), &Expr::Var(x.placeholder));
     assert_eq!(
-        model.exprs.get(operand),
-        &Expr::Var(cut_points[1].placeholder)
-    );
-    assert_eq!(
-        model.exprs.get(cut_points[1].original),
+        model.exprs.get(x.original),
         &Expr::Var(orbcheck_model::VarId(0))
     );
 }

@@ -2,8 +2,8 @@
 
 use fastrand::Rng;
 
-use crate::temporal::{assert_alike, random_runs, truths};
-use crate::{load, refusal};
+use crate::runs::{assert_alike, random_runs, truths};
+use crate::support::{load, refusal};
 
 const CELLS: &str = "VAR v : array 0..2 of boolean;";
 
@@ -39,6 +39,7 @@ const LOOSE: [Operator; 4] = [
     operator("until", "W"),
 ];
 
+/// Sets of indices as PSL writes them, with their members.
 const VALUE_SETS: [(&str, &[usize]); 4] = [
     ("{0:2}", &[0, 1, 2]),
     ("{2, 0}", &[2, 0]),
@@ -46,7 +47,8 @@ const VALUE_SETS: [(&str, &[usize]); 4] = [
     ("{2, 0:1}", &[2, 0, 1]),
 ];
 
-/// An index is known by the number of `forall`s around the one that binds it.
+/// A random PSL formula over [`CELLS`]. An index is known by the number of `forall`s around the one
+/// that binds it.
 enum Formula {
     Cell(usize),
     CellAtIndex(usize),
@@ -63,6 +65,7 @@ enum Formula {
 }
 
 impl Formula {
+    /// A formula of at most this depth, under `indices` many `forall`s.
     fn random(random: &mut Rng, depth: usize, indices: usize) -> Box<Self> {
         if depth == 0 {
             let indexed = indices > 0 && random.u8(..4) > 0;

@@ -1,5 +1,8 @@
-use crate::{load, refusal};
+//! Very long and very deep input, within the size limits and past them.
 
+use crate::support::{load, refusal};
+
+/// The length of a chain that would overflow the stack of a plain recursion.
 const LONG: usize = 100_000;
 
 #[test]

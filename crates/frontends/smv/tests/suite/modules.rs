@@ -1,6 +1,8 @@
+//! Flattening: instances, parameters, processes and the order of what they declare.
+
 use orbcheck_model::{Domain, PropertyKind, VarKind};
 
-use crate::{assert_valid, load, names, table};
+use crate::support::{assert_valid, load, value_table, var_names};
 
 #[test]
 fn variables_come_in_the_order_of_their_declarations() {
@@ -10,7 +12,7 @@ fn variables_come_in_the_order_of_their_declarations() {
          MODULE base VAR b : boolean;",
     );
     assert_eq!(
-        names(&model),
+        var_names(&model),
         ["a", "m.bits[1]", "m.bits[2]", "b", "f", "i"]
     );
     assert_eq!(
@@ -48,7 +50,7 @@ fn assignments_reach_through_parameters_and_whole_arrays() {
          MODULE setter(target) ASSIGN next(target) := 3;",
     );
     let constant = |assignment: Option<orbcheck_model::Assignment>| {
-        assignment.map(|it| table(&model, it.value).remove(0))
+        assignment.map(|assignment| value_table(&model, assignment.value).remove(0))
     };
     assert_eq!(
         [constant(model.vars[0].init), constant(model.vars[1].init)],
@@ -68,20 +70,20 @@ fn a_variable_keeps_its_value_unless_a_process_that_assigns_it_runs() {
          MODULE set(x, value) ASSIGN next(x) := value;",
     );
     assert_eq!(model.var(model.selector.unwrap()).kind, VarKind::Input);
-    assert_eq!(names(&model), ["_process_selector_", "x", "free"]);
+    assert_eq!(var_names(&model), ["_process_selector_", "x", "free"]);
     assert_eq!(
-        table(&model, model.vars[1].next.unwrap().value),
+        value_table(&model, model.vars[1].next.unwrap().value),
         ["0", "1", "5", "5", "7", "7"]
     );
     assert_eq!(
-        table(&model, model.justice[0].holds),
+        value_table(&model, model.justice[0].holds),
         ["FALSE", "FALSE", "TRUE", "TRUE", "FALSE", "FALSE"]
     );
     assert!(model.vars[2].next.is_none());
 }
 
 #[test]
-fn a_circle_across_processes_becomes_a_constraint() {
+fn a_cycle_across_processes_becomes_a_constraint() {
     let model = load(
         "VAR x : boolean; y : boolean; p : process copy(x, y); q : process copy(y, x);
          MODULE copy(to, from) ASSIGN next(to) := next(from);",
@@ -103,7 +105,13 @@ fn properties_are_sorted_by_kind_and_then_by_place() {
     let listed: Vec<_> = model
         .properties
         .iter()
-        .map(|it| (it.kind, it.name.as_deref(), it.text.as_str()))
+        .map(|property| {
+            (
+                property.kind,
+                property.name.as_deref(),
+                property.text.as_str(),
+            )
+        })
         .collect();
     let expected = [
         (PropertyKind::Ctl, Some("a.p"), "AG x IN a"),
@@ -122,7 +130,7 @@ fn a_variable_of_one_value_is_a_constant() {
     let model = load(
         "VAR n : 2..2; a : array 1..n of boolean; IVAR i : {go}; ASSIGN init(a[n]) := i = go; next(n) := n;",
     );
-    assert_eq!(names(&model), ["n", "a[1]", "a[2]", "i"]);
+    assert_eq!(var_names(&model), ["n", "a[1]", "a[2]", "i"]);
     assert!(!orbcheck_smv::print(&model).contains("next(n) :="));
 }
 
@@ -131,5 +139,5 @@ fn what_is_never_used_is_not_checked() {
     let model = load(
         "VAR m : used(nothing); MODULE used(p) VAR x : boolean; MODULE unused VAR y : missing;",
     );
-    assert_eq!(names(&model), ["m.x"]);
+    assert_eq!(var_names(&model), ["m.x"]);
 }

@@ -3,7 +3,7 @@
 use orbcheck_model::{Domain, Model, Sources, Span, VarKind};
 use orbcheck_smv::{expression, load_with_cut_points, print};
 
-use crate::{assert_valid, load, names, refusal, table, try_load};
+use crate::support::{assert_valid, load, refusal, try_load, value_table, var_names};
 
 #[test]
 fn every_kind_of_declaration_takes_one() {
@@ -18,7 +18,7 @@ fn every_kind_of_declaration_takes_one() {
          MODULE m(counters) DEFINE first.0 := counters.0 = 0;",
     );
     assert_eq!(
-        names(&model),
+        var_names(&model),
         [
             "pc.0",
             "a.0.b",
@@ -102,7 +102,10 @@ fn names_of_another_language_keep_their_leading_zeros() {
     let text = "bus.1 & !bus.01";
     let span = Span::new(sources.add("guard", text), 0, text.len());
     let differ = expression(&mut model, &sources, span).unwrap();
-    assert_eq!(table(&model, differ), ["FALSE", "FALSE", "TRUE", "FALSE"]);
+    assert_eq!(
+        value_table(&model, differ),
+        ["FALSE", "FALSE", "TRUE", "FALSE"]
+    );
 }
 
 #[test]
@@ -118,9 +121,9 @@ fn they_are_printed_as_nusmv_can_read_them() {
         text.contains("pc.0 :") && text.contains("a.1 .2 :"),
         "{text}"
     );
-    let again = try_load(&text).1.unwrap();
+    let again = try_load(&text).unwrap();
     assert_eq!(
-        names(&again),
+        var_names(&again),
         [
             "pc.0",
             "a.1.2",

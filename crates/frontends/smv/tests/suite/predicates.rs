@@ -3,7 +3,7 @@
 use orbcheck_model::{Diagnostic, Model, Sources, Spec};
 use orbcheck_smv::{add_properties, print_formula};
 
-use crate::load;
+use crate::support::load;
 
 const MODEL: &str = "VAR a.inState.t : boolean; a.inState.INIT : boolean; a.b.enabled.p : boolean;
     executed.c : boolean; self.A.inState.S : boolean; \"enabled(x)\" : boolean; a.enabled.p : boolean;";
@@ -31,9 +31,8 @@ fn any_gap_can_stand_between_any_two_tokens() {
         for gap in ["", "\n\t", " -- é enabled(x)\n", " /-- ) --/ "] {
             for keyword in ["LTLSPEC", "PSLSPEC"] {
                 let text = format!("{keyword} X {};", tokens.replace(' ', gap));
-                let model = with_properties(&text)
-                    .1
-                    .unwrap_or_else(|error| panic!("{text}: {error:?}"));
+                let (_, model) = with_properties(&text);
+                let model = model.unwrap_or_else(|error| panic!("{text}: {error:?}"));
                 let Spec::Ltl(formula) = &model.properties[0].spec else {
                     panic!("{text}")
                 };
@@ -48,8 +47,8 @@ fn any_gap_can_stand_between_any_two_tokens() {
 
 #[test]
 fn texts_and_lines_are_those_of_the_file() {
-    let model = with_properties("SPEC EF enabled(a.p)").1.unwrap();
-    assert_eq!(model.properties[0].text, "EF enabled(a.p)");
+    let (_, model) = with_properties("SPEC EF enabled(a.p)");
+    assert_eq!(model.unwrap().properties[0].text, "EF enabled(a.p)");
     for (text, line) in [
         ("SPEC a.inState(\n\nt)\nSPEC nothing", 4),
         ("\nSPEC a.inState(\nu)", 2),

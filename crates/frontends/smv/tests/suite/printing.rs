@@ -1,14 +1,14 @@
+//! The printer, whose text must read back as the same model.
+
 use orbcheck_model::{Assignment, Domain, Model, Span, UnaryOp, Value, VarKind};
 use orbcheck_smv::{print, print_expression};
 
-use crate::{invariants, load, names, table, try_load};
+use crate::support::{invariants, load, try_load, value_table, var_names};
 
 #[track_caller]
 fn reloaded(model: &Model) -> Model {
     let text = print(model);
-    try_load(&text)
-        .1
-        .unwrap_or_else(|error| panic!("{text}\n{error:?}"))
+    try_load(&text).unwrap_or_else(|error| panic!("{text}\n{error:?}"))
 }
 
 #[test]
@@ -22,11 +22,11 @@ fn printed_expressions_mean_the_same() {
          INVARSPEC e in (x > 1 ? {p, 1} : 1..2) <-> toint(s) + count(a[0], a[-1]) > 0",
     );
     let again = reloaded(&model);
-    assert_eq!(names(&again), names(&model));
+    assert_eq!(var_names(&again), var_names(&model));
     for (before, after) in invariants(&model).into_iter().zip(invariants(&again)) {
         assert_eq!(
-            table(&again, after),
-            table(&model, before),
+            value_table(&again, after),
+            value_table(&model, before),
             "{}",
             print_expression(&model, before)
         );
@@ -35,7 +35,8 @@ fn printed_expressions_mean_the_same() {
 
 #[test]
 fn what_smv_cannot_say_directly_is_spelt_out() {
-    let (mut model, span) = (Model::default(), Span::default());
+    let mut model = Model::default();
+    let span = Span::default();
     let symbols = ["in", "idle"].map(|name| Value::Symbol(model.symbols.intern(name)));
     model.add_var(
         "c.idle".into(),
@@ -73,8 +74,11 @@ fn what_smv_cannot_say_directly_is_spelt_out() {
     let member = model.exprs.member(word, value);
 
     let again = reloaded(&model);
-    assert_eq!(names(&again), ["c.idle", "\"c.count\"", "w"]);
-    assert_eq!(table(&again, again.init[0].holds), table(&model, member));
+    assert_eq!(var_names(&again), ["c.idle", "\"c.count\"", "w"]);
+    assert_eq!(
+        value_table(&again, again.init[0].holds),
+        value_table(&model, member)
+    );
 }
 
 #[test]

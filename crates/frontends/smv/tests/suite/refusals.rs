@@ -1,6 +1,8 @@
-use crate::{refusal, try_load};
+//! Static errors: their causes, advice and lines.
 
-/// A body, then part of the message.
+use crate::support::{load_with_sources, refusal};
+
+/// On each line: the body of `main`, then ` => `, then a part of the message that refuses it.
 const REFUSED: &str = "
     VAR x : boolean => expected `;`
     VAR x : 3; => expected a type
@@ -117,7 +119,7 @@ fn an_error_points_at_its_line() {
         ("\nMODULE other", 2),
         ("", 1),
     ] {
-        let (sources, model) = try_load(text);
+        let (sources, model) = load_with_sources(text);
         assert_eq!(
             sources.line(model.unwrap_err().span.unwrap()),
             line,
