@@ -6,7 +6,8 @@ use std::path::Path;
 use orbcheck_bip::{Options, Purpose};
 use orbcheck_model::{Domain, Sources};
 
-use crate::support::{atom, elaborate, explore, load, package, verdicts};
+use crate::state_graph::explore;
+use crate::support::{Verdicts, atom, elaborate, load, package, verdicts};
 
 fn values(text: &str, var: &str) -> Vec<i128> {
     explore(text).unwrap().values(var).into_iter().collect()
@@ -175,7 +176,7 @@ fn an_external_result_is_any_value_and_printing_is_ignored() {
     assert_eq!(
         warnings
             .iter()
-            .filter(|it| it.message.contains("any value of its type"))
+            .filter(|warning| warning.message.contains("any value of its type"))
             .count(),
         warnings.len()
     );
@@ -191,7 +192,10 @@ fn an_initial_result_with_no_variable_can_be_checked_but_not_counted() {
     );
     assert!(explore(&text).unwrap_err().contains("cannot be counted"));
     let (sources, system) = elaborate(&text, &Options::default()).unwrap();
-    assert_eq!(verdicts(sources, &system).1, ["deadlock_free", "a.small"]);
+    assert_eq!(
+        verdicts(sources, &system).violated,
+        ["deadlock_free", "a.small"]
+    );
 }
 
 #[test]
@@ -203,7 +207,7 @@ fn an_invariant_at_places_needs_the_exact_marking() {
          invariant both at X, Z provided (false) invariant never from Y, Z provided (false)",
     );
     let (sources, system) = elaborate(&text, &Options::default()).unwrap();
-    let (holding, violated) = verdicts(sources, &system);
+    let Verdicts { holding, violated } = verdicts(sources, &system);
     assert_eq!(holding, ["deadlock_free", "a.only_x", "a.never"]);
     assert_eq!(violated, ["a.with_x", "a.both"]);
 }

@@ -4,5 +4,6 @@ mod language;
 mod limits;
 mod random;
 mod refusals;
+mod state_graph;
 mod styles;
 mod support;

@@ -3,9 +3,10 @@
 use std::collections::BTreeSet;
 
 use orbcheck_bip::Options;
-use orbcheck_bip::system::{AtomPort, Offer};
+use orbcheck_bip::system::{AtomPort, Offer, System};
 
-use crate::support::{elaborate, explore, package, verdicts};
+use crate::state_graph::explore;
+use crate::support::{Verdicts, elaborate, package, verdicts};
 
 /// A `Worker` keeps what the styles assume, and a `Free` component does anything at any time.
 const OPERANDS: &str = "
@@ -20,66 +21,78 @@ const OPERANDS: &str = "
       on flip from YES to NO on flip from NO to YES on act from YES to YES \
       on pass from NO to NO end";
 
+/// One architecture style, applied to operands that keep its assumptions.
 struct Case {
     /// The body of a compound. A part in brackets is repeated for each operand, with `#` as its
     /// number.
     body: &'static str,
-    /// Taking this port of the coordinator out of a connector breaks the guarantee that follows.
-    breaks: (&'static str, &'static str),
+    /// A port of the coordinator. Taking it out of a connector breaks `guarantee`.
+    needed_port: &'static str,
+    guarantee: &'static str,
 }
 
 const CASES: [Case; 9] = [
     Case {
         body: "[component Worker w#()] architecture MutualExclusion m
                [user(begin = w#.begin, finish = w#.done | w#.abort, critical = w#.WORK)] end",
-        breaks: ("take", "exclusion"),
+        needed_port: "take",
+        guarantee: "exclusion",
     },
     Case {
         body: "[component Free c#()] component Free m0() architecture ClientServer m
                service(offer = m0.p | m0.q, use = [c#.p |] c0.q) end",
-        breaks: ("p", "served"),
+        needed_port: "p",
+        guarantee: "served",
     },
     Case {
         body: "[component Worker w#()] architecture ActionFlow m
                [action(begin = w#.begin, end = w#.done, executing = w#.WORK)] end",
-        breaks: ("begin_2", "in_order"),
+        needed_port: "begin_2",
+        guarantee: "in_order",
     },
     Case {
         body: "[component Worker w#()] architecture ActionFlowWithAbort m
                [action(begin = w#.begin, end = w#.done, abort = w#.abort, \
                executing = w#.WORK)] end",
-        breaks: ("begin_2", "abort_resets"),
+        needed_port: "begin_2",
+        guarantee: "abort_resets",
     },
     Case {
         body: "[component Flaky f#()] [architecture FailureMonitoring m#
                operand(fail = f#.fail, resume = f#.resume, finish = f#.finish, \
                paused = f#.DOWN) end]",
-        breaks: ("finish", "recovers_first"),
+        needed_port: "finish",
+        guarantee: "recovers_first",
     },
     Case {
         body: "[component Worker w#() component Free s#()] architecture ModeManagement m
                [mode M#(enter = s#.p) action(mode = M#, begin = w#.begin, end = w#.done, \
                executing = w#.WORK)] end
                [connector One done#(w#.done)]",
-        breaks: ("in_M1", "in_mode"),
+        needed_port: "in_M1",
+        guarantee: "in_mode",
     },
     Case {
         body: "[component Free p#(), c#()] architecture BufferManagement m(0 [+ 1])
                [producer(put = p#.p, full = p#.q) consumer(get = c#.p, empty = c#.q)] end",
-        breaks: ("put", "no_put_when_full"),
+        needed_port: "put",
+        guarantee: "no_put_when_full",
     },
     Case {
         body: "[component Free s#()] component Free ground() architecture EventMonitoring m
                [source(event = s#.p)] service(report = ground.p) end",
-        breaks: ("receive", "reported"),
+        needed_port: "receive",
+        guarantee: "reported",
     },
     Case {
         body: "[component Moody o#()] architecture PriorityManagement m
                [operand(action = o#.act, no_action = o#.pass)] end",
-        breaks: ("action_2", "acts_in_turn"),
+        needed_port: "action_2",
+        guarantee: "acts_in_turn",
     },
 ];
 
+/// The text of a package whose top compound has the [`Case::body`], for `size` operands.
 fn system(body: &str, size: usize) -> String {
     let expand = |(index, part): (usize, &str)| match index % 2 {
         0 => part.to_owned(),
@@ -91,31 +104,37 @@ fn system(body: &str, size: usize) -> String {
     package(&format!("{OPERANDS} compound type Top() {body} end"))
 }
 
-/// The violated properties, once the first connector with that port of `m` or `m0` has lost it.
+/// The violated properties, after [`disconnect`] if a port is given.
 fn violated(text: &str, without: Option<&str>) -> Vec<String> {
     let (sources, mut system) = elaborate(text, &Options::default()).unwrap();
     if let Some(port) = without {
-        let is_wanted = |&part: &usize| {
-            let [AtomPort { atom, port: index }] = system.participants(part)[..] else {
-                return false;
-            };
-            system.atoms[atom].name.starts_with('m') && system.atoms[atom].ports[index].name == port
-        };
-        let found = system
-            .offers
-            .iter()
-            .enumerate()
-            .find_map(|(id, offer)| match offer {
-                Offer::Interaction { parts, .. } => Some((id, parts.iter().position(is_wanted)?)),
-                _ => None,
-            });
-        let (id, position) = found.unwrap();
-        let Offer::Interaction { parts, .. } = &mut system.offers[id] else {
-            unreachable!()
-        };
-        parts.remove(position);
+        disconnect(&mut system, port);
     }
-    verdicts(sources, &system).1
+    verdicts(sources, &system).violated
+}
+
+/// Takes this port of the coordinator, `m` or `m0`, out of the first interaction that has it.
+fn disconnect(system: &mut System, port: &str) {
+    let is_wanted = |&part: &usize| {
+        let [AtomPort { atom, port: index }] = system.participants(part)[..] else {
+            return false;
+        };
+        let atom = &system.atoms[atom];
+        atom.name.starts_with('m') && atom.ports[index].name == port
+    };
+    let found = system
+        .offers
+        .iter()
+        .enumerate()
+        .find_map(|(id, offer)| match offer {
+            Offer::Interaction { parts, .. } => Some((id, parts.iter().position(is_wanted)?)),
+            _ => None,
+        });
+    let (id, position) = found.unwrap();
+    let Offer::Interaction { parts, .. } = &mut system.offers[id] else {
+        unreachable!()
+    };
+    parts.remove(position);
 }
 
 #[test]
@@ -126,7 +145,7 @@ fn assumptions_and_guarantees_hold_at_several_sizes() {
     {
         let text = system(case.body, size);
         let (sources, system) = elaborate(&text, &Options::default()).unwrap();
-        let (holding, violated) = verdicts(sources, &system);
+        let Verdicts { holding, violated } = verdicts(sources, &system);
         assert_eq!(violated, [""; 0], "{text}");
         assert!(
             size == 1 || holding.iter().any(|name| name.contains(".guaranteed.")),
@@ -141,7 +160,8 @@ fn a_connector_without_the_coordinators_port_breaks_the_guarantee() {
         .iter()
         .flat_map(|case| [2, 3].map(|size| (case, size)))
     {
-        let (port, guarantee) = case.breaks;
+        let port = case.needed_port;
+        let guarantee = case.guarantee;
         let found = violated(&system(case.body, size), Some(port));
         assert!(
             found
@@ -203,7 +223,11 @@ fn an_operand_that_breaks_an_assumption_is_found() {
 
 #[test]
 fn a_buffer_holds_its_capacity() {
-    assert_eq!(explore(&system(CASES[6].body, 5)).unwrap().states.len(), 6);
+    let buffer = CASES
+        .iter()
+        .find(|case| case.body.contains("BufferManagement"))
+        .unwrap();
+    assert_eq!(explore(&system(buffer.body, 5)).unwrap().states.len(), 6);
 }
 
 #[test]

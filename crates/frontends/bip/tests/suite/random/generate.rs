@@ -1,98 +1,11 @@
-//! Small random systems. Every atom has the integers `x` and `y`, and every port carries `x`.
+//! Generates a small random system from a seed.
 
 use fastrand::Rng;
 
-pub const PLACES: usize = 3;
-pub const PORTS: usize = 3;
-/// Of an annotated `y`.
-pub const RANGE: (i64, i64) = (-2, 3);
-
-/// Variables are numbered; what the numbers mean depends on where the code stands.
-pub enum Expr {
-    Number(i64),
-    Var(usize),
-    Not(Box<Expr>),
-    Apply(&'static str, Box<Expr>, Box<Expr>),
-}
-
-pub enum Statement {
-    Assign(usize, Expr),
-    If(Expr, Vec<Statement>, Vec<Statement>),
-}
-
-pub struct Transition {
-    /// `None` for an internal transition.
-    pub port: Option<usize>,
-    pub from: Vec<usize>,
-    pub to: Vec<usize>,
-    pub guard: Option<Expr>,
-    pub action: Vec<Statement>,
-}
-
-/// A port or a connector, with one of its interactions as a bit mask; `None` is the wildcard.
-pub type PrioritySide = Option<(usize, Option<u32>)>;
-
-pub struct Priority {
-    pub low: PrioritySide,
-    pub high: PrioritySide,
-    pub guard: Option<Expr>,
-}
-
-pub struct Atom {
-    /// Whether `y` is declared with [`RANGE`].
-    pub annotated: bool,
-    /// The last port is exported only if this is set.
-    pub exports_all: bool,
-    pub initial: Vec<usize>,
-    pub start: Vec<Statement>,
-    pub transitions: Vec<Transition>,
-    pub priorities: Vec<Priority>,
-}
-
-/// What a port of a connector is bound to.
-#[derive(Clone, Copy)]
-pub enum End {
-    /// An atom, and one of its ports.
-    Port(usize, usize),
-    /// The exported port of [`System::lower`].
-    Lower,
-}
-
-/// Variable `i` is that of end `i`, and the one after those is the connector's own.
-pub struct Clause {
-    pub mask: u32,
-    pub guard: Option<Expr>,
-    pub up: Vec<Statement>,
-    pub down: Vec<Statement>,
-}
-
-pub struct Connector {
-    pub ends: Vec<End>,
-    /// A bit mask over `ends`, as every interaction is.
-    pub triggers: u32,
-    pub clauses: Vec<Clause>,
-}
-
-impl Connector {
-    pub fn interactions(&self) -> Vec<u32> {
-        let all = (1 << self.ends.len()) - 1;
-        (1..=all)
-            .filter(|mask| mask & self.triggers != 0 || *mask == all)
-            .collect()
-    }
-}
-
-pub struct System {
-    pub bip1: bool,
-    /// Whether the atoms and the lower connector are in a compound of their own.
-    pub nested: bool,
-    pub atoms: Vec<Atom>,
-    /// Between the first two atoms.
-    pub lower: Connector,
-    pub connectors: Vec<Connector>,
-    /// Variable `i` in their guards is atom `i`'s `x`.
-    pub priorities: Vec<Priority>,
-}
+use super::system::{
+    Atom, Clause, Connector, End, Expr, PLACES, PORTS, Priority, PrioritySide, Statement, System,
+    Transition, X, Y,
+};
 
 struct Generator {
     rng: Rng,
@@ -137,8 +50,8 @@ impl Generator {
         self.rng.u32(..count) == 0
     }
 
-    /// Whether to do something that may cause a run-time error.
-    fn hazard(&mut self, count: u32) -> bool {
+    /// Whether to do something that may cause a run-time error, with a chance of one in `count`.
+    fn risk_one_in(&mut self, count: u32) -> bool {
         self.risks_errors && self.one_in(count)
     }
 
@@ -146,6 +59,7 @@ impl Generator {
         items[self.rng.usize(..items.len())]
     }
 
+    /// An integer expression over `vars`.
     fn number(&mut self, vars: &[usize], depth: u32) -> Expr {
         if depth == 0 || self.one_in(3) {
             return if self.one_in(3) {
@@ -154,7 +68,7 @@ impl Generator {
                 Expr::Var(self.pick(vars))
             };
         }
-        let op = if self.hazard(30) {
+        let op = if self.risk_one_in(30) {
             "/"
         } else {
             self.pick(&["+", "+", "-", "*", "&", "|", "^"])
@@ -186,7 +100,8 @@ impl Generator {
         self.one_in(3).then(|| self.condition(vars))
     }
 
-    /// Values stay small, by a remainder or by a test.
+    /// A statement that reads `vars` and assigns some of `targets`. Values stay small, by a
+    /// remainder or by a test.
     fn statement(&mut self, targets: &[usize], vars: &[usize]) -> Statement {
         let target = self.pick(targets);
         let mut counter = |test, op, limit| {
@@ -219,8 +134,9 @@ impl Generator {
             .collect()
     }
 
-    fn places(&mut self, first: usize, net: bool) -> Vec<usize> {
-        if net && self.one_in(3) {
+    /// The place `first`, and in a Petri net sometimes the next one too.
+    fn places(&mut self, first: usize, is_net: bool) -> Vec<usize> {
+        if is_net && self.one_in(3) {
             vec![first, (first + 1) % PLACES]
         } else {
             vec![first]
@@ -228,30 +144,31 @@ impl Generator {
     }
 
     fn atom(&mut self, bip1: bool) -> Atom {
-        let net = self.hazard(3) || self.one_in(20);
+        let is_net = self.risk_one_in(3) || self.one_in(20);
         let mut transitions = Vec::new();
         for (port, place) in (0..PORTS).flat_map(|port| (0..PLACES).map(move |place| (port, place)))
         {
-            let rival = if bip1 {
+            // A second transition for one port and place is non-determinism, which only BIP1 allows.
+            let has_rival = if bip1 {
                 self.one_in(4)
             } else {
-                self.hazard(60)
+                self.risk_one_in(60)
             };
-            let present = !self.one_in(if net { 2 } else { 4 });
-            for _ in 0..usize::from(present) + usize::from(rival) {
-                transitions.push(self.transition(Some(port), place, net));
+            let is_present = !self.one_in(if is_net { 2 } else { 4 });
+            for _ in 0..usize::from(is_present) + usize::from(has_rival) {
+                transitions.push(self.transition(Some(port), place, is_net));
             }
         }
         if self.one_in(3) {
             let place = self.rng.usize(..PLACES);
-            transitions.push(self.transition(None, place, net));
+            transitions.push(self.transition(None, place, is_net));
         }
         let masks = vec![Vec::new(); PORTS];
         Atom {
-            annotated: self.hazard(3),
+            annotated: self.risk_one_in(3),
             exports_all: self.one_in(2),
-            initial: self.places(0, net),
-            start: self.code(&[0, 1], &[0, 1]),
+            initial: self.places(0, is_net),
+            start: self.code(&[X, Y], &[X, Y]),
             transitions,
             priorities: (0..self.pick(&[0, 0, 0, 1, 2]))
                 .map(|_| self.priority(&masks, 2))
@@ -259,16 +176,16 @@ impl Generator {
         }
     }
 
-    fn transition(&mut self, port: Option<usize>, from: usize, net: bool) -> Transition {
+    fn transition(&mut self, port: Option<usize>, from: usize, is_net: bool) -> Transition {
         let to = self.rng.usize(..PLACES);
-        let from = self.places(from, net);
-        let to = self.places(to, net);
+        let from = self.places(from, is_net);
+        let to = self.places(to, is_net);
         Transition {
             port,
             from,
             to,
-            guard: self.guard(&[0, 1]),
-            action: self.code(&[0, 1], &[0, 1]),
+            guard: self.guard(&[X, Y]),
+            action: self.code(&[X, Y], &[X, Y]),
         }
     }
 
@@ -280,6 +197,8 @@ impl Generator {
         )
     }
 
+    /// A connector of the top compound. A hierarchical one takes the port of the lower connector,
+    /// and so none of the first two atoms.
     fn top_connector(&mut self, atoms: &[Atom]) -> Connector {
         let hierarchical = self.one_in(3);
         let mut members: Vec<_> = (if hierarchical { 2 } else { 0 }..atoms.len()).collect();
@@ -316,9 +235,11 @@ impl Generator {
         connector
     }
 
+    /// A rule between two groups. `masks` has the interactions of each, and the guard reads the
+    /// first `vars` variables.
     fn priority(&mut self, masks: &[Vec<u32>], vars: usize) -> Priority {
         let low = self.rng.usize(..masks.len());
-        let high = if self.hazard(10) {
+        let high = if self.risk_one_in(10) {
             low
         } else {
             (low + self.rng.usize(1..masks.len())) % masks.len()
@@ -331,16 +252,16 @@ impl Generator {
         };
         let [mut low, mut high] = pair.map(|group| {
             let names_interaction = !masks[group].is_empty() && self.one_in(2);
-            let mask = if names_interaction {
-                Some(self.pick(&masks[group]))
+            if names_interaction {
+                let mask = self.pick(&masks[group]);
+                PrioritySide::Interaction { group, mask }
             } else {
-                None
-            };
-            Some((group, mask))
+                PrioritySide::Group(group)
+            }
         });
         match self.rng.u32(..if self.risks_errors { 8 } else { 16 }) {
-            0 => low = None,
-            1 => high = None,
+            0 => low = PrioritySide::Wildcard,
+            1 => high = PrioritySide::Wildcard,
             _ => {}
         }
         Priority {

@@ -2,16 +2,17 @@
 
 use std::collections::VecDeque;
 
-use super::generate::{
-    Connector, End, Expr, PLACES, PORTS, Priority, PrioritySide, RANGE, Statement, System,
-    Transition,
+use super::evaluate::{Outcome, holds, run};
+use super::priority::{Node, PriorityOrder};
+use super::system::{
+    Connector, End, LOWER_OWN, MAX_ENDS, PLACES, PORTS, System, Transition, X, Y, members,
 };
-use crate::support::{Graph, State};
+use crate::state_graph::{Graph, State, Step};
+
+/// A system with more states than this is given up, with the error [`TOO_LARGE`].
+const MAX_STATES: usize = 40;
 
 pub const TOO_LARGE: &str = "too large to be worth the time";
-
-/// A value, or a run-time error.
-type Outcome<T> = Result<T, &'static str>;
 
 /// The state of one atom.
 #[derive(Clone)]
@@ -20,115 +21,11 @@ struct AtomState {
     data: [i64; 2],
 }
 
-fn value(expr: &Expr, vars: &[i64]) -> Outcome<i64> {
-    let (op, a, b) = match expr {
-        &Expr::Number(number) => return Ok(number),
-        &Expr::Var(var) => return Ok(vars[var]),
-        Expr::Not(inner) => return Ok(1 - value(inner, vars)?),
-        Expr::Apply(op, a, b) => (*op, value(a, vars)?, b),
-    };
-    if (op, a) == ("&&", 0) || (op, a) == ("||", 1) {
-        return Ok(a);
-    }
-    let b = value(b, vars)?;
-    Ok(match op {
-        "&&" | "||" => b,
-        "+" => a + b,
-        "-" => a - b,
-        "*" => a * b,
-        "/" => a.checked_div(b).ok_or("division by zero")?,
-        "%" => a % b,
-        "&" => a & b,
-        "|" => a | b,
-        "^" => a ^ b,
-        "==" => (a == b).into(),
-        "!=" => (a != b).into(),
-        "<" => (a < b).into(),
-        "<=" => (a <= b).into(),
-        ">" => (a > b).into(),
-        _ => (a >= b).into(),
-    })
-}
-
-fn holds(guard: &Option<Expr>, vars: &[i64]) -> Outcome<bool> {
-    guard
-        .as_ref()
-        .map_or(Ok(true), |guard| Ok(value(guard, vars)? == 1))
-}
-
-/// With `annotated`, variable 1 must stay in its range.
-fn run(code: &[Statement], vars: &mut [i64], annotated: bool) -> Outcome<()> {
-    for statement in code {
-        match statement {
-            Statement::Assign(var, expr) => vars[*var] = value(expr, vars)?,
-            Statement::If(when, then, otherwise) => {
-                let branch = if value(when, vars)? == 1 {
-                    then
-                } else {
-                    otherwise
-                };
-                run(branch, vars, annotated)?;
-            }
-        }
-        if annotated && !(RANGE.0..=RANGE.1).contains(&vars[1]) {
-            return Err("out of range");
-        }
-    }
-    Ok(())
-}
-
-/// What priorities order: a port of an atom, or an interaction of a connector.
-#[derive(Clone, Copy, PartialEq, Eq)]
-struct Node {
-    /// The port or the connector.
-    group: usize,
-    /// The connector's ends that take part. It is 1 for a port.
-    mask: u32,
-}
-
-/// Whether `side` names `node`, in a rule whose other side is `other`.
-fn covers(side: PrioritySide, other: PrioritySide, Node { group, mask }: Node) -> bool {
-    match side {
-        Some((named, wanted)) => named == group && wanted.is_none_or(|wanted| wanted == mask),
-        None => other.unwrap().0 != group,
-    }
-}
-
-/// For each pair of nodes, whether the first is below the second: the transitive closure of
-/// maximal progress and the active rules.
-fn order(nodes: &[Node], rules: &[Priority], vars: &[i64]) -> Outcome<Vec<Vec<bool>>> {
-    let included =
-        |a: &Node, b: &Node| a.group == b.group && a.mask != b.mask && a.mask & b.mask == a.mask;
-    let mut below: Vec<Vec<_>> = nodes
-        .iter()
-        .map(|a| nodes.iter().map(|b| included(a, b)).collect())
-        .collect();
-    let pairs = || (0..nodes.len()).flat_map(|a| (0..nodes.len()).map(move |b| (a, b)));
-    for rule in rules {
-        let active = holds(&rule.guard, vars)?;
-        for (a, b) in pairs() {
-            below[a][b] |= active
-                && covers(rule.low, rule.high, nodes[a])
-                && covers(rule.high, rule.low, nodes[b]);
-        }
-    }
-    // Warshall's algorithm.
-    for via in 0..nodes.len() {
-        for (a, b) in pairs() {
-            below[a][b] |= below[a][via] && below[via][b];
-        }
-    }
-    if (0..nodes.len()).any(|node| below[node][node]) {
-        Err("cycle")
-    } else {
-        Ok(below)
-    }
-}
-
 /// An enabled interaction of a connector, after `up`.
 #[derive(Clone)]
 struct EnabledInteraction {
     mask: u32,
+    /// The value of each end, and then the connector's own variable.
     vars: Vec<i64>,
     /// The interaction of the lower connector, if that takes part.
     lower: Option<Box<EnabledInteraction>>,
@@ -139,8 +36,9 @@ impl EnabledInteraction {
         self.lower.as_ref().map_or(0, |lower| lower.mask)
     }
 
+    /// Whether `other` has every port of this and more, so that maximal progress prefers it.
     fn is_part_of(&self, other: &Self) -> bool {
-        let [own, others] = [self, other].map(|ready| ready.mask | ready.lower_mask() << 8);
+        let [own, others] = [self, other].map(|each| each.mask | each.lower_mask() << MAX_ENDS);
         own != others && own & others == own
     }
 }
@@ -155,6 +53,19 @@ struct Participant {
     x: i64,
 }
 
+/// An internal transition, an unconnected port or an interaction that can run.
+struct Move {
+    connector: Option<usize>,
+    participants: Vec<Participant>,
+}
+
+/// An enabled interaction of a top connector, before priorities.
+struct Candidate {
+    connector: usize,
+    node: Node,
+    interaction: EnabledInteraction,
+}
+
 /// A system in one of its states.
 struct Configuration<'a> {
     system: &'a System,
@@ -162,6 +73,7 @@ struct Configuration<'a> {
 }
 
 impl Configuration<'_> {
+    /// The enabled transitions of an atom for a port, or with `None` its internal ones.
     fn enabled(&self, atom: usize, port: Option<usize>) -> Outcome<Vec<&Transition>> {
         let local = &self.state[atom];
         let mut found = Vec::new();
@@ -182,198 +94,199 @@ impl Configuration<'_> {
 
     /// For each port, whether it is enabled after the atom's priorities.
     fn offered(&self, atom: usize) -> Outcome<Vec<bool>> {
-        let nodes: Vec<_> = (0..PORTS).map(|group| Node { group, mask: 1 }).collect();
-        let below = order(
-            &nodes,
+        let nodes: Vec<_> = (0..PORTS).map(Node::port).collect();
+        let order = PriorityOrder::new(
+            nodes,
             &self.system.atoms[atom].priorities,
             &self.state[atom].data,
         )?;
-        let can = (0..PORTS)
-            .map(|port| Ok(!self.enabled(atom, Some(port))?.is_empty()))
-            .collect::<Outcome<Vec<_>>>()?;
-        Ok((0..PORTS)
-            .map(|port| can[port] && !(0..PORTS).any(|other| can[other] && below[port][other]))
-            .collect())
+        let mut enabled = Vec::new();
+        for port in 0..PORTS {
+            if !self.enabled(atom, Some(port))?.is_empty() {
+                enabled.push(Node::port(port));
+            }
+        }
+        let is_offered = |port: Node| {
+            enabled.contains(&port) && !enabled.iter().any(|&other| order.is_below(port, other))
+        };
+        Ok((0..PORTS).map(Node::port).map(is_offered).collect())
     }
 
-    fn ready(&self, connector: &Connector) -> Outcome<Vec<EnabledInteraction>> {
-        let mut lowers = Vec::new();
-        if connector.ends.iter().any(|end| matches!(end, End::Lower)) {
-            let all = self.ready(&self.system.lower)?;
-            // Across a compound's border, only the maximal interactions are seen.
-            let hidden = |ready: &EnabledInteraction| {
-                self.system.nested && all.iter().any(|other| ready.is_part_of(other))
-            };
-            lowers = all.iter().filter(|ready| !hidden(ready)).cloned().collect();
-        }
+    /// The interactions of a connector whose ports are offered and whose guards hold.
+    fn enabled_interactions(&self, connector: &Connector) -> Outcome<Vec<EnabledInteraction>> {
+        let lowers = if connector.takes_lower() {
+            self.visible_lower_interactions()?
+        } else {
+            Vec::new()
+        };
         let mut found = Vec::new();
         for mask in connector.interactions() {
-            let mut options = vec![EnabledInteraction {
-                mask,
-                vars: vec![0; connector.ends.len() + 1],
-                lower: None,
-            }];
-            for (at, &end) in connector
-                .ends
-                .iter()
-                .enumerate()
-                .filter(|(at, _)| mask >> at & 1 == 1)
-            {
-                let ways: Vec<_> = match end {
-                    End::Port(atom, port) => Vec::from_iter(
-                        self.offered(atom)?[port].then_some((self.state[atom].data[0], None)),
-                    ),
-                    End::Lower => lowers
-                        .iter()
-                        .map(|lower| (lower.vars[2], Some(Box::new(lower.clone()))))
-                        .collect(),
-                };
-                let with =
-                    |option: &EnabledInteraction,
-                     (value, lower): &(i64, Option<Box<EnabledInteraction>>)| {
-                        let mut option = EnabledInteraction {
-                            lower: lower.clone().or(option.lower.clone()),
-                            ..option.clone()
-                        };
-                        option.vars[at] = *value;
-                        option
-                    };
-                options = options
-                    .iter()
-                    .flat_map(|option| ways.iter().map(|way| with(option, way)))
-                    .collect();
-            }
-            for mut option in options {
-                let clause = connector.clauses.iter().find(|clause| clause.mask == mask);
-                if clause.map_or(Ok(true), |clause| holds(&clause.guard, &option.vars))? {
-                    run(
-                        clause.map_or(&[], |clause| &clause.up),
-                        &mut option.vars,
-                        false,
-                    )?;
-                    found.push(option);
+            for mut interaction in self.offers_for(connector, mask, &lowers)? {
+                if let Some(clause) = connector.clause(mask) {
+                    if !holds(&clause.guard, &interaction.vars)? {
+                        continue;
+                    }
+                    run(&clause.up, &mut interaction.vars, false)?;
                 }
+                found.push(interaction);
             }
         }
         Ok(found)
     }
 
+    /// Across a compound's border, only the maximal interactions of the lower connector are seen.
+    fn visible_lower_interactions(&self) -> Outcome<Vec<EnabledInteraction>> {
+        let all = self.enabled_interactions(&self.system.lower)?;
+        let is_hidden = |interaction: &EnabledInteraction| {
+            self.system.nested && all.iter().any(|other| interaction.is_part_of(other))
+        };
+        Ok(all
+            .iter()
+            .filter(|interaction| !is_hidden(interaction))
+            .cloned()
+            .collect())
+    }
+
+    /// Each way in which the ends in `mask` are all offered, with their values, before any guard.
+    fn offers_for(
+        &self,
+        connector: &Connector,
+        mask: u32,
+        lowers: &[EnabledInteraction],
+    ) -> Outcome<Vec<EnabledInteraction>> {
+        let mut offers = vec![EnabledInteraction {
+            mask,
+            vars: vec![0; connector.ends.len() + 1],
+            lower: None,
+        }];
+        for at in members(mask) {
+            match connector.ends[at] {
+                End::Port(atom, port) => {
+                    if !self.offered(atom)?[port] {
+                        offers.clear();
+                    }
+                    for offer in &mut offers {
+                        offer.vars[at] = self.state[atom].data[X];
+                    }
+                }
+                End::Lower => {
+                    for offer in std::mem::take(&mut offers) {
+                        for lower in lowers {
+                            let mut offer = offer.clone();
+                            offer.vars[at] = lower.vars[LOWER_OWN];
+                            offer.lower = Some(Box::new(lower.clone()));
+                            offers.push(offer);
+                        }
+                    }
+                }
+            }
+        }
+        Ok(offers)
+    }
+
+    /// Runs the code `down` of an interaction, and then that of the lower connector's.
     fn down(
         &self,
         connector: &Connector,
-        mut ready: EnabledInteraction,
+        mut interaction: EnabledInteraction,
     ) -> Outcome<Vec<Participant>> {
-        let clause = connector
-            .clauses
-            .iter()
-            .find(|clause| clause.mask == ready.mask);
-        run(
-            clause.map_or(&[], |clause| &clause.down),
-            &mut ready.vars,
-            false,
-        )?;
+        if let Some(clause) = connector.clause(interaction.mask) {
+            run(&clause.down, &mut interaction.vars, false)?;
+        }
         let mut participants = Vec::new();
-        for (at, &end) in connector
-            .ends
-            .iter()
-            .enumerate()
-            .filter(|(at, _)| ready.mask >> at & 1 == 1)
-        {
-            if let End::Port(atom, port) = end {
-                participants.push(Participant {
+        for at in members(interaction.mask) {
+            let x = interaction.vars[at];
+            match connector.ends[at] {
+                End::Port(atom, port) => participants.push(Participant {
                     atom,
                     port: Some(port),
-                    x: ready.vars[at],
-                });
-            } else {
-                let mut lower = *ready.lower.take().unwrap();
-                lower.vars[2] = ready.vars[at];
-                participants.extend(self.down(&self.system.lower, lower)?);
+                    x,
+                }),
+                End::Lower => {
+                    let mut lower = *interaction.lower.take().unwrap();
+                    lower.vars[LOWER_OWN] = x;
+                    participants.extend(self.down(&self.system.lower, lower)?);
+                }
             }
         }
         Ok(participants)
     }
 
-    /// What can run, each with its connector if it has one.
-    fn steps(&self) -> Outcome<Vec<(Option<usize>, Vec<Participant>)>> {
-        let system = self.system;
-        let mut steps = Vec::new();
-        let xs: Vec<_> = self.state.iter().map(|local| local.data[0]).collect();
-        for (atom, &x) in xs.iter().enumerate() {
-            if !self.enabled(atom, None)?.is_empty() {
-                steps.push((
-                    None,
-                    vec![Participant {
-                        atom,
-                        port: None,
-                        x,
-                    }],
-                ));
-            }
-        }
-        if !steps.is_empty() {
-            return Ok(steps);
-        }
-        for (atom, &x) in xs.iter().enumerate() {
-            if self.offered(atom)?[PORTS - 1] && !system.atoms[atom].exports_all {
-                let port = Some(PORTS - 1);
-                steps.push((None, vec![Participant { atom, port, x }]));
-            }
-        }
-        let nodes = system.nodes();
-        let mut enabled = Vec::new();
-        let below = order(&nodes, &system.priorities, &xs)?;
-        for (index, connector) in system.connectors.iter().enumerate() {
-            for ready in self.ready(connector)? {
-                let wanted = Node {
-                    group: index,
-                    mask: ready.mask,
-                };
-                let node = nodes.iter().position(|&node| node == wanted).unwrap();
-                enabled.push((index, node, ready));
-            }
-        }
-        // Among one connector's interactions, inclusion also looks at what the lower connector
-        // contributes.
-        let by_rule = |low: usize, high: usize| {
-            below[low][high] && system.rule_between(&nodes, &below, low, high, &xs)
+    /// What can run. Internal transitions come before everything else.
+    fn moves(&self) -> Outcome<Vec<Move>> {
+        let alone = |atom: usize, port| Move {
+            connector: None,
+            participants: vec![Participant {
+                atom,
+                port,
+                x: self.state[atom].data[X],
+            }],
         };
-        for (index, node, ready) in &enabled {
-            let beats = |(other_index, other_node, other): &(usize, usize, EnabledInteraction)| {
-                (other_index == index && ready.is_part_of(other)) || by_rule(*node, *other_node)
-            };
-            if !enabled.iter().any(beats) {
-                steps.push((
-                    Some(*index),
-                    self.down(&system.connectors[*index], ready.clone())?,
-                ));
+        let mut moves = Vec::new();
+        for atom in 0..self.state.len() {
+            if !self.enabled(atom, None)?.is_empty() {
+                moves.push(alone(atom, None));
             }
         }
-        Ok(steps)
+        if !moves.is_empty() {
+            return Ok(moves);
+        }
+        // A port that is not exported needs no connector.
+        let last_port = PORTS - 1;
+        for atom in 0..self.state.len() {
+            if self.offered(atom)?[last_port] && !self.system.atoms[atom].exports_all {
+                moves.push(alone(atom, Some(last_port)));
+            }
+        }
+        moves.extend(self.interaction_moves()?);
+        Ok(moves)
     }
 
+    /// The enabled interactions of the top connectors that no other one has priority over.
+    fn interaction_moves(&self) -> Outcome<Vec<Move>> {
+        let system = self.system;
+        let xs: Vec<_> = self.state.iter().map(|local| local.data[X]).collect();
+        let order = PriorityOrder::new(system.nodes(), &system.priorities, &xs)?;
+        let mut candidates = Vec::new();
+        for (index, connector) in system.connectors.iter().enumerate() {
+            for interaction in self.enabled_interactions(connector)? {
+                candidates.push(Candidate {
+                    connector: index,
+                    node: Node {
+                        group: index,
+                        mask: interaction.mask,
+                    },
+                    interaction,
+                });
+            }
+        }
+        let mut moves = Vec::new();
+        for candidate in &candidates {
+            // Among one connector's interactions, inclusion also looks at what the lower connector
+            // contributes.
+            let has_priority = |other: &Candidate| {
+                let includes = other.connector == candidate.connector
+                    && candidate.interaction.is_part_of(&other.interaction);
+                includes || order.is_below_by_rule(candidate.node, other.node)
+            };
+            if !candidates.iter().any(has_priority) {
+                let connector = &system.connectors[candidate.connector];
+                moves.push(Move {
+                    connector: Some(candidate.connector),
+                    participants: self.down(connector, candidate.interaction.clone())?,
+                });
+            }
+        }
+        Ok(moves)
+    }
+
+    /// The states after each participant has taken one of its enabled transitions.
     fn successors(&self, participants: &[Participant]) -> Outcome<Vec<Vec<AtomState>>> {
         let mut states = vec![self.state.to_vec()];
         for &Participant { atom, port, x } in participants {
             let mut locals = Vec::new();
             for transition in self.enabled(atom, port)? {
-                let mut local = self.state[atom].clone();
-                local.data[0] = x;
-                run(
-                    &transition.action,
-                    &mut local.data,
-                    self.system.atoms[atom].annotated,
-                )?;
-                for &place in &transition.from {
-                    local.marked[place] = false;
-                }
-                for &place in &transition.to {
-                    if local.marked[place] {
-                        return Err("second token");
-                    }
-                    local.marked[place] = true;
-                }
-                locals.push(local);
+                locals.push(self.fire(atom, transition, x)?);
             }
             let with = |state: &[AtomState], local: &AtomState| {
                 [
@@ -390,6 +303,27 @@ impl Configuration<'_> {
         }
         Ok(states)
     }
+
+    /// The state of an atom after a transition, which starts with this value of `x`.
+    fn fire(&self, atom: usize, transition: &Transition, x: i64) -> Outcome<AtomState> {
+        let mut local = self.state[atom].clone();
+        local.data[X] = x;
+        run(
+            &transition.action,
+            &mut local.data,
+            self.system.atoms[atom].annotated,
+        )?;
+        for &place in &transition.from {
+            local.marked[place] = false;
+        }
+        for &place in &transition.to {
+            if local.marked[place] {
+                return Err("second token");
+            }
+            local.marked[place] = true;
+        }
+        Ok(local)
+    }
 }
 
 impl System {
@@ -403,31 +337,11 @@ impl System {
         nodes
     }
 
-    /// Whether some chain from `low` to `high` uses a rule, and not inclusion alone.
-    fn rule_between(
-        &self,
-        nodes: &[Node],
-        below: &[Vec<bool>],
-        low: usize,
-        high: usize,
-        xs: &[i64],
-    ) -> bool {
-        let reaches = |a: usize, b: usize| a == b || below[a][b];
-        self.priorities
-            .iter()
-            .filter(|rule| holds(&rule.guard, xs) == Ok(true))
-            .any(|rule| {
-                (0..nodes.len())
-                    .any(|at| reaches(low, at) && covers(rule.low, rule.high, nodes[at]))
-                    && (0..nodes.len())
-                        .any(|at| reaches(at, high) && covers(rule.high, rule.low, nodes[at]))
-            })
-    }
-
     fn atom_name(&self, atom: usize) -> String {
         format!("{}a{atom}", if self.nested { "inner." } else { "" })
     }
 
+    /// A state, with the names that the frontend gives to its variables.
     fn show(&self, state: &[AtomState]) -> State {
         let mut pairs = State::new();
         for (index, (atom, local)) in self.atoms.iter().zip(state).enumerate() {
@@ -438,8 +352,8 @@ impl System {
                     .iter()
                     .any(|transition| transition.from.len() + transition.to.len() > 2);
             pairs.extend([
-                format!("{name}.x={}", local.data[0]),
-                format!("{name}.y={}", local.data[1]),
+                format!("{name}.x={}", local.data[X]),
+                format!("{name}.y={}", local.data[Y]),
             ]);
             for (place, &marked) in local.marked.iter().enumerate() {
                 if is_net {
@@ -484,20 +398,24 @@ pub fn explore(system: &System) -> Outcome<Graph> {
         if !graph.states.insert(shown.clone()) {
             continue;
         }
-        if graph.states.len() > 40 {
+        if graph.states.len() > MAX_STATES {
             return Err(TOO_LARGE);
         }
         let configuration = Configuration {
             system,
             state: &state,
         };
-        for (connector, participants) in configuration.steps()? {
+        for Move {
+            connector,
+            participants,
+        } in configuration.moves()?
+        {
             for next in configuration.successors(&participants)? {
-                graph.steps.insert((
-                    shown.clone(),
-                    system.label(connector, &participants),
-                    system.show(&next),
-                ));
+                graph.steps.insert(Step {
+                    from: shown.clone(),
+                    label: system.label(connector, &participants),
+                    to: system.show(&next),
+                });
                 pending.push_back(next);
             }
         }

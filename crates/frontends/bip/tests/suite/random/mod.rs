@@ -1,12 +1,16 @@
 //! Seeded random systems, against an interpreter that shares no code with the frontend.
 
+mod evaluate;
 mod generate;
 mod interpret;
 mod print;
+mod priority;
+mod system;
 
 use orbcheck_bip::Options;
 
-use crate::support::{Graph, elaborate, explore, verdicts};
+use crate::state_graph::{Graph, explore};
+use crate::support::{elaborate, verdicts};
 
 /// `ORBCHECK_SEEDS` asks for a longer run.
 fn seeds(default: u64) -> std::ops::Range<u64> {
@@ -27,8 +31,8 @@ fn states_steps_and_errors_agree_with_the_interpreter() {
         match (expected, explore(&text)) {
             (Ok(expected), Ok(found)) => {
                 sizeable += usize::from(expected.states.len() >= 8);
-                let odd = expected.steps.symmetric_difference(&found.steps).next();
-                assert!(expected == found, "seed {seed}: {odd:?}\n{text}");
+                let difference = expected.steps.symmetric_difference(&found.steps).next();
+                assert!(expected == found, "seed {seed}: {difference:?}\n{text}");
             }
             (Err(_), Err(found)) => {
                 let causes = [
@@ -70,8 +74,8 @@ fn states_steps_and_errors_agree_with_the_interpreter() {
 
 #[test]
 fn the_engines_find_the_interpreters_deadlocks() {
-    // How many systems are free of deadlock, and how many are not.
-    let mut counts = [0, 0];
+    let mut with_deadlock = 0;
+    let mut without_deadlock = 0;
     for seed in seeds(80) {
         let system = generate::system(seed);
         let Ok(Graph { states, steps }) = interpret::explore(&system) else {
@@ -79,17 +83,24 @@ fn the_engines_find_the_interpreters_deadlocks() {
         };
         let deadlocks = states
             .iter()
-            .any(|state| steps.iter().all(|step| step.0 != *state));
+            .any(|state| steps.iter().all(|step| step.from != *state));
         if explore(&print::text(&system)).is_err() {
             continue;
         }
         let (sources, elaborated) = elaborate(&print::text(&system), &Options::default()).unwrap();
         assert_eq!(
-            verdicts(sources, &elaborated).1 == ["deadlock_free"],
+            verdicts(sources, &elaborated).violated == ["deadlock_free"],
             deadlocks,
             "seed {seed}"
         );
-        counts[usize::from(deadlocks)] += 1;
+        if deadlocks {
+            with_deadlock += 1;
+        } else {
+            without_deadlock += 1;
+        }
     }
-    assert!(counts.iter().all(|&count| count >= 3), "{counts:?}");
+    assert!(
+        with_deadlock >= 3 && without_deadlock >= 3,
+        "{with_deadlock} systems with a deadlock, {without_deadlock} without"
+    );
 }

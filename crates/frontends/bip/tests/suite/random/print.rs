@@ -1,7 +1,7 @@
 //! A random system as BIP text.
 
-use super::generate::{
-    Atom, Connector, End, Expr, PORTS, Priority, PrioritySide, RANGE, Statement, System,
+use super::system::{
+    Atom, Connector, End, Expr, PORTS, Priority, PrioritySide, RANGE, Statement, System, members,
 };
 
 fn join<T>(items: impl IntoIterator<Item = T>, by: &str, show: impl FnMut(T) -> String) -> String {
@@ -41,10 +41,6 @@ fn priorities(
     join(rules.iter().enumerate(), "", rule)
 }
 
-fn members(mask: u32) -> impl Iterator<Item = usize> {
-    (0..8).filter(move |end| mask >> end & 1 == 1)
-}
-
 impl System {
     fn code(&self, statements: &[Statement], names: &[String]) -> String {
         join(statements, " ", |statement| match statement {
@@ -65,7 +61,7 @@ impl System {
         let names = ["x".to_owned(), "y".to_owned()];
         let keyword = if self.bip1 { "atomic" } else { "atom" };
         let range = if atom.annotated {
-            format!("@range{RANGE:?}")
+            format!("@range({}, {})", RANGE.start(), RANGE.end())
         } else {
             String::new()
         };
@@ -92,7 +88,7 @@ impl System {
             )
         });
         let rules = priorities(&atom.priorities, &names, |side| {
-            side.map_or("*".into(), |(port, _)| format!("p{port}"))
+            side.group().map_or("*".into(), |port| format!("p{port}"))
         });
         format!(
             "{keyword} type T{index}()\nexport data int x {range} \
@@ -133,6 +129,7 @@ impl System {
         )
     }
 
+    /// The name of the port that an end is bound to, inside the inner compound or from outside it.
     fn end(&self, end: End, from_outside: bool) -> String {
         match (end, from_outside) {
             (End::Port(atom, port), false) => format!("a{atom}.p{port}"),
@@ -147,12 +144,7 @@ impl System {
         let mut text = join(0..self.atoms.len(), "", |atom| {
             format!("component T{atom} a{atom}()\n")
         });
-        if self
-            .connectors
-            .iter()
-            .flat_map(|connector| &connector.ends)
-            .any(|end| matches!(end, End::Lower))
-        {
+        if self.connectors.iter().any(Connector::takes_lower) {
             text += &format!(
                 "connector Lower lower({})\n",
                 join(&self.lower.ends, ", ", |&end| self.end(end, false))
@@ -207,15 +199,12 @@ pub fn text(system: &System) -> String {
         &system.priorities,
         &Vec::from_iter((0..3).map(data)),
         |side| match side {
-            None => "*:*".into(),
-            Some((index, None)) => format!("c{index}:*"),
-            Some((index, Some(mask))) => {
-                format!(
-                    "c{index}:{}",
-                    join(members(mask), ",", |at| end(
-                        system.connectors[index].ends[at]
-                    ))
-                )
+            PrioritySide::Wildcard => "*:*".into(),
+            PrioritySide::Group(index) => format!("c{index}:*"),
+            PrioritySide::Interaction { group, mask } => {
+                let ends = &system.connectors[group].ends;
+                let ports = join(members(mask), ",", |at| end(ends[at]));
+                format!("c{group}:{ports}")
             }
         },
     );
