@@ -1,6 +1,6 @@
 //! Fault lists, fault injection, cut sets and their probability.
 //!
-//! This is model-based safety analysis. [`load`] extends a model with the faults of a list, and
+//! This is model-based safety analysis. [`load()`] extends a model with the faults of a list, and
 //! [`analyse`] finds the minimal cut sets of each property: the least sets of faults that let it
 //! fail. The *order* of a cut set is its size. A fault's *target* is the signal that it changes,
 //! and the target's *healthy* value is the one that it has with no fault active.

@@ -318,8 +318,8 @@ impl Translation<'_> {
         Some(sorted)
     }
 
-    /// [`Self::common_path`] for `rest` with each of the two ways to meet `disjunction`, which must be
-    /// a negated conjunction or an equivalence.
+    /// [`Self::common_path`] for `rest` with each of the two ways to meet `disjunction`, which must
+    /// be a negated conjunction or an equivalence.
     fn split_cases(&mut self, disjunction: Obligation, rest: &[Obligation]) -> Option<FormulaId> {
         let Obligation { id, truth } = disjunction;
         let cases = match self.from.get(id) {

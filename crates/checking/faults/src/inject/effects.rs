@@ -50,8 +50,8 @@ fn describe(ty: Type) -> String {
 }
 
 impl TargetInjector<'_> {
-    /// Assigns each placeholder what its readers see: the value of the fault that is active, or else
-    /// the healthy one.
+    /// Assigns each placeholder what its readers see: the value of the fault that is active, or
+    /// else the healthy one.
     pub fn inject(mut self, faults: &[&Fault]) -> Result<Target, Diagnostic> {
         let mut fault_vars = add_fault_vars(self.model, faults);
         self.hidden
@@ -126,8 +126,8 @@ impl TargetInjector<'_> {
         var
     }
 
-    /// Any value of the declared type. One variable serves all the faults, since only one of them is
-    /// active at a time.
+    /// Any value of the declared type. One variable serves all the faults, since only one of them
+    /// is active at a time.
     fn arbitrary_value(&mut self, fault: &Fault) -> ExprId {
         let var = self.choice.unwrap_or_else(|| {
             self.add_hidden_var("choice", self.cut_point.declared.clone(), fault.effect_span)
@@ -250,8 +250,8 @@ impl TargetInjector<'_> {
         self.model.exprs.ite(has_started, seen_before, healthy)
     }
 
-    /// The value of the effect `above` or `below`: `arbitrary` where that is past `limit`, and else a
-    /// fixed value that is. With no limit, it is the nearest integer outside the declared range.
+    /// The value of the effect `above` or `below`: `arbitrary` where that is past `limit`, and else
+    /// a fixed value that is. With no limit, it is the nearest integer outside the declared range.
     fn value_beyond(
         &mut self,
         fault: &Fault,

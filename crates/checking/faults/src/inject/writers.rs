@@ -100,7 +100,8 @@ impl Writable {
         writable
     }
 
-    /// By node, the equations in `conjunct` that write a variable. Of `a = b`, that is the left side.
+    /// By node, the equations in `conjunct` that write a variable. Of `a = b`, that is the left
+    /// side.
     fn writes(&self, model: &Model, conjunct: ExprId) -> FxHashMap<ExprId, Equation> {
         let unassigned = |expr| self.unassigned.get(&expr).copied();
         let found = equations_for(&model.exprs, self.section.notation(), conjunct, &unassigned);

@@ -178,8 +178,8 @@ impl Elimination<'_> {
         None
     }
 
-    /// Tries each disjunct of a condition that is the only one, or has several unknowns, as a choice
-    /// among guarded commands does.
+    /// Tries each disjunct of a condition that is the only one, or has several unknowns, as a
+    /// choice among guarded commands does.
     fn by_case_split(&mut self, conditions: &[Guarded]) -> Option<ExprId> {
         for (index, &Guarded { guard, body }) in conditions.iter().enumerate() {
             let is_worth_it = conditions.len() == 1 || self.unknowns_in(body).len() > 1;

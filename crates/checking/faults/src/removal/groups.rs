@@ -56,8 +56,9 @@ pub(super) fn groups(
 
 /// The variables that each conjunct writes. `healthy` are the conjuncts with no fault active.
 ///
-/// A variable that gets into a conjunct only as part of a faulty value is not written by it. To solve
-/// for that variable would be to pick the fault's value, and so to remove the runs with another.
+/// A variable that gets into a conjunct only as part of a faulty value is not written by it. To
+/// solve for that variable would be to pick the fault's value, and so to remove the runs with
+/// another.
 pub(super) fn written_by_each(
     model: &Model,
     phase: Phase,

@@ -146,8 +146,8 @@ impl Printer<'_> {
         self.text("; esac");
     }
 
-    /// Writes a `case` whose results `value` writes. A default that is a run-time error is left out,
-    /// which means the same.
+    /// Writes a `case` whose results `value` writes. A default that is a run-time error is left
+    /// out, which means the same.
     fn case(
         &mut self,
         branches: &[(ExprId, ExprId)],

@@ -148,7 +148,8 @@ impl Generator {
         let mut transitions = Vec::new();
         for (port, place) in (0..PORTS).flat_map(|port| (0..PLACES).map(move |place| (port, place)))
         {
-            // A second transition for one port and place is non-determinism, which only BIP1 allows.
+            // A second transition for one port and place is non-determinism, which only BIP1
+            // allows.
             let has_rival = if bip1 {
                 self.one_in(4)
             } else {

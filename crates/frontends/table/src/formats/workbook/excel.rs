@@ -107,8 +107,8 @@ impl Styles {
         grid.put(at, strike.apply(content, cell_is_struck))
     }
 
-    /// Whether a number format shows a date or a percentage. Some ids have a built-in meaning, unless
-    /// the workbook defines them.
+    /// Whether a number format shows a date or a percentage. Some ids have a built-in meaning,
+    /// unless the workbook defines them.
     fn flaw_of_number_format(&self, number_format: usize) -> Option<Flaw> {
         let built_in = match number_format {
             9 | 10 => Some(Flaw::Percentage),
