@@ -10,15 +10,18 @@ use orbcheck_model::{Diagnostic, Severity, Sources, Span};
 use crate::escape;
 
 /// How many bytes of a long line are shown on each side of the start of a span.
-const CONTEXT: usize = 70;
-const MESSAGE_LIMIT: usize = 2000;
+const CONTEXT_BYTES: usize = 70;
+/// A message is cut after this many characters, since it may quote any amount of input.
+const MAX_MESSAGE_LENGTH: usize = 2000;
 
-/// The part of one line that a span starts in, standing in for its file.
+/// The part of a line around the start of a span. codespan gets it in place of the whole file, so
+/// that a very long line is not printed in full.
 struct Excerpt<'a> {
-    name: &'a str,
+    file_name: &'a str,
     line: usize,
     column: usize,
     text: String,
+    /// The bytes of `text` to underline.
     marked: Range<usize>,
 }
 
@@ -30,24 +33,32 @@ impl<'a> Excerpt<'a> {
         let line_end = source[start..]
             .find(['\r', '\n'])
             .map_or(source.len(), |at| start + at);
-        let from = source
-            .floor_char_boundary(start.saturating_sub(CONTEXT))
+        let shown_start = source
+            .floor_char_boundary(start.saturating_sub(CONTEXT_BYTES))
             .max(line_start);
-        let to = source.floor_char_boundary(start + CONTEXT).min(line_end);
+        let shown_end = source
+            .floor_char_boundary(start + CONTEXT_BYTES)
+            .min(line_end);
         let end = source
             .floor_char_boundary(span.end as usize)
-            .clamp(start, to);
-        let mut text = if from > line_start { "..." } else { "" }.to_owned();
-        let mut append = |range: Range<usize>| {
-            text += &escape::terminal(&source[range]);
-            text.len()
-        };
-        let marked = append(from..start)..append(start..end);
-        append(end..to);
-        text += if to < line_end { "..." } else { "" };
+            .clamp(start, shown_end);
+
+        // Escaping changes lengths, so the mark is measured in the escaped text.
+        let mut text = String::new();
+        if shown_start > line_start {
+            text += "...";
+        }
+        text += &escape::terminal(&source[shown_start..start]);
+        let mark_start = text.len();
+        text += &escape::terminal(&source[start..end]);
+        let marked = mark_start..text.len();
+        text += &escape::terminal(&source[end..shown_end]);
+        if shown_end < line_end {
+            text += "...";
+        }
         let column = source[line_start..start].chars().count() + 1;
         Self {
-            name: sources.name(span.file),
+            file_name: sources.name(span.file),
             line: sources.line(span),
             column,
             text,
@@ -62,7 +73,7 @@ impl<'a> Files<'a> for Excerpt<'a> {
     type Source = &'a str;
 
     fn name(&'a self, (): ()) -> Result<&'a str, Error> {
-        Ok(self.name)
+        Ok(self.file_name)
     }
 
     fn source(&'a self, (): ()) -> Result<&'a str, Error> {
@@ -87,40 +98,46 @@ impl<'a> Files<'a> for Excerpt<'a> {
 }
 
 fn message(diagnostic: &Diagnostic) -> String {
-    escape::terminal(&escape::shortened(&diagnostic.message, MESSAGE_LIMIT)).into_owned()
+    escape::terminal(&escape::shortened(&diagnostic.message, MAX_MESSAGE_LENGTH)).into_owned()
+}
+
+fn help(diagnostic: &Diagnostic) -> Option<String> {
+    let help = diagnostic.help.as_ref()?;
+    Some(format!("help: {}", escape::terminal(help)))
 }
 
 /// The message, the place, the source line with a caret, and the help. It has no final line feed.
 pub fn render(sources: &Sources, diagnostic: &Diagnostic) -> String {
-    let (severity, word) = match diagnostic.severity {
-        Severity::Warning => (codespan::Severity::Warning, "warning"),
-        Severity::Error => (codespan::Severity::Error, "error"),
-    };
-    let help = diagnostic
-        .help
-        .as_ref()
-        .map(|help| format!("help: {}", escape::terminal(help)));
-    let with_source = diagnostic.span.and_then(|span| {
-        let excerpt = Excerpt::new(sources, span);
-        let rich = codespan::Diagnostic::new(severity)
-            .with_message(message(diagnostic))
-            .with_label(Label::primary((), excerpt.marked.clone()))
-            .with_notes_iter(help.clone());
-        emit_into_string(
-            &Config {
-                chars: Chars::ascii(),
-                ..Config::default()
-            },
-            &excerpt,
-            &rich,
-        )
-        .ok()
-    });
-    match (with_source, help) {
-        (Some(text), _) => text.trim_end().to_owned(),
-        (None, Some(help)) => format!("{word}: {}\n  = {help}", message(diagnostic)),
-        (None, None) => format!("{word}: {}", message(diagnostic)),
+    if let Some(text) = render_with_source(sources, diagnostic) {
+        return text;
     }
+    let severity = match diagnostic.severity {
+        Severity::Warning => "warning",
+        Severity::Error => "error",
+    };
+    match help(diagnostic) {
+        Some(help) => format!("{severity}: {}\n  = {help}", message(diagnostic)),
+        None => format!("{severity}: {}", message(diagnostic)),
+    }
+}
+
+/// `None` if the diagnostic points at no source.
+fn render_with_source(sources: &Sources, diagnostic: &Diagnostic) -> Option<String> {
+    let excerpt = Excerpt::new(sources, diagnostic.span?);
+    let severity = match diagnostic.severity {
+        Severity::Warning => codespan::Severity::Warning,
+        Severity::Error => codespan::Severity::Error,
+    };
+    let labelled = codespan::Diagnostic::new(severity)
+        .with_message(message(diagnostic))
+        .with_label(Label::primary((), excerpt.marked.clone()))
+        .with_notes_iter(help(diagnostic));
+    let config = Config {
+        chars: Chars::ascii(),
+        ..Config::default()
+    };
+    let text = emit_into_string(&config, &excerpt, &labelled).ok()?;
+    Some(text.trim_end().to_owned())
 }
 
 /// `file:line: message`.

@@ -23,12 +23,12 @@ pub fn xml(text: &str) -> String {
 
 /// A cell that no spreadsheet takes for a formula. Quoting is left to the CSV writer.
 pub fn csv_cell(text: &str) -> Cow<'_, str> {
-    let is_number = text
+    let is_negative_number = text
         .strip_prefix('-')
         .is_some_and(|digits| digits.parse::<u128>().is_ok());
     let is_formula =
         text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
-    if is_formula && !is_number {
+    if is_formula && !is_negative_number {
         format!("'{text}").into()
     } else {
         text.into()
@@ -47,9 +47,8 @@ pub fn terminal(text: &str) -> Cow<'_, str> {
 
 /// At most `limit` characters of `text`, and a mark if some are missing.
 pub fn shortened(text: &str, limit: usize) -> Cow<'_, str> {
-    text.char_indices()
-        .nth(limit)
-        .map_or(text.into(), |(end, _)| {
-            format!("{}...", &text[..end]).into()
-        })
+    match text.char_indices().nth(limit) {
+        Some((end, _)) => format!("{}...", &text[..end]).into(),
+        None => text.into(),
+    }
 }

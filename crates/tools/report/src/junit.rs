@@ -1,95 +1,121 @@
-//! Results for CI servers: a violated property is a failure, an undecided one an error.
+//! JUnit XML, for CI servers: a violated property is a failure, an undecided one an error.
 
 use crate::escape::xml;
-use crate::{ErrorReport, Report, Verdict, push_line, text};
+use crate::macros::push_line;
+use crate::property::{PropertyReport, Verdict};
+use crate::report::Report;
+use crate::text;
 
-fn error_text(error: &ErrorReport) -> String {
-    format!("{}\n{}\n", error.title(), text::run_to_error(error))
+/// One `<testcase>`. Its texts are not escaped yet.
+struct TestCase {
+    name: String,
+    seconds: f64,
+    outcome: Outcome,
+    details: String,
 }
 
-/// What ended the run, if no property would show that. It becomes a test case of its own, since a
-/// suite with no error in it would pass.
-fn ending(report: &Report) -> Option<(&'static str, String)> {
-    let error = report
-        .error
-        .as_ref()
-        .map(|error| ("run-time error", error_text(error)));
-    error.or(report
-        .stopped
-        .clone()
-        .filter(|_| report.properties.is_empty())
-        .map(|why| ("stopped", why)))
+enum Outcome {
+    Passed,
+    Failure { message: &'static str },
+    Error { message: &'static str },
 }
 
+/// One test suite, with a test case for each property.
 pub fn render(report: &Report) -> String {
     let model = xml(&report.model);
-    let ending = ending(report);
-    let extra_cases = usize::from(ending.is_some());
-    let totals = format!(
-        r#"tests="{}" failures="{}" errors="{}" time="{:.3}""#,
-        report.properties.len() + extra_cases,
-        report.count(Verdict::Violated),
-        report.count(Verdict::Unknown) + extra_cases,
-        report
-            .properties
-            .iter()
-            .map(|property| property.seconds)
-            .fold(0.0, f64::max),
-    );
+    let cases: Vec<TestCase> = model_case(report)
+        .into_iter()
+        .chain(report.properties.iter().map(property_case))
+        .collect();
+    let totals = totals(&cases);
     let mut out = String::new();
     push_line!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#);
     push_line!(out, r#"<testsuites name="orbcheck" {totals}>"#);
     push_line!(out, r#"  <testsuite name="{model}" {totals}>"#);
-    if let Some((kind, details)) = ending {
-        push_line!(
-            out,
-            r#"    <testcase name="the model" classname="{model}" time="0.000">"#
-        );
-        push_line!(
-            out,
-            r#"      <error message="{kind}">{}</error>"#,
-            xml(&details)
-        );
-        push_line!(out, "    </testcase>");
-    }
-    for property in &report.properties {
-        let name = property
-            .name
-            .clone()
-            .unwrap_or_else(|| format!("[{}] {}", property.index, property.formula));
-        let (name, seconds) = (xml(&name), property.seconds);
-        push_line!(
-            out,
-            r#"    <testcase name="{name}" classname="{model}" time="{seconds:.3}">"#
-        );
-        let verdict = if property.error.is_some() {
-            "run-time error"
-        } else {
-            property.verdict.name()
-        };
-        let mut details = text::property(property);
-        details.extend(property.error.as_ref().map(text::run_to_error));
-        let details = xml(&details);
-        match property.verdict {
-            Verdict::Violated => push_line!(
-                out,
-                r#"      <failure message="{verdict}">{details}</failure>"#
-            ),
-            Verdict::Unknown => {
-                push_line!(out, r#"      <error message="{verdict}">{details}</error>"#)
-            }
-            Verdict::Holds | Verdict::Computed => {
-                push_line!(out, "      <system-out>{details}</system-out>")
-            }
-        }
-        push_line!(out, "    </testcase>");
+    for case in &cases {
+        out += &case.to_xml(&report.model);
     }
     if !report.warnings.is_empty() {
-        push_line!(
-            out,
-            "    <system-err>{}</system-err>",
-            xml(&report.warnings.join("\n"))
-        );
+        let warnings = xml(&report.warnings.join("\n"));
+        push_line!(out, "    <system-err>{warnings}</system-err>");
     }
     out + "  </testsuite>\n</testsuites>\n"
+}
+
+/// A test case for what ended the run, if no property would show that. Without it the suite would
+/// have no error, and pass.
+fn model_case(report: &Report) -> Option<TestCase> {
+    let case = |message, details| TestCase {
+        name: "the model".into(),
+        seconds: 0.0,
+        outcome: Outcome::Error { message },
+        details,
+    };
+    if let Some(error) = &report.error {
+        let details = format!("{}\n{}\n", error.title(), text::run_to_error(error));
+        Some(case("run-time error", details))
+    } else if report.properties.is_empty() {
+        Some(case("stopped", report.stopped.clone()?))
+    } else {
+        None
+    }
+}
+
+fn property_case(property: &PropertyReport) -> TestCase {
+    let name = match &property.name {
+        Some(name) => name.clone(),
+        None => format!("[{}] {}", property.index, property.formula),
+    };
+    let message = match property.error {
+        Some(_) => "run-time error",
+        None => property.verdict.name(),
+    };
+    let outcome = match property.verdict {
+        Verdict::Holds | Verdict::Computed => Outcome::Passed,
+        Verdict::Violated => Outcome::Failure { message },
+        Verdict::Unknown => Outcome::Error { message },
+    };
+    let mut details = text::property(property);
+    details.extend(property.error.as_ref().map(text::run_to_error));
+    TestCase {
+        name,
+        seconds: property.seconds,
+        outcome,
+        details,
+    }
+}
+
+/// The attributes that sum up a suite.
+fn totals(cases: &[TestCase]) -> String {
+    let outcomes = || cases.iter().map(|case| &case.outcome);
+    let tests = cases.len();
+    let failures = outcomes()
+        .filter(|outcome| matches!(outcome, Outcome::Failure { .. }))
+        .count();
+    let errors = outcomes()
+        .filter(|outcome| matches!(outcome, Outcome::Error { .. }))
+        .count();
+    // Each time counts from the start of the engines, so the longest is that of the run.
+    let seconds = cases.iter().map(|case| case.seconds).fold(0.0, f64::max);
+    format!(r#"tests="{tests}" failures="{failures}" errors="{errors}" time="{seconds:.3}""#)
+}
+
+impl TestCase {
+    fn to_xml(&self, class: &str) -> String {
+        let name = xml(&self.name);
+        let class = xml(class);
+        let seconds = self.seconds;
+        let details = xml(&self.details);
+        let body = match self.outcome {
+            Outcome::Passed => format!("<system-out>{details}</system-out>"),
+            Outcome::Failure { message } => {
+                format!(r#"<failure message="{message}">{details}</failure>"#)
+            }
+            Outcome::Error { message } => {
+                format!(r#"<error message="{message}">{details}</error>"#)
+            }
+        };
+        let start = format!(r#"<testcase name="{name}" classname="{class}" time="{seconds:.3}">"#);
+        format!("    {start}\n      {body}\n    </testcase>\n")
+    }
 }

@@ -1,6 +1,11 @@
 //! Results to text, JSON, JUnit and HTML, and traces to files.
 //!
+//! A [`Report`] is the result of a check as plain data, with names and text in place of the model's
+//! ids. Its serde form is the JSON output, and [`text`], [`junit`] and [`html`] render it.
+//!
 //! Internal to orbcheck: only the `orbcheck` crate has a stable API.
+
+#![warn(missing_docs)]
 
 pub mod diagnostic;
 pub mod escape;
@@ -13,19 +18,14 @@ pub mod text;
 pub mod trace_file;
 pub mod wording;
 
+mod macros;
+mod property;
 mod report;
+mod schema;
 mod trace;
+mod trace_json;
 
-pub use report::{
-    Coverage, ErrorReport, Figure, Kind, PropertyReport, Report, SCHEMA, Shard, StateShare, Verdict,
-};
+pub use property::{ErrorReport, Kind, PropertyReport, Verdict};
+pub use report::{Coverage, Figure, Report, Shard, StateShare};
+pub use schema::SCHEMA;
 pub use trace::{Cause, Role, Signal, Subformula, TraceReport};
-
-/// Appends a line to a `String`, which cannot fail.
-macro_rules! push_line {
-    ($out:expr, $($format:tt)*) => {{
-        _ = std::fmt::Write::write_fmt(&mut $out, format_args!($($format)*));
-        $out.push('\n');
-    }};
-}
-pub(crate) use push_line;

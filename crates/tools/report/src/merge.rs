@@ -2,20 +2,17 @@
 
 use std::collections::BTreeMap;
 
-use crate::{Report, SCHEMA, Shard};
+use crate::report::{Report, Shard};
+use crate::schema::check_schema;
 
-const NAMED_SHARDS_LIMIT: usize = 50;
+/// An error names at most this many missing shards.
+const MAX_NAMED_SHARDS: usize = 50;
 
 /// Reads the result that `check --format json` printed.
 pub fn parse(json: &[u8]) -> Result<Report, String> {
     let report: Report =
         serde_json::from_slice(json).map_err(|why| format!("not a result of `check`: {why}"))?;
-    if report.schema != SCHEMA {
-        return Err(format!(
-            "it has schema {}, and this version reads schema {SCHEMA}",
-            report.schema
-        ));
-    }
+    check_schema(report.schema)?;
     Ok(report)
 }
 
@@ -26,10 +23,10 @@ pub fn whole_set<T>(
 ) -> Result<Vec<T>, String> {
     let mut by_index = BTreeMap::new();
     let mut first = None;
-    for (file, report) in parts {
-        let shard = shard_of(&report).filter(|shard| (1..=shard.count).contains(&shard.index));
-        let shard =
-            shard.ok_or_else(|| format!("{file} is not the result of a run with --shard"))?;
+    for (file, part) in parts {
+        let shard = shard_of(&part)
+            .filter(|shard| (1..=shard.count).contains(&shard.index))
+            .ok_or_else(|| format!("{file} is not the result of a run with --shard"))?;
         let (first_file, expected) = first.get_or_insert_with(|| (file.clone(), shard.clone()));
         if shard.fingerprint != expected.fingerprint {
             return Err(format!(
@@ -42,53 +39,60 @@ pub fn whole_set<T>(
                 shard.count, expected.count
             ));
         }
-        if let Some((twin, _)) = by_index.insert(shard.index, (file.clone(), report)) {
+        if let Some((earlier_file, _)) = by_index.insert(shard.index, (file.clone(), part)) {
             return Err(format!(
-                "{twin} and {file} are both shard {}/{}",
+                "{earlier_file} and {file} are both shard {}/{}",
                 shard.index, shard.count
             ));
         }
     }
-    let count = first.ok_or("there is nothing to merge")?.1.count;
-    if by_index.len() < count {
-        let missing = (1..=count)
-            .filter(|index| !by_index.contains_key(index))
-            .take(NAMED_SHARDS_LIMIT);
-        let missing: Vec<_> = missing.map(|index| format!("{index}/{count}")).collect();
-        let more = if by_index.len() + missing.len() < count {
-            ", ..."
-        } else {
-            ""
-        };
-        return Err(format!("missing shards: {}{more}", missing.join(", ")));
-    }
+    let (_, Shard { count, .. }) = first.ok_or("there is nothing to merge")?;
+    check_none_missing(&by_index, count)?;
     Ok(by_index.into_values().map(|(_, part)| part).collect())
 }
 
-/// The result that a single run would give.
+/// Fails unless each of the `count` shards is there.
+fn check_none_missing<T>(by_index: &BTreeMap<usize, T>, count: usize) -> Result<(), String> {
+    let mut missing = (1..=count).filter(|index| !by_index.contains_key(index));
+    let named: Vec<_> = missing
+        .by_ref()
+        .take(MAX_NAMED_SHARDS)
+        .map(|index| format!("{index}/{count}"))
+        .collect();
+    if named.is_empty() {
+        return Ok(());
+    }
+    let more = if missing.next().is_some() {
+        ", ..."
+    } else {
+        ""
+    };
+    Err(format!("missing shards: {}{more}", named.join(", ")))
+}
+
+/// The result that a single run would give. Each shard comes with the name of its file.
 pub fn merge(parts: Vec<(String, Report)>) -> Result<Report, String> {
     let reports = whole_set(parts, |report| report.shard.clone())?;
     let mut merged = Report::new(&reports[0].model);
-    for report in reports {
+    for mut report in reports {
         merged.error = merged.error.or(report.error);
         // The first shard is the one that looks for mode changes without a row.
         merged.table = merged.table.or(report.table);
-        let fresh: Vec<_> = report
+        report
             .warnings
-            .into_iter()
-            .filter(|it| !merged.warnings.contains(it))
-            .collect();
-        merged.warnings.extend(fresh);
+            .retain(|warning| !merged.warnings.contains(warning));
+        merged.warnings.extend(report.warnings);
         merged.properties.extend(report.properties);
         merged.stopped = merged.stopped.or(report.stopped);
+        // Only the least bound was covered for every property.
         merged.coverage = merged
             .coverage
             .into_iter()
             .chain(report.coverage)
-            .min_by_key(|it| it.bound);
+            .min_by_key(|coverage| coverage.bound);
     }
     merged.properties.sort_by_key(|property| property.index);
-    // The other shards may have ended before they came upon it.
+    // A run-time error also takes back the verdicts of the shards that ended before they met it.
     if let Some(error) = merged.error.take() {
         merged.void(error);
     }

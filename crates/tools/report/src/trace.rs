@@ -1,21 +1,19 @@
 //! A trace with names and text in place of ids and values. It keeps only the changes of each
 //! signal.
 
-use std::collections::HashMap;
-
 use orbcheck_model::eval::Evaluator;
 use orbcheck_model::{Define, Model, Trace, Value, VarKind};
-use serde::ser::SerializeMap;
-use serde::{Deserialize, Serialize, Serializer};
+use serde::{Deserialize, Serialize};
 
-/// The text of a value that could not be computed.
-const UNDEFINED: &str = "?";
-
+/// What a signal stands for. A trace lists its signals in this order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Role {
+    /// A state variable, frozen or not.
     State,
+    /// A `DEFINE` that reads only the current state.
     Define,
+    /// An input variable.
     Input,
     /// A `DEFINE` that reads inputs or the next state.
     StepDefine,
@@ -26,18 +24,29 @@ impl Role {
     pub fn is_of_step(self) -> bool {
         matches!(self, Self::Input | Self::StepDefine)
     }
+
+    /// How many values a signal has in a trace of this many states.
+    pub(crate) fn value_count(self, states: usize) -> usize {
+        states - usize::from(self.is_of_step())
+    }
 }
 
+/// The values of one variable or `DEFINE` along a trace.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct Signal {
+    /// Its full name.
     pub name: String,
+    /// What it stands for.
     pub role: Role,
-    /// Each step at which it takes a new value, from step 0 on.
+    /// Each step at which it takes a new value, with that value, from step 0 on.
     pub changes: Vec<(usize, String)>,
 }
 
 impl Signal {
-    fn new(name: &str, role: Role) -> Self {
+    /// The text of a value that could not be computed.
+    pub const UNDEFINED: &str = "?";
+
+    pub(crate) fn new(name: &str, role: Role) -> Self {
         Self {
             name: name.to_owned(),
             role,
@@ -45,21 +54,28 @@ impl Signal {
         }
     }
 
+    /// The value of the latest change up to `step`. [`TraceReport::value`] also knows where the
+    /// signal ends.
     pub fn value_at(&self, step: usize) -> Option<&str> {
         let after = self.changes.partition_point(|&(since, _)| since <= step);
-        Some(&self.changes[after.checked_sub(1)?].1)
+        let (_, value) = &self.changes[after.checked_sub(1)?];
+        Some(value)
     }
 }
 
 /// A value that the violation depends on.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Cause {
+    /// The step at which the signal has that value.
     pub step: usize,
+    /// The name of the signal.
     pub name: String,
 }
 
+/// The truth of one part of a property along its counterexample.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Subformula {
+    /// The part, as text.
     pub text: String,
     /// How deep it is nested in the property.
     pub depth: usize,
@@ -67,64 +83,48 @@ pub struct Subformula {
     pub values: String,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq, Deserialize)]
-#[serde(try_from = "Stored")]
+/// A finite path or a lasso, ready to be shown.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct TraceReport {
     /// The number of states.
     pub length: usize,
-    /// The last state repeats this one.
+    /// For a lasso, the earlier state that the last one repeats.
     pub loop_start: Option<usize>,
+    /// The variables and `DEFINE`s, by role.
     pub signals: Vec<Signal>,
+    /// Values that are enough to make the property false on this trace.
     pub causes: Vec<Cause>,
+    /// The parts of the property, if they were asked for.
     pub subformulas: Vec<Subformula>,
 }
 
 impl TraceReport {
     /// The trace's variables, and the values of `defines` along it.
     pub fn new(model: &Model, trace: &Trace, defines: &[&Define]) -> Self {
-        let of_var = |kind| {
-            if kind == VarKind::Input {
-                Role::Input
-            } else {
-                Role::State
-            }
-        };
-        let of_define = |define: &Define| {
-            if model.exprs.facts(define.value).reads_step() {
-                Role::StepDefine
-            } else {
-                Role::Define
-            }
-        };
-        let vars = model
-            .vars
-            .iter()
-            .map(|var| Signal::new(&var.name, of_var(var.kind)));
-        let mut signals: Vec<_> = vars
-            .chain(
-                defines
-                    .iter()
-                    .map(|define| Signal::new(&define.name, of_define(define))),
-            )
-            .collect();
+        let mut signals = empty_signals(model, defines);
         let mut latest: Vec<Option<Value>> = vec![None; signals.len()];
-        let (mut eval, length) = (Evaluator::new(model), trace.states.len());
-        for (step, row) in trace.states.iter().enumerate() {
-            eval.at_row(&trace.states, step);
-            let values = row.iter().cloned().map(Some);
-            let values = values.chain(defines.iter().map(|define| eval.value(define.value).ok()));
+        let mut evaluator = Evaluator::new(model);
+        let length = trace.states.len();
+        for (step, state) in trace.states.iter().enumerate() {
+            evaluator.at_row(&trace.states, step);
+            let of_variables = state.iter().cloned().map(Some);
+            let of_defines = defines
+                .iter()
+                .map(|define| evaluator.value(define.value).ok());
+            let values = of_variables.chain(of_defines);
             for ((signal, latest), value) in signals.iter_mut().zip(&mut latest).zip(values) {
-                if (step == 0 || *latest != value)
-                    && !(signal.role.is_of_step() && step + 1 == length)
-                {
-                    let text = value
-                        .as_ref()
-                        .map_or(UNDEFINED.into(), |value| value.to_text(&model.symbols));
+                let is_change = step == 0 || *latest != value;
+                if is_change && step < signal.role.value_count(length) {
+                    let text = match &value {
+                        Some(value) => value.to_text(&model.symbols),
+                        None => Signal::UNDEFINED.into(),
+                    };
                     signal.changes.push((step, text));
                     *latest = value;
                 }
             }
         }
+        // A trace of one state has no inputs.
         signals.retain(|signal| !signal.changes.is_empty());
         signals.sort_by_key(|signal| signal.role as u8);
         Self {
@@ -140,7 +140,7 @@ impl TraceReport {
         let last = self.length - 1;
         for signal in self.signals.iter_mut().filter(|signal| signal.name == name) {
             signal.changes.retain(|&(step, _)| step < last);
-            signal.changes.push((last, UNDEFINED.into()));
+            signal.changes.push((last, Signal::UNDEFINED.into()));
         }
     }
 
@@ -148,9 +148,10 @@ impl TraceReport {
     pub fn value<'a>(&self, signal: &'a Signal, step: usize) -> Option<&'a str> {
         signal
             .value_at(step)
-            .filter(|_| step < self.length - usize::from(signal.role.is_of_step()))
+            .filter(|_| step < signal.role.value_count(self.length))
     }
 
+    /// The signals that have this role.
     pub fn with_role(&self, role: Role) -> impl Iterator<Item = &Signal> + Clone {
         self.signals
             .iter()
@@ -161,131 +162,31 @@ impl TraceReport {
     pub(crate) fn changes_by_step(&self) -> Vec<Vec<usize>> {
         let mut steps = vec![Vec::new(); self.length];
         for (index, signal) in self.signals.iter().enumerate() {
-            signal
-                .changes
-                .iter()
-                .for_each(|&(step, _)| steps[step].push(index));
+            for &(step, _) in &signal.changes {
+                steps[step].push(index);
+            }
         }
         steps
     }
 }
 
-/// The signals of one role as a list of objects, one for each step.
-struct Rows<'a>(&'a TraceReport, Role);
-
-struct Row<'a>(&'a [&'a Signal], usize);
-
-impl Serialize for Row<'_> {
-    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        out.collect_map(
-            self.0
-                .iter()
-                .map(|signal| (&signal.name, signal.value_at(self.1))),
-        )
-    }
-}
-
-impl Serialize for Rows<'_> {
-    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        let &Self(trace, role) = self;
-        let signals: Vec<_> = trace.with_role(role).collect();
-        let omitted = signals.is_empty() && role != Role::State;
-        let rows = if omitted {
-            0
+/// A signal with no values for each of the model's variables, and then for each of `defines`.
+fn empty_signals(model: &Model, defines: &[&Define]) -> Vec<Signal> {
+    let variables = model.vars.iter().map(|var| {
+        let role = if var.kind == VarKind::Input {
+            Role::Input
         } else {
-            trace.length - usize::from(role.is_of_step())
+            Role::State
         };
-        out.collect_seq((0..rows).map(|step| Row(&signals, step)))
-    }
-}
-
-impl Serialize for TraceReport {
-    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        let mut map = out.serialize_map(None)?;
-        map.serialize_entry("states", &Rows(self, Role::State))?;
-        map.serialize_entry("inputs", &Rows(self, Role::Input))?;
-        map.serialize_entry("loop_start", &self.loop_start)?;
-        map.serialize_entry("defines", &Rows(self, Role::Define))?;
-        map.serialize_entry("step_defines", &Rows(self, Role::StepDefine))?;
-        map.serialize_entry("causes", &self.causes)?;
-        if !self.subformulas.is_empty() {
-            map.serialize_entry("subformulas", &self.subformulas)?;
-        }
-        map.end()
-    }
-}
-
-type StoredRows = Vec<serde_json::Map<String, serde_json::Value>>;
-
-/// A trace as JSON has it. A row may leave out what does not change.
-#[derive(Default, Deserialize)]
-#[serde(default)]
-struct Stored {
-    states: StoredRows,
-    inputs: StoredRows,
-    loop_start: Option<usize>,
-    defines: StoredRows,
-    step_defines: StoredRows,
-    causes: Vec<Cause>,
-    subformulas: Vec<Subformula>,
-}
-
-impl TryFrom<Stored> for TraceReport {
-    type Error = String;
-
-    fn try_from(stored: Stored) -> Result<Self, String> {
-        let Stored {
-            states,
-            inputs,
-            loop_start,
-            defines,
-            step_defines,
-            causes,
-            subformulas,
-        } = stored;
-        let length = states.len();
-        if length == 0 {
-            return Err("the trace has no states".into());
-        }
-        if loop_start.is_some_and(|start| start >= length - 1)
-            || causes.iter().any(|it| it.step >= length)
-        {
-            return Err("the trace refers to a step that it does not have".into());
-        }
-        let mut signals = Vec::new();
-        let parts = [states, defines, inputs, step_defines];
-        for (rows, role) in
-            parts
-                .into_iter()
-                .zip([Role::State, Role::Define, Role::Input, Role::StepDefine])
-        {
-            if rows.len() + usize::from(role.is_of_step()) > length {
-                return Err("the trace has more rows of inputs or defines than steps".into());
-            }
-            let mut places = HashMap::new();
-            for (step, row) in rows.into_iter().enumerate() {
-                for (name, value) in row {
-                    let serde_json::Value::String(value) = value else {
-                        return Err(format!(
-                            "the value of `{name}` at step {step} is not a string"
-                        ));
-                    };
-                    let place = *places.entry(name).or_insert_with_key(|name| {
-                        signals.push(Signal::new(name, role));
-                        signals.len() - 1
-                    });
-                    if signals[place].value_at(step) != Some(&value) {
-                        signals[place].changes.push((step, value));
-                    }
-                }
-            }
-        }
-        Ok(Self {
-            length,
-            loop_start,
-            signals,
-            causes,
-            subformulas,
-        })
-    }
+        Signal::new(&var.name, role)
+    });
+    let defines = defines.iter().map(|define| {
+        let role = if model.exprs.facts(define.value).reads_step() {
+            Role::StepDefine
+        } else {
+            Role::Define
+        };
+        Signal::new(&define.name, role)
+    });
+    variables.chain(defines).collect()
 }

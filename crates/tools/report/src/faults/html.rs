@@ -1,59 +1,54 @@
-//! The analysis on the page that `check` uses, with a fault tree for each property that can fail.
+//! The analysis on the page that `check` uses.
 
 use super::analysis::{FaultAnalysis, PropertyAnalysis};
 use super::tree::fault_trees;
-use super::wording::{extent, probability_text, set_text};
-use crate::{Figure, PropertyReport, Report, Verdict};
+use super::wording::{completeness, cut_set_text, probability_text};
+use crate::property::{PropertyReport, Verdict};
+use crate::report::{Figure, Report};
 
-fn entry(analysis: &FaultAnalysis, property: &PropertyAnalysis) -> PropertyReport {
-    let verdict = match (property.cut_sets.is_empty(), property.complete) {
-        (false, _) => Verdict::Violated,
-        (true, true) => Verdict::Holds,
-        (true, false) => Verdict::Unknown,
+/// The page for the model in this file, with a fault tree for each property that can fail.
+pub fn html(analysis: &FaultAnalysis, model: &str) -> String {
+    let mut report = Report::new(model);
+    report.warnings = analysis.warnings.clone();
+    report.stopped = analysis.stopped.clone();
+    report.error = analysis.error.clone();
+    for property in &analysis.properties {
+        report.properties.push(property_report(analysis, property));
+        if property.can_fail() {
+            report.figures.push(Figure {
+                title: format!("Fault tree of {}", property.title()),
+                svg: fault_trees(analysis, std::slice::from_ref(property)),
+            });
+        }
+    }
+    crate::html::render(&report)
+}
+
+/// A property that has a cut set counts as violated, with the trace of the first.
+fn property_report(analysis: &FaultAnalysis, property: &PropertyAnalysis) -> PropertyReport {
+    let verdict = if property.can_fail() {
+        Verdict::Violated
+    } else if property.complete {
+        Verdict::Holds
+    } else {
+        Verdict::Unknown
     };
-    let shown = property
-        .cut_sets
-        .first()
-        .map(|set| format!("the trace shows {}", set_text(set)));
-    let remarks = [
-        Some(extent(analysis, property)),
-        property.reason.clone(),
-        probability_text(property),
-        shown,
-    ];
+    let mut remarks = vec![completeness(analysis, property)];
+    remarks.extend(property.reason.clone());
+    remarks.extend(probability_text(property));
+    if let Some(cut_set) = property.cut_sets.first() {
+        remarks.push(format!("the trace shows {}", cut_set_text(cut_set)));
+    }
     PropertyReport {
         index: property.index,
         name: property.name.clone(),
         kind: property.kind,
         formula: property.formula.clone(),
         verdict,
-        reason: Some(remarks.into_iter().flatten().collect::<Vec<_>>().join("; ")),
+        // The page shows this field as a remark, whatever the verdict.
+        reason: Some(remarks.join("; ")),
         trace: property.traces.first().cloned(),
         error: property.error.clone(),
         ..PropertyReport::default()
     }
-}
-
-pub fn html(analysis: &FaultAnalysis, model: &str) -> String {
-    let mut report = Report::new(model);
-    report.warnings = analysis.warnings.clone();
-    report.stopped = analysis.stopped.clone();
-    report.error = analysis.error.clone();
-    report.properties = analysis
-        .properties
-        .iter()
-        .map(|property| entry(analysis, property))
-        .collect();
-    for property in analysis
-        .properties
-        .iter()
-        .filter(|property| !property.cut_sets.is_empty())
-    {
-        let svg = fault_trees(analysis, std::slice::from_ref(property));
-        report.figures.push(Figure {
-            title: format!("Fault tree of {}", property.title()),
-            svg,
-        });
-    }
-    crate::html::render(&report)
 }

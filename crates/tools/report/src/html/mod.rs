@@ -1,19 +1,58 @@
 //! Results as one page that needs no other file. The script draws the timelines, and the rest is
 //! plain HTML.
 
-use serde_json::json;
+mod arrow_layout;
+mod mode_diagram;
+mod timeline;
 
+use self::mode_diagram::mode_diagram;
+use self::timeline::{Disclosure, SCRIPT, timeline};
 use crate::escape::{shortened, xml};
-use crate::wording::counted;
-use crate::{Figure, PropertyReport, Report, TraceReport, push_line, table, text};
+use crate::macros::push_line;
+use crate::property::PropertyReport;
+use crate::report::{Figure, Report};
+use crate::text;
 
 const STYLE: &str = include_str!("page.css");
-const SCRIPT: &str = include_str!("timeline.js");
-const FORMULA_LIMIT: usize = 600;
+/// A formula of more characters is cut, and shown whole only on a click.
+const MAX_FORMULA_LENGTH: usize = 600;
 
+/// The whole page.
 pub fn render(report: &Report) -> String {
+    let mut out = page_start(report);
+    for error in report.errors() {
+        out += &finding(&error.title(), &timeline(&error.trace, Disclosure::Open));
+    }
+    out += &list_section("warnings", "Warnings", &report.warnings);
+    for figure in mode_diagram(report).iter().chain(&report.figures) {
+        out += &figure_section(figure);
+    }
+    out += &properties_section(&report.properties);
+    if let Some(coverage) = &report.coverage {
+        out += &list_section(
+            "coverage",
+            "What the bound covered",
+            &text::coverage(coverage),
+        );
+    }
+    if let Some(summary) = text::table_summary(report) {
+        out += &list_section("table", "The table", &[summary]);
+    }
+    for change in report.unallowed_changes() {
+        let trace = match &change.trace {
+            Some(trace) => timeline(trace, Disclosure::Closed),
+            None => String::new(),
+        };
+        out += &finding(&change.title(), &trace);
+    }
+    out + &format!("<script>{SCRIPT}</script>\n</body>\n</html>\n")
+}
+
+/// Everything up to the end of the page's heading.
+fn page_start(report: &Report) -> String {
     let model = xml(&report.model);
-    let mut out = format!(
+    let summary = xml(&text::summary(report));
+    format!(
         r#"<!DOCTYPE html>
 <html lang="en">
 <head>
@@ -24,165 +63,98 @@ pub fn render(report: &Report) -> String {
 <style>{STYLE}</style>
 </head>
 <body>
-<header><h1>{model}</h1><p id="summary">{}</p></header>
-"#,
-        xml(&text::summary(report))
-    );
-    for error in report.errors() {
-        let trace = timeline(&error.trace, true);
-        push_line!(
-            out,
-            "<article class=\"property violated\"><b>{}</b>\n{trace}</article>",
-            xml(&error.title())
-        );
-    }
-    list(&mut out, "warnings", "Warnings", &report.warnings);
-    let diagram = table::diagram(report).map(|svg| Figure {
-        title: "Mode diagram".into(),
-        svg,
-    });
-    for figure in diagram.iter().chain(&report.figures) {
-        // The shadow tree keeps a figure's styles and ids to itself.
-        push_line!(
-            out,
-            "<section><h2>{}</h2><div class=\"figure\">",
-            xml(&figure.title)
-        );
-        push_line!(
-            out,
-            "<template shadowrootmode=\"open\">{}</template></div></section>",
-            figure.svg
-        );
-    }
-    out += "<section id=\"properties\"><h2>Properties</h2>\n";
-    let first_trace = report
-        .properties
-        .iter()
-        .position(|property| property.trace.is_some());
-    for (place, item) in report.properties.iter().enumerate() {
-        out += &property(item, first_trace == Some(place));
-    }
-    out += "</section>\n";
-    let coverage = report
-        .coverage
-        .as_ref()
-        .map(text::coverage)
-        .unwrap_or_default();
-    list(&mut out, "coverage", "What the bound covered", &coverage);
-    list(
-        &mut out,
-        "table",
-        "The table",
-        table::summary(report).as_slice(),
-    );
-    for change in report
-        .table
-        .iter()
-        .flat_map(|table| &table.unallowed_changes)
-    {
-        let trace = change
-            .trace
-            .as_ref()
-            .map(|trace| timeline(trace, false))
-            .unwrap_or_default();
-        push_line!(
-            out,
-            "<article class=\"property violated\"><b>{}</b>\n{trace}</article>",
-            xml(&change.title())
-        );
-    }
-    out + &format!("<script>{SCRIPT}</script>\n</body>\n</html>\n")
+<header><h1>{model}</h1><p id="summary">{summary}</p></header>
+"#
+    )
 }
 
-fn list(out: &mut String, id: &str, title: &str, items: &[String]) {
-    if !items.is_empty() {
-        let items: String = items
-            .iter()
-            .map(|item| format!("<li>{}</li>\n", xml(item)))
-            .collect();
-        *out += &format!("<section id=\"{id}\"><h2>{title}</h2><ul>\n{items}</ul></section>\n");
-    }
+/// Something wrong with the model, in the style of a violated property.
+fn finding(title: &str, body_html: &str) -> String {
+    let title = xml(title);
+    format!("<article class=\"property violated\"><b>{title}</b>\n{body_html}</article>\n")
 }
 
-fn property(property: &PropertyReport, open: bool) -> String {
-    let (verdict, index, kind) = (
-        property.verdict.name(),
-        property.index,
-        property.kind.name(),
-    );
+/// Empty if there are no items.
+fn list_section(id: &str, title: &str, items: &[String]) -> String {
+    if items.is_empty() {
+        return String::new();
+    }
+    let items: String = items
+        .iter()
+        .map(|item| format!("<li>{}</li>\n", xml(item)))
+        .collect();
+    format!("<section id=\"{id}\"><h2>{title}</h2><ul>\n{items}</ul></section>\n")
+}
+
+fn figure_section(figure: &Figure) -> String {
+    let title = xml(&figure.title);
+    let svg = &figure.svg;
+    // The shadow tree keeps a figure's styles and ids to itself.
+    format!(
+        "<section><h2>{title}</h2><div class=\"figure\">\n\
+         <template shadowrootmode=\"open\">{svg}</template></div></section>\n"
+    )
+}
+
+/// Only the first trace starts open, since a timeline is not built until it is opened.
+fn properties_section(properties: &[PropertyReport]) -> String {
+    let mut out = String::from("<section id=\"properties\"><h2>Properties</h2>\n");
+    let mut disclosure = Disclosure::Open;
+    for property in properties {
+        out += &property_article(property, disclosure);
+        if property.trace.is_some() {
+            disclosure = Disclosure::Closed;
+        }
+    }
+    out + "</section>\n"
+}
+
+fn property_article(property: &PropertyReport, disclosure: Disclosure) -> String {
+    let verdict = property.verdict.name();
+    let index = property.index;
     let mut out = format!("<article class=\"property {verdict}\" id=\"property-{index}\">\n");
+    out += &property_heading(property);
+    if let Some(row) = &property.row {
+        push_line!(out, "<p>{}</p>", xml(&row.title()));
+    }
+    out += &formula(property);
+    for remark in property.remarks() {
+        push_line!(out, "<p class=\"remark\">{}</p>", xml(&remark));
+    }
+    if let Some(trace) = &property.trace {
+        out += &timeline(trace, disclosure);
+    }
+    out + "</article>\n"
+}
+
+fn property_heading(property: &PropertyReport) -> String {
+    let verdict = property.verdict.name();
+    let index = property.index;
     let name = xml(property.name.as_deref().unwrap_or_default());
-    let origin = property
-        .engine
-        .as_ref()
-        .map(|engine| format!(", {}, {:.2} s", xml(engine), property.seconds));
-    push_line!(
-        out,
-        "<div class=\"heading\"><span class=\"verdict\">{verdict}</span><b>[{index}] {name}</b>"
-    );
-    push_line!(
-        out,
-        "<span class=\"origin\">{kind}{}</span></div>",
-        origin.unwrap_or_default()
-    );
-    out.extend(
-        property
-            .row
-            .as_ref()
-            .map(|row| format!("<p>{}</p>\n", xml(&row.title()))),
-    );
-    let value = property
-        .value
-        .as_ref()
-        .map(|value| format!(" = {}", xml(value)))
-        .unwrap_or_default();
-    let start = shortened(&property.formula, FORMULA_LIMIT);
-    push_line!(out, "<code>{}{value}</code>", xml(&start));
-    if start != property.formula {
+    let mut origin = property.kind.name().to_owned();
+    if let Some(engine) = &property.engine {
+        origin += &format!(", {}, {:.2} s", xml(engine), property.seconds);
+    }
+    format!(
+        "<div class=\"heading\"><span class=\"verdict\">{verdict}</span><b>[{index}] {name}</b>\n\
+         <span class=\"origin\">{origin}</span></div>\n"
+    )
+}
+
+/// The formula, with its value if it is a `COMPUTE`.
+fn formula(property: &PropertyReport) -> String {
+    let shown = shortened(&property.formula, MAX_FORMULA_LENGTH);
+    let value = match &property.value {
+        Some(value) => format!(" = {}", xml(value)),
+        None => String::new(),
+    };
+    let mut out = format!("<code>{}{value}</code>\n", xml(&shown));
+    if shown != property.formula {
         push_line!(
             out,
             "<details><summary>Whole formula</summary><code>{}</code></details>",
             xml(&property.formula)
         );
     }
-    property
-        .remarks()
-        .iter()
-        .for_each(|remark| push_line!(out, "<p class=\"remark\">{}</p>", xml(remark)));
-    out.extend(property.trace.as_ref().map(|trace| timeline(trace, open)));
-    out + "</article>\n"
-}
-
-fn timeline(trace: &TraceReport, open: bool) -> String {
-    let (open, steps) = (
-        if open { " open" } else { "" },
-        counted(trace.length - 1, "step"),
-    );
-    let cycle = trace
-        .loop_start
-        .map(|start| format!(", looping back to step {start}"))
-        .unwrap_or_default();
-    let mut out =
-        format!("<details class=\"trace\"{open}><summary>Trace of {steps}{cycle}</summary>\n");
-    push_line!(
-        out,
-        "<script type=\"application/json\">{}</script></details>",
-        trace_data(trace)
-    );
     out
-}
-
-fn trace_data(trace: &TraceReport) -> String {
-    let TraceReport {
-        length,
-        loop_start,
-        signals,
-        causes,
-        subformulas,
-    } = trace;
-    let data = json!({
-        "length": length, "loopStart": loop_start, "signals": signals, "causes": causes, "subformulas": subformulas,
-    });
-    // Only a `<` can end a script element, and JSON has them only in strings.
-    data.to_string().replace('<', "\\u003c")
 }

@@ -5,9 +5,12 @@ use std::collections::BTreeMap;
 use orbcheck_model::Word;
 
 use super::names::{self, Spelling};
-use super::number;
-use crate::{Signal, TraceReport, push_line};
+use super::number::number;
+use crate::macros::push_line;
+use crate::trace::{Signal, TraceReport};
 
+/// The name of the extra signal that marks the loop of a lasso. Its identifier code is `loop`, and
+/// that of signal `n` is `vn`.
 const LOOP: &str = "(loop)";
 /// Past this depth, dots stay in a variable's name. An AIGER file can give a name any number of
 /// them.
@@ -26,28 +29,31 @@ pub fn vcd(trace: &TraceReport) -> String {
     );
     for (step, changed) in trace.changes_by_step().into_iter().enumerate() {
         push_line!(out, "#{step}");
-        if step == 0 || trace.loop_start == Some(step) {
-            push_line!(out, "{}loop", u8::from(trace.loop_start == Some(step)));
+        let loop_starts = trace.loop_start == Some(step);
+        if step == 0 || loop_starts {
+            push_line!(out, "{}loop", u8::from(loop_starts));
         }
         for index in changed {
             let value = trace.signals[index].value_at(step).unwrap_or_default();
-            match (widths[index], number(value)) {
-                (Some(1), Some((bit, _))) => push_line!(out, "{}v{index}", bit.magnitude()),
-                (Some(width), Some((number, _))) => {
-                    push_line!(
-                        out,
-                        "b{:b} v{index}",
-                        Word::wrapping(&number, width, false).bits
-                    );
-                }
-                _ => push_line!(out, "s{} v{index}", one_field(value)),
-            }
+            push_line!(out, "{}", value_change(index, widths[index], value));
         }
     }
     out + &format!("#{}\n", trace.length)
 }
 
-/// The signals whose names start alike, up to a dot.
+/// The line that gives a signal a new value: a scalar, a binary vector or a string.
+fn value_change(signal: usize, width: Option<u32>, value: &str) -> String {
+    match (width, number(value)) {
+        (Some(1), Some((bit, _))) => format!("{}v{signal}", bit.magnitude()),
+        (Some(width), Some((number, _))) => {
+            let twos_complement = Word::wrapping(&number, width, false).bits;
+            format!("b{twos_complement:b} v{signal}")
+        }
+        _ => format!("s{} v{signal}", one_field(value)),
+    }
+}
+
+/// A module instance: the signals whose names start alike, up to a dot.
 #[derive(Default)]
 struct Scope<'a> {
     variables: Vec<Variable<'a>>,
@@ -57,10 +63,12 @@ struct Scope<'a> {
 struct Variable<'a> {
     /// The last part of its signal's name.
     name: &'a str,
+    /// The index of its signal in the trace.
     signal: usize,
 }
 
 impl<'a> Scope<'a> {
+    /// The scope of `main`, with all the others inside it.
     fn of(trace: &'a TraceReport) -> Self {
         let mut main = Self::default();
         for (index, signal) in trace.signals.iter().enumerate() {
@@ -80,33 +88,18 @@ impl<'a> Scope<'a> {
     /// Declares the variables and the inner scopes. No two of them share a name, or take a
     /// `reserved` one.
     fn declare(&self, out: &mut String, trace: &TraceReport, reserved: &[&str]) {
-        let own = reserved
-            .iter()
-            .copied()
-            .chain(self.variables.iter().map(|variable| variable.name));
+        let variables = self.variables.iter().map(|variable| variable.name);
+        let own = reserved.iter().copied().chain(variables);
+        let own = own.map(|name| Spelling::of(name, variable_name));
         let inner = self
             .scopes
             .keys()
             .map(|name| Spelling::of(name, scope_name));
-        let all = names::distinct(
-            own.map(|name| Spelling::of(name, variable_name))
-                .chain(inner),
-        );
+        let all = names::distinct(own.chain(inner));
         let (variable_names, scope_names) = all[reserved.len()..].split_at(self.variables.len());
         for (variable, name) in self.variables.iter().zip(variable_names) {
-            let signal = &trace.signals[variable.signal];
-            let is_integer = signal
-                .changes
-                .iter()
-                .all(|(_, value)| value.parse::<i128>().is_ok());
-            let width = width(signal);
-            let kind = width.map_or("string", |_| if is_integer { "integer" } else { "wire" });
-            push_line!(
-                *out,
-                "$var {kind} {} v{} {name} $end",
-                width.unwrap_or(1),
-                variable.signal
-            );
+            let var_type = type_and_size(&trace.signals[variable.signal]);
+            push_line!(*out, "$var {var_type} v{} {name} $end", variable.signal);
         }
         for (scope, name) in self.scopes.values().zip(scope_names) {
             push_line!(*out, "$scope module {name} $end");
@@ -116,12 +109,27 @@ impl<'a> Scope<'a> {
     }
 }
 
-/// The width of a signal's vector, unless it takes symbolic values.
-fn width(signal: &Signal) -> Option<u32> {
-    signal
+/// As in "wire 8", for a `$var` declaration.
+fn type_and_size(signal: &Signal) -> String {
+    let is_integer = signal
         .changes
         .iter()
-        .try_fold(1, |width, (_, value)| Some(number(value)?.1.max(width)))
+        .all(|(_, value)| value.parse::<i128>().is_ok());
+    match width(signal) {
+        None => "string 1".into(),
+        Some(width) if is_integer => format!("integer {width}"),
+        Some(width) => format!("wire {width}"),
+    }
+}
+
+/// The width of a signal's vector, unless it takes symbolic values.
+fn width(signal: &Signal) -> Option<u32> {
+    let mut widest = 1;
+    for (_, value) in &signal.changes {
+        let (_, width) = number(value)?;
+        widest = widest.max(width);
+    }
+    Some(widest)
 }
 
 /// VCD separates its fields by white space.

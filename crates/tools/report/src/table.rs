@@ -1,30 +1,34 @@
 //! What a check says about a priority table, beyond the verdicts on its rows.
 
-mod diagram;
-
 use serde::{Deserialize, Serialize};
 
 use crate::escape::shortened;
-use crate::wording::counted;
-use crate::{Report, TraceReport};
-pub(crate) use diagram::diagram;
+use crate::trace::TraceReport;
 
-const GUARD_LIMIT: usize = 100;
+/// A title shows at most this many characters of a guard.
+const MAX_GUARD_LENGTH: usize = 100;
 
-/// Whether some fair run is in a row's mode with its guard true and no higher guard.
+/// Whether a row can fire: whether some fair run is in its mode with its guard true and no guard of
+/// higher priority. The property of a row that never fires holds vacuously.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Firing {
+    /// It can fire.
     Fires,
+    /// It never fires, since its mode is never entered.
     ModeUnreachable,
+    /// It never fires, since its guard is never true in its mode.
     GuardUnreachable,
+    /// It never fires, since a row of higher priority always applies too.
     Shadowed,
     /// It never fires, and there was no time to find out why.
     Never,
+    /// The question is undecided, or was not asked.
     Unknown,
 }
 
 impl Firing {
+    /// Whether the row is known never to fire, for whatever reason.
     pub fn is_never(self) -> bool {
         !matches!(self, Self::Fires | Self::Unknown)
     }
@@ -33,15 +37,23 @@ impl Firing {
 /// The row that a property came from.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct RowReport {
+    /// The table's file.
     pub file: String,
+    /// The sheet, if that file is a workbook.
     pub sheet: Option<String>,
-    /// As an editor or a spreadsheet shows it.
+    /// The number of the row, as an editor or a spreadsheet shows it.
     pub number: usize,
+    /// The mode in which the row applies.
     pub mode: String,
+    /// Its rank among the rows of that mode.
     pub priority: u32,
+    /// The condition under which it applies.
     pub guard: String,
+    /// The mode that it leads to.
     pub target: String,
+    /// Whether the transition, once begun, cannot be aborted by a row of higher priority.
     pub atomic: bool,
+    /// Whether it can fire.
     pub firing: Firing,
 }
 
@@ -53,7 +65,7 @@ impl RowReport {
             .as_ref()
             .map(|sheet| format!(" of {sheet}"))
             .unwrap_or_default();
-        let guard = shortened(&self.guard, GUARD_LIMIT);
+        let guard = shortened(&self.guard, MAX_GUARD_LENGTH);
         format!(
             "row {}{sheet}, {} -> {} if {guard}",
             self.number, self.mode, self.target
@@ -78,15 +90,18 @@ impl RowReport {
 /// A change of mode that happens although no row has asked for it since the mode was entered.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct UnallowedChange {
+    /// The mode that is left.
     pub from: String,
-    /// `None` for some mode to which no row leads from this one.
+    /// The mode that is entered. `None` for some mode to which no row leads from this one.
     pub to: Option<String>,
     /// Whether the table has a row for this change at all.
     pub has_row: bool,
+    /// A run that makes the change.
     pub trace: Option<TraceReport>,
 }
 
 impl UnallowedChange {
+    /// As in "the mode can change from off to safe, which no row allows".
     pub fn title(&self) -> String {
         let cause = if self.has_row {
             "before any row for it has fired"
@@ -101,59 +116,14 @@ impl UnallowedChange {
     }
 }
 
+/// What was found about the table as a whole.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct TableReport {
+    /// The modes that it names.
     pub modes: Vec<String>,
+    /// The mode changes that no row allows.
     pub unallowed_changes: Vec<UnallowedChange>,
-    /// For how many pairs of modes that question is open. `None` if it was not asked.
+    /// For how many pairs of modes such a change was neither found nor ruled out. `None` if there
+    /// was no search for them.
     pub undecided_changes: Option<usize>,
-}
-
-fn rows(report: &Report) -> impl Iterator<Item = &RowReport> {
-    report
-        .properties
-        .iter()
-        .filter_map(|property| property.row.as_ref())
-}
-
-/// As in "table of 28 rows: 27 can fire, 1 vacuous; every mode change follows a row".
-pub fn summary(report: &Report) -> Option<String> {
-    let table = report.table.as_ref()?;
-    let count = |is: fn(Firing) -> bool| rows(report).filter(|row| is(row.firing)).count();
-    let (all, firing, vacuous) = (
-        count(|_| true),
-        count(|it| it == Firing::Fires),
-        count(Firing::is_never),
-    );
-    let undecided = all - firing - vacuous;
-    if undecided == all && table.undecided_changes.is_none() {
-        return None;
-    }
-    let counts = [
-        (firing, "can fire"),
-        (vacuous, "vacuous"),
-        (undecided, "not analysed"),
-    ];
-    let parts: Vec<_> = counts
-        .iter()
-        .filter(|it| it.0 > 0)
-        .map(|(count, what)| format!("{count} {what}"))
-        .collect();
-    let mut out = format!("table of {}: {}", counted(all, "row"), parts.join(", "));
-    out.extend((firing == all).then_some(", none vacuous"));
-    let (found, open) = (
-        table.unallowed_changes.len(),
-        table.undecided_changes.unwrap_or(0),
-    );
-    out.extend(
-        (found == 0 && table.undecided_changes == Some(0))
-            .then_some("; every mode change follows a row"),
-    );
-    out.extend(
-        (found > 0).then(|| format!("; {} that no row allows", counted(found, "mode change"))),
-    );
-    out.extend(
-        (open > 0).then(|| format!("; {} not analysed", counted(open, "possible mode change"))),
-    );
-    Some(out)
 }

@@ -1,0 +1,98 @@
+//! Results for a terminal.
+
+mod coverage;
+mod table;
+mod trace;
+
+pub use self::coverage::coverage;
+pub(crate) use self::table::table_summary;
+pub use self::trace::trace;
+use crate::escape::{shortened, terminal};
+use crate::macros::push_line;
+use crate::property::{ErrorReport, PropertyReport, Verdict};
+use crate::report::Report;
+
+/// A verdict's line shows at most this many characters of its formula.
+const MAX_FORMULA_LENGTH: usize = 160;
+
+/// The trace of a run-time error, under a heading. It has no final line feed.
+pub fn run_to_error(error: &ErrorReport) -> String {
+    format!(
+        "This run reaches the error:\n{}",
+        trace(&error.trace).trim_end()
+    )
+}
+
+/// The verdict on one line, then any remarks and the trace.
+pub fn property(property: &PropertyReport) -> String {
+    let mut out = verdict_line(property) + "\n";
+    for remark in property.remarks() {
+        push_line!(out, "         {remark}");
+    }
+    let mut out = terminal(&out).into_owned();
+    out.extend(property.trace.as_ref().map(trace));
+    out
+}
+
+/// As in "holds    [1] ltl live: G F done  (bdd, 0.25 s)".
+fn verdict_line(property: &PropertyReport) -> String {
+    let verdict = property.verdict.name();
+    let kind = property.kind.name();
+    let mut line = format!("{verdict:<8} [{}] {kind} ", property.index);
+    if let Some(name) = &property.name {
+        line += &format!("{name}: ");
+    }
+    match &property.row {
+        Some(row) => line += &row.title(),
+        None => line += &shortened(&property.formula, MAX_FORMULA_LENGTH),
+    }
+    if let Some(value) = &property.value {
+        line += &format!(" = {value}");
+    }
+    if let Some(engine) = &property.engine {
+        line += &format!("  ({engine}, {:.2} s)", property.seconds);
+    }
+    line
+}
+
+/// As in "3 properties: 2 hold, 1 violated".
+pub fn summary(report: &Report) -> String {
+    let tally = |verdict: Verdict| match report.count(verdict) {
+        0 => None,
+        count @ 2.. if verdict == Verdict::Holds => Some(format!("{count} hold")),
+        count => Some(format!("{count} {}", verdict.name())),
+    };
+    let verdicts = [
+        Verdict::Holds,
+        Verdict::Violated,
+        Verdict::Computed,
+        Verdict::Unknown,
+    ];
+    let tallies: Vec<_> = verdicts.into_iter().filter_map(tally).collect();
+    let tallies = tallies.join(", ");
+    let mut summary = match report.properties.len() {
+        0 => "no properties".into(),
+        1 => format!("1 property: {tallies}"),
+        count => format!("{count} properties: {tallies}"),
+    };
+    if let Some(limit) = &report.stopped {
+        summary += &format!(" ({limit})");
+    }
+    summary
+}
+
+/// What follows the properties: mode changes that no row allows, the coverage and the summaries.
+pub fn closing(report: &Report) -> String {
+    let mut out = String::new();
+    for change in report.unallowed_changes() {
+        push_line!(out, "{}:", terminal(&change.title()));
+        out.extend(change.trace.as_ref().map(trace));
+    }
+    let mut lines = report.coverage.as_ref().map(coverage).unwrap_or_default();
+    lines.extend(table_summary(report));
+    lines.push(summary(report));
+    for line in lines {
+        push_line!(out, "{}", terminal(&line));
+    }
+    out
+}

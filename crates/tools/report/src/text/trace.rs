@@ -1,0 +1,64 @@
+//! A trace as text.
+
+use std::collections::{BTreeSet, HashMap, HashSet};
+
+use crate::escape::terminal;
+use crate::macros::push_line;
+use crate::trace::{Role, Signal, TraceReport};
+
+/// The first state in full, and then what changes or causes the violation. Only `DEFINE`s that are
+/// causes appear.
+pub fn trace(trace: &TraceReport) -> String {
+    let causes_by_step = causes_by_step(trace);
+    let cause_names: HashSet<_> = trace.causes.iter().map(|cause| &cause.name).collect();
+    let is_shown = |signal: &Signal| {
+        matches!(signal.role, Role::State | Role::Input) || cause_names.contains(&signal.name)
+    };
+    let mut out = String::new();
+    for (step, changes) in trace.changes_by_step().into_iter().enumerate() {
+        push_line!(out, "{}", heading(trace, step));
+        let causes = &causes_by_step[step];
+        let mut listed = causes.clone();
+        listed.extend(
+            changes
+                .into_iter()
+                .filter(|&index| is_shown(&trace.signals[index])),
+        );
+        for index in listed {
+            let signal = &trace.signals[index];
+            let prefix = if signal.role.is_of_step() {
+                "input "
+            } else {
+                ""
+            };
+            let suffix = if causes.contains(&index) {
+                "  <- cause"
+            } else {
+                ""
+            };
+            if let Some(value) = trace.value(signal, step) {
+                push_line!(out, "    {prefix}{} = {value}{suffix}", signal.name);
+            }
+        }
+    }
+    terminal(&out).into_owned()
+}
+
+/// For each step, the signals that are causes there, by index.
+fn causes_by_step(trace: &TraceReport) -> Vec<BTreeSet<usize>> {
+    let names = trace.signals.iter().map(|signal| &signal.name);
+    let index_by_name: HashMap<_, usize> = names.zip(0..).collect();
+    let mut steps = vec![BTreeSet::new(); trace.length];
+    for cause in &trace.causes {
+        steps[cause.step].extend(index_by_name.get(&cause.name));
+    }
+    steps
+}
+
+fn heading(trace: &TraceReport, step: usize) -> String {
+    match trace.loop_start {
+        Some(start) if start == step => format!("  step {step}  (the loop starts here)"),
+        Some(start) if step + 1 == trace.length => format!("  step {step}  (back to step {start})"),
+        _ => format!("  step {step}"),
+    }
+}
