@@ -1,199 +1,227 @@
-//! NuSMV's command line. A run without a shell is turned into the commands that do the same.
+//! NuSMV's command line.
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
 
 use orbcheck_driver::Error;
 
-use crate::variables::Variables;
+use crate::batch;
+use crate::environment::Environment;
 
 /// Flags that only tune NuSMV's engines, and so have nothing to change here.
 const TUNING: &str = "-AG -boolean_conversion_uses_predicate_normalization -coi -df -disable_daggifier \
     -disable_sexp2bdd_caching -disable_syntactic_checks -dynamic -f -flt -iwl95preorder -iwls95preorder \
     -keep_single_value_vars -mono -noaffinity -s";
+/// The same, for those that take a value.
 const TUNING_WITH_VALUE: &str =
     "-bdd_soh -cp -iwls95 -m -ojeba -rin -sat_solver -sin -t -thresh -v";
+/// Flags that are refused, since to ignore them would change a meaning or lose a file.
 const UNSUPPORTED: &str = "-obm -old -old_div_op";
 
-/// Each flag with an effect: its name, the name of its value if it has one, and what it does.
-const FLAGS: &[(&str, &str, &str)] = &[
-    ("-int", "", "read commands from standard input"),
-    (
+/// A flag with an effect.
+struct Flag {
+    name: &'static str,
+    /// What the help calls its value, if it takes one.
+    value_name: Option<&'static str>,
+    help: &'static str,
+}
+
+impl Flag {
+    const fn switch(name: &'static str, help: &'static str) -> Self {
+        Self {
+            name,
+            value_name: None,
+            help,
+        }
+    }
+
+    const fn valued(name: &'static str, value_name: &'static str, help: &'static str) -> Self {
+        Self {
+            name,
+            value_name: Some(value_name),
+            help,
+        }
+    }
+}
+
+const FLAGS: &[Flag] = &[
+    Flag::switch("-int", "read commands from standard input"),
+    Flag::valued(
         "-source",
         "FILE",
         "run a script, and go on as -int does unless it quits",
     ),
-    ("-load", "FILE", "the same as -source"),
-    (
+    Flag::valued("-load", "FILE", "the same as -source"),
+    Flag::switch(
         "-bmc",
-        "",
         "use bounded model checking, on LTL, PSL and invariants",
     ),
-    ("-bmc_length", "K", "the bound, 10 by default"),
-    ("-n", "INDEX", "check only this property"),
-    ("-lp", "", "list the properties and check none"),
-    ("-is", "", "skip SPEC"),
-    ("-ic", "", "skip COMPUTE"),
-    ("-ils", "", "skip LTLSPEC"),
-    ("-ips", "", "skip PSLSPEC"),
-    ("-ii", "", "skip INVARSPEC"),
-    ("-dcx", "", "print no counterexamples"),
-    ("-r", "", "count the reachable states"),
-    ("-ctt", "", "look for states with no successor"),
-    ("-i", "FILE", "start from this variable order"),
-    ("-o", "FILE", "write a variable order"),
-    (
+    Flag::valued("-bmc_length", "K", "the bound, 10 by default"),
+    Flag::valued("-n", "INDEX", "check only this property"),
+    Flag::switch("-lp", "list the properties and check none"),
+    Flag::switch("-is", "skip SPEC"),
+    Flag::switch("-ic", "skip COMPUTE"),
+    Flag::switch("-ils", "skip LTLSPEC"),
+    Flag::switch("-ips", "skip PSLSPEC"),
+    Flag::switch("-ii", "skip INVARSPEC"),
+    Flag::switch("-dcx", "print no counterexamples"),
+    Flag::switch("-r", "count the reachable states"),
+    Flag::switch("-ctt", "look for states with no successor"),
+    Flag::valued("-i", "FILE", "start from this variable order"),
+    Flag::valued("-o", "FILE", "write a variable order"),
+    Flag::switch(
         "-reorder",
-        "",
         "write a variable order, to temp.ord unless -o is given",
     ),
-    ("-ofm", "FILE", "write the flat model"),
-    ("-pre", "LIST", "run the model through cpp, m4 or both"),
-    ("-cpp", "", "the same as -pre cpp"),
-    ("-help", "", "print this"),
-    ("--help", "", "the same as -help"),
-    ("-h", "", "the same as -help"),
+    Flag::valued("-ofm", "FILE", "write the flat model"),
+    Flag::valued("-pre", "LIST", "run the model through cpp, m4 or both"),
+    Flag::switch("-cpp", "the same as -pre cpp"),
+    Flag::switch("-help", "print this"),
+    Flag::switch("--help", "the same as -help"),
+    Flag::switch("-h", "the same as -help"),
 ];
 
+/// The text of `-help`.
 pub fn help() -> String {
-    let line = |(flag, value, effect): &(_, _, _)| {
-        format!("  {:<18}{effect}\n", format!("{flag} {value}"))
+    let line = |flag: &Flag| {
+        let usage = format!("{} {}", flag.name, flag.value_name.unwrap_or_default());
+        format!("  {usage:<18}{}\n", flag.help)
     };
     let lines: String = FLAGS.iter().map(line).collect();
     format!(
-        "Usage: orbcheck nusmv [FLAG]... [MODEL]\n\n{lines}\nAccepted, with no effect:\n  {TUNING} {TUNING_WITH_VALUE}\n"
+        "Usage: orbcheck nusmv [FLAG]... [MODEL]\n\n{lines}\n\
+         Accepted, with no effect:\n  {TUNING} {TUNING_WITH_VALUE}\n"
     )
 }
 
+/// Where the commands of a run come from.
 pub enum Mode {
+    /// There are none: `-help` was given.
     Help,
-    Batch(Vec<Vec<String>>),
+    /// From the flags. Each command is a list of words.
+    Batch { commands: Vec<Vec<String>> },
+    /// From the script, if there is one, and then from standard input.
     Shell { script: Option<String> },
 }
 
-pub struct Flags {
+/// What a command line asks for.
+pub struct CommandLine {
     pub mode: Mode,
-    pub variables: Variables,
+    /// The defaults, with what the flags have set.
+    pub environment: Environment,
 }
 
-impl Flags {
+impl CommandLine {
     pub fn parse(arguments: Vec<OsString>) -> Result<Self, Error> {
-        let text = |argument: OsString| {
-            argument
-                .into_string()
-                .map_err(|bad| Error::usage(format!("{} is not valid Unicode", bad.display())))
-        };
-        let mut arguments = arguments
-            .into_iter()
-            .map(text)
-            .collect::<Result<Vec<_>, _>>()?
-            .into_iter();
-        let (mut given, mut model) = (BTreeMap::new(), None);
-        while let Some(argument) = arguments.next() {
-            let among = |list: &str| list.split(' ').any(|flag| flag == argument);
-            let takes_value = match FLAGS.iter().find(|(flag, ..)| *flag == argument) {
-                Some((_, value, _)) => !value.is_empty(),
-                None if among(TUNING) || among(TUNING_WITH_VALUE) => among(TUNING_WITH_VALUE),
-                None if among(UNSUPPORTED) => {
-                    return Err(Error::usage(format!(
-                        "the flag {argument} is not supported"
-                    )));
-                }
-                None if argument.starts_with('-') => {
-                    return Err(Error::usage(format!(
-                        "unknown flag {argument}; -help lists the flags"
-                    )));
-                }
-                None if let Some(first) = model.replace(argument.clone()) => {
-                    return Err(Error::usage(format!(
-                        "there are two models, {first} and {argument}"
-                    )));
-                }
-                None => continue,
-            };
-            let value = if takes_value {
-                arguments.next()
-            } else {
-                Some(String::new())
-            };
-            let value =
-                value.ok_or_else(|| Error::usage(format!("the flag {argument} needs a value")))?;
-            given.insert(argument, value);
-        }
-        let has = |flag| given.contains_key(flag);
-        let script = given.get("-source").or(given.get("-load")).cloned();
-        let mode = match script {
-            _ if has("-h") || has("-help") || has("--help") => Mode::Help,
-            None if !has("-int") => Mode::Batch(batch(&given)),
-            script => Mode::Shell { script },
-        };
-        let from_stdin = matches!(mode, Mode::Batch(_)).then(|| "/dev/stdin".into());
-        let settings = [
-            ("input_file", model.or(from_stdin)),
-            ("bmc_length", given.get("-bmc_length").cloned()),
-            ("input_order_file", given.get("-i").cloned()),
-            ("output_order_file", given.get("-o").cloned()),
-            ("output_flatten_model_file", given.get("-ofm").cloned()),
-            (
-                "pp_list",
-                given
-                    .get("-pre")
-                    .cloned()
-                    .or(has("-cpp").then(|| "cpp".into())),
-            ),
-            ("counter_examples", has("-dcx").then(|| "0".into())),
-        ];
-        let mut variables = Variables::default();
-        for (name, value) in settings {
-            value.map_or(Ok(()), |value| variables.set(name, &value))?;
-        }
-        Ok(Self { mode, variables })
+        let arguments = Arguments::parse(arguments)?;
+        let mode = arguments.mode();
+        let environment = arguments.environment(&mode)?;
+        Ok(Self { mode, environment })
     }
 }
 
-fn batch(given: &BTreeMap<String, String>) -> Vec<Vec<String>> {
-    let has = |flag| given.contains_key(flag);
-    let mut commands = vec![vec!["go"]];
-    let before = [
-        (has("-ofm"), "write_flat_model"),
-        (has("-o") || has("-reorder"), "write_order"),
-        (has("-lp"), "show_property"),
-        (has("-ctt") && !has("-lp"), "check_fsm"),
-    ];
-    commands.extend(
-        before
+/// The command line as it was given.
+#[derive(Default)]
+struct Arguments {
+    /// The last value of each flag. That of a flag which takes none is empty.
+    flags: BTreeMap<String, String>,
+    model: Option<String>,
+}
+
+impl Arguments {
+    fn parse(arguments: Vec<OsString>) -> Result<Self, Error> {
+        let arguments: Vec<String> = arguments
             .into_iter()
-            .filter(|&(wanted, _)| wanted)
-            .map(|(_, command)| vec![command]),
-    );
-    let mut check = vec![if has("-bmc") {
-        "check_property_bmc"
-    } else {
-        "check_property"
-    }];
-    if let Some(index) = given.get("-n") {
-        check.extend(["-n", index]);
-    } else {
-        let kinds = [
-            ("-is", "-c"),
-            ("-ic", "-q"),
-            ("-ils", "-l"),
-            ("-ips", "-s"),
-            ("-ii", "-i"),
+            .map(unicode)
+            .collect::<Result<_, _>>()?;
+        let mut arguments = arguments.into_iter();
+        let mut parsed = Self::default();
+        while let Some(argument) = arguments.next() {
+            if argument.starts_with('-') {
+                let value = if takes_value(&argument)? {
+                    let missing = || Error::usage(format!("the flag {argument} needs a value"));
+                    arguments.next().ok_or_else(missing)?
+                } else {
+                    String::new()
+                };
+                parsed.flags.insert(argument, value);
+            } else if let Some(first) = &parsed.model {
+                return Err(Error::usage(format!(
+                    "there are two models, {first} and {argument}"
+                )));
+            } else {
+                parsed.model = Some(argument);
+            }
+        }
+        Ok(parsed)
+    }
+
+    fn value(&self, flag: &str) -> Option<&str> {
+        self.flags.get(flag).map(String::as_str)
+    }
+
+    fn has(&self, flag: &str) -> bool {
+        self.flags.contains_key(flag)
+    }
+
+    fn mode(&self) -> Mode {
+        let script = self.value("-source").or(self.value("-load"));
+        if self.has("-h") || self.has("-help") || self.has("--help") {
+            Mode::Help
+        } else if script.is_some() || self.has("-int") {
+            Mode::Shell {
+                script: script.map(String::from),
+            }
+        } else {
+            Mode::Batch {
+                commands: batch::commands(&self.flags),
+            }
+        }
+    }
+
+    fn environment(&self, mode: &Mode) -> Result<Environment, Error> {
+        // A batch run that names no model reads it from standard input.
+        let default_model = matches!(mode, Mode::Batch { .. }).then_some("/dev/stdin");
+        let preprocessors = self.value("-pre").or(self.has("-cpp").then_some("cpp"));
+        let assignments = [
+            ("input_file", self.model.as_deref().or(default_model)),
+            ("bmc_length", self.value("-bmc_length")),
+            ("input_order_file", self.value("-i")),
+            ("output_order_file", self.value("-o")),
+            ("output_flatten_model_file", self.value("-ofm")),
+            ("pp_list", preprocessors),
+            ("counter_examples", self.has("-dcx").then_some("0")),
         ];
-        check.extend(
-            kinds
-                .into_iter()
-                .filter(|(skip, _)| !has(skip))
-                .map(|(_, kind)| kind),
-        );
+        let mut environment = Environment::default();
+        for (name, value) in assignments {
+            if let Some(value) = value {
+                environment.set(name, value)?;
+            }
+        }
+        Ok(environment)
     }
-    if !has("-lp") {
-        commands.extend((check.len() > 1).then_some(check));
-        commands.extend(has("-r").then(|| vec!["print_reachable_states", "-b"]));
+}
+
+fn unicode(argument: OsString) -> Result<String, Error> {
+    argument
+        .into_string()
+        .map_err(|bad| Error::usage(format!("{} is not valid Unicode", bad.display())))
+}
+
+/// Fails for a flag that is unknown or not supported.
+fn takes_value(name: &str) -> Result<bool, Error> {
+    let is_among = |list: &str| list.split(' ').any(|flag| flag == name);
+    if let Some(flag) = FLAGS.iter().find(|flag| flag.name == name) {
+        Ok(flag.value_name.is_some())
+    } else if is_among(TUNING) {
+        Ok(false)
+    } else if is_among(TUNING_WITH_VALUE) {
+        Ok(true)
+    } else if is_among(UNSUPPORTED) {
+        Err(Error::usage(format!("the flag {name} is not supported")))
+    } else {
+        Err(Error::usage(format!(
+            "unknown flag {name}; -help lists the flags"
+        )))
     }
-    commands
-        .into_iter()
-        .map(|words| words.into_iter().map(String::from).collect())
-        .collect()
 }

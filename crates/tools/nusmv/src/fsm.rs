@@ -1,13 +1,56 @@
-//! Facts about the state machine: its variables, its reachable states and its dead ends.
+//! The commands about the finite state machine: its variables, reachable states and deadlocks.
 
+use std::f64::consts::LOG2_10;
 use std::fmt::Write;
 
 use orbcheck_analysis::reach;
-use orbcheck_driver::{Error, find_dead_end};
+use orbcheck_driver::{Error, Project, Settings, find_dead_end};
 use orbcheck_model::{Domain, Model, Value, VarKind};
 
+use crate::call::Call;
+use crate::printf::count_with_power_of_two;
 use crate::session::Session;
-use crate::words::Call;
+
+/// An `f64` tells no more decimal digits than this apart.
+const F64_DIGITS: usize = 17;
+
+/// `-b` leaves out the rules above and below, as `-r` on the command line does.
+pub fn print_reachable_states(session: &mut Session, call: &Call) -> Result<(), Error> {
+    let project = session.project()?;
+    let outcome = reach(&project, &session.settings())?;
+    session.warn(&project, &outcome.warnings);
+    let reachable = count_with_power_of_two(log2_of_decimal(&outcome.reach.states.to_string()));
+    let total = count_with_power_of_two(log2_state_space(&project.model));
+    let diameter = match outcome.reach.diameter {
+        Some(diameter) => diameter.to_string(),
+        None => "not computed".into(),
+    };
+    let rule = if call.has('b') {
+        String::new()
+    } else {
+        "#".repeat(70) + "\n"
+    };
+    let text = format!(
+        "{rule}system diameter: {diameter}\nreachable states: {reachable} out of {total}\n{rule}"
+    );
+    session.print_or_append(call, &text)
+}
+
+/// The binary logarithm of a natural number with any number of digits.
+fn log2_of_decimal(digits: &str) -> f64 {
+    let (leading, rest) = digits.split_at(digits.len().min(F64_DIGITS));
+    leading.parse::<f64>().unwrap_or(0.0).log2() + rest.len() as f64 * LOG2_10
+}
+
+/// The binary logarithm of the number of states, reachable or not.
+fn log2_state_space(model: &Model) -> f64 {
+    model
+        .vars
+        .iter()
+        .filter(|var| var.kind != VarKind::Input)
+        .map(|var| log2_size(&var.domain))
+        .sum()
+}
 
 fn log2_size(domain: &Domain) -> f64 {
     match *domain {
@@ -18,137 +61,76 @@ fn log2_size(domain: &Domain) -> f64 {
     }
 }
 
-/// A number, given by its decimal logarithm, as C's `%g` prints it. The logarithm never overflows.
-fn general(log10: f64) -> String {
-    let trimmed = |text: String| {
-        if text.contains('.') {
-            text.trim_end_matches('0').trim_end_matches('.').into()
-        } else {
-            text
-        }
-    };
-    if log10 == f64::NEG_INFINITY {
-        return "0".into();
-    }
-    let exponent = (log10 - 0.999_999_5f64.log10()).floor();
-    if exponent < 6.0 {
-        return trimmed(format!(
-            "{:.*}",
-            (5.0 - exponent) as usize,
-            10f64.powf(log10)
-        ));
-    }
-    format!(
-        "{}e+{exponent:02}",
-        trimmed(format!("{:.5}", 10f64.powf(log10 - exponent)))
-    )
-}
-
-fn with_power(log2: f64) -> String {
-    let power = if log2 < 0.0 {
-        "-inf".into()
-    } else {
-        general(log2.log10())
-    };
-    format!("{} (2^{power})", general(log2 * std::f64::consts::LOG10_2))
-}
-
-/// `-b` leaves out the rules above and below, as `-r` on the command line does.
-pub fn print_reachable_states(session: &mut Session, call: &Call) -> Result<(), Error> {
-    let project = session.project()?;
-    let reached = reach(&project, &session.settings())?;
-    session.warn(&project, &reached.warnings);
-    let digits = reached.reach.states.to_string();
-    let (leading, rest) = digits.split_at(digits.len().min(17));
-    let count = leading.parse::<f64>().unwrap_or(0.0).log2()
-        + rest.len() as f64 * std::f64::consts::LOG2_10;
-    let states = project
-        .model
-        .vars
-        .iter()
-        .filter(|var| var.kind != VarKind::Input);
-    let total = states.map(|var| log2_size(&var.domain)).sum();
-    let rule = if call.has('b') {
-        String::new()
-    } else {
-        "#".repeat(70) + "\n"
-    };
-    let diameter = reached
-        .reach
-        .diameter
-        .map_or("not computed".into(), |layers| layers.to_string());
-    let (count, total) = (with_power(count), with_power(total));
-    session.emit(
-        call,
-        &format!(
-            "{rule}system diameter: {diameter}\nreachable states: {count} out of {total}\n{rule}"
-        ),
-    )
-}
-
 /// One line for each state variable.
 pub fn state_text(model: &Model, state: &[Value]) -> String {
-    let values = model
+    model
         .vars
         .iter()
         .zip(state)
-        .filter(|(var, _)| var.kind != VarKind::Input);
-    values
+        .filter(|(var, _)| var.kind != VarKind::Input)
         .map(|(var, value)| format!("{} = {}\n", var.name, value.to_text(&model.symbols)))
         .collect()
 }
 
+/// Checks that the transition relation is total, and if not, whether a deadlock is reachable.
 pub fn check_fsm(session: &mut Session, call: &Call) -> Result<(), Error> {
-    let (project, settings) = (session.project()?, session.settings());
-    let dead_end = |project| {
-        let found = find_dead_end(project, &settings)?;
-        Ok::<_, Error>(
-            found.and_then(|trace| Some(state_text(&project.model, trace.states.last()?))),
-        )
-    };
-    let mut starting_anywhere = Model {
-        init: Vec::new(),
-        ..Model::clone(&project.model)
-    };
-    starting_anywhere
-        .vars
-        .iter_mut()
-        .for_each(|var| var.init = None);
-    let finding = match dead_end(&project.with_model(starting_anywhere))? {
-        None => "The transition relation is total: No deadlock state exists\n".into(),
-        Some(state) => {
-            let reachable = match dead_end(&project)? {
-                Some(state) => format!("The transition relation is not deadlock-free.\nA deadlock state is:\n{state}"),
-                None => "However, all the states without successors are\nnon-reachable, so the machine is deadlock-free.\n".into(),
-            };
-            format!(
-                "The transition relation is not total. A state without\nsuccessors is:\n{state}{reachable}"
-            )
-        }
-    };
+    let project = session.project()?;
+    let settings = session.settings();
     let rule = "#".repeat(58);
-    session.emit(call, &format!("\n{rule}\n{finding}{rule}\n"))
+    let mut text = format!("\n{rule}\n");
+    if let Some(state) = reachable_deadlock(&with_every_state_initial(&project), &settings)? {
+        text += "The transition relation is not total. A state without\nsuccessors is:\n";
+        text += &state;
+        if let Some(state) = reachable_deadlock(&project, &settings)? {
+            text += "The transition relation is not deadlock-free.\nA deadlock state is:\n";
+            text += &state;
+        } else {
+            text += "However, all the states without successors are\n\
+                     non-reachable, so the machine is deadlock-free.\n";
+        }
+    } else {
+        text += "The transition relation is total: No deadlock state exists\n";
+    }
+    _ = writeln!(text, "{rule}");
+    session.print_or_append(call, &text)
 }
 
+/// The text of a reachable state without successors, if there is one.
+fn reachable_deadlock(project: &Project, settings: &Settings) -> Result<Option<String>, Error> {
+    let trace = find_dead_end(project, settings)?;
+    let state = trace.as_ref().and_then(|trace| trace.states.last());
+    Ok(state.map(|state| state_text(&project.model, state)))
+}
+
+fn with_every_state_initial(project: &Project) -> Project {
+    let mut model = Model::clone(&project.model);
+    model.init.clear();
+    for var in &mut model.vars {
+        var.init = None;
+    }
+    project.with_model(model)
+}
+
+/// Lists the input (`-i`), state (`-s`) and frozen (`-f`) variables, or with no option all.
 pub fn show_vars(session: &mut Session, call: &Call) -> Result<(), Error> {
-    let (model, mut text) = (session.project()?.model, String::new());
-    let kinds = [
-        (VarKind::Input, 'i', "Input"),
-        (VarKind::State, 's', "State"),
-        (VarKind::Frozen, 'f', "Frozen"),
+    let model = session.project()?.model;
+    let sections = [
+        ('i', VarKind::Input, "Input"),
+        ('s', VarKind::State, "State"),
+        ('f', VarKind::Frozen, "Frozen"),
     ];
-    let all = !kinds.iter().any(|kind| call.has(kind.1));
-    for (kind, _, label) in kinds.into_iter().filter(|kind| all || call.has(kind.1)) {
+    let wants_all = !sections.iter().any(|&(option, ..)| call.has(option));
+    let mut text = String::new();
+    for (option, kind, label) in sections {
+        if !wants_all && !call.has(option) {
+            continue;
+        }
         let vars: Vec<_> = model.vars.iter().filter(|var| var.kind == kind).collect();
         _ = writeln!(text, "Number of {label} Variables: {}", vars.len());
         for var in vars {
-            _ = writeln!(
-                text,
-                "  {} : {}",
-                var.name,
-                orbcheck_smv::print_domain(&model, &var.domain)
-            );
+            let domain = orbcheck_smv::print_domain(&model, &var.domain);
+            _ = writeln!(text, "  {} : {domain}", var.name);
         }
     }
-    session.emit(call, &text)
+    session.print_or_append(call, &text)
 }
