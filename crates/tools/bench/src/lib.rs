@@ -5,36 +5,38 @@
 //!
 //! Internal to orbcheck: only the `orbcheck` crate has a stable API.
 
+#![warn(missing_docs)]
+
+mod csv_table;
+mod distinct;
+mod engine;
+mod failures;
+mod hash;
+mod markdown;
 mod plan;
 mod plot;
 mod process;
 mod results;
+mod run;
 mod suite;
-mod tables;
+mod suite_file;
 mod tool;
 
+pub use engine::Logic;
+pub use markdown::{markdown, progress_line};
 pub use plan::{Job, Loaded, plan};
-pub use results::{Results, Run};
-pub use suite::{Case, Limits, Logic, Suite};
-pub use tables::{markdown, progress_line};
+pub use results::Results;
+pub use run::Run;
+pub use suite::{Case, Limits, Suite};
 pub use tool::Tools;
 
 /// The files of a report, by name. A plot that would be empty has no text.
 pub fn report_files(results: &Results) -> [(&'static str, Option<String>); 5] {
     [
         ("results.json", Some(results.to_json())),
-        ("results.md", Some(tables::markdown(results))),
-        ("results.csv", Some(tables::csv(results))),
+        ("results.md", Some(markdown(results))),
+        ("results.csv", Some(csv_table::csv(results))),
         ("cactus.svg", plot::cactus(results)),
         ("bounds.svg", plot::bounds(results)),
     ]
-}
-
-/// The distinct items, in the order in which they first come.
-fn distinct<T: Clone + Eq + std::hash::Hash>(items: impl IntoIterator<Item = T>) -> Vec<T> {
-    let mut seen = std::collections::HashSet::new();
-    items
-        .into_iter()
-        .filter(|item| seen.insert(item.clone()))
-        .collect()
 }

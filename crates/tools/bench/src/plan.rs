@@ -1,32 +1,53 @@
 //! A suite, as the list of processes to run.
 
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
-use sha2::{Digest, Sha256};
-
-use crate::suite::{Case, Engine, Logic, Suite};
+use crate::engine::{Engine, Logic};
+use crate::hash::short_hash;
+use crate::suite::{Case, Suite};
 
 /// What the planner needs to know of a case's files, once they are read in one logic.
 pub struct Loaded {
     /// The name of each property, in the order of their indices.
     pub names: Vec<Option<String>>,
-    /// The model and all its properties as one SMV file, for NuSMV. It also tells when the files
-    /// change.
+    /// The model and all its properties as one SMV file, for NuSMV. Its hash also tells when the
+    /// files change.
     pub smv: String,
 }
 
-/// One process.
+/// A property that a job checks.
+#[derive(Clone)]
+pub(crate) struct Property {
+    /// Its index in the loaded model, which may depend on the logic.
+    pub index: usize,
+    /// Its name, or `#n` for the n-th property without one. That is the same in either logic.
+    pub label: String,
+}
+
+/// One process to run: one engine on some properties of one case.
 pub struct Job<'a> {
     pub(crate) case: &'a Case,
     pub(crate) engine: &'a Engine,
     pub(crate) loaded: Rc<Loaded>,
-    /// The index and the label of each property to check.
-    pub(crate) properties: Vec<(usize, String)>,
+    pub(crate) properties: Vec<Property>,
     /// A hash of all that decides the outcome, the checker itself aside. It is the same on every
     /// machine.
     pub(crate) key: String,
 }
 
+/// A case in one logic, which all the engines of that logic share.
+struct Input {
+    loaded: Rc<Loaded>,
+    /// Of the SMV text.
+    hash: String,
+    /// The properties that the case asks for. There is at least one.
+    selected: Vec<Property>,
+}
+
+/// The jobs of a suite, by case and then by engine. `load` reads a case's files, and `refuse` makes
+/// an error from a complaint about the suite.
 pub fn plan<'a, E>(
     suite: &'a Suite,
     mut load: impl FnMut(&Case, Logic) -> Result<Loaded, E>,
@@ -34,70 +55,77 @@ pub fn plan<'a, E>(
 ) -> Result<Vec<Job<'a>>, E> {
     let mut jobs = Vec::new();
     for case in &suite.cases {
-        let mut by_logic = [None, None];
+        let mut inputs = HashMap::new();
         for engine in &case.engines {
-            let (loaded, content) = match &mut by_logic[engine.logic as usize] {
-                Some(known) => &*known,
-                empty => {
+            let input = match inputs.entry(engine.logic) {
+                Entry::Occupied(known) => known.into_mut(),
+                Entry::Vacant(vacant) => {
                     let loaded = load(case, engine.logic)?;
-                    let content = hash(&loaded.smv);
-                    &*empty.insert((Rc::new(loaded), content))
+                    vacant.insert(Input::new(case, loaded).map_err(&refuse)?)
                 }
             };
-            let wanted = selection(case, loaded)
-                .map_err(|cause| refuse(format!("case `{}` {cause}", case.name)))?;
-            for properties in wanted.chunks(if case.together { wanted.len() } else { 1 }) {
-                let labels: Vec<_> = properties.iter().map(|(_, label)| label).collect();
-                let flags = (&engine.name, engine.tool as u8, &engine.args);
-                let limits = (case.limits.time.as_secs_f64(), case.limits.memory);
-                let key =
-                    serde_json::json!([case.name, content, labels, flags, limits, case.expect]);
-                let (properties, key) = (properties.to_vec(), hash(&key.to_string()));
+            let per_job = if case.together {
+                input.selected.len()
+            } else {
+                1
+            };
+            for properties in input.selected.chunks(per_job) {
                 jobs.push(Job {
                     case,
                     engine,
-                    loaded: loaded.clone(),
-                    properties,
-                    key,
+                    loaded: input.loaded.clone(),
+                    properties: properties.to_vec(),
+                    key: job_key(case, engine, &input.hash, properties),
                 });
             }
         }
     }
     if jobs.is_empty() {
-        Err(refuse("the suite has nothing to run".into()))
-    } else {
-        Ok(jobs)
+        return Err(refuse("the suite has nothing to run".into()));
+    }
+    Ok(jobs)
+}
+
+impl Input {
+    fn new(case: &Case, loaded: Loaded) -> Result<Self, String> {
+        let mut selected = labelled(&loaded.names);
+        for wanted in &case.only {
+            if selected.iter().all(|property| property.label != *wanted) {
+                return Err(format!("case `{}` has no property `{wanted}`", case.name));
+            }
+        }
+        selected.retain(|property| case.only.is_empty() || case.only.contains(&property.label));
+        if selected.is_empty() {
+            return Err(format!("case `{}` has no properties", case.name));
+        }
+        Ok(Self {
+            hash: short_hash(&loaded.smv),
+            loaded: Rc::new(loaded),
+            selected,
+        })
     }
 }
 
-/// A property without a name is labelled by its place among those, which is the same in either
-/// logic.
-fn selection(case: &Case, loaded: &Loaded) -> Result<Vec<(usize, String)>, String> {
-    let mut unnamed = (0..).map(|place| format!("#{place}"));
-    let labels = loaded
-        .names
+fn labelled(names: &[Option<String>]) -> Vec<Property> {
+    let mut unnamed = (0..).map(|number| format!("#{number}"));
+    names
         .iter()
-        .filter_map(|name| name.clone().or_else(|| unnamed.next()));
-    let mut all: Vec<_> = labels.enumerate().collect();
-    if let Some(missing) = case
-        .only
-        .iter()
-        .find(|&wanted| all.iter().all(|(_, label)| label != wanted))
-    {
-        return Err(format!("has no property `{missing}`"));
-    }
-    all.retain(|(_, label)| case.only.is_empty() || case.only.contains(label));
-    if all.is_empty() {
-        Err("has no properties".into())
-    } else {
-        Ok(all)
-    }
-}
-
-pub(crate) fn hash(text: &str) -> String {
-    Sha256::digest(text)
-        .iter()
-        .take(12)
-        .map(|byte| format!("{byte:02x}"))
+        .filter_map(|name| name.clone().or_else(|| unnamed.next()))
+        .enumerate()
+        .map(|(index, label)| Property { index, label })
         .collect()
+}
+
+/// Keys are stored with the results, so after any change here no earlier run is resumed.
+fn job_key(case: &Case, engine: &Engine, input_hash: &str, properties: &[Property]) -> String {
+    let labels: Vec<_> = properties.iter().map(|property| &property.label).collect();
+    let identity = serde_json::json!([
+        case.name,
+        input_hash,
+        labels,
+        [engine.name, engine.tool as u8, engine.args],
+        [case.limits.time.as_secs_f64(), case.limits.memory],
+        case.expect,
+    ]);
+    short_hash(&identity.to_string())
 }

@@ -2,101 +2,27 @@
 
 use std::collections::BTreeMap;
 
-use orbcheck_report::Verdict;
+use orbcheck_report::Shard;
+use orbcheck_report::merge::whole_set;
 use serde::{Deserialize, Serialize};
 
-use crate::plan::{Job, hash};
+use crate::hash::short_hash;
+use crate::plan::Job;
+use crate::run::{Entry, Run};
 
+/// The version of the JSON format.
 const SCHEMA: u32 = 1;
+/// The `kind` field, by which `merge` tells these results from those of `check`.
 const KIND: &str = "bench";
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Outcome {
-    Holds,
-    Violated,
-    Computed,
-    Timeout,
-    Memout,
-    /// The engine gave up within its limits.
-    Unknown,
-    /// The checker crashed or refused the input.
-    Error,
-}
-
-impl Outcome {
-    pub fn name(self) -> &'static str {
-        [
-            "holds", "violated", "computed", "timeout", "memout", "unknown", "error",
-        ][self as usize]
-    }
-
-    pub fn is_decided(self) -> bool {
-        matches!(self, Self::Holds | Self::Violated | Self::Computed)
-    }
-}
-
-/// One property under one engine.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Entry {
-    pub property: String,
-    pub outcome: Outcome,
-    /// The result of a `COMPUTE`.
-    pub value: Option<String>,
-    /// From the start of the process.
-    pub seconds: f64,
-    /// The length of the counterexample, or else the depth that BMC cleared.
-    pub bound: Option<usize>,
-    /// Depths that BMC cleared on the way, and when.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub bounds: Vec<(usize, f64)>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub note: Option<String>,
-}
-
-/// To a tenth of a millisecond.
-pub(crate) fn rounded(seconds: f64) -> f64 {
-    (seconds * 1e4).round() / 1e4
-}
-
-impl Entry {
-    pub(crate) fn new(label: &str, outcome: Outcome, seconds: f64) -> Self {
-        Self {
-            property: label.to_owned(),
-            outcome,
-            value: None,
-            seconds: rounded(seconds),
-            bound: None,
-            bounds: Vec::new(),
-            note: None,
-        }
-    }
-}
-
-/// One process.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Run {
-    /// Among all the runs of the suite, from 0.
-    pub(crate) place: usize,
-    pub(crate) key: String,
-    /// Tells one build of the checker from another.
-    pub(crate) build: String,
-    pub(crate) machine: String,
-    pub(crate) case: String,
-    pub(crate) engine: String,
-    pub(crate) expect: Option<Verdict>,
-    pub(crate) time_limit: f64,
-    pub(crate) memory_limit: u64,
-    pub(crate) seconds: f64,
-    pub(crate) peak_memory: u64,
-    pub(crate) entries: Vec<Entry>,
-}
-
+/// The runs of a suite, or of one shard of it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Results {
     schema: u32,
     kind: String,
+    /// The suite's name.
     pub(crate) suite: String,
+    /// The version that made the runs.
     pub(crate) orbcheck: String,
     /// A hash of the whole suite's jobs, the same in each shard.
     fingerprint: String,
@@ -104,17 +30,20 @@ pub struct Results {
     shard: Option<(usize, usize)>,
     /// How many runs the whole suite has.
     pub(crate) planned: usize,
+    /// The runs so far, in the order of their jobs: by case, and then by engine.
     pub runs: Vec<Run>,
 }
 
 impl Results {
+    /// No runs yet. `shard` is the index, from 1, and the number of shards.
     pub fn new(suite: &str, jobs: &[Job<'_>], shard: Option<(usize, usize)>) -> Self {
+        let keys: String = jobs.iter().map(|job| job.key.as_str()).collect();
         Self {
             schema: SCHEMA,
             kind: KIND.into(),
             suite: suite.into(),
             orbcheck: env!("CARGO_PKG_VERSION").into(),
-            fingerprint: hash(&jobs.iter().map(|job| job.key.as_str()).collect::<String>()),
+            fingerprint: short_hash(&keys),
             shard,
             planned: jobs.len(),
             runs: Vec::new(),
@@ -133,35 +62,38 @@ impl Results {
             .into_iter()
             .map(|run| (run.key.clone(), run))
             .collect();
-        for place in self.missing() {
-            if let Some(run) = by_key
-                .remove(&jobs[place].key)
-                .filter(|run| would_repeat(run, &jobs[place]))
+        for job_index in self.missing() {
+            let job = &jobs[job_index];
+            if let Some(run) = by_key.remove(&job.key)
+                && would_repeat(&run, job)
             {
-                self.add(Run { place, ..run });
+                self.add(Run { job_index, ..run });
             }
         }
     }
 
-    /// The places of the jobs that fall to this shard and have no run yet.
+    /// The indices of the jobs that fall to this shard and have no run yet.
     pub fn missing(&self) -> Vec<usize> {
-        let own = (0..self.planned).filter(|place| {
+        let is_own = |job_index| {
             self.shard
-                .is_none_or(|(index, count)| place % count + 1 == index)
-        });
-        own.filter(|place| {
+                .is_none_or(|(shard, count)| shard_of(job_index, count) == shard)
+        };
+        let has_run = |job_index| {
             self.runs
-                .binary_search_by_key(place, |run| run.place)
-                .is_err()
-        })
-        .collect()
+                .binary_search_by_key(&job_index, |run| run.job_index)
+                .is_ok()
+        };
+        (0..self.planned)
+            .filter(|&job_index| is_own(job_index) && !has_run(job_index))
+            .collect()
     }
 
+    /// Adds a run, in the order of the jobs.
     pub fn add(&mut self, run: Run) {
-        self.runs.insert(
-            self.runs.partition_point(|other| other.place < run.place),
-            run,
-        );
+        let position = self
+            .runs
+            .partition_point(|other| other.job_index < run.job_index);
+        self.runs.insert(position, run);
     }
 
     /// Whether JSON text is meant as benchmark results, of any schema.
@@ -169,6 +101,7 @@ impl Results {
         serde_json::from_slice::<serde_json::Value>(json).is_ok_and(|value| value["kind"] == KIND)
     }
 
+    /// Reads what [`Results::to_json`] wrote.
     pub fn parse(json: &[u8]) -> Result<Self, String> {
         let results: Self = serde_json::from_slice(json)
             .map_err(|why| format!("not a result of `bench`: {why}"))?;
@@ -181,106 +114,54 @@ impl Results {
         Ok(results)
     }
 
+    /// One line of JSON.
     pub fn to_json(&self) -> String {
         serde_json::to_string(self).expect("results are plain data") + "\n"
     }
 
     /// The results that a single run would give. Each shard comes with the name of its file.
     pub fn merge(parts: Vec<(String, Self)>) -> Result<Self, String> {
-        let shard = |part: &Self| {
-            let (index, count) = part.shard?;
-            Some(orbcheck_report::Shard {
-                index,
-                count,
-                fingerprint: part.fingerprint.clone(),
-            })
-        };
-        let mut shards = orbcheck_report::merge::whole_set(parts, shard)?.into_iter();
+        let mut shards = whole_set(parts, Self::as_shard)?.into_iter();
         let mut merged = shards.next().ok_or("there is nothing to merge")?;
         merged.runs.extend(shards.flat_map(|shard| shard.runs));
-        merged.runs.sort_by_key(|run| run.place);
+        merged.runs.sort_by_key(|run| run.job_index);
         let count = merged.shard.take().map_or(1, |(_, count)| count);
-        match (0..merged.planned)
-            .find(|&place| merged.runs.get(place).is_none_or(|run| run.place != place))
-        {
-            Some(place) => Err(format!(
-                "shard {}/{count} is unfinished: run it again",
-                place % count + 1
-            )),
-            None => Ok(merged),
+        for job_index in 0..merged.planned {
+            if merged
+                .runs
+                .get(job_index)
+                .is_none_or(|run| run.job_index != job_index)
+            {
+                let shard = shard_of(job_index, count);
+                return Err(format!("shard {shard}/{count} is unfinished: run it again"));
+            }
         }
+        Ok(merged)
     }
 
+    fn as_shard(&self) -> Option<Shard> {
+        let (index, count) = self.shard?;
+        Some(Shard {
+            index,
+            count,
+            fingerprint: self.fingerprint.clone(),
+        })
+    }
+
+    /// The runs of each case.
+    pub(crate) fn cases(&self) -> impl Iterator<Item = &[Run]> {
+        self.runs.chunk_by(|a, b| a.case == b.case)
+    }
+
+    /// Every property under every engine, with the run that checked it.
     pub(crate) fn entries(&self) -> impl Iterator<Item = (&Run, &Entry)> {
         self.runs
             .iter()
             .flat_map(|run| run.entries.iter().map(move |entry| (run, entry)))
     }
-
-    /// Verdicts that differ from each other or from the suite's, and checkers that failed. One line
-    /// each.
-    pub fn failures(&self) -> Vec<String> {
-        let mut answers = BTreeMap::<_, BTreeMap<&str, Vec<&str>>>::new();
-        for (run, entry) in self
-            .entries()
-            .filter(|(_, entry)| entry.outcome.is_decided())
-        {
-            let by_answer = answers
-                .entry((&run.case, &entry.property))
-                .or_insert_with(|| {
-                    run.expect
-                        .iter()
-                        .map(|verdict| (verdict.name(), vec!["the suite"]))
-                        .collect()
-                });
-            let value = entry
-                .value
-                .as_deref()
-                .filter(|_| run.expect != Some(Verdict::Computed));
-            by_answer
-                .entry(value.unwrap_or(entry.outcome.name()))
-                .or_default()
-                .push(&run.engine);
-        }
-        let disputed = answers
-            .into_iter()
-            .filter(|(_, by_answer)| by_answer.len() > 1);
-        let disputes = disputed.map(|((case, property), by_answer)| {
-            let sides: Vec<_> = by_answer
-                .iter()
-                .map(|(answer, by)| format!("{answer} for {}", by.join(", ")))
-                .collect();
-            format!(
-                "{case}, {property}: the verdicts disagree: {}",
-                sides.join("; ")
-            )
-        });
-        let crashes = self.runs.iter().filter_map(|run| {
-            let Entry { property, note, .. } = run
-                .entries
-                .iter()
-                .find(|entry| entry.outcome == Outcome::Error)?;
-            Some(format!(
-                "{}, {property}: {} failed with {}",
-                run.case,
-                run.engine,
-                note.as_deref()?
-            ))
-        });
-        disputes.chain(crashes).collect()
-    }
 }
 
-/// The processor and its number of cores.
-pub(crate) fn machine() -> String {
-    let info = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
-    let name = info
-        .lines()
-        .find_map(|line| Some(line.strip_prefix("model name")?.split_once(':')?.1.trim()));
-    let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    format!(
-        "{}, {}",
-        name.unwrap_or(std::env::consts::ARCH),
-        orbcheck_report::wording::counted(cores, "core")
-    )
+/// The shard, from 1, to which a job falls. The jobs go to the `count` shards in turn.
+fn shard_of(job_index: usize, count: usize) -> usize {
+    job_index % count + 1
 }

@@ -2,87 +2,105 @@
 
 mod chart;
 
-use chart::{Chart, Series};
+use self::chart::{Chart, Point, Series};
+use crate::distinct::distinct;
+use crate::results::Results;
+use crate::run::{Entry, Run};
 
-use crate::distinct;
-use crate::results::{Results, Run};
-
-/// For each engine, how many properties it decides within a given time. Only the cases that the
-/// most engines ran on count, so that all lines are over the same properties.
+/// The cactus plot: for each engine, how many properties it decides within a given time. Only the
+/// cases that the most engines ran on count, so that all lines are over the same properties.
 pub fn cactus(results: &Results) -> Option<String> {
-    fn engines(runs: &[Run]) -> Vec<&str> {
-        distinct(runs.iter().map(|run| run.engine.as_str()))
-    }
-    let cases: Vec<&[Run]> = results.runs.chunk_by(|a, b| a.case == b.case).collect();
-    let widest = cases
-        .iter()
-        .rev()
-        .map(|runs| engines(runs))
-        .max_by_key(Vec::len)?;
-    let shared: Vec<&[Run]> = cases
-        .into_iter()
-        .filter(|runs| engines(runs) == widest)
+    // Of several lists that are equally long, the first wins.
+    let engines = results
+        .cases()
+        .map(engines_of)
+        .min_by_key(|engines| std::cmp::Reverse(engines.len()))?;
+    let cases: Vec<&[Run]> = results
+        .cases()
+        .filter(|runs| engines_of(runs) == engines)
         .collect();
-    let runs = || shared.iter().copied().flatten();
+    let runs = || cases.iter().copied().flatten();
 
-    let mut total = 0;
-    let series = widest.iter().map(|&engine| {
-        let entries: Vec<_> = runs()
+    let mut series = Vec::new();
+    let mut property_count = 0;
+    for engine in engines {
+        let entries: Vec<&Entry> = runs()
             .filter(|run| run.engine == engine)
             .flat_map(|run| &run.entries)
             .collect();
-        let decided = entries.iter().filter(|entry| entry.outcome.is_decided());
-        let mut times: Vec<f64> = decided.map(|entry| entry.seconds).collect();
-        times.sort_by(f64::total_cmp);
-        total = total.max(entries.len());
-        Series {
-            label: format!("{engine}: {} of {}", times.len(), entries.len()),
-            lines: vec![(1..).zip(times).collect()],
-        }
-    });
-    let series = series.collect();
-    let subject = if let [only] = shared[..] {
-        &only[0].case
-    } else {
-        &results.suite
+        property_count = property_count.max(entries.len());
+        series.push(cactus_series(engine, &entries));
+    }
+    let subject = match cases[..] {
+        [only_case] => &only_case[0].case,
+        _ => &results.suite,
     };
     let chart = Chart {
         title: format!("{subject}: time to decide each property, fastest first"),
         x_label: "properties decided",
-        x_least_end: total,
+        min_x_end: property_count,
         time_limit: runs().map(|run| run.time_limit).reduce(f64::max),
-        marks: true,
+        has_markers: true,
         series,
     };
     Some(chart.svg())
 }
 
+fn engines_of(runs: &[Run]) -> Vec<&str> {
+    distinct(runs.iter().map(|run| run.engine.as_str()))
+}
+
+/// The times of the decided properties, shortest first.
+fn cactus_series(engine: &str, entries: &[&Entry]) -> Series {
+    let decided = entries.iter().filter(|entry| entry.outcome.is_decided());
+    let mut times: Vec<f64> = decided.map(|entry| entry.seconds).collect();
+    times.sort_by(f64::total_cmp);
+    let label = format!("{engine}: {} of {}", times.len(), entries.len());
+    let line = (1..)
+        .zip(times)
+        .map(|(count, seconds)| Point { count, seconds })
+        .collect();
+    Series {
+        label,
+        lines: vec![line],
+    }
+}
+
 /// For each property that BMC worked on, when it cleared each bound.
 pub fn bounds(results: &Results) -> Option<String> {
-    let groups = results
+    let series: Vec<Series> = results
         .runs
-        .chunk_by(|a, b| (&a.case, &a.engine) == (&b.case, &b.engine));
-    let series = groups.filter_map(|runs| {
-        let entries = runs
-            .iter()
-            .flat_map(|run| &run.entries)
-            .filter(|entry| entry.bounds.len() > 1);
-        let lines: Vec<_> = entries.map(|entry| entry.bounds.clone()).collect();
-        (!lines.is_empty()).then(|| Series {
-            label: format!("{}, {}", runs[0].case, runs[0].engine),
-            lines,
-        })
-    });
+        .chunk_by(|a, b| a.case == b.case && a.engine == b.engine)
+        .filter_map(bounds_series)
+        .collect();
+    if series.is_empty() {
+        return None;
+    }
     let chart = Chart {
         title: format!(
             "{}: time against bound, one line for each property",
             results.suite
         ),
         x_label: "bound cleared (steps)",
-        x_least_end: 1,
+        min_x_end: 1,
         time_limit: None,
-        marks: false,
-        series: series.collect(),
+        has_markers: false,
+        series,
     };
-    (!chart.series.is_empty()).then(|| chart.svg())
+    Some(chart.svg())
+}
+
+/// For the runs of one engine on one case, a line for each property with two bounds or more.
+fn bounds_series(runs: &[Run]) -> Option<Series> {
+    let point = |&(count, seconds): &(usize, f64)| Point { count, seconds };
+    let lines: Vec<Vec<Point>> = runs
+        .iter()
+        .flat_map(|run| &run.entries)
+        .filter(|entry| entry.bounds.len() > 1)
+        .map(|entry| entry.bounds.iter().map(point).collect())
+        .collect();
+    (!lines.is_empty()).then(|| Series {
+        label: format!("{}, {}", runs[0].case, runs[0].engine),
+        lines,
+    })
 }

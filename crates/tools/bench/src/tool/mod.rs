@@ -1,23 +1,29 @@
 //! Runs a job with its checker.
 
+mod context;
 mod nusmv;
 mod orbcheck;
 
-use std::fs::{self, File};
+use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, SystemTime};
+use std::time::SystemTime;
 
-use crate::plan::{Job, hash};
-use crate::process::{self, Exceeded, Finished};
-use crate::results::{Entry, Outcome, Run, machine, rounded};
-use crate::suite::{Limits, Tool};
+use orbcheck_report::wording::counted;
+
+use self::context::{JobContext, Measurement};
+use crate::engine::Tool;
+use crate::hash::short_hash;
+use crate::plan::Job;
+use crate::run::{Outcome, Run, rounded};
 
 /// The programs to measure.
 pub struct Tools {
+    /// The path of orbcheck.
     pub orbcheck: PathBuf,
+    /// The path of NuSMV, without which its jobs cannot run.
     pub nusmv: Option<PathBuf>,
 }
 
@@ -25,35 +31,36 @@ impl Tools {
     /// Whether running the job again would only repeat `run`: its checker is the same build, and
     /// did not fail.
     pub fn would_repeat(&self, run: &Run, job: &Job<'_>) -> bool {
-        self.build(job).is_ok_and(|build| build == run.build)
-            && run
-                .entries
-                .iter()
-                .all(|entry| entry.outcome != Outcome::Error)
+        let is_same_build = self.build_id(job).is_ok_and(|build| build == run.build);
+        let has_failed = run
+            .entries
+            .iter()
+            .any(|entry| entry.outcome == Outcome::Error);
+        is_same_build && !has_failed
     }
 
-    /// Gives `None` if `interrupt` was set, since the run is then cut short.
+    /// Runs and measures a job. `None` if `interrupt` was set, since the run is then cut short.
     pub fn run(
         &self,
-        place: usize,
+        job_index: usize,
         job: &Job<'_>,
         interrupt: &AtomicBool,
     ) -> io::Result<Option<Run>> {
         let scratch = tempfile::tempdir()?;
-        let session = Session {
+        let context = JobContext {
             job,
             folder: scratch.path(),
             interrupt,
         };
         let command = Command::new(self.program(job)?);
-        let (finished, entries) = match job.engine.tool {
-            Tool::Orbcheck => orbcheck::run(&session, command)?,
-            Tool::Nusmv => nusmv::run(&session, command)?,
+        let Measurement { finished, entries } = match job.engine.tool {
+            Tool::Orbcheck => orbcheck::run(&context, command)?,
+            Tool::Nusmv => nusmv::run(&context, command)?,
         };
         let run = Run {
-            place,
+            job_index,
             key: job.key.clone(),
-            build: self.build(job)?,
+            build: self.build_id(job)?,
             machine: machine(),
             case: job.case.name.clone(),
             engine: job.engine.name.clone(),
@@ -77,62 +84,29 @@ impl Tools {
         }
     }
 
-    fn build(&self, job: &Job<'_>) -> io::Result<String> {
+    /// Tells one build of the job's checker from another, by the size and the date of its file.
+    fn build_id(&self, job: &Job<'_>) -> io::Result<String> {
         let file = fs::metadata(self.program(job)?)?;
-        let changed = file
+        let modified = file
             .modified()?
             .duration_since(SystemTime::UNIX_EPOCH)
             .unwrap_or_default();
-        Ok(hash(&format!("{} {}", file.len(), changed.as_nanos())))
+        Ok(short_hash(&format!(
+            "{} {}",
+            file.len(),
+            modified.as_nanos()
+        )))
     }
 }
 
-/// One job on its way, with a folder for its files.
-struct Session<'a> {
-    job: &'a Job<'a>,
-    folder: &'a Path,
-    interrupt: &'a AtomicBool,
-}
-
-impl Session<'_> {
-    fn stdout(&self) -> PathBuf {
-        self.folder.join("stdout")
-    }
-
-    /// Output goes to files, which unlike pipes never hold a process up.
-    fn run(
-        &self,
-        mut command: Command,
-        limits: Limits,
-        mut watch: impl FnMut(Duration),
-    ) -> io::Result<Finished> {
-        command
-            .stdout(File::create(self.stdout())?)
-            .stderr(File::create(self.folder.join("stderr"))?);
-        process::run(&mut command, limits, |time| {
-            watch(time);
-            !self.interrupt.load(Ordering::Relaxed)
-        })
-    }
-
-    /// The entry of a property about which the process said nothing.
-    fn unanswered(&self, label: &str, finished: &Finished) -> Entry {
-        let (outcome, note) = match finished.exceeded {
-            Some(Exceeded::Time) => (Outcome::Timeout, None),
-            Some(Exceeded::Memory) => (Outcome::Memout, None),
-            None => {
-                let stderr = fs::read(self.folder.join("stderr")).unwrap_or_default();
-                let stderr = String::from_utf8_lossy(&stderr);
-                let start: Vec<_> = stderr.split_whitespace().take(40).collect();
-                (
-                    Outcome::Error,
-                    Some(format!("{}: {}", finished.status, start.join(" "))),
-                )
-            }
-        };
-        Entry {
-            note,
-            ..Entry::new(label, outcome, finished.time.as_secs_f64())
-        }
-    }
+/// The processor and its number of cores.
+fn machine() -> String {
+    let info = fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+    let model_name = info.lines().find_map(|line| {
+        let (_, value) = line.strip_prefix("model name")?.split_once(':')?;
+        Some(value.trim())
+    });
+    let processor = model_name.unwrap_or(std::env::consts::ARCH);
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    format!("{processor}, {}", counted(cores, "core"))
 }
