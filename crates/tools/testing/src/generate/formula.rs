@@ -1,9 +1,11 @@
 //! Random temporal formulas: half of them free-form, half in the shapes that engines treat
 //! specially.
+//!
+//! In a template, each `#` stands for a condition and each `@` for a subformula.
 
-use super::expr::{Writer, pick};
+use super::expr::ExprWriter;
+use super::random::{one_in, pick};
 
-/// In a shape, each `#` stands for a condition and each `@` for a smaller formula.
 const LTL_SHAPES: &[&str] = &[
     "G #",
     "G (# -> X #)",
@@ -97,7 +99,9 @@ const CTL_OPERATORS: &[&str] = &[
     "A[# BU 1..2 #]",
 ];
 
-impl Writer<'_> {
+const COMPUTE_SHAPES: &[&str] = &["MIN[#, #]", "MAX[#, #]", "MIN[#, @]", "MAX[@, #]"];
+
+impl ExprWriter<'_> {
     pub fn ltl(&mut self) -> String {
         self.temporal(LTL_SHAPES, LTL_OPERATORS)
     }
@@ -106,26 +110,26 @@ impl Writer<'_> {
         self.temporal(CTL_SHAPES, CTL_OPERATORS)
     }
 
+    /// The query of a `COMPUTE`.
     pub fn compute(&mut self) -> String {
-        let shape = pick(
-            self.rng,
-            &["MIN[#, #]", "MAX[#, #]", "MIN[#, @]", "MAX[@, #]"],
-        );
-        self.fill(shape, CTL_OPERATORS, 1)
+        let shape = pick(self.rng, COMPUTE_SHAPES);
+        self.instantiate(shape, CTL_OPERATORS, 1)
     }
 
     fn temporal(&mut self, shapes: &[&str], operators: &[&str]) -> String {
-        let pool = if self.rng.bool() { shapes } else { operators };
-        let (shape, depth) = (pick(self.rng, pool), pick(self.rng, &[1, 1, 2]));
-        self.fill(shape, operators, depth)
+        let templates = if self.rng.bool() { shapes } else { operators };
+        let template = pick(self.rng, templates);
+        let depth = pick(self.rng, &[1, 1, 2]);
+        self.instantiate(template, operators, depth)
     }
 
-    fn fill(&mut self, shape: &str, operators: &[&str], depth: u32) -> String {
+    /// Fills the template's holes. Subformulas nest `operators` up to `depth` deep.
+    fn instantiate(&mut self, template: &str, operators: &[&str], depth: u32) -> String {
         let mut text = String::new();
-        for symbol in shape.chars() {
-            if symbol == '@' && depth > 0 && self.rng.u8(..4) > 0 {
-                let inner = pick(self.rng, operators);
-                text += &self.fill(inner, operators, depth - 1);
+        for symbol in template.chars() {
+            if symbol == '@' && depth > 0 && !one_in(self.rng, 4) {
+                let operator = pick(self.rng, operators);
+                text += &self.instantiate(operator, operators, depth - 1);
             } else if matches!(symbol, '@' | '#') {
                 text += &format!("({})", self.condition(1));
             } else {

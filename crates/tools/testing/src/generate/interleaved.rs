@@ -1,166 +1,166 @@
-//! Models in which parts take turns, in each way that the BDD engine splits into events.
+//! Models whose components interleave, in each style that the BDD engine partitions into events.
 
-use fastrand::Rng;
+use super::builder::ModelBuilder;
+use super::expr::{ExprWriter, Term};
+use super::random::one_in;
+use super::sort::Sort;
 
-use super::expr::{Sort, Term, Writer};
-use super::{Draft, next};
+/// Each component is one variable, `v0` to `v3`.
+const COMPONENTS: usize = 4;
+const LOCATIONS: Sort = Sort::Range(0, 2);
 
-const PARTS: usize = 4;
-const PLACES: Sort = Sort::Range(0, 2);
-
-/// The model with this seed. It has just enough bits for the engine to look for events.
-pub fn interleaved(seed: u64) -> String {
-    let mut draft = Draft {
-        rng: Rng::with_seed(seed),
-        lines: vec!["MODULE main".into()],
-        ..Draft::default()
-    };
-    draft.moving = (0..PARTS)
-        .map(|part| Term {
-            text: format!("v{part}"),
-            sort: PLACES,
-        })
-        .collect();
-    draft.visible = draft.moving.clone();
-    draft
-        .lines
-        .extend((0..PARTS).map(|part| format!("VAR v{part} : 0..2;")));
-    draft.initialise();
-    match seed % 6 {
-        0 => draft.by_selector("IVAR", None),
-        1 => draft.by_selector("VAR", None),
-        2 => draft.by_selector("VAR", Some("(turn + 1) mod 4")),
-        3 => draft.by_disjuncts(),
-        4 => draft.by_flags(),
-        _ => draft.processes(),
-    }
-    if draft.one_in(4) {
-        let terms = draft.moving[..2].iter().map(next).collect();
-        draft.add(|d| {
-            format!(
-                "TRANS next(v0) != 1 | {}",
-                Writer {
-                    rng: &mut d.rng,
-                    terms
-                }
-                .condition(1)
-            )
-        });
-    }
-    if draft.one_in(4) {
-        draft.add(|d| {
-            format!(
-                "INVAR v{} != 2 | {}",
-                d.rng.usize(..PARTS),
-                d.near(0).condition(1)
-            )
-        });
-    }
-    if draft.one_in(6) {
-        // Its latches are stuck, at a value or at a code that is none.
-        draft.add(|d| format!("FROZENVAR stuck : 0..2; INIT stuck = {}", d.rng.u8(2..4)));
-        draft.visible.push(Term {
-            text: "stuck".into(),
-            sort: PLACES,
-        });
-    }
-    draft.be_fair(true);
-    // A discarding latch is exploited only if every property depends on it.
-    if !draft.lines.iter().any(|line| line.starts_with("INVARSPEC")) {
-        draft.specify();
-    }
-    draft.lines.extend(draft.modules);
-    draft.lines.join("\n") + "\n"
+/// What the variable `turn`, which names the component that moves, is.
+#[derive(Clone, Copy, PartialEq)]
+enum Selector {
+    Input,
+    /// A state variable with no assignment.
+    FreeVariable,
+    RoundRobin,
 }
 
-impl Draft {
-    /// A writer over one part and its neighbour.
-    fn near(&mut self, part: usize) -> Writer<'_> {
-        let terms = [part, (part + 1) % PARTS]
-            .map(|it| self.moving[it].clone())
-            .into();
-        Writer {
-            rng: &mut self.rng,
-            terms,
-        }
+/// The interleaved model with this seed. It has just enough bits for the BDD engine to look for
+/// events.
+pub fn interleaved(seed: u64) -> String {
+    let mut builder = ModelBuilder::new(seed);
+    for component in 0..COMPONENTS {
+        builder.declare_plain(Term::new(format!("v{component}"), LOCATIONS));
+    }
+    builder.add_initial_values();
+    match seed % 6 {
+        0 => builder.interleave_by_selector(Selector::Input),
+        1 => builder.interleave_by_selector(Selector::FreeVariable),
+        2 => builder.interleave_by_selector(Selector::RoundRobin),
+        3 => builder.interleave_by_disjuncts(),
+        4 => builder.interleave_by_exclusive_inputs(),
+        _ => builder.add_processes(),
+    }
+    builder.add_constraints_across_components();
+    builder.add_constant_latches();
+    builder.add_fairness(true);
+    // The engine reads the latch `valid` as a constraint only if every property depends on it, so
+    // its invariant stays the only property.
+    let has_property = builder
+        .main
+        .iter()
+        .any(|line| line.starts_with("INVARSPEC"));
+    if !has_property {
+        builder.add_properties();
+    }
+    builder.finish()
+}
+
+impl ModelBuilder {
+    /// Writes expressions that read one component and its neighbour.
+    fn over_neighbours(&mut self, component: usize) -> ExprWriter<'_> {
+        let own = self.state_vars[component].clone();
+        let neighbour = self.state_vars[(component + 1) % COMPONENTS].clone();
+        self.over(vec![own, neighbour])
     }
 
-    fn moves_when(&mut self, part: usize, chosen: &str) {
+    /// Lets the component move if the condition `is_scheduled` holds, and keeps it still otherwise.
+    fn add_move(&mut self, component: usize, is_scheduled: &str) {
+        let var = format!("v{component}");
         let value = if self.rng.bool() {
-            format!("(v{part} + 1) mod 3")
+            format!("({var} + 1) mod 3")
         } else {
-            self.near(part).choice(PLACES)
+            self.over_neighbours(component).right_side(LOCATIONS)
         };
-        self.lines.push(format!(
-            "ASSIGN next(v{part}) := case {chosen} : {value}; TRUE : v{part}; esac;"
+        self.add(format!(
+            "ASSIGN next({var}) := case {is_scheduled} : {value}; TRUE : {var}; esac;"
         ));
     }
 
-    fn by_selector(&mut self, section: &str, schedule: Option<&str>) {
-        self.lines.push(format!("{section} turn : 0..4;"));
-        self.lines
-            .extend(schedule.map(|it| format!("ASSIGN init(turn) := 0; next(turn) := {it};")));
-        if section == "VAR" && schedule.is_none() && self.rng.bool() {
-            self.lines.push("INIT turn != 1".into());
+    fn interleave_by_selector(&mut self, selector: Selector) {
+        // Its last value schedules no component.
+        let turn = Term::new("turn", Sort::Range(0, 4));
+        let is_input = selector == Selector::Input;
+        let declaration = if is_input { "IVAR" } else { "VAR" };
+        let constraint = if is_input { "TRANS" } else { "INVAR" };
+        self.add(format!("{declaration} turn : {};", turn.sort.text()));
+        if selector == Selector::RoundRobin {
+            self.add("ASSIGN init(turn) := 0; next(turn) := (turn + 1) mod 4;");
         }
-        let constraint = if section == "VAR" { "INVAR" } else { "TRANS" };
-        for part in 0..PARTS {
-            self.moves_when(part, &format!("turn = {part}"));
-            if schedule.is_none() && self.rng.bool() {
-                self.add(|d| {
-                    format!(
-                        "{constraint} turn = {part} -> {}",
-                        d.near(part).condition(1)
-                    )
-                });
+        if selector == Selector::FreeVariable && self.rng.bool() {
+            self.add("INIT turn != 1");
+        }
+        for component in 0..COMPONENTS {
+            self.add_move(component, &format!("turn = {component}"));
+            if selector != Selector::RoundRobin && self.rng.bool() {
+                let guard = self.over_neighbours(component).condition(1);
+                self.add(format!("{constraint} turn = {component} -> {guard}"));
             }
         }
-        if self.one_in(3) {
-            self.lines.push(format!("{constraint} turn != 4"));
+        if one_in(&mut self.rng, 3) {
+            self.add(format!("{constraint} turn != 4"));
         }
-        let turn = Term {
-            text: "turn".into(),
-            sort: Sort::Range(0, 4),
-        };
-        if section == "VAR" {
-            self.visible.push(turn)
+        if is_input {
+            self.inputs.push(turn);
         } else {
-            self.inputs.push(turn)
+            self.state_terms.push(turn);
         }
     }
 
-    fn by_disjuncts(&mut self) {
-        let command = |draft: &mut Self, part: usize| {
-            let frame = (0..PARTS)
-                .filter(|&other| other != part)
-                .map(|it| format!(" & next(v{it}) = v{it}"));
-            let (guard, value) = (
-                draft.near(part).condition(1),
-                draft.near(part).value(PLACES, 1),
-            );
-            format!(
-                "({guard} & next(v{part}) = {value}{})",
-                frame.collect::<String>()
-            )
-        };
-        let commands: Vec<_> = (0..2 * PARTS).map(|it| command(self, it % PARTS)).collect();
-        self.lines.push(format!("TRANS {}", commands.join(" | ")));
+    /// One `TRANS` with two guarded commands for each component.
+    fn interleave_by_disjuncts(&mut self) {
+        let commands: Vec<_> = (0..2 * COMPONENTS)
+            .map(|index| self.command_of(index % COMPONENTS))
+            .collect();
+        self.add(format!("TRANS {}", commands.join(" | ")));
     }
 
-    /// One input a part, and a latch that for ever discards the runs that raise two at once.
-    fn by_flags(&mut self) {
-        let pairs = (0..PARTS).flat_map(|a| (0..a).map(move |b| format!("!(go{a} & go{b})")));
-        let exclusive = pairs.collect::<Vec<_>>().join(" & ");
-        for part in 0..PARTS {
-            self.lines.push(format!("IVAR go{part} : boolean;"));
-            self.moves_when(part, &format!("go{part}"));
+    fn command_of(&mut self, component: usize) -> String {
+        let guard = self.over_neighbours(component).condition(1);
+        let value = self.over_neighbours(component).value(LOCATIONS, 1);
+        let frame_condition: String = (0..COMPONENTS)
+            .filter(|&other| other != component)
+            .map(|other| format!(" & next(v{other}) = v{other}"))
+            .collect();
+        format!("({guard} & next(v{component}) = {value}{frame_condition})")
+    }
+
+    /// One input for each component, of which at most one may be true. Either a `TRANS` says so, or
+    /// the only property is guarded by a latch `valid` that stays false once two have been true.
+    fn interleave_by_exclusive_inputs(&mut self) {
+        for component in 0..COMPONENTS {
+            self.add(format!("IVAR go{component} : boolean;"));
+            self.add_move(component, &format!("go{component}"));
         }
+        let exclusions: Vec<_> = (0..COMPONENTS)
+            .flat_map(|a| (0..a).map(move |b| format!("!(go{a} & go{b})")))
+            .collect();
+        let exclusive = exclusions.join(" & ");
         if self.rng.bool() {
-            return self.lines.push(format!("TRANS {exclusive}"));
+            self.add(format!("TRANS {exclusive}"));
+            return;
         }
-        self.lines.push(format!(
+        self.add(format!(
             "VAR valid : boolean; ASSIGN init(valid) := TRUE; next(valid) := valid & {exclusive};"
         ));
-        self.add(|d| format!("INVARSPEC !valid | v0 + v1 + v2 + v3 != {}", d.rng.u8(..9)));
+        let sum = self.rng.u8(..9);
+        self.add(format!("INVARSPEC !valid | v0 + v1 + v2 + v3 != {sum}"));
+    }
+
+    /// Sometimes adds a `TRANS` or an `INVAR` that belongs to no single event.
+    fn add_constraints_across_components(&mut self) {
+        if one_in(&mut self.rng, 4) {
+            let primed = self.state_vars[..2].iter().map(Term::primed).collect();
+            let condition = self.over(primed).condition(1);
+            self.add(format!("TRANS next(v0) != 1 | {condition}"));
+        }
+        if one_in(&mut self.rng, 4) {
+            let component = self.rng.usize(..COMPONENTS);
+            let condition = self.over_neighbours(0).condition(1);
+            self.add(format!("INVAR v{component} != 2 | {condition}"));
+        }
+    }
+
+    /// Sometimes adds a variable whose latches are stuck: at the value 2, or at 3, which its two
+    /// bits can encode and its range excludes.
+    fn add_constant_latches(&mut self) {
+        if one_in(&mut self.rng, 6) {
+            let value = self.rng.u8(2..4);
+            self.add(format!("FROZENVAR stuck : 0..2; INIT stuck = {value}"));
+            self.state_terms.push(Term::new("stuck", LOCATIONS));
+        }
     }
 }
