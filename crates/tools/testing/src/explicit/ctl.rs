@@ -1,82 +1,109 @@
-//! CTL by labelling states, and `COMPUTE`.
+//! Fair CTL by the labelling algorithm of Clarke, Emerson and Sistla, and the delays of `COMPUTE`.
 
 use orbcheck_model::{ExprId, Formula, FormulaId, Temporal};
 
-use super::graph::{Edge, fair_nodes, reaching};
-use super::space::Space;
+use super::graph::{Edge, Fairness, NodeSet, backward_reachable, fair_nodes};
+use super::state_space::StateSpace;
 
-type Set = Vec<bool>;
-
-pub(super) struct Labeller<'a> {
-    space: &'a Space<'a>,
+pub(super) struct CtlChecker<'a> {
+    space: &'a StateSpace<'a>,
     edges: Vec<Edge>,
-    fair: Set,
+    fairness: Fairness,
+    /// The states that start a fair path.
+    fair: NodeSet,
 }
 
-fn both(a: &Set, b: &Set) -> Set {
+fn intersection(a: &NodeSet, b: &NodeSet) -> NodeSet {
     a.iter().zip(b).map(|(a, b)| a & b).collect()
 }
 
-fn not(a: &Set) -> Set {
-    a.iter().map(|a| !a).collect()
+fn complement(set: &NodeSet) -> NodeSet {
+    set.iter().map(|is_member| !is_member).collect()
 }
 
-impl<'a> Labeller<'a> {
-    pub fn new(space: &'a Space) -> Self {
+fn is_empty(set: &NodeSet) -> bool {
+    !set.contains(&true)
+}
+
+impl<'a> CtlChecker<'a> {
+    pub fn new(space: &'a StateSpace) -> Self {
         let edges: Vec<_> = space.steps.iter().map(|step| step.edge).collect();
-        let fair = fair_nodes(space.depths.len(), &edges, space.model.justice.len(), 0);
-        Self { space, edges, fair }
+        // As in NuSMV, CTL ignores compassion.
+        let fairness = Fairness {
+            justice_count: space.model.justice.len(),
+            compassion_count: 0,
+        };
+        let fair = fair_nodes(space.state_count(), &edges, fairness);
+        Self {
+            space,
+            edges,
+            fairness,
+            fair,
+        }
     }
 
+    /// Whether the formula is true in every fair initial state.
     pub fn holds(&self, formula: &Formula<ExprId>) -> bool {
-        let wrong = both(&self.fair, &not(&self.label(formula)));
-        !wrong
-            .iter()
-            .zip(&self.space.depths)
-            .any(|(&wrong, &depth)| wrong && depth == 0)
+        let satisfying = self.satisfying(formula);
+        self.space
+            .initial_states()
+            .all(|state| satisfying[state] || !self.fair[state])
     }
 
-    pub fn shortest(&self, from: &Formula<ExprId>, to: &Formula<ExprId>) -> String {
-        let (mut layer, to) = (self.fair_label(from), self.fair_label(to));
-        for steps in 0..=layer.len() {
-            if both(&layer, &to).contains(&true) {
+    /// `COMPUTE MIN`: the fewest steps from a fair state in `from` to one in `to`.
+    pub fn min_delay(&self, from: &Formula<ExprId>, to: &Formula<ExprId>) -> String {
+        let mut frontier = intersection(&self.satisfying(from), &self.fair);
+        let targets = intersection(&self.satisfying(to), &self.fair);
+        for steps in 0..=self.space.state_count() {
+            if !is_empty(&intersection(&frontier, &targets)) {
                 return steps.to_string();
             }
-            layer = self.successors(&layer);
+            frontier = self.image(&frontier);
         }
         "infinity".into()
     }
 
-    pub fn longest(&self, from: &Formula<ExprId>, to: &Formula<ExprId>) -> String {
-        // As in NuSMV, unfair states count in this one test if there is no fair state at all.
-        let label = if self.fair.contains(&true) {
-            Self::fair_label
-        } else {
-            Self::label
-        };
-        let (mut layer, to) = (label(self, from), label(self, to));
-        if !layer.contains(&true) || !to.contains(&true) {
+    /// `COMPUTE MAX`: the most steps that a path through fair states takes from `from` to its first
+    /// state in `to`.
+    pub fn max_delay(&self, from: &Formula<ExprId>, to: &Formula<ExprId>) -> String {
+        let mut frontier = self.satisfying(from);
+        let mut targets = self.satisfying(to);
+        // As in NuSMV, unfair states count towards being defined if there is no fair state at all.
+        if !is_empty(&self.fair) {
+            frontier = intersection(&frontier, &self.fair);
+            targets = intersection(&targets, &self.fair);
+        }
+        if is_empty(&frontier) || is_empty(&targets) {
             return "undefined".into();
         }
-        for steps in 0..=layer.len() {
-            layer = both(&both(&layer, &self.fair), &not(&to));
-            if !layer.contains(&true) {
+        let not_arrived = intersection(&self.fair, &complement(&targets));
+        for steps in 0..=self.space.state_count() {
+            frontier = intersection(&frontier, &not_arrived);
+            if is_empty(&frontier) {
                 return steps.to_string();
             }
-            layer = self.successors(&layer);
+            frontier = self.image(&frontier);
         }
         "infinity".into()
     }
 
-    fn successors(&self, set: &Set) -> Set {
-        let mut found = vec![false; set.len()];
-        self.leaving(set)
-            .iter()
-            .for_each(|edge| found[edge.to] = true);
-        found
+    fn image(&self, set: &NodeSet) -> NodeSet {
+        let mut successors = vec![false; set.len()];
+        for edge in &self.edges {
+            successors[edge.to] |= set[edge.from];
+        }
+        successors
     }
 
-    fn leaving(&self, set: &Set) -> Vec<Edge> {
+    fn preimage(&self, set: &NodeSet) -> NodeSet {
+        let mut predecessors = vec![false; set.len()];
+        for edge in &self.edges {
+            predecessors[edge.from] |= set[edge.to];
+        }
+        predecessors
+    }
+
+    fn edges_from(&self, set: &NodeSet) -> Vec<Edge> {
         self.edges
             .iter()
             .copied()
@@ -84,39 +111,28 @@ impl<'a> Labeller<'a> {
             .collect()
     }
 
-    fn fair_label(&self, formula: &Formula<ExprId>) -> Set {
-        both(&self.label(formula), &self.fair)
-    }
-
-    fn label(&self, formula: &Formula<ExprId>) -> Set {
-        let size = self.fair.len();
-        let mut sets: Vec<Set> = Vec::new();
+    /// The states in which the formula is true.
+    fn satisfying(&self, formula: &Formula<ExprId>) -> NodeSet {
+        let state_count = self.space.state_count();
+        // One for each subformula. Operands come before their operator.
+        let mut labels: Vec<NodeSet> = Vec::new();
         for &node in formula.nodes() {
-            let of = |id: FormulaId| &sets[id.index()];
-            let set = match node {
-                Temporal::True => vec![true; size],
-                Temporal::Atom(atom) => self.space.in_states(atom),
-                Temporal::Not(a) => not(of(a)),
-                Temporal::And(a, b) => both(of(a), of(b)),
+            let of = |id: FormulaId| &labels[id.index()];
+            let label = match node {
+                Temporal::True => vec![true; state_count],
+                Temporal::Atom(atom) => self.space.truth_in_states(atom),
+                Temporal::Not(a) => complement(of(a)),
+                Temporal::And(a, b) => intersection(of(a), of(b)),
                 Temporal::Iff(a, b) => of(a).iter().zip(of(b)).map(|(a, b)| a == b).collect(),
-                Temporal::Ex(a) => {
-                    let mut found = vec![false; size];
-                    self.edges
-                        .iter()
-                        .for_each(|edge| found[edge.from] |= of(a)[edge.to] && self.fair[edge.to]);
-                    found
+                Temporal::Ex(a) => self.preimage(&intersection(of(a), &self.fair)),
+                Temporal::Eu(a, b) => {
+                    backward_reachable(&self.edges_from(of(a)), intersection(of(b), &self.fair))
                 }
-                Temporal::Eu(a, b) => reaching(&self.leaving(of(a)), both(of(b), &self.fair)),
-                Temporal::Eg(a) => fair_nodes(
-                    size,
-                    &self.leaving(of(a)),
-                    self.space.model.justice.len(),
-                    0,
-                ),
+                Temporal::Eg(a) => fair_nodes(state_count, &self.edges_from(of(a)), self.fairness),
                 _ => unreachable!("{node:?} is not CTL"),
             };
-            sets.push(set);
+            labels.push(label);
         }
-        sets.swap_remove(formula.root.index())
+        labels.swap_remove(formula.root.index())
     }
 }

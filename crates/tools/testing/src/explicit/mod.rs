@@ -1,17 +1,20 @@
-//! A naive model checker that lists every state. It shares nothing with the engines but the model.
+//! A naive explicit-state model checker. It shares nothing with the engines but the model.
 
 mod ctl;
 mod graph;
 mod ltl;
-mod space;
+mod state_space;
+mod tableau;
+mod valuation;
 
 use orbcheck_model::{Invariant, Model, Sources, Spec};
-use space::Space;
-pub use space::values;
 
+use self::ctl::CtlChecker;
+use self::state_space::StateSpace;
+pub use self::valuation::values;
 use crate::outcome::{Outcome, Reach, Verdict};
 
-/// What to expect of the model with this SMV text. It has no [`Reach`] if it has no verdicts.
+/// Like [`check`], for a model's SMV text.
 pub fn check_text(text: &str) -> (Outcome, Option<Reach>) {
     let mut sources = Sources::default();
     let file = sources.add("model.smv", text);
@@ -19,68 +22,72 @@ pub fn check_text(text: &str) -> (Outcome, Option<Reach>) {
         Ok(model) => check(&model),
         Err(error) => {
             let line = error.span.map_or(0, |span| sources.line(span));
-            (
-                Outcome::Failed(format!("line {line}: {}", error.message)),
-                None,
-            )
+            let why = format!("line {line}: {}", error.message);
+            (Outcome::Failed(why), None)
         }
     }
 }
 
+/// What a checker should say of the model. There is a [`Reach`] exactly if there are verdicts.
 pub fn check(model: &Model) -> (Outcome, Option<Reach>) {
-    let Some(space) = Space::explore(model) else {
+    let Some(space) = StateSpace::explore(model) else {
         return (Outcome::RuntimeError, None);
     };
-    let labeller = ctl::Labeller::new(&space);
-    let temporal = |holds| {
+    let ctl = CtlChecker::new(&space);
+    let verdicts = model
+        .properties
+        .iter()
+        .map(|property| decide(&space, &ctl, &property.spec))
+        .collect();
+    (Outcome::Verdicts(verdicts), Some(reach(&space)))
+}
+
+fn decide(space: &StateSpace, ctl: &CtlChecker, spec: &Spec) -> Verdict {
+    if spec.atoms().into_iter().any(|atom| space.can_fail(atom)) {
+        return Verdict::RuntimeError;
+    }
+    let verdict = |holds: bool| {
         if holds {
             Verdict::Holds
         } else {
             Verdict::Violated(None)
         }
     };
-    let verdicts = model
-        .properties
-        .iter()
-        .map(|property| match &property.spec {
-            spec if spec.atoms().into_iter().any(|atom| space.can_fail(atom)) => {
-                Verdict::RuntimeError
-            }
-            &Spec::Invariant(it) => invariant(&space, it),
-            Spec::Ltl(formula) => ltl::holds(&space, formula).map_or(Verdict::Unknown, temporal),
-            Spec::Ctl(formula) => temporal(labeller.holds(formula)),
-            Spec::Shortest(from, to) => Verdict::Computed(labeller.shortest(from, to)),
-            Spec::Longest(from, to) => Verdict::Computed(labeller.longest(from, to)),
-            Spec::Unsupported(_) => Verdict::Unknown,
-        });
-    let mut stuck = vec![true; space.depths.len()];
-    space
-        .steps
-        .iter()
-        .for_each(|step| stuck[step.edge.from] = false);
-    let diameter = space.depths.last().map_or(0, |deepest| deepest + 1);
-    let reach = Reach {
-        states: stuck.len(),
-        diameter,
-        dead_end: stuck.contains(&true),
-    };
-    (Outcome::Verdicts(verdicts.collect()), Some(reach))
+    match spec {
+        &Spec::Invariant(invariant) => match shortest_counterexample(space, invariant) {
+            Some(length) => Verdict::Violated(Some(length)),
+            None => Verdict::Holds,
+        },
+        Spec::Ltl(formula) => ltl::holds(space, formula).map_or(Verdict::Unknown, verdict),
+        Spec::Ctl(formula) => verdict(ctl.holds(formula)),
+        Spec::Shortest(from, to) => Verdict::Computed(ctl.min_delay(from, to)),
+        Spec::Longest(from, to) => Verdict::Computed(ctl.max_delay(from, to)),
+        Spec::Unsupported(_) => Verdict::Unknown,
+    }
 }
 
-fn invariant(space: &Space, Invariant { holds, on_steps }: Invariant) -> Verdict {
-    let length = if on_steps {
-        let first = space.on_steps(holds).iter().position(|holds| !holds);
-        first.map(|step| space.depths[space.steps[step].edge.from] + 2)
+/// Its number of states, or `None` if the invariant holds. States and steps are listed breadth
+/// first, so the first violation is a nearest one.
+fn shortest_counterexample(space: &StateSpace, invariant: Invariant) -> Option<usize> {
+    let first_false = |truths: Vec<bool>| truths.iter().position(|holds| !holds);
+    if invariant.on_steps {
+        let step = first_false(space.truth_on_steps(invariant.holds))?;
+        let source = space.steps[step].edge.from;
+        Some(space.depths[source] + 2)
     } else {
-        space
-            .in_states(holds)
-            .iter()
-            .position(|holds| !holds)
-            .map(|state| space.depths[state] + 1)
-    };
-    if length.is_some() {
-        Verdict::Violated(length)
-    } else {
-        Verdict::Holds
+        let state = first_false(space.truth_in_states(invariant.holds))?;
+        Some(space.depths[state] + 1)
+    }
+}
+
+fn reach(space: &StateSpace) -> Reach {
+    let mut is_dead_end = vec![true; space.state_count()];
+    for step in &space.steps {
+        is_dead_end[step.edge.from] = false;
+    }
+    Reach {
+        states: space.state_count(),
+        diameter: space.depths.last().map_or(0, |deepest| deepest + 1),
+        dead_end: is_dead_end.contains(&true),
     }
 }
