@@ -1,12 +1,14 @@
 //! Compares orbcheck, NuSMV or both with the explicit-state checker on random models, and prints
 //! each disagreement with a shrunken model.
 
-use std::path::PathBuf;
+use std::fmt::Debug;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::Parser;
 use orbcheck_testing::generate::{self, Options};
-use orbcheck_testing::outcome::{Demands, Outcome};
+use orbcheck_testing::outcome::{Demands, Outcome, Reach};
+use orbcheck_testing::tools::NusmvReach;
 use orbcheck_testing::{explicit, shrink, tools};
 
 #[derive(Parser)]
@@ -38,108 +40,172 @@ struct Arguments {
 #[derive(Default)]
 struct Tally {
     models: usize,
-    by_orbcheck: usize,
-    by_nusmv: usize,
+    agreeing_orbcheck_verdicts: usize,
+    agreeing_nusmv_verdicts: usize,
     refused_by_nusmv: usize,
     disagreements: usize,
 }
 
-impl Arguments {
-    /// The first disagreement, as who is at fault and how.
-    fn compare(&self, model: &str, tally: &mut Tally) -> Result<(), (&'static str, String)> {
-        let (expected, reach) = explicit::check_text(model);
-        let blame = |who, how: Option<String>| how.map_or(Ok(()), |how| Err((who, how)));
-        if let Outcome::Failed(why) = expected {
-            return Err(("loading", why));
+/// The stage at which the generated text is refused. Such a model is not shrunk, since deleting
+/// lines makes other errors of the same stage.
+const LOADING: &str = "loading";
+
+struct Disagreement {
+    /// The comparison that failed. Shrinking keeps it the same.
+    stage: &'static str,
+    description: String,
+}
+
+/// What the explicit-state checker says.
+struct Expected {
+    outcome: Outcome,
+    reach: Option<Reach>,
+}
+
+impl Expected {
+    /// Returns the number of verdicts that both have decided.
+    fn compare(
+        &self,
+        stage: &'static str,
+        found: &Outcome,
+        demands: Demands,
+    ) -> Result<usize, Disagreement> {
+        match found.disagreement(&self.outcome, demands) {
+            Some(description) => Err(Disagreement { stage, description }),
+            None => Ok(found.decided().min(self.outcome.decided())),
         }
+    }
+}
+
+fn require_equal<T: Debug + PartialEq>(
+    stage: &'static str,
+    found: T,
+    expected: T,
+) -> Result<(), Disagreement> {
+    if found == expected {
+        return Ok(());
+    }
+    let description = format!("{found:?}, but expected {expected:?}");
+    Err(Disagreement { stage, description })
+}
+
+/// Returns the number of verdicts that agree, or `None` if NuSMV refuses the model.
+fn compare_nusmv(
+    nusmv: &Path,
+    model: &str,
+    expected: &Expected,
+) -> Result<Option<usize>, Disagreement> {
+    let (found, found_reach) = tools::nusmv(nusmv, model);
+    // NuSMV sees a division by zero in some LTL atoms that have none.
+    if let Outcome::Failed(why) = found {
+        eprintln!("NuSMV refuses a model: {}", why.replace('\n', " "));
+        return Ok(None);
+    }
+    let agreeing = expected.compare("NuSMV", &found, Demands::default())?;
+    let expected_reach = expected.reach.as_ref().map(|reach| NusmvReach {
+        states: reach.states,
+        diameter: reach.diameter,
+    });
+    require_equal("NuSMV's reach", found_reach, expected_reach)?;
+    Ok(Some(agreeing))
+}
+
+/// Returns the number of verdicts that agree.
+fn compare_orbcheck(
+    orbcheck: &Path,
+    flags: &[String],
+    model: &str,
+    expected: &Expected,
+) -> Result<usize, Disagreement> {
+    let flags: Vec<_> = flags.iter().map(String::as_str).collect();
+    let demands = Demands {
+        decides_all: flags.is_empty(),
+        ..Demands::default()
+    };
+    let found = tools::check(orbcheck, &flags, model);
+    let agreeing = expected.compare("check", &found, demands)?;
+    if flags.is_empty()
+        && let Some(reach) = &expected.reach
+    {
+        require_equal("reach", tools::reach(orbcheck, model), Ok(reach.clone()))?;
+    }
+    Ok(agreeing)
+}
+
+impl Arguments {
+    fn model(&self, seed: u64) -> String {
+        if self.interleaved {
+            return generate::interleaved(seed);
+        }
+        let options = Options {
+            for_nusmv: self.nusmv.is_some(),
+            ..Options::default()
+        };
+        generate::model(seed, options)
+    }
+
+    /// Stops at the first disagreement.
+    fn compare(&self, model: &str, tally: &mut Tally) -> Result<(), Disagreement> {
+        let (outcome, reach) = explicit::check_text(model);
+        if let Outcome::Failed(description) = outcome {
+            return Err(Disagreement {
+                stage: LOADING,
+                description,
+            });
+        }
+        let expected = Expected { outcome, reach };
         if let Some(nusmv) = &self.nusmv {
-            let (found, counts) = tools::nusmv(nusmv, model);
-            // NuSMV sees a division by zero in some LTL atoms that have none.
-            if let Outcome::Failed(why) = found {
-                eprintln!("NuSMV refuses a model: {}", why.replace('\n', " "));
+            let Some(agreeing) = compare_nusmv(nusmv, model, &expected)? else {
                 tally.refused_by_nusmv += 1;
                 return Ok(());
-            }
-            blame("NuSMV", found.disagreement(&expected, Demands::default()))?;
-            let wanted = reach.as_ref().map(|reach| (reach.states, reach.diameter));
-            blame(
-                "NuSMV's reach",
-                (counts != wanted).then(|| format!("{counts:?}, but expected {wanted:?}")),
-            )?;
-            tally.by_nusmv += found.decided().min(expected.decided());
+            };
+            tally.agreeing_nusmv_verdicts += agreeing;
         }
         if let Some(orbcheck) = &self.orbcheck {
-            let flags: Vec<_> = self.flags.iter().map(String::as_str).collect();
-            let found = tools::check(orbcheck, &flags, model);
-            blame(
-                "check",
-                found.disagreement(
-                    &expected,
-                    Demands {
-                        decides_all: flags.is_empty(),
-                        ..Demands::default()
-                    },
-                ),
-            )?;
-            if let Some(wanted) = reach.filter(|_| flags.is_empty()) {
-                let found = tools::reach(orbcheck, model);
-                blame(
-                    "reach",
-                    (found.as_ref() != Ok(&wanted))
-                        .then(|| format!("{found:?}, but expected {wanted:?}")),
-                )?;
-            }
-            tally.by_orbcheck += found.decided().min(expected.decided());
+            let agreeing = compare_orbcheck(orbcheck, &self.flags, model, &expected)?;
+            tally.agreeing_orbcheck_verdicts += agreeing;
         }
         Ok(())
+    }
+
+    fn print_shrunken(&self, seed: u64, model: String, original: Disagreement) {
+        let stage = original.stage;
+        let reproduce = |text: &str| {
+            self.compare(text, &mut Tally::default())
+                .err()
+                .filter(|found| found.stage == stage)
+        };
+        let shrunken = if stage == LOADING {
+            model
+        } else {
+            shrink(&model, |text| reproduce(text).is_some())
+        };
+        let description = reproduce(&shrunken).unwrap_or(original).description;
+        println!("-- seed {seed}, {stage}: {description}\n{shrunken}");
     }
 }
 
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
-    let options = Options {
-        for_nusmv: arguments.nusmv.is_some(),
-        ..Options::default()
-    };
     let mut tally = Tally::default();
     for seed in arguments.from..arguments.from + arguments.count {
-        let model = if arguments.interleaved {
-            generate::interleaved(seed)
-        } else {
-            generate::model(seed, options)
-        };
+        let model = arguments.model(seed);
         tally.models += 1;
-        let Err((who, how)) = arguments.compare(&model, &mut tally) else {
-            continue;
-        };
-        let trouble = |text: &str| {
-            arguments
-                .compare(text, &mut Tally::default())
-                .err()
-                .filter(|found| found.0 == who)
-        };
-        let small = if who == "loading" {
-            model
-        } else {
-            shrink(&model, |text| trouble(text).is_some())
-        };
-        println!(
-            "-- seed {seed}, {who}: {}\n{small}",
-            trouble(&small).map_or(how, |found| found.1)
-        );
-        tally.disagreements += 1;
-        if tally.disagreements == arguments.stop_after {
-            break;
+        if let Err(disagreement) = arguments.compare(&model, &mut tally) {
+            arguments.print_shrunken(seed, model, disagreement);
+            tally.disagreements += 1;
+            if tally.disagreements == arguments.stop_after {
+                break;
+            }
         }
     }
-    let Tally {
-        models,
-        by_orbcheck,
-        by_nusmv,
-        refused_by_nusmv,
-        disagreements,
-    } = tally;
-    println!("{models} models, {refused_by_nusmv} refused by NuSMV, {disagreements} disagreements");
-    println!("verdicts that agree: {by_orbcheck} of orbcheck's, {by_nusmv} of NuSMV's");
-    ExitCode::from(u8::from(disagreements > 0))
+    println!(
+        "{} models, {} refused by NuSMV, {} disagreements",
+        tally.models, tally.refused_by_nusmv, tally.disagreements
+    );
+    println!(
+        "verdicts that agree: {} of orbcheck's, {} of NuSMV's",
+        tally.agreeing_orbcheck_verdicts, tally.agreeing_nusmv_verdicts
+    );
+    ExitCode::from(u8::from(tally.disagreements > 0))
 }
