@@ -1,30 +1,22 @@
 //! The proof checker accepts sound certificates and rejects flawed ones.
+
 use orbcheck_circuit::{Answer, Certificate, Circuit, Goal, Lit, Task};
-use orbcheck_sat::{Options, Unconfirmed, bmc_complete, certify, ic3, k_induction, satisfy};
+use orbcheck_sat::{Options, Unconfirmed, bmc_complete, ic3, k_induction, satisfy};
 
 use crate::generate::{counter, equals};
-use crate::recorder::{Engine, Recorder, run};
-
-fn verdict(certificate: &Certificate) -> Result<(), Unconfirmed> {
-    certify(certificate, &Recorder::new(0, u64::MAX))
-}
+use crate::recorder::{Engine, UNLIMITED, check_certificate, run};
 
 /// A proof that a counter from 0 to 9 never shows 13, and the counter's bits.
 fn proof(engine: Engine) -> (Certificate, Vec<Lit>) {
     let (mut circuit, bits) = counter(4, 9);
     let goals = vec![Goal::Unreachable(equals(&mut circuit, &bits, 13))];
-    let answer = run(
-        engine,
-        &Task { circuit, goals },
-        Options::default(),
-        u64::MAX,
-    )
-    .remove(0)
-    .answer;
+    let task = Task { circuit, goals };
+    let mut records = run(engine, &task, Options::default(), UNLIMITED);
+    let answer = records.remove(0).answer;
     let Some(Answer::Holds(Some(certificate))) = answer else {
         panic!("{answer:?}")
     };
-    assert_eq!(verdict(&certificate), Ok(()));
+    assert_eq!(check_certificate(&certificate), Ok(()));
     (*certificate, bits)
 }
 
@@ -32,40 +24,33 @@ fn proof(engine: Engine) -> (Certificate, Vec<Lit>) {
 fn a_corrupted_invariant_is_rejected() {
     let (good, bits) = proof(ic3);
     for (excluded, flaw) in [(0, Unconfirmed::NotInitial), (5, Unconfirmed::NotInductive)] {
-        let mut bad = good.clone();
-        let state = equals(&mut bad.circuit, &bits, excluded);
-        bad.invariant = bad.circuit.aig.and(bad.invariant, !state);
-        assert_eq!(verdict(&bad), Err(flaw));
+        let mut corrupted = good.clone();
+        let state = equals(&mut corrupted.circuit, &bits, excluded);
+        corrupted.invariant = corrupted.circuit.aig.and(corrupted.invariant, !state);
+        assert_eq!(check_certificate(&corrupted), Err(flaw));
     }
-    assert_eq!(
-        verdict(&Certificate {
-            invariant: Lit::TRUE,
-            ..good
-        }),
-        Err(Unconfirmed::NotSafe)
-    );
+    let too_weak = Certificate {
+        invariant: Lit::TRUE,
+        ..good
+    };
+    assert_eq!(check_certificate(&too_weak), Err(Unconfirmed::NotSafe));
 }
 
 #[test]
 fn an_induction_that_is_too_shallow_or_has_no_base_is_rejected() {
     let (mut good, bits) = proof(k_induction);
     assert_eq!(good.depth, 4);
-    assert_eq!(
-        verdict(&Certificate {
-            depth: 3,
-            ..good.clone()
-        }),
-        Err(Unconfirmed::NotSafe)
-    );
-    let bad = equals(&mut good.circuit, &bits, 7);
-    assert_eq!(
-        verdict(&Certificate {
-            bad,
-            depth: 20,
-            ..good
-        }),
-        Err(Unconfirmed::NotSafe)
-    );
+    let too_shallow = Certificate {
+        depth: 3,
+        ..good.clone()
+    };
+    assert_eq!(check_certificate(&too_shallow), Err(Unconfirmed::NotSafe));
+    let no_base = Certificate {
+        bad: equals(&mut good.circuit, &bits, 7),
+        depth: 20,
+        ..good
+    };
+    assert_eq!(check_certificate(&no_base), Err(Unconfirmed::NotSafe));
 }
 
 #[test]
@@ -80,7 +65,7 @@ fn a_bad_state_with_no_step_is_not_overlooked() {
         depth: 1,
         against: String::new(),
     };
-    assert_eq!(verdict(&certificate), Err(Unconfirmed::NotSafe));
+    assert_eq!(check_certificate(&certificate), Err(Unconfirmed::NotSafe));
 }
 
 #[test]
@@ -97,7 +82,7 @@ fn a_bit_that_only_its_domain_ties_to_the_start_still_tells_states_apart() {
     };
     for engine in [bmc_complete as Engine, k_induction] {
         assert!(matches!(
-            run(engine, &task, Options::default(), u64::MAX)[0].answer,
+            run(engine, &task, Options::default(), UNLIMITED)[0].answer,
             Some(Answer::Violated(_))
         ));
     }
@@ -108,7 +93,7 @@ fn a_bit_that_only_its_domain_ties_to_the_start_still_tells_states_apart() {
         depth: 1,
         against: String::new(),
     };
-    assert_eq!(verdict(&certificate), Err(Unconfirmed::NotSafe));
+    assert_eq!(check_certificate(&certificate), Err(Unconfirmed::NotSafe));
 }
 
 #[test]

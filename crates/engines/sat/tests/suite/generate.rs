@@ -4,12 +4,11 @@ use fastrand::Rng;
 use orbcheck_circuit::{Circuit, Goal, Lit, Task};
 use orbcheck_model::{Formula, FormulaId, Temporal};
 
+/// A random Boolean function of `leaves`, at most `depth` gates deep.
 fn function(random: &mut Rng, circuit: &mut Circuit, leaves: &[Lit], depth: usize) -> Lit {
     if depth == 0 || random.u8(..5) == 0 {
-        return random
-            .choice(leaves)
-            .map_or(Lit::FALSE, |&leaf| leaf)
-            .negate_if(random.bool());
+        let leaf = random.choice(leaves).map_or(Lit::FALSE, |&leaf| leaf);
+        return leaf.negate_if(random.bool());
     }
     let [a, b, c] = [(); 3].map(|()| function(random, circuit, leaves, depth - 1));
     match random.u8(..6) {
@@ -20,13 +19,14 @@ fn function(random: &mut Rng, circuit: &mut Circuit, leaves: &[Lit], depth: usiz
     }
 }
 
+/// Adds a random LTL formula with past operators to `to`.
 fn formula(random: &mut Rng, atoms: &[Lit], to: &mut Formula<Lit>, depth: usize) -> FormulaId {
     if depth == 0 {
         return to.atom(*random.choice(atoms).unwrap());
     }
-    let lower = random.usize(..depth);
+    let shallower = random.usize(..depth);
     let mut a = formula(random, atoms, to, depth - 1);
-    let mut b = formula(random, atoms, to, lower);
+    let mut b = formula(random, atoms, to, shallower);
     if !random.bool() {
         std::mem::swap(&mut a, &mut b);
     }
@@ -43,83 +43,118 @@ fn formula(random: &mut Rng, atoms: &[Lit], to: &mut Formula<Lit>, depth: usize)
     if random.u8(..3) == 0 { to.not(id) } else { id }
 }
 
+/// The leaves of a circuit, by what may read them.
+struct Leaves {
+    state: Vec<Lit>,
+    inputs: Vec<Lit>,
+    primed: Vec<Lit>,
+    /// Inputs that only the initial conditions read.
+    initial_inputs: Vec<Lit>,
+}
+
+impl Leaves {
+    /// Adds them to an empty circuit.
+    fn new(random: &mut Rng, circuit: &mut Circuit) -> Self {
+        for _ in 0..random.usize(2..=4) {
+            circuit.add_latch();
+        }
+        let mut add_inputs = |most: usize| -> Vec<Lit> {
+            (0..random.usize(..=most))
+                .map(|_| circuit.add_input())
+                .collect()
+        };
+        let inputs = add_inputs(2);
+        let initial_inputs = add_inputs(1);
+        Self {
+            state: circuit.latches.iter().map(|latch| latch.current).collect(),
+            inputs,
+            primed: circuit.latches.iter().map(|latch| latch.primed).collect(),
+            initial_inputs,
+        }
+    }
+
+    fn of_step(&self) -> Vec<Lit> {
+        [&self.state[..], &self.inputs, &self.primed].concat()
+    }
+}
+
 /// A random circuit that is small enough for an explicit search, with random goals.
 pub fn task(seed: u64) -> Task {
     let random = &mut Rng::with_seed(seed);
     let mut circuit = Circuit::default();
-    for _ in 0..random.usize(2..=4) {
-        circuit.add_latch();
+    let leaves = Leaves::new(random, &mut circuit);
+    // The first two latches may encode a free variable with three values, and so may two inputs.
+    let free_latch_count = if random.u8(..3) == 0 { 2 } else { 0 };
+    if free_latch_count == 2 {
+        exclude_both(&mut circuit, leaves.state[0], leaves.state[1]);
     }
-    let state: Vec<_> = circuit.latches.iter().map(|latch| latch.current).collect();
-    let primed: Vec<_> = circuit.latches.iter().map(|latch| latch.primed).collect();
-    let inputs: Vec<_> = (0..random.usize(..=2))
-        .map(|_| circuit.add_input())
-        .collect();
-    let at_start: Vec<_> = (0..random.usize(..=1))
-        .map(|_| circuit.add_input())
-        .collect();
-    let step = [&state[..], &inputs, &primed].concat();
-    let open_pair = random.u8(..3) == 0;
-    if open_pair {
-        circuit.domains.push(!circuit.aig.and(state[0], state[1]));
+    if leaves.inputs.len() == 2 && random.bool() {
+        exclude_both(&mut circuit, leaves.inputs[0], leaves.inputs[1]);
     }
-    if inputs.len() == 2 && random.bool() {
-        circuit.domains.push(!circuit.aig.and(inputs[0], inputs[1]));
+    for index in free_latch_count..leaves.state.len() {
+        define_latch(random, &mut circuit, &leaves, index);
     }
-    for index in if open_pair { 2 } else { 0 }..state.len() {
-        circuit.latches[index].init = match random.u8(..8) {
-            0 => None,
-            1 => Some(function(
-                random,
-                &mut circuit,
-                &[&state[..index], &at_start].concat(),
-                1,
-            )),
-            _ => Some(Lit::constant(random.u8(..4) == 0)),
-        };
-        circuit.latches[index].next = match random.u8(..8) {
-            0 => None,
-            1 if index > 0 => circuit.latches[index - 1].next,
-            _ => Some(function(
-                random,
-                &mut circuit,
-                &step[..state.len() + inputs.len() + index],
-                2,
-            )),
-        };
-    }
-    let mut sometimes = |circuit: &mut Circuit, leaves: &[Lit]| {
-        let count = [0, 0, 0, 0, 1, 1, 2][random.usize(..7)];
-        let likely = |_| {
+    let justice_reads_step = seed.is_multiple_of(2);
+    add_constraints(random, &mut circuit, &leaves, justice_reads_step);
+    let goals = goals(random, &mut circuit, &leaves.state, &leaves.of_step());
+    Task { circuit, goals }
+}
+
+fn exclude_both(circuit: &mut Circuit, a: Lit, b: Lit) {
+    circuit.domains.push(!circuit.aig.and(a, b));
+}
+
+/// Within one state a latch reads only those before it, so that no definition is circular.
+fn define_latch(random: &mut Rng, circuit: &mut Circuit, leaves: &Leaves, index: usize) {
+    let init_leaves = [&leaves.state[..index], &leaves.initial_inputs].concat();
+    circuit.latches[index].init = match random.u8(..8) {
+        0 => None,
+        1 => Some(function(random, circuit, &init_leaves, 1)),
+        _ => Some(Lit::constant(random.u8(..4) == 0)),
+    };
+    let next_leaves = [&leaves.state[..], &leaves.inputs, &leaves.primed[..index]].concat();
+    circuit.latches[index].next = match random.u8(..8) {
+        0 => None,
+        1 if index > 0 => circuit.latches[index - 1].next,
+        _ => Some(function(random, circuit, &next_leaves, 2)),
+    };
+}
+
+/// Up to two conditions, and often none. Each is a disjunction, so that it is mostly true.
+fn constraints(random: &mut Rng, circuit: &mut Circuit, leaves: &[Lit]) -> Vec<Lit> {
+    let count = [0, 0, 0, 0, 1, 1, 2][random.usize(..7)];
+    (0..count)
+        .map(|_| {
             let [a, b] = [(); 2].map(|()| function(random, circuit, leaves, 1));
             circuit.aig.or(a, b)
-        };
-        (0..count).map(likely).collect::<Vec<_>>()
-    };
-    circuit.init = sometimes(&mut circuit, &[&state[..], &at_start].concat());
-    circuit.invar = sometimes(&mut circuit, &state);
-    circuit.trans = sometimes(&mut circuit, &step);
-    circuit.justice = sometimes(
-        &mut circuit,
-        if seed.is_multiple_of(2) {
-            &step
-        } else {
-            &state
-        },
-    );
-    let triggers = sometimes(&mut circuit, &step);
-    circuit.compassion = triggers
-        .into_iter()
-        .map(|trigger| (trigger, function(random, &mut circuit, &step, 1)))
-        .collect();
+        })
+        .collect()
+}
+
+fn add_constraints(
+    random: &mut Rng,
+    circuit: &mut Circuit,
+    leaves: &Leaves,
+    justice_reads_step: bool,
+) {
+    let state = &leaves.state;
+    let step = &leaves.of_step();
+    let start = [&state[..], &leaves.initial_inputs].concat();
+    circuit.init = constraints(random, circuit, &start);
+    circuit.invar = constraints(random, circuit, state);
+    circuit.trans = constraints(random, circuit, step);
+    let justice_leaves = if justice_reads_step { step } else { state };
+    circuit.justice = constraints(random, circuit, justice_leaves);
+    for trigger in constraints(random, circuit, step) {
+        let response = function(random, circuit, step, 1);
+        circuit.compassion.push((trigger, response));
+    }
     if random.u8(..4) == 0 {
-        let stays = circuit.aig.iff(state[0], primed[0]);
-        let unless = function(random, &mut circuit, &step, 1);
+        // A frame condition: the first latch keeps its value, unless some condition holds.
+        let stays = circuit.aig.iff(state[0], leaves.primed[0]);
+        let unless = function(random, circuit, step, 1);
         circuit.trans.push(circuit.aig.or(stays, unless));
     }
-
-    let goals = goals(random, &mut circuit, &state, &step);
-    Task { circuit, goals }
 }
 
 /// Goals of every kind, over the leaves of a `state` or of a whole `step`.
@@ -129,6 +164,7 @@ fn goals(random: &mut Rng, circuit: &mut Circuit, state: &[Lit], step: &[Lit]) -
         let parts = [(); 3].map(|()| function(random, circuit, leaves, 1));
         goals.push(Goal::Unreachable(circuit.aig.all(parts)));
     }
+    // `FALSE` is violated exactly if there is a fair path.
     goals.push(Goal::Ltl(Formula::with(|to| to.not(Formula::<Lit>::TRUE))));
     for leaves in [state, state, state, step] {
         let atoms = [(); 3].map(|()| function(random, circuit, leaves, 1));
@@ -137,6 +173,7 @@ fn goals(random: &mut Rng, circuit: &mut Circuit, state: &[Lit], step: &[Lit]) -
             formula(random, &atoms, to, depth)
         })));
     }
+    // `AG (request -> AF grant)`, which is in the fragment common to CTL and LTL.
     let [request, grant] = [(); 2].map(|()| function(random, circuit, state, 1));
     goals.push(Goal::Ctl(Formula::with(|to| {
         let request = to.atom(request);

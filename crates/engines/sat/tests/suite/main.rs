@@ -3,6 +3,8 @@
 mod certificates;
 mod explicit;
 mod generate;
+mod lasso;
+mod oracle;
 mod random;
 mod recorder;
 mod scheduling;

@@ -1,11 +1,13 @@
 //! How the engines share their work among goals, and when they give up.
+
 use orbcheck_circuit::{Answer, Goal, Lit, Task};
 use orbcheck_model::Formula;
 use orbcheck_sat::{Options, bmc, ic3, k_induction, simulate};
 
 use crate::generate::{counter, equals};
-use crate::recorder::{Engine, run};
+use crate::recorder::{Engine, UNLIMITED, run};
 
+/// A counter of `width` bits, with a goal for each of `numbers`: that it never gets there.
 fn counting_to(width: usize, numbers: &[u64]) -> Task {
     let (mut circuit, bits) = counter(width, (1 << width) - 1);
     let goals = numbers
@@ -15,7 +17,7 @@ fn counting_to(width: usize, numbers: &[u64]) -> Task {
     Task { circuit, goals }
 }
 
-fn frames(answer: &Option<Answer>) -> Option<usize> {
+fn witness_length(answer: &Option<Answer>) -> Option<usize> {
     if let Some(Answer::Violated(Some(witness))) = answer {
         Some(witness.frames.len())
     } else {
@@ -26,33 +28,23 @@ fn frames(answer: &Option<Answer>) -> Option<usize> {
 #[test]
 fn a_hard_goal_does_not_hold_up_an_easy_one() {
     for (engine, polls) in [(bmc as Engine, 500), (k_induction, 2_000), (ic3, 10_000)] {
-        let records = run(
-            engine,
-            &counting_to(40, &[1 << 39, 3]),
-            Options::default(),
-            polls,
-        );
-        assert_eq!(
-            (frames(&records[0].answer), frames(&records[1].answer)),
-            (None, Some(4)),
-            "{polls}"
-        );
+        let task = counting_to(40, &[1 << 39, 3]);
+        let records = run(engine, &task, Options::default(), polls);
+        assert_eq!(witness_length(&records[0].answer), None, "{polls}");
+        assert_eq!(witness_length(&records[1].answer), Some(4), "{polls}");
     }
 }
 
 #[test]
 fn bmc_reports_the_depth_that_it_cleared() {
-    let records = run(
-        bmc,
-        &counting_to(8, &[20, 21]),
-        Options {
-            bound: Some(20),
-            ..Options::default()
-        },
-        u64::MAX,
-    );
-    assert_eq!(frames(&records[0].answer), Some(21));
-    assert!(records[1].given_up && records[1].cleared == Some(20));
+    let options = Options {
+        bound: Some(20),
+        ..Options::default()
+    };
+    let records = run(bmc, &counting_to(8, &[20, 21]), options, UNLIMITED);
+    assert_eq!(witness_length(&records[0].answer), Some(21));
+    assert!(records[1].given_up);
+    assert_eq!(records[1].cleared, Some(20));
 }
 
 #[test]
@@ -61,17 +53,13 @@ fn a_fair_path_is_found_although_its_loop_is_too_long_to_unroll() {
     circuit.justice.push(bits[11]);
     let goals = vec![Goal::Ltl(Formula::with(|to| to.not(Formula::<Lit>::TRUE)))];
     let records = run(bmc, &Task { circuit, goals }, Options::default(), 100_000);
-    assert_eq!(frames(&records[0].answer), Some(1));
+    assert_eq!(witness_length(&records[0].answer), Some(1));
 }
 
 #[test]
 fn simulation_goes_deep_and_then_gives_up() {
-    let records = run(
-        simulate,
-        &counting_to(30, &[5000, 1 << 29]),
-        Options::default(),
-        u64::MAX,
-    );
-    assert_eq!(frames(&records[0].answer), Some(5001));
+    let task = counting_to(30, &[5000, 1 << 29]);
+    let records = run(simulate, &task, Options::default(), UNLIMITED);
+    assert_eq!(witness_length(&records[0].answer), Some(5001));
     assert!(records[1].given_up);
 }
