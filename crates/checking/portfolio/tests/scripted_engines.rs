@@ -1,5 +1,7 @@
 //! The scheduler with engines that follow a script.
 
+use std::collections::BTreeMap;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
@@ -10,6 +12,11 @@ use orbcheck_portfolio::registry::{Entry, Family};
 use orbcheck_portfolio::{
     Counterexample, Error, Event, GoalResult, Halt, Job, PortfolioRun, Replay, Settings, Verdict,
 };
+
+/// Ends a test that would otherwise hang.
+const TIME_LIMIT: Duration = Duration::from_secs(60);
+/// Longer than any test runs.
+const FOR_EVER: Duration = Duration::from_secs(600);
 
 /// Confirms every counterexample over words, and none over bits.
 struct WordsOnly;
@@ -29,24 +36,30 @@ impl Replay for WordsOnly {
     }
 }
 
+/// Runs the engines until every goal is settled.
+///
 /// Only the first goal is open to engines over words, as the model's property 7.
-fn run(goals: usize, entries: &[Entry], settings: &Settings) -> Result<Vec<GoalResult>, Error> {
+fn run(
+    goal_count: usize,
+    entries: &[Entry],
+    settings: &Settings,
+) -> Result<Vec<GoalResult>, Error> {
     let job = Job {
         circuit_task: Task {
             circuit: Circuit::default(),
-            goals: vec![Goal::Unreachable(Lit::FALSE); goals],
+            goals: vec![Goal::Unreachable(Lit::FALSE); goal_count],
         },
         model_task: ModelTask {
             properties: vec![7],
             ..ModelTask::default()
         },
-        property_count: goals,
+        property_count: goal_count,
         replay: WordsOnly,
     };
-    let settings = settings.within(Duration::from_secs(60));
+    let settings = settings.within(TIME_LIMIT);
     let mut run = PortfolioRun::with_engines(job, entries.to_vec(), &settings);
-    let mut results = std::collections::BTreeMap::new();
-    while results.len() < goals {
+    let mut results = BTreeMap::new();
+    while results.len() < goal_count {
         match run.next_event() {
             Event::Settled(goal, result) => assert!(results.insert(goal, result).is_none()),
             Event::Tick => {}
@@ -57,6 +70,7 @@ fn run(goals: usize, entries: &[Entry], settings: &Settings) -> Result<Vec<GoalR
     Ok(results.into_values().collect())
 }
 
+/// Works until it is told to stop.
 fn spin(context: &dyn EngineContext<Circuit>) {
     while context.poll().is_ok() {
         std::thread::yield_now();
@@ -64,14 +78,12 @@ fn spin(context: &dyn EngineContext<Circuit>) {
 }
 
 const SPINS: Entry = Entry::on_bits("spins", Family::Bdd, |_, context, _| spin(context));
-const HANGS: Entry = Entry::on_bits("hangs", Family::Bdd, |_, _, _| {
-    std::thread::sleep(Duration::from_secs(600))
-});
+const HANGS: Entry = Entry::on_bits("hangs", Family::Bdd, |_, _, _| std::thread::sleep(FOR_EVER));
 const PROVES: Entry = Entry::on_bits("proves", Family::Sat, |_, context, _| {
     context.answer(0, "proves", Answer::Holds(None))
 });
 
-fn internal(result: Result<Vec<GoalResult>, Error>) -> String {
+fn internal_error(result: Result<Vec<GoalResult>, Error>) -> String {
     match result {
         Err(Error::Internal(message)) => message,
         other => panic!("no internal error: {other:?}"),
@@ -79,40 +91,27 @@ fn internal(result: Result<Vec<GoalResult>, Error>) -> String {
 }
 
 #[test]
-fn one_job_goes_round_even_if_an_engine_never_polls() {
-    let results = run(
-        1,
-        &[SPINS, HANGS, PROVES],
-        &Settings {
-            jobs: 1,
-            ..Settings::default()
-        },
-    )
-    .unwrap();
-    assert_eq!(
-        (results[0].verdict, results[0].engine),
-        (Verdict::Holds, Some("proves"))
-    );
+fn every_engine_gets_a_turn_on_one_processor_even_if_one_never_polls() {
+    let settings = Settings {
+        jobs: 1,
+        ..Settings::default()
+    };
+    let results = run(1, &[SPINS, HANGS, PROVES], &settings).unwrap();
+    assert_eq!(results[0].verdict, Verdict::Holds);
+    assert_eq!(results[0].engine, Some("proves"));
 }
 
 #[test]
 fn a_late_engine_is_not_started_if_the_first_one_answers() {
     static STARTS: AtomicUsize = AtomicUsize::new(0);
-    let late = Entry::on_bits("late", Family::Bdd, |_, _, _| {
-        _ = STARTS.fetch_add(1, Ordering::Relaxed)
+    let counts_starts = Entry::on_bits("late", Family::Bdd, |_, _, _| {
+        STARTS.fetch_add(1, Ordering::Relaxed);
     });
-    run(
-        1,
-        &[
-            Entry {
-                delay: Duration::from_secs(600),
-                ..late
-            },
-            PROVES,
-        ],
-        &Settings::default(),
-    )
-    .unwrap();
+    let late = Entry {
+        delay: FOR_EVER,
+        ..counts_starts
+    };
+    run(1, &[late, PROVES], &Settings::default()).unwrap();
     assert_eq!(STARTS.load(Ordering::Relaxed), 0);
 }
 
@@ -122,7 +121,7 @@ fn a_late_engine_starts_at_once_if_the_others_give_up() {
         context.give_up(1, "too hard")
     });
     let late = Entry {
-        delay: Duration::from_secs(600),
+        delay: FOR_EVER,
         ..PROVES
     };
     let results = run(2, &[quits, late], &Settings::default()).unwrap();
@@ -142,25 +141,19 @@ fn limits_end_an_engine_that_never_polls() {
         Err(Error::Halted(halt)) => halt,
         other => panic!("not halted: {other:?}"),
     };
-    assert_eq!(
-        halt(Settings::default().within(Duration::from_millis(20))),
-        Halt::Timeout
-    );
-    assert_eq!(
-        halt(Settings {
-            interrupt: std::sync::Arc::new(true.into()),
-            ..Settings::default()
-        }),
-        Halt::Interrupted
-    );
+    let short_of_time = Settings::default().within(Duration::from_millis(20));
+    assert_eq!(halt(short_of_time), Halt::Timeout);
+    let interrupted = Settings {
+        interrupt: Arc::new(true.into()),
+        ..Settings::default()
+    };
+    assert_eq!(halt(interrupted), Halt::Interrupted);
     if cfg!(target_os = "linux") {
-        assert_eq!(
-            halt(Settings {
-                memory: 1,
-                ..Settings::default()
-            }),
-            Halt::OutOfMemory
-        );
+        let short_of_memory = Settings {
+            memory: 1,
+            ..Settings::default()
+        };
+        assert_eq!(halt(short_of_memory), Halt::OutOfMemory);
     }
 }
 
@@ -186,7 +179,7 @@ fn a_property_time_limit_runs_only_in_focus() {
 fn a_panic_is_an_internal_error() {
     let panics = Entry::on_bits("faulty", Family::Bdd, |_, _, _| panic!("on purpose"));
     assert_eq!(
-        internal(run(1, &[panics], &Settings::default())),
+        internal_error(run(1, &[panics], &Settings::default())),
         "faulty panicked: on purpose"
     );
 }
@@ -196,7 +189,10 @@ fn a_trace_that_does_not_replay_is_no_verdict() {
     let lies = Entry::on_bits("lies", Family::Bdd, |_, context, _| {
         context.answer(0, "lies", Answer::Violated(Some(Witness::default())));
     });
-    assert_eq!(internal(run(1, &[lies], &Settings::default())), "no replay");
+    assert_eq!(
+        internal_error(run(1, &[lies], &Settings::default())),
+        "no replay"
+    );
 }
 
 #[test]
@@ -212,14 +208,11 @@ fn a_wrong_certificate_is_no_verdict() {
         };
         context.answer(0, "lies", Answer::Holds(Some(Box::new(proof))));
     });
-    let message = internal(run(
-        1,
-        &[lies],
-        &Settings {
-            certify: true,
-            ..Settings::default()
-        },
-    ));
+    let settings = Settings {
+        certify: true,
+        ..Settings::default()
+    };
+    let message = internal_error(run(1, &[lies], &settings));
     assert!(
         message.starts_with("the proof of goal 0 by lies is wrong"),
         "{message}"
@@ -232,28 +225,19 @@ fn a_cross_check_needs_both_families_to_agree() {
         cross_check: true,
         ..Settings::default()
     };
-    let agreed = run(
-        1,
-        &[
-            PROVES,
-            Entry {
-                family: Family::Bdd,
-                ..PROVES
-            },
-        ],
-        &settings,
-    )
-    .unwrap();
-    assert_eq!(agreed[0].confirmed_by, Some("proves"));
-    assert_eq!(
-        run(1, &[PROVES, PROVES], &settings).unwrap()[0].confirmed_by,
-        None
-    );
+    let proves_with_bdds = Entry {
+        family: Family::Bdd,
+        ..PROVES
+    };
+    let both_families = run(1, &[PROVES, proves_with_bdds], &settings).unwrap();
+    assert_eq!(both_families[0].confirmed_by, Some("proves"));
+    let one_family = run(1, &[PROVES, PROVES], &settings).unwrap();
+    assert_eq!(one_family[0].confirmed_by, None);
     let refutes = Entry::on_bits("refutes", Family::Bdd, |_, context, _| {
         context.answer(0, "refutes", Answer::Violated(None))
     });
     assert!(
-        internal(run(1, &[PROVES, refutes], &settings))
+        internal_error(run(1, &[PROVES, refutes], &settings))
             .starts_with("the engines disagree on goal 0")
     );
 }
