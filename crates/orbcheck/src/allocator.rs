@@ -14,9 +14,11 @@ struct Allocator;
 #[global_allocator]
 static ALLOCATOR: Allocator = Allocator;
 
+/// Ends the process if the allocation failed. It must not allocate.
 #[inline]
-fn granted(block: *mut u8) -> *mut u8 {
+fn exit_if_null(block: *mut u8) -> *mut u8 {
     if block.is_null() {
+        // While a model is read or encoded, its size is the cause, and that counts as bad input.
         if let Some(refusal) = orbcheck_driver::standing_refusal() {
             _ = writeln!(std::io::stderr(), "{refusal}");
             Exit::BadInput.now();
@@ -30,15 +32,15 @@ fn granted(block: *mut u8) -> *mut u8 {
 // SAFETY: each method hands its arguments, and so its caller's promises, to mimalloc unchanged.
 unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        granted(unsafe { MiMalloc.alloc(layout) })
+        exit_if_null(unsafe { MiMalloc.alloc(layout) })
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        granted(unsafe { MiMalloc.alloc_zeroed(layout) })
+        exit_if_null(unsafe { MiMalloc.alloc_zeroed(layout) })
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        granted(unsafe { MiMalloc.realloc(block, layout, size) })
+        exit_if_null(unsafe { MiMalloc.realloc(block, layout, size) })
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {

@@ -35,7 +35,7 @@ impl Model {
         };
         driver::load(&inputs, &Settings::default())
             .map(Self)
-            .map_err(Error::of)
+            .map_err(Error::from_driver)
     }
 
     /// Reads a model from SMV text. Messages call it `model.smv`.
@@ -48,7 +48,7 @@ impl Model {
         };
         supervise(Phase::Load, &Settings::default(), |_| read())
             .flatten()
-            .map_err(Error::of)
+            .map_err(Error::from_driver)
     }
 
     /// Decides every property. A limit that is reached leaves verdicts [`Verdict::Unknown`], and is
@@ -57,19 +57,15 @@ impl Model {
     /// The engines run on threads of their own. Those that lost are told to stop and are not waited
     /// for, so they may use time and memory for a moment after this returns.
     pub fn check(&self, options: &Options) -> Result<Results, Error> {
-        let (Project { sources, model, .. }, settings) = (&self.0, options.settings());
-        let outcome =
-            driver::decide(&self.0, &self.0.all_properties(), &settings).map_err(Error::of)?;
+        let project = &self.0;
+        let Project { sources, model, .. } = project;
+        let settings = options.settings();
+        let outcome = driver::decide(project, &project.all_properties(), &settings)
+            .map_err(Error::from_driver)?;
         let result = |decision: &driver::Decision| {
-            let error = decision
-                .error
-                .clone()
-                .map(driver::Error::Runtime)
-                .map(Error::of);
-            PropertyResult::of(
-                describe(model, decision, &settings, Detail::default()),
-                error,
-            )
+            let property = describe(model, decision, &settings, Detail::default());
+            let error = decision.error.clone().map(driver::Error::Runtime);
+            PropertyResult::new(property, error.map(Error::from_driver))
         };
         let warnings = model.warnings.iter().chain(&outcome.warnings);
         Ok(Results {
@@ -128,22 +124,18 @@ impl Options {
             Engine::Ic3 => driver::Engine::Ic3,
         };
         let defaults = Settings::default();
-        let (memory, jobs) = (
-            self.memory.unwrap_or(defaults.memory),
-            self.jobs.unwrap_or(defaults.jobs),
-        );
         let sat = orbcheck_sat::Options {
             bound: self.bound,
             ..defaults.sat
         };
-        Settings {
+        let settings = Settings {
             engine,
             sat,
-            memory,
-            jobs,
+            memory: self.memory.unwrap_or(defaults.memory),
+            jobs: self.jobs.unwrap_or(defaults.jobs),
             ..defaults
-        }
-        .within(self.timeout.unwrap_or(Duration::MAX))
+        };
+        settings.within(self.timeout.unwrap_or(Duration::MAX))
     }
 }
 
@@ -194,7 +186,7 @@ pub struct PropertyResult {
 }
 
 impl PropertyResult {
-    fn of(property: PropertyReport, error: Option<Error>) -> Self {
+    fn new(property: PropertyReport, error: Option<Error>) -> Self {
         let PropertyReport {
             name,
             formula,
@@ -244,10 +236,8 @@ impl Trace {
     /// A value in a state, as SMV writes it. An input's value is that of the step that leaves the
     /// state.
     pub fn value(&self, state: usize, name: &str) -> Option<&str> {
-        self.0.value(
-            self.0.signals.iter().find(|signal| signal.name == name)?,
-            state,
-        )
+        let signal = self.0.signals.iter().find(|signal| signal.name == name)?;
+        self.0.value(signal, state)
     }
 }
 
@@ -278,7 +268,7 @@ pub enum ErrorKind {
 }
 
 impl Error {
-    fn of(error: driver::Error) -> Self {
+    fn from_driver(error: driver::Error) -> Self {
         let kind = match error {
             driver::Error::Input(_) | driver::Error::Runtime(_) => ErrorKind::Input,
             driver::Error::Halted(_) => ErrorKind::Limit,

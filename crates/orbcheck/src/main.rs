@@ -4,6 +4,7 @@ mod allocator;
 mod commands;
 mod options;
 mod results;
+mod shard;
 
 use clap::Parser;
 use orbcheck_console::{Exit, output};

@@ -7,6 +7,9 @@ use orbcheck_console::{Exit, output};
 use orbcheck_driver::Error;
 use orbcheck_report::{PropertyReport, Report, TraceReport, html, junit, text, trace_file};
 
+/// The most characters of a property's name in the name of its trace file.
+const MAX_NAME_LENGTH: usize = 80;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Format {
     Text,
@@ -70,9 +73,11 @@ pub struct ResultArgs {
     trace_format: Vec<TraceFormat>,
 }
 
+/// The name of a property's trace files, without the extension.
+///
 /// The index keeps file names apart, and nothing in a property's name can lead out of the folder.
 fn file_stem(property: &PropertyReport) -> String {
-    let name = property.name.as_deref().unwrap_or("trace").chars().take(80);
+    let name = property.name.as_deref().unwrap_or("trace");
     let safe = |letter: char| {
         if letter.is_ascii_alphanumeric() || letter == '-' {
             letter
@@ -80,18 +85,20 @@ fn file_stem(property: &PropertyReport) -> String {
             '_'
         }
     };
-    format!("{}-{}", property.index, name.map(safe).collect::<String>())
+    let name: String = name.chars().take(MAX_NAME_LENGTH).map(safe).collect();
+    format!("{}-{name}", property.index)
 }
 
 impl ResultArgs {
     /// Finds out before the work starts whether its results have somewhere to go.
     pub fn prepare<'a>(&self, inputs: impl IntoIterator<Item = &'a Path>) -> Result<(), Error> {
-        self.trace_dir
-            .as_deref()
-            .map_or(Ok(()), output::create_folder)?;
-        self.report
-            .as_deref()
-            .map_or(Ok(()), |path| output::check_target(path, inputs))
+        if let Some(folder) = &self.trace_dir {
+            output::create_folder(folder)?;
+        }
+        if let Some(path) = &self.report {
+            output::check_target(path, inputs)?;
+        }
+        Ok(())
     }
 
     /// Whether anything is written besides standard output.
@@ -99,31 +106,44 @@ impl ResultArgs {
         self.report.is_some() || self.trace_dir.is_some()
     }
 
-    /// Saves and prints a report. Text leaves out the properties that have been `shown` already.
-    pub fn deliver(&self, report: &Report, shown: impl Fn(usize) -> bool) -> Result<Exit, Error> {
-        // No output that fails may cost another. Files come first, since a reader of a pipe can
-        // stall.
-        let page = self.report.as_deref().map_or(Ok(()), |path| {
-            output::write_file(path, html::render(report))
-        });
-        let traces = self
-            .trace_dir
-            .as_deref()
-            .map_or(Ok(()), |folder| self.save_traces(report, folder));
-        let printed = match self.format {
+    /// Saves and prints a report, and returns its exit code. Text leaves out the properties for
+    /// whose index `is_printed` is true.
+    pub fn deliver(
+        &self,
+        report: &Report,
+        is_printed: impl Fn(usize) -> bool,
+    ) -> Result<Exit, Error> {
+        // Every output is tried even if another fails. Files come first, since a reader of a pipe
+        // can stall.
+        let page = match &self.report {
+            Some(path) => output::write_file(path, html::render(report)),
+            None => Ok(()),
+        };
+        let traces = match &self.trace_dir {
+            Some(folder) => self.save_traces(report, folder),
+            None => Ok(()),
+        };
+        let printed = self.print(report, is_printed);
+        page.and(traces).and(printed)?;
+        Ok(Exit::from(report))
+    }
+
+    fn print(&self, report: &Report, is_printed: impl Fn(usize) -> bool) -> Result<(), Error> {
+        match self.format {
             // The error is on standard error, and there is no verdict to list.
             Format::Text if report.error.is_some() => Ok(()),
             Format::Text => {
-                let rest = report
+                let rest: String = report
                     .properties
                     .iter()
-                    .filter(|property| !shown(property.index));
-                output::print(rest.map(text::property).collect::<String>() + &text::closing(report))
+                    .filter(|property| !is_printed(property.index))
+                    .map(text::property)
+                    .collect();
+                output::print(rest + &text::closing(report))
             }
             Format::Json => output::print_json(report),
             Format::Junit => output::print(junit::render(report)),
-        };
-        page.and(traces).and(printed).map(|()| Exit::from(report))
+        }
     }
 
     fn save_traces(&self, report: &Report, folder: &Path) -> Result<(), Error> {

@@ -12,16 +12,14 @@ const FILES: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/examples.rs"
 
 /// The case study that a file belongs to: the folder under `models/` or `properties/`.
 fn study(path: &str) -> Option<&str> {
-    Some(path.split_once('/')?.1.split_once('/')?.0)
+    let (_, below_top) = path.split_once('/')?;
+    let (folder, _) = below_top.split_once('/')?;
+    Some(folder)
 }
 
 fn studies() -> PossibleValuesParser {
-    PossibleValuesParser::new(
-        FILES
-            .iter()
-            .filter_map(|(path, _)| study(path))
-            .collect::<BTreeSet<_>>(),
-    )
+    let names: BTreeSet<_> = FILES.iter().filter_map(|(path, _)| study(path)).collect();
+    PossibleValuesParser::new(names)
 }
 
 #[derive(clap::Args, Debug)]
@@ -34,36 +32,56 @@ pub struct Args {
     folder: PathBuf,
 }
 
+/// A file to write.
+struct ExampleFile {
+    path: PathBuf,
+    contents: &'static [u8],
+}
+
+impl ExampleFile {
+    fn would_overwrite_changes(&self) -> bool {
+        let is_unchanged = || std::fs::read(&self.path).is_ok_and(|found| found == self.contents);
+        self.path.exists() && !is_unchanged()
+    }
+}
+
 pub fn run(args: Args) -> Result<Exit, Error> {
-    let chosen = FILES
+    let files: Vec<_> = FILES
         .iter()
-        .filter(|(path, _)| study(path) == Some(&args.name));
-    let files: Vec<_> = chosen
-        .map(|&(path, contents)| (args.folder.join(path), contents))
+        .filter(|(path, _)| study(path) == Some(&args.name))
+        .map(|&(path, contents)| ExampleFile {
+            path: args.folder.join(path),
+            contents,
+        })
         .collect();
-    let differs = |(path, contents): &&(PathBuf, &[u8])| {
-        path.exists() && std::fs::read(path).ok().as_deref() != Some(contents)
-    };
-    if let Some((path, _)) = files.iter().find(differs) {
+    if let Some(file) = files.iter().find(|file| file.would_overwrite_changes()) {
         return Err(Error::usage(format!(
             "{} exists and is different, so nothing was written",
-            path.display()
+            file.path.display()
         )));
     }
-    for (path, contents) in &files {
-        path.parent().map_or(Ok(()), output::create_folder)?;
+    let mut text = String::new();
+    for ExampleFile { path, contents } in &files {
+        if let Some(folder) = path.parent() {
+            output::create_folder(folder)?;
+        }
         output::write_file(path, contents)?;
+        text += &format!("wrote {}\n", path.display());
     }
-    let mut text: String = files
+    if let Some(command) = first_check_command(&files) {
+        text += &format!("From that folder, try: {command}\n");
+    }
+    output::print(text)?;
+    Ok(Exit::Success)
+}
+
+/// The first call of `orbcheck check` in the case study's READMEs.
+fn first_check_command(files: &[ExampleFile]) -> Option<&str> {
+    files
         .iter()
-        .map(|(path, _)| format!("wrote {}\n", path.display()))
-        .collect();
-    let readmes = files.iter().filter(|(path, _)| path.ends_with("README.md"));
-    let mut lines = readmes
-        .filter_map(|(_, contents)| str::from_utf8(contents).ok())
-        .flat_map(str::lines);
-    if let Some(command) = lines.find(|line| line.trim_start().starts_with("orbcheck check ")) {
-        text += &format!("From that folder, try: {}\n", command.trim());
-    }
-    output::print(text).map(|()| Exit::Success)
+        .filter(|file| file.path.ends_with("README.md"))
+        .filter_map(|file| str::from_utf8(file.contents).ok())
+        .flat_map(str::lines)
+        .find(|line| line.trim_start().starts_with("orbcheck check "))
+        .map(str::trim)
 }

@@ -32,9 +32,9 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<Exit, Error> {
-    args.output.as_deref().map_or(Ok(()), |path| {
-        output::check_target(path, args.input.paths())
-    })?;
+    if let Some(path) = &args.output {
+        output::check_target(path, args.input.paths())?;
+    }
     let settings = Settings::default();
     let project = args.input.load_for(Purpose::Export, &settings)?;
     output::warn(&project, &project.model.warnings);

@@ -1,6 +1,6 @@
 //! `orbcheck faults`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use orbcheck_console::{Exit, output};
@@ -20,7 +20,8 @@ enum Format {
 #[command(
     after_help = "Exits with 0 if there is no cut set, 1 if there is one, and otherwise as `check` does."
 )]
-#[command(mut_arg("model", |it| it.index(1)), mut_arg("property_files", |it| it.index(3)))]
+// The fault list goes between the two positional arguments of `InputArgs`.
+#[command(mut_arg("model", |arg| arg.index(1)), mut_arg("property_files", |arg| arg.index(3)))]
 pub struct Args {
     #[command(flatten)]
     input: InputArgs,
@@ -70,41 +71,49 @@ struct Outputs {
 fn probability(text: &str) -> Result<f64, String> {
     text.parse()
         .ok()
-        .filter(|it| (0.0..=1.0).contains(it))
+        .filter(|number| (0.0..=1.0).contains(number))
         .ok_or("expected a number from 0 to 1".into())
 }
 
 impl Outputs {
-    fn files(&self) -> [&Option<PathBuf>; 4] {
+    fn paths(&self) -> impl Iterator<Item = &Path> {
         [&self.fault_tree, &self.open_psa, &self.fmea, &self.report]
+            .into_iter()
+            .filter_map(Option::as_deref)
     }
 
     fn deliver(&self, analysis: &FaultAnalysis, model: &str) -> Result<(), Error> {
-        let contents: [&dyn Fn() -> Vec<u8>; 4] = [
-            &|| report::fault_trees(analysis, &analysis.properties).into(),
-            &|| report::open_psa(analysis).into(),
-            &|| report::fmea(analysis),
-            &|| report::html(analysis, model).into(),
+        // Every output is tried even if another fails. Files come first, since a reader of a pipe
+        // can stall.
+        let results = [
+            write_if_asked(&self.fault_tree, || {
+                report::fault_trees(analysis, &analysis.properties)
+            }),
+            write_if_asked(&self.open_psa, || report::open_psa(analysis)),
+            write_if_asked(&self.fmea, || report::fmea(analysis)),
+            write_if_asked(&self.report, || report::html(analysis, model)),
+            match self.format {
+                Format::Text => output::print(report::text(analysis, self.traces)),
+                Format::Json => output::print_json(analysis),
+            },
         ];
-        // No output that fails may cost another. Files come first, since a reader of a pipe can
-        // stall.
-        let mut written = Ok(());
-        for (path, contents) in self.files().into_iter().zip(contents) {
-            written = written.and(
-                path.as_deref()
-                    .map_or(Ok(()), |path| output::write_file(path, contents())),
-            );
-        }
-        written.and(match self.format {
-            Format::Text => output::print(report::text(analysis, self.traces)),
-            Format::Json => output::print_json(analysis),
-        })
+        results.into_iter().collect()
+    }
+}
+
+fn write_if_asked<T: AsRef<[u8]>>(
+    path: &Option<PathBuf>,
+    render: impl FnOnce() -> T,
+) -> Result<(), Error> {
+    match path {
+        Some(path) => output::write_file(path, render()),
+        None => Ok(()),
     }
 }
 
 pub fn run(args: Args) -> Result<Exit, Error> {
     let settings = args.engines.apply(args.limits.settings());
-    for path in args.outputs.files().into_iter().flatten() {
+    for path in args.outputs.paths() {
         output::check_target(path, args.input.paths().chain([args.faults.as_path()]))?;
     }
     let hypothesis = Hypothesis {
@@ -115,11 +124,12 @@ pub fn run(args: Args) -> Result<Exit, Error> {
     let injected = match orbcheck_faults::load(&args.input.inputs(), &args.faults, &settings) {
         Err(Error::Halted(halt)) => {
             let stopped = Some(format!("{halt} while reading the model"));
-            let nothing = FaultAnalysis {
+            let empty = FaultAnalysis {
                 stopped,
                 ..FaultAnalysis::empty(args.max_order, args.min_probability)
             };
-            return args.outputs.deliver(&nothing, &model).and(Err(halt.into()));
+            args.outputs.deliver(&empty, &model)?;
+            return Err(halt.into());
         }
         loaded => loaded?,
     };
@@ -136,17 +146,22 @@ pub fn run(args: Args) -> Result<Exit, Error> {
     if args.outputs.format == Format::Text {
         output::note_stats(&settings);
     }
-    Ok(if !errors.is_empty() {
-        Exit::BadInput
-    } else if analysis
-        .properties
+    if !errors.is_empty() {
+        return Ok(Exit::BadInput);
+    }
+    Ok(exit_code(&analysis))
+}
+
+fn exit_code(analysis: &FaultAnalysis) -> Exit {
+    let properties = &analysis.properties;
+    if properties
         .iter()
         .any(|property| !property.cut_sets.is_empty())
     {
         Exit::Violated
-    } else if analysis.properties.iter().all(|property| property.complete) {
+    } else if properties.iter().all(|property| property.complete) {
         Exit::Success
     } else {
         Exit::Undecided
-    })
+    }
 }

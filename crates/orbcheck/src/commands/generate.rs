@@ -56,9 +56,9 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<Exit, Error> {
-    args.output.as_deref().map_or(Ok(()), |path| {
-        output::check_target(path, [args.table.as_path()])
-    })?;
+    if let Some(path) = &args.output {
+        output::check_target(path, [args.table.as_path()])?;
+    }
     let name = args.table.display().to_string();
     let bytes = read_file(&args.table)?;
     // A table's messages name their own rows, and quote no source text.
@@ -69,9 +69,7 @@ pub fn run(args: Args) -> Result<Exit, Error> {
     for warning in table.warnings() {
         output::note(&diagnostic::render(&sources, warning));
     }
-    output::write_or_print(
-        args.output.as_deref(),
-        args.template.template().properties(&table),
-    )?;
+    let properties = args.template.template().properties(&table);
+    output::write_or_print(args.output.as_deref(), properties)?;
     Ok(Exit::Success)
 }

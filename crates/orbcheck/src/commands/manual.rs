@@ -2,13 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use clap::{Command, CommandFactory};
+use clap::Command;
 use clap_complete::Shell;
 use clap_mangen::Man;
 use orbcheck_console::{Exit, output};
 use orbcheck_driver::Error;
-
-use super::Cli;
 
 #[derive(clap::Args, Debug)]
 pub struct CompletionArgs {
@@ -22,24 +20,27 @@ pub struct ManArgs {
     folder: PathBuf,
 }
 
-pub fn completions(args: CompletionArgs) -> Result<Exit, Error> {
+pub fn completions(args: CompletionArgs, mut cli: Command) -> Result<Exit, Error> {
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut Cli::command(), "orbcheck", &mut script);
+    clap_complete::generate(args.shell, &mut cli, "orbcheck", &mut script);
     output::print(script).map(|()| Exit::Success)
 }
 
-pub fn man(args: ManArgs) -> Result<Exit, Error> {
-    let mut root = Cli::command().disable_help_subcommand(true);
+pub fn man(args: ManArgs, cli: Command) -> Result<Exit, Error> {
+    let mut root = cli.disable_help_subcommand(true);
     root.build();
     output::create_folder(&args.folder)?;
-    std::iter::once(&root)
-        .chain(root.get_subcommands())
-        .try_for_each(|command| write_page(command, &args.folder))?;
+    write_page(&root, &args.folder)?;
+    for subcommand in root.get_subcommands() {
+        write_page(subcommand, &args.folder)?;
+    }
     Ok(Exit::Success)
 }
 
 fn write_page(command: &Command, folder: &Path) -> Result<(), Error> {
-    let (page, mut text) = (Man::new(command.clone()), Vec::new());
-    page.render(&mut text).expect("memory takes every write");
+    let page = Man::new(command.clone());
+    let mut text = Vec::new();
+    page.render(&mut text)
+        .expect("writing to memory cannot fail");
     output::write_file(&folder.join(page.get_filename()), text)
 }

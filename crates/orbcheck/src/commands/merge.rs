@@ -21,52 +21,63 @@ pub struct Args {
     results: ResultArgs,
 }
 
-fn parsed<T>(
-    files: Vec<(String, Vec<u8>)>,
-    parse: fn(&[u8]) -> Result<T, String>,
-) -> Result<Vec<(String, T)>, Error> {
-    let part = |(name, json): (String, Vec<u8>)| match parse(&json) {
-        Ok(part) => Ok((name, part)),
-        Err(why) => Err(Error::usage(format!("{name}: {why}"))),
-    };
-    files.into_iter().map(part).collect()
+/// The result of one shard, not yet parsed.
+struct ShardFile {
+    name: String,
+    json: Vec<u8>,
 }
 
 pub fn run(args: Args) -> Result<Exit, Error> {
     args.results
         .prepare(args.files.iter().map(PathBuf::as_path))?;
-    let read = |path: &PathBuf| {
+    let mut files = Vec::new();
+    for path in &args.files {
         let name = path.display().to_string();
         let json = std::fs::read(path)
             .map_err(|why| Error::usage(format!("cannot read {name}: {why}")))?;
-        Ok((name, json))
-    };
-    let files: Vec<_> = args.files.iter().map(read).collect::<Result<_, Error>>()?;
-    if Results::is_in(&files[0].1) {
-        let ResultArgs {
-            format,
-            report,
-            trace_dir,
-            ..
-        } = &args.results;
-        if *format != Format::Text || report.is_some() || trace_dir.is_some() {
-            return Err(Error::usage(
-                "these are shards of `bench`: --output DIR writes them in every format",
-            ));
-        }
-        let results = Results::merge(parsed(files, Results::parse)?).map_err(Error::usage)?;
-        return super::bench::deliver(&results, args.output.as_deref());
+        files.push(ShardFile { name, json });
     }
+    if Results::is_in(&files[0].json) {
+        merge_bench(&args, files)
+    } else {
+        merge_check(&args, files)
+    }
+}
+
+/// Each file's name, with what `parse` makes of it.
+fn parse_all<T>(
+    files: Vec<ShardFile>,
+    parse: fn(&[u8]) -> Result<T, String>,
+) -> Result<Vec<(String, T)>, Error> {
+    let parse_one = |ShardFile { name, json }| match parse(&json) {
+        Ok(shard) => Ok((name, shard)),
+        Err(why) => Err(Error::usage(format!("{name}: {why}"))),
+    };
+    files.into_iter().map(parse_one).collect()
+}
+
+fn merge_bench(args: &Args, files: Vec<ShardFile>) -> Result<Exit, Error> {
+    if args.results.format != Format::Text || args.results.has_files() {
+        return Err(Error::usage(
+            "these are shards of `bench`: --output DIR writes them in every format",
+        ));
+    }
+    let shards = parse_all(files, Results::parse)?;
+    let results = Results::merge(shards).map_err(Error::usage)?;
+    super::bench::deliver(&results, args.output.as_deref())
+}
+
+fn merge_check(args: &Args, files: Vec<ShardFile>) -> Result<Exit, Error> {
     if args.output.is_some() {
         return Err(Error::usage(
             "--output is for shards of `bench`; for these, use --format or --report",
         ));
     }
-    let report = merge::merge(parsed(files, merge::parse)?).map_err(Error::usage)?;
-    report
-        .warnings
-        .iter()
-        .for_each(|warning| output::note(&format!("warning: {}", escape::terminal(warning))));
+    let shards = parse_all(files, merge::parse)?;
+    let report = merge::merge(shards).map_err(Error::usage)?;
+    for warning in &report.warnings {
+        output::note(&format!("warning: {}", escape::terminal(warning)));
+    }
     for error in report.errors() {
         output::note(&format!(
             "error: {}\n{}",

@@ -1,4 +1,6 @@
 //! The subcommands, one module each.
+//!
+//! The doc comments on the types that derive from clap are the help texts.
 
 mod bench;
 mod check;
@@ -12,7 +14,7 @@ pub mod nusmv;
 mod reach;
 mod simulate;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use orbcheck_console::Exit;
 use orbcheck_driver::Error;
 
@@ -73,8 +75,8 @@ impl Command {
             Self::Simulate(args) => simulate::run(args),
             Self::Nusmv(args) => nusmv::run(args),
             Self::Example(args) => example::run(args),
-            Self::Completions(args) => manual::completions(args),
-            Self::Man(args) => manual::man(args),
+            Self::Completions(args) => manual::completions(args, Cli::command()),
+            Self::Man(args) => manual::man(args, Cli::command()),
         }
     }
 }

@@ -17,10 +17,9 @@ impl Args {
     /// The whole command line, if the program was started under NuSMV's name.
     pub fn if_called_as_nusmv() -> Option<Self> {
         let mut arguments = std::env::args_os();
-        let called = Path::new(&arguments.next()?)
-            .file_stem()?
-            .eq_ignore_ascii_case("NuSMV");
-        called.then(|| Self {
+        let program = arguments.next()?;
+        let name = Path::new(&program).file_stem()?;
+        name.eq_ignore_ascii_case("NuSMV").then(|| Self {
             arguments: arguments.collect(),
         })
     }

@@ -11,8 +11,8 @@ use orbcheck_console::{Exit, output};
 use orbcheck_driver::{Error, read_file};
 use orbcheck_report::escape::terminal;
 
-use super::check::shard::Slice;
 use crate::options::seconds;
+use crate::shard::ShardArg;
 
 #[derive(clap::Args, Debug)]
 pub struct Args {
@@ -37,88 +37,116 @@ pub struct Args {
     timeout: Option<Duration>,
     /// Make only the I-th of N parts of the runs, counted from 1, for `orbcheck merge`
     #[arg(long, value_name = "I/N")]
-    shard: Option<Slice>,
+    shard: Option<ShardArg>,
     /// Repeat the runs that the folder already holds
     #[arg(long)]
     fresh: bool,
 }
 
-pub fn run(args: Args) -> Result<Exit, Error> {
-    let refuse = |why: String| Error::usage(terminal(&format!("{}: {why}", args.suite.display())));
-    let text = orbcheck_smv::decode(&read_file(&args.suite)?);
-    let mut suite = Suite::parse(&args.suite, &text).map_err(refuse)?;
-    suite.select(&args.cases, &args.engines).map_err(refuse)?;
-    if args.nusmv.is_none() && suite.drop_nusmv() {
-        output::note("note: NuSMV is left out, since --nusmv does not give its path");
+impl Args {
+    fn suite_error(&self, why: String) -> Error {
+        Error::usage(terminal(&format!("{}: {why}", self.suite.display())))
     }
-    suite
-        .cases
-        .iter_mut()
-        .for_each(|case| case.limits.time = args.timeout.unwrap_or(case.limits.time));
-    let tools = Tools {
-        orbcheck: std::env::current_exe()
-            .map_err(|why| Error::usage(format!("cannot find orbcheck: {why}")))?,
-        nusmv: args.nusmv.as_deref().map(find_program).transpose()?,
-    };
-    let jobs = orbcheck_bench::plan(&suite, input::load, refuse)?;
 
-    let folder = args
-        .output
-        .clone()
-        .unwrap_or_else(|| format!("{}-report", suite.name).into());
-    let shard = args.shard.map(|slice| (slice.index, slice.count));
-    let store = folder.join(shard.map_or("results.json".into(), |(i, n)| {
-        format!("shard-{i}-of-{n}.json")
-    }));
-    output::create_folder(&folder)?;
-    let mut results = Results::new(&suite.name, &jobs, shard);
-    if !args.fresh && store.exists() {
-        let unusable =
-            |why| Error::usage(format!("{}: {why}; --fresh replaces it", store.display()));
-        results.resume(
-            Results::parse(&read_file(&store)?).map_err(unusable)?,
-            &jobs,
-            |run, job| tools.would_repeat(run, job),
-        );
-        output::note(&format!(
-            "runs kept from {}: {}",
-            store.display(),
-            results.runs.len()
-        ));
+    /// Reads the suite, and applies the options to it.
+    fn load_suite(&self) -> Result<Suite, Error> {
+        let text = orbcheck_smv::decode(&read_file(&self.suite)?);
+        let mut suite = Suite::parse(&self.suite, &text).map_err(|why| self.suite_error(why))?;
+        suite
+            .select(&self.cases, &self.engines)
+            .map_err(|why| self.suite_error(why))?;
+        if self.nusmv.is_none() && suite.drop_nusmv() {
+            output::note("note: NuSMV is left out, since --nusmv does not give its path");
+        }
+        if let Some(timeout) = self.timeout {
+            for case in &mut suite.cases {
+                case.limits.time = timeout;
+            }
+        }
+        Ok(suite)
     }
-    let finished = measure(&jobs, &tools, &mut results, &store)?;
-    let exit = deliver(&results, shard.is_none().then_some(&folder))?;
-    if finished || exit != Exit::Success {
+
+    fn tools(&self) -> Result<Tools, Error> {
+        let orbcheck = std::env::current_exe()
+            .map_err(|why| Error::usage(format!("cannot find orbcheck: {why}")))?;
+        let nusmv = self.nusmv.as_deref().map(find_program).transpose()?;
+        Ok(Tools { orbcheck, nusmv })
+    }
+
+    /// The name of the file, in the report's folder, that stores the runs.
+    fn results_file_name(&self) -> String {
+        match self.shard {
+            Some(ShardArg { index, count }) => format!("shard-{index}-of-{count}.json"),
+            None => "results.json".into(),
+        }
+    }
+}
+
+pub fn run(args: Args) -> Result<Exit, Error> {
+    let suite = args.load_suite()?;
+    let tools = args.tools()?;
+    let jobs = orbcheck_bench::plan(&suite, input::load, |why| args.suite_error(why))?;
+
+    let default_folder = || format!("{}-report", suite.name).into();
+    let folder = args.output.clone().unwrap_or_else(default_folder);
+    output::create_folder(&folder)?;
+    let results_file = folder.join(args.results_file_name());
+    let shard = args.shard.map(|shard| (shard.index, shard.count));
+    let mut results = Results::new(&suite.name, &jobs, shard);
+    if !args.fresh && results_file.exists() {
+        resume(&jobs, &tools, &mut results, &results_file)?;
+    }
+    let is_finished = run_missing(&jobs, &tools, &mut results, &results_file)?;
+
+    // The report of a sharded run is left to `merge`.
+    let report_folder = shard.is_none().then_some(folder.as_path());
+    let exit = deliver(&results, report_folder)?;
+    if is_finished || exit != Exit::Success {
         return Ok(exit);
     }
     output::note("interrupted: the same command goes on from here");
     Ok(Exit::Undecided)
 }
 
-/// Makes the missing runs, and stores the results after each. Says whether it got to the end.
-fn measure(
+/// Takes over the runs in `file` that are still valid.
+fn resume(
     jobs: &[Job<'_>],
     tools: &Tools,
     results: &mut Results,
-    store: &Path,
+    file: &Path,
+) -> Result<(), Error> {
+    let name = file.display();
+    let earlier = Results::parse(&read_file(file)?)
+        .map_err(|why| Error::usage(format!("{name}: {why}; --fresh replaces it")))?;
+    results.resume(earlier, jobs, |run, job| tools.would_repeat(run, job));
+    output::note(&format!("runs kept from {name}: {}", results.runs.len()));
+    Ok(())
+}
+
+/// Makes the missing runs, and saves the results to `file` after each. Returns false if it was
+/// interrupted.
+fn run_missing(
+    jobs: &[Job<'_>],
+    tools: &Tools,
+    results: &mut Results,
+    file: &Path,
 ) -> Result<bool, Error> {
     let interrupt = interrupt_flag();
-    for place in results.missing() {
-        let run = tools.run(place, &jobs[place], &interrupt);
-        let Some(run) = run.map_err(|why| Error::usage(format!("cannot run a checker: {why}")))?
-        else {
+    for index in results.missing() {
+        let run = tools
+            .run(index, &jobs[index], &interrupt)
+            .map_err(|why| Error::usage(format!("cannot run a checker: {why}")))?;
+        let Some(run) = run else {
             return Ok(false);
         };
-        output::note(&format!(
-            "[{}/{}] {}",
-            place + 1,
-            jobs.len(),
-            orbcheck_bench::progress_line(&run)
-        ));
+        let progress = orbcheck_bench::progress_line(&run);
+        output::note(&format!("[{}/{}] {progress}", index + 1, jobs.len()));
         results.add(run);
-        output::write_file(store, results.to_json())?;
+        output::write_file(file, results.to_json())?;
     }
-    output::write_file(store, results.to_json()).map(|()| true)
+    // A shard with no runs needs its file too.
+    output::write_file(file, results.to_json())?;
+    Ok(true)
 }
 
 /// Prints the tables, and writes the report into the folder if there is one.
@@ -135,9 +163,9 @@ pub fn deliver(results: &Results, folder: Option<&Path>) -> Result<Exit, Error> 
     }
     output::print(orbcheck_bench::markdown(results))?;
     let failures = results.failures();
-    failures
-        .iter()
-        .for_each(|failure| output::note(&format!("error: {}", terminal(failure))));
+    for failure in &failures {
+        output::note(&format!("error: {}", terminal(failure)));
+    }
     Ok(if failures.is_empty() {
         Exit::Success
     } else {
@@ -145,15 +173,15 @@ pub fn deliver(results: &Results, folder: Option<&Path>) -> Result<Exit, Error> 
     })
 }
 
-/// A bare name is looked up as a shell would.
+/// A bare name is looked up in `PATH`, and then in the current folder.
 fn find_program(name: &Path) -> Result<PathBuf, Error> {
-    let search = std::env::var_os("PATH")
-        .filter(|_| name.components().count() == 1)
+    let is_bare = name.components().count() == 1;
+    let search_path = std::env::var_os("PATH")
+        .filter(|_| is_bare)
         .unwrap_or_default();
-    let mut places = std::env::split_paths(&search)
+    std::env::split_paths(&search_path)
+        .chain([PathBuf::from(".")])
         .map(|folder| folder.join(name))
-        .chain([Path::new(".").join(name)]);
-    places
-        .find(|place| place.is_file())
+        .find(|candidate| candidate.is_file())
         .ok_or_else(|| Error::usage(format!("there is no program {}", name.display())))
 }

@@ -4,8 +4,9 @@ use orbcheck_analysis::{coverage, vacuity};
 use orbcheck_console::output;
 use orbcheck_driver::{Error, Project, Settings};
 use orbcheck_model::Diagnostic;
-use orbcheck_report::{Report, Verdict};
+use orbcheck_report::{PropertyReport, Report, Verdict};
 
+/// Vacuity detection: names the parts that do not matter in each property that holds.
 pub fn add_vacuity(
     report: &mut Report,
     project: &Project,
@@ -14,24 +15,22 @@ pub fn add_vacuity(
     let holding: Vec<_> = report
         .properties
         .iter_mut()
-        .filter(|it| it.verdict == Verdict::Holds)
+        .filter(|property| property.verdict == Verdict::Holds)
         .collect();
     let indices: Vec<_> = holding.iter().map(|property| property.index).collect();
-    for (property, finding) in holding
-        .into_iter()
-        .zip(vacuity(project, &indices, settings)?)
-    {
+    let findings = vacuity(project, &indices, settings)?;
+    for (property, finding) in holding.into_iter().zip(findings) {
         if !finding.complete {
             let message = format!(
                 "undecided whether every part of property {} matters",
                 property.index
             );
-            report
-                .warnings
-                .extend(output::warn(project, &[Diagnostic::warning(None, message)]));
+            let warning = Diagnostic::warning(None, message);
+            report.warnings.extend(output::warn(project, &[warning]));
         }
-        property.vacuous_parts =
-            (finding.complete || !finding.parts.is_empty()).then_some(finding.parts);
+        // An empty list claims that every part matters, which only a complete search shows.
+        let has_result = finding.complete || !finding.parts.is_empty();
+        property.vacuous_parts = has_result.then_some(finding.parts);
     }
     Ok(())
 }
@@ -42,18 +41,13 @@ pub fn add_coverage(
     project: &Project,
     settings: &Settings,
 ) -> Result<(), Error> {
-    let stopped_at = |&bound: &usize| {
-        report
-            .properties
-            .iter()
-            .any(|it| it.verdict == Verdict::Unknown && it.bound >= Some(bound))
+    let Some(bound) = settings.sat.bound else {
+        return Ok(());
     };
-    if let Some(bound) = settings
-        .sat
-        .bound
-        .filter(stopped_at)
-        .filter(|_| report.stopped.is_none())
-    {
+    let stopped_at_bound = |property: &PropertyReport| {
+        property.verdict == Verdict::Unknown && property.bound >= Some(bound)
+    };
+    if report.stopped.is_none() && report.properties.iter().any(stopped_at_bound) {
         report.coverage = Some(coverage(project, bound, settings)?);
     }
     Ok(())

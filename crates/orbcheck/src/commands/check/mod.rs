@@ -1,9 +1,9 @@
 //! `orbcheck check`.
 
 mod follow_up;
-mod live;
-pub mod shard;
+mod progress;
 
+use std::collections::HashMap;
 use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -13,10 +13,10 @@ use orbcheck_console::{Exit, output, read_order};
 use orbcheck_driver::{Decision, Error, Outcome, Project, Questions, Settings, decide_with};
 use orbcheck_report::{PropertyReport, Report};
 
-use self::live::{Live, Streaming};
-use self::shard::Slice;
+use self::progress::{Progress, Streaming};
 use crate::options::{EngineArgs, InputArgs, LimitArgs, seconds, select_properties};
 use crate::results::{Format, ResultArgs};
+use crate::shard::ShardArg;
 
 #[derive(clap::Args, Debug)]
 pub struct Args {
@@ -27,7 +27,7 @@ pub struct Args {
     properties: Vec<String>,
     /// Check only the I-th of N parts of the properties, counted from 1
     #[arg(long, value_name = "I/N")]
-    shard: Option<Slice>,
+    shard: Option<ShardArg>,
     /// Name the parts of true properties that do not matter
     #[arg(long)]
     vacuity: bool,
@@ -64,25 +64,41 @@ impl Args {
             Streaming::OnlyOutput
         }
     }
+
+    /// How much the outputs need to know of each trace.
+    fn detail(&self) -> Detail {
+        let has_page = self.results.report.is_some();
+        Detail {
+            // `merge` can make a page of a shard's result.
+            subformulas: has_page || self.shard.is_some(),
+            all_defines: has_page || self.results.trace_dir.is_some(),
+        }
+    }
+
+    /// The audit of the project's priority table, if it has one.
+    fn audit(&self, project: &Project, wanted: &[usize]) -> Option<Audit> {
+        // Mode changes belong to the table as a whole, so only the first shard looks at them.
+        let is_first_shard = self.shard.is_none_or(|shard| shard.index == 1);
+        let with_changes = self.properties.is_empty() && is_first_shard;
+        Audit::new(
+            project,
+            wanted,
+            with_changes,
+            self.analysis_timeout,
+            self.detail(),
+        )
+    }
 }
 
 pub fn run(args: Args) -> Result<Exit, Error> {
     let mut settings = args.engines.apply(args.limits.settings());
-    let has_page = args.results.report.is_some();
-    let detail = Detail {
-        // `merge` can make a page of a shard's result.
-        subformulas: has_page || args.shard.is_some(),
-        all_defines: has_page || args.results.trace_dir.is_some(),
-    };
     args.results.prepare(args.input.paths())?;
     let mut report = Report::new(args.input.model.display().to_string());
     let project = match args.input.load(&settings) {
         Err(Error::Halted(halt)) => {
             report.stopped = Some(format!("{halt} while reading the model"));
-            return args
-                .results
-                .deliver(&report, |_| false)
-                .and(Err(halt.into()));
+            args.results.deliver(&report, |_| false)?;
+            return Err(halt.into());
         }
         // The process ends next, and freeing a large model takes time.
         loaded => ManuallyDrop::new(loaded?),
@@ -92,101 +108,126 @@ pub fn run(args: Args) -> Result<Exit, Error> {
         settings.order = read_order(path, model)?;
     }
     let mut wanted = select_properties(model, &project.all_properties(), &args.properties)?;
-    report.shard = args.shard.map(|slice| slice.take(&project, &mut wanted));
+    report.shard = args.shard.map(|shard| shard.select(&project, &mut wanted));
     report.warnings = output::warn(&project, &model.warnings);
 
-    let with_changes =
-        args.properties.is_empty() && args.shard.is_none_or(|slice| slice.index == 1);
-    let audit = Audit::new(
-        &project,
-        &wanted,
-        with_changes,
-        args.analysis_timeout,
-        detail,
-    );
-    let describe = |decision: &Decision| PropertyReport {
-        row: audit.as_ref().and_then(|audit| audit.row(decision.index)),
-        ..describe(model, decision, &settings, detail)
-    };
-    let mut live = Live::new(wanted.len(), args.streaming(), &settings);
-    let (asked, advisory) = audit
-        .as_ref()
-        .map_or((&*project, &[][..]), |it| (&it.project, &it.questions));
-    let questions = Questions {
+    let check = Check {
+        args: &args,
+        project: &project,
+        settings: &settings,
         wanted: &wanted,
-        advisory,
-        advisory_grace: args.analysis_timeout,
+        audit: args.audit(&project, &wanted),
     };
-    let outcome = decide_with(asked, questions, &settings, &mut |settled| {
-        live.update(settled, describe)
-    });
-    let shown = live.finish();
-    if !shown.is_empty() && matches!(outcome, Err(Error::Runtime(_) | Error::Internal(_))) {
-        output::note("The error below voids the verdicts above.");
-    }
-    let concluded = outcome.and_then(|outcome| {
-        let outcome = ManuallyDrop::new(outcome);
-        let described = outcome.decisions.iter().map(|it| {
-            shown
-                .get(&it.index)
-                .cloned()
-                .unwrap_or_else(|| describe(it))
-        });
-        report.properties = described.collect();
-        conclude(
-            &mut report,
-            &outcome,
-            &project,
-            audit.as_ref(),
-            args.vacuity,
-            &settings,
-        )
-    });
-    match concluded {
-        Err(Error::Runtime(error)) => {
-            output::note(&error.to_string());
-            let undecided = |&index: &usize| describe(&Decision::unknown(index));
-            report.properties = wanted.iter().map(undecided).collect();
-            report.void(error.report.clone());
-        }
-        other => other?,
-    }
-    report.stats = settings.statistics.counters();
-    let exit = args
-        .results
-        .deliver(&report, |index| shown.contains_key(&index));
-    if args.results.format != Format::Json {
-        output::note_stats(&settings);
-    }
-    exit
+    check.run(report)
 }
 
-/// Adds to a report that has its verdicts what else the run found, and the answers to follow-up
-/// questions.
-fn conclude(
-    report: &mut Report,
-    outcome: &Outcome,
-    project: &Project,
-    audit: Option<&Audit>,
-    with_vacuity: bool,
-    settings: &Settings,
-) -> Result<(), Error> {
-    report.stopped = outcome.halt.map(|halt| halt.to_string());
-    report
-        .warnings
-        .extend(output::warn(project, &outcome.warnings));
-    output::note_errors(
-        outcome
-            .decisions
+/// A check whose inputs have been read.
+struct Check<'a> {
+    args: &'a Args,
+    project: &'a Project,
+    settings: &'a Settings,
+    /// The indices of the properties to decide.
+    wanted: &'a [usize],
+    audit: Option<Audit>,
+}
+
+impl Check<'_> {
+    /// Decides the properties, completes the report and delivers it.
+    fn run(&self, mut report: Report) -> Result<Exit, Error> {
+        let mut progress = Progress::new(self.wanted.len(), self.args.streaming(), self.settings);
+        let outcome = self.decide(&mut progress);
+        let printed = progress.finish();
+        if !printed.is_empty() && matches!(outcome, Err(Error::Runtime(_) | Error::Internal(_))) {
+            output::note("The error below voids the verdicts above.");
+        }
+        let concluded = outcome.and_then(|outcome| {
+            // Like the project, it is not worth freeing.
+            let outcome = ManuallyDrop::new(outcome);
+            self.add_verdicts(&mut report, &outcome, &printed);
+            self.add_follow_ups(&mut report, &outcome)
+        });
+        match concluded {
+            // A run-time error of the model leaves no verdict, but every output is still written.
+            Err(Error::Runtime(error)) => {
+                output::note(&error.to_string());
+                let undecided = |&index: &usize| self.describe(&Decision::unknown(index));
+                report.properties = self.wanted.iter().map(undecided).collect();
+                report.void(error.report.clone());
+            }
+            other => other?,
+        }
+        report.stats = self.settings.statistics.counters();
+        let results = &self.args.results;
+        let exit = results.deliver(&report, |index| printed.contains_key(&index));
+        if results.format != Format::Json {
+            output::note_stats(self.settings);
+        }
+        exit
+    }
+
+    /// Runs the engines on the wanted properties, and on the audit's questions along with them.
+    fn decide(&self, progress: &mut Progress) -> Result<Outcome, Error> {
+        let audit = self.audit.as_ref();
+        let project = audit.map_or(self.project, |audit| &audit.project);
+        let questions = Questions {
+            wanted: self.wanted,
+            advisory: audit.map_or(&[], |audit| &audit.questions),
+            advisory_grace: self.args.analysis_timeout,
+        };
+        decide_with(project, questions, self.settings, &mut |settled| {
+            progress.update(settled, |decision| self.describe(decision))
+        })
+    }
+
+    fn describe(&self, decision: &Decision) -> PropertyReport {
+        let audit = self.audit.as_ref();
+        PropertyReport {
+            row: audit.and_then(|audit| audit.row(decision.index)),
+            ..describe(
+                &self.project.model,
+                decision,
+                self.settings,
+                self.args.detail(),
+            )
+        }
+    }
+
+    /// Adds what the engines found. The `printed` properties are not described a second time.
+    fn add_verdicts(
+        &self,
+        report: &mut Report,
+        outcome: &Outcome,
+        printed: &HashMap<usize, PropertyReport>,
+    ) {
+        let decisions = &outcome.decisions;
+        report.properties = decisions
             .iter()
-            .filter_map(|decision| decision.error.as_deref()),
-    );
-    if let Some(audit) = audit {
-        let findings = audit.conclude(&outcome.advisory, settings, report)?;
-        report.warnings.extend(output::warn(project, &findings));
+            .map(|decision| match printed.get(&decision.index) {
+                Some(property) => property.clone(),
+                None => self.describe(decision),
+            })
+            .collect();
+        report.stopped = outcome.halt.map(|halt| halt.to_string());
+        let warnings = output::warn(self.project, &outcome.warnings);
+        report.warnings.extend(warnings);
+        let errors = decisions
+            .iter()
+            .filter_map(|decision| decision.error.as_deref());
+        output::note_errors(errors);
     }
-    if with_vacuity {
-        follow_up::add_vacuity(report, project, settings)?;
+
+    /// Adds the analyses that need the verdicts: the table's audit, vacuity, and what a bound
+    /// covered.
+    fn add_follow_ups(&self, report: &mut Report, outcome: &Outcome) -> Result<(), Error> {
+        if let Some(audit) = &self.audit {
+            let findings = audit.conclude(&outcome.advisory, self.settings, report)?;
+            report
+                .warnings
+                .extend(output::warn(self.project, &findings));
+        }
+        if self.args.vacuity {
+            follow_up::add_vacuity(report, self.project, self.settings)?;
+        }
+        follow_up::add_coverage(report, self.project, self.settings)
     }
-    follow_up::add_coverage(report, project, settings)
 }
