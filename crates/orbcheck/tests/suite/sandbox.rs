@@ -21,8 +21,21 @@ pub fn repository(path: &str) -> String {
     format!("{}/../../{path}", env!("CARGO_MANIFEST_DIR"))
 }
 
+/// The text of a file in the repository.
+pub fn read_repository(path: &str) -> String {
+    std::fs::read_to_string(repository(path)).unwrap_or_else(|why| panic!("{path}: {why}"))
+}
+
+/// The elements of a JSON array.
+#[track_caller]
+pub fn elements(array: &Value) -> std::slice::Iter<'_, Value> {
+    array.as_array().expect("it is an array").iter()
+}
+
+/// A temporary folder, which is the command's working directory.
 pub struct Sandbox(TempDir);
 
+/// A finished command. Its assertions return it, so that they can be chained.
 #[derive(Debug)]
 pub struct Run {
     pub code: Option<i32>,
@@ -34,9 +47,9 @@ impl Sandbox {
     /// A folder with these files, each a name and a text.
     pub fn with(files: &[(&str, &str)]) -> Self {
         let sandbox = Self(TempDir::new().unwrap());
-        files
-            .iter()
-            .for_each(|(name, text)| sandbox.write(name, text));
+        for (name, text) in files {
+            sandbox.write(name, text);
+        }
         sandbox
     }
 
@@ -111,6 +124,7 @@ impl Run {
         self.expect(self.code == Some(code), format_args!("exit {code}"))
     }
 
+    /// Asserts that standard output contains `text`.
     #[track_caller]
     pub fn prints(&self, text: &str) -> &Self {
         self.expect(
@@ -119,6 +133,7 @@ impl Run {
         )
     }
 
+    /// Asserts that standard error contains `text`.
     #[track_caller]
     pub fn complains(&self, text: &str) -> &Self {
         self.expect(
@@ -132,11 +147,16 @@ impl Run {
         serde_json::from_str(&self.stdout).unwrap_or_else(|why| panic!("{why}: {self:?}"))
     }
 
+    /// The properties in a JSON result.
+    #[track_caller]
+    pub fn properties(&self) -> Vec<Value> {
+        elements(&self.json()["properties"]).cloned().collect()
+    }
+
     /// The verdicts in a JSON result.
     #[track_caller]
     pub fn verdicts(&self) -> Vec<String> {
-        let properties = self.json()["properties"].as_array().unwrap().clone();
-        properties
+        self.properties()
             .iter()
             .map(|property| property["verdict"].as_str().unwrap().to_owned())
             .collect()

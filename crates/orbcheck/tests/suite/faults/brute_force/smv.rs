@@ -1,38 +1,63 @@
 //! Random SMV models whose signals get their values from `DEFINE`s, assignments or constraints.
+//!
+//! Expressions read signal N as `@N`. That becomes `sN` in the model, and in the reference `seenN`,
+//! the value with the faults applied.
 
 use fastrand::Rng;
 
-use super::{Case, FAULTS, Fault, Injection, ROOMY, check, pick};
+use super::case::{Case, check};
+use super::injection::{Effect, FAULT_COUNT, Fault, Injection, WIDE_RANGE, pick};
 
-const SIGNALS: usize = 4;
+const SIGNAL_COUNT: usize = 4;
 
-/// Ways to say that `%v`, which is `%n` in the next state, is `%a` if `%c` and otherwise `%b`. A
-/// register starts at `%s`.
+/// Ways to say that the signal `%v` is `%a` if `%c`, and otherwise `%b`. `%s` is a constant.
 const WIRES: &[&str] = &[
     "ASSIGN %v := %c ? %a : %b;",
     "INVAR %v = (%c ? %a : %b)",
     // The left side must not fold to a variable, which would then count as the one written.
     "INVAR (free & !free ? %s : %c ? %a : %b) = %v",
-    "INVAR %c -> %v = %a\nINVAR !%c -> %v = %b",
+    IMPLICATIONS,
 ];
+const IMPLICATIONS: &str = "INVAR %c -> %v = %a\nINVAR !%c -> %v = %b";
+/// Ways to say the same of its next value `%n`, and that it starts at `%s`.
 const REGISTERS: &[&str] = &[
-    "ASSIGN init(%v) := %s; %n := %c ? %a : %b;",
+    ASSIGNED_REGISTER,
     "INIT %v = %s\nTRANS %n = (%c ? %a : %b)",
     "ASSIGN init(%v) := %s;\nTRANS (%c ? %a : %b) = %n",
     "INIT %v = %s\nTRANS (%c -> %n = %a) & (!%c -> %n = %b)",
     "INIT %v = %s\nTRANS (%c & %n = %a) | (!%c & %b = %n)",
     "INIT %v = %s\nTRANS case %c : %n = %a; TRUE : %n = %b; esac",
 ];
+const ASSIGNED_REGISTER: &str = "ASSIGN init(%v) := %s; %n := %c ? %a : %b;";
 const DEFINE: &str = "DEFINE %v := %c ? %a : %b;";
 
-/// Even signals are numbers, and odd ones booleans. Readers write a signal as `@` and its number.
+/// Each `#` stands for a condition.
+const PROPERTIES: &str = "LTLSPEC G (# | # | #)
+LTLSPEC G (# | F #)
+LTLSPEC G (# | X (# | #))
+LTLSPEC G F (# & #)
+INVARSPEC # | # | #
+INVARSPEC @0 <= 2 | @2 <= 2
+INVARSPEC @1 | @3 | @0 < 2 | next(@2) < 2 & next(free)
+";
+/// The value of signal 2 with no fault applied.
+const HEALTHY_SIGNAL_2: &str = "healthy#s2";
+
+/// A multiplexer: `condition ? then : otherwise`.
 struct Signal {
+    /// One of [`WIRES`], [`REGISTERS`] or [`DEFINE`].
     form: &'static str,
     condition: String,
-    values: [String; 2],
+    then: String,
+    otherwise: String,
 }
 
-pub struct Design {
+/// The other signals are booleans.
+fn is_number(signal: usize) -> bool {
+    signal.is_multiple_of(2)
+}
+
+pub struct SmvCase {
     signals: Vec<Signal>,
     faults: Vec<Fault>,
     /// A fairness constraint that is part of the design.
@@ -42,25 +67,25 @@ pub struct Design {
     properties: String,
 }
 
-/// Only the first `visible` signals are read.
+/// A constant, or a number among the first `visible` signals.
 fn number(rng: &mut Rng, visible: usize) -> String {
     if visible == 0 || rng.u8(..4) == 0 {
         rng.u8(..3).to_string()
     } else {
-        format!("@{}", rng.usize(..visible) & !1)
+        format!("@{}", rng.usize(..visible) / 2 * 2)
     }
 }
 
+/// A condition on the unconstrained variable `free`, or on one of the first `visible` signals.
 fn condition(rng: &mut Rng, visible: usize) -> String {
     match rng.u8(..8) {
         0 => "free".into(),
         1..=3 if visible > 1 => format!("@{}", 1 + 2 * rng.usize(..visible / 2)),
-        _ => format!(
-            "({} {} {})",
-            number(rng, visible),
-            pick(rng, &["<=", "!=", ">=", "="]),
-            rng.u8(..3)
-        ),
+        _ => {
+            let left = number(rng, visible);
+            let relation = pick(rng, &["<=", "!=", ">=", "="]);
+            format!("({left} {relation} {})", rng.u8(..3))
+        }
     }
 }
 
@@ -68,21 +93,23 @@ fn condition(rng: &mut Rng, visible: usize) -> String {
 fn fill(rng: &mut Rng, shape: &str) -> String {
     shape
         .chars()
-        .map(|c| {
-            if c == '#' {
-                condition(rng, SIGNALS)
-            } else {
-                c.into()
-            }
+        .map(|symbol| match symbol {
+            '#' => condition(rng, SIGNAL_COUNT),
+            _ => symbol.into(),
         })
         .collect()
 }
 
 impl Signal {
-    fn new(rng: &mut Rng, index: usize) -> Self {
+    fn random(rng: &mut Rng, index: usize) -> Self {
         let forms = pick(rng, &[&[DEFINE], WIRES, REGISTERS, REGISTERS]);
-        let visible = if forms == REGISTERS { SIGNALS } else { index };
-        let values = if index.is_multiple_of(2) {
+        // A combinational signal reads only earlier ones, so that none is circular.
+        let visible = if forms == REGISTERS {
+            SIGNAL_COUNT
+        } else {
+            index
+        };
+        let [then, otherwise] = if is_number(index) {
             [number(rng, visible), number(rng, visible)]
         } else {
             ["TRUE".into(), condition(rng, visible)]
@@ -90,37 +117,37 @@ impl Signal {
         Self {
             form: pick(rng, forms),
             condition: condition(rng, visible),
-            values,
+            then,
+            otherwise,
         }
     }
 
-    fn text(&self, form: &str, index: usize, numbers: &str) -> String {
-        let (ty, start) = if index.is_multiple_of(2) {
-            (numbers, "0")
+    /// Declares it as signal `index`, and gives it its value in this `form`.
+    fn text(&self, form: &str, index: usize, number_type: &str) -> String {
+        let ty = if is_number(index) {
+            number_type
         } else {
-            ("boolean", "TRUE")
+            "boolean"
         };
+        let start = if is_number(index) { "0" } else { "TRUE" };
         let declaration = if form == DEFINE {
             String::new()
         } else {
             format!("VAR %v : {ty};\n")
         };
-        let parts = [
-            ("%n", "next(%v)"),
-            ("%s", start),
-            ("%c", &self.condition),
-            ("%a", &self.values[0]),
-            ("%b", &self.values[1]),
-        ];
-        let text = parts.iter().fold(declaration + form, |text, (mark, part)| {
-            text.replace(mark, part)
-        });
-        text.replace("%v", &format!("s{index}")) + "\n"
+        format!("{declaration}{form}\n")
+            .replace("%n", "next(%v)")
+            .replace("%s", start)
+            .replace("%c", &self.condition)
+            .replace("%a", &self.then)
+            .replace("%b", &self.otherwise)
+            .replace("%v", &format!("s{index}"))
     }
 
+    /// The form with no constraint, which the reference uses.
     fn as_assignment(&self) -> &'static str {
         if REGISTERS.contains(&self.form) {
-            REGISTERS[0]
+            ASSIGNED_REGISTER
         } else {
             DEFINE
         }
@@ -128,49 +155,43 @@ impl Signal {
 }
 
 fn random_fault(rng: &mut Rng, signals: &[Signal]) -> Fault {
-    let target = rng.usize(..SIGNALS);
-    let mut effects = vec![("frozen", None)];
-    if target % 2 == 1 {
-        effects.extend([
-            ("stuck-at", Some("FALSE")),
-            ("inverted", None),
-            ("any", None),
-            ("expression", Some("free")),
-        ]);
+    let target = rng.usize(..SIGNAL_COUNT);
+    let mut effects = vec![Effect::Frozen];
+    if is_number(target) {
+        effects.extend(["2", "7", "-1"].map(Effect::StuckAt));
+        // These depend on the declared range, which for a `DEFINE` is that of its operands.
+        if signals[target].form != DEFINE {
+            effects.extend([
+                Effect::AboveRange,
+                Effect::BelowRange,
+                Effect::AboveZero,
+                Effect::Any,
+            ]);
+        }
     } else {
         effects.extend([
-            ("stuck-at", Some("2")),
-            ("stuck-at", Some("7")),
-            ("stuck-at", Some("-1")),
+            Effect::StuckAt("FALSE"),
+            Effect::Inverted,
+            Effect::Any,
+            Effect::Expression("free"),
         ]);
     }
-    // These depend on the declared range, which for a `DEFINE` is that of its operands.
-    if target.is_multiple_of(2) && signals[target].form != DEFINE {
-        effects.extend([
-            ("above", None),
-            ("below", None),
-            ("above", Some("0")),
-            ("any", None),
-        ]);
-    }
-    Fault::new(
-        rng,
-        format!("s{target}"),
-        target.is_multiple_of(2).then_some(2),
-        &effects,
-    )
+    let max_value = is_number(target).then_some(2);
+    Fault::random(rng, format!("s{target}"), max_value, &effects)
 }
 
-impl Design {
-    pub fn new(rng: &mut Rng) -> Self {
-        let signals: Vec<_> = (0..SIGNALS).map(|index| Signal::new(rng, index)).collect();
-        let faults = (0..FAULTS).map(|_| random_fault(rng, &signals)).collect();
-        let properties =
-            "LTLSPEC G (# | # | #)\nLTLSPEC G (# | F #)\nLTLSPEC G (# | X (# | #))\nLTLSPEC G F (# & #)
-            INVARSPEC # | # | #\nINVARSPEC @0 <= 2 | @2 <= 2\nINVARSPEC @1 | @3 | @0 < 2 | next(@2) < 2 & next(free)
-            INVARSPEC @2 = healthy?s2 | #\n";
-        let properties = fill(rng, properties).replace('?', "#");
-        let mut design = Self {
+impl SmvCase {
+    pub fn random(rng: &mut Rng) -> Self {
+        let signals: Vec<_> = (0..SIGNAL_COUNT)
+            .map(|index| Signal::random(rng, index))
+            .collect();
+        let faults = (0..FAULT_COUNT)
+            .map(|_| random_fault(rng, &signals))
+            .collect();
+        let mut properties = fill(rng, PROPERTIES);
+        let exception = condition(rng, SIGNAL_COUNT);
+        properties += &format!("INVARSPEC @2 = {HEALTHY_SIGNAL_2} | {exception}\n");
+        let mut case = Self {
             signals,
             faults,
             fairness: String::new(),
@@ -180,28 +201,27 @@ impl Design {
         match rng.u8(..6) {
             0 | 1 => {}
             2 => {
-                design.fairness = fill(
-                    rng,
-                    pick(
-                        &mut rng.clone(),
-                        &["JUSTICE # & #\n", "COMPASSION (#, #)\n"],
-                    ),
-                )
+                let shape = pick(
+                    &mut rng.clone(),
+                    &["JUSTICE # & #\n", "COMPASSION (#, #)\n"],
+                );
+                case.fairness = fill(rng, shape);
             }
-            3 => design.assume(rng, "INVAR %", "INVARSPEC %"),
-            4 => design.assume(rng, "TRANS %", "INVARSPEC %"),
-            _ => design.assume(rng, "JUSTICE %", "LTLSPEC G F (%)"),
+            3 => case.assume(rng, "INVAR %", "INVARSPEC %"),
+            4 => case.assume(rng, "TRANS %", "INVARSPEC %"),
+            _ => case.assume(rng, "JUSTICE %", "LTLSPEC G F (%)"),
         }
-        design
+        case
     }
 
-    /// Adds `constraint` on the first of some conditions of which the healthy model proves `claim`.
+    /// Tries conditions in place of `%` until the healthy model satisfies `claim`, and assumes
+    /// `constraint` with that condition. The last one always holds.
     fn assume(&mut self, rng: &mut Rng, constraint: &str, claim: &str) {
         let shapes = ["#", "# | #", "#", "# | #", "@0 <= 2 & @2 >= 0"];
         let conditions = shapes.map(|shape| fill(rng, shape));
         let claims: String = conditions
             .iter()
-            .map(|it| claim.replace('%', it) + "\n")
+            .map(|condition| claim.replace('%', condition) + "\n")
             .collect();
         let healthy = Injection {
             faults: &self.faults,
@@ -215,12 +235,13 @@ impl Design {
         self.assumption = constraint.replace('%', &conditions[proved]) + "\n";
     }
 
+    /// The reference, without the assumption and the properties.
     fn behaviour(&self, injection: &Injection) -> String {
         let mut text = String::from("VAR free : boolean;\n");
         for (index, signal) in self.signals.iter().enumerate() {
             let name = format!("s{index}");
-            text += &signal.text(signal.as_assignment(), index, ROOMY);
-            text += &injection.declarations(&name, &name);
+            text += &signal.text(signal.as_assignment(), index, WIDE_RANGE);
+            text += &injection.declarations(&name);
             text += &format!("DEFINE seen{index} := {};\n", injection.seen(&name, &name));
         }
         text + &self.fairness
@@ -234,7 +255,7 @@ impl Design {
         }
         let value = format!(
             "({} ? {} : {})",
-            signal.condition, signal.values[0], signal.values[1]
+            signal.condition, signal.then, signal.otherwise
         );
         (0..index).fold(value, |value, read| {
             value.replace(&format!("@{read}"), &self.healthy(read))
@@ -242,7 +263,7 @@ impl Design {
     }
 }
 
-impl Case for Design {
+impl Case for SmvCase {
     const FILE: &str = "model.smv";
 
     fn faults(&self) -> &[Fault] {
@@ -250,12 +271,12 @@ impl Case for Design {
     }
 
     fn model(&self) -> String {
-        let signals = self
+        let signals: String = self
             .signals
             .iter()
             .enumerate()
-            .map(|(index, signal)| signal.text(signal.form, index, "0..2"));
-        let signals: String = signals.collect();
+            .map(|(index, signal)| signal.text(signal.form, index, "0..2"))
+            .collect();
         format!(
             "MODULE main\nVAR free : boolean;\n{signals}{}{}",
             self.fairness, self.assumption
@@ -273,7 +294,7 @@ impl Case for Design {
         } else {
             ""
         };
-        let properties = self.properties.replace("healthy#s2", &self.healthy(2));
+        let properties = self.properties.replace(HEALTHY_SIGNAL_2, &self.healthy(2));
         (self.behaviour(injection) + assumption + &properties).replace('@', "seen")
     }
 
@@ -286,9 +307,8 @@ impl Case for Design {
         let has_implication = self
             .signals
             .iter()
-            .skip(1)
-            .step_by(2)
-            .any(|signal| signal.form == WIRES[3]);
+            .enumerate()
+            .any(|(index, signal)| !is_number(index) && signal.form == IMPLICATIONS);
         self.assumption.is_empty() && self.fairness.is_empty() && !has_implication
     }
 }
