@@ -16,10 +16,8 @@ fn verdicts(circuit: &str) -> Vec<String> {
 fn a_bad_state_is_reached_by_a_trace_with_the_files_names() {
     let run = Sandbox::with(&[("c.aag", SHIFT)]).run("check c.aag --engine bmc --format json");
     let property = &run.exits(1).json()["properties"][0];
-    assert_eq!(
-        (&property["name"], &property["formula"]),
-        (&"b0".into(), &"both".into())
-    );
+    assert_eq!(property["name"], "b0");
+    assert_eq!(property["formula"], "both");
     assert_eq!(property["trace"]["states"][2]["b"], "TRUE");
 }
 

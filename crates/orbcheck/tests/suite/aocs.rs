@@ -1,16 +1,14 @@
 //! The AOCS case study.
 
-use crate::sandbox::{Run, Sandbox, repository};
+use crate::sandbox::{Run, Sandbox, read_repository, repository};
 
 const MODELS: [&str; 3] = ["aocs.smv", "aocs-all-units.smv", "aocs-integer-timers.smv"];
 
 #[test]
 fn the_models_are_what_their_parts_give() {
     let sandbox = Sandbox::with(&[]);
-    let (script, parts) = (
-        repository("scripts/build-aocs-models.sh"),
-        repository("models/aocs/parts"),
-    );
+    let script = repository("scripts/build-aocs-models.sh");
+    let parts = repository("models/aocs/parts");
     let copy = format!(
         "mkdir -p scripts models/aocs && cp '{script}' scripts && cp -r '{parts}' models/aocs"
     );
@@ -19,33 +17,30 @@ fn the_models_are_what_their_parts_give() {
         .exits(0);
     for path in MODELS.map(|name| format!("models/aocs/{name}")) {
         assert!(
-            sandbox.read(&path) == std::fs::read_to_string(repository(&path)).unwrap(),
+            sandbox.read(&path) == read_repository(&path),
             "{path} is stale"
         );
     }
 }
 
 fn check(model: &str, properties: &str, flags: &str) -> Run {
-    let files = [
-        format!("models/aocs/{model}"),
-        format!("properties/aocs/{properties}"),
-    ]
-    .map(|it| repository(&it));
-    let mut arguments = vec!["check", &files[0], &files[1]];
+    let model = repository(&format!("models/aocs/{model}"));
+    let properties = repository(&format!("properties/aocs/{properties}"));
+    let mut arguments = vec!["check", &model, &properties];
     arguments.extend(flags.split_whitespace());
     Sandbox::with(&[]).run_with(&arguments)
 }
 
 #[test]
 fn all_rows_hold_with_seven_concrete_units() {
-    check(MODELS[1], "modes.csv", "--analysis-timeout 0")
+    check("aocs-all-units.smv", "modes.csv", "--analysis-timeout 0")
         .exits(0)
         .prints("28 properties: 28 hold");
 }
 
 #[test]
 fn the_atomic_reading_of_a_row_is_refuted_by_an_aborted_transition() {
-    let report = check(MODELS[0], "aborted-transition.smv", "--format json")
+    let report = check("aocs.smv", "aborted-transition.smv", "--format json")
         .exits(1)
         .json();
     let states = report["properties"][0]["trace"]["states"]

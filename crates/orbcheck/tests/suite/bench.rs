@@ -22,19 +22,14 @@ fn mock_nusmv(sandbox: &Sandbox, script: &str) {
     sandbox.shell("cp mock.txt mock && chmod +x mock").exits(0);
 }
 
-/// The CSV without its measurements.
+/// The property, the engine and the outcome of each row of the CSV.
 fn outcomes(sandbox: &Sandbox, folder: &str) -> Vec<String> {
     let csv = sandbox.read(&format!("{folder}/results.csv"));
-    csv.lines()
-        .skip(1)
-        .map(|line| {
-            line.split(',')
-                .skip(1)
-                .take(3)
-                .collect::<Vec<_>>()
-                .join(" ")
-        })
-        .collect()
+    let outcome = |row: &str| {
+        let fields: Vec<_> = row.split(',').collect();
+        fields[1..=3].join(" ")
+    };
+    csv.lines().skip(1).map(outcome).collect()
 }
 
 const OUTCOMES: [&str; 4] = [
@@ -72,7 +67,8 @@ fn a_second_run_repeats_only_what_is_missing_or_changed() {
     let sandbox = sandbox(SUITE);
     sandbox.run("bench s.toml --engine bdd").exits(0);
     let resumed = sandbox.run("bench s.toml");
-    assert!(!resumed.exits(0).complains("[3/4]").stderr.contains("[1/4]"));
+    resumed.exits(0).complains("[3/4]");
+    assert!(!resumed.stderr.contains("[1/4]"));
     assert_eq!(outcomes(&sandbox, "s-report"), OUTCOMES);
     sandbox.run("bench s.toml --fresh").complains("[1/4]");
     sandbox.write("counter.smv", &COUNTER.replace("x < 2", "x < 4"));
@@ -85,11 +81,11 @@ fn a_second_run_repeats_only_what_is_missing_or_changed() {
 #[test]
 fn merged_shards_equal_the_single_run() {
     let sandbox = sandbox(SUITE);
-    (1..=3).for_each(|shard| {
-        _ = sandbox
+    for shard in 1..=3 {
+        sandbox
             .run(&format!("bench s.toml --shard {shard}/3 -o parts"))
-            .exits(0)
-    });
+            .exits(0);
+    }
     sandbox.shell("orbcheck merge parts/* -o whole").exits(0);
     assert_eq!(outcomes(&sandbox, "whole"), OUTCOMES);
     sandbox

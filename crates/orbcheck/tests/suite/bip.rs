@@ -1,6 +1,6 @@
 //! BIP models on the command line, and the two case studies.
 
-use crate::sandbox::{Run, Sandbox, repository};
+use crate::sandbox::{Run, Sandbox, read_repository, repository};
 
 const DOOR: &str = "package door
 port type Port()
@@ -32,11 +32,9 @@ fn door() -> Sandbox {
 }
 
 fn violated(run: &Run) -> Vec<String> {
-    let properties = run.json()["properties"].as_array().unwrap().clone();
-    let found = properties
+    run.properties()
         .iter()
-        .filter(|property| property["verdict"] == "violated");
-    found
+        .filter(|property| property["verdict"] == "violated")
         .map(|property| property["name"].as_str().unwrap().to_owned())
         .collect()
 }
@@ -60,10 +58,8 @@ fn reach_counts_places_and_data_alone() {
         .run("reach door.bip --root Lock(3) --format json")
         .exits(0)
         .json();
-    assert_eq!(
-        (result["reachable"].as_str(), result["deadlock"].as_bool()),
-        (Some("7"), Some(true))
-    );
+    assert_eq!(result["reachable"], "7");
+    assert_eq!(result["deadlock"], true);
 }
 
 #[test]
@@ -83,11 +79,11 @@ fn an_export_has_the_same_verdicts() {
     sandbox
         .run("export door.bip door.smv --root Lock(2) --to smv -o flat.smv")
         .exits(0);
-    assert!(
-        !sandbox.read("flat.smv").contains("IVAR") && !sandbox.read("flat.smv").contains(" W ")
-    );
-    let [direct, exported] = ["door.bip door.smv --root Lock(2)", "flat.smv"]
-        .map(|it| sandbox.run(&format!("check {it} --format json")));
+    let flat = sandbox.read("flat.smv");
+    assert!(!flat.contains("IVAR"));
+    assert!(!flat.contains(" W "));
+    let direct = sandbox.run("check door.bip door.smv --root Lock(2) --format json");
+    let exported = sandbox.run("check flat.smv --format json");
     assert_eq!(direct.verdicts(), exported.verdicts());
     sandbox
         .run("check flat.smv --root Lock")
@@ -114,20 +110,14 @@ fn each_cubeth_subsystem_keeps_its_architectures_promises() {
 
 #[test]
 fn the_whole_satellite_is_at_the_papers_scale() {
-    let (model, properties) = (
-        repository("models/cubeth/cubeth.bip"),
-        repository("properties/cubeth/cubeth.smv"),
-    );
+    let model = repository("models/cubeth/cubeth.bip");
+    let properties = repository("properties/cubeth/cubeth.smv");
     let run = door().run_with(&["export", &model, &properties, "--to", "smv"]);
     let count = |text: &str| run.stdout.matches(text).count();
-    assert_eq!(
-        (
-            run.stderr.as_str(),
-            count(".place : {") + count(".place\" : {"),
-            count("\nINVAR ")
-        ),
-        ("", 65, 161 + 1)
-    );
+    assert_eq!(run.stderr, "");
+    let atoms = count(".place : {") + count(".place\" : {");
+    assert_eq!(atoms, 65);
+    assert_eq!(count("\nINVAR "), 161 + 1);
 }
 
 #[test]
@@ -140,7 +130,7 @@ fn the_printed_calibration_deadlocks() {
 
 #[test]
 fn seeded_faults_break_the_signal_processors_properties() {
-    let model = std::fs::read_to_string(repository("models/engine-control/pla.bip")).unwrap();
+    let model = read_repository("models/engine-control/pla.bip");
     let properties = repository("properties/engine-control/pla.smv");
     for (right, wrong, property) in [
         (

@@ -6,23 +6,26 @@ use std::process::{Child, ChildStdout, Command, Stdio};
 
 use serde_json::{Value, json};
 
-use crate::sandbox::{Sandbox, repository};
+use crate::sandbox::{Sandbox, elements, repository};
 
 const FLAGS: &str = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking \
                      --disable-component-update --disable-sync --remote-debugging-pipe --window-size=1400,1000";
 
+/// A client of the Chrome DevTools Protocol.
 struct Browser {
     process: Child,
     replies: BufReader<ChildStdout>,
     session: Option<Value>,
+    /// The number of calls so far, which is the id of the last.
     calls: u64,
     /// The events so far.
     events: Vec<Value>,
 }
 
 impl Browser {
-    /// Opens a page in the browser that `CHROMIUM` names, or else in `chromium`.
-    fn open(sandbox: &Sandbox, page: &str) -> Self {
+    /// Starts the browser that `CHROMIUM` names, or else `chromium`. It reads calls from file
+    /// descriptor 3 and replies on 4, and each message ends with a NUL.
+    fn start(sandbox: &Sandbox) -> Self {
         let is_root = sandbox.path(".").metadata().unwrap().uid() == 0;
         let mut process = Command::new("sh")
             .args([
@@ -44,13 +47,18 @@ impl Browser {
             .spawn()
             .unwrap();
         let replies = BufReader::new(process.stdout.take().unwrap());
-        let mut browser = Self {
+        Self {
             process,
             replies,
             session: None,
             calls: 0,
             events: Vec::new(),
-        };
+        }
+    }
+
+    /// Opens a page of the sandbox in a new browser, and waits until it has loaded.
+    fn open(sandbox: &Sandbox, page: &str) -> Self {
+        let mut browser = Self::start(sandbox);
         let target =
             browser.call("Target.createTarget", json!({"url": "about:blank"}))["targetId"].take();
         let mut attached = browser.call(
@@ -77,8 +85,9 @@ impl Browser {
         self.replies.read_until(0, &mut bytes).unwrap();
         assert_eq!(bytes.pop(), Some(0), "Chromium did not start, or has ended");
         let message: Value = serde_json::from_slice(&bytes).unwrap();
-        self.events
-            .extend(message.get("method").map(|_| message.clone()));
+        if message.get("method").is_some() {
+            self.events.push(message.clone());
+        }
         message
     }
 
@@ -155,15 +164,12 @@ impl Drop for Browser {
 #[ignore = "needs Chromium"]
 fn the_aborted_transition_can_be_stepped_through_and_filtered() {
     let sandbox = Sandbox::with(&[]);
-    let inputs = [
-        "models/aocs/aocs.smv",
-        "properties/aocs/aborted-transition.smv",
-    ]
-    .map(repository);
+    let model = repository("models/aocs/aocs.smv");
+    let properties = repository("properties/aocs/aborted-transition.smv");
     let run = sandbox.run_with(&[
         "check",
-        &inputs[0],
-        &inputs[1],
+        &model,
+        &properties,
         "--format=json",
         "--report=r.html",
         "--timeout=200",
@@ -201,10 +207,7 @@ fn the_aborted_transition_can_be_stepped_through_and_filtered() {
         );
     }
     page.press("c");
-    let cause = trace["causes"]
-        .as_array()
-        .unwrap()
-        .iter()
+    let cause = elements(&trace["causes"])
         .find(|cause| cause["step"] != 0)
         .unwrap();
     assert_eq!(

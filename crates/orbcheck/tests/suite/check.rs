@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::sandbox::{COUNTER, Run, Sandbox, repository};
+use crate::sandbox::{COUNTER, Run, Sandbox, elements, repository};
 
 fn check(model: &str, options: &str) -> Run {
     Sandbox::with(&[("m.smv", model)]).run(&format!("check m.smv {options}"))
@@ -29,25 +29,18 @@ fn the_exit_code_follows_the_verdicts() {
 #[test]
 fn json_has_the_promised_fields() {
     let mut result = check(COUNTER, "--format json --engine bdd").exits(1).json();
-    assert_eq!(
-        (&result["schema"], &result["warnings"]),
-        (&json!(1), &json!([]))
-    );
+    assert_eq!(result["schema"], 1);
+    assert_eq!(result["warnings"], json!([]));
     let property = &mut result["properties"][0];
     let trace = property["trace"].take();
     assert!(property["seconds"].take().is_f64());
     let expected = json!({"index": 0, "name": "small", "kind": "invar", "formula": "x < 2", "verdict": "violated",
                           "value": null, "engine": "bdd", "seconds": null, "bound": null, "trace": null});
     assert_eq!(*property, expected);
-    assert_eq!(
-        trace["states"]
-            .as_array()
-            .unwrap()
-            .iter()
-            .map(|it| &it["x"])
-            .collect::<Vec<_>>(),
-        ["0", "1", "2"]
-    );
+    let values: Vec<_> = elements(&trace["states"])
+        .map(|state| &state["x"])
+        .collect();
+    assert_eq!(values, ["0", "1", "2"]);
     assert_eq!(trace["inputs"], json!([{"go": "TRUE"}, {"go": "TRUE"}]));
     assert_eq!(trace["loop_start"], json!(null));
 }
@@ -123,14 +116,8 @@ fn a_diagnostic_quotes_its_line_and_trims_a_long_one() {
         &format!("MODULE main VAR x : boolean;\nINVARSPEC {padding}oops & {padding}x"),
         "",
     );
-    assert!(
-        long.exits(2)
-            .complains("m.smv:2:20011")
-            .complains("oops")
-            .stderr
-            .len()
-            < 600
-    );
+    long.exits(2).complains("m.smv:2:20011").complains("oops");
+    assert!(long.stderr.len() < 600);
     Sandbox::with(&[])
         .run("check absent.smv")
         .exits(2)

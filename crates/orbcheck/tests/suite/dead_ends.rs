@@ -15,6 +15,8 @@ INIT !off & !offs[0] & !offs[1]
 TRANS alive
 ";
 
+/// Each is always false, and makes an invariant one about steps. That holds, since no step leaves
+/// the dead end.
 const ON_STEPS: &[&str] = &[
     "FALSE & push",
     "TRUE ? FALSE : next(free)",
@@ -26,6 +28,7 @@ const ON_STEPS: &[&str] = &[
     "next(off) | (push & FALSE)",
 ];
 
+/// Each is always false, and leaves an invariant one about states, which the dead end violates.
 const ON_STATES: &[&str] = &[
     "next(off)",
     "later",
@@ -38,11 +41,12 @@ const ON_STATES: &[&str] = &[
 
 #[test]
 fn the_text_of_an_invariant_says_whether_it_is_about_steps() {
-    let specs = ON_STEPS
+    let specs: String = ON_STEPS
         .iter()
         .chain(ON_STATES)
-        .map(|part| format!("INVARSPEC alive | ({part})\n"));
-    let sandbox = Sandbox::with(&[("m.smv", &(MODEL.to_owned() + &specs.collect::<String>()))]);
+        .map(|part| format!("INVARSPEC alive | ({part})\n"))
+        .collect();
+    let sandbox = Sandbox::with(&[("m.smv", &format!("{MODEL}{specs}"))]);
     let expected = [
         vec!["holds"; ON_STEPS.len()],
         vec!["violated"; ON_STATES.len()],

@@ -4,36 +4,43 @@
 //! each line shown under one must be in its output, with `...` standing for anything. A block that
 //! starts with a comment such as `// model.bip` is saved under that name first.
 
-use crate::sandbox::{Sandbox, repository};
+use crate::sandbox::{Sandbox, read_repository, repository};
 
 struct Example {
     command: String,
+    /// The lines of output that the page shows.
     shown: Vec<String>,
 }
 
-fn examples(markdown: &str) -> Vec<Example> {
-    let (mut found, mut language) = (Vec::<Example>::new(), None);
-    for line in markdown.replace("\\\n", "").lines() {
-        let example = |command: &str| Example {
+impl Example {
+    fn new(command: &str) -> Self {
+        Self {
             command: command.replace("cargo run --release -- ", "orbcheck "),
             shown: Vec::new(),
-        };
-        match (
-            line.strip_prefix("```"),
-            language.as_deref(),
-            line.strip_prefix("$ "),
-        ) {
-            (Some(fence), ..) => language = language.is_none().then(|| fence.to_owned()),
-            (_, Some("sh"), _) => {
-                found.extend(Some(example(line)).filter(|it| it.command.starts_with("orbcheck ")))
+        }
+    }
+}
+
+fn examples(markdown: &str) -> Vec<Example> {
+    let mut found = Vec::new();
+    // That of the code block that the line is in, if it is in one.
+    let mut language = None;
+    let joined = markdown.replace("\\\n", "");
+    for line in joined.lines() {
+        if let Some(name) = line.strip_prefix("```") {
+            language = if language.is_none() { Some(name) } else { None };
+        } else if language == Some("sh") {
+            let example = Example::new(line);
+            if example.command.starts_with("orbcheck ") {
+                found.push(example);
             }
-            (_, Some("console"), Some(command)) => found.push(example(command)),
-            (_, Some("console"), None) => found
-                .last_mut()
-                .expect("output follows a command")
-                .shown
-                .push(line.into()),
-            _ => {}
+        } else if language == Some("console") {
+            if let Some(command) = line.strip_prefix("$ ") {
+                found.push(Example::new(command));
+            } else {
+                let example = found.last_mut().expect("output follows a command");
+                example.shown.push(line.into());
+            }
         }
     }
     found.retain(|example| !example.command.starts_with("cargo "));
@@ -41,13 +48,14 @@ fn examples(markdown: &str) -> Vec<Example> {
 }
 
 /// A line without the engine and the time, which differ from run to run.
-fn stable(line: &str) -> &str {
+fn without_timing(line: &str) -> &str {
     line.rsplit_once("  (")
         .filter(|(_, tail)| tail.ends_with(" s)"))
         .map_or(line, |(start, _)| start)
         .trim()
 }
 
+/// Whether the lines are equal, with `...` in `shown` standing for any text.
 fn matches(shown: &str, actual: &str) -> bool {
     match shown.split_once("...") {
         None => shown == actual,
@@ -69,7 +77,7 @@ fn blocks(markdown: &str) -> impl Iterator<Item = &str> {
 }
 
 fn run_document(path: &str) {
-    let markdown = std::fs::read_to_string(repository(path)).unwrap();
+    let markdown = read_repository(path);
     let examples = examples(&markdown);
     assert!(!examples.is_empty(), "{path} has no commands");
     let sandbox = Sandbox::with(&[]);
@@ -99,7 +107,7 @@ fn run_document(path: &str) {
         for line in shown {
             let is_printed = output
                 .lines()
-                .any(|actual| matches(stable(&line), stable(actual)));
+                .any(|actual| matches(without_timing(&line), without_timing(actual)));
             assert!(
                 is_printed,
                 "{path}: `{command}` does not print\n{line}\nbut\n{output}"
@@ -142,7 +150,7 @@ fn the_pages_of_the_small_case_studies_are_right() {
 
 #[test]
 fn completions_and_man_pages_install_into_an_empty_home() {
-    let markdown = std::fs::read_to_string(repository("docs/installation.md")).unwrap();
+    let markdown = read_repository("docs/installation.md");
     let script = blocks(&markdown)
         .find(|block| block.contains("orbcheck completions"))
         .unwrap();

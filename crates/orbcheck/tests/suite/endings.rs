@@ -1,9 +1,9 @@
 //! Results survive whatever ends a run: a signal, or a reader that goes away.
 
 use std::io::{BufRead, BufReader, Read};
-use std::process::{Child, Stdio};
+use std::process::{Command, Stdio};
 
-use crate::sandbox::Sandbox;
+use crate::sandbox::{Run, Sandbox};
 
 /// The first property takes about 2^99 steps to fail, and the second fails at once.
 const ENDLESS: &str = "MODULE main
@@ -13,22 +13,25 @@ INVARSPEC odometer[99:99] = 0ub1_0
 INVARSPEC odometer != 0ud100_2
 ";
 
-/// Reads up to the first `end`, runs `kill` with each of `signals`, and returns the rest and the
-/// exit code.
-fn signalled(
-    sandbox: &Sandbox,
-    mut child: Child,
-    end: u8,
-    signals: &[&str],
-) -> (String, Option<i32>) {
+/// How a command went on after its signals.
+struct Ending {
+    /// What it printed from then on.
+    stdout: String,
+    code: Option<i32>,
+}
+
+/// Starts the command, waits until it has printed the byte `ready`, and sends it `signals`.
+fn interrupt(sandbox: &Sandbox, command: &mut Command, ready: u8, signals: &[&str]) -> Ending {
+    let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
     let mut output = BufReader::new(child.stdout.take().unwrap());
-    output.read_until(end, &mut Vec::new()).unwrap();
+    output.read_until(ready, &mut Vec::new()).unwrap();
     for signal in signals {
         sandbox.shell(&format!("kill -{signal} {}", child.id()));
     }
-    let mut rest = String::new();
-    output.read_to_string(&mut rest).unwrap();
-    (rest, child.wait().unwrap().code())
+    let mut stdout = String::new();
+    output.read_to_string(&mut stdout).unwrap();
+    let code = child.wait().unwrap().code();
+    Ending { stdout, code }
 }
 
 #[test]
@@ -37,15 +40,10 @@ fn termination_and_hang_up_deliver_the_results_so_far() {
         let sandbox = Sandbox::with(&[("m.smv", ENDLESS)]);
         let mut command =
             sandbox.command(&["check", "m.smv", "--timeout", "120", "--report", "r.html"]);
-        let (rest, code) = signalled(
-            &sandbox,
-            command.stdout(Stdio::piped()).spawn().unwrap(),
-            b'\n',
-            signals,
-        );
+        let Ending { stdout, code } = interrupt(&sandbox, &mut command, b'\n', signals);
         assert!(
-            rest.ends_with("1 violated, 1 unknown (interrupted)\n"),
-            "{signals:?}: {rest}"
+            stdout.ends_with("1 violated, 1 unknown (interrupted)\n"),
+            "{signals:?}: {stdout}"
         );
         assert_eq!(code, Some(1));
         assert!(sandbox.read("r.html").contains("1 violated"));
@@ -55,29 +53,21 @@ fn termination_and_hang_up_deliver_the_results_so_far() {
 #[test]
 fn a_hang_up_that_was_ignored_stays_ignored() {
     let sandbox = Sandbox::with(&[("m.smv", ENDLESS)]);
-    let mut command = std::process::Command::new("nohup");
+    let mut command = Command::new("nohup");
     command
         .args([env!("CARGO_BIN_EXE_orbcheck"), "check", "--timeout", "3"])
         .arg(sandbox.path("m.smv"));
-    let (rest, _) = signalled(
-        &sandbox,
-        command.stdout(Stdio::piped()).spawn().unwrap(),
-        b'\n',
-        &["HUP"],
-    );
-    assert!(rest.ends_with("(time limit reached)\n"), "{rest}");
+    let Ending { stdout, .. } = interrupt(&sandbox, &mut command, b'\n', &["HUP"]);
+    assert!(stdout.ends_with("(time limit reached)\n"), "{stdout}");
 }
 
 #[test]
 fn termination_ends_the_shell_at_its_prompt() {
     let sandbox = Sandbox::with(&[]);
     let mut command = sandbox.command(&["nusmv", "-int"]);
-    let child = command
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped())
-        .spawn()
-        .unwrap();
-    assert_eq!(signalled(&sandbox, child, b'>', &["TERM"]).1, Some(3));
+    command.stdin(Stdio::piped());
+    let ending = interrupt(&sandbox, &mut command, b'>', &["TERM"]);
+    assert_eq!(ending.code, Some(3));
 }
 
 #[test]
@@ -95,14 +85,9 @@ fn a_closed_pipe_costs_no_file() {
         "--trace-dir",
         "traces",
     ];
-    let run =
-        crate::sandbox::Run::from(sandbox.command(&arguments).stdout(writer).output().unwrap());
-    assert!(
-        !run.exits(2)
-            .complains("cannot write to standard output")
-            .stderr
-            .contains("voids")
-    );
+    let run = Run::from(sandbox.command(&arguments).stdout(writer).output().unwrap());
+    run.exits(2).complains("cannot write to standard output");
+    assert!(!run.stderr.contains("voids"));
     assert!(
         sandbox
             .read("r.html")

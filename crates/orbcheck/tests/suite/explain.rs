@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::sandbox::{Sandbox, repository};
+use crate::sandbox::{Sandbox, elements, repository};
 
 /// `x` counts 0, 1, 2, 3, 3, ... and `never` stays false.
 const MODEL: &str = "MODULE main
@@ -23,14 +23,10 @@ fn check(property: &str, options: &str) -> Value {
 fn only_the_deciding_values_are_causes() {
     let causes = |property| {
         let listed = check(property, "")["properties"][0]["trace"]["causes"].take();
-        let cause = |it: &Value| format!("{}@{}", it["name"].as_str().unwrap(), it["step"]);
-        listed
-            .as_array()
-            .unwrap()
-            .iter()
-            .map(cause)
-            .collect::<Vec<_>>()
-            .join(" ")
+        let causes: Vec<_> = elements(&listed)
+            .map(|cause| format!("{}@{}", cause["name"].as_str().unwrap(), cause["step"]))
+            .collect();
+        causes.join(" ")
     };
     assert_eq!(causes("INVARSPEC (free | !free) & !done"), "done@3 x@3");
     assert_eq!(causes("LTLSPEC G (x = 1 -> X never)"), "x@1 never@2");
@@ -47,16 +43,12 @@ fn only_the_deciding_values_are_causes() {
 
 #[test]
 fn a_report_has_the_value_of_each_subformula() {
-    let trace = check("LTLSPEC G (x = 1 -> X (never | done))", "--report r.html")["properties"][0]
-        ["trace"]
-        .take();
-    let row = |it: &Value| {
-        format!(
-            "{} {} {}",
-            it["depth"],
-            it["text"].as_str().unwrap(),
-            &it["values"].as_str().unwrap()[..2]
-        )
+    let result = check("LTLSPEC G (x = 1 -> X (never | done))", "--report r.html");
+    let trace = &result["properties"][0]["trace"];
+    let row = |subformula: &Value| {
+        let text = subformula["text"].as_str().unwrap();
+        let first_values = &subformula["values"].as_str().unwrap()[..2];
+        format!("{} {text} {first_values}", subformula["depth"])
     };
     let expected = [
         "0 G (x = 1 -> (X (never | done))) FF",
@@ -67,32 +59,25 @@ fn a_report_has_the_value_of_each_subformula() {
         "4 never FF",
         "4 done FF",
     ];
-    assert_eq!(
-        trace["subformulas"]
-            .as_array()
-            .unwrap()
-            .iter()
-            .map(row)
-            .collect::<Vec<_>>(),
-        expected
-    );
+    let rows: Vec<_> = elements(&trace["subformulas"]).map(row).collect();
+    assert_eq!(rows, expected);
 }
 
 #[test]
-fn vacuity_names_the_largest_idle_parts() {
-    let idle = |property| check(property, "--vacuity")["properties"][0]["vacuous_parts"].take();
-    assert_eq!(idle("LTLSPEC G (x = 1 -> X x = 2)"), json!([]));
+fn vacuity_names_the_largest_vacuous_parts() {
+    let vacuous = |property| check(property, "--vacuity")["properties"][0]["vacuous_parts"].take();
+    assert_eq!(vacuous("LTLSPEC G (x = 1 -> X x = 2)"), json!([]));
     assert_eq!(
-        idle("LTLSPEC G (never -> F (done & free))"),
+        vacuous("LTLSPEC G (never -> F (done & free))"),
         json!(["F (done & free)"])
     );
-    assert_eq!(idle("SPEC AG (x = 1 -> AF done)"), json!(["x = 1"]));
+    assert_eq!(vacuous("SPEC AG (x = 1 -> AF done)"), json!(["x = 1"]));
     assert_eq!(
-        idle("INVARSPEC phase = late -> done | free"),
+        vacuous("INVARSPEC phase = late -> done | free"),
         json!(["free"])
     );
-    assert_eq!(idle("INVARSPEC done <-> x > 2"), json!([]));
-    assert_eq!(idle("INVARSPEC done"), Value::Null);
+    assert_eq!(vacuous("INVARSPEC done <-> x > 2"), json!([]));
+    assert_eq!(vacuous("INVARSPEC done"), Value::Null);
 }
 
 #[test]
@@ -111,22 +96,20 @@ fn a_bound_says_what_it_covered() {
 
 #[test]
 fn a_bound_says_which_rows_of_a_table_it_covered() {
-    let inputs = ["models/tutorial/pump.smv", "properties/tutorial/pump.csv"].map(repository);
+    let model = repository("models/tutorial/pump.smv");
+    let table = repository("properties/tutorial/pump.csv");
     let run = Sandbox::with(&[]).run_with(&[
         "check",
-        &inputs[0],
-        &inputs[1],
+        &model,
+        &table,
         "--engine=bmc",
         "--bound=0",
         "--format=json",
     ]);
     let coverage = run.exits(3).json()["coverage"].take();
     let rows = |list: &str| {
-        coverage[list]
-            .as_array()
-            .unwrap()
-            .iter()
-            .filter(|it| it.as_str().unwrap().starts_with("row "))
+        elements(&coverage[list])
+            .filter(|entry| entry.as_str().unwrap().starts_with("row "))
             .count()
     };
     assert!(rows("beyond") > 0);

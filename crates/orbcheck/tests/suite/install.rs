@@ -1,6 +1,6 @@
 //! What an installed binary brings along.
 
-use crate::sandbox::{Sandbox, repository};
+use crate::sandbox::{Sandbox, read_repository};
 
 #[test]
 fn an_example_is_written_out_and_never_over_the_users_work() {
@@ -9,7 +9,7 @@ fn an_example_is_written_out_and_never_over_the_users_work() {
         .run("example aocs here")
         .exits(0)
         .prints("here/properties/aocs/modes.csv");
-    let original = std::fs::read_to_string(repository("models/aocs/aocs.smv")).unwrap();
+    let original = read_repository("models/aocs/aocs.smv");
     assert_eq!(sandbox.read("here/models/aocs/aocs.smv"), original);
     sandbox.run("example aocs here").exits(0);
     sandbox.write("here/models/aocs/aocs.smv", "mine");

@@ -24,7 +24,8 @@ fn a_time_limit_leaves_the_hard_property_unknown() {
         );
     }
     let run = sandbox.run("reach m.smv --format json --timeout 0.1");
-    assert!(run.exits(3).complains("time limit reached").json()["reachable"].is_null());
+    run.exits(3).complains("time limit reached");
+    assert!(run.json()["reachable"].is_null());
 }
 
 #[test]
@@ -54,7 +55,8 @@ fn results_stream_out_and_ctrl_c_prints_the_rest() {
         .stdout(Stdio::piped())
         .spawn()
         .unwrap();
-    let (mut output, mut text) = (BufReader::new(child.stdout.take().unwrap()), String::new());
+    let mut output = BufReader::new(child.stdout.take().unwrap());
+    let mut text = String::new();
     output.read_line(&mut text).unwrap();
     sandbox.shell(&format!("kill -INT {}", child.id())).exits(0);
     output.read_to_string(&mut text).unwrap();
@@ -107,7 +109,7 @@ fn a_model_too_large_for_the_memory_is_refused_by_that_limit() {
 
 #[test]
 #[cfg(target_os = "linux")]
-fn so_is_one_for_which_the_system_denies_an_allocation() {
+fn a_model_for_which_the_system_denies_an_allocation_is_refused() {
     let sandbox = Sandbox::with(&[(
         "m.smv",
         "MODULE main VAR a : array 0..9999 of word[65536]; INVARSPEC TRUE",

@@ -194,11 +194,8 @@ fn an_undecided_property_shows_in_the_exit_code() {
 fn the_shell_prompts_and_outlives_a_mistake() {
     let typed = r"printf 'nonsense\nset k low\nread_model -i m.smv\ncheck_invar -P $k\nquit\necho went on\n'";
     let run = Sandbox::with(&[("m.smv", MODEL)]).shell(&format!("{typed} | orbcheck nusmv -int"));
-    assert!(
-        run.prints(&format!("NuSMV > {COUNTEREXAMPLE}"))
-            .stdout
-            .ends_with("NuSMV > ")
-    );
+    run.prints(&format!("NuSMV > {COUNTEREXAMPLE}"));
+    assert!(run.stdout.ends_with("NuSMV > "));
 }
 
 #[test]

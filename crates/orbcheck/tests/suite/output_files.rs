@@ -1,6 +1,6 @@
 //! Saved traces, and what happens when output cannot be written.
 
-use crate::sandbox::{COUNTER, Sandbox};
+use crate::sandbox::{COUNTER, Run, Sandbox};
 
 const MIXED: &str = "MODULE main
 VAR a : part; w : signed word[4]; mode : {on, off};
@@ -61,14 +61,9 @@ fn names_stay_text_in_every_format() {
 #[test]
 fn an_impossible_output_is_refused_before_the_work() {
     let sandbox = Sandbox::with(&[("m.smv", COUNTER)]);
-    assert_eq!(
-        sandbox
-            .run("check m.smv --report no/r.html")
-            .exits(2)
-            .complains("does not exist")
-            .stdout,
-        ""
-    );
+    let run = sandbox.run("check m.smv --report no/r.html");
+    run.exits(2).complains("does not exist");
+    assert_eq!(run.stdout, "");
     sandbox
         .run("check m.smv --report .")
         .exits(2)
@@ -109,7 +104,7 @@ fn a_full_disk_and_a_closed_pipe_are_messages() {
         .stdout(writer)
         .output()
         .unwrap();
-    crate::sandbox::Run::from(output)
+    Run::from(output)
         .exits(2)
         .complains("cannot write to standard output");
 }

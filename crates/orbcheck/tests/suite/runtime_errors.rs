@@ -69,20 +69,10 @@ fn the_library_keeps_the_other_verdicts_too() {
         .unwrap();
     assert_eq!(results.properties[1].verdict, Verdict::Holds);
     assert_eq!(results.properties[2].verdict, Verdict::Unknown);
-    assert!(
-        results.properties[2]
-            .error
-            .as_ref()
-            .unwrap()
-            .to_string()
-            .contains("model.smv:6")
-    );
-    assert!(
-        Model::from_smv(OVERFLOW)
-            .unwrap()
-            .check(&Options::default())
-            .is_err()
-    );
+    let error = results.properties[2].error.as_ref().unwrap();
+    assert!(error.to_string().contains("model.smv:6"));
+    let overflowing = Model::from_smv(OVERFLOW).unwrap();
+    assert!(overflowing.check(&Options::default()).is_err());
 }
 
 #[test]
@@ -141,14 +131,8 @@ fn merged_shards_keep_their_errors() {
             "for i in 1 2; do orbcheck check m.smv --shard $i/2 --format json > $i.json 2> /dev/null; done
              orbcheck merge 1.json 2.json --format json",
         );
-        assert_eq!(
-            run.exits(2)
-                .complains("run-time error at m.smv")
-                .verdicts()
-                .last()
-                .unwrap(),
-            last
-        );
+        run.exits(2).complains("run-time error at m.smv");
+        assert_eq!(run.verdicts().last().unwrap(), last);
     }
 }
 

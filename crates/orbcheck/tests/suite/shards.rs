@@ -5,11 +5,11 @@ use serde_json::{Value, json};
 use crate::sandbox::{COUNTER, Sandbox, repository};
 
 /// A result without what depends on which engine won.
-fn essence(mut result: Value) -> Value {
+fn deterministic_part(mut result: Value) -> Value {
     for property in result["properties"].as_array_mut().unwrap() {
-        ["engine", "seconds", "bound"]
-            .into_iter()
-            .for_each(|field| property[field] = json!(null));
+        for field in ["engine", "seconds", "bound"] {
+            property[field] = json!(null);
+        }
     }
     result
 }
@@ -17,18 +17,20 @@ fn essence(mut result: Value) -> Value {
 #[test]
 fn merged_shards_equal_the_single_run() {
     let sandbox = Sandbox::with(&[]);
-    let inputs = ["models/tutorial/pump.smv", "properties/tutorial/pump.csv"].map(repository);
+    let model = repository("models/tutorial/pump.smv");
+    let table = repository("properties/tutorial/pump.csv");
     let check = |more: &[&str]| {
-        sandbox.run_with(&[&["check", &inputs[0], &inputs[1], "--format=json"], more].concat())
+        sandbox.run_with(&[&["check", &model, &table, "--format=json"], more].concat())
     };
     for shard in 1..=4 {
-        sandbox.write(
-            &format!("{shard}.json"),
-            &check(&[&format!("--shard={shard}/4")]).exits(0).stdout,
-        );
+        let run = check(&[&format!("--shard={shard}/4")]);
+        sandbox.write(&format!("{shard}.json"), &run.exits(0).stdout);
     }
     let merged = sandbox.run("merge 3.json 1.json 4.json 2.json --format json");
-    assert_eq!(essence(merged.exits(0).json()), essence(check(&[]).json()));
+    assert_eq!(
+        deterministic_part(merged.exits(0).json()),
+        deterministic_part(check(&[]).json())
+    );
 }
 
 #[test]
@@ -46,12 +48,8 @@ fn merge_keeps_traces_and_refuses_what_does_not_belong() {
         ("whole", "m.smv"),
     ];
     for (name, arguments) in runs {
-        sandbox.write(
-            name,
-            &sandbox
-                .run(&format!("check --format json {arguments}"))
-                .stdout,
-        );
+        let run = sandbox.run(&format!("check --format json {arguments}"));
+        sandbox.write(name, &run.stdout);
     }
     sandbox
         .run("merge 1 2 3")

@@ -9,19 +9,22 @@ use orbcheck_engine::{Control, EngineContext, GoalId, Stop};
 use orbcheck_model::{Model, Sources, replay};
 use orbcheck_testing::generate;
 
-/// Enough latches that localisation finds it worth hiding some.
-const BALLAST: &str = "\nVAR ballast : unsigned word[128]; ASSIGN next(ballast) := ballast;\n";
+/// Enough irrelevant latches to make localisation abstraction worth a try.
+const PADDING: &str = "\nVAR padding : unsigned word[128]; ASSIGN next(padding) := padding;\n";
 
+type Engine = fn(&Task, &dyn EngineContext<Circuit>);
+
+/// Records what an engine says. A goal that it gives up gets `None`.
 #[derive(Default)]
-struct Answers(Mutex<BTreeMap<GoalId, Option<Answer>>>);
+struct Recorder(Mutex<BTreeMap<GoalId, Option<Answer>>>);
 
-impl Control for Answers {
+impl Control for Recorder {
     fn poll(&self) -> Result<(), Stop> {
         Ok(())
     }
 }
 
-impl EngineContext<Circuit> for Answers {
+impl EngineContext<Circuit> for Recorder {
     fn is_open(&self, goal: GoalId) -> bool {
         !self.0.lock().unwrap().contains_key(&goal)
     }
@@ -45,8 +48,14 @@ fn localised(task: &Task, context: &dyn EngineContext<Circuit>) {
     orbcheck_bdd::localise(task, context, &bdd);
 }
 
+struct Encoded {
+    model: Model,
+    encoding: Encoding,
+    task: Task,
+}
+
 /// `None` if the text is refused, can fail at run time, or has a property that no engine takes.
-fn encoded(text: &str) -> Option<(Model, Encoding, Task)> {
+fn encoded(text: &str) -> Option<Encoded> {
     let mut sources = Sources::default();
     let file = sources.add("m.smv", text);
     let model = orbcheck_smv::load(&sources, file, &[]).ok()?;
@@ -55,15 +64,16 @@ fn encoded(text: &str) -> Option<(Model, Encoding, Task)> {
         circuit: encoding.circuit.clone(),
         goals: encoding.goals.iter().cloned().collect::<Option<_>>()?,
     };
-    let is_safe = encoding.failures.sites().next().is_none();
-    is_safe.then_some((model, encoding, task))
+    let cannot_fail = encoding.failures.sites().next().is_none();
+    cannot_fail.then_some(Encoded {
+        model,
+        encoding,
+        task,
+    })
 }
 
-fn answers(
-    task: &Task,
-    engine: fn(&Task, &dyn EngineContext<Circuit>),
-) -> BTreeMap<GoalId, Answer> {
-    let context = Answers::default();
+fn answers(task: &Task, engine: Engine) -> BTreeMap<GoalId, Answer> {
+    let context = Recorder::default();
     engine(task, &context);
     context
         .0
@@ -76,11 +86,17 @@ fn answers(
 
 /// The goals that `engine` answers. Each verdict must be the BDD engine's, and each trace must
 /// replay.
-fn checked(text: &str, engine: fn(&Task, &dyn EngineContext<Circuit>)) -> Vec<GoalId> {
-    let Some((model, encoding, task)) = encoded(text) else {
+fn answered_goals(text: &str, engine: Engine) -> Vec<GoalId> {
+    let Some(Encoded {
+        model,
+        encoding,
+        task,
+    }) = encoded(text)
+    else {
         return Vec::new();
     };
-    let (found, expected) = (answers(&task, engine), answers(&task, bdd));
+    let found = answers(&task, engine);
+    let expected = answers(&task, bdd);
     for (&goal, answer) in &found {
         match (answer, &expected[&goal]) {
             (Answer::Holds(_), Answer::Holds(_)) => {}
@@ -96,12 +112,11 @@ fn checked(text: &str, engine: fn(&Task, &dyn EngineContext<Circuit>)) -> Vec<Go
     found.into_keys().collect()
 }
 
-fn answered_on_random_models(engine: fn(&Task, &dyn EngineContext<Circuit>)) -> usize {
+fn answered_on_random_models(engine: Engine) -> usize {
     let model = |seed| generate::model(seed, generate::Options::default());
-    let with_ballast =
-        |seed| model(seed).replacen("MODULE main", &format!("MODULE main{BALLAST}"), 1);
+    let padded = |seed| model(seed).replacen("MODULE main", &format!("MODULE main{PADDING}"), 1);
     (0..120)
-        .map(|seed| checked(&with_ballast(seed), engine).len())
+        .map(|seed| answered_goals(&padded(seed), engine).len())
         .sum()
 }
 
@@ -118,11 +133,11 @@ fn guided_simulation_refutes_only_what_fails() {
 #[test]
 fn localisation_shows_what_a_proof_needs_and_leaves_existential_properties_alone() {
     let model = format!(
-        "MODULE main {BALLAST} VAR a : boolean; b : boolean; c : boolean;
+        "MODULE main {PADDING} VAR a : boolean; b : boolean; c : boolean;
         ASSIGN init(a) := FALSE; next(a) := b; init(b) := FALSE; next(b) := c; init(c) := FALSE; next(c) := c;
         CTLSPEC EF a  LTLSPEC F a  LTLSPEC G !a"
     );
-    assert_eq!(checked(&model, localised), [2]);
+    assert_eq!(answered_goals(&model, localised), [2]);
 }
 
 #[test]
@@ -131,7 +146,7 @@ fn guided_simulation_finds_finite_and_endless_violations_of_an_until() {
         ASSIGN init(n) := 0; next(n) := go ? (n + 1) mod 201 : n;
         LTLSPEC G (n = 100 -> X (n >= 100 U n = 150))  LTLSPEC G (n = 100 -> X (n < 120 W n = 150))
         LTLSPEC G (n = 100 -> X (n >= 100 W n = 150))";
-    assert_eq!(checked(model, orbcheck_sim::explore), [0, 1]);
+    assert_eq!(answered_goals(model, orbcheck_sim::explore), [0, 1]);
 }
 
 #[test]
@@ -140,5 +155,5 @@ fn guided_simulation_gets_past_a_trap_and_counts_only_fair_runs() {
         ASSIGN init(n) := 0ud8_0; next(n) := reset ? 0ud8_0 : n + 0ud8_1; init(lost) := FALSE;
         next(lost) := lost | n = 0ud8_240;  FAIRNESS !lost
         LTLSPEC G n != 0ud8_200  LTLSPEC G n != 0ud8_250  INVARSPEC n != 0ud8_250";
-    assert_eq!(checked(model, orbcheck_sim::explore), [0, 2]);
+    assert_eq!(answered_goals(model, orbcheck_sim::explore), [0, 2]);
 }

@@ -2,30 +2,31 @@
 
 use serde_json::Value;
 
-use crate::sandbox::{Sandbox, repository};
+use crate::sandbox::{Sandbox, elements, read_repository, repository};
 
 fn pump() -> Sandbox {
-    let text = |path| std::fs::read_to_string(repository(path)).unwrap();
     Sandbox::with(&[
-        ("pump.smv", &text("models/tutorial/pump.smv")),
-        ("pump.csv", &text("properties/tutorial/pump.csv")),
-        ("draft.csv", &text("properties/tutorial/draft.csv")),
+        ("pump.smv", &read_repository("models/tutorial/pump.smv")),
+        ("pump.csv", &read_repository("properties/tutorial/pump.csv")),
+        (
+            "draft.csv",
+            &read_repository("properties/tutorial/draft.csv"),
+        ),
     ])
 }
 
-fn of_rows(report: &Value, field: &str) -> Vec<String> {
-    let rows = report["properties"].as_array().unwrap().iter();
-    rows.map(|property| property["row"][field].to_string().replace('"', ""))
+/// For each property, this field of the table row that it comes from.
+fn row_fields(report: &Value, field: &str) -> Vec<String> {
+    elements(&report["properties"])
+        .map(|property| property["row"][field].to_string().replace('"', ""))
         .collect()
 }
 
-fn changes(report: &Value) -> Vec<String> {
-    let changes = report["table"]["unallowed_changes"]
-        .as_array()
-        .unwrap()
-        .iter();
-    changes
-        .map(|it| format!("{} {} {}", it["from"], it["to"], it["has_row"]).replace('"', ""))
+/// Each as its source mode, its target mode, and whether some row has these two.
+fn unallowed_changes(report: &Value) -> Vec<String> {
+    elements(&report["table"]["unallowed_changes"])
+        .map(|change| format!("{} {} {}", change["from"], change["to"], change["has_row"]))
+        .map(|text| text.replace('"', ""))
         .collect()
 }
 
@@ -62,7 +63,13 @@ fn table_1_gives_formulas_equivalent_to_the_papers_and_to_no_other_of_them() {
     }
     sandbox.write("free.smv", &model);
     let diagonal: Vec<_> = (0..16)
-        .map(|at| if at % 5 == 0 { "holds" } else { "violated" })
+        .map(|at| {
+            if at / 4 == at % 4 {
+                "holds"
+            } else {
+                "violated"
+            }
+        })
         .collect();
     assert_eq!(
         sandbox.run("check free.smv --format json").verdicts(),
@@ -110,10 +117,10 @@ fn a_draft_shows_its_aborted_transition_its_shadowed_row_and_its_missing_row() {
     );
     let report = run.json();
     assert_eq!(
-        of_rows(&report, "firing"),
+        row_fields(&report, "firing"),
         ["fires", "fires", "fires", "fires", "shadowed"]
     );
-    assert_eq!(changes(&report), ["tripped stopped false"]);
+    assert_eq!(unallowed_changes(&report), ["tripped stopped false"]);
     let states = report["table"]["unallowed_changes"][0]["trace"]["states"]
         .as_array()
         .unwrap();
@@ -151,10 +158,10 @@ fn each_cause_of_a_dead_row_is_told_apart_and_unfair_runs_do_not_count() {
         .exits(0)
         .json();
     assert_eq!(
-        of_rows(&report, "firing"),
+        row_fields(&report, "firing"),
         ["fires", "guard_unreachable", "fires", "mode_unreachable"]
     );
-    assert_eq!(changes(&report), ["b a true"]);
+    assert_eq!(unallowed_changes(&report), ["b a true"]);
 }
 
 #[test]
@@ -169,7 +176,7 @@ fn rows_keep_their_places_among_other_properties() {
         .exits(0)
         .json();
     assert_eq!(
-        of_rows(&report, "number"),
+        row_fields(&report, "number"),
         ["null", "2", "3", "4", "5", "6", "7", "null"]
     );
 }
@@ -213,13 +220,8 @@ fn every_command_warns_of_a_hidden_row() {
             .run(command)
             .complains(&format!("warning: {warning}"));
         let report = sandbox.run(&format!("{command} --format json")).json();
-        assert!(
-            report["warnings"]
-                .as_array()
-                .unwrap()
-                .contains(&warning.into()),
-            "{command}: {report}"
-        );
+        let has_warning = elements(&report["warnings"]).any(|text| text == warning);
+        assert!(has_warning, "{command}: {report}");
     }
 }
 

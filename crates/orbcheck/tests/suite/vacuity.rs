@@ -36,53 +36,74 @@ fn model(rng: &mut Rng) -> String {
     )
 }
 
-#[test]
-fn a_part_is_idle_exactly_if_the_property_holds_without_it() {
-    let mut guards = 0;
-    for seed in 0..60 {
-        let mut rng = Rng::with_seed(seed);
-        let model = model(&mut rng);
-        let parts: Vec<_> = rng
+/// A property whose body is a disjunction of parts, on a random model.
+struct Clause {
+    model: String,
+    /// The names of the disjuncts.
+    parts: Vec<String>,
+    /// The property, with `#` for its body.
+    shape: &'static str,
+}
+
+impl Clause {
+    fn random(rng: &mut Rng) -> Self {
+        let model = model(rng);
+        let parts = rng
             .choose_multiple(0..PARTS.len(), 4)
             .iter()
             .map(|n| format!("p{n}"))
             .collect();
         let shape = ["INVARSPEC #\n", "LTLSPEC G (#)\n", "SPEC AG (#)\n"][rng.usize(..3)];
-        let without = |left_out: &str| {
-            let rest: Vec<_> = parts
-                .iter()
-                .map(String::as_str)
-                .filter(|&part| part != left_out)
-                .collect();
-            model.clone() + &shape.replace('#', &rest.join(" | "))
-        };
-        let verdict = |left_out: &str| match explicit::check_text(&without(left_out)).0 {
-            Outcome::Verdicts(mut verdicts) => verdicts.remove(0),
-            other => panic!("{other}"),
-        };
-        if verdict("") != Verdict::Holds {
+        Self {
+            model,
+            parts,
+            shape,
+        }
+    }
+
+    /// The model with the property, perhaps with one part left out.
+    fn text(&self, left_out: Option<&str>) -> String {
+        let rest: Vec<_> = self
+            .parts
+            .iter()
+            .map(String::as_str)
+            .filter(|&part| Some(part) != left_out)
+            .collect();
+        self.model.clone() + &self.shape.replace('#', &rest.join(" | "))
+    }
+}
+
+fn explicit_verdict(text: &str) -> Verdict {
+    match explicit::check_text(text).0 {
+        Outcome::Verdicts(mut verdicts) => verdicts.remove(0),
+        other => panic!("{other}"),
+    }
+}
+
+#[test]
+fn a_part_is_vacuous_exactly_if_the_property_holds_without_it() {
+    let mut guard_count = 0;
+    for seed in 0..60 {
+        let clause = Clause::random(&mut Rng::with_seed(seed));
+        let text = clause.text(None);
+        if explicit_verdict(&text) != Verdict::Holds {
             continue;
         }
-        let run =
-            Sandbox::with(&[("m.smv", &without(""))]).run("check m.smv --vacuity --format json");
-        let idle: Vec<_> = parts
-            .iter()
-            .filter(|part| verdict(part) == Verdict::Holds)
-            .cloned()
-            .collect();
+        let mut vacuous = Vec::new();
+        for part in &clause.parts {
+            match explicit_verdict(&clause.text(Some(part))) {
+                Verdict::Holds => vacuous.push(part),
+                Verdict::RuntimeError => guard_count += 1,
+                _ => {}
+            }
+        }
+        let run = Sandbox::with(&[("m.smv", &text)]).run("check m.smv --vacuity --format json");
+        // `p9` is only another name for `halted`.
         let found = run.exits(0).json()["properties"][0]["vacuous_parts"]
             .to_string()
             .replace("halted", "p9");
-        assert_eq!(
-            found,
-            serde_json::json!(idle).to_string(),
-            "seed {seed}\n{}",
-            without("")
-        );
-        guards += parts
-            .iter()
-            .filter(|part| verdict(part) == Verdict::RuntimeError)
-            .count();
+        let expected = serde_json::json!(vacuous).to_string();
+        assert_eq!(found, expected, "seed {seed}\n{text}");
     }
-    assert!(guards > 3, "too few parts were guards: {guards}");
+    assert!(guard_count > 3, "too few parts were guards: {guard_count}");
 }

@@ -1,7 +1,7 @@
 //! The voter and the interferometer do what their READMEs say.
 
 use super::cut_sets;
-use crate::sandbox::{Run, Sandbox, repository};
+use crate::sandbox::{Run, Sandbox, read_repository, repository};
 
 /// Words with a slash are paths in the repository.
 fn run(command: &str) -> Run {
@@ -18,15 +18,14 @@ fn run(command: &str) -> Run {
 
 /// The names of the violated properties. The others must hold.
 fn violated(command: &str) -> Vec<String> {
-    let json = run(command).json();
-    let open = json["properties"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .filter(|it| it["verdict"] != "holds");
-    open.inspect(|it| assert!(it["trace"].is_object(), "{it}"))
-        .map(|it| it["name"].as_str().unwrap().into())
-        .collect()
+    let mut names = Vec::new();
+    for property in run(command).properties() {
+        if property["verdict"] != "holds" {
+            assert!(property["trace"].is_object(), "{property}");
+            names.push(property["name"].as_str().unwrap().into());
+        }
+    }
+    names
 }
 
 #[test]
@@ -43,9 +42,9 @@ fn both_voter_models_have_the_same_voter_and_requirements() {
             "DEFINE",
         ),
     ] {
-        let [whole, part] =
-            [whole, part].map(|path| std::fs::read_to_string(repository(path)).unwrap());
-        assert!(whole.ends_with(part.split_once(start).unwrap().1));
+        let part = read_repository(part);
+        let (_, shared) = part.split_once(start).unwrap();
+        assert!(read_repository(whole).ends_with(shared));
     }
 }
 

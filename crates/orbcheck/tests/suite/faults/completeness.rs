@@ -9,19 +9,15 @@ fn stuck(target: &str, value: &str) -> String {
     )
 }
 
+/// Asserts that the analysis names the constraint on `line` as one that can remove a faulty run.
 /// The model starts on line 2.
 #[track_caller]
-fn is_doubted(model: &str, faults: &[String], line: usize) {
+fn assert_incomplete(model: &str, faults: &[String], line: usize) {
     let run = analyse(model, faults, "");
     let property = &run.exits(3).complains("can remove a faulty run").json()["properties"][0];
-    assert_eq!(
-        [
-            &property["complete"],
-            &property["exhaustive"],
-            &property["probability_exact"]
-        ],
-        [false; 3]
-    );
+    for claim in ["complete", "exhaustive", "probability_exact"] {
+        assert_eq!(property[claim], false, "{claim}");
+    }
     assert_eq!(
         property["reason"],
         format!("the constraint at model.smv:{line} can remove a faulty run")
@@ -94,27 +90,27 @@ fn an_assumption_that_a_fault_breaks_is_named() {
         "TRANS x < 2",
         "TRANS next(late) <= late",
     ] {
-        is_doubted(&format!("{signal}{assumption}"), &[stuck("x", "2")], 3);
+        assert_incomplete(&format!("{signal}{assumption}"), &[stuck("x", "2")], 3);
     }
-    is_doubted(
+    assert_incomplete(
         "DEFINE x := 1; INVARSPEC TRUE\nINIT x < 2",
         &[stuck("x", "2")],
         3,
     );
     // Neither of these leaves a dead end: they only narrow what the environment may do.
     let offset = fault("f seen expression", "value = 'seen + 1'");
-    is_doubted(
+    assert_incomplete(
         "VAR raw : 0..2; DEFINE seen := raw; INVARSPEC seen < 3\nINVAR seen < 3",
         &[offset],
         3,
     );
-    is_doubted(
+    assert_incomplete(
         "IVAR up : boolean; down : boolean; INVARSPEC !(up & down)\nTRANS !(up & down)",
         &[stuck("up", "TRUE")],
         3,
     );
     // The equation has no solution, though the faulty value is within its own range.
-    is_doubted(
+    assert_incomplete(
         "VAR x : 0..3; y : 0..3; ASSIGN x := 0; INVARSPEC y < 3\nINVAR y = x + 1",
         &[stuck("x", "3")],
         3,
@@ -140,7 +136,7 @@ fn a_constraint_does_not_get_to_pick_the_value_of_a_fault() {
         }
     }
     let model = "VAR ok : boolean; ASSIGN ok := TRUE; LTLSPEC X G ok\nTRANS next(ok)";
-    is_doubted(model, &[fault("f ok any", "probability = 0.5")], 3);
+    assert_incomplete(model, &[fault("f ok any", "probability = 0.5")], 3);
 }
 
 #[test]
@@ -152,8 +148,8 @@ fn a_constraint_does_not_write_what_a_faulty_value_reads() {
             &format!("value = '{value}'\nprobability = 0.5"),
         )
     };
-    is_doubted(model, &[shows("noise")], 3);
-    is_doubted(model, &[shows("wire"), stuck("wire", "TRUE")], 3);
+    assert_incomplete(model, &[shows("noise")], 3);
+    assert_incomplete(model, &[shows("wire"), stuck("wire", "TRUE")], 3);
 }
 
 #[test]
@@ -201,7 +197,7 @@ fn an_assumption_can_name_the_healthy_value() {
 
 #[test]
 fn fairness_that_a_fault_defeats_is_named() {
-    is_doubted(
+    assert_incomplete(
         "VAR tick : boolean; LTLSPEC G F tick\nJUSTICE tick",
         &[stuck("tick", "FALSE")],
         3,
@@ -212,9 +208,9 @@ fn fairness_that_a_fault_defeats_is_named() {
         stuck("grant", "FALSE"),
         fault("f grant any", "duration = 'transient'"),
     ] {
-        is_doubted(&format!("{queue}JUSTICE !busy"), &[effect], 3);
+        assert_incomplete(&format!("{queue}JUSTICE !busy"), &[effect], 3);
     }
-    is_doubted(
+    assert_incomplete(
         &format!("{queue}COMPASSION (TRUE, !busy)"),
         &[stuck("grant", "FALSE")],
         3,

@@ -121,10 +121,8 @@ fn a_bounded_search_claims_no_completeness() {
     let faults = [fault("f ok inverted", "probability = 0.25")];
     let run = analyse(model, &faults, "--engine bmc --bound 3");
     let property = &run.exits(3).json()["properties"][0];
-    assert_eq!(
-        [&property["complete"], &property["probability_exact"]],
-        [false; 2]
-    );
+    assert_eq!(property["complete"], false);
+    assert_eq!(property["probability_exact"], false);
     assert!(property["probability"].as_f64().unwrap() >= 0.25);
     assert_eq!(all_cut_sets(&analyse(model, &faults, "--certify")), ["f"]);
 }

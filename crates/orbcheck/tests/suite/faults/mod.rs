@@ -41,20 +41,13 @@ fn cut_sets(property: &Value) -> String {
     assert_eq!(property["complete"], true, "{property}");
     let sets: Vec<Vec<String>> = serde_json::from_value(property["cut_sets"].clone()).unwrap();
     if sets.is_empty() {
-        "-".into()
-    } else {
-        sets.iter()
-            .map(|set| set.join(" "))
-            .collect::<Vec<_>>()
-            .join(" | ")
+        return "-".into();
     }
+    let sets: Vec<_> = sets.iter().map(|set| set.join(" ")).collect();
+    sets.join(" | ")
 }
 
+/// The [`cut_sets`] of each property.
 fn all_cut_sets(run: &Run) -> Vec<String> {
-    run.json()["properties"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .map(cut_sets)
-        .collect()
+    run.properties().iter().map(cut_sets).collect()
 }

@@ -19,20 +19,13 @@ fn a_probability_is_exact_only_if_nothing_is_left_out() {
     let top = |flags| analyse(MODEL, &faults(), flags).exits(1).json()["properties"][0].clone();
     let exact = 0.1 + 0.9 * 1e-10;
     for whole in ["", "--max-order 2", "--min-probability 1e-10"].map(top) {
-        assert_eq!(
-            (
-                whole["cut_sets"].as_array().unwrap().len(),
-                &whole["probability_exact"]
-            ),
-            (2, &true.into())
-        );
+        assert_eq!(whole["cut_sets"].as_array().unwrap().len(), 2);
+        assert_eq!(whole["probability_exact"], true);
         assert!((whole["probability"].as_f64().unwrap() - exact).abs() < 1e-15);
     }
     for part in ["--max-order 1", "--min-probability 1e-8"].map(top) {
-        assert_eq!(
-            [&part["complete"], &part["probability_exact"]],
-            [true, false]
-        );
+        assert_eq!(part["complete"], true);
+        assert_eq!(part["probability_exact"], false);
         assert_eq!(part["probability_lower"], 0.1);
         assert!((exact..0.11).contains(&part["probability"].as_f64().unwrap()));
     }

@@ -16,86 +16,99 @@ fn in_bip(body: &str, faults: &[String], properties: &str) -> Run {
     sandbox.run("faults m.bip faults.toml p.smv -p p --format json")
 }
 
+/// An atom with one transition, and an invariant that fails once `target` is stuck at `value`.
+struct StuckAt {
+    data: &'static str,
+    transition: &'static str,
+    target: &'static str,
+    value: &'static str,
+    property: &'static str,
+}
+
 #[test]
 fn a_bip_variable_is_not_simplified_by_its_healthy_values() {
     let cases = [
         // Nothing writes it.
-        (
-            "data bool hot",
-            "on go from Shut to Open provided (hot)",
-            "a.hot",
-            "TRUE",
-            "!a.Open",
-        ),
-        (
-            "data int n",
-            "on go from Shut to Open provided (n == 5)",
-            "a.n",
-            "5",
-            "!a.Open",
-        ),
-        (
-            "data int n",
-            "on go from Shut to Shut",
-            "a.n",
-            "5",
-            "a.n = 0",
-        ),
+        StuckAt {
+            data: "data bool hot",
+            transition: "on go from Shut to Open provided (hot)",
+            target: "a.hot",
+            value: "TRUE",
+            property: "!a.Open",
+        },
+        StuckAt {
+            data: "data int n",
+            transition: "on go from Shut to Open provided (n == 5)",
+            target: "a.n",
+            value: "5",
+            property: "!a.Open",
+        },
+        StuckAt {
+            data: "data int n",
+            transition: "on go from Shut to Shut",
+            target: "a.n",
+            value: "5",
+            property: "a.n = 0",
+        },
         // It bounds another, flows into one, or is read right after it is written.
-        (
-            "data int n, m",
-            "on go from Shut to Shut provided (m < n) do { m = m + 1; }",
-            "a.n",
-            "7",
-            "a.m < 7",
-        ),
-        (
-            "data int n, m",
-            "on go from Shut to Shut do { m = n | 1; }",
-            "a.n",
-            "12",
-            "a.m != 13",
-        ),
-        (
-            "data int n, m",
-            "on go from Shut to Shut do { n = 1; m = n; }",
-            "a.n",
-            "4",
-            "a.m < 4",
-        ),
-        (
-            "@range(0, 3) data int n, m",
-            "on go from Shut to Shut do { m = n; }",
-            "a.n",
-            "8",
-            "a.m < 8",
-        ),
-        (
-            "data int m",
-            "on go from Shut to Shut do { m = dice(); }",
-            "a.dice",
-            "9",
-            "a.m < 9",
-        ),
+        StuckAt {
+            data: "data int n, m",
+            transition: "on go from Shut to Shut provided (m < n) do { m = m + 1; }",
+            target: "a.n",
+            value: "7",
+            property: "a.m < 7",
+        },
+        StuckAt {
+            data: "data int n, m",
+            transition: "on go from Shut to Shut do { m = n | 1; }",
+            target: "a.n",
+            value: "12",
+            property: "a.m != 13",
+        },
+        StuckAt {
+            data: "data int n, m",
+            transition: "on go from Shut to Shut do { n = 1; m = n; }",
+            target: "a.n",
+            value: "4",
+            property: "a.m < 4",
+        },
+        StuckAt {
+            data: "@range(0, 3) data int n, m",
+            transition: "on go from Shut to Shut do { m = n; }",
+            target: "a.n",
+            value: "8",
+            property: "a.m < 8",
+        },
+        StuckAt {
+            data: "data int m",
+            transition: "on go from Shut to Shut do { m = dice(); }",
+            target: "a.dice",
+            value: "9",
+            property: "a.m < 9",
+        },
         // The place is never reached in health.
-        (
-            "data int m",
-            "on go from Open to Open do { m = 3; }",
-            "a.place",
-            "Open",
-            "a.m = 0",
-        ),
+        StuckAt {
+            data: "data int m",
+            transition: "on go from Open to Open do { m = 3; }",
+            target: "a.place",
+            value: "Open",
+            property: "a.m = 0",
+        },
     ];
-    for (data, transition, target, value, property) in cases {
+    for StuckAt {
+        data,
+        transition,
+        target,
+        value,
+        property,
+    } in cases
+    {
         let body = format!("{data} port P go() place Shut, Open initial to Shut {transition}");
-        let run = in_bip(
-            &body,
-            &[fault(
-                &format!("f {target} stuck-at"),
-                &format!("value = '{value}'"),
-            )],
-            property,
+        let stuck = fault(
+            &format!("f {target} stuck-at"),
+            &format!("value = '{value}'"),
         );
+        let run = in_bip(&body, &[stuck], property);
         assert_eq!(all_cut_sets(run.exits(1)), ["f"], "{body}");
     }
 }
@@ -211,10 +224,10 @@ fn a_fault_that_has_no_other_value_to_give_gets_a_warning() {
 fn two_faults_that_feed_each_other_are_analysed() {
     let body = "data int n, m port P go() place Shut, Open initial to Shut
         on go from Shut to Open do { n = m; m = n; n = m; }";
-    let faults = ["n", "m"].map(|it| {
+    let faults = ["n", "m"].map(|name| {
         fault(
-            &format!("{it} a.{it} expression"),
-            &format!("value = 'a.{it} + 1'"),
+            &format!("{name} a.{name} expression"),
+            &format!("value = 'a.{name} + 1'"),
         )
     });
     assert_eq!(all_cut_sets(&in_bip(body, &faults, "a.n < 4")), ["n m"]);
