@@ -13,8 +13,42 @@ use orbcheck_driver::{
 };
 use orbcheck_model::Model;
 use orbcheck_sat::SolverKind;
+use orbcheck_table::{Logic, Template};
 
-use crate::commands::generate::TemplateArgs;
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum LogicName {
+    Ltl,
+    Ctl,
+}
+
+#[derive(Args, Debug)]
+pub struct TemplateArgs {
+    /// The logic of the properties that a priority table gives
+    #[arg(long, value_enum, default_value = "ltl")]
+    logic: LogicName,
+    /// The variable that holds a priority table's modes
+    #[arg(long, value_name = "NAME", default_value = Template::DEFAULT_MODE_VAR, value_parser = mode_var)]
+    mode_var: String,
+}
+
+fn mode_var(name: &str) -> Result<String, &'static str> {
+    Template::is_variable(name)
+        .then(|| name.to_owned())
+        .ok_or("expected the name of a variable")
+}
+
+impl TemplateArgs {
+    pub fn template(&self) -> Template {
+        let logic = match self.logic {
+            LogicName::Ltl => Logic::Ltl,
+            LogicName::Ctl => Logic::Ctl,
+        };
+        Template {
+            logic,
+            mode_var: self.mode_var.clone(),
+        }
+    }
+}
 
 #[derive(Args, Debug)]
 pub struct InputArgs {

@@ -139,7 +139,7 @@ impl ResultArgs {
                     .filter(|property| !is_printed(property.index))
                     .map(text::property)
                     .collect();
-                output::print(rest + &text::closing(report))
+                output::print(rest + &text::footer(report))
             }
             Format::Json => output::print_json(report),
             Format::Junit => output::print(junit::render(report)),

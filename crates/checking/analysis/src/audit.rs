@@ -73,7 +73,7 @@ impl Audit {
                     .binding
                     .changes
                     .iter()
-                    .map(|change| change.never_unasked),
+                    .map(|change| change.only_after_firing),
             );
         }
         if !time.is_zero() {
@@ -184,9 +184,9 @@ impl Audit {
         let mut unallowed_changes = Vec::new();
         let mut undecided = 0;
         for change in &self.binding.changes {
-            match answers.verdict(change.never_unasked) {
+            match answers.verdict(change.only_after_firing) {
                 Verdict::Violated => {
-                    let decision = answers.0[&change.never_unasked];
+                    let decision = answers.0[&change.only_after_firing];
                     unallowed_changes.push(UnallowedChange {
                         from: change.from.clone(),
                         to: change.to.clone(),

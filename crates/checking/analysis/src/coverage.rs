@@ -141,7 +141,7 @@ fn share_of_states(
     let options = settings.bdd_options(Strategy::Forward);
     let counted = supervise(Phase::Search("coverage"), settings, move |control| {
         let circuit = encode(&model).circuit;
-        let reachable = orbcheck_bdd::reach(&circuit, control, &options)?.states;
+        let reachable = orbcheck_bdd::reach(&circuit, control, &options)?.count;
         let within_bound = orbcheck_bdd::states_within(&circuit, control, &options, bound)?;
         Ok::<_, Stop>(StateShare {
             reachable: reachable.to_string(),

@@ -1,6 +1,6 @@
 //! Counting reachable states.
 
-use orbcheck_bdd::{Reach, Strategy};
+use orbcheck_bdd::{ReachableStates, Strategy};
 use orbcheck_circuit::encode;
 use orbcheck_driver::{Error, Halt, Phase, Project, Settings, decide, runtime_error, supervise};
 use orbcheck_model::Diagnostic;
@@ -10,7 +10,7 @@ use crate::questions::without_properties;
 /// The result of [`reach`].
 pub struct Reached {
     /// The number of states, the diameter, and whether there is a dead end.
-    pub reach: Reach,
+    pub states: ReachableStates,
     /// Those of the count. The model has its own.
     pub warnings: Vec<Diagnostic>,
 }
@@ -34,6 +34,6 @@ pub fn reach(project: &Project, settings: &Settings) -> Result<Reached, Error> {
         orbcheck_bdd::reach(&circuit, control, &options)
     })?;
     // With nobody to cancel it, only a lack of memory stops a BDD computation.
-    let reach = counted.map_err(|_| Halt::OutOfMemory)?;
-    Ok(Reached { reach, warnings })
+    let states = counted.map_err(|_| Halt::OutOfMemory)?;
+    Ok(Reached { states, warnings })
 }

@@ -8,7 +8,7 @@ use orbcheck_report::{ErrorReport, diagnostic, text};
 
 /// A run-time error, with a run that reaches it.
 #[derive(Clone, Debug, thiserror::Error)]
-#[error("{quoted}\n{}", text::run_to_error(report))]
+#[error("{quoted}\n{}", text::error_trace(report))]
 pub struct ReachedError {
     /// The message with its source line.
     pub(crate) quoted: String,

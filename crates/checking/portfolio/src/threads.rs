@@ -27,8 +27,9 @@ pub(crate) fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> Result<
 pub fn catch_panic<T>(name: &str, work: impl FnOnce() -> T) -> Result<T, Error> {
     catch_unwind(AssertUnwindSafe(work)).map_err(|panic| {
         let message = panic_message(&*panic);
-        // This is how `stacker` says that the system has denied it more stack.
-        if message.contains("failed to allocate stack") {
+        // This is how `stacker` and OxiDD say that the system has denied them a stack.
+        let denials = ["failed to allocate stack", "could not build thread pool"];
+        if denials.iter().any(|denial| message.contains(denial)) {
             return Halt::OutOfMemory.into();
         }
         Error::Internal(format!("{name} panicked: {message}"))

@@ -1,53 +1,24 @@
 //! An and-inverter graph (AIG) with structural hashing. Every gate comes after its operands.
 
-use std::ops::Not;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A literal: a node, or its negation. As in AIGER, the lowest bit is the sign.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Lit(u32);
 
-impl Lit {
-    /// The constant node.
-    pub const FALSE: Self = Self(0);
-    /// The negation of the constant node.
-    pub const TRUE: Self = Self(1);
+crate::impl_literal!(Lit);
 
+impl Lit {
     /// The literal for the node with this index.
     #[inline]
     pub fn new(node: usize, negated: bool) -> Self {
         Self((node as u32) << 1 | u32::from(negated))
     }
 
-    /// [`Self::TRUE`] or [`Self::FALSE`].
-    #[inline]
-    pub fn constant(truth: bool) -> Self {
-        Self(truth.into())
-    }
-
     /// The index of its node in [`Aig::nodes`].
     #[inline]
     pub fn node(self) -> usize {
         (self.0 >> 1) as usize
-    }
-
-    /// Whether it is the negation of its node.
-    #[inline]
-    pub fn is_negated(self) -> bool {
-        self.0 & 1 == 1
-    }
-
-    /// The same node, not negated.
-    #[inline]
-    pub fn positive(self) -> Self {
-        Self(self.0 & !1)
-    }
-
-    /// Its negation if `negate`, and otherwise itself.
-    #[inline]
-    pub fn negate_if(self, negate: bool) -> Self {
-        Self(self.0 ^ u32::from(negate))
     }
 
     /// Its value, if it is one of the two constants.
@@ -64,15 +35,6 @@ impl Lit {
     #[inline]
     pub fn through(self, map: &[Self]) -> Self {
         map[self.node()].negate_if(self.is_negated())
-    }
-}
-
-impl Not for Lit {
-    type Output = Self;
-
-    #[inline]
-    fn not(self) -> Self {
-        Self(self.0 ^ 1)
     }
 }
 
@@ -237,7 +199,7 @@ impl Aig {
 
     /// A balanced disjunction.
     pub fn any(&mut self, lits: impl IntoIterator<Item = Lit>) -> Lit {
-        !self.all(lits.into_iter().map(Lit::not))
+        !self.all(lits.into_iter().map(|lit| !lit))
     }
 
     /// `(when, then, otherwise)` if `lit` has the shape of a multiplexer or an exclusive or.

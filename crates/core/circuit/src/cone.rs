@@ -23,12 +23,24 @@ pub struct Cone {
     original_input_count: usize,
 }
 
-/// For each node, whether `roots`, the constraints or, if `fair`, the fairness conditions depend on
-/// it.
-pub fn influence(circuit: &Circuit, roots: impl IntoIterator<Item = Lit>, fair: bool) -> Vec<bool> {
+/// Whether a cone holds the fairness conditions. Only questions about infinite paths need them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fairness {
+    /// With all that they depend on.
+    Keep,
+    /// The cone has none.
+    Drop,
+}
+
+/// For each node, whether `roots`, the constraints or the kept fairness conditions depend on it.
+pub fn influence(
+    circuit: &Circuit,
+    roots: impl IntoIterator<Item = Lit>,
+    fairness: Fairness,
+) -> Vec<bool> {
     let mut domain_of = FxHashMap::default();
     for &domain in &circuit.domains {
-        for leaf in circuit.leaves(domain) {
+        for leaf in circuit.support(domain) {
             domain_of.insert(leaf.node(), domain);
         }
     }
@@ -36,7 +48,7 @@ pub fn influence(circuit: &Circuit, roots: impl IntoIterator<Item = Lit>, fair: 
     stack.extend(&circuit.init);
     stack.extend(&circuit.invar);
     stack.extend(&circuit.trans);
-    if fair {
+    if fairness == Fairness::Keep {
         stack.extend(&circuit.justice);
         for &(premise, response) in &circuit.compassion {
             stack.extend([premise, response]);
@@ -62,9 +74,9 @@ pub fn influence(circuit: &Circuit, roots: impl IntoIterator<Item = Lit>, fair: 
     kept
 }
 
-/// The part of `circuit` that `roots` depend on. Unless `fair`, it has no fairness conditions.
-pub fn cone(circuit: &Circuit, roots: impl IntoIterator<Item = Lit>, fair: bool) -> Cone {
-    let kept = influence(circuit, roots, fair);
+/// The part of `circuit` that `roots` depend on.
+pub fn cone(circuit: &Circuit, roots: impl IntoIterator<Item = Lit>, fairness: Fairness) -> Cone {
+    let kept = influence(circuit, roots, fairness);
     let mut cone = copy_nodes(circuit, &kept);
     let reduced = &mut cone.circuit;
     let copy = |lit: Lit| lit.through(&cone.map);
@@ -82,7 +94,7 @@ pub fn cone(circuit: &Circuit, roots: impl IntoIterator<Item = Lit>, fair: bool)
     reduced.init = copy_kept(&circuit.init);
     reduced.invar = copy_kept(&circuit.invar);
     reduced.trans = copy_kept(&circuit.trans);
-    if fair {
+    if fairness == Fairness::Keep {
         reduced.justice = copy_kept(&circuit.justice);
         for &(premise, response) in &circuit.compassion {
             reduced.compassion.push((copy(premise), copy(response)));

@@ -58,7 +58,7 @@ fn latches_to_flip(source: &Circuit) -> Vec<bool> {
     // A variable's bits all flip or none does, so that false inputs keep it in its domain.
     for &domain in &source.domains {
         let bits: Vec<_> = source
-            .leaves(domain)
+            .support(domain)
             .into_iter()
             .filter_map(|leaf| source.latch_index(leaf))
             .collect();

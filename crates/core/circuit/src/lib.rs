@@ -17,6 +17,7 @@ pub mod simulate;
 pub mod tableau;
 pub mod task;
 
+mod literal;
 mod tuning;
 mod walk;
 

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use crate::aig::Lit;
 use crate::circuit::{Circuit, StickyLatch};
-use crate::cone::influence;
+use crate::cone::{Fairness, influence};
 use crate::monitor::{Monitor, monitor};
 
 /// A bad prefix: a finite run that violates the formula, provided that it extends to a fair path.
@@ -45,7 +45,7 @@ impl BadPrefix {
 
 /// The latches that a lasso for the formula must repeat.
 fn moving_latches(circuit: &Circuit, formula: &Formula<Lit>) -> Vec<Lit> {
-    let kept = influence(circuit, formula.atoms(), true);
+    let kept = influence(circuit, formula.atoms(), Fairness::Keep);
     let moving = circuit
         .latches
         .iter()

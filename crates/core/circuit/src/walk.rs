@@ -55,24 +55,24 @@ impl Circuit {
     /// The inputs that pick an initial state. No step reads them.
     pub fn initial_inputs(&self) -> Vec<Lit> {
         let functions = self.latches.iter().filter_map(|latch| latch.init);
-        let mut leaves = self.leaves_of(functions.chain(self.init.iter().copied()));
+        let mut leaves = self.support_of(functions.chain(self.init.iter().copied()));
         leaves.retain(|&leaf| matches!(self.aig.node(leaf), Node::Input(_)));
         leaves
     }
 
     /// The structural support of `root`: the inputs, latches and primed latches under it.
-    pub fn leaves(&self, root: Lit) -> Vec<Lit> {
-        self.leaves_of([root])
+    pub fn support(&self, root: Lit) -> Vec<Lit> {
+        self.support_of([root])
     }
 
     /// The structural support of all of `roots`, each leaf once.
-    pub fn leaves_of(&self, roots: impl IntoIterator<Item = Lit>) -> Vec<Lit> {
-        self.leaves_and_size(roots).0
+    pub fn support_of(&self, roots: impl IntoIterator<Item = Lit>) -> Vec<Lit> {
+        self.support_and_size(roots).0
     }
 
     /// The leaves that `roots` read and the number of nodes under them, at a cost that depends on
     /// that alone.
-    pub fn leaves_and_size(&self, roots: impl IntoIterator<Item = Lit>) -> (Vec<Lit>, usize) {
+    pub fn support_and_size(&self, roots: impl IntoIterator<Item = Lit>) -> (Vec<Lit>, usize) {
         let mut stack: Vec<_> = roots.into_iter().map(Lit::positive).collect();
         let mut seen = FxHashSet::default();
         let mut found = Vec::new();
@@ -91,7 +91,7 @@ impl Circuit {
 
     /// Whether `lit` speaks of a step, that is, reads an input or a primed latch.
     pub fn reads_step(&self, lit: Lit) -> bool {
-        self.leaves(lit)
+        self.support(lit)
             .into_iter()
             .any(|leaf| !matches!(self.aig.node(leaf), Node::Latch(_)))
     }

@@ -27,6 +27,16 @@ pub enum Domain {
 }
 
 impl Domain {
+    /// The value of a range or an enumeration that has just one. NuSMV takes a variable of such a
+    /// type for a constant.
+    pub fn only_value(&self) -> Option<Value> {
+        match self {
+            Self::Range { low, high } if low == high => Some(Value::Int(*low)),
+            Self::Enum(values) if values.len() == 1 => Some(values[0].clone()),
+            _ => None,
+        }
+    }
+
     /// The least type that holds every value. It may hold more, since a type has no gaps.
     ///
     /// # Panics

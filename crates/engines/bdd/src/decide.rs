@@ -7,6 +7,7 @@ use orbcheck_model::{Formula, FormulaId, Temporal};
 
 use crate::checker::ConeChecker;
 use crate::cluster::and_exists_all;
+use crate::compute::Extremum;
 use crate::ctl::{CtlEvaluator, is_universal};
 use crate::path::PathBuilder;
 use crate::query::{FairnessScope, Query};
@@ -68,8 +69,12 @@ impl<'a> ConeChecker<'a> {
                 Some(witness) => Ok(Outcome::Violated(witness)),
                 None => Ok(Outcome::Holds(None)),
             },
-            Query::Shortest(from, to) => self.shortest_distance(from, to).map(Outcome::Computed),
-            Query::Longest(from, to) => self.longest_distance(from, to).map(Outcome::Computed),
+            Query::Shortest(from, to) => self
+                .distance(Extremum::Shortest, from, to)
+                .map(Outcome::Computed),
+            Query::Longest(from, to) => self
+                .distance(Extremum::Longest, from, to)
+                .map(Outcome::Computed),
             Query::NoDeadEnd => {
                 let dead_ends = self.dead_ends()?;
                 if self.prove_unreachable(&dead_ends)?.is_some() {

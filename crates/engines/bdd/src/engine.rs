@@ -148,8 +148,7 @@ impl<'a> GroupRun<'a> {
     fn free_diagrams(&mut self) {
         self.checker = None;
         if let Some(cone) = self.cone.get() {
-            let bdds = &cone.symbolic.bdds;
-            bdds.restart(&bdds.order());
+            cone.symbolic.bdds.release();
         }
     }
 

@@ -7,7 +7,7 @@ use orbcheck_circuit::Task;
 use orbcheck_circuit::cone::influence;
 use orbcheck_engine::GoalId;
 
-use crate::prepare::is_temporal;
+use crate::prepare::fairness_for;
 use crate::tuning::{
     GROUP_GROWTH_DIVISOR, MAX_GROUPING_WORK, MAX_RESERVES, RESERVE_GROWTH_DIVISOR, SMALL_CONE,
 };
@@ -32,7 +32,7 @@ struct SharedCone {
 impl SharedCone {
     fn of_goal(task: &Task, goal: GoalId) -> Self {
         let asked = &task.goals[goal];
-        let in_cone = influence(&task.circuit, asked.atoms(), is_temporal(asked));
+        let in_cone = influence(&task.circuit, asked.atoms(), fairness_for([asked]));
         let latches = task
             .circuit
             .latches

@@ -54,4 +54,4 @@ pub use engine::check;
 pub use localise::localise;
 pub use options::{Options, Strategy};
 pub use orbcheck_dd::Backend;
-pub use reach::{Reach, reach, states_within};
+pub use reach::{ReachableStates, reach, states_within};

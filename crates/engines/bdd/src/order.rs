@@ -196,7 +196,7 @@ fn supports(circuit: &Circuit, partition: &Partition, observed: &[Lit]) -> Vec<V
     let mut work = 0;
     let mut supports = Vec::new();
     for roots in whole_events.chain(parts.map(std::slice::from_ref)) {
-        let (leaves, gates) = circuit.leaves_and_size(roots.iter().copied());
+        let (leaves, gates) = circuit.support_and_size(roots.iter().copied());
         work += gates;
         if work >= MAX_ORDERING_WORK {
             break;
@@ -230,7 +230,7 @@ fn attach_choices(circuit: &Circuit, is_placed: &mut [bool]) -> FxHashMap<usize,
     for (index, latch) in circuit.latches.iter().enumerate().rev() {
         for function in [latch.init, latch.next].into_iter().flatten() {
             if is_placed[index] && reads_choice[function.node()] {
-                let mut choices = circuit.leaves(function);
+                let mut choices = circuit.support(function);
                 choices.retain(|leaf| reads_choice[leaf.node()]);
                 readers.push((index, choices));
             }

@@ -138,7 +138,7 @@ fn constraints(
     // An invariant over persistent latches constrains a step's target, and any other its source.
     let (on_target, mut all): (Vec<_>, Vec<_>) = invar
         .into_iter()
-        .partition(|&lit| circuit.leaves(lit).into_iter().all(is_persistent));
+        .partition(|&lit| circuit.support(lit).into_iter().all(is_persistent));
     let mut candidates = circuit.primed(&on_target);
     let trans = circuit.aig.conjuncts(circuit.trans.iter().copied());
     all.extend(candidates.iter().chain(&trans));
@@ -149,7 +149,7 @@ fn constraints(
     };
     let mut already_satisfied = FxHashMap::default();
     for lit in candidates {
-        let read: Option<Vec<usize>> = circuit.leaves(lit).into_iter().map(primed_latch).collect();
+        let read: Option<Vec<usize>> = circuit.support(lit).into_iter().map(primed_latch).collect();
         if let Some(read) = read
             && !read.is_empty()
         {
@@ -329,7 +329,7 @@ impl Splitter<'_> {
             .circuit
             .domains
             .iter()
-            .filter(|&&domain| selector.contains(&self.circuit.leaves(domain)[0]));
+            .filter(|&&domain| selector.contains(&self.circuit.support(domain)[0]));
         let constraints: Vec<_> = own_domains.chain(&whole.constraints).copied().collect();
         let roots = whole.next.iter().flatten().chain(&constraints).copied();
         let mut depends = vec![false; self.circuit.aig.nodes().len()];
@@ -420,14 +420,14 @@ impl Splitter<'_> {
                 Node::Latch(latch) => self.persistent[latch as usize],
                 _ => false,
             };
-            let domain = if self.circuit.leaves(now).into_iter().any(is_persistent) {
+            let domain = if self.circuit.support(now).into_iter().any(is_persistent) {
                 next
             } else {
                 now
             };
             by_leaf.extend(
                 self.circuit
-                    .leaves(domain)
+                    .support(domain)
                     .into_iter()
                     .map(|leaf| (leaf, domain)),
             );
@@ -452,7 +452,7 @@ impl Splitter<'_> {
             parts.extend(relation.next[latch].map(|next| self.circuit.aig.iff(primed, next)));
             leaves.push(primed);
         }
-        leaves.extend(self.circuit.leaves_of(parts.iter().copied()));
+        leaves.extend(self.circuit.support_of(parts.iter().copied()));
         let mut seen = FxHashSet::default();
         for leaf in leaves {
             if let Some(&domain) = domains.get(&leaf)
@@ -471,7 +471,7 @@ impl Splitter<'_> {
         };
         let unprimed: FxHashMap<_, _> = self
             .circuit
-            .leaves_of(parts.iter().copied())
+            .support_of(parts.iter().copied())
             .into_iter()
             .filter_map(idle)
             .collect();

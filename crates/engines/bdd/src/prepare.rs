@@ -1,6 +1,7 @@
 //! Gets a group of goals ready on the level of gates: their common cone, the tableaux, the events,
 //! the order.
 
+use orbcheck_circuit::cone::Fairness;
 use orbcheck_circuit::{Circuit, Cone, Goal, Lit, Node, Task, cone};
 use orbcheck_dd::Var;
 use orbcheck_engine::GoalId;
@@ -31,9 +32,14 @@ pub struct Prepared {
     pub viable: Lit,
 }
 
-/// Whether the goal speaks of infinite paths, so that fairness matters to it.
-pub fn is_temporal(goal: &Goal) -> bool {
-    !matches!(goal, Goal::Unreachable(_) | Goal::NoDeadEnd)
+/// Fairness matters if one of the goals speaks of infinite paths.
+pub fn fairness_for<'a>(goals: impl IntoIterator<Item = &'a Goal>) -> Fairness {
+    let is_finite = |goal: &Goal| matches!(goal, Goal::Unreachable(_) | Goal::NoDeadEnd);
+    if goals.into_iter().all(is_finite) {
+        Fairness::Drop
+    } else {
+        Fairness::Keep
+    }
 }
 
 /// The cone of `goals` and of further `roots`, and how to check them on it.
@@ -44,12 +50,8 @@ pub fn prepare(
     options: &Options,
 ) -> (Circuit, Prepared) {
     let atoms = goals.iter().flat_map(|&goal| task.goals[goal].atoms());
-    let needs_fairness = goals.iter().any(|&goal| is_temporal(&task.goals[goal]));
-    let mut cone = cone(
-        &task.circuit,
-        atoms.chain(roots.iter().copied()),
-        needs_fairness,
-    );
+    let fairness = fairness_for(goals.iter().map(|&goal| &task.goals[goal]));
+    let mut cone = cone(&task.circuit, atoms.chain(roots.iter().copied()), fairness);
     let mut circuit = std::mem::take(&mut cone.circuit);
     latch_compassion(&mut circuit);
     let bad = |&goal: &GoalId| match task.goals[goal] {
@@ -116,7 +118,7 @@ impl Observed {
         conditions.extend(&circuit.justice);
         let mut primed = vec![false; circuit.latches.len()];
         let mut inputs = Vec::new();
-        for leaf in circuit.leaves_of(conditions.iter().copied()) {
+        for leaf in circuit.support_of(conditions.iter().copied()) {
             match circuit.aig.node(leaf) {
                 Node::Primed(latch) => primed[latch as usize] = true,
                 Node::Input(_) => inputs.push(Var::current(pair_of(circuit, leaf))),
@@ -135,7 +137,7 @@ impl Observed {
         let is_observed = |&leaf: &Lit| self.inputs.contains(&Var::current(pair_of(circuit, leaf)));
         let domains = circuit.domains.iter().copied();
         domains
-            .filter(|&domain| circuit.leaves(domain).iter().any(is_observed))
+            .filter(|&domain| circuit.support(domain).iter().any(is_observed))
             .collect()
     }
 }
@@ -167,7 +169,7 @@ fn transient_domains(circuit: &Circuit, is_persistent: &[bool]) -> Vec<Lit> {
         .domains
         .iter()
         .copied()
-        .filter(|&domain| circuit.leaves(domain).into_iter().all(is_transient))
+        .filter(|&domain| circuit.support(domain).into_iter().all(is_transient))
         .collect()
 }
 
@@ -197,13 +199,14 @@ fn persistent_latches(circuit: &Circuit, primed_is_observed: &[bool]) -> Vec<boo
         .map(|(latch, &is_observed)| is_observed || latch.next.is_some())
         .collect();
     let functions = circuit.latches.iter().filter_map(|latch| latch.next);
-    for leaf in circuit.leaves_of(functions.chain(circuit.trans.iter().copied())) {
+    for leaf in circuit.support_of(functions.chain(circuit.trans.iter().copied())) {
         if let Node::Primed(latch) = circuit.aig.node(leaf) {
             persistent[latch as usize] = true;
         }
     }
     let compassion = circuit.compassion.iter();
-    for leaf in circuit.leaves_of(compassion.flat_map(|&(request, response)| [request, response])) {
+    for leaf in circuit.support_of(compassion.flat_map(|&(request, response)| [request, response]))
+    {
         persistent[pair_of(circuit, leaf)] = true;
     }
     // A domain constraint is applied on one side of the step, so its latches go together.
@@ -211,7 +214,7 @@ fn persistent_latches(circuit: &Circuit, primed_is_observed: &[bool]) -> Vec<boo
         if circuit.reads_step(domain) {
             continue;
         }
-        let leaves = circuit.leaves(domain);
+        let leaves = circuit.support(domain);
         if leaves
             .iter()
             .any(|&leaf| persistent[pair_of(circuit, leaf)])

@@ -137,7 +137,7 @@ fn step_conjuncts(circuit: &mut Circuit, condition: Lit) -> Vec<Lit> {
     for &domain in &circuit.domains {
         if circuit.reads_step(domain)
             && circuit
-                .leaves(domain)
+                .support(domain)
                 .iter()
                 .any(|leaf| is_read[leaf.node()])
         {

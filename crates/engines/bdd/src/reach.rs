@@ -11,13 +11,13 @@ use crate::tuning::{DIAMETER_ALLOWANCE, DIAMETER_FACTOR};
 
 /// The size and the shape of the reachable state space.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Reach {
+pub struct ReachableStates {
     /// How many states are reachable.
-    pub states: BigUint,
+    pub count: BigUint,
     /// The number of breadth-first layers. `None` if that would take far longer than the count.
     pub diameter: Option<usize>,
     /// Whether some reachable state has no step.
-    pub dead_end: bool,
+    pub has_dead_end: bool,
 }
 
 /// Runs `work` on a checker for all latches of the circuit, with no goals.
@@ -54,7 +54,11 @@ fn count_layers(checker: &mut ConeChecker<'_>) -> Result<usize, Stop> {
 }
 
 /// Finds and counts the reachable states. It fails if it is cancelled or runs out of memory.
-pub fn reach(circuit: &Circuit, control: &dyn Control, options: &Options) -> Result<Reach, Stop> {
+pub fn reach(
+    circuit: &Circuit,
+    control: &dyn Control,
+    options: &Options,
+) -> Result<ReachableStates, Stop> {
     with_checker(circuit, control, options, |checker| {
         checker.reachability.complete(&checker.system)?;
         let reached = checker.reachability.reached.clone();
@@ -65,7 +69,7 @@ pub fn reach(circuit: &Circuit, control: &dyn Control, options: &Options) -> Res
             bdds.statistics().ticks
         ));
         let states = count(checker, &reached)?;
-        let dead_end = !circuit.is_total() && {
+        let has_dead_end = !circuit.is_total() && {
             let dead_ends = checker.dead_ends()?;
             checker.system.share_a_state(&reached, &dead_ends)?
         };
@@ -75,10 +79,10 @@ pub fn reach(circuit: &Circuit, control: &dyn Control, options: &Options) -> Res
             Ok(layers) => Some(layers),
             Err(_) => None,
         };
-        Ok(Reach {
-            states,
+        Ok(ReachableStates {
+            count: states,
             diameter,
-            dead_end,
+            has_dead_end,
         })
     })
 }

@@ -91,7 +91,7 @@ pub fn exclusive_inputs(circuit: &Circuit, constraints: &[Lit]) -> Vec<Lit> {
             None
         }
     });
-    let read = circuit.leaves_of(constraints.iter().copied());
+    let read = circuit.support_of(constraints.iter().copied());
     let mut candidates: Vec<_> = flags
         .filter(|&flag| matches!(circuit.aig.node(flag), Node::Input(_)))
         .collect();

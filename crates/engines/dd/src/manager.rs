@@ -94,6 +94,20 @@ impl<'a> Manager<'a> {
     ///
     /// If a function is still held.
     pub fn restart(&self, blocks: &[Vec<usize>]) {
+        self.replace_store(self.backend, blocks);
+    }
+
+    /// Gives the memory back for good, and OxiDD's threads. The statistics stay, but no variable.
+    ///
+    /// # Panics
+    ///
+    /// If a function is still held.
+    pub fn release(&self) {
+        // An empty native store is the cheapest stand-in.
+        self.replace_store(Backend::Native, &[]);
+    }
+
+    fn replace_store(&self, backend: Backend, blocks: &[Vec<usize>]) {
         assert!(
             self.handles.held_nodes().is_empty(),
             "a function outlives its store"
@@ -102,7 +116,7 @@ impl<'a> Manager<'a> {
         let mut order = std::mem::take(&mut managed.order);
         order.set(blocks.to_vec());
         let limits = *managed.store.limits();
-        *managed = ManagedStore::new(self.backend, order, self.handles.clone(), limits);
+        *managed = ManagedStore::new(backend, order, self.handles.clone(), limits);
     }
 
     /// Runs `work` with at most `ticks` of the budget. `None` if those are not enough.

@@ -44,7 +44,7 @@ fn latches_of_same_variable(circuit: &Circuit) -> Vec<Vec<usize>> {
         .map(|latch| vec![latch])
         .collect();
     for &domain in &circuit.domains {
-        let leaves = circuit.leaves(domain).into_iter();
+        let leaves = circuit.support(domain).into_iter();
         let bits: Vec<usize> = leaves
             .filter_map(|leaf| circuit.latch_index(leaf))
             .collect();

@@ -50,7 +50,7 @@ impl<'a> RandomRuns<'a> {
         }
         let domain = |&holds: &Lit| InputDomain {
             holds,
-            bits: system.circuit().leaves(holds),
+            bits: system.circuit().support(holds),
         };
         Self {
             simulator,

@@ -224,7 +224,7 @@ impl System {
         let mut of_state = circuit.invar.clone();
         for &domain in &circuit.domains {
             // A next function keeps its variable within the domain.
-            if circuit.leaves(domain).iter().any(lacks_function) {
+            if circuit.support(domain).iter().any(lacks_function) {
                 of_state.push(domain);
             }
         }
@@ -250,7 +250,7 @@ impl System {
 
         let facts = circuit.aig.conjuncts(circuit.invar.iter().map(merged));
         for lit in facts.into_iter().chain(circuit.domains.iter().map(merged)) {
-            for leaf in circuit.leaves(lit) {
+            for leaf in circuit.support(lit) {
                 let kind = if is_input(leaf) {
                     ConstraintKind::InputDomain
                 } else {
@@ -262,7 +262,7 @@ impl System {
             }
         }
         for lit in next_domains.iter().map(merged) {
-            for leaf in circuit.leaves(lit) {
+            for leaf in circuit.support(lit) {
                 if is_input(leaf) {
                     let kind = ConstraintKind::Step;
                     soft.entry(leaf.node())
@@ -330,7 +330,7 @@ impl System {
     pub fn lemmas_within(&self, cone: &Cone, first: usize) -> Vec<Vec<Lit>> {
         let has_latch = |latch: &Lit| cone.latches.binary_search(latch).is_ok();
         let is_within = |&lit: &Lit| match self.circuit().aig.node(lit) {
-            Node::And(..) => self.circuit().leaves(lit).iter().all(has_latch),
+            Node::And(..) => self.circuit().support(lit).iter().all(has_latch),
             _ => has_latch(&lit.positive()),
         };
         let mut within = Vec::new();

@@ -77,7 +77,7 @@ impl Component {
     fn new(system: &mut System, group: Group) -> Self {
         let constraint = system.aig().all(group.constraints);
         let circuit = system.circuit();
-        let mut latches = circuit.leaves(constraint);
+        let mut latches = circuit.support(constraint);
         latches.retain(|&leaf| circuit.latch_index(leaf).is_some());
 
         // The gates that conjoin the constraints are new, so the group does not list them.

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use fastrand::Rng;
+use orbcheck_circuit::cone::Fairness;
 use orbcheck_circuit::simulate::fairness_pairs;
 use orbcheck_circuit::{Answer, Circuit, Cone, Lit, Task, Witness, cone};
 use orbcheck_engine::{EngineContext, GoalId, Stop, WorkBudget};
@@ -33,7 +34,7 @@ pub fn explore(task: &Task, context: &dyn EngineContext<Circuit>) {
     if targets.is_empty() {
         return;
     }
-    let cone = cone(&circuit, lits_of(&targets), true);
+    let cone = cone(&circuit, lits_of(&targets), Fairness::Keep);
     for target in &mut targets {
         target.map_lits(|lit| cone.lit(lit));
     }

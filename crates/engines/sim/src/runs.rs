@@ -36,7 +36,7 @@ impl ParallelRuns {
         constraints.extend(&circuit.trans);
         let mut choice_domains = Vec::new();
         for holds in domains_on_a_step(&mut circuit) {
-            let bits = circuit.leaves(holds);
+            let bits = circuit.support(holds);
             if bits.iter().all(|&bit| is_choice(&circuit, bit)) {
                 choice_domains.push(ChoiceDomain { holds, bits });
             } else {

@@ -164,9 +164,9 @@ fn constraints(source: &Circuit, flat: &mut Functional) -> Vec<Lit> {
     let mut initially = flat.circuit.init.clone();
     for &domain in &source.domains {
         let lit = flat.lit(domain);
-        if !source.leaves(domain).iter().all(has_next) {
+        if !source.support(domain).iter().all(has_next) {
             always.push(lit);
-        } else if !flat.circuit.leaves(lit).iter().all(has_init) {
+        } else if !flat.circuit.support(lit).iter().all(has_init) {
             initially.push(lit);
         }
     }

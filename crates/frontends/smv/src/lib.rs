@@ -14,7 +14,6 @@ mod text;
 use orbcheck_model::{CutPointRequest, Diagnostic, ExprId, FileId, Model, Sources, Span};
 
 pub use hints::suggestion;
-pub use lower::only_value;
 use lower::{Lowerer, Scope};
 pub use print::{print, print_domain, print_expression, print_formula};
 use syntax::Syntax;
@@ -73,7 +72,11 @@ pub fn add_properties(
 /// # Panics
 ///
 /// If `span` is not a range of whole characters in a file of `sources`.
-pub fn expression(model: &mut Model, sources: &Sources, span: Span) -> Result<ExprId, Diagnostic> {
+pub fn load_expression(
+    model: &mut Model,
+    sources: &Sources,
+    span: Span,
+) -> Result<ExprId, Diagnostic> {
     let mut syntax = Syntax::over_flat_model();
     let node = syntax.expression(sources.text(span.file), span)?;
     let scope = Scope::of_flat_model(model, &mut syntax.names);

@@ -54,7 +54,7 @@ pub struct Change {
     pub has_row: bool,
     /// The question whether the change only happens if such a row has fired since `from` was
     /// entered.
-    pub never_unasked: usize,
+    pub only_after_firing: usize,
 }
 
 /// Adds the table's properties to the model, each under its [`Row::name`], and its warnings.
@@ -130,7 +130,7 @@ fn changes_from(
                 from: from.to_owned(),
                 to: Some(to.clone()),
                 has_row,
-                never_unasked: questions.never_unasked(&in_source, &in_target, &firings),
+                only_after_firing: questions.only_after_firing(&in_source, &in_target, &firings),
             });
             covered.push(in_target);
         }
@@ -142,7 +142,7 @@ fn changes_from(
             from: from.to_owned(),
             to: None,
             has_row: false,
-            never_unasked: questions.never_unasked(&in_source, &elsewhere, &[]),
+            only_after_firing: questions.only_after_firing(&in_source, &elsewhere, &[]),
         });
     }
     changes

@@ -25,7 +25,7 @@ impl Questions {
     /// same stay in `from`. All of these are conditions in SMV.
     ///
     /// It is written without past operators, so that plain fixed points decide it.
-    pub fn never_unasked(&mut self, from: &str, to: &str, firings: &[String]) -> usize {
+    pub fn only_after_firing(&mut self, from: &str, to: &str, firings: &[String]) -> usize {
         if firings.is_empty() {
             return self.add(&format!("G ({from} -> X !{to})"));
         }

@@ -111,7 +111,7 @@ impl TypeChecker<'_> {
     /// Compiles SMV text, which becomes a source with the name `origin`.
     fn expression(&mut self, origin: &str, text: &str) -> Result<ExprId, Diagnostic> {
         let span = Span::new(self.sources.add(origin, text), 0, text.len());
-        orbcheck_smv::expression(self.model, self.sources, span)
+        orbcheck_smv::load_expression(self.model, self.sources, span)
     }
 
     /// The values of a variable whose type lists them, or is a short range.

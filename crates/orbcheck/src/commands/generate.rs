@@ -2,47 +2,13 @@
 
 use std::path::PathBuf;
 
-use clap::ValueEnum;
 use orbcheck_console::{Exit, output};
 use orbcheck_driver::{Error, read_file};
 use orbcheck_model::Sources;
 use orbcheck_report::diagnostic;
-use orbcheck_table::{Logic, Table, Template};
+use orbcheck_table::Table;
 
-#[derive(Clone, Copy, Debug, ValueEnum)]
-enum LogicName {
-    Ltl,
-    Ctl,
-}
-
-#[derive(clap::Args, Debug)]
-pub struct TemplateArgs {
-    /// The logic of the properties that a priority table gives
-    #[arg(long, value_enum, default_value = "ltl")]
-    logic: LogicName,
-    /// The variable that holds a priority table's modes
-    #[arg(long, value_name = "NAME", default_value = Template::DEFAULT_MODE_VAR, value_parser = mode_var)]
-    mode_var: String,
-}
-
-fn mode_var(name: &str) -> Result<String, &'static str> {
-    Template::is_variable(name)
-        .then(|| name.to_owned())
-        .ok_or("expected the name of a variable")
-}
-
-impl TemplateArgs {
-    pub fn template(&self) -> Template {
-        let logic = match self.logic {
-            LogicName::Ltl => Logic::Ltl,
-            LogicName::Ctl => Logic::Ctl,
-        };
-        Template {
-            logic,
-            mode_var: self.mode_var.clone(),
-        }
-    }
-}
+use crate::options::TemplateArgs;
 
 #[derive(clap::Args, Debug)]
 pub struct Args {

@@ -37,7 +37,7 @@ pub fn run(args: Args) -> Result<Exit, Error> {
             .map_err(|why| Error::usage(format!("cannot read {name}: {why}")))?;
         files.push(ShardFile { name, json });
     }
-    if Results::is_in(&files[0].json) {
+    if Results::is_bench_json(&files[0].json) {
         merge_bench(&args, files)
     } else {
         merge_check(&args, files)
@@ -82,7 +82,7 @@ fn merge_check(args: &Args, files: Vec<ShardFile>) -> Result<Exit, Error> {
         output::note(&format!(
             "error: {}\n{}",
             escape::terminal(&error.title()),
-            text::run_to_error(error)
+            text::error_trace(error)
         ));
     }
     args.results.deliver(&report, |_| false)

@@ -56,12 +56,12 @@ pub fn run(args: Args) -> Result<Exit, Error> {
 
 /// The result as JSON. Its figures are null if the count did not finish.
 fn to_json(counted: &Result<Reached, Error>, warnings: &[String], settings: &Settings) -> Value {
-    let found = counted.as_ref().ok().map(|reached| &reached.reach);
+    let found = counted.as_ref().ok().map(|reached| &reached.states);
     let mut result = json!({
         "schema": SCHEMA,
-        "reachable": found.map(|found| found.states.to_string()),
+        "reachable": found.map(|found| found.count.to_string()),
         "diameter": found.and_then(|found| found.diameter),
-        "deadlock": found.map(|found| found.dead_end),
+        "deadlock": found.map(|found| found.has_dead_end),
         "warnings": warnings,
     });
     if let Err(Error::Runtime(error)) = counted {
@@ -74,12 +74,12 @@ fn to_json(counted: &Result<Reached, Error>, warnings: &[String], settings: &Set
 }
 
 fn to_text(reached: &Reached) -> String {
-    let found = &reached.reach;
-    let states = &found.states;
+    let found = &reached.states;
+    let states = &found.count;
     let diameter = found
         .diameter
         .map_or("not computed".into(), |layers| layers.to_string());
-    let dead_ends = if found.dead_end { "yes" } else { "none" };
+    let dead_ends = if found.has_dead_end { "yes" } else { "none" };
     format!("reachable states: {states}\ndiameter: {diameter}\ndead ends: {dead_ends}\n")
 }
 

@@ -177,3 +177,36 @@ fn a_bad_suite_is_refused_before_anything_runs() {
         assert!(!sandbox.path("s-report").exists());
     }
 }
+
+#[test]
+fn the_key_bdd_chooses_the_package() {
+    let suite = |engine: &str| {
+        format!("engines = [\"e\"]\n[engine.e]\n{engine}\n[[case]]\nmodel = \"counter.smv\"\n")
+    };
+    let key = |engine: &str| {
+        let sandbox = sandbox(&suite(engine));
+        sandbox.run("bench s.toml").exits(0);
+        assert_eq!(
+            outcomes(&sandbox, "s-report"),
+            ["small e violated", "bounded e holds"]
+        );
+        let results: Value = serde_json::from_str(&sandbox.read("s-report/results.json")).unwrap();
+        results["runs"][0]["key"].as_str().unwrap().to_owned()
+    };
+    // A run's key is a hash of its flags, among other things.
+    assert_eq!(key("bdd = 'oxidd'"), key("args = ['--bdd=oxidd']"));
+    assert_ne!(key("bdd = 'oxidd'"), key("bdd = 'native'"));
+    for (engine, complaint) in [
+        ("bdd = 'cudd'", "expected `native` or `oxidd`"),
+        ("bdd = 'oxidd'\ntool = 'nusmv'", "takes no `bdd`"),
+        (
+            "bdd = 'oxidd'\nargs = ['--bdd', 'native']",
+            "both `bdd` and `--bdd`",
+        ),
+    ] {
+        sandbox(&suite(engine))
+            .run("bench s.toml")
+            .exits(2)
+            .complains(complaint);
+    }
+}

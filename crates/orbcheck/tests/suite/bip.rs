@@ -117,7 +117,8 @@ fn the_whole_satellite_is_at_the_papers_scale() {
     assert_eq!(run.stderr, "");
     let atoms = count(".place : {") + count(".place\" : {");
     assert_eq!(atoms, 65);
-    assert_eq!(count("\nINVAR "), 161 + 1);
+    // One for each of the 157 connectors and the 4 ports that run alone, and one for deadlock.
+    assert_eq!(count("\nINVAR "), 157 + 4 + 1);
 }
 
 #[test]

@@ -246,3 +246,14 @@ fn reach_counts_states_and_finds_dead_ends() {
         .exits(0)
         .prints("reachable states: 3\ndiameter: 3\ndead ends: yes\n");
 }
+
+#[test]
+fn the_option_bdd_chooses_the_store() {
+    let sandbox = Sandbox::with(&[("m.smv", COUNTER)]);
+    for command in ["check m.smv --engine bdd -v", "reach m.smv -v"] {
+        sandbox.run(command).complains("the store is native");
+        let run = sandbox.run(&format!("{command} --bdd oxidd"));
+        run.complains("the store is OxiDD");
+        assert!(!run.stderr.contains("native"), "{}", run.stderr);
+    }
+}

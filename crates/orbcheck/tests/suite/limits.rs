@@ -16,7 +16,11 @@ INVARSPEC x != 0ud128_3
 #[test]
 fn a_time_limit_leaves_the_hard_property_unknown() {
     let sandbox = Sandbox::with(&[("m.smv", ENDLESS)]);
-    for limit in ["--timeout 2", "--property-timeout 2 --jobs 1"] {
+    for limit in [
+        "--timeout 2",
+        "--property-timeout 2 --jobs 1",
+        "--property-timeout 2 --engine bdd --bdd oxidd",
+    ] {
         let run = sandbox.run(&format!("check m.smv --format json {limit}"));
         assert_eq!(
             run.exits(1).prints("time limit").verdicts(),

@@ -174,11 +174,14 @@ fn reach() {
     for seed in 250..290 {
         let model = generate::model(seed, Options::default());
         if let (_, Some(expected)) = explicit::check_text(&model) {
-            assert_eq!(
-                tools::reach(binary(), &model),
-                Ok(expected),
-                "seed {seed}\n{model}"
-            );
+            for package in BDD_PACKAGES {
+                let found = tools::reach(binary(), &["--bdd", package], &model);
+                assert_eq!(
+                    found.as_ref(),
+                    Ok(&expected),
+                    "{package}, seed {seed}\n{model}"
+                );
+            }
         }
     }
 }

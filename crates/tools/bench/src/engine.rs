@@ -22,6 +22,14 @@ pub enum Tool {
     Nusmv,
 }
 
+/// The BDD package that orbcheck uses.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum BddPackage {
+    Native,
+    Oxidd,
+}
+
 /// A built-in engine, or an `[engine.NAME]` of the suite.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -33,9 +41,38 @@ pub struct Engine {
     pub tool: Tool,
     #[serde(default)]
     pub logic: Logic,
+    /// It stands for a flag, which [`Self::with_keys_as_flags`] adds to `args`.
+    bdd: Option<BddPackage>,
     /// The flags for the tool.
     #[serde(default)]
     pub args: Vec<String>,
+}
+
+impl Engine {
+    /// The engine `name` as a suite defines it, with all its flags in `args`.
+    pub fn with_keys_as_flags(&self, name: String) -> Result<Self, String> {
+        let mut args = self.args.clone();
+        if let Some(package) = self.bdd {
+            if self.tool != Tool::Orbcheck {
+                return Err(format!(
+                    "the engine `{name}` is not orbcheck, so it takes no `bdd`"
+                ));
+            }
+            if args.iter().any(|flag| flag.starts_with("--bdd")) {
+                return Err(format!("the engine `{name}` has both `bdd` and `--bdd`"));
+            }
+            args.push(match package {
+                BddPackage::Native => "--bdd=native".into(),
+                BddPackage::Oxidd => "--bdd=oxidd".into(),
+            });
+        }
+        Ok(Self {
+            name,
+            args,
+            bdd: None,
+            ..*self
+        })
+    }
 }
 
 /// The engines that a suite can name without defining them.
@@ -44,12 +81,14 @@ pub fn built_in_engines() -> Vec<Engine> {
         name: name.into(),
         tool,
         logic: Logic::Ltl,
+        bdd: None,
         args: flags.split_whitespace().map(String::from).collect(),
     };
     vec![
         engine(Tool::Orbcheck, "auto", ""),
         engine(Tool::Orbcheck, "bdd", "--engine bdd"),
         engine(Tool::Orbcheck, "bdd-tableau", "--engine bdd --ltl tableau"),
+        engine(Tool::Orbcheck, "bdd-oxidd", "--engine bdd --bdd oxidd"),
         Engine {
             logic: Logic::Ctl,
             ..engine(Tool::Orbcheck, "bdd-ctl", "--engine bdd")

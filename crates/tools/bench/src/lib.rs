@@ -24,7 +24,7 @@ mod tool;
 
 pub use engine::Logic;
 pub use markdown::{markdown, progress_line};
-pub use plan::{Job, Loaded, plan};
+pub use plan::{Job, LoadedCase, plan};
 pub use results::Results;
 pub use run::Run;
 pub use suite::{Case, Limits, Suite};

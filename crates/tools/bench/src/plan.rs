@@ -9,7 +9,7 @@ use crate::hash::short_hash;
 use crate::suite::{Case, Suite};
 
 /// What the planner needs to know of a case's files, once they are read in one logic.
-pub struct Loaded {
+pub struct LoadedCase {
     /// The name of each property, in the order of their indices.
     pub names: Vec<Option<String>>,
     /// The model and all its properties as one SMV file, for NuSMV. Its hash also tells when the
@@ -30,7 +30,7 @@ pub(crate) struct Property {
 pub struct Job<'a> {
     pub(crate) case: &'a Case,
     pub(crate) engine: &'a Engine,
-    pub(crate) loaded: Rc<Loaded>,
+    pub(crate) loaded: Rc<LoadedCase>,
     pub(crate) properties: Vec<Property>,
     /// A hash of all that decides the outcome, the checker itself aside. It is the same on every
     /// machine.
@@ -39,7 +39,7 @@ pub struct Job<'a> {
 
 /// A case in one logic, which all the engines of that logic share.
 struct Input {
-    loaded: Rc<Loaded>,
+    loaded: Rc<LoadedCase>,
     /// Of the SMV text.
     hash: String,
     /// The properties that the case asks for. There is at least one.
@@ -50,7 +50,7 @@ struct Input {
 /// an error from a complaint about the suite.
 pub fn plan<'a, E>(
     suite: &'a Suite,
-    mut load: impl FnMut(&Case, Logic) -> Result<Loaded, E>,
+    mut load: impl FnMut(&Case, Logic) -> Result<LoadedCase, E>,
     refuse: impl Fn(String) -> E,
 ) -> Result<Vec<Job<'a>>, E> {
     let mut jobs = Vec::new();
@@ -87,7 +87,7 @@ pub fn plan<'a, E>(
 }
 
 impl Input {
-    fn new(case: &Case, loaded: Loaded) -> Result<Self, String> {
+    fn new(case: &Case, loaded: LoadedCase) -> Result<Self, String> {
         let mut selected = labelled(&loaded.names);
         for wanted in &case.only {
             if selected.iter().all(|property| property.label != *wanted) {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use orbcheck_report::Shard;
-use orbcheck_report::merge::whole_set;
+use orbcheck_report::merge::ordered_shards;
 use serde::{Deserialize, Serialize};
 
 use crate::hash::short_hash;
@@ -97,7 +97,7 @@ impl Results {
     }
 
     /// Whether JSON text is meant as benchmark results, of any schema.
-    pub fn is_in(json: &[u8]) -> bool {
+    pub fn is_bench_json(json: &[u8]) -> bool {
         serde_json::from_slice::<serde_json::Value>(json).is_ok_and(|value| value["kind"] == KIND)
     }
 
@@ -121,7 +121,7 @@ impl Results {
 
     /// The results that a single run would give. Each shard comes with the name of its file.
     pub fn merge(parts: Vec<(String, Self)>) -> Result<Self, String> {
-        let mut shards = whole_set(parts, Self::as_shard)?.into_iter();
+        let mut shards = ordered_shards(parts, Self::as_shard)?.into_iter();
         let mut merged = shards.next().ok_or("there is nothing to merge")?;
         merged.runs.extend(shards.flat_map(|shard| shard.runs));
         merged.runs.sort_by_key(|run| run.job_index);

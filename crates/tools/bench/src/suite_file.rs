@@ -123,10 +123,7 @@ impl SuiteFile {
     /// An engine of the suite's own hides a built-in one of the same name.
     fn resolve_engine(&self, name: String) -> Result<Engine, String> {
         if let Some(own) = self.engine.get(&name) {
-            return Ok(Engine {
-                name,
-                ..own.clone()
-            });
+            return own.with_keys_as_flags(name);
         }
         let built_in = built_in_engines();
         if let Some(engine) = built_in.iter().find(|engine| engine.name == name) {

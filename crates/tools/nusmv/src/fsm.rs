@@ -19,9 +19,9 @@ pub fn print_reachable_states(session: &mut Session, call: &Call) -> Result<(), 
     let project = session.project()?;
     let outcome = reach(&project, &session.settings())?;
     session.warn(&project, &outcome.warnings);
-    let reachable = count_with_power_of_two(log2_of_decimal(&outcome.reach.states.to_string()));
+    let reachable = count_with_power_of_two(log2_of_decimal(&outcome.states.count.to_string()));
     let total = count_with_power_of_two(log2_state_space(&project.model));
-    let diameter = match outcome.reach.diameter {
+    let diameter = match outcome.states.diameter {
         Some(diameter) => diameter.to_string(),
         None => "not computed".into(),
     };

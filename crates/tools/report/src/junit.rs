@@ -52,7 +52,7 @@ fn model_case(report: &Report) -> Option<TestCase> {
         details,
     };
     if let Some(error) = &report.error {
-        let details = format!("{}\n{}\n", error.title(), text::run_to_error(error));
+        let details = format!("{}\n{}\n", error.title(), text::error_trace(error));
         Some(case("run-time error", details))
     } else if report.properties.is_empty() {
         Some(case("stopped", report.stopped.clone()?))
@@ -76,7 +76,7 @@ fn property_case(property: &PropertyReport) -> TestCase {
         Verdict::Unknown => Outcome::Error { message },
     };
     let mut details = text::property(property);
-    details.extend(property.error.as_ref().map(text::run_to_error));
+    details.extend(property.error.as_ref().map(text::error_trace));
     TestCase {
         name,
         seconds: property.seconds,

@@ -25,7 +25,7 @@ mod schema;
 mod trace;
 mod trace_json;
 
-pub use property::{ErrorReport, Kind, PropertyReport, Verdict};
+pub use property::{ErrorReport, PropertyReport, ReportedKind, Verdict};
 pub use report::{Coverage, Figure, Report, Shard, StateShare};
 pub use schema::SCHEMA;
 pub use trace::{Cause, Role, Signal, Subformula, TraceReport};

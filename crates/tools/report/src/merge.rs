@@ -17,7 +17,7 @@ pub fn parse(json: &[u8]) -> Result<Report, String> {
 }
 
 /// The parts in order, if they are all the shards of one run. Each comes with the name of its file.
-pub fn whole_set<T>(
+pub fn ordered_shards<T>(
     parts: Vec<(String, T)>,
     shard_of: impl Fn(&T) -> Option<Shard>,
 ) -> Result<Vec<T>, String> {
@@ -72,7 +72,7 @@ fn check_none_missing<T>(by_index: &BTreeMap<usize, T>, count: usize) -> Result<
 
 /// The result that a single run would give. Each shard comes with the name of its file.
 pub fn merge(parts: Vec<(String, Report)>) -> Result<Report, String> {
-    let reports = whole_set(parts, |report| report.shard.clone())?;
+    let reports = ordered_shards(parts, |report| report.shard.clone())?;
     let mut merged = Report::new(&reports[0].model);
     for mut report in reports {
         merged.error = merged.error.or(report.error);
@@ -94,7 +94,7 @@ pub fn merge(parts: Vec<(String, Report)>) -> Result<Report, String> {
     merged.properties.sort_by_key(|property| property.index);
     // A run-time error also takes back the verdicts of the shards that ended before they met it.
     if let Some(error) = merged.error.take() {
-        merged.void(error);
+        merged.invalidate(error);
     }
     Ok(merged)
 }

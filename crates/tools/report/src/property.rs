@@ -37,7 +37,7 @@ impl Verdict {
 /// The keyword that introduced a property: [`PropertyKind`] as JSON has it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Kind {
+pub enum ReportedKind {
     /// `SPEC` or `CTLSPEC`.
     Ctl,
     /// `COMPUTE`.
@@ -51,7 +51,7 @@ pub enum Kind {
     Invar,
 }
 
-impl Kind {
+impl ReportedKind {
     /// The word for it in every output.
     pub fn name(self) -> &'static str {
         match self {
@@ -64,7 +64,7 @@ impl Kind {
     }
 }
 
-impl From<PropertyKind> for Kind {
+impl From<PropertyKind> for ReportedKind {
     fn from(kind: PropertyKind) -> Self {
         match kind {
             PropertyKind::Ctl => Self::Ctl,
@@ -107,7 +107,7 @@ pub struct PropertyReport {
     /// The name that the user gave it.
     pub name: Option<String>,
     /// The logic that it is written in.
-    pub kind: Kind,
+    pub kind: ReportedKind,
     /// Its text.
     pub formula: String,
     /// The answer.

@@ -130,7 +130,7 @@ impl Report {
     }
 
     /// Records a run-time error of the model, and takes back every verdict.
-    pub fn void(&mut self, error: ErrorReport) {
+    pub fn invalidate(&mut self, error: ErrorReport) {
         for property in &mut self.properties {
             let old = std::mem::take(property);
             *property = PropertyReport {

@@ -127,7 +127,11 @@ fn compare_orbcheck(
     if flags.is_empty()
         && let Some(reach) = &expected.reach
     {
-        require_equal("reach", tools::reach(orbcheck, model), Ok(reach.clone()))?;
+        require_equal(
+            "reach",
+            tools::reach(orbcheck, &[], model),
+            Ok(reach.clone()),
+        )?;
     }
     Ok(agreeing)
 }

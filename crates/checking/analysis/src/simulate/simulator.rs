@@ -70,7 +70,7 @@ impl Simulator {
         let mut sources = Sources::clone(&self.project.sources);
         let mut model = without_properties(&self.project.model);
         let span = Span::new(sources.add("condition", text), 0, text.len());
-        let expr = orbcheck_smv::expression(&mut model, &sources, span)
+        let expr = orbcheck_smv::load_expression(&mut model, &sources, span)
             .map_err(|why| Error::at(&sources, &why))?;
         let facts = model.exprs.facts(expr);
         if facts.ty != Type::Bool || facts.is_set {

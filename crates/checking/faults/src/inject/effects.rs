@@ -177,7 +177,7 @@ impl TargetInjector<'_> {
 
     /// The range of a constant `DEFINE` is one value, so that `any` would pass for harmless.
     fn warn_if_constant(&mut self, fault: &Fault) {
-        if orbcheck_smv::only_value(&self.cut_point.declared).is_some() {
+        if self.cut_point.declared.only_value().is_some() {
             let message = format!(
                 "`{}` has only one value, so this fault changes nothing",
                 self.cut_point.name
@@ -191,7 +191,7 @@ impl TargetInjector<'_> {
 
     /// Compiles a fault's `value`. In it, the target stands for its healthy value.
     fn compile_value(&mut self, span: Span) -> Result<ExprId, Diagnostic> {
-        let value = orbcheck_smv::expression(self.model, self.sources, span)?;
+        let value = orbcheck_smv::load_expression(self.model, self.sources, span)?;
         self.check_value(value)
             .map_err(|message| Diagnostic::error(span, message))?;
         let placeholder = self.model.read(self.cut_point.main.placeholder);

@@ -12,7 +12,7 @@ const NAMED_PLACES: usize = 5;
 
 /// Why a property's list of cut sets may be short.
 struct Doubt {
-    /// The property's place in the findings.
+    /// The property's index in the findings.
     finding: usize,
     constraints: Vec<Span>,
     /// Why it is undecided whether they remove a run. Empty if they do.
@@ -104,10 +104,10 @@ impl CutSetSearch<'_> {
         }
         if let Some(fairness) = &injected.removal.fairness {
             let properties = &injected.project.model.properties;
-            findings.retain(|&place| {
+            findings.retain(|&index| {
                 let is_temporal =
-                    matches!(properties[self.findings[place].property].spec, Spec::Ltl(_));
-                is_temporal && doubts.iter().all(|doubt| doubt.finding != place)
+                    matches!(properties[self.findings[index].property].spec, Spec::Ltl(_));
+                is_temporal && doubts.iter().all(|doubt| doubt.finding != index)
             });
             doubts.extend(self.removed_by_fairness(fairness, &findings, hypothesis)?);
         }
@@ -122,9 +122,9 @@ impl CutSetSearch<'_> {
     ) -> Result<Vec<Doubt>, Error> {
         let unproved =
             self.unproved(&relaxed.project, findings, hypothesis, self.settings.engine)?;
-        let doubt = |(place, decision): (usize, Decision)| {
+        let doubt = |(index, decision): (usize, Decision)| {
             Doubt::new(
-                place,
+                index,
                 relaxed.culprits(decision.result.trace.as_ref()),
                 decision,
             )
@@ -149,10 +149,10 @@ impl CutSetSearch<'_> {
         let needing = in_health
             .into_iter()
             .filter(|(_, decision)| decision.result.verdict == Verdict::Violated);
-        let mut closed: Vec<_> = needing.map(|(place, _)| place).collect();
+        let mut closed: Vec<_> = needing.map(|(index, _)| index).collect();
         // The question is in CTL, which the engine that was asked for may not decide.
         let not_closed = self.unproved(&closure.project, &closed, hypothesis, Engine::Auto)?;
-        closed.retain(|&place| not_closed.iter().all(|&(other, _)| other != place));
+        closed.retain(|&index| not_closed.iter().all(|&(other, _)| other != index));
         doubts.retain(|doubt| !closed.contains(&doubt.finding));
         if let Some(waiver) = &closure.waived {
             doubts.extend(self.relying_on(waiver, &closed, hypothesis)?);
@@ -168,7 +168,7 @@ impl CutSetSearch<'_> {
         hypothesis: Hypothesis,
     ) -> Result<Vec<Doubt>, Error> {
         let model = &self.injected.project.model;
-        let doubt = |(place, decision): (usize, Decision)| {
+        let doubt = |(index, decision): (usize, Decision)| {
             // Under the real constraints, a lasso is unfair to the one that removes it.
             let replayed = |trace| {
                 replay::check_violation(model, &model.properties[decision.index].spec, trace)
@@ -179,7 +179,7 @@ impl CutSetSearch<'_> {
                 .as_ref()
                 .and_then(|trace| replayed(trace).err()?.span);
             Doubt::new(
-                place,
+                index,
                 unmet.map_or_else(|| waiver.spans.clone(), |span| vec![span]),
                 decision,
             )
@@ -214,16 +214,16 @@ impl CutSetSearch<'_> {
             // Only a run that the constraints would have removed gets this far.
             Err(Error::Runtime(_)) => findings
                 .iter()
-                .map(|&place| Decision::unknown(self.findings[place].property))
+                .map(|&index| Decision::unknown(self.findings[index].property))
                 .collect(),
             Err(error) => return Err(error),
         };
         let mut unproved = Vec::new();
-        for (&place, decision) in findings.iter().zip(decisions) {
+        for (&index, decision) in findings.iter().zip(decisions) {
             if decision.result.verdict == Verdict::Holds {
-                self.findings[place].certified &= decision.result.certified.is_some();
+                self.findings[index].certified &= decision.result.certified.is_some();
             } else {
-                unproved.push((place, decision));
+                unproved.push((index, decision));
             }
         }
         Ok(unproved)

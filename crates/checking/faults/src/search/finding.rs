@@ -17,7 +17,7 @@ pub(crate) struct CutSet {
 
 #[derive(Default)]
 pub(crate) struct Finding {
-    /// The property's place in the model's list.
+    /// The property's index in the model's list.
     pub property: usize,
     /// None includes another. Some may lie outside the hypothesis.
     pub cut_sets: Vec<CutSet>,

@@ -24,7 +24,7 @@ const IDLE_SWEEPS: usize = 3;
 /// question gets as long as the analysis has taken so far, and at least this.
 const LEAST_PROBE_TIME: Duration = Duration::from_secs(2);
 
-/// Its methods name a property by its place in `findings`.
+/// Its methods name a property by its index in `findings`.
 pub(crate) struct CutSetSearch<'a> {
     pub(super) injected: &'a Injected,
     pub(super) settings: &'a Settings,
@@ -71,7 +71,7 @@ impl<'a> CutSetSearch<'a> {
 
     pub(super) fn select(&self, is_wanted: impl Fn(&Finding) -> bool) -> Vec<usize> {
         (0..self.findings.len())
-            .filter(|&place| is_wanted(&self.findings[place]))
+            .filter(|&index| is_wanted(&self.findings[index]))
             .collect()
     }
 
@@ -80,11 +80,11 @@ impl<'a> CutSetSearch<'a> {
     pub(super) fn ask(
         &self,
         base: &Project,
-        places: &[usize],
+        indices: &[usize],
         hypothesis: Hypothesis,
         settings: &Settings,
     ) -> Result<Outcome, Error> {
-        let findings = places.iter().map(|&place| &self.findings[place]);
+        let findings = indices.iter().map(|&index| &self.findings[index]);
         let wanted: Vec<_> = findings.clone().map(|finding| finding.property).collect();
         let project = question::pose(self.injected, base, hypothesis, findings);
         settings.statistics.count("faults.questions", 1);
@@ -132,9 +132,9 @@ impl<'a> CutSetSearch<'a> {
             self.halt = outcome.halt;
             self.keep_warnings(outcome.warnings);
             let mut hints = Vec::new();
-            for (place, decision) in std::mem::take(&mut open).into_iter().zip(outcome.decisions) {
-                if let Some(hint) = self.take_decision(place, order, decision)? {
-                    open.push(place);
+            for (index, decision) in std::mem::take(&mut open).into_iter().zip(outcome.decisions) {
+                if let Some(hint) = self.take_decision(index, order, decision)? {
+                    open.push(index);
                     hints.push(hint);
                 }
             }
@@ -149,11 +149,11 @@ impl<'a> CutSetSearch<'a> {
     /// If the property may have more cut sets of this order, returns where to look for them.
     fn take_decision(
         &mut self,
-        place: usize,
+        index: usize,
         order: usize,
         decision: Decision,
     ) -> Result<Option<Hint>, Error> {
-        let finding = &mut self.findings[place];
+        let finding = &mut self.findings[index];
         let result = decision.result;
         finding.error = decision.error.map(|error| self.injected.show_error(error));
         match (result.verdict, result.trace) {
@@ -162,8 +162,8 @@ impl<'a> CutSetSearch<'a> {
                 finding.certified = result.certified.is_some();
             }
             (Verdict::Violated, Some(trace)) => {
-                self.record(place, &trace)?;
-                if self.findings[place].is_open() {
+                self.record(index, &trace)?;
+                if self.findings[index].is_open() {
                     return Ok(Some(Hint::of(decision.index, &trace)));
                 }
             }
@@ -175,8 +175,8 @@ impl<'a> CutSetSearch<'a> {
         Ok(None)
     }
 
-    /// Later questions allow more faults, so what they say of a place replaces what earlier ones
-    /// said.
+    /// Later questions allow more faults, so what they say of a place in the source replaces what
+    /// earlier ones said.
     fn keep_warnings(&mut self, warnings: Vec<Diagnostic>) {
         self.warnings
             .retain(|old| !warnings.iter().any(|new| new.span == old.span));
@@ -197,8 +197,8 @@ impl<'a> CutSetSearch<'a> {
     }
 
     /// Adds the cut set of a counterexample, with a trace in which each of its faults shows.
-    fn record(&mut self, place: usize, trace: &Trace) -> Result<(), Error> {
-        let property = self.findings[place].property;
+    fn record(&mut self, index: usize, trace: &Trace) -> Result<(), Error> {
+        let property = self.findings[index].property;
         let faults = self.cut_set_in(property, trace);
         let mut longer = None;
         if faults != self.injected.active_in(trace) {
@@ -206,7 +206,7 @@ impl<'a> CutSetSearch<'a> {
             let mut outcome = decide(&showing, &[property], &self.settings.for_follow_up())?;
             longer = outcome.decisions.remove(0).result.trace;
         }
-        self.findings[place].record(self.injected, faults, longer.as_ref().unwrap_or(trace));
+        self.findings[index].record(self.injected, faults, longer.as_ref().unwrap_or(trace));
         Ok(())
     }
 
@@ -218,7 +218,7 @@ impl<'a> CutSetSearch<'a> {
         hypothesis: Hypothesis,
     ) -> Result<usize, Error> {
         let injected = self.injected;
-        let findings = open.iter().map(|&place| &self.findings[place]);
+        let findings = open.iter().map(|&index| &self.findings[index]);
         let project = question::pose(injected, &injected.project, hypothesis, findings);
         let parameters = injected
             .fault_vars
@@ -227,10 +227,10 @@ impl<'a> CutSetSearch<'a> {
             .collect();
         let found = sweep(project, hints, parameters, self.settings)?;
         for (property, trace) in &found {
-            let place = self
+            let index = self
                 .findings
                 .partition_point(|finding| finding.property < *property);
-            self.record(place, trace)?;
+            self.record(index, trace)?;
         }
         Ok(found.len())
     }
@@ -255,10 +255,10 @@ impl<'a> CutSetSearch<'a> {
         if outcome.halt.is_none() && outcome.decisions.iter().any(is_proved) {
             self.keep_warnings(outcome.warnings);
         }
-        for (place, decision) in open.into_iter().zip(outcome.decisions) {
+        for (index, decision) in open.into_iter().zip(outcome.decisions) {
             let trace = decision.result.trace.as_ref();
             let larger = trace.map(|trace| self.cut_set_in(decision.index, trace));
-            let finding = &mut self.findings[place];
+            let finding = &mut self.findings[index];
             finding.larger = larger;
             if is_proved(&decision) {
                 finding.exhaustive = true;

@@ -42,7 +42,7 @@ impl Variables {
             let leaves = if functions.is_empty() {
                 Vec::new()
             } else {
-                circuit.leaves_of(functions)
+                circuit.support_of(functions)
             };
             let mut read: Vec<_> = leaves
                 .into_iter()
@@ -83,7 +83,7 @@ impl<'a> Abstraction<'a> {
 
     /// Shows the variables that `roots` read.
     pub fn show_all(&mut self, roots: impl IntoIterator<Item = Lit>) {
-        for leaf in self.whole.leaves_of(roots) {
+        for leaf in self.whole.support_of(roots) {
             if let Some(latch) = latch_of(self.whole, leaf) {
                 self.show(self.variables.of_latch[latch]);
             }

@@ -57,7 +57,7 @@ pub fn variable_to_show(
     let mut run = Simulation::start(&circuit, witness.frames.first()?);
     let mut priorities: Vec<Option<Priority>> = vec![None; nodes.len()];
     for (input, &gate) in circuit.inputs[whole.inputs.len()..].iter().zip(&cut_points) {
-        let leaves = whole.leaves(gate).into_iter();
+        let leaves = whole.support(gate).into_iter();
         let latches = leaves.filter_map(|leaf| latch_of(whole, leaf));
         priorities[input.lit.node()] = latches.filter_map(|latch| priority_of(latch, false)).max();
     }

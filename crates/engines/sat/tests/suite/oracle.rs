@@ -1,7 +1,7 @@
 //! The test oracle: decides goals on the explicit state graph, and checks witnesses against it.
 
 use orbcheck_circuit::common_fragment::ctl_as_ltl;
-use orbcheck_circuit::cone::influence;
+use orbcheck_circuit::cone::{Fairness, influence};
 use orbcheck_circuit::monitor::is_safety;
 use orbcheck_circuit::{Circuit, Goal, Lit, Witness, tableau};
 use orbcheck_model::Formula;
@@ -138,7 +138,7 @@ impl LtlGoal {
     /// `last` is the frame after the lasso's steps. It has to close the loop only within the cone
     /// of influence.
     fn check_lasso(&self, lasso: Lasso, last: &Step) {
-        let in_cone = influence(&self.circuit, self.formula.atoms(), true);
+        let in_cone = influence(&self.circuit, self.formula.atoms(), Fairness::Keep);
         let first = lasso.steps[lasso.loop_start];
         for latch in &self.circuit.latches {
             if in_cone[latch.current.node()] {

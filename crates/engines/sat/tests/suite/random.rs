@@ -1,7 +1,7 @@
 //! Every engine against an explicit search, on random circuits.
 
 use orbcheck_circuit::{Answer, Goal};
-use orbcheck_sat::{Options, SolverKind, bmc, bmc_complete, ic3, k_induction, simulate};
+use orbcheck_sat::{Options, SolverKind, bmc, bmc_complete, ic3, k_induction};
 
 use crate::generate;
 use crate::oracle::{Oracle, Truth};
@@ -34,7 +34,7 @@ impl Algorithm {
             Self::BmcComplete => bmc_complete,
             Self::KInduction => k_induction,
             Self::Ic3 => ic3,
-            Self::Simulation => simulate,
+            Self::Simulation => |task, context, _| orbcheck_sim::explore(task, context),
         }
     }
 

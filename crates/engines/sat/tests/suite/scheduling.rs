@@ -2,7 +2,7 @@
 
 use orbcheck_circuit::{Answer, Goal, Lit, Task};
 use orbcheck_model::Formula;
-use orbcheck_sat::{Options, bmc, ic3, k_induction, simulate};
+use orbcheck_sat::{Options, bmc, ic3, k_induction};
 
 use crate::generate::{counter, equals};
 use crate::recorder::{Engine, UNLIMITED, run};
@@ -57,9 +57,10 @@ fn a_fair_path_is_found_although_its_loop_is_too_long_to_unroll() {
 }
 
 #[test]
-fn simulation_goes_deep_and_then_gives_up() {
+fn simulation_goes_deep_and_then_stops() {
     let task = counting_to(30, &[5000, 1 << 29]);
-    let records = run(simulate, &task, Options::default(), UNLIMITED);
+    let explore: Engine = |task, context, _| orbcheck_sim::explore(task, context);
+    let records = run(explore, &task, Options::default(), UNLIMITED);
     assert_eq!(witness_length(&records[0].answer), Some(5001));
-    assert!(records[1].given_up);
+    assert!(records[1].answer.is_none());
 }

@@ -8,7 +8,6 @@ use orbcheck_model::{Expr, ExprId, Invariant, VarId, VarKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::scope::{EntityId, Key, Meaning, Resolved};
-use super::variables::only_value;
 use super::{Lowerer, Result};
 use crate::syntax::ast::{Function, NodeId, NodeKind};
 
@@ -176,7 +175,7 @@ impl Lowerer<'_> {
     fn variable_mentions(&self, var: VarId) -> Mentions {
         let var = self.model.var(var);
         match var.kind {
-            _ if only_value(&var.domain).is_some() => Mentions::Rigid,
+            _ if var.domain.only_value().is_some() => Mentions::Rigid,
             VarKind::Frozen => Mentions::Rigid,
             VarKind::State => Mentions::State,
             VarKind::Input => Mentions::Step,

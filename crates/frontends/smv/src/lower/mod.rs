@@ -32,7 +32,6 @@ pub use self::expr::misplaced_temporal;
 pub use self::scope::Scope;
 use self::scope::{EntityId, ROOT};
 use self::term::{Arrays, Term};
-pub use self::variables::only_value;
 use crate::limits;
 use crate::syntax::Syntax;
 use crate::syntax::ast::{Ast, Item, Name, Names, NodeId};

@@ -4,7 +4,6 @@ use orbcheck_model::{Diagnostic, Span, SymbolId, Value};
 
 use super::scope::{EntityId, Key, Meaning, Memo, ROOT, Resolved};
 use super::term::Term;
-use super::variables::only_value;
 use super::{Lowerer, Result, error};
 use crate::hints;
 use crate::syntax::ast::{Name, NodeId, NodeKind};
@@ -205,7 +204,13 @@ impl Lowerer<'_> {
                 // since a fault may give it another value.
                 let has_cut_points =
                     !self.cut_points.is_empty() || !self.model.cut_points.is_empty();
-                let id = match only_value(&self.model.var(var).domain).filter(|_| !has_cut_points) {
+                let id = match self
+                    .model
+                    .var(var)
+                    .domain
+                    .only_value()
+                    .filter(|_| !has_cut_points)
+                {
                     Some(value) => self.model.exprs.constant(value),
                     None => self.model.read(var),
                 };

@@ -11,16 +11,6 @@ use crate::limits;
 use crate::syntax::ast::{Dimension, ElementType, Name, NodeId, NodeKind};
 use crate::text::quoted;
 
-/// The value of a range or an enumeration that has just one. NuSMV takes a variable of such a type
-/// for a constant.
-pub fn only_value(domain: &Domain) -> Option<Value> {
-    match domain {
-        Domain::Range { low, high } if low == high => Some(Value::Int(*low)),
-        Domain::Enum(values) if values.len() == 1 => Some(values[0].clone()),
-        _ => None,
-    }
-}
-
 impl Lowerer<'_> {
     pub(super) fn declare_variables(&mut self, variables: &[VarDeclaration]) -> Result<()> {
         for &VarDeclaration {

@@ -6,7 +6,6 @@ use orbcheck_model::{
 
 use super::names::{PrintedNames, Spellings};
 use super::printer::{Precedence, Printer, is_word_set};
-use crate::lower::only_value;
 
 /// A property whose text is longer than this is left out. Formulas have no names for shared parts,
 /// so their text can be exponentially long.
@@ -130,7 +129,7 @@ impl Printer<'_> {
                     self.text(";\n");
                 }
                 // NuSMV takes a variable of one value for a constant, which cannot be assigned.
-                Some(value) if only_value(&var.domain).is_some() => {
+                Some(value) if var.domain.only_value().is_some() => {
                     self.out.extend([section, " ", subject, " in "]);
                     self.expr(value, Precedence::Set);
                     self.text(";\n");
@@ -211,7 +210,7 @@ impl Printer<'_> {
     /// value. `None` if no variable can change.
     fn premise_on_steps(&self) -> Option<String> {
         let can_change =
-            |var: &Variable| var.kind != VarKind::Frozen && only_value(&var.domain).is_none();
+            |var: &Variable| var.kind != VarKind::Frozen && var.domain.only_value().is_none();
         let index = self.model.vars.iter().position(can_change)?;
         let name = &self.names?.vars[index];
         Some(match self.model.vars[index].kind {

@@ -1,7 +1,7 @@
 //! Property files, lone expressions and cut points.
 
 use orbcheck_model::{Expr, PropertyKind, Sources, Span};
-use orbcheck_smv::{add_properties, check_syntax, expression, load_with_cut_points};
+use orbcheck_smv::{add_properties, check_syntax, load_expression, load_with_cut_points};
 
 use crate::support::{invariants, load, value_table, var_names};
 
@@ -59,9 +59,9 @@ fn an_expression_is_read_from_the_middle_of_a_file() {
     let mut model = load(MODEL);
     let mut sources = Sources::default();
     let file = sources.add("table", "1,i + 1,m.lot");
-    let sum = expression(&mut model, &sources, Span::new(file, 2, 7)).unwrap();
+    let sum = load_expression(&mut model, &sources, Span::new(file, 2, 7)).unwrap();
     assert_eq!(value_table(&model, sum)[..2], ["2", "3"]);
-    let error = expression(&mut model, &sources, Span::new(file, 8, 13)).unwrap_err();
+    let error = load_expression(&mut model, &sources, Span::new(file, 8, 13)).unwrap_err();
     assert_eq!(
         (error.span, error.help.as_deref()),
         (Some(Span::new(file, 8, 13)), Some("did you mean `lit`?"))

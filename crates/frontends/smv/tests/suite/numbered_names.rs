@@ -1,7 +1,7 @@
 //! Names with a number after a dot, such as `pc.0`.
 
 use orbcheck_model::{Domain, Model, Sources, Span, VarKind};
-use orbcheck_smv::{expression, load_with_cut_points, print};
+use orbcheck_smv::{load_expression, load_with_cut_points, print};
 
 use crate::support::{assert_valid, load, refusal, try_load, value_table, var_names};
 
@@ -101,7 +101,7 @@ fn names_of_another_language_keep_their_leading_zeros() {
     let mut sources = Sources::default();
     let text = "bus.1 & !bus.01";
     let span = Span::new(sources.add("guard", text), 0, text.len());
-    let differ = expression(&mut model, &sources, span).unwrap();
+    let differ = load_expression(&mut model, &sources, span).unwrap();
     assert_eq!(
         value_table(&model, differ),
         ["FALSE", "FALSE", "TRUE", "FALSE"]

@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use orbcheck_bench::{Case, Loaded, Logic};
+use orbcheck_bench::{Case, LoadedCase, Logic};
 use orbcheck_driver::{Error, Inputs, Project, Settings};
 use orbcheck_model::{Model, Sources};
 use orbcheck_table::Template;
 
-pub fn load(case: &Case, logic: Logic) -> Result<Loaded, Error> {
+pub fn load(case: &Case, logic: Logic) -> Result<LoadedCase, Error> {
     let logic = match logic {
         Logic::Ltl => orbcheck_table::Logic::Ltl,
         Logic::Ctl => orbcheck_table::Logic::Ctl,
@@ -34,7 +34,7 @@ pub fn load(case: &Case, logic: Logic) -> Result<Loaded, Error> {
         .map(|property| property.name.clone())
         .collect();
     let smv = as_written(&project, case).unwrap_or_else(|| orbcheck_smv::print(model));
-    Ok(Loaded { names, smv })
+    Ok(LoadedCase { names, smv })
 }
 
 /// The model's own text with the property files at the end of `main`, so that NuSMV is timed on

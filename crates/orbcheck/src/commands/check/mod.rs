@@ -152,7 +152,7 @@ impl Check<'_> {
                 output::note(&error.to_string());
                 let undecided = |&index: &usize| self.describe(&Decision::unknown(index));
                 report.properties = self.wanted.iter().map(undecided).collect();
-                report.void(error.report.clone());
+                report.invalidate(error.report.clone());
             }
             other => other?,
         }

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use crate::property::{ErrorReport, Kind};
+use crate::property::{ErrorReport, ReportedKind};
 use crate::schema::SCHEMA;
 use crate::trace::TraceReport;
 
@@ -61,7 +61,7 @@ pub struct PropertyAnalysis {
     /// The name that the user gave it.
     pub name: Option<String>,
     /// The logic that it is written in.
-    pub kind: Kind,
+    pub kind: ReportedKind,
     /// Its text.
     pub formula: String,
     /// The names of the faults in each, by size and then in the order of the fault list.

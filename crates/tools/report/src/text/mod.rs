@@ -16,7 +16,7 @@ use crate::report::Report;
 const MAX_FORMULA_LENGTH: usize = 160;
 
 /// The trace of a run-time error, under a heading. It has no final line feed.
-pub fn run_to_error(error: &ErrorReport) -> String {
+pub fn error_trace(error: &ErrorReport) -> String {
     format!(
         "This run reaches the error:\n{}",
         trace(&error.trace).trim_end()
@@ -82,7 +82,7 @@ pub fn summary(report: &Report) -> String {
 }
 
 /// What follows the properties: mode changes that no row allows, the coverage and the summaries.
-pub fn closing(report: &Report) -> String {
+pub fn footer(report: &Report) -> String {
     let mut out = String::new();
     for change in report.unallowed_changes() {
         push_line!(out, "{}:", terminal(&change.title()));

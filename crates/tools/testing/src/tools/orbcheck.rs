@@ -74,8 +74,8 @@ fn verdict(property: &Json) -> Verdict {
 /// # Panics
 ///
 /// If `binary` cannot be run.
-pub fn reach(binary: &Path, model: &str) -> Result<Reach, String> {
-    let output = run(binary, "reach", &[], model);
+pub fn reach(binary: &Path, flags: &[&str], model: &str) -> Result<Reach, String> {
+    let output = run(binary, "reach", flags, model);
     parse_reach(&output.stdout).ok_or_else(|| output.failure())
 }
 
