@@ -13,6 +13,7 @@ use orbcheck_driver::{Error, catch_panic};
 use crate::commands::{Cli, Command, nusmv};
 
 fn main() {
+    shrink_oxidd_stacks();
     let command = match nusmv::Args::if_called_as_nusmv() {
         Some(args) => Command::Nusmv(args),
         None => Cli::parse().command,
@@ -25,4 +26,16 @@ fn main() {
             Exit::from(&error).now()
         }
     }
+}
+
+/// Each OxiDD manager has a thread that we leave idle. Its default stack of 1 GiB would count
+/// against `ulimit -v`, and only the environment can change it.
+#[allow(
+    unsafe_code,
+    reason = "setting a variable could race with other threads"
+)]
+fn shrink_oxidd_stacks() {
+    const IDLE_STACK_BYTES: usize = 256 << 10;
+    // SAFETY: no other thread has started yet.
+    unsafe { std::env::set_var("OXIDD_STACK_SIZE", IDLE_STACK_BYTES.to_string()) };
 }

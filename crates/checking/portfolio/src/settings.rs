@@ -9,6 +9,7 @@ use orbcheck_bdd::{Backend, Strategy};
 use crate::error::Halt;
 use crate::memory;
 use crate::statistics::Statistics;
+use crate::tuning::OXIDD_MANAGERS_PER_ADDRESS_SPACE;
 
 /// The value of `--engine`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -110,9 +111,15 @@ impl Settings {
     /// The options of one instance of the BDD engine. The forward one gets most of the memory.
     pub fn bdd_options(&self, strategy: Strategy) -> orbcheck_bdd::Options {
         let tenths = if strategy == Strategy::Forward { 6 } else { 2 };
+        let mut bytes = self.memory / 10 * tenths;
+        if self.bdd_backend == Backend::Oxidd
+            && let Some(limit) = memory::address_space()
+        {
+            bytes = bytes.min(limit / OXIDD_MANAGERS_PER_ADDRESS_SPACE);
+        }
         orbcheck_bdd::Options {
             backend: self.bdd_backend,
-            memory: usize::try_from(self.memory / 10 * tenths).unwrap_or(usize::MAX),
+            memory: usize::try_from(bytes).unwrap_or(usize::MAX),
             order: self.order.clone(),
             force_tableau: self.force_tableau,
             strategy,

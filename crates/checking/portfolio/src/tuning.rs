@@ -27,6 +27,9 @@ pub const EVICTION_PAUSE: Duration = Duration::from_millis(150);
 pub const STACK_BYTES: u64 = 512 << 20;
 /// Under `ulimit -v`, this many stacks must fit the address space.
 pub const STACKS_PER_ADDRESS_SPACE: u64 = 32;
+/// Under `ulimit -v`, this many managers of OxiDD must fit, since each reserves the addresses for
+/// all its memory at the start.
+pub const OXIDD_MANAGERS_PER_ADDRESS_SPACE: u64 = 24;
 
 /// The time at which BMC clears a depth is kept if the depth has grown by one part in this many.
 pub const BOUND_SAMPLING: usize = 50;

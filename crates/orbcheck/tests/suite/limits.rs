@@ -131,3 +131,12 @@ fn a_circuit_past_the_limit_is_tried_all_the_same() {
         .run("check m.smv --memory 200M")
         .exits(1);
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn oxidd_fits_a_limited_address_space() {
+    let model = "MODULE main VAR x : 0..7; ASSIGN next(x) := (x + 1) mod 8; SPEC AG EF x = 3";
+    Sandbox::with(&[("m.smv", model)])
+        .shell("ulimit -v 1000000; orbcheck check m.smv --engine bdd --bdd oxidd")
+        .exits(0);
+}
