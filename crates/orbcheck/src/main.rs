@@ -2,6 +2,7 @@
 
 mod allocator;
 mod commands;
+mod findings;
 mod options;
 mod results;
 mod shard;

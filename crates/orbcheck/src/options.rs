@@ -111,6 +111,14 @@ pub fn seconds(text: &str) -> Result<Duration, String> {
         .ok_or("expected a positive number of seconds".into())
 }
 
+pub fn seconds_or_zero(text: &str) -> Result<Duration, String> {
+    if text.parse() == Ok(0.0) {
+        Ok(Duration::ZERO)
+    } else {
+        seconds(text)
+    }
+}
+
 fn bytes(text: &str) -> Result<u64, String> {
     let size = text.parse::<ByteSize>().ok().map(|size| size.as_u64());
     size.filter(|&bytes| bytes >= 1_000_000)

@@ -1,4 +1,4 @@
-//! Where the results of `check` and `merge` go.
+//! Where the results of `check`, `lint` and `merge` go.
 
 use std::path::{Path, PathBuf};
 
@@ -155,6 +155,11 @@ impl ResultArgs {
         };
         if let Some(error) = &report.error {
             save("error", &error.trace, &error.title())?;
+        }
+        for (number, finding) in report.findings.failing().enumerate() {
+            if let Some(trace) = &finding.trace {
+                save(&format!("finding-{number}"), trace, &finding.title())?;
+            }
         }
         for property in &report.properties {
             if let Some(trace) = &property.trace {

@@ -1,15 +1,16 @@
-//! The audit of a priority table: which rows never fire, and which mode changes have no row.
+//! The audit of a priority table: which rows never fire or never complete, and which
+//! mode changes have no row.
 //!
 //! The table's binding supplies the questions, each a property that says "this never happens".
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 use std::time::Duration;
 
 use orbcheck_driver::{Decision, Error, Project, Settings, Verdict, decide};
-use orbcheck_model::Diagnostic;
-use orbcheck_report::Report;
+use orbcheck_model::{Diagnostic, Finding, FindingKind};
 use orbcheck_report::table::{Firing, RowReport, TableReport, UnallowedChange};
+use orbcheck_report::{FindingReport, OpenQuestion, Report, TraceReport};
 use orbcheck_table::{Binding, BoundRow};
 
 use crate::describe::{Detail, describe};
@@ -25,8 +26,8 @@ pub struct Audit {
     /// The index of the binding's first question among the project's properties.
     first_question: usize,
     /// For the index of each wanted property that is a row, its place in the binding.
-    rows: HashMap<usize, usize>,
-    asks_changes: bool,
+    rows: BTreeMap<usize, usize>,
+    with_changes: bool,
     time: Duration,
     detail: Detail,
 }
@@ -52,8 +53,8 @@ impl Audit {
             project: project.clone(),
             questions: Vec::new(),
             first_question: project.model.properties.len(),
-            rows: HashMap::new(),
-            asks_changes: with_changes && !time.is_zero(),
+            rows: BTreeMap::new(),
+            with_changes,
             binding,
             time,
             detail,
@@ -64,10 +65,12 @@ impl Audit {
                 && let Some(&place) = place_by_name.get(name)
             {
                 audit.rows.insert(index, place);
-                questions.push(audit.binding.rows[place].never_fires);
+                let row = &audit.binding.rows[place];
+                questions.push(row.never_fires);
+                questions.extend(row.never_completes);
             }
         }
-        if audit.asks_changes {
+        if with_changes {
             questions.extend(
                 audit
                     .binding
@@ -91,18 +94,7 @@ impl Audit {
 
     /// The row that a property came from. Whether it fires is known only after [`Self::conclude`].
     pub fn row(&self, property: usize) -> Option<RowReport> {
-        let row = self.bound_row(property)?.row.clone();
-        Some(RowReport {
-            file: row.place.file,
-            sheet: row.place.sheet,
-            number: row.place.row,
-            mode: row.mode,
-            priority: row.priority,
-            guard: row.guard,
-            target: row.target,
-            atomic: row.atomic,
-            firing: Firing::Unknown,
-        })
+        self.bound_row(property).map(row_report)
     }
 
     /// Adds what the `decisions` on [`Self::questions`] show to the report, and gives the warnings.
@@ -117,26 +109,21 @@ impl Audit {
         let causes = self.ask_why_rows_never_fire(&answers, settings)?;
         answers.add(&causes, self.first_question);
 
-        let mut warnings = Vec::new();
-        for property in &mut report.properties {
-            let Some(row) = &mut property.row else {
-                continue;
-            };
-            let Some(bound) = self.bound_row(property.index) else {
-                continue;
-            };
-            row.firing = match property.verdict {
-                orbcheck_report::Verdict::Violated => Firing::Fires,
-                _ => answers.firing(bound),
-            };
-            if let Some(why) = row.vacuity() {
-                let message = format!("{} ({}) {why}", bound.row.place, bound.row.name());
-                warnings.push(Diagnostic::warning(None, message));
-            }
-        }
+        let mut warnings = self.conclude_rows(&answers, report);
         let table = self.changes(&answers, settings);
         for change in &table.unallowed_changes {
             warnings.push(Diagnostic::warning(None, change.title()));
+            let kind = FindingKind::UnlistedModeChange;
+            let finding = Finding::new(kind, self.binding.mode_span, change.title());
+            report.findings.found.push(FindingReport {
+                trace: change.trace.clone(),
+                ..FindingReport::new(&finding, &self.project.model, &self.project.sources)
+            });
+        }
+        if self.with_changes && table.undecided_changes != Some(0) {
+            let message = "undecided whether the mode can change although no row asks for it";
+            let question = OpenQuestion::new(FindingKind::UnlistedModeChange, message);
+            report.findings.open.push(question);
         }
         report.table = Some(table);
         let is_undecided =
@@ -149,6 +136,65 @@ impl Audit {
             );
         }
         Ok(warnings)
+    }
+
+    /// Adds what is known of each row to its property, if the report has that, and to the findings.
+    fn conclude_rows(&self, answers: &Answers<'_>, report: &mut Report) -> Vec<Diagnostic> {
+        let mut properties: HashMap<_, _> = report
+            .properties
+            .iter_mut()
+            .map(|property| (property.index, property))
+            .collect();
+        let mut warnings = Vec::new();
+        for (&index, &place) in &self.rows {
+            let bound = &self.binding.rows[place];
+            let mut row = row_report(bound);
+            let property = properties.remove(&index);
+            let is_violated = property
+                .as_ref()
+                .is_some_and(|it| it.verdict == orbcheck_report::Verdict::Violated);
+            if is_violated {
+                row.firing = Firing::Fires;
+            } else {
+                row.firing = answers.firing(bound);
+                row.completes = answers.completes(bound);
+            }
+            let subject = format!("{} ({})", bound.row.place, bound.row.name());
+            let kind = match row.firing {
+                Firing::Fires => FindingKind::RowNeverCompletes,
+                _ => FindingKind::VacuousRow,
+            };
+            let mut leave_open = |kind, what: &str| {
+                let message = format!("undecided whether {subject} {what}");
+                report.findings.open.push(OpenQuestion::new(kind, message));
+            };
+            if let Some(why) = row.vacuity() {
+                warnings.push(Diagnostic::warning(None, format!("{subject} {why}")));
+                report.findings.found.push(FindingReport {
+                    kind: kind.name().into(),
+                    message: format!("{} ({}) {why}", row.title(), bound.row.name()),
+                    file: row.file.clone(),
+                    line: Some(row.number),
+                    trace: self.run_that_fires(bound, answers),
+                    allowed: false,
+                });
+            } else if row.firing == Firing::Unknown {
+                leave_open(FindingKind::VacuousRow, "can fire");
+            }
+            let is_unsettled = !is_violated && !row.firing.is_never() && row.completes.is_none();
+            if is_unsettled && bound.never_completes.is_some() {
+                leave_open(FindingKind::RowNeverCompletes, "can reach its target");
+            }
+            if let Some(property) = property {
+                property.row = Some(row);
+            }
+        }
+        warnings
+    }
+
+    fn run_that_fires(&self, row: &BoundRow, answers: &Answers<'_>) -> Option<TraceReport> {
+        let trace = answers.0.get(&row.never_fires)?.result.trace.as_ref()?;
+        Some(TraceReport::new(&self.project.model, trace, &[]))
     }
 
     fn bound_row(&self, property: usize) -> Option<&BoundRow> {
@@ -201,8 +247,25 @@ impl Audit {
         TableReport {
             modes: self.binding.modes.clone(),
             unallowed_changes,
-            undecided_changes: self.asks_changes.then_some(undecided),
+            undecided_changes: (self.with_changes && !self.time.is_zero()).then_some(undecided),
         }
+    }
+}
+
+/// The row, with nothing known of it yet.
+fn row_report(bound: &BoundRow) -> RowReport {
+    let row = bound.row.clone();
+    RowReport {
+        file: row.place.file,
+        sheet: row.place.sheet,
+        number: row.place.row,
+        mode: row.mode,
+        priority: row.priority,
+        guard: row.guard,
+        target: row.target,
+        atomic: row.atomic,
+        firing: Firing::Unknown,
+        completes: None,
     }
 }
 
@@ -222,6 +285,14 @@ impl<'a> Answers<'a> {
         self.0
             .get(&question)
             .map_or(Verdict::Unknown, |decision| decision.result.verdict)
+    }
+
+    fn completes(&self, row: &BoundRow) -> Option<bool> {
+        match self.verdict(row.never_completes?) {
+            Verdict::Violated => Some(true),
+            Verdict::Holds => Some(false),
+            Verdict::Unknown | Verdict::Computed(_) => None,
+        }
     }
 
     fn firing(&self, row: &BoundRow) -> Firing {

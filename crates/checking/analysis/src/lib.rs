@@ -10,6 +10,7 @@ pub mod simulate;
 mod audit;
 mod causes;
 mod coverage;
+mod culprit;
 mod describe;
 mod parts;
 mod questions;
@@ -19,6 +20,7 @@ mod vacuity;
 
 pub use audit::Audit;
 pub use coverage::coverage;
+pub use culprit::locate_findings;
 pub use describe::{Detail, describe, distance_text};
 pub use reach::{Reached, reach};
 pub use vacuity::{Vacuity, vacuity};

@@ -10,6 +10,23 @@ pub(crate) fn without_properties(model: &Model) -> Model {
     }
 }
 
+/// Adds a property that no user sees, and returns its index.
+pub(crate) fn add_question(model: &mut Model, spec: Spec) -> usize {
+    let kind = match spec {
+        Spec::Ltl(_) => PropertyKind::Ltl,
+        Spec::Ctl(_) => PropertyKind::Ctl,
+        _ => PropertyKind::Invar,
+    };
+    model.properties.push(Property {
+        name: None,
+        kind,
+        text: String::new(),
+        span: Span::default(),
+        spec,
+    });
+    model.properties.len() - 1
+}
+
 /// Adds the invariant that `condition` never holds, so that a counterexample is a run to it.
 pub(crate) fn add_never(model: &mut Model, condition: ExprId, text: String, span: Span) {
     let never = model.exprs.not(condition);

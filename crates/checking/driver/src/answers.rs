@@ -6,8 +6,8 @@
 
 use orbcheck_circuit::encode::FailureSite;
 use orbcheck_engine::GoalId;
-use orbcheck_model::Diagnostic;
 use orbcheck_portfolio::{GoalResult, Verdict};
+use orbcheck_report::OpenQuestion;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::decision::Decision;
@@ -15,7 +15,7 @@ use crate::error::Error;
 use crate::project::Project;
 use crate::role::Role;
 use crate::runtime_error::{self, Reachability};
-use crate::sanity::{self, SanityCheck, SanityResult};
+use crate::sanity::{self, Caveats, SanityCheck, SanityResult};
 
 /// A property that has no final decision yet.
 struct Pending {
@@ -181,7 +181,7 @@ impl<'a> Answers<'a> {
     }
 
     /// What the sanity checks and the search for errors have found.
-    pub fn warnings(&self, failure_sites: &[FailureSite]) -> Vec<Diagnostic> {
+    pub fn caveats(&self, failure_sites: &[FailureSite]) -> Caveats {
         let model = &self.project.model;
         let sanity_results: Vec<_> = self
             .sanity_results
@@ -194,9 +194,17 @@ impl<'a> Answers<'a> {
             .filter(|decision| self.fallible.contains(&decision.index) && decision.error.is_none())
             .collect();
         fallible.sort_by_key(|decision| decision.index);
-        let mut warnings = sanity::warnings(model, failure_sites, &sanity_results);
-        warnings.extend(runtime_error::property_warnings(model, &fallible));
-        warnings
+        let mut caveats = sanity::caveats(model, failure_sites, &sanity_results);
+        let warnings = runtime_error::property_warnings(model, &fallible);
+        caveats.warnings.extend(warnings);
+        for decision in fallible.iter().filter(|decision| decision.may_fail) {
+            let index = decision.index;
+            let message = format!("undecided whether property {index} has a run-time error");
+            caveats
+                .open_questions
+                .push(OpenQuestion::of_runtime_error(message));
+        }
+        caveats
     }
 }
 

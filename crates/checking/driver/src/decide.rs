@@ -4,8 +4,9 @@ use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
 
 use orbcheck_engine::GoalId;
-use orbcheck_model::{Diagnostic, Model, Spec};
+use orbcheck_model::{Diagnostic, Finding, Model, Spec};
 use orbcheck_portfolio::{Event, Halt, PortfolioRun, Settings};
+use orbcheck_report::OpenQuestion;
 
 use crate::answers::Answers;
 use crate::decision::Decision;
@@ -15,7 +16,7 @@ use crate::plan::{Plan, Unsupported};
 use crate::project::Project;
 use crate::replay::Replayer;
 use crate::role::Role;
-use crate::sanity::SanityCheck;
+use crate::sanity::{Caveats, SanityCheck};
 use crate::size::SizeRefusal;
 
 /// Properties by their place in the model's list.
@@ -27,6 +28,8 @@ pub struct Questions<'a> {
     pub advisory: &'a [usize],
     /// How long the advisory ones may hold up the run after the last wanted one.
     pub advisory_grace: Duration,
+    /// The same for the sanity checks, if it is more than they get anyway.
+    pub sanity_grace: Duration,
 }
 
 /// What one run has found.
@@ -38,6 +41,10 @@ pub struct Outcome {
     pub advisory: Vec<Decision>,
     /// Those of the check. The model has its own.
     pub warnings: Vec<Diagnostic>,
+    /// What the sanity checks have found.
+    pub findings: Vec<Finding>,
+    /// The sanity checks that stayed undecided.
+    pub open_questions: Vec<OpenQuestion>,
     /// The limit that ended the run before every wanted property was settled.
     pub halt: Option<Halt>,
 }
@@ -67,7 +74,7 @@ pub fn decide_with(
 ) -> Result<Outcome, Error> {
     let mut answers = Answers::new(project, questions.wanted);
     let mut halt = None;
-    let mut warnings = Vec::new();
+    let mut caveats = Caveats::default();
     match plan(project, questions, settings) {
         Ok(Plan {
             job,
@@ -88,24 +95,32 @@ pub fn decide_with(
                 }
             }
             if settings.sanity_checks {
-                warnings = answers.warnings(&failure_sites);
+                caveats = answers.caveats(&failure_sites);
             }
         }
         Err(Error::Halted(limit)) => {
             for &index in questions.wanted.iter().chain(questions.advisory) {
                 answers.give_up(index, limit.to_string());
             }
+            let message = format!("{limit} before any question was asked");
+            caveats
+                .open_questions
+                .push(OpenQuestion::of_runtime_error(message));
             halt = Some(limit);
         }
         Err(error) => return Err(error),
     }
-    warnings.extend(ignored_compassion(&project.model, questions.wanted));
+    caveats
+        .warnings
+        .extend(ignored_compassion(&project.model, questions.wanted));
     answers.wanted.sort_by_key(|decision| decision.index);
     answers.advisory.sort_by_key(|decision| decision.index);
     Ok(Outcome {
         decisions: answers.wanted,
         advisory: answers.advisory,
-        warnings,
+        warnings: caveats.warnings,
+        findings: caveats.findings,
+        open_questions: caveats.open_questions,
         halt,
     })
 }
@@ -170,11 +185,15 @@ fn grace(
     answers: &Answers<'_>,
     time_used: Duration,
 ) -> Duration {
+    let for_check = |check: SanityCheck| {
+        let usual = check.grace(questions.wanted, time_used);
+        usual.max(questions.sanity_grace)
+    };
     match *role {
         Role::Property(_) => questions.advisory_grace,
-        Role::NoErrorIn(_) => SanityCheck::RuntimeError.grace(questions.wanted, time_used),
+        Role::NoErrorIn(_) => for_check(SanityCheck::RuntimeError),
         Role::Sanity(check) if answers.has_shown(check) => Duration::ZERO,
-        Role::Sanity(check) => check.grace(questions.wanted, time_used),
+        Role::Sanity(check) => for_check(check),
     }
 }
 

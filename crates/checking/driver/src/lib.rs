@@ -38,4 +38,5 @@ pub use orbcheck_portfolio::{
 };
 pub use phase::{Phase, supervise};
 pub use project::Project;
+pub use sanity::suspects;
 pub use size::standing_refusal;

@@ -4,7 +4,9 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use orbcheck_bip::Purpose;
-use orbcheck_model::{CutPointRequest, Diagnostic, FileId, Model, Sources};
+use orbcheck_model::{
+    CutPointRequest, Diagnostic, FileId, Finding, FindingKind, Model, Sources, Span,
+};
 use orbcheck_portfolio::Settings;
 use orbcheck_table::Table;
 
@@ -109,7 +111,11 @@ fn warn_of_empty_files(model: &mut Model, sources: &Sources, property_files: &[F
         let has_define = model.defines.iter().any(|define| define.span.file == file);
         if !has_property && !has_define {
             let message = format!("{} holds no property and no `DEFINE`", sources.name(file));
-            model.warnings.push(Diagnostic::warning(None, message));
+            model.warnings.push(Diagnostic::warning(None, &message));
+            let start = Span::new(file, 0, 0);
+            model
+                .findings
+                .push(Finding::new(FindingKind::NoProperties, start, message));
         }
     }
 }

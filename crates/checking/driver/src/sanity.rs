@@ -1,12 +1,15 @@
-//! Sanity checks: what is asked of every model beside its properties, and the warnings that come
-//! of it.
+//! Sanity checks: what is asked of every model beside its properties, and the warnings and
+//! findings that come of it.
 
 use std::time::Duration;
 
 use orbcheck_circuit::encode::FailureSite;
 use orbcheck_circuit::{Encoding, Goal, Lit};
-use orbcheck_model::{Diagnostic, Formula, Model, Spec, Trace, VarKind};
+use orbcheck_model::{
+    Constraint, Diagnostic, Finding, FindingKind, Formula, Model, Span, Spec, Trace, VarKind,
+};
 use orbcheck_portfolio::{GoalResult, Verdict};
+use orbcheck_report::OpenQuestion;
 use orbcheck_report::escape::shortened;
 use orbcheck_report::wording::counted;
 
@@ -37,7 +40,34 @@ pub(crate) struct SanityResult {
     pub result: GoalResult,
 }
 
+/// What the user should know beside the verdicts.
+#[derive(Default)]
+pub(crate) struct Caveats {
+    pub warnings: Vec<Diagnostic>,
+    pub findings: Vec<Finding>,
+    pub open_questions: Vec<OpenQuestion>,
+}
+
+impl Caveats {
+    fn add(&mut self, finding: Finding) {
+        let warning = Diagnostic::warning(None, &finding.message);
+        self.warnings.push(warning);
+        self.findings.push(finding);
+    }
+}
+
 impl SanityCheck {
+    /// What is left to say if it is undecided.
+    fn open_question(self) -> OpenQuestion {
+        let message = format!("undecided whether the model has {}", self.subject());
+        match self {
+            Self::InitialState => OpenQuestion::new(FindingKind::NoInitialState, message),
+            Self::FairPath => OpenQuestion::new(FindingKind::NoFairPath, message),
+            Self::DeadEnd => OpenQuestion::new(FindingKind::DeadEnd, message),
+            Self::RuntimeError => OpenQuestion::of_runtime_error(message),
+        }
+    }
+
     /// What it looks for.
     pub fn subject(self) -> &'static str {
         match self {
@@ -80,8 +110,9 @@ pub(crate) fn goals(
     if !failure_sites.is_empty() && error_occurs != Lit::FALSE {
         goals.push((SanityCheck::RuntimeError, Goal::Unreachable(error_occurs)));
     }
-    if !circuit.init.is_empty() || !circuit.invar.is_empty() {
-        goals.push((SanityCheck::InitialState, Goal::Unreachable(Lit::TRUE)));
+    let counts = encoding.state_counts;
+    if !circuit.init.is_empty() || !circuit.invar.is_empty() || counts != Lit::TRUE {
+        goals.push((SanityCheck::InitialState, Goal::Unreachable(counts)));
     }
     if !circuit.is_total() {
         goals.push((SanityCheck::DeadEnd, Goal::NoDeadEnd));
@@ -101,18 +132,18 @@ pub(crate) fn goals(
     goals
 }
 
-/// What the user should know of the results.
-pub(crate) fn warnings(
+/// What follows from the results.
+pub(crate) fn caveats(
     model: &Model,
     failure_sites: &[FailureSite],
     results: &[&SanityResult],
-) -> Vec<Diagnostic> {
+) -> Caveats {
     let find = |check, verdict| {
         results
             .iter()
             .find(|found| found.check == check && found.result.verdict == verdict)
     };
-    let mut warnings = Vec::new();
+    let mut caveats = Caveats::default();
     if !model.failures_are_routine {
         let places = failure_sites
             .iter()
@@ -122,33 +153,72 @@ pub(crate) fn warnings(
             Some(_) => Reachability::Undecided,
             None => Reachability::Unreachable,
         };
-        warnings = site_warnings(places, reachability);
+        caveats.warnings = site_warnings(places, reachability);
     }
     if find(SanityCheck::InitialState, Verdict::Holds).is_some() {
-        let message = "THE MODEL HAS NO INITIAL STATE, so every property holds vacuously";
-        warnings.push(Diagnostic::warning(None, message));
-        return warnings;
+        let message = if model.states_need_a_step {
+            "NO INITIAL STATE MEETS THE CONSTRAINTS, so every property holds vacuously"
+        } else {
+            "THE MODEL HAS NO INITIAL STATE, so every property holds vacuously"
+        };
+        caveats.add(finding(model, FindingKind::NoInitialState, message));
+        return caveats;
     }
     if find(SanityCheck::FairPath, Verdict::Holds).is_some() {
         let message = "THE MODEL HAS NO INFINITE FAIR PATH, so temporal properties hold vacuously";
-        warnings.push(Diagnostic::warning(None, message));
+        caveats.add(finding(model, FindingKind::NoFairPath, message));
     }
     if let Some(found) = find(SanityCheck::DeadEnd, Verdict::Violated) {
-        warnings.push(dead_end_warning(model, found.result.trace.as_ref()));
+        let trace = found.result.trace.clone();
+        let warning = dead_end_warning(model, trace.as_ref());
+        let dead_end = finding(model, FindingKind::DeadEnd, &warning.message);
+        caveats.findings.push(Finding { trace, ..dead_end });
+        caveats.warnings.push(warning);
     }
     let undecided: Vec<_> = results
         .iter()
         .filter(|found| found.result.verdict == Verdict::Unknown)
-        .map(|found| found.check.subject())
+        .map(|found| found.check)
         .collect();
     if !undecided.is_empty() {
-        let message = format!(
-            "undecided whether the model has {}",
-            undecided.join(", or ")
-        );
-        warnings.push(Diagnostic::warning(None, message));
+        let subjects: Vec<_> = undecided.iter().map(|check| check.subject()).collect();
+        let message = format!("undecided whether the model has {}", subjects.join(", or "));
+        caveats.warnings.push(Diagnostic::warning(None, message));
     }
-    warnings
+    caveats.open_questions = undecided
+        .into_iter()
+        .map(SanityCheck::open_question)
+        .collect();
+    caveats
+}
+
+/// It has a place if only one constraint can be its cause.
+fn finding(model: &Model, kind: FindingKind, message: &str) -> Finding {
+    let span = match suspects(model, kind)[..] {
+        [only] => Some(only),
+        _ => None,
+    };
+    Finding::new(kind, span, message)
+}
+
+/// Where the constraints are that can cause a finding of this kind, in the order of the source. The
+/// instances of a module share a place.
+pub fn suspects(model: &Model, kind: FindingKind) -> Vec<Span> {
+    let on_steps = model.trans.iter().chain(&model.invar);
+    let constraints: Vec<&Constraint> = match kind {
+        FindingKind::NoInitialState if model.states_need_a_step => on_steps.collect(),
+        FindingKind::NoInitialState => model.init.iter().chain(&model.invar).collect(),
+        FindingKind::DeadEnd => on_steps.collect(),
+        FindingKind::NoFairPath => {
+            let responses = model.compassion.iter().map(|(_, response)| response);
+            on_steps.chain(&model.justice).chain(responses).collect()
+        }
+        _ => Vec::new(),
+    };
+    let mut spans: Vec<_> = constraints.iter().map(|it| it.span).collect();
+    spans.sort_unstable();
+    spans.dedup();
+    spans
 }
 
 fn dead_end_warning(model: &Model, trace: Option<&Trace>) -> Diagnostic {

@@ -8,7 +8,7 @@
 //! conditions up to the first true one and that branch, an `And` with a false operand is false, and
 //! an `Or` with a true operand is true.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::value::Value;
 
@@ -317,6 +317,19 @@ impl Exprs {
         } else {
             None
         }
+    }
+
+    /// The `roots` and everything that they are made of.
+    pub fn subexpressions(&self, roots: impl IntoIterator<Item = ExprId>) -> FxHashSet<ExprId> {
+        let mut seen = FxHashSet::default();
+        let mut pending = Vec::from_iter(roots);
+        while let Some(expr) = pending.pop() {
+            if seen.insert(expr) {
+                self.get(expr)
+                    .for_each_operand(|operand| pending.push(operand));
+            }
+        }
+        seen
     }
 
     /// The id of `expr`, which is added as it is if it is new.

@@ -17,12 +17,14 @@ pub mod value;
 mod build;
 mod cut_point;
 mod domain;
+mod finding;
 mod splice;
 mod substitute;
 mod tuning;
 
 pub use cut_point::{CutPoint, CutPointRequest, HEALTHY_PREFIX, Splice};
 pub use expr::{BinaryOp, Expr, ExprId, Exprs, FailureId, Type, UnaryOp, VarId};
+pub use finding::{Finding, FindingKind};
 pub use formula::{Formula, FormulaId, Temporal};
 pub use source::{Diagnostic, FileId, Severity, Sources, Span};
 pub use system::{

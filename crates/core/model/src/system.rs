@@ -9,6 +9,7 @@
 use crate::cut_point::CutPoint;
 pub use crate::domain::Domain;
 use crate::expr::{Expr, ExprId, Exprs, FailureId, Type, VarId};
+use crate::finding::{Finding, FindingKind};
 use crate::formula::Formula;
 use crate::source::{Diagnostic, Span};
 use crate::trace::Trace;
@@ -206,10 +207,14 @@ pub struct Model {
     pub constraints_only_select: bool,
     /// The frontend has narrowed and simplified by the values that it found variables to take.
     pub has_inferred_ranges: bool,
+    /// A state counts only if it has a step, as in a circuit, whose constraints may read inputs.
+    pub states_need_a_step: bool,
     /// Empty unless faults are about to be injected.
     pub cut_points: Vec<CutPoint>,
     /// What the frontend has to tell the user.
     pub warnings: Vec<Diagnostic>,
+    /// Those of the warnings that are findings too.
+    pub findings: Vec<Finding>,
 }
 
 impl Model {
@@ -225,6 +230,13 @@ impl Model {
             always: None,
         });
         VarId(self.vars.len() as u32 - 1)
+    }
+
+    /// Adds a warning that is also a finding.
+    pub fn warn_of(&mut self, kind: FindingKind, warning: Diagnostic) {
+        let finding = Finding::new(kind, warning.span, &warning.message);
+        self.findings.push(finding);
+        self.warnings.push(warning);
     }
 
     /// The declaration of a variable.

@@ -32,6 +32,7 @@ struct Importer {
 /// It fails if a literal is not defined, is defined twice, or depends on itself.
 pub fn model(file: &File) -> Result<Model, Diagnostic> {
     let mut importer = Importer::default();
+    importer.model.states_need_a_step = true;
     importer.variables(file)?;
     for gate in &file.gates {
         importer.define(gate.output, Definition::Gate(gate.left, gate.right))?;

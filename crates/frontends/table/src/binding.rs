@@ -1,6 +1,6 @@
 //! A table tied to a model: its properties, and the questions whose answers audit it.
 
-use orbcheck_model::{Diagnostic, FileId, Model, Property, Sources};
+use orbcheck_model::{Diagnostic, FileId, Model, Property, Sources, Span};
 
 use crate::questions::Questions;
 use crate::row::Row;
@@ -22,6 +22,8 @@ pub struct Binding {
     pub file: FileId,
     /// The table's modes, and then the mode variable's other values.
     pub modes: Vec<String>,
+    /// Where the model changes the mode, or else declares it, if the mode is a variable.
+    pub mode_span: Option<Span>,
     /// The rows, by mode and priority.
     pub rows: Vec<BoundRow>,
     /// Every change from one mode to another, whether or not a row allows it.
@@ -41,6 +43,9 @@ pub struct BoundRow {
     pub never_enabled: usize,
     /// The question whether the row's mode is unreachable.
     pub never_in_mode: usize,
+    /// The question whether it never gets to its target after it has fired. Only a row that a higher
+    /// one may abort has it, since the property of any other would then be violated.
+    pub never_completes: Option<usize>,
 }
 
 /// A change of mode, and the question whether the model makes it without a row that calls for it.
@@ -79,8 +84,10 @@ pub fn bind(
     for from in &modes.names {
         changes.extend(changes_from(from, &modes, &table, template, &mut questions));
     }
+    let mode_var = model.vars.iter().find(|var| var.name == template.mode_var);
     Ok(Binding {
         file,
+        mode_span: mode_var.map(|var| var.next.map_or(var.span, |next| next.span)),
         modes: modes.names,
         rows,
         changes,
@@ -94,9 +101,16 @@ fn bind_rows(table: &Table, template: &Template, questions: &mut Questions) -> V
     for rows in table.modes() {
         let never_in_mode = questions.never(&template.in_mode(&rows[0].mode));
         for (rank, row) in rows.iter().enumerate() {
+            let fires = template.fires(&rows[..rank], row);
+            let may_be_aborted = !row.atomic && rank > 0 && row.target != row.mode;
+            let never_completes = may_be_aborted.then(|| {
+                let from = template.in_mode(&row.mode);
+                questions.never_completes(&fires, &from, &template.in_mode(&row.target))
+            });
             bound.push(BoundRow {
                 row: row.clone(),
-                never_fires: questions.never(&template.fires(&rows[..rank], row)),
+                never_completes,
+                never_fires: questions.never(&fires),
                 never_enabled: questions.never(&template.fires(&[], row)),
                 never_in_mode,
             });

@@ -21,6 +21,11 @@ impl Questions {
         self.add(&format!("G !{condition}"))
     }
 
+    /// Adds the question whether, once `fires` is true, a stay in `from` never ends in `to`.
+    pub fn never_completes(&mut self, fires: &str, from: &str, to: &str) -> usize {
+        self.add(&format!("G ({fires} -> X ({from} W !({from} | {to})))"))
+    }
+
     /// Adds the question whether each step from `from` to `to` follows one of `firings`, within the
     /// same stay in `from`. All of these are conditions in SMV.
     ///

@@ -20,7 +20,7 @@ use orbcheck_driver::Error;
 
 const EXIT_CODES: &str = "Exit codes:
   0  every property holds
-  1  a property is violated
+  1  a property is violated, a strict run has a finding, or a mutant survived
   2  bad input or usage
   3  none is violated, but one is undecided
   4  internal error";

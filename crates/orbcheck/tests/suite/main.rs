@@ -22,5 +22,6 @@ mod sandbox;
 mod shards;
 mod shortcuts;
 mod simulate;
+mod strict;
 mod tables;
 mod vacuity;

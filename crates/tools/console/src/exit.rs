@@ -8,11 +8,11 @@ use orbcheck_report::{Report, Verdict};
 pub enum Exit {
     /// Every property holds.
     Success = 0,
-    /// A property is violated.
+    /// A property is violated, or a strict run has a finding.
     Violated = 1,
     /// Bad input or usage, or a run-time error in the model or a property.
     BadInput = 2,
-    /// No property is violated, but one is undecided.
+    /// No property is violated, but one is undecided, or a strict run has an open question.
     Undecided = 3,
     /// A bug in orbcheck.
     Internal = 4,
@@ -42,9 +42,9 @@ impl From<&Report> for Exit {
     fn from(report: &Report) -> Self {
         if !report.errors().is_empty() {
             Self::BadInput
-        } else if report.count(Verdict::Violated) > 0 {
+        } else if report.count(Verdict::Violated) + report.findings.failing().count() > 0 {
             Self::Violated
-        } else if report.count(Verdict::Unknown) > 0 {
+        } else if report.count(Verdict::Unknown) + report.findings.blocking().count() > 0 {
             Self::Undecided
         } else {
             Self::Success

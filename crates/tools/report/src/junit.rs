@@ -1,6 +1,8 @@
-//! JUnit XML, for CI servers: a violated property is a failure, an undecided one an error.
+//! JUnit XML, for CI servers: a violated property is a failure, an undecided one an error. In a
+//! strict run, so are a finding and an open question.
 
 use crate::escape::xml;
+use crate::findings::Findings;
 use crate::macros::push_line;
 use crate::property::{PropertyReport, Verdict};
 use crate::report::Report;
@@ -26,6 +28,7 @@ pub fn render(report: &Report) -> String {
     let cases: Vec<TestCase> = model_case(report)
         .into_iter()
         .chain(report.properties.iter().map(property_case))
+        .chain(finding_cases(&report.findings))
         .collect();
     let totals = totals(&cases);
     let mut out = String::new();
@@ -59,6 +62,30 @@ fn model_case(report: &Report) -> Option<TestCase> {
     } else {
         None
     }
+}
+
+/// A strict run has a test case for each finding and open question, or else one that passes.
+fn finding_cases(findings: &Findings) -> Vec<TestCase> {
+    let case = |name, outcome, details| TestCase {
+        name,
+        seconds: 0.0,
+        outcome,
+        details,
+    };
+    let mut cases = Vec::new();
+    for finding in findings.failing() {
+        let outcome = Outcome::Failure { message: "finding" };
+        cases.push(case(finding.title(), outcome, text::finding(finding)));
+    }
+    for question in findings.blocking() {
+        let outcome = Outcome::Error { message: "unknown" };
+        cases.push(case(question.message.clone(), outcome, String::new()));
+    }
+    if findings.strict && cases.is_empty() {
+        let allowed = findings.found.iter().map(text::finding).collect();
+        cases.push(case("findings".into(), Outcome::Passed, allowed));
+    }
+    cases
 }
 
 fn property_case(property: &PropertyReport) -> TestCase {

@@ -18,6 +18,7 @@ pub mod text;
 pub mod trace_file;
 pub mod wording;
 
+mod findings;
 mod macros;
 mod property;
 mod report;
@@ -25,6 +26,7 @@ mod schema;
 mod trace;
 mod trace_json;
 
+pub use findings::{FindingReport, Findings, OpenQuestion};
 pub use property::{ErrorReport, PropertyReport, ReportedKind, Verdict};
 pub use report::{Coverage, Figure, Report, Shard, StateShare};
 pub use schema::SCHEMA;

@@ -74,7 +74,12 @@ fn check_none_missing<T>(by_index: &BTreeMap<usize, T>, count: usize) -> Result<
 pub fn merge(parts: Vec<(String, Report)>) -> Result<Report, String> {
     let reports = ordered_shards(parts, |report| report.shard.clone())?;
     let mut merged = Report::new(&reports[0].model);
+    merged.findings.strict = reports[0].findings.strict;
     for mut report in reports {
+        if report.findings.strict != merged.findings.strict {
+            return Err("only some of these shards were checked with --strict".into());
+        }
+        merged.findings.join(report.findings);
         merged.error = merged.error.or(report.error);
         // The first shard is the one that looks for mode changes without a row.
         merged.table = merged.table.or(report.table);

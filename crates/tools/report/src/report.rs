@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, HashSet};
 
 use serde::{Deserialize, Serialize};
 
+use crate::findings::Findings;
 use crate::property::{ErrorReport, PropertyReport, Verdict};
 use crate::schema::SCHEMA;
 use crate::table::{Firing, RowReport, TableReport, UnallowedChange};
@@ -56,7 +57,7 @@ pub struct Figure {
     pub svg: String,
 }
 
-/// All that one run of `check` has found.
+/// All that one run of `check` or `lint` has found.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Report {
     /// The version of the format: [`SCHEMA`].
@@ -68,6 +69,12 @@ pub struct Report {
     pub shard: Option<Shard>,
     /// Each starts with `file:line:` if it has a place.
     pub warnings: Vec<String>,
+    /// What is suspect beside the verdicts.
+    #[serde(flatten)]
+    pub findings: Findings,
+    /// For `lint`, which decides no property: how many questions it asked.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub questions: Option<usize>,
     /// The limit that ended the run early.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub stopped: Option<String>,
@@ -98,6 +105,8 @@ impl Report {
             model: model.into(),
             shard: None,
             warnings: Vec::new(),
+            findings: Findings::default(),
+            questions: None,
             stopped: None,
             error: None,
             properties: Vec::new(),
@@ -140,12 +149,15 @@ impl Report {
                 formula: old.formula,
                 row: old.row.map(|row| RowReport {
                     firing: Firing::Unknown,
+                    completes: None,
                     ..row
                 }),
                 reason: Some(error.title()),
                 ..PropertyReport::default()
             };
         }
+        self.findings.found.clear();
+        self.findings.open.clear();
         self.table = None;
         self.coverage = None;
         self.error = Some(error);

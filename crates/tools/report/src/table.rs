@@ -55,6 +55,8 @@ pub struct RowReport {
     pub atomic: bool,
     /// Whether it can fire.
     pub firing: Firing,
+    /// Whether it can go on to its target. Known only for a row that a higher one may abort.
+    pub completes: Option<bool>,
 }
 
 impl RowReport {
@@ -72,9 +74,15 @@ impl RowReport {
         )
     }
 
-    /// Why the row's property holds vacuously, if it does.
+    /// Why the row's property says less than it seems to, if it does.
     pub fn vacuity(&self) -> Option<String> {
         let cause = match self.firing {
+            Firing::Fires if self.completes == Some(false) => {
+                return Some(format!(
+                    "fires but never reaches {}, so its property can hold only through a higher row's guard",
+                    self.target
+                ));
+            }
             Firing::Fires | Firing::Unknown => return None,
             Firing::ModeUnreachable => format!(": mode {} is unreachable", self.mode),
             Firing::GuardUnreachable => format!(": its guard is unreachable in mode {}", self.mode),

@@ -32,6 +32,8 @@ pub struct Encoding {
     pub goals: Vec<Option<Goal>>,
     /// The conditions for its run-time errors.
     pub failures: Failures,
+    /// What a reachable state, with the step that leaves it, must meet in order to count.
+    pub state_counts: Lit,
     variables: Vec<EncodedVariable>,
 }
 
@@ -80,6 +82,11 @@ pub fn encode(model: &Model) -> Encoding {
         .iter()
         .map(|property| goal(&mut blaster, &property.spec, &mut step))
         .collect();
+    let state_counts = if model.states_need_a_step && !blaster.circuit.is_total() {
+        step.unwrap_or_else(|| step_condition(&mut blaster))
+    } else {
+        Lit::TRUE
+    };
     let failures = failure::find(&mut blaster);
     let bits: Vec<_> = model
         .var_ids()
@@ -89,6 +96,7 @@ pub fn encode(model: &Model) -> Encoding {
         circuit: blaster.circuit,
         goals,
         failures,
+        state_counts,
         variables: blaster
             .codes
             .into_iter()

@@ -1,15 +1,20 @@
 //! `INIT`, `INVAR`, `TRANS` and fairness constraints, and where inputs and `next` may stand.
 
-use orbcheck_model::{Constraint, Expr, ExprId, Span};
+use orbcheck_model::{Constraint, Diagnostic, Expr, ExprId, FindingKind, Span};
 
-use super::scope::{EntityId, InstanceItem};
+use super::scope::{EntityId, InstanceItem, ROOT};
 use super::{Lowerer, MayRead, Result, error};
 use crate::syntax::ast::{ConstraintKind, ItemKind, NodeId};
 use crate::text::quoted;
 
 impl Lowerer<'_> {
     pub(super) fn constraints_and_properties(&mut self, items: &[InstanceItem]) -> Result<()> {
-        for &InstanceItem { item, instance, .. } in items {
+        for &InstanceItem {
+            item,
+            instance,
+            process,
+        } in items
+        {
             match item.kind {
                 ItemKind::Constraint(kind, node) => {
                     let (allowed, place) = match kind {
@@ -19,6 +24,9 @@ impl Lowerer<'_> {
                         ConstraintKind::Justice => (MayRead::Inputs, "a fairness constraint"),
                     };
                     let constraint = self.constraint(node, instance, allowed, place)?;
+                    if kind == ConstraintKind::Trans && process != ROOT {
+                        self.warn_of_trans_in_process(constraint);
+                    }
                     match kind {
                         ConstraintKind::Init => self.model.init.push(constraint),
                         ConstraintKind::Invar => self.model.invar.push(constraint),
@@ -41,6 +49,26 @@ impl Lowerer<'_> {
         }
         self.model.properties.sort_by_key(|property| property.kind);
         Ok(())
+    }
+
+    /// An author who mentions `running` knows what a `TRANS` in a process means.
+    fn warn_of_trans_in_process(&mut self, trans: Constraint) {
+        let model = &mut *self.model;
+        let is_known = model.findings.iter().any(|it| it.span == Some(trans.span));
+        let Some(selector) = model.selector else {
+            return;
+        };
+        if is_known || !model.exprs.facts(trans.holds).reads_next {
+            return;
+        }
+        let running = model.read(selector);
+        if !model.exprs.subexpressions([trans.holds]).contains(&running) {
+            let message =
+                "this `TRANS` is in a process, but also applies while other processes run";
+            let help = "`ASSIGN next(..)` applies to the process's own steps; in a `TRANS`, test `running`";
+            let warning = Diagnostic::warning(trans.span, message).with_help(help);
+            model.warn_of(FindingKind::TransInProcess, warning);
+        }
     }
 
     pub(super) fn constraint(

@@ -3,8 +3,8 @@
 use orbcheck_analysis::{coverage, vacuity};
 use orbcheck_console::output;
 use orbcheck_driver::{Error, Project, Settings};
-use orbcheck_model::Diagnostic;
-use orbcheck_report::{PropertyReport, Report, Verdict};
+use orbcheck_model::{Diagnostic, Finding, FindingKind};
+use orbcheck_report::{FindingReport, OpenQuestion, PropertyReport, Report, Verdict};
 
 /// Vacuity detection: names the parts that do not matter in each property that holds.
 pub fn add_vacuity(
@@ -25,14 +25,40 @@ pub fn add_vacuity(
                 "undecided whether every part of property {} matters",
                 property.index
             );
+            let question = OpenQuestion::new(FindingKind::VacuousProperty, &message);
+            report.findings.open.push(question);
             let warning = Diagnostic::warning(None, message);
             report.warnings.extend(output::warn(project, &[warning]));
+        }
+        if !finding.parts.is_empty() {
+            let found = vacuous_property(project, property, &finding.parts);
+            report.findings.found.push(found);
         }
         // An empty list claims that every part matters, which only a complete search shows.
         let has_result = finding.complete || !finding.parts.is_empty();
         property.vacuous_parts = has_result.then_some(finding.parts);
     }
     Ok(())
+}
+
+fn vacuous_property(
+    project: &Project,
+    property: &PropertyReport,
+    parts: &[String],
+) -> FindingReport {
+    let index = property.index;
+    let message = format!(
+        "property {index} holds whatever `{}` is",
+        parts.join("` or `")
+    );
+    let span = project.model.properties[index].span;
+    let finding = Finding::new(FindingKind::VacuousProperty, span, message);
+    let mut found = FindingReport::new(&finding, &project.model, &project.sources);
+    if let Some(row) = &property.row {
+        found.file = row.file.clone();
+        found.line = Some(row.number);
+    }
+    found
 }
 
 /// Says what `--bound` covered, if it is what left a property undecided.

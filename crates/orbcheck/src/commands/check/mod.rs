@@ -11,10 +11,12 @@ use std::time::Duration;
 use orbcheck_analysis::{Audit, Detail, describe};
 use orbcheck_console::{Exit, output, read_order};
 use orbcheck_driver::{Decision, Error, Outcome, Project, Questions, Settings, decide_with};
+use orbcheck_model::{Finding, FindingKind};
 use orbcheck_report::{PropertyReport, Report};
 
 use self::progress::{Progress, Streaming};
-use crate::options::{EngineArgs, InputArgs, LimitArgs, seconds, select_properties};
+use crate::findings::{self, AllowArgs};
+use crate::options::{EngineArgs, InputArgs, LimitArgs, seconds_or_zero, select_properties};
 use crate::results::{Format, ResultArgs};
 use crate::shard::ShardArg;
 
@@ -31,11 +33,16 @@ pub struct Args {
     /// Name the parts of true properties that do not matter
     #[arg(long)]
     vacuity: bool,
+    /// Fail on any sign that a proof may be empty, and do not pass while that is undecided
+    #[arg(long)]
+    strict: bool,
+    #[command(flatten)]
+    allow: AllowArgs,
     /// The variable order that BDDs start from, one name a line
     #[arg(long, value_name = "FILE")]
     order: Option<PathBuf>,
-    /// How long the search for a table's dead rows and unallowed mode changes may outlast the
-    /// verdicts; 0 skips it
+    /// How long the search for a table's dead rows and unallowed mode changes, and with --strict
+    /// for any finding, may outlast the verdicts; 0 skips the table
     #[arg(long, value_name = "SECONDS", default_value = "20", value_parser = seconds_or_zero)]
     analysis_timeout: Duration,
     #[command(flatten)]
@@ -44,14 +51,6 @@ pub struct Args {
     engines: EngineArgs,
     #[command(flatten)]
     limits: LimitArgs,
-}
-
-fn seconds_or_zero(text: &str) -> Result<Duration, String> {
-    if text.parse() == Ok(0.0) {
-        Ok(Duration::ZERO)
-    } else {
-        seconds(text)
-    }
 }
 
 impl Args {
@@ -94,6 +93,7 @@ pub fn run(args: Args) -> Result<Exit, Error> {
     let mut settings = args.engines.apply(args.limits.settings());
     args.results.prepare(args.input.paths())?;
     let mut report = Report::new(args.input.model.display().to_string());
+    report.findings.strict = args.strict;
     let project = match args.input.load(&settings) {
         Err(Error::Halted(halt)) => {
             report.stopped = Some(format!("{halt} while reading the model"));
@@ -110,6 +110,12 @@ pub fn run(args: Args) -> Result<Exit, Error> {
     let mut wanted = select_properties(model, &project.all_properties(), &args.properties)?;
     report.shard = args.shard.map(|shard| shard.select(&project, &mut wanted));
     report.warnings = output::warn(&project, &model.warnings);
+    findings::add(&mut report, &project, &model.findings);
+    if model.properties.is_empty() {
+        let message = "there is no property, so nothing has been checked";
+        let finding = Finding::new(FindingKind::NoProperties, None, message);
+        findings::add(&mut report, &project, &[finding]);
+    }
 
     let check = Check {
         args: &args,
@@ -156,6 +162,7 @@ impl Check<'_> {
             }
             other => other?,
         }
+        report.findings.allow(&self.args.allow.kinds);
         report.stats = self.settings.statistics.counters();
         let results = &self.args.results;
         let exit = results.deliver(&report, |index| printed.contains_key(&index));
@@ -173,6 +180,11 @@ impl Check<'_> {
             wanted: self.wanted,
             advisory: audit.map_or(&[], |audit| &audit.questions),
             advisory_grace: self.args.analysis_timeout,
+            sanity_grace: if self.args.strict {
+                self.args.analysis_timeout
+            } else {
+                Duration::ZERO
+            },
         };
         decide_with(project, questions, self.settings, &mut |settled| {
             progress.update(settled, |decision| self.describe(decision))
@@ -216,14 +228,15 @@ impl Check<'_> {
         output::note_errors(errors);
     }
 
-    /// Adds the analyses that need the verdicts: the table's audit, vacuity, and what a bound
+    /// Adds the findings, and the analyses that need the verdicts: the table's audit, vacuity, and what a bound
     /// covered.
     fn add_follow_ups(&self, report: &mut Report, outcome: &Outcome) -> Result<(), Error> {
+        findings::add_sanity(report, self.project, outcome, self.settings);
         if let Some(audit) = &self.audit {
-            let findings = audit.conclude(&outcome.advisory, self.settings, report)?;
+            let warnings = audit.conclude(&outcome.advisory, self.settings, report)?;
             report
                 .warnings
-                .extend(output::warn(self.project, &findings));
+                .extend(output::warn(self.project, &warnings));
         }
         if self.args.vacuity {
             follow_up::add_vacuity(report, self.project, self.settings)?;

@@ -2,9 +2,11 @@
 //! plain HTML.
 
 mod arrow_layout;
+mod findings;
 mod mode_diagram;
 mod timeline;
 
+use self::findings::findings_section;
 use self::mode_diagram::mode_diagram;
 use self::timeline::{Disclosure, SCRIPT, timeline};
 use crate::escape::{shortened, xml};
@@ -19,15 +21,20 @@ const MAX_FORMULA_LENGTH: usize = 600;
 
 /// The whole page.
 pub fn render(report: &Report) -> String {
-    let mut out = page_start(report);
+    let mut out = page_start(&report.model, &text::summary(report), "");
     for error in report.errors() {
         out += &finding(&error.title(), &timeline(&error.trace, Disclosure::Open));
     }
     out += &list_section("warnings", "Warnings", &report.warnings);
+    if report.findings.strict {
+        out += &findings_section(&report.findings);
+    }
     for figure in mode_diagram(report).iter().chain(&report.figures) {
         out += &figure_section(figure);
     }
-    out += &properties_section(&report.properties);
+    if report.questions.is_none() {
+        out += &properties_section(&report.properties);
+    }
     if let Some(coverage) = &report.coverage {
         out += &list_section(
             "coverage",
@@ -38,7 +45,12 @@ pub fn render(report: &Report) -> String {
     if let Some(summary) = text::table_summary(report) {
         out += &list_section("table", "The table", &[summary]);
     }
-    for change in report.unallowed_changes() {
+    // A strict run has them among its findings.
+    for change in report
+        .unallowed_changes()
+        .iter()
+        .filter(|_| !report.findings.strict)
+    {
         let trace = match &change.trace {
             Some(trace) => timeline(trace, Disclosure::Closed),
             None => String::new(),
@@ -49,9 +61,9 @@ pub fn render(report: &Report) -> String {
 }
 
 /// Everything up to the end of the page's heading.
-fn page_start(report: &Report) -> String {
-    let model = xml(&report.model);
-    let summary = xml(&text::summary(report));
+pub(crate) fn page_start(model: &str, summary: &str, more_style: &str) -> String {
+    let model = xml(model);
+    let summary = xml(summary);
     format!(
         r#"<!DOCTYPE html>
 <html lang="en">
@@ -60,7 +72,7 @@ fn page_start(report: &Report) -> String {
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'">
 <title>{model} - orbcheck</title>
-<style>{STYLE}</style>
+<style>{STYLE}{more_style}</style>
 </head>
 <body>
 <header><h1>{model}</h1><p id="summary">{summary}</p></header>
@@ -75,7 +87,7 @@ fn finding(title: &str, body_html: &str) -> String {
 }
 
 /// Empty if there are no items.
-fn list_section(id: &str, title: &str, items: &[String]) -> String {
+pub(crate) fn list_section(id: &str, title: &str, items: &[String]) -> String {
     if items.is_empty() {
         return String::new();
     }

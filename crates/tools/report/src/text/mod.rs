@@ -1,16 +1,19 @@
 //! Results for a terminal.
 
 mod coverage;
+mod findings;
 mod table;
 mod trace;
 
 pub use self::coverage::coverage;
+pub(crate) use self::findings::finding;
 pub(crate) use self::table::table_summary;
 pub use self::trace::trace;
 use crate::escape::{shortened, terminal};
 use crate::macros::push_line;
 use crate::property::{ErrorReport, PropertyReport, Verdict};
 use crate::report::Report;
+use crate::wording::counted;
 
 /// A verdict's line shows at most this many characters of its formula.
 const MAX_FORMULA_LENGTH: usize = 160;
@@ -70,23 +73,32 @@ pub fn summary(report: &Report) -> String {
     ];
     let tallies: Vec<_> = verdicts.into_iter().filter_map(tally).collect();
     let tallies = tallies.join(", ");
-    let mut summary = match report.properties.len() {
-        0 => "no properties".into(),
-        1 => format!("1 property: {tallies}"),
-        count => format!("{count} properties: {tallies}"),
+    let mut summary = match (report.questions, report.properties.len()) {
+        (Some(questions), _) => format!("{} asked", counted(questions, "question")),
+        (None, 0) => "no properties".into(),
+        (None, 1) => format!("1 property: {tallies}"),
+        (None, count) => format!("{count} properties: {tallies}"),
     };
+    if report.findings.strict {
+        summary += &format!("; {}", report.findings.summary());
+    }
     if let Some(limit) = &report.stopped {
         summary += &format!(" ({limit})");
     }
     summary
 }
 
-/// What follows the properties: mode changes that no row allows, the coverage and the summaries.
+/// What follows the properties: the findings of a strict run or else the mode changes that no row
+/// allows, the coverage and the summaries.
 pub fn footer(report: &Report) -> String {
     let mut out = String::new();
-    for change in report.unallowed_changes() {
-        push_line!(out, "{}:", terminal(&change.title()));
-        out.extend(change.trace.as_ref().map(trace));
+    if report.findings.strict {
+        out += &findings::findings(&report.findings);
+    } else {
+        for change in report.unallowed_changes() {
+            push_line!(out, "{}:", terminal(&change.title()));
+            out.extend(change.trace.as_ref().map(trace));
+        }
     }
     let mut lines = report.coverage.as_ref().map(coverage).unwrap_or_default();
     lines.extend(table_summary(report));
