@@ -11,7 +11,7 @@ use orbcheck_console::signals;
 use orbcheck_driver::{
     BddBackend, BipOptions, Engine, Error, Inputs, Project, Purpose, Settings, Statistics,
 };
-use orbcheck_model::Model;
+use orbcheck_model::{Instrumentation, Model};
 use orbcheck_sat::SolverKind;
 use orbcheck_table::{Logic, Template};
 
@@ -78,6 +78,7 @@ impl InputArgs {
                 int_bits: self.int_bits,
             },
             purpose: Purpose::Check,
+            instrumentation: Instrumentation::None,
         }
     }
 
@@ -89,6 +90,18 @@ impl InputArgs {
 
     pub fn load(&self, settings: &Settings) -> Result<Project, Error> {
         self.load_for(Purpose::Check, settings)
+    }
+
+    pub fn load_with(
+        &self,
+        instrumentation: Instrumentation,
+        settings: &Settings,
+    ) -> Result<Project, Error> {
+        let inputs = Inputs {
+            instrumentation,
+            ..self.inputs()
+        };
+        orbcheck_driver::load(&inputs, settings)
     }
 
     pub fn load_for(&self, purpose: Purpose, settings: &Settings) -> Result<Project, Error> {

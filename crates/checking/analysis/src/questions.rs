@@ -1,6 +1,8 @@
 //! Properties that an analysis adds to a model, to put its own questions to the engines.
 
-use orbcheck_model::{ExprId, Invariant, Model, Property, PropertyKind, Span, Spec};
+use orbcheck_model::{
+    Assignment, Domain, ExprId, Invariant, Model, Property, PropertyKind, Span, Spec, VarKind,
+};
 
 /// A copy of the model that is ready for other properties.
 pub(crate) fn without_properties(model: &Model) -> Model {
@@ -25,6 +27,22 @@ pub(crate) fn add_question(model: &mut Model, spec: Spec) -> usize {
         spec,
     });
     model.properties.len() - 1
+}
+
+/// The name of the variable that [`is_initial_state`] adds. No model can have it.
+pub(crate) const INITIAL_FLAG: &str = "#initial";
+
+/// Adds a last variable that is true in the first state of each run only, and reads it.
+pub(crate) fn is_initial_state(model: &mut Model) -> ExprId {
+    let span = Span::default();
+    let flag = model.add_var(INITIAL_FLAG.into(), Domain::Bool, VarKind::State, span);
+    let [init, next] = [true, false].map(|truth| Assignment {
+        value: model.exprs.bool(truth),
+        span,
+    });
+    model.vars[flag.index()].init = Some(init);
+    model.vars[flag.index()].next = Some(next);
+    model.read(flag)
 }
 
 /// Adds the invariant that `condition` never holds, so that a counterexample is a run to it.

@@ -5,7 +5,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use orbcheck_bip::Purpose;
-use orbcheck_model::{FileId, Sources};
+use orbcheck_model::{FileId, Instrumentation, Sources};
 use orbcheck_table::Template;
 
 use crate::error::Error;
@@ -25,6 +25,8 @@ pub struct Inputs {
     pub bip: orbcheck_bip::Options,
     /// What a BIP model is lowered for.
     pub purpose: Purpose,
+    /// What the frontend adds to the model for an analysis.
+    pub instrumentation: Instrumentation,
 }
 
 /// Reads a file or a pipe of any kind, up to the size limit.

@@ -115,11 +115,12 @@ impl Lower for Smv {
         sources: &mut Sources,
         request: &Request<'_>,
     ) -> Result<Model, Diagnostic> {
-        orbcheck_smv::load_with_cut_points(
+        orbcheck_smv::load_with(
             sources,
             self.0,
             request.property_files,
             request.cut_points,
+            request.inputs.instrumentation,
         )
     }
 }
@@ -143,6 +144,7 @@ impl Lower for Bip {
             request.property_files,
             request.inputs.purpose,
             request.cut_points,
+            request.inputs.instrumentation,
         )
     }
 }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::deep;
 use crate::expr::{BinaryOp, Expr, ExprId, Exprs, FailureId, Type, UnaryOp};
-use crate::value::Value;
+use crate::value::{SymbolId, Value, Word};
 
 impl Exprs {
     /// The expression that always has this value.
@@ -246,6 +246,18 @@ impl Exprs {
         result
     }
 
+    /// `expr` with some constant in place of each run-time error. `done` is as for [`Self::rewrite`].
+    pub fn without_failures(
+        &mut self,
+        expr: ExprId,
+        done: &mut FxHashMap<ExprId, ExprId>,
+    ) -> ExprId {
+        self.rewrite(expr, done, &mut |exprs, id| match *exprs.get(id) {
+            Expr::Fail(_, ty) => Some(exprs.constant(any_value(ty))),
+            _ => (!exprs.facts(id).can_fail).then_some(id),
+        })
+    }
+
     /// `expr` with each operand replaced by its image under `new`.
     pub fn rebuild(&mut self, expr: ExprId, new: impl Fn(ExprId) -> ExprId) -> ExprId {
         match self.get(expr).clone() {
@@ -263,5 +275,14 @@ impl Exprs {
                 new(default),
             ),
         }
+    }
+}
+
+fn any_value(ty: Type) -> Value {
+    match ty {
+        Type::Bool => Value::Bool(false),
+        Type::Int { low, .. } | Type::Mixed { low, .. } => Value::Int(low),
+        Type::Symbol => Value::Symbol(SymbolId(0)),
+        Type::Word { width, signed } => Value::Word(Word::wrapping(&0.into(), width, signed)),
     }
 }

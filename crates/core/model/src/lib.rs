@@ -18,6 +18,7 @@ mod build;
 mod cut_point;
 mod domain;
 mod finding;
+mod instrument;
 mod splice;
 mod substitute;
 mod tuning;
@@ -26,6 +27,7 @@ pub use cut_point::{CutPoint, CutPointRequest, HEALTHY_PREFIX, Splice};
 pub use expr::{BinaryOp, Expr, ExprId, Exprs, FailureId, Type, UnaryOp, VarId};
 pub use finding::{Finding, FindingKind};
 pub use formula::{Formula, FormulaId, Temporal};
+pub use instrument::{Component, CoverPoint, Coverage, Instrumentation};
 pub use source::{Diagnostic, FileId, Severity, Sources, Span};
 pub use system::{
     Assignment, Constraint, Define, Domain, Failure, Invariant, Model, Property, PropertyKind,

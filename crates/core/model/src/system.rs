@@ -11,6 +11,7 @@ pub use crate::domain::Domain;
 use crate::expr::{Expr, ExprId, Exprs, FailureId, Type, VarId};
 use crate::finding::{Finding, FindingKind};
 use crate::formula::Formula;
+use crate::instrument::Coverage;
 use crate::source::{Diagnostic, Span};
 use crate::trace::Trace;
 use crate::value::Symbols;
@@ -211,6 +212,8 @@ pub struct Model {
     pub states_need_a_step: bool,
     /// Empty unless faults are about to be injected.
     pub cut_points: Vec<CutPoint>,
+    /// Empty unless dead logic is to be found.
+    pub coverage: Coverage,
     /// What the frontend has to tell the user.
     pub warnings: Vec<Diagnostic>,
     /// Those of the warnings that are findings too.

@@ -22,7 +22,7 @@ mod syntax;
 
 use std::path::Path;
 
-use orbcheck_model::{CutPointRequest, Diagnostic, FileId, Model, Sources, Span};
+use orbcheck_model::{CutPointRequest, Diagnostic, FileId, Instrumentation, Model, Sources, Span};
 
 pub use library::Reader;
 pub use lower::{Purpose, lower, lower_with_cut_points};
@@ -69,18 +69,20 @@ pub fn is_bip(path: &Path, text: &str) -> bool {
 }
 
 /// Lowers a system, and adds the properties of some files in SMV. The model has one cut point for
-/// each request, in order. With any request, the system is lowered as for [`Purpose::Check`].
+/// each request, in order. With any request or instrumentation, which exclude each other, the
+/// system is lowered as for [`Purpose::Check`].
 pub fn lower_with_properties(
     system: system::System,
     sources: &Sources,
     property_files: &[FileId],
     purpose: Purpose,
     cut_points: &[CutPointRequest],
+    instrumentation: Instrumentation,
 ) -> Result<Model> {
-    let mut model = if cut_points.is_empty() {
-        lower(&system, purpose)?
-    } else {
-        lower_with_cut_points(system, cut_points)?
+    let mut model = match instrumentation {
+        Instrumentation::Coverage => lower::lower_with_coverage(&system)?,
+        Instrumentation::None if cut_points.is_empty() => lower(&system, purpose)?,
+        Instrumentation::None => lower_with_cut_points(system, cut_points)?,
     };
     if purpose != Purpose::Reach {
         for &file in property_files {

@@ -11,7 +11,9 @@ mod print;
 mod syntax;
 mod text;
 
-use orbcheck_model::{CutPointRequest, Diagnostic, ExprId, FileId, Model, Sources, Span};
+use orbcheck_model::{
+    CutPointRequest, Diagnostic, ExprId, FileId, Instrumentation, Model, Sources, Span,
+};
 
 pub use hints::suggestion;
 use lower::{Lowerer, Scope};
@@ -25,16 +27,18 @@ pub fn load(
     model: FileId,
     property_files: &[FileId],
 ) -> Result<Model, Diagnostic> {
-    load_with_cut_points(sources, model, property_files, &[])
+    load_with(sources, model, property_files, &[], Instrumentation::None)
 }
 
 /// Like [`load`], but whatever reads a variable or a `DEFINE` named in `cut_points` reads a
-/// placeholder instead. The model has one cut point for each request, in order.
-pub fn load_with_cut_points(
+/// placeholder instead. The model has one cut point for each request, in order. It also has the
+/// `instrumentation`.
+pub fn load_with(
     sources: &Sources,
     file: FileId,
     property_files: &[FileId],
     cut_points: &[CutPointRequest],
+    instrumentation: Instrumentation,
 ) -> Result<Model, Diagnostic> {
     let mut syntax = Syntax::default();
     let mut parse = |&file: &FileId| syntax.file(file, sources.text(file));
@@ -46,7 +50,7 @@ pub fn load_with_cut_points(
     let mut model = Model::default();
     model.warnings.append(&mut syntax.warnings);
     let mut lowerer = Lowerer::new(&syntax, sources, &mut model, Scope::default());
-    lowerer.program(file, &items, cut_points)?;
+    lowerer.program(file, &items, cut_points, instrumentation)?;
     for items in &extra {
         lowerer.property_file(items)?;
     }

@@ -8,6 +8,7 @@ mod example;
 mod export;
 mod faults;
 pub mod generate;
+mod lint;
 mod manual;
 mod merge;
 pub mod nusmv;
@@ -37,6 +38,8 @@ pub struct Cli {
 pub enum Command {
     /// Decide a model's properties
     Check(check::Args),
+    /// Find dead logic, and components that can block for ever
+    Lint(lint::Args),
     /// Count a model's reachable states, and look for dead ends
     Reach(reach::Args),
     /// Turn a priority table into LTL or CTL properties
@@ -66,6 +69,7 @@ impl Command {
     pub fn run(self) -> Result<Exit, Error> {
         match self {
             Self::Check(args) => check::run(args),
+            Self::Lint(args) => lint::run(args),
             Self::Reach(args) => reach::run(args),
             Self::Generate(args) => generate::run(args),
             Self::Bench(args) => bench::run(args),

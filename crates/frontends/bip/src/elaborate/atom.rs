@@ -187,6 +187,7 @@ impl<'a> Elaborator<'a> {
             span,
             data,
             places: ty.places.iter().map(|place| place.text.clone()).collect(),
+            place_spans: ty.places.iter().map(|place| place.span).collect(),
             initial: resolve_places(&places, &ty.initial)?,
             initial_action,
             ports,

@@ -7,6 +7,7 @@
 mod atoms;
 mod claims;
 mod code;
+mod coverage;
 mod cut_points;
 mod enabling;
 mod errors;
@@ -84,6 +85,14 @@ pub fn lower(system: &System, purpose: Purpose) -> Result<Model> {
     Ok(lowering.model)
 }
 
+/// Like [`lower`] for a check, with cover points.
+pub fn lower_with_coverage(system: &System) -> Result<Model> {
+    let mut lowering = Lowering::new(system, Purpose::Check, ranges::infer(system));
+    let deadlock = lowering.build(&[])?;
+    lowering.add_coverage(deadlock);
+    Ok(lowering.model)
+}
+
 /// Like [`lower`] for a check, with one cut point for each request, in order.
 pub fn lower_with_cut_points(mut system: System, requests: &[CutPointRequest]) -> Result<Model> {
     let targets = cut_points::prepare(&mut system, requests)?;
@@ -122,8 +131,9 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    /// Runs the passes, each of which reads what the earlier ones built.
-    fn build(&mut self, targets: &[CutTarget]) -> Result<()> {
+    /// Runs the passes, each of which reads what the earlier ones built. Returns the condition that
+    /// no step is chosen.
+    fn build(&mut self, targets: &[CutTarget]) -> Result<ExprId> {
         let deadlock = self.declare_selector()?;
         self.declare_variables()?;
         self.declare_cut_points(targets);
@@ -142,7 +152,7 @@ impl<'a> Lowering<'a> {
             self.add_properties(deadlock)?;
         }
         self.add_error_constraints(initial_errors);
-        Ok(())
+        Ok(deadlock)
     }
 
     /// Charges the budget for the expressions built since the last call, and for `work` more.

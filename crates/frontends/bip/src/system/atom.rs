@@ -17,6 +17,8 @@ pub struct Atom {
     pub data: Range<SlotId>,
     /// The names of its places.
     pub places: Vec<String>,
+    /// Where its type declares each of them.
+    pub place_spans: Vec<Span>,
     /// The places that are marked at the start.
     pub initial: Vec<usize>,
     /// The action of the initial transition, which starts from data that is all 0.

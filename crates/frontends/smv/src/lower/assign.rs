@@ -44,7 +44,9 @@ impl Lowerer<'_> {
                     .then(|| "an index on the left must be constant and within bounds".into());
                 return Err(Diagnostic { help, ..wrong });
             };
+            self.set_initial(kind == AssignKind::Init);
             let value = self.term(value, instance)?;
+            self.set_initial(false);
             self.assign(
                 entity,
                 value,

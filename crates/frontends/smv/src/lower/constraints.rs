@@ -42,7 +42,10 @@ impl Lowerer<'_> {
                     self.model.compassion.push(pair);
                 }
                 ItemKind::Specification(specification) => {
-                    self.property(specification, item.span, instance)?
+                    // A property is no part of the model's logic.
+                    let path = self.path.take();
+                    self.property(specification, item.span, instance)?;
+                    self.path = path;
                 }
                 _ => {}
             }

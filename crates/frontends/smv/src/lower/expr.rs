@@ -198,7 +198,7 @@ impl Lowerer<'_> {
     }
 
     fn next(&mut self, operand: NodeId, instance: EntityId, span: Span) -> Result<Term> {
-        let term = self.term(operand, instance)?;
+        let term = self.in_every_state(|this| this.term(operand, instance))?;
         self.map_cells(term, span, &mut |this, cell| {
             this.check_reads(cell, span, MayRead::State, "the operand of `next`")?;
             Ok(this.model.exprs.next(cell))
@@ -295,14 +295,27 @@ impl Lowerer<'_> {
     ) -> Result<Term> {
         let mut conditions = Vec::new();
         let mut values = Vec::new();
+        let mut paths = Vec::new();
+        let outer_path = self.path;
         for &[when, then] in parts.as_chunks().0 {
-            conditions.push(self.boolean(when, instance)?);
+            let condition = self.boolean(when, instance)?;
+            let [taken, passed] = self.fork(condition);
+            conditions.push(condition);
+            paths.extend(taken);
+            self.path = taken;
             values.push(self.term(then, instance)?);
+            self.path = passed;
         }
         if let Some(default) = default {
             values.push(self.term(default, instance)?);
         }
-        self.choose(&conditions, &values, span)
+        self.path = outer_path;
+        let result = self.choose(&conditions, &values, span)?;
+        // Only `? :` has a default that is no branch.
+        if default.is_none() {
+            self.record_branches(parts, &paths, result);
+        }
+        Ok(result)
     }
 
     /// The value of the first true condition. If none is true, it is the extra value at the end, or

@@ -7,6 +7,7 @@
 mod arrays;
 mod assign;
 mod constraints;
+mod coverage;
 mod cut_points;
 mod cycles;
 mod declare;
@@ -24,7 +25,8 @@ mod term;
 mod variables;
 
 use orbcheck_model::{
-    CutPointRequest, Define, Diagnostic, ExprId, FileId, Model, Sources, Span, Type, deep,
+    CutPointRequest, Define, Diagnostic, ExprId, FileId, Instrumentation, Model, Sources, Span,
+    Type, deep,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -69,6 +71,9 @@ pub struct Lowerer<'a> {
     property_names: FxHashSet<String>,
     /// The values of the names that `forall` binds around the current expression.
     forall_values: FxHashMap<Name, Term>,
+    /// `None` unless the model is to get cover points.
+    path: Option<coverage::Path>,
+    branches: Vec<coverage::Branch>,
     /// The depth of recursion, for [`limits::NESTING`].
     depth: usize,
     /// The steps so far, for [`limits::EXPANSION`].
@@ -99,6 +104,8 @@ impl<'a> Lowerer<'a> {
             mentioned: FxHashMap::default(),
             property_names,
             forall_values: FxHashMap::default(),
+            path: None,
+            branches: Vec::new(),
             depth: 0,
             spent: 0,
         }
@@ -110,15 +117,22 @@ impl<'a> Lowerer<'a> {
         file: FileId,
         items: &'a [Item],
         cut_points: &[CutPointRequest],
+        instrumentation: Instrumentation,
     ) -> Result<()> {
         let hierarchy = self.instantiate(file, items)?;
         let defines = self.declare_defines(&hierarchy.items)?;
         self.declare_selector(&hierarchy.processes)?;
         self.declare_variables(&hierarchy.variables)?;
         let cut = self.place_cut_points(cut_points)?;
+        if instrumentation == Instrumentation::Coverage {
+            self.start_coverage();
+        }
         self.record_defines(&defines)?;
         self.assignments(&hierarchy.items)?;
         self.constraints_and_properties(&hierarchy.items)?;
+        if instrumentation == Instrumentation::Coverage {
+            self.finish_coverage();
+        }
         self.finish_cut_points(&cut)
     }
 

@@ -174,7 +174,7 @@ impl Lowerer<'_> {
                 self.scope[entity].memo = Memo::InProgress;
                 // A definition does not see the `forall` indices around its use.
                 let bound = std::mem::take(&mut self.forall_values);
-                let resolved = self.nested(span, work)?;
+                let resolved = self.in_every_state(|this| this.nested(span, work))?;
                 self.forall_values = bound;
                 self.scope[entity].memo = Memo::Done(resolved);
                 Ok(resolved)

@@ -1,7 +1,7 @@
 //! Property files, lone expressions and cut points.
 
 use orbcheck_model::{Expr, PropertyKind, Sources, Span};
-use orbcheck_smv::{add_properties, check_syntax, load_expression, load_with_cut_points};
+use orbcheck_smv::{add_properties, check_syntax, load_expression, load_with};
 
 use crate::support::{invariants, load, value_table, var_names};
 
@@ -81,11 +81,12 @@ fn readers_of_a_cut_signal_read_its_placeholder() {
     let mut sources = Sources::default();
     let text = "MODULE main VAR x : boolean; DEFINE d := !x; ASSIGN next(x) := d;";
     let file = sources.add("model", text);
-    let model = load_with_cut_points(
+    let model = load_with(
         &sources,
         file,
         &[],
         &["d", "x"].map(orbcheck_model::CutPointRequest::named),
+        orbcheck_model::Instrumentation::None,
     )
     .unwrap();
     let d = model.cut_points[0].main;

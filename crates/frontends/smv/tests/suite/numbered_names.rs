@@ -1,7 +1,7 @@
 //! Names with a number after a dot, such as `pc.0`.
 
 use orbcheck_model::{Domain, Model, Sources, Span, VarKind};
-use orbcheck_smv::{load_expression, load_with_cut_points, print};
+use orbcheck_smv::{load_expression, load_with, print};
 
 use crate::support::{assert_valid, load, refusal, try_load, value_table, var_names};
 
@@ -77,11 +77,12 @@ fn it_is_neither_a_cell_nor_a_bit_nor_a_real() {
 fn a_cut_point_can_name_one() {
     let mut sources = Sources::default();
     let file = sources.add("model", "MODULE main VAR pc.0 : boolean; pc.1 : boolean;");
-    let model = load_with_cut_points(
+    let model = load_with(
         &sources,
         file,
         &[],
         &[orbcheck_model::CutPointRequest::named("pc.1")],
+        orbcheck_model::Instrumentation::None,
     )
     .unwrap();
     assert_eq!(model.cut_points[0].name, "pc.1");
