@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
 """Seeds design faults into the AOCS model, one at a time, and shows that every row of the table catches one.
 
-A property that no fault violates would prove nothing about the design. Exits with 1 if a row misses a fault
-that it should catch, or has no fault to catch.
+A property that no fault violates would prove nothing about the design. Exits with 1 if a property misses a
+fault that it should catch, or a row has no fault to catch.
 """
 
 import argparse
@@ -17,6 +17,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 MODEL = ROOT / "models/aocs/aocs.smv"
 TABLE = ROOT / "properties/aocs/modes.csv"
+MAIN_LOOP = ROOT / "properties/aocs/main-loop.smv"
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,17 @@ class Fault:
     original: str
     replacement: str
     caught_by: str
+
+
+def hang(condition: str, caught_by: str) -> Fault:
+    """An endless loop: the program counter stays where it is while the condition holds."""
+    assignment = "next(label) := case"
+    return Fault(
+        f"hang: {condition}",
+        assignment,
+        f"{assignment} {condition} : label;",
+        f"{caught_by} loop_goes_on",
+    )
 
 
 FAULTS = [
@@ -88,6 +100,14 @@ FAULTS = [
         "TRUE : mode_trans_error;",
         "standby_3 safe_4 nominal_6 preparation_7 science_7",
     ),
+    hang("label = execute_step", "off_1"),
+    hang("label = execute_step & mode != off", "standby_3"),
+    hang("label = to_sciencemode", "preparation_7"),
+    hang("label = run_fine_controller", "safe_4"),
+    hang("label = select_recovery & trans.active", "standby_3"),
+    hang("label = step_branches", "off_1"),
+    # This stops the software as it enters Standby, where no row's guard is true.
+    hang("label = finish_transition", ""),
 ]
 
 
@@ -109,8 +129,9 @@ def violated(orbcheck: str, fault: Fault, options: list[str]) -> list[str]:
     with tempfile.TemporaryDirectory() as folder:
         model = Path(folder) / "seeded.smv"
         model.write_text(seeded(fault), encoding="utf-8")
-        check = [orbcheck, "check", str(model), str(TABLE), "--format=json"]
-        report = json.loads(run([*check, "--analysis-timeout=0", *options]))
+        check = [orbcheck, "check", str(model), str(TABLE), str(MAIN_LOOP)]
+        output = run([*check, "--format=json", "--analysis-timeout=0", *options])
+    report = json.loads(output)
     return [row["name"] for row in report["properties"] if row["verdict"] == "violated"]
 
 
@@ -139,7 +160,7 @@ def main() -> int:
         caught.update(found)
         missed += [row for row in expected if row not in found]
 
-    print(f"{len(caught)} of {len(rows)} rows are violated by at least one fault")
+    print(f"{len(caught & rows)} of {len(rows)} rows are violated by at least one fault")
     unproven = sorted({*missed, *(rows - caught)})
     if unproven:
         print(f"not violated as expected: {' '.join(unproven)}")

@@ -51,3 +51,43 @@ fn the_atomic_reading_of_a_row_is_refuted_by_an_aborted_transition() {
         .filter(|step| step[0]["trans.target"] == "safe");
     assert!(steps.any(|step| step[1]["trans.target"] == "none" && step[1]["mode"] != "safe"));
 }
+
+#[test]
+fn the_main_loop_never_hangs() {
+    for model in MODELS {
+        check(model, "main-loop.smv", "").exits(0);
+    }
+}
+
+/// Checks one property of a model whose program counter stops once `condition` holds.
+fn check_with_hang(model: &str, condition: &str, property: &str) -> Run {
+    let assignment = "next(label) := case";
+    let text = read_repository(&format!("models/aocs/{model}"));
+    assert_eq!(text.matches(assignment).count(), 1);
+    let seeded = text.replace(assignment, &format!("{assignment} {condition} : label;"));
+    Sandbox::with(&[
+        ("seeded.smv", &seeded),
+        ("modes.csv", &read_repository("properties/aocs/modes.csv")),
+        ("loop.smv", &read_repository("properties/aocs/main-loop.smv")),
+    ])
+    .run(&format!(
+        "check seeded.smv modes.csv loop.smv --analysis-timeout 0 --property {property}"
+    ))
+}
+
+#[test]
+fn fairness_does_not_hide_a_hang_while_the_boot_timer_runs() {
+    for model in MODELS {
+        check_with_hang(model, "label = execute_step", "off_1").exits(1);
+    }
+}
+
+#[test]
+fn fairness_does_not_hide_a_hang_while_the_watchdog_runs() {
+    check_with_hang("aocs.smv", "label = execute_step & mode != off", "standby_3").exits(1);
+}
+
+#[test]
+fn a_hang_that_meets_no_guard_violates_the_main_loops_property() {
+    check_with_hang("aocs.smv", "label = finish_transition", "loop_goes_on").exits(1);
+}
