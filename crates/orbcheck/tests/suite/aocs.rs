@@ -68,7 +68,10 @@ fn check_with_hang(model: &str, condition: &str, property: &str) -> Run {
     Sandbox::with(&[
         ("seeded.smv", &seeded),
         ("modes.csv", &read_repository("properties/aocs/modes.csv")),
-        ("loop.smv", &read_repository("properties/aocs/main-loop.smv")),
+        (
+            "loop.smv",
+            &read_repository("properties/aocs/main-loop.smv"),
+        ),
     ])
     .run(&format!(
         "check seeded.smv modes.csv loop.smv --analysis-timeout 0 --property {property}"
@@ -84,7 +87,12 @@ fn fairness_does_not_hide_a_hang_while_the_boot_timer_runs() {
 
 #[test]
 fn fairness_does_not_hide_a_hang_while_the_watchdog_runs() {
-    check_with_hang("aocs.smv", "label = execute_step & mode != off", "standby_3").exits(1);
+    check_with_hang(
+        "aocs.smv",
+        "label = execute_step & mode != off",
+        "standby_3",
+    )
+    .exits(1);
 }
 
 #[test]
