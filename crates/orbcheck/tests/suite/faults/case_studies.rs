@@ -37,6 +37,11 @@ fn both_voter_models_have_the_same_voter_and_requirements() {
             "MODULE history",
         ),
         (
+            "models/voter/as-printed.smv",
+            "models/voter/as-printed-free-inputs.smv",
+            "MODULE history",
+        ),
+        (
             "properties/voter/requirements.smv",
             "properties/voter/free-inputs.smv",
             "DEFINE",
@@ -61,7 +66,10 @@ fn the_voter_meets_its_requirements_and_none_is_vacuous() {
         "check models/voter/free-inputs.smv properties/voter/free-inputs.smv properties/voter/antecedents.smv properties/voter/as-written.smv",
     );
     let count = |prefix| free.iter().filter(|name| name.starts_with(prefix)).count();
-    assert_eq!(["Req", "Never", "Written"].map(count), [0, 9, 3]);
+    assert_eq!(
+        ["Req", "Stuck", "Never", "Written"].map(count),
+        [0, 0, 10, 3]
+    );
 }
 
 #[test]
@@ -77,6 +85,31 @@ fn one_fault_breaks_only_the_sensors_own_guarantees() {
             property["name"].as_str().unwrap().starts_with("Req_TS"),
             "{property}"
         );
+    }
+}
+
+#[test]
+fn the_printed_listing_enters_duplex_mode_wrongly_and_leaves_it_early() {
+    assert_eq!(
+        violated("check models/voter/as-printed-free-inputs.smv properties/voter/free-inputs.smv"),
+        ["Req_RM_8", "Req_RM_9", "Stuck_then_degraded"]
+    );
+}
+
+#[test]
+fn two_low_or_frozen_sensors_give_a_wrong_temperature_without_telling() {
+    for model in ["voter", "as-printed"] {
+        let json = run(&format!(
+            "faults models/voter/{model}.smv models/voter/faults.toml properties/voter/requirements.smv \
+            --max-order=2 -pGoal_G4"
+        ))
+        .json();
+        let sets = json["properties"][0]["cut_sets"].as_array().unwrap();
+        assert_eq!(sets.len(), 12);
+        for set in sets {
+            assert_eq!(set.as_array().unwrap().len(), 2);
+            assert!(!set.to_string().contains("high"), "{set}");
+        }
     }
 }
 
