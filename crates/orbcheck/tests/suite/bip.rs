@@ -122,6 +122,43 @@ fn the_whole_satellite_is_at_the_papers_scale() {
 }
 
 #[test]
+fn the_satellites_payload_can_always_start_and_its_housekeeping_finish() {
+    let model = repository("models/cubeth/cubeth.bip");
+    let properties = repository("properties/cubeth/progress.smv");
+    let mut arguments = vec!["check", &model, &properties];
+    for property in [
+        "payload_can_start",
+        "bus_can_be_freed",
+        "housekeeping_can_finish",
+    ] {
+        arguments.extend(["--property", property]);
+    }
+    door().run_with(&arguments).exits(0).prints("3 hold");
+}
+
+#[test]
+fn a_satellite_whose_clients_are_not_answered_breaks_those_properties() {
+    let model = read_repository("models/cubeth/cubeth.bip");
+    let properties = repository("properties/cubeth/progress.smv");
+    // The payload takes its answer without the bus, which then waits for ever to hand it over.
+    let bus_kept = ("i2c.result, use = payload.I2C_res | ", "i2c.result, use = ");
+    let no_way_back = (
+        "on mem_res       from WAIT    to DONE\n  on ask_I2C_TTC",
+        "on mem_res from WAIT to WAIT\n  on ask_I2C_TTC",
+    );
+    for ((right, wrong), property) in [
+        (bus_kept, "payload_can_start"),
+        (bus_kept, "bus_can_be_freed"),
+        (no_way_back, "housekeeping_can_finish"),
+    ] {
+        assert_eq!(model.matches(right).count(), 1, "{right}");
+        Sandbox::with(&[("cubeth.bip", &model.replace(right, wrong))])
+            .run_with(&["check", "cubeth.bip", &properties, "--property", property])
+            .exits(1);
+    }
+}
+
+#[test]
 fn the_printed_calibration_deadlocks() {
     let run = door().run_with(&["check", &repository("models/engine-control/as_printed.bip")]);
     run.exits(1)
@@ -157,6 +194,19 @@ fn seeded_faults_break_the_signal_processors_properties() {
         (" || angle > MAX_ANGLE", "", "out_of_range_flagged"),
         (" || previous - angle > MAX_SLOPE", "", "too_steep_flagged"),
         ("signal = started && ", "signal = ", "no_false_alarm"),
+        ("mysin * mycos + 1", "7", "calibrates_by_the_formula"),
+        ("mysin * mycos + 1", "7", "good_samples_in_range"),
+        (
+            "receiveMean from START to EXEC",
+            "receiveMean from START to END",
+            "calibrates_every_cycle",
+        ),
+        (
+            "from END to START",
+            "from END to START do { myangle = 7; }",
+            "keeps_the_angle",
+        ),
+        ("r2.a = myangle;", "r2.a = 7;", "checks_get_the_angle"),
     ] {
         assert_eq!(model.matches(right).count(), 1, "{right}");
         // The counters' faults lie deep, and the angle's behind a multiplier.
