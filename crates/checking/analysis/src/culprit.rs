@@ -6,11 +6,9 @@
 use std::time::Duration;
 
 use orbcheck_driver::{Project, Settings, Verdict, decide, suspects};
-use orbcheck_model::{
-    Assignment, ExprId, Finding, FindingKind, Formula, Invariant, Model, Span, Spec, Trace, VarKind,
-};
+use orbcheck_model::{ExprId, Finding, FindingKind, Formula, Invariant, Model, Span, Spec};
 
-use crate::questions::{add_question, without_properties};
+use crate::questions::{add_question, start_at, without_properties};
 
 /// The most time for one finding. Past it, the finding stays without a line.
 const TIME_LIMIT: Duration = Duration::from_secs(5);
@@ -54,7 +52,7 @@ fn with_question(model: &Model, finding: &Finding) -> Option<Model> {
         }),
         FindingKind::NoFairPath => Spec::Ltl(Formula::with(|it| it.not(Formula::<ExprId>::TRUE))),
         FindingKind::DeadEnd => {
-            start_at_end_of(&mut model, finding.trace.as_ref()?);
+            start_at(&mut model, finding.trace.as_ref()?.states.last()?);
             Spec::Invariant(Invariant {
                 holds,
                 on_steps: true,
@@ -64,20 +62,6 @@ fn with_question(model: &Model, finding: &Finding) -> Option<Model> {
     };
     add_question(&mut model, spec);
     Some(model)
-}
-
-/// Makes the last state of a run the only initial state.
-fn start_at_end_of(model: &mut Model, run: &Trace) {
-    model.init.clear();
-    let last = run.states.last().into_iter().flatten();
-    for (var, value) in model.vars.iter_mut().zip(last) {
-        if var.kind != VarKind::Input && var.always.is_none() {
-            var.init = Some(Assignment {
-                value: model.exprs.constant(value.clone()),
-                span: var.span,
-            });
-        }
-    }
 }
 
 /// The model without the constraints at `dropped`, which is sorted.

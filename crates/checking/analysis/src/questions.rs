@@ -1,7 +1,8 @@
 //! Properties that an analysis adds to a model, to put its own questions to the engines.
 
 use orbcheck_model::{
-    Assignment, Domain, ExprId, Invariant, Model, Property, PropertyKind, Span, Spec, VarKind,
+    Assignment, Domain, ExprId, Invariant, Model, Property, PropertyKind, Span, Spec, Value,
+    VarKind,
 };
 
 /// A copy of the model that is ready for other properties.
@@ -43,6 +44,19 @@ pub(crate) fn is_initial_state(model: &mut Model) -> ExprId {
     model.vars[flag.index()].init = Some(init);
     model.vars[flag.index()].next = Some(next);
     model.read(flag)
+}
+
+/// Makes a state of the model its only initial state.
+pub(crate) fn start_at(model: &mut Model, state: &[Value]) {
+    model.init.clear();
+    for (var, value) in model.vars.iter_mut().zip(state) {
+        if var.kind != VarKind::Input && var.always.is_none() {
+            var.init = Some(Assignment {
+                value: model.exprs.constant(value.clone()),
+                span: var.span,
+            });
+        }
+    }
 }
 
 /// Adds the invariant that `condition` never holds, so that a counterexample is a run to it.

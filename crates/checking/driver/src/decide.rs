@@ -12,7 +12,7 @@ use crate::answers::Answers;
 use crate::decision::Decision;
 use crate::error::Error;
 use crate::phase::{Phase, supervise};
-use crate::plan::{Plan, Unsupported};
+use crate::plan::{Checks, Plan, Unsupported};
 use crate::project::Project;
 use crate::replay::Replayer;
 use crate::role::Role;
@@ -30,6 +30,8 @@ pub struct Questions<'a> {
     pub advisory_grace: Duration,
     /// The same for the sanity checks, if it is more than they get anyway.
     pub sanity_grace: Duration,
+    /// Whether to look for the model's run-time errors even where the settings have no sanity checks.
+    pub runtime_errors: bool,
 }
 
 /// What one run has found.
@@ -94,7 +96,7 @@ pub fn decide_with(
                     refusal.check(&answers.wanted, halt)?;
                 }
             }
-            if settings.sanity_checks {
+            if settings.sanity_checks || questions.runtime_errors {
                 caveats = answers.caveats(&failure_sites);
             }
         }
@@ -129,9 +131,15 @@ fn plan(project: &Project, questions: Questions<'_>, settings: &Settings) -> Res
     let project = project.clone();
     let wanted = questions.wanted.to_vec();
     let advisory = questions.advisory.to_vec();
-    let sanity_checks = settings.sanity_checks;
+    let checks = if settings.sanity_checks {
+        Checks::All
+    } else if questions.runtime_errors {
+        Checks::RuntimeErrors
+    } else {
+        Checks::None
+    };
     supervise(Phase::Encode, settings, move |_| {
-        Plan::new(&project, &wanted, &advisory, sanity_checks)
+        Plan::new(&project, &wanted, &advisory, checks)
     })?
 }
 

@@ -8,7 +8,7 @@ use orbcheck_model::{CutPointRequest, Diagnostic, FileId, Model, Sources};
 
 use crate::files::{Inputs, read_file};
 
-type Read = fn(ModelFile<'_>, &mut Sources) -> Result<Arc<dyn Lower>, Diagnostic>;
+type Read = fn(ModelFile<'_>, &Inputs, &mut Sources) -> Result<Arc<dyn Lower>, Diagnostic>;
 
 /// One input language.
 pub(crate) struct Frontend {
@@ -29,17 +29,21 @@ const FRONTENDS: &[Frontend] = &[
     },
     Frontend {
         recognises: |file| orbcheck_bip::is_bip(file.path, file.text()),
-        read: |file, sources| Ok(Arc::new(Bip(file.add_to(sources)))),
+        read: |file, _, sources| Ok(Arc::new(Bip(file.add_to(sources)))),
         takes_bip_options: true,
     },
     Frontend {
         recognises: |_| true,
-        read: |file, sources| Ok(Arc::new(Smv(file.add_to(sources)))),
+        read: |file, _, sources| Ok(Arc::new(Smv(file.add_to(sources)))),
         takes_bip_options: false,
     },
 ];
 
-fn read_aiger(file: ModelFile<'_>, sources: &mut Sources) -> Result<Arc<dyn Lower>, Diagnostic> {
+fn read_aiger(
+    file: ModelFile<'_>,
+    inputs: &Inputs,
+    sources: &mut Sources,
+) -> Result<Arc<dyn Lower>, Diagnostic> {
     // The ASCII form passes through editors and shells, which change its encoding and its line
     // ends.
     let is_binary = file.bytes.starts_with(b"aig");
@@ -48,7 +52,8 @@ fn read_aiger(file: ModelFile<'_>, sources: &mut Sources) -> Result<Arc<dyn Lowe
     } else {
         file.text().as_bytes()
     };
-    let model = orbcheck_aiger::load(sources, &file.path.display().to_string(), bytes)?;
+    let name = file.path.display().to_string();
+    let model = orbcheck_aiger::load_with(sources, &name, bytes, inputs.instrumentation)?;
     Ok(Arc::new(Flat(model)))
 }
 

@@ -34,7 +34,7 @@ pub use files::{Inputs, read_file, read_source};
 pub use load::{Files, load};
 pub use orbcheck_bip::{Options as BipOptions, Purpose};
 pub use orbcheck_portfolio::{
-    BddBackend, Engine, GoalResult, Halt, Settings, Statistics, Verdict, catch_panic, memory,
+    BddBackend, Engine, GoalResult, Halt, Settings, Statistics, Verdict, catch_panic, lock, memory,
 };
 pub use phase::{Phase, supervise};
 pub use project::Project;

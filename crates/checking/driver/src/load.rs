@@ -47,7 +47,8 @@ impl Files {
     pub fn read(mut sources: Sources, inputs: Inputs) -> Result<Self, Error> {
         let file = ModelFile::new(&inputs.model, read_file(&inputs.model)?);
         let frontend = file.frontend();
-        let model = (frontend.read)(file, &mut sources).map_err(|why| Error::at(&sources, &why))?;
+        let model = (frontend.read)(file, &inputs, &mut sources)
+            .map_err(|why| Error::at(&sources, &why))?;
         if !frontend.takes_bip_options && inputs.bip != orbcheck_bip::Options::default() {
             return Err(Error::usage("--root and --int-bits are for BIP models"));
         }

@@ -10,12 +10,21 @@ use crate::error::Error;
 use crate::project::Project;
 use crate::replay::Replayer;
 use crate::role::Role;
-use crate::{runtime_error, sanity};
+use crate::runtime_error;
+use crate::sanity::{self, SanityCheck};
 
 /// A property that no engine takes.
 pub(crate) struct Unsupported {
     pub index: usize,
     pub reason: String,
+}
+
+/// Which of the sanity checks a run makes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Checks {
+    None,
+    RuntimeErrors,
+    All,
 }
 
 pub(crate) struct Plan {
@@ -34,7 +43,7 @@ impl Plan {
         project: &Project,
         wanted: &[usize],
         advisory: &[usize],
-        with_sanity_checks: bool,
+        checks: Checks,
     ) -> Result<Self, Error> {
         let model = &project.model;
         let mut encoding = encode(model);
@@ -64,13 +73,15 @@ impl Plan {
             goals.push((Role::NoErrorIn(properties), Goal::Unreachable(occurs)));
         }
         let mut failure_sites = Vec::new();
-        if with_sanity_checks {
+        if checks != Checks::None {
             failure_sites = runtime_error::possible_sites(&mut encoding);
             if !failure_sites.is_empty() {
                 runtime_error::check_initial_states(project, &encoding)?;
             }
             for (check, goal) in sanity::goals(&encoding, &specs, &failure_sites) {
-                goals.push((Role::Sanity(check), goal));
+                if checks == Checks::All || check == SanityCheck::RuntimeError {
+                    goals.push((Role::Sanity(check), goal));
+                }
             }
         }
         let (roles, goals): (Vec<_>, _) = goals.into_iter().unzip();

@@ -156,6 +156,7 @@ pub fn entries(settings: &Settings) -> Vec<Entry> {
         Engine::BmcComplete => vec![BMC_COMPLETE],
         Engine::Kind => vec![K_INDUCTION],
         Engine::Ic3 => vec![IC3],
+        Engine::Explore => vec![EXPLORE],
     };
     if settings.cross_check {
         let other_family = if settings.engine == Engine::Bdd {

@@ -27,6 +27,8 @@ pub enum Engine {
     Kind,
     /// IC3, also known as PDR.
     Ic3,
+    /// Random simulation, which only refutes. Analyses use it, and `--engine` does not have it.
+    Explore,
 }
 
 /// The choices and the limits of one command.

@@ -12,6 +12,8 @@ pub enum Instrumentation {
     None,
     /// The model's [`Coverage`].
     Coverage,
+    /// Its [`Mutations`](crate::Mutations), which make it a mutant schema.
+    Mutations,
 }
 
 /// A piece of the source that some run should exercise, in one instance of its module.

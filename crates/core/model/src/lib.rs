@@ -19,6 +19,8 @@ mod cut_point;
 mod domain;
 mod finding;
 mod instrument;
+mod mutation;
+mod schema;
 mod splice;
 mod substitute;
 mod tuning;
@@ -28,6 +30,8 @@ pub use expr::{BinaryOp, Expr, ExprId, Exprs, FailureId, Type, UnaryOp, VarId};
 pub use finding::{Finding, FindingKind};
 pub use formula::{Formula, FormulaId, Temporal};
 pub use instrument::{Component, CoverPoint, Coverage, Instrumentation};
+pub use mutation::{Edit, Mutant, Mutations};
+pub use schema::{Changes, Extract, Schema};
 pub use source::{Diagnostic, FileId, Severity, Sources, Span};
 pub use system::{
     Assignment, Constraint, Define, Domain, Failure, Invariant, Model, Property, PropertyKind,

@@ -71,11 +71,16 @@ impl Model {
     pub fn substitute(&mut self, values: &FxHashMap<VarId, ExprId>) {
         let mut exprs = std::mem::take(&mut self.exprs);
         let mut done = FxHashMap::default();
-        let mut map = |root| {
+        self.map_expressions(|root| {
             exprs.rewrite(root, &mut done, &mut |exprs, id| {
                 exprs.substitute(id, values)
             })
-        };
+        });
+        self.exprs = exprs;
+    }
+
+    /// Replaces each expression of the constraints, assignments, `DEFINE`s and properties.
+    pub(crate) fn map_expressions(&mut self, mut map: impl FnMut(ExprId) -> ExprId) {
         for constraint in self.constraints_mut() {
             constraint.holds = map(constraint.holds);
         }
@@ -101,7 +106,6 @@ impl Model {
                 Spec::Unsupported(_) => {}
             }
         }
-        self.exprs = exprs;
     }
 
     /// Gives variables new domains, and works out the types of their readers again. Ids of such

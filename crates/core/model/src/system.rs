@@ -12,6 +12,7 @@ use crate::expr::{Expr, ExprId, Exprs, FailureId, Type, VarId};
 use crate::finding::{Finding, FindingKind};
 use crate::formula::Formula;
 use crate::instrument::Coverage;
+use crate::mutation::Mutations;
 use crate::source::{Diagnostic, Span};
 use crate::trace::Trace;
 use crate::value::Symbols;
@@ -214,6 +215,8 @@ pub struct Model {
     pub cut_points: Vec<CutPoint>,
     /// Empty unless dead logic is to be found.
     pub coverage: Coverage,
+    /// Empty unless the model is a mutant schema.
+    pub mutations: Mutations,
     /// What the frontend has to tell the user.
     pub warnings: Vec<Diagnostic>,
     /// Those of the warnings that are findings too.

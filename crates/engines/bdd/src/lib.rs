@@ -51,7 +51,7 @@ mod tuning;
 mod witness;
 
 pub use engine::check;
-pub use localise::localise;
+pub use localise::{ProofSupport, localise, proof_support};
 pub use options::{Options, Strategy};
 pub use orbcheck_dd::Backend;
 pub use reach::{ReachableStates, reach, states_within};

@@ -2,12 +2,13 @@
 //! steps.
 
 use orbcheck_model::{
-    Assignment, Constraint, Define, Diagnostic, Domain, ExprId, Formula, Invariant, Model,
-    Property, PropertyKind, Spec, VarKind,
+    Assignment, Constraint, Define, Diagnostic, Domain, ExprId, Formula, Instrumentation,
+    Invariant, Model, Property, PropertyKind, Spec, VarKind,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::file::{Entry, File, Literal};
+use crate::mutation;
 
 /// What an AIGER variable stands for. An ASCII file may list its gates in any order, so they are
 /// built by a depth-first search.
@@ -30,10 +31,13 @@ struct Importer {
 }
 
 /// It fails if a literal is not defined, is defined twice, or depends on itself.
-pub fn model(file: &File) -> Result<Model, Diagnostic> {
+pub fn model(file: &File, instrumentation: Instrumentation) -> Result<Model, Diagnostic> {
     let mut importer = Importer::default();
     importer.model.states_need_a_step = true;
     importer.variables(file)?;
+    if instrumentation == Instrumentation::Mutations {
+        importer.model.add_mutant_selector();
+    }
     for gate in &file.gates {
         importer.define(gate.output, Definition::Gate(gate.left, gate.right))?;
     }
@@ -91,7 +95,17 @@ impl Importer {
     fn assignments(&mut self, file: &File) -> Result<(), Diagnostic> {
         for (index, Entry { value: latch, .. }) in file.latches.iter().enumerate() {
             let span = latch.next.span;
-            let value = self.expr(latch.next)?;
+            let mut value = self.expr(latch.next)?;
+            if self.is_schema() {
+                let current = self.expr(latch.current)?;
+                value = mutation::next_state(
+                    &mut self.model,
+                    latch.current,
+                    current,
+                    latch.next,
+                    value,
+                );
+            }
             self.model.vars[index].next = Some(Assignment { value, span });
             let reset = latch.reset.unwrap_or(Literal::from(0));
             if reset.is_constant() {
@@ -101,6 +115,20 @@ impl Importer {
         }
         Ok(())
     }
+
+    fn is_schema(&self) -> bool {
+        self.model.mutations.selector.is_some()
+    }
+
+    fn operand(&mut self, literal: Literal) -> ExprId {
+        let value = self.built(literal).expect("operands come first");
+        if self.is_schema() {
+            mutation::operand(&mut self.model, literal, value)
+        } else {
+            value
+        }
+    }
+
     /// The entry's name, made unique if need be.
     fn unique_name<T>(&mut self, entry: &Entry<T>, letter: char, index: usize) -> String {
         let mut name = entry
@@ -149,8 +177,7 @@ impl Importer {
                     Definition::Open(a, b)
                 }
                 Some(&Definition::Open(a, b)) if operands_done => {
-                    let operands =
-                        [a, b].map(|operand| self.built(operand).expect("operands come first"));
+                    let operands = [a, b].map(|operand| self.operand(operand));
                     Definition::Built(self.model.exprs.and(operands))
                 }
                 Some(Definition::Open(..)) => {

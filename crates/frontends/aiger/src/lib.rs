@@ -7,6 +7,7 @@
 mod export;
 mod file;
 mod import;
+mod mutation;
 mod numbering;
 mod parse;
 mod print;
@@ -14,7 +15,7 @@ mod tuning;
 
 use std::path::Path;
 
-use orbcheck_model::{Diagnostic, Model, Sources};
+use orbcheck_model::{Diagnostic, Instrumentation, Model, Sources};
 
 pub use file::Form;
 
@@ -30,6 +31,22 @@ pub fn is_aiger(path: &Path, bytes: &[u8]) -> bool {
 
 /// The file as a model. Its text is added to `sources`, for diagnostics to quote.
 pub fn load(sources: &mut Sources, name: &str, bytes: &[u8]) -> Result<Model, Diagnostic> {
+    load_with(sources, name, bytes, Instrumentation::None)
+}
+
+/// Like [`load`], with the `instrumentation`. A circuit has no cover points, and only its ASCII form
+/// has lines to mutate.
+pub fn load_with(
+    sources: &mut Sources,
+    name: &str,
+    bytes: &[u8],
+    instrumentation: Instrumentation,
+) -> Result<Model, Diagnostic> {
+    if instrumentation == Instrumentation::Mutations && bytes.starts_with(b"aig") {
+        let message = format!("{name} is binary AIGER, which has no source lines to mutate");
+        let help = "`orbcheck export --to aiger-ascii` writes a form that has";
+        return Err(Diagnostic::error(None, message).with_help(help));
+    }
     // One character for each byte keeps offsets, and keeps binary gates out of the user's terminal.
     let shown = |&byte: &u8| {
         if byte == b'\n' || (b' '..=b'~').contains(&byte) {
@@ -39,7 +56,7 @@ pub fn load(sources: &mut Sources, name: &str, bytes: &[u8]) -> Result<Model, Di
         }
     };
     let file = sources.add(name, bytes.iter().map(shown).collect::<String>());
-    import::model(&parse::parse(file, bytes)?)
+    import::model(&parse::parse(file, bytes)?, instrumentation)
 }
 
 /// The model as an AIGER file, and a warning for whatever that leaves out.

@@ -16,6 +16,7 @@ mod elaborate;
 mod library;
 mod limits;
 mod lower;
+mod mutation;
 mod ranges;
 mod styles;
 mod syntax;
@@ -81,6 +82,7 @@ pub fn lower_with_properties(
 ) -> Result<Model> {
     let mut model = match instrumentation {
         Instrumentation::Coverage => lower::lower_with_coverage(&system)?,
+        Instrumentation::Mutations => lower::lower_with_mutants(system)?,
         Instrumentation::None if cut_points.is_empty() => lower(&system, purpose)?,
         Instrumentation::None => lower_with_cut_points(system, cut_points)?,
     };

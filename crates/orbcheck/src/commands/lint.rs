@@ -71,6 +71,7 @@ fn add_findings(report: &mut Report, project: &Project, settings: &Settings) -> 
         advisory: audit_questions,
         advisory_grace: Duration::MAX,
         sanity_grace: Duration::MAX,
+        ..Questions::default()
     };
     let asked = audit.as_ref().map_or(&lint.project, |audit| &audit.project);
     let outcome = decide_with(asked, questions, settings, &mut |_| Ok(()))?;

@@ -11,6 +11,7 @@ pub mod generate;
 mod lint;
 mod manual;
 mod merge;
+mod mutate;
 pub mod nusmv;
 mod reach;
 mod simulate;
@@ -40,6 +41,8 @@ pub enum Command {
     Check(check::Args),
     /// Find dead logic, and components that can block for ever
     Lint(lint::Args),
+    /// Change the model in small ways, and find the changes that no property notices
+    Mutate(mutate::Args),
     /// Count a model's reachable states, and look for dead ends
     Reach(reach::Args),
     /// Turn a priority table into LTL or CTL properties
@@ -70,6 +73,7 @@ impl Command {
         match self {
             Self::Check(args) => check::run(args),
             Self::Lint(args) => lint::run(args),
+            Self::Mutate(args) => mutate::run(args),
             Self::Reach(args) => reach::run(args),
             Self::Generate(args) => generate::run(args),
             Self::Bench(args) => bench::run(args),

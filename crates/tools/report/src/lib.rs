@@ -13,6 +13,7 @@ pub mod faults;
 pub mod html;
 pub mod junit;
 pub mod merge;
+pub mod mutation;
 pub mod table;
 pub mod text;
 pub mod trace_file;

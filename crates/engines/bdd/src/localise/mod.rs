@@ -8,6 +8,7 @@
 mod abstraction;
 mod context;
 mod refinement;
+mod support;
 
 use orbcheck_circuit::common_fragment::ctl_as_ltl;
 use orbcheck_circuit::{Circuit, Goal, Task};
@@ -18,6 +19,7 @@ use crate::tuning::{
 };
 use abstraction::{Abstraction, Variables};
 use context::{AbstractionContext, Findings};
+pub use support::{ProofSupport, proof_support};
 
 /// Runs `engine` on abstractions of the task, and passes its proofs on.
 pub fn localise(
@@ -25,15 +27,13 @@ pub fn localise(
     context: &dyn EngineContext<Circuit>,
     engine: &dyn Fn(&Task, &dyn EngineContext<Circuit>),
 ) {
-    if task.circuit.latches.len() >= MIN_LATCHES_TO_LOCALISE {
-        let localiser = Localiser {
-            task,
-            context,
-            engine,
-        };
-        // If it is stopped, the goals are simply left to the other engines.
-        _ = localiser.run();
-    }
+    let localiser = Localiser {
+        task,
+        context,
+        engine,
+    };
+    // If it is stopped, the goals are simply left to the other engines.
+    _ = localiser.run(&mut |_| {});
 }
 
 /// Whether the goal speaks of all runs, so that more runs cannot make it true.
@@ -53,9 +53,13 @@ struct Localiser<'a> {
 
 impl Localiser<'_> {
     /// What one goal needed is kept for the others. What did not help is taken back, since a false
-    /// goal would otherwise bring in the whole circuit.
-    fn run(&self) -> Result<(), Stop> {
+    /// goal would otherwise bring in the whole circuit. After each proof, `on_proof` sees an
+    /// abstraction that is enough for all proofs so far.
+    fn run(&self, on_proof: &mut dyn FnMut(&Abstraction<'_>)) -> Result<(), Stop> {
         let task = self.task;
+        if task.circuit.latches.len() < MIN_LATCHES_TO_LOCALISE {
+            return Ok(());
+        }
         let variables = Variables::of(&self.task.circuit);
         let mut open: Vec<_> = (0..task.goals.len())
             .filter(|&goal| is_universal(&task.goals[goal]))
@@ -84,6 +88,7 @@ impl Localiser<'_> {
                 open.retain(|&other| other != goal);
                 tried_together &= own.visible_latches() == shared.visible_latches();
                 shared = own;
+                on_proof(&shared);
                 if !tried_together {
                     tried_together = true;
                     // One check of many goals shares its reachable states.
@@ -93,6 +98,7 @@ impl Localiser<'_> {
                     open.retain(|goal| !proved.contains(goal));
                     if !proved.is_empty() {
                         shared = wide;
+                        on_proof(&shared);
                     }
                 }
             }

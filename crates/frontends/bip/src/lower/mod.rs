@@ -27,7 +27,7 @@ use self::errors::RuntimeError;
 pub use self::names::drop_aliases;
 use crate::limits::SizeBudget;
 use crate::system::{Interval, Phase, Predicate, SlotId, SlotKind, System};
-use crate::{Result, ranges};
+use crate::{Result, mutation, ranges};
 
 /// What the model is for, which decides what a state is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -90,6 +90,15 @@ pub fn lower_with_coverage(system: &System) -> Result<Model> {
     let mut lowering = Lowering::new(system, Purpose::Check, ranges::infer(system));
     let deadlock = lowering.build(&[])?;
     lowering.add_coverage(deadlock);
+    Ok(lowering.model)
+}
+
+/// Like [`lower`] for a check, as a mutant schema.
+pub fn lower_with_mutants(mut system: System) -> Result<Model> {
+    let mutations = mutation::add_mutants(&mut system);
+    let mut lowering = Lowering::new(&system, Purpose::Check, ranges::infer(&system));
+    lowering.model.mutations = mutations;
+    lowering.build(&[])?;
     Ok(lowering.model)
 }
 
@@ -197,6 +206,7 @@ impl<'a> Lowering<'a> {
                     self.declare_slot(id, kind);
                 }
                 SlotKind::InitialValue(variable) => self.vars[id] = self.vars[variable],
+                SlotKind::MutantSelector => self.vars[id] = Some(self.model.add_mutant_selector()),
                 SlotKind::AtomData(_) | SlotKind::ConnectorData => {}
             }
         }

@@ -57,6 +57,7 @@ pub struct Port {
 }
 
 /// A transition of an atom.
+#[derive(Clone)]
 pub struct Transition {
     /// Its declaration.
     pub span: Span,

@@ -47,6 +47,8 @@ pub enum SlotKind {
     /// A call's result that the initial transition leaves in the given slot, as in `x = f();`.
     /// It needs no variable of its own, since that slot can simply start with any such value.
     InitialValue(SlotId),
+    /// The number of the mutant, in a mutant schema.
+    MutantSelector,
 }
 
 /// When a piece of code runs.
@@ -148,7 +150,7 @@ impl Op {
 }
 
 /// An expression whose names are resolved and whose types are checked.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Term {
     /// An integer, or a boolean as 0 or 1.
     Const(i128),
@@ -178,7 +180,7 @@ impl Term {
 }
 
 /// A statement whose names are resolved and whose types are checked.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Action {
     /// `slot = term`, and where to report a value that leaves the slot's range.
     Assign(SlotId, Term, Span),

@@ -55,6 +55,7 @@ impl Offer {
 }
 
 /// The guard and the data transfer of one interaction of a connector.
+#[derive(Clone)]
 pub struct Transfer {
     /// Its `provided` clause.
     pub guard: Term,

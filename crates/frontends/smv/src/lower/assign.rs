@@ -7,7 +7,7 @@ use super::cycles::NextAssignment;
 use super::scope::{EntityId, InstanceItem, Key, Meaning, Resolved};
 use super::term::{Scalar, Term, type_error};
 use super::{Lowerer, MayRead, Result, error};
-use crate::syntax::ast::{AssignKind, ItemKind, Name, NodeKind};
+use crate::syntax::ast::{AssignKind, ItemKind, Name, NodeId, NodeKind};
 use crate::text::quoted;
 
 /// The `next` assignments so far. A variable may have one in each process.
@@ -34,7 +34,7 @@ impl Lowerer<'_> {
             process,
         } in items
         {
-            let ItemKind::Assign(kind, target, value) = item.kind else {
+            let ItemKind::Assign(kind, target, node) = item.kind else {
                 continue;
             };
             let Resolved::Entity(entity) = self.resolve(target, instance)? else {
@@ -44,9 +44,14 @@ impl Lowerer<'_> {
                     .then(|| "an index on the left must be constant and within bounds".into());
                 return Err(Diagnostic { help, ..wrong });
             };
-            self.set_initial(kind == AssignKind::Init);
-            let value = self.term(value, instance)?;
-            self.set_initial(false);
+            let var = match self.scope[entity].meaning {
+                Meaning::Variable(var) => Some(var),
+                _ => None,
+            };
+            let mut value = self.assigned_value(node, instance, kind, var)?;
+            if let (AssignKind::Next, Some(var)) = (kind, var) {
+                value = self.freeze(target, node, var, value);
+            }
             self.assign(
                 entity,
                 value,
@@ -61,6 +66,25 @@ impl Lowerer<'_> {
         self.refuse_cycles(&nexts.all)?;
         self.interleave(nexts.all);
         self.break_remaining_cycles()
+    }
+
+    /// Lowers the right side of an assignment to `var`, or to a whole array.
+    fn assigned_value(
+        &mut self,
+        node: NodeId,
+        instance: EntityId,
+        kind: AssignKind,
+        var: Option<VarId>,
+    ) -> Result<Term> {
+        self.mutating(true, |this| {
+            if let Some(mutator) = &mut this.mutator {
+                mutator.assigned = var;
+            }
+            this.set_initial(kind == AssignKind::Init);
+            let value = this.term(node, instance)?;
+            this.set_initial(false);
+            Ok(this.mutate_value(node, value))
+        })
     }
 
     fn assign(

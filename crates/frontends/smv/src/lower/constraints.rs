@@ -23,7 +23,13 @@ impl Lowerer<'_> {
                         ConstraintKind::Trans => (MayRead::Step, "`TRANS`"),
                         ConstraintKind::Justice => (MayRead::Inputs, "a fairness constraint"),
                     };
-                    let constraint = self.constraint(node, instance, allowed, place)?;
+                    let is_behaviour = kind != ConstraintKind::Justice;
+                    let constraint = self.mutating(is_behaviour, |this| {
+                        let Constraint { holds, span } =
+                            this.constraint(node, instance, allowed, place)?;
+                        let holds = this.drop_constraint(holds, span);
+                        Ok(Constraint { holds, span })
+                    })?;
                     if kind == ConstraintKind::Trans && process != ROOT {
                         self.warn_of_trans_in_process(constraint);
                     }

@@ -17,17 +17,20 @@ pub fn misplaced_temporal(span: Span) -> Diagnostic {
 
 /// An operator in a left-leaning chain, with its right operand.
 #[derive(Clone, Copy)]
-struct Link {
-    op: Operator,
-    right: NodeId,
+pub(super) struct Link {
+    pub op: Operator,
+    /// The chain before it.
+    pub left: NodeId,
+    pub right: NodeId,
     /// From the start of the chain to the end of `right`.
-    span: Span,
+    pub span: Span,
 }
 
 impl Lowerer<'_> {
     /// Lowers an expression of any type, with its names read in `instance`.
     pub(super) fn term(&mut self, node: NodeId, instance: EntityId) -> Result<Term> {
-        self.nested(self.ast[node].span, |this| this.lower(node, instance))
+        let term = self.nested(self.ast[node].span, |this| this.lower(node, instance))?;
+        Ok(self.mutate_node(node, term))
     }
 
     /// A value or a set.
@@ -61,7 +64,8 @@ impl Lowerer<'_> {
     pub(super) fn constant_int(&mut self, node: NodeId, instance: EntityId) -> Result<i64> {
         let value = self.single_value(node, instance)?;
         let span = self.ast[node].span;
-        match self.model.exprs.as_const(value.id) {
+        let id = self.pinned(value.id);
+        match self.model.exprs.as_const(id) {
             Some(&Value::Int(number)) => number
                 .try_into()
                 .or_else(|_| error(span, "this constant is too large")),
@@ -212,7 +216,12 @@ impl Lowerer<'_> {
         let mut first = node;
         while let NodeKind::Binary(op, left, right) = self.ast[first].kind {
             let span = self.ast[first].span;
-            links.push(Link { op, right, span });
+            links.push(Link {
+                op,
+                left,
+                right,
+                span,
+            });
             first = left;
         }
         links.reverse();
@@ -227,12 +236,7 @@ impl Lowerer<'_> {
                     for link in run {
                         operands.push(self.boolean(link.right, instance)?);
                     }
-                    let exprs = &mut self.model.exprs;
-                    let id = if op == Operator::And {
-                        exprs.and(operands)
-                    } else {
-                        exprs.or(operands)
-                    };
+                    let id = self.junction(run, operands);
                     self.term_for(id)
                 }
                 (Operator::Union, _) => {
@@ -244,7 +248,8 @@ impl Lowerer<'_> {
                 }
                 _ => run.iter().try_fold(result, |left, link| {
                     let right = self.term(link.right, instance)?;
-                    self.binary(op, left, right, link.span)
+                    let result = self.binary(op, left, right, link.span)?;
+                    Ok(self.mutate_operator(link, [left, right], result))
                 })?,
             };
         }
@@ -310,6 +315,7 @@ impl Lowerer<'_> {
             values.push(self.term(default, instance)?);
         }
         self.path = outer_path;
+        self.mutate_branches(parts, default, &mut conditions, &mut values);
         let result = self.choose(&conditions, &values, span)?;
         // Only `? :` has a default that is no branch.
         if default.is_none() {

@@ -16,6 +16,7 @@ mod forall;
 mod functions;
 mod instantiate;
 mod invariants;
+mod mutation;
 mod operators;
 mod properties;
 mod resolve;
@@ -74,6 +75,8 @@ pub struct Lowerer<'a> {
     /// `None` unless the model is to get cover points.
     path: Option<coverage::Path>,
     branches: Vec<coverage::Branch>,
+    /// `None` unless the model is to be a mutant schema.
+    mutator: Option<mutation::Mutator>,
     /// The depth of recursion, for [`limits::NESTING`].
     depth: usize,
     /// The steps so far, for [`limits::EXPANSION`].
@@ -106,6 +109,7 @@ impl<'a> Lowerer<'a> {
             forall_values: FxHashMap::default(),
             path: None,
             branches: Vec::new(),
+            mutator: None,
             depth: 0,
             spent: 0,
         }
@@ -119,6 +123,10 @@ impl<'a> Lowerer<'a> {
         cut_points: &[CutPointRequest],
         instrumentation: Instrumentation,
     ) -> Result<()> {
+        if instrumentation == Instrumentation::Mutations {
+            self.model.add_mutant_selector();
+            self.mutator = Some(mutation::Mutator::default());
+        }
         let hierarchy = self.instantiate(file, items)?;
         let defines = self.declare_defines(&hierarchy.items)?;
         self.declare_selector(&hierarchy.processes)?;
@@ -133,6 +141,7 @@ impl<'a> Lowerer<'a> {
         if instrumentation == Instrumentation::Coverage {
             self.finish_coverage();
         }
+        self.mutator = None;
         self.finish_cut_points(&cut)
     }
 

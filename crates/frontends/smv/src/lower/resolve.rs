@@ -115,6 +115,7 @@ impl Lowerer<'_> {
         let array = self.resolve_reference(base, instance)?;
         let position = self.single_value(index, instance)?;
         let position = self.array_index(position, self.ast[index].span)?;
+        let position = self.pinned(position);
         if let (Resolved::Entity(parent), Some(&Value::Int(number))) =
             (array, self.model.exprs.as_const(position))
         {
@@ -174,7 +175,9 @@ impl Lowerer<'_> {
                 self.scope[entity].memo = Memo::InProgress;
                 // A definition does not see the `forall` indices around its use.
                 let bound = std::mem::take(&mut self.forall_values);
-                let resolved = self.in_every_state(|this| this.nested(span, work))?;
+                let resolved = self.mutating(true, |this| {
+                    this.in_every_state(|this| this.nested(span, work))
+                })?;
                 self.forall_values = bound;
                 self.scope[entity].memo = Memo::Done(resolved);
                 Ok(resolved)
@@ -217,9 +220,11 @@ impl Lowerer<'_> {
                 Ok(self.term_for(id))
             }
             Meaning::Lowered(id) => Ok(self.term_for(id)),
-            Meaning::Define(node, instance) | Meaning::Parameter(node, instance) => {
-                self.term(node, instance)
+            Meaning::Define(node, instance) => {
+                let value = self.term(node, instance)?;
+                Ok(self.mutate_value(node, value))
             }
+            Meaning::Parameter(node, instance) => self.term(node, instance),
             Meaning::Array(shape) => {
                 let cells = shape.indices().map(|index| {
                     let cell = self.scope.child_or_insert(entity, Key::Index(index));

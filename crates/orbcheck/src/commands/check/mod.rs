@@ -185,6 +185,7 @@ impl Check<'_> {
             } else {
                 Duration::ZERO
             },
+            ..Questions::default()
         };
         decide_with(project, questions, self.settings, &mut |settled| {
             progress.update(settled, |decision| self.describe(decision))
