@@ -86,7 +86,7 @@ fn add_findings(report: &mut Report, project: &Project, settings: &Settings) -> 
     if cannot_start {
         return Ok(());
     }
-    let result = lint.conclude(&outcome.decisions);
+    let result = lint.conclude(&outcome.decisions, settings)?;
     findings::add(report, asked, &result.findings);
     report.findings.open.extend(result.open_questions);
     if let Some(audit) = &audit {

@@ -2,105 +2,134 @@
 
 use std::collections::BTreeMap;
 
-use orbcheck_driver::Verdict;
+use orbcheck_driver::{Error, GoalResult, Project, Settings, Verdict, decide};
 use orbcheck_model::{
     Component, ExprId, Finding, FindingKind, Formula, Invariant, Model, Span, Spec, Temporal,
 };
 use orbcheck_report::OpenQuestion;
 
 use super::{Answers, LintResult, listed};
-use crate::questions::add_question;
+use crate::questions::{add_question, without_properties};
 
-#[derive(Default)]
+/// The questions about a model that has components.
 pub(super) struct Blocking {
+    /// The condition that some component can move.
+    runs: ExprId,
     /// The question whether the whole system is free of deadlocks.
-    global: Option<usize>,
-    /// The instances of each type of component.
-    by_type: BTreeMap<Span, Vec<Instance>>,
-}
-
-struct Instance {
-    name: String,
-    /// The question whether it is free of local deadlocks.
-    question: usize,
+    global: usize,
+    /// Each with the question whether it is never blocked, by any kind of deadlock.
+    components: Vec<(Component, usize)>,
 }
 
 impl Blocking {
-    pub fn ask(model: &mut Model, components: Vec<Component>, deadlock: Option<ExprId>) -> Self {
-        let mut blocking = Self::default();
-        let Some(deadlock) = deadlock else {
-            return blocking;
-        };
+    pub fn ask(model: &mut Model, components: Vec<Component>, deadlock: ExprId) -> Self {
         let runs = model.exprs.not(deadlock);
         let spec = Spec::Invariant(Invariant::of(&model.exprs, runs));
-        blocking.global = Some(add_question(model, spec));
-        for component in components {
-            let question = add_question(model, Spec::Ctl(never_blocked(&component, runs)));
-            let instances = blocking.by_type.entry(component.span).or_default();
-            instances.push(Instance {
-                name: component.name,
-                question,
-            });
+        let global = add_question(model, spec);
+        let ask = |component| {
+            let question = add_question(model, never_blocked(&component, None));
+            (component, question)
+        };
+        Self {
+            runs,
+            global,
+            components: components.into_iter().map(ask).collect(),
         }
-        blocking
     }
 
-    pub fn conclude(&self, answers: &Answers<'_>, result: &mut LintResult) {
-        let result_of = |question: usize| &answers[&question].result;
-        if let Some(global) = self.global.map(result_of) {
-            let kind = FindingKind::DeadEnd;
-            let claim = "a deadlock is reachable, in which no component can move";
-            match global.verdict {
-                Verdict::Violated => result.findings.push(Finding {
-                    trace: global.trace.clone(),
-                    ..Finding::new(kind, None, claim)
-                }),
-                Verdict::Unknown => result.open_questions.push(undecided(kind, claim)),
-                Verdict::Holds | Verdict::Computed(_) => {}
+    pub fn conclude(
+        &self,
+        project: &Project,
+        answers: &Answers<'_>,
+        settings: &Settings,
+        result: &mut LintResult,
+    ) -> Result<(), Error> {
+        let global = &answers[&self.global].result;
+        let kind = FindingKind::DeadEnd;
+        let claim = "a deadlock is reachable, in which no component can move";
+        match global.verdict {
+            Verdict::Violated => result.findings.push(Finding {
+                trace: global.trace.clone(),
+                ..Finding::new(kind, None, claim)
+            }),
+            Verdict::Unknown => result.open_questions.push(undecided(kind, claim)),
+            Verdict::Holds | Verdict::Computed(_) => {}
+        }
+        let questions = self.components.iter().map(|(_, question)| question);
+        let mut local: Vec<_> = questions.map(|it| answers[it].result.clone()).collect();
+        if global.verdict != Verdict::Holds {
+            self.leave_out_global_deadlocks(project, &mut local, settings)?;
+        }
+        self.conclude_by_type(&local, result);
+        Ok(())
+    }
+
+    /// Asks again of each blocked component, now whether others can run on. That costs much more,
+    /// and follows without asking where the system has no deadlock.
+    fn leave_out_global_deadlocks(
+        &self,
+        project: &Project,
+        local: &mut [GoalResult],
+        settings: &Settings,
+    ) -> Result<(), Error> {
+        let mut model = without_properties(&project.model);
+        let mut blocked = Vec::new();
+        for ((component, _), result) in self.components.iter().zip(local) {
+            if result.verdict == Verdict::Violated {
+                add_question(&mut model, never_blocked(component, Some(self.runs)));
+                blocked.push(result);
             }
         }
-        for (&span, instances) in &self.by_type {
-            let kind = FindingKind::LocalDeadlock;
-            let with = |verdict| -> Vec<_> {
-                let has_it = |it: &&Instance| result_of(it.question).verdict == verdict;
-                instances.iter().filter(has_it).collect()
+        let project = project.with_model(model);
+        let outcome = decide(&project, &project.all_properties(), &settings.for_follow_up())?;
+        for (result, decision) in blocked.into_iter().zip(outcome.decisions) {
+            *result = decision.result;
+        }
+        Ok(())
+    }
+
+    /// The instances of a type share one finding, which has the trace of the first.
+    fn conclude_by_type(&self, local: &[GoalResult], result: &mut LintResult) {
+        let mut by_type: BTreeMap<Span, Vec<_>> = BTreeMap::new();
+        for ((component, _), answer) in self.components.iter().zip(local) {
+            by_type.entry(component.span).or_default().push((component, answer));
+        }
+        let kind = FindingKind::LocalDeadlock;
+        for (span, instances) in by_type {
+            let with = |verdict| instances.iter().filter(move |(_, it)| it.verdict == verdict);
+            let claim = |verdict| {
+                let names: Vec<_> = with(verdict).map(|(it, _)| it.name.as_str()).collect();
+                format!("{} can block for ever while others run on", listed(&names))
             };
-            let blocked = with(Verdict::Violated);
-            if let Some(first) = blocked.first() {
+            if let Some((_, first)) = with(Verdict::Violated).next() {
                 result.findings.push(Finding {
-                    trace: result_of(first.question).trace.clone(),
-                    ..Finding::new(kind, span, can_block(&blocked))
+                    trace: first.trace.clone(),
+                    ..Finding::new(kind, span, claim(Verdict::Violated))
                 });
             }
-            let open = with(Verdict::Unknown);
-            if !open.is_empty() {
-                result
-                    .open_questions
-                    .push(undecided(kind, &can_block(&open)));
+            if with(Verdict::Unknown).next().is_some() {
+                result.open_questions.push(undecided(kind, &claim(Verdict::Unknown)));
             }
         }
     }
 }
 
-/// `AG !(has_work & !EF moves & EG runs)`.
-fn never_blocked(component: &Component, runs: ExprId) -> Formula<ExprId> {
-    Formula::with(|formula| {
+/// `AG !(has_work & !EF moves)`, or with `runs`, `AG !(has_work & !EF moves & EG runs)`.
+fn never_blocked(component: &Component, runs: Option<ExprId>) -> Spec {
+    Spec::Ctl(Formula::with(|formula| {
         let has_work = formula.atom(component.has_work);
         let moves = formula.atom(component.moves);
         let can_move = formula.ef(moves);
         let cannot_move = formula.not(can_move);
-        let is_blocked = formula.and(has_work, cannot_move);
-        let runs = formula.atom(runs);
-        let others_run_on = formula.add(Temporal::Eg(runs));
-        let is_local_deadlock = formula.and(is_blocked, others_run_on);
-        let is_fine = formula.not(is_local_deadlock);
+        let mut is_blocked = formula.and(has_work, cannot_move);
+        if let Some(runs) = runs {
+            let runs = formula.atom(runs);
+            let others_run_on = formula.add(Temporal::Eg(runs));
+            is_blocked = formula.and(is_blocked, others_run_on);
+        }
+        let is_fine = formula.not(is_blocked);
         formula.ag(is_fine)
-    })
-}
-
-fn can_block(instances: &[&Instance]) -> String {
-    let names: Vec<_> = instances.iter().map(|it| it.name.as_str()).collect();
-    format!("{} can block for ever while others run on", listed(&names))
+    }))
 }
 
 fn undecided(kind: FindingKind, claim: &str) -> OpenQuestion {

@@ -8,7 +8,7 @@ mod dead_logic;
 
 use std::sync::Arc;
 
-use orbcheck_driver::{Decision, Project};
+use orbcheck_driver::{Decision, Error, Project, Settings};
 use orbcheck_model::{Finding, Formula, Spec};
 use orbcheck_report::{OpenQuestion, Report};
 use rustc_hash::FxHashMap;
@@ -27,7 +27,7 @@ pub struct Lint {
     /// Their indices.
     pub questions: Vec<usize>,
     dead_logic: DeadLogic,
-    blocking: Blocking,
+    blocking: Option<Blocking>,
 }
 
 /// What a lint has found, and what it has left undecided.
@@ -50,7 +50,7 @@ impl Lint {
         let first = model.properties.len();
         let coverage = std::mem::take(&mut model.coverage);
         let dead_logic = DeadLogic::ask(model, coverage.points);
-        let blocking = Blocking::ask(model, coverage.components, coverage.deadlock);
+        let blocking = coverage.deadlock.map(|deadlock| Blocking::ask(model, coverage.components, deadlock));
         if model.has_constraints() && !model.constraints_only_select {
             // The sanity checks look for a fair path only where a property speaks of paths.
             add_question(model, Spec::Ltl(Formula::default()));
@@ -77,14 +77,16 @@ impl Lint {
     }
 
     /// What the `decisions` on [`Self::questions`] show.
-    pub fn conclude(&self, decisions: &[Decision]) -> LintResult {
+    pub fn conclude(&self, decisions: &[Decision], settings: &Settings) -> Result<LintResult, Error> {
         let answers = decisions.iter().map(|it| (it.index, it)).collect();
         let mut result = LintResult::default();
         self.dead_logic
             .conclude(&answers, &self.project.sources, &mut result);
-        self.blocking.conclude(&answers, &mut result);
+        if let Some(blocking) = &self.blocking {
+ blocking.conclude(&self.project, &answers, settings, &mut result)?;
+}
         result.findings.sort_by_key(|finding| finding.span);
-        result
+        Ok(result)
     }
 }
 

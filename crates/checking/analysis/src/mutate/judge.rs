@@ -83,7 +83,7 @@ impl Judge<'_> {
             ..Questions::default()
         };
         let restarted = self.mutant.with_model(restarted);
-        let found = search(&restarted, questions, &settings, Duration::ZERO)?;
+        let found = search("mutate.simulations", &restarted, questions, &settings, Duration::ZERO)?;
         self.verdicts.record_violations(&found.decisions);
         if found.fails == Some(true) {
             self.verdicts.fails = found.fails;
@@ -107,7 +107,7 @@ impl Judge<'_> {
             ..Questions::default()
         };
         let abstracted = self.mutant.with_model(abstraction.of(&self.mutant.model));
-        let found = search(&abstracted, questions, &settings, Duration::MAX)?;
+        let found = search("mutate.abstractions", &abstracted, questions, &settings, Duration::MAX)?;
         self.verdicts.record_proofs(&found.decisions);
         Ok(())
     }
@@ -121,7 +121,7 @@ impl Judge<'_> {
             sanity_grace: Duration::MAX,
             ..Questions::default()
         };
-        let found = search(self.mutant, questions, self.settings, MORE_KILLERS)?;
+        let found = search("mutate.checks", self.mutant, questions, self.settings, MORE_KILLERS)?;
         self.verdicts.fails = found.fails;
         // A run-time error of the model leaves the verdicts no meaning.
         if found.fails != Some(true) {
@@ -138,8 +138,10 @@ struct Found {
     fails: Option<bool>,
 }
 
-/// Runs the engines, but no longer than `after_violation` once a property is violated.
+/// Runs the engines, but no longer than `after_violation` once a property is violated. The
+/// statistics count such runs under `counter`.
 fn search(
+    counter: &'static str,
     project: &Project,
     questions: Questions<'_>,
     settings: &Settings,
@@ -154,6 +156,8 @@ fn search(
         }
         Ok(())
     });
+    settings.statistics.count(counter, 1);
+    settings.statistics.count_time(counter, started.elapsed());
     let fails = match outcome {
         Ok(outcome) => {
             decisions = outcome.decisions;

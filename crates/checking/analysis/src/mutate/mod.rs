@@ -96,6 +96,8 @@ pub fn mutate(
         time_for_each,
         &settings,
     )?;
+    let log = |step: &str| settings.statistics.log("mutate", format_args!("{step}"));
+    log("the mutants have been compared with the original");
     let is_cheap = check_time <= CHEAP_CHECK;
     let abstraction = if is_cheap {
         Abstraction::default()
@@ -107,6 +109,7 @@ pub fn mutate(
             &settings,
         )?
     };
+    log(&format!("an abstraction proves {} properties", abstraction.proves.len()));
     let trial = Trial {
         project,
         schema: &schema,
@@ -121,6 +124,7 @@ pub fn mutate(
     let mut fates = in_parallel(candidates.len(), settings.jobs, |place| {
         trial.fate(mutants[place].1, &candidates[place], &differences[place])
     })?;
+    log("each mutant has been judged");
     trial.try_idle_properties(&candidates, &mut fates)?;
     Ok(MutationAnalysis {
         original: outcome,
