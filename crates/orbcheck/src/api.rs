@@ -228,6 +228,12 @@ impl Trace {
         self.0.loop_start
     }
 
+    /// The variables that have no values here. They cannot influence the property, and the loop
+    /// would be far longer if it waited for them to repeat.
+    pub fn left_out(&self) -> impl Iterator<Item = &str> {
+        self.0.left_out.iter().map(String::as_str)
+    }
+
     /// The names that have values: the variables, and the `DEFINE`s that the property reads.
     pub fn names(&self) -> impl Iterator<Item = &str> {
         self.0.signals.iter().map(|signal| signal.name.as_str())

@@ -38,5 +38,6 @@ pub use orbcheck_portfolio::{
 };
 pub use phase::{Phase, supervise};
 pub use project::Project;
+pub use replay::whole_lasso;
 pub use sanity::suspects;
 pub use size::standing_refusal;

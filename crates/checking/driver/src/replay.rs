@@ -1,8 +1,8 @@
 //! An engine's counterexample to a trace that the model's evaluator has confirmed.
 
-use orbcheck_circuit::{Encoding, Witness};
+use orbcheck_circuit::{Encoding, Witness, encode};
 use orbcheck_engine::GoalId;
-use orbcheck_model::{Spec, Trace, VarKind, replay};
+use orbcheck_model::{Model, Spec, Trace, VarKind, replay};
 use orbcheck_portfolio::{Counterexample, Replay};
 use orbcheck_sat::{PartialTrace, sample};
 
@@ -130,4 +130,11 @@ impl Replayer {
             .extend(self.encoding.plain_trace(&step)?.states);
         Some(longer)
     }
+}
+
+/// A lasso that leaves variables out, unrolled until those repeat too. It is `None` if that is too
+/// long to write down, or meets a run-time error.
+pub fn whole_lasso(model: &Model, lasso: &Trace) -> Option<Trace> {
+    let whole = encode(model).whole_lasso(model, lasso)?;
+    replay::check_run(model, &whole).is_ok().then_some(whole)
 }

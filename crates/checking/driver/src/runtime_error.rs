@@ -227,6 +227,7 @@ pub fn explain_mismatch(
                 &Trace {
                     states: states.to_vec(),
                     loop_start: None,
+                    left_out: Vec::new(),
                 },
             )
             .ok()

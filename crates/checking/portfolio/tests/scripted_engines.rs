@@ -251,6 +251,7 @@ fn an_engine_over_words_gets_the_properties_and_no_other_goal() {
         let trace = Trace {
             states: vec![Vec::new(); 3],
             loop_start: Some(1),
+            left_out: Vec::new(),
         };
         context.answer(0, "words", orbcheck_engine::Answer::Violated(Some(trace)));
     });

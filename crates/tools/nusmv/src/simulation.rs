@@ -40,10 +40,7 @@ impl Session {
             .find_state(label)
             .ok_or_else(|| call.error(format!("there is no state {label}")))?;
         let states = &self.context.traces[last.trace].trace.states;
-        Ok(Trace {
-            states: states[..=last.position].to_vec(),
-            loop_start: None,
-        })
+        Ok(Trace::finite(states[..=last.position].to_vec()))
     }
 }
 

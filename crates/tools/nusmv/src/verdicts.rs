@@ -4,8 +4,10 @@ use std::fmt::Write;
 
 use orbcheck_analysis::distance_text;
 use orbcheck_console::{Exit, output};
-use orbcheck_driver::{Decision, Error, Project, Verdict};
-use orbcheck_model::{Property, PropertyKind};
+use orbcheck_driver::{Decision, Error, Project, Verdict, whole_lasso};
+use orbcheck_model::{Model, Property, PropertyKind, Trace};
+use orbcheck_report::TraceReport;
+use orbcheck_report::escape::terminal;
 
 use crate::call::Call;
 use crate::method::Method;
@@ -44,7 +46,8 @@ pub fn report_decision(
     if let Some(trace) = &decision.result.trace
         && session.environment.is_on("counter_examples")
     {
-        let stored = StoredTrace::counterexample(trace_origin(property, method), trace.clone());
+        let trace = with_every_variable(&project.model, trace);
+        let stored = StoredTrace::counterexample(trace_origin(property, method), trace);
         let number = session.context.traces.add(stored);
         let plugin = TracePlugin::from_number(session.environment.number("default_trace_plugin"))?;
         text += "-- as demonstrated by the following execution sequence\n";
@@ -59,6 +62,18 @@ pub fn report_decision(
         session.context.statuses.insert(decision.index, status);
     }
     session.print_or_append(call, &text)
+}
+
+/// What reads NuSMV's traces expects every variable, so a loop is unrolled for as long as it can be.
+fn with_every_variable(model: &Model, trace: &Trace) -> Trace {
+    if trace.left_out.is_empty() {
+        return trace.clone();
+    }
+    whole_lasso(model, trace).unwrap_or_else(|| {
+        let note = TraceReport::new(model, trace, &[]).left_out_note();
+        output::note(&format!("warning: {}", terminal(&note.unwrap_or_default())));
+        trace.clone()
+    })
 }
 
 /// How many bounds, from 0 on, have no counterexample.

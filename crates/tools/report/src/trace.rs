@@ -2,8 +2,11 @@
 //! signal.
 
 use orbcheck_model::eval::Evaluator;
-use orbcheck_model::{Define, Model, Trace, Value, VarKind};
+use orbcheck_model::{Define, Expr, ExprId, Model, Trace, Value, VarId, VarKind};
 use serde::{Deserialize, Serialize};
+
+/// A note names at most this many of the variables that are left out.
+const MOST_NAMED_VARIABLES: usize = 8;
 
 /// What a signal stands for. A trace lists its signals in this order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -90,6 +93,9 @@ pub struct TraceReport {
     pub length: usize,
     /// For a lasso, the earlier state that the last one repeats.
     pub loop_start: Option<usize>,
+    /// The variables that have no signal, since they cannot influence the loop and would make it
+    /// far longer.
+    pub left_out: Vec<String>,
     /// The variables and `DEFINE`s, by role.
     pub signals: Vec<Signal>,
     /// Values that are enough to make the property false on this trace.
@@ -124,15 +130,33 @@ impl TraceReport {
                 }
             }
         }
+        if !trace.left_out.is_empty() {
+            drop_left_out(&mut signals, model, trace, defines);
+        }
         // A trace of one state has no inputs.
         signals.retain(|signal| !signal.changes.is_empty());
         signals.sort_by_key(|signal| signal.role as u8);
+        let name = |&var: &VarId| model.var(var).name.clone();
         Self {
             length,
             loop_start: trace.loop_start,
+            left_out: trace.left_out.iter().map(name).collect(),
             signals,
             ..Self::default()
         }
+    }
+
+    /// A sentence that says which variables are left out, if any are.
+    pub fn left_out_note(&self) -> Option<String> {
+        if self.left_out.is_empty() {
+            return None;
+        }
+        let named = self.left_out.len().min(MOST_NAMED_VARIABLES);
+        let mut names = self.left_out[..named].join(", ");
+        if named < self.left_out.len() {
+            names += &format!(" and {} more", self.left_out.len() - named);
+        }
+        Some(format!("left out, with no influence on this loop: {names}"))
     }
 
     /// Marks a signal as having no value in the last state.
@@ -189,4 +213,22 @@ fn empty_signals(model: &Model, defines: &[&Define]) -> Vec<Signal> {
         Signal::new(&define.name, role)
     });
     variables.chain(defines).collect()
+}
+
+/// Removes, from [`empty_signals`], the variables that are left out and the `DEFINE`s that read one.
+fn drop_left_out(signals: &mut Vec<Signal>, model: &Model, trace: &Trace, defines: &[&Define]) {
+    // By expression. Operands come before their users, so one pass fills it.
+    let mut reads_left_out = Vec::with_capacity(model.exprs.len());
+    for id in (0..model.exprs.len() as u32).map(ExprId) {
+        let expr = model.exprs.get(id);
+        let mut reads = matches!(*expr, Expr::Var(var) | Expr::Next(var) if trace.leaves_out(var));
+        expr.for_each_operand(|operand| reads |= reads_left_out[operand.index()]);
+        reads_left_out.push(reads);
+    }
+    let of_variables = model.var_ids().map(|var| trace.leaves_out(var));
+    let of_defines = defines
+        .iter()
+        .map(|define| reads_left_out[define.value.index()]);
+    let mut is_dropped = of_variables.chain(of_defines);
+    signals.retain(|_| is_dropped.next() == Some(false));
 }

@@ -15,6 +15,9 @@ impl Serialize for TraceReport {
         map.serialize_entry("states", &rows(Role::State))?;
         map.serialize_entry("inputs", &rows(Role::Input))?;
         map.serialize_entry("loop_start", &self.loop_start)?;
+        if !self.left_out.is_empty() {
+            map.serialize_entry("left_out", &self.left_out)?;
+        }
         map.serialize_entry("defines", &rows(Role::Define))?;
         map.serialize_entry("step_defines", &rows(Role::StepDefine))?;
         map.serialize_entry("causes", &self.causes)?;
@@ -75,6 +78,7 @@ struct Stored {
     states: StoredRows,
     inputs: StoredRows,
     loop_start: Option<usize>,
+    left_out: Vec<String>,
     defines: StoredRows,
     step_defines: StoredRows,
     causes: Vec<Cause>,
@@ -109,6 +113,7 @@ impl Stored {
         Ok(TraceReport {
             length,
             loop_start: self.loop_start,
+            left_out: self.left_out,
             signals,
             causes: self.causes,
             subformulas: self.subformulas,

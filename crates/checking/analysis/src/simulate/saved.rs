@@ -6,7 +6,7 @@ use orbcheck_circuit::Lit;
 use orbcheck_model::{Domain, Model, Trace, Value, VarId, VarKind, Word, replay};
 use orbcheck_report::{Role, Signal, TraceReport, trace_file};
 use orbcheck_sat::{LitInFrame, PartialTrace, sample};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::simulator::{Simulator, rows};
 
@@ -72,9 +72,10 @@ impl Simulator {
         let mut trace = Trace {
             states,
             loop_start: saved.loop_start,
+            left_out: left_out(model, saved),
         };
         if divergence.is_some() || replay::check_run(model, &trace).is_err() {
-            trace.loop_start = None;
+            trace = Trace::finite(trace.states);
         }
         let matched = follower.matched.len();
         self.trace = trace;
@@ -84,6 +85,15 @@ impl Simulator {
             divergence,
         }
     }
+}
+
+/// The variables that the saved loop leaves out. Replay checks that they still do not matter.
+fn left_out(model: &Model, saved: &TraceReport) -> Vec<VarId> {
+    let names: FxHashSet<_> = saved.left_out.iter().collect();
+    model
+        .var_ids()
+        .filter(|&var| names.contains(&model.var(var).name))
+        .collect()
 }
 
 struct Follower<'a> {

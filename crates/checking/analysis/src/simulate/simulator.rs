@@ -58,10 +58,7 @@ impl Simulator {
 
     /// Goes on from the end of another run of the same model, or starts afresh from an empty one.
     pub fn resume(&mut self, trace: Trace) {
-        self.trace = Trace {
-            loop_start: None,
-            ..trace
-        };
+        self.trace = Trace::finite(trace.states);
     }
 
     /// Reads an SMV expression over the state to be chosen. If it reads inputs or `next`, it is

@@ -1,7 +1,7 @@
 //! The properties that one run is enough to refute.
 
 use orbcheck_model::eval::Evaluator;
-use orbcheck_model::{ExprId, Formula, Spec, replay};
+use orbcheck_model::{ExprId, Formula, Spec, Trace, replay};
 
 use super::simulator::Simulator;
 
@@ -42,14 +42,21 @@ impl Simulator {
     }
 
     fn refutes(&self, spec: &Spec, formula: &Formula<ExprId>) -> bool {
+        // Of a variable that is left out of the loop, only the first lap is known.
+        let first_lap = || Trace::finite(self.trace.states.clone());
+        self.is_refuted_by(&self.trace, spec, formula)
+            || (!self.trace.left_out.is_empty() && self.is_refuted_by(&first_lap(), spec, formula))
+    }
+
+    fn is_refuted_by(&self, trace: &Trace, spec: &Spec, formula: &Formula<ExprId>) -> bool {
         // A finite run refutes a temporal property only if it can go on fairly for ever.
-        let goes_on = self.trace.loop_start.is_some() || self.encoding.circuit.every_path_is_fair();
-        if !goes_on || self.trace.states.is_empty() {
+        let goes_on = trace.loop_start.is_some() || self.encoding.circuit.every_path_is_fair();
+        if !goes_on || trace.states.is_empty() {
             return false;
         }
         let model = &self.project.model;
-        let values = replay::subformula_values(model, formula, &self.trace);
+        let values = replay::subformula_values(model, formula, trace);
         values[formula.root.index()][0] == Some(false)
-            && replay::check_violation(model, spec, &self.trace).is_ok()
+            && replay::check_violation(model, spec, trace).is_ok()
     }
 }

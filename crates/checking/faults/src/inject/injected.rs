@@ -94,5 +94,6 @@ impl Injected {
         report
             .signals
             .retain(|signal| !names.contains(&signal.name));
+        report.left_out.retain(|name| !names.contains(name));
     }
 }

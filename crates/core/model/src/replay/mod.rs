@@ -2,31 +2,35 @@
 //!
 //! One thing is beyond a single path: that a finite prefix goes on to an infinite fair one.
 
+mod cone;
 mod error;
 mod run;
 mod temporal;
 
 use crate::eval::{Evaluator, NoValue};
 use crate::expr::ExprId;
+use crate::formula::Formula;
 use crate::system::{Constraint, Model, Spec};
 use crate::trace::Trace;
 use crate::value::Value;
 
+pub use cone::outside_cone;
 pub use error::{Mismatch, RuntimeError};
 pub use temporal::subformula_values;
 
-/// Checks that `trace` is a run of the model, free of run-time errors, whose loop closes. It may be
-/// unfair.
+/// Checks that `trace` is a run of the model, free of run-time errors, whose loop closes on all
+/// that it does not leave out. It may be unfair.
 pub fn check_run(model: &Model, trace: &Trace) -> Result<(), Mismatch> {
     match run::follow(model, trace)? {
         Some(error) => Err(Mismatch::unexpected(trace.states.len() - 1, &error)),
-        None => Ok(()),
+        None => cone::check_left_out(model, &[], trace),
     }
 }
 
 /// Checks that `trace` is a run of the model that violates `spec`, and is fair if it has a loop.
 pub fn check_violation(model: &Model, spec: &Spec, trace: &Trace) -> Result<(), Mismatch> {
     check_run(model, trace)?;
+    cone::check_left_out(model, &spec.atoms(), trace)?;
     let shown = match spec {
         Spec::Invariant(invariant) => match invariant.rows_in(trace).checked_sub(1) {
             Some(last) => {
@@ -37,15 +41,11 @@ pub fn check_violation(model: &Model, spec: &Spec, trace: &Trace) -> Result<(), 
         },
         Spec::Ltl(formula) => {
             check_fairness(model, trace, &model.compassion)?;
-            temporal::first_value(model, formula, trace) == Some(false)
+            temporal::value_at(model, formula, trace, 0) == Some(false)
         }
         Spec::Ctl(formula) => {
             check_fairness(model, trace, &[])?;
-            match temporal::first_value(model, formula, trace) {
-                Some(holds) => !holds,
-                // Where the counterexample is a tree, one path of it cannot decide the formula.
-                None => !temporal::one_path_refutes(formula),
-            }
+            refutes_ctl(model, formula, trace, 0)
         }
         Spec::Shortest(..) | Spec::Longest(..) | Spec::Unsupported(_) => false,
     };
@@ -58,6 +58,31 @@ pub fn check_violation(model: &Model, spec: &Spec, trace: &Trace) -> Result<(), 
         None,
         "the property has not been violated",
     ))
+}
+
+/// Like [`check_violation`], for a CTL formula that is said to be false at `step` of the run.
+pub fn check_violation_at(
+    model: &Model,
+    formula: &Formula<ExprId>,
+    trace: &Trace,
+    step: usize,
+) -> Result<(), Mismatch> {
+    check_run(model, trace)?;
+    let atoms: Vec<_> = formula.atoms().collect();
+    cone::check_left_out(model, &atoms, trace)?;
+    check_fairness(model, trace, &[])?;
+    if refutes_ctl(model, formula, trace, step) {
+        return Ok(());
+    }
+    Err(Mismatch::new(step, None, "the formula is not false"))
+}
+
+fn refutes_ctl(model: &Model, formula: &Formula<ExprId>, trace: &Trace, step: usize) -> bool {
+    match temporal::value_at(model, formula, trace, step) {
+        Some(holds) => !holds,
+        // Where the counterexample is a tree, one path of it cannot decide the formula.
+        None => !temporal::one_path_refutes(formula),
+    }
 }
 
 /// Checks that `trace` is a run up to a run-time error of the model in its last state or step, and
@@ -104,10 +129,7 @@ pub fn first_failure(
             if let Err(NoValue::Failed(failure)) = eval.value(observer) {
                 let last = row + usize::from(model.exprs.facts(observer).reads_step());
                 let states = rows.iter().take(last + 1).cloned().collect();
-                let trace = Trace {
-                    states,
-                    loop_start: None,
-                };
+                let trace = Trace::finite(states);
                 return Some(ObservedFailure {
                     error: RuntimeError::of(model, failure),
                     trace,

@@ -33,18 +33,21 @@ pub(super) fn follow(model: &Model, trace: &Trace) -> Result<Option<RuntimeError
     }
     let error = checker.enter(last)?;
     if let Some(start) = trace.loop_start
-        && (start >= last || !same_state(model, &rows[start], &rows[last]))
+        && (start >= last || !ends_in_state_of(model, trace, start))
     {
         return Err(Mismatch::new(last, None, "the loop does not close"));
     }
     Ok(error)
 }
 
-/// Whether two rows agree on everything but the inputs.
-fn same_state(model: &Model, a: &[Value], b: &[Value]) -> bool {
+/// Whether the last row agrees with an earlier one on all but the inputs and what is left out.
+fn ends_in_state_of(model: &Model, trace: &Trace, row: usize) -> bool {
+    let earlier = &trace.states[row];
+    let last = &trace.states[trace.states.len() - 1];
     model
         .var_ids()
-        .all(|id| model.var(id).kind == VarKind::Input || a[id.index()] == b[id.index()])
+        .filter(|&id| model.var(id).kind != VarKind::Input && !trace.leaves_out(id))
+        .all(|id| earlier[id.index()] == last[id.index()])
 }
 
 /// Checks that each row is an initial state, or a successor of the row before.

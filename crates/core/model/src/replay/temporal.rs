@@ -113,10 +113,15 @@ pub fn subformula_values(
     signals(model, formula, trace).iter().map(row).collect()
 }
 
-/// The value of the formula in the first state, if the run decides it.
-pub(super) fn first_value(model: &Model, formula: &Formula<ExprId>, trace: &Trace) -> Option<bool> {
+/// The value of the formula at one step, if the run decides it.
+pub(super) fn value_at(
+    model: &Model,
+    formula: &Formula<ExprId>,
+    trace: &Trace,
+    step: usize,
+) -> Option<bool> {
     signals(model, formula, trace)[formula.root.index()]
-        .at(0)
+        .at(step)
         .known()
 }
 

@@ -74,6 +74,7 @@ fn run(xs: &[i128], loop_start: Option<usize>) -> Trace {
     Trace {
         states: (0..xs.len()).map(row).collect(),
         loop_start,
+        left_out: Vec::new(),
     }
 }
 

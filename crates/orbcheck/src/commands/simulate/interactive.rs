@@ -49,6 +49,7 @@ pub fn run(simulator: &mut Simulator, model: &Model) -> Result<(), Error> {
                 simulator.resume(Trace {
                     states,
                     loop_start: None,
+                    left_out: Vec::new(),
                 });
             }
             Action::Quit => return output::print("\n"),

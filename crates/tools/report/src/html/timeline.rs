@@ -2,6 +2,7 @@
 
 use serde_json::json;
 
+use crate::escape::xml;
 use crate::trace::TraceReport;
 use crate::wording::counted;
 
@@ -24,6 +25,9 @@ pub fn timeline(trace: &TraceReport, disclosure: Disclosure) -> String {
     let mut summary = format!("Trace of {}", counted(trace.length - 1, "step"));
     if let Some(start) = trace.loop_start {
         summary += &format!(", looping back to step {start}");
+    }
+    if let Some(note) = trace.left_out_note() {
+        summary += &format!(" ({})", xml(&note));
     }
     let data = script_data(trace);
     format!(

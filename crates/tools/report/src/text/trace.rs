@@ -41,6 +41,9 @@ pub fn trace(trace: &TraceReport) -> String {
             }
         }
     }
+    if let Some(note) = trace.left_out_note() {
+        push_line!(out, "  ({note})");
+    }
     terminal(&out).into_owned()
 }
 

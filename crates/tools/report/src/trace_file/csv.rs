@@ -4,7 +4,8 @@ use super::names::{self, Spelling};
 use crate::escape::csv_cell;
 use crate::trace::TraceReport;
 
-/// One row for each step, which starts with its number and its place in the loop.
+/// One row for each step, which starts with its number and its place in the loop. A variable that
+/// is left out of the loop has a column that says so.
 pub fn csv(trace: &TraceReport) -> String {
     let rows = (0..trace.length).map(|step| row(trace, step));
     let mut writer = csv::Writer::from_writer(Vec::new());
@@ -19,7 +20,11 @@ pub fn csv(trace: &TraceReport) -> String {
 
 fn headings(trace: &TraceReport) -> Vec<String> {
     let signals = trace.signals.iter().map(|signal| signal.name.as_str());
-    let headings = ["(step)", "(loop)"].into_iter().chain(signals);
+    let left_out = trace.left_out.iter().map(String::as_str);
+    let headings = ["(step)", "(loop)"]
+        .into_iter()
+        .chain(signals)
+        .chain(left_out);
     let spell = |name: &str| csv_cell(name).into_owned();
     names::distinct(headings.map(|name| Spelling::of(name, spell)))
 }
@@ -35,5 +40,6 @@ fn row(trace: &TraceReport, step: usize) -> Vec<String> {
         let value = trace.value(signal, step).unwrap_or_default();
         cells.push(csv_cell(value).into_owned());
     }
+    cells.extend(trace.left_out.iter().map(|_| "(left out)".to_owned()));
     cells
 }

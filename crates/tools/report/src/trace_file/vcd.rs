@@ -19,8 +19,13 @@ const MAX_SCOPE_DEPTH: usize = 100;
 /// A value change dump with one time unit for each step. Symbols use the `string` type that GTKWave
 /// and Surfer read. The signal `(loop)` is high within the loop.
 pub fn vcd(trace: &TraceReport) -> String {
-    let mut out =
-        String::from("$version orbcheck $end\n$timescale 1 s $end\n$scope module main $end\n");
+    let mut out = String::from("$version orbcheck $end\n");
+    if let Some(note) = trace.left_out_note() {
+        // A `$` in a name could end the comment.
+        let comment = note.replace(|letter: char| letter == '$' || letter.is_control(), "_");
+        push_line!(out, "$comment {comment} $end");
+    }
+    out += "$timescale 1 s $end\n$scope module main $end\n";
     let widths: Vec<_> = trace.signals.iter().map(width).collect();
     Scope::of(trace).declare(&mut out, trace, &[LOOP]);
     push_line!(

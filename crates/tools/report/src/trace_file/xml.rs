@@ -12,7 +12,10 @@ pub fn xml(trace: &TraceReport, description: &str) -> String {
         .iter()
         .map(|signal| Spelling::of(&signal.name, attribute_name));
     let names = names::distinct(spellings);
-    let description = escape::xml(description);
+    let description = match trace.left_out_note() {
+        Some(note) => escape::xml(&format!("{description} ({note})")),
+        None => escape::xml(description),
+    };
     let mut out = String::new();
     push_line!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#);
     push_line!(

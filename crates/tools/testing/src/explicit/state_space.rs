@@ -254,6 +254,7 @@ fn steps_into_error(model: &Model, source: &Valuation, all_states: &[Valuation])
         let step = Trace {
             states: vec![source.clone(), target.clone()],
             loop_start: None,
+            left_out: Vec::new(),
         };
         replay::find_error(&starts_anywhere, &step).is_ok()
     })
