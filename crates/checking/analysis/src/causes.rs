@@ -1,4 +1,4 @@
-//! The values in a trace that are enough for the property to fail on it.
+//! The values in a trace that are enough for the property to fail on it, or to hold on a witness.
 //!
 //! From the property down to the variables, only the operands that decide each value are followed,
 //! as in Beer, Ben-David, Chockler, Orni and Trefler, "Explaining counterexamples using causality"
@@ -16,14 +16,21 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// For each step, some atoms of a property.
 type AtomsByStep = BTreeMap<usize, Vec<ExprId>>;
 
-/// The causes among the variables and among `defines`, by rising step.
-pub(crate) fn causes(model: &Model, spec: &Spec, trace: &Trace, defines: &[&Define]) -> Vec<Cause> {
+/// The causes among the variables and among `defines`, by rising step. A formula is read at
+/// `start`.
+pub(crate) fn causes(
+    model: &Model,
+    spec: &Spec,
+    trace: &Trace,
+    start: usize,
+    defines: &[&Define],
+) -> Vec<Cause> {
     let atoms = match spec {
         Spec::Invariant(invariant) => {
             let failing_step = invariant.rows_in(trace) - 1;
             BTreeMap::from([(failing_step, vec![invariant.holds])])
         }
-        Spec::Ltl(formula) | Spec::Ctl(formula) => deciding_atoms(model, formula, trace),
+        Spec::Ltl(formula) | Spec::Ctl(formula) => deciding_atoms(model, formula, trace, start),
         _ => BTreeMap::new(),
     };
     let define_names: FxHashMap<_, _> = defines
@@ -84,13 +91,18 @@ fn push_deciding_operands(expr: &Expr, eval: &mut Evaluator<'_>, pending: &mut V
 }
 
 /// The atoms whose values settle the formula. There are none if the path alone does not.
-fn deciding_atoms(model: &Model, formula: &Formula<ExprId>, trace: &Trace) -> AtomsByStep {
+fn deciding_atoms(
+    model: &Model,
+    formula: &Formula<ExprId>,
+    trace: &Trace,
+    start: usize,
+) -> AtomsByStep {
     let values = replay::subformula_values(model, formula, trace);
     let length = trace.states.len();
     let mut is_visited = vec![vec![false; length]; values.len()];
     let mut atoms = AtomsByStep::new();
     // Each subformula comes with a step, which is `None` before the first.
-    let mut pending = vec![(formula.root, Some(0))];
+    let mut pending = vec![(formula.root, Some(start))];
     while let Some((id, step)) = pending.pop() {
         let Some(step) = step.filter(|&step| step < length) else {
             continue;
@@ -106,7 +118,7 @@ fn deciding_atoms(model: &Model, formula: &Formula<ExprId>, trace: &Trace) -> At
         let before = step.checked_sub(1);
         // The last state of a lasso repeats the one at which the loop starts.
         let after = match trace.loop_start {
-            Some(start) if step + 2 == length => Some(start),
+            Some(loop_start) if step + 2 == length => Some(loop_start),
             _ => Some(step + 1),
         };
         let node = formula.get(id);

@@ -5,7 +5,7 @@ use std::time::Duration;
 use orbcheck_driver::{Decision, Settings, Verdict};
 use orbcheck_engine::Distance;
 use orbcheck_model::{Define, Expr, ExprId, Model, Spec, Trace, replay};
-use orbcheck_report::{self as report, PropertyReport, Subformula, TraceReport};
+use orbcheck_report::{self as report, Explanation, PropertyReport, Subformula, TraceReport};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::causes::causes;
@@ -50,7 +50,7 @@ pub fn describe(
         .map(|&(depth, time)| (depth, seconds(time)));
     let was_to_certify = settings.certify && result.verdict == Verdict::Holds;
     let was_to_cross_check = settings.cross_check && result.verdict != Verdict::Unknown;
-    let explain = |trace| explained(model, &property.spec, trace, detail);
+    let explain = |trace| trace_report(model, &property.spec, trace, 0, detail);
     PropertyReport {
         index: decision.index,
         name: property.name.clone(),
@@ -74,6 +74,7 @@ pub fn describe(
         row: None,
         error: decision.error.as_ref().map(|error| error.report.clone()),
         trace: result.trace.as_ref().map(explain),
+        explanation: Explanation::default(),
     }
 }
 
@@ -82,7 +83,14 @@ fn seconds(time: Duration) -> f64 {
     time.as_micros() as f64 / 1e6
 }
 
-fn explained(model: &Model, spec: &Spec, trace: &Trace, detail: Detail) -> TraceReport {
+/// A trace that shows the value of `spec` at `step`.
+pub(crate) fn trace_report(
+    model: &Model,
+    spec: &Spec,
+    trace: &Trace,
+    step: usize,
+    detail: Detail,
+) -> TraceReport {
     let named = defines_named_by(model, spec);
     let shown = if detail.all_defines {
         model
@@ -94,7 +102,7 @@ fn explained(model: &Model, spec: &Spec, trace: &Trace, detail: Detail) -> Trace
         named.clone()
     };
     TraceReport {
-        causes: causes(model, spec, trace, &named),
+        causes: causes(model, spec, trace, step, &named),
         subformulas: if detail.subformulas {
             subformulas(model, spec, trace)
         } else {

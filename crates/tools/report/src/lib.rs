@@ -19,6 +19,7 @@ pub mod text;
 pub mod trace_file;
 pub mod wording;
 
+mod explanation;
 mod findings;
 mod macros;
 mod property;
@@ -27,6 +28,7 @@ mod schema;
 mod trace;
 mod trace_json;
 
+pub use explanation::{Branch, Explanation, InitialStates};
 pub use findings::{FindingReport, Findings, OpenQuestion};
 pub use property::{ErrorReport, PropertyReport, ReportedKind, Verdict};
 pub use report::{Coverage, Figure, Report, Shard, StateShare};

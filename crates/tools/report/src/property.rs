@@ -3,6 +3,7 @@
 use orbcheck_model::PropertyKind;
 use serde::{Deserialize, Serialize};
 
+use crate::explanation::Explanation;
 use crate::table::RowReport;
 use crate::trace::TraceReport;
 use crate::wording::counted;
@@ -144,8 +145,11 @@ pub struct PropertyReport {
     /// Present if the property came from a priority table.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub row: Option<RowReport>,
-    /// A counterexample. Some violations of CTL have none that one path can show.
+    /// A counterexample. For CTL it may be only the first path of a tree.
     pub trace: Option<TraceReport>,
+    /// A witness, more paths, or the initial states that a CTL verdict depends on.
+    #[serde(flatten)]
+    pub explanation: Explanation,
     /// A run-time error inside this property, which leaves its verdict unknown.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub error: Option<ErrorReport>,

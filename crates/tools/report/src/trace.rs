@@ -5,8 +5,7 @@ use orbcheck_model::eval::Evaluator;
 use orbcheck_model::{Define, Expr, ExprId, Model, Trace, Value, VarId, VarKind};
 use serde::{Deserialize, Serialize};
 
-/// A note names at most this many of the variables that are left out.
-const MOST_NAMED_VARIABLES: usize = 8;
+use crate::wording::listed;
 
 /// What a signal stands for. A trace lists its signals in this order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -151,11 +150,7 @@ impl TraceReport {
         if self.left_out.is_empty() {
             return None;
         }
-        let named = self.left_out.len().min(MOST_NAMED_VARIABLES);
-        let mut names = self.left_out[..named].join(", ");
-        if named < self.left_out.len() {
-            names += &format!(" and {} more", self.left_out.len() - named);
-        }
+        let names = listed(&self.left_out);
         Some(format!("left out, with no influence on this loop: {names}"))
     }
 

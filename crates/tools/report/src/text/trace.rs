@@ -9,13 +9,24 @@ use crate::trace::{Role, Signal, TraceReport};
 /// The first state in full, and then what changes or causes the violation. Only `DEFINE`s that are
 /// causes appear.
 pub fn trace(trace: &TraceReport) -> String {
+    steps_from(trace, None)
+}
+
+/// Like [`trace`], for a reader who has seen the states up to that of step `fork`, if it is given.
+pub(super) fn steps_from(trace: &TraceReport, fork: Option<usize>) -> String {
     let causes_by_step = causes_by_step(trace);
     let cause_names: HashSet<_> = trace.causes.iter().map(|cause| &cause.name).collect();
     let is_shown = |signal: &Signal| {
         matches!(signal.role, Role::State | Role::Input) || cause_names.contains(&signal.name)
     };
     let mut out = String::new();
-    for (step, changes) in trace.changes_by_step().into_iter().enumerate() {
+    let steps = trace.changes_by_step().into_iter().enumerate();
+    for (step, mut changes) in steps.skip(fork.unwrap_or(0)) {
+        if Some(step) == fork {
+            // The state is known, and the inputs are what tells the paths apart.
+            let is_of_step = |&index: &usize| trace.signals[index].role.is_of_step();
+            changes = (0..trace.signals.len()).filter(is_of_step).collect();
+        }
         push_line!(out, "{}", heading(trace, step));
         let causes = &causes_by_step[step];
         let mut listed = causes.clone();
