@@ -106,8 +106,8 @@ impl ResultArgs {
         self.report.is_some() || self.trace_dir.is_some()
     }
 
-    /// Saves and prints a report, and returns its exit code. Text leaves out the properties for
-    /// whose index `is_printed` is true.
+    /// Saves and prints a report, and returns its exit code. Of the properties for whose index
+    /// `is_printed` is true, text has only what was found after their verdicts.
     pub fn deliver(
         &self,
         report: &Report,
@@ -133,12 +133,14 @@ impl ResultArgs {
             // The error is on standard error, and there is no verdict to list.
             Format::Text if report.error.is_some() => Ok(()),
             Format::Text => {
-                let rest: String = report
-                    .properties
-                    .iter()
-                    .filter(|property| !is_printed(property.index))
-                    .map(text::property)
-                    .collect();
+                let unprinted = |property: &PropertyReport| {
+                    if is_printed(property.index) {
+                        text::late_explanation(property)
+                    } else {
+                        text::property(property)
+                    }
+                };
+                let rest: String = report.properties.iter().map(unprinted).collect();
                 output::print(rest + &text::footer(report))
             }
             Format::Json => output::print_json(report),
@@ -162,10 +164,20 @@ impl ResultArgs {
             }
         }
         for property in &report.properties {
+            let stem = file_stem(property);
+            let explanation = &property.explanation;
             if let Some(trace) = &property.trace {
-                save(&file_stem(property), trace, &property.formula)?;
+                save(&stem, trace, &property.formula)?;
             } else if let Some(error) = &property.error {
-                save(&file_stem(property), &error.trace, &error.title())?;
+                save(&stem, &error.trace, &error.title())?;
+            }
+            if let Some(witness) = &explanation.witness {
+                let description = format!("a witness for {}", property.formula);
+                save(&format!("{stem}-witness"), witness, &description)?;
+            }
+            for (place, branch) in explanation.branches.iter().enumerate() {
+                let stem = format!("{stem}-branch-{}", place + 1);
+                save(&stem, &branch.trace, &explanation.branch_title(place))?;
             }
         }
         Ok(())

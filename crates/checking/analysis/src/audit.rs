@@ -259,6 +259,7 @@ fn row_report(bound: &BoundRow) -> RowReport {
         file: row.place.file,
         sheet: row.place.sheet,
         number: row.place.row,
+        requirements: row.requirements,
         mode: row.mode,
         priority: row.priority,
         guard: row.guard,

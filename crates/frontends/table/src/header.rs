@@ -135,7 +135,7 @@ impl Header {
 }
 
 /// "Atomic? (yes/no)" gives "atomic".
-fn simplified(heading: &str) -> String {
+pub fn simplified(heading: &str) -> String {
     let name = heading.split(['(', '[']).next().unwrap_or_default();
     name.chars()
         .filter(|c| c.is_alphanumeric())

@@ -8,6 +8,7 @@ use crate::cell::{Area, Cell, Flaw, Position, column_letters};
 use crate::header::{COLUMNS_HELP, Column, Header};
 use crate::line::Line;
 use crate::place::{Place, quote_cell};
+use crate::requirement::RequirementColumns;
 use crate::sheet::Sheet;
 
 const UNMERGE_HELP: &str = "give each of the five columns a cell of its own";
@@ -17,6 +18,7 @@ pub struct Layout {
     /// For each of [`Column::ALL`], the sheet's columns under its heading: several, if that is
     /// merged.
     columns: [RangeInclusive<usize>; 5],
+    pub requirements: RequirementColumns,
     /// The width of the header.
     pub width: usize,
 }
@@ -55,6 +57,7 @@ impl Layout {
             positions.map(|first| first..=line.cell(first).map_or(first, Cell::last_column));
         Ok(Self {
             columns,
+            requirements: RequirementColumns::of(line),
             width: line.width,
         })
     }

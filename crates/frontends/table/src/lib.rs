@@ -22,6 +22,7 @@ mod otherwise;
 mod place;
 mod questions;
 mod reader;
+mod requirement;
 mod row;
 mod sheet;
 mod table;

@@ -101,7 +101,8 @@ impl Reader {
                 Entry::Caption(area) => self.mode_above = ModeAbove::Caption(area),
                 Entry::Row(cells) => {
                     self.warn_if_hidden(line, &place);
-                    self.read_row(place, cells)?;
+                    let requirements = layout.requirements.ids(line, &place, &mut self.warnings);
+                    self.read_row(place, cells, requirements)?;
                 }
             }
         }
@@ -133,7 +134,12 @@ impl Reader {
     }
 
     /// `cells` has the text of each of [`Column::ALL`].
-    fn read_row(&mut self, place: Place, cells: [&str; 5]) -> Result<(), Diagnostic> {
+    fn read_row(
+        &mut self,
+        place: Place,
+        cells: [&str; 5],
+        requirements: Vec<String>,
+    ) -> Result<(), Diagnostic> {
         let [mode, priority, guard, target, atomic] = cells;
         if !mode.is_empty() {
             let name = mode_name(mode).map_err(|cause| place.error(Column::Mode, cause))?;
@@ -146,6 +152,7 @@ impl Reader {
         let mode = self.current_mode(&place)?;
         check_required_cells(cells, &place)?;
         let row = Row {
+            requirements,
             mode,
             priority: read_priority(priority, &place)?,
             guard: read_guard(guard, &place)?,

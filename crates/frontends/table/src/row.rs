@@ -8,6 +8,8 @@ use crate::place::Place;
 pub struct Row {
     /// Where it was written.
     pub place: Place,
+    /// The ids of the requirements that it stands for. They have no effect on its property.
+    pub requirements: Vec<String>,
     /// The mode that it leaves: an SMV name or number.
     pub mode: String,
     /// Its rank among the rows of its mode. The smallest number is the highest priority.

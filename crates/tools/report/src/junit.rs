@@ -14,6 +14,7 @@ struct TestCase {
     seconds: f64,
     outcome: Outcome,
     details: String,
+    requirements: Vec<String>,
 }
 
 enum Outcome {
@@ -53,6 +54,7 @@ fn model_case(report: &Report) -> Option<TestCase> {
         seconds: 0.0,
         outcome: Outcome::Error { message },
         details,
+        requirements: Vec::new(),
     };
     if let Some(error) = &report.error {
         let details = format!("{}\n{}\n", error.title(), text::error_trace(error));
@@ -71,6 +73,7 @@ fn finding_cases(findings: &Findings) -> Vec<TestCase> {
         seconds: 0.0,
         outcome,
         details,
+        requirements: Vec::new(),
     };
     let mut cases = Vec::new();
     for finding in findings.failing() {
@@ -89,8 +92,8 @@ fn finding_cases(findings: &Findings) -> Vec<TestCase> {
 }
 
 fn property_case(property: &PropertyReport) -> TestCase {
-    let name = match &property.name {
-        Some(name) => name.clone(),
+    let name = match property.label() {
+        Some(label) => label,
         None => format!("[{}] {}", property.index, property.formula),
     };
     let message = match property.error {
@@ -109,6 +112,7 @@ fn property_case(property: &PropertyReport) -> TestCase {
         seconds: property.seconds,
         outcome,
         details,
+        requirements: property.requirements().to_vec(),
     }
 }
 
@@ -143,6 +147,23 @@ impl TestCase {
             }
         };
         let start = format!(r#"<testcase name="{name}" classname="{class}" time="{seconds:.3}">"#);
-        format!("    {start}\n      {body}\n    </testcase>\n")
+        let properties = self.properties();
+        format!("    {start}\n{properties}      {body}\n    </testcase>\n")
+    }
+
+    /// The requirement ids, in the element from which test management tools read them.
+    fn properties(&self) -> String {
+        if self.requirements.is_empty() {
+            return String::new();
+        }
+        let mut out = String::from("      <properties>\n");
+        for id in &self.requirements {
+            let id = xml(id);
+            push_line!(
+                out,
+                r#"        <property name="requirement" value="{id}"/>"#
+            );
+        }
+        out + "      </properties>\n"
     }
 }

@@ -3,10 +3,14 @@
 use orbcheck_model::PropertyKind;
 use serde::{Deserialize, Serialize};
 
+use crate::escape::shortened;
 use crate::explanation::Explanation;
 use crate::table::RowReport;
 use crate::trace::TraceReport;
 use crate::wording::counted;
+
+/// A label shows at most this many characters of requirement ids.
+const MAX_IDS_LENGTH: usize = 100;
 
 /// The answer for a property.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -159,6 +163,20 @@ impl PropertyReport {
     /// The name, or else the formula.
     pub fn title(&self) -> &str {
         self.name.as_deref().unwrap_or(&self.formula)
+    }
+
+    /// The name with any requirement ids, as in "safe_4 (AP-1, AP-2)".
+    pub fn label(&self) -> Option<String> {
+        let name = self.name.as_ref()?;
+        Some(match self.requirements() {
+            [] => name.clone(),
+            ids => format!("{name} ({})", shortened(&ids.join(", "), MAX_IDS_LENGTH)),
+        })
+    }
+
+    /// The requirement ids of the table's row that it came from.
+    pub fn requirements(&self) -> &[String] {
+        self.row.as_ref().map_or(&[], |row| &row.requirements)
     }
 
     /// What there is to say beyond the verdict, one phrase each.

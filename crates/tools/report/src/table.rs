@@ -43,6 +43,9 @@ pub struct RowReport {
     pub sheet: Option<String>,
     /// The number of the row, as an editor or a spreadsheet shows it.
     pub number: usize,
+    /// The ids in its cell of the column of requirements.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub requirements: Vec<String>,
     /// The mode in which the row applies.
     pub mode: String,
     /// Its rank among the rows of that mode.

@@ -157,7 +157,7 @@ impl<'a> Explainer<'a> {
     fn note_gap(&mut self, index: usize, gap: Gap) {
         self.explanation(index).unexplained = Some(match gap {
             Gap::Undecided => "one path may not show it all, and the search for more ended early: \
-                               see --analysis-timeout"
+                --witness and --analysis-timeout give it more time"
                 .into(),
             Gap::TooManyBranches => format!("only the first {MOST_BRANCHES} branches are shown"),
             Gap::TooLong => "a branch is too long to show".into(),

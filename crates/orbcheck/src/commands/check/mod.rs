@@ -2,13 +2,14 @@
 
 mod follow_up;
 mod progress;
+mod requirements;
 
 use std::collections::HashMap;
 use std::mem::ManuallyDrop;
 use std::path::PathBuf;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use orbcheck_analysis::{Audit, Detail, describe};
+use orbcheck_analysis::{Audit, Detail, Extent, describe, explain};
 use orbcheck_console::{Exit, output, read_order};
 use orbcheck_driver::{Decision, Error, Outcome, Project, Questions, Settings, decide_with};
 use orbcheck_model::{Finding, FindingKind};
@@ -16,15 +17,18 @@ use orbcheck_report::{PropertyReport, Report};
 
 use self::progress::{Progress, Streaming};
 use crate::findings::{self, AllowArgs};
-use crate::options::{EngineArgs, InputArgs, LimitArgs, seconds_or_zero, select_properties};
+use crate::options::{EngineArgs, InputArgs, LimitArgs, seconds_or_zero};
 use crate::results::{Format, ResultArgs};
 use crate::shard::ShardArg;
+
+/// What the explanation of CTL verdicts may take, however quick the check was.
+const LEAST_EXPLANATION_TIME: Duration = Duration::from_millis(500);
 
 #[derive(clap::Args, Debug)]
 pub struct Args {
     #[command(flatten)]
     input: InputArgs,
-    /// Check only this property; may be repeated
+    /// Check only this property, or a table's rows with this requirement id; may be repeated
     #[arg(short, long = "property", value_name = "NAME|INDEX")]
     properties: Vec<String>,
     /// Check only the I-th of N parts of the properties, counted from 1
@@ -33,6 +37,9 @@ pub struct Args {
     /// Name the parts of true properties that do not matter
     #[arg(long)]
     vacuity: bool,
+    /// Show a run for each true existential CTL property
+    #[arg(long)]
+    witness: bool,
     /// Fail on any sign that a proof may be empty, and do not pass while that is undecided
     #[arg(long)]
     strict: bool,
@@ -41,8 +48,8 @@ pub struct Args {
     /// The variable order that BDDs start from, one name a line
     #[arg(long, value_name = "FILE")]
     order: Option<PathBuf>,
-    /// How long the search for a table's dead rows and unallowed mode changes, and with --strict
-    /// for any finding, may outlast the verdicts; 0 skips the table
+    /// How long the search for a table's dead rows and unallowed mode changes, with --strict
+    /// for any finding, and with --witness for paths, may outlast the verdicts; 0 skips the table
     #[arg(long, value_name = "SECONDS", default_value = "20", value_parser = seconds_or_zero)]
     analysis_timeout: Duration,
     #[command(flatten)]
@@ -107,7 +114,7 @@ pub fn run(args: Args) -> Result<Exit, Error> {
     if let Some(path) = &args.order {
         settings.order = read_order(path, model)?;
     }
-    let mut wanted = select_properties(model, &project.all_properties(), &args.properties)?;
+    let mut wanted = requirements::select(&project, &args.properties)?;
     report.shard = args.shard.map(|shard| shard.select(&project, &mut wanted));
     report.warnings = output::warn(&project, &model.warnings);
     findings::add(&mut report, &project, &model.findings);
@@ -141,7 +148,9 @@ impl Check<'_> {
     /// Decides the properties, completes the report and delivers it.
     fn run(&self, mut report: Report) -> Result<Exit, Error> {
         let mut progress = Progress::new(self.wanted.len(), self.args.streaming(), self.settings);
+        let started = Instant::now();
         let outcome = self.decide(&mut progress);
+        let time_used = started.elapsed();
         let printed = progress.finish();
         if !printed.is_empty() && matches!(outcome, Err(Error::Runtime(_) | Error::Internal(_))) {
             output::note("The error below voids the verdicts above.");
@@ -150,7 +159,8 @@ impl Check<'_> {
             // Like the project, it is not worth freeing.
             let outcome = ManuallyDrop::new(outcome);
             self.add_verdicts(&mut report, &outcome, &printed);
-            self.add_follow_ups(&mut report, &outcome)
+            self.add_follow_ups(&mut report, &outcome)?;
+            self.add_explanations(&mut report, &outcome, time_used)
         });
         match concluded {
             // A run-time error of the model leaves no verdict, but every output is still written.
@@ -243,5 +253,35 @@ impl Check<'_> {
             follow_up::add_vacuity(report, self.project, self.settings)?;
         }
         follow_up::add_coverage(report, self.project, self.settings)
+    }
+
+    /// Adds what one counterexample cannot say of a CTL verdict, after a check that took `time_used`.
+    fn add_explanations(
+        &self,
+        report: &mut Report,
+        outcome: &Outcome,
+        time_used: Duration,
+    ) -> Result<(), Error> {
+        let limit = self.args.analysis_timeout;
+        let (extent, time) = if self.args.witness {
+            // A witness repeats the work of its proof.
+            (
+                Extent::WithWitnesses,
+                time_used.saturating_add(limit.max(LEAST_EXPLANATION_TIME)),
+            )
+        } else {
+            // Nobody has asked for it, so it must not be felt.
+            (
+                Extent::FirstViolations,
+                (time_used / 10).max(LEAST_EXPLANATION_TIME).min(limit),
+            )
+        };
+        let settings = self.settings.within(time);
+        let detail = self.args.detail();
+        let mut found = explain(self.project, &outcome.decisions, extent, &settings, detail)?;
+        for property in &mut report.properties {
+            property.explanation = found.remove(&property.index).unwrap_or_default();
+        }
+        Ok(())
     }
 }

@@ -2,13 +2,17 @@
 //! plain HTML.
 
 mod arrow_layout;
+mod explanation;
 mod findings;
 mod mode_diagram;
 mod timeline;
+mod traceability;
 
+use self::explanation::explanation;
 use self::findings::findings_section;
 use self::mode_diagram::mode_diagram;
 use self::timeline::{Disclosure, SCRIPT, timeline};
+use self::traceability::traceability_section;
 use crate::escape::{shortened, xml};
 use crate::macros::push_line;
 use crate::property::PropertyReport;
@@ -33,6 +37,7 @@ pub fn render(report: &Report) -> String {
         out += &figure_section(figure);
     }
     if report.questions.is_none() {
+        out += &traceability_section(&report.properties);
         out += &properties_section(&report.properties);
     }
     if let Some(coverage) = &report.coverage {
@@ -114,7 +119,7 @@ fn properties_section(properties: &[PropertyReport]) -> String {
     let mut disclosure = Disclosure::Open;
     for property in properties {
         out += &property_article(property, disclosure);
-        if property.trace.is_some() {
+        if property.trace.is_some() || property.explanation.witness.is_some() {
             disclosure = Disclosure::Closed;
         }
     }
@@ -136,13 +141,13 @@ fn property_article(property: &PropertyReport, disclosure: Disclosure) -> String
     if let Some(trace) = &property.trace {
         out += &timeline(trace, disclosure);
     }
-    out + "</article>\n"
+    out + &explanation(&property.explanation, disclosure) + "</article>\n"
 }
 
 fn property_heading(property: &PropertyReport) -> String {
     let verdict = property.verdict.name();
     let index = property.index;
-    let name = xml(property.name.as_deref().unwrap_or_default());
+    let name = xml(&property.label().unwrap_or_default());
     let mut origin = property.kind.name().to_owned();
     if let Some(engine) = &property.engine {
         origin += &format!(", {}, {:.2} s", xml(engine), property.seconds);

@@ -19,7 +19,7 @@
  * @property {string} role The CSS classes of the label.
  * @property {Change[]} changes
  * @property {number} end The first step at which it has no value.
- * @property {number[]} causes The steps at which its value is a cause of the violation.
+ * @property {number[]} causes The steps at which its value is a cause of the verdict.
  *
  * @typedef {{group: string, count: number}} Heading The line above the rows of a group.
  *
@@ -354,7 +354,7 @@ class Timeline {
 
   /** @type {(frame: Frame, row: Row, y: number) => void} */
   drawCauses(frame, row, y) {
-    const title = "A cause of the violation";
+    const title = "A cause of the verdict";
     for (const step of row.causes) {
       if (step < frame.firstStep || step > frame.lastStep) continue;
       frame.back.push(box("cause", { x: this.stepX(step), y, width: this.stepWidth, title }));

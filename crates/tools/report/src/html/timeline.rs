@@ -18,11 +18,16 @@ pub enum Disclosure {
 
 /// A `<details>` element with the trace's data.
 pub fn timeline(trace: &TraceReport, disclosure: Disclosure) -> String {
+    titled_timeline("Trace", trace, disclosure)
+}
+
+/// Like [`timeline`], with another word for the trace.
+pub fn titled_timeline(noun: &str, trace: &TraceReport, disclosure: Disclosure) -> String {
     let open = match disclosure {
         Disclosure::Open => " open",
         Disclosure::Closed => "",
     };
-    let mut summary = format!("Trace of {}", counted(trace.length - 1, "step"));
+    let mut summary = format!("{noun} of {}", counted(trace.length - 1, "step"));
     if let Some(start) = trace.loop_start {
         summary += &format!(", looping back to step {start}");
     }

@@ -1,7 +1,7 @@
 //! A witness, the branches of a tree and the remarks on them, as text.
 
-use super::trace::{steps_from, trace};
 use super::MAX_FORMULA_LENGTH;
+use super::trace::{steps_from, trace};
 use crate::escape::{shortened, terminal};
 use crate::explanation::Explanation;
 use crate::macros::push_line;

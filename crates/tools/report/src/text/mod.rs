@@ -1,11 +1,14 @@
 //! Results for a terminal.
 
 mod coverage;
+mod explanation;
 mod findings;
 mod table;
 mod trace;
 
 pub use self::coverage::coverage;
+use self::explanation::explanation;
+pub use self::explanation::late_explanation;
 pub(crate) use self::findings::finding;
 pub(crate) use self::table::table_summary;
 pub use self::trace::trace;
@@ -26,7 +29,7 @@ pub fn error_trace(error: &ErrorReport) -> String {
     )
 }
 
-/// The verdict on one line, then any remarks and the trace.
+/// The verdict on one line, then any remarks and the traces.
 pub fn property(property: &PropertyReport) -> String {
     let mut out = verdict_line(property) + "\n";
     for remark in property.remarks() {
@@ -34,7 +37,7 @@ pub fn property(property: &PropertyReport) -> String {
     }
     let mut out = terminal(&out).into_owned();
     out.extend(property.trace.as_ref().map(trace));
-    out
+    out + &explanation(&property.explanation)
 }
 
 /// As in "holds    [1] ltl live: G F done  (bdd, 0.25 s)".
@@ -42,7 +45,7 @@ fn verdict_line(property: &PropertyReport) -> String {
     let verdict = property.verdict.name();
     let kind = property.kind.name();
     let mut line = format!("{verdict:<8} [{}] {kind} ", property.index);
-    if let Some(name) = &property.name {
+    if let Some(name) = property.label() {
         line += &format!("{name}: ");
     }
     match &property.row {
