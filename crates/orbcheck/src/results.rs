@@ -133,14 +133,12 @@ impl ResultArgs {
             // The error is on standard error, and there is no verdict to list.
             Format::Text if report.error.is_some() => Ok(()),
             Format::Text => {
-                let unprinted = |property: &PropertyReport| {
-                    if is_printed(property.index) {
-                        text::late_explanation(property)
-                    } else {
-                        text::property(property)
-                    }
-                };
-                let rest: String = report.properties.iter().map(unprinted).collect();
+                let (printed, unprinted): (Vec<_>, Vec<_>) = report
+                    .properties
+                    .iter()
+                    .partition(|property| is_printed(property.index));
+                let mut rest: String = unprinted.into_iter().map(text::property).collect();
+                rest += &text::late_explanations(printed.into_iter());
                 output::print(rest + &text::footer(report))
             }
             Format::Json => output::print_json(report),

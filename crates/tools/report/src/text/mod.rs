@@ -8,7 +8,7 @@ mod trace;
 
 pub use self::coverage::coverage;
 use self::explanation::explanation;
-pub use self::explanation::late_explanation;
+pub use self::explanation::late_explanations;
 pub(crate) use self::findings::finding;
 pub(crate) use self::table::table_summary;
 pub use self::trace::trace;

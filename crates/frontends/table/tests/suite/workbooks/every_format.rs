@@ -237,3 +237,26 @@ fn a_table_on_a_hidden_sheet_is_left_out_with_a_warning() {
     }
     assert_all_refuse(hidden, "sheet `S0` is hidden");
 }
+
+#[test]
+fn a_merged_requirement_id_counts_in_each_row_and_a_flawed_one_in_none() {
+    let headings = format!("{HEADINGS}|Req");
+    let sheet = Worksheet::new(&[
+        &headings,
+        "a|1|g|b|x|R-1",
+        "a|2|h|b|x|old",
+        "a|3|i|b|x|#N/A",
+        "a|4|j|b|x|7",
+    ]);
+    for file in files(&[sheet.merge(1..=2, 5..=5)]) {
+        let table = crate::read(&file).unwrap();
+        let rows = table.ranked_rows();
+        let ids: Vec<_> = rows.map(|(_, row)| row.requirements.concat()).collect();
+        assert_eq!(ids, ["R-1", "R-1", "", "7"]);
+        assert!(
+            warnings(&file)
+                .concat()
+                .contains("requirement id is not read")
+        );
+    }
+}
