@@ -122,7 +122,12 @@ pub fn mutate(
         settings: &settings,
     };
     let mut fates = in_parallel(candidates.len(), settings.jobs, |place| {
-        trial.fate(mutants[place].1, &candidates[place], &differences[place])
+        let started = Instant::now();
+        let fate = trial.fate(mutants[place].1, &candidates[place], &differences[place])?;
+        let status = fate.status.name();
+        let seconds = started.elapsed().as_secs_f64();
+        log(&format!("{status} in {seconds:.3} s: {}", fate.mutant.change));
+        Ok(fate)
     })?;
     log("each mutant has been judged");
     trial.try_idle_properties(&candidates, &mut fates)?;

@@ -135,7 +135,7 @@ impl Encoding {
         state: impl Fn(&Simulation<'a>) -> Vec<bool>,
     ) -> Option<Trace> {
         let frames = &witness.frames;
-        let mut run = Simulation::start(&self.circuit, frames.first()?);
+        let mut run = self.simulation(frames.first()?, &[]);
         let mut states = Vec::new();
         // The row at which the loop was entered in each state.
         let mut seen = FxHashMap::default();
@@ -168,7 +168,7 @@ impl Encoding {
     /// there.
     fn run_to(&self, witness: &Witness, bad: Lit, needs_step: Lit) -> Trace {
         let nothing = Frame::default();
-        let mut run = Simulation::start(&self.circuit, witness.frames.first().unwrap_or(&nothing));
+        let mut run = self.simulation(witness.frames.first().unwrap_or(&nothing), &[bad, needs_step]);
         let mut states = Vec::new();
         for (position, frame) in witness.frames.iter().enumerate() {
             run.evaluate(frame, witness.frames.get(position + 1));
@@ -185,6 +185,12 @@ impl Encoding {
             }
         }
         Trace::finite(states)
+    }
+
+    /// A run that gives values to the variables, and to the `observed` literals.
+    fn simulation(&self, first: &Frame, observed: &[Lit]) -> Simulation<'_> {
+        let bits = self.variables.iter().flat_map(|var| &var.bits);
+        Simulation::observing(&self.circuit, first, bits.chain(observed).copied())
     }
 
     /// The value of each variable in the step last evaluated.

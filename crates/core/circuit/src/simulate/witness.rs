@@ -10,7 +10,7 @@ pub struct Simulation<'a> {
     circuit: &'a Circuit,
     /// The latches' initial-value functions.
     initial_gates: Gates,
-    /// Every gate, and each primed latch after its next-state function.
+    /// The gates that are needed, and each primed latch after its next-state function.
     step_gates: Gates,
     simulator: Simulator<bool>,
 }
@@ -23,8 +23,16 @@ fn given(values: &[Option<bool>], index: usize) -> Option<bool> {
 impl<'a> Simulation<'a> {
     /// Starts in the state of `first`. The `init` functions supply what that leaves out.
     pub fn start(circuit: &'a Circuit, first: &Frame) -> Self {
-        let latches = circuit.latches.iter().map(|latch| latch.current);
         let nodes = (0..circuit.aig.nodes().len()).map(|node| Lit::new(node, false));
+        Self::observing(circuit, first, nodes)
+    }
+
+    /// Like [`Self::start`], but only the latches and the `observed` literals get values. With
+    /// thousands of goals, most gates belong to the others.
+    pub fn observing(circuit: &'a Circuit, first: &Frame, observed: impl IntoIterator<Item = Lit>) -> Self {
+        let latches = circuit.latches.iter().map(|latch| latch.current);
+        let primed = circuit.latches.iter().map(|latch| latch.primed);
+        let nodes = observed.into_iter().chain(primed);
         let mut run = Self {
             circuit,
             initial_gates: Gates::under(circuit, latches, |node| circuit.init_function(node)),
