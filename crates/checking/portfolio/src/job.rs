@@ -57,7 +57,10 @@ pub trait Replay: Send + Sync + 'static {
 }
 
 /// What a run has to report.
-#[expect(clippy::large_enum_variant, reason = "events are handled one at a time")]
+#[expect(
+    clippy::large_enum_variant,
+    reason = "events are handled one at a time"
+)]
 pub enum Event<E> {
     /// No engine works on this goal any more. Each goal is settled once.
     Settled(GoalId, GoalResult),

@@ -157,6 +157,7 @@ pub fn entries(settings: &Settings) -> Vec<Entry> {
         Engine::Kind => vec![K_INDUCTION],
         Engine::Ic3 => vec![IC3],
         Engine::Explore => vec![EXPLORE],
+        Engine::ForwardAndExplore => vec![BDD.weight(3), EXPLORE],
     };
     if settings.cross_check {
         let other_family = if settings.engine == Engine::Bdd {

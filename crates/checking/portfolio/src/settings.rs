@@ -1,7 +1,7 @@
 //! How to run: which engines, and within which limits.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use orbcheck_bdd::{Backend, Strategy};
@@ -29,6 +29,8 @@ pub enum Engine {
     Ic3,
     /// Random simulation, which only refutes. Analyses use it, and `--engine` does not have it.
     Explore,
+    /// The forward BDD engine beside random simulation, likewise.
+    ForwardAndExplore,
 }
 
 /// The choices and the limits of one command.
@@ -44,8 +46,12 @@ pub struct Settings {
     pub force_tableau: bool,
     /// Variable names, in the order that the BDD engine starts from.
     pub order: Vec<String>,
+    /// Where the BDD engine leaves the longest order that it ends with, if anywhere.
+    pub final_order: Option<Arc<Mutex<Vec<String>>>>,
     /// How many engines may run at one time.
     pub jobs: usize,
+    /// Whether a violated property needs a trace. Without one, nothing confirms the violation.
+    pub traces: bool,
     /// Whether proofs are checked by an independent solver.
     pub certify: bool,
     /// Whether a property needs the same answer from both families of engines.
@@ -73,6 +79,8 @@ impl Default for Settings {
             bdd_backend: Backend::default(),
             force_tableau: false,
             order: Vec::new(),
+            final_order: None,
+            traces: true,
             jobs: std::thread::available_parallelism().map_or(1, usize::from),
             certify: false,
             cross_check: false,
@@ -123,6 +131,7 @@ impl Settings {
             backend: self.bdd_backend,
             memory: usize::try_from(bytes).unwrap_or(usize::MAX),
             order: self.order.clone(),
+            final_order: self.final_order.clone(),
             force_tableau: self.force_tableau,
             strategy,
         }

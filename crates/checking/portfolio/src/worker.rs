@@ -304,6 +304,10 @@ impl<R: Replay, System: Checkable> EngineContext<System> for Worker<R> {
         self.shared.lock().goals[goal].raise_bound(depth, self.shared.started.elapsed());
     }
 
+    fn wants_witness(&self, goal: GoalId) -> bool {
+        self.shared.settings.traces || !self.shared.job.is_property(goal)
+    }
+
     fn wants_certificates(&self) -> bool {
         self.shared.settings.certify
     }

@@ -47,6 +47,11 @@ pub trait EngineContext<System: TransitionSystem>: Control {
     /// Says that the goal has no counterexample of up to `depth` steps.
     fn cleared(&self, _goal: GoalId, _depth: usize) {}
 
+    /// Whether a violation of the goal should come with a witness. An engine may give one anyway.
+    fn wants_witness(&self, _goal: GoalId) -> bool {
+        true
+    }
+
     /// Whether proofs should come with certificates.
     fn wants_certificates(&self) -> bool {
         false

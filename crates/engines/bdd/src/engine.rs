@@ -2,6 +2,7 @@
 //! one.
 
 use std::cell::OnceCell;
+use std::sync::PoisonError;
 
 use orbcheck_circuit::constants::{stuck_latches, with_constants};
 use orbcheck_circuit::{Answer, Circuit, Goal, Lit, Task};
@@ -14,6 +15,7 @@ use crate::checker::{ConeChecker, SymbolicCone};
 use crate::decide::Outcome;
 use crate::groups::{GoalGroup, group_goals};
 use crate::options::{Options, Strategy};
+use crate::order::variable_names;
 use crate::tuning::{FIRST_GROUP_BUDGET, GROUP_BUDGET_GROWTH, MIN_GOALS_FOR_SECOND_INSTANCE};
 
 const OUT_OF_MEMORY: &str = "the BDDs ran out of memory";
@@ -148,6 +150,13 @@ impl<'a> GroupRun<'a> {
     fn free_diagrams(&mut self) {
         self.checker = None;
         if let Some(cone) = self.cone.get() {
+            if let Some(longest) = &self.environment.options.final_order {
+                let names = variable_names(&cone.symbolic.circuit, &cone.symbolic.bdds.order());
+                let mut longest = longest.lock().unwrap_or_else(PoisonError::into_inner);
+                if names.len() >= longest.len() {
+                    *longest = names;
+                }
+            }
             cone.symbolic.bdds.release();
         }
     }

@@ -1,5 +1,7 @@
 //! The settings of the engine.
 
+use std::sync::{Arc, Mutex};
+
 use orbcheck_dd::Backend;
 
 /// The direction in which the engine searches.
@@ -24,6 +26,8 @@ pub struct Options {
     pub memory: usize,
     /// Names of variables to start the order with, top first.
     pub order: Vec<String>,
+    /// If present, it gets the order that the group with the most variables has ended with.
+    pub final_order: Option<Arc<Mutex<Vec<String>>>>,
     /// Builds a tableau even for LTL that plain fixed points can decide.
     pub force_tableau: bool,
     /// The direction of search.
@@ -36,6 +40,7 @@ impl Default for Options {
             backend: Backend::default(),
             memory: usize::MAX,
             order: Vec::new(),
+            final_order: None,
             force_tableau: false,
             strategy: Strategy::default(),
         }

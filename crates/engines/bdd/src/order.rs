@@ -75,6 +75,24 @@ pub fn initial_orders(
     orders
 }
 
+/// The names of the circuit's variables, in the order of their topmost bits. Wide numbers are
+/// left out, since naming them would keep them from being interleaved.
+pub fn variable_names(circuit: &Circuit, order: &Order) -> Vec<String> {
+    let rank_of: FxHashMap<_, usize> = order.iter().flatten().copied().zip(0..).collect();
+    let mut ranked = Vec::new();
+    for group in &circuit.groups {
+        if group.family.is_some() && group.bits.len() >= MIN_INTERLEAVED_BITS {
+            continue;
+        }
+        let pairs = group.bits.iter().map(|&bit| pair_of(circuit, bit));
+        if let Some(top) = pairs.filter_map(|pair| rank_of.get(&pair)).min() {
+            ranked.push((top, &group.name));
+        }
+    }
+    ranked.sort_unstable();
+    ranked.into_iter().map(|(_, name)| name.clone()).collect()
+}
+
 fn arrange(circuit: &Circuit, supports: &[Vec<usize>], mut units: Units) -> Order {
     let mut is_placed: Vec<_> = units.of_pair.iter().map(Option::is_some).collect();
     let choices = if supports.is_empty() {

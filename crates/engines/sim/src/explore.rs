@@ -100,6 +100,11 @@ impl Exploration<'_> {
     /// Refutes the target's goal by the run to a hit. If it needs a fair loop too, one must be found.
     fn follow(&self, search: &mut RandomSearch<'_>, target: &Target, hit: &Rc<Checkpoint>) {
         let witness = match &target.loop_condition {
+            None if !self.context.wants_witness(target.goal) => {
+                return self
+                    .context
+                    .answer(target.goal, "explore", Answer::Violated(None));
+            }
             None if target.is_step => search.witness(hit, Ending::Step),
             None => search.witness(hit, Ending::State),
             Some(condition) => {

@@ -81,7 +81,11 @@ impl Blocking {
             }
         }
         let project = project.with_model(model);
-        let outcome = decide(&project, &project.all_properties(), &settings.for_follow_up())?;
+        let outcome = decide(
+            &project,
+            &project.all_properties(),
+            &settings.for_follow_up(),
+        )?;
         for (result, decision) in blocked.into_iter().zip(outcome.decisions) {
             *result = decision.result;
         }
@@ -92,11 +96,18 @@ impl Blocking {
     fn conclude_by_type(&self, local: &[GoalResult], result: &mut LintResult) {
         let mut by_type: BTreeMap<Span, Vec<_>> = BTreeMap::new();
         for ((component, _), answer) in self.components.iter().zip(local) {
-            by_type.entry(component.span).or_default().push((component, answer));
+            by_type
+                .entry(component.span)
+                .or_default()
+                .push((component, answer));
         }
         let kind = FindingKind::LocalDeadlock;
         for (span, instances) in by_type {
-            let with = |verdict| instances.iter().filter(move |(_, it)| it.verdict == verdict);
+            let with = |verdict| {
+                instances
+                    .iter()
+                    .filter(move |(_, it)| it.verdict == verdict)
+            };
             let claim = |verdict| {
                 let names: Vec<_> = with(verdict).map(|(it, _)| it.name.as_str()).collect();
                 format!("{} can block for ever while others run on", listed(&names))
@@ -108,7 +119,9 @@ impl Blocking {
                 });
             }
             if with(Verdict::Unknown).next().is_some() {
-                result.open_questions.push(undecided(kind, &claim(Verdict::Unknown)));
+                result
+                    .open_questions
+                    .push(undecided(kind, &claim(Verdict::Unknown)));
             }
         }
     }

@@ -50,7 +50,9 @@ impl Lint {
         let first = model.properties.len();
         let coverage = std::mem::take(&mut model.coverage);
         let dead_logic = DeadLogic::ask(model, coverage.points);
-        let blocking = coverage.deadlock.map(|deadlock| Blocking::ask(model, coverage.components, deadlock));
+        let blocking = coverage
+            .deadlock
+            .map(|deadlock| Blocking::ask(model, coverage.components, deadlock));
         if model.has_constraints() && !model.constraints_only_select {
             // The sanity checks look for a fair path only where a property speaks of paths.
             add_question(model, Spec::Ltl(Formula::default()));
@@ -77,14 +79,18 @@ impl Lint {
     }
 
     /// What the `decisions` on [`Self::questions`] show.
-    pub fn conclude(&self, decisions: &[Decision], settings: &Settings) -> Result<LintResult, Error> {
+    pub fn conclude(
+        &self,
+        decisions: &[Decision],
+        settings: &Settings,
+    ) -> Result<LintResult, Error> {
         let answers = decisions.iter().map(|it| (it.index, it)).collect();
         let mut result = LintResult::default();
         self.dead_logic
             .conclude(&answers, &self.project.sources, &mut result);
         if let Some(blocking) = &self.blocking {
- blocking.conclude(&self.project, &answers, settings, &mut result)?;
-}
+            blocking.conclude(&self.project, &answers, settings, &mut result)?;
+        }
         result.findings.sort_by_key(|finding| finding.span);
         Ok(result)
     }

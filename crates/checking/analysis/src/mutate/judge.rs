@@ -8,7 +8,7 @@ use orbcheck_driver::{
 use orbcheck_model::{ExprId, Formula, Model, Spec, Temporal, Trace, replay};
 
 use super::proofs::Abstraction;
-use super::tuning::{MORE_KILLERS, SIMULATION_TIME};
+use super::tuning::{MORE_KILLERS, SIMULATION_SHARE};
 use crate::questions::start_at;
 
 /// What is known of the properties on one mutant.
@@ -57,9 +57,59 @@ pub(super) struct Judge<'a> {
 }
 
 impl Judge<'_> {
+    /// Most mutants are proved on the abstraction of the original, or killed by a short simulation.
+    /// `run` is as for [`Self::simulate_from`], and `check_time` is what the original's check took.
+    pub fn try_shortcuts(
+        &mut self,
+        abstraction: &Abstraction,
+        run: Option<&Trace>,
+        check_time: Duration,
+    ) -> Result<(), Error> {
+        // A counterexample on the abstraction is most often real, so simulation comes next.
+        self.prove_on(abstraction, check_time, Duration::ZERO)?;
+        if !self.verdicts.open.is_empty() {
+            self.simulate_from(
+                run.unwrap_or(&Trace::default()),
+                check_time / SIMULATION_SHARE,
+            )?;
+        }
+        if !self.verdicts.is_killed() {
+            self.prove_on(abstraction, check_time, Duration::MAX)?;
+        }
+        Ok(())
+    }
+
+    /// Searches the whole mutant, from an `order` that suits the original. On one processor, the
+    /// portfolio would leave this engine too small a share.
+    pub fn search_forward(&mut self, order: &[String], time: Duration) -> Result<(), Error> {
+        if self.verdicts.is_killed() || self.verdicts.open.is_empty() {
+            return Ok(());
+        }
+        let settings = Settings {
+            engine: Engine::ForwardAndExplore,
+            order: order.to_vec(),
+            ..self.settings.within(time)
+        };
+        let questions = Questions {
+            wanted: &self.verdicts.open,
+            ..Questions::default()
+        };
+        let found = search(
+            "mutate.searches",
+            self.mutant,
+            questions,
+            &settings,
+            Duration::ZERO,
+        )?;
+        self.verdicts.record_proofs(&found.decisions);
+        self.verdicts.record_violations(&found.decisions);
+        self.verdicts.fails = found.fails;
+        Ok(())
+    }
+
     /// Simulates at random from where the mutant leaves `run`, a run of the original. That state may
     /// lie deep, and what goes wrong is usually near it.
-    pub fn simulate_from(&mut self, run: &Trace) -> Result<(), Error> {
+    fn simulate_from(&mut self, run: &Trace, time: Duration) -> Result<(), Error> {
         let model = &self.mutant.model;
         let mut prefix = run.clone();
         if let Err(mismatch) = replay::check_run(model, run) {
@@ -76,14 +126,20 @@ impl Judge<'_> {
         }
         let settings = Settings {
             engine: Engine::Explore,
-            ..self.settings.within(SIMULATION_TIME)
+            ..self.settings.within(time)
         };
         let questions = Questions {
             wanted: &wanted,
             ..Questions::default()
         };
         let restarted = self.mutant.with_model(restarted);
-        let found = search("mutate.simulations", &restarted, questions, &settings, Duration::ZERO)?;
+        let found = search(
+            "mutate.simulations",
+            &restarted,
+            questions,
+            &settings,
+            Duration::ZERO,
+        )?;
         self.verdicts.record_violations(&found.decisions);
         if found.fails == Some(true) {
             self.verdicts.fails = found.fails;
@@ -92,7 +148,12 @@ impl Judge<'_> {
     }
 
     /// Tries the abstraction that proved the original. It has more runs, so only its proofs count.
-    pub fn prove_on(&mut self, abstraction: &Abstraction, time: Duration) -> Result<(), Error> {
+    fn prove_on(
+        &mut self,
+        abstraction: &Abstraction,
+        time: Duration,
+        after_violation: Duration,
+    ) -> Result<(), Error> {
         let mut wanted = self.verdicts.open.clone();
         wanted.retain(|index| abstraction.proves.contains(index));
         if wanted.is_empty() {
@@ -100,6 +161,7 @@ impl Judge<'_> {
         }
         let settings = Settings {
             engine: Engine::Bdd,
+            order: abstraction.order.clone(),
             ..self.settings.within(time)
         };
         let questions = Questions {
@@ -107,7 +169,13 @@ impl Judge<'_> {
             ..Questions::default()
         };
         let abstracted = self.mutant.with_model(abstraction.of(&self.mutant.model));
-        let found = search("mutate.abstractions", &abstracted, questions, &settings, Duration::MAX)?;
+        let found = search(
+            "mutate.abstractions",
+            &abstracted,
+            questions,
+            &settings,
+            after_violation,
+        )?;
         self.verdicts.record_proofs(&found.decisions);
         Ok(())
     }
@@ -121,7 +189,13 @@ impl Judge<'_> {
             sanity_grace: Duration::MAX,
             ..Questions::default()
         };
-        let found = search("mutate.checks", self.mutant, questions, self.settings, MORE_KILLERS)?;
+        let found = search(
+            "mutate.checks",
+            self.mutant,
+            questions,
+            self.settings,
+            MORE_KILLERS,
+        )?;
         self.verdicts.fails = found.fails;
         // A run-time error of the model leaves the verdicts no meaning.
         if found.fails != Some(true) {

@@ -30,6 +30,23 @@ pub(super) struct Part {
     pub expr: ExprId,
 }
 
+/// A model out of the schema, and the parts in which it differs from another.
+pub(super) struct Candidate {
+    pub changes: Changes,
+    pub changed: Vec<Part>,
+}
+
+impl Candidate {
+    /// A mutant, with those of the `parts` in which it differs from the original.
+    pub fn new(changes: Changes, parts: &[Part]) -> Self {
+        let changed = parts.iter().filter(|part| changes.contains(part.expr));
+        Self {
+            changed: changed.copied().collect(),
+            changes,
+        }
+    }
+}
+
 /// All parts of a model, with the atoms of the `properties`.
 pub(super) fn parts(model: &Model, properties: &[usize]) -> Vec<Part> {
     let mut parts = Vec::new();

@@ -1,10 +1,11 @@
 //! What the proofs of the original rest on. A mutant that changes none of that keeps them.
 
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use orbcheck_bdd::{ProofSupport, Strategy};
 use orbcheck_circuit::{Encoding, Task, encode};
-use orbcheck_driver::{Error, Phase, Project, Settings, Verdict, decide, supervise};
+use orbcheck_driver::{Error, Phase, Project, Settings, Verdict, decide, lock, supervise};
 use orbcheck_model::{Expr, Model, Spec, VarId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -16,6 +17,8 @@ pub(super) struct Abstraction {
     hidden: Vec<VarId>,
     /// The indices of those properties.
     pub proves: FxHashSet<usize>,
+    /// The variable order that sifting has found for it, which also suits most mutants.
+    pub order: Vec<String>,
 }
 
 impl Abstraction {
@@ -28,7 +31,9 @@ impl Abstraction {
     ) -> Result<Self, Error> {
         let model = original.model.clone();
         let properties = held.to_vec();
-        let options = settings.bdd_options(Strategy::Forward);
+        let order = Arc::new(Mutex::default());
+        let mut options = settings.bdd_options(Strategy::Forward);
+        options.final_order = Some(order.clone());
         let found = supervise(
             Phase::Search("proof-support"),
             &settings.within(time),
@@ -44,6 +49,7 @@ impl Abstraction {
                     orbcheck_bdd::check(task, context, &options);
                 });
                 Self {
+                    order: lock(&order).clone(),
                     hidden: hidden_variables(&model, &encoding, &support),
                     proves: support
                         .proved

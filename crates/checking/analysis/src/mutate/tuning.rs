@@ -9,5 +9,13 @@ pub const CHEAP_CHECK: Duration = Duration::from_millis(150);
 pub const MORE_KILLERS: Duration = Duration::from_millis(150);
 /// The search for the support of the proofs may take this many times as long as they did.
 pub const SUPPORT_TIME_FACTOR: u32 = 10;
-/// The time for random simulation from the state where a mutant first differs.
-pub const SIMULATION_TIME: Duration = Duration::from_millis(30);
+/// Random simulation of one mutant may take the time of the original's check, divided by this.
+pub const SIMULATION_SHARE: u32 = 3;
+/// The forward search of one mutant may take this many times as long.
+pub const SEARCH_TIME_FACTOR: u32 = 10;
+/// One random simulation of the original looks for its differences from this many mutants.
+pub const SIMULATION_BATCH: usize = 200;
+/// The same, where no trace is wanted.
+pub const UNTRACED_BATCH: usize = 500;
+/// It ends once it has found none for this long.
+pub const SIMULATION_PATIENCE: Duration = Duration::from_millis(400);

@@ -168,7 +168,10 @@ impl Encoding {
     /// there.
     fn run_to(&self, witness: &Witness, bad: Lit, needs_step: Lit) -> Trace {
         let nothing = Frame::default();
-        let mut run = self.simulation(witness.frames.first().unwrap_or(&nothing), &[bad, needs_step]);
+        let mut run = self.simulation(
+            witness.frames.first().unwrap_or(&nothing),
+            &[bad, needs_step],
+        );
         let mut states = Vec::new();
         for (position, frame) in witness.frames.iter().enumerate() {
             run.evaluate(frame, witness.frames.get(position + 1));

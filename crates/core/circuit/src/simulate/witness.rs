@@ -29,7 +29,11 @@ impl<'a> Simulation<'a> {
 
     /// Like [`Self::start`], but only the latches and the `observed` literals get values. With
     /// thousands of goals, most gates belong to the others.
-    pub fn observing(circuit: &'a Circuit, first: &Frame, observed: impl IntoIterator<Item = Lit>) -> Self {
+    pub fn observing(
+        circuit: &'a Circuit,
+        first: &Frame,
+        observed: impl IntoIterator<Item = Lit>,
+    ) -> Self {
         let latches = circuit.latches.iter().map(|latch| latch.current);
         let primed = circuit.latches.iter().map(|latch| latch.primed);
         let nodes = observed.into_iter().chain(primed);
