@@ -2,6 +2,7 @@
 
 mod aiger;
 mod aocs;
+mod automata;
 mod bench;
 mod bip;
 mod browser;
@@ -13,6 +14,8 @@ mod explain;
 mod faults;
 mod install;
 mod limits;
+mod lint;
+mod mutate;
 mod nusmv;
 mod output_files;
 mod random;

@@ -50,7 +50,7 @@ impl Lowerer<'_> {
             };
             let mut value = self.assigned_value(node, instance, kind, var)?;
             if let (AssignKind::Next, Some(var)) = (kind, var) {
-                value = self.freeze(target, node, var, value);
+                value = self.mutating(true, |this| this.freeze(target, node, var, value));
             }
             self.assign(
                 entity,

@@ -7,6 +7,8 @@ mod state_space;
 mod tableau;
 mod valuation;
 
+use std::collections::BTreeSet;
+
 use orbcheck_model::{Invariant, Model, Sources, Spec};
 
 use self::ctl::CtlChecker;
@@ -26,6 +28,15 @@ pub fn check_text(text: &str) -> (Outcome, Option<Reach>) {
             (Outcome::Failed(why), None)
         }
     }
+}
+
+/// What an SMV model does, in a form that is equal for two models with the same declarations exactly
+/// if they do the same. `None` if it is refused or has a run-time error.
+pub fn behaviour(text: &str) -> Option<BTreeSet<String>> {
+    let mut sources = Sources::default();
+    let file = sources.add("model.smv", text);
+    let model = orbcheck_smv::load(&sources, file, &[]).ok()?;
+    Some(StateSpace::explore(&model)?.behaviour())
 }
 
 /// What a checker should say of the model. There is a [`Reach`] exactly if there are verdicts.

@@ -1,6 +1,7 @@
 //! The reachable states and steps of a model, by a breadth-first search that tries every state as
 //! the successor of every other.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use orbcheck_model::eval::{Evaluator, Member};
@@ -132,6 +133,23 @@ impl<'a> StateSpace<'a> {
                 source: source.clone(),
             });
         }
+    }
+
+    /// Each initial state, and each step with its inputs and its fairness marks, as text.
+    pub fn behaviour(&self) -> BTreeSet<String> {
+        let initial = self
+            .initial_states()
+            .map(|state| format!("{:?}", self.states[state]));
+        let steps = self.steps.iter().map(|Step { edge, source }| {
+            let Marks {
+                justice,
+                premises,
+                responses,
+            } = edge.marks;
+            let target = &self.states[edge.to];
+            format!("{source:?} {target:?} {justice} {premises} {responses}")
+        });
+        initial.chain(steps).collect()
     }
 
     pub fn state_count(&self) -> usize {
