@@ -165,6 +165,7 @@ fn compare(model: &str, counts: &mut BTreeMap<String, usize>) {
     };
     let behaviour = explicit::behaviour(model);
     let run = Sandbox::with(&[("m.smv", model)]).run("mutate m.smv --format json");
+    assert!(run.code < Some(2), "{}\n{model}", run.stderr);
     let result = run.json();
     let mut kills = vec![false; original.len()];
     for mutant in mutants(&run) {

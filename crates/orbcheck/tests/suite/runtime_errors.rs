@@ -147,3 +147,17 @@ fn a_guard_matters_if_the_property_would_fail_without_it() {
     let parts = |index: usize| json["properties"][index]["vacuous_parts"].to_string();
     assert_eq!([parts(0), parts(1), parts(2)], [r#"["spare"]"#, "[]", "[]"]);
 }
+
+#[test]
+fn a_failed_equation_leaves_its_variable_no_value_for_other_constraints() {
+    for constraints in [
+        "INVAR v = 3 / w INIT v > 3",
+        "INIT w = 1 TRANS next(v) = 3 / w & next(u) = next(v) TRANS next(u) > 3 | w = 1",
+    ] {
+        let model = format!("MODULE main VAR v : 0..4; w : 0..1; u : 0..4; {constraints}");
+        Sandbox::with(&[("m.smv", &model)])
+            .run("check m.smv")
+            .exits(2)
+            .complains("division by zero");
+    }
+}

@@ -3,6 +3,7 @@
 //! One thing is beyond a single path: that a finite prefix goes on to an infinite fair one.
 
 mod cone;
+mod equations;
 mod error;
 mod run;
 mod temporal;

@@ -1,5 +1,6 @@
 //! Follows a trace through the model's assignments and constraints.
 
+use super::equations::equations;
 use super::error::{Mismatch, RuntimeError};
 use crate::eval::{Evaluator, NoValue};
 use crate::expr::{Type, VarId};
@@ -90,11 +91,57 @@ impl RowChecker<'_> {
         self.check_values(row, |id, var, value| {
             var.domain.contains(value) || hidden.contains(&id)
         })?;
-        let error = self.check_constraints(row)?;
+        let error = match self.check_constraints(row) {
+            Ok(error) => error,
+            // What is false may only have read the arbitrary value that a failed equation left.
+            Err(mismatch) => {
+                let error = self
+                    .hide_failed_equations(row, &mut hidden)
+                    .ok_or(mismatch)?;
+                self.check_constraints(row)?;
+                Some(error)
+            }
+        };
         Ok(assigned.error.or(error).map(|error| RuntimeError {
             undefined: hidden,
             ..error
         }))
+    }
+
+    /// Adds the variables whose equation has no value in `row` to the `hidden` ones, with all that
+    /// depends on them. Returns the first run-time error in such an equation.
+    fn hide_failed_equations(
+        &mut self,
+        row: usize,
+        hidden: &mut Vec<VarId>,
+    ) -> Option<RuntimeError> {
+        let model = self.model;
+        let mut of_state = equations(&model.exprs, &model.invar, false);
+        let mut of_step = Vec::new();
+        match row {
+            0 => of_state.extend(equations(&model.exprs, &model.init, false)),
+            _ => of_step = equations(&model.exprs, &model.trans, true),
+        }
+        let mut error = None;
+        loop {
+            let known = hidden.len();
+            let mut undefined = self.assign(row, hidden).undefined;
+            for (equations, eval) in [(&of_state, &mut self.state), (&of_step, &mut self.step)] {
+                for equation in equations {
+                    let value = eval.value(equation.value);
+                    if let Err(NoValue::Failed(failure)) = value {
+                        error = error.or(Some(RuntimeError::of(model, failure)));
+                    }
+                    undefined.extend(value.is_err().then_some(equation.var));
+                }
+            }
+            hidden.extend(undefined);
+            hidden.sort_unstable();
+            hidden.dedup();
+            if hidden.len() == known {
+                return error;
+            }
+        }
     }
 
     /// Checks the values that entering `row` settles: its state, and the inputs of the row before.
