@@ -27,6 +27,6 @@ pub use culprit::locate_findings;
 pub use describe::{Detail, describe, distance_text};
 pub use explain::{Extent, explain};
 pub use lint::{Lint, LintResult};
-pub use mutate::{Fate, MutationAnalysis, mutate};
+pub use mutate::{Fate, MutationAnalysis, MutationOptions, mutate};
 pub use reach::{Reached, reach};
 pub use vacuity::{Vacuity, vacuity};

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use orbcheck_analysis::{Detail, Fate, MutationAnalysis, describe, mutate};
+use orbcheck_analysis::{Detail, Fate, MutationAnalysis, MutationOptions, describe, mutate};
 use orbcheck_console::{Exit, output};
 use orbcheck_driver::{Decision, Error, Project, Settings};
 use orbcheck_model::{Diagnostic, Instrumentation, Property};
@@ -56,7 +56,11 @@ pub fn run(args: Args) -> Result<Exit, Error> {
         .load_with(Instrumentation::Mutations, &settings)?;
     let wanted = select_properties(&project.model, &project.all_properties(), &args.properties)?;
     let mut warnings = output::warn(&project, &project.model.warnings);
-    let analysis = mutate(&project, &wanted, args.mutant_timeout, &settings)?;
+    let options = MutationOptions {
+        time_for_each: args.mutant_timeout,
+        forces_shortcuts: false,
+    };
+    let analysis = mutate(&project, &wanted, options, &settings)?;
     warnings.extend(output::warn(&project, &analysis.original.warnings));
     warnings.extend(output::warn(&project, &left_out(&project, &analysis)));
 

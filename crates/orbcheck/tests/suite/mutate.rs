@@ -2,7 +2,11 @@
 
 use std::collections::BTreeMap;
 use std::path::Path;
+use std::time::Duration;
 
+use orbcheck_analysis::{MutationOptions, mutate};
+use orbcheck_driver::{Inputs, Settings, load};
+use orbcheck_model::Instrumentation;
 use orbcheck_testing::generate::{self, Options};
 use orbcheck_testing::outcome::{Outcome, Verdict};
 use orbcheck_testing::{explicit, tools};
@@ -210,14 +214,54 @@ fn compare(model: &str, counts: &mut BTreeMap<String, usize>) {
 }
 
 /// `MUTATION_SEEDS=N` asks for a longer run.
+fn seeds() -> std::ops::Range<u64> {
+    0..std::env::var("MUTATION_SEEDS").map_or(10, |count| count.parse().unwrap())
+}
+
 #[test]
 fn statuses_agree_with_one_check_for_each_mutant() {
-    let seeds = std::env::var("MUTATION_SEEDS").map_or(10, |count| count.parse().unwrap());
     let mut counts = BTreeMap::new();
-    for seed in 0..seeds {
+    for seed in seeds() {
         compare(&generate::model(seed, Options::default()), &mut counts);
     }
     for status in ["killed", "survived", "equivalent"] {
         assert!(counts[status] >= 10, "{counts:?}");
     }
+}
+
+#[test]
+fn the_shortcuts_for_large_models_change_no_status() {
+    // Localisation takes no model with few state bits.
+    let padding = "MODULE main\nVAR padding : word[64]; ASSIGN next(padding) := padding;\n";
+    let mut compared = 0;
+    for seed in seeds() {
+        let model = generate::model(seed, Options::default()).replacen("MODULE main\n", padding, 1);
+        let sandbox = Sandbox::with(&[("m.smv", &model)]);
+        let inputs = Inputs {
+            model: sandbox.path("m.smv"),
+            instrumentation: Instrumentation::Mutations,
+            ..Inputs::default()
+        };
+        let settings = Settings::default();
+        let project = load(&inputs, &settings).unwrap();
+        let statuses = |forces_shortcuts| {
+            let options = MutationOptions {
+                time_for_each: Duration::MAX,
+                forces_shortcuts,
+            };
+            let fates = match mutate(&project, &project.all_properties(), options, &settings) {
+                Err(orbcheck_driver::Error::Runtime(_)) => Vec::new(),
+                analysis => analysis.unwrap().fates,
+            };
+            Vec::from_iter(
+                fates
+                    .into_iter()
+                    .map(|fate| (fate.mutant.change, fate.status)),
+            )
+        };
+        let plain = statuses(false);
+        assert_eq!(statuses(true), plain, "{model}");
+        compared += plain.len();
+    }
+    assert!(compared > 100);
 }

@@ -24,6 +24,16 @@ use self::parallel::in_parallel;
 use self::parts::Candidate;
 pub use self::trial::Fate;
 use self::trial::Trial;
+use self::tuning::CHEAP_CHECK;
+
+/// How much work a mutant gets.
+#[derive(Clone, Copy, Debug)]
+pub struct MutationOptions {
+    /// The time limit for one mutant.
+    pub time_for_each: Duration,
+    /// Whether to take the shortcuts even on a model that is cheap to check.
+    pub forces_shortcuts: bool,
+}
 
 /// The result of [`mutate`].
 pub struct MutationAnalysis {
@@ -34,11 +44,10 @@ pub struct MutationAnalysis {
 }
 
 /// Judges each mutant of a schema by those of the `wanted` properties that hold on the original.
-/// `time_for_each` limits the work on one mutant.
 pub fn mutate(
     project: &Project,
     wanted: &[usize],
-    time_for_each: Duration,
+    options: MutationOptions,
     settings: &Settings,
 ) -> Result<MutationAnalysis, Error> {
     let mut schema = Schema::new(Model::clone(&project.model));
@@ -46,7 +55,11 @@ pub fn mutate(
     let started = Instant::now();
     let outcome = decide(&original, wanted, settings)?;
     let settings = &settings.for_follow_up();
-    let baseline = Baseline::new(&original, &outcome, started.elapsed(), settings)?;
+    let mut check_time = started.elapsed();
+    if options.forces_shortcuts {
+        check_time += CHEAP_CHECK;
+    }
+    let baseline = Baseline::new(&original, &outcome, check_time, settings)?;
 
     let mut mutants: Vec<_> = project.model.mutations.iter().collect();
     mutants.sort_by_key(|(_, mutant)| mutant.span);
@@ -59,7 +72,7 @@ pub fn mutate(
         schema: &schema,
         baseline,
         order: Arc::default(),
-        time_for_each,
+        time_for_each: options.time_for_each,
         settings,
     };
     let log = |step: &str| settings.statistics.log("mutate", format_args!("{step}"));
