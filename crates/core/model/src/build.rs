@@ -260,9 +260,14 @@ impl Exprs {
 
     /// `expr` with each operand replaced by its image under `new`.
     pub fn rebuild(&mut self, expr: ExprId, new: impl Fn(ExprId) -> ExprId) -> ExprId {
-        match self.get(expr).clone() {
+        self.build(self.get(expr).clone(), new).unwrap_or(expr)
+    }
+
+    /// The operator of `node` on the images of its operands. `None` if it has no operands.
+    pub(crate) fn build(&mut self, node: Expr, new: impl Fn(ExprId) -> ExprId) -> Option<ExprId> {
+        Some(match node {
             Expr::Const(_) | Expr::Var(_) | Expr::Next(_) | Expr::Fail(..) | Expr::Range(..) => {
-                expr
+                return None;
             }
             Expr::Unary(op, a) => self.unary(op, new(a)),
             Expr::Binary(op, a, b) => self.binary(op, new(a), new(b)),
@@ -274,7 +279,7 @@ impl Exprs {
                 branches.iter().map(|&(when, then)| (new(when), new(then))),
                 new(default),
             ),
-        }
+        })
     }
 }
 

@@ -213,26 +213,6 @@ pub enum Expr {
 }
 
 impl Expr {
-    /// The same operator on other operands. Nothing is folded.
-    pub(crate) fn map_operands(&self, new: impl Fn(ExprId) -> ExprId) -> Self {
-        let each = |all: &[ExprId]| all.iter().copied().map(&new).collect();
-        match self {
-            Self::Const(_) | Self::Var(_) | Self::Next(_) | Self::Fail(..) | Self::Range(..) => {
-                self.clone()
-            }
-            &Self::Unary(op, a) => Self::Unary(op, new(a)),
-            &Self::Binary(op, a, b) => Self::Binary(op, new(a), new(b)),
-            &Self::In(value, set) => Self::In(new(value), new(set)),
-            Self::And(all) => Self::And(each(all)),
-            Self::Or(all) => Self::Or(each(all)),
-            Self::Union(all) => Self::Union(each(all)),
-            Self::Case(branches, default) => {
-                let branches = branches.iter().map(|&(when, then)| (new(when), new(then)));
-                Self::Case(branches.collect(), new(*default))
-            }
-        }
-    }
-
     /// Calls `visit` on each direct operand, from left to right.
     pub fn for_each_operand(&self, mut visit: impl FnMut(ExprId)) {
         match self {

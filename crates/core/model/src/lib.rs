@@ -30,7 +30,7 @@ pub use expr::{BinaryOp, Expr, ExprId, Exprs, FailureId, Type, UnaryOp, VarId};
 pub use finding::{Finding, FindingKind};
 pub use formula::{Formula, FormulaId, Temporal};
 pub use instrument::{Component, CoverPoint, Coverage, Instrumentation};
-pub use mutation::{Edit, Mutant, Mutations};
+pub use mutation::{Edit, Mutant, Mutations, VarRange};
 pub use schema::{Changes, Extract, Schema};
 pub use source::{Diagnostic, FileId, Severity, Sources, Span};
 pub use system::{

@@ -33,11 +33,25 @@ pub struct Mutant {
     pub edits: Vec<Edit>,
 }
 
+/// The values that an integer variable keeps to in one mutant, whose domain may hold many more.
+#[derive(Clone, Copy, Debug)]
+pub struct VarRange {
+    /// The variable.
+    pub var: VarId,
+    /// The least value.
+    pub low: i128,
+    /// The greatest.
+    pub high: i128,
+}
+
 /// The mutants of a schema, numbered from 1.
 #[derive(Clone, Debug, Default)]
 pub struct Mutations {
     /// The variable that picks a mutant.
     pub selector: Option<VarId>,
+    /// By number, with the original at 0: the narrower ranges that a frontend has inferred. It may
+    /// end early.
+    pub ranges: Vec<Vec<VarRange>>,
     /// `None` for one that has been withdrawn.
     mutants: Vec<Option<Mutant>>,
     numbers: FxHashMap<(Span, String), usize>,
@@ -59,6 +73,10 @@ impl Mutations {
     /// Takes back a mutant that the schema cannot express, such as one that would change a type.
     pub fn withdraw(&mut self, number: usize) {
         self.mutants[number - 1] = None;
+    }
+
+    pub(crate) fn ranges(&self, number: usize) -> &[VarRange] {
+        self.ranges.get(number).map_or(&[], Vec::as_slice)
     }
 
     /// Each mutant with its number.

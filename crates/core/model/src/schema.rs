@@ -8,17 +8,22 @@ use rustc_hash::FxHashMap;
 use crate::deep;
 use crate::domain::Domain;
 use crate::expr::{BinaryOp, Expr, ExprId, Exprs, VarId};
+use crate::mutation::VarRange;
 use crate::system::Model;
 use crate::value::Value;
 
-/// For each expression of the schema that a mutant changes, what it is in that mutant.
+/// What makes one mutant of the schema. The default makes the original.
 #[derive(Clone, Debug, Default)]
-pub struct Changes(FxHashMap<ExprId, ExprId>);
+pub struct Changes {
+    number: usize,
+    /// For each expression of the schema that the mutant changes, what it is there.
+    exprs: FxHashMap<ExprId, ExprId>,
+}
 
 impl Changes {
     /// Whether the mutant changes this expression of the schema.
     pub fn contains(&self, expr: ExprId) -> bool {
-        self.0.contains_key(&expr)
+        self.exprs.contains_key(&expr)
     }
 }
 
@@ -45,24 +50,6 @@ impl Exprs {
             }
             _ => None,
         }
-    }
-
-    /// Copies an expression of another store into this one. `done` remembers the copies.
-    fn import(&mut self, from: &Self, id: ExprId, done: &mut FxHashMap<ExprId, ExprId>) -> ExprId {
-        if let Some(&copy) = done.get(&id) {
-            return copy;
-        }
-        let node = from.get(id);
-        node.for_each_operand(|operand| _ = deep(|| self.import(from, operand, done)));
-        let facts = from.facts(id);
-        let is_input = matches!(node, Expr::Var(_)) && facts.reads_input;
-        let copy = self.intern_leaf(
-            node.map_operands(|operand| done[&operand]),
-            facts.ty,
-            is_input,
-        );
-        done.insert(id, copy);
-        copy
     }
 }
 
@@ -108,7 +95,10 @@ impl Schema {
 
     /// Builds the expressions of the mutant with this number.
     pub fn changes(&mut self, number: usize) -> Changes {
-        let mut changes = Changes::default();
+        let mut changes = Changes {
+            number,
+            ..Changes::default()
+        };
         let switches = self.switches.get(&number).cloned().unwrap_or_default();
         // Operands have smaller ids than their users, so this order meets them first.
         let mut pending = BTreeSet::from_iter(switches.iter().copied());
@@ -119,44 +109,59 @@ impl Schema {
             .expect("a schema has a selector");
         while let Some(id) = pending.pop_first() {
             let exprs = &mut self.model.exprs;
-            let resolve = |id: ExprId| *changes.0.get(&id).unwrap_or(&self.originals[id.index()]);
+            let resolve = |id: ExprId| {
+                *changes
+                    .exprs
+                    .get(&id)
+                    .unwrap_or(&self.originals[id.index()])
+            };
             let changed = match exprs.mutant_selected_by(id, selector) {
                 Some(_) => exprs.bool(true),
                 None => exprs.rebuild(id, resolve),
             };
             if changed != self.originals[id.index()] {
-                changes.0.insert(id, changed);
+                changes.exprs.insert(id, changed);
                 pending.extend(&self.users[id.index()]);
             }
         }
         changes
     }
 
+    /// Whether a variable of the mutant has a value that it lacks in the original.
+    pub fn widens_a_domain(&self, changes: &Changes) -> bool {
+        let own = self.model.mutations.ranges(changes.number);
+        self.model.mutations.ranges(0).iter().any(|original| {
+            let is_within = |it: &VarRange| it.var == original.var && original.low <= it.low && it.high <= original.high;
+            !own.iter().any(is_within)
+        })
+    }
+
     /// What an expression of the schema is in a mutant, or with no changes in the original.
     pub fn resolve(&self, expr: ExprId, changes: &Changes) -> ExprId {
         *changes
-            .0
+            .exprs
             .get(&expr)
             .unwrap_or(&self.originals[expr.index()])
     }
 
     /// A mutant, or with no changes the original, as a model with a small store of its own.
     pub fn extract(&self, changes: &Changes) -> Extract<'_> {
-        let source = &self.model;
+        let mut model = self.model.without_expressions();
+        let ranges = self.model.mutations.ranges(changes.number);
+        for &VarRange { var, low, high } in ranges {
+            model.vars[var.index()].domain = Domain::Range { low, high };
+        }
         let mut extract = Extract {
             schema: self,
-            model: source.without_expressions(),
+            model: model.clone(),
             copies: FxHashMap::default(),
         };
-        let mut exprs = Exprs::default();
-        extract.model.map_expressions(|root| {
-            exprs.import(
-                &source.exprs,
-                self.resolve(root, changes),
-                &mut extract.copies,
-            )
-        });
-        extract.model.exprs = exprs;
+        model.map_expressions(|root| extract.import(root, changes));
+        model.exprs = std::mem::take(&mut extract.model.exprs);
+        for &range in ranges {
+            model.clamp_assignments(range);
+        }
+        extract.model = model;
         extract
     }
 }
@@ -172,13 +177,57 @@ pub struct Extract<'a> {
 impl Extract<'_> {
     /// Adds what an expression of the schema is under these changes.
     pub fn import(&mut self, expr: ExprId, changes: &Changes) -> ExprId {
-        let resolved = self.schema.resolve(expr, changes);
+        self.copy(self.schema.resolve(expr, changes))
+    }
+
+    /// Copies an expression of the schema's store. Its type follows this model's domains.
+    fn copy(&mut self, id: ExprId) -> ExprId {
+        if let Some(&copy) = self.copies.get(&id) {
+            return copy;
+        }
         let from = &self.schema.model.exprs;
-        self.model.exprs.import(from, resolved, &mut self.copies)
+        let node = from.get(id);
+        node.for_each_operand(|operand| _ = deep(|| self.copy(operand)));
+        let copy = match *node {
+            Expr::Var(var) => self.model.read(var),
+            Expr::Next(var) => {
+                let current = self.model.read(var);
+                self.model.exprs.next(current)
+            }
+            _ => {
+                let exprs = &mut self.model.exprs;
+                let built = exprs.build(node.clone(), |operand| self.copies[&operand]);
+                built.unwrap_or_else(|| exprs.intern(node.clone(), from.ty(id)))
+            }
+        };
+        self.copies.insert(id, copy);
+        copy
     }
 }
 
 impl Model {
+    /// Keeps a variable in its range in the unreachable states too, where leaving it is no error.
+    fn clamp_assignments(&mut self, VarRange { var, low, high }: VarRange) {
+        let exprs = &mut self.exprs;
+        let variable = &mut self.vars[var.index()];
+        for assignment in [&mut variable.init, &mut variable.next]
+            .into_iter()
+            .flatten()
+        {
+            let value = assignment.value;
+            let fits = exprs
+                .ty(value)
+                .bounds()
+                .is_none_or(|it| low <= it.0 && it.1 <= high);
+            if !fits && !exprs.facts(value).is_set {
+                let least = exprs.int(low);
+                let range = exprs.range(low, high);
+                let is_inside = exprs.member(value, range);
+                assignment.value = exprs.ite(is_inside, value, least);
+            }
+        }
+    }
+
     /// The system and its properties, whose ids point into no store yet.
     fn without_expressions(&self) -> Self {
         Self {

@@ -13,6 +13,8 @@ pub(super) struct Baseline {
     pub held: Vec<usize>,
     /// How long its check took.
     pub check_time: Duration,
+    /// Whether BDDs have found every proof.
+    pub suits_bdds: bool,
     pub abstraction: Abstraction,
     supports: Supports,
 }
@@ -28,6 +30,7 @@ impl Baseline {
             .decisions
             .iter()
             .filter(|it| it.result.verdict == Verdict::Holds);
+        let suits_bdds = holding.clone().all(|it| it.result.engine == Some("bdd"));
         let held: Vec<_> = holding.map(|decision| decision.index).collect();
         let abstraction = if check_time <= CHEAP_CHECK {
             Abstraction::default()
@@ -38,6 +41,7 @@ impl Baseline {
             supports: Supports::new(&original.model, &held, &abstraction),
             held,
             check_time,
+            suits_bdds,
             abstraction,
         })
     }
@@ -49,7 +53,7 @@ impl Baseline {
 
     /// The properties whose proofs do not carry over to a mutant.
     pub fn at_risk(&self, mutant: &Candidate) -> Vec<usize> {
-        let is_at_risk = |&property: &usize| !self.supports.survives(property, &mutant.changed);
+        let is_at_risk = |&property: &usize| mutant.widens_a_domain || !self.supports.survives(property, &mutant.changed);
         self.held.iter().copied().filter(is_at_risk).collect()
     }
 }

@@ -64,7 +64,7 @@ pub fn mutate(
     let mut mutants: Vec<_> = project.model.mutations.iter().collect();
     mutants.sort_by_key(|(_, mutant)| mutant.span);
     let parts = parts::parts(schema.model(), &baseline.held);
-    let candidate = |&(number, _): &(usize, _)| Candidate::new(schema.changes(number), &parts);
+    let candidate = |&(number, _): &(usize, _)| Candidate::new(&mut schema, number, &parts);
     let candidates: Vec<_> = mutants.iter().map(candidate).collect();
 
     let trial = Trial {

@@ -34,14 +34,18 @@ pub(super) struct Part {
 pub(super) struct Candidate {
     pub changes: Changes,
     pub changed: Vec<Part>,
+    /// Whether a variable has more values, which an abstraction of the other may not allow for.
+    pub widens_a_domain: bool,
 }
 
 impl Candidate {
     /// A mutant, with those of the `parts` in which it differs from the original.
-    pub fn new(changes: Changes, parts: &[Part]) -> Self {
+    pub fn new(schema: &mut Schema, number: usize, parts: &[Part]) -> Self {
+ let changes = schema.changes(number);
         let changed = parts.iter().filter(|part| changes.contains(part.expr));
         Self {
             changed: changed.copied().collect(),
+ widens_a_domain: schema.widens_a_domain(&changes),
             changes,
         }
     }

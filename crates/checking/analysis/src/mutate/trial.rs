@@ -77,7 +77,7 @@ impl Trial<'_> {
         candidate: &Candidate,
         difference: &Difference,
     ) -> Result<Fate, Error> {
-        let Candidate { changes, changed } = candidate;
+        let Candidate { changes, changed, .. } = candidate;
         let fate = |status, mut verdicts: Verdicts| {
             verdicts.violated.sort_unstable();
             Ok(Fate {
@@ -150,6 +150,8 @@ impl Trial<'_> {
                 _ => None,
             };
             judge.try_shortcuts(abstraction, run, *check_time)?;
+        }
+        if !self.baseline.is_cheap() && self.baseline.suits_bdds {
             let order = lock(&self.order).clone();
             judge.search_forward(&order, *check_time * SEARCH_TIME_FACTOR)?;
         }
@@ -164,6 +166,7 @@ impl Trial<'_> {
         let original = Candidate {
             changes: Changes::default(),
             changed: mutant.changed.clone(),
+ widens_a_domain: false,
         };
         let search = DifferenceSearch {
             project: self.project,

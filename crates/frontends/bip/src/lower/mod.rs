@@ -17,6 +17,7 @@ mod steps;
 
 use orbcheck_model::{
     Assignment, CutPointRequest, Diagnostic, Domain, ExprId, Model, Span, Value, VarId, VarKind,
+    VarRange,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -28,6 +29,9 @@ pub use self::names::drop_aliases;
 use crate::limits::SizeBudget;
 use crate::system::{Interval, Phase, Predicate, SlotId, SlotKind, System};
 use crate::{Result, mutation, ranges};
+
+/// In a mutant schema, a range wider than this is inferred again for each mutant.
+const NARROW_SPAN: i128 = 255;
 
 /// What the model is for, which decides what a state is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -99,7 +103,34 @@ pub fn lower_with_mutants(mut system: System) -> Result<Model> {
     let mut lowering = Lowering::new(&system, Purpose::Check, ranges::infer(&system));
     lowering.model.mutations = mutations;
     lowering.build(&[])?;
-    Ok(lowering.model)
+    let Lowering {
+        mut model,
+        ranges,
+        vars,
+        ..
+    } = lowering;
+    // One mutant that counts without end would otherwise give all the others 32 bits too.
+    let is_wide = |slot: &SlotId| ranges[*slot].high - ranges[*slot].low > NARROW_SPAN;
+    let data = system.atoms.iter().flat_map(|atom| atom.data.clone());
+    let wide: Vec<_> = data
+        .filter(is_wide)
+        .filter_map(|slot| Some((slot, vars[slot]?)))
+        .collect();
+    if !wide.is_empty() {
+        for number in 0..=model.mutations.iter().count() {
+            system.analysed_mutant = Some(number);
+            let own = ranges::infer(&system);
+            let range_of = |&(slot, var): &(SlotId, VarId)| {
+                let Interval { low, high } = own[slot].meet(ranges[slot])?;
+                Some(VarRange { var, low, high })
+            };
+            model
+                .mutations
+                .ranges
+                .push(wide.iter().filter_map(range_of).collect());
+        }
+    }
+    Ok(model)
 }
 
 /// Like [`lower`] for a check, with one cut point for each request, in order.

@@ -131,9 +131,19 @@ impl<'a> AbstractInterpreter<'a> {
         Some(a.keys().chain(b.keys()).map(joined).collect())
     }
 
+    /// The form that a term of a mutant schema has in the mutant that is analysed.
+    fn in_analysed_mutant<'t>(&self, mut term: &'t Term) -> &'t Term {
+        while let Term::Conditional(parts) = term
+            && let Some(is_selected) = self.system.selects_analysed_mutant(&parts[0])
+        {
+            term = &parts[if is_selected { 1 } else { 2 }];
+        }
+        term
+    }
+
     fn evaluate(&self, term: &Term, env: &Environment) -> Interval {
         self.spend(1);
-        deep(|| match term {
+        deep(|| match self.in_analysed_mutant(term) {
             &Term::Const(value) => Interval::point(value),
             &Term::Slot(slot) => self
                 .system
@@ -151,6 +161,10 @@ impl<'a> AbstractInterpreter<'a> {
 
     /// Refines `env` by the knowledge that `term` is `truth`.
     pub fn assume(&self, term: &Term, truth: bool, env: Environment) -> Option<Environment> {
+        if let Some(is_selected) = self.system.selects_analysed_mutant(term) {
+            return (is_selected == truth).then_some(env);
+        }
+        let term = self.in_analysed_mutant(term);
         deep(|| match term {
             Term::Binary(op @ (Op::And | Op::Or), operands, _) => {
                 let [a, b] = &**operands;
@@ -192,6 +206,7 @@ impl<'a> AbstractInterpreter<'a> {
         let refined_left = satisfying(left, comparison, right)?;
         let refined_right = satisfying(right, mirrored(comparison), left)?;
         for (term, refined) in [(a, refined_left), (b, refined_right)] {
+            let term = self.in_analysed_mutant(term);
             // A test of a faulty value says nothing of the stored one.
             if let &Term::Slot(slot) = term
                 && !self.system.faulty_values.contains_key(&slot)

@@ -63,6 +63,8 @@ pub struct System {
     pub faulty_values: FxHashMap<SlotId, Interval>,
     /// The atoms that an injected fault can make act as if they were in another place.
     pub faulty_control: FxHashSet<AtomId>,
+    /// In a mutant schema, the one mutant that the interval analysis is to look at.
+    pub analysed_mutant: Option<usize>,
 }
 
 impl System {
@@ -71,6 +73,22 @@ impl System {
         match self.faulty_values.get(&slot) {
             Some(&faulty) => stored.join(faulty),
             None => stored,
+        }
+    }
+
+    /// If the term tests which mutant is selected, and one is analysed: whether it is that one.
+    pub fn selects_analysed_mutant(&self, term: &Term) -> Option<bool> {
+        let analysed = self.analysed_mutant?;
+        let Term::Binary(Op::Equal, operands, _) = term else {
+            return None;
+        };
+        match **operands {
+            [Term::Slot(slot), Term::Const(number)]
+                if self.slots[slot].kind == SlotKind::MutantSelector =>
+            {
+                Some(number == analysed as i128)
+            }
+            _ => None,
         }
     }
 
