@@ -131,7 +131,9 @@ impl Schema {
     pub fn widens_a_domain(&self, changes: &Changes) -> bool {
         let own = self.model.mutations.ranges(changes.number);
         self.model.mutations.ranges(0).iter().any(|original| {
-            let is_within = |it: &VarRange| it.var == original.var && original.low <= it.low && it.high <= original.high;
+            let is_within = |it: &VarRange| {
+                it.var == original.var && original.low <= it.low && it.high <= original.high
+            };
             !own.iter().any(is_within)
         })
     }

@@ -53,7 +53,9 @@ impl Baseline {
 
     /// The properties whose proofs do not carry over to a mutant.
     pub fn at_risk(&self, mutant: &Candidate) -> Vec<usize> {
-        let is_at_risk = |&property: &usize| mutant.widens_a_domain || !self.supports.survives(property, &mutant.changed);
+        let is_at_risk = |&property: &usize| {
+            mutant.widens_a_domain || !self.supports.survives(property, &mutant.changed)
+        };
         self.held.iter().copied().filter(is_at_risk).collect()
     }
 }

@@ -8,7 +8,7 @@ use orbcheck_driver::{
 use orbcheck_model::{ExprId, Formula, Model, Spec, Temporal, Trace, replay};
 
 use super::proofs::Abstraction;
-use super::tuning::{MORE_KILLERS, SIMULATION_SHARE};
+use super::tuning::{MAX_ABSTRACTION_TIME, MAX_SIMULATION_TIME, MORE_KILLERS, SIMULATION_SHARE};
 use crate::questions::start_at;
 
 /// What is known of the properties on one mutant.
@@ -65,16 +65,21 @@ impl Judge<'_> {
         run: Option<&Trace>,
         check_time: Duration,
     ) -> Result<(), Error> {
+        let proof_time = check_time.min(MAX_ABSTRACTION_TIME);
+        let simulation_time = (check_time / SIMULATION_SHARE).min(MAX_SIMULATION_TIME);
         // A counterexample on the abstraction is most often real, so simulation comes next.
-        self.prove_on(abstraction, check_time, Duration::ZERO)?;
-        if !self.verdicts.open.is_empty() {
-            self.simulate_from(
-                run.unwrap_or(&Trace::default()),
-                check_time / SIMULATION_SHARE,
-            )?;
+        self.prove_on(abstraction, proof_time, Duration::ZERO)?;
+        if let Some(run) = run {
+            self.simulate_from(run, simulation_time)?;
+        }
+        let properties = &self.mutant.model.properties;
+        let is_left_out =
+            |&index: &usize| run.is_none() || !holds_from_every_state(&properties[index].spec);
+        if !self.verdicts.is_killed() && self.verdicts.open.iter().any(is_left_out) {
+            self.simulate_from(&Trace::default(), simulation_time)?;
         }
         if !self.verdicts.is_killed() {
-            self.prove_on(abstraction, check_time, Duration::MAX)?;
+            self.prove_on(abstraction, proof_time, Duration::MAX)?;
         }
         Ok(())
     }
@@ -110,6 +115,9 @@ impl Judge<'_> {
     /// Simulates at random from where the mutant leaves `run`, a run of the original. That state may
     /// lie deep, and what goes wrong is usually near it.
     fn simulate_from(&mut self, run: &Trace, time: Duration) -> Result<(), Error> {
+        if self.verdicts.open.is_empty() {
+            return Ok(());
+        }
         let model = &self.mutant.model;
         let mut prefix = run.clone();
         if let Err(mismatch) = replay::check_run(model, run) {

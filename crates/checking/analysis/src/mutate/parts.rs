@@ -41,11 +41,11 @@ pub(super) struct Candidate {
 impl Candidate {
     /// A mutant, with those of the `parts` in which it differs from the original.
     pub fn new(schema: &mut Schema, number: usize, parts: &[Part]) -> Self {
- let changes = schema.changes(number);
+        let changes = schema.changes(number);
         let changed = parts.iter().filter(|part| changes.contains(part.expr));
         Self {
             changed: changed.copied().collect(),
- widens_a_domain: schema.widens_a_domain(&changes),
+            widens_a_domain: schema.widens_a_domain(&changes),
             changes,
         }
     }

@@ -77,7 +77,9 @@ impl Trial<'_> {
         candidate: &Candidate,
         difference: &Difference,
     ) -> Result<Fate, Error> {
-        let Candidate { changes, changed, .. } = candidate;
+        let Candidate {
+            changes, changed, ..
+        } = candidate;
         let fate = |status, mut verdicts: Verdicts| {
             verdicts.violated.sort_unstable();
             Ok(Fate {
@@ -166,7 +168,7 @@ impl Trial<'_> {
         let original = Candidate {
             changes: Changes::default(),
             changed: mutant.changed.clone(),
- widens_a_domain: false,
+            widens_a_domain: false,
         };
         let search = DifferenceSearch {
             project: self.project,

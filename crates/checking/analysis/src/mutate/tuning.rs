@@ -11,6 +11,10 @@ pub const MORE_KILLERS: Duration = Duration::from_millis(150);
 pub const SUPPORT_TIME_FACTOR: u32 = 10;
 /// Random simulation of one mutant may take the time of the original's check, divided by this.
 pub const SIMULATION_SHARE: u32 = 3;
+/// But no more than this.
+pub const MAX_SIMULATION_TIME: Duration = Duration::from_millis(300);
+/// The most time for one mutant on the abstraction of the original.
+pub const MAX_ABSTRACTION_TIME: Duration = Duration::from_secs(1);
 /// The forward search of one mutant may take this many times as long.
 pub const SEARCH_TIME_FACTOR: u32 = 10;
 /// One random simulation of the original looks for its differences from this many mutants.
