@@ -3,7 +3,7 @@
 
 #![no_main]
 
-use orbcheck_model::{Diagnostic, Model, Sources};
+use orbcheck_model::{Diagnostic, Instrumentation, Model, Schema, Sources};
 
 fn load(text: &str) -> Result<Model, Diagnostic> {
     let mut sources = Sources::default();
@@ -11,10 +11,27 @@ fn load(text: &str) -> Result<Model, Diagnostic> {
     orbcheck_smv::load(&sources, file, &[])
 }
 
+/// Builds the cover points, and takes some mutants out of the schema.
+fn instrument(text: &str) {
+    let mut sources = Sources::default();
+    let file = sources.add("fuzz.smv", text);
+    let load = |instrumentation| orbcheck_smv::load_with(&sources, file, &[], &[], instrumentation);
+    _ = load(Instrumentation::Coverage);
+    if let Ok(model) = load(Instrumentation::Mutations) {
+        let numbers: Vec<_> = model.mutations.iter().map(|(number, _)| number).collect();
+        let mut schema = Schema::new(model);
+        for &number in numbers.iter().take(20) {
+            let changes = schema.changes(number);
+            schema.extract(&changes);
+        }
+    }
+}
+
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let text = orbcheck_smv::decode(bytes);
     match load(&text) {
         Ok(model) => {
+            instrument(&text);
             let flat = orbcheck_smv::print(&model);
             if let Err(error) = load(&flat) {
                 assert!(

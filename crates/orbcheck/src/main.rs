@@ -5,6 +5,7 @@ mod commands;
 mod findings;
 mod options;
 mod results;
+mod selection;
 mod shard;
 
 use clap::Parser;

@@ -11,7 +11,7 @@ use orbcheck_console::signals;
 use orbcheck_driver::{
     BddBackend, BipOptions, Engine, Error, Inputs, Project, Purpose, Settings, Statistics,
 };
-use orbcheck_model::{Instrumentation, Model};
+use orbcheck_model::Instrumentation;
 use orbcheck_sat::SolverKind;
 use orbcheck_table::{Logic, Template};
 
@@ -283,38 +283,4 @@ impl EngineArgs {
             ..settings
         }
     }
-}
-
-/// The properties that `--property` options pick, or all if there are none.
-pub fn select_properties(
-    model: &Model,
-    among: &[usize],
-    choices: &[String],
-) -> Result<Vec<usize>, Error> {
-    if choices.is_empty() {
-        return Ok(among.to_vec());
-    }
-    let mut chosen = std::collections::BTreeSet::new();
-    for choice in choices {
-        let named = |&&index: &&usize| model.properties[index].name.as_ref() == Some(choice);
-        let numbered = || among.iter().find(|&&index| choice.parse() == Ok(index));
-        let index = among.iter().find(named).or_else(numbered).ok_or_else(|| {
-            let names: Vec<_> = among
-                .iter()
-                .filter_map(|&it| model.properties[it].name.as_deref())
-                .collect();
-            let names = if names.is_empty() {
-                String::new()
-            } else {
-                format!(", and the names are {}", names.join(", "))
-            };
-            let names = orbcheck_report::escape::shortened(&names, 500);
-            Error::usage(format!(
-                "there is no property `{choice}`: there are {}, numbered from 0{names}",
-                among.len()
-            ))
-        })?;
-        chosen.insert(*index);
-    }
-    Ok(chosen.into_iter().collect())
 }

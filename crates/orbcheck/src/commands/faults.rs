@@ -8,7 +8,8 @@ use orbcheck_driver::Error;
 use orbcheck_faults::{Analysed, Hypothesis, analyse};
 use orbcheck_report::faults::{self as report, FaultAnalysis};
 
-use crate::options::{EngineArgs, InputArgs, LimitArgs, select_properties};
+use crate::options::{EngineArgs, InputArgs, LimitArgs};
+use crate::selection::select;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 enum Format {
@@ -134,7 +135,7 @@ pub fn run(args: Args) -> Result<Exit, Error> {
         loaded => loaded?,
     };
     let project = &injected.project;
-    let wanted = select_properties(&project.model, &project.all_properties(), &args.properties)?;
+    let wanted = select(project, &args.properties)?;
     let Analysed {
         analysis,
         warnings,

@@ -13,7 +13,8 @@ use orbcheck_report::mutation::{
 };
 use orbcheck_report::{SCHEMA, Verdict};
 
-use crate::options::{EngineArgs, InputArgs, LimitArgs, seconds, select_properties};
+use crate::options::{EngineArgs, InputArgs, LimitArgs, seconds};
+use crate::selection::select;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 enum Format {
@@ -54,7 +55,10 @@ pub fn run(args: Args) -> Result<Exit, Error> {
     let project = args
         .input
         .load_with(Instrumentation::Mutations, &settings)?;
-    let wanted = select_properties(&project.model, &project.all_properties(), &args.properties)?;
+    if project.model.mutations.selector.is_none() {
+        return Err(Error::usage("models in this language cannot be mutated"));
+    }
+    let wanted = select(&project, &args.properties)?;
     let mut warnings = output::warn(&project, &project.model.warnings);
     let options = MutationOptions {
         time_for_each: args.mutant_timeout,

@@ -169,3 +169,9 @@ fn completions_and_man_pages_install_into_an_empty_home() {
             .contains(".TH")
     );
 }
+
+#[test]
+fn the_pages_on_findings_and_mutation_are_right() {
+    run_document("docs/findings.md");
+    run_document("docs/mutation.md");
+}

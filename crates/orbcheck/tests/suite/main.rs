@@ -6,6 +6,7 @@ mod automata;
 mod bench;
 mod bip;
 mod browser;
+mod case_studies;
 mod check;
 mod dead_ends;
 mod documents;

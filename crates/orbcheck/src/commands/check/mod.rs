@@ -2,7 +2,6 @@
 
 mod follow_up;
 mod progress;
-mod requirements;
 
 use std::collections::HashMap;
 use std::mem::ManuallyDrop;
@@ -19,6 +18,7 @@ use self::progress::{Progress, Streaming};
 use crate::findings::{self, AllowArgs};
 use crate::options::{EngineArgs, InputArgs, LimitArgs, seconds_or_zero};
 use crate::results::{Format, ResultArgs};
+use crate::selection::select;
 use crate::shard::ShardArg;
 
 /// What the explanation of CTL verdicts may take, however quick the check was.
@@ -114,7 +114,7 @@ pub fn run(args: Args) -> Result<Exit, Error> {
     if let Some(path) = &args.order {
         settings.order = read_order(path, model)?;
     }
-    let mut wanted = requirements::select(&project, &args.properties)?;
+    let mut wanted = select(&project, &args.properties)?;
     report.shard = args.shard.map(|shard| shard.select(&project, &mut wanted));
     report.warnings = output::warn(&project, &model.warnings);
     findings::add(&mut report, &project, &model.findings);

@@ -1,35 +1,60 @@
-//! `--property` with the requirement ids of a priority table.
+//! `--property`: properties by their name, their index, or the requirement id of their row.
 
 use std::collections::{BTreeSet, HashSet};
 
 use orbcheck_console::output;
 use orbcheck_driver::{Error, Project};
-use orbcheck_report::escape::terminal;
+use orbcheck_model::Model;
+use orbcheck_report::escape::{shortened, terminal};
 
-use crate::options::select_properties;
+/// An error lists at most this many characters of names.
+const MAX_NAMES_LENGTH: usize = 500;
 
 /// The properties that `--property` options pick, or all if there are none. An id picks every row
 /// that has it, unless it is also the name or the index of a property.
 pub fn select(project: &Project, choices: &[String]) -> Result<Vec<usize>, Error> {
-    let all = project.all_properties();
     if choices.is_empty() {
-        return Ok(all);
+        return Ok(project.all_properties());
     }
     let mut chosen = BTreeSet::new();
     for choice in choices {
         let rows = rows_with_id(project, choice);
-        match select_properties(&project.model, &all, std::slice::from_ref(choice)) {
+        match by_name_or_index(&project.model, choice) {
             Ok(property) => {
-                if !rows.is_empty() && rows != property {
-                    warn_of_both_meanings(project, choice, property[0], &rows);
+                if !rows.is_empty() && rows != [property] {
+                    warn_of_both_meanings(project, choice, property, &rows);
                 }
-                chosen.extend(property);
+                chosen.insert(property);
             }
             Err(error) if rows.is_empty() => return Err(error),
             Err(_) => chosen.extend(rows),
         }
     }
     Ok(chosen.into_iter().collect())
+}
+
+fn by_name_or_index(model: &Model, choice: &str) -> Result<usize, Error> {
+    let count = model.properties.len();
+    let names = || {
+        model
+            .properties
+            .iter()
+            .map(|property| property.name.as_deref())
+    };
+    let named = names().position(|name| name == Some(choice));
+    let numbered = choice.parse().ok().filter(|&index: &usize| index < count);
+    named.or(numbered).ok_or_else(|| {
+        let names = Vec::from_iter(names().flatten()).join(", ");
+        let mut message =
+            format!("there is no property `{choice}`: there are {count}, numbered from 0");
+        if !names.is_empty() {
+            message += &format!(
+                ", and the names are {}",
+                shortened(&names, MAX_NAMES_LENGTH)
+            );
+        }
+        Error::usage(message)
+    })
 }
 
 /// The indices of their properties.
