@@ -5,7 +5,7 @@ use crate::sandbox::{Sandbox, repository};
 use crate::strict::findings;
 
 /// A model, its files of properties, and how many findings `lint` has.
-const STUDIES: [(&str, &[&str], usize); 6] = [
+const STUDIES: [(&str, &[&str], usize); 8] = [
     (
         "aocs/aocs.smv",
         &["modes.csv", "main-loop.smv", "design.smv"],
@@ -22,6 +22,8 @@ const STUDIES: [(&str, &[&str], usize); 6] = [
         &["target-buffer.smv", "timing.smv"],
         0,
     ),
+    ("cubeth/cubeth.bip", &["completion.smv"], 0),
+    ("engine-control/pla.bip", &["sampling.smv"], 0),
     ("platform/platform.smv", &[], 1),
     ("tutorial/pump.smv", &["pump.csv", "restraint.smv"], 0),
 ];
