@@ -69,7 +69,7 @@ impl<'a> Manager<'a> {
         let managed = self.managed.borrow();
         let statistics = managed.store.limits().statistics;
         Statistics {
-            peak_nodes: statistics.peak_nodes.max(managed.live.max(1)),
+            peak_nodes: statistics.peak_nodes.max(1),
             ..statistics
         }
     }

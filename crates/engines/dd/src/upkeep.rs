@@ -108,8 +108,6 @@ impl<'a> ManagedStore<'a> {
         let mut roots = self.handles.held_nodes();
         roots.extend(partial_results.iter().map(|edge| edge >> 1));
         self.collect(&roots);
-        let statistics = &mut self.store.limits_mut().statistics;
-        statistics.peak_nodes = statistics.peak_nodes.max(self.live);
         if self.may_reorder && self.wants_reordering() {
             self.reorder(&roots)?;
         }
@@ -130,7 +128,9 @@ impl<'a> ManagedStore<'a> {
     pub fn collect(&mut self, roots: &[u32]) {
         self.store.collect(roots);
         self.live = self.store.nodes();
-        self.store.limits_mut().statistics.collections += 1;
+        let statistics = &mut self.store.limits_mut().statistics;
+        statistics.collections += 1;
+        statistics.peak_nodes = statistics.peak_nodes.max(self.live);
     }
 
     /// Sifting waits until the operations have done as much work as it will, unless the nodes

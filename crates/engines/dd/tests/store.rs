@@ -125,6 +125,18 @@ fn sifting_rescues_a_bad_order(backend: Backend) {
     assert_eq!(bdds.count(&equal, 64), (1u64 << 32).into());
 }
 
+fn the_peak_outlasts_a_restart(backend: Backend) {
+    let poll = || Ok(());
+    let bdds = Manager::new(backend, &singles(12), 1 << 28, &poll);
+    let equal = equal_words(&bdds, 6).unwrap();
+    bdds.reorder().unwrap();
+    let peak = bdds.statistics().peak_nodes;
+    assert!(peak > 6);
+    drop(equal);
+    bdds.restart(&singles(12));
+    assert_eq!(bdds.statistics().peak_nodes, peak);
+}
+
 fn each_limit_stops_an_operation_and_leaves_the_store_usable(backend: Backend) {
     let cancelled = Cell::new(false);
     let poll = || {
@@ -201,6 +213,7 @@ macro_rules! on_both_stores {
 on_both_stores!(
     operations_match_truth_tables_through_reordering,
     sifting_rescues_a_bad_order,
+    the_peak_outlasts_a_restart,
     each_limit_stops_an_operation_and_leaves_the_store_usable,
     an_interrupted_operation_leaves_no_wrong_result_behind
 );
